@@ -1,0 +1,114 @@
+//! Meshes that split each piece between breakpoints into equal cells.
+
+use std::ops::Range;
+
+use crate::scalar::{Dd, LANES, Lanes, Real, Ring, each, real, vectorized};
+
+/// The batches in one chunk.
+pub const CHUNK: usize = 64;
+
+#[derive(Clone, Debug)]
+pub struct Mesh {
+    /// The left end and the cell width of each piece.
+    pieces: Vec<(Dd, Dd)>,
+    per_piece: usize,
+}
+
+/// The cells of one batch. Lanes past the last cell repeat it.
+#[derive(Clone, Copy)]
+pub struct Geometry<R: Real> {
+    left: R::Lanes,
+    /// The cell width h to the powers 1, 0, -1 and -2.
+    pub powers: [R::Lanes; 4],
+}
+
+impl Mesh {
+    pub fn new(points: &[Dd], per_piece: usize) -> Self {
+        Self { pieces: points.array_windows().map(|&[a, b]| (a, (b - a).divided(per_piece as f64))).collect(), per_piece }
+    }
+
+    pub fn cells(&self) -> usize {
+        self.pieces.len() * self.per_piece
+    }
+
+    pub fn length(&self) -> Dd {
+        self.pieces.iter().fold(Dd::ZERO, |sum, &(_, h)| sum + h) * (self.per_piece as f64).into()
+    }
+
+    pub fn batches(&self) -> usize {
+        self.cells().div_ceil(LANES)
+    }
+
+    pub fn chunks(&self) -> usize {
+        self.batches().div_ceil(CHUNK)
+    }
+
+    pub fn batches_of(&self, chunk: usize) -> Range<usize> {
+        chunk * CHUNK..self.batches().min((chunk + 1) * CHUNK)
+    }
+
+    /// How many lanes of a batch hold cells.
+    pub fn filled(&self, batch: usize) -> usize {
+        LANES.min(self.cells() - batch * LANES)
+    }
+
+    /// The cell that holds x, the place of x in it, and its width. A vertex belongs to the cell on its left.
+    pub fn locate(&self, x: Dd) -> (usize, Dd, Dd) {
+        let piece = self.pieces.partition_point(|&(start, _)| start < x).saturating_sub(1);
+        let (start, h) = self.pieces[piece];
+        let along = (x - start) / h;
+        let cell = (along.hi.ceil() - 1.0).clamp(0.0, (self.per_piece - 1) as f64);
+        (piece * self.per_piece + cell as usize, along - cell.into(), h)
+    }
+
+    /// The point at the place `xi` of a cell.
+    pub fn point(&self, cell: usize, xi: Dd) -> Dd {
+        let (start, h) = self.pieces[cell / self.per_piece];
+        start + h * (xi + ((cell % self.per_piece) as f64).into())
+    }
+
+    pub fn geometry<R: Real>(&self, batch: usize) -> Geometry<R> {
+        let (piece, first) = (batch * LANES / self.per_piece, batch * LANES % self.per_piece);
+        let rounded = |piece: usize| (R::round(real(self.pieces[piece].0)), R::round(real(self.pieces[piece].1)));
+        let one = R::of(1.0);
+        vectorized(
+            #[inline(always)]
+            || {
+                if first + LANES <= self.per_piece {
+                    let ((start, h), first) = (rounded(piece), first as f64);
+                    let inverse = one.over(h);
+                    let powers = [Lanes::splat(h), Lanes::splat(one), Lanes::splat(inverse), Lanes::splat(inverse * inverse)];
+                    return Geometry { left: each!(R, |l| R::of(first + l as f64).fma(h, start)), powers };
+                }
+                let (mut left, mut widths) = (R::Lanes::ZERO, R::Lanes::ZERO);
+                for l in 0..LANES {
+                    let cell = (batch * LANES + l).min(self.cells() - 1);
+                    let (start, h) = rounded(cell / self.per_piece);
+                    left.set(l, R::of((cell % self.per_piece) as f64).fma(h, start));
+                    widths.set(l, h);
+                }
+                let inverse = R::Lanes::splat(one).over(widths);
+                Geometry { left, powers: [widths, Lanes::splat(one), inverse, inverse * inverse] }
+            },
+        )
+    }
+}
+
+impl<R: Real> Geometry<R> {
+    /// Maps points of the reference cell into every cell.
+    pub fn place(&self, points: &[R], x: &mut [R::Lanes]) {
+        vectorized(
+            #[inline(always)]
+            || {
+                for (x, &xi) in x.iter_mut().zip(points) {
+                    *x = self.powers[0].fma(Lanes::splat(xi), self.left);
+                }
+            },
+        );
+    }
+}
+
+/// Rounds a table to the working precision.
+pub fn rounded<R: Real>(table: impl IntoIterator<Item = Dd>) -> Vec<R> {
+    table.into_iter().map(|value| R::round(real(value))).collect()
+}

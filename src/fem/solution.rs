@@ -1,0 +1,165 @@
+//! A finite element solution, stored cell by cell as one coefficient and the differences of the others from it.
+//!
+//! Derivatives then come from small numbers without cancellation, and corrections far below the rounding of u itself
+//! still find room in the differences.
+
+use super::basis::on_differences;
+use super::element::{Element, Operand};
+use super::mesh::{CHUNK, Mesh};
+use super::{Series, System};
+use crate::error::Result;
+use crate::machine::Machine;
+use crate::problem::Variable;
+use crate::scalar::{Dd, Exact, LANES, Lanes, Ring, Scalar, each, vectorized};
+
+/// A fixed number of values for each cell, held in chunks.
+#[derive(Clone)]
+pub struct Field<T: Scalar> {
+    pub(super) width: usize,
+    pub(super) chunks: Vec<Vec<T::Lanes>>,
+}
+
+impl<T: Scalar> Field<T> {
+    #[inline(always)]
+    pub(super) fn batch(&self, batch: usize) -> &[T::Lanes] {
+        &self.chunks[batch / CHUNK][batch % CHUNK * self.width..][..self.width]
+    }
+
+    pub(super) fn batch_mut(&mut self, batch: usize) -> &mut [T::Lanes] {
+        &mut self.chunks[batch / CHUNK][batch % CHUNK * self.width..][..self.width]
+    }
+}
+
+#[derive(Clone)]
+pub struct Solution<T: Scalar> {
+    pub mesh: Mesh,
+    pub(super) element: &'static Element,
+    /// One for each space, and perhaps a third that u'' is to be taken from.
+    pub(super) fields: Vec<Field<T>>,
+}
+
+impl<T: Scalar> System<'_, T> {
+    /// Builds the solution from the unknowns of each batch, which `unknowns` writes, given that chunk's item.
+    pub fn solution<I: Send>(
+        &self,
+        items: Vec<I>,
+        unknowns: impl Fn(&I, usize, &mut [T::Lanes]) + Sync + Send,
+    ) -> Result<Solution<T>> {
+        let spaces = &self.element.spaces;
+        let chunks = self.machine.map(items.into_iter().enumerate(), |(chunk, item)| {
+            let batches = self.mesh.batches_of(chunk);
+            let mut fields: Vec<Vec<T::Lanes>> =
+                spaces.iter().map(|space| Vec::with_capacity(batches.len() * space.basis.len())).collect();
+            let mut nodal = vec![T::Lanes::ZERO; self.series.stride() + 1];
+            let unscaling = [0, 1].map(|space| self.unscaling(space));
+            for batch in batches {
+                unknowns(&item, batch, &mut nodal);
+                for (lane, ratio) in self.jumps_in(batch) {
+                    let value = nodal[0].get(lane) * ratio;
+                    nodal[0].set(lane, value);
+                }
+                vectorized(
+                    #[inline(always)]
+                    || {
+                        for (index, field) in fields.iter_mut().enumerate() {
+                            let basis = &spaces[index].basis;
+                            let base = nodal[basis.unknown(0)];
+                            for j in 1..=basis.len() {
+                                let value = if j < basis.len() { nodal[basis.unknown(j)] - base } else { base };
+                                field.push(match unscaling[index] {
+                                    Some(factor) => value.times(Lanes::splat(factor)),
+                                    None => value,
+                                });
+                            }
+                        }
+                    },
+                );
+            }
+            Ok(fields)
+        })?;
+        let mut fields: Vec<Field<T>> =
+            spaces.iter().map(|space| Field { width: space.basis.len(), chunks: Vec::new() }).collect();
+        for chunk in chunks {
+            fields.iter_mut().zip(chunk).for_each(|(field, values)| field.chunks.push(values));
+        }
+        Ok(Solution { mesh: self.mesh.clone(), element: self.element, fields })
+    }
+}
+
+impl<T: Scalar> Solution<T> {
+    pub fn series(&self) -> Series {
+        self.element.series
+    }
+
+    /// The field that a variable comes from, which derivative of it, and with which sign.
+    pub(super) fn source(&self, variable: Variable) -> (&Field<T>, Operand, f64) {
+        let (operand, sign) = self.element.source(variable);
+        let own = self.fields.get(2).filter(|_| variable == Variable::Uxx);
+        (own.unwrap_or(&self.fields[operand.space]), operand, sign)
+    }
+
+    /// Takes u'' from another mixed solution on the same mesh.
+    pub fn take_curvature_from(&mut self, mut other: Self) {
+        self.fields.push(other.fields.swap_remove(0));
+    }
+
+    pub fn add_constant(&mut self, constant: T) {
+        let field = &mut self.fields[self.element.source(Variable::U).0.space];
+        for cell in field.chunks.iter_mut().flat_map(|chunk| chunk.chunks_mut(field.width)) {
+            cell[field.width - 1] = cell[field.width - 1] + Lanes::splat(constant);
+        }
+    }
+
+    /// Adds `sign` times a solution on the same mesh. Fields that it lacks take their part from its first.
+    pub fn add(&mut self, sign: f64, other: &Self, machine: &Machine) -> Result<()> {
+        for (index, field) in self.fields.iter_mut().enumerate() {
+            let theirs = other.fields.get(index).unwrap_or(&other.fields[0]);
+            machine.map(field.chunks.iter_mut().zip(&theirs.chunks), |(mine, theirs)| {
+                vectorized(
+                    #[inline(always)]
+                    || {
+                        for (mine, theirs) in mine.iter_mut().zip(theirs) {
+                            *mine = *mine + if sign < 0.0 { -*theirs } else { *theirs };
+                        }
+                    },
+                );
+                Ok(())
+            })?;
+        }
+        Ok(())
+    }
+
+    /// The largest size of u, or of u' times the interval's length, at the first node of any cell.
+    pub fn size(&self) -> f64 {
+        let largest = |variable, weight: f64| {
+            let (field, operand, _) = self.source(variable);
+            let bases = (0..self.mesh.batches()).filter(|_| operand.order == 0);
+            let sizes = bases.map(|batch| field.batch(batch)[field.width - 1].size().0);
+            // Both a cell's first node and its last count, so that a single cell with a fixed end is not taken for zero.
+            let last = field.batch(self.mesh.batches() - 1).iter().map(|values| values.get(0).size());
+            weight * sizes.flatten().chain(last.filter(|_| operand.order == 0)).fold(0.0, f64::max)
+        };
+        largest(Variable::U, 1.0).max(largest(Variable::Ux, self.mesh.length().hi))
+    }
+
+    /// The same numbers in the next precision up.
+    pub fn widened(&self, machine: &Machine) -> Result<Solution<T::Wide>> {
+        let widen = |values: &T::Lanes| each!(T::Wide, |l| Scalar::round(values.get(l).exact()));
+        let field = |field: &Field<T>| {
+            let chunks = machine.map(&field.chunks, |chunk| Ok(chunk.iter().map(widen).collect()))?;
+            Ok(Field { width: field.width, chunks })
+        };
+        let fields = self.fields.iter().map(field).collect::<Result<_>>()?;
+        Ok(Solution { mesh: self.mesh.clone(), element: self.element, fields })
+    }
+
+    /// A variable at one point, if the element has it. A vertex takes the value from its left.
+    pub fn at(&self, variable: Variable, x: Dd) -> Option<Exact> {
+        self.series().order(variable)?;
+        let ((field, Operand { space, order }, sign), (cell, xi, h)) = (self.source(variable), self.mesh.locate(x));
+        let shape = self.element.spaces[space].basis.at(xi);
+        let terms = field.batch(cell / LANES).iter().zip(on_differences(&shape, order));
+        let sum: Exact = terms.map(|(values, weight)| values.get(cell % LANES).exact() * weight).sum();
+        Some((0..order).fold(sum * Dd::from(sign), |value, _| value / h))
+    }
+}

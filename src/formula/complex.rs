@@ -1,0 +1,242 @@
+//! Complex arithmetic and functions, written in real operations. A real formula costs nothing extra, because the
+//! graph folds away its zero imaginary parts.
+
+use num_complex::Complex;
+
+use super::graph::{Graph, Id, Node};
+use crate::scalar::{Binary, Dd, Exact, Unary};
+
+/// A formula in a [`Graph`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Expr {
+    pub(super) re: Id,
+    pub(super) im: Id,
+}
+
+impl Expr {
+    pub const ZERO: Self = Self { re: Id::ZERO, im: Id::ZERO };
+    pub const ONE: Self = Self { re: Id::ONE, im: Id::ZERO };
+    pub const I: Self = Self { re: Id::ZERO, im: Id::ONE };
+    pub const X: Self = Self { re: Id::X, im: Id::ZERO };
+
+    pub fn is_real(self) -> bool {
+        self.im == Id::ZERO
+    }
+}
+
+impl From<Id> for Expr {
+    fn from(re: Id) -> Self {
+        Self { re, im: Id::ZERO }
+    }
+}
+
+impl Graph {
+    pub fn number(&mut self, value: impl Into<Dd>) -> Expr {
+        self.constant(value).into()
+    }
+
+    /// The value of a formula that does not depend on x.
+    pub fn constant_value(&self, z: Expr) -> Option<Exact> {
+        Some(Complex::new(self.value(z.re)?, self.value(z.im)?))
+    }
+
+    /// The tests whose change of sign can make one of these formulas jump or kink.
+    pub fn switches(&self, exprs: &[Expr]) -> Vec<Expr> {
+        let test = |id| if let Node::Select { test, .. } = self.node(id) { Some(test) } else { None };
+        let nodes = self.reachable(exprs.iter().flat_map(|z| [z.re, z.im]));
+        let mut tests: Vec<Id> = nodes.into_iter().filter_map(test).collect();
+        tests.sort_unstable();
+        tests.dedup();
+        tests.into_iter().map(Expr::from).collect()
+    }
+
+    pub fn negated(&mut self, z: Expr) -> Expr {
+        Expr { re: self.neg(z.re), im: self.neg(z.im) }
+    }
+
+    pub fn sum(&mut self, z: Expr, w: Expr) -> Expr {
+        Expr { re: self.add(z.re, w.re), im: self.add(z.im, w.im) }
+    }
+
+    pub fn difference(&mut self, z: Expr, w: Expr) -> Expr {
+        Expr { re: self.sub(z.re, w.re), im: self.sub(z.im, w.im) }
+    }
+
+    pub fn product(&mut self, z: Expr, w: Expr) -> Expr {
+        let [rr, ii, ri, ir] = [(z.re, w.re), (z.im, w.im), (z.re, w.im), (z.im, w.re)].map(|(a, b)| self.mul(a, b));
+        Expr { re: self.sub(rr, ii), im: self.add(ri, ir) }
+    }
+
+    pub fn quotient(&mut self, z: Expr, w: Expr) -> Expr {
+        if w.is_real() {
+            let im = if z.is_real() { Id::ZERO } else { self.div(z.im, w.re) };
+            return Expr { re: self.div(z.re, w.re), im };
+        }
+        let (unit, square, size) = self.normalized(w);
+        let conjugate = Expr { re: unit.re, im: self.neg(unit.im) };
+        let (numerator, denominator) = (self.product(z, conjugate), self.mul(square, size));
+        self.quotient(numerator, denominator.into())
+    }
+
+    /// z/s, |z/s|² and s, for a power of two s that keeps the square in range.
+    fn normalized(&mut self, z: Expr) -> (Expr, Id, Id) {
+        let size = self.binary(Binary::Binade, z.re, z.im);
+        let unit = self.quotient(z, size.into());
+        (unit, self.squares(unit.re, unit.im), size)
+    }
+
+    pub fn modulus(&mut self, z: Expr) -> Expr {
+        if z.is_real() {
+            return self.abs(z.re).into();
+        }
+        let (_, square, size) = self.normalized(z);
+        let root = self.unary(Unary::Sqrt, square);
+        self.mul(root, size).into()
+    }
+
+    pub(super) fn choose(&mut self, test: Id, below: Expr, otherwise: Expr) -> Expr {
+        Expr { re: self.select(test, below.re, otherwise.re), im: self.select(test, below.im, otherwise.im) }
+    }
+
+    /// The value for a comparison: undefined wherever it is not real.
+    pub(super) fn ordered(&mut self, z: Expr) -> Id {
+        let (size, undefined) = (self.abs(z.im), self.constant(f64::NAN));
+        let test = self.neg(size);
+        self.select(test, undefined, z.re)
+    }
+
+    pub fn power(&mut self, z: Expr, w: Expr) -> Expr {
+        if self.value(z.re) == Some(Dd::E) && z.is_real() {
+            return self.apply(Unary::Exp, w);
+        }
+        let exponent = self.value(w.re).filter(|_| w.is_real());
+        let whole = exponent.filter(|n| n.is_integer());
+        if let Some(n) = whole.filter(|n| n.hi.abs() <= if z.is_real() { 8.0 } else { 1024.0 }) {
+            let power = self.repeated_product(z, n.hi.abs() as u32);
+            return if n.hi < 0.0 { self.quotient(Expr::ONE, power) } else { power };
+        }
+        if exponent == Some(0.5.into()) {
+            return self.apply(Unary::Sqrt, z);
+        }
+        if !(z.is_real() && w.is_real()) {
+            let log = self.apply(Unary::Ln, z);
+            let exponent = self.product(w, log);
+            return self.apply(Unary::Exp, exponent);
+        }
+        let plain = self.binary(Binary::Pow, z.re, w.re).into();
+        if !self.complex || whole.is_some() {
+            return plain;
+        }
+        let (size, angle) = (self.neg(z.re), self.times(Dd::PI, w.re));
+        let (size, turn) = (self.binary(Binary::Pow, size, w.re), self.turn(angle));
+        let turned = self.product(size.into(), turn);
+        self.choose(z.re, turned, plain)
+    }
+
+    fn repeated_product(&mut self, z: Expr, n: u32) -> Expr {
+        if n == 0 {
+            return Expr::ONE;
+        }
+        let half = self.repeated_product(z, n / 2);
+        let square = self.product(half, half);
+        if n % 2 == 1 { self.product(square, z) } else { square }
+    }
+
+    /// e^(i angle).
+    fn turn(&mut self, angle: Id) -> Expr {
+        Expr { re: self.unary(Unary::Cos, angle), im: self.unary(Unary::Sin, angle) }
+    }
+
+    /// The principal value of a function.
+    pub fn apply(&mut self, function: Unary, z: Expr) -> Expr {
+        let leaves_the_reals = matches!(function, Unary::Sqrt | Unary::Ln | Unary::Asin | Unary::Acos);
+        if z.is_real() && !(self.complex && leaves_the_reals) {
+            return self.unary(function, z.re).into();
+        }
+        match function {
+            Unary::Neg => self.negated(z),
+            Unary::Sqrt => self.sqrt(z),
+            Unary::Exp => {
+                let (size, turn) = (self.unary(Unary::Exp, z.re), self.turn(z.im));
+                self.product(size.into(), turn)
+            }
+            Unary::Ln => {
+                let size = self.modulus(z).re;
+                let pi = self.constant(Dd::PI);
+                let angle =
+                    if z.is_real() { self.select(z.re, pi, Id::ZERO) } else { self.binary(Binary::Atan2, z.im, z.re) };
+                Expr { re: self.unary(Unary::Ln, size), im: angle }
+            }
+            Unary::Sinh | Unary::Cosh => {
+                let other = if function == Unary::Sinh { Unary::Cosh } else { Unary::Sinh };
+                let (same, other, turn) = (self.unary(function, z.re), self.unary(other, z.re), self.turn(z.im));
+                Expr { re: self.mul(same, turn.re), im: self.mul(other, turn.im) }
+            }
+            Unary::Tanh => {
+                let (tanh, tan) = (self.unary(Unary::Tanh, z.re), self.unary(Unary::Tan, z.im));
+                let denominator = Expr { re: Id::ONE, im: self.mul(tanh, tan) };
+                self.quotient(Expr { re: tanh, im: tan }, denominator)
+            }
+            Unary::Cos => {
+                let turned = self.product(Expr::I, z);
+                self.apply(Unary::Cosh, turned)
+            }
+            Unary::Sin => self.turned(Unary::Sinh, z),
+            Unary::Tan => self.turned(Unary::Tanh, z),
+            Unary::Asinh => self.turned(Unary::Asin, z),
+            Unary::Asin | Unary::Acos => self.inverse_sine(function, z),
+            Unary::Atan => self.atan(z),
+            Unary::Erf => {
+                Expr { re: self.binary(Binary::ErfRe, z.re, z.im), im: self.binary(Binary::ErfIm, z.re, z.im) }
+            }
+        }
+    }
+
+    /// -i f(iz).
+    fn turned(&mut self, function: Unary, z: Expr) -> Expr {
+        let argument = self.product(Expr::I, z);
+        let value = self.apply(function, argument);
+        Expr { re: value.im, im: self.neg(value.re) }
+    }
+
+    /// Takes the larger part from the modulus and the smaller by division, so that neither cancels.
+    fn sqrt(&mut self, z: Expr) -> Expr {
+        let (modulus, real) = (self.modulus(z).re, self.abs(z.re));
+        let sum = self.add(modulus, real);
+        let mean = if z.is_real() { real } else { self.times(0.5, sum) };
+        let large = self.unary(Unary::Sqrt, mean);
+        let twice = self.times(2.0, large);
+        let small = if z.is_real() { Id::ZERO } else { self.div(z.im, twice) };
+        let negated = self.neg(large);
+        let left = Expr { re: self.abs(small), im: self.select(z.im, negated, large) };
+        self.choose(z.re, left, Expr { re: large, im: small })
+    }
+
+    /// Kahan's formulas for asin and acos, from the roots of 1 - z and 1 + z.
+    fn inverse_sine(&mut self, function: Unary, z: Expr) -> Expr {
+        let (below, above) = (self.difference(Expr::ONE, z), self.sum(Expr::ONE, z));
+        let (s, t) = (self.sqrt(below), self.sqrt(above));
+        let conjugate = Expr { re: s.re, im: self.neg(s.im) };
+        let skew = self.product(conjugate, t).im;
+        let im = self.unary(Unary::Asinh, skew);
+        if function == Unary::Asin {
+            let cosine = self.product(s, t).re;
+            Expr { re: self.binary(Binary::Atan2, z.re, cosine), im }
+        } else {
+            let half = self.binary(Binary::Atan2, s.re, t.re);
+            Expr { re: self.times(2.0, half), im: self.neg(im) }
+        }
+    }
+
+    /// From 1 + z² = (1 + iz)(1 - iz): 2 atan z = atan2(2a, 1 - |z|²) + i asinh(2b / |1 + z²|).
+    fn atan(&mut self, z: Expr) -> Expr {
+        let (twice, size) = (self.sum(z, z), self.squares(z.re, z.im));
+        let rest = self.sub(Id::ONE, size);
+        let (above, below) = (self.sum(z, Expr::I), self.difference(z, Expr::I));
+        let distances = self.product(above, below);
+        let distances = self.modulus(distances).re;
+        let ratio = self.div(twice.im, distances);
+        let (re, im) = (self.binary(Binary::Atan2, twice.re, rest), self.unary(Unary::Asinh, ratio));
+        Expr { re: self.times(0.5, re), im: self.times(0.5, im) }
+    }
+}

@@ -1,0 +1,21 @@
+//! The formula language: parse, differentiate, and evaluate over batches of points.
+//!
+//! All the formulas of a problem live in one [`Graph`] of real operations, in which equal subexpressions are one
+//! node. A complex formula is a pair of nodes. So parameters and derivatives share their parts instead of copying them.
+
+mod builtin;
+mod complex;
+mod derivative;
+mod graph;
+mod lexer;
+mod parser;
+mod program;
+#[cfg(test)]
+mod tests;
+
+pub use builtin::is_reserved;
+pub use complex::Expr;
+pub use graph::{Graph, MAX_NODES};
+pub use lexer::{Tokens, plain_text, split_list, tokenize};
+pub use parser::{Scope, parse, parse_condition};
+pub use program::{Evaluator, Program};

@@ -1,0 +1,444 @@
+//! A recursive-descent parser that builds a formula, or a linear end condition, straight into the graph.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use super::builtin::{self, Function};
+use super::graph::Id;
+use super::lexer::{Kind, Token, Tokens};
+use super::{Expr, Graph};
+use crate::error::Mistake;
+use crate::scalar::Unary;
+use crate::text::{excerpt, suggestion};
+
+const MAX_DEPTH: usize = 200;
+
+/// The parameters that a formula may use.
+pub type Scope = HashMap<String, Expr>;
+
+type Parsed<T> = Result<T, Mistake>;
+
+/// `u * of_u + u' * of_ux = value`.
+pub struct Condition {
+    pub of_u: Expr,
+    pub of_ux: Expr,
+    /// Absent if the text has no `=`.
+    pub value: Option<Expr>,
+    /// The points at which the text takes u, as in `u(1)`.
+    pub points: Vec<(Expr, Range<usize>)>,
+}
+
+pub fn parse(tokens: &Tokens<'_>, scope: &Scope, graph: &mut Graph) -> Parsed<Expr> {
+    let mut parser = Parser { tokens, scope, graph, at: 0, depth: 0, points: None };
+    let Linear([value, ..]) = parser.sum()?;
+    parser.finish()?;
+    Ok(value)
+}
+
+pub fn parse_condition(tokens: &Tokens<'_>, scope: &Scope, graph: &mut Graph) -> Parsed<Condition> {
+    let mut parser = Parser { tokens, scope, graph, at: 0, depth: 0, points: Some(Vec::new()) };
+    let left = parser.sum()?;
+    let right = if parser.eat('=') { Some(parser.sum()?) } else { None };
+    parser.finish()?;
+    let points = parser.points.unwrap_or_default();
+    let Linear([rest, of_u, of_ux]) = left.zip(right.unwrap_or(Expr::ZERO.into()), |a, b| graph.difference(a, b));
+    let whole = 0..tokens.text.len();
+    if of_u == Expr::ZERO && of_ux == Expr::ZERO {
+        return Err(Mistake::new(whole, "an end condition needs u or u', as in `u = 0` or `u' = 1`"));
+    }
+    if right.is_none() && rest != Expr::ZERO {
+        return Err(Mistake::new(whole, "this condition has a term without u, so it needs an `=`"));
+    }
+    Ok(Condition { of_u, of_ux, value: right.map(|_| graph.negated(rest)), points })
+}
+
+/// The coefficients of 1, u and u'. Outside an end condition the last two are zero.
+#[derive(Clone, Copy)]
+struct Linear([Expr; 3]);
+
+impl From<Expr> for Linear {
+    fn from(value: Expr) -> Self {
+        Self([value, Expr::ZERO, Expr::ZERO])
+    }
+}
+
+impl Linear {
+    fn zip(self, other: Self, mut operation: impl FnMut(Expr, Expr) -> Expr) -> Self {
+        Self([0, 1, 2].map(|k| operation(self.0[k], other.0[k])))
+    }
+
+    /// Scales each term that is present; an absent one stays absent even if the factor is not finite.
+    fn scale(self, mut operation: impl FnMut(Expr) -> Expr) -> Self {
+        Self([0, 1, 2].map(|k| if k > 0 && self.0[k] == Expr::ZERO { Expr::ZERO } else { operation(self.0[k]) }))
+    }
+
+    fn known(self) -> Option<Expr> {
+        (self.0[1..] == [Expr::ZERO; 2]).then_some(self.0[0])
+    }
+}
+
+struct Parser<'a> {
+    tokens: &'a Tokens<'a>,
+    scope: &'a Scope,
+    graph: &'a mut Graph,
+    at: usize,
+    depth: usize,
+    /// Present while an end condition is parsed.
+    points: Option<Vec<(Expr, Range<usize>)>>,
+}
+
+impl<'a> Parser<'a> {
+    fn peek(&self) -> &'a Token {
+        &self.tokens.list[self.at]
+    }
+
+    fn eat(&mut self, symbol: char) -> bool {
+        let found = self.peek().kind == Kind::Symbol(symbol);
+        self.at += usize::from(found);
+        found
+    }
+
+    /// The text of the tokens from `first` to before `end`.
+    fn span(&self, first: usize, end: usize) -> Range<usize> {
+        self.tokens.list[first].span.start..self.tokens.list[end.max(first + 1) - 1].span.end
+    }
+
+    fn quote(&self, first: usize, end: usize) -> String {
+        excerpt(&self.tokens.text[self.span(first, end)])
+    }
+
+    fn mistake_since(&self, first: usize, message: impl Into<String>) -> Mistake {
+        Mistake::new(self.span(first, self.at), message)
+    }
+
+    fn known(&self, value: Linear, first: usize) -> Parsed<Expr> {
+        value.known().ok_or_else(|| self.mistake_since(first, "an end condition must be linear in u and u'"))
+    }
+
+    fn finish(&self) -> Parsed<()> {
+        if self.peek().kind == Kind::End { Ok(()) } else { Err(self.unexpected()) }
+    }
+
+    fn unexpected(&self) -> Mistake {
+        let found = self.quote(self.at, self.at);
+        let message = match self.peek().kind {
+            Kind::End if self.at == 0 => "the formula is empty".into(),
+            Kind::End => format!("something must follow `{}`", self.quote(self.at - 1, self.at)),
+            Kind::Symbol(',') if self.is_decimal_comma(self.at) => self.decimal_comma(self.at),
+            Kind::Symbol(')' | ']' | '}') if self.depth == 0 => format!("`{found}` closes no bracket"),
+            Kind::Symbol('<' | '>' | '≤' | '≥' | '≠') => "a comparison belongs in `if(x < 1/2, a, b)`".into(),
+            Kind::Symbol('=') if self.points.is_none() => "write the formula alone, without a name and `=`".into(),
+            Kind::Symbol('|') => "write `abs(x)` for |x|".into(),
+            Kind::Symbol('\'') => "only u takes a prime, once, and only in an end condition".into(),
+            Kind::Number(_) => format!("an operator is missing before `{found}`"),
+            _ => format!("`{found}` is out of place here"),
+        };
+        Mistake::new(self.peek().span.clone(), message)
+    }
+
+    fn is_decimal_comma(&self, index: usize) -> bool {
+        let (text, span) = (self.tokens.text, &self.tokens.list[index].span);
+        let digit = |c: char| c.is_ascii_digit();
+        text[span.clone()] == *"," && text[..span.start].ends_with(digit) && text[span.end..].starts_with(digit)
+    }
+
+    fn decimal_comma(&self, index: usize) -> String {
+        let (whole, fraction) = (self.quote(index - 1, index), self.quote(index + 1, index + 1));
+        format!("`{whole},{fraction}` looks like a decimal comma; write `{whole}.{fraction}`")
+    }
+
+    fn nested<T>(&mut self, inner: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        if self.depth == MAX_DEPTH {
+            return Err(self.mistake_since(self.at - 1, format!("a formula may be nested at most {MAX_DEPTH} deep")));
+        }
+        self.depth += 1;
+        let value = inner(self)?;
+        self.depth -= 1;
+        Ok(value)
+    }
+
+    fn sum(&mut self) -> Parsed<Linear> {
+        let mut total = self.product()?;
+        loop {
+            let operation = match () {
+                () if self.eat('+') => Graph::sum,
+                () if self.eat('-') => Graph::difference,
+                () => return Ok(total),
+            };
+            let term = self.product()?;
+            total = total.zip(term, |a, b| operation(self.graph, a, b));
+        }
+    }
+
+    fn starts_factor(&self) -> bool {
+        matches!(self.peek().kind, Kind::Name(_) | Kind::Symbol('(' | '[' | '{' | '√'))
+    }
+
+    /// Refuses the factor at hand, which could belong to the operand that starts at `operand` or stand beside it.
+    fn ambiguous(&mut self, first: usize, operand: usize) -> Mistake {
+        let factor = self.at;
+        if let Err(mistake) = self.nested(Self::power) {
+            return mistake;
+        }
+        let (left, right) = (self.quote(first, factor), self.quote(factor, self.at));
+        let inside = format!("{}({}*{right})", self.quote(first, operand), self.quote(operand, factor));
+        let whole = self.quote(first, self.at);
+        self.mistake_since(first, format!("`{whole}` is ambiguous; write `({left})*{right}` or `{inside}`"))
+    }
+
+    fn product(&mut self) -> Parsed<Linear> {
+        let first = self.at;
+        let mut total = self.signed()?;
+        loop {
+            if self.eat('/') {
+                let operand = self.at;
+                let divisor = self.signed()?;
+                if self.starts_factor() {
+                    return Err(self.ambiguous(first, operand));
+                }
+                let divisor = self.known(divisor, first)?;
+                total = total.scale(|term| self.graph.quotient(term, divisor));
+            } else if self.eat('*') || self.starts_factor() {
+                let next = self.signed()?;
+                let (factor, rest) = match total.known() {
+                    Some(factor) => (factor, next),
+                    None => (self.known(next, first)?, total),
+                };
+                total = rest.scale(|term| self.graph.product(factor, term));
+            } else {
+                return Ok(total);
+            }
+        }
+    }
+
+    fn signed(&mut self) -> Parsed<Linear> {
+        let mut negative = false;
+        while let Some(sign) = ['+', '-'].into_iter().find(|&sign| self.eat(sign)) {
+            negative ^= sign == '-';
+        }
+        let value = self.power()?;
+        Ok(if negative { value.scale(|term| self.graph.negated(term)) } else { value })
+    }
+
+    fn power(&mut self) -> Parsed<Linear> {
+        let first = self.at;
+        let base = self.atom()?;
+        let exponent = if let Kind::Superscript(n) = self.peek().kind {
+            self.at += 1;
+            self.graph.number(n)
+        } else if self.eat('^') {
+            let operand = self.at;
+            let exponent = self.nested(Self::signed)?;
+            // A bracketed exponent has a clear end, and so has the 2 in `x^2 sin(x)`. The one in `e^2 x` has not.
+            let last = &self.tokens.list[self.at - 1];
+            let spaced_number = matches!(self.tokens.list[operand].kind, Kind::Number(_))
+                && last.span.end < self.peek().span.start
+                && self.quote(first, operand - 1) != "e";
+            let closed = matches!(last.kind, Kind::Symbol(')' | ']' | '}'));
+            if self.starts_factor() && !spaced_number && !closed {
+                return Err(self.ambiguous(first, operand));
+            }
+            self.known(exponent, first)?
+        } else {
+            return Ok(base);
+        };
+        let base = self.known(base, first)?;
+        Ok(self.graph.power(base, exponent).into())
+    }
+
+    fn atom(&mut self) -> Parsed<Linear> {
+        let first = self.at;
+        match &self.peek().kind {
+            Kind::Number(value) => {
+                self.at += 1;
+                Ok(self.graph.number(*value).into())
+            }
+            Kind::Name(name) => {
+                self.at += 1;
+                self.name(name)
+            }
+            Kind::Symbol('(' | '[' | '{') => self.bracketed(Self::sum),
+            Kind::Symbol('√') => {
+                self.at += 1;
+                let value = self.nested(Self::atom)?;
+                if self.starts_factor() && !matches!(self.tokens.list[self.at - 1].kind, Kind::Symbol(_)) {
+                    return Err(self.ambiguous(first, first + 1));
+                }
+                let value = self.known(value, first)?;
+                Ok(self.graph.apply(Unary::Sqrt, value).into())
+            }
+            _ => Err(self.unexpected()),
+        }
+    }
+
+    fn opens_bracket(&self) -> Option<char> {
+        [('(', ')'), ('[', ']'), ('{', '}')].iter().find(|(open, _)| self.peek().kind == Kind::Symbol(*open)).map(|p| p.1)
+    }
+
+    fn bracketed<T>(&mut self, inner: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        let open = self.at;
+        let close = self.opens_bracket().ok_or_else(|| self.unexpected())?;
+        self.at += 1;
+        self.nested(|parser| {
+            let value = inner(parser)?;
+            match parser.peek().kind {
+                _ if parser.eat(close) => Ok(value),
+                Kind::End => Err(Mistake::new(parser.span(open, open), "this bracket is never closed")),
+                _ => Err(parser.unexpected()),
+            }
+        })
+    }
+
+    fn name(&mut self, name: &str) -> Parsed<Linear> {
+        let first = self.at - 1;
+        if let Some(&value) = self.scope.get(name) {
+            if self.opens_bracket().is_some()
+                && self.peek().span.start == self.span(first, first).end
+                && self.graph.constant_value(value).is_none()
+            {
+                let message = format!("`{name}` takes no argument; write `{name}` alone, or `{name}*(…)` to multiply");
+                return Err(self.mistake_since(first, message));
+            }
+            return Ok(value.into());
+        }
+        if let Some(value) = builtin::constant(self.graph, name) {
+            return Ok(value.into());
+        }
+        if self.tokens.is_python_j(first) {
+            return Ok(Expr::I.into());
+        }
+        if let Some(function) = builtin::function(name) {
+            if self.opens_bracket().is_none() {
+                return Err(self.mistake_since(first, format!("`{name}` needs its argument in brackets: `{name}(x)`")));
+            }
+            return self.call(function, first).map(Linear::from);
+        }
+        let unknown = ["u", "u_x", "ux"].iter().position(|u| u.eq_ignore_ascii_case(name));
+        match unknown {
+            Some(order) if self.points.is_some() => self.unknown(order > 0),
+            Some(_) => Err(self.mistake_since(first, "u may appear only in the end conditions; the equation is linear")),
+            None => Err(self.mistake_since(first, self.unknown_name(name))),
+        }
+    }
+
+    /// `u`, `u'` or `u_x`, perhaps with the point at which it is taken.
+    fn unknown(&mut self, is_derivative: bool) -> Parsed<Linear> {
+        let is_derivative = is_derivative || self.eat('\'');
+        if self.opens_bracket().is_some() {
+            let first = self.at;
+            let point = self.bracketed(Self::sum)?;
+            let point = (self.known(point, first)?, self.span(first, self.at));
+            self.points.get_or_insert_default().push(point);
+        }
+        let mut value = Linear::from(Expr::ZERO);
+        value.0[1 + usize::from(is_derivative)] = Expr::ONE;
+        Ok(value)
+    }
+
+    fn unknown_name(&self, name: &str) -> String {
+        let mut known: Vec<&str> = self.scope.keys().map(String::as_str).collect();
+        known.sort_unstable();
+        known.extend(builtin::names());
+        let shown = excerpt(name);
+        let glued = known.iter().find_map(|&first| {
+            let rest = name.strip_prefix(first).filter(|_| builtin::function(first).is_none())?;
+            known.contains(&rest).then(|| format!("; did you mean `{first}*{rest}`?"))
+        });
+        let hint = glued.unwrap_or_else(|| suggestion(name, known));
+        let hint = if hint.is_empty() && self.opens_bracket().is_none() { "; define it as a parameter" } else { &hint };
+        format!("unknown name `{shown}`{hint}")
+    }
+
+    fn call(&mut self, function: Function, first: usize) -> Parsed<Expr> {
+        let arguments = self.bracketed(|parser| {
+            let mut arguments = vec![if function == Function::If { parser.test()?.into() } else { parser.argument()? }];
+            while parser.eat(',') {
+                arguments.push(parser.argument()?);
+            }
+            Ok(arguments)
+        })?;
+        let decimal_comma = (first..self.at).find(|&index| self.is_decimal_comma(index));
+        let graph = &mut *self.graph;
+        Ok(match (function, &arguments[..]) {
+            (Function::Analytic(function), &[z]) => graph.apply(function, z),
+            (Function::Abs, &[z]) => graph.modulus(z),
+            (Function::Log10, &[z]) => {
+                let ten = graph.number(10.0);
+                let [log, unit] = [z, ten].map(|z| graph.apply(Unary::Ln, z));
+                graph.quotient(log, unit)
+            }
+            (Function::Pow, &[z, w]) => graph.power(z, w),
+            (Function::Min | Function::Max, &[a, b]) => {
+                let test = self.less(a, b, first)?;
+                if function == Function::Min { self.graph.choose(test, a, b) } else { self.graph.choose(test, b, a) }
+            }
+            (Function::If, &[truth, yes, no]) => graph.choose(truth.re, yes, no),
+            _ => {
+                let wanted = match function {
+                    Function::If => "a comparison and two values",
+                    Function::Pow | Function::Min | Function::Max => "two arguments",
+                    _ => "one argument",
+                };
+                let hint = decimal_comma.map(|index| format!(", and {}", self.decimal_comma(index))).unwrap_or_default();
+                return Err(self.mistake_since(first, format!("`{}` takes {wanted}{hint}", self.quote(first, first))));
+            }
+        })
+    }
+
+    fn argument(&mut self) -> Parsed<Expr> {
+        let first = self.at;
+        let value = self.sum()?;
+        self.known(value, first)
+    }
+
+    /// A node that is negative where a < b.
+    fn less(&mut self, a: Expr, b: Expr, first: usize) -> Parsed<Id> {
+        if [a, b].iter().any(|&z| !z.is_real() && self.graph.value(z.im).is_some()) {
+            return Err(self.mistake_since(first, "complex numbers have no order; compare `abs(…)` instead"));
+        }
+        let (a, b) = (self.graph.ordered(a), self.graph.ordered(b));
+        Ok(self.graph.sub(a, b))
+    }
+
+    /// Comparisons joined by `and` and `or`, as a node that is -1 where they hold and 0 elsewhere.
+    fn test(&mut self) -> Parsed<Id> {
+        let (true_, false_) = (self.graph.constant(-1.0), Id::ZERO);
+        let (mut any, mut all) = (false_, true_);
+        loop {
+            let holds = if self.brackets_a_test() { self.bracketed(Self::test)? } else { self.comparisons(true_)? };
+            all = self.graph.select(all, holds, false_);
+            if !self.eat('&') {
+                (any, all) = (self.graph.select(any, true_, all), true_);
+                if !self.eat('|') {
+                    return Ok(any);
+                }
+            }
+        }
+    }
+
+    /// Whether the bracket at hand holds comparisons, as in `(x > 0) & (x < 1)`, rather than a value.
+    fn brackets_a_test(&self) -> bool {
+        let mut depth = 0;
+        let after = self.tokens.list[self.at..].iter().position(|token| {
+            depth += i32::from(token.kind == Kind::Symbol('(')) - i32::from(token.kind == Kind::Symbol(')'));
+            depth == 0
+        });
+        after.is_some_and(|n| n > 0 && matches!(self.tokens.list[self.at + n + 1].kind, Kind::Symbol('&' | '|' | ',' | ')')))
+    }
+
+    /// A chain such as `0 < x <= 1/2`.
+    fn comparisons(&mut self, true_: Id) -> Parsed<Id> {
+        let first = self.at;
+        let (mut a, mut holds) = (self.argument()?, None);
+        while let Some(relation) = "<>≤≥=≠".chars().find(|&relation| self.eat(relation)) {
+            let b = self.argument()?;
+            let so_far = holds.unwrap_or(true_);
+            let [below, equal, above] =
+                ["<≤≠", "≤≥=", ">≥≠"].map(|relations| if relations.contains(relation) { so_far } else { Id::ZERO });
+            let (is_below, is_above) = (self.less(a, b, first)?, self.less(b, a, first)?);
+            let otherwise = self.graph.select(is_above, above, equal);
+            (a, holds) = (b, Some(self.graph.select(is_below, below, otherwise)));
+        }
+        holds.ok_or_else(|| self.mistake_since(first, "`if` needs a comparison first, as in `if(x <= 1/3, a, b)`"))
+    }
+}

@@ -1,0 +1,228 @@
+//! Compiles formulas to a flat list of register operations, and runs it over batches of points.
+
+use super::graph::{Id, Node};
+use super::{Expr, Graph};
+use crate::control::Control;
+use crate::error::Result;
+use crate::scalar::{
+    Binary, Dd, Exact, LANES, Lanes, Real, RealLanes, RealOps, Ring, Scalar, Unary, each, real, vectorized,
+};
+
+/// Register 0 holds x.
+type Register = usize;
+
+#[derive(Clone, Copy, Debug)]
+enum Operation {
+    Unary(Unary, Register),
+    Binary(Binary, Register, Register),
+    /// Writes the sine, and the cosine to a second register: together they cost little more than one.
+    SinCos { angle: Register, cos: Register },
+    Select { test: Register, below: Register, otherwise: Register },
+}
+
+/// Formulas that are evaluated together, in any precision, sharing their common parts.
+#[derive(Clone, Debug)]
+pub struct Program {
+    operations: Vec<(Register, Operation)>,
+    constants: Vec<(Register, Dd)>,
+    outputs: Vec<[Register; 2]>,
+    registers: usize,
+}
+
+impl Graph {
+    pub fn compile(&self, exprs: &[Expr]) -> Program {
+        let roots = || exprs.iter().flat_map(|z| [z.re, z.im]);
+        let nodes = self.reachable(roots().chain([Id::X]));
+        let size = nodes.last().map_or(0, |id| id.index() + 1);
+        let mut uses = vec![0u32; size];
+        for id in nodes.iter().flat_map(|&id| self.node(id).operands()).chain(roots()) {
+            uses[id.index()] += 1;
+        }
+        let mut program = Program { operations: Vec::new(), constants: Vec::new(), outputs: Vec::new(), registers: 1 };
+        let mut register = vec![0; size];
+        // The registers of the sine and cosine of each angle, once computed.
+        let mut turned: Vec<Option<[Register; 2]>> = vec![None; size];
+        let mut free = Vec::new();
+        for id in nodes {
+            let node = self.node(id);
+            let of = |id: Id| register[id.index()];
+            register[id.index()] = match node {
+                Node::X => 0,
+                Node::Constant(_) => {
+                    // Constants are loaded once, so they cannot take a register that an operation writes.
+                    let target = program.allocate(&mut Vec::new());
+                    program.constants.extend(self.value(id).map(|value| (target, value)));
+                    target
+                }
+                Node::Unary(function @ (Unary::Sin | Unary::Cos), angle) => {
+                    let pair = turned[angle.index()].get_or_insert_with(|| {
+                        let cos = program.allocate(&mut free);
+                        [program.push(&mut free, Operation::SinCos { angle: of(angle), cos }), cos]
+                    });
+                    pair[usize::from(function == Unary::Cos)]
+                }
+                Node::Unary(function, a) => program.push(&mut free, Operation::Unary(function, of(a))),
+                Node::Binary(function, a, b) => program.push(&mut free, Operation::Binary(function, of(a), of(b))),
+                Node::Select { test, below, otherwise } => {
+                    let operation = Operation::Select { test: of(test), below: of(below), otherwise: of(otherwise) };
+                    program.push(&mut free, operation)
+                }
+            };
+            for operand in node.operands() {
+                uses[operand.index()] -= 1;
+                if uses[operand.index()] == 0 && self.node(operand).operands().next().is_some() {
+                    free.push(register[operand.index()]);
+                }
+            }
+        }
+        program.outputs = exprs.iter().map(|z| [register[z.re.index()], register[z.im.index()]]).collect();
+        program
+    }
+}
+
+impl Program {
+    fn allocate(&mut self, free: &mut Vec<Register>) -> Register {
+        free.pop().unwrap_or_else(|| {
+            self.registers += 1;
+            self.registers - 1
+        })
+    }
+
+    fn push(&mut self, free: &mut Vec<Register>, operation: Operation) -> Register {
+        let target = self.allocate(free);
+        self.operations.push((target, operation));
+        target
+    }
+
+    /// The number of operations for each point.
+    pub fn cost(&self) -> usize {
+        self.operations.len()
+    }
+
+    /// Every formula at one point, in the highest precision.
+    pub fn at(&self, x: Dd) -> Vec<Exact> {
+        let mut registers = vec![x; self.registers];
+        for &(target, value) in &self.constants {
+            registers[target] = value;
+        }
+        for &(target, operation) in &self.operations {
+            registers[target] = match operation {
+                Operation::Unary(function, a) => function.dd(registers[a]),
+                Operation::Binary(function, a, b) => function.dd(registers[a], registers[b]),
+                Operation::SinCos { angle, cos } => {
+                    registers[cos] = Unary::Cos.dd(registers[angle]);
+                    Unary::Sin.dd(registers[angle])
+                }
+                Operation::Select { test, below, otherwise } => {
+                    select(registers[test].hi, registers[test], registers[below], registers[otherwise])
+                }
+            };
+        }
+        self.outputs.iter().map(|&[re, im]| Exact::new(registers[re], registers[im])).collect()
+    }
+
+    /// The values of each formula at the given points.
+    pub fn sample<T: Scalar>(&self, points: &[Dd], control: &Control) -> Result<Vec<Vec<T>>> {
+        let mut evaluator = Evaluator::<T>::new(self, 1);
+        let mut values = vec![Vec::with_capacity(points.len()); self.outputs.len()];
+        for points in points.chunks(LANES) {
+            control.check()?;
+            evaluator.run(&[each!(T::Real, |l| Scalar::round(real(points[l.min(points.len() - 1)])))]);
+            for (k, values) in values.iter_mut().enumerate() {
+                values.extend((0..points.len()).map(|l| evaluator.output(k)[0].get(l)));
+            }
+        }
+        Ok(values)
+    }
+}
+
+/// An undefined test gives an undefined value.
+#[inline(always)]
+fn select<R>(sign: f64, test: R, below: R, otherwise: R) -> R {
+    let chosen = if sign < 0.0 { below } else { otherwise };
+    if sign.is_nan() { test } else { chosen }
+}
+
+/// The working memory for running a [`Program`] on a fixed number of batches at a time.
+pub struct Evaluator<'a, T: Scalar> {
+    program: &'a Program,
+    batches: usize,
+    /// How many batches each register holds. Long programs take fewer, to stay in the cache.
+    block: usize,
+    registers: Vec<RealLanes<T>>,
+    outputs: Vec<T::Lanes>,
+}
+
+impl<'a, T: Scalar> Evaluator<'a, T> {
+    pub fn new(program: &'a Program, batches: usize) -> Self {
+        let block = (2048 / program.registers).clamp(1, batches);
+        let mut registers = vec![Ring::ZERO; program.registers * block];
+        for &(target, value) in &program.constants {
+            registers[target * block..][..block].fill(Lanes::splat(T::Real::round(real(value))));
+        }
+        Self { program, batches, block, registers, outputs: vec![Ring::ZERO; program.outputs.len() * batches] }
+    }
+
+    pub fn run(&mut self, x: &[RealLanes<T>]) {
+        for (index, x) in x.chunks(self.block).enumerate() {
+            self.registers[..x.len()].copy_from_slice(x);
+            execute::<T::Real>(&self.program.operations, &mut self.registers, self.block, x.len());
+            vectorized(
+                #[inline(always)]
+                || {
+                    for (k, &[re, im]) in self.program.outputs.iter().enumerate() {
+                        for n in 0..x.len() {
+                            self.outputs[k * self.batches + index * self.block + n] = Lanes::from_parts(
+                                self.registers[re * self.block + n],
+                                self.registers[im * self.block + n],
+                            );
+                        }
+                    }
+                },
+            );
+        }
+    }
+
+    /// The values of formula `k` from the last run.
+    #[inline(always)]
+    pub fn output(&self, k: usize) -> &[T::Lanes] {
+        &self.outputs[k * self.batches..][..self.batches]
+    }
+}
+
+fn execute<R: Real>(operations: &[(Register, Operation)], registers: &mut [R::Lanes], block: usize, used: usize) {
+    vectorized(
+        #[inline(always)]
+        || {
+            for &(target, operation) in operations {
+                macro_rules! write {
+                    (|$($name:ident),+| $value:expr) => {
+                        for n in 0..used {
+                            $(let $name = &registers[$name * block + n];)+
+                            registers[target * block + n] = $value;
+                        }
+                    };
+                }
+                match operation {
+                    Operation::Unary(Unary::Neg, a) => write!(|a| -*a),
+                    Operation::Unary(function, a) => write!(|a| a.unary(function)),
+                    Operation::Binary(Binary::Add, a, b) => write!(|a, b| *a + *b),
+                    Operation::Binary(Binary::Sub, a, b) => write!(|a, b| *a - *b),
+                    Operation::Binary(Binary::Mul, a, b) => write!(|a, b| *a * *b),
+                    Operation::Binary(Binary::Div, a, b) => write!(|a, b| a.over(*b)),
+                    Operation::Binary(function, a, b) => write!(|a, b| a.binary(function, b)),
+                    Operation::Select { test, below, otherwise } => write!(|test, below, otherwise| {
+                        let sign = test.leading();
+                        each!(R, |l| select(sign.0[l], test.get(l), below.get(l), otherwise.get(l)))
+                    }),
+                    Operation::SinCos { angle, cos } => {
+                        for n in 0..used {
+                            (registers[target * block + n], registers[cos * block + n]) =
+                                registers[angle * block + n].sin_cos();
+                        }
+                    }
+                }
+            }
+        },
+    );
+}

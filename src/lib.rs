@@ -1,0 +1,52 @@
+//! How accurate can a finite element computation get, on what mesh, and by which method?
+//!
+//! Refining a mesh lowers the truncation error and raises the round-off error, so their sum has a floor. This crate
+//! predicts that floor for `(d u')' + b u' + r u = f` on an interval, finds it by brute force, and advises on the mesh.
+//!
+//! ```
+//! use errfloor::{Problem, Study, Variable};
+//!
+//! let problem = Problem::from_ron(r#"(d: "1 + x", exact: "sin(2 pi x)")"#)?;
+//! let mut options = problem.options();
+//! options.tolerance = Some(1e-9);
+//! options.variables = vec![Variable::U];
+//! let study = Study::new(&problem, &options)?;
+//!
+//! // Predict the floor of every method and degree, and take the smallest mesh that meets the tolerance.
+//! let mut predictions = Vec::new();
+//! for series in study.series() {
+//!     predictions.extend(study.predict(series)?);
+//! }
+//! let (series, cells) = study.advise(&predictions)?.and_then(|advice| advice.mesh).unwrap();
+//!
+//! let profile = study.solve(series, cells, &[0.25])?;
+//! assert!(profile.error(Variable::U).unwrap() < 1e-9);
+//! assert!((profile.points[0].value(Variable::U).unwrap().re - 1.0).abs() < 1e-8);
+//! # Ok::<(), errfloor::Error>(())
+//! ```
+
+mod cli;
+mod control;
+mod error;
+mod fem;
+mod formula;
+mod machine;
+mod paper;
+mod problem;
+mod report;
+mod scalar;
+mod solver;
+mod study;
+mod text;
+mod tui;
+
+#[doc(hidden)]
+pub use cli::main as run_command_line;
+pub use control::Control;
+pub use error::{Error, ErrorKind};
+pub use fem::Series;
+pub use problem::{
+    Dirichlet, Errors, InnerSolver, Method, Model, Options, Precision, Problem, Reference, Scaling, Solver, Split,
+    Variable,
+};
+pub use study::{Advice, Entry, Floor, Phase, Point, Prediction, Profile, Refinement, Row, Status, Study};

@@ -1,0 +1,138 @@
+//! The threads and the memory that a study may use.
+
+use std::fs;
+use std::path::Path;
+use std::sync::OnceLock;
+
+use rayon::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use rustix::process::{Resource, getrlimit};
+
+use crate::control::Control;
+use crate::error::{Error, ErrorKind, Result};
+use crate::text::bytes;
+
+/// Work is cut into the same pieces, and gathered in the same order, for any number of threads.
+#[derive(Debug)]
+pub struct Machine {
+    pub control: Control,
+    threads: usize,
+    memory: u64,
+    pool: OnceLock<Option<ThreadPool>>,
+}
+
+impl Machine {
+    pub fn new(control: Control, threads: Option<usize>, max_memory: Option<u64>) -> Self {
+        let available = available_memory();
+        let memory = max_memory.map_or(available / 2, |asked| asked.min(available / 8 * 7));
+        let threads = threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
+        // Each thread reserves address space for its heap, which counts against `ulimit -v`.
+        let room = getrlimit(Resource::As).current.map_or(usize::MAX, |limit| (limit >> 29) as usize);
+        Self { control, threads: threads.min(room), memory, pool: OnceLock::new() }
+    }
+
+    /// Declines a solve before it allocates.
+    pub fn reserve(&self, needed: u64) -> Result<()> {
+        if needed <= self.memory {
+            return Ok(());
+        }
+        let (needed, allowed) = (bytes(needed), bytes(self.memory));
+        Err(Error::new(ErrorKind::Limit, format!("it needs {needed} of memory, and {allowed} may be used (--max-memory)")))
+    }
+
+    /// No pool for work of one piece, nor where the system refuses threads.
+    fn pool(&self, pieces: usize) -> Option<&ThreadPool> {
+        let build = || ThreadPoolBuilder::new().num_threads(self.threads).build().ok();
+        (self.threads > 1 && pieces > 1).then(|| self.pool.get_or_init(build).as_ref()).flatten()
+    }
+
+    pub fn map<I: Send, O: Send>(
+        &self,
+        items: impl IntoIterator<Item = I>,
+        work: impl Fn(I) -> Result<O> + Sync + Send,
+    ) -> Result<Vec<O>> {
+        let items: Vec<I> = items.into_iter().collect();
+        let work = |item| self.control.check().and_then(|()| work(item));
+        match self.pool(items.len()) {
+            Some(pool) => pool.install(|| items.into_par_iter().map(work).collect()),
+            None => items.into_iter().map(work).collect(),
+        }
+    }
+
+    /// Produces pieces in parallel, while one thread consumes the earlier ones in order.
+    pub fn pipeline<O: Send>(
+        &self,
+        pieces: usize,
+        produce: impl Fn(usize) -> Result<O> + Sync,
+        mut consume: impl FnMut(O) + Send,
+    ) -> Result<()> {
+        let Some(pool) = self.pool(pieces) else {
+            return (0..pieces).try_for_each(|piece| produce(piece).map(&mut consume));
+        };
+        pool.install(|| {
+            let (wave, mut ready) = (8 * self.threads, Vec::new());
+            for first in (0..pieces).step_by(wave) {
+                let next = || (first..pieces.min(first + wave)).into_par_iter().map(&produce).collect::<Result<_>>();
+                ready = rayon::join(|| ready.into_iter().for_each(&mut consume), next).1?;
+            }
+            ready.into_iter().for_each(consume);
+            Ok(())
+        })
+    }
+}
+
+/// The least of what the machine, the control group and the ulimits leave to this process.
+fn available_memory() -> u64 {
+    // Where the system does not say, assume a modest machine.
+    let physical = field("/proc/meminfo", "MemAvailable:").map_or(8 << 30, |kib| kib << 10);
+    let ulimits = [(Resource::As, "VmSize:"), (Resource::Data, "VmData:")].into_iter().filter_map(|(limit, used)| {
+        Some(getrlimit(limit).current?.saturating_sub(field("/proc/self/status", used).unwrap_or(0) << 10))
+    });
+    let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+    ulimits.chain(cgroup_room(Path::new("/sys/fs/cgroup"), &groups)).fold(physical, u64::min)
+}
+
+/// The tightest cap on the process's control group or one above it, less what that group holds and cannot drop.
+fn cgroup_room(root: &Path, groups: &str) -> Option<u64> {
+    let room = |line: &str| {
+        let (controllers, path) = line.split_once(':')?.1.split_once(':')?;
+        let (root, limit, held) = match controllers {
+            "" => (root.to_owned(), "memory.max", "anon "),
+            _ if controllers.contains("memory") => (root.join("memory"), "memory.limit_in_bytes", "total_rss "),
+            _ => return None,
+        };
+        let folders = Path::new(path.trim_start_matches('/')).ancestors().map(|group| root.join(group));
+        let room = |folder: &Path| {
+            Some(field(folder.join(limit), "")?.saturating_sub(field(folder.join("memory.stat"), held).unwrap_or(0)))
+        };
+        folders.filter_map(|folder| room(&folder)).min()
+    };
+    groups.lines().filter_map(room).min()
+}
+
+/// The number that follows `label` at the start of a line.
+fn field(path: impl AsRef<Path>, label: &str) -> Option<u64> {
+    fs::read_to_string(path).ok()?.lines().find_map(|line| line.strip_prefix(label)?.split_whitespace().next()?.parse().ok())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_tightest_cap_above_the_group_counts() {
+        let root = tempfile::tempdir().unwrap();
+        let write = |path: &str, text: &str| {
+            let path = root.path().join(path);
+            fs::create_dir_all(path.parent().unwrap()).unwrap();
+            fs::write(path, text).unwrap();
+        };
+        write("user/job/memory.max", "max\n");
+        assert_eq!(cgroup_room(root.path(), "0::/user/job\n"), None);
+        write("user/memory.max", "1000\n");
+        write("user/memory.stat", "anon 300\nfile 600\n");
+        assert_eq!(cgroup_room(root.path(), "0::/user/job\n"), Some(700));
+        write("memory/job/memory.limit_in_bytes", "500\n");
+        assert_eq!(cgroup_room(root.path(), "4:memory:/job\n0::/user/job\n"), Some(500));
+    }
+}

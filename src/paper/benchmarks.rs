@@ -1,0 +1,91 @@
+//! The paper's three benchmarks: orders, floors and the round-off line.
+
+use super::{Laboratory, Plotted, Results, Unit, alpha_r, geometric_mean, reached, round_off_points, spread};
+use crate::error::Result;
+use crate::fem::Series;
+use crate::problem::{Choice, Method, Precision, Problem, Variable};
+use crate::study::Line;
+use crate::text::number;
+
+/// The plotted α_R of u, u' and u'', for the standard and the mixed method.
+const ALPHA_R: [(&str, [[f64; 3]; 2]); 3] = [
+    ("poisson", [[2e-17, 5e-17, 1e-15], [5e-20, 5e-17, 2e-16]]),
+    ("diffusion", [[1e-17, 1e-17, 5e-16], [1e-19, 1e-17, 5e-15]]),
+    ("helmholtz", [[2e-17, 2e-17, 5e-16], [1e-17, 1e-17, 2e-16]]),
+];
+
+pub fn orders(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> {
+    // In double precision, round-off arrives at the highest degrees before the order has two clean digits.
+    let study = laboratory.study(&Problem::preset("poisson")?, |options| options.precision = Precision::DoubleDouble)?;
+    for series in study.series() {
+        let refinement = study.refine(series, Some(4..=5))?;
+        for variable in study.variables(series) {
+            let rate = refinement.rows.last().and_then(|row| row.entry(variable)?.rate);
+            results.figure(format!("{series} {}", variable.label()), Unit::Order, series.order(variable), rate);
+        }
+    }
+    let differences = results.figures.iter().map(|figure| figure.ours.zip(figure.published).map_or(1.0, |(a, b)| (a - b).abs()));
+    let worst = differences.fold(0.0, f64::max);
+    results.finding("Every variable converges at its theoretical order", worst < 0.05, format!("the largest difference is {worst:.3}"));
+    Ok(())
+}
+
+/// Compares the floors so far with the published ones, as a whole.
+pub fn summarize(results: &mut Results, first: usize) {
+    let ratios: Vec<f64> = results.figures[first..].iter().filter_map(super::Figure::ratio).collect();
+    let mean = geometric_mean(ratios.iter().copied()).unwrap_or(f64::NAN);
+    let within = ratios.iter().filter(|&&ratio| ratio <= 10.0).count();
+    let evidence = format!("ours over the paper's has geometric mean {}; {within} of {} are at most 10", number(mean, 2), ratios.len());
+    results.finding("The observed floors are as plotted", mean <= 2.0 && within * 100 >= 85 * ratios.len(), evidence);
+}
+
+pub fn floors(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> {
+    let (mut by_method, mut by_degree) = (Vec::new(), Vec::new());
+    for (plotted, series, variable) in Plotted::all()?.into_iter().filter(|(plotted, ..)| plotted.predicted.is_none()) {
+        let floor = |series| Ok(reached(&laboratory.ladder(&plotted.problem, series)?, variable));
+        let ours = floor(series)?;
+        results.figure(format!("{} {series} {}", plotted.problem, variable.label()), Unit::Error, Some(plotted.observed), ours);
+        let is_below = |other: Result<Option<f64>>| other.map(|other| ours.zip(other).map(|(ours, other)| ours < other));
+        if series.method == Method::Mixed {
+            by_method.extend(is_below(floor(Series { method: Method::Standard, ..series }))?);
+        }
+        if series.degree == 5 {
+            by_degree.extend(is_below(floor(Series { degree: 2, ..series }))?);
+        }
+    }
+    summarize(results, 0);
+    for (claim, cases) in [("The mixed method has the lower floor at equal degree", by_method), ("P5 has a lower floor than P2", by_degree)] {
+        let holding = cases.iter().filter(|&&holds| holds).count();
+        results.finding(claim, holding * 10 >= 9 * cases.len(), format!("in {holding} of {} cases", cases.len()));
+    }
+    Ok(())
+}
+
+pub fn round_off(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> {
+    let mut widest = 1.0f64;
+    for &method in Method::ALL {
+        let (mut slopes, expected) = (Vec::new(), Series::new(method, 1).round_off_order());
+        for (preset, published) in ALPHA_R {
+            let ladders = (1..=5).map(|p| laboratory.ladder(preset, Series::new(method, p))).collect::<Result<Vec<_>>>()?;
+            for &variable in Variable::ALL {
+                let alphas: Vec<f64> = ladders.iter().filter_map(|ladder| alpha_r(ladder, variable)).collect();
+                let mut betas: Vec<f64> = ladders.iter().filter_map(|l| Line::fit(round_off_points(l, variable))).map(|line| line.beta).collect();
+                widest = widest.max(spread(&alphas));
+                slopes.extend(&betas);
+                let what = |symbol: &str| format!("{symbol} of {preset} {method} {}", variable.label());
+                results.figure(what("α_R"), Unit::Error, Some(published[method as usize][variable as usize]), geometric_mean(alphas));
+                results.figure(what("β_R"), Unit::Order, Some(expected), median(&mut betas));
+            }
+        }
+        let slope = median(&mut slopes).unwrap_or(f64::NAN);
+        let evidence = format!("the median of {} fitted slopes is {slope:.2}", slopes.len());
+        results.finding(format!("β_R is {expected} for the {method} method"), (slope - expected).abs() < 0.25, evidence);
+    }
+    results.finding("α_R is about the same for every degree", widest < 10.0, format!("it spans up to a factor {}", number(widest, 2)));
+    Ok(())
+}
+
+pub fn median(values: &mut [f64]) -> Option<f64> {
+    values.sort_by(f64::total_cmp);
+    values.get(values.len() / 2).copied()
+}

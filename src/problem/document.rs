@@ -1,0 +1,85 @@
+//! A problem file: its text, what it says, and where it came from.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use super::reader::{self, Layout};
+use super::{Draft, Flaw, PRESETS, encoding, writer};
+use crate::error::{Error, Result};
+use crate::text::{excerpt, folded, suggestion};
+
+const MAX_BYTES: usize = 1 << 20;
+
+#[derive(Clone, Debug)]
+pub struct Document {
+    /// What messages call it: a path, or the name of a preset.
+    pub origin: String,
+    pub path: Option<PathBuf>,
+    pub text: String,
+    pub draft: Draft,
+    pub(super) layout: Layout,
+}
+
+impl Document {
+    pub fn read(origin: &str, source: impl Read) -> Result<Self> {
+        let mut bytes = Vec::new();
+        let unreadable = |why| Error::input(format!("cannot read {origin}: {why}"));
+        source.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+        if bytes.len() > MAX_BYTES {
+            return Err(Error::input(format!("{origin} is too large: a problem file may have at most 1 MiB")));
+        }
+        let text = encoding::decode(&bytes).map_err(|why| Error::input(format!("{origin} {why}")))?;
+        if text.trim().is_empty() {
+            return Err(Error::input(format!("{origin} is empty; `errfloor presets poisson` prints a file to start from")));
+        }
+        let (draft, layout) =
+            reader::read(&text).map_err(|mistake| Error::input(mistake.message).at(origin, &text, mistake.span))?;
+        Ok(Self { origin: origin.into(), path: None, text, draft, layout })
+    }
+
+    pub fn open(path: &Path) -> Result<Self> {
+        let origin = path.display().to_string();
+        let file = File::open(path).map_err(|why| Error::input(format!("cannot open {origin}: {why}")))?;
+        Ok(Self { path: Some(path.into()), ..Self::read(&origin, file)? })
+    }
+
+    pub fn preset(name: &str) -> Result<Self> {
+        let (name, text) = PRESETS.iter().find(|(known, _)| folded(known) == folded(name)).ok_or_else(|| {
+            let hint = suggestion(name, PRESETS.map(|(name, _)| name));
+            let hint = if hint.is_empty() { "; `errfloor presets` lists the presets" } else { &hint };
+            Error::input(format!("there is no preset or file `{}`{hint}", excerpt(name)))
+        })?;
+        Self::read(name, text.as_bytes())
+    }
+
+    /// A preset of exactly that name, else a file, else a preset of nearly that name.
+    pub fn find(name: &Path) -> Result<Self> {
+        let text = name.to_string_lossy();
+        let is_preset = PRESETS.iter().any(|(preset, _)| *preset == text);
+        if !is_preset && (name.exists() || text.contains(['/', '.'])) { Self::open(name) } else { Self::preset(&text) }
+    }
+
+    pub fn stem(&self) -> &str {
+        self.path.as_deref().and_then(Path::file_stem).and_then(|stem| stem.to_str()).unwrap_or(&self.origin)
+    }
+
+    /// The text of a file that says what `draft` says, with this document's comments and layout.
+    pub fn rewritten(&self, draft: &Draft) -> String {
+        writer::write(self, draft)
+    }
+
+    /// Points at a flaw: in the file if the field still reads as it does there, else in the field's own text.
+    pub(super) fn locate(&self, draft: &Draft, Flaw { field, mistake }: Flaw) -> Error {
+        let (error, written) = (Error::input(mistake.message), draft.text(field));
+        match self.layout.places.get(&field).filter(|_| self.draft.text(field) == written) {
+            Some(place) if place.len() == written.len() => {
+                error.at(&self.origin, &self.text, place.start + mistake.span.start..place.start + mistake.span.end)
+            }
+            // Escapes shift the offsets, so the whole value is marked.
+            Some(place) => error.at(&self.origin, &self.text, place.clone()),
+            None if written.is_empty() => error.at(&self.origin, &self.text, self.layout.top.close..self.layout.top.close + 1),
+            None => error.at(&draft.label(field), written, mistake.span),
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! A problem as written: text that may still hold mistakes.
+
+use std::ops::{Index, IndexMut};
+
+use super::Options;
+use crate::error::{Error, Mistake, Result};
+use crate::formula::plain_text;
+use crate::text::{excerpt, list, suggestion};
+
+/// An empty text stands for a field that was left out.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Draft {
+    pub name: String,
+    pub about: String,
+    pub parameters: Vec<(String, String)>,
+    pub interval: Vec<String>,
+    pub breakpoints: Vec<String>,
+    pub(super) formulas: [String; 7],
+    pub study: Options,
+}
+
+/// The fields that hold one formula or one end condition.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Formula {
+    D,
+    B,
+    R,
+    F,
+    Left,
+    Right,
+    Exact,
+}
+
+impl Formula {
+    pub const ALL: [Self; 7] = [Self::D, Self::B, Self::R, Self::F, Self::Left, Self::Right, Self::Exact];
+    pub const ENDS: [Self; 2] = [Self::Left, Self::Right];
+
+    pub fn name(self) -> &'static str {
+        ["d", "b", "r", "f", "left", "right", "exact"][self as usize]
+    }
+}
+
+/// One piece of text in a draft.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Field {
+    ParameterName(usize),
+    Parameter(usize),
+    Interval(usize),
+    Breakpoint(usize),
+    Formula(Formula),
+}
+
+/// A mistake in one field of a draft.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Flaw {
+    pub field: Field,
+    pub mistake: Mistake,
+}
+
+impl Index<Formula> for Draft {
+    type Output = String;
+
+    fn index(&self, formula: Formula) -> &String {
+        &self.formulas[formula as usize]
+    }
+}
+
+impl IndexMut<Formula> for Draft {
+    fn index_mut(&mut self, formula: Formula) -> &mut String {
+        &mut self.formulas[formula as usize]
+    }
+}
+
+impl Draft {
+    pub fn text(&self, field: Field) -> &str {
+        let text = match field {
+            Field::ParameterName(index) => self.parameters.get(index).map(|(name, _)| name),
+            Field::Parameter(index) => self.parameters.get(index).map(|(_, formula)| formula),
+            Field::Interval(index) => self.interval.get(index),
+            Field::Breakpoint(index) => self.breakpoints.get(index),
+            Field::Formula(formula) => Some(&self[formula]),
+        };
+        text.map_or("", String::as_str)
+    }
+
+    /// What a message calls the field.
+    pub fn label(&self, field: Field) -> String {
+        match field {
+            Field::ParameterName(index) | Field::Parameter(index) => {
+                format!("parameter {}", excerpt(self.text(Field::ParameterName(index))))
+            }
+            Field::Interval(_) => "interval".into(),
+            Field::Breakpoint(_) => "breakpoints".into(),
+            Field::Formula(formula) => formula.name().into(),
+        }
+    }
+
+    /// What a formula that was left out stands for.
+    pub fn default_of(&self, formula: Formula) -> &'static str {
+        match (formula, self[Formula::Exact].is_empty()) {
+            (Formula::D, _) => "1",
+            (Formula::F, false) => "from exact",
+            (Formula::B | Formula::R | Formula::F, _) => "0",
+            (Formula::Left | Formula::Right, false) => "u from exact",
+            _ => "none",
+        }
+    }
+
+    pub fn set_parameter(&mut self, name: &str, formula: &str) -> Result<()> {
+        let wanted = plain_text(name);
+        let found = self.parameters.iter_mut().find(|(known, _)| plain_text(known).trim() == wanted.trim());
+        if let Some((_, old)) = found {
+            formula.trim().clone_into(old);
+            return Ok(());
+        }
+        let names = || self.parameters.iter().map(|(name, _)| name.as_str());
+        let hint = match suggestion(name, names()) {
+            _ if self.parameters.is_empty() => "; this problem has none".into(),
+            hint if hint.is_empty() => format!("; it has {}", list(names().take(10), "and")),
+            hint => hint,
+        };
+        Err(Error::input(format!("the problem has no parameter `{}`{hint}", excerpt(name))))
+    }
+}

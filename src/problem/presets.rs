@@ -1,0 +1,29 @@
+//! The problems that are built into the program.
+
+macro_rules! presets {
+    ($($name:literal),+ $(,)?) => {
+        [$(($name, include_str!(concat!("../../presets/", $name, ".ron")))),+]
+    };
+}
+
+/// The name and text of each file in `presets/`, the paper's first.
+pub const PRESETS: [(&str, &str); 18] = presets![
+    "poisson",
+    "poisson-neumann",
+    "diffusion",
+    "helmholtz",
+    "validation",
+    "case1",
+    "case2",
+    "case3",
+    "case4",
+    "case5",
+    "boundary-layer",
+    "advection",
+    "absorbing-end",
+    "two-materials",
+    "tide",
+    "singular-solution",
+    "near-resonance",
+    "pure-neumann",
+];

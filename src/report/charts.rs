@@ -1,0 +1,135 @@
+//! The charts that the commands and the dashboard share.
+
+use super::chart::Scale;
+use super::{Axis, Chart, Curve, Marker, Outcome, Stroke};
+use crate::problem::{Choice, Errors, Method, Variable};
+use crate::study::{Entry, Line, Prediction, Profile, Row};
+
+pub type Points = Vec<(f64, f64)>;
+
+pub fn error_label(errors: Errors, variable: Variable) -> String {
+    format!("{errors} error of {}", variable.label())
+}
+
+/// One part of a variable's error against DoFs.
+pub fn points(rows: &[Row], variable: Variable, part: fn(Entry) -> Option<f64>) -> Points {
+    rows.iter().filter_map(|row| Some((row.dofs as f64, part(row.entry(variable)?)?))).collect()
+}
+
+pub fn observed(rows: &[Row], variable: Variable) -> Points {
+    points(rows, variable, |entry| Some(entry.error))
+}
+
+/// The marker of the n-th of several curves.
+pub fn tag(n: usize) -> Marker {
+    Marker::Tag(char::from(b'a' + (n % 26) as u8))
+}
+
+/// Log-log axes around the curves and some further points, with the tolerance drawn across.
+pub fn against_dofs(title: String, label: &str, mut curves: Vec<Curve>, frame: &[(f64, f64)], tolerance: Option<f64>) -> Chart {
+    let points = || curves.iter().filter(|curve| curve.stroke == Stroke::Solid).flat_map(|curve| &curve.points).chain(frame);
+    let x = Axis::holding("DoFs", Scale::Log, points().map(|point| point.0));
+    let y = Axis::holding(label, Scale::Log, points().map(|point| point.1).chain(tolerance));
+    curves.splice(0..0, tolerance_line(&x, tolerance));
+    Chart { title, x, y, curves }
+}
+
+fn tolerance_line(x: &Axis, tolerance: Option<f64>) -> Option<Curve> {
+    tolerance.map(|level| Curve::new("tolerance", x.ends().map(|x| (x, level)).into(), Stroke::Dashed, Marker::None, 3))
+}
+
+/// What a chart of one series draws.
+pub struct OneSeries<'a> {
+    pub rows: &'a [Row],
+    pub variable: Variable,
+    pub prediction: Option<&'a Prediction>,
+    pub pins: Vec<Curve>,
+    pub tolerance: Option<f64>,
+}
+
+/// One series with its two parts and its prediction. The axes leave room for the rise, so that stepping keeps them still.
+pub fn one_series(title: String, label: &str, series: OneSeries<'_>) -> Chart {
+    let OneSeries { rows, variable, prediction, pins, tolerance } = series;
+    let minimum = prediction.and_then(|prediction| prediction.n_opt.zip(prediction.e_min));
+    let mut frame = Vec::new();
+    if let Some((n_opt, e_min)) = minimum {
+        let rise = prediction.and_then(|prediction| prediction.round_off).map_or(e_min, |line| line.at(16.0 * n_opt));
+        frame.extend([(n_opt, e_min / 30.0), (16.0 * n_opt, rise)]);
+    }
+    let mut curves = vec![
+        Curve::new("round-off", points(rows, variable, |entry| entry.round_off), Stroke::None, Marker::Cross, 2),
+        // Before the floor, the truncation error is the observed curve itself.
+        Curve::new("truncation", points(rows, variable, |e| e.truncation.filter(|part| *part < 0.7 * e.error)), Stroke::None, Marker::Plus, 5),
+    ];
+    curves.extend(pins);
+    curves.push(Curve::new("observed", observed(rows, variable), Stroke::Solid, Marker::Dot, 1));
+    let mut chart = against_dofs(title, label, curves, &frame, tolerance);
+    let across = |line: Line| chart.x.ends().map(|dofs| (dofs, line.at(dofs).clamp(1e-299, 1e299))).into();
+    let lines = prediction.into_iter().flat_map(|prediction| [prediction.truncation, prediction.round_off]).flatten();
+    let lines = lines.zip(["predicted", ""]).map(|(line, label)| Curve::new(label, across(line), Stroke::Dotted, Marker::None, 0));
+    let lines: Vec<Curve> = lines.collect();
+    chart.curves.splice(0..0, lines);
+    chart.curves.push(Curve::new("E_min", Vec::from_iter(minimum), Stroke::None, Marker::Diamond, 4));
+    chart
+}
+
+type Measure<'a> = (&'a str, Stroke, Marker, fn(&Outcome) -> Option<f64>);
+
+/// Some measures of each method against the degree.
+fn against_degree(title: String, label: &str, outcomes: &[&Outcome], measures: &[Measure<'_>]) -> Chart {
+    let mut curves = Vec::new();
+    for (color, &method) in (1..).zip(Method::ALL) {
+        for &(name, stroke, marker, measure) in measures {
+            let own = outcomes.iter().filter(|outcome| outcome.prediction.series.method == method);
+            let mut points: Points = own.filter_map(|o| Some((o.prediction.series.degree as f64, measure(o)?))).collect();
+            points.sort_by(|a, b| a.0.total_cmp(&b.0));
+            let letter = if method == Method::Standard { 's' } else { 'm' };
+            let marker = if stroke == Stroke::Solid { Marker::Tag(letter) } else { marker };
+            curves.push(Curve::new(format!("{method} {name}"), points, stroke, marker, color));
+        }
+    }
+    Chart::around(title, ("degree", Scale::Whole), (label, Scale::Log), curves)
+}
+
+pub fn floors(title: String, label: &str, outcomes: &[&Outcome], tolerance: Option<f64>) -> Chart {
+    let measures: [Measure<'_>; 2] = [
+        ("predicted", Stroke::Dotted, Marker::Diamond, |outcome| outcome.prediction.e_min),
+        ("observed", Stroke::Solid, Marker::None, |o| o.observed.filter(|o| o.floor.reached).map(|o| o.floor.error)),
+    ];
+    let mut chart = against_degree(title, label, outcomes, &measures);
+    let errors = chart.curves.iter().flat_map(|curve| &curve.points).map(|point| point.1);
+    chart.y = Axis::holding(label, Scale::Log, errors.chain(tolerance));
+    chart.curves.splice(0..0, tolerance_line(&chart.x, tolerance));
+    chart
+}
+
+pub fn times(title: String, outcomes: &[&Outcome]) -> Chart {
+    let measures: [Measure<'_>; 3] = [
+        ("prediction", Stroke::Dotted, Marker::Diamond, |outcome| Some(outcome.prediction.seconds)),
+        ("with solve", Stroke::Dashed, Marker::Plus, |o| Some(o.prediction.seconds + o.observed?.at_n_opt?.1)),
+        ("brute force", Stroke::Solid, Marker::None, |o| o.observed.filter(|o| o.floor.reached).map(|o| o.seconds)),
+    ];
+    against_degree(title, "seconds", outcomes, &measures)
+}
+
+/// The real part of each variable, and the imaginary part where there is one.
+pub fn solution(title: String, profile: &Profile, variables: &[Variable]) -> Chart {
+    let mut curves = Vec::new();
+    for (color, &variable) in (1..).step_by(2).zip(variables) {
+        let values = || profile.points.iter().filter_map(|point| Some((point.x, point.value(variable)?)));
+        let (name, is_complex) = (variable.label(), values().any(|(_, z)| z.im != 0.0));
+        let label = if is_complex { format!("Re {name}") } else { name.into() };
+        curves.push(Curve::new(label, values().map(|(x, z)| (x, z.re)).collect(), Stroke::Solid, Marker::None, color));
+        if is_complex {
+            curves.push(Curve::new(format!("Im {name}"), values().map(|(x, z)| (x, z.im)).collect(), Stroke::Dashed, Marker::None, color + 1));
+        }
+    }
+    let names: Vec<&str> = variables.iter().map(|variable| variable.label()).collect();
+    Chart::around(title, ("x", Scale::Linear), (&names.join(", "), Scale::Linear), curves)
+}
+
+pub fn error_along_x(title: String, profile: &Profile, variable: Variable) -> Chart {
+    let points = profile.points.iter().filter_map(|point| Some((point.x, point.deviations[variable as usize]?))).collect();
+    let label = error_label(Errors::Absolute, variable);
+    Chart::around(title, ("x", Scale::Linear), (&label, Scale::Log), vec![Curve::new(&label, points, Stroke::Solid, Marker::None, 2)])
+}

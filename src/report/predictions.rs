@@ -1,0 +1,178 @@
+//! The report of `predict`.
+
+use serde_json::{Value, json};
+
+use super::refinement::{floor_json, with};
+use super::{Cell, Report, Table, charts};
+use crate::fem::Series;
+use crate::study::{Advice, Observed, Prediction, Remarks, Remedy, Study, sentences};
+use crate::text::{count, number};
+
+/// A prediction, and what brute force found if it was run.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    pub prediction: Prediction,
+    pub observed: Option<Observed>,
+}
+
+const COLUMNS: [(&str, &str); 23] = [
+    ("method", "method"),
+    ("degree", "p"),
+    ("variable", "var"),
+    ("e_min", "E_min"),
+    ("e_min_low", "from"),
+    ("e_min_high", "to"),
+    ("n_opt", "N_opt"),
+    ("largest_dofs", "solved"),
+    ("status", "status"),
+    ("observed_error", "observed"),
+    ("observed_dofs", "at DoFs"),
+    ("ratio", "ratio"),
+    ("reached", "floor"),
+    ("alpha_t", "α_T"),
+    ("beta_t", "β_T"),
+    ("alpha_r", "α_R"),
+    ("beta_r", "β_R"),
+    ("observed_alpha_r", "observed α_R"),
+    ("observed_beta_r", "β_R"),
+    ("seconds", "predict"),
+    ("seconds_with_solve", "with solve"),
+    ("observed_seconds", "brute force"),
+    ("saved", "saved"),
+];
+/// The columns that name a row, that give its floor, and that give its lines and times.
+const NAMES: usize = 3;
+const FLOORS: usize = 13;
+
+fn cells(Outcome { prediction, observed }: &Outcome) -> Vec<Cell> {
+    let floor = observed.map(|observed| observed.floor);
+    let slope = |beta: f64| Cell::Fixed(beta, 2);
+    let (truncation, round_off) = (prediction.truncation(), prediction.round_off());
+    let cells: [Option<Cell>; COLUMNS.len()] = [
+        Some(Cell::text(prediction.series.method)),
+        Some(Cell::Count(prediction.series.degree as u64)),
+        Some(Cell::text(prediction.variable.label())),
+        prediction.e_min.map(Cell::floor),
+        prediction.range.map(|[low, _]| Cell::floor(low)),
+        prediction.range.map(|[_, high]| Cell::floor(high)),
+        prediction.n_opt.map(Cell::Estimate),
+        Some(Cell::Count(prediction.largest_dofs)),
+        Some(Cell::text(prediction.status)),
+        floor.map(|floor| Cell::floor(floor.error)),
+        floor.map(|floor| Cell::Count(floor.dofs)),
+        floor.filter(|floor| floor.reached).zip(prediction.e_min).map(|(floor, e_min)| Cell::Ratio(e_min / floor.error)),
+        floor.map(|floor| Cell::text(if floor.reached { "reached" } else { "not reached" })),
+        truncation.map(|(alpha, _)| Cell::floor(alpha)),
+        truncation.map(|(_, beta)| slope(beta)),
+        round_off.map(|(alpha, _)| Cell::floor(alpha)),
+        round_off.map(|(_, beta)| slope(beta)),
+        floor.and_then(|floor| floor.alpha_r).map(Cell::floor),
+        floor.and_then(|floor| floor.beta_r).map(slope),
+        Some(Cell::Seconds(prediction.seconds)),
+        observed.and_then(|observed| observed.at_n_opt).map(|(_, seconds)| Cell::Seconds(prediction.seconds + seconds)),
+        observed.map(|observed| Cell::Seconds(observed.seconds)),
+        observed.and_then(|observed| observed.saved(prediction)).map(Cell::Share),
+    ];
+    cells.map(Cell::from).into()
+}
+
+fn outcome_json(Outcome { prediction, observed }: &Outcome) -> Value {
+    let (truncation, round_off) = (prediction.truncation(), prediction.round_off());
+    let head = json!({
+        "method": prediction.series.method.to_string(),
+        "degree": prediction.series.degree,
+        "variable": prediction.variable.to_string(),
+        "status": prediction.status.to_string(),
+        "e_min": prediction.e_min,
+        "e_min_range": prediction.range,
+        "n_opt": prediction.n_opt.map(|dofs| dofs.round() as u64),
+        "alpha_t": truncation.map(|line| line.0),
+        "beta_t": truncation.map(|line| line.1),
+        "alpha_r": round_off.map(|line| line.0),
+        "beta_r": round_off.map(|line| line.1),
+        "scale": prediction.scale,
+        "largest_dofs": prediction.largest_dofs,
+        "seconds": prediction.seconds,
+    });
+    let observed = observed.map(|observed| {
+        let rest = [
+            ("seconds", Some(observed.seconds)),
+            ("error_at_n_opt", observed.at_n_opt.map(|(error, _)| error)),
+            ("seconds_at_n_opt", observed.at_n_opt.map(|(_, seconds)| seconds)),
+            ("saved", observed.saved(prediction)),
+        ];
+        with(floor_json(observed.floor), rest.map(|(key, value)| (key.into(), value.into())))
+    });
+    with(head, [("observed".into(), observed.into())])
+}
+
+fn advice_json(advice: &Advice) -> Value {
+    let series = |series: &Series| json!({"method": series.method.to_string(), "degree": series.degree});
+    let remedy = |Remedy { change, flags, choice }: &Remedy| {
+        json!({
+            "change": change, "flags": flags, "method": choice.series.method.to_string(), "degree": choice.series.degree,
+            "cells": choice.cells, "dofs": choice.dofs, "error": choice.error,
+        })
+    };
+    json!({
+        "tolerance": advice.tolerance,
+        "reachable": advice.reachable,
+        "method": advice.mesh.map(|(series, _)| series.method.to_string()),
+        "degree": advice.mesh.map(|(series, _)| series.degree),
+        "cells": advice.mesh.map(|(_, cells)| cells),
+        "dofs": advice.dofs,
+        "error": advice.error,
+        "checked": advice.checked,
+        "reaching": advice.reaching.iter().map(series).collect::<Value>(),
+        "remedies": advice.remedies.iter().map(remedy).collect::<Value>(),
+        "summary": advice.sentence(),
+    })
+}
+
+fn conclusions(study: &Study, outcomes: &[Outcome], advice: Option<&Advice>) -> Vec<String> {
+    if let Some(advice) = advice {
+        let (tolerance, series) = (number(advice.tolerance, 3), Series::list(&advice.reaching));
+        let reaching = format!("E_min is within {tolerance} for every chosen variable with {series}.");
+        return (!series.is_empty()).then_some(reaching).into_iter().chain([advice.sentence()]).collect();
+    }
+    let best = |&variable| {
+        let own = outcomes.iter().map(|outcome| &outcome.prediction).filter(|prediction| prediction.variable == variable);
+        let (e_min, n_opt, series) = own.filter_map(|p| Some((p.e_min?, p.n_opt?, p.series))).min_by(|a, b| a.0.total_cmp(&b.0))?;
+        Some(format!("{} gets no closer than {}, by {series} near {} DoFs.", variable.label(), number(e_min, 2), count(n_opt as u64)))
+    };
+    vec![study.options.variables.iter().filter_map(best).collect::<Vec<String>>().join(" ")]
+}
+
+/// `remarks` are those of the ladders, if they were run.
+pub fn predict(name: &str, study: &Study, outcomes: &[Outcome], advice: Option<&Advice>, remarks: &Remarks) -> Report {
+    let options = &study.options;
+    let title = format!("{name}: floors of the {} error, by the {} model", options.errors, options.model);
+    let mut data = Table::new(title.clone(), &COLUMNS, outcomes.iter().map(cells).collect());
+    data.context.push(("problem", Cell::text(name)));
+    let mut tables = vec![data.keeping(|k, _| k < FLOORS)];
+    if outcomes.iter().any(|outcome| outcome.observed.is_some()) {
+        let details = data.keeping(|k, column| !(NAMES..FLOORS).contains(&k) && !column.key.ends_with("_t"));
+        tables.push(Table { title: "The round-off line and the time, predicted and by brute force".into(), ..details });
+    }
+    let variable = options.variables[0];
+    let charted: Vec<&Outcome> = outcomes.iter().filter(|outcome| outcome.prediction.variable == variable).collect();
+    let label = format!("E_min, {}", charts::error_label(options.errors, variable));
+    let remarks = outcomes.iter().flat_map(|outcome| &outcome.prediction.remarks).chain(remarks);
+    Report {
+        tables,
+        data: Some(data),
+        conclusions: conclusions(study, outcomes, advice),
+        warnings: [study.warnings(), sentences(remarks)].concat(),
+        json: json!({
+            "problem": name,
+            "errors": options.errors.to_string(),
+            "model": options.model.to_string(),
+            "reference": study.reference().to_string(),
+            "precision": options.precision.to_string(),
+            "solver": options.solver.to_string(),
+            "predictions": outcomes.iter().map(outcome_json).collect::<Value>(),
+            "advice": advice.map(advice_json),
+        }),
+        chart: Some(charts::floors(title, &label, &charted, options.tolerance)),
+    }
+}

@@ -1,0 +1,143 @@
+//! The report of `refine`.
+
+use serde_json::{Value, json};
+
+use super::charts::{self, OneSeries};
+use super::{Cell, Chart, Column, Curve, Report, Stroke, Table};
+use crate::problem::{Choice, Variable};
+use crate::study::{Entry, Floor, Refinement, Row, Study, sentences};
+use crate::text::{count, number, scientific};
+
+/// An object with a field for each variable.
+pub fn by_variable(value: impl Fn(Variable) -> Option<Value>) -> impl Iterator<Item = (String, Value)> {
+    Variable::ALL.iter().map(move |&variable| (variable.to_string(), value(variable).unwrap_or_default()))
+}
+
+/// Adds fields to an object.
+pub fn with(mut object: Value, fields: impl IntoIterator<Item = (String, Value)>) -> Value {
+    if let Some(object) = object.as_object_mut() {
+        object.extend(fields);
+    }
+    object
+}
+
+pub fn floor_json(floor: Floor) -> Value {
+    json!({"error": floor.error, "dofs": floor.dofs, "reached": floor.reached, "alpha_r": floor.alpha_r, "beta_r": floor.beta_r})
+}
+
+/// The rows of one variable, with the floor marked.
+pub fn ladder_table(name: &str, refinement: &Refinement, rows: &[Row], variable: Variable) -> Table {
+    let series = refinement.series;
+    let expected = series.order(variable).map(|order| format!(" ({order})")).unwrap_or_default();
+    let columns = [
+        ("level", "level".into(), 2),
+        ("cells", "cells".into(), 7),
+        ("dofs", "DoFs".into(), 0),
+        ("error", variable.label().into(), 0),
+        ("rate", format!("rate{expected}"), 1),
+        ("truncation", "truncation".into(), 6),
+        ("round_off", "round-off".into(), 5),
+        ("iterations", "iter".into(), 3),
+        ("seconds", "time".into(), 4),
+        ("phase", String::from("phase"), 0),
+        ("floor", String::new(), 0),
+    ];
+    let floor = refinement.floor(variable).filter(|floor| floor.reached);
+    let cells = |row: &Row| {
+        let entry = row.entry(variable);
+        let part = |part: fn(Entry) -> Option<f64>| entry.and_then(part).map(Cell::error).into();
+        vec![
+            Cell::Count(row.level.into()),
+            Cell::Count(row.cells),
+            Cell::Count(row.dofs),
+            part(|entry| Some(entry.error)),
+            entry.and_then(|entry| entry.rate).map(|rate| Cell::Fixed(rate, 2)).into(),
+            part(|entry| entry.truncation),
+            part(|entry| entry.round_off),
+            row.iterations.map(|count| Cell::Count(count as u64)).into(),
+            Cell::Seconds(row.seconds),
+            entry.map(|entry| Cell::text(entry.phase)).into(),
+            floor.filter(|floor| floor.dofs == row.dofs).map(|_| Cell::text("floor")).into(),
+        ]
+    };
+    Table {
+        title: format!("{name}, {series}"),
+        context: vec![
+            ("problem", Cell::text(name)),
+            ("method", Cell::text(series.method)),
+            ("degree", Cell::Count(series.degree as u64)),
+            ("variable", Cell::text(variable)),
+        ],
+        columns: columns.into_iter().map(|(key, title, rank)| Column::new(key, title, rank)).collect(),
+        rows: rows.iter().map(cells).collect(),
+    }
+}
+
+fn floor_in_words(floor: Floor) -> String {
+    let place = format!("{} at {} DoFs", scientific(floor.error, 1), count(floor.dofs));
+    match floor.alpha_r.zip(floor.beta_r) {
+        _ if !floor.reached => format!("lowest {place}, floor not reached"),
+        Some((alpha, beta)) => format!("floor {place}, then {} N^{}", scientific(alpha, 1), number(beta, 2)),
+        None => format!("floor {place}"),
+    }
+}
+
+fn series_json(refinement: &Refinement) -> Value {
+    let entry = |entry: Entry| {
+        json!({
+            "error": entry.error, "rate": entry.rate, "phase": entry.phase.to_string(),
+            "truncation": entry.truncation, "round_off": entry.round_off,
+        })
+    };
+    let row = |row: &Row| {
+        let head = json!({"level": row.level, "cells": row.cells, "dofs": row.dofs, "seconds": row.seconds, "iterations": row.iterations});
+        with(head, by_variable(|variable| row.entry(variable).map(entry)))
+    };
+    json!({
+        "method": refinement.series.method.to_string(),
+        "degree": refinement.series.degree,
+        "rows": refinement.rows.iter().map(row).collect::<Value>(),
+        "floor": with(json!({}), by_variable(|variable| refinement.floor(variable).map(floor_json))),
+    })
+}
+
+fn chart(name: &str, study: &Study, refinements: &[Refinement]) -> Chart {
+    let (variable, tolerance) = (study.options.variables[0], study.options.tolerance);
+    let label = charts::error_label(study.options.errors, variable);
+    if let [only] = refinements {
+        let series = OneSeries { rows: &only.rows, variable, prediction: None, pins: Vec::new(), tolerance };
+        return charts::one_series(format!("{name}, {}", only.series), &label, series);
+    }
+    let curve = |(n, refinement): (usize, &Refinement)| {
+        let points = charts::observed(&refinement.rows, variable);
+        Curve::new(refinement.series.to_string(), points, Stroke::Solid, charts::tag(n), n + 1)
+    };
+    charts::against_dofs(name.into(), &label, refinements.iter().enumerate().map(curve).collect(), &[], tolerance)
+}
+
+pub fn refine(name: &str, study: &Study, refinements: &[Refinement]) -> Report {
+    let options = &study.options;
+    let mut tables = Vec::new();
+    for refinement in refinements {
+        for variable in study.variables(refinement.series) {
+            let mut table = ladder_table(name, refinement, &refinement.rows, variable);
+            let floor = refinement.floor(variable).map(|floor| format!(": {}", floor_in_words(floor))).unwrap_or_default();
+            table.title = format!("{}, {}{floor}", table.title, charts::error_label(options.errors, variable));
+            tables.push(table);
+        }
+    }
+    Report {
+        tables,
+        warnings: [study.warnings(), sentences(refinements.iter().flat_map(|refinement| &refinement.remarks))].concat(),
+        json: json!({
+            "problem": name,
+            "errors": options.errors.to_string(),
+            "reference": study.reference().to_string(),
+            "precision": options.precision.to_string(),
+            "solver": options.solver.to_string(),
+            "series": refinements.iter().map(series_json).collect::<Value>(),
+        }),
+        chart: Some(chart(name, study, refinements)),
+        ..Report::default()
+    }
+}

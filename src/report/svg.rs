@@ -1,0 +1,120 @@
+//! A chart as SVG for print: white ground, a frame with decade ticks, and the legend beside it.
+
+use super::chart::{Place, Scale};
+use super::{Axis, Chart, Curve, Marker, Stroke};
+use crate::text::{printable, wrap};
+
+/// Black, then colours that stay apart for colour-blind readers.
+const PALETTE: [&str; 7] = ["#000000", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#56b4e9", "#e69f00"];
+const LEFT: f64 = 72.0;
+const TOP: f64 = 40.0;
+const WIDTH: f64 = 460.0;
+const HEIGHT: f64 = 340.0;
+const LINE: f64 = 17.0;
+
+fn escaped(text: &str) -> String {
+    printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
+
+/// Escapes a label, and lowers the subscripts of our own symbols.
+fn typeset(text: &str) -> String {
+    let word = |word: &str| match word.trim_end_matches(',').split_once('_') {
+        Some((base @ ("u" | "E" | "N"), index @ ("x" | "xx" | "min" | "opt"))) => {
+            let rest = &word[base.len() + 1 + index.len()..];
+            format!("{base}<tspan baseline-shift=\"sub\" font-size=\"75%\">{index}</tspan>{rest}")
+        }
+        _ => escaped(word),
+    };
+    text.split(' ').map(word).collect::<Vec<String>>().join(" ")
+}
+
+fn text(x: f64, y: f64, anchor: &str, content: &str) -> String {
+    format!("<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\">{content}</text>")
+}
+
+fn tick_label(axis: &Axis, label: &str) -> String {
+    match label.strip_prefix("1e").filter(|_| axis.scale == Scale::Log) {
+        Some(exponent) => format!("10<tspan dy=\"-5\" font-size=\"75%\">{}</tspan>", exponent.replace('-', "−")),
+        None => label.replace('-', "−"),
+    }
+}
+
+fn pixel((x, y): Place) -> (f64, f64) {
+    (LEFT + x * WIDTH, TOP + (1.0 - y) * HEIGHT)
+}
+
+fn color(curve: &Curve) -> &'static str {
+    PALETTE[curve.color.checked_sub(1).map_or(0, |index| 1 + index % (PALETTE.len() - 1))]
+}
+
+fn line(curve: &Curve, segments: impl IntoIterator<Item = [(f64, f64); 2]>) -> Option<String> {
+    let dashes = match curve.stroke {
+        Stroke::Solid => "stroke-width=\"1.5\"",
+        Stroke::Dashed => "stroke-width=\"1.1\" stroke-dasharray=\"6 4\"",
+        Stroke::Dotted => "stroke-width=\"1.3\" stroke-dasharray=\"1.3 3\"",
+        Stroke::None => return None,
+    };
+    let (mut path, mut pen) = (Vec::new(), String::new());
+    for [from, to] in segments.into_iter().map(|ends| ends.map(|(x, y)| format!("{x:.2} {y:.2}"))) {
+        path.push(if from == pen { format!("L{to}") } else { format!("M{from}L{to}") });
+        pen = to;
+    }
+    let (path, color) = (path.concat(), color(curve));
+    (!path.is_empty()).then(|| format!("<path d=\"{path}\" fill=\"none\" stroke=\"{color}\" stroke-linejoin=\"round\" {dashes}/>"))
+}
+
+fn mark(curve: &Curve, (x, y): (f64, f64)) -> Option<String> {
+    const CIRCLE: &str = "m-2.4 0a2.4 2.4 0 1 0 4.8 0a2.4 2.4 0 1 0-4.8 0";
+    const TAGS: [&str; 5] = ["m-2.6-2.6h5.2v5.2h-5.2z", "m0-3.6l3.3 6h-6.6z", "m0 3.6l3.3-6h-6.6z", "m0-3.6l3.6 3.6-3.6 3.6-3.6-3.6z", CIRCLE];
+    let color = color(curve);
+    let (shape, fill) = match curve.marker {
+        // The selection belongs to the screen, not to the figure.
+        Marker::None | Marker::Ring => return None,
+        Marker::Dot => (CIRCLE, color),
+        Marker::Diamond => ("m0-5.5l5.5 5.5-5.5 5.5-5.5-5.5z", color),
+        Marker::Cross => ("m-3-3l6 6m0-6l-6 6", "none"),
+        Marker::Plus => ("m-3.6 0h7.2m-3.6-3.6v7.2", "none"),
+        Marker::Tag(tag) => (TAGS[tag as usize % TAGS.len()], "#ffffff"),
+    };
+    Some(format!("<path d=\"M{x:.2} {y:.2}{shape}\" fill=\"{fill}\" stroke=\"{color}\" stroke-width=\"1.1\"/>"))
+}
+
+pub fn draw(chart: &Chart) -> String {
+    let (bottom, right) = (TOP + HEIGHT, LEFT + WIDTH);
+    let mut parts = vec![text(LEFT, TOP - 14.0, "start", &typeset(&chart.title))];
+    for (share, label) in chart.x.ticks(10) {
+        let (x, _) = pixel((share, 0.0));
+        parts.push(format!("<path d=\"M{x:.1} {TOP}V{bottom}\" stroke=\"#e3e3e3\"/><path d=\"M{x:.1} {bottom}v-5\" stroke=\"#000000\"/>"));
+        parts.push(text(x, bottom + 20.0, "middle", &tick_label(&chart.x, &label)));
+    }
+    for (share, label) in chart.y.ticks(11) {
+        let (_, y) = pixel((0.0, share));
+        parts.push(format!("<path d=\"M{LEFT} {y:.1}H{right}\" stroke=\"#e3e3e3\"/><path d=\"M{LEFT} {y:.1}h5\" stroke=\"#000000\"/>"));
+        parts.push(text(LEFT - 7.0, y + 4.5, "end", &tick_label(&chart.y, &label)));
+    }
+    parts.push(text(LEFT + WIDTH / 2.0, bottom + 42.0, "middle", &typeset(&chart.x.label)));
+    parts.push(format!("<g transform=\"rotate(-90)\">{}</g>", text(-TOP - HEIGHT / 2.0, 18.0, "middle", &typeset(&chart.y.label))));
+    parts.push(format!("<rect x=\"{LEFT}\" y=\"{TOP}\" width=\"{WIDTH}\" height=\"{HEIGHT}\" fill=\"none\" stroke=\"#000000\"/>"));
+    for curve in &chart.curves {
+        parts.extend(line(curve, chart.segments(curve).into_iter().map(|ends| ends.map(pixel))));
+        parts.extend(chart.places(curve).into_iter().filter_map(|place| mark(curve, pixel(place))));
+    }
+    let (mut y, mut longest) = (TOP + 8.0, 0);
+    for curve in chart.legend().filter(|curve| curve.marker != Marker::Ring) {
+        parts.extend(line(curve, [[(right + 14.0, y), (right + 42.0, y)]]));
+        parts.extend(mark(curve, (right + 28.0, y)));
+        for label in wrap(&curve.label, 34) {
+            parts.push(text(right + 49.0, y + 4.5, "start", &typeset(&label)));
+            (y, longest) = (y + LINE, longest.max(label.chars().count()));
+        }
+    }
+    let width = (right + 60.0 + 7.0 * longest as f64).max(LEFT + 7.0 * chart.title.chars().count().min(200) as f64);
+    let height = y.max(bottom + 54.0);
+    format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
+         font-family=\"Helvetica, Arial, sans-serif\" font-size=\"13\">\n<title>{}</title>\n\
+         <rect width=\"100%\" height=\"100%\" fill=\"#ffffff\"/>\n{}\n</svg>\n",
+        escaped(&chart.title),
+        parts.join("\n")
+    )
+}

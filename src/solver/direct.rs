@@ -1,0 +1,175 @@
+//! The direct solver: static condensation in every cell at once, then banded elimination. Linear in time and memory.
+
+use super::banded::{Banded, upper_size};
+use crate::error::{ErrorKind, Result};
+use crate::fem::{Cells, Loads, Series, Solution, System};
+use crate::problem::Method;
+use crate::scalar::{LANES, Lanes, Ring, Scalar, Vector, binade, each, vectorized};
+
+/// Condensation cannot pivot, because all lanes take the same steps. Past this multiplier it gives up.
+const LARGEST_MULTIPLIER: f64 = 32.0;
+
+/// The order of a cell's rows and columns: first the pivots that condensation takes, then what it keeps.
+struct Plan {
+    rows: Vec<usize>,
+    columns: Vec<usize>,
+    pivots: usize,
+    /// Unknowns of the mixed method alternate between two kinds, whose units differ.
+    kinds: usize,
+}
+
+impl Plan {
+    fn new(series: Series, condensed: bool) -> Self {
+        let last = series.stride();
+        let (pivots, kept): (Vec<(usize, usize)>, Vec<usize>) = match series.method {
+            _ if !condensed => (Vec::new(), (0..=last).collect()),
+            Method::Standard => ((1..last).map(|j| (j, j)).collect(), vec![0, last]),
+            // The pivots are the two first-order operators, and one value of u stays. Pivoting on the mass matrix
+            // would rebuild the second-order operator, and with it the N² growth that this method avoids.
+            Method::Mixed => {
+                let v_by_balance = (2..last).step_by(2).map(|v| (v - 1, v));
+                (v_by_balance.clone().chain(v_by_balance.map(|(u, v)| (v, u))).collect(), vec![0, last - 1, last])
+            }
+        };
+        Self {
+            rows: pivots.iter().map(|pivot| pivot.0).chain(kept.iter().copied()).collect(),
+            columns: pivots.iter().map(|pivot| pivot.1).chain(kept.iter().copied()).collect(),
+            pivots: pivots.len(),
+            kinds: last / series.degree,
+        }
+    }
+
+    fn kept(&self) -> usize {
+        self.rows.len() - self.pivots
+    }
+
+    fn numbers_per_cell(&self) -> usize {
+        let (stride, solution) = (self.kept() - 1, self.rows.len());
+        self.pivots * (self.kept() + 1) + stride + upper_size(stride).max(solution)
+    }
+}
+
+pub fn numbers_per_cell(series: Series) -> usize {
+    Plan::new(series, true).numbers_per_cell()
+}
+
+pub fn solve<T: Scalar>(system: &System<'_, T>, loads: Option<&Loads<T>>) -> Result<Solution<T>> {
+    let condensed = Plan::new(system.series, true);
+    match solve_by(&condensed, system, loads) {
+        // A cell's interior can be singular on a coarse mesh, although the whole system is not.
+        Err(error) if error.kind() == ErrorKind::Singular && condensed.pivots > 0 => {
+            let whole = Plan::new(system.series, false);
+            system.machine.reserve((system.mesh.cells() * whole.numbers_per_cell() * size_of::<T>()) as u64)?;
+            solve_by(&whole, system, loads)
+        }
+        result => result,
+    }
+}
+
+fn solve_by<T: Scalar>(plan: &Plan, system: &System<'_, T>, loads: Option<&Loads<T>>) -> Result<Solution<T>> {
+    let (mesh, kept, length) = (&system.mesh, plan.kept(), system.mesh.length().hi);
+    let condense_chunk = |chunk: usize| {
+        let (batches, mut count) = (mesh.batches_of(chunk).len(), 0);
+        let mut blocks = Vec::with_capacity(batches * kept * (kept + 1));
+        let mut interiors = Vec::with_capacity(batches * plan.pivots * (kept + 1));
+        system.assemble(chunk, loads, |batch, cells| {
+            count += mesh.filled(batch);
+            condense(plan, length, cells, &mut blocks, &mut interiors).then_some(()).ok_or_else(super::singular)
+        })?;
+        Ok((blocks, count, interiors))
+    };
+    let mut banded = Banded::<T>::new(kept - 1, mesh.cells());
+    let mut interiors = Vec::with_capacity(mesh.chunks());
+    system.machine.pipeline(mesh.chunks(), condense_chunk, |(blocks, count, interior)| {
+        banded.push(&blocks, count);
+        interiors.push((mesh.batches_of(interiors.len()).start, interior));
+    })?;
+    let values = banded.finish(&system.machine.control)?;
+    system.solution(interiors, |(first, interior), batch, unknowns| {
+        let size = plan.pivots * (kept + 1);
+        let values = &values[batch * LANES * (kept - 1)..][..=mesh.filled(batch) * (kept - 1)];
+        recover(plan, values, &interior[(batch - first) * size..][..size], unknowns);
+    })
+}
+
+/// Eliminates the interior of each cell. Appends what is kept to `blocks`, and to `interiors` how each eliminated
+/// unknown follows from the kept ones. False if a pivot was too small to trust.
+fn condense<T: Scalar>(
+    plan: &Plan,
+    length: f64,
+    cells: &mut Cells<T>,
+    blocks: &mut Vec<T::Lanes>,
+    interiors: &mut Vec<T::Lanes>,
+) -> bool {
+    let (size, Plan { rows, columns, pivots, kinds }) = (cells.size, plan);
+    let column = |j: usize| if j < size { columns[j] } else { size };
+    vectorized(
+        #[inline(always)]
+        || {
+            // Zero times a multiplier that is not finite is NaN, which then fails the comparison as well.
+            let (mut largest, mut finite) = (Vector::<f64>::ZERO, Vector::<f64>::ZERO);
+            for k in 0..*pivots {
+                let inverse = T::Lanes::splat(T::of(1.0)).over(*cells.at(rows[k], columns[k]));
+                finite = inverse.size().fma(Vector::ZERO, finite);
+                for i in k + 1..size {
+                    let multiplier = -(*cells.at(rows[i], columns[k]) * inverse);
+                    if (rows[i] ^ rows[k]) & (kinds - 1) == 0 {
+                        let size = multiplier.size();
+                        largest = each!(f64, |l| if size.0[l] > largest.0[l] { size.0[l] } else { largest.0[l] });
+                    }
+                    for j in k + 1..=size {
+                        *cells.at(rows[i], column(j)) = multiplier.fma(*cells.at(rows[k], column(j)), *cells.at(rows[i], column(j)));
+                    }
+                }
+                *cells.at(rows[k], columns[k]) = inverse;
+            }
+            for k in (0..*pivots).rev() {
+                for j in *pivots..=size {
+                    let mut sum = *cells.at(rows[k], column(j));
+                    for later in k + 1..*pivots {
+                        sum = (-*cells.at(rows[k], columns[later])).fma(*cells.at(rows[later], column(j)), sum);
+                    }
+                    let value = sum * *cells.at(rows[k], columns[k]);
+                    *cells.at(rows[k], column(j)) = value;
+                    interiors.push(value);
+                }
+            }
+            for &row in &rows[*pivots..] {
+                // A balance row carries the units of d. Rid of them, it competes fairly for the banded pivots.
+                let mut unit = Lanes::splat(T::Real::of(1.0));
+                if row & (kinds - 1) == 1 {
+                    let reach = cells.at(row, 0).size() + cells.at(row, size - 1).size();
+                    unit = each!(T::Real, |l| T::Real::of(binade(4.0 * length / reach.0[l])));
+                }
+                for j in *pivots..=size {
+                    blocks.push(cells.at(row, column(j)).times(unit));
+                }
+            }
+            (largest + finite).0.iter().fold(true, |trusted, &multiplier| trusted & (multiplier <= LARGEST_MULTIPLIER))
+        },
+    )
+}
+
+/// All the unknowns of a batch, from the kept ones along its cells.
+fn recover<T: Scalar>(plan: &Plan, values: &[T], interior: &[T::Lanes], unknowns: &mut [T::Lanes]) {
+    let (eliminated, kept) = plan.columns.split_at(plan.pivots);
+    let stride = kept.len() - 1;
+    vectorized(
+        #[inline(always)]
+        || {
+            for (j, &unknown) in kept.iter().enumerate() {
+                unknowns[unknown] = match (values.get(j..j + LANES), stride) {
+                    (Some(values), 1) if values.len() == LANES => each!(T, |l| values[l]),
+                    _ => each!(T, |l| values[(l * stride + j).min(values.len() - 1)]),
+                };
+            }
+            for (&unknown, row) in eliminated.iter().rev().zip(interior.chunks_exact(stride + 2)) {
+                let mut value = row[stride + 1];
+                for (&weight, &known) in row.iter().zip(kept) {
+                    value = (-weight).fma(unknowns[known], value);
+                }
+                unknowns[unknown] = value;
+            }
+        },
+    );
+}

@@ -1,0 +1,74 @@
+//! The climb over coarse meshes that both models predict from.
+
+use std::time::Instant;
+
+use super::Study;
+use super::floor::Curve;
+use super::prediction::{Prediction, Status};
+use super::rung::Measurement;
+use crate::error::{Error, ErrorKind, Result};
+use crate::fem::Series;
+use crate::text::count;
+
+impl Study {
+    /// Solves level after level until `judge` has a prediction for each variable. It is told when no level can follow.
+    pub(super) fn climb(
+        &self,
+        series: Series,
+        first: u32,
+        split: bool,
+        start: Instant,
+        judge: impl Fn(&Curve<'_>, bool) -> Result<Option<Prediction>>,
+    ) -> Result<Vec<Prediction>> {
+        let (mut climber, variables) = (self.climber(series), self.variables(series));
+        let mut predictions: Vec<Option<Prediction>> = vec![None; variables.len()];
+        let (mut history, mut singular): (Vec<Measurement>, u32) = (Vec::new(), 0);
+        for cells in (first..62).map(|level| 1u64 << level) {
+            let end = match climber.measure(self, cells, split) {
+                Ok(measurement) => {
+                    let failed = measurement.iterations.is_some_and(|iterations| !iterations.converged);
+                    history.push(measurement);
+                    failed.then(|| "the solver did not converge on the last mesh".into())
+                }
+                Err(error) if error.kind() == ErrorKind::Singular && singular < 4 => {
+                    singular += 1;
+                    continue;
+                }
+                Err(error) if error.kind() == ErrorKind::Limit && !history.is_empty() => {
+                    Some(format!("the prediction rests on fewer meshes than it should, as for the next one {}", error.message()))
+                }
+                Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
+                Err(error) => {
+                    let dofs = count(self.largest_dofs(series, cells));
+                    return Err(Error::new(error.kind(), format!("{series} on {dofs} DoFs: {}", error.message())));
+                }
+            };
+            for (slot, &variable) in predictions.iter_mut().zip(&variables).filter(|(slot, _)| slot.is_none()) {
+                let curve = Curve { study: self, series, variable, history: &history };
+                *slot = judge(&curve, end.is_some())?.map(|prediction| finished(prediction, &curve, start, end.clone()));
+            }
+            if end.is_some() || predictions.iter().all(Option::is_some) {
+                break;
+            }
+        }
+        Ok(predictions.into_iter().flatten().collect())
+    }
+}
+
+fn finished(mut prediction: Prediction, curve: &Curve<'_>, start: Instant, end: Option<String>) -> Prediction {
+    let (study, cells) = (curve.study, curve.history[curve.history.len() - 1].cells);
+    prediction.largest_dofs = study.largest_dofs(curve.series, cells);
+    prediction.seconds = start.elapsed().as_secs_f64();
+    if prediction.seen.is_empty() {
+        let truncation = |row: usize| curve.parts(row).map_or(curve.error(row), |parts| parts.0);
+        prediction.seen = curve.history.iter().enumerate().map(|(row, m)| (m.dofs as f64, truncation(row))).collect();
+    }
+    if prediction.status == Status::NotConverging {
+        prediction.remark(study.not_converging(curve.series, cells, &[curve.variable]));
+    }
+    if curve.history.iter().any(|measurement| measurement.iteration_dominates[curve.variable as usize]) {
+        prediction.remark("the iteration error dominates on some meshes, and no model of round-off predicts that".into());
+    }
+    end.into_iter().for_each(|why| prediction.remark(why));
+    prediction
+}

@@ -1,0 +1,92 @@
+//! The data on a fine grid, and the length scales that show there.
+
+use num_complex::Complex;
+
+use crate::control::Control;
+use crate::error::Result;
+use crate::fem::Mesh;
+use crate::formula::Expr;
+use crate::problem::Equation;
+use crate::scalar::{Dd, Scalar};
+
+pub type Samples = Vec<Complex<f64>>;
+
+/// Where in its cell each point lies. An irrational share misses the poles and zeros that people put at round numbers.
+const OFFSET: f64 = 0.381_966_011_250_105_1;
+
+pub struct Grid {
+    pub x: Vec<Dd>,
+    pub per_piece: usize,
+    /// d, b, r and f; then u, u' and u'' if there is an exact solution.
+    pub exprs: Vec<Expr>,
+    pub values: Vec<Samples>,
+}
+
+pub fn largest(values: &[Complex<f64>]) -> f64 {
+    values.iter().map(|value| value.size()).fold(0.0, f64::max)
+}
+
+/// The root mean square, without overflow.
+pub fn rms(sizes: impl Iterator<Item = f64> + Clone) -> f64 {
+    let unit = crate::scalar::binade(sizes.clone().fold(0.0, f64::max));
+    let (sum, n) = sizes.fold((0.0, 0.0), |(sum, n), size| (sum + (size / unit) * (size / unit), n + 1.0));
+    unit * (sum / n).sqrt()
+}
+
+impl Grid {
+    pub fn new(equation: &Equation, control: &Control) -> Result<Self> {
+        let Equation { d, b, r, f, exact, .. } = *equation;
+        let exprs: Vec<Expr> = [d, b, r, f].into_iter().chain(exact.into_iter().flatten()).collect();
+        let program = equation.graph.compile(&exprs);
+        // Very long formulas get fewer points, so that the survey stays quick.
+        let points = (100_000_000 / (program.cost() + 1)).min(4096);
+        let per_piece = (points / equation.pieces()).max(16).next_power_of_two();
+        let mesh = Mesh::new(&equation.points, per_piece);
+        let x: Vec<Dd> = (0..mesh.cells()).map(|cell| mesh.point(cell, OFFSET.into())).collect();
+        Ok(Self { values: program.sample(&x, control)?, x, per_piece, exprs })
+    }
+
+    pub fn is_zero(&self, k: usize) -> bool {
+        largest(&self.values[k]) == 0.0
+    }
+
+    /// The fewest points per piece from which on every coarser sampling sees most of the variation of each formula.
+    pub fn data_points(&self) -> f64 {
+        let needed = |values: &Samples| {
+            let variation = |points: usize| -> f64 {
+                let step = self.per_piece / points;
+                let piece = |piece: &[Complex<f64>]| {
+                    let chosen = piece[(step as f64 * OFFSET) as usize..].iter().step_by(step);
+                    chosen.clone().zip(chosen.skip(1)).map(|(&a, &b)| (a - b).size()).sum::<f64>()
+                };
+                values.chunks(self.per_piece).map(piece).sum()
+            };
+            let whole = variation(self.per_piece);
+            // Variation that is mere noise, or that keeps growing as at a singularity, asks for no particular mesh.
+            if whole <= 1e-9 * largest(values) || variation(self.per_piece / 4) < 0.9 * whole {
+                return 0;
+            }
+            let levels = (2..self.per_piece.ilog2()).map(|level| 1 << level);
+            levels.rev().find(|&points| variation(points) < 0.5 * whole).map_or(0, |points| 2 * points)
+        };
+        self.values.iter().take(5).map(needed).max().unwrap_or(0) as f64
+    }
+
+    /// The largest wave number times the length of a piece, leaving out the thin zones where d tends to zero.
+    ///
+    /// With `waves_only`, layers do not count.
+    pub fn wave_points(&self, equation: &Equation, waves_only: bool) -> f64 {
+        let [d, b, r] = [0, 1, 2].map(|k| &self.values[k]);
+        let in_piece = |(piece, &[start, end]): (usize, &[Dd; 2])| {
+            let local = |n: usize| {
+                let square = crate::scalar::Ring::over(r[n], d[n]);
+                if waves_only { square.re.max(0.0).sqrt() } else { square.size().sqrt().max(b[n].size() / d[n].size()) }
+            };
+            let points = (piece * self.per_piece..(piece + 1) * self.per_piece).step_by((self.per_piece / 64).max(1));
+            let mut numbers: Vec<f64> = points.map(local).filter(|k| k.is_finite()).collect();
+            numbers.sort_by(f64::total_cmp);
+            numbers.get(numbers.len() * 9 / 10).map_or(0.0, |k| k * (end - start).hi)
+        };
+        equation.points.array_windows().enumerate().map(in_piece).fold(0.0, f64::max)
+    }
+}

@@ -1,0 +1,96 @@
+//! With u' given at both ends and r = 0, u is fixed only up to a constant, and exists only if the data balance.
+
+use num_complex::Complex;
+
+use super::grid::Grid;
+use crate::control::Control;
+use crate::error::{Error, ErrorKind, Result};
+use crate::fem::{Mesh, Rule};
+use crate::formula::Expr;
+use crate::problem::{End, Equation};
+use crate::scalar::{Dd, Exact, Ring, Scalar, Unary, approximate, real};
+use crate::text::{complex, number};
+
+/// If u floats, trades one end condition, which the balance makes redundant, for a value of u.
+pub fn pin(equation: &mut Equation, grid: &Grid, switches: &[Dd], is_solved: bool, control: &Control) -> Result<Option<String>> {
+    if !grid.is_zero(2) || equation.ends.iter().any(|end| end.of_u != Exact::ZERO) {
+        return Ok(None);
+    }
+    let mut points = [&equation.points[..], switches].concat();
+    points.sort_by(|a, b| a.hi.total_cmp(&b.hi));
+    points.dedup();
+    let cells = (grid.data_points() as usize).max(128 / (points.len() - 1)).max(1);
+    let balance = |cells| Balance::on(equation, &Mesh::new(&points, cells), control);
+    let (coarse, fine) = (balance(cells)?, balance(2 * cells)?);
+    let defect = (fine.source - fine.outflow).size();
+    let uncertainty = 20.0 * (fine.source - fine.outflow - (coarse.source - coarse.outflow)).size();
+    if !is_solved && defect > uncertainty + 1e-14 * fine.scale {
+        let weighted = if equation.b == Expr::ZERO { "" } else { " (both weighted by exp ∫ b/d)" };
+        let [source, outflow] = [fine.source, fine.outflow].map(|z| complex(approximate(z), if z.size() < 1e-20 * fine.scale { 1 } else { 9 }));
+        return Err(Error::new(
+            ErrorKind::Singular,
+            format!(
+                "there is no solution: with u' given at both ends and r = 0, the integral of f must equal the change in d u' \
+                 between the ends{weighted}, but they are {source} and {outflow}, which differ by {}; \
+                 change f or an end value, or give u at one end",
+                number(defect, 2)
+            ),
+        ));
+    }
+    // What quadrature leaves of the balance goes to the pinned end, so take the one that it disturbs least.
+    let side = usize::from(fine.conductances[1] > fine.conductances[0]);
+    equation.ends[side] = End { of_u: real(1.0), of_ux: Exact::ZERO, value: Exact::ZERO, ..equation.ends[side] };
+    equation.floating = true;
+    Ok(Some(
+        "With u' given at both ends and r = 0, u is fixed only up to a constant. \
+         This is the solution of zero mean, and errors are compared up to a constant."
+            .into(),
+    ))
+}
+
+/// Both sides of `∫ μ f = [μ d u']`, where μ = exp ∫ b/d makes the equation a derivative.
+struct Balance {
+    source: Exact,
+    outflow: Exact,
+    scale: f64,
+    /// |μ d| at each end.
+    conductances: [f64; 2],
+}
+
+impl Balance {
+    fn on(equation: &Equation, mesh: &Mesh, control: &Control) -> Result<Self> {
+        let rule = Rule::gauss(8);
+        // The integral of a formula between each two neighbours, by that rule.
+        let nodes = |x: &[Dd]| -> Vec<(Dd, Dd)> {
+            let within = |&[a, b]: &[Dd; 2]| rule.points.iter().zip(&rule.weights).map(move |(&xi, &w)| (a + (b - a) * xi, (b - a) * w));
+            x.array_windows().flat_map(within).collect()
+        };
+        let [a, b] = equation.interval();
+        let vertices: Vec<Dd> = (0..mesh.cells()).map(|cell| mesh.point(cell, Dd::ZERO)).chain([b]).collect();
+        let (x, weights): (Vec<Dd>, Vec<Dd>) = nodes(&vertices).into_iter().unzip();
+
+        // ln μ at the left end, at each point, and at the right end.
+        let mut logs = vec![Exact::ZERO; x.len() + 2];
+        if equation.b != Expr::ZERO {
+            let (inner, weights): (Vec<Dd>, Vec<Dd>) = nodes(&[&[a], &x[..], &[b]].concat()).into_iter().unzip();
+            let values = equation.graph.compile(&[equation.b, equation.d]).sample::<Exact>(&inner, control)?;
+            for n in 1..logs.len() {
+                let part = (n - 1) * rule.points.len()..n * rule.points.len();
+                logs[n] = logs[n - 1] + part.map(|m| values[0][m].over(values[1][m]) * weights[m]).sum::<Exact>();
+            }
+        }
+        let highest = Dd::from(logs.iter().map(|log| log.re.hi).fold(0.0, f64::max).round());
+        let mu = |n: usize| Complex::new(Unary::Cos.dd(logs[n].im), Unary::Sin.dd(logs[n].im)) * Unary::Exp.dd(logs[n].re - highest);
+
+        let f = equation.graph.compile(&[equation.f]).sample::<Exact>(&x, control)?.swap_remove(0);
+        let terms: Vec<Exact> = (0..x.len()).map(|n| mu(n + 1) * f[n] * weights[n]).collect();
+        let conductances = [mu(0) * equation.ends[0].d, mu(x.len() + 1) * equation.ends[1].d];
+        let fluxes = [0, 1].map(|side| conductances[side] * equation.ends[side].value.over(equation.ends[side].of_ux));
+        Ok(Self {
+            source: terms.iter().sum(),
+            outflow: fluxes[1] - fluxes[0],
+            scale: terms.iter().chain(&fluxes).map(|term| term.size()).sum(),
+            conductances: conductances.map(Scalar::size),
+        })
+    }
+}

@@ -1,0 +1,102 @@
+//! Finds where the data jump or kink. Only `if`, `abs`, `min` and `max` can cause that, so their tests show the places.
+
+use super::grid::{Grid, largest};
+use super::singularities::place;
+use crate::control::Control;
+use crate::error::Result;
+use crate::formula::{Expr, Program};
+use crate::problem::{Equation, one_sided};
+use crate::scalar::{Dd, Exact, Ring, Scalar, real};
+use crate::text::list;
+
+/// The search ends after this many places; the warning is given by then.
+const MAX_PLACES: usize = 200;
+
+pub struct Roughness {
+    /// The inner breakpoints and every other place where a formula switches, ascending.
+    pub points: Vec<Dd>,
+    pub diagnoses: Vec<String>,
+}
+
+/// The limits of a formula from the left and from the right.
+pub fn limits(equation: &Equation, program: &Program, x: Dd) -> Option<[Exact; 2]> {
+    let reach = 1e-3 * equation.length();
+    Some([one_sided(program, x, -reach)?, one_sided(program, x, reach)?])
+}
+
+/// Also records the jumps of d in the equation.
+pub fn find(equation: &mut Equation, grid: &Grid, control: &Control) -> Result<Roughness> {
+    let tests = equation.graph.switches(&grid.exprs);
+    if tests.is_empty() {
+        return Ok(Roughness { points: Vec::new(), diagnoses: Vec::new() });
+    }
+    let unmarked = switching_points(equation, &tests, grid, control)?;
+    let mut points = [&equation.points[1..equation.pieces()], &unmarked].concat();
+    points.sort_by(|a, b| a.hi.total_cmp(&b.hi));
+
+    let d = equation.graph.compile(&[equation.d]);
+    for &x in &points {
+        control.check()?;
+        let ratio = limits(equation, &d, x).map(|[left, right]| left.over(right));
+        equation.jumps.extend(ratio.filter(|ratio| (1e-24..f64::MAX).contains(&(ratio - real(1.0)).size())).map(|r| (x, r)));
+    }
+
+    let mut diagnoses = Vec::new();
+    let mut explained = vec![false; unmarked.len()];
+    let mut graph = equation.graph.clone();
+    for (verb, order) in [("jumps", 0), ("has a kink", 1)] {
+        for (k, name) in ["d", "b", "r", "f"].into_iter().enumerate() {
+            let expr = if order == 0 { grid.exprs[k] } else { graph.derivative(grid.exprs[k]) };
+            let (program, scale) = (graph.compile(&[expr]), largest(&grid.values[k]) / equation.length().powi(order));
+            let mut places = Vec::new();
+            for (&x, explained) in unmarked.iter().zip(&mut explained).filter(|(_, explained)| !**explained) {
+                control.check()?;
+                *explained = limits(equation, &program, x).is_none_or(|[left, right]| (left - right).size() > 1e-12 * scale);
+                places.extend(explained.then(|| place(equation, x, 9)));
+            }
+            if places.len() > 4 {
+                places.splice(3.., ["elsewhere".into()]);
+            }
+            if !places.is_empty() {
+                diagnoses.push(format!(
+                    "{name} {verb} at x = {}, between the vertices of most meshes, which lowers the order. A breakpoint there mends it.",
+                    list(places, "and")
+                ));
+            }
+        }
+    }
+    Ok(Roughness { points, diagnoses })
+}
+
+/// The places other than breakpoints at which one of the tests changes sign.
+fn switching_points(equation: &Equation, tests: &[Expr], grid: &Grid, control: &Control) -> Result<Vec<Dd>> {
+    let ([a, b], tolerance) = (equation.interval(), 1e-20 * equation.length());
+    let x = [&[a], &grid.x[..], &[b]].concat();
+    let mut found: Vec<Dd> = Vec::new();
+    for tests in tests.chunks(64) {
+        let values = equation.graph.compile(tests).sample::<f64>(&x, control)?;
+        for (&test, values) in tests.iter().zip(values) {
+            let mut program = None;
+            for n in (1..x.len()).filter(|&n| (values[n - 1] < 0.0) != (values[n] < 0.0)) {
+                control.check()?;
+                let program = program.get_or_insert_with(|| equation.graph.compile(&[test]));
+                let is_below = |x: Dd| program.at(x)[0].re.hi < 0.0;
+                let switches_at = |&point: &Dd| {
+                    (x[n - 1]..=x[n]).contains(&point) && is_below(point - tolerance.into()) != is_below(point + tolerance.into())
+                };
+                if found.len() < MAX_PLACES && !equation.points.iter().chain(&found).any(switches_at) {
+                    let (mut left, mut right, side) = (x[n - 1], x[n], is_below(x[n - 1]));
+                    for _ in 0..110 {
+                        let middle = (left + right).scaled(0.5);
+                        *(if is_below(middle) == side { &mut left } else { &mut right }) = middle;
+                    }
+                    // Rounding alone can flip a test that touches zero, and then the search ends beside no switch.
+                    let is_inside = (left - a).hi > tolerance && (b - right).hi > tolerance;
+                    found.extend((is_inside && is_below(right) != side).then_some(right));
+                }
+            }
+        }
+    }
+    found.sort_by(|a, b| a.hi.total_cmp(&b.hi));
+    Ok(found)
+}

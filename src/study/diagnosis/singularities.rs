@@ -1,0 +1,115 @@
+//! Formulas that are not finite, and a coefficient d that vanishes.
+
+use super::grid::{Grid, largest};
+use crate::control::Control;
+use crate::error::Result;
+use crate::problem::{Equation, Formula, Problem};
+use crate::scalar::{Dd, Exact, LANES, Ring, Scalar};
+use crate::text::number;
+
+const NAMES: [&str; 7] = ["d", "b", "r", "f", "exact", "the derivative of exact", "the second derivative of exact"];
+
+/// A point for a message, to the digits that the interval's length makes meaningful.
+pub fn place(equation: &Equation, x: Dd, digits: usize) -> String {
+    let resolution = equation.length() * libm::exp10(-(digits as f64) - 1.0);
+    let shown = if x.hi.abs() < resolution { 0.0 } else { x.hi };
+    number(shown, digits + libm::log10(shown.abs() / equation.length()).clamp(0.0, 10.0) as usize)
+}
+
+/// Refuses a problem that cannot be evaluated, and returns warnings about one that barely can.
+pub fn check(problem: &Problem, grid: &Grid, control: &Control) -> Result<Vec<String>> {
+    let equation = &problem.equation;
+    let is_derived = problem.draft[Formula::F].is_empty();
+    let source = |k: usize| if k < 3 || k == 3 && !is_derived { Formula::ALL[k] } else { Formula::Exact };
+    // A derived f fails because `exact` does, so that is looked at first.
+    for k in [0, 1, 2, 4, 5, 6, 3].into_iter().filter(|&k| k < grid.values.len()) {
+        let bad: Vec<usize> = (0..grid.x.len()).filter(|&n| !grid.values[k][n].size().is_finite()).collect();
+        if let Some(&middle) = bad.get(bad.len() / 2) {
+            let hint = match grid.values[k][middle].size().is_nan() && !equation.graph.complex {
+                true => "; look for a root or logarithm of a negative number, or an overflow",
+                false => "; look for an overflow or a division by zero",
+            };
+            let message = format!("{} is not finite at x = {}{hint}", NAMES[k], place(equation, grid.x[middle], 4));
+            return Err(problem.error_in(source(k), message));
+        }
+    }
+    let mut warnings = Vec::from_iter(sign_of_d(problem, grid)?);
+    for k in 0..grid.values.len().min(5) {
+        let Some((x, strength)) = pole(equation, grid, k, control)? else { continue };
+        let near = |point: &Dd| (*point - x).hi.abs() < 1e-9 * equation.length();
+        let (name, at) = (NAMES[k], place(equation, x, 6));
+        if strength > 0.9 && (k == 4 || !equation.interval().iter().any(near)) {
+            return Err(problem.error_in(source(k), format!("{name} is not finite at x = {at}, and cannot be integrated there")));
+        } else if !equation.points.iter().any(near) {
+            warnings.push(format!("{name} is not finite at x = {at}, which lowers the order. A breakpoint there keeps it off the quadrature points."));
+        } else if source(k) != Formula::Exact {
+            warnings.push(format!("{name} is not finite at x = {at}. It is never evaluated there, but the order may fall below theory."));
+        }
+    }
+    Ok(warnings)
+}
+
+fn sign_of_d(problem: &Problem, grid: &Grid) -> Result<Option<String>> {
+    let (d, at) = (&grid.values[0], |n: usize| place(&problem.equation, grid.x[n], 3));
+    let refuse = |whereabouts: String| {
+        let message = format!("d is zero {whereabouts}, so the equation is not of second order; give d a small value instead");
+        Err(problem.error_in(Formula::D, message))
+    };
+    if grid.is_zero(0) {
+        return refuse("throughout".into());
+    }
+    if let Some(first) = d.windows(2).position(|pair| largest(pair) == 0.0) {
+        return refuse(format!("on a stretch from x = {}", at(first)));
+    }
+    let crossing = d.array_windows().position(|[a, b]| a.im == 0.0 && b.im == 0.0 && (a.re < 0.0) != (b.re < 0.0));
+    Ok(crossing.map(|n| {
+        format!(
+            "d changes sign near x = {}, so the problem may have no solution or many, and every result is doubtful. \
+             Keep the interval to one side of that point.",
+            at(n + 1)
+        )
+    }))
+}
+
+/// Closes in on the largest value of a formula. If that keeps growing, returns where, and the power of the growth.
+fn pole(equation: &Equation, grid: &Grid, k: usize, control: &Control) -> Result<Option<(Dd, f64)>> {
+    const ZOOM: f64 = 8.0;
+    let values = &grid.values[k];
+    if equation.graph.constant_value(grid.exprs[k]).is_some() {
+        return Ok(None);
+    }
+    let peak = (0..values.len()).max_by(|&a, &b| values[a].size().total_cmp(&values[b].size())).unwrap_or(0);
+    let ([a, b], program) = (equation.interval(), equation.graph.compile(&grid.exprs[k..=k]));
+    let (mut left, mut right) = (peak.checked_sub(1).map_or(a, |n| grid.x[n]), grid.x.get(peak + 1).copied().unwrap_or(b));
+    let mut heights = vec![values[peak].size()];
+    for _ in 0..18 {
+        let step = (right - left).divided(LANES as f64);
+        let x: Vec<Dd> = (0..LANES).map(|n| left + step * (n as f64 + 0.4).into()).collect();
+        let sizes: Vec<f64> = program.sample::<Exact>(&x, control)?[0].iter().map(|value| value.size()).collect();
+        let best = (0..LANES).max_by(|&m, &n| sizes[m].total_cmp(&sizes[n])).unwrap_or(0);
+        (left, right) = (best.checked_sub(1).map_or(left, |n| x[n]), x.get(best + 1).copied().unwrap_or(right));
+        heights.push(sizes[best]);
+        if sizes[best].is_infinite() {
+            return Ok(Some((left, f64::INFINITY)));
+        }
+        if heights.len() > 3 && heights[heights.len() - 1] < 1.01 * heights[heights.len() - 4] {
+            return Ok(None);
+        }
+    }
+    let growth = heights[18] / heights[6];
+    Ok((heights[18] > 1.1 * heights[12]).then(|| (left, libm::log(growth) / libm::log(ZOOM) / 12.0)))
+}
+
+/// Where d falls to zero at least linearly, only one solution stays finite, and u cannot be prescribed.
+pub fn degenerate_ends(equation: &Equation, grid: &Grid) -> Vec<String> {
+    let d = &grid.values[0];
+    let warning = |(side, n): (usize, usize)| {
+        let end = equation.ends[side];
+        let vanishes = end.d == Exact::ZERO && d[n].size() < 10.0 * largest(d) / grid.per_piece as f64;
+        (vanishes && end.of_ux == Exact::ZERO).then(|| {
+            let at = place(equation, equation.interval()[side], 6);
+            format!("d is zero at x = {at}, where u is prescribed; such a problem seldom has a solution. Use u' = 0 there.")
+        })
+    };
+    [0, d.len() - 1].into_iter().enumerate().filter_map(warning).collect()
+}
