@@ -1,9 +1,10 @@
 //! The line between running work and whoever watches it: progress one way, cancellation the other.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::machine::lock;
 
 /// Stops a [`Study`](crate::Study) from another thread. Clones share their state.
 #[derive(Clone, Debug, Default)]
@@ -33,7 +34,7 @@ impl Control {
 
     /// Starts a piece of work of about `total` steps.
     pub(crate) fn begin(&self, activity: String, total: u64) {
-        *self.0.activity.lock().unwrap_or_else(PoisonError::into_inner) = activity;
+        *lock(&self.0.activity) = activity;
         self.0.done.store(0, Relaxed);
         self.0.total.store(total, Relaxed);
     }
@@ -45,6 +46,6 @@ impl Control {
     /// What is being done, and the share of it that is finished.
     pub(crate) fn progress(&self) -> (String, f64) {
         let share = self.0.done.load(Relaxed) as f64 / self.0.total.load(Relaxed).max(1) as f64;
-        (self.0.activity.lock().unwrap_or_else(PoisonError::into_inner).clone(), share.min(1.0))
+        (lock(&self.0.activity).clone(), share.min(1.0))
     }
 }

@@ -1,10 +1,12 @@
 //! The threads and the memory that a study may use.
 
 use std::fs;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::path::Path;
-use std::sync::OnceLock;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
-use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use rustix::process::{Resource, getrlimit};
 
@@ -18,7 +20,9 @@ pub struct Machine {
     pub control: Control,
     threads: usize,
     memory: u64,
+    /// The threads beside the caller's.
     pool: OnceLock<Option<ThreadPool>>,
+    busy: AtomicBool,
 }
 
 impl Machine {
@@ -28,7 +32,7 @@ impl Machine {
         let threads = threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
         // Each thread reserves address space for its heap, which counts against `ulimit -v`.
         let room = getrlimit(Resource::As).current.map_or(usize::MAX, |limit| (limit >> 29) as usize);
-        Self { control, threads: threads.min(room), memory, pool: OnceLock::new() }
+        Self { control, threads: threads.min(room), memory, pool: OnceLock::new(), busy: AtomicBool::new(false) }
     }
 
     /// Declines a solve before it allocates.
@@ -37,48 +41,84 @@ impl Machine {
             return Ok(());
         }
         let (needed, allowed) = (bytes(needed), bytes(self.memory));
-        Err(Error::new(ErrorKind::Limit, format!("it needs {needed} of memory, and {allowed} may be used (--max-memory)")))
+        Err(Error::new(
+            ErrorKind::Limit,
+            format!("it needs {needed} of memory, and {allowed} may be used (--max-memory)"),
+        ))
     }
 
     /// No pool for work of one piece, nor where the system refuses threads.
     fn pool(&self, pieces: usize) -> Option<&ThreadPool> {
-        let build = || ThreadPoolBuilder::new().num_threads(self.threads).build().ok();
+        let build = || ThreadPoolBuilder::new().num_threads(self.threads - 1).build().ok();
         (self.threads > 1 && pieces > 1).then(|| self.pool.get_or_init(build).as_ref()).flatten()
+    }
+
+    /// Runs the tasks in any order. It is not generic, so that rayon is compiled once and not for every caller.
+    fn run(&self, tasks: usize, task: &(dyn Fn(usize) + Sync)) {
+        let next = AtomicUsize::new(0);
+        let work =
+            || std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&index| index < tasks).for_each(task);
+        // Work that is started from within parallel work stays on its thread: the others are busy.
+        let Some(pool) = self.pool(tasks).filter(|_| !self.busy.swap(true, Acquire)) else { return work() };
+        pool.in_place_scope(|scope| {
+            (1..self.threads.min(tasks)).for_each(|_| scope.spawn(|_| work()));
+            work();
+        });
+        self.busy.store(false, Release);
     }
 
     pub fn map<I: Send, O: Send>(
         &self,
         items: impl IntoIterator<Item = I>,
-        work: impl Fn(I) -> Result<O> + Sync + Send,
+        work: impl Fn(I) -> Result<O> + Sync,
     ) -> Result<Vec<O>> {
-        let items: Vec<I> = items.into_iter().collect();
-        let work = |item| self.control.check().and_then(|()| work(item));
-        match self.pool(items.len()) {
-            Some(pool) => pool.install(|| items.into_par_iter().map(work).collect()),
-            None => items.into_iter().map(work).collect(),
-        }
+        let slots: Vec<Mutex<(Option<I>, Option<Result<O>>)>> =
+            items.into_iter().map(|item| Mutex::new((Some(item), None))).collect();
+        self.run(slots.len(), &|index| {
+            let mut slot = lock(&slots[index]);
+            slot.1 = slot.0.take().map(|item| self.control.check().and_then(|()| work(item)));
+        });
+        slots.iter().filter_map(|slot| lock(slot).1.take()).collect()
     }
 
-    /// Produces pieces in parallel, while one thread consumes the earlier ones in order.
-    pub fn pipeline<O: Send>(
+    /// Produces pieces in parallel and consumes them in order, each on the thread that made it, while it is in cache.
+    pub fn pipeline<O>(
         &self,
         pieces: usize,
         produce: impl Fn(usize) -> Result<O> + Sync,
-        mut consume: impl FnMut(O) + Send,
+        consume: impl FnMut(O) + Send,
     ) -> Result<()> {
-        let Some(pool) = self.pool(pieces) else {
-            return (0..pieces).try_for_each(|piece| produce(piece).map(&mut consume));
-        };
-        pool.install(|| {
-            let (wave, mut ready) = (8 * self.threads, Vec::new());
-            for first in (0..pieces).step_by(wave) {
-                let next = || (first..pieces.min(first + wave)).into_par_iter().map(&produce).collect::<Result<_>>();
-                ready = rayon::join(|| ready.into_iter().for_each(&mut consume), next).1?;
+        let (turn, failed) = (AtomicUsize::new(0), AtomicBool::new(false));
+        let state = Mutex::new((consume, Ok(())));
+        self.run(pieces, &|piece| {
+            if failed.load(Relaxed) {
+                return;
             }
-            ready.into_iter().for_each(consume);
-            Ok(())
-        })
+            // A panic must release the threads that wait for this piece.
+            let outcome = catch_unwind(AssertUnwindSafe(|| {
+                let produced = produce(piece);
+                while turn.load(Acquire) != piece {
+                    if failed.load(Relaxed) {
+                        return;
+                    }
+                    std::thread::yield_now();
+                }
+                let (consume, result) = &mut *lock(&state);
+                *result = produced.map(consume);
+                if result.is_ok() { turn.store(piece + 1, Release) } else { failed.store(true, Relaxed) }
+            }));
+            if let Err(panic) = outcome {
+                failed.store(true, Relaxed);
+                resume_unwind(panic);
+            }
+        });
+        lock(&state).1.clone()
     }
+}
+
+/// A panic elsewhere is reported there, and leaves nothing half-written in what is locked here.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// The least of what the machine, the control group and the ulimits leave to this process.
@@ -112,7 +152,10 @@ fn cgroup_room(root: &Path, groups: &str) -> Option<u64> {
 
 /// The number that follows `label` at the start of a line.
 fn field(path: impl AsRef<Path>, label: &str) -> Option<u64> {
-    fs::read_to_string(path).ok()?.lines().find_map(|line| line.strip_prefix(label)?.split_whitespace().next()?.parse().ok())
+    fs::read_to_string(path)
+        .ok()?
+        .lines()
+        .find_map(|line| line.strip_prefix(label)?.split_whitespace().next()?.parse().ok())
 }
 
 #[cfg(test)]

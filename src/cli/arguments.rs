@@ -55,13 +55,21 @@ fn switch(name: &'static str, help: &'static str) -> Arg {
 
 fn setting_flag(setting: &Setting) -> Arg {
     let help = format!("{} [default: {}]", setting.help, (setting.get)(&Options::default()));
-    let flag = flag(setting.flag, setting.value, help).value_parser(Offering(setting.choices.to_vec())).help_heading("Study options");
+    let flag = flag(setting.flag, setting.value, help)
+        .value_parser(Offering(setting.choices.to_vec()))
+        .help_heading("Study options");
     if setting.name == setting.flag { flag } else { flag.alias(setting.name) }
 }
 
 fn format_flag() -> Arg {
     let help = "The form of the output; svg draws a chart of the first variable";
-    Arg::new("format").long("format").value_name("FORMAT").help(help).value_parser(value_parser!(Format)).ignore_case(true).default_value("table")
+    Arg::new("format")
+        .long("format")
+        .value_name("FORMAT")
+        .help(help)
+        .value_parser(value_parser!(Format))
+        .ignore_case(true)
+        .default_value("table")
 }
 
 fn with_problem(command: Command, is_required: bool) -> Command {
@@ -74,7 +82,8 @@ fn with_problem(command: Command, is_required: bool) -> Command {
 
 pub fn command() -> Command {
     let study = |name: &'static str, about: &'static str, example: &str| {
-        with_problem(Command::new(name).about(about).arg(format_flag()), true).after_help(format!("Example:\n  errfloor {name} {example}"))
+        with_problem(Command::new(name).about(about).arg(format_flag()), true)
+            .after_help(format!("Example:\n  errfloor {name} {example}"))
     };
     let experiments: Vec<String> = EXPERIMENTS.iter().map(|(name, about, _)| format!("  {name:11} {about}")).collect();
     let machine = SETTINGS.iter().filter(|setting| ["max-dofs", "max-memory", "threads"].contains(&setting.flag));
@@ -94,29 +103,55 @@ pub fn command() -> Command {
                 .ignore_case(true),
         );
     with_problem(top, false).arg(Arg::new("rest").hide(true).num_args(1..)).subcommands([
-        study("refine", "Print the errors, level by level", "poisson --method standard --degree 2 --levels 1..12")
-            .arg(flag("levels", "A..B", "The levels, both included [default: from 1 until every variable has passed its floor]")),
-        study("predict", "Predict E_min and N_opt, and advise on the mesh if there is a tolerance", "diffusion --tolerance 1e-10")
-            .arg(switch("verify", "Also solve at N_opt and run the brute-force ladder")),
-        study("solve", "Print the solution and its derivatives", "helmholtz --degree 4 --cells 64 --at 0,1/3,1").args([
-            flag("cells", "N", "Cells per piece, for the first method and highest degree [default: the advised mesh]"),
-            flag("at", "X,X", "The points to print").conflicts_with("points"),
-            flag("points", "N", "So many evenly spaced points [default: 11, or 401 for svg]"),
-        ]),
+        study("refine", "Print the errors, level by level", "poisson --method standard --degree 2 --levels 1..12").arg(
+            flag(
+                "levels",
+                "A..B",
+                "The levels, both included [default: from 1 until every variable has passed its floor]",
+            ),
+        ),
+        study(
+            "predict",
+            "Predict E_min and N_opt, and advise on the mesh if there is a tolerance",
+            "diffusion --tolerance 1e-10",
+        )
+        .arg(switch("verify", "Also solve at N_opt and run the brute-force ladder")),
+        study("solve", "Print the solution and its derivatives", "helmholtz --degree 4 --cells 64 --at 0,1/3,1").args(
+            [
+                flag(
+                    "cells",
+                    "N",
+                    "Cells per piece, for the first method and highest degree [default: the advised mesh]",
+                ),
+                flag("at", "X,X", "The points to print").conflicts_with("points"),
+                flag("points", "N", "So many evenly spaced points [default: 11, or 401 for svg]"),
+            ],
+        ),
         study("check", "Validate a problem, and print it as understood", "absorbing-end --set k=10"),
         Command::new("presets").about("List the presets, or print one as a file to start from").args([
-            Arg::new("name").value_name("NAME").help("The preset to print").value_parser(Offering(PRESETS.map(|(name, _)| name).into())).hide_possible_values(true),
+            Arg::new("name")
+                .value_name("NAME")
+                .help("The preset to print")
+                .value_parser(Offering(PRESETS.map(|(name, _)| name).into()))
+                .hide_possible_values(true),
             format_flag(),
         ]),
         Command::new("paper")
             .about("Rerun the paper's experiments beside its published numbers")
             .after_help(format!("Experiments:\n{}", experiments.join("\n")))
-            .arg(Arg::new("name").value_name("EXPERIMENT").help("The experiments to run [default: all]").num_args(0..).value_parser(Offering(EXPERIMENTS.map(|(name, ..)| name).into())).hide_possible_values(true))
+            .arg(
+                Arg::new("name")
+                    .value_name("EXPERIMENT")
+                    .help("The experiments to run [default: all]")
+                    .num_args(0..)
+                    .value_parser(Offering(EXPERIMENTS.map(|(name, ..)| name).into()))
+                    .hide_possible_values(true),
+            )
             .args([switch("full", "Go up to N_max, which takes minutes"), format_flag()])
             .args(machine.map(setting_flag)),
-        Command::new("completions")
-            .about("Print a completion script for a shell")
-            .arg(Arg::new("shell").value_name("SHELL").required(true).value_parser(value_parser!(Shell)).ignore_case(true)),
+        Command::new("completions").about("Print a completion script for a shell").arg(
+            Arg::new("shell").value_name("SHELL").required(true).value_parser(value_parser!(Shell)).ignore_case(true),
+        ),
         Command::new("man").about("Print the manual page"),
     ])
 }
@@ -134,12 +169,17 @@ pub fn manual() -> Vec<u8> {
     let item = |name: &str, help: &str| format!(".TP\n\\fB{}\\fR\n\\&{}\n", roff(name), roff(help));
     let mut sections = vec![".SH COMMANDS\n".to_owned()];
     for command in top.get_subcommands() {
-        let operands: Vec<String> = command.get_positionals().filter_map(|arg| Some(arg.get_value_names()?[0].to_string())).collect();
+        let operands: Vec<String> =
+            command.get_positionals().filter_map(|arg| Some(arg.get_value_names()?[0].to_string())).collect();
         let about = command.get_about().map(ToString::to_string).unwrap_or_default();
         sections.push(format!(".SS errfloor {} {}\n{}.\n", command.get_name(), operands.join(" "), roff(&about)));
         for arg in command.get_arguments().filter(|arg| arg.get_help_heading().is_none()) {
             let value = arg.get_value_names().map(|names| format!(" {}", names[0])).unwrap_or_default();
-            sections.extend(arg.get_long().zip(arg.get_help()).map(|(long, help)| item(&format!("--{long}{value}"), &help.to_string())));
+            sections.extend(
+                arg.get_long()
+                    .zip(arg.get_help())
+                    .map(|(long, help)| item(&format!("--{long}{value}"), &help.to_string())),
+            );
         }
     }
     sections.push(".SH KEYS\n".into());
@@ -147,7 +187,12 @@ pub fn manual() -> Vec<u8> {
     sections.push(format!(".SH EXAMPLES\n.nf\n{}\n.fi\n", roff(EXAMPLES.trim_start_matches("Examples:\n"))));
 
     let (man, mut page) = (clap_mangen::Man::new(top.clone()), Vec::new());
-    let parts = [clap_mangen::Man::render_title, clap_mangen::Man::render_name_section, clap_mangen::Man::render_synopsis_section, clap_mangen::Man::render_options_section];
+    let parts = [
+        clap_mangen::Man::render_title,
+        clap_mangen::Man::render_name_section,
+        clap_mangen::Man::render_synopsis_section,
+        clap_mangen::Man::render_options_section,
+    ];
     // Writing to memory cannot fail.
     let _ = parts.iter().try_for_each(|render| render(&man, &mut page));
     page.extend(sections.concat().bytes());
@@ -160,8 +205,15 @@ pub fn values<'a>(matches: &'a ArgMatches, name: &str) -> Vec<&'a str> {
 }
 
 /// The last text given for a flag, parsed.
-pub fn parsed<T>(matches: &ArgMatches, name: &str, parse: impl Fn(&str) -> std::result::Result<T, String>) -> Result<Option<T>> {
-    values(matches, name).pop().map(|text| parse(text).map_err(|why| Error::input(format!("--{name}: {why}")))).transpose()
+pub fn parsed<T>(
+    matches: &ArgMatches,
+    name: &str,
+    parse: impl Fn(&str) -> std::result::Result<T, String>,
+) -> Result<Option<T>> {
+    values(matches, name)
+        .pop()
+        .map(|text| parse(text).map_err(|why| Error::input(format!("--{name}: {why}"))))
+        .transpose()
 }
 
 pub fn overridden(mut options: Options, matches: &ArgMatches) -> Result<Options> {
@@ -181,7 +233,8 @@ pub fn problem_name(matches: &ArgMatches) -> &Path {
 
 pub fn problem(matches: &ArgMatches) -> Result<(Problem, Options)> {
     let name = problem_name(matches);
-    let document = if name == Path::new("-") { Document::read("stdin", io::stdin().lock()) } else { Document::find(name) }?;
+    let document =
+        if name == Path::new("-") { Document::read("stdin", io::stdin().lock()) } else { Document::find(name) }?;
     let mut draft = document.draft.clone();
     for assignment in values(matches, "set") {
         let malformed = || Error::input(format!("--set: `{}` is not of the form NAME=FORMULA", excerpt(assignment)));

@@ -44,12 +44,13 @@ pub fn predict(matches: &ArgMatches, control: &Control) -> Result<Report> {
     let advice = study.advise(&predictions)?;
     let (mut observations, mut remarks) = (Vec::new(), Remarks::new());
     for group in predictions.chunk_by(|a, b| a.series == b.series).filter(|_| matches.get_flag("verify")) {
-        let (refinement, observed) = study.verify(group)?;
-        observations.extend(observed);
+        let refinement = study.refine(group[0].series, None)?;
+        observations.extend(study.verify(group, &refinement)?);
         remarks.extend(refinement.remarks);
     }
     observations.resize(predictions.len(), None);
-    let outcomes = predictions.into_iter().zip(observations).map(|(prediction, observed)| Outcome { prediction, observed });
+    let outcomes =
+        predictions.into_iter().zip(observations).map(|(prediction, observed)| Outcome { prediction, observed });
     Ok(report::predict(problem.name(), &study, &outcomes.collect::<Vec<Outcome>>(), advice.as_ref(), &remarks))
 }
 
@@ -57,12 +58,16 @@ fn points(matches: &ArgMatches, problem: &Problem, study: &Study) -> Result<Vec<
     let given = values(matches, "at").join(",");
     if given.is_empty() {
         let default = if matches.get_one("format") == Some(&Format::Svg) { 401 } else { 11 };
-        return Ok(study.even_points(parsed(matches, "points", |text| whole_number(text, 1..=MAX_POINTS))?.unwrap_or(default)));
+        return Ok(
+            study.even_points(parsed(matches, "points", |text| whole_number(text, 1..=MAX_POINTS))?.unwrap_or(default))
+        );
     }
     let point = |span: std::ops::Range<usize>| {
         let value = problem.evaluate("--at", &given[span.clone()], f64::NAN.into())?;
         let is_point = value.re.hi.is_finite() && value.im.hi == 0.0;
-        is_point.then_some(value.re).ok_or_else(|| Error::input(format!("--at: `{}` is not a real number", excerpt(&given[span]))))
+        is_point
+            .then_some(value.re)
+            .ok_or_else(|| Error::input(format!("--at: `{}` is not a real number", excerpt(&given[span]))))
     };
     split_list(&given).into_iter().map(point).collect()
 }
@@ -76,7 +81,8 @@ fn advised_mesh(study: &Study) -> Result<(Series, u64, Vec<String>)> {
         None => study.most_accurate_mesh(&predictions)?,
     };
     let Some((series, cells)) = mesh else {
-        let causes = [study.warnings(), sentences(predictions.iter().flat_map(|p| &p.remarks).take(1))].concat().join(" ");
+        let causes =
+            [study.warnings(), sentences(predictions.iter().flat_map(|p| &p.remarks).take(1))].concat().join(" ");
         return Err(Error::new(ErrorKind::Computation, format!("no mesh can be advised, so give --cells. {causes}")));
     };
     let remarks = predictions.iter().filter(|prediction| prediction.series == series).flat_map(|p| &p.remarks);
@@ -92,7 +98,11 @@ pub fn solve(matches: &ArgMatches, control: &Control) -> Result<Report> {
     let (series, cells, warnings) = match cells {
         Some(cells) => {
             let all = study.required_series()?;
-            (all.iter().copied().filter(|series| series.method == all[0].method).max().unwrap_or(all[0]), cells, Vec::new())
+            (
+                all.iter().copied().filter(|series| series.method == all[0].method).max().unwrap_or(all[0]),
+                cells,
+                Vec::new(),
+            )
         }
         None => advised_mesh(&study)?,
     };

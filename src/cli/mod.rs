@@ -34,14 +34,19 @@ fn dashboard(matches: &ArgMatches) -> Result<()> {
     if matches.contains_id("rest") {
         let word = arguments::problem_name(matches).to_string_lossy();
         let hint = suggestion(&word, arguments::COMMANDS);
-        return Err(Error::input(format!("there is no command `{word}`{}", if hint.is_empty() { "; see --help" } else { &hint })));
+        return Err(Error::input(format!(
+            "there is no command `{word}`{}",
+            if hint.is_empty() { "; see --help" } else { &hint }
+        )));
     }
     let (problem, options) = arguments::problem(matches)?;
     if !io::stdout().is_terminal() || std::env::var_os("TERM").is_some_and(|term| term == "dumb") {
         let commands = list(arguments::COMMANDS, "or");
-        return Err(Error::input(format!("the dashboard needs a terminal. Without one, use a command: {commands}; see --help")));
+        return Err(Error::input(format!(
+            "the dashboard needs a terminal. Without one, use a command: {commands}; see --help"
+        )));
     }
-    tui::run(problem, options, matches.get_one("marker").copied())
+    tui::run(problem, &options, matches.get_one("marker").copied())
 }
 
 fn command(name: &str, matches: &ArgMatches) -> Result<()> {
@@ -68,7 +73,9 @@ fn command(name: &str, matches: &ArgMatches) -> Result<()> {
             }
             Ok(())
         }
-        Err(error) if format == Format::Json => print(Report::failure(&error).render(format)?.as_bytes()).and(Err(error)),
+        Err(error) if format == Format::Json => {
+            print(Report::failure(&error).render(format)?.as_bytes()).and(Err(error))
+        }
         Err(error) => Err(error),
     }
 }
@@ -77,7 +84,9 @@ fn command(name: &str, matches: &ArgMatches) -> Result<()> {
 fn print(output: &[u8]) -> Result<()> {
     let mut stdout = io::stdout().lock();
     match stdout.write_all(output).and_then(|()| stdout.flush()) {
-        Err(why) if why.kind() != io::ErrorKind::BrokenPipe => Err(Error::new(ErrorKind::Computation, format!("cannot write the output: {why}"))),
+        Err(why) if why.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::new(ErrorKind::Computation, format!("cannot write the output: {why}")))
+        }
         _ => Ok(()),
     }
 }

@@ -20,7 +20,8 @@ pub fn shown_during<T>(control: &Control, work: impl FnOnce() -> T) -> T {
         // The work matters more than the bar, so a thread that cannot be had is no error.
         let _ = std::thread::Builder::new().spawn_scoped(scope, move || {
             let style = ProgressStyle::with_template("[{bar:24}] {elapsed:>3} {wide_msg}");
-            let bar = ProgressBar::new(100).with_style(style.unwrap_or(ProgressStyle::default_bar()).progress_chars("=> "));
+            let bar =
+                ProgressBar::new(100).with_style(style.unwrap_or(ProgressStyle::default_bar()).progress_chars("=> "));
             let mut wait = DELAY;
             while finished.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
                 let (activity, share) = control.progress();

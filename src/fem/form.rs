@@ -49,7 +49,8 @@ pub fn end_terms(element: &Element, end: End, side: usize, h: Dd, penalty: Optio
     let End { of_u, of_ux, value, d } = end;
     let (vertex, n) = (side * element.series.stride(), real(2.0 * side as f64 - 1.0));
     let fixed = |value| EndTerms { fixed: Some((vertex, value)), ..EndTerms::default() };
-    let natural = |entry, load| EndTerms { matrix: vec![(vertex, vertex, entry)], load: vec![(vertex, load)], fixed: None };
+    let natural =
+        |entry, load| EndTerms { matrix: vec![(vertex, vertex, entry)], load: vec![(vertex, load)], fixed: None };
     match (element.series.method, penalty) {
         (Method::Mixed, _) if of_u == Exact::ZERO => fixed(-value.over(of_ux)),
         // The boundary term w u n, with u from the condition.

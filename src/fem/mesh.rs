@@ -24,7 +24,10 @@ pub struct Geometry<R: Real> {
 
 impl Mesh {
     pub fn new(points: &[Dd], per_piece: usize) -> Self {
-        Self { pieces: points.array_windows().map(|&[a, b]| (a, (b - a).divided(per_piece as f64))).collect(), per_piece }
+        Self {
+            pieces: points.array_windows().map(|&[a, b]| (a, (b - a).divided(per_piece as f64))).collect(),
+            per_piece,
+        }
     }
 
     pub fn cells(&self) -> usize {
@@ -77,7 +80,8 @@ impl Mesh {
                 if first + LANES <= self.per_piece {
                     let ((start, h), first) = (rounded(piece), first as f64);
                     let inverse = one.over(h);
-                    let powers = [Lanes::splat(h), Lanes::splat(one), Lanes::splat(inverse), Lanes::splat(inverse * inverse)];
+                    let powers =
+                        [Lanes::splat(h), Lanes::splat(one), Lanes::splat(inverse), Lanes::splat(inverse * inverse)];
                     return Geometry { left: each!(R, |l| R::of(first + l as f64).fma(h, start)), powers };
                 }
                 let (mut left, mut widths) = (R::Lanes::ZERO, R::Lanes::ZERO);
@@ -100,8 +104,9 @@ impl<R: Real> Geometry<R> {
         vectorized(
             #[inline(always)]
             || {
-                for (x, &xi) in x.iter_mut().zip(points) {
-                    *x = self.powers[0].fma(Lanes::splat(xi), self.left);
+                // Without the barrier, the compiler vectorises across the points instead, with slow scatters.
+                for q in 0..points.len() {
+                    *std::hint::black_box(&mut x[q]) = self.powers[0].fma(Lanes::splat(points[q]), self.left);
                 }
             },
         );

@@ -37,12 +37,18 @@ struct Integrals {
 
 impl<T: Scalar> Solution<T> {
     /// The L2 distance for each variable that the element has. With `up_to_constant`, u's mean distance is left out.
-    pub fn distance(&self, against: Against<'_, T>, up_to_constant: bool, machine: &Machine) -> Result<[Option<f64>; 3]> {
+    pub fn distance(
+        &self,
+        against: Against<'_, T>,
+        up_to_constant: bool,
+        machine: &Machine,
+    ) -> Result<[Option<f64>; 3]> {
         let offset = if up_to_constant { self.mean(against, machine)? } else { T::ZERO };
         let mut norms = self.integrate(against, offset, 1.0, machine)?.squares.map(f64::sqrt);
         // Squares of very small or very large errors leave the range of doubles; a second pass shifts them back.
         for (unit, lost) in [(2f64.powi(600), 0.0..1e-140), (2f64.powi(-600), 1e150..f64::INFINITY)] {
-            let is_lost = |k: usize| lost.contains(&norms[k].min(f64::MAX)) && self.series().order(Variable::ALL[k]).is_some();
+            let is_lost =
+                |k: usize| lost.contains(&norms[k].min(f64::MAX)) && self.series().order(Variable::ALL[k]).is_some();
             let lost: Vec<usize> = (0..3).filter(|&k| is_lost(k)).collect();
             if !lost.is_empty() {
                 let squares = self.integrate(against, offset, unit, machine)?.squares;
@@ -88,7 +94,8 @@ impl<T: Scalar> Solution<T> {
         let (parts, share) = if matches!(against, Against::Finer(_)) { (1..3, 0.5) } else { (0..1, 1.0) };
         let points: Vec<T::Real> = rounded(rule.points.iter().copied());
         let weights: Vec<T::Real> = rounded(rule.weights.iter().map(|weight| weight.scaled(share)));
-        let mut exact = if let Against::Exact(program) = against { Some(Evaluator::<T>::new(program, points.len())) } else { None };
+        let mut exact =
+            if let Against::Exact(program) = against { Some(Evaluator::<T>::new(program, points.len())) } else { None };
         let mut x: Vec<RealLanes<T>> = vec![Ring::ZERO; points.len()];
         let [mut values, mut others, mut halves] = [(); 3].map(|()| vec![T::Lanes::ZERO; points.len()]);
         let (mut squares, mut plain) = ([Vector::<f64>::ZERO; 3], T::Lanes::ZERO);
@@ -136,7 +143,10 @@ impl<T: Scalar> Solution<T> {
             }
         }
         machine.control.advance(1);
-        Ok(Integrals { squares: squares.map(|lanes| lanes.0.iter().sum()), plain: (0..LANES).map(|l| plain.get(l).exact()).sum() })
+        Ok(Integrals {
+            squares: squares.map(|lanes| lanes.0.iter().sum()),
+            plain: (0..LANES).map(|l| plain.get(l).exact()).sum(),
+        })
     }
 }
 

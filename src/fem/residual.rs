@@ -38,7 +38,8 @@ impl<T: Scalar> System<'_, T> {
             Some([values, rounded(self.element.weighted(*operand))])
         };
         let tables: Vec<Tables<T>> = OPERANDS.iter().map_while(tabulate).collect();
-        let chunks = self.machine.map(0..self.mesh.chunks(), |chunk| self.residual_of_chunk(chunk, solution, &tables))?;
+        let chunks =
+            self.machine.map(0..self.mesh.chunks(), |chunk| self.residual_of_chunk(chunk, solution, &tables))?;
         let (chunks, fluxes): (Vec<Vec<T::Lanes>>, Vec<Vec<T::Lanes>>) = chunks.into_iter().unzip();
         let last = self.series.stride();
         let mut loads: Loads<T> = Field { width: last + 1, chunks };

@@ -43,7 +43,7 @@ impl<T: Scalar> System<'_, T> {
     pub fn solution<I: Send>(
         &self,
         items: Vec<I>,
-        unknowns: impl Fn(&I, usize, &mut [T::Lanes]) + Sync + Send,
+        unknowns: impl Fn(&I, usize, &mut [T::Lanes]) + Sync,
     ) -> Result<Solution<T>> {
         let spaces = &self.element.spaces;
         let chunks = self.machine.map(items.into_iter().enumerate(), |(chunk, item)| {

@@ -28,7 +28,11 @@ pub enum Node {
     Unary(Unary, Id),
     Binary(Binary, Id, Id),
     /// `if test < 0 { below } else { otherwise }`, the only operation that can make a jump or a kink.
-    Select { test: Id, below: Id, otherwise: Id },
+    Select {
+        test: Id,
+        below: Id,
+        otherwise: Id,
+    },
 }
 
 impl Node {

@@ -9,8 +9,7 @@ use crate::scalar::Dd;
 use crate::text::{count, is_blank};
 
 const MAX_CHARACTERS: usize = 10_000;
-const MODULES: [&str; 11] =
-    ["np", "numpy", "math", "cmath", "sp", "sympy", "scipy", "special", "mp", "mpmath", "jnp"];
+const MODULES: [&str; 11] = ["np", "numpy", "math", "cmath", "sp", "sympy", "scipy", "special", "mp", "mpmath", "jnp"];
 const SUPERSCRIPTS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
 
 /// Symbols of two characters, and the one that stands for each.
@@ -91,7 +90,9 @@ fn plain(c: char) -> char {
         '⩾' => '≥',
         _ if c.is_ascii() || c == '⁻' || SUPERSCRIPTS.contains(&c) => c,
         // Raised letters would turn a power into a product.
-        'ⁱ' | 'ⁿ' | '⁺' | '⁽' | '⁾' | 'ª' | 'º' | '\u{2b0}'..='\u{2e4}' | '\u{1d2c}'..='\u{1dbf}' => '\u{fffd}',
+        'ⁱ' | 'ⁿ' | '⁺' | '⁽' | '⁾' | 'ª' | 'º' | '\u{2b0}'..='\u{2e4}' | '\u{1d2c}'..='\u{1dbf}' => {
+            '\u{fffd}'
+        }
         // Mathematical italics and full-width forms.
         _ => match c.nfkc().collect::<Vec<char>>()[..] {
             [single] => single,
@@ -137,7 +138,8 @@ fn next_token(chars: &[char]) -> (usize, Result<Option<Kind>, &'static str>) {
         _ if first.is_ascii_digit() || first == '.' && chars.get(1).is_some_and(char::is_ascii_digit) => number(chars),
         _ if first == '⁻' || SUPERSCRIPTS.contains(&first) => {
             let sign = usize::from(first == '⁻');
-            let digits: Vec<usize> = chars[sign..].iter().map_while(|c| SUPERSCRIPTS.iter().position(|s| s == c)).collect();
+            let digits: Vec<usize> =
+                chars[sign..].iter().map_while(|c| SUPERSCRIPTS.iter().position(|s| s == c)).collect();
             let value = digits.iter().fold(0.0, |value, &digit| 10.0 * value + digit as f64);
             let kind = Kind::Superscript(if sign == 1 { -value } else { value });
             (sign + digits.len(), if digits.is_empty() { Err("needs raised digits after it") } else { Ok(Some(kind)) })

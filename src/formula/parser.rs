@@ -272,7 +272,10 @@ impl<'a> Parser<'a> {
     }
 
     fn opens_bracket(&self) -> Option<char> {
-        [('(', ')'), ('[', ']'), ('{', '}')].iter().find(|(open, _)| self.peek().kind == Kind::Symbol(*open)).map(|p| p.1)
+        [('(', ')'), ('[', ']'), ('{', '}')]
+            .iter()
+            .find(|(open, _)| self.peek().kind == Kind::Symbol(*open))
+            .map(|p| p.1)
     }
 
     fn bracketed<T>(&mut self, inner: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
@@ -316,7 +319,9 @@ impl<'a> Parser<'a> {
         let unknown = ["u", "u_x", "ux"].iter().position(|u| u.eq_ignore_ascii_case(name));
         match unknown {
             Some(order) if self.points.is_some() => self.unknown(order > 0),
-            Some(_) => Err(self.mistake_since(first, "u may appear only in the end conditions; the equation is linear")),
+            Some(_) => {
+                Err(self.mistake_since(first, "u may appear only in the end conditions; the equation is linear"))
+            }
             None => Err(self.mistake_since(first, self.unknown_name(name))),
         }
     }
@@ -351,7 +356,8 @@ impl<'a> Parser<'a> {
 
     fn call(&mut self, function: Function, first: usize) -> Parsed<Expr> {
         let arguments = self.bracketed(|parser| {
-            let mut arguments = vec![if function == Function::If { parser.test()?.into() } else { parser.argument()? }];
+            let mut arguments =
+                vec![if function == Function::If { parser.test()?.into() } else { parser.argument()? }];
             while parser.eat(',') {
                 arguments.push(parser.argument()?);
             }
@@ -379,7 +385,8 @@ impl<'a> Parser<'a> {
                     Function::Pow | Function::Min | Function::Max => "two arguments",
                     _ => "one argument",
                 };
-                let hint = decimal_comma.map(|index| format!(", and {}", self.decimal_comma(index))).unwrap_or_default();
+                let hint =
+                    decimal_comma.map(|index| format!(", and {}", self.decimal_comma(index))).unwrap_or_default();
                 return Err(self.mistake_since(first, format!("`{}` takes {wanted}{hint}", self.quote(first, first))));
             }
         })
@@ -423,7 +430,9 @@ impl<'a> Parser<'a> {
             depth += i32::from(token.kind == Kind::Symbol('(')) - i32::from(token.kind == Kind::Symbol(')'));
             depth == 0
         });
-        after.is_some_and(|n| n > 0 && matches!(self.tokens.list[self.at + n + 1].kind, Kind::Symbol('&' | '|' | ',' | ')')))
+        after.is_some_and(|n| {
+            n > 0 && matches!(self.tokens.list[self.at + n + 1].kind, Kind::Symbol('&' | '|' | ',' | ')'))
+        })
     }
 
     /// A chain such as `0 < x <= 1/2`.

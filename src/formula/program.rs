@@ -16,8 +16,15 @@ enum Operation {
     Unary(Unary, Register),
     Binary(Binary, Register, Register),
     /// Writes the sine, and the cosine to a second register: together they cost little more than one.
-    SinCos { angle: Register, cos: Register },
-    Select { test: Register, below: Register, otherwise: Register },
+    SinCos {
+        angle: Register,
+        cos: Register,
+    },
+    Select {
+        test: Register,
+        below: Register,
+        otherwise: Register,
+    },
 }
 
 /// Formulas that are evaluated together, in any precision, sharing their common parts.

@@ -16,7 +16,8 @@ const ALPHA_R: [(&str, [[f64; 3]; 2]); 3] = [
 
 pub fn orders(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> {
     // In double precision, round-off arrives at the highest degrees before the order has two clean digits.
-    let study = laboratory.study(&Problem::preset("poisson")?, |options| options.precision = Precision::DoubleDouble)?;
+    let study =
+        laboratory.study(&Problem::preset("poisson")?, |options| options.precision = Precision::DoubleDouble)?;
     for series in study.series() {
         let refinement = study.refine(series, Some(4..=5))?;
         for variable in study.variables(series) {
@@ -24,9 +25,14 @@ pub fn orders(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> 
             results.figure(format!("{series} {}", variable.label()), Unit::Order, series.order(variable), rate);
         }
     }
-    let differences = results.figures.iter().map(|figure| figure.ours.zip(figure.published).map_or(1.0, |(a, b)| (a - b).abs()));
+    let differences =
+        results.figures.iter().map(|figure| figure.ours.zip(figure.published).map_or(1.0, |(a, b)| (a - b).abs()));
     let worst = differences.fold(0.0, f64::max);
-    results.finding("Every variable converges at its theoretical order", worst < 0.05, format!("the largest difference is {worst:.3}"));
+    results.finding(
+        "Every variable converges at its theoretical order",
+        worst < 0.05,
+        format!("the largest difference is {worst:.3}"),
+    );
     Ok(())
 }
 
@@ -35,7 +41,11 @@ pub fn summarize(results: &mut Results, first: usize) {
     let ratios: Vec<f64> = results.figures[first..].iter().filter_map(super::Figure::ratio).collect();
     let mean = geometric_mean(ratios.iter().copied()).unwrap_or(f64::NAN);
     let within = ratios.iter().filter(|&&ratio| ratio <= 10.0).count();
-    let evidence = format!("ours over the paper's has geometric mean {}; {within} of {} are at most 10", number(mean, 2), ratios.len());
+    let evidence = format!(
+        "ours over the paper's has geometric mean {}; {within} of {} are at most 10",
+        number(mean, 2),
+        ratios.len()
+    );
     results.finding("The observed floors are as plotted", mean <= 2.0 && within * 100 >= 85 * ratios.len(), evidence);
 }
 
@@ -44,8 +54,14 @@ pub fn floors(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> 
     for (plotted, series, variable) in Plotted::all()?.into_iter().filter(|(plotted, ..)| plotted.predicted.is_none()) {
         let floor = |series| Ok(reached(&laboratory.ladder(&plotted.problem, series)?, variable));
         let ours = floor(series)?;
-        results.figure(format!("{} {series} {}", plotted.problem, variable.label()), Unit::Error, Some(plotted.observed), ours);
-        let is_below = |other: Result<Option<f64>>| other.map(|other| ours.zip(other).map(|(ours, other)| ours < other));
+        results.figure(
+            format!("{} {series} {}", plotted.problem, variable.label()),
+            Unit::Error,
+            Some(plotted.observed),
+            ours,
+        );
+        let is_below =
+            |other: Result<Option<f64>>| other.map(|other| ours.zip(other).map(|(ours, other)| ours < other));
         if series.method == Method::Mixed {
             by_method.extend(is_below(floor(Series { method: Method::Standard, ..series }))?);
         }
@@ -54,7 +70,10 @@ pub fn floors(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> 
         }
     }
     summarize(results, 0);
-    for (claim, cases) in [("The mixed method has the lower floor at equal degree", by_method), ("P5 has a lower floor than P2", by_degree)] {
+    for (claim, cases) in [
+        ("The mixed method has the lower floor at equal degree", by_method),
+        ("P5 has a lower floor than P2", by_degree),
+    ] {
         let holding = cases.iter().filter(|&&holds| holds).count();
         results.finding(claim, holding * 10 >= 9 * cases.len(), format!("in {holding} of {} cases", cases.len()));
     }
@@ -66,22 +85,40 @@ pub fn round_off(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<(
     for &method in Method::ALL {
         let (mut slopes, expected) = (Vec::new(), Series::new(method, 1).round_off_order());
         for (preset, published) in ALPHA_R {
-            let ladders = (1..=5).map(|p| laboratory.ladder(preset, Series::new(method, p))).collect::<Result<Vec<_>>>()?;
+            let ladders =
+                (1..=5).map(|p| laboratory.ladder(preset, Series::new(method, p))).collect::<Result<Vec<_>>>()?;
             for &variable in Variable::ALL {
                 let alphas: Vec<f64> = ladders.iter().filter_map(|ladder| alpha_r(ladder, variable)).collect();
-                let mut betas: Vec<f64> = ladders.iter().filter_map(|l| Line::fit(round_off_points(l, variable))).map(|line| line.beta).collect();
+                let mut betas: Vec<f64> = ladders
+                    .iter()
+                    .filter_map(|l| Line::fit(round_off_points(l, variable)))
+                    .map(|line| line.beta)
+                    .collect();
                 widest = widest.max(spread(&alphas));
                 slopes.extend(&betas);
                 let what = |symbol: &str| format!("{symbol} of {preset} {method} {}", variable.label());
-                results.figure(what("α_R"), Unit::Error, Some(published[method as usize][variable as usize]), geometric_mean(alphas));
+                results.figure(
+                    what("α_R"),
+                    Unit::Error,
+                    Some(published[method as usize][variable as usize]),
+                    geometric_mean(alphas),
+                );
                 results.figure(what("β_R"), Unit::Order, Some(expected), median(&mut betas));
             }
         }
         let slope = median(&mut slopes).unwrap_or(f64::NAN);
         let evidence = format!("the median of {} fitted slopes is {slope:.2}", slopes.len());
-        results.finding(format!("β_R is {expected} for the {method} method"), (slope - expected).abs() < 0.25, evidence);
+        results.finding(
+            format!("β_R is {expected} for the {method} method"),
+            (slope - expected).abs() < 0.25,
+            evidence,
+        );
     }
-    results.finding("α_R is about the same for every degree", widest < 10.0, format!("it spans up to a factor {}", number(widest, 2)));
+    results.finding(
+        "α_R is about the same for every degree",
+        widest < 10.0,
+        format!("it spans up to a factor {}", number(widest, 2)),
+    );
     Ok(())
 }
 

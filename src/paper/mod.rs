@@ -105,8 +105,10 @@ pub fn run(names: &[String], is_full: bool, machine: &Options, control: &Control
         return Err(Error::input(format!("there is no experiment `{name}`{hint}")));
     }
     let max_dofs = if is_full { machine.max_dofs } else { machine.max_dofs.min(QUICK_DOFS) };
-    let laboratory = Laboratory { machine: Options { max_dofs, ..machine.clone() }, control, ladders: RefCell::default() };
-    let chosen = EXPERIMENTS.iter().filter(|(name, ..)| names.is_empty() || names.iter().any(|n| folded(n) == folded(name)));
+    let laboratory =
+        Laboratory { machine: Options { max_dofs, ..machine.clone() }, control, ladders: RefCell::default() };
+    let chosen =
+        EXPERIMENTS.iter().filter(|(name, ..)| names.is_empty() || names.iter().any(|n| folded(n) == folded(name)));
     let results = |&(name, about, run): &(&'static str, &'static str, Run)| {
         let mut results = Results { name, about, figures: Vec::new(), findings: Vec::new() };
         run(&laboratory, &mut results).map(|()| results)

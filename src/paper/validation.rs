@@ -21,18 +21,35 @@ fn study(laboratory: &Laboratory<'_>) -> Result<Study> {
 pub fn floors(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> {
     let predictions = study(laboratory)?.predict_all()?;
     let plotted: Vec<_> = Plotted::all()?.into_iter().filter(|(plotted, ..)| plotted.predicted.is_some()).collect();
-    let predicted = |series, variable| predictions.iter().find(|p| (p.series, p.variable) == (series, variable)).and_then(|p| p.e_min);
+    let predicted = |series, variable| {
+        predictions.iter().find(|p| (p.series, p.variable) == (series, variable)).and_then(|p| p.e_min)
+    };
     for (plotted, series, variable) in &plotted {
-        results.figure(format!("predicted, {series} {}", variable.label()), Unit::Error, plotted.predicted, predicted(*series, *variable));
+        results.figure(
+            format!("predicted, {series} {}", variable.label()),
+            Unit::Error,
+            plotted.predicted,
+            predicted(*series, *variable),
+        );
     }
     let miss = |ratio: f64| ratio.max(1.0 / ratio);
     let worst = results.figures.iter().map(|figure| figure.ratio().map_or(f64::INFINITY, miss)).fold(1.0, f64::max);
-    results.finding("The algorithm gives the plotted predictions", worst <= 2.0, format!("all {} within a factor {}", plotted.len(), number(worst, 2)));
+    results.finding(
+        "The algorithm gives the plotted predictions",
+        worst <= 2.0,
+        format!("all {} within a factor {}", plotted.len(), number(worst, 2)),
+    );
 
-    let reaches = |group: &&[Prediction]| group.len() == 3 && group.iter().all(|p| p.e_min.is_some_and(|e_min| e_min <= 1e-9));
-    let reaching: Vec<Series> = predictions.chunk_by(|a, b| a.series == b.series).filter(reaches).map(|group| group[0].series).collect();
+    let reaches =
+        |group: &&[Prediction]| group.len() == 3 && group.iter().all(|p| p.e_min.is_some_and(|e_min| e_min <= 1e-9));
+    let reaching: Vec<Series> =
+        predictions.chunk_by(|a, b| a.series == b.series).filter(reaches).map(|group| group[0].series).collect();
     let holds = reaching == [4, 5].map(|degree| Series::new(Method::Mixed, degree));
-    results.finding("1e-9 for all three variables needs mixed P4 or higher", holds, format!("it is predicted for {}", Series::list(&reaching)));
+    results.finding(
+        "1e-9 for all three variables needs mixed P4 or higher",
+        holds,
+        format!("it is predicted for {}", Series::list(&reaching)),
+    );
 
     let mut misses = Vec::new();
     for (plotted, series, variable) in &plotted {
@@ -54,21 +71,39 @@ pub fn timing(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> 
         let mut totals = [0.0; 3];
         for series in (1..=5).map(|degree| Series::new(method, degree)) {
             let predictions = study.predict(series)?;
-            for (prediction, observed) in predictions.iter().zip(study.verify(&predictions)?.1) {
+            for (prediction, observed) in
+                predictions.iter().zip(study.verify(&predictions, &laboratory.ladder("validation", series)?)?)
+            {
                 let published = SAVED[method as usize][prediction.variable as usize][series.degree - 1] / 100.0;
                 let saved = observed.and_then(|observed| observed.saved(prediction));
-                results.figure(format!("time saved, {series} {}", prediction.variable.label()), Unit::Share, Some(published), saved);
-                if let Some((observed, (_, solve))) = observed.filter(|_| saved.is_some()).and_then(|o| Some((o, o.at_n_opt?))) {
+                results.figure(
+                    format!("time saved, {series} {}", prediction.variable.label()),
+                    Unit::Share,
+                    Some(published),
+                    saved,
+                );
+                if let Some((observed, (_, solve))) =
+                    observed.filter(|_| saved.is_some()).and_then(|o| Some((o, o.at_n_opt?)))
+                {
                     totals = [totals[0] + prediction.seconds, totals[1] + solve, totals[2] + observed.seconds];
                 }
             }
         }
         let [predicting, solving, brute] = totals;
         let saved = 1.0 - (predicting + solving) / brute;
-        results.figure(format!("time saved, {method} in all"), Unit::Share, Some(claimed), Some(saved).filter(|saved| saved.is_finite()));
+        results.figure(
+            format!("time saved, {method} in all"),
+            Unit::Share,
+            Some(claimed),
+            Some(saved).filter(|saved| saved.is_finite()),
+        );
         let [alone, with_solve, brute] = [predicting, predicting + solving, brute].map(duration);
         let claim = format!("Prediction and one solve save over {:.0}% for the {method} method", 100.0 * claimed);
-        results.finding(claim, saved > claimed, format!("prediction {alone}, with the solves {with_solve}, brute force {brute}"));
+        results.finding(
+            claim,
+            saved > claimed,
+            format!("prediction {alone}, with the solves {with_solve}, brute force {brute}"),
+        );
     }
     Ok(())
 }

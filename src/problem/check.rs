@@ -54,7 +54,8 @@ impl Draft {
         let names = self.parameter_names()?;
         let index: HashMap<&str, usize> = names.iter().map(String::as_str).zip(0..).collect();
         let uses = |tokens: &Tokens<'_>| tokens.names().filter_map(|(name, _)| index.get(name).copied()).collect();
-        let tokens = (0..names.len()).map(|k| self.tokens(Field::Parameter(k))).collect::<Checked<Vec<Tokens<'_>>>>()?;
+        let tokens =
+            (0..names.len()).map(|k| self.tokens(Field::Parameter(k))).collect::<Checked<Vec<Tokens<'_>>>>()?;
         let needs: Vec<Vec<usize>> = tokens.iter().map(uses).collect();
         let order = dependency_order(&needs).map_err(|cycle| {
             let path: Vec<&str> = cycle.iter().chain(&cycle[..1]).map(|&k| names[k].as_str()).collect();
@@ -88,11 +89,14 @@ impl Draft {
     fn check_built(&self, field: Field, graph: &Graph, value: Expr) -> Checked<()> {
         if graph.is_full() {
             let limit = count(MAX_NODES as u64);
-            return Err(self.flaw(field, format!("the formulas and their derivatives may have at most {limit} operations")));
+            return Err(
+                self.flaw(field, format!("the formulas and their derivatives may have at most {limit} operations"))
+            );
         }
         match graph.constant_value(value).map(Scalar::size) {
             Some(size) if !size.is_finite() => {
-                let hint = if size.is_nan() && !graph.complex { "; a problem is real unless its data use `i`" } else { "" };
+                let hint =
+                    if size.is_nan() && !graph.complex { "; a problem is real unless its data use `i`" } else { "" };
                 Err(self.flaw(field, format!("{} is not finite{hint}", self.label(field))))
             }
             _ => Ok(()),
@@ -140,7 +144,9 @@ impl Checker<'_> {
     fn point(&mut self, field: Field) -> Checked<Dd> {
         let value = self.parse(field)?;
         let point = self.graph.constant_value(value).filter(|_| value.is_real());
-        point.map(|z| z.re).ok_or_else(|| self.draft.flaw(field, "a point must be a real number that does not depend on x"))
+        point
+            .map(|z| z.re)
+            .ok_or_else(|| self.draft.flaw(field, "a point must be a real number that does not depend on x"))
     }
 
     fn points(&mut self) -> Checked<Vec<Dd>> {
@@ -149,7 +155,10 @@ impl Checker<'_> {
             0 => [Dd::ZERO, Dd::ONE],
             1 => return Err(draft.flaw(Field::Interval(0), "the interval needs two ends, as in `(0, 1)`")),
             2 => [self.point(Field::Interval(0))?, self.point(Field::Interval(1))?],
-            _ => return Err(draft.flaw(Field::Interval(2), "the interval has two ends; write decimals with a point, not a comma")),
+            _ => {
+                return Err(draft
+                    .flaw(Field::Interval(2), "the interval has two ends; write decimals with a point, not a comma"));
+            }
         };
         let (length, reach) = ((b - a).hi, a.hi.abs().max(b.hi.abs()));
         let why = match length {
@@ -211,7 +220,20 @@ impl Checker<'_> {
         }
         let (a, z) = (points[0], points[points.len() - 1]);
         let ends = [self.end(Formula::Left, a, z, d, exact)?, self.end(Formula::Right, z, a, d, exact)?];
-        Ok(Equation { graph: self.graph, parameters, points, d, b, r, f, drift, exact, ends, jumps: Vec::new(), floating: false })
+        Ok(Equation {
+            graph: self.graph,
+            parameters,
+            points,
+            d,
+            b,
+            r,
+            f,
+            drift,
+            exact,
+            ends,
+            jumps: Vec::new(),
+            floating: false,
+        })
     }
 
     fn end(&mut self, side: Formula, x: Dd, other: Dd, d: Expr, exact: Option<[Expr; 3]>) -> Checked<End> {
@@ -225,7 +247,10 @@ impl Checker<'_> {
             for (point, span) in condition.points {
                 let distance = self.graph.constant_value(point).map_or(0.0, |point| (point - x).size());
                 if distance.is_nan() || distance > 1e-12 * (other - x).hi.abs() {
-                    return Err(Flaw { field, mistake: Mistake::new(span, format!("the {name} end is at x = {place}")) });
+                    return Err(Flaw {
+                        field,
+                        mistake: Mistake::new(span, format!("the {name} end is at x = {place}")),
+                    });
                 }
             }
             (of_u, of_ux, value) = (condition.of_u, condition.of_ux, condition.value);
@@ -243,15 +268,20 @@ impl Checker<'_> {
             (None, Some([u, ux, _])) => {
                 let terms = [(of_u, u, "exact"), (of_ux, ux, "the derivative of exact")];
                 let terms = terms.into_iter().filter(|&(factor, ..)| factor != Exact::ZERO);
-                terms.map(|(factor, expr, what)| Ok(factor * at_end(expr, Formula::Exact, what)?)).sum::<Checked<Exact>>()?
+                terms
+                    .map(|(factor, expr, what)| Ok(factor * at_end(expr, Formula::Exact, what)?))
+                    .sum::<Checked<Exact>>()?
             }
             (None, None) if draft[side].is_empty() => {
-                return Err(draft.flaw(field, format!("`{name}` is missing; give a condition such as \"u = 0\", or `exact`")));
+                return Err(
+                    draft.flaw(field, format!("`{name}` is missing; give a condition such as \"u = 0\", or `exact`"))
+                );
             }
             (None, None) => return Err(draft.flaw(field, "without `exact`, this condition needs an `=` and a value")),
         };
         // Only a condition on u' needs d at the end itself.
-        let d = at_end(d, Formula::D, "d").or_else(|flaw| if of_ux == Exact::ZERO { Ok(Exact::ZERO) } else { Err(flaw) })?;
+        let d = at_end(d, Formula::D, "d")
+            .or_else(|flaw| if of_ux == Exact::ZERO { Ok(Exact::ZERO) } else { Err(flaw) })?;
         Ok(End { of_u, of_ux, value, d })
     }
 }

@@ -31,7 +31,9 @@ impl Document {
         }
         let text = encoding::decode(&bytes).map_err(|why| Error::input(format!("{origin} {why}")))?;
         if text.trim().is_empty() {
-            return Err(Error::input(format!("{origin} is empty; `errfloor presets poisson` prints a file to start from")));
+            return Err(Error::input(format!(
+                "{origin} is empty; `errfloor presets poisson` prints a file to start from"
+            )));
         }
         let (draft, layout) =
             reader::read(&text).map_err(|mistake| Error::input(mistake.message).at(origin, &text, mistake.span))?;
@@ -69,6 +71,11 @@ impl Document {
         writer::write(self, draft)
     }
 
+    /// The text of a file that says what `draft` says, on one line.
+    pub fn one_line(draft: &Draft) -> Result<String> {
+        Ok(Self::read("problem", &b"()"[..])?.rewritten(draft))
+    }
+
     /// Points at a flaw: in the file if the field still reads as it does there, else in the field's own text.
     pub(super) fn locate(&self, draft: &Draft, Flaw { field, mistake }: Flaw) -> Error {
         let (error, written) = (Error::input(mistake.message), draft.text(field));
@@ -78,7 +85,9 @@ impl Document {
             }
             // Escapes shift the offsets, so the whole value is marked.
             Some(place) => error.at(&self.origin, &self.text, place.clone()),
-            None if written.is_empty() => error.at(&self.origin, &self.text, self.layout.top.close..self.layout.top.close + 1),
+            None if written.is_empty() => {
+                error.at(&self.origin, &self.text, self.layout.top.close..self.layout.top.close + 1)
+            }
             None => error.at(&draft.label(field), written, mistake.span),
         }
     }

@@ -15,7 +15,7 @@ pub struct Draft {
     pub parameters: Vec<(String, String)>,
     pub interval: Vec<String>,
     pub breakpoints: Vec<String>,
-    pub(super) formulas: [String; 7],
+    pub formulas: [String; 7],
     pub study: Options,
 }
 

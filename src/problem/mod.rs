@@ -148,7 +148,8 @@ impl Problem {
     /// The value of a formula in this problem's parameters, at the point x. `origin` names the text in an error.
     pub(crate) fn evaluate(&self, origin: &str, text: &str, x: Dd) -> Result<Exact> {
         let mut graph = self.equation.graph.clone();
-        let parsed = formula::tokenize(text).and_then(|tokens| formula::parse(&tokens, &self.equation.parameters, &mut graph));
+        let parsed =
+            formula::tokenize(text).and_then(|tokens| formula::parse(&tokens, &self.equation.parameters, &mut graph));
         let expr = parsed.map_err(|mistake| Error::input(mistake.message).at(origin, text, mistake.span))?;
         Ok(graph.compile(&[expr]).at(x)[0])
     }

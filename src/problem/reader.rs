@@ -12,7 +12,19 @@ use crate::text::{excerpt, folded, list, suggestion};
 pub const VERSION: u64 = 1;
 
 const FIELDS: [&str; 14] = [
-    "version", "name", "about", "parameters", "interval", "breakpoints", "d", "b", "r", "f", "left", "right", "exact",
+    "version",
+    "name",
+    "about",
+    "parameters",
+    "interval",
+    "breakpoints",
+    "d",
+    "b",
+    "r",
+    "f",
+    "left",
+    "right",
+    "exact",
     "study",
 ];
 
@@ -36,7 +48,8 @@ pub fn read(text: &str) -> Scanned<(Draft, Layout)> {
 }
 
 fn version_mistake(version: u64, span: Range<usize>) -> Option<Mistake> {
-    let message = format!("this file has format version {version}, and this errfloor reads up to {VERSION}; upgrade it");
+    let message =
+        format!("this file has format version {version}, and this errfloor reads up to {VERSION}; upgrade it");
     (version > VERSION).then(|| Mistake::new(span, message))
 }
 
@@ -45,7 +58,8 @@ fn newer_version(text: &str) -> Option<Mistake> {
     text.match_indices("version").find_map(|(start, word)| {
         let before = text[..start].trim_end_matches([' ', '\t']);
         let value = text[start + word.len()..].trim_start().strip_prefix(':')?.trim_start();
-        let digits = value.split(|c: char| !c.is_ascii_digit()).next().filter(|_| before.ends_with(['\n', ',', '(']))?;
+        let digits =
+            value.split(|c: char| !c.is_ascii_digit()).next().filter(|_| before.ends_with(['\n', ',', '(']))?;
         version_mistake(digits.parse().ok()?, start..text.len() - value.len() + digits.len())
     })
 }
@@ -102,12 +116,16 @@ impl Reader {
             }
             "breakpoints" => self.draft.breakpoints = self.points(scanner, Field::Breakpoint)?,
             "study" => {
-                self.layout.study = Some(scanner.record("(degrees: [2, 3])", |scanner, key| self.setting(scanner, key))?);
+                self.layout.study =
+                    Some(scanner.record("(degrees: [2, 3])", |scanner, key| self.setting(scanner, key))?);
             }
             _ => {
                 let text = scanner.text()?;
                 if text.value.is_empty() {
-                    return Err(Mistake::new(text.span, format!("`{name}` is empty; fill it in, or leave the field out")));
+                    return Err(Mistake::new(
+                        text.span,
+                        format!("`{name}` is empty; fill it in, or leave the field out"),
+                    ));
                 }
                 let formula = Formula::ALL.into_iter().find(|formula| formula.name() == name);
                 if let Some(formula) = formula.filter(|_| text.quoted || text.value != "None") {
@@ -123,7 +141,9 @@ impl Reader {
         // `[0,25, 0,5]` is valid RON for four points, and almost surely means two. So may `[0,5]` mean one.
         let digit = |c: char| c.is_ascii_digit();
         let joined = |a: &Text, b: &Text| {
-            a.span.end + 1 == b.span.start && a.value.trim_start_matches('-').chars().all(digit) && b.value.chars().all(digit)
+            a.span.end + 1 == b.span.start
+                && a.value.trim_start_matches('-').chars().all(digit)
+                && b.value.chars().all(digit)
         };
         let spaced = texts.windows(2).any(|pair| !pair[0].quoted && pair[0].span.end + 1 < pair[1].span.start);
         let doubtful = |a: &Text| spaced || a.value == "0" && field(0) != Field::Interval(0) && texts.len() == 2;

@@ -226,7 +226,8 @@ impl<'a> Scanner<'a> {
         } else if let Some(quotes) = [&DOUBLE_QUOTES[..], &SINGLE_QUOTES].into_iter().find(|q| rest.starts_with(*q)) {
             let open = rest.ceil_char_boundary(1);
             let mut line = rest[open..].char_indices().take_while(|&(_, c)| c != '\n');
-            let closes = |&(at, c): &(usize, char)| quotes.contains(&c) && ends_value(&rest[open + at + c.len_utf8()..]);
+            let closes =
+                |&(at, c): &(usize, char)| quotes.contains(&c) && ends_value(&rest[open + at + c.len_utf8()..]);
             let (inner, quote) = line.find(closes).ok_or_else(unclosed)?;
             (open, inner, quote.len_utf8())
         } else {

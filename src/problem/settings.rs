@@ -11,6 +11,7 @@ use crate::text::{excerpt, folded, list, shortest, suggestion};
 
 type Parsed<T> = Result<T, String>;
 
+#[derive(Debug)]
 pub struct Setting {
     /// The name in a file.
     pub name: &'static str,
@@ -169,12 +170,15 @@ fn choices<C: Choice>(text: &str) -> Parsed<Vec<C>> {
 }
 
 fn degrees(text: &str) -> Parsed<Vec<usize>> {
-    items(text, |part| whole_range(part.trim_start_matches(['p', 'P']), 1..=MAX_DEGREE as u64).map(|r| r.map(|p| p as usize).collect()))
+    items(text, |part| {
+        whole_range(part.trim_start_matches(['p', 'P']), 1..=MAX_DEGREE as u64).map(|r| r.map(|p| p as usize).collect())
+    })
 }
 
 /// `3`, or `1..5` with both ends included.
 pub fn whole_range(text: &str, allowed: RangeInclusive<u64>) -> Parsed<RangeInclusive<u64>> {
-    let ends = ["..=", "..", ":", "-"].iter().find_map(|separator| text.split_once(separator).filter(|(a, _)| !a.is_empty()));
+    let ends =
+        ["..=", "..", ":", "-"].iter().find_map(|separator| text.split_once(separator).filter(|(a, _)| !a.is_empty()));
     let (first, last) = ends.unwrap_or((text, text));
     let (first, last) = (whole_number(first, allowed.clone())?, whole_number(last, allowed)?);
     if first <= last { Ok(first..=last) } else { Err(format!("`{}` runs backwards", excerpt(text))) }

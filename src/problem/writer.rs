@@ -93,7 +93,9 @@ impl Writer<'_> {
         let (mut added, mut removed) = (Vec::new(), Vec::new());
         for (name, changed, value) in values {
             match (record.entries.iter().find(|entry| name_of(&entry.key) == name), value) {
-                (Some(entry), Some(value)) if changed || !self.is_ron(entry) => self.replace(entry.value.clone(), &value),
+                (Some(entry), Some(value)) if changed || !self.is_ron(entry) => {
+                    self.replace(entry.value.clone(), &value)
+                }
                 (Some(entry), None) if changed => removed.push(entry),
                 (None, Some(value)) => added.push(format!("{name}: {value}")),
                 _ => {}
@@ -130,7 +132,8 @@ impl Writer<'_> {
 
     fn restructure(&mut self, record: &Record, removed: &[&Entry], added: &[String]) {
         let text = &self.document.text;
-        let line_start = |at: usize| Some(text[..at].trim_end_matches([' ', '\t'])).filter(|s| s.ends_with('\n')).map(str::len);
+        let line_start =
+            |at: usize| Some(text[..at].trim_end_matches([' ', '\t'])).filter(|s| s.ends_with('\n')).map(str::len);
         for entry in removed {
             let end = entry.comma.unwrap_or(entry.value.end);
             let after = text[end..].trim_start_matches([' ', '\t']);
@@ -149,7 +152,14 @@ impl Writer<'_> {
         let (at, lines) = match line_start(record.close) {
             Some(start) => {
                 let indent = &text[start..record.close];
-                (start, added.iter().map(|entry| format!("{indent}    {entry},{}", self.newline)).collect::<Vec<_>>().concat())
+                (
+                    start,
+                    added
+                        .iter()
+                        .map(|entry| format!("{indent}    {entry},{}", self.newline))
+                        .collect::<Vec<_>>()
+                        .concat(),
+                )
             }
             None => (record.close, format!("{}{}", if last.is_some() { " " } else { "" }, added.join(", "))),
         };

@@ -61,7 +61,13 @@ pub struct Chart {
 }
 
 impl Curve {
-    pub fn new(label: impl Into<String>, points: Vec<(f64, f64)>, stroke: Stroke, marker: Marker, color: usize) -> Self {
+    pub fn new(
+        label: impl Into<String>,
+        points: Vec<(f64, f64)>,
+        stroke: Stroke,
+        marker: Marker,
+        color: usize,
+    ) -> Self {
         Self { label: label.into(), points, stroke, marker, color }
     }
 }
@@ -82,7 +88,9 @@ impl Axis {
             _ if low > high => [0.0, 1.0],
             Scale::Log => [low.floor(), high.ceil().max(low.floor() + 1.0)],
             Scale::Whole => [low - 0.25, high + 0.25],
-            Scale::Linear if high - low <= 1e-12 * high.abs() => [low - low.abs().max(1.0) / 2.0, high + high.abs().max(1.0) / 2.0],
+            Scale::Linear if high - low <= 1e-12 * high.abs() => {
+                [low - low.abs().max(1.0) / 2.0, high + high.abs().max(1.0) / 2.0]
+            }
             Scale::Linear => [low, high],
         };
         Self { label: label.into(), scale, range }
@@ -105,7 +113,9 @@ impl Axis {
         let power = libm::exp10(libm::log10(least).floor());
         let step = match self.scale {
             Scale::Log | Scale::Whole => least.ceil(),
-            Scale::Linear => [1.0, 2.0, 5.0].map(|f| f * power).into_iter().find(|&step| step >= least).unwrap_or(10.0 * power),
+            Scale::Linear => {
+                [1.0, 2.0, 5.0].map(|f| f * power).into_iter().find(|&step| step >= least).unwrap_or(10.0 * power)
+            }
         };
         let label = |c: f64| if self.scale == Scale::Log { format!("1e{}", c + 0.0) } else { number(c, 13) };
         let multiples = (low / step - 1e-9).ceil() as i64..=(high / step + 1e-9).floor() as i64;

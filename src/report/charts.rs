@@ -26,8 +26,15 @@ pub fn tag(n: usize) -> Marker {
 }
 
 /// Log-log axes around the curves and some further points, with the tolerance drawn across.
-pub fn against_dofs(title: String, label: &str, mut curves: Vec<Curve>, frame: &[(f64, f64)], tolerance: Option<f64>) -> Chart {
-    let points = || curves.iter().filter(|curve| curve.stroke == Stroke::Solid).flat_map(|curve| &curve.points).chain(frame);
+pub fn against_dofs(
+    title: String,
+    label: &str,
+    mut curves: Vec<Curve>,
+    frame: &[(f64, f64)],
+    tolerance: Option<f64>,
+) -> Chart {
+    let points =
+        || curves.iter().filter(|curve| curve.stroke == Stroke::Solid).flat_map(|curve| &curve.points).chain(frame);
     let x = Axis::holding("DoFs", Scale::Log, points().map(|point| point.0));
     let y = Axis::holding(label, Scale::Log, points().map(|point| point.1).chain(tolerance));
     curves.splice(0..0, tolerance_line(&x, tolerance));
@@ -40,6 +47,7 @@ fn tolerance_line(x: &Axis, tolerance: Option<f64>) -> Option<Curve> {
 
 /// What a chart of one series draws.
 pub struct OneSeries<'a> {
+    pub label: String,
     pub rows: &'a [Row],
     pub variable: Variable,
     pub prediction: Option<&'a Prediction>,
@@ -49,7 +57,7 @@ pub struct OneSeries<'a> {
 
 /// One series with its two parts and its prediction. The axes leave room for the rise, so that stepping keeps them still.
 pub fn one_series(title: String, label: &str, series: OneSeries<'_>) -> Chart {
-    let OneSeries { rows, variable, prediction, pins, tolerance } = series;
+    let OneSeries { label: own, rows, variable, prediction, pins, tolerance } = series;
     let minimum = prediction.and_then(|prediction| prediction.n_opt.zip(prediction.e_min));
     let mut frame = Vec::new();
     if let Some((n_opt, e_min)) = minimum {
@@ -59,14 +67,22 @@ pub fn one_series(title: String, label: &str, series: OneSeries<'_>) -> Chart {
     let mut curves = vec![
         Curve::new("round-off", points(rows, variable, |entry| entry.round_off), Stroke::None, Marker::Cross, 2),
         // Before the floor, the truncation error is the observed curve itself.
-        Curve::new("truncation", points(rows, variable, |e| e.truncation.filter(|part| *part < 0.7 * e.error)), Stroke::None, Marker::Plus, 5),
+        Curve::new(
+            "truncation",
+            points(rows, variable, |e| e.truncation.filter(|part| *part < 0.7 * e.error)),
+            Stroke::None,
+            Marker::Plus,
+            5,
+        ),
     ];
     curves.extend(pins);
-    curves.push(Curve::new("observed", observed(rows, variable), Stroke::Solid, Marker::Dot, 1));
+    curves.push(Curve::new(own, observed(rows, variable), Stroke::Solid, Marker::Dot, 1));
     let mut chart = against_dofs(title, label, curves, &frame, tolerance);
     let across = |line: Line| chart.x.ends().map(|dofs| (dofs, line.at(dofs).clamp(1e-299, 1e299))).into();
     let lines = prediction.into_iter().flat_map(|prediction| [prediction.truncation, prediction.round_off]).flatten();
-    let lines = lines.zip(["predicted", ""]).map(|(line, label)| Curve::new(label, across(line), Stroke::Dotted, Marker::None, 0));
+    let lines = lines
+        .zip(["predicted", ""])
+        .map(|(line, label)| Curve::new(label, across(line), Stroke::Dotted, Marker::None, 0));
     let lines: Vec<Curve> = lines.collect();
     chart.curves.splice(0..0, lines);
     chart.curves.push(Curve::new("E_min", Vec::from_iter(minimum), Stroke::None, Marker::Diamond, 4));
@@ -81,7 +97,8 @@ fn against_degree(title: String, label: &str, outcomes: &[&Outcome], measures: &
     for (color, &method) in (1..).zip(Method::ALL) {
         for &(name, stroke, marker, measure) in measures {
             let own = outcomes.iter().filter(|outcome| outcome.prediction.series.method == method);
-            let mut points: Points = own.filter_map(|o| Some((o.prediction.series.degree as f64, measure(o)?))).collect();
+            let mut points: Points =
+                own.filter_map(|o| Some((o.prediction.series.degree as f64, measure(o)?))).collect();
             points.sort_by(|a, b| a.0.total_cmp(&b.0));
             let letter = if method == Method::Standard { 's' } else { 'm' };
             let marker = if stroke == Stroke::Solid { Marker::Tag(letter) } else { marker };
@@ -121,7 +138,13 @@ pub fn solution(title: String, profile: &Profile, variables: &[Variable]) -> Cha
         let label = if is_complex { format!("Re {name}") } else { name.into() };
         curves.push(Curve::new(label, values().map(|(x, z)| (x, z.re)).collect(), Stroke::Solid, Marker::None, color));
         if is_complex {
-            curves.push(Curve::new(format!("Im {name}"), values().map(|(x, z)| (x, z.im)).collect(), Stroke::Dashed, Marker::None, color + 1));
+            curves.push(Curve::new(
+                format!("Im {name}"),
+                values().map(|(x, z)| (x, z.im)).collect(),
+                Stroke::Dashed,
+                Marker::None,
+                color + 1,
+            ));
         }
     }
     let names: Vec<&str> = variables.iter().map(|variable| variable.label()).collect();
@@ -129,7 +152,13 @@ pub fn solution(title: String, profile: &Profile, variables: &[Variable]) -> Cha
 }
 
 pub fn error_along_x(title: String, profile: &Profile, variable: Variable) -> Chart {
-    let points = profile.points.iter().filter_map(|point| Some((point.x, point.deviations[variable as usize]?))).collect();
+    let points =
+        profile.points.iter().filter_map(|point| Some((point.x, point.deviations[variable as usize]?))).collect();
     let label = error_label(Errors::Absolute, variable);
-    Chart::around(title, ("x", Scale::Linear), (&label, Scale::Log), vec![Curve::new(&label, points, Stroke::Solid, Marker::None, 2)])
+    Chart::around(
+        title,
+        ("x", Scale::Linear),
+        (&label, Scale::Log),
+        vec![Curve::new(&label, points, Stroke::Solid, Marker::None, 2)],
+    )
 }

@@ -30,7 +30,11 @@ pub fn check(problem: &Problem, study: &Study) -> Report {
     let x = a + (b - a).scaled(0.25);
     let value = |expr: Expr| match equation.graph.constant_value(expr) {
         Some(value) => complex(approximate(value), 10),
-        None => format!("{} at x = {}", complex(approximate(equation.graph.compile(&[expr]).at(x)[0]), 10), number(x.hi, 10)),
+        None => format!(
+            "{} at x = {}",
+            complex(approximate(equation.graph.compile(&[expr]).at(x)[0]), 10),
+            number(x.hi, 10)
+        ),
     };
     let points: Vec<f64> = equation.points.iter().map(|point| point.hi).collect();
     let inner = &points[1..equation.pieces()];
@@ -52,9 +56,14 @@ pub fn check(problem: &Problem, study: &Study) -> Report {
     });
     let [d, b, r, f] = [equation.d, equation.b, equation.r, equation.f].map(|expr| Some(value(expr)));
     let [left, right] = equation.ends.map(|end| Some(condition(end)));
-    for (formula, understood) in Formula::ALL.into_iter().zip([d, b, r, f, left, right, equation.exact.map(|exact| value(exact[0]))]) {
+    for (formula, understood) in
+        Formula::ALL.into_iter().zip([d, b, r, f, left, right, equation.exact.map(|exact| value(exact[0]))])
+    {
         let written = if draft[formula].is_empty() { draft.default_of(formula) } else { &draft[formula] };
-        json[formula.name()] = understood.as_deref().map(|understood| if Formula::ENDS.contains(&formula) { understood } else { written }).into();
+        json[formula.name()] = understood
+            .as_deref()
+            .map(|understood| if Formula::ENDS.contains(&formula) { understood } else { written })
+            .into();
         rows.push([formula.name().into(), written.into(), understood.unwrap_or_default()]);
     }
     let changes = study.options.changes_from(&Options::default());
@@ -65,7 +74,11 @@ pub fn check(problem: &Problem, study: &Study) -> Report {
     let title = format!("{}: (d u')' + b u' + r u = f, {kind}", problem.name());
     let rows = rows.into_iter().map(|row| row.map(Cell::Text).into()).collect();
     Report {
-        tables: vec![Table::new(title, &[("field", "field"), ("written", "as written"), ("understood", "as understood")], rows)],
+        tables: vec![Table::new(
+            title,
+            &[("field", "field"), ("written", "as written"), ("understood", "as understood")],
+            rows,
+        )],
         warnings: study.warnings(),
         json,
         ..Report::default()

@@ -11,7 +11,8 @@ pub fn csv(tables: &[Table]) -> String {
         _ => cell.data(),
     };
     let header = tables.first().map(|table| {
-        let keys = table.context.iter().map(|&(key, _)| key).chain(table.columns.iter().map(|column| column.key.as_str()));
+        let keys =
+            table.context.iter().map(|&(key, _)| key).chain(table.columns.iter().map(|column| column.key.as_str()));
         keys.map(String::from).collect::<Vec<String>>()
     });
     let rows = tables.iter().flat_map(|table| {
@@ -47,13 +48,37 @@ pub fn markdown_table(table: &Table) -> String {
         if table.is_words(k) { format!(":{dashes}") } else { dashes + ":" }
     };
     lines.insert(1, lines[0].iter().enumerate().map(rule).collect());
-    let title = if table.title.is_empty() { String::new() } else { format!("**{}**\n\n", markdown(table.title.trim())) };
+    let title =
+        if table.title.is_empty() { String::new() } else { format!("**{}**\n\n", markdown(table.title.trim())) };
     lines.iter().fold(title, |text, cells| text + "| " + &cells.join(" | ") + " |\n")
 }
 
 const GREEK: [&str; 25] = [
-    "alpha", "beta", "gamma", "delta", "varepsilon", "zeta", "eta", "theta", "iota", "kappa", "lambda", "mu", "nu", "xi",
-    "circ", "pi", "rho", "varsigma", "sigma", "tau", "upsilon", "varphi", "chi", "psi", "omega",
+    "alpha",
+    "beta",
+    "gamma",
+    "delta",
+    "varepsilon",
+    "zeta",
+    "eta",
+    "theta",
+    "iota",
+    "kappa",
+    "lambda",
+    "mu",
+    "nu",
+    "xi",
+    "circ",
+    "pi",
+    "rho",
+    "varsigma",
+    "sigma",
+    "tau",
+    "upsilon",
+    "varphi",
+    "chi",
+    "psi",
+    "omega",
 ];
 
 /// Our own symbols, which may be set as mathematics.

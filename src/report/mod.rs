@@ -68,7 +68,9 @@ impl Report {
             Format::Latex => document(markup::latex_table, &markup::latex),
             Format::Csv => markup::csv(self.data.as_ref().map_or(&self.tables, std::slice::from_ref)),
             Format::Json => self.to_json(),
-            Format::Svg => svg::draw(self.chart.as_ref().ok_or_else(|| Error::input("this command has no chart to draw as SVG"))?),
+            Format::Svg => {
+                svg::draw(self.chart.as_ref().ok_or_else(|| Error::input("this command has no chart to draw as SVG"))?)
+            }
         })
     }
 

@@ -60,7 +60,10 @@ fn cells(Outcome { prediction, observed }: &Outcome) -> Vec<Cell> {
         Some(Cell::text(prediction.status)),
         floor.map(|floor| Cell::floor(floor.error)),
         floor.map(|floor| Cell::Count(floor.dofs)),
-        floor.filter(|floor| floor.reached).zip(prediction.e_min).map(|(floor, e_min)| Cell::Ratio(e_min / floor.error)),
+        floor
+            .filter(|floor| floor.reached)
+            .zip(prediction.e_min)
+            .map(|(floor, e_min)| Cell::Ratio(e_min / floor.error)),
         floor.map(|floor| Cell::text(if floor.reached { "reached" } else { "not reached" })),
         truncation.map(|(alpha, _)| Cell::floor(alpha)),
         truncation.map(|(_, beta)| slope(beta)),
@@ -136,9 +139,16 @@ fn conclusions(study: &Study, outcomes: &[Outcome], advice: Option<&Advice>) -> 
         return (!series.is_empty()).then_some(reaching).into_iter().chain([advice.sentence()]).collect();
     }
     let best = |&variable| {
-        let own = outcomes.iter().map(|outcome| &outcome.prediction).filter(|prediction| prediction.variable == variable);
-        let (e_min, n_opt, series) = own.filter_map(|p| Some((p.e_min?, p.n_opt?, p.series))).min_by(|a, b| a.0.total_cmp(&b.0))?;
-        Some(format!("{} gets no closer than {}, by {series} near {} DoFs.", variable.label(), number(e_min, 2), count(n_opt as u64)))
+        let own =
+            outcomes.iter().map(|outcome| &outcome.prediction).filter(|prediction| prediction.variable == variable);
+        let (e_min, n_opt, series) =
+            own.filter_map(|p| Some((p.e_min?, p.n_opt?, p.series))).min_by(|a, b| a.0.total_cmp(&b.0))?;
+        Some(format!(
+            "{} gets no closer than {}, by {series} near {} DoFs.",
+            variable.label(),
+            number(e_min, 2),
+            count(n_opt as u64)
+        ))
     };
     vec![study.options.variables.iter().filter_map(best).collect::<Vec<String>>().join(" ")]
 }

@@ -20,30 +20,46 @@ pub fn solve(name: &str, study: &Study, profile: &Profile) -> Report {
     let parts: &[(&str, &str)] = if is_complex { &[("_re", "Re "), ("_im", "Im ")] } else { &[("", "")] };
     let mut columns = vec![Column::new("x", "x", 0)];
     for variable in &variables {
-        columns.extend(parts.iter().map(|(key, title)| Column::new(format!("{variable}{key}"), format!("{title}{}", variable.label()), 0)));
+        columns.extend(
+            parts
+                .iter()
+                .map(|(key, title)| Column::new(format!("{variable}{key}"), format!("{title}{}", variable.label()), 0)),
+        );
     }
     let row = |point: &Point| {
         let values = variables.iter().filter_map(|&variable| point.values[variable as usize]);
         let values = values.flat_map(|z| [z.re, z.im].into_iter().take(parts.len()).map(digits));
         [shortest(point.x)].into_iter().chain(values).map(Cell::Digits).collect()
     };
-    let title = format!("{name}, {series} on {} cells ({} DoFs)", count(profile.cells * study.equation().pieces() as u64), count(profile.dofs));
-    let table = Table { title: title.clone(), context: Vec::new(), columns, rows: profile.points.iter().map(row).collect() };
+    let title = format!(
+        "{name}, {series} on {} cells ({} DoFs)",
+        count(profile.cells * study.equation().pieces() as u64),
+        count(profile.dofs)
+    );
+    let table =
+        Table { title: title.clone(), context: Vec::new(), columns, rows: profile.points.iter().map(row).collect() };
 
     let errors = variables.iter().filter_map(|&v| Some(format!("{} for {}", number(profile.error(v)?, 2), v.label())));
     let errors = list(errors, "and");
-    let source = if study.reference() == Reference::Exact { "against the exact solution" } else { "estimated from a finer mesh" };
+    let source = if study.reference() == Reference::Exact {
+        "against the exact solution"
+    } else {
+        "estimated from a finer mesh"
+    };
     let point = |point: &Point| {
         let mut fields = Vec::from_iter(by_variable(|variable| point.value(variable).map(|z| json!([z.re, z.im]))));
         if options.precision == Precision::DoubleDouble {
-            let texts = by_variable(|variable| point.values[variable as usize].map(|z| json!([digits(z.re), digits(z.im)])));
+            let texts =
+                by_variable(|variable| point.values[variable as usize].map(|z| json!([digits(z.re), digits(z.im)])));
             fields.push(("digits".into(), with(json!({}), texts)));
         }
         with(json!({"x": point.x}), fields)
     };
     Report {
         tables: vec![table],
-        conclusions: Vec::from_iter((!errors.is_empty()).then(|| format!("The {} L2 error, {source}, is {errors}.", options.errors))),
+        conclusions: Vec::from_iter(
+            (!errors.is_empty()).then(|| format!("The {} L2 error, {source}, is {errors}.", options.errors)),
+        ),
         warnings: [study.warnings(), profile.warnings()].concat(),
         json: json!({
             "problem": name,

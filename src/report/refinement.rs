@@ -105,7 +105,14 @@ fn chart(name: &str, study: &Study, refinements: &[Refinement]) -> Chart {
     let (variable, tolerance) = (study.options.variables[0], study.options.tolerance);
     let label = charts::error_label(study.options.errors, variable);
     if let [only] = refinements {
-        let series = OneSeries { rows: &only.rows, variable, prediction: None, pins: Vec::new(), tolerance };
+        let series = OneSeries {
+            label: "observed".into(),
+            rows: &only.rows,
+            variable,
+            prediction: None,
+            pins: Vec::new(),
+            tolerance,
+        };
         return charts::one_series(format!("{name}, {}", only.series), &label, series);
     }
     let curve = |(n, refinement): (usize, &Refinement)| {
@@ -121,7 +128,8 @@ pub fn refine(name: &str, study: &Study, refinements: &[Refinement]) -> Report {
     for refinement in refinements {
         for variable in study.variables(refinement.series) {
             let mut table = ladder_table(name, refinement, &refinement.rows, variable);
-            let floor = refinement.floor(variable).map(|floor| format!(": {}", floor_in_words(floor))).unwrap_or_default();
+            let floor =
+                refinement.floor(variable).map(|floor| format!(": {}", floor_in_words(floor))).unwrap_or_default();
             table.title = format!("{}, {}{floor}", table.title, charts::error_label(options.errors, variable));
             tables.push(table);
         }

@@ -60,12 +60,19 @@ fn line(curve: &Curve, segments: impl IntoIterator<Item = [(f64, f64); 2]>) -> O
         pen = to;
     }
     let (path, color) = (path.concat(), color(curve));
-    (!path.is_empty()).then(|| format!("<path d=\"{path}\" fill=\"none\" stroke=\"{color}\" stroke-linejoin=\"round\" {dashes}/>"))
+    (!path.is_empty())
+        .then(|| format!("<path d=\"{path}\" fill=\"none\" stroke=\"{color}\" stroke-linejoin=\"round\" {dashes}/>"))
 }
 
 fn mark(curve: &Curve, (x, y): (f64, f64)) -> Option<String> {
     const CIRCLE: &str = "m-2.4 0a2.4 2.4 0 1 0 4.8 0a2.4 2.4 0 1 0-4.8 0";
-    const TAGS: [&str; 5] = ["m-2.6-2.6h5.2v5.2h-5.2z", "m0-3.6l3.3 6h-6.6z", "m0 3.6l3.3-6h-6.6z", "m0-3.6l3.6 3.6-3.6 3.6-3.6-3.6z", CIRCLE];
+    const TAGS: [&str; 5] = [
+        "m-2.6-2.6h5.2v5.2h-5.2z",
+        "m0-3.6l3.3 6h-6.6z",
+        "m0 3.6l3.3-6h-6.6z",
+        "m0-3.6l3.6 3.6-3.6 3.6-3.6-3.6z",
+        CIRCLE,
+    ];
     let color = color(curve);
     let (shape, fill) = match curve.marker {
         // The selection belongs to the screen, not to the figure.
@@ -89,12 +96,19 @@ pub fn draw(chart: &Chart) -> String {
     }
     for (share, label) in chart.y.ticks(11) {
         let (_, y) = pixel((0.0, share));
-        parts.push(format!("<path d=\"M{LEFT} {y:.1}H{right}\" stroke=\"#e3e3e3\"/><path d=\"M{LEFT} {y:.1}h5\" stroke=\"#000000\"/>"));
+        parts.push(format!(
+            "<path d=\"M{LEFT} {y:.1}H{right}\" stroke=\"#e3e3e3\"/><path d=\"M{LEFT} {y:.1}h5\" stroke=\"#000000\"/>"
+        ));
         parts.push(text(LEFT - 7.0, y + 4.5, "end", &tick_label(&chart.y, &label)));
     }
     parts.push(text(LEFT + WIDTH / 2.0, bottom + 42.0, "middle", &typeset(&chart.x.label)));
-    parts.push(format!("<g transform=\"rotate(-90)\">{}</g>", text(-TOP - HEIGHT / 2.0, 18.0, "middle", &typeset(&chart.y.label))));
-    parts.push(format!("<rect x=\"{LEFT}\" y=\"{TOP}\" width=\"{WIDTH}\" height=\"{HEIGHT}\" fill=\"none\" stroke=\"#000000\"/>"));
+    parts.push(format!(
+        "<g transform=\"rotate(-90)\">{}</g>",
+        text(-TOP - HEIGHT / 2.0, 18.0, "middle", &typeset(&chart.y.label))
+    ));
+    parts.push(format!(
+        "<rect x=\"{LEFT}\" y=\"{TOP}\" width=\"{WIDTH}\" height=\"{HEIGHT}\" fill=\"none\" stroke=\"#000000\"/>"
+    ));
     for curve in &chart.curves {
         parts.extend(line(curve, chart.segments(curve).into_iter().map(|ends| ends.map(pixel))));
         parts.extend(chart.places(curve).into_iter().filter_map(|place| mark(curve, pixel(place))));

@@ -44,7 +44,12 @@ impl Cell {
 
     pub fn number(&self) -> Option<f64> {
         match *self {
-            Self::Scientific(x, _) | Self::Fixed(x, _) | Self::Estimate(x) | Self::Ratio(x) | Self::Share(x) | Self::Seconds(x) => Some(x),
+            Self::Scientific(x, _)
+            | Self::Fixed(x, _)
+            | Self::Estimate(x)
+            | Self::Ratio(x)
+            | Self::Share(x)
+            | Self::Seconds(x) => Some(x),
             _ => None,
         }
     }
@@ -129,7 +134,8 @@ impl Table {
     /// The header and then each row, with the cells padded to the width of their column.
     pub fn aligned(&self, show: impl Fn(&Cell) -> String) -> Vec<Vec<String>> {
         let header = self.columns.iter().map(|column| show(&Cell::text(&column.title))).collect();
-        let mut lines: Vec<Vec<String>> = [header].into_iter().chain(self.rows.iter().map(|row| row.iter().map(&show).collect())).collect();
+        let mut lines: Vec<Vec<String>> =
+            [header].into_iter().chain(self.rows.iter().map(|row| row.iter().map(&show).collect())).collect();
         for k in 0..self.columns.len() {
             let (width, is_words) = (lines.iter().map(|line| line[k].width()).max().unwrap_or(0), self.is_words(k));
             for line in &mut lines {

@@ -5,7 +5,9 @@ use std::sync::LazyLock;
 
 use num_complex::Complex;
 
-use super::f64_functions::{HALF_PI, INVERSE_FACTORIAL, LN2, nearest_integer, powers_of_two, rotate, split_exponent};
+use super::f64_functions::{
+    HALF_PI, INVERSE_FACTORIAL, LN2, countdown, nearest_integer, powers_of_two, rotate, split_exponent,
+};
 use super::{Dd, Exact, Ring, Scalar, real};
 
 const TWO_OVER_SQRT_PI: Dd = Dd { hi: FRAC_2_SQRT_PI, lo: 1.533_545_961_316_588e-17 };
@@ -20,19 +22,9 @@ fn reduce(x: Dd, k: f64, c: [f64; 3]) -> Dd {
 #[inline(always)]
 fn taylor<const FIRST: usize, const STEP: usize, const WIDE: usize, const TERMS: usize>(z: Dd) -> Dd {
     let mut tail = 0.0f64;
-    for j in 0..TERMS - WIDE {
-        tail = tail.mul_add(z.hi, INVERSE_FACTORIAL[FIRST + (TERMS - 1 - j) * STEP].hi);
-    }
+    countdown!(TERMS - WIDE, |j| tail = tail.mul_add(z.hi, INVERSE_FACTORIAL[FIRST + (WIDE + j) * STEP].hi));
     let mut sum = Dd::from(tail);
-    // Spelt out, because a loop of this size is not unrolled and would keep the caller from vectorising.
-    macro_rules! steps {
-        ($($j:literal)*) => {$(
-            if $j < WIDE {
-                sum = sum.fma(z, INVERSE_FACTORIAL[FIRST + $j * STEP]);
-            }
-        )*};
-    }
-    steps!(12 11 10 9 8 7 6 5 4 3 2 1 0);
+    countdown!(WIDE, |j| sum = sum.fma(z, INVERSE_FACTORIAL[FIRST + j * STEP]));
     sum
 }
 

@@ -39,13 +39,26 @@ pub fn powers_of_two(k: f64) -> [f64; 2] {
     [f64::from_bits(first.wrapping_add(1023) << 52), f64::from_bits(second.wrapping_add(1023) << 52)]
 }
 
+/// Runs the body for j from `count - 1` down to 0, spelt out: an inner loop would keep the caller from vectorising.
+macro_rules! countdown {
+    ($count:expr, |$j:ident| $body:expr) => {
+        countdown!(@ $count, $j, $body, 12 11 10 9 8 7 6 5 4 3 2 1 0)
+    };
+    (@ $count:expr, $j:ident, $body:expr, $($n:literal)*) => {{
+        const { assert!($count <= 13) };
+        $(if $n < $count {
+            let $j: usize = $n;
+            $body;
+        })*
+    }};
+}
+pub(super) use countdown;
+
 /// Σ z^j / (FIRST + j STEP)! over `TERMS` terms.
 #[inline(always)]
 pub fn taylor<const FIRST: usize, const STEP: usize, const TERMS: usize>(z: f64) -> f64 {
     let mut sum = INVERSE_FACTORIAL[FIRST + (TERMS - 1) * STEP].hi;
-    for j in 2..=TERMS {
-        sum = sum.mul_add(z, INVERSE_FACTORIAL[FIRST + (TERMS - j) * STEP].hi);
-    }
+    countdown!(TERMS - 1, |j| sum = sum.mul_add(z, INVERSE_FACTORIAL[FIRST + j * STEP].hi));
     sum
 }
 
@@ -129,9 +142,7 @@ pub fn ln(x: f64) -> f64 {
     let s = f / (m + 1.0);
     let z = s * s;
     let mut series = 0.0;
-    for n in 0..11 {
-        series = (series + 2.0 / f64::from(23 - 2 * n)) * z;
-    }
+    countdown!(11, |j| series = (series + 2.0 / (2 * j + 3) as f64) * z);
     let half_square = 0.5 * f * f;
     let whole = Dd::product(k, LN2[0]);
     let head = Dd::sum(whole.hi, f);

@@ -193,7 +193,7 @@ real_lanes!(
     DdVector { hi: Vector::ZERO, lo: Vector::ZERO },
     fn get(&self, lane: usize) -> Dd {
         Dd { hi: self.hi.0[lane], lo: self.lo.0[lane] }
-    }
+    },
     fn set(&mut self, lane: usize, value: Dd) {
         (self.hi.0[lane], self.lo.0[lane]) = (value.hi, value.lo);
     }

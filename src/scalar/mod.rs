@@ -14,8 +14,8 @@ use std::ops::{Add, Mul, Neg, Sub};
 pub use dd::Dd;
 pub use function::{Binary, Unary};
 pub(crate) use lanes::each;
-pub use lanes::{LANES, Lanes, RealOps, Vector, combine, vectorized};
 use lanes::{ComplexVector, DdVector};
+pub use lanes::{LANES, Lanes, RealOps, Vector, combine, vectorized};
 use num_complex::Complex;
 
 /// The widest number type. Constants are computed in it, and rounded once to the working precision.

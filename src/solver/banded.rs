@@ -124,7 +124,8 @@ fn eliminate<T: Scalar>(stride: usize, front: &mut [T], batches: &[T::Lanes], up
         // The row that is left becomes the first, above the block's other rows.
         for i in 0..=stride {
             for j in 0..=stride + 1 {
-                let entry = if i == 0 { front[stride * width + stride + j] } else { block[i * (stride + 2) + j].get(lane) };
+                let entry =
+                    if i == 0 { front[stride * width + stride + j] } else { block[i * (stride + 2) + j].get(lane) };
                 front[i * width + if j <= stride { j } else { load }] = entry;
             }
             for j in stride + 1..load {

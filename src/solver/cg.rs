@@ -59,7 +59,8 @@ pub fn iterate<F: ComplexField>(
     };
     let mut memory = MemBuffer::new(conjugate_gradient_scratch(identity, &operator, 1, Par::Seq));
     let (mut x, mut count, stack) = (Mat::zeros(size, 1), 0, MemStack::new(&mut memory));
-    let outcome = conjugate_gradient(x.as_mut(), identity, &operator, load.as_ref(), params, |_| count += 1, Par::Seq, stack);
+    let outcome =
+        conjugate_gradient(x.as_mut(), identity, &operator, load.as_ref(), params, |_| count += 1, Par::Seq, stack);
     control.check()?;
     // CG's own residual keeps falling after round-off has stopped the true one.
     let reached = (load - product(x.as_ref())).norm_l2() <= load.norm_l2() * from_f64::<F::Real>(2.0 * tolerance);

@@ -118,7 +118,8 @@ fn condense<T: Scalar>(
                         largest = each!(f64, |l| if size.0[l] > largest.0[l] { size.0[l] } else { largest.0[l] });
                     }
                     for j in k + 1..=size {
-                        *cells.at(rows[i], column(j)) = multiplier.fma(*cells.at(rows[k], column(j)), *cells.at(rows[i], column(j)));
+                        *cells.at(rows[i], column(j)) =
+                            multiplier.fma(*cells.at(rows[k], column(j)), *cells.at(rows[i], column(j)));
                     }
                 }
                 *cells.at(rows[k], columns[k]) = inverse;

@@ -55,8 +55,12 @@ pub fn objection(options: &Options, equation: &Equation, method: Method) -> Opti
     let is_weak = options.dirichlet == Dirichlet::Weak && ends.iter().any(|end| end.of_ux == Exact::ZERO);
     let is_complex = !d.is_real() || !r.is_real() || robin().any(|end| end.of_u.over(end.of_ux).im.size() > 0.0);
     match (options.solver, method) {
-        (Solver::Cg, Method::Mixed) => Some("CG needs a definite matrix, and the mixed one is indefinite; use schur-cg"),
-        (Solver::Cg, _) if *b != Expr::ZERO => Some("CG needs a symmetric matrix, and the term b u' makes it unsymmetric"),
+        (Solver::Cg, Method::Mixed) => {
+            Some("CG needs a definite matrix, and the mixed one is indefinite; use schur-cg")
+        }
+        (Solver::Cg, _) if *b != Expr::ZERO => {
+            Some("CG needs a symmetric matrix, and the term b u' makes it unsymmetric")
+        }
         (Solver::Cg, _) if is_weak => Some("CG needs a symmetric matrix, and weak conditions make it unsymmetric"),
         (Solver::Cg, _) if is_complex => Some("CG needs a Hermitian matrix, and complex coefficients do not give one"),
         (Solver::SchurCg, Method::Standard) => Some("the Schur route belongs to the mixed method; use cg"),

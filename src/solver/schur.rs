@@ -27,8 +27,9 @@ pub fn solve<T: FaerScalar>(system: &System<'_, T>, options: &Options) -> Result
         let solve_m = |load| match &lu {
             Some(lu) => lu.solve(load),
             // Only cancelling fails the inner solve, and the outer one then reports it.
-            None => iterate(&|x| times(&m, x), &load, (inner_tolerance, max_iterations), control)
-                .map_or(load, |(x, _)| x),
+            None => {
+                iterate(&|x| times(&m, x), &load, (inner_tolerance, max_iterations), control).map_or(load, |(x, _)| x)
+            }
         };
         let complement = |w: MatRef<'_, T::Faer>| times(&c, solve_m(times(&b, w)).as_ref());
         let load = times(&c, solve_m(g.clone()).as_ref()) - h;

@@ -55,16 +55,25 @@ impl Advice {
     pub(crate) fn sentence(&self) -> String {
         let tolerance = number(self.tolerance, 3);
         let Some((((series, cells), dofs), error)) = self.mesh.zip(self.dofs).zip(self.error) else {
-            return format!("No chosen series has a prediction for every chosen variable, so none is advised for {tolerance}.");
+            return format!(
+                "No chosen series has a prediction for every chosen variable, so none is advised for {tolerance}."
+            );
         };
         let (error, how) = (number(error, 2), if self.checked { "checked" } else { "predicted, not checked" });
-        let mesh = format!("{series} on {} {} ({} DoFs)", count(cells), if cells == 1 { "cell" } else { "cells" }, count(dofs));
+        let mesh = format!(
+            "{series} on {} {} ({} DoFs)",
+            count(cells),
+            if cells == 1 { "cell" } else { "cells" },
+            count(dofs)
+        );
         if self.reachable {
             return format!("{} meets {tolerance}, with an error of {error} ({how}).", capitalized(&mesh));
         }
         let remedy = |remedy: &Remedy| format!("{} ({})", remedy.change, remedy.flags);
         let remedies = match &self.remedies[..] {
-            [] => "No higher degree, other method, compensated solver or higher precision was found to get there".into(),
+            [] => {
+                "No higher degree, other method, compensated solver or higher precision was found to get there".into()
+            }
             remedies => format!("Checked to get there: {}", list(remedies.iter().map(remedy), "or")),
         };
         format!("{tolerance} is out of reach: the closest is {error}, by {mesh}. {remedies}.")
@@ -139,7 +148,10 @@ impl Study {
         let error = match self.climber(choice.series).measure(self, choice.cells, false) {
             Ok(measurement) => {
                 let errors = self.estimated_errors(choice.series, &measurement, Some(orders))?;
-                group.iter().map(|prediction| errors[prediction.variable as usize].unwrap_or(f64::INFINITY)).fold(0.0, f64::max)
+                group
+                    .iter()
+                    .map(|prediction| errors[prediction.variable as usize].unwrap_or(f64::INFINITY))
+                    .fold(0.0, f64::max)
             }
             Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
             Err(error) if error.kind() == ErrorKind::Limit => return Ok(choice),
@@ -161,7 +173,9 @@ impl Study {
         trials.sort_by_key(|(choice, _)| choice.dofs);
         for (choice, group) in trials {
             let choice = self.checked(choice, group)?;
-            let is_safe = || self.candidates(group, 4.0).any(|safe| safe.cells == choice.cells && safe.error <= MARGIN * tolerance);
+            let is_safe = || {
+                self.candidates(group, 4.0).any(|safe| safe.cells == choice.cells && safe.error <= MARGIN * tolerance)
+            };
             if if choice.checked { choice.error <= 0.9 * tolerance } else { is_safe() } {
                 return Ok(Some(choice));
             }
@@ -181,7 +195,8 @@ impl Study {
 
     /// The mesh on which the largest error among the chosen variables is least.
     fn closest_mesh(&self, predictions: &[Prediction]) -> Result<Option<Choice>> {
-        let all = self.complete(predictions).flat_map(|group| self.candidates(group, 1.0).map(move |choice| (choice, group)));
+        let all =
+            self.complete(predictions).flat_map(|group| self.candidates(group, 1.0).map(move |choice| (choice, group)));
         // Among errors that are all but equal, as on a level floor, the smaller mesh wins.
         let cost = |choice: &Choice| choice.error * libm::pow(choice.dofs as f64, 0.05);
         let best = all.min_by(|(a, _), (b, _)| cost(a).total_cmp(&cost(b)));
@@ -202,8 +217,10 @@ impl Study {
         let wider = options.precision.wider();
         let single = [
             (highest < MAX_DEGREE).then(|| ("a higher degree", changed(&|o| o.degrees.clone_from(&higher)))),
-            (!options.methods.contains(&Method::Mixed)).then(|| ("the mixed method", changed(&|o| o.methods = vec![Method::Mixed]))),
-            (options.solver != Solver::Compensated).then(|| ("the compensated solver", changed(&|o| o.solver = Solver::Compensated))),
+            (!options.methods.contains(&Method::Mixed))
+                .then(|| ("the mixed method", changed(&|o| o.methods = vec![Method::Mixed]))),
+            (options.solver != Solver::Compensated)
+                .then(|| ("the compensated solver", changed(&|o| o.solver = Solver::Compensated))),
             wider.map(|wider| ("more precision", changed(&|o| o.precision = wider))),
         ];
         let mut remedies = Vec::new();
@@ -211,7 +228,9 @@ impl Study {
             remedies.extend(self.try_remedy(change, changed, tolerance)?);
         }
         if remedies.is_empty() {
-            let all = changed(&|o| (o.degrees, o.precision, o.solver) = (higher.clone(), crate::Precision::DoubleDouble, Solver::Direct));
+            let all = changed(&|o| {
+                (o.degrees, o.precision, o.solver) = (higher.clone(), crate::Precision::DoubleDouble, Solver::Direct)
+            });
             remedies.extend(self.try_remedy("a higher degree with more precision", all, tolerance)?);
         }
         Ok(remedies)
@@ -229,7 +248,12 @@ impl Study {
             let Options { solver, precision, .. } = study.options;
             let differences = Options { solver, precision, ..self.options.clone() }.changes_from(&self.options);
             let flags = differences.into_iter().map(|(setting, value)| format!(" --{} {value}", setting.flag));
-            let flags = format!("--method {} --degree {}{}", choice.series.method, choice.series.degree, flags.collect::<String>());
+            let flags = format!(
+                "--method {} --degree {}{}",
+                choice.series.method,
+                choice.series.degree,
+                flags.collect::<String>()
+            );
             Remedy { change: change.into(), flags, choice }
         }))
     }

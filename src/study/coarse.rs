@@ -34,9 +34,10 @@ impl Study {
                     singular += 1;
                     continue;
                 }
-                Err(error) if error.kind() == ErrorKind::Limit && !history.is_empty() => {
-                    Some(format!("the prediction rests on fewer meshes than it should, as for the next one {}", error.message()))
-                }
+                Err(error) if error.kind() == ErrorKind::Limit && !history.is_empty() => Some(format!(
+                    "the prediction rests on fewer meshes than it should, as for the next one {}",
+                    error.message()
+                )),
                 Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
                 Err(error) => {
                     let dofs = count(self.largest_dofs(series, cells));
@@ -45,7 +46,8 @@ impl Study {
             };
             for (slot, &variable) in predictions.iter_mut().zip(&variables).filter(|(slot, _)| slot.is_none()) {
                 let curve = Curve { study: self, series, variable, history: &history };
-                *slot = judge(&curve, end.is_some())?.map(|prediction| finished(prediction, &curve, start, end.clone()));
+                *slot =
+                    judge(&curve, end.is_some())?.map(|prediction| finished(prediction, &curve, start, end.clone()));
             }
             if end.is_some() || predictions.iter().all(Option::is_some) {
                 break;
@@ -67,7 +69,8 @@ fn finished(mut prediction: Prediction, curve: &Curve<'_>, start: Instant, end: 
         prediction.remark(study.not_converging(curve.series, cells, &[curve.variable]));
     }
     if curve.history.iter().any(|measurement| measurement.iteration_dominates[curve.variable as usize]) {
-        prediction.remark("the iteration error dominates on some meshes, and no model of round-off predicts that".into());
+        prediction
+            .remark("the iteration error dominates on some meshes, and no model of round-off predicts that".into());
     }
     end.into_iter().for_each(|why| prediction.remark(why));
     prediction

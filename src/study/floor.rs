@@ -91,10 +91,12 @@ impl Curve<'_> {
 
     /// Whether the solution lies in the element space: no truncation error from the first mesh that sees the data.
     pub fn lies_in_the_space(&self) -> bool {
-        let seen = (0..self.history.len()).filter(|&row| self.study.survey.sees_data(self.series, self.history[row].cells));
-        seen.take(2).filter(|&row| self.is_exact(row)).count() == 2 && !(0..self.history.len()).any(|row| {
-            self.parts(row).is_some_and(|(truncation, round_off)| truncation > 1e3 * round_off.max(self.ulp(row)))
-        })
+        let seen =
+            (0..self.history.len()).filter(|&row| self.study.survey.sees_data(self.series, self.history[row].cells));
+        seen.take(2).filter(|&row| self.is_exact(row)).count() == 2
+            && !(0..self.history.len()).any(|row| {
+                self.parts(row).is_some_and(|(truncation, round_off)| truncation > 1e3 * round_off.max(self.ulp(row)))
+            })
     }
 
     /// The β_R to expect of this solver.
@@ -125,18 +127,23 @@ impl Curve<'_> {
         let mut phases: Vec<Phase> = Vec::new();
         for (row, measurement) in self.history.iter().enumerate() {
             let (error, dofs) = (self.error(row), measurement.dofs as f64);
-            let (sees, resolves) = (survey.sees_data(self.series, measurement.cells), survey.resolves(self.series, measurement.cells));
+            let (sees, resolves) =
+                (survey.sees_data(self.series, measurement.cells), survey.resolves(self.series, measurement.cells));
             let converges = as_expected(row) && (resolves || sees && as_expected(row - 1))
                 || resolves && is_steady(&orders[..=row]);
             let is_round_off = match (self.parts(row), trend) {
-                (Some((truncation, round_off)), _) => round_off >= truncation || error >= 1.5 * truncation || self.is_exact(row),
+                (Some((truncation, round_off)), _) => {
+                    round_off >= truncation || error >= 1.5 * truncation || self.is_exact(row)
+                }
                 (None, Some(trend)) => error >= 1.5 * trend.at(dofs) && self.may_be_round_off(row),
                 (None, None) => {
-                    let keeps_falling = orders[row].is_some_and(|order| order > 0.3) && phases.last() != Some(&Phase::RoundOff);
+                    let keeps_falling =
+                        orders[row].is_some_and(|order| order > 0.3) && phases.last() != Some(&Phase::RoundOff);
                     !keeps_falling && self.may_be_round_off(row)
                 }
             };
-            let follows_trend = self.parts(row).is_none() && trend.is_some_and(|trend| (0.5..1.5).contains(&(error / trend.at(dofs))));
+            let follows_trend =
+                self.parts(row).is_none() && trend.is_some_and(|trend| (0.5..1.5).contains(&(error / trend.at(dofs))));
             let phase = match () {
                 () if measurement.iteration_dominates[self.variable as usize] => Phase::Iteration,
                 () if is_round_off && sees => Phase::RoundOff,
@@ -146,7 +153,9 @@ impl Curve<'_> {
             if converges && (phase == Phase::Truncation || self.parts(row).is_some()) {
                 let beta = if as_expected(row) { self.expected_order() } else { orders[row].unwrap_or(0.0) };
                 // Without a split, round-off may be creeping in; the trend must not follow it upwards.
-                let seen = self.parts(row).map_or(trend.map_or(error, |trend| error.min(1.1 * trend.at(dofs))), |parts| parts.0);
+                let seen = self
+                    .parts(row)
+                    .map_or(trend.map_or(error, |trend| error.min(1.1 * trend.at(dofs))), |parts| parts.0);
                 trend = Some(Line { dofs, error: seen, beta: -beta });
             } else if phase == Phase::PreAsymptotic {
                 trend = None;
@@ -164,7 +173,9 @@ impl Curve<'_> {
         let rose = |row: usize| !is_noise(row) && self.error(row) > 1.05 * self.error(row - 1);
         let is_blind = |row: usize| !self.study.survey.sees_data(self.series, self.history[row].cells);
         let start = (first + 1..end).rfind(|&row| rose(row) || is_blind(row - 1)).unwrap_or(first);
-        let lowest = (start..end).filter(|&row| self.error(row).is_finite()).min_by(|&a, &b| self.error(a).total_cmp(&self.error(b)))?;
+        let lowest = (start..end)
+            .filter(|&row| self.error(row).is_finite())
+            .min_by(|&a, &b| self.error(a).total_cmp(&self.error(b)))?;
 
         // Errors wobble near the bottom, so the shallower the rise, the longer it must last.
         let (error, after) = (self.error(lowest), end - 1 - lowest);
@@ -178,13 +189,20 @@ impl Curve<'_> {
             .map(|row| (self.history[row].dofs as f64, self.error(row)))
             .collect();
         let line = Line::fit(rising.iter().copied()).filter(|_| rising.len() >= 2);
-        Some(Floor { error, dofs: self.history[lowest].dofs, reached, alpha_r: line.map(Line::alpha), beta_r: line.map(|line| line.beta) })
+        Some(Floor {
+            error,
+            dofs: self.history[lowest].dofs,
+            reached,
+            alpha_r: line.map(Line::alpha),
+            beta_r: line.map(|line| line.beta),
+        })
     }
 
     /// Whether the error has settled at the distance between `exact` and the true solution.
     pub fn has_stalled(&self) -> bool {
         let (orders, phases) = (self.orders(), self.phases());
-        let is_level = |row: usize| phases[row] == Phase::PreAsymptotic && orders[row].is_some_and(|order| order.abs() < 0.05);
+        let is_level =
+            |row: usize| phases[row] == Phase::PreAsymptotic && orders[row].is_some_and(|order| order.abs() < 0.05);
         self.study.exact.is_some()
             && self.study.survey.doubts_exact(self.study.options.precision)
             && orders.len() > 3

@@ -29,8 +29,10 @@ pub struct Refinement {
     pub rows: Vec<Row>,
     floors: [Option<Floor>; 3],
     pub(crate) remarks: Remarks,
-    /// Whether every chosen variable has passed its floor, or never will.
+    /// Whether each variable has passed its floor, or never will.
     pub(crate) done: [bool; 3],
+    /// The time that the ladder had taken when that became clear. Solves in higher precision do not count.
+    pub(super) seconds: [Option<f64>; 3],
     /// Whether no further level can be solved.
     pub(crate) ended: bool,
 }
@@ -98,12 +100,13 @@ impl Study {
     pub fn refine(&self, series: Series, levels: Option<RangeInclusive<u32>>) -> Result<Refinement> {
         let mut ladder = Ladder::new(self, series, levels.as_ref().map_or(1, |levels| *levels.start()))?;
         loop {
-            ladder.step(self)?;
-            let refinement = ladder.read(self);
+            let refinement = ladder.step(self)?;
             let is_over = levels.as_ref().map_or(refinement.done == [true; 3], |levels| ladder.level > *levels.end());
             if is_over || refinement.ended {
                 return match ladder.end.or(ladder.singular.pop()) {
-                    Some(error) if refinement.rows.is_empty() => Err(Error::new(error.kind(), format!("{series}: {}", error.message()))),
+                    Some(error) if refinement.rows.is_empty() => {
+                        Err(Error::new(error.kind(), format!("{series}: {}", error.message())))
+                    }
                     _ => Ok(refinement),
                 };
             }
@@ -113,13 +116,14 @@ impl Study {
 
 pub struct Ladder {
     series: Series,
-    pub(super) climber: Box<dyn Climber>,
+    climber: Box<dyn Climber>,
     units: [Option<f64>; 3],
-    pub(super) history: Vec<Measurement>,
+    history: Vec<Measurement>,
     /// The leading measurements that were taken only to tell the phases, and are not shown.
-    pub(super) hidden: usize,
+    hidden: usize,
     /// The level to solve next.
     level: u32,
+    seconds: [Option<f64>; 3],
     singular: Vec<Error>,
     end: Option<Error>,
 }
@@ -128,7 +132,8 @@ impl Ladder {
     pub fn new(study: &Study, series: Series, level: u32) -> Result<Self> {
         study.admit(series)?;
         let (mut climber, mut history) = (study.climber(series), Vec::new());
-        let below = (0..level.min(40)).take_while(|&below| below < 2 || study.dofs(series, 1 << below) <= BEARING_DOFS).count();
+        let below =
+            (0..level.min(40)).take_while(|&below| below < 2 || study.dofs(series, 1 << below) <= BEARING_DOFS).count();
         for level in below.saturating_sub(3)..below {
             match climber.measure(study, 1 << level, study.options.split != Split::Never) {
                 Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
@@ -136,11 +141,21 @@ impl Ladder {
             }
         }
         let units = study.units(series.method)?;
-        Ok(Self { series, climber, units, hidden: history.len(), history, level, singular: Vec::new(), end: None })
+        Ok(Self {
+            series,
+            climber,
+            units,
+            hidden: history.len(),
+            history,
+            level,
+            seconds: [None; 3],
+            singular: Vec::new(),
+            end: None,
+        })
     }
 
     /// Solves the next level. A level that cannot be solved is noted, not an error.
-    pub fn step(&mut self, study: &Study) -> Result<()> {
+    pub fn step(&mut self, study: &Study) -> Result<Refinement> {
         let (cells, level) = (1u64 << self.level.min(60), self.level);
         let dofs = study.dofs(self.series, cells);
         let split = match study.options.split {
@@ -155,8 +170,13 @@ impl Ladder {
             Ok(measurement) => {
                 if let Some(iterations) = measurement.iterations.filter(|iterations| !iterations.converged) {
                     let why = match study.options.solver {
-                        Solver::Compensated => "its refinement does not converge, since the direct solver has no correct digit left".into(),
-                        _ => format!("CG stopped short of its tolerance after {} iterations (--max-iterations)", count(iterations.count as u64)),
+                        Solver::Compensated => {
+                            "its refinement does not converge, since the direct solver has no correct digit left".into()
+                        }
+                        _ => format!(
+                            "CG stopped short of its tolerance after {} iterations (--max-iterations)",
+                            count(iterations.count as u64)
+                        ),
                     };
                     self.end = Some(Error::new(ErrorKind::Computation, format!("level {level} is the last: {why}")));
                 }
@@ -169,7 +189,13 @@ impl Ladder {
             Err(error) => self.end = Some(because(&error, "could not be solved")),
         }
         self.level += 1;
-        Ok(())
+        let refinement = self.read(study);
+        let ahead = self.history.last().map_or(0.0, |last| self.climber.seconds_ahead(last.cells));
+        let spent = refinement.rows.iter().map(|row| row.seconds).sum::<f64>() + ahead;
+        for k in (0..3).filter(|&k| refinement.done[k] || refinement.ended) {
+            self.seconds[k].get_or_insert(spent);
+        }
+        Ok(Refinement { seconds: self.seconds, ..refinement })
     }
 
     /// The levels that were skipped since the last one that was solved.
@@ -179,11 +205,11 @@ impl Ladder {
     }
 
     /// Splits the error of one row, however costly.
-    pub fn split(&mut self, study: &Study, level: u32) -> Result<()> {
+    pub fn split(&mut self, study: &Study, level: u32) -> Result<Refinement> {
         if let Some(row) = self.history.iter_mut().find(|row| row.cells.ilog2() == level) {
             row.parts = study.climber(self.series).measure(study, row.cells, true)?.parts;
         }
-        Ok(())
+        Ok(self.read(study))
     }
 
     /// Frees the solution that is kept for the next level.
@@ -191,11 +217,7 @@ impl Ladder {
         self.climber = study.climber(self.series);
     }
 
-    pub(super) fn curve<'a>(&'a self, study: &'a Study, variable: Variable, rows: usize) -> Curve<'a> {
-        Curve { study, series: self.series, variable, history: &self.history[..rows] }
-    }
-
-    pub fn read(&self, study: &Study) -> Refinement {
+    fn read(&self, study: &Study) -> Refinement {
         let row = |measurement: &Measurement| Row {
             level: measurement.cells.ilog2(),
             cells: measurement.cells * study.equation().pieces() as u64,
@@ -209,13 +231,15 @@ impl Ladder {
         let mut notes: Vec<String> = self.singular.iter().map(|error| error.message().into()).collect();
         let mut curves = Vec::new();
         for variable in study.variables(self.series) {
-            let (k, curve) = (variable as usize, self.curve(study, variable, self.history.len()));
+            let (k, curve) =
+                (variable as usize, Curve { study, series: self.series, variable, history: &self.history });
             let Some(unit) = self.units[k] else {
                 notes.push(remarks::undefined(variable));
                 continue;
             };
             let phases = curve.phases();
-            for (row, index) in rows.iter_mut().zip(self.hidden..).filter(|(_, index)| curve.error(*index).is_finite()) {
+            for (row, index) in rows.iter_mut().zip(self.hidden..).filter(|(_, index)| curve.error(*index).is_finite())
+            {
                 let point = |index: usize| (self.history[index].cells, curve.error(index));
                 row.entries[k] = Some(Entry {
                     error: curve.error(index) / unit,
@@ -225,7 +249,8 @@ impl Ladder {
                     round_off: curve.parts(index).map(|parts| parts.1 / unit),
                 });
             }
-            let in_units = |floor: Floor| Floor { error: floor.error / unit, alpha_r: floor.alpha_r.map(|a| a / unit), ..floor };
+            let in_units =
+                |floor: Floor| Floor { error: floor.error / unit, alpha_r: floor.alpha_r.map(|a| a / unit), ..floor };
             floors[k] = curve.floor(self.hidden).map(in_units);
             done[k] = floors[k].is_some_and(|floor: Floor| floor.reached) || curve.has_stalled();
             curves.push(curve);
@@ -235,14 +260,24 @@ impl Ladder {
         }
         notes.extend(self.end.iter().map(|error| error.message().into()));
         let remarks = notes.into_iter().map(|note| (self.series, note)).collect();
-        Refinement { series: self.series, rows, floors, remarks, done, ended: self.end.is_some() }
+        Refinement {
+            series: self.series,
+            rows,
+            floors,
+            remarks,
+            done,
+            seconds: self.seconds,
+            ended: self.end.is_some(),
+        }
     }
 
     /// The causes of an odd table.
     fn diagnose(&self, study: &Study, curves: &[Curve<'_>]) -> Vec<String> {
         let (last, mut notes) = (self.history.len() - 1, Vec::new());
         let cells = self.history[last].cells;
-        let those = |test: &dyn Fn(&Curve<'_>) -> bool| curves.iter().filter(|c| test(c)).map(|c| c.variable).collect::<Vec<_>>();
+        let those = |test: &dyn Fn(&Curve<'_>) -> bool| {
+            curves.iter().filter(|c| test(c)).map(|c| c.variable).collect::<Vec<_>>()
+        };
         let exact = those(&|curve| curve.lies_in_the_space());
         if !exact.is_empty() {
             notes.push(remarks::exact(&exact));
@@ -254,15 +289,27 @@ impl Ladder {
         }
         for curve in curves {
             let (orders, phases) = (curve.orders(), curve.phases());
-            let steady = (0..=last).rfind(|&row| phases[row] == Phase::Truncation).filter(|&row| is_steady(&orders[..=row]));
+            let steady =
+                (0..=last).rfind(|&row| phases[row] == Phase::Truncation).filter(|&row| is_steady(&orders[..=row]));
             let is_reduced = |&order: &f64| order < curve.expected_order() && !is_near(order, curve.expected_order());
-            notes.extend(steady.and_then(|row| orders[row]).filter(is_reduced).map(|order| study.reduced_order(curve.variable, order)));
+            notes.extend(
+                steady
+                    .and_then(|row| orders[row])
+                    .filter(is_reduced)
+                    .map(|order| study.reduced_order(curve.variable, order)),
+            );
             if (self.hidden..=last).any(|row| !curve.error(row).is_finite()) {
-                notes.push(format!("the error of {} is not finite on some meshes, which are left blank", curve.variable.label()));
+                notes.push(format!(
+                    "the error of {} is not finite on some meshes, which are left blank",
+                    curve.variable.label()
+                ));
             }
         }
-        if study.options.solver != Solver::Compensated && curves.iter().any(|curve| curve.phases()[self.hidden..].contains(&Phase::Iteration)) {
-            notes.push("the iteration error dominates on some meshes; a tighter solver tolerance would lower it".into());
+        if study.options.solver != Solver::Compensated
+            && curves.iter().any(|curve| curve.phases()[self.hidden..].contains(&Phase::Iteration))
+        {
+            notes
+                .push("the iteration error dominates on some meshes; a tighter solver tolerance would lower it".into());
         }
         notes
     }

@@ -11,6 +11,8 @@ use crate::fem::Series;
 
 impl Study {
     pub(super) fn predict_from_measurements(&self, series: Series) -> Result<Vec<Prediction>> {
-        self.climb(series, 0, true, Instant::now(), |curve, is_last| Ok(Some(Prediction::new(series, curve.variable, Status::NotConverging))))
+        self.climb(series, 0, true, Instant::now(), |curve, is_last| {
+            Ok(Some(Prediction::new(series, curve.variable, Status::NotConverging)))
+        })
     }
 }

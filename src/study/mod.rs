@@ -104,16 +104,18 @@ impl Study {
     #[must_use]
     pub fn series(&self) -> Vec<Series> {
         let methods = self.options.methods.iter().filter(|&&method| self.objection(method).is_none());
-        let all = methods.flat_map(|&method| self.options.degrees.iter().map(move |&degree| Series::new(method, degree)));
+        let all =
+            methods.flat_map(|&method| self.options.degrees.iter().map(move |&degree| Series::new(method, degree)));
         all.filter(|&series| !self.variables(series).is_empty()).collect()
     }
 
     /// What is doubtful or unusual about the problem, each as a sentence with its remedy.
     #[must_use]
     pub fn warnings(&self) -> Vec<String> {
-        let left_out = self.options.methods.iter().filter_map(|&method| {
-            self.objection(method).map(|why| format!("The {method} method is left out: {why}."))
-        });
+        let left_out =
+            self.options.methods.iter().filter_map(|&method| {
+                self.objection(method).map(|why| format!("The {method} method is left out: {why}."))
+            });
         self.survey.warnings(self.options.precision).into_iter().chain(left_out).collect()
     }
 
@@ -129,7 +131,9 @@ impl Study {
     fn objection(&self, method: Method) -> Option<&'static str> {
         match (self.options.scaling, method) {
             (Scaling::S, Method::Mixed) => Some("scaling s belongs to the standard method; use m1, m2 or auto"),
-            (Scaling::M1 | Scaling::M2, Method::Standard) => Some("m1 and m2 belong to the mixed method; use s or auto"),
+            (Scaling::M1 | Scaling::M2, Method::Standard) => {
+                Some("m1 and m2 belong to the mixed method; use s or auto")
+            }
             _ => solver::objection(&self.options, self.equation(), method),
         }
     }

@@ -1,11 +1,12 @@
 //! The norms that errors and systems are scaled by. Each is found once, when first needed.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use super::Study;
 use super::paper_model::ref_min;
 use crate::error::{Error, ErrorKind, Result};
 use crate::fem::Series;
+use crate::machine::lock;
 use crate::problem::{Method, Options, Scaling, Solver};
 
 type Cache = Mutex<Option<[f64; 3]>>;
@@ -20,12 +21,9 @@ pub struct Norms {
 const LARGEST_DOFS: u64 = 1 << 21;
 
 fn cached(cache: &Cache, find: impl FnOnce() -> Result<[f64; 3]>) -> Result<[f64; 3]> {
-    // The lock is not held while finding: a waiting thread of the pool might be the one that is needed for it.
-    let lock = || cache.lock().unwrap_or_else(PoisonError::into_inner);
-    let known = *lock();
+    let mut known = lock(cache);
     let norms = known.map_or_else(find, Ok)?;
-    *lock() = Some(norms);
-    Ok(norms)
+    Ok(*known.insert(norms))
 }
 
 impl Study {
@@ -47,8 +45,16 @@ impl Study {
     }
 
     /// Refines until each of the first `wanted` norms changes by less than `tolerance`. One lost in round-off is zero.
-    fn settled_norms(&self, series: Series, solver: Solver, level: u32, tolerance: f64, wanted: usize) -> Result<[f64; 3]> {
-        let plain = self.variant(|options| *options = Options { solver, scaling: Scaling::None, ..Options::default() })?;
+    fn settled_norms(
+        &self,
+        series: Series,
+        solver: Solver,
+        level: u32,
+        tolerance: f64,
+        wanted: usize,
+    ) -> Result<[f64; 3]> {
+        let plain =
+            self.variant(|options| *options = Options { solver, scaling: Scaling::None, ..Options::default() })?;
         let (mut climber, length) = (plain.climber(series), self.equation().length());
         let (mut before, mut settled) = ([f64::NAN; 3], [None; 3]);
         let mut cells = 1 << level;
@@ -61,10 +67,13 @@ impl Study {
             let is_last = self.dofs(series, cells) > LARGEST_DOFS;
             let mut norms = match norms {
                 Err(error) if error.kind() == ErrorKind::Singular && !is_last => continue,
-                Err(error) => return Err(Error::new(error.kind(), format!("no norm to scale by: {}", error.message()))),
+                Err(error) => {
+                    return Err(Error::new(error.kind(), format!("no norm to scale by: {}", error.message())));
+                }
                 Ok(norms) => norms.map(|norm| norm.unwrap_or(0.0)),
             };
-            let noise = [0.0, 1e-12 * norms[0] / length, 1e-10 * norms[1] / length + 1e-12 * norms[0] / length / length];
+            let noise =
+                [0.0, 1e-12 * norms[0] / length, 1e-10 * norms[1] / length + 1e-12 * norms[0] / length / length];
             for k in (0..wanted).filter(|_| is_last || self.survey.sees_data(series, cells_solved)) {
                 norms[k] = if norms[k] <= noise[k] { 0.0 } else { norms[k] };
                 if is_last || (norms[k] - before[k]).abs() <= tolerance * norms[k] {

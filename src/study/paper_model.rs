@@ -30,12 +30,15 @@ impl Study {
     pub(super) fn predict_as_the_paper(&self, series: Series) -> Result<Vec<Prediction>> {
         let start = Instant::now();
         let factors = self.scaling_factors(series.method)?;
-        let alphas = self.options.alpha_r.unwrap_or(ALPHA_R.map(|a| a * self.options.precision.epsilon() / f64::EPSILON));
+        let alphas =
+            self.options.alpha_r.unwrap_or(ALPHA_R.map(|a| a * self.options.precision.epsilon() / f64::EPSILON));
         let first = ref_min(&self.options, series.degree) - 1;
         self.climb(series, first, false, start, |curve, is_last| {
             let k = curve.variable as usize;
             let round_off = Line { dofs: 1.0, error: alphas[k] * factors[k], beta: series.round_off_order() };
-            Ok(self.judge_as_the_paper(curve, round_off, is_last)?.map(|p| Prediction { round_off: Some(round_off), ..p }))
+            Ok(self
+                .judge_as_the_paper(curve, round_off, is_last)?
+                .map(|p| Prediction { round_off: Some(round_off), ..p }))
         })
     }
 
@@ -59,8 +62,12 @@ impl Study {
             Some(order) if order >= c_r(&self.options, series.degree) * curve.expected_order() => {
                 Some(predicted(Status::Predicted, curve.expected_order()))
             }
-            Some(order) if is_steady(&orders) && self.survey.resolves(series, cells) => Some(predicted(Status::ReducedOrder, order)),
-            _ if sees && last > 0 && (error <= round_off.at(dofs as f64) || is_noise) => Some(self.after_round_off(series, curve.variable, cells)?),
+            Some(order) if is_steady(&orders) && self.survey.resolves(series, cells) => {
+                Some(predicted(Status::ReducedOrder, order))
+            }
+            _ if sees && last > 0 && (error <= round_off.at(dofs as f64) || is_noise) => {
+                Some(self.after_round_off(series, curve.variable, cells)?)
+            }
             _ if is_last || curve.has_stalled() || dofs > 1 << 22 => Some(with(Status::NotConverging)),
             _ => None,
         })
@@ -76,10 +83,10 @@ impl Study {
             }
         }
         let curve = Curve { study: self, series, variable, history: &history };
-        let (floor, status) = (curve.floor(0), if curve.lies_in_the_space() { Status::Exact } else { Status::RoundOffFirst });
+        let (floor, status) =
+            (curve.floor(0), if curve.lies_in_the_space() { Status::Exact } else { Status::RoundOffFirst });
         let seen = (0..history.len()).map(|row| (history[row].dofs as f64, curve.error(row))).collect();
         let (e_min, n_opt) = (floor.map(|floor| floor.error), floor.map(|floor| floor.dofs as f64));
         Ok(Prediction { e_min, n_opt, seen, ..Prediction::new(series, variable, status) })
     }
 }
-

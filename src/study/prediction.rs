@@ -132,7 +132,8 @@ impl Study {
             Model::Paper => self.predict_as_the_paper(series)?,
         };
         let units = self.units(series.method)?;
-        let exact: Vec<Variable> = predictions.iter().filter(|p| p.status == Status::Exact).map(|p| p.variable).collect();
+        let exact: Vec<Variable> =
+            predictions.iter().filter(|p| p.status == Status::Exact).map(|p| p.variable).collect();
         for prediction in &mut predictions {
             let k = prediction.variable as usize;
             if model == Model::Paper || self.options.errors == crate::Errors::Scaled {
@@ -140,7 +141,9 @@ impl Study {
             }
             match (prediction.status, prediction.truncation) {
                 (Status::Exact, _) => prediction.remark(remarks::exact(&exact)),
-                (Status::ReducedOrder, Some(line)) => prediction.remark(self.reduced_order(prediction.variable, -line.beta)),
+                (Status::ReducedOrder, Some(line)) => {
+                    prediction.remark(self.reduced_order(prediction.variable, -line.beta))
+                }
                 _ => {}
             }
             prediction.divide(units[k]);
@@ -151,9 +154,6 @@ impl Study {
     /// The predictions for every series, made side by side.
     pub(crate) fn predict_all(&self) -> Result<Vec<Prediction>> {
         let series = self.required_series()?;
-        for &method in &self.options.methods {
-            self.units(method)?;
-        }
         Ok(self.machine.map(series, |series| self.predict(series))?.concat())
     }
 }

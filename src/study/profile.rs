@@ -72,7 +72,9 @@ impl Study {
     /// Points that divide the interval evenly, with both ends among them.
     pub(crate) fn even_points(&self, n: usize) -> Vec<Dd> {
         let [a, b] = self.equation().interval();
-        let point = |k: usize| if n == 1 { (a + b).scaled(0.5) } else { a + ((b - a) * (k as f64).into()).divided((n - 1) as f64) };
+        let point = |k: usize| {
+            if n == 1 { (a + b).scaled(0.5) } else { a + ((b - a) * (k as f64).into()).divided((n - 1) as f64) }
+        };
         (0..n).map(point).collect()
     }
 
@@ -94,7 +96,9 @@ impl Study {
         let (mut climber, dofs) = (self.climber(series), self.dofs(series, cells));
         let values = climber.values(self, cells, points).map_err(|error| match error.kind() {
             ErrorKind::Cancelled => error,
-            kind => Error::new(kind, format!("{series} on {} DoFs could not be solved: {}", count(dofs), error.message())),
+            kind => {
+                Error::new(kind, format!("{series} on {} DoFs could not be solved: {}", count(dofs), error.message()))
+            }
         })?;
         let (mut notes, mut errors, mut references) = (Vec::new(), [None; 3], vec![[None; 3]; points.len()]);
         match climber.measure(self, cells, false) {
@@ -112,9 +116,14 @@ impl Study {
             Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
             Err(error) => notes.push(format!("the error is unknown, as for the finer mesh {}", error.message())),
         }
-        let difference = |n: usize, k: usize| values[n][k].zip(references[n][k]).map(|(value, reference)| value - reference);
+        let difference =
+            |n: usize, k: usize| values[n][k].zip(references[n][k]).map(|(value, reference)| value - reference);
         let sum: Exact = (0..points.len()).filter_map(|n| difference(n, 0)).sum();
-        let offsets = [if self.equation().floating { sum / Dd::from(points.len() as f64) } else { Exact::ZERO }, Exact::ZERO, Exact::ZERO];
+        let offsets = [
+            if self.equation().floating { sum / Dd::from(points.len() as f64) } else { Exact::ZERO },
+            Exact::ZERO,
+            Exact::ZERO,
+        ];
         let point = |n: usize| Point {
             x: points[n].hi,
             values: values[n],
@@ -136,7 +145,10 @@ impl Study {
         for variable in self.variables(series) {
             let k = variable as usize;
             let factor = self.shortfall(orders.and_then(|orders| orders[k]).or(series.order(variable)));
-            errors[k] = measurement.errors[k].zip(units[k]).map(|(error, unit)| factor * error / unit).filter(|e| e.is_finite());
+            errors[k] = measurement.errors[k]
+                .zip(units[k])
+                .map(|(error, unit)| factor * error / unit)
+                .filter(|e| e.is_finite());
         }
         Ok(errors)
     }
@@ -152,9 +164,13 @@ impl Study {
             Some("the solver did not converge, so the values are doubtful".into())
         } else if measurement.iteration_dominates.contains(&true) {
             Some("the iteration error dominates; a tighter solver tolerance would lower it".into())
-        } else if !self.survey.sees_data(series, measurement.cells) || !self.survey.resolves(series, measurement.cells) && share > 1e-3 {
+        } else if !self.survey.sees_data(series, measurement.cells)
+            || !self.survey.resolves(series, measurement.cells) && share > 1e-3
+        {
             let needed = count(self.survey.resolving_cells(series));
-            Some(format!("this mesh does not resolve a layer or wave, so the values are doubtful; that takes about {needed} cells"))
+            Some(format!(
+                "this mesh does not resolve a layer or wave, so the values are doubtful; that takes about {needed} cells"
+            ))
         } else {
             (share > 0.1).then(|| "the error is over a tenth of the solution itself, so the values are doubtful".into())
         }

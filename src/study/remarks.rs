@@ -42,7 +42,10 @@ pub fn exact(variables: &[Variable]) -> String {
 }
 
 pub fn undefined(variable: Variable) -> String {
-    format!("the error of {} is undefined, because the norm that divides it is zero; use absolute errors", variable.label())
+    format!(
+        "the error of {} is undefined, because the norm that divides it is zero; use absolute errors",
+        variable.label()
+    )
 }
 
 impl Study {
@@ -60,10 +63,15 @@ impl Study {
         if self.exact.is_some() && self.survey.doubts_exact(self.options.precision) {
             format!("the error of {} stalls because `exact` is not the solution, so this is no floor", names(variables))
         } else if self.survey.resolves(series, cells) {
-            format!("{} shows no steady order; the solution may be too rough, or have a layer too thin to see", names(variables))
+            format!(
+                "{} shows no steady order; the solution may be too rough, or have a layer too thin to see",
+                names(variables)
+            )
         } else {
             let needed = count(self.survey.resolving_cells(series));
-            format!("a layer or wave is not yet resolved, so this is neither convergence nor the floor; that takes about {needed} cells")
+            format!(
+                "a layer or wave is not yet resolved, so this is neither convergence nor the floor; that takes about {needed} cells"
+            )
         }
     }
 }

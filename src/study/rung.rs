@@ -105,7 +105,9 @@ impl Study {
     fn announce(&self, series: Series, cells: u64, detail: &str) {
         let chunks = crate::fem::Mesh::new(&self.equation().points, cells as usize).chunks() as u64;
         let passes = if self.options.solver == Solver::Compensated { 5 } else { 2 };
-        self.machine.control.begin(format!("{series}, {} DoFs{detail}", count(self.dofs(series, cells))), passes * chunks);
+        self.machine
+            .control
+            .begin(format!("{series}, {} DoFs{detail}", count(self.dofs(series, cells))), passes * chunks);
     }
 
     /// Of the solutions that differ by a constant, the one of zero mean.
@@ -192,7 +194,11 @@ impl<T: FaerScalar> Rungs<T> {
     }
 
     fn parts(&self, study: &Study, rung: &mut Rung<T>, mut finer: Option<&mut Rung<T>>) -> Result<Option<[Norms; 2]>> {
-        finer.iter_mut().map(|finer| &mut **finer).chain([&mut *rung]).try_for_each(|rung| self.add_twin(study, rung))?;
+        finer
+            .iter_mut()
+            .map(|finer| &mut **finer)
+            .chain([&mut *rung])
+            .try_for_each(|rung| self.add_twin(study, rung))?;
         let finer = finer.and_then(|finer| finer.twin.as_ref());
         let Some([twin, round_off]) = &rung.twin else { return Ok(None) };
         let against = finer.map_or(Against::Zero, |[_, round_off]| Against::Finer(round_off));
@@ -201,11 +207,14 @@ impl<T: FaerScalar> Rungs<T> {
 
     /// Whether stopping the iteration cost more than all other errors, by comparison with the direct solver.
     fn iteration_dominates(&self, study: &Study, rungs: [Option<&Rung<T>>; 2], errors: Norms) -> Result<[bool; 3]> {
-        let early = rungs.iter().flatten().any(|rung| rung.iterations.is_some_and(|iterations| iterations.stopped_early));
+        let early =
+            rungs.iter().flatten().any(|rung| rung.iterations.is_some_and(|iterations| iterations.stopped_early));
         if !early || study.options.solver == Solver::Compensated {
             return Ok([early; 3]);
         }
-        let direct = |rung: &Rung<T>| study.centered(solver::solve_directly(&study.system::<T>(self.series, rung.cells, None), None)?);
+        let direct = |rung: &Rung<T>| {
+            study.centered(solver::solve_directly(&study.system::<T>(self.series, rung.cells, None), None)?)
+        };
         let [solution, finer] = rungs.map(|rung| rung.map(direct).transpose());
         let Some(solution) = solution? else { return Ok([false; 3]) };
         let best = study.clean_error(&solution, finer?.as_ref())?;

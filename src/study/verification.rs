@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use super::{Floor, Ladder, Prediction, Refinement, Study};
+use super::{Floor, Prediction, Refinement, Study};
 use crate::error::{ErrorKind, Result};
 
 /// What brute force found for one prediction.
@@ -24,33 +24,15 @@ impl Observed {
 }
 
 impl Study {
-    /// Runs the ladder of one series, and solves at the N_opt of each of its predictions.
-    pub(crate) fn verify(&self, predictions: &[Prediction]) -> Result<(Refinement, Vec<Option<Observed>>)> {
-        let series = predictions[0].series;
-        let mut ladder = Ladder::new(self, series, 1)?;
-        let mut seconds = [None; 3];
-        let refinement = loop {
-            ladder.step(self)?;
-            let refinement = ladder.read(self);
-            // The solves in higher precision are left out: brute force would not make them.
-            let ahead = ladder.history.last().map_or(0.0, |last| ladder.climber.seconds_ahead(last.cells));
-            let spent = refinement.rows.iter().map(|row| row.seconds).sum::<f64>() + ahead;
-            for k in (0..3).filter(|&k| refinement.done[k] || refinement.ended) {
-                seconds[k].get_or_insert(spent);
-            }
-            if refinement.ended || refinement.done == [true; 3] {
-                break refinement;
-            }
-        };
-        drop(ladder);
+    /// Sets each prediction of a series against its ladder, and solves at its N_opt.
+    pub(crate) fn verify(&self, predictions: &[Prediction], refinement: &Refinement) -> Result<Vec<Option<Observed>>> {
         let observe = |prediction: &Prediction| {
-            let (Some(floor), Some(seconds)) = (refinement.floor(prediction.variable), seconds[prediction.variable as usize]) else {
-                return Ok(None);
-            };
-            Ok(Some(Observed { floor, seconds, at_n_opt: self.solve_at_n_opt(prediction)? }))
+            let found = refinement.floor(prediction.variable).zip(refinement.seconds[prediction.variable as usize]);
+            found
+                .map(|(floor, seconds)| Ok(Observed { floor, seconds, at_n_opt: self.solve_at_n_opt(prediction)? }))
+                .transpose()
         };
-        let observed = predictions.iter().map(observe).collect::<Result<_>>()?;
-        Ok((refinement, observed))
+        predictions.iter().map(observe).collect()
     }
 
     fn solve_at_n_opt(&self, prediction: &Prediction) -> Result<Option<(f64, f64)>> {

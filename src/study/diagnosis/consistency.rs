@@ -36,14 +36,21 @@ impl Noise {
     }
 }
 
-pub fn check(equation: &Equation, grid: &Grid, switches: &[Dd], control: &Control) -> Result<(Vec<Mismatch>, [Noise; 3])> {
+pub fn check(
+    equation: &Equation,
+    grid: &Grid,
+    switches: &[Dd],
+    control: &Control,
+) -> Result<(Vec<Mismatch>, [Noise; 3])> {
     if equation.exact.is_none() {
         return Ok((Vec::new(), [Noise::default(); 3]));
     }
     // An even sample, and the points where each formula is largest, so that a narrow feature is not missed.
     let mut chosen: Vec<usize> = (0..grid.x.len()).step_by((grid.x.len() / 128) | 1).collect();
     let even = chosen.len();
-    let peak = |values: &Vec<_>| (0..grid.x.len()).max_by(|&m, &n| largest(&values[m..=m]).total_cmp(&largest(&values[n..=n])));
+    let peak = |values: &Vec<_>| {
+        (0..grid.x.len()).max_by(|&m, &n| largest(&values[m..=m]).total_cmp(&largest(&values[n..=n])))
+    };
     chosen.extend(grid.values.iter().filter_map(peak));
     let x: Vec<Dd> = chosen.iter().map(|&n| grid.x[n]).collect();
     let values = equation.graph.compile(&[&grid.exprs[..], &[equation.drift]].concat()).sample::<Exact>(&x, control)?;
@@ -66,9 +73,12 @@ fn in_the_equation(equation: &Equation, x: &[Dd], values: &[Vec<Exact>]) -> Mism
         [d * uxx, (drift - b) * ux, b * ux, r * u, -f]
     };
     let natural = |n: usize| values[0][n].size() * values[4][n].size() / equation.length() / equation.length();
-    let scale = (0..x.len()).flat_map(|n| terms(n).map(Scalar::size).into_iter().chain([1e-6 * natural(n)])).fold(0.0, f64::max);
+    let scale = (0..x.len())
+        .flat_map(|n| terms(n).map(Scalar::size).into_iter().chain([1e-6 * natural(n)]))
+        .fold(0.0, f64::max);
     let worst = |signs: [f64; 5]| {
-        let residual = |n: usize| terms(n).iter().zip(signs).map(|(&term, sign)| term * real(sign)).sum::<Exact>().size();
+        let residual =
+            |n: usize| terms(n).iter().zip(signs).map(|(&term, sign)| term * real(sign)).sum::<Exact>().size();
         (0..x.len()).map(|n| (residual(n), n)).fold((0.0, 0), |worst, next| if next.0 > worst.0 { next } else { worst })
     };
     let (residual, n) = worst([1.0; 5]);
@@ -92,7 +102,13 @@ fn in_the_equation(equation: &Equation, x: &[Dd], values: &[Vec<Exact>]) -> Mism
 fn at_an_end(equation: &Equation, grid: &Grid, side: usize) -> Option<Mismatch> {
     let (End { of_u, of_ux, value, .. }, interval) = (equation.ends[side], equation.interval());
     let term = |factor: Exact, k: usize| {
-        let limit = || one_sided(&equation.graph.compile(&grid.exprs[k..=k]), interval[side], (interval[1 - side] - interval[side]).hi);
+        let limit = || {
+            one_sided(
+                &equation.graph.compile(&grid.exprs[k..=k]),
+                interval[side],
+                (interval[1 - side] - interval[side]).hi,
+            )
+        };
         if factor == Exact::ZERO { Some(factor) } else { limit().map(|limit| factor * limit) }
     };
     let name = Formula::ENDS[side].name();
@@ -104,12 +120,18 @@ fn at_an_end(equation: &Equation, grid: &Grid, side: usize) -> Option<Mismatch> 
     let scale = (of_u.size() * u + of_ux.size() * ux.max(u / equation.length())).max(value.size());
     let miss = (first + second - value).size();
     let remedy = match () {
-        () if (first - second - value).size() < 1e-3 * miss => "u' is d/dx at both ends, not the outward derivative: check its sign",
+        () if (first - second - value).size() < 1e-3 * miss => {
+            "u' is d/dx at both ends, not the outward derivative: check its sign"
+        }
         () if miss < 1e-2 * scale => "A value rounded to a few digits makes a false floor: give it as a formula",
         () => "Mend the condition, or leave out its `=` to take the value from exact",
     };
-    let [found, asked] = [first + second, value].map(|z| complex(approximate(z), 4 + libm::log10(scale / miss).clamp(0.0, 13.0) as usize));
-    let sentence = format!("`exact` does not satisfy the {name} end condition: it gives {found}, not {asked}, so it is off by {}. {remedy}.", number(miss, 2));
+    let [found, asked] = [first + second, value]
+        .map(|z| complex(approximate(z), 4 + libm::log10(scale / miss).clamp(0.0, 13.0) as usize));
+    let sentence = format!(
+        "`exact` does not satisfy the {name} end condition: it gives {found}, not {asked}, so it is off by {}. {remedy}.",
+        number(miss, 2)
+    );
     (miss > 0.0).then_some(Mismatch { share: miss / scale, sentence })
 }
 
@@ -121,11 +143,15 @@ fn across_switches(equation: &Equation, grid: &Grid, switches: &[Dd], control: &
     for &x in switches {
         control.check()?;
         let flux = limits(equation, &d, x).zip(limits(equation, &ux, x)).map(|(d, ux)| [d[0] * ux[0], d[1] * ux[1]]);
-        for (name, sides, scale) in [("u", limits(equation, &u, x), largest(&grid.values[4])), ("the flux d u'", flux, largest(&fluxes))] {
+        for (name, sides, scale) in
+            [("u", limits(equation, &u, x), largest(&grid.values[4])), ("the flux d u'", flux, largest(&fluxes))]
+        {
             let jump = sides.map_or(0.0, |[left, right]| (left - right).size());
             if jump > scale * worst.as_ref().map_or(0.0, |worst| worst.share) {
                 let (size, at) = (number(jump, 2), place(equation, x, 6));
-                let sentence = format!("`exact` does not satisfy the equation: {name} jumps by {size} at x = {at}, and must be continuous.");
+                let sentence = format!(
+                    "`exact` does not satisfy the equation: {name} jumps by {size} at x = {at}, and must be continuous."
+                );
                 worst = Some(Mismatch { share: jump / scale, sentence });
             }
         }

@@ -12,7 +12,13 @@ use crate::scalar::{Dd, Exact, Ring, Scalar, Unary, approximate, real};
 use crate::text::{complex, number};
 
 /// If u floats, trades one end condition, which the balance makes redundant, for a value of u.
-pub fn pin(equation: &mut Equation, grid: &Grid, switches: &[Dd], is_solved: bool, control: &Control) -> Result<Option<String>> {
+pub fn pin(
+    equation: &mut Equation,
+    grid: &Grid,
+    switches: &[Dd],
+    is_solved: bool,
+    control: &Control,
+) -> Result<Option<String>> {
     if !grid.is_zero(2) || equation.ends.iter().any(|end| end.of_u != Exact::ZERO) {
         return Ok(None);
     }
@@ -26,7 +32,8 @@ pub fn pin(equation: &mut Equation, grid: &Grid, switches: &[Dd], is_solved: boo
     let uncertainty = 20.0 * (fine.source - fine.outflow - (coarse.source - coarse.outflow)).size();
     if !is_solved && defect > uncertainty + 1e-14 * fine.scale {
         let weighted = if equation.b == Expr::ZERO { "" } else { " (both weighted by exp ∫ b/d)" };
-        let [source, outflow] = [fine.source, fine.outflow].map(|z| complex(approximate(z), if z.size() < 1e-20 * fine.scale { 1 } else { 9 }));
+        let [source, outflow] = [fine.source, fine.outflow]
+            .map(|z| complex(approximate(z), if z.size() < 1e-20 * fine.scale { 1 } else { 9 }));
         return Err(Error::new(
             ErrorKind::Singular,
             format!(
@@ -62,7 +69,9 @@ impl Balance {
         let rule = Rule::gauss(8);
         // The integral of a formula between each two neighbours, by that rule.
         let nodes = |x: &[Dd]| -> Vec<(Dd, Dd)> {
-            let within = |&[a, b]: &[Dd; 2]| rule.points.iter().zip(&rule.weights).map(move |(&xi, &w)| (a + (b - a) * xi, (b - a) * w));
+            let within = |&[a, b]: &[Dd; 2]| {
+                rule.points.iter().zip(&rule.weights).map(move |(&xi, &w)| (a + (b - a) * xi, (b - a) * w))
+            };
             x.array_windows().flat_map(within).collect()
         };
         let [a, b] = equation.interval();
@@ -80,7 +89,9 @@ impl Balance {
             }
         }
         let highest = Dd::from(logs.iter().map(|log| log.re.hi).fold(0.0, f64::max).round());
-        let mu = |n: usize| Complex::new(Unary::Cos.dd(logs[n].im), Unary::Sin.dd(logs[n].im)) * Unary::Exp.dd(logs[n].re - highest);
+        let mu = |n: usize| {
+            Complex::new(Unary::Cos.dd(logs[n].im), Unary::Sin.dd(logs[n].im)) * Unary::Exp.dd(logs[n].re - highest)
+        };
 
         let f = equation.graph.compile(&[equation.f]).sample::<Exact>(&x, control)?.swap_remove(0);
         let terms: Vec<Exact> = (0..x.len()).map(|n| mu(n + 1) * f[n] * weights[n]).collect();

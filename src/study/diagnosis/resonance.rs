@@ -29,7 +29,11 @@ pub fn amplification(equation: &Equation, grid: &Grid, machine: &Machine) -> Res
         if level > 1 && cells * equation.pieces() > MAX_CELLS {
             break;
         }
-        let response = if probe.graph.complex { response::<Exact>(&probe, cells, machine) } else { response::<Dd>(&probe, cells, machine) };
+        let response = if probe.graph.complex {
+            response::<Exact>(&probe, cells, machine)
+        } else {
+            response::<Dd>(&probe, cells, machine)
+        };
         responses.push(match response {
             Err(error) if error.kind() == ErrorKind::Singular => f64::INFINITY,
             response => response?,

@@ -38,7 +38,9 @@ pub fn find(equation: &mut Equation, grid: &Grid, control: &Control) -> Result<R
     for &x in &points {
         control.check()?;
         let ratio = limits(equation, &d, x).map(|[left, right]| left.over(right));
-        equation.jumps.extend(ratio.filter(|ratio| (1e-24..f64::MAX).contains(&(ratio - real(1.0)).size())).map(|r| (x, r)));
+        equation
+            .jumps
+            .extend(ratio.filter(|ratio| (1e-24..f64::MAX).contains(&(ratio - real(1.0)).size())).map(|r| (x, r)));
     }
 
     let mut diagnoses = Vec::new();
@@ -51,7 +53,8 @@ pub fn find(equation: &mut Equation, grid: &Grid, control: &Control) -> Result<R
             let mut places = Vec::new();
             for (&x, explained) in unmarked.iter().zip(&mut explained).filter(|(_, explained)| !**explained) {
                 control.check()?;
-                *explained = limits(equation, &program, x).is_none_or(|[left, right]| (left - right).size() > 1e-12 * scale);
+                *explained =
+                    limits(equation, &program, x).is_none_or(|[left, right]| (left - right).size() > 1e-12 * scale);
                 places.extend(explained.then(|| place(equation, x, 9)));
             }
             if places.len() > 4 {
@@ -82,7 +85,8 @@ fn switching_points(equation: &Equation, tests: &[Expr], grid: &Grid, control: &
                 let program = program.get_or_insert_with(|| equation.graph.compile(&[test]));
                 let is_below = |x: Dd| program.at(x)[0].re.hi < 0.0;
                 let switches_at = |&point: &Dd| {
-                    (x[n - 1]..=x[n]).contains(&point) && is_below(point - tolerance.into()) != is_below(point + tolerance.into())
+                    (x[n - 1]..=x[n]).contains(&point)
+                        && is_below(point - tolerance.into()) != is_below(point + tolerance.into())
                 };
                 if found.len() < MAX_PLACES && !equation.points.iter().chain(&found).any(switches_at) {
                     let (mut left, mut right, side) = (x[n - 1], x[n], is_below(x[n - 1]));

@@ -39,11 +39,14 @@ pub fn check(problem: &Problem, grid: &Grid, control: &Control) -> Result<Vec<St
         let near = |point: &Dd| (*point - x).hi.abs() < 1e-9 * equation.length();
         let (name, at) = (NAMES[k], place(equation, x, 6));
         if strength > 0.9 && (k == 4 || !equation.interval().iter().any(near)) {
-            return Err(problem.error_in(source(k), format!("{name} is not finite at x = {at}, and cannot be integrated there")));
+            return Err(problem
+                .error_in(source(k), format!("{name} is not finite at x = {at}, and cannot be integrated there")));
         } else if !equation.points.iter().any(near) {
             warnings.push(format!("{name} is not finite at x = {at}, which lowers the order. A breakpoint there keeps it off the quadrature points."));
         } else if source(k) != Formula::Exact {
-            warnings.push(format!("{name} is not finite at x = {at}. It is never evaluated there, but the order may fall below theory."));
+            warnings.push(format!(
+                "{name} is not finite at x = {at}. It is never evaluated there, but the order may fall below theory."
+            ));
         }
     }
     Ok(warnings)
@@ -52,7 +55,8 @@ pub fn check(problem: &Problem, grid: &Grid, control: &Control) -> Result<Vec<St
 fn sign_of_d(problem: &Problem, grid: &Grid) -> Result<Option<String>> {
     let (d, at) = (&grid.values[0], |n: usize| place(&problem.equation, grid.x[n], 3));
     let refuse = |whereabouts: String| {
-        let message = format!("d is zero {whereabouts}, so the equation is not of second order; give d a small value instead");
+        let message =
+            format!("d is zero {whereabouts}, so the equation is not of second order; give d a small value instead");
         Err(problem.error_in(Formula::D, message))
     };
     if grid.is_zero(0) {
@@ -80,7 +84,8 @@ fn pole(equation: &Equation, grid: &Grid, k: usize, control: &Control) -> Result
     }
     let peak = (0..values.len()).max_by(|&a, &b| values[a].size().total_cmp(&values[b].size())).unwrap_or(0);
     let ([a, b], program) = (equation.interval(), equation.graph.compile(&grid.exprs[k..=k]));
-    let (mut left, mut right) = (peak.checked_sub(1).map_or(a, |n| grid.x[n]), grid.x.get(peak + 1).copied().unwrap_or(b));
+    let (mut left, mut right) =
+        (peak.checked_sub(1).map_or(a, |n| grid.x[n]), grid.x.get(peak + 1).copied().unwrap_or(b));
     let mut heights = vec![values[peak].size()];
     for _ in 0..18 {
         let step = (right - left).divided(LANES as f64);
@@ -108,7 +113,9 @@ pub fn degenerate_ends(equation: &Equation, grid: &Grid) -> Vec<String> {
         let vanishes = end.d == Exact::ZERO && d[n].size() < 10.0 * largest(d) / grid.per_piece as f64;
         (vanishes && end.of_ux == Exact::ZERO).then(|| {
             let at = place(equation, equation.interval()[side], 6);
-            format!("d is zero at x = {at}, where u is prescribed; such a problem seldom has a solution. Use u' = 0 there.")
+            format!(
+                "d is zero at x = {at}, where u is prescribed; such a problem seldom has a solution. Use u' = 0 there."
+            )
         })
     };
     [0, d.len() - 1].into_iter().enumerate().filter_map(warning).collect()

@@ -1,0 +1,133 @@
+//! The one table of keys. It drives the dashboard, its footer, its help and the manual page.
+
+use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Action {
+    Next,
+    Back,
+    RunSeries,
+    RunAll,
+    Stop,
+    Method,
+    Degree(isize),
+    Variable,
+    Split,
+    Edit,
+    Open,
+    Save,
+    Settings,
+    Pin,
+    Unpin,
+    Chart(isize),
+    Export,
+    Copy,
+    CopyCommand,
+    Notes,
+    Focus(isize),
+    Move(isize),
+    Enter,
+    Zoom,
+    Help,
+    Quit,
+    Suspend,
+    Repaint,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Key {
+    Plain(KeyCode),
+    Control(char),
+}
+
+pub struct Binding {
+    pub keys: &'static [(Key, Action)],
+    pub label: &'static str,
+    pub help: &'static str,
+    /// The key and word for the footer, and a rank: where room is short, higher ranks go first.
+    pub footer: Option<(&'static str, &'static str, u8)>,
+}
+
+const fn c(c: char) -> Key {
+    Key::Plain(KeyCode::Char(c))
+}
+
+macro_rules! bindings {
+    ($($label:literal $help:literal $(($($footer:tt)+))? { $($key:expr => $action:expr),+ })+) => {{
+        use {Action::*, Key::{Control, Plain}, KeyCode as K};
+        &[$(Binding { keys: &[$(($key, $action)),+], label: $label, help: $help, footer: bindings!(@ $($($footer)+)?) }),+]
+    }};
+    (@) => { None };
+    (@ $($footer:tt)+) => { Some(($($footer)+)) };
+}
+
+#[rustfmt::skip]
+pub const KEYS: &[Binding] = bindings! {
+    "n Space" "next refinement" ("n", "next", 1) { c('n') => Next, c(' ') => Next }
+    "N Bksp" "step back" { c('N') => Back, Plain(K::Backspace) => Back }
+    "r" "run this series to its floor" ("r", "run", 2) { c('r') => RunSeries }
+    "a" "run all series" ("a", "all", 7) { c('a') => RunAll }
+    "Esc" "stop the solve, or close" { Plain(K::Esc) => Stop }
+    "m" "other method" ("m", "method", 4) { c('m') => Method }
+    "[ ]" "lower or raise the degree" ("[ ]", "degree", 4) { c('[') => Degree(-1), c(']') => Degree(1) }
+    "v" "next variable" ("v", "var", 5) { c('v') => Variable }
+    "d" "split this row's error" { c('d') => Split }
+    "g G" "next or previous chart" ("g", "chart", 6) { c('g') => Chart(1), c('G') => Chart(-1) }
+    "c C" "pin this curve; clear pins" ("c", "pin", 8) { c('c') => Pin, c('C') => Unpin }
+    "w" "all warnings and advice" { c('w') => Notes }
+    "e" "edit the problem" ("e", "edit", 3) { c('e') => Edit }
+    "o" "open a preset or file" ("o", "open", 3) { c('o') => Open }
+    "s" "save the problem" ("s", "save", 9) { c('s') => Save }
+    "t" "study settings" ("t", "settings", 6) { c('t') => Settings }
+    "x" "export the table or chart" ("x", "export", 9) { c('x') => Export }
+    "y Y" "copy the table; the command" { c('y') => Copy, c('Y') => CopyCommand }
+    "Tab h l" "focus another pane" ("Tab", "pane", 10) {
+        Plain(K::Tab) => Focus(1), Plain(K::BackTab) => Focus(-1), c('l') => Focus(1), c('h') => Focus(-1),
+        Plain(K::Right) => Focus(1), Plain(K::Left) => Focus(-1)
+    }
+    "Arrows j k" "move in the pane" {
+        Plain(K::Down) => Move(1), Plain(K::Up) => Move(-1), c('j') => Move(1), c('k') => Move(-1),
+        Plain(K::PageDown) => Move(10), Plain(K::PageUp) => Move(-10), Plain(K::End) => Move(9999), Plain(K::Home) => Move(-9999)
+    }
+    "Enter" "edit the chosen field" { Plain(K::Enter) => Enter }
+    "z" "zoom the pane" ("z", "zoom", 11) { c('z') => Zoom }
+    "Ctrl-Z" "suspend" { Control('z') => Suspend }
+    "Ctrl-L" "repaint" { Control('l') => Repaint }
+    "?" "this help" ("?", "help", 0) { c('?') => Help, Plain(K::F(1)) => Help }
+    "q Ctrl-C" "quit" ("q", "quit", 0) { c('q') => Quit, Control('c') => Quit }
+};
+
+impl Key {
+    pub fn of(event: KeyEvent) -> Self {
+        match event.code {
+            KeyCode::Char(c) if event.modifiers.contains(KeyModifiers::CONTROL) => Self::Control(c),
+            code => Self::Plain(code),
+        }
+    }
+
+    pub fn action(self) -> Option<Action> {
+        KEYS.iter().flat_map(|binding| binding.keys).find(|(key, _)| *key == self).map(|&(_, action)| action)
+    }
+
+    /// How far the key moves in a list, where letters are taken for text.
+    pub fn movement(self) -> Option<isize> {
+        match self {
+            Self::Plain(KeyCode::Down | KeyCode::Tab) => Some(1),
+            Self::Plain(KeyCode::Up | KeyCode::BackTab) => Some(-1),
+            Self::Plain(KeyCode::PageDown) => Some(10),
+            Self::Plain(KeyCode::PageUp) => Some(-10),
+            _ => None,
+        }
+    }
+}
+
+/// An index moved within a list, stopping at its ends.
+pub fn moved(index: usize, by: isize, length: usize) -> usize {
+    index.saturating_add_signed(by).min(length.saturating_sub(1))
+}
+
+/// The item that comes `by` places after `current`, going round.
+pub fn cycled<T: PartialEq + Clone>(all: &[T], current: &T, by: isize) -> T {
+    let index = all.iter().position(|item| item == current).map_or(0, |index| index as isize + by);
+    all[index.rem_euclid(all.len() as isize) as usize].clone()
+}

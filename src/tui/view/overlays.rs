@@ -1,0 +1,158 @@
+//! The boxes that open over the panes.
+
+use clap::ValueEnum;
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Position, Rect};
+use ratatui::style::Style;
+use ratatui::text::{Line, Span};
+use ratatui::widgets::{Clear, Widget};
+use tui_input::Input;
+
+use super::problem::field;
+use super::status::key_line;
+use super::{bordered, first_shown, lines, scroll_marks, theme};
+use crate::problem::{Options, SETTINGS};
+use crate::text::{printable, wrap};
+use crate::tui::app::{App, Mode};
+use crate::tui::dialogs::{Prompt, Purpose};
+use crate::tui::keys::{Binding, KEYS};
+use crate::tui::picker::Picker;
+use crate::tui::settings::Settings;
+
+const ABOUT: &str = "Refining lowers the truncation error and raises the round-off, so the error has a floor, E_min, at \
+    N_opt DoFs. The dotted lines predict both parts, and the diamond the floor. The table sets the paper's prediction \
+    and the one from measured round-off against the floor that r finds by brute force.";
+
+pub fn draw(app: &App, area: Rect, buffer: &mut Buffer) -> Option<Position> {
+    let width = |most: u16| usize::from(area.width.min(most)).saturating_sub(4).max(1);
+    match &app.mode {
+        Mode::Normal | Mode::Edit(_) => {}
+        Mode::Help(first) => page(app, "Keys", help(width(90)), *first, centered(90, 0, area), buffer),
+        Mode::Notes(first) => {
+            let verdict = app.verdict().unwrap_or_else(|why| why);
+            let notes = [verdict].into_iter().chain(app.warnings()).chain(app.advice());
+            let mut text: Vec<Line<'_>> =
+                notes.flat_map(|note| paragraph(&note, width(90)).into_iter().chain([Line::default()])).collect();
+            text.pop();
+            page(app, "Warnings and advice", text, *first, centered(90, 0, area), buffer);
+        }
+        Mode::Ask(question) => {
+            let mut text = paragraph(&question.text, width(70));
+            text.extend([Line::default(), key_line(question.keys().iter().copied())]);
+            lines(text.clone(), boxed("Question", centered(70, text.len(), area), buffer), buffer);
+        }
+        Mode::Prompt(prompt) => return path_prompt(prompt, width(70), area, buffer),
+        Mode::Open(picker) => return picking(picker, area, buffer),
+        Mode::Settings(settings) => return adjusting(app, settings, area, buffer),
+    }
+    None
+}
+
+/// A box in the middle with room for so many lines, or for all that fit if that is zero.
+fn centered(width: u16, lines: usize, area: Rect) -> Rect {
+    let height = if lines == 0 { area.height } else { (lines.min(1000) as u16 + 2).min(area.height) };
+    let width = width.min(area.width);
+    Rect::new(area.x + (area.width - width) / 2, area.y + (area.height - height) / 2, width, height)
+}
+
+fn boxed(title: &str, area: Rect, buffer: &mut Buffer) -> Rect {
+    Clear.render(area, buffer);
+    bordered(title, true, area, buffer)
+}
+
+fn paragraph(text: &str, width: usize) -> Vec<Line<'static>> {
+    wrap(&printable(text), width).into_iter().map(|line| format!(" {line}").into()).collect()
+}
+
+fn page(app: &App, title: &str, text: Vec<Line<'_>>, first: usize, area: Rect, buffer: &mut Buffer) {
+    let inner = boxed(title, centered(area.width, text.len(), area), buffer);
+    let limit = text.len().saturating_sub(inner.height.into());
+    app.scroll_limit.set(limit);
+    scroll_marks(first.min(limit), text.len(), inner, buffer);
+    lines(text.into_iter().skip(first.min(limit)), inner, buffer);
+}
+
+fn help(width: usize) -> Vec<Line<'static>> {
+    let entry = |binding: &Binding, keys: usize| {
+        [
+            Span::styled(format!(" {:keys$}", binding.label), theme::STRONG.patch(theme::ACCENT)),
+            format!("{:29}", binding.help).into(),
+        ]
+    };
+    let rows = if width >= 76 { KEYS.len().div_ceil(2) } else { KEYS.len() };
+    let line = |row: usize| {
+        let bindings = KEYS[row..].iter().step_by(rows).zip(if rows < KEYS.len() { [8, 11] } else { [11; 2] });
+        bindings.flat_map(|(binding, keys)| entry(binding, keys)).collect()
+    };
+    (0..rows).map(line).chain([Line::default()]).chain(paragraph(ABOUT, width)).collect()
+}
+
+/// A label and a text field on one line. Returns the cursor.
+fn labelled_field(label: &str, input: &Input, area: Rect, buffer: &mut Buffer) -> Option<Position> {
+    let offset = label.len() as u16;
+    let (spans, column) = field(input, true, None, area.width.saturating_sub(offset));
+    lines([Line::from([vec![Span::styled(label, theme::STRONG)], spans].concat())], area, buffer);
+    (!area.is_empty()).then(|| Position::new(area.x + offset + column, area.y))
+}
+
+fn path_prompt(prompt: &Prompt, width: usize, area: Rect, buffer: &mut Buffer) -> Option<Position> {
+    let (title, hint) = match prompt.purpose {
+        Purpose::Save(_) => ("Save", "The problem and its study settings, as RON. Comments are kept."),
+        Purpose::Export => (
+            "Export",
+            "The ending picks the format: .svg for the chart; .csv, .md, .tex or .txt for the focused pane's numbers. Pins are included.",
+        ),
+    };
+    let text = [vec![Line::default(); 2], paragraph(hint, width)].concat();
+    let inner = boxed(title, centered(70, text.len(), area), buffer);
+    lines(text, inner, buffer);
+    labelled_field(" File: ", &prompt.input, inner, buffer)
+}
+
+fn list(items: Vec<Line<'_>>, selected: usize, area: Rect, buffer: &mut Buffer) -> usize {
+    let first = first_shown(selected, items.len(), area.height.into());
+    scroll_marks(first, items.len(), area, buffer);
+    lines(items.into_iter().skip(first), area, buffer);
+    first
+}
+
+fn picking(picker: &Picker, area: Rect, buffer: &mut Buffer) -> Option<Position> {
+    let inner = boxed("Open a preset or file", centered(118, 24, area), buffer);
+    let matches = picker.matches();
+    let item = |(n, item): (usize, &&crate::tui::picker::Item)| {
+        let name = format!(" {:18}", printable(&item.name));
+        let about = wrap(&item.about, usize::from(inner.width).saturating_sub(name.chars().count() + 2).max(1));
+        let line = Line::from(format!("{name} {}{}", about[0], if about.len() > 1 { "…" } else { "" }));
+        line.style(if n == picker.selected { theme::SELECTED } else { Style::new() })
+    };
+    let mut items: Vec<Line<'_>> = matches.iter().enumerate().map(item).collect();
+    if items.is_empty() {
+        items.push(Line::styled(" Nothing listed fits; Enter opens the path as typed.", theme::QUIET));
+    }
+    list(items, picker.selected, Rect { y: inner.y + 1, height: inner.height.saturating_sub(1), ..inner }, buffer);
+    labelled_field(" Name or path: ", &picker.input, inner, buffer)
+}
+
+fn adjusting(app: &App, settings: &Settings, area: Rect, buffer: &mut Buffer) -> Option<Position> {
+    // It keeps to the left, so that the chart is seen to answer.
+    let inner = boxed("Study settings", Rect { x: area.x, ..centered(40, SETTINGS.len() + 1, area) }, buffer);
+    let (defaults, marker) =
+        (Options::default(), app.dots.to_possible_value().map(|value| value.get_name().to_owned()));
+    let rows = SETTINGS.iter().map(|setting| (setting.flag, (setting.get)(&app.options), (setting.get)(&defaults)));
+    let rows = rows.chain([("marker", marker.unwrap_or_default(), "braille".into())]);
+    let line = |(n, (name, value, default)): (usize, (&str, String, String))| {
+        let is_typed = n == settings.selected && settings.input.is_some();
+        let style = if n == settings.selected {
+            theme::SELECTED
+        } else if value == default {
+            Style::new()
+        } else {
+            theme::STRONG
+        };
+        if is_typed { Line::default() } else { Line::styled(format!(" {name:18}{value}"), style) }
+    };
+    let first = list(rows.enumerate().map(line).collect(), settings.selected, inner, buffer);
+    let (input, setting) = settings.input.as_ref().zip(SETTINGS.get(settings.selected))?;
+    let row = inner.rows().nth(settings.selected - first)?;
+    labelled_field(&format!(" {:18}", setting.flag), input, row, buffer)
+}

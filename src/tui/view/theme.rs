@@ -1,0 +1,63 @@
+//! Styles that read on dark and light grounds, and what becomes of them without colour or Unicode.
+
+use ratatui::buffer::Buffer;
+use ratatui::style::{Color, Modifier, Style};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Dots {
+    Braille,
+    Block,
+    Ascii,
+}
+
+pub const STRONG: Style = Style::new().add_modifier(Modifier::BOLD);
+pub const ACCENT: Style = Style::new().fg(Color::Cyan);
+pub const QUIET: Style = Style::new().add_modifier(Modifier::ITALIC);
+pub const SELECTED: Style = Style::new().add_modifier(Modifier::REVERSED);
+pub const WARNING: Style = Style::new().fg(Color::Magenta);
+pub const ERROR: Style = STRONG.fg(Color::Red);
+pub const MISTAKE: Style = ERROR.add_modifier(Modifier::UNDERLINED);
+
+/// The terminal's own colours, less yellow and the greys, each of which vanishes on some ground.
+pub fn curve(color: usize) -> Style {
+    const PALETTE: [Color; 6] =
+        [Color::Cyan, Color::Red, Color::Green, Color::Magenta, Color::LightBlue, Color::LightRed];
+    Style::new().fg(color.checked_sub(1).map_or(Color::Reset, |index| PALETTE[index % PALETTE.len()]))
+}
+
+fn ascii(c: char) -> char {
+    match c {
+        '─' | '╌' | '−' | '–' => '-',
+        '━' => '=',
+        '│' | '┃' => '|',
+        '\u{2500}'..='\u{257f}' => '+',
+        '◆' | '█' => '#',
+        '●' => 'O',
+        '×' => 'x',
+        '·' => '.',
+        '…' => '~',
+        '▲' => '^',
+        '▼' => 'v',
+        '◀' => '<',
+        '→' | '▶' => '>',
+        '←' => '<',
+        '↑' => '^',
+        '↓' => 'v',
+        'µ' => 'u',
+        'α' => 'a',
+        'β' => 'b',
+        '′' | '’' => '\'',
+        _ => '?',
+    }
+}
+
+pub fn adapt(buffer: &mut Buffer, has_color: bool, dots: Dots) {
+    for cell in &mut buffer.content {
+        if !has_color {
+            (cell.fg, cell.bg) = (Color::Reset, Color::Reset);
+        }
+        if dots == Dots::Ascii && !cell.symbol().is_ascii() {
+            cell.set_char(cell.symbol().chars().next().map_or(' ', ascii));
+        }
+    }
+}
