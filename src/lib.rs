@@ -37,6 +37,8 @@ mod report;
 mod scalar;
 mod solver;
 mod study;
+#[cfg(test)]
+mod testing;
 mod text;
 mod tui;
 

@@ -36,6 +36,11 @@ pub fn count(n: u64) -> String {
     if n < 1000 { n.to_string() } else { format!("{},{:03}", count(n / 1000), n % 1000) }
 }
 
+/// A predicted count, to two digits.
+pub fn rough_count(n: f64) -> String {
+    if n < 1e9 { count(number(n, 2).parse().unwrap_or(n) as u64) } else { number(n, 2) }
+}
+
 pub fn duration(seconds: f64) -> String {
     match seconds {
         s if s < 0.9995e-3 => format!("{:.0} µs", s * 1e6),

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::scalar::{Dd, LANES, Lanes, Real, Ring, each, real, vectorized};
+use crate::scalar::{Dd, LANES, Lanes, Real, Ring, each, keep_loop_scalar, real, vectorized};
 
 /// The batches in one chunk.
 pub const CHUNK: usize = 64;
@@ -104,9 +104,9 @@ impl<R: Real> Geometry<R> {
         vectorized(
             #[inline(always)]
             || {
-                // Without the barrier, the compiler vectorises across the points instead, with slow scatters.
-                for q in 0..points.len() {
-                    *std::hint::black_box(&mut x[q]) = self.powers[0].fma(Lanes::splat(points[q]), self.left);
+                for (x, &xi) in x.iter_mut().zip(points) {
+                    *x = self.powers[0].fma(Lanes::splat(xi), self.left);
+                    keep_loop_scalar();
                 }
             },
         );

@@ -10,7 +10,7 @@ use super::{Series, System};
 use crate::error::Result;
 use crate::machine::Machine;
 use crate::problem::Variable;
-use crate::scalar::{Dd, Exact, LANES, Lanes, Ring, Scalar, each, vectorized};
+use crate::scalar::{Dd, Exact, LANES, Lanes, Ring, Scalar, Vector, each, keep_loop_scalar, vectorized};
 
 /// A fixed number of values for each cell, held in chunks.
 #[derive(Clone)]
@@ -40,6 +40,8 @@ pub struct Solution<T: Scalar> {
 
 impl<T: Scalar> System<'_, T> {
     /// Builds the solution from the unknowns of each batch, which `unknowns` writes, given that chunk's item.
+    ///
+    /// Each item is freed as its chunk is done, so that the next chunk can take its memory.
     pub fn solution<I: Send>(
         &self,
         items: Vec<I>,
@@ -120,6 +122,7 @@ impl<T: Scalar> Solution<T> {
                     || {
                         for (mine, theirs) in mine.iter_mut().zip(theirs) {
                             *mine = *mine + if sign < 0.0 { -*theirs } else { *theirs };
+                            keep_loop_scalar();
                         }
                     },
                 );
@@ -129,17 +132,28 @@ impl<T: Scalar> Solution<T> {
         Ok(())
     }
 
-    /// The largest size of u, or of u' times the interval's length, at the first node of any cell.
+    /// The largest size of u, or of v times the interval's length, at the first node of any cell.
     pub fn size(&self) -> f64 {
-        let largest = |variable, weight: f64| {
-            let (field, operand, _) = self.source(variable);
-            let bases = (0..self.mesh.batches()).filter(|_| operand.order == 0);
-            let sizes = bases.map(|batch| field.batch(batch)[field.width - 1].size().0);
-            // Both a cell's first node and its last count, so that a single cell with a fixed end is not taken for zero.
-            let last = field.batch(self.mesh.batches() - 1).iter().map(|values| values.get(0).size());
-            weight * sizes.flatten().chain(last.filter(|_| operand.order == 0)).fold(0.0, f64::max)
+        let largest = |field: &Field<T>| {
+            vectorized(
+                #[inline(always)]
+                || {
+                    let mut largest = Vector::<f64>::ZERO;
+                    for batch in 0..self.mesh.batches() {
+                        largest = largest.max(&field.batch(batch)[field.width - 1].size());
+                    }
+                    // Differences count in the last batch, so that one cell with a fixed end is not taken for zero.
+                    for values in field.batch(self.mesh.batches() - 1) {
+                        largest = largest.max(&values.size());
+                    }
+                    largest.0.into_iter().fold(0.0, f64::max)
+                },
+            )
         };
-        largest(Variable::U, 1.0).max(largest(Variable::Ux, self.mesh.length().hi))
+        match &self.fields[..] {
+            [v, u, ..] => largest(u).max(largest(v) * self.mesh.length().hi),
+            fields => largest(&fields[0]),
+        }
     }
 
     /// The same numbers in the next precision up.

@@ -5,7 +5,8 @@ use super::{Expr, Graph};
 use crate::control::Control;
 use crate::error::Result;
 use crate::scalar::{
-    Binary, Dd, Exact, LANES, Lanes, Real, RealLanes, RealOps, Ring, Scalar, Unary, each, real, vectorized,
+    Binary, Dd, Exact, LANES, Lanes, Real, RealLanes, RealOps, Ring, Scalar, Unary, each, keep_loop_scalar, real,
+    vectorized,
 };
 
 /// Register 0 holds x.
@@ -174,6 +175,9 @@ impl<'a, T: Scalar> Evaluator<'a, T> {
         for (index, x) in x.chunks(self.block).enumerate() {
             self.registers[..x.len()].copy_from_slice(x);
             execute::<T::Real>(&self.program.operations, &mut self.registers, self.block, x.len());
+            if !T::COMPLEX && self.block == self.batches {
+                return;
+            }
             vectorized(
                 #[inline(always)]
                 || {
@@ -193,22 +197,33 @@ impl<'a, T: Scalar> Evaluator<'a, T> {
     /// The values of formula `k` from the last run.
     #[inline(always)]
     pub fn output(&self, k: usize) -> &[T::Lanes] {
-        &self.outputs[k * self.batches..][..self.batches]
+        // A real result is read where it was computed, if one block holds all of it.
+        let register = &self.registers[self.program.outputs[k][0] * self.block..][..self.block];
+        let in_place = T::Lanes::from_reals(register).filter(|_| self.block == self.batches);
+        in_place.unwrap_or(&self.outputs[k * self.batches..][..self.batches])
     }
 }
 
+/// Operands are freed only after their operation has its target, so no operation writes a register that it reads.
 fn execute<R: Real>(operations: &[(Register, Operation)], registers: &mut [R::Lanes], block: usize, used: usize) {
     vectorized(
         #[inline(always)]
         || {
             for &(target, operation) in operations {
+                let (before, rest) = registers.split_at_mut(target * block);
+                let (out, after) = rest.split_at_mut(block);
                 macro_rules! write {
-                    (|$($name:ident),+| $value:expr) => {
-                        for n in 0..used {
-                            $(let $name = &registers[$name * block + n];)+
-                            registers[target * block + n] = $value;
+                    (|$($name:ident),+| $value:expr) => {{
+                        $(let $name = match $name.checked_sub(target + 1) {
+                            Some(past) => &after[past * block..][..used],
+                            None => &before[$name * block..][..used],
+                        };)+
+                        for (n, out) in out[..used].iter_mut().enumerate() {
+                            $(let $name = &$name[n];)+
+                            *out = $value;
+                            keep_loop_scalar();
                         }
-                    };
+                    }};
                 }
                 match operation {
                     Operation::Unary(Unary::Neg, a) => write!(|a| -*a),
@@ -223,13 +238,23 @@ fn execute<R: Real>(operations: &[(Register, Operation)], registers: &mut [R::La
                         each!(R, |l| select(sign.0[l], test.get(l), below.get(l), otherwise.get(l)))
                     }),
                     Operation::SinCos { angle, cos } => {
-                        for n in 0..used {
-                            (registers[target * block + n], registers[cos * block + n]) =
-                                registers[angle * block + n].sin_cos();
+                        let range = |register: Register| register * block..register * block + used;
+                        if let Ok([angles, sines, cosines]) =
+                            registers.get_disjoint_mut([angle, target, cos].map(range))
+                        {
+                            sin_cos::<R>(angles, sines, cosines);
                         }
                     }
                 }
             }
         },
     );
+}
+
+/// A function of its own, so that the compiler knows that the three do not overlap.
+#[inline(always)]
+fn sin_cos<R: Real>(angles: &[R::Lanes], sines: &mut [R::Lanes], cosines: &mut [R::Lanes]) {
+    for ((angle, sin), cos) in angles.iter().zip(sines).zip(cosines) {
+        angle.sin_cos(sin, cos);
+    }
 }

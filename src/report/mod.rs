@@ -59,8 +59,9 @@ impl Report {
 
     pub fn render(&self, format: Format) -> Result<String> {
         let document = |table: fn(&Table) -> String, sentence: &dyn Fn(&str) -> String| {
-            let sentences = self.conclusions.iter().map(|text| sentence(text) + "\n");
-            self.tables.iter().map(table).chain(sentences).collect::<Vec<String>>().join("\n")
+            let sentences = self.conclusions.iter().map(|text| sentence(text) + "\n").collect::<String>();
+            let parts = self.tables.iter().map(table).chain(Some(sentences).filter(|text| !text.is_empty()));
+            parts.collect::<Vec<String>>().join("\n")
         };
         Ok(match format {
             Format::Table => document(Table::to_text, &|text| wrap(&printable(text), 100).join("\n")),

@@ -5,8 +5,8 @@ use serde_json::{Value, json};
 use super::refinement::{floor_json, with};
 use super::{Cell, Report, Table, charts};
 use crate::fem::Series;
-use crate::study::{Advice, Observed, Prediction, Remarks, Remedy, Study, sentences};
-use crate::text::{count, number};
+use crate::study::{Advice, Observed, Prediction, Remarks, Remedy, Status, Study, sentences};
+use crate::text::{number, rough_count};
 
 /// A prediction, and what brute force found if it was run.
 #[derive(Clone, Debug)]
@@ -141,16 +141,15 @@ fn conclusions(study: &Study, outcomes: &[Outcome], advice: Option<&Advice>) -> 
     let best = |&variable| {
         let own =
             outcomes.iter().map(|outcome| &outcome.prediction).filter(|prediction| prediction.variable == variable);
-        let (e_min, n_opt, series) =
-            own.filter_map(|p| Some((p.e_min?, p.n_opt?, p.series))).min_by(|a, b| a.0.total_cmp(&b.0))?;
-        Some(format!(
-            "{} gets no closer than {}, by {series} near {} DoFs.",
-            variable.label(),
-            number(e_min, 2),
-            count(n_opt as u64)
-        ))
+        let ((e_min, n_opt), best) =
+            own.filter_map(|p| Some((p.e_min.zip(p.n_opt)?, p))).min_by(|a, b| a.0.0.total_cmp(&b.0.0))?;
+        let (name, series, e_min) = (variable.label(), best.series, number(e_min, 2));
+        Some(match best.status {
+            Status::Exact => format!("{name} is exact with {series}, but for round-off of {e_min}."),
+            _ => format!("{name} gets no closer than {e_min}, with {series} near {} DoFs.", rough_count(n_opt)),
+        })
     };
-    vec![study.options.variables.iter().filter_map(best).collect::<Vec<String>>().join(" ")]
+    study.options.variables.iter().filter_map(best).collect()
 }
 
 /// `remarks` are those of the ladders, if they were run.

@@ -69,6 +69,25 @@ pub fn rotate(sin: f64, cos: f64, k: u64) -> (f64, f64) {
     (f64::from_bits(sin.to_bits() ^ ((k & 2) << 62)), f64::from_bits(cos.to_bits() ^ ((k.wrapping_add(1) & 2) << 62)))
 }
 
+/// Minimax fits, in z = -r² on |r| <= π/4, of what follows the leading terms of sin r and cos r.
+#[rustfmt::skip]
+const SINE: [f64; 6] = [
+    0.166_666_666_666_666_32, 0.008_333_333_333_322_413, 1.984_126_982_980_781_9e-4,
+    2.755_731_369_192_188_7e-6, 2.505_075_811_584_025_5e-8, 1.589_679_568_451_575e-10,
+];
+#[rustfmt::skip]
+const COSINE: [f64; 6] = [
+    0.041_666_666_666_666_6, 0.001_388_888_888_887_412_5, 2.480_158_728_948_218_4e-5,
+    2.755_731_435_233_291_3e-7, 2.087_572_327_326_659_7e-9, 1.135_964_780_614_387_1e-11,
+];
+
+/// A polynomial by pairs of terms, which waits on fewer results than Horner's rule.
+#[inline(always)]
+fn estrin(c: [f64; 6], z: f64) -> f64 {
+    let square = z * z;
+    c[5].mul_add(z, c[4]).mul_add(square, c[3].mul_add(z, c[2])).mul_add(square, c[1].mul_add(z, c[0]))
+}
+
 /// [`sin_cos`] holds below this; larger arguments need more digits of π.
 pub const SIN_COS_LIMIT: f64 = 1e9;
 
@@ -80,8 +99,8 @@ pub fn sin_cos(x: f64) -> (f64, f64) {
     let lo = (-k).mul_add(HALF_PI[2], lo + middle.lo);
     let z = -r * r;
     let head = 0.5f64.mul_add(z, 1.0);
-    let sin = r + (r * z).mul_add(taylor::<3, 2, 8>(z), lo * head);
-    let cos = head + (z * z).mul_add(taylor::<4, 2, 7>(z), (-r).mul_add(lo, 0.5f64.mul_add(z, 1.0 - head)));
+    let sin = r + (r * z).mul_add(estrin(SINE, z), lo * head);
+    let cos = head + (z * z).mul_add(estrin(COSINE, z), (-r).mul_add(lo, 0.5f64.mul_add(z, 1.0 - head)));
     rotate(sin, cos, quadrant)
 }
 

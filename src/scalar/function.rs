@@ -132,17 +132,15 @@ impl RealOps<f64> for Vector<f64> {
     }
 
     #[inline(always)]
-    fn sin_cos(&self) -> (Self, Self) {
-        let (mut sin, mut cos) = (Self::ZERO, Self::ZERO);
+    fn sin_cos(&self, sin: &mut Self, cos: &mut Self) {
         let mut far = 0u64;
         for l in 0..LANES {
             (sin.0[l], cos.0[l]) = fast::sin_cos(self.0[l]);
             far |= u64::from(self.0[l].abs() >= fast::SIN_COS_LIMIT);
         }
         if far != 0 {
-            mend_far_lanes(self, &mut sin, &mut cos);
+            mend_far_lanes(self, sin, cos);
         }
-        (sin, cos)
     }
 }
 
@@ -166,9 +164,10 @@ impl RealOps<f32> for Vector<f32> {
     }
 
     #[inline(always)]
-    fn sin_cos(&self) -> (Self, Self) {
-        let (sin, cos) = self.leading().sin_cos();
-        (each!(f32, |l| sin.0[l] as f32), each!(f32, |l| cos.0[l] as f32))
+    fn sin_cos(&self, sin: &mut Self, cos: &mut Self) {
+        let (mut s, mut c) = (Vector::ZERO, Vector::ZERO);
+        self.leading().sin_cos(&mut s, &mut c);
+        (*sin, *cos) = (each!(f32, |l| s.0[l] as f32), each!(f32, |l| c.0[l] as f32));
     }
 }
 
@@ -191,16 +190,15 @@ impl RealOps<Dd> for DdVector {
     }
 
     #[inline(always)]
-    fn sin_cos(&self) -> (Self, Self) {
+    fn sin_cos(&self, sin: &mut Self, cos: &mut Self) {
         if self.leading().0.iter().any(|x| x.abs() >= dd::SIN_COS_LIMIT) {
-            return (self.unary(Unary::Sin), self.unary(Unary::Cos));
+            (*sin, *cos) = (self.unary(Unary::Sin), self.unary(Unary::Cos));
+            return;
         }
-        let (mut sin, mut cos) = (Self::ZERO, Self::ZERO);
         for l in 0..LANES {
             let (s, c) = dd::near_sin_cos(self.get(l));
             sin.set(l, s);
             cos.set(l, c);
         }
-        (sin, cos)
     }
 }

@@ -25,6 +25,12 @@ pub fn vectorized<R>(kernel: impl FnOnce() -> R) -> R {
     ARCH.dispatch(kernel)
 }
 
+/// Keeps the compiler from vectorising a loop over batches across those batches, which it does with slow gathers.
+#[inline(always)]
+pub fn keep_loop_scalar() {
+    std::sync::atomic::compiler_fence(std::sync::atomic::Ordering::SeqCst);
+}
+
 /// A batch of numbers of type `T`.
 pub trait Lanes<T: Scalar>: Ring {
     fn splat(value: T) -> Self;
@@ -32,6 +38,8 @@ pub trait Lanes<T: Scalar>: Ring {
     fn set(&mut self, lane: usize, value: T);
     /// A real type ignores `im`.
     fn from_parts(re: RealLanes<T>, im: RealLanes<T>) -> Self;
+    /// The same batches, if this type is real.
+    fn from_reals(reals: &[RealLanes<T>]) -> Option<&[Self]>;
     fn times(self, factor: RealLanes<T>) -> Self;
     fn times_plus(self, factor: RealLanes<T>, term: Self) -> Self;
     /// The real part, rounded to double.
@@ -50,9 +58,7 @@ pub trait Lanes<T: Scalar>: Ring {
 pub trait RealOps<R> {
     fn unary(&self, function: Unary) -> Self;
     fn binary(&self, function: Binary, other: &Self) -> Self;
-    fn sin_cos(&self) -> (Self, Self)
-    where
-        Self: Sized;
+    fn sin_cos(&self, sin: &mut Self, cos: &mut Self);
 }
 
 /// Builds a batch lane by lane. A closure would not always be inlined into the vectorised function.
@@ -89,6 +95,14 @@ pub fn combine<T: Scalar>(table: &[T::Real], inputs: &[T::Lanes], out: &mut [T::
 #[derive(Clone, Copy, Debug)]
 #[repr(align(64))]
 pub struct Vector<F>(pub [F; LANES]);
+
+impl Vector<f64> {
+    /// The larger in each lane. A NaN in `other` is passed over.
+    #[inline(always)]
+    pub fn max(&self, other: &Self) -> Self {
+        each!(f64, |l| if other.0[l] > self.0[l] { other.0[l] } else { self.0[l] })
+    }
+}
 
 #[derive(Clone, Copy, Debug)]
 pub struct DdVector {
@@ -136,6 +150,11 @@ macro_rules! real_lanes {
             #[inline(always)]
             fn from_parts(re: Self, _: Self) -> Self {
                 re
+            }
+
+            #[inline(always)]
+            fn from_reals(reals: &[Self]) -> Option<&[Self]> {
+                Some(reals)
             }
 
             #[inline(always)]
@@ -187,17 +206,17 @@ macro_rules! real_lanes {
 
 real_lanes!(f32);
 real_lanes!(f64);
-real_lanes!(
+real_lanes! {
     DdVector,
     Dd,
     DdVector { hi: Vector::ZERO, lo: Vector::ZERO },
     fn get(&self, lane: usize) -> Dd {
         Dd { hi: self.hi.0[lane], lo: self.lo.0[lane] }
-    },
+    }
     fn set(&mut self, lane: usize, value: Dd) {
         (self.hi.0[lane], self.lo.0[lane]) = (value.hi, value.lo);
     }
-);
+}
 
 /// Real and imaginary parts apart, so that complex arithmetic needs no shuffles.
 #[derive(Clone, Copy)]
@@ -282,6 +301,11 @@ impl<R: Real> Lanes<Complex<R>> for ComplexVector<R> {
     #[inline(always)]
     fn from_parts(re: R::Lanes, im: R::Lanes) -> Self {
         Self { re, im }
+    }
+
+    #[inline(always)]
+    fn from_reals(_: &[R::Lanes]) -> Option<&[Self]> {
+        None
     }
 
     #[inline(always)]

@@ -15,7 +15,7 @@ pub use dd::Dd;
 pub use function::{Binary, Unary};
 pub(crate) use lanes::each;
 use lanes::{ComplexVector, DdVector};
-pub use lanes::{LANES, Lanes, RealOps, Vector, combine, vectorized};
+pub use lanes::{LANES, Lanes, RealOps, Vector, combine, keep_loop_scalar, vectorized};
 use num_complex::Complex;
 
 /// The widest number type. Constants are computed in it, and rounded once to the working precision.

@@ -1,1 +1,86 @@
+use proptest::prelude::*;
 
+use super::*;
+use crate::testing::seeded;
+
+/// The error of the vectorised function in ulps, against double-double, which is itself tested against mpmath.
+fn ulps(function: Unary, x: f64) -> f64 {
+    let lanes = Vector::splat(x);
+    let (mut sin, mut cos) = (Vector::ZERO, Vector::ZERO);
+    lanes.sin_cos(&mut sin, &mut cos);
+    let value = match function {
+        Unary::Sin => sin,
+        Unary::Cos => cos,
+        _ => lanes.unary(function),
+    };
+    let exact = function.dd(x.into());
+    (Dd::from(value.0[3]) - exact).hi.abs() / (binade(exact.hi) * f64::EPSILON)
+}
+
+#[test]
+fn vectorised_functions_stay_within_about_one_ulp() {
+    seeded(30_000, (-1.0..1.0f64, -12..13i32), |(mantissa, decade)| {
+        let x = mantissa * 10f64.powi(decade);
+        prop_assert!(ulps(Unary::Sin, x) <= 1.0 && ulps(Unary::Cos, x) <= 1.0);
+        prop_assert!(ulps(Unary::Ln, x.abs()) <= 1.0 && ulps(Unary::Ln, 1.0 + mantissa / 2.0) <= 1.0);
+        for x in [mantissa * 3.0, mantissa * 600.0, x.clamp(-1.0, 1.0)] {
+            prop_assert!(ulps(Unary::Exp, x) <= 1.0);
+            prop_assert!(ulps(Unary::Sinh, x) <= 1.3 && ulps(Unary::Cosh, x) <= 1.3);
+        }
+        Ok(())
+    });
+}
+
+#[test]
+fn sine_and_cosine_keep_their_digits_beside_their_zeros() {
+    for k in (1..2000).chain([100_001, 40_000_003, 600_000_001]) {
+        let x = (Dd::PI * (f64::from(k) / 2.0).into()).hi;
+        let (sin, cos) = libm::sincos(x);
+        let (s, c) = f64_functions::sin_cos(x);
+        assert!((s / sin - 1.0).abs() < 3e-16 && (c / cos - 1.0).abs() < 3e-16, "k = {k}");
+    }
+}
+
+#[test]
+fn huge_arguments_match_known_values() {
+    let (mut sin, mut cos) = (Vector::ZERO, Vector::ZERO);
+    Vector::splat(1e22f64).sin_cos(&mut sin, &mut cos);
+    assert_eq!((sin.0[0], cos.0[15]), (-0.852_200_849_767_188_8, 0.523_214_785_395_139));
+}
+
+#[test]
+fn edges_of_the_range_are_kept_in_every_precision() {
+    let (infinity, tiny) = (f64::INFINITY, f64::from_bits(1));
+    let cases = [
+        (Unary::Exp, 710.0, infinity),
+        (Unary::Exp, -infinity, 0.0),
+        (Unary::Exp, -745.0, tiny),
+        (Unary::Cosh, -800.0, infinity),
+        (Unary::Sinh, -800.0, -infinity),
+        (Unary::Tanh, 800.0, 1.0),
+        (Unary::Ln, 0.0, -infinity),
+        (Unary::Sqrt, 0.0, 0.0),
+        (Unary::Erf, -infinity, -1.0),
+    ];
+    for (function, x, expected) in cases {
+        assert_eq!(Vector::splat(x).unary(function).0[0], expected, "{function:?}");
+        assert_eq!(function.dd(x.into()), expected.into(), "{function:?}");
+    }
+    assert!(Vector::splat(f64::NAN).unary(Unary::Exp).0[0].is_nan() && Unary::Ln.dd((-1.0).into()).hi.is_nan());
+    assert_eq!(Dd::ONE / (Dd::ONE + infinity.into()), Dd::ZERO);
+}
+
+#[test]
+fn complex_division_does_not_overflow() {
+    let quotient = Complex::new(3e300, 4e300).over(Complex::new(0.0, 1e300));
+    assert!((quotient - Complex::new(4.0, -3.0)).size() < 1e-14);
+}
+
+#[test]
+fn decimals_keep_thirty_digits_both_ways() {
+    assert_eq!(Dd::PI.to_decimal(), "3.141592653589793238462643383280e0");
+    assert_eq!((-Dd::ONE.divided(3000.0)).to_decimal(), "-3.333333333333333333333333333333e-4");
+    assert_eq!(Dd::from_decimal("0.1"), Some(Dd { hi: 0.1, lo: -5.551_115_123_125_783e-18 }));
+    let pi = Dd::from_decimal("314.159265358979323846264338327950288419716939937510e-2").unwrap();
+    assert!((pi - Dd::PI).hi.abs() < 1e-31);
+}

@@ -2,6 +2,8 @@
 //!
 //! Blocks stream in from left to right, and only the upper factor is kept.
 
+#![expect(clippy::range_plus_one, reason = "loops over inclusive ranges are not unrolled")]
+
 use crate::control::Control;
 use crate::error::Result;
 use crate::scalar::{LANES, Lanes, Scalar, vectorized};
@@ -14,8 +16,8 @@ pub struct Banded<T> {
     stride: usize,
     /// The rows still to be eliminated, over the columns of two blocks and the right-hand side.
     front: Vec<T>,
-    /// The finished rows, divided by their pivots: what stands right of the diagonal.
-    upper: Vec<T>,
+    /// The finished rows, divided by their pivots: what stands right of the diagonal. One part for each push.
+    upper: Vec<Vec<T>>,
     values: Vec<T>,
 }
 
@@ -31,16 +33,15 @@ impl<T: Scalar> Banded<T> {
         for row in 0..stride {
             front[row * (2 * stride + 3)] = T::of(1.0);
         }
-        let upper = Vec::with_capacity((blocks + 1) * upper_size(stride));
-        Self { stride, front, upper, values: Vec::with_capacity((blocks + 3) * stride + 1) }
+        Self { stride, front, upper: Vec::new(), values: Vec::with_capacity((blocks + 3) * stride + 1) }
     }
 
     /// Takes `count` blocks, held in batches, each with its load as one more column.
     pub fn push(&mut self, batches: &[T::Lanes], count: usize) {
-        let (first_upper, first_value) = (self.upper.len(), self.values.len());
-        self.upper.resize(first_upper + count * upper_size(self.stride), T::ZERO);
-        self.values.resize(first_value + count * self.stride, T::ZERO);
-        let (upper, values, front) = (&mut self.upper[first_upper..], &mut self.values[first_value..], &mut self.front);
+        let first = self.values.len();
+        self.values.resize(first + count * self.stride, T::ZERO);
+        let upper = self.upper.push_mut(vec![T::ZERO; count * upper_size(self.stride)]);
+        let (values, front) = (&mut self.values[first..], &mut self.front);
         // With a constant stride and a local front, the loops unroll and the front stays in registers.
         macro_rules! unrolled {
             ($stride:literal) => {{
@@ -60,29 +61,32 @@ impl<T: Scalar> Banded<T> {
         );
     }
 
-    /// Substitutes back, and returns all the unknowns.
-    pub fn finish(mut self, control: &Control) -> Result<Vec<T>> {
+    /// Substitutes back, and returns all the unknowns, after those of the identity block; and the spent factor.
+    pub fn finish(mut self, control: &Control) -> Result<(Vec<T>, Vec<Vec<T>>)> {
         let stride = self.stride;
         self.push(&vec![Lanes::splat(T::ZERO); (stride + 1) * (stride + 2)], 1);
         let Self { front, upper, mut values, .. } = self;
-        let blocks = values.len() / stride;
+        let mut end = values.len();
         values.push(front[2 * stride + 1].over(front[0]));
-        values.resize(values.len() + stride, T::ZERO);
-        for first in (1..blocks).step_by(1 << 16).rev() {
+        values.resize(end + stride + 1, T::ZERO);
+        for upper in upper.iter().rev() {
             control.check()?;
-            let blocks = first..blocks.min(first + (1 << 16));
+            end -= upper.len() / upper_size(stride) * stride;
             vectorized(
                 #[inline(always)]
                 || match stride {
-                    1 => substitute(1, &upper, &mut values, blocks),
-                    2 => substitute(2, &upper, &mut values, blocks),
-                    _ => substitute(stride, &upper, &mut values, blocks),
+                    1 => substitute(1, upper, &mut values[end..]),
+                    2 => substitute(2, upper, &mut values[end..]),
+                    _ => substitute(stride, upper, &mut values[end..]),
                 },
             );
         }
-        values.truncate(blocks * stride + 1);
-        values.drain(..stride);
-        if values.iter().all(|value| value.size().is_finite()) { Ok(values) } else { Err(super::singular()) }
+        // What is not finite anywhere reaches the first block on the way back, even through a factor of zero.
+        if values[stride..2 * stride].iter().all(|value| value.size().is_finite()) {
+            Ok((values, upper))
+        } else {
+            Err(super::singular())
+        }
     }
 }
 
@@ -93,13 +97,13 @@ fn eliminate<T: Scalar>(stride: usize, front: &mut [T], batches: &[T::Lanes], up
     for (cell, (upper, values)) in outputs.enumerate() {
         let (block, lane) = (&batches[cell / LANES * block_size..][..block_size], cell % LANES);
         // The block's first row completes the front's last.
-        for j in 0..=stride + 1 {
+        for j in 0..stride + 2 {
             let entry = &mut front[stride * width + stride + j];
             *entry = if j == 0 || j == stride + 1 { *entry + block[j].get(lane) } else { block[j].get(lane) };
         }
         let mut written = 0;
         for k in 0..stride {
-            for i in k + 1..=stride {
+            for i in k + 1..stride + 1 {
                 if front[i * width + k].size() > PIVOT_THRESHOLD * front[k * width + k].size() {
                     for j in k..width {
                         front.swap(k * width + j, i * width + j);
@@ -110,7 +114,7 @@ fn eliminate<T: Scalar>(stride: usize, front: &mut [T], batches: &[T::Lanes], up
             let inverse = T::of(1.0).over(pivot);
             for j in k + 1..width {
                 let entry = if T::COMPLEX { front[k * width + j] * inverse } else { front[k * width + j].over(pivot) };
-                for i in k + 1..=stride {
+                for i in k + 1..stride + 1 {
                     front[i * width + j] = (-front[i * width + k]).fma(entry, front[i * width + j]);
                 }
                 if j == load {
@@ -122,8 +126,8 @@ fn eliminate<T: Scalar>(stride: usize, front: &mut [T], batches: &[T::Lanes], up
             }
         }
         // The row that is left becomes the first, above the block's other rows.
-        for i in 0..=stride {
-            for j in 0..=stride + 1 {
+        for i in 0..stride + 1 {
+            for j in 0..stride + 2 {
                 let entry =
                     if i == 0 { front[stride * width + stride + j] } else { block[i * (stride + 2) + j].get(lane) };
                 front[i * width + if j <= stride { j } else { load }] = entry;
@@ -136,16 +140,21 @@ fn eliminate<T: Scalar>(stride: usize, front: &mut [T], batches: &[T::Lanes], up
 }
 
 #[inline(always)]
-fn substitute<T: Scalar>(stride: usize, upper: &[T], values: &mut [T], blocks: std::ops::Range<usize>) {
-    for block in blocks.rev() {
-        let upper = &upper[block * upper_size(stride)..][..upper_size(stride)];
-        let values = &mut values[block * stride..][..=2 * stride];
-        let mut unread = upper.len();
+fn substitute<T: Scalar>(stride: usize, upper: &[T], values: &mut [T]) {
+    // The unknown that was found last is kept at hand, since the next one waits for it.
+    let mut latest = values[upper.len() / upper_size(stride) * stride];
+    for (block, upper) in upper.chunks_exact(upper_size(stride)).enumerate().rev() {
+        let values = &mut values[block * stride..][..2 * stride + 1];
+        let mut unread = upper_size(stride);
         for k in (0..stride).rev() {
-            for j in (k + 1..=2 * stride).rev() {
+            let mut value = values[k];
+            for j in (k + 2..2 * stride + 1).rev() {
                 unread -= 1;
-                values[k] = (-upper[unread]).fma(values[j], values[k]);
+                value = (-upper[unread]).fma(values[j], value);
             }
+            unread -= 1;
+            latest = (-upper[unread]).fma(latest, value);
+            values[k] = latest;
         }
     }
 }

@@ -52,7 +52,8 @@ pub fn iterate<F: ComplexField>(
     let size = load.nrows();
     let (operator, identity) = (Operator { product, size, control }, IdentityPrecond { dim: size });
     let params = CgParams {
-        initial_guess: InitialGuessStatus::Zero,
+        // Told that the guess is zero, faer 0.24 leaves the first residual unset.
+        initial_guess: InitialGuessStatus::MaybeNonZero,
         rel_tolerance: from_f64(tolerance),
         max_iters: cap,
         ..CgParams::default()

@@ -84,10 +84,13 @@ fn solve_by<T: Scalar>(plan: &Plan, system: &System<'_, T>, loads: Option<&Loads
         banded.push(&blocks, count);
         interiors.push((mesh.batches_of(interiors.len()).start, interior));
     })?;
-    let values = banded.finish(&system.machine.control)?;
-    system.solution(interiors, |(first, interior), batch, unknowns| {
+    let (values, spent) = banded.finish(&system.machine.control)?;
+    // Fresh pages cost a quarter of the whole solve. So the spent factor is not freed at once, which would return it to
+    // the system, but chunk by chunk as the solution needs the room.
+    system.solution(interiors.into_iter().zip(spent).collect(), |((first, interior), _), batch, unknowns| {
         let size = plan.pivots * (kept + 1);
-        let values = &values[batch * LANES * (kept - 1)..][..=mesh.filled(batch) * (kept - 1)];
+        // The values start with those of the banded solver's own first block.
+        let values = &values[(batch * LANES + 1) * (kept - 1)..][..=mesh.filled(batch) * (kept - 1)];
         recover(plan, values, &interior[(batch - first) * size..][..size], unknowns);
     })
 }
@@ -114,8 +117,7 @@ fn condense<T: Scalar>(
                 for i in k + 1..size {
                     let multiplier = -(*cells.at(rows[i], columns[k]) * inverse);
                     if (rows[i] ^ rows[k]) & (kinds - 1) == 0 {
-                        let size = multiplier.size();
-                        largest = each!(f64, |l| if size.0[l] > largest.0[l] { size.0[l] } else { largest.0[l] });
+                        largest = largest.max(&multiplier.size());
                     }
                     for j in k + 1..=size {
                         *cells.at(rows[i], column(j)) =
@@ -159,9 +161,12 @@ fn recover<T: Scalar>(plan: &Plan, values: &[T], interior: &[T::Lanes], unknowns
         #[inline(always)]
         || {
             for (j, &unknown) in kept.iter().enumerate() {
-                unknowns[unknown] = match (values.get(j..j + LANES), stride) {
-                    (Some(values), 1) if values.len() == LANES => each!(T, |l| values[l]),
-                    _ => each!(T, |l| values[(l * stride + j).min(values.len() - 1)]),
+                let from = &values[j..];
+                unknowns[unknown] = match (stride, from.first_chunk::<LANES>(), from.first_chunk::<{ 2 * LANES - 1 }>())
+                {
+                    (1, Some(full), _) => each!(T, |l| full[l]),
+                    (2, _, Some(full)) => each!(T, |l| full[2 * l]),
+                    _ => each!(T, |l| from[(l * stride).min(from.len() - 1)]),
                 };
             }
             for (&unknown, row) in eliminated.iter().rev().zip(interior.chunks_exact(stride + 2)) {

@@ -13,7 +13,7 @@ use num_complex::Complex;
 use crate::control::Control;
 use crate::error::{Error, ErrorKind, Result};
 use crate::fem::{Solution, System};
-use crate::scalar::{Dd, LANES, Lanes, Ring, Scalar, each};
+use crate::scalar::{Dd, LANES, Lanes, Scalar, each};
 
 /// A number type that faer has a counterpart of.
 pub trait FaerScalar: Scalar {

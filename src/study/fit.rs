@@ -48,6 +48,13 @@ pub fn is_steady(orders: &[Option<f64>]) -> bool {
     matches!(orders, [.., Some(a), Some(b), Some(c)] if *c > 0.05 && (a - b).abs().max((b - c).abs()) <= 0.02 + 0.01 * c)
 }
 
+/// The last order, if it is steady below the expected one and is not creeping up to it.
+pub fn reduced(orders: &[Option<f64>], expected: f64) -> Option<f64> {
+    let [.., Some(first), _, Some(last)] = *orders else { return None };
+    let gap = expected - last;
+    (is_steady(orders) && gap > 0.08 && last - first < 0.15 * gap).then_some(last)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -131,6 +131,9 @@ impl Curve<'_> {
                 (survey.sees_data(self.series, measurement.cells), survey.resolves(self.series, measurement.cells));
             let converges = as_expected(row) && (resolves || sees && as_expected(row - 1))
                 || resolves && is_steady(&orders[..=row]);
+            // An order that wavers on its way to the expected one does not end the phase.
+            let wavers = phases.last() == Some(&Phase::Truncation)
+                && orders[row].is_some_and(|order| (0.75..1.25).contains(&(order / self.expected_order())));
             let is_round_off = match (self.parts(row), trend) {
                 (Some((truncation, round_off)), _) => {
                     round_off >= truncation || error >= 1.5 * truncation || self.is_exact(row)
@@ -147,7 +150,7 @@ impl Curve<'_> {
             let phase = match () {
                 () if measurement.iteration_dominates[self.variable as usize] => Phase::Iteration,
                 () if is_round_off && sees => Phase::RoundOff,
-                () if converges || follows_trend => Phase::Truncation,
+                () if converges || wavers || follows_trend => Phase::Truncation,
                 () => Phase::PreAsymptotic,
             };
             if converges && (phase == Phase::Truncation || self.parts(row).is_some()) {

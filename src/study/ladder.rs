@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::fit::{is_near, is_steady, order};
+use super::fit::{order, reduced};
 use super::floor::{Curve, Floor, Phase};
 use super::remarks::{self, Remarks};
 use super::rung::{Climber, Measurement};
@@ -173,6 +173,7 @@ impl Ladder {
                         Solver::Compensated => {
                             "its refinement does not converge, since the direct solver has no correct digit left".into()
                         }
+                        _ if iterations.count < study.options.max_iterations => "CG broke down in round-off".into(),
                         _ => format!(
                             "CG stopped short of its tolerance after {} iterations (--max-iterations)",
                             count(iterations.count as u64)
@@ -289,15 +290,9 @@ impl Ladder {
         }
         for curve in curves {
             let (orders, phases) = (curve.orders(), curve.phases());
-            let steady =
-                (0..=last).rfind(|&row| phases[row] == Phase::Truncation).filter(|&row| is_steady(&orders[..=row]));
-            let is_reduced = |&order: &f64| order < curve.expected_order() && !is_near(order, curve.expected_order());
-            notes.extend(
-                steady
-                    .and_then(|row| orders[row])
-                    .filter(is_reduced)
-                    .map(|order| study.reduced_order(curve.variable, order)),
-            );
+            let converging = (0..=last).rfind(|&row| phases[row] == Phase::Truncation);
+            let order = converging.and_then(|row| reduced(&orders[..=row], curve.expected_order()));
+            notes.extend(order.map(|order| study.reduced_order(curve.variable, order)));
             if (self.hidden..=last).any(|row| !curve.error(row).is_finite()) {
                 notes.push(format!(
                     "the error of {} is not finite on some meshes, which are left blank",

@@ -6,6 +6,7 @@ mod diagnosis;
 mod fit;
 mod floor;
 mod ladder;
+mod luck;
 mod measured;
 mod normalization;
 mod paper_model;

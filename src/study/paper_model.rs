@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::Study;
-use super::fit::{Line, is_steady};
+use super::fit::{Line, reduced};
 use super::floor::Curve;
 use super::prediction::{Prediction, Status};
 use super::rung::Measurement;
@@ -62,7 +62,9 @@ impl Study {
             Some(order) if order >= c_r(&self.options, series.degree) * curve.expected_order() => {
                 Some(predicted(Status::Predicted, curve.expected_order()))
             }
-            Some(order) if is_steady(&orders) && self.survey.resolves(series, cells) => {
+            Some(order)
+                if reduced(&orders, curve.expected_order()).is_some() && self.survey.resolves(series, cells) =>
+            {
                 Some(predicted(Status::ReducedOrder, order))
             }
             _ if sees && last > 0 && (error <= round_off.at(dofs as f64) || is_noise) => {

@@ -2,8 +2,9 @@
 
 use super::app::App;
 use super::schedule::Goal;
+use crate::fem::Series;
 use crate::study::{Status, sentences};
-use crate::text::{capitalized, count, number};
+use crate::text::{capitalized, count, number, rough_count};
 
 impl App {
     /// The answer to the screen's question, or else why there is none.
@@ -49,11 +50,7 @@ impl App {
                 )
             }
             Some((e_min, n_opt)) => {
-                let dofs = if n_opt < 1e9 {
-                    count(number(n_opt, 2).parse().unwrap_or(n_opt) as u64)
-                } else {
-                    number(n_opt, 1)
-                };
+                let dofs = rough_count(n_opt);
                 format!(
                     "{series} should get {name} down to {}, near {dofs} DoFs{}.",
                     number(e_min, 2),
@@ -71,6 +68,16 @@ impl App {
         let predicted = track.prediction(self.options.model, self.variable).into_iter().flat_map(|p| &p.remarks);
         let observed = track.refinement.iter().flat_map(|refinement| &refinement.remarks);
         general.chain(sentences(predicted.chain(observed))).collect()
+    }
+
+    /// A narrow table has no room for the two parts of an error.
+    pub fn parts_in_words(&self, series: Series, level: u32) -> Option<String> {
+        let entry = self.run.track(series).all_rows().iter().find(|row| row.level == level)?.entry(self.variable)?;
+        let (truncation, round_off) = (number(entry.truncation?, 3), number(entry.round_off?, 3));
+        Some(format!(
+            "At level {level}, {} has truncation error {truncation} and round-off {round_off}.",
+            self.variable.label()
+        ))
     }
 
     pub fn advice(&self) -> Option<String> {

@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::app::{App, Effect};
+use super::app::{App, Effect, Notice};
 use super::figures::Figure;
 use super::worker::{Answer, Reply, Request, Task};
 use crate::error::ErrorKind;
@@ -249,6 +249,9 @@ impl App {
                     Goal::Steps(steps) if series == self.series && !was_opening => Goal::Steps(steps.saturating_sub(1)),
                     goal => goal,
                 };
+                if let Task::Split(_, level) = task {
+                    self.notice = self.parts_in_words(series, level).map(|text| Notice { text, is_error: false });
+                }
             }
             (Task::Step(series), Err(why)) => run.tracks.entry(series).or_default().failure = Some(why),
             (Task::Predict(series, model), Ok(Answer::Predictions(predictions))) => {

@@ -1,1 +1,240 @@
+use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
+use proptest::prelude::*;
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+use ratatui::style::{Color, Modifier};
 
+use super::app::{App, Effect, Mode};
+use super::keys::Key;
+use super::worker::{Desk, Reply, Task, guarded};
+use super::*;
+use crate::testing::seeded;
+
+/// The dashboard without a terminal or threads: each key is followed by all the work that it calls for.
+struct Harness {
+    app: App,
+    desk: Desk,
+    effects: Vec<Effect>,
+}
+
+impl Harness {
+    fn new(preset: &str, change: impl FnOnce(&mut Options)) -> Self {
+        let problem = Problem::preset(preset).unwrap();
+        let mut options = problem.options();
+        change(&mut options);
+        let mut harness =
+            Self { app: App::new(problem, &options, Dots::Braille), desk: Desk::default(), effects: Vec::new() };
+        harness.work(usize::MAX);
+        harness
+    }
+
+    fn work(&mut self, most: usize) {
+        for _ in 0..most {
+            let Some(Effect::Start(request)) = self.app.schedule() else { break };
+            self.app.receive(Reply { took: Duration::ZERO, ..self.desk.answer(&request) });
+        }
+        // Times differ from run to run.
+        let refinements = self.app.run.tracks.values_mut().filter_map(|track| track.refinement.as_mut());
+        refinements.flat_map(|refinement| &mut refinement.rows).for_each(|row| row.seconds = 2e-5);
+    }
+
+    fn keys(&mut self, keys: &str) -> &mut Self {
+        for c in keys.chars() {
+            self.effects.extend(self.app.update(Event::Key(key(c))));
+            self.work(usize::MAX);
+        }
+        self
+    }
+
+    fn buffer(&self, width: u16, height: u16) -> Buffer {
+        let mut buffer = Buffer::empty(Rect::new(0, 0, width, height));
+        view::draw(&self.app, &mut buffer);
+        buffer
+    }
+
+    fn screen(&self, width: u16, height: u16) -> String {
+        let buffer = self.buffer(width, height);
+        let line = |row: &[ratatui::buffer::Cell]| {
+            row.iter().map(ratatui::buffer::Cell::symbol).collect::<String>().trim_end().to_owned()
+        };
+        buffer.content.chunks(width.into()).map(line).collect::<Vec<_>>().join("\n")
+    }
+
+    #[track_caller]
+    fn shows(&self, text: &str) {
+        assert!(self.screen(160, 50).contains(text), "no `{text}` in\n{}", self.screen(160, 50));
+    }
+
+    fn copied(&mut self) -> String {
+        let Some(Effect::Copy(text)) = self.effects.pop() else { panic!("nothing was copied") };
+        text
+    }
+}
+
+fn key(c: char) -> KeyEvent {
+    match c {
+        '\r' => KeyCode::Enter.into(),
+        '\t' => KeyCode::Tab.into(),
+        '\u{1b}' => KeyCode::Esc.into(),
+        '↓' => KeyCode::Down.into(),
+        '→' => KeyCode::Right.into(),
+        '\u{1}'..='\u{1a}' => KeyEvent::new(KeyCode::Char((c as u8 + b'`').into()), KeyModifiers::CONTROL),
+        _ => KeyCode::Char(c).into(),
+    }
+}
+
+fn poisson() -> Harness {
+    Harness::new("poisson", |_| {})
+}
+
+#[test]
+fn snapshots() {
+    let mut harness = poisson();
+    insta::assert_snapshot!("opening_80x24", harness.screen(80, 24));
+    insta::assert_snapshot!("floor_80x24", harness.keys("r").screen(80, 24));
+    insta::assert_snapshot!("floor_120x36", harness.screen(120, 36));
+    insta::assert_snapshot!("one_pane_60x18", harness.screen(60, 18));
+    insta::assert_snapshot!("help_80x24", harness.keys("?").screen(80, 24));
+    insta::assert_snapshot!("mistake_80x24", harness.keys("\u{1b}e1 + 1/2x").screen(80, 24));
+}
+
+#[test]
+fn stepping_leaves_the_axes_still_and_goes_back() {
+    let mut harness = poisson();
+    let axes = |harness: &Harness| harness.app.chart().map(|chart| (chart.x.ends(), chart.y.ends())).unwrap();
+    let before = axes(&harness);
+    assert_eq!(axes(harness.keys("nnnnnnnn")), before);
+    harness.shows("◀ floor");
+    assert_eq!(harness.keys("NNN").app.track().rows().len(), 9);
+    assert_eq!(harness.keys("n").app.track().rows().len(), 10);
+}
+
+#[test]
+fn a_mistake_is_underlined_while_the_results_stay() {
+    let mut harness = poisson();
+    harness.keys("e1 + sinn(x)\r").shows("did you mean `sin`?");
+    harness.shows("3.81e-06");
+    let buffer = harness.buffer(80, 24);
+    let underlined = buffer.content.iter().filter(|cell| cell.modifier.contains(Modifier::UNDERLINED));
+    assert_eq!(underlined.map(ratatui::buffer::Cell::symbol).collect::<String>(), "sinn");
+    harness.keys("\u{1b}e\u{12}").shows("1 + sinn(x)");
+}
+
+#[test]
+fn a_reply_to_an_earlier_problem_is_dropped() {
+    let mut harness = poisson();
+    harness.app.update(Event::Key(key('n')));
+    let Some(Effect::Start(request)) = harness.app.schedule() else { panic!() };
+    "e2\r".chars().for_each(|c| drop(harness.app.update(Event::Key(key(c)))));
+    assert!(matches!(harness.app.schedule(), Some(Effect::Cancel)));
+    harness.app.receive(harness.desk.answer(&request));
+    assert!(harness.app.track().rows().is_empty());
+    harness.work(usize::MAX);
+    harness.shows("does not satisfy the equation");
+}
+
+#[test]
+fn presses_during_a_slow_step_are_forgotten() {
+    let mut harness = poisson();
+    (0..500).for_each(|_| drop(harness.app.update(Event::Key(key('n')))));
+    let Some(Effect::Start(request)) = harness.app.schedule() else { panic!() };
+    harness.app.receive(Reply { took: Duration::from_secs(1), ..harness.desk.answer(&request) });
+    assert!(harness.app.schedule().is_none());
+}
+
+#[test]
+fn a_panic_in_the_worker_becomes_a_message() {
+    let mut harness = poisson();
+    harness.keys("e2\r");
+    let reply = Reply {
+        run: harness.app.run.id,
+        task: Task::Step(harness.app.series),
+        answer: guarded(|| panic!("index 7")),
+        took: Duration::ZERO,
+    };
+    harness.app.receive(reply);
+    harness.shows("failed on a bug (index 7)");
+    assert!(harness.app.has_unsaved_edits());
+}
+
+#[test]
+fn pins_are_labelled_by_what_differs_and_exported() {
+    let mut harness = Harness::new("case1", |_| {});
+    harness.keys("rc]rce0\rr");
+    assert_eq!(harness.app.pin_labels(), ["P2, c = 1", "P3, c = 1", "P3, c = 10"]);
+    for file in ["a.svg", "a.csv", "a.tex", "a.MD"] {
+        assert!(harness.app.export(file.as_ref()).unwrap().contains("P2, c = 1"), "{file}");
+    }
+    assert!(harness.app.export("a.png".as_ref()).unwrap_err().contains(".svg"));
+    assert_eq!(harness.keys("C").app.pin_labels(), ["observed"]);
+}
+
+#[test]
+fn settings_restart_the_study_and_refuse_bad_values() {
+    let mut harness = poisson();
+    harness.keys("t↓↓↓1e-9x\r").shows("not a number");
+    harness.keys("\u{15}1e-9\r↓↓↓↓↓→→→\u{1b}");
+    assert_eq!((harness.app.options.tolerance, harness.app.series.method), (Some(1e-9), crate::Method::Mixed));
+    harness.shows("schur-cg");
+}
+
+#[test]
+fn running_all_fills_the_table_and_every_chart_has_curves() {
+    let mut harness = Harness::new("helmholtz", |options| options.degrees = vec![4, 5]);
+    assert!(!harness.keys("a").screen(160, 50).contains("not run"));
+    for curves in [2, 4, 6, 2, 1] {
+        assert_eq!(harness.keys("g").app.chart().unwrap().legend().count(), curves, "{:?}", harness.app.figure);
+    }
+}
+
+#[test]
+fn the_copied_command_is_quoted_for_the_shell() {
+    let mut harness = Harness::new("case1", |options| options.solver = crate::Solver::Compensated);
+    assert_eq!(
+        harness.keys("e*2\rY").copied(),
+        "errfloor refine case1 --set 'c=1*2' --method standard --degree 2 --variable u --solver compensated --levels 1..4"
+    );
+    let command = harness.keys("e↓↓↓↓↓↓↓↓↓↓↓\u{15}$(rm x) `y` 'z'\rY").copied();
+    let words = shlex::split(&command).unwrap();
+    assert_eq!(Problem::from_ron(&words[2]).unwrap().name(), "$(rm x) `y` 'z'");
+    assert!(harness.keys("y").copied().contains("DoFs"));
+}
+
+#[test]
+fn ascii_and_no_color_hold_for_the_whole_screen() {
+    let mut harness = poisson();
+    (harness.app.dots, harness.app.has_color) = (Dots::Ascii, false);
+    for keys in ["r", "g", "?", "\u{1b}t", "\u{1b}e×²"] {
+        let buffer = harness.keys(keys).buffer(120, 36);
+        assert!(buffer.content.iter().all(|cell| cell.symbol().is_ascii() && cell.fg == Color::Reset), "{keys}");
+    }
+}
+
+#[test]
+fn no_key_is_bound_twice_and_the_manual_has_them_all() {
+    let keys: Vec<Key> = KEYS.iter().flat_map(|binding| binding.keys).map(|(key, _)| *key).collect();
+    assert!(keys.iter().enumerate().all(|(n, key)| !keys[..n].contains(key)));
+    let manual = include_str!("../../docs/dashboard.md");
+    assert!(KEYS.iter().all(|binding| manual.contains(&format!("| `{}` | {} |", binding.label, binding.help))));
+}
+
+#[test]
+fn random_keys_at_random_sizes_never_panic() {
+    let keys: Vec<char> =
+        "nNramv[]dgGcCweostxyYzhjkl?q\r\r\t\u{1b}\u{1b}↓↓→\u{15}\u{12}\u{3}19x(=,é界".chars().collect();
+    let event = prop_oneof![20 => prop::sample::select(keys).prop_map(|c| Event::Key(key(c))), 1 => any::<String>().prop_map(Event::Paste)];
+    let size = prop_oneof![(0..6u16, 0..6u16), (0..100u16, 0..30u16), (80..260u16, 24..70u16)];
+    let presets = prop::sample::select(vec!["poisson", "validation", "case5", "tide"]);
+    seeded(40, (presets, prop::collection::vec((event, size, 0..4usize), 120)), |(preset, steps)| {
+        let mut harness = Harness::new(preset, |options| (options.max_dofs, options.degrees) = (1000, vec![1, 2]));
+        for (event, (width, height), work) in steps {
+            harness.app.update(event);
+            harness.work(work);
+            let mut buffer = Buffer::empty(Rect::new(0, 0, width, height));
+            let cursor = view::draw(&harness.app, &mut buffer);
+            prop_assert!(cursor.is_none() || !matches!(harness.app.mode, Mode::Normal));
+            prop_assert!(!buffer.content.iter().any(|cell| cell.symbol().contains(char::is_control)));
+        }
+        Ok(())
+    });
+}

@@ -70,7 +70,7 @@ fn panes(app: &App, screen: Rect, body: Rect) -> Vec<(Pane, Rect)> {
         (problem::height(app) + 2).min(if is_editing { body.height.saturating_sub(4) } else { body.height / 2 });
     let [problem, refinements] =
         Layout::vertical([Constraint::Length(problem_height), Constraint::Fill(1)]).areas(left);
-    let comparison_height = (app.listed_series().len().max(10) as u16 + 3).min(body.height * 2 / 5);
+    let comparison_height = (app.listed_series().len().max(10) as u16 + 3).min((body.height * 2 + 2) / 5);
     let [chart, comparison] =
         Layout::vertical([Constraint::Fill(1), Constraint::Length(comparison_height)]).areas(right);
     Pane::ALL.into_iter().zip([problem, refinements, chart, comparison]).collect()

@@ -127,7 +127,8 @@ fn stroke(chart: &Chart, curve: &Curve, dots: Dots, plot: Rect, buffer: &mut Buf
     let style = theme::curve(curve.color);
     for (_, (x, y)) in path.into_iter().enumerate().filter(|(n, _)| n % period < on) {
         let Some(cell) = buffer.cell_mut((plot.x + (x / across) as u16, plot.y + (y / down) as u16)) else { continue };
-        let old = cell.symbol().chars().next().unwrap_or(' ');
+        // A cell has one colour, so it shows the dots of one curve.
+        let old = cell.symbol().chars().next().filter(|_| Some(cell.fg) == style.fg).unwrap_or(' ');
         let new = match (dots, curve.stroke) {
             (Dots::Braille, _) => {
                 let bit = [[0x01, 0x02, 0x04, 0x40], [0x08, 0x10, 0x20, 0x80]][x % 2][y % 4];

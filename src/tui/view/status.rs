@@ -8,7 +8,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::{is_small, lines, theme};
 use crate::problem::{Precision, SETTINGS, Solver};
-use crate::text::{capitalized, printable, wrap};
+use crate::text::{capitalized, duration, printable, wrap};
 use crate::tui::app::{App, Mode};
 use crate::tui::dialogs::Purpose;
 use crate::tui::keys::KEYS;
@@ -30,7 +30,9 @@ pub fn header(app: &App, area: Rect, buffer: &mut Buffer) {
     let (activity, share) = &app.progress;
     let state = match app.goal {
         Goal::Stopped => "stopped".into(),
-        _ if !app.is_busy() => "idle".into(),
+        _ if !app.is_busy() => {
+            app.selected_row().map_or("idle".into(), |row| format!("idle · {}", duration(row.seconds)))
+        }
         _ => {
             let (short, room) =
                 (format!("solving {:2.0}%", 100.0 * share), usize::from(area.width).saturating_sub(title.width() + 3));
