@@ -72,8 +72,7 @@ impl Machine {
         items: impl IntoIterator<Item = I>,
         work: impl Fn(I) -> Result<O> + Sync,
     ) -> Result<Vec<O>> {
-        let slots: Vec<Mutex<(Option<I>, Option<Result<O>>)>> =
-            items.into_iter().map(|item| Mutex::new((Some(item), None))).collect();
+        let slots: Vec<Mutex<(Option<I>, _)>> = items.into_iter().map(|item| Mutex::new((Some(item), None))).collect();
         self.run(slots.len(), &|index| {
             let mut slot = lock(&slots[index]);
             slot.1 = slot.0.take().map(|item| self.control.check().and_then(|()| work(item)));

@@ -56,25 +56,31 @@ fn every_order_in_the_papers_table_is_observed() {
 
 #[test]
 fn orders_hold_up_to_degree_twenty_in_double_double() {
-    let problem = Problem::from_ron("(d: \"2 + x\", b: 1, r: -1, exact: \"sin(25x)\", right: \"u' + u\")").unwrap();
-    let study = study(&problem, |o| {
-        (o.precision, o.degrees, o.split) = (Precision::DoubleDouble, (6..=20).collect(), Split::Never)
-    });
-    for series in study.series() {
-        let rate = study.refine(series, Some(3..=4)).unwrap().rows[1].entry(Variable::U).unwrap().rate.unwrap();
-        assert!((rate - order(series, 0)).abs() < 0.5, "{series}: {rate}");
+    let problem =
+        Problem::from_ron("(parameters: {k: 1}, d: \"2 + x\", b: 1, r: -1, exact: \"sin(k x)\", right: \"u' + u\")")
+            .unwrap();
+    for degree in 6..=20 {
+        let problem = problem.with_parameter("k", &format!("3.7*{degree}")).unwrap();
+        let study = study(&problem, |o| (o.precision, o.split) = (Precision::DoubleDouble, Split::Never));
+        for series in METHODS.map(|method| Series::new(method, degree)) {
+            let rate = study.refine(series, Some(4..=5)).unwrap().rows[1].entry(Variable::U).unwrap().rate.unwrap();
+            assert!((rate - order(series, 0)).abs() < 0.5, "{series}: {rate}");
+        }
     }
 }
 
 #[test]
 fn round_off_rises_with_slope_two_or_one() {
-    let study = preset("poisson", |_| {});
-    for (series, levels, slope) in
-        [(Series::new(Method::Standard, 2), 12..=17, 2.0), (Series::new(Method::Mixed, 4), 11..=16, 1.0)]
-    {
-        let rows = study.refine(series, Some(levels)).unwrap().rows;
-        let [first, last] = [0, 5].map(|row| rows[row].entry(Variable::U).unwrap().error);
-        assert!(((last / first).log2() / 5.0 - slope).abs() < 0.25, "{series}: {first} to {last}");
+    let study = preset("poisson", |o| o.degrees = vec![3, 4, 5]);
+    for series in study.series().into_iter().chain([Series::new(Method::Standard, 2)]) {
+        let refinement = study.refine(series, Some(1..=17)).unwrap();
+        for variable in VARIABLES.into_iter().take(if series.degree == 2 { 2 } else { 3 }) {
+            let (slope, expected) = (
+                refinement.floor(variable).unwrap().beta_r.unwrap(),
+                if series.method == Method::Standard { 2.0 } else { 1.0 },
+            );
+            assert!((slope - expected).abs() < 0.25, "{series} {variable}: {slope}");
+        }
     }
 }
 

@@ -17,7 +17,7 @@ const CLEAR: &str = "\x15";
 
 fn start(folder: &TempDir, arguments: &[&str]) -> Terminal {
     let mut terminal = Terminal::start(folder.path(), &[], &[&[BINARY], arguments].concat());
-    terminal.sees("Predicted vs observed");
+    terminal.sees("Error curves");
     terminal
 }
 
@@ -25,7 +25,7 @@ fn start(folder: &TempDir, arguments: &[&str]) -> Terminal {
 fn a_whole_visit() {
     let folder = tempdir().unwrap();
     let mut terminal = start(&folder, &[]);
-    terminal.sees("Problem").sees("Refinements").sees("Error curves").sees("poisson · standard P2");
+    terminal.sees("Problem").sees("Refinements").sees("Predicted vs observed").sees("poisson · standard P2");
     terminal.send("odiffu\r").sees("diffusion · standard P2").sees("should get u down to");
     terminal.send("nnn").sees("  7  257");
 
@@ -94,7 +94,7 @@ fn a_shell_suspends_and_resumes_it() {
     terminal.sees("ready>").send(&format!("{BINARY}\n")).sees("Refinements").send("\x1a").sees("Stopped");
     assert!(terminal.is_restored());
     terminal.send("fg\n").sees("Refinements").send("n").sees("4.77e-07").send("q").loses("Refinements");
-    terminal.send("exit $?\n");
+    terminal.wait("the prompt", |terminal| terminal.text().trim_end().ends_with("ready>")).send("exit $?\n");
     assert!(terminal.exit().success());
 }
 

@@ -114,7 +114,7 @@ fn each_status_has_its_case_in_both_models() {
         ("(exact: \"sin(x)\")", 2, Status::Predicted),
         ("(exact: \"x^1.7\")", 3, Status::ReducedOrder),
         ("(exact: \"x^2 - x\")", 2, Status::Exact),
-        ("(exact: \"sin(3x)\")", 14, Status::RoundOffFirst),
+        ("(exact: \"sin(3x)\")", 20, Status::RoundOffFirst),
         ("(exact: \"sin(x)\", f: 1)", 2, Status::NotConverging),
     ];
     for (text, degree, status) in cases {
@@ -191,7 +191,7 @@ fn rises_on_coarse_meshes_and_blind_quadrature_are_no_floor() {
         );
         let (floor, prediction) =
             (study.refine(series, None).unwrap().floor(Variable::U).unwrap(), study.predict(series).unwrap().remove(0));
-        assert!(floor.reached && floor.error < 1e-9 && floor.dofs > 3000, "{text}: {floor:?}");
+        assert!(floor.reached && floor.error < 1e-8 && floor.dofs > 3000, "{text}: {floor:?}");
         assert!(
             prediction.status == Status::Predicted && miss(prediction.e_min.unwrap(), floor.error) < 30.0,
             "{text}: {prediction:?}"

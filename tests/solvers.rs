@@ -55,7 +55,7 @@ fn iterative_solvers_agree_with_the_direct_one_and_count_their_steps() {
             (mixed(2), Solver::SchurCg, InnerSolver::Cg),
         ] {
             let iterative = study(&problem, |o| {
-                (o.precision, o.solver, o.inner_solver, o.inner_tolerance) = (precision, solver, inner, 1e-12)
+                (o.precision, o.solver, o.inner_solver, o.inner_tolerance) = (precision, solver, inner, 1e-12);
             });
             let (found, expected) = (errors(&iterative, series, 2), errors(&study(&problem, |_| {}), series, 2));
             assert!(
@@ -137,7 +137,7 @@ fn each_precision_has_its_own_floor() {
         for method in [Method::Standard, Method::Mixed] {
             let floor = |precision, degree| {
                 let study = preset(name, |o| {
-                    (o.precision, o.errors, o.variables) = (precision, Errors::Relative, vec![Variable::U])
+                    (o.precision, o.errors, o.variables) = (precision, Errors::Relative, vec![Variable::U]);
                 });
                 study.refine(Series::new(method, degree), None).unwrap().floor(Variable::U).unwrap()
             };

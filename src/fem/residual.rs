@@ -30,6 +30,9 @@ fn slot(operand: Operand) -> usize {
 /// For one operand: its values `[point][coefficient]`, and its weighted test functions `[function][point]`.
 type Tables<T> = [Vec<<T as Scalar>::Real>; 2];
 
+/// Values for the batches of one chunk.
+type Batches<T> = Vec<<T as Scalar>::Lanes>;
+
 impl<T: Scalar> System<'_, T> {
     pub fn residual(&self, solution: &Solution<T>) -> Result<Loads<T>> {
         let tabulate = |operand: &Operand| {
@@ -40,7 +43,7 @@ impl<T: Scalar> System<'_, T> {
         let tables: Vec<Tables<T>> = OPERANDS.iter().map_while(tabulate).collect();
         let chunks =
             self.machine.map(0..self.mesh.chunks(), |chunk| self.residual_of_chunk(chunk, solution, &tables))?;
-        let (chunks, fluxes): (Vec<Vec<T::Lanes>>, Vec<Vec<T::Lanes>>) = chunks.into_iter().unzip();
+        let (chunks, fluxes): (Vec<Batches<T>>, Vec<Batches<T>>) = chunks.into_iter().unzip();
         let last = self.series.stride();
         let mut loads: Loads<T> = Field { width: last + 1, chunks };
 
@@ -81,7 +84,7 @@ impl<T: Scalar> System<'_, T> {
         chunk: usize,
         solution: &Solution<T>,
         tables: &[Tables<T>],
-    ) -> Result<(Vec<T::Lanes>, Vec<T::Lanes>)> {
+    ) -> Result<(Batches<T>, Batches<T>)> {
         let (points, size, batches) = (self.points.len(), self.series.stride() + 1, self.mesh.batches_of(chunk));
         let mut data = Evaluator::new(&self.data, points);
         let mut x: Vec<RealLanes<T>> = vec![Ring::ZERO; points];

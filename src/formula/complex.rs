@@ -50,6 +50,17 @@ impl Graph {
         tests.into_iter().map(Expr::from).collect()
     }
 
+    /// Whether a formula is written as a polynomial in x between its switches.
+    pub fn is_piecewise_polynomial(&self, z: Expr) -> bool {
+        self.reachable([z.re, z.im]).into_iter().all(|id| match self.node(id) {
+            Node::Unary(function, _) => function == Unary::Neg,
+            Node::Binary(Binary::Div, _, divisor) => self.value(divisor).is_some(),
+            Node::Binary(Binary::Pow, _, power) => self.value(power).is_some_and(|n| n.is_integer() && n.hi > 0.0),
+            Node::Binary(function, ..) => matches!(function, Binary::Add | Binary::Sub | Binary::Mul),
+            Node::Constant(_) | Node::X | Node::Select { .. } => true,
+        })
+    }
+
     pub fn negated(&mut self, z: Expr) -> Expr {
         Expr { re: self.neg(z.re), im: self.neg(z.im) }
     }

@@ -94,7 +94,7 @@ impl Writer<'_> {
         for (name, changed, value) in values {
             match (record.entries.iter().find(|entry| name_of(&entry.key) == name), value) {
                 (Some(entry), Some(value)) if changed || !self.is_ron(entry) => {
-                    self.replace(entry.value.clone(), &value)
+                    self.replace(entry.value.clone(), &value);
                 }
                 (Some(entry), None) if changed => removed.push(entry),
                 (None, Some(value)) => added.push(format!("{name}: {value}")),

@@ -100,7 +100,7 @@ pub fn latex(text: &str) -> String {
     while let Some(c) = rest.chars().next() {
         let symbol = SYMBOLS.iter().find(|(plain, _)| rest.starts_with(plain));
         rest = &rest[symbol.map_or(c.len_utf8(), |(plain, _)| plain.len())..];
-        escaped += &match (symbol, c) {
+        let piece: String = match (symbol, c) {
             (Some((_, set)), _) => (*set).into(),
             (_, '&' | '%' | '$' | '#' | '_' | '{' | '}') => format!("\\{c}"),
             (_, '\\') => "\\textbackslash{}".into(),
@@ -118,6 +118,7 @@ pub fn latex(text: &str) -> String {
             (_, ' '..='~' | 'À'..='ÿ' | 'š' | 'č' | 'ž') if !"ÐÞðþ".contains(c) => c.into(),
             _ => format!("(U+{:04X})", c as u32),
         };
+        escaped += &piece;
     }
     escaped
 }

@@ -1,5 +1,7 @@
 //! The one table model, which every format and the dashboard draw from.
 
+use std::fmt::Display;
+
 use unicode_width::UnicodeWidthStr;
 
 use crate::text::{duration, number, printable, scientific, shortest};
@@ -28,8 +30,8 @@ impl<T: Into<Cell>> From<Option<T>> for Cell {
 }
 
 impl Cell {
-    pub fn text(text: impl ToString) -> Self {
-        Self::Text(text.to_string())
+    pub fn text(text: impl Display) -> Self {
+        Self::Text(format!("{text}"))
     }
 
     /// An error to three digits.

@@ -4,7 +4,7 @@
 
 use std::f64::consts::{FRAC_2_PI, FRAC_PI_2, LN_2, LOG2_E, SQRT_2};
 
-use super::Dd;
+use super::{Dd, Ring};
 
 /// π/2 and ln 2, each as the sum of three doubles.
 pub const HALF_PI: [f64; 3] = [FRAC_PI_2, 6.123_233_995_736_766e-17, -1.497_384_904_859_169_8e-33];
@@ -145,6 +145,15 @@ pub fn cosh(x: f64) -> f64 {
     if z < 1.0 { near } else { far }
 }
 
+/// t / (t + 2) with t = e^(2|x|) - 1, carried in two doubles.
+#[inline(always)]
+pub fn tanh(x: f64) -> f64 {
+    let (k, parts) = exp_parts(2.0 * x.abs().clamp(0.0, 20.0));
+    let [a, b] = powers_of_two(k);
+    let t = Dd::sum(parts.hi * a * b - 1.0, parts.lo * a * b);
+    (t / (t + 2.0.into())).hi.copysign(x)
+}
+
 /// Splits a positive normal number into 2^k m, with m between 1/√2 and √2.
 #[inline(always)]
 pub fn split_exponent(x: f64) -> (f64, f64) {
@@ -166,4 +175,21 @@ pub fn ln(x: f64) -> f64 {
     let whole = Dd::product(k, LN2[0]);
     let head = Dd::sum(whole.hi, f);
     head.hi + (s.mul_add(half_square + series, k.mul_add(LN2[1], whole.lo + head.lo)) - half_square)
+}
+
+/// A positive normal number to a finite power. The logarithm needs some 65 bits, so its series starts in two doubles.
+#[inline(always)]
+pub fn pow(x: f64, y: f64) -> f64 {
+    const TWO_THIRDS: Dd = Dd { hi: 2.0, lo: 0.0 }.divided(3.0);
+    let (k, m) = split_exponent(x);
+    let s = Dd::from(m - 1.0) / Dd::sum(m, 1.0);
+    let z = s * s;
+    let mut tail = 0.0f64;
+    countdown!(12, |j| tail = tail.mul_add(z.hi, 2.0 / (2 * j + 5) as f64));
+    let series = z.fma(z.fma(tail.into(), TWO_THIRDS), 2.0.into());
+    let exponent = s.fma(series, Dd { hi: LN2[0], lo: LN2[1] } * k.into()) * y.into();
+    let (k, parts) = exp_parts(exponent.hi);
+    let [a, b] = powers_of_two(k);
+    let correction = if exponent.hi.abs() < 750.0 { exponent.lo } else { 0.0 };
+    (parts.hi + correction.mul_add(parts.hi + parts.lo, parts.lo)) * a * b
 }

@@ -112,6 +112,7 @@ impl RealOps<f64> for Vector<f64> {
                 Unary::Exp => each!(f64, |l| fast::exp(x[l])),
                 Unary::Sinh => each!(f64, |l| fast::sinh(x[l])),
                 Unary::Cosh => each!(f64, |l| fast::cosh(x[l])),
+                Unary::Tanh => each!(f64, |l| fast::tanh(x[l])),
                 Unary::Ln => {
                     let near = each!(f64, |l| fast::ln(x[l]));
                     each!(f64, |l| if x[l].is_normal() && x[l] > 0.0 { near.0[l] } else { libm::log(x[l]) })
@@ -124,7 +125,17 @@ impl RealOps<f64> for Vector<f64> {
     fn binary(&self, function: Binary, other: &Self) -> Self {
         let (a, b) = (&self.0, &other.0);
         match function {
-            Binary::Pow => each!(f64, |l| libm::pow(a[l], b[l])),
+            Binary::Pow => {
+                let near = vectorized(
+                    #[inline(always)]
+                    || each!(f64, |l| fast::pow(a[l], b[l])),
+                );
+                each!(f64, |l| if a[l].is_normal() && a[l] > 0.0 && b[l].is_finite() {
+                    near.0[l]
+                } else {
+                    libm::pow(a[l], b[l])
+                })
+            }
             Binary::Atan2 => each!(f64, |l| libm::atan2(a[l], b[l])),
             Binary::Binade => each!(f64, |l| binade(a[l].abs().max(b[l].abs()))),
             _ => each!(f64, |l| function.dd(a[l].into(), b[l].into()).hi),

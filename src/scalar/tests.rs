@@ -13,8 +13,11 @@ fn ulps(function: Unary, x: f64) -> f64 {
         Unary::Cos => cos,
         _ => lanes.unary(function),
     };
-    let exact = function.dd(x.into());
-    (Dd::from(value.0[3]) - exact).hi.abs() / (binade(exact.hi) * f64::EPSILON)
+    distance(value.0[3], function.dd(x.into()))
+}
+
+fn distance(value: f64, exact: Dd) -> f64 {
+    if value == exact.hi { 0.0 } else { (Dd::from(value) - exact).hi.abs() / (binade(exact.hi) * f64::EPSILON) }
 }
 
 #[test]
@@ -24,8 +27,12 @@ fn vectorised_functions_stay_within_about_one_ulp() {
         prop_assert!(ulps(Unary::Sin, x) <= 1.0 && ulps(Unary::Cos, x) <= 1.0);
         prop_assert!(ulps(Unary::Ln, x.abs()) <= 1.0 && ulps(Unary::Ln, 1.0 + mantissa / 2.0) <= 1.0);
         for x in [mantissa * 3.0, mantissa * 600.0, x.clamp(-1.0, 1.0)] {
-            prop_assert!(ulps(Unary::Exp, x) <= 1.0);
+            prop_assert!(ulps(Unary::Exp, x) <= 1.0 && ulps(Unary::Tanh, x) <= 1.0);
             prop_assert!(ulps(Unary::Sinh, x) <= 1.3 && ulps(Unary::Cosh, x) <= 1.3);
+        }
+        for (base, power) in [(x.abs(), 20.0 * mantissa), (1.0 + 0.4 * mantissa, 1000.0)] {
+            let exact = Binary::Pow.dd(base.into(), power.into());
+            prop_assert!(distance(Vector::splat(base).binary(Binary::Pow, &Vector::splat(power)).0[3], exact) <= 1.0);
         }
         Ok(())
     });

@@ -148,7 +148,7 @@ fn condense<T: Scalar>(
                     blocks.push(cells.at(row, column(j)).times(unit));
                 }
             }
-            (largest + finite).0.iter().fold(true, |trusted, &multiplier| trusted & (multiplier <= LARGEST_MULTIPLIER))
+            (largest + finite).0.iter().filter(|&&multiplier| multiplier <= LARGEST_MULTIPLIER).count() == LANES
         },
     )
 }

@@ -114,7 +114,10 @@ impl Study {
     fn candidates<'a>(&'a self, group: &'a [Prediction], luck: f64) -> impl Iterator<Item = Choice> + 'a {
         let series = group[0].series;
         let sizes = std::iter::successors(Some(1u64), |&cells| Some(cells + (cells / 50).max(1)));
-        let sizes = sizes.take_while(move |&cells| self.fits(series, cells));
+        // What stopping an iteration costs cannot be predicted, so such a solver is advised only on meshes that are checked.
+        let is_direct = self.affordable(CHECKED_DOFS) == CHECKED_DOFS;
+        let is_checked = move |cells| self.largest_dofs(series, cells) <= self.affordable(CHECKED_DOFS);
+        let sizes = sizes.take_while(move |&cells| self.fits(series, cells) && (is_direct || is_checked(cells)));
         sizes.filter(move |&cells| self.survey.sees_data(series, cells)).map(move |cells| {
             let dofs = self.dofs(series, cells);
             let errors = group.iter().map(|prediction| self.expected_error(prediction, dofs as f64, luck));
@@ -138,7 +141,7 @@ impl Study {
 
     /// Solves a mesh, if that is cheap, and puts its real error in place of the predicted one.
     fn checked(&self, choice: Choice, group: &[Prediction]) -> Result<Choice> {
-        if self.largest_dofs(choice.series, choice.cells) > CHECKED_DOFS.min(self.options.max_dofs) {
+        if self.largest_dofs(choice.series, choice.cells) > self.affordable(CHECKED_DOFS).min(self.options.max_dofs) {
             return Ok(choice);
         }
         let mut orders = [None; 3];
@@ -165,9 +168,11 @@ impl Study {
         let mut trials: Vec<(Choice, &[Prediction])> = Vec::new();
         for group in self.complete(predictions) {
             let meets = |choice: &Choice| choice.error <= MARGIN * tolerance;
-            let small = |choice: &Choice| self.largest_dofs(choice.series, choice.cells) <= CHECKED_DOFS;
-            let hopeful = self.candidates(group, 0.3).filter(meets).take_while(small).step_by(5).take(6);
+            let small =
+                |choice: &Choice| self.largest_dofs(choice.series, choice.cells) <= self.affordable(CHECKED_DOFS);
+            let hopeful = self.candidates(group, 0.3).filter(meets).take_while(small).step_by(5);
             let safe = self.candidates(group, 4.0).find(meets);
+            let hopeful = hopeful.take(if self.options.solver == Solver::Direct { 6 } else { 2 });
             trials.extend(hopeful.chain(safe).map(|choice| (choice, group)));
         }
         trials.sort_by_key(|(choice, _)| choice.dofs);
@@ -229,7 +234,7 @@ impl Study {
         }
         if remedies.is_empty() {
             let all = changed(&|o| {
-                (o.degrees, o.precision, o.solver) = (higher.clone(), crate::Precision::DoubleDouble, Solver::Direct)
+                (o.degrees, o.precision, o.solver) = (higher.clone(), crate::Precision::DoubleDouble, Solver::Direct);
             });
             remedies.extend(self.try_remedy("a higher degree with more precision", all, tolerance)?);
         }
@@ -246,7 +251,7 @@ impl Study {
         };
         Ok(found.map(|choice| {
             let Options { solver, precision, .. } = study.options;
-            let differences = Options { solver, precision, ..self.options.clone() }.changes_from(&self.options);
+            let differences = Options { precision, solver, ..self.options.clone() }.changes_from(&self.options);
             let flags = differences.into_iter().map(|(setting, value)| format!(" --{} {value}", setting.flag));
             let flags = format!(
                 "--method {} --degree {}{}",

@@ -72,6 +72,8 @@ fn finished(mut prediction: Prediction, curve: &Curve<'_>, start: Instant, end: 
         prediction
             .remark("the iteration error dominates on some meshes, and no model of round-off predicts that".into());
     }
-    end.into_iter().for_each(|why| prediction.remark(why));
+    if let Some(why) = end {
+        prediction.remark(why);
+    }
     prediction
 }

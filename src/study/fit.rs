@@ -48,11 +48,18 @@ pub fn is_steady(orders: &[Option<f64>]) -> bool {
     matches!(orders, [.., Some(a), Some(b), Some(c)] if *c > 0.05 && (a - b).abs().max((b - c).abs()) <= 0.02 + 0.01 * c)
 }
 
-/// The last order, if it is steady below the expected one and is not creeping up to it.
+/// The order at which the error was last steady below the expected one, unless it has risen since.
+///
+/// It may sink since: quadrature of a singular f adds an error of a still lower order.
 pub fn reduced(orders: &[Option<f64>], expected: f64) -> Option<f64> {
-    let [.., Some(first), _, Some(last)] = *orders else { return None };
-    let gap = expected - last;
-    (is_steady(orders) && gap > 0.08 && last - first < 0.15 * gap).then_some(last)
+    (3..=orders.len()).rev().find_map(|end| {
+        let [.., Some(first), _, Some(last)] = orders[..end] else { return None };
+        // An order on its way to the expected one closes most of the gap with every level.
+        let gap = expected - last;
+        let stays =
+            orders[end..].iter().all(|later| later.is_some_and(|later| (0.6 * last..last + 0.05).contains(&later)));
+        (is_steady(&orders[..end]) && gap > 0.08 && last - first < 0.15 * gap && stays).then_some(last)
+    })
 }
 
 #[cfg(test)]

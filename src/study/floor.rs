@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::Study;
-use super::fit::{Line, is_near, is_steady, order};
+use super::fit::{Line, is_near, is_steady, order, reduced};
 use super::rung::Measurement;
 use crate::fem::Series;
 use crate::problem::{Precision, Solver, Variable};
@@ -93,7 +93,9 @@ impl Curve<'_> {
     pub fn lies_in_the_space(&self) -> bool {
         let seen =
             (0..self.history.len()).filter(|&row| self.study.survey.sees_data(self.series, self.history[row].cells));
-        seen.take(2).filter(|&row| self.is_exact(row)).count() == 2
+        let equation = self.study.equation();
+        equation.exact.is_none_or(|exact| equation.graph.is_piecewise_polynomial(exact[self.variable as usize]))
+            && seen.take(2).filter(|&row| self.is_exact(row)).count() == 2
             && !(0..self.history.len()).any(|row| {
                 self.parts(row).is_some_and(|(truncation, round_off)| truncation > 1e3 * round_off.max(self.ulp(row)))
             })
@@ -130,7 +132,8 @@ impl Curve<'_> {
             let (sees, resolves) =
                 (survey.sees_data(self.series, measurement.cells), survey.resolves(self.series, measurement.cells));
             let converges = as_expected(row) && (resolves || sees && as_expected(row - 1))
-                || resolves && is_steady(&orders[..=row]);
+                || resolves
+                    && (is_steady(&orders[..=row]) || reduced(&orders[..=row], self.expected_order()).is_some());
             // An order that wavers on its way to the expected one does not end the phase.
             let wavers = phases.last() == Some(&Phase::Truncation)
                 && orders[row].is_some_and(|order| (0.75..1.25).contains(&(order / self.expected_order())));
@@ -187,11 +190,13 @@ impl Curve<'_> {
             && is_noise(end - 1)
             && is_noise(end - 2)
             && (risen(1, 10.0) && risen(2, 2.5) || after >= 3 && risen(1, 3.0) && risen(2, 1.5) || after >= 5);
-        let rising: Vec<(f64, f64)> = (lowest + 1..end)
-            .filter(|&row| phases[row] == Phase::RoundOff && self.error(row) > 0.0)
-            .map(|row| (self.history[row].dofs as f64, self.error(row)))
-            .collect();
-        let line = Line::fit(rising.iter().copied()).filter(|_| rising.len() >= 2);
+        // A few points that wobble give a poor slope, so the last meshes that were split lend theirs.
+        let rising = (lowest + 1..end).filter(|&row| phases[row] == Phase::RoundOff && self.error(row) > 0.0);
+        let rising: Vec<(usize, f64)> = rising.map(|row| (row, self.error(row))).collect();
+        let split = (0..=lowest).rev().filter_map(|row| Some((row, self.parts(row)?.1))).take(3);
+        let points = split.filter(|&(row, error)| error > self.ulp(row)).chain(rising.iter().copied());
+        let line =
+            Line::fit(points.map(|(row, error)| (self.history[row].dofs as f64, error))).filter(|_| rising.len() >= 2);
         Some(Floor {
             error,
             dofs: self.history[lowest].dofs,

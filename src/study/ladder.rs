@@ -98,10 +98,11 @@ impl Study {
     /// # Errors
     /// If not even one level can be solved, or if cancelled. A limit that is met later ends the rows, with a warning.
     pub fn refine(&self, series: Series, levels: Option<RangeInclusive<u32>>) -> Result<Refinement> {
-        let mut ladder = Ladder::new(self, series, levels.as_ref().map_or(1, |levels| *levels.start()))?;
+        let (first, last) = levels.map(RangeInclusive::into_inner).unzip();
+        let mut ladder = Ladder::new(self, series, first.unwrap_or(1))?;
         loop {
             let refinement = ladder.step(self)?;
-            let is_over = levels.as_ref().map_or(refinement.done == [true; 3], |levels| ladder.level > *levels.end());
+            let is_over = last.map_or(refinement.done == [true; 3], |last| ladder.level > last);
             if is_over || refinement.ended {
                 return match ladder.end.or(ladder.singular.pop()) {
                     Some(error) if refinement.rows.is_empty() => {

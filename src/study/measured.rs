@@ -13,7 +13,7 @@ use crate::problem::Precision;
 
 /// Once the order has settled, meshes go up to an eighth of N_opt, but within these bounds.
 const SMALLEST_LIMIT: f64 = 300.0;
-const LARGEST_LIMIT: f64 = 12_500.0;
+const LARGEST_LIMIT: u64 = 12_500;
 /// An order that has not settled is waited for up to this size.
 const PATIENCE: u64 = 200_000;
 /// A layer or wave is waited for up to this size, if that will resolve it.
@@ -44,7 +44,8 @@ fn judge(curve: &Curve<'_>, is_last: bool) -> Option<Prediction> {
         let line =
             curve.parts(last).map(|(error, _)| Line { dofs: curve.history[last].dofs as f64, error, beta: -order });
         let forecast = Forecast::new(curve, line);
-        let limit = (forecast.n_opt().unwrap_or(0.0) / 8.0).clamp(SMALLEST_LIMIT, LARGEST_LIMIT);
+        let limit =
+            (forecast.n_opt().unwrap_or(0.0) / 8.0).clamp(SMALLEST_LIMIT, study.affordable(LARGEST_LIMIT) as f64);
         return (is_last || has_turned || next as f64 > limit).then(|| forecast.prediction(status));
     }
     if has_turned {
@@ -52,7 +53,7 @@ fn judge(curve: &Curve<'_>, is_last: bool) -> Option<Prediction> {
     }
     let resolving = study.largest_dofs(series, study.survey.resolving_cells(series)).saturating_mul(64);
     let patience = if resolving <= PATIENCE_WITH_LAYERS { resolving.max(PATIENCE) } else { PATIENCE };
-    (is_last || next > patience || curve.has_stalled())
+    (is_last || next > study.affordable(patience) || curve.has_stalled())
         .then(|| Prediction::new(series, curve.variable, Status::NotConverging))
 }
 
@@ -71,7 +72,7 @@ fn settled_order(curve: &Curve<'_>, next_dofs: u64) -> Option<(Status, f64)> {
         Some((Status::Predicted, expected))
     } else if resolves && is_steady(&orders) && last > expected {
         Some(status(last))
-    } else if resolves && survey.is_rough && next_dofs as f64 > LARGEST_LIMIT {
+    } else if resolves && survey.is_rough && next_dofs > curve.study.affordable(LARGEST_LIMIT) {
         // A jump between vertices falls differently in each mesh, so only the mean order is steady.
         let points = (rows.saturating_sub(8)..rows)
             .filter_map(|row| Some((curve.history[row].dofs as f64, curve.parts(row)?.0)));

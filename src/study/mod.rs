@@ -34,7 +34,7 @@ use crate::error::{Error, Result};
 use crate::fem::Series;
 use crate::formula::Program;
 use crate::machine::Machine;
-use crate::problem::{Equation, Errors, Method, Options, Problem, Reference, Scaling, Variable};
+use crate::problem::{Equation, Errors, Method, Options, Problem, Reference, Scaling, Solver, Variable};
 use crate::solver;
 
 /// A problem that has been examined, and the options to study it with.
@@ -177,6 +177,11 @@ impl Study {
     /// The DoFs of the largest system that measuring the error on this mesh takes.
     fn largest_dofs(&self, series: Series, cells: u64) -> u64 {
         self.dofs(series, if self.exact.is_some() { cells } else { cells.saturating_mul(2) })
+    }
+
+    /// The size up to which a mesh is solved unasked. CG takes about as many steps as there are DoFs, so far less.
+    fn affordable(&self, dofs: u64) -> u64 {
+        if matches!(self.options.solver, Solver::Cg | Solver::SchurCg) { dofs.isqrt() * 10 } else { dofs }
     }
 
     /// What absolute errors of each variable are divided by. There is none where that would be zero.

@@ -70,7 +70,7 @@ impl Study {
             _ if sees && last > 0 && (error <= round_off.at(dofs as f64) || is_noise) => {
                 Some(self.after_round_off(series, curve.variable, cells)?)
             }
-            _ if is_last || curve.has_stalled() || dofs > 1 << 22 => Some(with(Status::NotConverging)),
+            _ if is_last || curve.has_stalled() || dofs > self.affordable(1 << 22) => Some(with(Status::NotConverging)),
             _ => None,
         })
     }

@@ -142,7 +142,7 @@ impl Study {
             match (prediction.status, prediction.truncation) {
                 (Status::Exact, _) => prediction.remark(remarks::exact(&exact)),
                 (Status::ReducedOrder, Some(line)) => {
-                    prediction.remark(self.reduced_order(prediction.variable, -line.beta))
+                    prediction.remark(self.reduced_order(prediction.variable, -line.beta));
                 }
                 _ => {}
             }

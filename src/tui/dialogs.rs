@@ -114,7 +114,7 @@ impl App {
         match question.subject {
             Subject::Unsaved(effect) if said('y') => return Some(Effect::File(FileEffect::Discard(Box::new(effect)))),
             Subject::Unsaved(effect) if said('s') && question.editor.is_none() => {
-                self.mode = Mode::Prompt(Prompt::save(self, Some(effect)))
+                self.mode = Mode::Prompt(Prompt::save(self, Some(effect)));
             }
             Subject::Replace(prompt) if said('y') => {
                 return Some(Effect::File(FileEffect::Write { prompt, may_replace: true }));

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::app::{App, Effect, Pane};
 use super::figures::Figure;
-use crate::problem::{Document, Options};
+use crate::problem::{Document, Draft, Options};
 use crate::report::{Cell, Chart, Format, Marker, Report, Table, charts, ladder_table};
 use crate::text::{list, printable};
 
@@ -107,20 +107,13 @@ impl App {
             }
         }
         settable.study = draft.study.clone();
-        match name.filter(|name| settable == *draft && self.recovered.is_none() && *name == printable(name)) {
-            Some(name) => format!("errfloor {command} {}{}", quoted(&name), assignments.concat()),
-            None => {
-                let written = crate::problem::Draft {
-                    study: document.draft.study.clone(),
-                    name: self.problem.name().into(),
-                    ..draft.clone()
-                };
-                format!(
-                    "printf %s {} | errfloor {command} -",
-                    quoted(&Document::one_line(&written).unwrap_or_default())
-                )
-            }
+        if let Some(name) =
+            name.filter(|name| settable == *draft && self.recovered.is_none() && *name == printable(name))
+        {
+            return format!("errfloor {command} {}{}", quoted(&name), assignments.concat());
         }
+        let written = Draft { study: document.draft.study.clone(), name: self.problem.name().into(), ..draft.clone() };
+        format!("printf %s {} | errfloor {command} -", quoted(&Document::one_line(&written).unwrap_or_default()))
     }
 
     pub fn command_line(&self) -> String {

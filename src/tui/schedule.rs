@@ -259,7 +259,7 @@ impl App {
             }
             (Task::Predict(series, _), Err(why)) => run.tracks.entry(series).or_default().doubts.push(why),
             (Task::Verify(series), Ok(Answer::Observed(observed))) => {
-                run.tracks.entry(series).or_default().observed = observed
+                run.tracks.entry(series).or_default().observed = observed;
             }
             (_, Ok(Answer::Profile(profile))) => run.profile = Some((task, Ok(profile))),
             (Task::Sample(..), Err(why)) => run.profile = Some((task, Err(why))),

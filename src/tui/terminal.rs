@@ -24,6 +24,8 @@ const LARGEST: (u16, u16) = (1000, 500);
 
 static IS_OPEN: AtomicBool = AtomicBool::new(false);
 
+type Listener = Box<dyn FnOnce(&Sender<Event>) + Send>;
+
 pub enum Signal {
     Suspend,
     Continue,
@@ -53,7 +55,7 @@ pub fn listen(events: &Sender<Event>) -> io::Result<()> {
             report(panic);
         }
     }));
-    let spawn = |listener: Box<dyn FnOnce(&Sender<Event>) + Send>| {
+    let spawn = |listener: Listener| {
         let events = events.clone();
         thread::Builder::new().spawn(move || {
             listener(&events);

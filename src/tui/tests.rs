@@ -171,7 +171,7 @@ fn pins_are_labelled_by_what_differs_and_exported() {
 
 #[test]
 fn settings_restart_the_study_and_refuse_bad_values() {
-    let mut harness = poisson();
+    let mut harness = Harness::new("poisson", |options| options.max_dofs = 2000);
     harness.keys("t↓↓↓1e-9x\r").shows("not a number");
     harness.keys("\u{15}1e-9\r↓↓↓↓↓→→→\u{1b}");
     assert_eq!((harness.app.options.tolerance, harness.app.series.method), (Some(1e-9), crate::Method::Mixed));

@@ -3,7 +3,7 @@
 Usage: python3 functions.py > functions.csv
 """
 
-import mpmath as mp  # type: ignore[import-untyped]
+import mpmath as mp
 
 mp.mp.dps = 60
 

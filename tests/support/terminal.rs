@@ -63,7 +63,7 @@ impl Terminal {
 
     /// Reads what arrives within a moment. False if nothing did.
     fn pump(&mut self, milliseconds: i64) -> bool {
-        let (mut buffer, timeout) = ([0; 1 << 16], Timespec { tv_sec: 0, tv_nsec: milliseconds * 1_000_000 });
+        let (mut buffer, timeout) = ([0; 8192], Timespec { tv_sec: 0, tv_nsec: milliseconds * 1_000_000 });
         let is_ready = self
             .master
             .as_ref()

@@ -25,9 +25,10 @@ pub fn check(problem: &Problem, grid: &Grid, control: &Control) -> Result<Vec<St
     for k in [0, 1, 2, 4, 5, 6, 3].into_iter().filter(|&k| k < grid.values.len()) {
         let bad: Vec<usize> = (0..grid.x.len()).filter(|&n| !grid.values[k][n].size().is_finite()).collect();
         if let Some(&middle) = bad.get(bad.len() / 2) {
-            let hint = match grid.values[k][middle].size().is_nan() && !equation.graph.complex {
-                true => "; look for a root or logarithm of a negative number, or an overflow",
-                false => "; look for an overflow or a division by zero",
+            let hint = if grid.values[k][middle].size().is_nan() && !equation.graph.complex {
+                "; look for a root or logarithm of a negative number, or an overflow"
+            } else {
+                "; look for an overflow or a division by zero"
             };
             let message = format!("{} is not finite at x = {}{hint}", NAMES[k], place(equation, grid.x[middle], 4));
             return Err(problem.error_in(source(k), message));

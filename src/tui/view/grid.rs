@@ -42,8 +42,8 @@ fn fitted(table: &Table, width: usize) -> Vec<String> {
     let highest = table.columns.iter().map(|column| column.rank).max().unwrap_or(0);
     let mut text = Vec::new();
     for rank in (0..=highest).rev() {
-        let forms: [(fn(&Cell) -> String, &str); 3] = [(Cell::shown, "  "), (Cell::shown, " "), (compact, " ")];
-        for (show, gap) in forms.into_iter().take(if rank <= 2 { 3 } else { 2 }) {
+        let forms = [(Cell::shown as fn(&Cell) -> String, "  "), (Cell::shown, " "), (compact, " ")];
+        for (show, gap) in forms.into_iter().take(1 + usize::from(rank <= 6) + usize::from(rank <= 2)) {
             text = table
                 .keeping(|_, column| column.rank <= rank)
                 .aligned(show)
