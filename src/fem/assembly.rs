@@ -48,16 +48,32 @@ pub(super) enum Coefficient<T: Scalar> {
     Varying(usize),
 }
 
-/// The matrices of a batch of cells, each with its load as one more column.
+/// The matrices of a batch of cells, each with its load as one more column, stored in the order that a solver asks for.
 pub struct Cells<T: Scalar> {
     pub size: usize,
+    /// Row after row.
     pub entries: Vec<T::Lanes>,
+    /// Where each unknown's row starts, and where its column stands in a row.
+    rows: Vec<usize>,
+    columns: Vec<usize>,
 }
 
 impl<T: Scalar> Cells<T> {
+    /// The unknowns in the order of the rows, and in that of the columns.
+    pub fn ordered(rows: &[usize], columns: &[usize]) -> Self {
+        let size = rows.len();
+        let place = |order: &[usize], unknown: usize| order.iter().position(|&other| other == unknown).unwrap_or(size);
+        Self {
+            size,
+            entries: vec![Ring::ZERO; size * (size + 1)],
+            rows: (0..size).map(|unknown| place(rows, unknown) * (size + 1)).collect(),
+            columns: (0..=size).map(|unknown| place(columns, unknown)).collect(),
+        }
+    }
+
     #[inline(always)]
     pub fn at(&mut self, row: usize, column: usize) -> &mut T::Lanes {
-        &mut self.entries[row * (self.size + 1) + column]
+        &mut self.entries[self.rows[row] + self.columns[column]]
     }
 
     fn update(&mut self, row: usize, column: usize, lane: usize, change: impl FnOnce(T) -> T) -> T {
@@ -149,10 +165,9 @@ impl<'a, T: Scalar> System<'a, T> {
         &self,
         chunk: usize,
         loads: Option<&Loads<T>>,
+        mut cells: Cells<T>,
         mut visit: impl FnMut(usize, &mut Cells<T>) -> Result<()>,
     ) -> Result<()> {
-        let size = self.series.stride() + 1;
-        let mut cells = Cells { size, entries: vec![Ring::ZERO; size * (size + 1)] };
         let mut data = Evaluator::new(if loads.is_some() { &self.coefficients } else { &self.data }, self.points.len());
         let mut x: Vec<RealLanes<T>> = vec![Ring::ZERO; self.points.len()];
         let mut sums = vec![Ring::ZERO; (self.series.degree + 1).pow(2)];
@@ -230,10 +245,10 @@ impl<'a, T: Scalar> System<'a, T> {
             vectorized(
                 #[inline(always)]
                 || {
-                    for row in cells.entries.chunks_mut(size + 1) {
-                        row[size] = row[size].times(inverse);
+                    for row in 0..size {
+                        *cells.at(row, size) = cells.at(row, size).times(inverse);
                         for column in (1..size).step_by(2).filter(|_| first != second) {
-                            row[column] = row[column].times(ratio);
+                            *cells.at(row, column) = cells.at(row, column).times(ratio);
                         }
                     }
                 },

@@ -8,7 +8,9 @@ use crate::error::Result;
 use crate::formula::{Evaluator, Program};
 use crate::machine::Machine;
 use crate::problem::{Choice, Variable};
-use crate::scalar::{Exact, LANES, Lanes, RealLanes, Ring, Scalar, Vector, combine, each, vectorized};
+use crate::scalar::{
+    Exact, LANES, Lanes, RealLanes, Ring, Scalar, Vector, combine, each, keep_loop_scalar, vectorized,
+};
 
 #[derive(Clone, Copy)]
 pub enum Against<'a, T: Scalar> {
@@ -31,7 +33,7 @@ struct Plan<T: Scalar> {
 #[derive(Clone, Copy, Default)]
 struct Integrals {
     squares: [f64; 3],
-    /// Of the difference in u itself.
+    /// Of the difference in u itself, if an offset for it is given.
     plain: Exact,
 }
 
@@ -43,7 +45,7 @@ impl<T: Scalar> Solution<T> {
         up_to_constant: bool,
         machine: &Machine,
     ) -> Result<[Option<f64>; 3]> {
-        let offset = if up_to_constant { self.mean(against, machine)? } else { T::ZERO };
+        let offset = up_to_constant.then(|| self.mean(against, machine)).transpose()?;
         let mut norms = self.integrate(against, offset, 1.0, machine)?.squares.map(f64::sqrt);
         // Squares of very small or very large errors leave the range of doubles; a second pass shifts them back.
         for (unit, lost) in [(2f64.powi(600), 0.0..1e-140), (2f64.powi(-600), 1e150..f64::INFINITY)] {
@@ -62,10 +64,10 @@ impl<T: Scalar> Solution<T> {
 
     /// The mean of u less the reference.
     pub fn mean(&self, against: Against<'_, T>, machine: &Machine) -> Result<T> {
-        Ok(T::round(self.integrate(against, T::ZERO, 1.0, machine)?.plain / self.mesh.length()))
+        Ok(T::round(self.integrate(against, Some(T::ZERO), 1.0, machine)?.plain / self.mesh.length()))
     }
 
-    fn integrate(&self, against: Against<'_, T>, offset: T, unit: f64, machine: &Machine) -> Result<Integrals> {
+    fn integrate(&self, against: Against<'_, T>, offset: Option<T>, unit: f64, machine: &Machine) -> Result<Integrals> {
         let plan = |&variable: &Variable| {
             self.series().order(variable)?;
             let (_, operand, sign) = self.source(variable);
@@ -87,7 +89,7 @@ impl<T: Scalar> Solution<T> {
         chunk: usize,
         plans: &[Plan<T>],
         against: Against<'_, T>,
-        (offset, unit): (T, f64),
+        (offset, unit): (Option<T>, f64),
         machine: &Machine,
     ) -> Result<Integrals> {
         let rule = &self.element.error_rule;
@@ -98,6 +100,8 @@ impl<T: Scalar> Solution<T> {
             if let Against::Exact(program) = against { Some(Evaluator::<T>::new(program, points.len())) } else { None };
         let mut x: Vec<RealLanes<T>> = vec![Ring::ZERO; points.len()];
         let [mut values, mut others, mut halves] = [(); 3].map(|()| vec![T::Lanes::ZERO; points.len()]);
+        let steps: Vec<(&Plan<T>, usize)> =
+            plans.iter().flat_map(|plan| parts.clone().map(move |part| (plan, part))).collect();
         let (mut squares, mut plain) = ([Vector::<f64>::ZERO; 3], T::Lanes::ZERO);
         for batch in self.mesh.batches_of(chunk) {
             machine.control.check()?;
@@ -109,35 +113,34 @@ impl<T: Scalar> Solution<T> {
             for lane in self.mesh.filled(batch)..LANES {
                 geometry.powers[0].set(lane, Ring::ZERO);
             }
-            for (plan, part) in plans.iter().flat_map(|plan| parts.clone().map(move |part| (plan, part))) {
-                let k = plan.variable as usize;
+            for &(plan, part) in &steps {
+                let (k, h, factor) = (plan.variable as usize, &geometry.powers[0], &geometry.powers[1 + plan.order]);
                 combine::<T>(&plan.tables[part], self.source(plan.variable).0.batch(batch), &mut values);
                 if let Against::Finer(finer) = against {
                     let field = finer.source(plan.variable).0;
                     let halves = &mut halves[..field.width];
                     gather_halves(field, [2 * batch, (2 * batch + 1).min(finer.mesh.batches() - 1)], part - 1, halves);
                     combine::<T>(&plan.tables[0], halves, &mut others);
+                    scale::<T>(&mut others, factor, 1 << plan.order);
                 }
-                let [h, factor] = [0, 1 + plan.order].map(|power| &geometry.powers[power]);
                 vectorized(
                     #[inline(always)]
                     || {
-                        let finer_factor = *factor * Lanes::splat(T::Real::of(f64::from(1 << plan.order)));
+                        let reference = exact.as_ref().map_or(&others[..], |exact| exact.output(k));
+                        let offset = if k == 0 { offset } else { None };
                         let (mut sum_of_squares, mut sum) = (Vector::ZERO, T::Lanes::ZERO);
-                        for (q, &weight) in weights.iter().enumerate() {
-                            let reference = match &exact {
-                                Some(exact) => exact.output(k)[q],
-                                None => others[q].times(finer_factor),
-                            };
-                            let mut difference = values[q].times_plus(*factor, -reference);
-                            if k == 0 {
+                        for ((value, reference), &weight) in values.iter().zip(reference).zip(&weights) {
+                            let mut difference = value.times_plus(*factor, -*reference);
+                            if let Some(offset) = offset {
                                 difference = difference - Lanes::splat(offset);
                                 sum = difference.times_plus(Lanes::splat(weight), sum);
                             }
                             sum_of_squares = difference.square(unit).fma(Vector::splat(weight.size()), sum_of_squares);
                         }
                         squares[k] = sum_of_squares.fma(h.leading(), squares[k]);
-                        plain = sum.times_plus(*h, plain);
+                        if offset.is_some() {
+                            plain = sum.times_plus(*h, plain);
+                        }
                     },
                 );
             }
@@ -148,6 +151,20 @@ impl<T: Scalar> Solution<T> {
             plain: (0..LANES).map(|l| plain.get(l).exact()).sum(),
         })
     }
+}
+
+/// Multiplies by `factor` and by a power of two.
+fn scale<T: Scalar>(values: &mut [T::Lanes], factor: &RealLanes<T>, power: u8) {
+    vectorized(
+        #[inline(always)]
+        || {
+            let factor = *factor * Lanes::splat(T::Real::of(power.into()));
+            for value in values {
+                *value = value.times(factor);
+                keep_loop_scalar();
+            }
+        },
+    );
 }
 
 /// The coefficients of the left (0) or right (1) halves of a batch of cells, from the two batches that refine it.

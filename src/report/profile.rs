@@ -47,7 +47,8 @@ pub fn solve(name: &str, study: &Study, profile: &Profile) -> Report {
         "estimated from a finer mesh"
     };
     let point = |point: &Point| {
-        let mut fields = Vec::from_iter(by_variable(|variable| point.value(variable).map(|z| json!([z.re, z.im]))));
+        let mut fields: Vec<(String, Value)> =
+            by_variable(|variable| point.value(variable).map(|z| json!([z.re, z.im]))).collect();
         if options.precision == Precision::DoubleDouble {
             let texts =
                 by_variable(|variable| point.values[variable as usize].map(|z| json!([digits(z.re), digits(z.im)])));

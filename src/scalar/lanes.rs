@@ -75,21 +75,38 @@ pub(crate) use each;
 
 /// `out[i] = Σ_j table[i][j] inputs[j]`: the product behind quadrature and interpolation.
 pub fn combine<T: Scalar>(table: &[T::Real], inputs: &[T::Lanes], out: &mut [T::Lanes]) {
+    // With their number known, the inputs stay in registers. Those of double-double would not fit.
+    macro_rules! unrolled {
+        ($($n:literal)*) => {
+            match inputs.len() {
+                $($n if size_of::<T::Real>() <= size_of::<f64>() => {
+                    let mut held = [T::Lanes::ZERO; $n];
+                    held.copy_from_slice(inputs);
+                    multiply::<T>(table, &held, out);
+                })*
+                _ => multiply::<T>(table, inputs, out),
+            }
+        };
+    }
     vectorized(
         #[inline(always)]
-        || {
-            let mut rest = table;
-            for out in out {
-                let row;
-                (row, rest) = rest.split_at(inputs.len());
-                let mut sum = T::Lanes::ZERO;
-                for (&weight, input) in row.iter().zip(inputs) {
-                    sum = input.times_plus(Lanes::splat(weight), sum);
-                }
-                *out = sum;
-            }
-        },
+        || unrolled!(1 2 3 4 5 6 7),
     );
+}
+
+#[inline(always)]
+fn multiply<T: Scalar>(table: &[T::Real], inputs: &[T::Lanes], out: &mut [T::Lanes]) {
+    let mut rest = table;
+    for out in out {
+        let row;
+        (row, rest) = rest.split_at(inputs.len());
+        let mut sum = inputs[0].times(Lanes::splat(row[0]));
+        for j in 1..inputs.len() {
+            sum = inputs[j].times_plus(Lanes::splat(row[j]), sum);
+        }
+        *out = sum;
+        keep_loop_scalar();
+    }
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -4,7 +4,7 @@ use super::banded::{Banded, upper_size};
 use crate::error::{ErrorKind, Result};
 use crate::fem::{Cells, Loads, Series, Solution, System};
 use crate::problem::Method;
-use crate::scalar::{LANES, Lanes, Ring, Scalar, Vector, binade, each, vectorized};
+use crate::scalar::{LANES, Lanes, Ring, Scalar, Vector, binade, each, keep_loop_scalar, vectorized};
 
 /// Condensation cannot pivot, because all lanes take the same steps. Past this multiplier it gives up.
 const LARGEST_MULTIPLIER: f64 = 32.0;
@@ -72,7 +72,7 @@ fn solve_by<T: Scalar>(plan: &Plan, system: &System<'_, T>, loads: Option<&Loads
         let (batches, mut count) = (mesh.batches_of(chunk).len(), 0);
         let mut blocks = Vec::with_capacity(batches * kept * (kept + 1));
         let mut interiors = Vec::with_capacity(batches * plan.pivots * (kept + 1));
-        system.assemble(chunk, loads, |batch, cells| {
+        system.assemble(chunk, loads, Cells::ordered(&plan.rows, &plan.columns), |batch, cells| {
             count += mesh.filled(batch);
             condense(plan, length, cells, &mut blocks, &mut interiors).then_some(()).ok_or_else(super::singular)
         })?;
@@ -104,53 +104,63 @@ fn condense<T: Scalar>(
     blocks: &mut Vec<T::Lanes>,
     interiors: &mut Vec<T::Lanes>,
 ) -> bool {
-    let (size, Plan { rows, columns, pivots, kinds }) = (cells.size, plan);
-    let column = |j: usize| if j < size { columns[j] } else { size };
+    let (width, &Plan { ref rows, pivots, kinds, .. }) = (cells.size + 1, plan);
+    let entries = &mut cells.entries[..];
     vectorized(
         #[inline(always)]
         || {
-            // Zero times a multiplier that is not finite is NaN, which then fails the comparison as well.
+            // Zero times an inverse that is not finite is NaN, which then fails the comparison as well.
             let (mut largest, mut finite) = (Vector::<f64>::ZERO, Vector::<f64>::ZERO);
-            for k in 0..*pivots {
-                let inverse = T::Lanes::splat(T::of(1.0)).over(*cells.at(rows[k], columns[k]));
-                finite = inverse.size().fma(Vector::ZERO, finite);
-                for i in k + 1..size {
-                    let multiplier = -(*cells.at(rows[i], columns[k]) * inverse);
-                    if (rows[i] ^ rows[k]) & (kinds - 1) == 0 {
+            for k in 0..pivots {
+                let (pivot_row, mut later_rows) = entries[k * width..].split_at_mut(width);
+                let inverse = T::Lanes::splat(T::of(1.0)).over(pivot_row[k]);
+                (pivot_row[k], finite) = (inverse, inverse.size().fma(Vector::ZERO, finite));
+                for &unknown in &rows[k + 1..] {
+                    let row;
+                    (row, later_rows) = later_rows.split_at_mut(width);
+                    let multiplier = row[k] * inverse;
+                    if (unknown ^ rows[k]) & (kinds - 1) == 0 {
                         largest = largest.max(&multiplier.size());
                     }
-                    for j in k + 1..=size {
-                        *cells.at(rows[i], column(j)) =
-                            multiplier.fma(*cells.at(rows[k], column(j)), *cells.at(rows[i], column(j)));
-                    }
-                }
-                *cells.at(rows[k], columns[k]) = inverse;
-            }
-            for k in (0..*pivots).rev() {
-                for j in *pivots..=size {
-                    let mut sum = *cells.at(rows[k], column(j));
-                    for later in k + 1..*pivots {
-                        sum = (-*cells.at(rows[k], columns[later])).fma(*cells.at(rows[later], column(j)), sum);
-                    }
-                    let value = sum * *cells.at(rows[k], columns[k]);
-                    *cells.at(rows[k], column(j)) = value;
-                    interiors.push(value);
+                    subtract::<T>(&mut row[k + 1..], &multiplier, &pivot_row[k + 1..]);
                 }
             }
-            for &row in &rows[*pivots..] {
+            for k in (0..pivots).rev() {
+                let (row, later_rows) = entries[k * width..].split_at_mut(width);
+                let (triangle, kept) = row.split_at_mut(pivots);
+                for (n, factor) in triangle[k + 1..].iter().enumerate() {
+                    subtract::<T>(kept, factor, &later_rows[n * width + pivots..]);
+                }
+                for value in kept {
+                    *value = *value * triangle[k];
+                    interiors.push(*value);
+                }
+            }
+            for i in pivots..rows.len() {
+                let kept = &entries[i * width..][pivots..width];
+                if rows[i] & (kinds - 1) == 0 {
+                    blocks.extend_from_slice(kept);
+                    continue;
+                }
                 // A balance row carries the units of d. Rid of them, it competes fairly for the banded pivots.
-                let mut unit = Lanes::splat(T::Real::of(1.0));
-                if row & (kinds - 1) == 1 {
-                    let reach = cells.at(row, 0).size() + cells.at(row, size - 1).size();
-                    unit = each!(T::Real, |l| T::Real::of(binade(4.0 * length / reach.0[l])));
-                }
-                for j in *pivots..=size {
-                    blocks.push(cells.at(row, column(j)).times(unit));
+                let reach = kept[0].size() + kept[kept.len() - 2].size();
+                let unit = each!(T::Real, |l| T::Real::of(binade(4.0 * length / reach.0[l])));
+                for value in kept {
+                    blocks.push(value.times(unit));
                 }
             }
             (largest + finite).0.iter().filter(|&&multiplier| multiplier <= LARGEST_MULTIPLIER).count() == LANES
         },
     )
+}
+
+#[inline(always)]
+fn subtract<T: Scalar>(row: &mut [T::Lanes], factor: &T::Lanes, other: &[T::Lanes]) {
+    let factor = -*factor;
+    for (entry, other) in row.iter_mut().zip(other) {
+        *entry = factor.fma(*other, *entry);
+        keep_loop_scalar();
+    }
 }
 
 /// All the unknowns of a batch, from the kept ones along its cells.

@@ -12,7 +12,7 @@ use num_complex::Complex;
 
 use crate::control::Control;
 use crate::error::{Error, ErrorKind, Result};
-use crate::fem::{Solution, System};
+use crate::fem::{Cells, Solution, System};
 use crate::scalar::{Dd, LANES, Lanes, Scalar, each};
 
 /// A number type that faer has a counterpart of.
@@ -66,8 +66,9 @@ impl<T: FaerScalar> Assembled<T> {
         let (mesh, stride) = (&system.mesh, system.series.stride());
         let mut entries = Vec::with_capacity(mesh.cells() * (stride + 1).pow(2));
         let mut load = vec![T::ZERO; mesh.cells() * stride + 1];
+        let order: Vec<usize> = (0..=stride).collect();
         for chunk in 0..mesh.chunks() {
-            system.assemble(chunk, None, |batch, cells| {
+            system.assemble(chunk, None, Cells::ordered(&order, &order), |batch, cells| {
                 for (lane, i) in (0..mesh.filled(batch)).flat_map(|lane| (0..=stride).map(move |i| (lane, i))) {
                     let first = (batch * LANES + lane) * stride;
                     let row = (0..=stride).map(|j| (first + i, first + j, cells.at(i, j).get(lane)));
