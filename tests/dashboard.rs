@@ -73,7 +73,7 @@ fn any_size_will_do() {
     }
     terminal.resize(60, 18).sees("Tab pane").sees("Refinements").loses("Error curves");
     terminal.send("\t").sees("Error curves");
-    terminal.resize(220, 60).sees("Problem").sees("truncation  round-off").send("q");
+    terminal.resize(220, 60).sees("Problem").sees("cells").send("q");
     assert!(terminal.exit().success());
 }
 

@@ -59,13 +59,15 @@ pub struct OneSeries<'a> {
 pub fn one_series(title: String, label: &str, series: OneSeries<'_>) -> Chart {
     let OneSeries { label: own, rows, variable, prediction, pins, tolerance } = series;
     let minimum = prediction.and_then(|prediction| prediction.n_opt.zip(prediction.e_min));
-    let mut frame = Vec::new();
+    // The round-off on the first mesh is about the lowest there will be.
+    let round_off = points(rows, variable, |entry| entry.round_off);
+    let mut frame = Vec::from_iter(round_off.iter().copied().find(|point| point.1 > 0.0));
     if let Some((n_opt, e_min)) = minimum {
         let rise = prediction.and_then(|prediction| prediction.round_off).map_or(e_min, |line| line.at(16.0 * n_opt));
         frame.extend([(n_opt, e_min / 30.0), (16.0 * n_opt, rise)]);
     }
     let mut curves = vec![
-        Curve::new("round-off", points(rows, variable, |entry| entry.round_off), Stroke::None, Marker::Cross, 2),
+        Curve::new("round-off", round_off, Stroke::None, Marker::Cross, 2),
         // Before the floor, the truncation error is the observed curve itself.
         Curve::new(
             "truncation",

@@ -188,6 +188,7 @@ impl Ladder {
             Err(error) if error.kind() == ErrorKind::Singular && self.missed() < MAX_SINGULAR => {
                 self.singular.push(because(&error, "had to be skipped"));
             }
+            Err(error) if error.kind() == ErrorKind::Limit => self.end = Some(because(&error, "is declined")),
             Err(error) => self.end = Some(because(&error, "could not be solved")),
         }
         self.level += 1;

@@ -10,16 +10,14 @@ use super::{first_shown, lines, scroll_marks, theme};
 use crate::report::{Cell, Table};
 use crate::text::number;
 
-/// Shorter words for a narrow pane.
-const SHORT: [(&str, &str); 7] = [
-    ("standard", "std"),
-    ("mixed", "mix"),
-    ("level", "lvl"),
-    ("pre-asymptotic", "pre-asym."),
-    ("truncation", "trunc."),
-    ("measured", "meas."),
-    ("unreached", "unmet"),
-];
+/// Shorter words for a narrow pane, and then for a narrower one.
+const SHORT: [(&str, &str); 2] = [("level", "lvl"), ("pre-asymptotic", "pre-asym.")];
+const SHORTER: [(&str, &str); 5] =
+    [("standard", "std"), ("mixed", "mix"), ("truncation", "trunc."), ("measured", "meas."), ("unreached", "unmet")];
+
+fn shortened(text: String, words: &[(&str, &str)]) -> String {
+    words.iter().fold(text, |text, (long, short)| text.replace(long, short))
+}
 
 fn compact(cell: &Cell) -> String {
     let count = |n: f64| match n {
@@ -31,8 +29,7 @@ fn compact(cell: &Cell) -> String {
     match cell {
         Cell::Count(n) => count(*n as f64),
         Cell::Estimate(n) => count(*n),
-        Cell::Text(_) => SHORT.iter().fold(cell.shown(), |text, (long, short)| text.replace(long, short)),
-        _ => cell.shown(),
+        _ => shortened(cell.shown(), &SHORT),
     }
 }
 
@@ -42,8 +39,14 @@ fn fitted(table: &Table, width: usize) -> Vec<String> {
     let highest = table.columns.iter().map(|column| column.rank).max().unwrap_or(0);
     let mut text = Vec::new();
     for rank in (0..=highest).rev() {
-        let forms = [(Cell::shown as fn(&Cell) -> String, "  "), (Cell::shown, " "), (compact, " ")];
-        for (show, gap) in forms.into_iter().take(1 + usize::from(rank <= 6) + usize::from(rank <= 2)) {
+        let forms = [
+            (Cell::shown as fn(&Cell) -> String, "  ", u8::MAX),
+            (Cell::shown, " ", 6),
+            (compact, " ", 6),
+            (|cell| shortened(compact(cell), &SHORTER), " ", 2),
+        ];
+        // Only the columns that matter most are worth a cramped table.
+        for (show, gap, _) in forms.into_iter().filter(|&(.., worth)| rank <= worth) {
             text = table
                 .keeping(|_, column| column.rank <= rank)
                 .aligned(show)

@@ -63,7 +63,7 @@ fn panes(app: &App, screen: Rect, body: Rect) -> Vec<(Pane, Rect)> {
     let width = if is_editing {
         body.width * 11 / 20
     } else {
-        (35 + (body.width - FULL.0) * 11 / 20).min(body.width / 2).min(120)
+        (35 + (body.width - FULL.0) * 5 / 8).min(body.width / 2).min(120)
     };
     let [left, right] = Layout::horizontal([Constraint::Length(width), Constraint::Fill(1)]).areas(body);
     let problem_height =

@@ -19,9 +19,9 @@ use crate::tui::keys::{Binding, KEYS};
 use crate::tui::picker::Picker;
 use crate::tui::settings::Settings;
 
-const ABOUT: &str = "Refining lowers the truncation error and raises the round-off, so the error has a floor, E_min, at \
-    N_opt DoFs. The dotted lines predict both parts, and the diamond the floor. The table sets the paper's prediction \
-    and the one from measured round-off against the floor that r finds by brute force.";
+const ABOUT: &str = "Refining lowers the truncation error E_T and raises the round-off E_R, so the error has a floor, \
+    E_min, at N_opt DoFs. The dotted lines predict both parts, and the diamond the floor. The table sets the paper's \
+    prediction and the one from measured round-off against the floor that r finds.";
 
 pub fn draw(app: &App, area: Rect, buffer: &mut Buffer) -> Option<Position> {
     let width = |most: u16| usize::from(area.width.min(most)).saturating_sub(4).max(1);

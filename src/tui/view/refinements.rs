@@ -10,7 +10,7 @@ use crate::report::{Cell, Column, Table};
 use crate::tui::app::{App, Pane};
 
 pub fn draw(app: &App, area: Rect, buffer: &mut Buffer) {
-    let expected = app.series.order(app.variable).map(|order| format!(" · expect rate {order}")).unwrap_or_default();
+    let expected = app.series.order(app.variable).map(|order| format!(" · expected rate {order}")).unwrap_or_default();
     let inner = frame(app, Pane::Refinements, &format!("Refinements{expected}"), area, buffer);
     let Some(table) = app.refinements() else { return };
     let (table, floor) = for_the_screen(app, table);
@@ -27,7 +27,16 @@ fn for_the_screen(app: &App, mut table: Table) -> (Table, Option<usize>) {
             (*phase, floor) = (Cell::text("◀ floor"), Some(n));
         }
     }
-    table.columns.iter_mut().filter(|column| column.key == "rate").for_each(|column| column.title = "rate".into());
+    for (k, column) in table.columns.iter_mut().enumerate() {
+        match column.key.as_str() {
+            "rate" => column.title = "rate".into(),
+            part @ ("truncation" | "round_off") => {
+                column.title = if part == "truncation" { "E_T" } else { "E_R" }.into();
+                table.rows.iter_mut().for_each(|row| row[k] = row[k].number().map(Cell::floor).into());
+            }
+            _ => {}
+        }
+    }
     for &other in Variable::ALL.iter().filter(|&&other| other != app.variable) {
         table.columns.extend([Column::new("", other.label(), 8), Column::new("", "rate", 9)]);
         for (cells, row) in table.rows.iter_mut().zip(app.track().rows()) {
