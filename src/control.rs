@@ -46,6 +46,6 @@ impl Control {
     /// What is being done, and the share of it that is finished.
     pub(crate) fn progress(&self) -> (String, f64) {
         let share = self.0.done.load(Relaxed) as f64 / self.0.total.load(Relaxed).max(1) as f64;
-        (lock(&self.0.activity).clone(), share.min(1.0))
+        (lock(&self.0.activity).clone(), share.min(0.99))
     }
 }

@@ -117,7 +117,7 @@ fn a_hang_up_ends_it_and_the_next_start_offers_the_edits() {
 
     let mut terminal = start(&folder, &[]);
     terminal.sees("unsaved edits to mine.ron").send("y").sees("2 + cos(x").sees("never closed");
-    terminal.send(")\r").sees("mine (unsaved)").send("s\r").sees("Replace it?").send("y").sees("Saved").send("q");
+    terminal.send(")\r").sees("mine (unsaved)").send("s\r").sees("y replace").send("y").sees("Saved").send("q");
     assert!(terminal.exit().success());
     let saved = fs::read_to_string(folder.path().join("mine.ron")).unwrap();
     assert_eq!(saved, "( // my own\n    exact: \"sin(x)\",\n    d: \"2 + cos(x)\",\n)\n");
@@ -157,6 +157,6 @@ fn long_commands_show_progress_on_a_terminal() {
     let folder = tempdir().unwrap();
     let mut terminal =
         Terminal::start(folder.path(), &[], &[BINARY, "refine", "poisson", "--method", "mixed", "--degree", "1"]);
-    terminal.sees("mixed P1, ").sees(" DoFs").signal(Signal::INT);
+    terminal.sees("mixed P1, ").sees(" DoFs").signal(Signal::TERM);
     assert!(!terminal.exit().success());
 }

@@ -49,6 +49,8 @@ fn jumps_and_kinks_between_vertices() {
         0,
         &["d jumps at x = 0.333333333", "breakpoint"],
     );
+    let many = format!("(d: \"if(sin(999x) > 0, 1, 5)\", f: 1, {FIXED})");
+    diagnosed(&many, "--method mixed --levels 1", 0, &["and elsewhere", "mixed method is left out"]);
     diagnosed(&format!("(f: \"abs(x^2 - 0.5)\", {FIXED})"), "", 0, &["f has a kink at x = 0.707106781", "breakpoint"]);
     diagnosed(
         &format!("(r: \"if(0.3 < x < 0.30001, -1, 0)\", f: 1, {FIXED})"),

@@ -84,6 +84,8 @@ impl<'a> Scanner<'a> {
                 rest.find(']').map_or(rest.len(), |end| end + 1)
             } else if starts_comment(rest) {
                 rest.find(['\r', '\n']).unwrap_or(rest.len())
+            } else if rest.starts_with('\u{1b}') {
+                return Err(self.here("a terminal's colour code was copied in here; remove it"));
             } else {
                 return Ok(());
             };
@@ -248,7 +250,7 @@ impl<'a> Scanner<'a> {
     /// A number, a choice, or a formula without its quotes.
     fn bare(&mut self) -> Scanned<Text> {
         let (start, rest) = (self.at, self.rest());
-        let (mut depth, mut length) = (0usize, 0);
+        let (mut depth, mut length, mut has_broken) = (0usize, 0, false);
         for (at, c) in rest.char_indices() {
             let ends = c == ',' || CLOSERS.contains(&c);
             if ends && depth == 0 || starts_comment(&rest[at..]) {
@@ -261,7 +263,8 @@ impl<'a> Scanner<'a> {
                     break;
                 }
             }
-            if c == ':' && depth > 0 && rest[..at].contains('\n') {
+            has_broken |= c == '\n';
+if c == ':' && depth > 0 && has_broken {
                 return Err(self.here("a bracket in this value is never closed"));
             }
             depth = (depth + usize::from("([{".contains(c))).saturating_sub(usize::from(CLOSERS.contains(&c)));

@@ -135,6 +135,9 @@ impl Study {
             (Scaling::M1 | Scaling::M2, Method::Standard) => {
                 Some("m1 and m2 belong to the mixed method; use s or auto")
             }
+            (_, Method::Mixed) if self.survey.hides_jumps => {
+                Some("the mixed method must know every jump of d, and there are too many to find; list them as breakpoints")
+            }
             _ => solver::objection(&self.options, self.equation(), method),
         }
     }

@@ -113,7 +113,7 @@ fn write(app: &mut App, prompt: Prompt, may_replace: bool) -> Result<Option<Effe
         && !(is_own && Document::open(&path).is_ok_and(|on_disk| on_disk.text == own.text))
     {
         let text =
-            format!("{shown} {}. Replace it?", if is_own { "has changed since it was opened" } else { "exists" });
+            format!("{shown} {}. Replace it?", if is_own && app.recovered.is_none() { "has changed since it was opened" } else { "exists" });
         app.mode = Mode::Ask(Question { text, subject: Subject::Replace(prompt), editor: None });
         return Ok(None);
     }

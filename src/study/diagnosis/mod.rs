@@ -26,6 +26,8 @@ pub struct Survey {
     mismatches: Vec<Mismatch>,
     /// Whether a coefficient jumps or kinks away from the breakpoints.
     pub is_rough: bool,
+    /// Whether d has more jumps than were located, which the mixed method would then miss.
+    pub hides_jumps: bool,
     /// The size of the response to a load of natural size; about 1 unless the problem is close to singular.
     pub amplification: f64,
     /// What evaluating u, u' and u'' in double precision adds to an error.
@@ -61,7 +63,7 @@ impl Survey {
         let is_rough = !roughness.diagnoses.is_empty();
         diagnoses.extend(roughness.diagnoses);
         let (data_points, wave_points) = (grid.data_points(), grid.wave_points(&equation, false));
-        Ok(Self { equation, diagnoses, mismatches, is_rough, amplification, noise, data_points, wave_points })
+        Ok(Self { equation, diagnoses, mismatches, is_rough, hides_jumps: roughness.hides_jumps, amplification, noise, data_points, wave_points })
     }
 
     /// The ways in which `exact` misses the problem by more than this precision's rounding.

@@ -16,6 +16,8 @@ pub struct Roughness {
     /// The inner breakpoints and every other place where a formula switches, ascending.
     pub points: Vec<Dd>,
     pub diagnoses: Vec<String>,
+    /// Whether d may jump in places that were not looked for.
+    pub hides_jumps: bool,
 }
 
 /// The limits of a formula from the left and from the right.
@@ -28,7 +30,7 @@ pub fn limits(equation: &Equation, program: &Program, x: Dd) -> Option<[Exact; 2
 pub fn find(equation: &mut Equation, grid: &Grid, control: &Control) -> Result<Roughness> {
     let tests = equation.graph.switches(&grid.exprs);
     if tests.is_empty() {
-        return Ok(Roughness { points: Vec::new(), diagnoses: Vec::new() });
+        return Ok(Roughness { points: Vec::new(), diagnoses: Vec::new(), hides_jumps: false });
     }
     let unmarked = switching_points(equation, &tests, grid, control)?;
     let mut points = [&equation.points[1..equation.pieces()], &unmarked].concat();
@@ -68,7 +70,8 @@ pub fn find(equation: &mut Equation, grid: &Grid, control: &Control) -> Result<R
             }
         }
     }
-    Ok(Roughness { points, diagnoses })
+    let hides_jumps = unmarked.len() >= MAX_PLACES && !equation.graph.switches(&[equation.d]).is_empty();
+Ok(Roughness { points, diagnoses, hides_jumps })
 }
 
 /// The places other than breakpoints at which one of the tests changes sign.
