@@ -5,7 +5,8 @@
 use std::path::{Path, PathBuf};
 
 use errfloor::{
-    Errors, Model, Options, Precision, Prediction, Problem, Reference, Series, Solver, Status, Study, Variable,
+    AdvisedMesh, Errors, Model, Options, Precision, Prediction, Problem, Reference, Series, Solver, Status, Study,
+    Variable,
 };
 
 const MAX_DOFS: u64 = 30_000_000;
@@ -58,7 +59,8 @@ fn score_models(problem: &Problem, scores: &mut [Score; 2]) {
 }
 
 /// The largest relative error on a mesh, measured anew: against `exact`, or else against a far better solution.
-fn true_error(problem: &Problem, advised: &Study, (series, cells): (Series, u64), variables: &[Variable]) -> f64 {
+fn true_error(problem: &Problem, advised: &Study, mesh: AdvisedMesh, variables: &[Variable]) -> f64 {
+    let (series, cells) = (mesh.series, mesh.cells_per_piece);
     let mut options = problem.options();
     options.reference = Some(Reference::Exact);
     if Study::new(problem, &options).is_ok() {

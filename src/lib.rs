@@ -17,9 +17,9 @@
 //! for series in study.series() {
 //!     predictions.extend(study.predict(series)?);
 //! }
-//! let (series, cells) = study.advise(&predictions)?.and_then(|advice| advice.mesh).unwrap();
+//! let mesh = study.advise(&predictions)?.and_then(|advice| advice.mesh).unwrap();
 //!
-//! let profile = study.solve(series, cells, &[0.25])?;
+//! let profile = study.solve(mesh.series, mesh.cells_per_piece, &[0.25])?;
 //! assert!(profile.error(Variable::U).unwrap() < 1e-9);
 //! assert!((profile.points[0].value(Variable::U).unwrap().re - 1.0).abs() < 1e-8);
 //! # Ok::<(), errfloor::Error>(())
@@ -47,8 +47,11 @@ pub use cli::main as run_command_line;
 pub use control::Control;
 pub use error::{Error, ErrorKind};
 pub use fem::Series;
+pub use num_complex::Complex;
 pub use problem::{
     Dirichlet, Errors, InnerSolver, Method, Model, Options, Precision, Problem, Reference, Scaling, Solver, Split,
     Variable,
 };
-pub use study::{Advice, Entry, Floor, Phase, Point, Prediction, Profile, Refinement, Row, Status, Study};
+pub use study::{
+    Advice, AdvisedMesh, Entry, Floor, Phase, Point, Prediction, Profile, Refinement, Remedy, Row, Status, Study,
+};

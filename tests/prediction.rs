@@ -127,7 +127,7 @@ fn each_status_has_its_case_in_both_models() {
                 (status, status == Status::NotConverging),
                 "{text} {model}"
             );
-            assert!(status != Status::ReducedOrder || (prediction.truncation().unwrap().1 - 1.2).abs() < 0.03);
+            assert!(status != Status::ReducedOrder || (prediction.beta_t().unwrap() - 1.2).abs() < 0.03);
         }
     }
 }
@@ -141,7 +141,7 @@ fn advice_meets_the_tolerance_on_nearly_the_smallest_mesh() {
         let predictions: Vec<_> =
             study.series().into_iter().flat_map(|series| study.predict(series).unwrap()).collect();
         let advice = study.advise(&predictions).unwrap().unwrap();
-        let (series, cells) = advice.mesh.unwrap();
+        let errfloor::AdvisedMesh { series, cells_per_piece: cells, checked, .. } = advice.mesh.unwrap();
         let worst = |cells| {
             let profile = study.solve(series, cells, &[]).unwrap();
             [Variable::U, Variable::Ux, Variable::Uxx]
@@ -150,7 +150,7 @@ fn advice_meets_the_tolerance_on_nearly_the_smallest_mesh() {
                 .fold(0.0, f64::max)
         };
         assert!(
-            advice.reachable && advice.checked && worst(cells) <= tolerance && worst(cells * 2 / 3) > tolerance,
+            advice.reachable && checked && worst(cells) <= tolerance && worst(cells * 2 / 3) > tolerance,
             "{name}: {advice:?}"
         );
     }
@@ -170,6 +170,25 @@ fn remedies_for_an_unreachable_tolerance_work_as_printed() {
         let solved = json(&format!("solve {flags} {}", remedy["flags"].as_str().unwrap()));
         assert!(solved["error"]["u"].as_f64().unwrap() <= 1e-13, "{remedy}");
     }
+}
+
+#[test]
+fn levels_past_the_floor_do_not_pass_for_it() {
+    let refinement = preset("poisson", |o| o.variables = vec![Variable::U])
+        .refine(Series::new(Method::Standard, 2), Some(14..=17))
+        .unwrap();
+    assert!(!refinement.floor(Variable::U).unwrap().reached && refinement.warnings().concat().contains("coarser mesh"));
+}
+
+#[test]
+fn nothing_is_extrapolated_past_an_iteration_error() {
+    let found =
+        json("predict poisson --method standard --degree 2 --variable u --solver cg --solver-tolerance 1e-4 --verify");
+    let prediction = &found["predictions"][0];
+    assert!(
+        miss(prediction["e_min"].as_f64().unwrap(), prediction["observed"]["error"].as_f64().unwrap()) < 3.0,
+        "{prediction}"
+    );
 }
 
 #[test]

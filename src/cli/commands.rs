@@ -10,7 +10,7 @@ use crate::formula::split_list;
 use crate::problem::{Options, Problem, whole_number, whole_range};
 use crate::report::{self, Format, Outcome, Report};
 use crate::scalar::Dd;
-use crate::study::{Remarks, Study, sentences};
+use crate::study::{AdvisedMesh, Remarks, Study, sentences};
 use crate::text::{capitalized, excerpt};
 
 const MAX_POINTS: u64 = 100_000;
@@ -80,7 +80,7 @@ fn advised_mesh(study: &Study) -> Result<(Series, u64, Vec<String>)> {
         Some(advice) => advice.mesh,
         None => study.most_accurate_mesh(&predictions)?,
     };
-    let Some((series, cells)) = mesh else {
+    let Some(AdvisedMesh { series, cells_per_piece: cells, .. }) = mesh else {
         let causes =
             [study.warnings(), sentences(predictions.iter().flat_map(|p| &p.remarks).take(1))].concat().join(" ");
         return Err(Error::new(ErrorKind::Computation, format!("no mesh can be advised, so give --cells. {causes}")));

@@ -294,7 +294,8 @@ pub fn one_sided(program: &Program, x: Dd, reach: f64) -> Option<Exact> {
     let (direct, nearest) = (program.at(x)[0], near(1e-28));
     let size = nearest.size() + near(1e-2).size();
     let settles = [1e-12, 1e-20].into_iter().all(|share| (near(share) - nearest).size() <= 1e-4 * size);
-    let agrees = (direct - nearest).size() <= 1e-12 * size;
+    // A value that is still being approached, as by x^0.4, is no jump.
+    let agrees = (direct - nearest).size() <= 1e-24 * size + (near(1e-20) - nearest).size();
     let value = if settles && !agrees { nearest } else { direct };
     value.size().is_finite().then_some(value)
 }

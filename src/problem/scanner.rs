@@ -264,7 +264,7 @@ impl<'a> Scanner<'a> {
                 }
             }
             has_broken |= c == '\n';
-if c == ':' && depth > 0 && has_broken {
+            if c == ':' && depth > 0 && has_broken {
                 return Err(self.here("a bracket in this value is never closed"));
             }
             depth = (depth + usize::from("([{".contains(c))).saturating_sub(usize::from(CLOSERS.contains(&c)));

@@ -134,6 +134,7 @@ fn limits_are_refused_by_name() {
 fn end_values_are_limits_from_inside() {
     let values = |text: &str| Problem::from_ron(text).unwrap().equation.ends.map(|end| approximate(end.value).re);
     assert!(values("(exact: \"x ln(x)\")")[0].abs() < 1e-20);
+    assert_eq!(values("(exact: \"x^0.45\")")[0], 0.0);
     assert_eq!(values("(exact: \"sin(x)/x\")")[0], 1.0);
     assert_eq!(values("(interval: (-1, 0), exact: \"abs(x)\", right: \"u'\")")[1], -1.0);
 }

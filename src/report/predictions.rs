@@ -47,7 +47,6 @@ const FLOORS: usize = 13;
 fn cells(Outcome { prediction, observed }: &Outcome) -> Vec<Cell> {
     let floor = observed.map(|observed| observed.floor);
     let slope = |beta: f64| Cell::Fixed(beta, 2);
-    let (truncation, round_off) = (prediction.truncation(), prediction.round_off());
     let cells: [Option<Cell>; COLUMNS.len()] = [
         Some(Cell::text(prediction.series.method)),
         Some(Cell::Count(prediction.series.degree as u64)),
@@ -65,10 +64,10 @@ fn cells(Outcome { prediction, observed }: &Outcome) -> Vec<Cell> {
             .zip(prediction.e_min)
             .map(|(floor, e_min)| Cell::Ratio(e_min / floor.error)),
         floor.map(|floor| Cell::text(if floor.reached { "reached" } else { "not reached" })),
-        truncation.map(|(alpha, _)| Cell::floor(alpha)),
-        truncation.map(|(_, beta)| slope(beta)),
-        round_off.map(|(alpha, _)| Cell::floor(alpha)),
-        round_off.map(|(_, beta)| slope(beta)),
+        prediction.alpha_t().map(Cell::floor),
+        prediction.beta_t().map(slope),
+        prediction.alpha_r().map(Cell::floor),
+        prediction.beta_r().map(slope),
         floor.and_then(|floor| floor.alpha_r).map(Cell::floor),
         floor.and_then(|floor| floor.beta_r).map(slope),
         Some(Cell::Seconds(prediction.seconds)),
@@ -80,7 +79,6 @@ fn cells(Outcome { prediction, observed }: &Outcome) -> Vec<Cell> {
 }
 
 fn outcome_json(Outcome { prediction, observed }: &Outcome) -> Value {
-    let (truncation, round_off) = (prediction.truncation(), prediction.round_off());
     let head = json!({
         "method": prediction.series.method.to_string(),
         "degree": prediction.series.degree,
@@ -89,10 +87,10 @@ fn outcome_json(Outcome { prediction, observed }: &Outcome) -> Value {
         "e_min": prediction.e_min,
         "e_min_range": prediction.range,
         "n_opt": prediction.n_opt.map(|dofs| dofs.round() as u64),
-        "alpha_t": truncation.map(|line| line.0),
-        "beta_t": truncation.map(|line| line.1),
-        "alpha_r": round_off.map(|line| line.0),
-        "beta_r": round_off.map(|line| line.1),
+        "alpha_t": prediction.alpha_t(),
+        "beta_t": prediction.beta_t(),
+        "alpha_r": prediction.alpha_r(),
+        "beta_r": prediction.beta_r(),
         "scale": prediction.scale,
         "largest_dofs": prediction.largest_dofs,
         "seconds": prediction.seconds,
@@ -111,21 +109,21 @@ fn outcome_json(Outcome { prediction, observed }: &Outcome) -> Value {
 
 fn advice_json(advice: &Advice) -> Value {
     let series = |series: &Series| json!({"method": series.method.to_string(), "degree": series.degree});
-    let remedy = |Remedy { change, flags, choice }: &Remedy| {
+    let remedy = |Remedy { change, flags, mesh }: &Remedy| {
         json!({
-            "change": change, "flags": flags, "method": choice.series.method.to_string(), "degree": choice.series.degree,
-            "cells": choice.cells, "dofs": choice.dofs, "error": choice.error,
+            "change": change, "flags": flags, "method": mesh.series.method.to_string(), "degree": mesh.series.degree,
+            "cells": mesh.cells_per_piece, "dofs": mesh.dofs, "error": mesh.error,
         })
     };
     json!({
         "tolerance": advice.tolerance,
         "reachable": advice.reachable,
-        "method": advice.mesh.map(|(series, _)| series.method.to_string()),
-        "degree": advice.mesh.map(|(series, _)| series.degree),
-        "cells": advice.mesh.map(|(_, cells)| cells),
-        "dofs": advice.dofs,
-        "error": advice.error,
-        "checked": advice.checked,
+        "method": advice.mesh.map(|mesh| mesh.series.method.to_string()),
+        "degree": advice.mesh.map(|mesh| mesh.series.degree),
+        "cells": advice.mesh.map(|mesh| mesh.cells_per_piece),
+        "dofs": advice.mesh.map(|mesh| mesh.dofs),
+        "error": advice.mesh.map(|mesh| mesh.error),
+        "checked": advice.mesh.is_some_and(|mesh| mesh.checked),
         "reaching": advice.reaching.iter().map(series).collect::<Value>(),
         "remedies": advice.remedies.iter().map(remedy).collect::<Value>(),
         "summary": advice.sentence(),

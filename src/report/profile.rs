@@ -33,7 +33,7 @@ pub fn solve(name: &str, study: &Study, profile: &Profile) -> Report {
     };
     let title = format!(
         "{name}, {series} on {} cells ({} DoFs)",
-        count(profile.cells * study.equation().pieces() as u64),
+        count(profile.cells_per_piece * study.equation().pieces() as u64),
         count(profile.dofs)
     );
     let table =
@@ -66,7 +66,7 @@ pub fn solve(name: &str, study: &Study, profile: &Profile) -> Report {
             "problem": name,
             "method": series.method.to_string(),
             "degree": series.degree,
-            "cells": profile.cells,
+            "cells": profile.cells_per_piece,
             "dofs": profile.dofs,
             "errors": options.errors.to_string(),
             "reference": study.reference().to_string(),

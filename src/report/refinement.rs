@@ -76,7 +76,7 @@ pub fn ladder_table(name: &str, refinement: &Refinement, rows: &[Row], variable:
 fn floor_in_words(floor: Floor) -> String {
     let place = format!("{} at {} DoFs", scientific(floor.error, 1), count(floor.dofs));
     match floor.alpha_r.zip(floor.beta_r) {
-        _ if !floor.reached => format!("lowest {place}, floor not reached"),
+        _ if !floor.reached => format!("lowest {place}, floor not seen"),
         Some((alpha, beta)) => format!("floor {place}, then {} N^{}", scientific(alpha, 1), number(beta, 2)),
         None => format!("floor {place}"),
     }

@@ -1,6 +1,8 @@
 //! The assembled matrix, for faer's solvers, and the sparse LU that stands in for the paper's UMFPACK.
 
+use std::sync::Mutex;
 use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread::JoinHandle;
 use std::time::Duration;
 
 use faer::linalg::solvers::Solve;
@@ -13,6 +15,7 @@ use num_complex::Complex;
 use crate::control::Control;
 use crate::error::{Error, ErrorKind, Result};
 use crate::fem::{Cells, Solution, System};
+use crate::machine::lock;
 use crate::scalar::{Dd, LANES, Lanes, Scalar, each};
 
 /// A number type that faer has a counterpart of.
@@ -90,14 +93,26 @@ impl<T: FaerScalar> Assembled<T> {
         system: &System<'_, T>,
         job: impl FnOnce(Self, &Control) -> Result<(Vec<T>, R)> + Send + 'static,
     ) -> Result<(Solution<T>, R)> {
+        // What was left behind still holds its memory, so it must end before more is taken.
+        static ABANDONED: Mutex<Vec<JoinHandle<bool>>> = Mutex::new(Vec::new());
+        const POLL: Duration = Duration::from_millis(20);
+        while lock(&ABANDONED).iter().any(|thread| !thread.is_finished()) {
+            system.machine.control.check()?;
+            std::thread::sleep(POLL);
+        }
+        lock(&ABANDONED).retain(|thread| !thread.is_finished());
         let (assembled, own, (sender, receiver)) = (Self::new(system)?, Control::default(), mpsc::channel());
         let control = own.clone();
         let failed = |why: String| Error::new(ErrorKind::Computation, format!("the sparse solver failed: {why}"));
         let spawned = std::thread::Builder::new().spawn(move || sender.send(job(assembled, &control)).is_ok());
-        spawned.map_err(|why| failed(why.to_string()))?;
+        let thread = spawned.map_err(|why| failed(why.to_string()))?;
         let (values, report) = loop {
-            system.machine.control.check().inspect_err(|_| own.cancel())?;
-            match receiver.recv_timeout(Duration::from_millis(20)) {
+            if let Err(cancelled) = system.machine.control.check() {
+                own.cancel();
+                lock(&ABANDONED).push(thread);
+                return Err(cancelled);
+            }
+            match receiver.recv_timeout(POLL) {
                 Ok(result) => break result?,
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => return Err(failed("it ended without a result".into())),

@@ -62,15 +62,17 @@ fn finished(mut prediction: Prediction, curve: &Curve<'_>, start: Instant, end: 
     prediction.largest_dofs = study.largest_dofs(curve.series, cells);
     prediction.seconds = start.elapsed().as_secs_f64();
     if prediction.seen.is_empty() {
-        let truncation = |row: usize| curve.parts(row).map_or(curve.error(row), |parts| parts.0);
+        let is_modelled = prediction.round_off.is_some();
+        let truncation =
+            |row: usize| curve.parts(row).filter(|_| is_modelled).map_or(curve.error(row), |parts| parts.0);
         prediction.seen = curve.history.iter().enumerate().map(|(row, m)| (m.dofs as f64, truncation(row))).collect();
     }
-    if prediction.status == Status::NotConverging {
+    if prediction.status == Status::NotConverging && (end.is_none() || !study.survey.resolves(curve.series, cells)) {
         prediction.remark(study.not_converging(curve.series, cells, &[curve.variable]));
     }
     if curve.history.iter().any(|measurement| measurement.iteration_dominates[curve.variable as usize]) {
         prediction
-            .remark("the iteration error dominates on some meshes, and no model of round-off predicts that".into());
+            .remark("the iteration error dominates on some meshes, which no model predicts; a tighter solver tolerance would lower it".into());
     }
     if let Some(why) = end {
         prediction.remark(why);

@@ -111,14 +111,14 @@ impl Curve<'_> {
     }
 
     /// Whether round-off could account for this row's error, going by what was measured on coarser meshes.
-    fn may_be_round_off(&self, row: usize) -> bool {
+    fn may_be_round_off(&self, row: usize, slack: f64) -> bool {
         let (dofs, beta) = (self.history[row].dofs as f64, self.expected_growth().max(self.series.round_off_order()));
         let measured = (0..row).rev().filter_map(|earlier| {
             let error = self.parts(earlier)?.1.max(self.ulp(earlier));
             Some(Line { dofs: self.history[earlier].dofs as f64, error, beta }.at(dofs))
         });
         let unmeasured = Line { dofs: 1.0, error: self.ulp(row) * self.study.survey.amplification.max(10.0), beta };
-        self.error(row) <= 30.0 * measured.take(3).reduce(f64::max).unwrap_or(unmeasured.at(dofs))
+        self.error(row) <= slack * measured.take(3).reduce(f64::max).unwrap_or(unmeasured.at(dofs))
     }
 
     pub fn phases(&self) -> Vec<Phase> {
@@ -141,11 +141,17 @@ impl Curve<'_> {
                 (Some((truncation, round_off)), _) => {
                     round_off >= truncation || error >= 1.5 * truncation || self.is_exact(row)
                 }
-                (None, Some(trend)) => error >= 1.5 * trend.at(dofs) && self.may_be_round_off(row),
+                (None, Some(trend)) => error >= 1.5 * trend.at(dofs) && self.may_be_round_off(row, 30.0),
                 (None, None) => {
                     let keeps_falling =
                         orders[row].is_some_and(|order| order > 0.3) && phases.last() != Some(&Phase::RoundOff);
-                    !keeps_falling && self.may_be_round_off(row)
+                    // Across a gap in the levels, a fall says nothing about where the curve is heading now.
+                    let follows_a_gap = row > 0 && self.history[row - 1].cells < measurement.cells / 2;
+                    if keeps_falling {
+                        follows_a_gap && self.may_be_round_off(row, 5.0)
+                    } else {
+                        self.may_be_round_off(row, 30.0)
+                    }
                 }
             };
             let follows_trend =
@@ -187,6 +193,7 @@ impl Curve<'_> {
         let (error, after) = (self.error(lowest), end - 1 - lowest);
         let risen = |back: usize, factor: f64| self.error(end - back) >= factor * error;
         let reached = after >= 2
+            && !self.starts_past_the_floor(first)
             && is_noise(end - 1)
             && is_noise(end - 2)
             && (risen(1, 10.0) && risen(2, 2.5) || after >= 3 && risen(1, 3.0) && risen(2, 1.5) || after >= 5);
@@ -204,6 +211,14 @@ impl Curve<'_> {
             alpha_r: line.map(Line::alpha),
             beta_r: line.map(|line| line.beta),
         })
+    }
+
+    /// Whether coarser meshes than those from `first` on may have done better, because round-off rules from the start.
+    pub fn starts_past_the_floor(&self, first: usize) -> bool {
+        self.history.get(first).is_some_and(|row| row.cells > 2 && self.phases()[first] == Phase::RoundOff)
+            && (0..first).all(|row| {
+                self.history[row].cells != self.history[first].cells / 2 || self.error(row) < self.error(first)
+            })
     }
 
     /// Whether the error has settled at the distance between `exact` and the true solution.

@@ -281,6 +281,10 @@ impl Ladder {
         let those = |test: &dyn Fn(&Curve<'_>) -> bool| {
             curves.iter().filter(|c| test(c)).map(|c| c.variable).collect::<Vec<_>>()
         };
+        let late = those(&|curve| curve.starts_past_the_floor(self.hidden) && !curve.lies_in_the_space());
+        if late.len() == curves.len() && last >= self.hidden + 2 {
+            notes.push("round-off rules from the first of these levels, so the floor lies on a coarser mesh".into());
+        }
         let exact = those(&|curve| curve.lies_in_the_space());
         if !exact.is_empty() {
             notes.push(remarks::exact(&exact));

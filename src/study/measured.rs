@@ -33,6 +33,12 @@ fn judge(curve: &Curve<'_>, is_last: bool) -> Option<Prediction> {
     if curve.lies_in_the_space() {
         return Some(Forecast::new(curve, None).prediction(Status::Exact));
     }
+    // No line describes what stopping an iteration costs, so nothing is extrapolated past it.
+    let is_cut_short = |row: usize| curve.history[row].iteration_dominates[curve.variable as usize];
+    if is_cut_short(last) {
+        return (is_last || last > 0 && is_cut_short(last - 1))
+            .then(|| Forecast::new(curve, None).prediction(Status::RoundOffFirst));
+    }
     let is_drowned = |row: usize, factor: f64| {
         study.survey.sees_data(series, curve.history[row].cells)
             && curve
@@ -130,7 +136,12 @@ impl<'a> Forecast<'a> {
             range: middle.is_finite().then_some([low / 1.1, high * 1.1]),
             n_opt: self.n_opt(),
             truncation: self.truncation,
-            round_off: Some(self.round_off.line),
+            round_off: self
+                .curve
+                .history
+                .iter()
+                .all(|row| !row.iteration_dominates[self.curve.variable as usize])
+                .then_some(self.round_off.line),
             ..Prediction::new(self.curve.series, self.curve.variable, status)
         }
     }

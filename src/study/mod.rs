@@ -13,12 +13,13 @@ mod paper_model;
 mod prediction;
 mod profile;
 mod remarks;
+mod remedies;
 mod rung;
 mod verification;
 
 use std::sync::Arc;
 
-pub use advice::{Advice, Remedy};
+pub use advice::{Advice, AdvisedMesh, Remedy};
 pub use fit::Line;
 pub use floor::{Floor, Phase};
 pub use ladder::{Entry, Ladder, Refinement, Row};
@@ -135,9 +136,9 @@ impl Study {
             (Scaling::M1 | Scaling::M2, Method::Standard) => {
                 Some("m1 and m2 belong to the mixed method; use s or auto")
             }
-            (_, Method::Mixed) if self.survey.hides_jumps => {
-                Some("the mixed method must know every jump of d, and there are too many to find; list them as breakpoints")
-            }
+            (_, Method::Mixed) if self.survey.hides_jumps => Some(
+                "the mixed method must know every jump of d, and there are too many to find; list them as breakpoints",
+            ),
             _ => solver::objection(&self.options, self.equation(), method),
         }
     }

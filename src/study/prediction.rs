@@ -19,7 +19,7 @@ pub enum Status {
     ReducedOrder,
     /// There is no truncation error. The floor is the round-off on the coarsest mesh.
     Exact,
-    /// Round-off took over before the order settled. The floor is the lowest error seen.
+    /// Round-off, or an iteration's error, took over before the order settled. The floor is the lowest error seen.
     RoundOffFirst,
     /// No order showed, so there is no prediction.
     NotConverging,
@@ -79,16 +79,28 @@ impl Prediction {
         }
     }
 
-    /// α_T and β_T of the truncation error `α_T N^-β_T`.
+    /// α_T of the truncation error `α_T N^-β_T`. At a high order it can overflow.
     #[must_use]
-    pub fn truncation(&self) -> Option<(f64, f64)> {
-        self.truncation.map(|line| (line.alpha(), -line.beta))
+    pub fn alpha_t(&self) -> Option<f64> {
+        self.truncation.map(Line::alpha)
     }
 
-    /// α_R and β_R of the round-off error `α_R N^β_R`.
+    /// The order β_T.
     #[must_use]
-    pub fn round_off(&self) -> Option<(f64, f64)> {
-        self.round_off.map(|line| (line.alpha(), line.beta))
+    pub fn beta_t(&self) -> Option<f64> {
+        self.truncation.map(|line| -line.beta)
+    }
+
+    /// α_R of the round-off error `α_R N^β_R`.
+    #[must_use]
+    pub fn alpha_r(&self) -> Option<f64> {
+        self.round_off.map(Line::alpha)
+    }
+
+    /// The order β_R.
+    #[must_use]
+    pub fn beta_r(&self) -> Option<f64> {
+        self.round_off.map(|line| line.beta)
     }
 
     /// What is doubtful about this prediction.
@@ -151,9 +163,29 @@ impl Study {
         Ok(predictions)
     }
 
-    /// The predictions for every series, made side by side.
+    /// The predictions for every series, made side by side. A series that fails does not cost the others theirs.
     pub(crate) fn predict_all(&self) -> Result<Vec<Prediction>> {
         let series = self.required_series()?;
-        Ok(self.machine.map(series, |series| self.predict(series))?.concat())
+        let outcomes = self.machine.map(series.iter().copied(), |series| Ok(self.predict(series)))?;
+        self.machine.control.check()?;
+        if outcomes.iter().all(Result::is_err) {
+            return outcomes.into_iter().next().unwrap_or(Ok(Vec::new()));
+        }
+        let without = |series: Series, why: &str| {
+            let remarks = vec![(
+                series,
+                format!("there is no prediction: {}", why.strip_prefix(&format!("{series} ")).unwrap_or(why)),
+            )];
+            let failed = |variable| Prediction {
+                remarks: remarks.clone(),
+                ..Prediction::new(series, variable, Status::NotConverging)
+            };
+            self.variables(series).into_iter().map(failed).collect()
+        };
+        Ok(outcomes
+            .into_iter()
+            .zip(series)
+            .flat_map(|(outcome, series)| outcome.unwrap_or_else(|error| without(series, error.message())))
+            .collect())
     }
 }

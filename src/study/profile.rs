@@ -2,12 +2,13 @@
 
 use num_complex::Complex;
 
+use super::fit::order;
 use super::remarks::Remarks;
 use super::rung::Measurement;
 use super::{Study, sentences};
 use crate::error::{Error, ErrorKind, Result};
 use crate::fem::Series;
-use crate::problem::Variable;
+use crate::problem::{Choice, Variable};
 use crate::scalar::{Dd, Exact, Ring, approximate};
 use crate::text::{count, number};
 
@@ -18,7 +19,7 @@ pub struct Profile {
     /// The method and degree.
     pub series: Series,
     /// The cells in each piece between breakpoints.
-    pub cells: u64,
+    pub cells_per_piece: u64,
     /// The degrees of freedom, with a complex one counted twice.
     pub dofs: u64,
     /// The points that were asked for.
@@ -103,7 +104,7 @@ impl Study {
         let (mut notes, mut errors, mut references) = (Vec::new(), [None; 3], vec![[None; 3]; points.len()]);
         match climber.measure(self, cells, false) {
             Ok(measurement) => {
-                errors = self.estimated_errors(series, &measurement, None)?;
+                errors = self.estimated_errors(series, &measurement, self.reduced_orders(series, &measurement)?)?;
                 notes.extend(self.doubts(series, &measurement));
                 references = match &self.exact {
                     Some(exact) => {
@@ -130,7 +131,27 @@ impl Study {
             deviations: [0, 1, 2].map(|k| difference(n, k).map(|z| approximate(z - offsets[k]).norm())),
         };
         let remarks = notes.into_iter().map(|note| (series, note)).collect();
-        Ok(Profile { series, cells, dofs, points: (0..points.len()).map(point).collect(), errors, remarks })
+        Ok(Profile {
+            series,
+            cells_per_piece: cells,
+            dofs,
+            points: (0..points.len()).map(point).collect(),
+            errors,
+            remarks,
+        })
+    }
+
+    /// The orders below theory that a coarser mesh shows, where the estimate of the error depends on them.
+    fn reduced_orders(&self, series: Series, fine: &Measurement) -> Result<[Option<f64>; 3]> {
+        if self.exact.is_some() || fine.cells < 2 {
+            return Ok([None; 3]);
+        }
+        let coarse = self.climber(series).measure(self, fine.cells / 2, false).ok();
+        self.machine.control.check()?;
+        Ok([0, 1, 2].map(|k| {
+            let observed = order((fine.cells / 2, coarse.as_ref()?.errors[k]?), (fine.cells, fine.errors[k]?))?;
+            (0.02..series.order(Variable::ALL[k])?).contains(&observed).then_some(observed.max(0.1))
+        }))
     }
 
     /// The errors in the study's unit. The distance to the finer mesh is short of the error by that mesh's own.
@@ -138,13 +159,13 @@ impl Study {
         &self,
         series: Series,
         measurement: &Measurement,
-        orders: Option<[Option<f64>; 3]>,
+        orders: [Option<f64>; 3],
     ) -> Result<[Option<f64>; 3]> {
         let units = self.units(series.method)?;
         let mut errors = [None; 3];
         for variable in self.variables(series) {
             let k = variable as usize;
-            let factor = self.shortfall(orders.and_then(|orders| orders[k]).or(series.order(variable)));
+            let factor = self.shortfall(orders[k].or(series.order(variable)));
             errors[k] = measurement.errors[k]
                 .zip(units[k])
                 .map(|(error, unit)| factor * error / unit)

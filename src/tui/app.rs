@@ -196,17 +196,19 @@ impl App {
         (self.goal, self.row) = (Goal::None, None);
     }
 
-    /// Shows another problem. One with a mistake goes to the editor, and the last good results stay.
-    pub fn load(&mut self, document: Document, is_saved: bool) {
+    /// Shows another problem, perhaps from a recovery file. One with a mistake goes to the editor, and the results stay.
+    pub fn load(&mut self, document: Document, recovered: Option<PathBuf>) {
         let (draft, document) = (document.draft.clone(), Arc::new(document));
         (self.field, self.mode) = (0, Mode::Normal);
-        let saved = if is_saved { draft.clone() } else { Draft::default() };
+        let saved = if recovered.is_none() { draft.clone() } else { Draft::default() };
         if let Ok(problem) = Problem::new(&document, draft.clone()) {
-            self.saved = saved;
+            (self.saved, self.recovered, self.put_aside) = (saved, recovered, None);
             self.restart(problem);
             self.show_a_chosen_series();
         } else {
-            self.mode = Mode::Edit(Box::new(Editor::new(document, &draft, saved, 0).at_its_mistake()));
+            let mut editor = Editor::new(document, &draft, saved, 0).at_its_mistake();
+            editor.recovered = recovered;
+            self.mode = Mode::Edit(Box::new(editor));
         }
     }
 

@@ -1,5 +1,6 @@
 //! The problem as rows of text that are edited in place, and checked at every key.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use crossterm::event::KeyCode;
@@ -33,6 +34,8 @@ pub struct Editor {
     pub document: Arc<Document>,
     /// What the document's file holds.
     pub saved: Draft,
+    /// The recovery file that this text came from.
+    pub recovered: Option<PathBuf>,
     original: Draft,
     pub rows: Vec<Row>,
     pub selected: usize,
@@ -134,7 +137,15 @@ impl Editor {
         ];
         let rows: Vec<Row> =
             parameters.chain(Formula::ALL.map(|f| Row::new(Kind::Formula(f), &draft[f]))).chain(rest).collect();
-        Self { document, saved, original: draft.clone(), selected: selected.min(rows.len() - 1), rows, mistake: None }
+        Self {
+            document,
+            saved,
+            recovered: None,
+            original: draft.clone(),
+            selected: selected.min(rows.len() - 1),
+            rows,
+            mistake: None,
+        }
     }
 
     pub fn at_its_mistake(mut self) -> Self {
@@ -198,7 +209,9 @@ impl App {
         match typing.key() {
             Some(Key::Plain(KeyCode::Esc)) => {
                 self.field = editor.selected;
-                if editor.draft() != self.problem.draft {
+                if editor.recovered.is_some() {
+                    self.notify("The recovered text was not applied. The next start offers it again.");
+                } else if editor.draft() != self.problem.draft {
                     self.notify("The edit was not applied. To get it back, press e and then Ctrl-R.");
                     self.put_aside = Some(editor);
                 }
@@ -207,7 +220,10 @@ impl App {
             Some(Key::Plain(KeyCode::Enter)) => return self.apply(*editor),
             Some(Key::Control('r')) => {
                 if let Some(earlier) = &mut self.put_aside {
-                    std::mem::swap(earlier, &mut editor);
+                    // Only the text comes back; the settings and the file may have changed since.
+                    std::mem::swap(&mut earlier.rows, &mut editor.rows);
+                    std::mem::swap(&mut earlier.selected, &mut editor.selected);
+                    editor.check();
                 }
             }
             Some(key) if key.movement().is_some() => {
@@ -226,6 +242,9 @@ impl App {
             Ok(problem)
                 if problem.draft == self.problem.draft && Arc::ptr_eq(&editor.document, &self.problem.document) => {}
             Ok(problem) => {
+                if !Arc::ptr_eq(&editor.document, &self.problem.document) {
+                    (self.recovered, self.put_aside) = (editor.recovered, None);
+                }
                 self.saved = editor.saved;
                 self.restart(problem);
             }

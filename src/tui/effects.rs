@@ -45,7 +45,7 @@ pub fn perform(app: &mut App, effect: FileEffect) -> Option<Effect> {
         }
         FileEffect::Open(name) => Document::find(&expanded(&name)).map_err(|error| error.brief()).map(|document| {
             forget_recovered(app);
-            app.load(document, true);
+            app.load(document, None);
             None
         }),
         FileEffect::Write { prompt, may_replace } => {
@@ -60,8 +60,7 @@ pub fn perform(app: &mut App, effect: FileEffect) -> Option<Effect> {
             Ok(Some(*next))
         }
         FileEffect::Recover(file) => recovery::read(&file).map_err(|error| error.brief()).map(|document| {
-            app.load(document, false);
-            app.recovered = Some(file);
+            app.load(document, Some(file));
             None
         }),
         FileEffect::Delete(file) => {
@@ -112,8 +111,10 @@ fn write(app: &mut App, prompt: Prompt, may_replace: bool) -> Result<Option<Effe
         && !may_replace
         && !(is_own && Document::open(&path).is_ok_and(|on_disk| on_disk.text == own.text))
     {
-        let text =
-            format!("{shown} {}. Replace it?", if is_own && app.recovered.is_none() { "has changed since it was opened" } else { "exists" });
+        let text = format!(
+            "{shown} {}. Replace it?",
+            if is_own && app.recovered.is_none() { "has changed since it was opened" } else { "exists" }
+        );
         app.mode = Mode::Ask(Question { text, subject: Subject::Replace(prompt), editor: None });
         return Ok(None);
     }

@@ -7,7 +7,7 @@ use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use super::App;
+use super::app::{App, Mode};
 use crate::error::Result;
 use crate::problem::{Document, write_atomically};
 
@@ -26,7 +26,8 @@ fn folder() -> Option<PathBuf> {
 
 /// Writes the unsaved edits, if there are any, and says where.
 pub fn rescue(app: &App) -> Option<String> {
-    let (document, draft) = app.unsaved()?;
+    let put_aside = || app.put_aside.as_ref().map(|editor| (&*editor.document, editor.draft()));
+    let (document, draft) = app.unsaved().or_else(put_aside)?;
     let path = document.path.as_deref().and_then(|path| std::path::absolute(path).ok());
     let origin = ron::to_string(&(&document.origin, path.as_deref().and_then(Path::to_str))).unwrap_or_default();
     let text = format!("{HEADER}{origin}\n{}", document.rewritten(&draft));
@@ -43,7 +44,9 @@ pub fn rescue(app: &App) -> Option<String> {
             Document::one_line(&draft).ok()?
         ));
     };
-    let _ = app.recovered.as_ref().map(fs::remove_file);
+    // The new file takes the place of the one that these edits came from.
+    let source = if let Mode::Edit(editor) = &app.mode { editor.recovered.as_ref() } else { None };
+    let _ = source.or(app.recovered.as_ref()).map(fs::remove_file);
     Some(format!("Unsaved edits are kept in {}.", file.display()))
 }
 

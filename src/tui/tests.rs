@@ -121,6 +121,15 @@ fn a_mistake_is_underlined_while_the_results_stay() {
 }
 
 #[test]
+fn an_edit_that_was_put_aside_brings_back_nothing_but_its_text() {
+    let mut harness = poisson();
+    harness.keys("e2\u{1b}t↓↓↓1e-3\r\u{1b}e\u{12}\r");
+    assert_eq!((harness.app.problem.draft.formulas[0].as_str(), harness.app.options.tolerance), ("2", Some(1e-3)));
+    harness.keys("e3\u{1b}").app.load(crate::problem::Document::preset("diffusion").unwrap(), None);
+    assert_eq!(harness.keys("e\u{12}\r").app.problem.draft, Problem::preset("diffusion").unwrap().draft);
+}
+
+#[test]
 fn a_reply_to_an_earlier_problem_is_dropped() {
     let mut harness = poisson();
     harness.app.update(Event::Key(key('n')));

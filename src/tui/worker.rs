@@ -172,8 +172,7 @@ impl Work {
             Task::Advise => {
                 let chosen = study.variant(|options| options.variables.clone_from(&request.options.variables))?;
                 let all = chosen.series().into_iter().filter_map(|series| self.predictions.get(&series)).flatten();
-                let predictions: Vec<Prediction> =
-                    all.filter(|p| chosen.options.variables.contains(&p.variable)).cloned().collect();
+                let predictions: Vec<Prediction> = all.cloned().collect();
                 chosen.advise(&predictions).map(Answer::Advice)
             }
         }

@@ -63,7 +63,17 @@ impl Survey {
         let is_rough = !roughness.diagnoses.is_empty();
         diagnoses.extend(roughness.diagnoses);
         let (data_points, wave_points) = (grid.data_points(), grid.wave_points(&equation, false));
-        Ok(Self { equation, diagnoses, mismatches, is_rough, hides_jumps: roughness.hides_jumps, amplification, noise, data_points, wave_points })
+        Ok(Self {
+            equation,
+            diagnoses,
+            mismatches,
+            is_rough,
+            hides_jumps: roughness.hides_jumps,
+            amplification,
+            noise,
+            data_points,
+            wave_points,
+        })
     }
 
     /// The ways in which `exact` misses the problem by more than this precision's rounding.

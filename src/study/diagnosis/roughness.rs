@@ -71,7 +71,7 @@ pub fn find(equation: &mut Equation, grid: &Grid, control: &Control) -> Result<R
         }
     }
     let hides_jumps = unmarked.len() >= MAX_PLACES && !equation.graph.switches(&[equation.d]).is_empty();
-Ok(Roughness { points, diagnoses, hides_jumps })
+    Ok(Roughness { points, diagnoses, hides_jumps })
 }
 
 /// The places other than breakpoints at which one of the tests changes sign.
