@@ -41,6 +41,10 @@ pub fn rough_count(n: f64) -> String {
     if n < 1e9 { count(number(n, 2).parse().unwrap_or(n) as u64) } else { number(n, 2) }
 }
 
+pub fn cells(n: u64) -> String {
+    format!("{} {}", count(n), if n == 1 { "cell" } else { "cells" })
+}
+
 pub fn duration(seconds: f64) -> String {
     match seconds {
         s if s < 0.9995e-3 => format!("{:.0} µs", s * 1e6),

@@ -98,6 +98,39 @@ fn bad_coefficients() {
 }
 
 #[test]
+fn a_condition_at_a_degenerate_end_is_checked_against_the_equation() {
+    diagnosed("(d: x, f: 1, left: \"u' = 5\", right: \"u = 0\")", "", 0, &["cannot be imposed", "has u' = 1 there"]);
+    assert_eq!(run_on("check -", "(d: x, f: 1, left: \"2u' = 2\", right: \"u = 0\")").stderr, "");
+}
+
+#[test]
+fn no_mesh_is_advised_that_only_looks_accurate() {
+    let cases = [
+        // Nearly a unit point load at 0.37, under which u is -0.37 * 0.63, less the rounding of the peak.
+        (
+            format!("(f: \"exp(-((x - 0.37)/1e-3)^2)/(1e-3 sqrt(pi))\", {FIXED})"),
+            "--at 0.37 --tolerance 1e-6",
+            -0.232_818,
+            1e-4,
+        ),
+        // Resistances in series.
+        (
+            "(d: \"if(0.41 < x < 0.42, 1e-3, 1)\", left: \"u = 0\", right: \"u = 1\")".into(),
+            "--at 0.3 --tolerance 1e-3",
+            0.3 / 10.99,
+            2e-3,
+        ),
+        (format!("(d: \"if(x < 0.3, 1, 1e6)\", f: 1, {FIXED})"), "--at 0.15 --tolerance 1e-5", -0.011_25, 5e-5),
+        ("(exact: \"sin(x)/x\", interval: (-1, 1))".into(), "--at 0", 1.0, 1e-9),
+        ("(b: -20, f: 1, left: \"u' = 0\", right: \"u = 0\")".into(), "--at 0", (21.0 - 20f64.exp()) / 400.0, 10.0),
+    ];
+    for (problem, flags, expected, tolerance) in cases {
+        let found = run_on(&format!("solve - --variable u --format json {flags}"), &problem).json();
+        assert!((found["points"][0]["u"][0].as_f64().unwrap() - expected).abs() < tolerance, "{problem}: {found}");
+    }
+}
+
+#[test]
 fn odd_tables() {
     diagnosed("(exact: \"x^1.7\")", "", 0, &["u_x converges at order 1.2, below theory"]);
     diagnosed("(exact: \"x^2\")", "", 0, &["lie in the element space"]);

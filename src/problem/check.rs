@@ -257,7 +257,7 @@ impl Checker<'_> {
         }
         let at_end = |expr: Expr, source: Formula, what: &str| {
             one_sided(&self.graph.compile(&[expr]), x, (other - x).hi)
-                .ok_or_else(|| draft.flaw(Field::Formula(source), format!("{what} is not finite at x = {place}")))
+                .ok_or_else(|| draft.flaw(Field::Formula(source), format!("{what} is not finite at x = {place}; look for a division by zero, or a root of a negative number")))
         };
         let (of_u, of_ux) = (at_end(of_u, side, "this condition")?, at_end(of_ux, side, "this condition")?);
         if of_u == Exact::ZERO && of_ux == Exact::ZERO {

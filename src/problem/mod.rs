@@ -14,6 +14,7 @@ mod storage;
 mod tests;
 mod writer;
 
+use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -30,7 +31,8 @@ pub use storage::write_atomically;
 
 use crate::error::{Error, Mistake, Result};
 use crate::formula::{self, Expr, Graph, Scope};
-use crate::scalar::{Dd, Exact};
+use crate::scalar::{Dd, Exact, Ring, approximate, real};
+use crate::text::complex;
 
 /// The boundary value problem `(d u')' + b u' + r u = f`, with a linear condition at each end.
 #[derive(Clone, Debug)]
@@ -70,6 +72,20 @@ pub struct End {
     pub value: Exact,
     /// The coefficient d at this end.
     pub d: Exact,
+}
+
+/// The condition with its numbers worked out and its terms gathered.
+impl fmt::Display for End {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let terms = [(self.of_ux, "u'"), (self.of_u, "u")].into_iter().filter(|&(factor, _)| factor != Exact::ZERO);
+        let term = |(factor, name): (Exact, &str)| match factor {
+            _ if factor == real(1.0) => name.into(),
+            _ if factor == real(-1.0) => format!("-{name}"),
+            _ => format!("{} {name}", complex(approximate(factor), 10)),
+        };
+        let left = terms.map(term).collect::<Vec<String>>().join(" + ").replace("+ -", "- ");
+        write!(f, "{left} = {}", complex(approximate(self.value), 10))
+    }
 }
 
 impl Equation {

@@ -91,19 +91,19 @@ pub fn one_series(title: String, label: &str, series: OneSeries<'_>) -> Chart {
     chart
 }
 
-type Measure<'a> = (&'a str, Stroke, Marker, fn(&Outcome) -> Option<f64>);
+/// A name, a stroke, a marker for each method, and the value.
+type Measure<'a> = (&'a str, Stroke, [Marker; 2], fn(&Outcome) -> Option<f64>);
 
 /// Some measures of each method against the degree.
 fn against_degree(title: String, label: &str, outcomes: &[&Outcome], measures: &[Measure<'_>]) -> Chart {
     let mut curves = Vec::new();
     for (color, &method) in (1..).zip(Method::ALL) {
-        for &(name, stroke, marker, measure) in measures {
+        for &(name, stroke, markers, measure) in measures {
             let own = outcomes.iter().filter(|outcome| outcome.prediction.series.method == method);
             let mut points: Points =
                 own.filter_map(|o| Some((o.prediction.series.degree as f64, measure(o)?))).collect();
             points.sort_by(|a, b| a.0.total_cmp(&b.0));
-            let letter = if method == Method::Standard { 's' } else { 'm' };
-            let marker = if stroke == Stroke::Solid { Marker::Tag(letter) } else { marker };
+            let marker = markers[method as usize];
             curves.push(Curve::new(format!("{method} {name}"), points, stroke, marker, color));
         }
     }
@@ -112,8 +112,10 @@ fn against_degree(title: String, label: &str, outcomes: &[&Outcome], measures: &
 
 pub fn floors(title: String, label: &str, outcomes: &[&Outcome], tolerance: Option<f64>) -> Chart {
     let measures: [Measure<'_>; 2] = [
-        ("predicted", Stroke::Dotted, Marker::Diamond, |outcome| outcome.prediction.e_min),
-        ("observed", Stroke::Solid, Marker::None, |o| o.observed.filter(|o| o.floor.reached).map(|o| o.floor.error)),
+        ("predicted", Stroke::Dotted, [Marker::Diamond, Marker::Tag('o')], |outcome| outcome.prediction.e_min),
+        ("observed", Stroke::Solid, [Marker::Tag('s'), Marker::Tag('m')], |o| {
+            o.observed.filter(|o| o.floor.reached).map(|o| o.floor.error)
+        }),
     ];
     let mut chart = against_degree(title, label, outcomes, &measures);
     let errors = chart.curves.iter().flat_map(|curve| &curve.points).map(|point| point.1);
@@ -124,9 +126,13 @@ pub fn floors(title: String, label: &str, outcomes: &[&Outcome], tolerance: Opti
 
 pub fn times(title: String, outcomes: &[&Outcome]) -> Chart {
     let measures: [Measure<'_>; 3] = [
-        ("prediction", Stroke::Dotted, Marker::Diamond, |outcome| Some(outcome.prediction.seconds)),
-        ("with solve", Stroke::Dashed, Marker::Plus, |o| Some(o.prediction.seconds + o.observed?.at_n_opt?.1)),
-        ("brute force", Stroke::Solid, Marker::None, |o| o.observed.filter(|o| o.floor.reached).map(|o| o.seconds)),
+        ("prediction", Stroke::Dotted, [Marker::Diamond, Marker::Tag('o')], |outcome| Some(outcome.prediction.seconds)),
+        ("with solve", Stroke::Dashed, [Marker::Plus, Marker::Cross], |o| {
+            Some(o.prediction.seconds + o.observed?.at_n_opt?.1)
+        }),
+        ("brute force", Stroke::Solid, [Marker::Tag('s'), Marker::Tag('m')], |o| {
+            o.observed.filter(|o| o.floor.reached).map(|o| o.seconds)
+        }),
     ];
     against_degree(title, "seconds", outcomes, &measures)
 }

@@ -5,22 +5,10 @@ use serde_json::{Value, json};
 use super::{Cell, Report, Table};
 use crate::error::Result;
 use crate::formula::{Expr, plain_text};
-use crate::problem::{Document, End, Formula, Options, PRESETS, Problem};
-use crate::scalar::{Exact, Ring, approximate, real};
+use crate::problem::{Document, Formula, Options, PRESETS, Problem};
+use crate::scalar::approximate;
 use crate::study::Study;
 use crate::text::{complex, number};
-
-/// A condition with its numbers worked out and its terms gathered.
-fn condition(end: End) -> String {
-    let terms = [(end.of_ux, "u'"), (end.of_u, "u")].into_iter().filter(|&(factor, _)| factor != Exact::ZERO);
-    let term = |(factor, name): (Exact, &str)| match factor {
-        _ if factor == real(1.0) => name.into(),
-        _ if factor == real(-1.0) => format!("-{name}"),
-        _ => format!("{} {name}", complex(approximate(factor), 10)),
-    };
-    let left = terms.map(term).collect::<Vec<String>>().join(" + ").replace("+ -", "- ");
-    format!("{left} = {}", complex(approximate(end.value), 10))
-}
 
 /// The problem as it was understood.
 pub fn check(problem: &Problem, study: &Study) -> Report {
@@ -55,7 +43,7 @@ pub fn check(problem: &Problem, study: &Study) -> Report {
         "parameters": draft.parameters.iter().cloned().collect::<Value>(),
     });
     let [d, b, r, f] = [equation.d, equation.b, equation.r, equation.f].map(|expr| Some(value(expr)));
-    let [left, right] = equation.ends.map(|end| Some(condition(end)));
+    let [left, right] = equation.ends.map(|end| Some(end.to_string()));
     for (formula, understood) in
         Formula::ALL.into_iter().zip([d, b, r, f, left, right, equation.exact.map(|exact| value(exact[0]))])
     {

@@ -50,7 +50,8 @@ pub fn markdown_table(table: &Table) -> String {
     lines.insert(1, lines[0].iter().enumerate().map(rule).collect());
     let title =
         if table.title.is_empty() { String::new() } else { format!("**{}**\n\n", markdown(table.title.trim())) };
-    lines.iter().fold(title, |text, cells| text + "| " + &cells.join(" | ") + " |\n")
+    let note = table.note.map(|note| format!("\n{}\n", markdown(&note))).unwrap_or_default();
+    lines.iter().fold(title, |text, cells| text + "| " + &cells.join(" | ") + " |\n") + &note
 }
 
 const GREEK: [&str; 25] = [
@@ -140,8 +141,9 @@ pub fn latex_table(table: &Table) -> String {
     let mut lines: Vec<String> = table.aligned(latex_cell).iter().map(|cells| cells.join(" & ") + " \\\\").collect();
     lines.insert(1, "\\hline".into());
     format!(
-        "\\begin{{center}}\n{}\\par\\nopagebreak\\smallskip\n\\begin{{tabular}}{{{alignment}}}\n\\hline\n{}\n\\hline\n\\end{{tabular}}\n\\end{{center}}\n",
+        "\\begin{{center}}\n{}\\par\\nopagebreak\\smallskip\n\\begin{{tabular}}{{{alignment}}}\n\\hline\n{}\n\\hline\n\\end{{tabular}}\\par\\smallskip\n{}\n\\end{{center}}\n",
         latex(&table.title),
-        lines.join("\n")
+        lines.join("\n"),
+        latex(table.note.as_deref().unwrap_or_default())
     )
 }

@@ -104,7 +104,7 @@ fn outcome_json(Outcome { prediction, observed }: &Outcome) -> Value {
         ];
         with(floor_json(observed.floor), rest.map(|(key, value)| (key.into(), value.into())))
     });
-    with(head, [("observed".into(), observed.into())])
+    with(head, observed.map(|observed| ("observed".into(), observed)))
 }
 
 fn advice_json(advice: &Advice) -> Value {
@@ -144,7 +144,7 @@ fn conclusions(study: &Study, outcomes: &[Outcome], advice: Option<&Advice>) -> 
         let (name, series, e_min) = (variable.label(), best.series, number(e_min, 2));
         Some(match best.status {
             Status::Exact => format!("{name} is exact with {series}, but for round-off of {e_min}."),
-            _ => format!("{name} gets no closer than {e_min}, with {series} near {} DoFs.", rough_count(n_opt)),
+            _ => format!("{name} should get no closer than {e_min}, with {series} near {} DoFs.", rough_count(n_opt)),
         })
     };
     study.options.variables.iter().filter_map(best).collect()
@@ -170,16 +170,18 @@ pub fn predict(name: &str, study: &Study, outcomes: &[Outcome], advice: Option<&
         data: Some(data),
         conclusions: conclusions(study, outcomes, advice),
         warnings: [study.warnings(), sentences(remarks)].concat(),
-        json: json!({
-            "problem": name,
-            "errors": options.errors.to_string(),
-            "model": options.model.to_string(),
-            "reference": study.reference().to_string(),
-            "precision": options.precision.to_string(),
-            "solver": options.solver.to_string(),
-            "predictions": outcomes.iter().map(outcome_json).collect::<Value>(),
-            "advice": advice.map(advice_json),
-        }),
+        json: with(
+            json!({
+                "problem": name,
+                "errors": options.errors.to_string(),
+                "model": options.model.to_string(),
+                "reference": study.reference().to_string(),
+                "precision": options.precision.to_string(),
+                "solver": options.solver.to_string(),
+                "predictions": outcomes.iter().map(outcome_json).collect::<Value>(),
+            }),
+            advice.map(|advice| ("advice".into(), advice_json(advice))),
+        ),
         chart: Some(charts::floors(title, &label, &charted, options.tolerance)),
     }
 }

@@ -7,7 +7,7 @@ use super::{Cell, Column, Report, Table, charts};
 use crate::problem::{Precision, Reference};
 use crate::scalar::Dd;
 use crate::study::{Point, Profile, Study};
-use crate::text::{count, list, number, scientific, shortest};
+use crate::text::{cells, count, list, number, scientific, shortest};
 
 pub fn solve(name: &str, study: &Study, profile: &Profile) -> Report {
     let (options, series) = (&study.options, profile.series);
@@ -32,12 +32,12 @@ pub fn solve(name: &str, study: &Study, profile: &Profile) -> Report {
         [shortest(point.x)].into_iter().chain(values).map(Cell::Digits).collect()
     };
     let title = format!(
-        "{name}, {series} on {} cells ({} DoFs)",
-        count(profile.cells_per_piece * study.equation().pieces() as u64),
+        "{name}, {series} on {} ({} DoFs)",
+        cells(profile.cells_per_piece * study.equation().pieces() as u64),
         count(profile.dofs)
     );
     let table =
-        Table { title: title.clone(), context: Vec::new(), columns, rows: profile.points.iter().map(row).collect() };
+        Table { title: title.clone(), columns, rows: profile.points.iter().map(row).collect(), ..Table::default() };
 
     let errors = variables.iter().filter_map(|&v| Some(format!("{} for {}", number(profile.error(v)?, 2), v.label())));
     let errors = list(errors, "and");

@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use super::charts::{self, OneSeries};
 use super::{Cell, Chart, Column, Curve, Report, Stroke, Table};
+use crate::fem::Series;
 use crate::problem::{Choice, Variable};
 use crate::study::{Entry, Floor, Refinement, Row, Study, sentences};
 use crate::text::{count, number, scientific};
@@ -70,16 +71,21 @@ pub fn ladder_table(name: &str, refinement: &Refinement, rows: &[Row], variable:
         ],
         columns: columns.into_iter().map(|(key, title, rank)| Column::new(key, title, rank)).collect(),
         rows: rows.iter().map(cells).collect(),
+        note: None,
     }
 }
 
 fn floor_in_words(floor: Floor) -> String {
     let place = format!("{} at {} DoFs", scientific(floor.error, 1), count(floor.dofs));
-    match floor.alpha_r.zip(floor.beta_r) {
-        _ if !floor.reached => format!("lowest {place}, floor not seen"),
-        Some((alpha, beta)) => format!("floor {place}, then {} N^{}", scientific(alpha, 1), number(beta, 2)),
-        None => format!("floor {place}"),
-    }
+    if floor.reached { format!("floor {place}") } else { format!("lowest {place}, floor not seen") }
+}
+
+/// The fitted round-off line, beside the paper's.
+fn rise_in_words(study: &Study, series: Series, variable: Variable, floor: Floor) -> Option<String> {
+    let (alpha, beta) = floor.alpha_r.zip(floor.beta_r)?;
+    let (published, slope) = (study.papers_alpha_r()[variable as usize], series.round_off_order());
+    let [alpha, published] = [alpha, published].map(|alpha| number(alpha, 2));
+    Some(format!("Round-off: α_R = {alpha}, β_R = {beta:.2}. The paper, for scaled errors: {published} and {slope}."))
 }
 
 fn series_json(refinement: &Refinement) -> Value {
@@ -131,6 +137,8 @@ pub fn refine(name: &str, study: &Study, refinements: &[Refinement]) -> Report {
             let floor =
                 refinement.floor(variable).map(|floor| format!(": {}", floor_in_words(floor))).unwrap_or_default();
             table.title = format!("{}, {}{floor}", table.title, charts::error_label(options.errors, variable));
+            table.note =
+                refinement.floor(variable).and_then(|floor| rise_in_words(study, refinement.series, variable, floor));
             tables.push(table);
         }
     }

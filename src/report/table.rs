@@ -103,13 +103,15 @@ pub struct Table {
     pub context: Vec<(&'static str, Cell)>,
     pub columns: Vec<Column>,
     pub rows: Vec<Vec<Cell>>,
+    /// A sentence that stands below the rows.
+    pub note: Option<String>,
 }
 
 impl Table {
     /// A table whose columns are given as key and title.
     pub fn new(title: String, columns: &[(&str, &str)], rows: Vec<Vec<Cell>>) -> Self {
         let columns = columns.iter().map(|&(key, title)| Column::new(key, title, 0)).collect();
-        Self { title, context: Vec::new(), columns, rows }
+        Self { title, context: Vec::new(), columns, rows, note: None }
     }
 
     /// The table with only those columns that pass the test.
@@ -118,6 +120,7 @@ impl Table {
         Self {
             title: self.title.clone(),
             context: self.context.clone(),
+            note: self.note.clone(),
             columns: kept.iter().map(|&k| self.columns[k].clone()).collect(),
             rows: self.rows.iter().map(|row| kept.iter().map(|&k| row[k].clone()).collect()).collect(),
         }
@@ -151,6 +154,11 @@ impl Table {
     pub fn to_text(&self) -> String {
         let lines = self.without_empty_columns().aligned(Cell::shown).into_iter().map(|cells| cells.join("  "));
         let title = Some(printable(&self.title)).filter(|title| !title.is_empty());
-        title.into_iter().chain(lines).map(|line| line.trim_end().to_owned() + "\n").collect()
+        title
+            .into_iter()
+            .chain(lines)
+            .chain(self.note.as_deref().map(printable))
+            .map(|line| line.trim_end().to_owned() + "\n")
+            .collect()
     }
 }

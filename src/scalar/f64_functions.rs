@@ -109,8 +109,7 @@ pub fn sin_cos(x: f64) -> (f64, f64) {
 fn exp_parts(x: f64) -> (f64, Dd) {
     let x = x.clamp(-750.0, 750.0);
     let (k, _) = nearest_integer(x * LOG2_E);
-    let r = (-k).mul_add(LN2[0], x);
-    let lo = -k * LN2[1];
+    let Dd { hi: r, lo } = Dd::sum((-k).mul_add(LN2[0], x), -k * LN2[1]);
     let hi = 1.0 + r;
     (k, Dd { hi, lo: (r * r).mul_add(taylor::<2, 1, 12>(r), lo.mul_add(hi, r - (hi - 1.0))) })
 }

@@ -5,7 +5,7 @@ use super::{Prediction, Study};
 use crate::error::{ErrorKind, Result};
 use crate::fem::Series;
 use crate::problem::Solver;
-use crate::text::{capitalized, count, list, number};
+use crate::text::{self, capitalized, count, list, number};
 
 /// Meshes are chosen for an error of this share of the tolerance.
 const MARGIN: f64 = 0.8;
@@ -66,12 +66,7 @@ impl Advice {
             );
         };
         let (error, how) = (number(error, 2), if checked { "checked" } else { "predicted, not checked" });
-        let mesh = format!(
-            "{series} on {} {} ({} DoFs)",
-            count(cells),
-            if cells == 1 { "cell" } else { "cells" },
-            count(dofs)
-        );
+        let mesh = format!("{series} on {} ({} DoFs)", text::cells(cells), count(dofs));
         if self.reachable {
             return format!("{} meets {tolerance}, with an error of {error} ({how}).", capitalized(&mesh));
         }
@@ -175,6 +170,7 @@ impl Study {
             Err(error) if error.kind() == ErrorKind::Limit => return Ok(mesh),
             Err(_) => f64::INFINITY,
         };
+        let error = if self.estimates_are_unsure() { error.max(mesh.error) } else { error };
         Ok(AdvisedMesh { error, checked: true, ..mesh })
     }
 
@@ -221,7 +217,17 @@ impl Study {
             self.complete(predictions).flat_map(|group| self.candidates(group, 1.0).map(move |mesh| (mesh, group)));
         // Among errors that are all but equal, as on a level floor, the smaller mesh wins.
         let cost = |mesh: &AdvisedMesh| mesh.error * libm::pow(mesh.dofs as f64, 0.05);
-        let best = all.min_by(|(a, _), (b, _)| cost(a).total_cmp(&cost(b)));
-        best.map(|(mesh, group)| self.checked(mesh, group)).transpose()
+        let mut all: Vec<(AdvisedMesh, &[Prediction])> = all.collect();
+        all.sort_by(|(a, _), (b, _)| cost(a).total_cmp(&cost(b)));
+        // One mesh can fail on its own, as when a quadrature point meets the 0/0 of sin(x)/x.
+        let mut best: Option<AdvisedMesh> = None;
+        for (predicted, group) in all.into_iter().take(8) {
+            let mesh = self.checked(predicted, group)?;
+            best = best.filter(|best| best.error <= mesh.error).or(Some(mesh));
+            if mesh.error <= 10.0 * predicted.error {
+                break;
+            }
+        }
+        Ok(best.filter(|best| best.error.is_finite()))
     }
 }

@@ -34,10 +34,12 @@ impl Study {
                     singular += 1;
                     continue;
                 }
-                Err(error) if error.kind() == ErrorKind::Limit && !history.is_empty() => Some(format!(
-                    "the prediction rests on fewer meshes than it should, as for the next one {}",
-                    error.message()
-                )),
+                Err(error) if matches!(error.kind(), ErrorKind::Limit | ErrorKind::Singular) && !history.is_empty() => {
+                    Some(format!(
+                        "the prediction rests on fewer meshes than it should, as for the next one {}",
+                        error.message()
+                    ))
+                }
                 Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
                 Err(error) => {
                     let dofs = count(self.largest_dofs(series, cells));
@@ -57,15 +59,25 @@ impl Study {
     }
 }
 
+/// The DoFs and the error of each mesh: without its round-off, if a line stands for that.
+pub fn seen(curve: &Curve<'_>, has_round_off_line: bool) -> Vec<(f64, f64)> {
+    let error = |row: usize| curve.parts(row).filter(|_| has_round_off_line).map_or(curve.error(row), |parts| parts.0);
+    let mut seen: Vec<(f64, f64)> =
+        curve.history.iter().enumerate().map(|(row, mesh)| (mesh.dofs as f64, error(row))).collect();
+    seen.retain(|(_, error)| error.is_finite());
+    // A truncation error below that of a finer mesh is low by accident.
+    for row in (1..seen.len()).rev().filter(|_| has_round_off_line) {
+        seen[row - 1].1 = seen[row - 1].1.max(seen[row].1);
+    }
+    seen
+}
+
 fn finished(mut prediction: Prediction, curve: &Curve<'_>, start: Instant, end: Option<String>) -> Prediction {
     let (study, cells) = (curve.study, curve.history[curve.history.len() - 1].cells);
     prediction.largest_dofs = study.largest_dofs(curve.series, cells);
     prediction.seconds = start.elapsed().as_secs_f64();
     if prediction.seen.is_empty() {
-        let is_modelled = prediction.round_off.is_some();
-        let truncation =
-            |row: usize| curve.parts(row).filter(|_| is_modelled).map_or(curve.error(row), |parts| parts.0);
-        prediction.seen = curve.history.iter().enumerate().map(|(row, m)| (m.dofs as f64, truncation(row))).collect();
+        prediction.seen = seen(curve, prediction.round_off.is_some());
     }
     if prediction.status == Status::NotConverging && (end.is_none() || !study.survey.resolves(curve.series, cells)) {
         prediction.remark(study.not_converging(curve.series, cells, &[curve.variable]));

@@ -192,11 +192,12 @@ impl Curve<'_> {
         // Errors wobble near the bottom, so the shallower the rise, the longer it must last.
         let (error, after) = (self.error(lowest), end - 1 - lowest);
         let risen = |back: usize, factor: f64| self.error(end - back) >= factor * error;
-        let reached = after >= 2
-            && !self.starts_past_the_floor(first)
-            && is_noise(end - 1)
-            && is_noise(end - 2)
-            && (risen(1, 10.0) && risen(2, 2.5) || after >= 3 && risen(1, 3.0) && risen(2, 1.5) || after >= 5);
+        // A level floor, as the compensated solver has, is passed by staying on it.
+        let level = (start..lowest).find(|&row| is_noise(row) && self.error(row) <= 1.25 * error).unwrap_or(lowest);
+        let has_stayed = end - 1 - level >= if self.expected_growth() == 0.0 { 3 } else { 5 };
+        let has_risen = after >= 2 && (risen(1, 10.0) && risen(2, 2.5) || after >= 3 && risen(1, 3.0) && risen(2, 1.5));
+        let reached =
+            (has_stayed || has_risen) && !self.starts_past_the_floor(first) && is_noise(end - 1) && is_noise(end - 2);
         // A few points that wobble give a poor slope, so the last meshes that were split lend theirs.
         let rising = (lowest + 1..end).filter(|&row| phases[row] == Phase::RoundOff && self.error(row) > 0.0);
         let rising: Vec<(usize, f64)> = rising.map(|row| (row, self.error(row))).collect();

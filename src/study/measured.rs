@@ -47,8 +47,11 @@ fn judge(curve: &Curve<'_>, is_last: bool) -> Option<Prediction> {
     };
     let has_turned = last >= 2 && is_drowned(last - 1, 1.0) && is_drowned(last, 10.0);
     if let Some((status, order)) = settled_order(curve, next) {
-        let line =
-            curve.parts(last).map(|(error, _)| Line { dofs: curve.history[last].dofs as f64, error, beta: -order });
+        let through =
+            |row: usize| Some(Line { dofs: curve.history[row].dofs as f64, error: curve.parts(row)?.0, beta: -order });
+        // Where an estimate can be low by accident, the line goes through the highest of the last few.
+        let rows = last.saturating_sub(if study.estimates_are_unsure() { 5 } else { 0 })..=last;
+        let line = rows.filter_map(through).max_by(|a, b| a.at(next as f64).total_cmp(&b.at(next as f64)));
         let forecast = Forecast::new(curve, line);
         let limit =
             (forecast.n_opt().unwrap_or(0.0) / 8.0).clamp(SMALLEST_LIMIT, study.affordable(LARGEST_LIMIT) as f64);
@@ -70,13 +73,17 @@ fn settled_order(curve: &Curve<'_>, next_dofs: u64) -> Option<(Status, f64)> {
     let rows = orders.len();
     let status = |order: f64| (if order < expected { Status::ReducedOrder } else { Status::Predicted }, order);
     let resolves = survey.resolves(curve.series, curve.history[rows - 3].cells);
+    // Beside a jump, two good orders in a row can be luck.
+    let needed = if survey.is_rough { 4 } else { 0 };
+    let is_lasting =
+        rows > needed && orders[rows - needed..].iter().all(|order| order.is_some_and(|order| is_near(order, last)));
     if !survey.sees_data(curve.series, curve.history[rows - 2].cells) {
         None
     } else if resolves && reduced(&orders, expected).is_some() {
         Some(status(last))
-    } else if is_near(last, expected) && (before - expected).abs() <= 0.3 * expected {
+    } else if is_lasting && is_near(last, expected) && (before - expected).abs() <= 0.3 * expected {
         Some((Status::Predicted, expected))
-    } else if resolves && is_steady(&orders) && last > expected {
+    } else if resolves && is_lasting && is_steady(&orders) && last > expected {
         Some(status(last))
     } else if resolves && survey.is_rough && next_dofs > curve.study.affordable(LARGEST_LIMIT) {
         // A jump between vertices falls differently in each mesh, so only the mean order is steady.

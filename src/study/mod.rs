@@ -118,7 +118,15 @@ impl Study {
             self.options.methods.iter().filter_map(|&method| {
                 self.objection(method).map(|why| format!("The {method} method is left out: {why}."))
             });
-        self.survey.warnings(self.options.precision).into_iter().chain(left_out).collect()
+        let unsure = self.estimates_are_unsure().then(|| {
+            "Without that breakpoint, two meshes can misplace it alike, so an error may be far larger than it looks.".into()
+        });
+        self.survey.warnings(self.options.precision).into_iter().chain(unsure).chain(left_out).collect()
+    }
+
+    /// Whether the distance to the finer mesh can be small by accident.
+    fn estimates_are_unsure(&self) -> bool {
+        self.survey.is_rough && self.exact.is_none()
     }
 
     /// The series to study, or the reason why there is none.

@@ -27,11 +27,15 @@ fn c_r(options: &Options, degree: usize) -> f64 {
 }
 
 impl Study {
+    /// α_R of each variable of the scaled problem, unless overridden.
+    pub(crate) fn papers_alpha_r(&self) -> [f64; 3] {
+        self.options.alpha_r.unwrap_or(ALPHA_R.map(|alpha| alpha * self.options.precision.epsilon() / f64::EPSILON))
+    }
+
     pub(super) fn predict_as_the_paper(&self, series: Series) -> Result<Vec<Prediction>> {
         let start = Instant::now();
         let factors = self.scaling_factors(series.method)?;
-        let alphas =
-            self.options.alpha_r.unwrap_or(ALPHA_R.map(|a| a * self.options.precision.epsilon() / f64::EPSILON));
+        let alphas = self.papers_alpha_r();
         let first = ref_min(&self.options, series.degree) - 1;
         self.climb(series, first, false, start, |curve, is_last| {
             let k = curve.variable as usize;
@@ -87,7 +91,7 @@ impl Study {
         let curve = Curve { study: self, series, variable, history: &history };
         let (floor, status) =
             (curve.floor(0), if curve.lies_in_the_space() { Status::Exact } else { Status::RoundOffFirst });
-        let seen = (0..history.len()).map(|row| (history[row].dofs as f64, curve.error(row))).collect();
+        let seen = super::coarse::seen(&curve, true);
         let (e_min, n_opt) = (floor.map(|floor| floor.error), floor.map(|floor| floor.dofs as f64));
         Ok(Prediction { e_min, n_opt, seen, ..Prediction::new(series, variable, status) })
     }

@@ -10,7 +10,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::fem::Series;
 use crate::problem::{Choice, Variable};
 use crate::scalar::{Dd, Exact, Ring, approximate};
-use crate::text::{count, number};
+use crate::text::{count, number, rough_count};
 
 /// A solution on one mesh.
 #[derive(Clone, Debug)]
@@ -183,12 +183,14 @@ impl Study {
         let share = measurement.errors[0].unwrap_or(0.0) / measurement.magnitudes[0];
         if measurement.iterations.is_some_and(|iterations| !iterations.converged) {
             Some("the solver did not converge, so the values are doubtful".into())
+        } else if measurement.errors.iter().flatten().any(|error| !error.is_finite()) {
+            Some("the error is unknown, because `exact` is not finite at a quadrature point; try one cell more".into())
         } else if measurement.iteration_dominates.contains(&true) {
             Some("the iteration error dominates; a tighter solver tolerance would lower it".into())
         } else if !self.survey.sees_data(series, measurement.cells)
             || !self.survey.resolves(series, measurement.cells) && share > 1e-3
         {
-            let needed = count(self.survey.resolving_cells(series));
+            let needed = rough_count(self.survey.resolving_cells(series) as f64);
             Some(format!(
                 "this mesh does not resolve a layer or wave, so the values are doubtful; that takes about {needed} cells"
             ))

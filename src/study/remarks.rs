@@ -3,7 +3,7 @@
 use super::Study;
 use crate::fem::Series;
 use crate::problem::Variable;
-use crate::text::{capitalized, count, list, number};
+use crate::text::{capitalized, list, number, rough_count};
 
 /// Sentences that lack only their subject, which is a series.
 pub type Remarks = Vec<(Series, String)>;
@@ -53,7 +53,7 @@ impl Study {
         let cause = if self.survey.is_rough {
             "a breakpoint at the jump or kink restores it"
         } else {
-            "the solution is not smooth enough, so a higher degree will not raise it"
+            "the solution or a coefficient is not smooth somewhere, so refining gains less than usual"
         };
         format!("{} converges at order {}, below theory; {cause}", variable.label(), number(order, 2))
     }
@@ -68,7 +68,7 @@ impl Study {
                 names(variables)
             )
         } else {
-            let needed = count(self.survey.resolving_cells(series));
+            let needed = rough_count(self.survey.resolving_cells(series) as f64);
             format!(
                 "a layer or wave is not yet resolved, so this is neither convergence nor the floor; that takes about {needed} cells"
             )

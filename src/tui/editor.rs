@@ -212,7 +212,7 @@ impl App {
                 if editor.recovered.is_some() {
                     self.notify("The recovered text was not applied. The next start offers it again.");
                 } else if editor.draft() != self.problem.draft {
-                    self.notify("The edit was not applied. To get it back, press e and then Ctrl-R.");
+                    self.notify("Edit cancelled. While this problem is open, e and then Ctrl-R bring it back.");
                     self.put_aside = Some(editor);
                 }
                 return None;

@@ -24,7 +24,7 @@ impl Figure {
         [Self::Series, Self::Degrees, Self::Floors, Self::Times, Self::Solution, Self::ErrorAlongX];
 
     pub fn name(self) -> &'static str {
-        ["", "all degrees", "E_min by degree", "time by degree", "solution", "error along x"][self as usize]
+        ["", "all degrees", "E_min by degree", "seconds by degree", "solution", "error along x"][self as usize]
     }
 }
 
@@ -137,7 +137,8 @@ impl App {
             ("observed", "observed", 0),
             ("observed_dofs", "DoFs", 2),
             ("ratio", "ratio", 1),
-            ("observed_alpha_r", "α_R", 5),
+            ("paper_alpha_r", "paper α_R", 5),
+            ("observed_alpha_r", "observed α_R", 5),
             ("observed_beta_r", "β_R", 5),
             ("status", "status", 3),
         ];
@@ -153,7 +154,7 @@ impl App {
             let missing = match series.order(variable) {
                 None => "n/a",
                 Some(_) if track.lacks_a_floor(&[variable]) => "not run",
-                Some(_) => "unreached",
+                Some(_) => "cut off",
             };
             let cells = [
                 Some(Cell::text(series)),
@@ -165,6 +166,7 @@ impl App {
                 Some(floor.map_or(Cell::text(missing), |floor| Cell::floor(floor.error))),
                 floor.map(|floor| Cell::Count(floor.dofs)),
                 floor.zip(chosen.and_then(|p| p.e_min)).map(|(floor, e_min)| Cell::Ratio(e_min / floor.error)),
+                paper.and_then(crate::Prediction::alpha_r).map(Cell::floor),
                 floor.and_then(|floor| floor.alpha_r).map(Cell::floor),
                 floor.and_then(|floor| floor.beta_r).map(|beta| Cell::Fixed(beta, 2)),
                 chosen.map(|p| p.status).filter(|&status| status != Status::Predicted).map(Cell::text),
@@ -180,6 +182,7 @@ impl App {
             context: vec![("problem", Cell::text(self.problem.name())), ("variable", Cell::text(variable))],
             columns: columns.into_iter().map(|(key, title, rank)| Column::new(key, title, rank)).collect(),
             rows: self.listed_series().into_iter().map(row).collect(),
+            note: None,
         }
     }
 }

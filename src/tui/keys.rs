@@ -80,7 +80,7 @@ pub const KEYS: &[Binding] = bindings! {
     "s" "save the problem" ("s", "save", 9) { c('s') => Save }
     "t" "study settings" ("t", "settings", 6) { c('t') => Settings }
     "x" "export the table or chart" ("x", "export", 9) { c('x') => Export }
-    "y Y" "copy the table; the command" { c('y') => Copy, c('Y') => CopyCommand }
+    "y Y" "copy the pane; the command" { c('y') => Copy, c('Y') => CopyCommand }
     "Tab h l" "focus another pane" ("Tab", "pane", 10) {
         Plain(K::Tab) => Focus(1), Plain(K::BackTab) => Focus(-1), c('l') => Focus(1), c('h') => Focus(-1),
         Plain(K::Right) => Focus(1), Plain(K::Left) => Focus(-1)

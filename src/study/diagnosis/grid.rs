@@ -20,6 +20,8 @@ pub struct Grid {
     /// d, b, r and f; then u, u' and u'' if there is an exact solution.
     pub exprs: Vec<Expr>,
     pub values: Vec<Samples>,
+    /// Which of them grow without bound somewhere, once that has been looked into.
+    pub unbounded: Vec<usize>,
 }
 
 pub fn largest(values: &[Complex<f64>]) -> f64 {
@@ -43,7 +45,7 @@ impl Grid {
         let per_piece = (points / equation.pieces()).max(16).next_power_of_two();
         let mesh = Mesh::new(&equation.points, per_piece);
         let x: Vec<Dd> = (0..mesh.cells()).map(|cell| mesh.point(cell, OFFSET.into())).collect();
-        Ok(Self { values: program.sample(&x, control)?, x, per_piece, exprs })
+        Ok(Self { values: program.sample(&x, control)?, x, per_piece, exprs, unbounded: Vec::new() })
     }
 
     pub fn is_zero(&self, k: usize) -> bool {
@@ -62,14 +64,15 @@ impl Grid {
                 values.chunks(self.per_piece).map(piece).sum()
             };
             let whole = variation(self.per_piece);
-            // Variation that is mere noise, or that keeps growing as at a singularity, asks for no particular mesh.
-            if whole <= 1e-9 * largest(values) || variation(self.per_piece / 4) < 0.9 * whole {
+            if whole <= 1e-9 * largest(values) {
                 return 0;
             }
             let levels = (2..self.per_piece.ilog2()).map(|level| 1 << level);
             levels.rev().find(|&points| variation(points) < 0.5 * whole).map_or(0, |points| 2 * points)
         };
-        self.values.iter().take(5).map(needed).max().unwrap_or(0) as f64
+        // No mesh sees all the variation at a pole, so that asks for none in particular.
+        let bounded = self.values.iter().take(5).enumerate().filter(|(k, _)| !self.unbounded.contains(k));
+        bounded.map(|(_, values)| needed(values)).max().unwrap_or(0) as f64
     }
 
     /// The largest wave number times the length of a piece, leaving out the thin zones where d tends to zero.

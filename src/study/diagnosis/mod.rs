@@ -34,6 +34,8 @@ pub struct Survey {
     pub noise: [Noise; 3],
     /// The points per piece that it takes to see the variation of the data.
     data_points: f64,
+    /// The cells per piece that it takes to notice every jump and kink.
+    rough_cells: u64,
     /// The points per piece that it takes to follow the equation's own waves and layers.
     wave_points: f64,
 }
@@ -43,8 +45,8 @@ impl Survey {
         let control = &machine.control;
         control.begin("examining the problem".into(), 1);
         let mut equation = problem.equation.clone();
-        let grid = Grid::new(&equation, control)?;
-        let mut diagnoses = singularities::check(problem, &grid, control)?;
+        let mut grid = Grid::new(&equation, control)?;
+        let mut diagnoses = singularities::check(problem, &mut grid, control)?;
         let roughness = roughness::find(&mut equation, &grid, control)?;
         let (mismatches, noise) = consistency::check(&equation, &grid, &roughness.points, control)?;
         let is_solved = equation.exact.is_some() && mismatches.iter().all(|mismatch| mismatch.share < 1e-14);
@@ -72,6 +74,7 @@ impl Survey {
             amplification,
             noise,
             data_points,
+            rough_cells: roughness.cells,
             wave_points,
         })
     }
@@ -92,7 +95,7 @@ impl Survey {
 
     /// Whether quadrature on this mesh sees the data. If not, even a small error means nothing.
     pub fn sees_data(&self, series: Series, cells: u64) -> bool {
-        cells as f64 * (series.degree + 2) as f64 >= self.data_points
+        cells as f64 * (series.degree + 2) as f64 >= self.data_points && cells >= self.rough_cells
     }
 
     /// Whether the mesh can also follow any wave or layer that the equation allows.
@@ -101,6 +104,7 @@ impl Survey {
     }
 
     pub fn resolving_cells(&self, series: Series) -> u64 {
-        (self.data_points / (series.degree + 2) as f64).max(self.wave_points / series.degree as f64).ceil() as u64
+        let cells = (self.data_points / (series.degree + 2) as f64).max(self.wave_points / series.degree as f64);
+        self.rough_cells.max(cells.ceil() as u64)
     }
 }

@@ -4,6 +4,7 @@ use super::grid::{Grid, largest};
 use super::singularities::place;
 use crate::control::Control;
 use crate::error::Result;
+use crate::fem::Mesh;
 use crate::formula::{Expr, Program};
 use crate::problem::{Equation, one_sided};
 use crate::scalar::{Dd, Exact, Ring, Scalar, real};
@@ -18,6 +19,8 @@ pub struct Roughness {
     pub diagnoses: Vec<String>,
     /// Whether d may jump in places that were not looked for.
     pub hides_jumps: bool,
+    /// The cells per piece that it takes for quadrature to notice every jump and kink.
+    pub cells: u64,
 }
 
 /// The limits of a formula from the left and from the right.
@@ -30,7 +33,7 @@ pub fn limits(equation: &Equation, program: &Program, x: Dd) -> Option<[Exact; 2
 pub fn find(equation: &mut Equation, grid: &Grid, control: &Control) -> Result<Roughness> {
     let tests = equation.graph.switches(&grid.exprs);
     if tests.is_empty() {
-        return Ok(Roughness { points: Vec::new(), diagnoses: Vec::new(), hides_jumps: false });
+        return Ok(Roughness { points: Vec::new(), diagnoses: Vec::new(), hides_jumps: false, cells: 1 });
     }
     let unmarked = switching_points(equation, &tests, grid, control)?;
     let mut points = [&equation.points[1..equation.pieces()], &unmarked].concat();
@@ -71,7 +74,20 @@ pub fn find(equation: &mut Equation, grid: &Grid, control: &Control) -> Result<R
         }
     }
     let hides_jumps = unmarked.len() >= MAX_PLACES && !equation.graph.switches(&[equation.d]).is_empty();
-    Ok(Roughness { points, diagnoses, hides_jumps })
+    let rough = unmarked.iter().zip(explained).filter(|&(_, is_rough)| is_rough);
+    let cells = rough.map(|(&x, _)| cells_to_notice(equation, &points, x)).max().unwrap_or(1);
+    Ok(Roughness { points, diagnoses, hides_jumps, cells })
+}
+
+/// The first level's cells on which x is a vertex or lies well inside a cell, and no other switch shares that cell.
+fn cells_to_notice(equation: &Equation, switches: &[Dd], x: Dd) -> u64 {
+    let gap =
+        switches.iter().filter(|&&other| other != x).map(|&other| (other - x).hi.abs()).fold(f64::INFINITY, f64::min);
+    let notices = |&cells: &u64| {
+        let (_, xi, h) = Mesh::new(&equation.points, cells as usize).locate(x);
+        h.hi <= gap && ((0.2..=0.8).contains(&xi.hi) || xi.hi.min(1.0 - xi.hi) < 1e-12)
+    };
+    (0..24).map(|level| 1 << level).find(notices).unwrap_or(1 << 24)
 }
 
 /// The places other than breakpoints at which one of the tests changes sign.

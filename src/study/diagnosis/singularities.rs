@@ -3,7 +3,7 @@
 use super::grid::{Grid, largest};
 use crate::control::Control;
 use crate::error::Result;
-use crate::problem::{Equation, Formula, Problem};
+use crate::problem::{End, Equation, Formula, Problem, one_sided};
 use crate::scalar::{Dd, Exact, LANES, Ring, Scalar};
 use crate::text::number;
 
@@ -17,7 +17,7 @@ pub fn place(equation: &Equation, x: Dd, digits: usize) -> String {
 }
 
 /// Refuses a problem that cannot be evaluated, and returns warnings about one that barely can.
-pub fn check(problem: &Problem, grid: &Grid, control: &Control) -> Result<Vec<String>> {
+pub fn check(problem: &Problem, grid: &mut Grid, control: &Control) -> Result<Vec<String>> {
     let equation = &problem.equation;
     let is_derived = problem.draft[Formula::F].is_empty();
     let source = |k: usize| if k < 3 || k == 3 && !is_derived { Formula::ALL[k] } else { Formula::Exact };
@@ -35,8 +35,9 @@ pub fn check(problem: &Problem, grid: &Grid, control: &Control) -> Result<Vec<St
         }
     }
     let mut warnings = Vec::from_iter(sign_of_d(problem, grid)?);
-    for k in 0..grid.values.len().min(5) {
+    for k in [0, 1, 2, 4, 3].into_iter().filter(|&k| k < 4 || equation.exact.is_some()) {
         let Some((x, strength)) = pole(equation, grid, k, control)? else { continue };
+        grid.unbounded.push(k);
         let near = |point: &Dd| (*point - x).hi.abs() < 1e-9 * equation.length();
         let (name, at) = (NAMES[k], place(equation, x, 6));
         if strength > 0.9 && (k == 4 || !equation.interval().iter().any(near)) {
@@ -44,6 +45,11 @@ pub fn check(problem: &Problem, grid: &Grid, control: &Control) -> Result<Vec<St
                 .error_in(source(k), format!("{name} is not finite at x = {at}, and cannot be integrated there")));
         } else if !equation.points.iter().any(near) {
             warnings.push(format!("{name} is not finite at x = {at}, which lowers the order. A breakpoint there keeps it off the quadrature points."));
+        } else if source(k) != Formula::Exact && strength > 0.9 {
+            warnings.push(format!(
+                "{name} is not finite at x = {at}, and cannot be integrated there. Only some end conditions then allow a \
+                 solution, so trust only results whose errors converge."
+            ));
         } else if source(k) != Formula::Exact {
             warnings.push(format!(
                 "{name} is not finite at x = {at}. It is never evaluated there, but the order may fall below theory."
@@ -106,16 +112,31 @@ fn pole(equation: &Equation, grid: &Grid, k: usize, control: &Control) -> Result
     Ok((heights[18] > 1.1 * heights[12]).then(|| (left, libm::log(growth) / libm::log(ZOOM) / 12.0)))
 }
 
-/// Where d falls to zero at least linearly, only one solution stays finite, and u cannot be prescribed.
+/// Where d falls to zero at least linearly, only one solution stays finite, and the equation itself is its end condition.
 pub fn degenerate_ends(equation: &Equation, grid: &Grid) -> Vec<String> {
-    let d = &grid.values[0];
+    let (d, interval) = (&grid.values[0], equation.interval());
     let warning = |(side, n): (usize, usize)| {
-        let end = equation.ends[side];
-        let vanishes = end.d == Exact::ZERO && d[n].size() < 10.0 * largest(d) / grid.per_piece as f64;
-        (vanishes && end.of_ux == Exact::ZERO).then(|| {
-            let at = place(equation, equation.interval()[side], 6);
+        let (end, x) = (equation.ends[side], interval[side]);
+        if end.d != Exact::ZERO || d[n].size() >= 10.0 * largest(d) / grid.per_piece as f64 {
+            return None;
+        }
+        let limit = |expr| one_sided(&equation.graph.compile(&[expr]), x, (interval[1 - side] - x).hi);
+        let natural = End { of_u: limit(equation.r)?, of_ux: limit(equation.drift)?, value: limit(equation.f)?, ..end };
+        let parallel = |a: Exact, b: Exact, c: Exact, d: Exact| {
+            (a * d - b * c).size() <= 1e-12 * ((a * d).size() + (b * c).size())
+        };
+        let agrees = [(end.of_u, natural.of_u), (end.of_ux, natural.of_ux)]
+            .iter()
+            .all(|&(a, c)| parallel(a, end.value, c, natural.value))
+            && parallel(end.of_u, end.of_ux, natural.of_u, natural.of_ux);
+        // Where d and its slope both vanish, as for x², u' = 0 is the usual condition and the equation may say nothing.
+        let is_silent = natural.of_u == Exact::ZERO && natural.of_ux == Exact::ZERO;
+        let advice = if is_silent { "u' = 0".into() } else { natural.to_string() };
+        (if is_silent { end.of_ux == Exact::ZERO } else { !agrees }).then(|| {
             format!(
-                "d is zero at x = {at}, where u is prescribed; such a problem seldom has a solution. Use u' = 0 there."
+                "d is zero at x = {}, so the condition there cannot be imposed, and the problem may have no solution. A finite \
+                 solution has {advice} there: use that.",
+                place(equation, x, 6)
             )
         })
     };

@@ -12,8 +12,8 @@ use crate::text::number;
 
 /// Shorter words for a narrow pane, and then for a narrower one.
 const SHORT: [(&str, &str); 2] = [("level", "lvl"), ("pre-asymptotic", "pre-asym.")];
-const SHORTER: [(&str, &str); 5] =
-    [("standard", "std"), ("mixed", "mix"), ("truncation", "trunc."), ("measured", "meas."), ("unreached", "unmet")];
+const SHORTER: [(&str, &str); 4] =
+    [("standard", "std"), ("mixed", "mix"), ("truncation", "trunc."), ("measured", "meas.")];
 
 fn shortened(text: String, words: &[(&str, &str)]) -> String {
     words.iter().fold(text, |text, (long, short)| text.replace(long, short))

@@ -25,6 +25,12 @@ pub fn header(app: &App, area: Rect, buffer: &mut Buffer) {
     ];
     facts.extend((options.solver != Solver::Direct).then(|| options.solver.to_string()));
     facts.extend((options.precision != Precision::Double).then(|| options.precision.to_string()));
+    // The state needs room too. The unit of errors gives way first, then the variable, which the panes also name.
+    for index in [3, 2] {
+        if facts.join(" · ").width() + 26 > usize::from(area.width) {
+            facts.remove(index);
+        }
+    }
     let title =
         Line::from(vec![Span::styled(" errfloor  ", theme::STRONG.patch(theme::ACCENT)), facts.join(" · ").into()]);
     let (activity, share) = &app.progress;
