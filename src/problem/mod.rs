@@ -144,6 +144,12 @@ impl Problem {
         if self.draft.name.is_empty() { self.document.stem() } else { &self.draft.name }
     }
 
+    /// The two ends of the interval.
+    #[must_use]
+    pub fn interval(&self) -> [f64; 2] {
+        self.equation.interval().map(|end| end.hi)
+    }
+
     /// The options that the problem's `study` field asks for.
     #[must_use]
     pub fn options(&self) -> Options {

@@ -16,9 +16,28 @@ pub struct Banded<T> {
     stride: usize,
     /// The rows still to be eliminated, over the columns of two blocks and the right-hand side.
     front: Vec<T>,
-    /// The finished rows, divided by their pivots: what stands right of the diagonal. One part for each push.
-    upper: Vec<Vec<T>>,
+    parts: Vec<Part<T>>,
+}
+
+/// The finished rows for one run of blocks. A block's rows are finished by the next, so these lag by one block.
+pub struct Part<T> {
+    /// What stands right of the diagonal, divided by the pivot.
+    upper: Vec<T>,
+    /// The right-hand side and then the unknowns, followed by those of the two blocks after.
     values: Vec<T>,
+}
+
+impl<T: Scalar> Part<T> {
+    /// Touches its memory, which costs as much as the elimination and, unlike that, can be done in parallel.
+    pub fn new(stride: usize, blocks: usize) -> Self {
+        let touched = |length: usize| std::iter::repeat_n(T::of(1.0), length).collect();
+        Self { upper: touched(blocks * upper_size(stride)), values: touched((blocks + 2) * stride) }
+    }
+
+    /// The unknowns from the first of this run's blocks on.
+    pub fn unknowns(&self, stride: usize) -> &[T] {
+        &self.values[stride..]
+    }
 }
 
 /// The entries of the upper factor for one block.
@@ -27,21 +46,18 @@ pub const fn upper_size(stride: usize) -> usize {
 }
 
 impl<T: Scalar> Banded<T> {
-    pub fn new(stride: usize, blocks: usize) -> Self {
+    pub fn new(stride: usize) -> Self {
         // An identity block goes first, so that the first real block is like any other.
         let mut front = vec![T::ZERO; (stride + 1) * (2 * stride + 2)];
         for row in 0..stride {
             front[row * (2 * stride + 3)] = T::of(1.0);
         }
-        Self { stride, front, upper: Vec::new(), values: Vec::with_capacity((blocks + 3) * stride + 1) }
+        Self { stride, front, parts: Vec::new() }
     }
 
-    /// Takes `count` blocks, held in batches, each with its load as one more column.
-    pub fn push(&mut self, batches: &[T::Lanes], count: usize) {
-        let first = self.values.len();
-        self.values.resize(first + count * self.stride, T::ZERO);
-        let upper = self.upper.push_mut(vec![T::ZERO; count * upper_size(self.stride)]);
-        let (values, front) = (&mut self.values[first..], &mut self.front);
+    /// Takes as many blocks as `part` has room for. They are held in batches, each with its load as one more column.
+    pub fn push(&mut self, batches: &[T::Lanes], part: Part<T>) {
+        let (Part { upper, values }, front) = (self.parts.push_mut(part), &mut self.front);
         // With a constant stride and a local front, the loops unroll and the front stays in registers.
         macro_rules! unrolled {
             ($stride:literal) => {{
@@ -61,32 +77,29 @@ impl<T: Scalar> Banded<T> {
         );
     }
 
-    /// Substitutes back, and returns all the unknowns, after those of the identity block; and the spent factor.
-    pub fn finish(mut self, control: &Control) -> Result<(Vec<T>, Vec<Vec<T>>)> {
+    /// Substitutes back, and returns the parts as they were pushed.
+    pub fn finish(mut self, control: &Control) -> Result<Vec<Part<T>>> {
         let stride = self.stride;
-        self.push(&vec![Lanes::splat(T::ZERO); (stride + 1) * (stride + 2)], 1);
-        let Self { front, upper, mut values, .. } = self;
-        let mut end = values.len();
-        values.push(front[2 * stride + 1].over(front[0]));
-        values.resize(end + stride + 1, T::ZERO);
-        for upper in upper.iter().rev() {
+        self.push(&vec![Lanes::splat(T::ZERO); (stride + 1) * (stride + 2)], Part::new(stride, 1));
+        let mut later = vec![T::ZERO; 2 * stride];
+        later[0] = self.front[2 * stride + 1].over(self.front[0]);
+        for Part { upper, values } in self.parts.iter_mut().rev() {
             control.check()?;
-            end -= upper.len() / upper_size(stride) * stride;
+            let own = values.len() - later.len();
+            values[own..].copy_from_slice(&later);
             vectorized(
                 #[inline(always)]
                 || match stride {
-                    1 => substitute(1, upper, &mut values[end..]),
-                    2 => substitute(2, upper, &mut values[end..]),
-                    _ => substitute(stride, upper, &mut values[end..]),
+                    1 => substitute(1, upper, values),
+                    2 => substitute(2, upper, values),
+                    _ => substitute(stride, upper, values),
                 },
             );
+            later.copy_from_slice(&values[..2 * stride]);
         }
+        self.parts.pop();
         // What is not finite anywhere reaches the first block on the way back, even through a factor of zero.
-        if values[stride..2 * stride].iter().all(|value| value.size().is_finite()) {
-            Ok((values, upper))
-        } else {
-            Err(super::singular())
-        }
+        if later.iter().all(|value| value.size().is_finite()) { Ok(self.parts) } else { Err(super::singular()) }
     }
 }
 

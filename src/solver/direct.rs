@@ -1,6 +1,6 @@
 //! The direct solver: static condensation in every cell at once, then banded elimination. Linear in time and memory.
 
-use super::banded::{Banded, upper_size};
+use super::banded::{Banded, Part, upper_size};
 use crate::error::{ErrorKind, Result};
 use crate::fem::{Cells, Loads, Series, Solution, System};
 use crate::problem::Method;
@@ -76,22 +76,21 @@ fn solve_by<T: Scalar>(plan: &Plan, system: &System<'_, T>, loads: Option<&Loads
             count += mesh.filled(batch);
             condense(plan, length, cells, &mut blocks, &mut interiors).then_some(()).ok_or_else(super::singular)
         })?;
-        Ok((blocks, count, interiors))
+        Ok((blocks, Part::new(kept - 1, count), interiors))
     };
-    let mut banded = Banded::<T>::new(kept - 1, mesh.cells());
+    let mut banded = Banded::<T>::new(kept - 1);
     let mut interiors = Vec::with_capacity(mesh.chunks());
-    system.machine.pipeline(mesh.chunks(), condense_chunk, |(blocks, count, interior)| {
-        banded.push(&blocks, count);
+    system.machine.pipeline(mesh.chunks(), condense_chunk, |(blocks, part, interior)| {
+        banded.push(&blocks, part);
         interiors.push((mesh.batches_of(interiors.len()).start, interior));
     })?;
-    let (values, spent) = banded.finish(&system.machine.control)?;
+    let parts = banded.finish(&system.machine.control)?;
     // Fresh pages cost a quarter of the whole solve. So the spent factor is not freed at once, which would return it to
     // the system, but chunk by chunk as the solution needs the room.
-    system.solution(interiors.into_iter().zip(spent).collect(), |((first, interior), _), batch, unknowns| {
-        let size = plan.pivots * (kept + 1);
-        // The values start with those of the banded solver's own first block.
-        let values = &values[(batch * LANES + 1) * (kept - 1)..][..=mesh.filled(batch) * (kept - 1)];
-        recover(plan, values, &interior[(batch - first) * size..][..size], unknowns);
+    system.solution(interiors.into_iter().zip(parts).collect(), |((first, interior), part), batch, unknowns| {
+        let (size, stride, before) = (plan.pivots * (kept + 1), kept - 1, batch - first);
+        let values = &part.unknowns(stride)[before * LANES * stride..][..=mesh.filled(batch) * stride];
+        recover(plan, values, &interior[before * size..][..size], unknowns);
     })
 }
 

@@ -1,6 +1,6 @@
 //! Checks `exact` against the equation and the end conditions, in double-double.
 
-use super::grid::{Grid, largest, rms};
+use super::grid::{Grid, largest, peak, rms};
 use super::roughness::limits;
 use super::singularities::place;
 use crate::control::Control;
@@ -48,10 +48,7 @@ pub fn check(
     // An even sample, and the points where each formula is largest, so that a narrow feature is not missed.
     let mut chosen: Vec<usize> = (0..grid.x.len()).step_by((grid.x.len() / 128) | 1).collect();
     let even = chosen.len();
-    let peak = |values: &Vec<_>| {
-        (0..grid.x.len()).max_by(|&m, &n| largest(&values[m..=m]).total_cmp(&largest(&values[n..=n])))
-    };
-    chosen.extend(grid.values.iter().filter_map(peak));
+    chosen.extend(grid.values.iter().map(|values| peak(values)));
     let x: Vec<Dd> = chosen.iter().map(|&n| grid.x[n]).collect();
     let values = equation.graph.compile(&[&grid.exprs[..], &[equation.drift]].concat()).sample::<Exact>(&x, control)?;
 

@@ -25,7 +25,13 @@ pub struct Grid {
 }
 
 pub fn largest(values: &[Complex<f64>]) -> f64 {
-    values.iter().map(|value| value.size()).fold(0.0, f64::max)
+    values.get(peak(values)).map_or(0.0, |value| value.size())
+}
+
+/// Where the values are largest.
+pub fn peak(values: &[Complex<f64>]) -> usize {
+    let sizes = values.iter().map(|value| value.size()).enumerate();
+    sizes.fold((0, 0.0), |best, next| if next.1 > best.1 { next } else { best }).0
 }
 
 /// The root mean square, without overflow.

@@ -1,6 +1,6 @@
 //! Formulas that are not finite, and a coefficient d that vanishes.
 
-use super::grid::{Grid, largest};
+use super::grid::{Grid, largest, peak};
 use crate::control::Control;
 use crate::error::Result;
 use crate::problem::{End, Equation, Formula, Problem, one_sided};
@@ -89,7 +89,7 @@ fn pole(equation: &Equation, grid: &Grid, k: usize, control: &Control) -> Result
     if equation.graph.constant_value(grid.exprs[k]).is_some() {
         return Ok(None);
     }
-    let peak = (0..values.len()).max_by(|&a, &b| values[a].size().total_cmp(&values[b].size())).unwrap_or(0);
+    let peak = peak(values);
     let ([a, b], program) = (equation.interval(), equation.graph.compile(&grid.exprs[k..=k]));
     let (mut left, mut right) =
         (peak.checked_sub(1).map_or(a, |n| grid.x[n]), grid.x.get(peak + 1).copied().unwrap_or(b));
