@@ -67,8 +67,8 @@ fn true_error(problem: &Problem, advised: &Study, mesh: AdvisedMesh, variables: 
         let profile = advised.solve(series, cells, &[]).unwrap();
         return variables.iter().filter_map(|&variable| profile.error(variable)).fold(0.0, f64::max);
     }
-    // Problems without `exact` are taken to lie on (0, 1).
-    let points: Vec<f64> = (0..20_011).map(|k| (f64::from(k) + 0.37) / 20_011.0).collect();
+    let [a, b] = problem.interval();
+    let points: Vec<f64> = (0..20_011).map(|k| a + (b - a) * (f64::from(k) + 0.37) / 20_011.0).collect();
     let best =
         study(problem, |options| (options.precision, options.solver) = (Precision::DoubleDouble, Solver::Direct));
     let best = best.solve(Series::new(series.method, 14), 512, &points).unwrap().points;

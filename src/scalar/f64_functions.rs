@@ -94,9 +94,10 @@ pub const SIN_COS_LIMIT: f64 = 1e9;
 #[inline(always)]
 pub fn sin_cos(x: f64) -> (f64, f64) {
     let (k, quadrant) = nearest_integer(x * FRAC_2_PI);
-    let middle = Dd::product(-k, HALF_PI[1]);
-    let Dd { hi: r, lo } = Dd::sum((-k).mul_add(HALF_PI[0], x), middle.hi);
-    let lo = (-k).mul_add(HALF_PI[2], lo + middle.lo);
+    // `first` is exact and a multiple of the last place of what is taken from it, so `first - r` is exact too.
+    let first = (-k).mul_add(HALF_PI[0], x);
+    let r = first - k * HALF_PI[1];
+    let lo = (-k).mul_add(HALF_PI[2], (-k).mul_add(HALF_PI[1], first - r));
     let z = -r * r;
     let head = 0.5f64.mul_add(z, 1.0);
     let sin = r + (r * z).mul_add(estrin(SINE, z), lo * head);

@@ -23,6 +23,8 @@ pub struct Banded<T> {
 pub struct Part<T> {
     /// What stands right of the diagonal, divided by the pivot.
     upper: Vec<T>,
+    /// In a tridiagonal matrix only a swap of rows reaches two places right, and that is rare: the block, and that entry.
+    fill: Vec<(usize, T)>,
     /// The right-hand side and then the unknowns, followed by those of the two blocks after.
     values: Vec<T>,
 }
@@ -31,7 +33,7 @@ impl<T: Scalar> Part<T> {
     /// Touches its memory, which costs as much as the elimination and, unlike that, can be done in parallel.
     pub fn new(stride: usize, blocks: usize) -> Self {
         let touched = |length: usize| std::iter::repeat_n(T::of(1.0), length).collect();
-        Self { upper: touched(blocks * upper_size(stride)), values: touched((blocks + 2) * stride) }
+        Self { upper: touched(blocks * upper_size(stride)), fill: Vec::new(), values: touched((blocks + 2) * stride) }
     }
 
     /// The unknowns from the first of this run's blocks on.
@@ -42,7 +44,7 @@ impl<T: Scalar> Part<T> {
 
 /// The entries of the upper factor for one block.
 pub const fn upper_size(stride: usize) -> usize {
-    stride * (3 * stride + 1) / 2
+    if stride == 1 { 1 } else { stride * (3 * stride + 1) / 2 }
 }
 
 impl<T: Scalar> Banded<T> {
@@ -57,13 +59,13 @@ impl<T: Scalar> Banded<T> {
 
     /// Takes as many blocks as `part` has room for. They are held in batches, each with its load as one more column.
     pub fn push(&mut self, batches: &[T::Lanes], part: Part<T>) {
-        let (Part { upper, values }, front) = (self.parts.push_mut(part), &mut self.front);
+        let (part, front) = (self.parts.push_mut(part), &mut self.front);
         // With a constant stride and a local front, the loops unroll and the front stays in registers.
         macro_rules! unrolled {
             ($stride:literal) => {{
                 let mut local = [T::ZERO; ($stride + 1) * (2 * $stride + 2)];
                 local.copy_from_slice(front);
-                eliminate($stride, &mut local, batches, upper, values);
+                eliminate($stride, &mut local, batches, part);
                 front.copy_from_slice(&local);
             }};
         }
@@ -72,7 +74,7 @@ impl<T: Scalar> Banded<T> {
             || match self.stride {
                 1 => unrolled!(1),
                 2 => unrolled!(2),
-                stride => eliminate(stride, front, batches, upper, values),
+                stride => eliminate(stride, front, batches, part),
             },
         );
     }
@@ -83,16 +85,16 @@ impl<T: Scalar> Banded<T> {
         self.push(&vec![Lanes::splat(T::ZERO); (stride + 1) * (stride + 2)], Part::new(stride, 1));
         let mut later = vec![T::ZERO; 2 * stride];
         later[0] = self.front[2 * stride + 1].over(self.front[0]);
-        for Part { upper, values } in self.parts.iter_mut().rev() {
+        for Part { upper, fill, values } in self.parts.iter_mut().rev() {
             control.check()?;
             let own = values.len() - later.len();
             values[own..].copy_from_slice(&later);
             vectorized(
                 #[inline(always)]
                 || match stride {
-                    1 => substitute(1, upper, values),
-                    2 => substitute(2, upper, values),
-                    _ => substitute(stride, upper, values),
+                    1 => substitute(1, upper, fill, values),
+                    2 => substitute(2, upper, fill, values),
+                    _ => substitute(stride, upper, fill, values),
                 },
             );
             later.copy_from_slice(&values[..2 * stride]);
@@ -104,7 +106,8 @@ impl<T: Scalar> Banded<T> {
 }
 
 #[inline(always)]
-fn eliminate<T: Scalar>(stride: usize, front: &mut [T], batches: &[T::Lanes], upper: &mut [T], values: &mut [T]) {
+fn eliminate<T: Scalar>(stride: usize, front: &mut [T], batches: &[T::Lanes], part: &mut Part<T>) {
+    let Part { upper, fill, values } = part;
     let (width, load, block_size) = (2 * stride + 2, 2 * stride + 1, (stride + 1) * (stride + 2));
     let outputs = upper.chunks_exact_mut(upper_size(stride)).zip(values.chunks_exact_mut(stride));
     for (cell, (upper, values)) in outputs.enumerate() {
@@ -126,12 +129,17 @@ fn eliminate<T: Scalar>(stride: usize, front: &mut [T], batches: &[T::Lanes], up
             let pivot = front[k * width + k];
             let inverse = T::of(1.0).over(pivot);
             for j in k + 1..width {
+                if stride == 1 && j == 2 && front[j] == T::ZERO {
+                    continue;
+                }
                 let entry = if T::COMPLEX { front[k * width + j] * inverse } else { front[k * width + j].over(pivot) };
                 for i in k + 1..stride + 1 {
                     front[i * width + j] = (-front[i * width + k]).fma(entry, front[i * width + j]);
                 }
                 if j == load {
                     values[k] = entry;
+                } else if stride == 1 && j == 2 {
+                    fill.push((cell, entry));
                 } else {
                     upper[written] = entry;
                     written += 1;
@@ -153,7 +161,7 @@ fn eliminate<T: Scalar>(stride: usize, front: &mut [T], batches: &[T::Lanes], up
 }
 
 #[inline(always)]
-fn substitute<T: Scalar>(stride: usize, upper: &[T], values: &mut [T]) {
+fn substitute<T: Scalar>(stride: usize, upper: &[T], mut fill: &[(usize, T)], values: &mut [T]) {
     // The unknown that was found last is kept at hand, since the next one waits for it.
     let mut latest = values[upper.len() / upper_size(stride) * stride];
     for (block, upper) in upper.chunks_exact(upper_size(stride)).enumerate().rev() {
@@ -161,7 +169,12 @@ fn substitute<T: Scalar>(stride: usize, upper: &[T], values: &mut [T]) {
         let mut unread = upper_size(stride);
         for k in (0..stride).rev() {
             let mut value = values[k];
-            for j in (k + 2..2 * stride + 1).rev() {
+            if let [earlier @ .., (at, entry)] = fill
+                && *at == block
+            {
+                (value, fill) = ((-*entry).fma(values[2], value), earlier);
+            }
+            for j in (k + 2..2 * stride + 1).rev().filter(|_| stride > 1) {
                 unread -= 1;
                 value = (-upper[unread]).fma(values[j], value);
             }

@@ -45,7 +45,7 @@ impl Plan {
 
     fn numbers_per_cell(&self) -> usize {
         let (stride, solution) = (self.kept() - 1, self.rows.len());
-        self.pivots * (self.kept() + 1) + stride + upper_size(stride).max(solution)
+        self.pivots * (self.kept() + 1) + stride + (upper_size(stride) + 2).max(solution)
     }
 }
 
