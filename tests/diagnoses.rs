@@ -131,6 +131,19 @@ fn no_mesh_is_advised_that_only_looks_accurate() {
 }
 
 #[test]
+fn meshes_that_misplace_a_jump_alike_are_not_taken_for_exact() {
+    let problem = "(d: \"if(0.41 < x < 0.42, 1e-3, 1)\", left: \"u = 0\", right: \"u = 1\")";
+    for prediction in
+        run_on("predict - --degree 2 --variable u --format json", problem).json()["predictions"].as_array().unwrap()
+    {
+        assert!(
+            prediction["status"] == "reduced-order" && prediction["beta_t"].as_f64().unwrap() <= 1.0,
+            "{prediction}"
+        );
+    }
+}
+
+#[test]
 fn odd_tables() {
     diagnosed("(exact: \"x^1.7\")", "", 0, &["u_x converges at order 1.2, below theory"]);
     diagnosed("(exact: \"x^2\")", "", 0, &["lie in the element space"]);

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::Study;
-use super::floor::Curve;
+use super::curve::Curve;
 use super::prediction::{Prediction, Status};
 use super::rung::Measurement;
 use crate::error::{Error, ErrorKind, Result};

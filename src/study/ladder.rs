@@ -2,11 +2,11 @@
 
 use std::ops::RangeInclusive;
 
+use super::curve::Curve;
 use super::fit::{order, reduced};
-use super::floor::{Curve, Floor, Phase};
 use super::remarks::{self, Remarks};
 use super::rung::{Climber, Measurement};
-use super::{Study, sentences};
+use super::{Floor, Phase, Study, sentences};
 use crate::error::{Error, ErrorKind, Result};
 use crate::fem::Series;
 use crate::problem::{Solver, Split, Variable};

@@ -2,8 +2,8 @@
 //!
 //! The constants here are shared by all problems. `cargo bench --bench floors` shows how well they do.
 
+use super::curve::Curve;
 use super::fit::Line;
-use super::floor::Curve;
 
 /// The line is fitted to this many of the finest meshes.
 const LEVELS: usize = 5;

@@ -3,8 +3,8 @@
 use std::time::Instant;
 
 use super::Study;
+use super::curve::Curve;
 use super::fit::{Line, is_near, is_steady, reduced};
-use super::floor::Curve;
 use super::luck::RoundOff;
 use super::prediction::{Prediction, Status};
 use crate::error::Result;
@@ -23,6 +23,11 @@ impl Study {
     pub(super) fn predict_from_measurements(&self, series: Series) -> Result<Vec<Prediction>> {
         self.climb(series, 0, true, Instant::now(), |curve, is_last| Ok(judge(curve, is_last)))
     }
+}
+
+/// Whether two meshes can agree to the last digit and both be wrong, because they put a jump at the same vertex.
+fn is_deceptive(study: &Study) -> bool {
+    study.survey.jump_splits_a_cell && study.exact.is_none()
 }
 
 /// The prediction, or none if a finer mesh should be solved first.
@@ -45,8 +50,14 @@ fn judge(curve: &Curve<'_>, is_last: bool) -> Option<Prediction> {
                 .parts(row)
                 .is_some_and(|(truncation, round_off)| round_off > factor * truncation || curve.is_exact(row))
     };
-    let has_turned = last >= 2 && is_drowned(last - 1, 1.0) && is_drowned(last, 10.0);
-    if let Some((status, order)) = settled_order(curve, next) {
+    let has_turned = !is_deceptive(study) && last >= 2 && is_drowned(last - 1, 1.0) && is_drowned(last, 10.0);
+    // A jump of d that is misplaced by part of a cell allows no more than these orders, whatever a few meshes show.
+    let highest =
+        if study.survey.jump_splits_a_cell { [1.0, 0.5, 0.0][curve.variable as usize] } else { f64::INFINITY };
+    let capped = |(status, order): (Status, f64)| {
+        if order > highest { (Status::ReducedOrder, highest) } else { (status, order) }
+    };
+    if let Some((status, order)) = settled_order(curve, next).map(capped).filter(|&(_, order)| order > 0.0) {
         let through =
             |row: usize| Some(Line { dofs: curve.history[row].dofs as f64, error: curve.parts(row)?.0, beta: -order });
         // Where an estimate can be low by accident, the line goes through the highest of the last few.
@@ -88,6 +99,7 @@ fn settled_order(curve: &Curve<'_>, next_dofs: u64) -> Option<(Status, f64)> {
     } else if resolves && survey.is_rough && next_dofs > curve.study.affordable(LARGEST_LIMIT) {
         // A jump between vertices falls differently in each mesh, so only the mean order is steady.
         let points = (rows.saturating_sub(8)..rows)
+            .filter(|&row| !curve.is_exact(row))
             .filter_map(|row| Some((curve.history[row].dofs as f64, curve.parts(row)?.0)));
         Line::fit(points).map(|line| -line.beta).filter(|&order| order > 0.2).map(status)
     } else {
@@ -111,7 +123,10 @@ impl<'a> Forecast<'a> {
         let (study, history) = (curve.study, curve.history);
         // The ladder starts at two cells.
         let first = history.partition_point(|measurement| measurement.cells < 2).min(history.len() - 1);
-        let seen = curve.floor(first).map(|floor| (floor.dofs as f64, floor.error));
+        let seen = curve
+            .floor(first)
+            .filter(|_| truncation.is_none() || !is_deceptive(study))
+            .map(|floor| (floor.dofs as f64, floor.error));
         // The few ulps that evaluating `exact` adds are part of every error that is measured.
         let noise = study.survey.noise[curve.variable as usize];
         let is_noisy = study.exact.is_some() && study.options.precision == Precision::Double && !noise.is_large();

@@ -2,6 +2,7 @@
 
 mod advice;
 mod coarse;
+mod curve;
 mod diagnosis;
 mod fit;
 mod floor;
@@ -10,6 +11,7 @@ mod luck;
 mod measured;
 mod normalization;
 mod paper_model;
+mod phase;
 mod prediction;
 mod profile;
 mod remarks;
@@ -21,8 +23,9 @@ use std::sync::Arc;
 
 pub use advice::{Advice, AdvisedMesh, Remedy};
 pub use fit::Line;
-pub use floor::{Floor, Phase};
+pub use floor::Floor;
 pub use ladder::{Entry, Ladder, Refinement, Row};
+pub use phase::Phase;
 pub use prediction::{Prediction, Status};
 pub use profile::{Point, Profile};
 pub use remarks::{Remarks, sentences};

@@ -3,8 +3,8 @@
 use std::time::Instant;
 
 use super::Study;
+use super::curve::Curve;
 use super::fit::{Line, reduced};
-use super::floor::Curve;
 use super::prediction::{Prediction, Status};
 use super::rung::Measurement;
 use crate::error::{ErrorKind, Result};

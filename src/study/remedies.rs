@@ -41,7 +41,11 @@ impl Study {
 
     fn try_remedy(&self, change: &str, changed: Options, tolerance: f64) -> Result<Option<Remedy>> {
         // A remedy counts only if it was solved, so larger meshes need no thought.
-        let max_dofs = changed.max_dofs.min(CHECKED_DOFS / 4);
+        let max_dofs = changed.max_dofs.min(if changed.precision == Precision::DoubleDouble {
+            CHECKED_DOFS / 4
+        } else {
+            CHECKED_DOFS
+        });
         let study = self.variant(|options| *options = Options { model: Model::Measured, max_dofs, ..changed })?;
         let found = match study.predict_all().and_then(|predictions| study.smallest_mesh(&predictions, tolerance)) {
             Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),

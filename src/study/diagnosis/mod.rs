@@ -28,6 +28,8 @@ pub struct Survey {
     pub is_rough: bool,
     /// Whether d has more jumps than were located, which the mixed method would then miss.
     pub hides_jumps: bool,
+    /// Whether d jumps where no level has a vertex.
+    pub jump_splits_a_cell: bool,
     /// The size of the response to a load of natural size; about 1 unless the problem is close to singular.
     pub amplification: f64,
     /// What evaluating u, u' and u'' in double precision adds to an error.
@@ -71,6 +73,7 @@ impl Survey {
             mismatches,
             is_rough,
             hides_jumps: roughness.hides_jumps,
+            jump_splits_a_cell: roughness.splits_a_cell,
             amplification,
             noise,
             data_points,

@@ -21,6 +21,8 @@ pub struct Roughness {
     pub hides_jumps: bool,
     /// The cells per piece that it takes for quadrature to notice every jump and kink.
     pub cells: u64,
+    /// Whether d jumps where no level has a vertex.
+    pub splits_a_cell: bool,
 }
 
 /// The limits of a formula from the left and from the right.
@@ -33,7 +35,13 @@ pub fn limits(equation: &Equation, program: &Program, x: Dd) -> Option<[Exact; 2
 pub fn find(equation: &mut Equation, grid: &Grid, control: &Control) -> Result<Roughness> {
     let tests = equation.graph.switches(&grid.exprs);
     if tests.is_empty() {
-        return Ok(Roughness { points: Vec::new(), diagnoses: Vec::new(), hides_jumps: false, cells: 1 });
+        return Ok(Roughness {
+            points: Vec::new(),
+            diagnoses: Vec::new(),
+            hides_jumps: false,
+            cells: 1,
+            splits_a_cell: false,
+        });
     }
     let unmarked = switching_points(equation, &tests, grid, control)?;
     let mut points = [&equation.points[1..equation.pieces()], &unmarked].concat();
@@ -76,7 +84,9 @@ pub fn find(equation: &mut Equation, grid: &Grid, control: &Control) -> Result<R
     let hides_jumps = unmarked.len() >= MAX_PLACES && !equation.graph.switches(&[equation.d]).is_empty();
     let rough = unmarked.iter().zip(explained).filter(|&(_, is_rough)| is_rough);
     let cells = rough.map(|(&x, _)| cells_to_notice(equation, &points, x)).max().unwrap_or(1);
-    Ok(Roughness { points, diagnoses, hides_jumps, cells })
+    let fine = Mesh::new(&equation.points, 1 << 20);
+    let splits_a_cell = equation.jumps.iter().any(|&(x, _)| (1e-9..1.0 - 1e-9).contains(&fine.locate(x).1.hi));
+    Ok(Roughness { points, diagnoses, hides_jumps, cells, splits_a_cell })
 }
 
 /// The first level's cells on which x is a vertex or lies well inside a cell, and no other switch shares that cell.
