@@ -144,7 +144,10 @@ impl Study {
         let beyond = prediction.truncation.map(|line| line.at(dofs));
         let last = prediction.seen.last().filter(|_| next > 0).map_or(f64::INFINITY, |&(_, error)| error);
         let shortfall = self.shortfall(prediction.beta_t());
-        shortfall * between.or(beyond).unwrap_or(last) + luck * prediction.round_off.map_or(0.0, |line| line.at(dofs))
+        let truncation = between.or(beyond).unwrap_or(last);
+        // Where what was seen may be low by accident, the line through the highest errors is the better guide.
+        let truncation = truncation.max(beyond.filter(|_| self.estimates_are_unsure()).unwrap_or(0.0));
+        shortfall * truncation + luck * prediction.round_off.map_or(0.0, |line| line.at(dofs))
     }
 
     /// Solves a mesh, if that is cheap, and puts its real error in place of the predicted one.
