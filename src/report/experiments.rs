@@ -63,10 +63,10 @@ pub fn experiments(all: &[Results], is_full: bool) -> Report {
     let findings = || all.iter().flat_map(|results| &results.findings);
     let skipped = all.iter().flat_map(|results| &results.figures).filter(|figure| figure.is_skipped()).count();
     let mut conclusion =
-        format!("{} of the paper's {} findings hold here.", findings().filter(|f| f.holds).count(), findings().count());
+        format!("Findings that hold here: {} of {}.", findings().filter(|f| f.holds).count(), findings().count());
     if skipped > 0 {
         let limit = if is_full { "they lie past N_max" } else { "`errfloor paper --full` goes on to N_max" };
-        conclusion = format!("{conclusion} {skipped} figures were skipped; {limit}.");
+        conclusion = format!("{conclusion} Figures skipped: {skipped}; {limit}.");
     }
     let figure = |figure: &Figure| {
         json!({
