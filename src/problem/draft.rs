@@ -106,6 +106,11 @@ impl Draft {
         }
     }
 
+    /// A formula as it was written, or else what it stands for.
+    pub fn written(&self, formula: Formula) -> &str {
+        if self[formula].is_empty() { self.default_of(formula) } else { &self[formula] }
+    }
+
     pub fn set_parameter(&mut self, name: &str, formula: &str) -> Result<()> {
         let wanted = plain_text(name);
         let found = self.parameters.iter_mut().find(|(known, _)| plain_text(known).trim() == wanted.trim());

@@ -47,7 +47,7 @@ pub fn check(problem: &Problem, study: &Study) -> Report {
     for (formula, understood) in
         Formula::ALL.into_iter().zip([d, b, r, f, left, right, equation.exact.map(|exact| value(exact[0]))])
     {
-        let written = if draft[formula].is_empty() { draft.default_of(formula) } else { &draft[formula] };
+        let written = draft.written(formula);
         json[formula.name()] = understood
             .as_deref()
             .map(|understood| if Formula::ENDS.contains(&formula) { understood } else { written })

@@ -123,9 +123,8 @@ impl Study {
         let series = group[0].series;
         let sizes = std::iter::successors(Some(1u64), |&cells| Some(cells + (cells / 50).max(1)));
         // What stopping an iteration costs cannot be predicted, so such a solver is advised only on meshes that are checked.
-        let is_direct = self.affordable(CHECKED_DOFS) == CHECKED_DOFS;
-        let is_checked = move |cells| self.largest_dofs(series, cells) <= self.affordable(CHECKED_DOFS);
-        let sizes = sizes.take_while(move |&cells| self.fits(series, cells) && (is_direct || is_checked(cells)));
+        let sizes = sizes
+            .take_while(move |&cells| self.fits(series, cells) && (!self.uses_cg() || self.is_cheap(series, cells)));
         sizes.filter(move |&cells| self.survey.sees_data(series, cells)).map(move |cells| {
             let dofs = self.dofs(series, cells);
             let errors = group.iter().map(|prediction| self.expected_error(prediction, dofs as f64, luck));
@@ -150,20 +149,23 @@ impl Study {
         shortfall * truncation + luck * prediction.round_off.map_or(0.0, |line| line.at(dofs))
     }
 
+    fn is_cheap(&self, series: Series, cells: u64) -> bool {
+        self.largest_dofs(series, cells) <= self.affordable(CHECKED_DOFS)
+    }
+
     /// Solves a mesh, if that is cheap, and puts its real error in place of the predicted one.
     fn checked(&self, mesh: AdvisedMesh, group: &[Prediction]) -> Result<AdvisedMesh> {
-        if self.largest_dofs(mesh.series, mesh.cells_per_piece)
-            > self.affordable(CHECKED_DOFS).min(self.options.max_dofs)
-        {
+        let AdvisedMesh { series, cells_per_piece: cells, .. } = mesh;
+        if !self.is_cheap(series, cells) || self.largest_dofs(series, cells) > self.options.max_dofs {
             return Ok(mesh);
         }
         let mut orders = [None; 3];
         for prediction in group {
             orders[prediction.variable as usize] = prediction.beta_t();
         }
-        let error = match self.climber(mesh.series).measure(self, mesh.cells_per_piece, false) {
+        let error = match self.climber(series).measure(self, cells, false) {
             Ok(measurement) => {
-                let errors = self.estimated_errors(mesh.series, &measurement, orders)?;
+                let errors = self.estimated_errors(series, &measurement, orders)?;
                 group
                     .iter()
                     .map(|prediction| errors[prediction.variable as usize].unwrap_or(f64::INFINITY))
@@ -182,10 +184,8 @@ impl Study {
         let mut trials: Vec<(AdvisedMesh, &[Prediction])> = Vec::new();
         for group in self.complete(predictions) {
             let meets = |mesh: &AdvisedMesh| mesh.error <= MARGIN * tolerance;
-            let small = |mesh: &AdvisedMesh| {
-                self.largest_dofs(mesh.series, mesh.cells_per_piece) <= self.affordable(CHECKED_DOFS)
-            };
-            let hopeful = self.candidates(group, 0.3).filter(meets).take_while(small).step_by(5);
+            let cheap = |mesh: &AdvisedMesh| self.is_cheap(mesh.series, mesh.cells_per_piece);
+            let hopeful = self.candidates(group, 0.3).filter(meets).take_while(cheap).step_by(5);
             let safe = self.candidates(group, 4.0).find(meets);
             let hopeful = hopeful.take(if self.options.solver == Solver::Direct { 6 } else { 2 });
             trials.extend(hopeful.chain(safe).map(|mesh| (mesh, group)));

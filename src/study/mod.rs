@@ -196,7 +196,11 @@ impl Study {
 
     /// The size up to which a mesh is solved unasked. CG takes about as many steps as there are DoFs, so far less.
     fn affordable(&self, dofs: u64) -> u64 {
-        if matches!(self.options.solver, Solver::Cg | Solver::SchurCg) { dofs.isqrt() * 10 } else { dofs }
+        if self.uses_cg() { dofs.isqrt() * 10 } else { dofs }
+    }
+
+    fn uses_cg(&self) -> bool {
+        matches!(self.options.solver, Solver::Cg | Solver::SchurCg)
     }
 
     /// What absolute errors of each variable are divided by. There is none where that would be zero.

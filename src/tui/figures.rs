@@ -109,8 +109,7 @@ impl App {
             let track = self.run.track(series);
             let predictions = &track.predictions[self.options.model as usize];
             let index = predictions.iter().position(|prediction| prediction.variable == self.variable)?;
-            let floor = track.refinement.as_ref().and_then(|refinement| refinement.floor(self.variable));
-            let untimed = floor.map(|floor| Observed { floor, seconds: f64::NAN, at_n_opt: None });
+            let untimed = track.floor(self.variable).map(|floor| Observed { floor, seconds: f64::NAN, at_n_opt: None });
             Some(Outcome {
                 prediction: predictions[index].clone(),
                 observed: track.observed.get(index).copied().flatten().or(untimed),
@@ -146,8 +145,7 @@ impl App {
             let track = self.run.track(series);
             let [paper, measured, chosen] =
                 [Model::Paper, Model::Measured, model].map(|model| track.prediction(model, variable));
-            let lowest = track.refinement.as_ref().and_then(|refinement| refinement.floor(variable));
-            let floor = lowest.filter(|floor| floor.reached);
+            let floor = track.floor(variable).filter(|floor| floor.reached);
             let e_min = |prediction: Option<&crate::Prediction>| {
                 prediction.map(|p| p.e_min.map_or(Cell::text("none"), Cell::floor))
             };

@@ -25,8 +25,7 @@ impl App {
             }
             None => otherwise.into(),
         };
-        let floor = track.refinement.as_ref().and_then(|refinement| refinement.floor(self.variable));
-        if let Some(floor) = floor.filter(|floor| floor.reached) {
+        if let Some(floor) = track.floor(self.variable).filter(|floor| floor.reached) {
             let ending = against_tolerance(floor.error, "; finer is worse");
             return Ok(format!(
                 "{series} gets {name} no closer than {}, at {} DoFs{ending}.",

@@ -50,9 +50,7 @@ impl App {
             ));
         }
         // The formulas of different problems differ throughout, so they are compared within one problem only.
-        let written =
-            |formula: Formula| if draft[formula].is_empty() { draft.default_of(formula) } else { &draft[formula] };
-        let formulas = Formula::ALL.map(|formula| (formula.name().to_owned(), written(formula).to_owned()));
+        let formulas = Formula::ALL.map(|formula| (formula.name().to_owned(), draft.written(formula).to_owned()));
         let points = [("interval", &draft.interval), ("breakpoints", &draft.breakpoints)]
             .map(|(name, all)| (name.into(), format!("({})", all.join(", "))));
         let parameters = draft

@@ -13,7 +13,7 @@ use super::worker::{Answer, Reply, Request, Task};
 use crate::error::ErrorKind;
 use crate::fem::Series;
 use crate::problem::{Choice, Model, Variable};
-use crate::study::{Advice, Observed, Prediction, Profile, Refinement, Row};
+use crate::study::{Advice, Floor, Observed, Prediction, Profile, Refinement, Row};
 use crate::text::capitalized;
 
 /// The rows that a series opens with.
@@ -74,6 +74,10 @@ impl Track {
 
     pub fn prediction(&self, model: Model, variable: Variable) -> Option<&Prediction> {
         self.predictions[model as usize].iter().find(|prediction| prediction.variable == variable)
+    }
+
+    pub fn floor(&self, variable: Variable) -> Option<Floor> {
+        self.refinement.as_ref()?.floor(variable)
     }
 
     pub fn can_go_on(&self) -> bool {
