@@ -30,12 +30,12 @@ mod control;
 mod error;
 mod fem;
 mod formula;
+mod interval;
 mod machine;
 mod paper;
 mod problem;
 mod report;
 mod scalar;
-mod solver;
 mod study;
 #[cfg(test)]
 mod testing;

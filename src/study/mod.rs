@@ -3,7 +3,6 @@
 mod advice;
 mod coarse;
 mod curve;
-mod diagnosis;
 mod fit;
 mod floor;
 mod ladder;
@@ -31,15 +30,15 @@ pub use profile::{Point, Profile};
 pub use remarks::{Remarks, sentences};
 pub use verification::Observed;
 
-use self::diagnosis::Survey;
 use self::normalization::Norms;
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::fem::Series;
 use crate::formula::Program;
+use crate::interval::solver;
+use crate::interval::survey::Survey;
 use crate::machine::Machine;
 use crate::problem::{Equation, Errors, Method, Options, Problem, Reference, Scaling, Solver, Variable};
-use crate::solver;
 
 /// A problem that has been examined, and the options to study it with.
 ///

@@ -6,10 +6,10 @@ use num_complex::Complex;
 
 use super::Study;
 use crate::error::{Error, ErrorKind, Result};
-use crate::fem::{Against, Scales, Series, Solution, System};
+use crate::interval::solver::{self, FaerScalar, Iterations};
+use crate::interval::{Against, Scales, Series, Solution, System};
 use crate::problem::{Choice, Dirichlet, Method, Precision, Scaling, Solver, Variable};
 use crate::scalar::{Dd, Exact, Real, Scalar};
-use crate::solver::{self, FaerScalar, Iterations};
 use crate::text::count;
 
 /// An absolute L2 norm for each variable that the element has.
@@ -103,7 +103,7 @@ impl Study {
     }
 
     fn announce(&self, series: Series, cells: u64, detail: &str) {
-        let chunks = crate::fem::Mesh::new(&self.equation().points, cells as usize).chunks() as u64;
+        let chunks = crate::interval::Mesh::new(&self.equation().points, cells as usize).chunks() as u64;
         let passes = if self.options.solver == Solver::Compensated { 5 } else { 2 };
         self.machine
             .control

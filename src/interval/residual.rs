@@ -5,13 +5,13 @@
 //! large but nearly the same in neighbouring cells. One value of it in each cell is kept apart, and meets the
 //! neighbour's in a single subtraction. Every other number that is rounded is as small as the cell.
 
-use super::assembly::Integral;
-use super::basis::on_differences;
 use super::element::Operand;
-use super::mesh::rounded;
+use super::partition::rounded;
 use super::solution::Field;
+use super::system::Integral;
 use super::{Solution, System};
 use crate::error::Result;
+use crate::fem::on_differences;
 use crate::formula::Evaluator;
 use crate::scalar::{LANES, Lanes, RealLanes, Ring, Scalar, combine, vectorized};
 

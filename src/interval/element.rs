@@ -3,8 +3,8 @@
 use std::fmt;
 use std::sync::OnceLock;
 
-use super::basis::{Basis, Shape};
-use super::quadrature::{Rule, lobatto_points};
+use crate::fem::{Basis, Shape};
+use crate::fem::{Rule, lobatto_points};
 use crate::problem::{MAX_DEGREE, Method, Variable};
 use crate::scalar::Dd;
 

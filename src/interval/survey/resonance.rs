@@ -5,12 +5,12 @@
 
 use super::grid::Grid;
 use crate::error::{Error, ErrorKind, Result};
-use crate::fem::{Against, Series, System};
 use crate::formula::Expr;
+use crate::interval::solver::solve_directly;
+use crate::interval::{Against, Series, System};
 use crate::machine::Machine;
 use crate::problem::{End, Equation, Method};
 use crate::scalar::{Dd, Exact, Ring, Scalar, Unary};
-use crate::solver::solve_directly;
 
 const DEGREE: usize = 8;
 const MAX_CELLS: usize = 4096;

@@ -5,7 +5,7 @@
 
 use super::{Iterations, direct};
 use crate::error::Result;
-use crate::fem::{Solution, System};
+use crate::interval::{Solution, System};
 use crate::scalar::{Real, Scalar};
 
 const MAX_STEPS: usize = 40;

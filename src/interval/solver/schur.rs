@@ -7,7 +7,7 @@ use super::Iterations;
 use super::cg::{iterate, times};
 use super::sparse::{Assembled, FaerScalar, column, factor, matrix, values};
 use crate::error::Result;
-use crate::fem::{Solution, System};
+use crate::interval::{Solution, System};
 use crate::problem::{InnerSolver, Options};
 use crate::scalar::Real;
 

@@ -12,8 +12,8 @@ pub use direct::solve as solve_directly;
 pub use sparse::FaerScalar;
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::fem::{Series, Solution, System};
 use crate::formula::Expr;
+use crate::interval::{Series, Solution, System};
 use crate::problem::{Dirichlet, Equation, Method, Options, Solver};
 use crate::scalar::{Exact, Ring, Scalar};
 

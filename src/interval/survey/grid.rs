@@ -4,8 +4,8 @@ use num_complex::Complex;
 
 use crate::control::Control;
 use crate::error::Result;
-use crate::fem::Mesh;
 use crate::formula::Expr;
+use crate::interval::Mesh;
 use crate::problem::Equation;
 use crate::scalar::{Dd, Scalar};
 

@@ -3,11 +3,11 @@
 //! Derivatives then come from small numbers without cancellation, and corrections far below the rounding of u itself
 //! still find room in the differences.
 
-use super::basis::on_differences;
 use super::element::{Element, Operand};
-use super::mesh::{CHUNK, Mesh};
+use super::partition::{CHUNK, Mesh};
 use super::{Series, System};
 use crate::error::Result;
+use crate::fem::on_differences;
 use crate::machine::Machine;
 use crate::problem::Variable;
 use crate::scalar::{Dd, Exact, LANES, Lanes, Ring, Scalar, Vector, each, keep_loop_scalar, vectorized};

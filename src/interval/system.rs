@@ -2,7 +2,7 @@
 
 use super::element::{Element, Operand};
 use super::form::{EndTerms, Term, end_terms, weak_form};
-use super::mesh::{Geometry, Mesh, rounded};
+use super::partition::{Geometry, Mesh, rounded};
 use super::{Loads, Series};
 use crate::error::Result;
 use crate::formula::{Evaluator, Expr, Program};

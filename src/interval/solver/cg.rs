@@ -14,7 +14,7 @@ use super::Iterations;
 use super::sparse::{Assembled, FaerScalar, column, matrix, values};
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::fem::{Solution, System};
+use crate::interval::{Solution, System};
 use crate::problem::Options;
 
 pub fn solve<T: FaerScalar>(system: &System<'_, T>, options: &Options) -> Result<(Solution<T>, Iterations)> {

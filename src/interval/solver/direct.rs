@@ -2,7 +2,7 @@
 
 use super::banded::{Banded, Part, upper_size};
 use crate::error::{ErrorKind, Result};
-use crate::fem::{Cells, Loads, Series, Solution, System};
+use crate::interval::{Cells, Loads, Series, Solution, System};
 use crate::problem::Method;
 use crate::scalar::{LANES, Lanes, Ring, Scalar, Vector, binade, each, keep_loop_scalar, vectorized};
 

@@ -14,7 +14,7 @@ use num_complex::Complex;
 
 use crate::control::Control;
 use crate::error::{Error, ErrorKind, Result};
-use crate::fem::{Cells, Solution, System};
+use crate::interval::{Cells, Solution, System};
 use crate::machine::lock;
 use crate::scalar::{Dd, LANES, Lanes, Scalar, each};
 

@@ -1,10 +1,10 @@
 //! L2 norms of a solution, and of its distance from a reference.
 
 use super::Solution;
-use super::basis::on_differences;
-use super::mesh::rounded;
+use super::partition::rounded;
 use super::solution::Field;
 use crate::error::Result;
+use crate::fem::on_differences;
 use crate::formula::{Evaluator, Program};
 use crate::machine::Machine;
 use crate::problem::{Choice, Variable};
