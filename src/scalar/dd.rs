@@ -5,7 +5,23 @@
 
 use std::ops::{Add, Div, Mul, Neg, Rem, Sub};
 
+use num_complex::Complex;
+
 use super::Ring;
+
+/// The widest number type. Constants are computed in it, and rounded once to the working precision.
+pub type Exact = Complex<Dd>;
+
+/// A real value as an [`Exact`].
+#[inline(always)]
+pub fn real(value: impl Into<Dd>) -> Exact {
+    Complex::new(value.into(), Dd::ZERO)
+}
+
+/// Rounds to double precision, for output.
+pub fn approximate(value: Exact) -> Complex<f64> {
+    Complex::new(value.re.hi, value.im.hi)
+}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 pub struct Dd {
@@ -100,9 +116,7 @@ impl Dd {
         }
         Some(value)
     }
-}
 
-impl Dd {
     /// Scientific notation with 31 digits.
     pub fn to_decimal(self) -> String {
         let size = self.abs();

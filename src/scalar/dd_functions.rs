@@ -8,7 +8,7 @@ use num_complex::Complex;
 use super::f64_functions::{
     HALF_PI, INVERSE_FACTORIAL, LN2, countdown, nearest_integer, powers_of_two, rotate, split_exponent,
 };
-use super::{Dd, Exact, Ring, Scalar, real};
+use super::{Dd, Exact, Ring, real};
 
 const TWO_OVER_SQRT_PI: Dd = Dd { hi: FRAC_2_SQRT_PI, lo: 1.533_545_961_316_588e-17 };
 
@@ -163,7 +163,8 @@ pub fn complex_erf(z: Exact) -> Exact {
         return real(1.0) - gaussian.over(fraction);
     }
     let (mut power, mut sum, mut n) = (z, z, 0.0);
-    while power.size() > 1e-34 * sum.size() {
+    let size = |z: Exact| z.re.hi.abs() + z.im.hi.abs();
+    while size(power) > 1e-34 * size(sum) {
         n += 1.0;
         power = power * square / Dd::from(n);
         sum = sum + power / Dd::from(2.0 * n + 1.0);

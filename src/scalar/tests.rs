@@ -1,3 +1,4 @@
+use num_complex::Complex;
 use proptest::prelude::*;
 
 use super::*;

@@ -1,0 +1,119 @@
+//! The functions of formulas, on batches.
+
+use super::lanes::DdVector;
+use super::{
+    Binary, Dd, LANES, Lanes, RealOps, Ring, Unary, Vector, binade, dd_functions as dd, each, f64_functions as fast,
+    vectorized,
+};
+
+impl RealOps<f64> for Vector<f64> {
+    fn unary(&self, function: Unary) -> Self {
+        let x = &self.0;
+        vectorized(
+            #[inline(always)]
+            || match function {
+                Unary::Sqrt => each!(f64, |l| x[l].sqrt()),
+                Unary::Exp => each!(f64, |l| fast::exp(x[l])),
+                Unary::Sinh => each!(f64, |l| fast::sinh(x[l])),
+                Unary::Cosh => each!(f64, |l| fast::cosh(x[l])),
+                Unary::Tanh => each!(f64, |l| fast::tanh(x[l])),
+                Unary::Ln => {
+                    let near = each!(f64, |l| fast::ln(x[l]));
+                    each!(f64, |l| if x[l].is_normal() && x[l] > 0.0 { near.0[l] } else { libm::log(x[l]) })
+                }
+                _ => Self(x.map(function.libm())),
+            },
+        )
+    }
+
+    fn binary(&self, function: Binary, other: &Self) -> Self {
+        let (a, b) = (&self.0, &other.0);
+        match function {
+            Binary::Pow => {
+                let near = vectorized(
+                    #[inline(always)]
+                    || each!(f64, |l| fast::pow(a[l], b[l])),
+                );
+                each!(f64, |l| if a[l].is_normal() && a[l] > 0.0 && b[l].is_finite() {
+                    near.0[l]
+                } else {
+                    libm::pow(a[l], b[l])
+                })
+            }
+            Binary::Atan2 => each!(f64, |l| libm::atan2(a[l], b[l])),
+            Binary::Binade => each!(f64, |l| binade(a[l].abs().max(b[l].abs()))),
+            _ => each!(f64, |l| function.dd(a[l].into(), b[l].into()).hi),
+        }
+    }
+
+    #[inline(always)]
+    fn sin_cos(&self, sin: &mut Self, cos: &mut Self) {
+        let mut far = 0u64;
+        for l in 0..LANES {
+            (sin.0[l], cos.0[l]) = fast::sin_cos(self.0[l]);
+            far |= u64::from(self.0[l].abs() >= fast::SIN_COS_LIMIT);
+        }
+        if far != 0 {
+            mend_far_lanes(self, sin, cos);
+        }
+    }
+}
+
+#[cold]
+fn mend_far_lanes(x: &Vector<f64>, sin: &mut Vector<f64>, cos: &mut Vector<f64>) {
+    for l in (0..LANES).filter(|&l| x.0[l].abs() >= fast::SIN_COS_LIMIT) {
+        (sin.0[l], cos.0[l]) = libm::sincos(x.0[l]);
+    }
+}
+
+/// Single precision evaluates each function in double, and rounds.
+impl RealOps<f32> for Vector<f32> {
+    fn unary(&self, function: Unary) -> Self {
+        let wide = self.leading().unary(function);
+        each!(f32, |l| wide.0[l] as f32)
+    }
+
+    fn binary(&self, function: Binary, other: &Self) -> Self {
+        let wide = self.leading().binary(function, &other.leading());
+        each!(f32, |l| wide.0[l] as f32)
+    }
+
+    #[inline(always)]
+    fn sin_cos(&self, sin: &mut Self, cos: &mut Self) {
+        let (mut s, mut c) = (Vector::ZERO, Vector::ZERO);
+        self.leading().sin_cos(&mut s, &mut c);
+        (*sin, *cos) = (each!(f32, |l| s.0[l] as f32), each!(f32, |l| c.0[l] as f32));
+    }
+}
+
+impl RealOps<Dd> for DdVector {
+    fn unary(&self, function: Unary) -> Self {
+        vectorized(
+            #[inline(always)]
+            || match function {
+                Unary::Sqrt => each!(Dd, |l| self.get(l).sqrt()),
+                Unary::Exp => each!(Dd, |l| dd::exp(self.get(l))),
+                Unary::Sinh => each!(Dd, |l| dd::sinh_cosh(self.get(l)).0),
+                Unary::Cosh => each!(Dd, |l| dd::sinh_cosh(self.get(l)).1),
+                _ => each!(Dd, |l| function.dd(self.get(l))),
+            },
+        )
+    }
+
+    fn binary(&self, function: Binary, other: &Self) -> Self {
+        each!(Dd, |l| function.dd(self.get(l), other.get(l)))
+    }
+
+    #[inline(always)]
+    fn sin_cos(&self, sin: &mut Self, cos: &mut Self) {
+        if self.leading().0.iter().any(|x| x.abs() >= dd::SIN_COS_LIMIT) {
+            (*sin, *cos) = (self.unary(Unary::Sin), self.unary(Unary::Cos));
+            return;
+        }
+        for l in 0..LANES {
+            let (s, c) = dd::near_sin_cos(self.get(l));
+            sin.set(l, s);
+            cos.set(l, c);
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! The six number types, each with its batch.
+
+use num_complex::Complex;
+
+use super::lanes::{ComplexVector, DdVector};
+use super::{Dd, Exact, Real, Ring, Scalar, Vector, binade, real};
+
+macro_rules! hardware_float {
+    ($float:ty, $wider:ty) => {
+        impl Ring for $float {
+            const ZERO: Self = 0.0;
+
+            #[inline(always)]
+            fn fma(self, factor: Self, term: Self) -> Self {
+                self.mul_add(factor, term)
+            }
+
+            #[inline(always)]
+            fn over(self, divisor: Self) -> Self {
+                self / divisor
+            }
+        }
+
+        impl Scalar for $float {
+            type Real = Self;
+            type Wide = $wider;
+            type Lanes = Vector<Self>;
+            const COMPLEX: bool = false;
+
+            #[inline(always)]
+            fn round(value: Exact) -> Self {
+                value.re.hi as Self
+            }
+
+            #[inline(always)]
+            fn exact(self) -> Exact {
+                real(f64::from(self))
+            }
+
+            #[inline(always)]
+            fn size(self) -> f64 {
+                self.abs().into()
+            }
+        }
+
+        impl Real for $float {
+            type Wider = $wider;
+            const EPSILON: f64 = <$float>::EPSILON as f64;
+        }
+    };
+}
+
+hardware_float!(f32, f64);
+hardware_float!(f64, Dd);
+
+impl Scalar for Dd {
+    type Real = Self;
+    type Wide = Self;
+    type Lanes = DdVector;
+    const COMPLEX: bool = false;
+
+    #[inline(always)]
+    fn round(value: Exact) -> Self {
+        value.re
+    }
+
+    #[inline(always)]
+    fn exact(self) -> Exact {
+        real(self)
+    }
+
+    #[inline(always)]
+    fn size(self) -> f64 {
+        self.hi.abs()
+    }
+}
+
+impl Real for Dd {
+    type Wider = Self;
+    const EPSILON: f64 = f64::EPSILON * f64::EPSILON;
+}
+
+impl<R: Real> Ring for Complex<R> {
+    const ZERO: Self = Complex { re: R::ZERO, im: R::ZERO };
+
+    #[inline(always)]
+    fn fma(self, factor: Self, term: Self) -> Self {
+        Complex {
+            re: self.re.fma(factor.re, (-self.im).fma(factor.im, term.re)),
+            im: self.re.fma(factor.im, self.im.fma(factor.re, term.im)),
+        }
+    }
+
+    /// Scales the divisor first, since num-complex's `/` overflows on large parts.
+    #[inline(always)]
+    fn over(self, divisor: Self) -> Self {
+        let unit = R::of(1.0 / binade(divisor.size()));
+        let (re, im) = (divisor.re * unit, divisor.im * unit);
+        let factor = unit.over(re.fma(re, im * im));
+        self.fma(Complex { re: re * factor, im: -im * factor }, Self::ZERO)
+    }
+}
+
+impl<R: Real> Scalar for Complex<R> {
+    type Real = R;
+    type Wide = Complex<R::Wider>;
+    type Lanes = ComplexVector<R>;
+    const COMPLEX: bool = true;
+
+    #[inline(always)]
+    fn round(value: Exact) -> Self {
+        Complex::new(R::round(real(value.re)), R::round(real(value.im)))
+    }
+
+    #[inline(always)]
+    fn exact(self) -> Exact {
+        Complex::new(self.re.exact().re, self.im.exact().re)
+    }
+
+    #[inline(always)]
+    fn size(self) -> f64 {
+        self.re.size() + self.im.size()
+    }
+}
