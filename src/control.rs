@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::machine::lock;
+use crate::sync::lock;
 
 /// Stops a [`Study`](crate::Study) from another thread. Clones share their state.
 #[derive(Clone, Debug, Default)]

@@ -37,6 +37,7 @@ mod problem;
 mod report;
 mod scalar;
 mod study;
+mod sync;
 #[cfg(test)]
 mod testing;
 mod text;

@@ -5,13 +5,14 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::path::Path;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicUsize};
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Mutex, OnceLock};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use rustix::process::{Resource, getrlimit};
 
 use crate::control::Control;
 use crate::error::{Error, ErrorKind, Result};
+use crate::sync::lock;
 use crate::text::bytes;
 
 /// Work is cut into the same pieces, and gathered in the same order, for any number of threads.
@@ -113,11 +114,6 @@ impl Machine {
         });
         lock(&state).1.clone()
     }
-}
-
-/// A panic elsewhere is reported there, and leaves nothing half-written in what is locked here.
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// The least of what the machine, the control group and the ulimits leave to this process.

@@ -1,56 +1,42 @@
-//! The graph of real operations. Nodes are shared, constants are folded, and operands precede their users.
+//! Complex arithmetic and functions, written in real operations. A real formula costs nothing extra, because the
+//! graph folds away its zero imaginary parts.
 
 use std::collections::HashMap;
 
-use crate::scalar::{Binary, Dd, Ring, Unary};
+use num_complex::Complex;
 
-/// The most operations that a problem's formulas and their derivatives may need together.
-pub const MAX_NODES: usize = 500_000;
+use super::nodes::{Id, Node, Nodes};
+use crate::scalar::{Binary, Dd, Exact, Unary};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Id(u32);
+/// A formula in a [`Graph`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Expr {
+    pub(super) re: Id,
+    pub(super) im: Id,
+}
 
-impl Id {
-    pub const ZERO: Self = Self(0);
-    pub const ONE: Self = Self(1);
-    pub const X: Self = Self(2);
+impl Expr {
+    pub const ZERO: Self = Self { re: Id::ZERO, im: Id::ZERO };
+    pub const ONE: Self = Self { re: Id::ONE, im: Id::ZERO };
+    pub const I: Self = Self { re: Id::ZERO, im: Id::ONE };
+    pub const X: Self = Self { re: Id::X, im: Id::ZERO };
 
-    pub fn index(self) -> usize {
-        self.0 as usize
+    pub fn is_real(self) -> bool {
+        self.im == Id::ZERO
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Node {
-    /// The bits of a double-double.
-    Constant([u64; 2]),
-    X,
-    Unary(Unary, Id),
-    Binary(Binary, Id, Id),
-    /// `if test < 0 { below } else { otherwise }`, the only operation that can make a jump or a kink.
-    Select {
-        test: Id,
-        below: Id,
-        otherwise: Id,
-    },
-}
-
-impl Node {
-    pub fn operands(self) -> impl Iterator<Item = Id> {
-        let (ids, count) = match self {
-            Self::Constant(_) | Self::X => ([Id::ZERO; 3], 0),
-            Self::Unary(_, a) => ([a; 3], 1),
-            Self::Binary(_, a, b) => ([a, b, b], 2),
-            Self::Select { test, below, otherwise } => ([test, below, otherwise], 3),
-        };
-        ids.into_iter().take(count)
+impl From<Id> for Expr {
+    fn from(re: Id) -> Self {
+        Self { re, im: Id::ZERO }
     }
 }
 
+/// All the formulas of a problem.
 #[derive(Clone, Debug)]
 pub struct Graph {
-    nodes: Vec<Node>,
-    ids: HashMap<Node, Id>,
+    pub(super) reals: Nodes,
+    /// The derivative of each node that has been differentiated.
     pub(super) derivatives: HashMap<Id, Id>,
     /// Whether roots and logarithms of negative numbers are complex, rather than undefined.
     pub complex: bool,
@@ -58,126 +44,242 @@ pub struct Graph {
 
 impl Graph {
     pub fn new(complex: bool) -> Self {
-        let mut graph = Self { nodes: Vec::new(), ids: HashMap::new(), derivatives: HashMap::new(), complex };
-        graph.constant(0.0);
-        graph.constant(1.0);
-        graph.insert(Node::X);
-        graph
+        Self { reals: Nodes::new(), derivatives: HashMap::new(), complex }
     }
 
     /// A full graph drops new nodes, so whoever built it must refuse the formulas.
     pub fn is_full(&self) -> bool {
-        self.nodes.len() >= MAX_NODES
+        self.reals.is_full()
     }
 
-    pub(super) fn node(&self, id: Id) -> Node {
-        self.nodes[id.index()]
+    pub fn number(&mut self, value: impl Into<Dd>) -> Expr {
+        self.reals.constant(value).into()
     }
 
-    pub(super) fn value(&self, id: Id) -> Option<Dd> {
-        match self.node(id) {
-            Node::Constant([hi, lo]) => Some(Dd { hi: f64::from_bits(hi), lo: f64::from_bits(lo) }),
-            _ => None,
-        }
+    /// The value of a formula that does not depend on x.
+    pub fn constant_value(&self, z: Expr) -> Option<Exact> {
+        Some(Complex::new(self.reals.value(z.re)?, self.reals.value(z.im)?))
     }
 
-    /// The nodes that `roots` need, operands first.
-    pub(super) fn reachable(&self, roots: impl IntoIterator<Item = Id>) -> Vec<Id> {
-        let mut needed = vec![false; self.nodes.len()];
-        for root in roots {
-            needed[root.index()] = true;
-        }
-        for index in (0..needed.len()).rev() {
-            if needed[index] {
-                self.nodes[index].operands().for_each(|operand| needed[operand.index()] = true);
+    /// The tests whose change of sign can make one of these formulas jump or kink.
+    pub fn switches(&self, exprs: &[Expr]) -> Vec<Expr> {
+        let test = |id| if let Node::Select { test, .. } = self.reals.node(id) { Some(test) } else { None };
+        let nodes = self.reals.reachable(exprs.iter().flat_map(|z| [z.re, z.im]));
+        let mut tests: Vec<Id> = nodes.into_iter().filter_map(test).collect();
+        tests.sort_unstable();
+        tests.dedup();
+        tests.into_iter().map(Expr::from).collect()
+    }
+
+    /// Whether a formula is written as a polynomial in x between its switches.
+    pub fn is_piecewise_polynomial(&self, z: Expr) -> bool {
+        self.reals.reachable([z.re, z.im]).into_iter().all(|id| match self.reals.node(id) {
+            Node::Unary(function, _) => function == Unary::Neg,
+            Node::Binary(Binary::Div, _, divisor) => self.reals.value(divisor).is_some(),
+            Node::Binary(Binary::Pow, _, power) => {
+                self.reals.value(power).is_some_and(|n| n.is_integer() && n.hi > 0.0)
             }
-        }
-        (0..needed.len()).filter(|&index| needed[index]).map(|index| Id(index as u32)).collect()
-    }
-
-    fn insert(&mut self, node: Node) -> Id {
-        if self.is_full() {
-            return Id::X;
-        }
-        *self.ids.entry(node).or_insert_with(|| {
-            self.nodes.push(node);
-            Id(self.nodes.len() as u32 - 1)
+            Node::Binary(function, ..) => matches!(function, Binary::Add | Binary::Sub | Binary::Mul),
+            Node::Constant(_) | Node::X | Node::Select { .. } => true,
         })
     }
 
-    pub(super) fn constant(&mut self, value: impl Into<Dd>) -> Id {
-        let Dd { hi, lo } = value.into();
-        // Adding zero turns -0 into 0, so that each value has one node.
-        self.insert(Node::Constant([(hi + 0.0).to_bits(), (lo + 0.0).to_bits()]))
+    pub fn negated(&mut self, z: Expr) -> Expr {
+        Expr { re: self.reals.neg(z.re), im: self.reals.neg(z.im) }
     }
 
-    pub(super) fn unary(&mut self, function: Unary, a: Id) -> Id {
-        match (self.value(a), function, self.node(a)) {
-            (Some(value), ..) => self.constant(function.dd(value)),
-            (_, Unary::Neg, Node::Unary(Unary::Neg, inner)) => inner,
-            _ => self.insert(Node::Unary(function, a)),
+    pub fn sum(&mut self, z: Expr, w: Expr) -> Expr {
+        Expr { re: self.reals.add(z.re, w.re), im: self.reals.add(z.im, w.im) }
+    }
+
+    pub fn difference(&mut self, z: Expr, w: Expr) -> Expr {
+        Expr { re: self.reals.sub(z.re, w.re), im: self.reals.sub(z.im, w.im) }
+    }
+
+    pub fn product(&mut self, z: Expr, w: Expr) -> Expr {
+        let [rr, ii, ri, ir] =
+            [(z.re, w.re), (z.im, w.im), (z.re, w.im), (z.im, w.re)].map(|(a, b)| self.reals.mul(a, b));
+        Expr { re: self.reals.sub(rr, ii), im: self.reals.add(ri, ir) }
+    }
+
+    pub fn quotient(&mut self, z: Expr, w: Expr) -> Expr {
+        if w.is_real() {
+            let im = if z.is_real() { Id::ZERO } else { self.reals.div(z.im, w.re) };
+            return Expr { re: self.reals.div(z.re, w.re), im };
+        }
+        let (unit, square, size) = self.normalized(w);
+        let conjugate = Expr { re: unit.re, im: self.reals.neg(unit.im) };
+        let (numerator, denominator) = (self.product(z, conjugate), self.reals.mul(square, size));
+        self.quotient(numerator, denominator.into())
+    }
+
+    /// z/s, |z/s|² and s, for a power of two s that keeps the square in range.
+    fn normalized(&mut self, z: Expr) -> (Expr, Id, Id) {
+        let size = self.reals.binary(Binary::Binade, z.re, z.im);
+        let unit = self.quotient(z, size.into());
+        (unit, self.reals.squares(unit.re, unit.im), size)
+    }
+
+    pub fn modulus(&mut self, z: Expr) -> Expr {
+        if z.is_real() {
+            return self.reals.abs(z.re).into();
+        }
+        let (_, square, size) = self.normalized(z);
+        let root = self.reals.unary(Unary::Sqrt, square);
+        self.reals.mul(root, size).into()
+    }
+
+    pub(super) fn choose(&mut self, test: Id, below: Expr, otherwise: Expr) -> Expr {
+        Expr {
+            re: self.reals.select(test, below.re, otherwise.re),
+            im: self.reals.select(test, below.im, otherwise.im),
         }
     }
 
-    pub(super) fn binary(&mut self, function: Binary, a: Id, b: Id) -> Id {
-        use Binary::{Add, Div, Mul, Pow, Sub};
-        if let (Some(a), Some(b)) = (self.value(a), self.value(b)) {
-            return self.constant(function.dd(a, b));
+    /// The value for a comparison: undefined wherever it is not real.
+    pub(super) fn ordered(&mut self, z: Expr) -> Id {
+        let (size, undefined) = (self.reals.abs(z.im), self.reals.constant(f64::NAN));
+        let test = self.reals.neg(size);
+        self.reals.select(test, undefined, z.re)
+    }
+
+    pub fn power(&mut self, z: Expr, w: Expr) -> Expr {
+        if self.reals.value(z.re) == Some(Dd::E) && z.is_real() {
+            return self.apply(Unary::Exp, w);
         }
-        let (a, b) = if matches!(function, Add | Mul) { (a.min(b), a.max(b)) } else { (a, b) };
-        match (function, a, b) {
-            (Add, Id::ZERO, kept) | (Mul, Id::ONE, kept) | (Sub, kept, Id::ZERO) | (Div | Pow, kept, Id::ONE) => kept,
-            (Mul | Div, Id::ZERO, _) => Id::ZERO,
-            (Pow, _, Id::ZERO) => Id::ONE,
-            (Sub, Id::ZERO, _) => self.neg(b),
-            (Sub, ..) if a == b => Id::ZERO,
-            _ => self.insert(Node::Binary(function, a, b)),
+        let exponent = self.reals.value(w.re).filter(|_| w.is_real());
+        let whole = exponent.filter(|n| n.is_integer());
+        if let Some(n) = whole.filter(|n| n.hi.abs() <= if z.is_real() { 8.0 } else { 1024.0 }) {
+            let power = self.repeated_product(z, n.hi.abs() as u32);
+            return if n.hi < 0.0 { self.quotient(Expr::ONE, power) } else { power };
+        }
+        if exponent == Some(0.5.into()) {
+            return self.apply(Unary::Sqrt, z);
+        }
+        if !(z.is_real() && w.is_real()) {
+            let log = self.apply(Unary::Ln, z);
+            let exponent = self.product(w, log);
+            return self.apply(Unary::Exp, exponent);
+        }
+        let plain = self.reals.binary(Binary::Pow, z.re, w.re).into();
+        if !self.complex || whole.is_some() {
+            return plain;
+        }
+        let (size, angle) = (self.reals.neg(z.re), self.reals.times(Dd::PI, w.re));
+        let (size, turn) = (self.reals.binary(Binary::Pow, size, w.re), self.turn(angle));
+        let turned = self.product(size.into(), turn);
+        self.choose(z.re, turned, plain)
+    }
+
+    fn repeated_product(&mut self, z: Expr, n: u32) -> Expr {
+        if n == 0 {
+            return Expr::ONE;
+        }
+        let half = self.repeated_product(z, n / 2);
+        let square = self.product(half, half);
+        if n % 2 == 1 { self.product(square, z) } else { square }
+    }
+
+    /// e^(i angle).
+    fn turn(&mut self, angle: Id) -> Expr {
+        Expr { re: self.reals.unary(Unary::Cos, angle), im: self.reals.unary(Unary::Sin, angle) }
+    }
+
+    /// The principal value of a function.
+    pub fn apply(&mut self, function: Unary, z: Expr) -> Expr {
+        let leaves_the_reals = matches!(function, Unary::Sqrt | Unary::Ln | Unary::Asin | Unary::Acos);
+        if z.is_real() && !(self.complex && leaves_the_reals) {
+            return self.reals.unary(function, z.re).into();
+        }
+        match function {
+            Unary::Neg => self.negated(z),
+            Unary::Sqrt => self.sqrt(z),
+            Unary::Exp => {
+                let (size, turn) = (self.reals.unary(Unary::Exp, z.re), self.turn(z.im));
+                self.product(size.into(), turn)
+            }
+            Unary::Ln => {
+                let size = self.modulus(z).re;
+                let pi = self.reals.constant(Dd::PI);
+                let angle = if z.is_real() {
+                    self.reals.select(z.re, pi, Id::ZERO)
+                } else {
+                    self.reals.binary(Binary::Atan2, z.im, z.re)
+                };
+                Expr { re: self.reals.unary(Unary::Ln, size), im: angle }
+            }
+            Unary::Sinh | Unary::Cosh => {
+                let other = if function == Unary::Sinh { Unary::Cosh } else { Unary::Sinh };
+                let (same, other, turn) =
+                    (self.reals.unary(function, z.re), self.reals.unary(other, z.re), self.turn(z.im));
+                Expr { re: self.reals.mul(same, turn.re), im: self.reals.mul(other, turn.im) }
+            }
+            Unary::Tanh => {
+                let (tanh, tan) = (self.reals.unary(Unary::Tanh, z.re), self.reals.unary(Unary::Tan, z.im));
+                let denominator = Expr { re: Id::ONE, im: self.reals.mul(tanh, tan) };
+                self.quotient(Expr { re: tanh, im: tan }, denominator)
+            }
+            Unary::Cos => {
+                let turned = self.product(Expr::I, z);
+                self.apply(Unary::Cosh, turned)
+            }
+            Unary::Sin => self.turned(Unary::Sinh, z),
+            Unary::Tan => self.turned(Unary::Tanh, z),
+            Unary::Asinh => self.turned(Unary::Asin, z),
+            Unary::Asin | Unary::Acos => self.inverse_sine(function, z),
+            Unary::Atan => self.atan(z),
+            Unary::Erf => Expr {
+                re: self.reals.binary(Binary::ErfRe, z.re, z.im),
+                im: self.reals.binary(Binary::ErfIm, z.re, z.im),
+            },
         }
     }
 
-    pub(super) fn select(&mut self, test: Id, below: Id, otherwise: Id) -> Id {
-        match self.value(test) {
-            Some(value) if value.hi.is_nan() => test,
-            Some(value) if value < Dd::ZERO => below,
-            Some(_) => otherwise,
-            None if below == otherwise => below,
-            None => self.insert(Node::Select { test, below, otherwise }),
+    /// -i f(iz).
+    fn turned(&mut self, function: Unary, z: Expr) -> Expr {
+        let argument = self.product(Expr::I, z);
+        let value = self.apply(function, argument);
+        Expr { re: value.im, im: self.reals.neg(value.re) }
+    }
+
+    /// Takes the larger part from the modulus and the smaller by division, so that neither cancels.
+    fn sqrt(&mut self, z: Expr) -> Expr {
+        let (modulus, real) = (self.modulus(z).re, self.reals.abs(z.re));
+        let sum = self.reals.add(modulus, real);
+        let mean = if z.is_real() { real } else { self.reals.times(0.5, sum) };
+        let large = self.reals.unary(Unary::Sqrt, mean);
+        let twice = self.reals.times(2.0, large);
+        let small = if z.is_real() { Id::ZERO } else { self.reals.div(z.im, twice) };
+        let negated = self.reals.neg(large);
+        let left = Expr { re: self.reals.abs(small), im: self.reals.select(z.im, negated, large) };
+        self.choose(z.re, left, Expr { re: large, im: small })
+    }
+
+    /// Kahan's formulas for asin and acos, from the roots of 1 - z and 1 + z.
+    fn inverse_sine(&mut self, function: Unary, z: Expr) -> Expr {
+        let (below, above) = (self.difference(Expr::ONE, z), self.sum(Expr::ONE, z));
+        let (s, t) = (self.sqrt(below), self.sqrt(above));
+        let conjugate = Expr { re: s.re, im: self.reals.neg(s.im) };
+        let skew = self.product(conjugate, t).im;
+        let im = self.reals.unary(Unary::Asinh, skew);
+        if function == Unary::Asin {
+            let cosine = self.product(s, t).re;
+            Expr { re: self.reals.binary(Binary::Atan2, z.re, cosine), im }
+        } else {
+            let half = self.reals.binary(Binary::Atan2, s.re, t.re);
+            Expr { re: self.reals.times(2.0, half), im: self.reals.neg(im) }
         }
     }
 
-    pub(super) fn neg(&mut self, a: Id) -> Id {
-        self.unary(Unary::Neg, a)
-    }
-
-    pub(super) fn abs(&mut self, a: Id) -> Id {
-        let negated = self.neg(a);
-        self.select(a, negated, a)
-    }
-
-    pub(super) fn add(&mut self, a: Id, b: Id) -> Id {
-        self.binary(Binary::Add, a, b)
-    }
-
-    pub(super) fn sub(&mut self, a: Id, b: Id) -> Id {
-        self.binary(Binary::Sub, a, b)
-    }
-
-    pub(super) fn mul(&mut self, a: Id, b: Id) -> Id {
-        self.binary(Binary::Mul, a, b)
-    }
-
-    pub(super) fn div(&mut self, a: Id, b: Id) -> Id {
-        self.binary(Binary::Div, a, b)
-    }
-
-    pub(super) fn times(&mut self, factor: impl Into<Dd>, a: Id) -> Id {
-        let factor = self.constant(factor);
-        self.mul(factor, a)
-    }
-
-    /// a² + b².
-    pub(super) fn squares(&mut self, a: Id, b: Id) -> Id {
-        let (aa, bb) = (self.mul(a, a), self.mul(b, b));
-        self.add(aa, bb)
+    /// From 1 + z² = (1 + iz)(1 - iz): 2 atan z = atan2(2a, 1 - |z|²) + i asinh(2b / |1 + z²|).
+    fn atan(&mut self, z: Expr) -> Expr {
+        let (twice, size) = (self.sum(z, z), self.reals.squares(z.re, z.im));
+        let rest = self.reals.sub(Id::ONE, size);
+        let (above, below) = (self.sum(z, Expr::I), self.difference(z, Expr::I));
+        let distances = self.product(above, below);
+        let distances = self.modulus(distances).re;
+        let ratio = self.reals.div(twice.im, distances);
+        let (re, im) = (self.reals.binary(Binary::Atan2, twice.re, rest), self.reals.unary(Unary::Asinh, ratio));
+        Expr { re: self.reals.times(0.5, re), im: self.reals.times(0.5, im) }
     }
 }

@@ -4,18 +4,21 @@
 //! node. A complex formula is a pair of nodes. So parameters and derivatives share their parts instead of copying them.
 
 mod builtin;
-mod complex;
+mod cursor;
 mod derivative;
 mod graph;
 mod lexer;
+mod linear;
+mod nodes;
 mod parser;
 mod program;
 #[cfg(test)]
 mod tests;
 
 pub use builtin::is_reserved;
-pub use complex::Expr;
-pub use graph::{Graph, MAX_NODES};
+pub use derivative::derivative;
+pub use graph::{Expr, Graph};
 pub use lexer::{Tokens, plain_text, split_list, tokenize};
+pub use nodes::MAX_NODES;
 pub use parser::{Scope, parse, parse_condition};
 pub use program::{Evaluator, Program};

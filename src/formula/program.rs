@@ -1,6 +1,6 @@
 //! Compiles formulas to a flat list of register operations, and runs it over batches of points.
 
-use super::graph::{Id, Node};
+use super::nodes::{Id, Node};
 use super::{Expr, Graph};
 use crate::control::Control;
 use crate::error::Result;
@@ -37,29 +37,29 @@ pub struct Program {
     registers: usize,
 }
 
-impl Graph {
-    pub fn compile(&self, exprs: &[Expr]) -> Program {
+impl Program {
+    pub fn compile(graph: &Graph, exprs: &[Expr]) -> Self {
         let roots = || exprs.iter().flat_map(|z| [z.re, z.im]);
-        let nodes = self.reachable(roots().chain([Id::X]));
+        let nodes = graph.reals.reachable(roots().chain([Id::X]));
         let size = nodes.last().map_or(0, |id| id.index() + 1);
         let mut uses = vec![0u32; size];
-        for id in nodes.iter().flat_map(|&id| self.node(id).operands()).chain(roots()) {
+        for id in nodes.iter().flat_map(|&id| graph.reals.node(id).operands()).chain(roots()) {
             uses[id.index()] += 1;
         }
-        let mut program = Program { operations: Vec::new(), constants: Vec::new(), outputs: Vec::new(), registers: 1 };
+        let mut program = Self { operations: Vec::new(), constants: Vec::new(), outputs: Vec::new(), registers: 1 };
         let mut register = vec![0; size];
         // The registers of the sine and cosine of each angle, once computed.
         let mut turned: Vec<Option<[Register; 2]>> = vec![None; size];
         let mut free = Vec::new();
         for id in nodes {
-            let node = self.node(id);
+            let node = graph.reals.node(id);
             let of = |id: Id| register[id.index()];
             register[id.index()] = match node {
                 Node::X => 0,
                 Node::Constant(_) => {
                     // Constants are loaded once, so they cannot take a register that an operation writes.
                     let target = program.allocate(&mut Vec::new());
-                    program.constants.extend(self.value(id).map(|value| (target, value)));
+                    program.constants.extend(graph.reals.value(id).map(|value| (target, value)));
                     target
                 }
                 Node::Unary(function @ (Unary::Sin | Unary::Cos), angle) => {
@@ -78,7 +78,7 @@ impl Graph {
             };
             for operand in node.operands() {
                 uses[operand.index()] -= 1;
-                if uses[operand.index()] == 0 && self.node(operand).operands().next().is_some() {
+                if uses[operand.index()] == 0 && graph.reals.node(operand).operands().next().is_some() {
                     free.push(register[operand.index()]);
                 }
             }
@@ -86,9 +86,7 @@ impl Graph {
         program.outputs = exprs.iter().map(|z| [register[z.re.index()], register[z.im.index()]]).collect();
         program
     }
-}
 
-impl Program {
     fn allocate(&mut self, free: &mut Vec<Register>) -> Register {
         free.pop().unwrap_or_else(|| {
             self.registers += 1;

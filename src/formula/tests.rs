@@ -16,7 +16,7 @@ fn build(text: &str) -> Result<(Graph, Expr), Mistake> {
 
 fn at(text: &str, x: f64) -> Exact {
     let (graph, expr) = build(text).unwrap_or_else(|mistake| panic!("{text}: {mistake:?}"));
-    graph.compile(&[expr]).at(x.into())[0]
+    Program::compile(&graph, &[expr]).at(x.into())[0]
 }
 
 #[test]
@@ -30,8 +30,8 @@ fn every_function_matches_mpmath_in_every_precision() {
         let [formula, x, re, im] = line.split(',').collect::<Vec<_>>()[..] else { panic!("{line}") };
         let (x, expected) = (signed(x), Exact::new(signed(re), signed(im)));
         let (mut graph, expr) = build(formula).unwrap();
-        let slope = graph.derivative(expr);
-        let program = graph.compile(&[expr, slope]);
+        let slope = derivative(&mut graph, expr);
+        let program = Program::compile(&graph, &[expr, slope]);
         let control = Control::default();
         // Rounding x moves the value by the condition number, whatever the function's own accuracy.
         let scale = expected.size() + (program.at(x)[1] * x).size();
@@ -177,9 +177,9 @@ fn derivatives_agree_with_differences() {
     let checked = std::cell::Cell::new(0);
     seeded(1500, (formula, 0.1..0.9f64), |(text, x)| {
         let Ok((mut graph, expr)) = build(&text) else { return Ok(()) };
-        let first = graph.derivative(expr);
-        let second = graph.derivative(first);
-        let (program, h) = (graph.compile(&[expr, first, second]), Dd::from(1e-11));
+        let first = derivative(&mut graph, expr);
+        let second = derivative(&mut graph, first);
+        let (program, h) = (Program::compile(&graph, &[expr, first, second]), Dd::from(1e-11));
         let [below, here, above] = [-h, 0.0.into(), h].map(|step| program.at(Dd::from(x) + step));
         for k in (0..2).filter(|_| here.iter().all(|value| value.size() < 1e4)) {
             let difference = (above[k] - below[k]) / (h + h);

@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::{Draft, End, Equation, Field, Flaw, Formula};
+use super::{Draft, End, Equation, Field, Flaw, Formula, one_sided};
 use crate::error::Mistake;
-use crate::formula::{self, Expr, Graph, MAX_NODES, Program, Scope, Tokens};
+use crate::formula::{self, Expr, Graph, MAX_NODES, Program, Scope, Tokens, derivative};
 use crate::scalar::{Dd, Exact, Ring, Scalar};
 use crate::text::{count, excerpt, number};
 
@@ -13,94 +13,82 @@ const MAX_BREAKPOINTS: usize = 1000;
 
 type Checked<T> = Result<T, Flaw>;
 
-impl Draft {
-    pub fn check(&self) -> Checked<Equation> {
-        let (graph, scope) = self.define_parameters()?;
-        Checker { draft: self, graph, scope }.equation()
+pub fn check(draft: &Draft) -> Checked<Equation> {
+    let (graph, scope) = define_parameters(draft)?;
+    Checker { draft, graph, scope }.equation()
+}
+
+fn parameter_names(draft: &Draft) -> Checked<Vec<String>> {
+    if draft.parameters.len() > MAX_PARAMETERS {
+        let message = format!("a problem may have at most {} parameters", count(MAX_PARAMETERS as u64));
+        return Err(draft.flaw(Field::ParameterName(MAX_PARAMETERS), message));
     }
-
-    fn flaw(&self, field: Field, message: impl Into<String>) -> Flaw {
-        Flaw { field, mistake: Mistake::new(0..self.text(field).len(), message) }
-    }
-
-    fn tokens(&self, field: Field) -> Checked<Tokens<'_>> {
-        formula::tokenize(self.text(field)).map_err(|mistake| Flaw { field, mistake })
-    }
-
-    fn parameter_names(&self) -> Checked<Vec<String>> {
-        if self.parameters.len() > MAX_PARAMETERS {
-            let message = format!("a problem may have at most {} parameters", count(MAX_PARAMETERS as u64));
-            return Err(self.flaw(Field::ParameterName(MAX_PARAMETERS), message));
-        }
-        let mut names: Vec<String> = Vec::new();
-        for field in (0..self.parameters.len()).map(Field::ParameterName) {
-            let (tokens, shown) = (self.tokens(field).ok(), excerpt(self.text(field)));
-            let why = match tokens.as_ref().and_then(Tokens::only_name) {
-                None => "is not a name: use letters, digits and `_`, starting with a letter",
-                Some(name) if formula::is_reserved(name) => "has a meaning of its own; give the parameter another name",
-                Some(name) if names.iter().any(|known| known == name) => "is defined twice",
-                Some(name) => {
-                    names.push(name.into());
-                    continue;
-                }
-            };
-            return Err(self.flaw(field, format!("`{shown}` {why}")));
-        }
-        Ok(names)
-    }
-
-    /// Builds the parameters, each after those that it uses.
-    fn define_parameters(&self) -> Checked<(Graph, Scope)> {
-        let names = self.parameter_names()?;
-        let index: HashMap<&str, usize> = names.iter().map(String::as_str).zip(0..).collect();
-        let uses = |tokens: &Tokens<'_>| tokens.names().filter_map(|(name, _)| index.get(name).copied()).collect();
-        let tokens =
-            (0..names.len()).map(|k| self.tokens(Field::Parameter(k))).collect::<Checked<Vec<Tokens<'_>>>>()?;
-        let needs: Vec<Vec<usize>> = tokens.iter().map(uses).collect();
-        let order = dependency_order(&needs).map_err(|cycle| {
-            let path: Vec<&str> = cycle.iter().chain(&cycle[..1]).map(|&k| names[k].as_str()).collect();
-            let message = format!("parameters depend on each other in a circle: {}", excerpt(&path.join(" → ")));
-            self.flaw(Field::Parameter(cycle[0]), message)
-        })?;
-
-        // A problem is complex if its data use i, themselves or through a parameter.
-        let mut complex = vec![false; names.len()];
-        let is_complex = |tokens: &Tokens<'_>, complex: &[bool]| {
-            tokens.is_complex(|name| index.contains_key(name)) || Vec::into_iter(uses(tokens)).any(|k| complex[k])
-        };
-        for &k in &order {
-            complex[k] = is_complex(&tokens[k], &complex);
-        }
-        let data = Formula::ALL.into_iter().map(|formula| self.tokens(Field::Formula(formula)));
-        let data = data.collect::<Checked<Vec<Tokens<'_>>>>()?;
-        let mut graph = Graph::new(data.iter().any(|tokens| is_complex(tokens, &complex)));
-
-        // Names that are still to be defined stand in the scope already, for the sake of suggestions.
-        let mut scope: Scope = names.iter().map(|name| (name.clone(), Expr::ZERO)).collect();
-        for k in order {
-            let field = Field::Parameter(k);
-            let value = formula::parse(&tokens[k], &scope, &mut graph).map_err(|mistake| Flaw { field, mistake })?;
-            self.check_built(field, &graph, value)?;
-            scope.insert(names[k].clone(), value);
-        }
-        Ok((graph, scope))
-    }
-
-    fn check_built(&self, field: Field, graph: &Graph, value: Expr) -> Checked<()> {
-        if graph.is_full() {
-            let limit = count(MAX_NODES as u64);
-            return Err(
-                self.flaw(field, format!("the formulas and their derivatives may have at most {limit} operations"))
-            );
-        }
-        match graph.constant_value(value).map(Scalar::size) {
-            Some(size) if !size.is_finite() => {
-                let hint =
-                    if size.is_nan() && !graph.complex { "; a problem is real unless its data use `i`" } else { "" };
-                Err(self.flaw(field, format!("{} is not finite{hint}", self.label(field))))
+    let mut names: Vec<String> = Vec::new();
+    for field in (0..draft.parameters.len()).map(Field::ParameterName) {
+        let (tokens, shown) = (draft.tokens(field).ok(), excerpt(draft.text(field)));
+        let why = match tokens.as_ref().and_then(Tokens::only_name) {
+            None => "is not a name: use letters, digits and `_`, starting with a letter",
+            Some(name) if formula::is_reserved(name) => "has a meaning of its own; give the parameter another name",
+            Some(name) if names.iter().any(|known| known == name) => "is defined twice",
+            Some(name) => {
+                names.push(name.into());
+                continue;
             }
-            _ => Ok(()),
+        };
+        return Err(draft.flaw(field, format!("`{shown}` {why}")));
+    }
+    Ok(names)
+}
+
+/// Builds the parameters, each after those that it uses.
+fn define_parameters(draft: &Draft) -> Checked<(Graph, Scope)> {
+    let names = parameter_names(draft)?;
+    let index: HashMap<&str, usize> = names.iter().map(String::as_str).zip(0..).collect();
+    let uses = |tokens: &Tokens<'_>| tokens.names().filter_map(|(name, _)| index.get(name).copied()).collect();
+    let tokens = (0..names.len()).map(|k| draft.tokens(Field::Parameter(k))).collect::<Checked<Vec<Tokens<'_>>>>()?;
+    let needs: Vec<Vec<usize>> = tokens.iter().map(uses).collect();
+    let order = dependency_order(&needs).map_err(|cycle| {
+        let path: Vec<&str> = cycle.iter().chain(&cycle[..1]).map(|&k| names[k].as_str()).collect();
+        let message = format!("parameters depend on each other in a circle: {}", excerpt(&path.join(" → ")));
+        draft.flaw(Field::Parameter(cycle[0]), message)
+    })?;
+
+    // A problem is complex if its data use i, themselves or through a parameter.
+    let mut complex = vec![false; names.len()];
+    let is_complex = |tokens: &Tokens<'_>, complex: &[bool]| {
+        tokens.is_complex(|name| index.contains_key(name)) || Vec::into_iter(uses(tokens)).any(|k| complex[k])
+    };
+    for &k in &order {
+        complex[k] = is_complex(&tokens[k], &complex);
+    }
+    let data = Formula::ALL.into_iter().map(|formula| draft.tokens(Field::Formula(formula)));
+    let data = data.collect::<Checked<Vec<Tokens<'_>>>>()?;
+    let mut graph = Graph::new(data.iter().any(|tokens| is_complex(tokens, &complex)));
+
+    // Names that are still to be defined stand in the scope already, for the sake of suggestions.
+    let mut scope: Scope = names.iter().map(|name| (name.clone(), Expr::ZERO)).collect();
+    for k in order {
+        let field = Field::Parameter(k);
+        let value = formula::parse(&tokens[k], &scope, &mut graph).map_err(|mistake| Flaw { field, mistake })?;
+        check_built(draft, field, &graph, value)?;
+        scope.insert(names[k].clone(), value);
+    }
+    Ok((graph, scope))
+}
+
+fn check_built(draft: &Draft, field: Field, graph: &Graph, value: Expr) -> Checked<()> {
+    if graph.is_full() {
+        let limit = count(MAX_NODES as u64);
+        return Err(
+            draft.flaw(field, format!("the formulas and their derivatives may have at most {limit} operations"))
+        );
+    }
+    match graph.constant_value(value).map(Scalar::size) {
+        Some(size) if !size.is_finite() => {
+            let hint = if size.is_nan() && !graph.complex { "; a problem is real unless its data use `i`" } else { "" };
+            Err(draft.flaw(field, format!("{} is not finite{hint}", draft.label(field))))
         }
+        _ => Ok(()),
     }
 }
 
@@ -134,7 +122,7 @@ impl Checker<'_> {
     fn parse(&mut self, field: Field) -> Checked<Expr> {
         let tokens = self.draft.tokens(field)?;
         let value = formula::parse(&tokens, &self.scope, &mut self.graph).map_err(|mistake| Flaw { field, mistake })?;
-        self.draft.check_built(field, &self.graph, value).map(|()| value)
+        check_built(self.draft, field, &self.graph, value).map(|()| value)
     }
 
     fn optional(&mut self, formula: Formula) -> Checked<Option<Expr>> {
@@ -196,11 +184,11 @@ impl Checker<'_> {
         let (f, u) = (self.optional(Formula::F)?, self.optional(Formula::Exact)?);
 
         let graph = &mut self.graph;
-        let slope = graph.derivative(d);
+        let slope = derivative(graph, d);
         let drift = graph.sum(slope, b);
         let exact = u.map(|u| {
-            let ux = graph.derivative(u);
-            [u, ux, graph.derivative(ux)]
+            let ux = derivative(graph, u);
+            [u, ux, derivative(graph, ux)]
         });
         let derived = || {
             let terms = [r, drift, d].into_iter().zip(exact.unwrap_or([Expr::ZERO; 3]));
@@ -211,7 +199,7 @@ impl Checker<'_> {
         };
         let f = f.unwrap_or_else(derived);
         let largest = if exact.is_some() { Formula::Exact } else { Formula::D };
-        self.draft.check_built(Field::Formula(largest), &self.graph, Expr::ZERO)?;
+        check_built(self.draft, Field::Formula(largest), &self.graph, Expr::ZERO)?;
 
         // End conditions may name the coefficient, as in `D u' = 1`.
         let parameters = self.scope.clone();
@@ -243,7 +231,7 @@ impl Checker<'_> {
         if !draft[side].is_empty() {
             let condition = formula::parse_condition(&draft.tokens(field)?, &self.scope, &mut self.graph)
                 .map_err(|mistake| Flaw { field, mistake })?;
-            draft.check_built(field, &self.graph, Expr::ZERO)?;
+            check_built(draft, field, &self.graph, Expr::ZERO)?;
             for (point, span) in condition.points {
                 let distance = self.graph.constant_value(point).map_or(0.0, |point| (point - x).size());
                 if distance.is_nan() || distance > 1e-12 * (other - x).hi.abs() {
@@ -256,7 +244,7 @@ impl Checker<'_> {
             (of_u, of_ux, value) = (condition.of_u, condition.of_ux, condition.value);
         }
         let at_end = |expr: Expr, source: Formula, what: &str| {
-            one_sided(&self.graph.compile(&[expr]), x, (other - x).hi)
+            one_sided(&Program::compile(&self.graph, &[expr]), x, (other - x).hi)
                 .ok_or_else(|| draft.flaw(Field::Formula(source), format!("{what} is not finite at x = {place}; look for a division by zero, or a root of a negative number")))
         };
         let (of_u, of_ux) = (at_end(of_u, side, "this condition")?, at_end(of_ux, side, "this condition")?);
@@ -284,18 +272,4 @@ impl Checker<'_> {
             .or_else(|flaw| if of_ux == Exact::ZERO { Ok(Exact::ZERO) } else { Err(flaw) })?;
         Ok(End { of_u, of_ux, value, d })
     }
-}
-
-/// The limit of a formula as x is approached from the side of `x + reach`, if it is finite.
-///
-/// This is its value at x, unless that is undefined, as for `x ln x` at 0, or belongs to the other side of a jump.
-pub fn one_sided(program: &Program, x: Dd, reach: f64) -> Option<Exact> {
-    let near = |share: f64| program.at(x + (share * reach.abs().max(1e-2 * x.hi.abs())).copysign(reach).into())[0];
-    let (direct, nearest) = (program.at(x)[0], near(1e-28));
-    let size = nearest.size() + near(1e-2).size();
-    let settles = [1e-12, 1e-20].into_iter().all(|share| (near(share) - nearest).size() <= 1e-4 * size);
-    // A value that is still being approached, as by x^0.4, is no jump.
-    let agrees = (direct - nearest).size() <= 1e-24 * size + (near(1e-20) - nearest).size();
-    let value = if settles && !agrees { nearest } else { direct };
-    value.size().is_finite().then_some(value)
 }

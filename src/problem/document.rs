@@ -68,7 +68,7 @@ impl Document {
 
     /// The text of a file that says what `draft` says, with this document's comments and layout.
     pub fn rewritten(&self, draft: &Draft) -> String {
-        writer::write(self, draft)
+        writer::write(&self.text, &self.layout, &self.draft, draft)
     }
 
     /// The text of a file that says what `draft` says, on one line.

@@ -4,7 +4,7 @@ use std::ops::{Index, IndexMut};
 
 use super::Options;
 use crate::error::{Error, Mistake, Result};
-use crate::formula::plain_text;
+use crate::formula::{Tokens, plain_text, tokenize};
 use crate::text::{excerpt, list, suggestion};
 
 /// An empty text stands for a field that was left out.
@@ -81,6 +81,14 @@ impl Draft {
             Field::Formula(formula) => Some(&self[formula]),
         };
         text.map_or("", String::as_str)
+    }
+
+    pub(super) fn flaw(&self, field: Field, message: impl Into<String>) -> Flaw {
+        Flaw { field, mistake: Mistake::new(0..self.text(field).len(), message) }
+    }
+
+    pub(super) fn tokens(&self, field: Field) -> std::result::Result<Tokens<'_>, Flaw> {
+        tokenize(self.text(field)).map_err(|mistake| Flaw { field, mistake })
     }
 
     /// What a message calls the field.

@@ -4,7 +4,9 @@ mod check;
 mod document;
 mod draft;
 mod encoding;
+mod equation;
 mod options;
+mod per_variable;
 mod presets;
 mod reader;
 mod scanner;
@@ -14,25 +16,25 @@ mod storage;
 mod tests;
 mod writer;
 
-use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-pub use check::one_sided;
+pub use check::check;
 pub use document::Document;
 pub use draft::{Draft, Field, Flaw, Formula};
+pub use equation::{End, Equation, one_sided};
 pub use options::{
     Choice, Dirichlet, Errors, InnerSolver, MAX_DEGREE, Method, Model, Options, Precision, Reference, Scaling, Solver,
     Split, Variable,
 };
+pub use per_variable::PerVariable;
 pub use presets::PRESETS;
-pub use settings::{SETTINGS, Setting, whole_number, whole_range};
+pub use settings::{SETTINGS, Setting, changes, validated, whole_number, whole_range};
 pub use storage::write_atomically;
 
 use crate::error::{Error, Mistake, Result};
-use crate::formula::{self, Expr, Graph, Scope};
-use crate::scalar::{Dd, Exact, Ring, approximate, real};
-use crate::text::complex;
+use crate::formula::{self, Program};
+use crate::scalar::{Dd, Exact};
 
 /// The boundary value problem `(d u')' + b u' + r u = f`, with a linear condition at each end.
 #[derive(Clone, Debug)]
@@ -40,67 +42,6 @@ pub struct Problem {
     pub(crate) document: Arc<Document>,
     pub(crate) draft: Draft,
     pub(crate) equation: Equation,
-}
-
-/// The mathematics of a problem, ready to evaluate.
-#[derive(Clone, Debug)]
-pub struct Equation {
-    pub graph: Graph,
-    pub parameters: Scope,
-    /// The ends of the interval and the breakpoints between them, ascending.
-    pub points: Vec<Dd>,
-    pub d: Expr,
-    pub b: Expr,
-    pub r: Expr,
-    pub f: Expr,
-    /// d' + b, the coefficient of u' once the first term is expanded.
-    pub drift: Expr,
-    /// u, u' and u''.
-    pub exact: Option<[Expr; 3]>,
-    pub ends: [End; 2],
-    /// Where d jumps, and d on the left over d on the right. A study fills this in.
-    pub jumps: Vec<(Dd, Exact)>,
-    /// Whether u is fixed only up to a constant. A study sets this, and pins one end in exchange.
-    pub floating: bool,
-}
-
-/// The condition `of_u * u + of_ux * u' = value`.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct End {
-    pub of_u: Exact,
-    pub of_ux: Exact,
-    pub value: Exact,
-    /// The coefficient d at this end.
-    pub d: Exact,
-}
-
-/// The condition with its numbers worked out and its terms gathered.
-impl fmt::Display for End {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let terms = [(self.of_ux, "u'"), (self.of_u, "u")].into_iter().filter(|&(factor, _)| factor != Exact::ZERO);
-        let term = |(factor, name): (Exact, &str)| match factor {
-            _ if factor == real(1.0) => name.into(),
-            _ if factor == real(-1.0) => format!("-{name}"),
-            _ => format!("{} {name}", complex(approximate(factor), 10)),
-        };
-        let left = terms.map(term).collect::<Vec<String>>().join(" + ").replace("+ -", "- ");
-        write!(f, "{left} = {}", complex(approximate(self.value), 10))
-    }
-}
-
-impl Equation {
-    pub fn interval(&self) -> [Dd; 2] {
-        [self.points[0], self.points[self.pieces()]]
-    }
-
-    pub fn length(&self) -> f64 {
-        let [a, b] = self.interval();
-        (b - a).hi
-    }
-
-    pub fn pieces(&self) -> usize {
-        self.points.len() - 1
-    }
 }
 
 impl Problem {
@@ -163,7 +104,7 @@ impl Problem {
 
     /// Checks a draft that was read from `document` and may have been edited since.
     pub(crate) fn new(document: &Arc<Document>, draft: Draft) -> Result<Self> {
-        let equation = draft.check().map_err(|flaw| document.locate(&draft, flaw))?;
+        let equation = check(&draft).map_err(|flaw| document.locate(&draft, flaw))?;
         Ok(Self { document: Arc::clone(document), draft, equation })
     }
 
@@ -173,7 +114,7 @@ impl Problem {
         let parsed =
             formula::tokenize(text).and_then(|tokens| formula::parse(&tokens, &self.equation.parameters, &mut graph));
         let expr = parsed.map_err(|mistake| Error::input(mistake.message).at(origin, text, mistake.span))?;
-        Ok(graph.compile(&[expr]).at(x)[0])
+        Ok(Program::compile(&graph, &[expr]).at(x)[0])
     }
 
     /// An error that points at one of the formulas.

@@ -25,7 +25,7 @@ pub struct Text {
 
 /// Where one `key: value` stands.
 #[derive(Clone, Debug)]
-pub struct Entry {
+pub struct KeyValue {
     pub key: String,
     pub start: usize,
     pub value: Range<usize>,
@@ -35,7 +35,7 @@ pub struct Entry {
 
 #[derive(Clone, Debug, Default)]
 pub struct Record {
-    pub entries: Vec<Entry>,
+    pub entries: Vec<KeyValue>,
     /// The place of the closing bracket.
     pub close: usize,
 }
@@ -157,21 +157,21 @@ impl<'a> Scanner<'a> {
             if !scanner.rest().starts_with(['(', '{']) {
                 return Err(Mistake::new(start..start + 1, format!("expected fields in brackets, as in `{example}`")));
             }
-            let mut entries: Vec<Entry> = Vec::new();
+            let mut entries: Vec<KeyValue> = Vec::new();
             let close = scanner.items(|scanner| {
                 let start = scanner.at;
                 let key = scanner.key(entries.last())?;
                 scanner.skip()?;
                 let first = scanner.at;
                 value(scanner, &key)?;
-                entries.push(Entry { key: key.value, start, value: first..scanner.at, comma: scanner.comma()? });
+                entries.push(KeyValue { key: key.value, start, value: first..scanner.at, comma: scanner.comma()? });
                 Ok(())
             })?;
             Ok(Record { entries, close })
         })
     }
 
-    fn key(&mut self, previous: Option<&Entry>) -> Scanned<Text> {
+    fn key(&mut self, previous: Option<&KeyValue>) -> Scanned<Text> {
         let start = self.at;
         let key = if let Some(key) = self.quoted()? {
             key

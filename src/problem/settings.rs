@@ -102,21 +102,19 @@ pub static SETTINGS: [Setting; 24] = [
     setting!(alpha_r or "auto", "alpha-r", "LIST", "The paper's alpha_R: one value, or one each for u, ux and uxx", &[], |a: &[f64; 3]| joined(&a.map(shortest)), alphas),
 ];
 
-impl Options {
-    /// Refuses values that a program could set but text could not.
-    pub(crate) fn validate(&self) -> Parsed<Self> {
-        let mut valid = Self::default();
-        for setting in &SETTINGS {
-            setting.set(&mut valid, &(setting.get)(self)).map_err(|why| format!("{}: {why}", setting.name))?;
-        }
-        Ok(valid)
+/// Refuses values that a program could set but text could not.
+pub fn validated(options: &Options) -> Parsed<Options> {
+    let mut valid = Options::default();
+    for setting in &SETTINGS {
+        setting.set(&mut valid, &(setting.get)(options)).map_err(|why| format!("{}: {why}", setting.name))?;
     }
+    Ok(valid)
+}
 
-    /// The settings in which these options differ from `base`, with their values here.
-    pub(crate) fn changes_from(&self, base: &Self) -> Vec<(&'static Setting, String)> {
-        let values = SETTINGS.iter().map(|setting| (setting, (setting.get)(self)));
-        values.filter(|(setting, value)| *value != (setting.get)(base)).collect()
-    }
+/// The settings in which `changed` differs from `base`, with their values in `changed`.
+pub fn changes(base: &Options, changed: &Options) -> Vec<(&'static Setting, String)> {
+    let values = SETTINGS.iter().map(|setting| (setting, (setting.get)(changed)));
+    values.filter(|(setting, value)| *value != (setting.get)(base)).collect()
 }
 
 fn is_unset(text: &str) -> bool {

@@ -15,7 +15,10 @@ fn read(bytes: &[u8]) -> Result<Problem> {
 /// All that a problem means, as numbers.
 fn meaning(problem: &Problem) -> String {
     let Equation { graph, points, d, b, r, f, ends, .. } = &problem.equation;
-    format!("{:?}", (points, graph.compile(&[*d, *b, *r, *f]).at(0.3.into()), ends, problem.options()))
+    format!(
+        "{:?}",
+        (points, crate::formula::Program::compile(graph, &[*d, *b, *r, *f]).at(0.3.into()), ends, problem.options())
+    )
 }
 
 fn message(text: &str) -> String {

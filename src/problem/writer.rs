@@ -2,14 +2,15 @@
 
 use std::ops::Range;
 
-use super::scanner::{Entry, Record};
-use super::{Document, Draft, Formula, Setting};
+use super::reader::Layout;
+use super::scanner::{KeyValue, Record};
+use super::{Draft, Formula, Setting, changes};
 use crate::text::{capitalized, folded};
 
-pub fn write(document: &Document, draft: &Draft) -> String {
-    let (old, layout) = (&document.draft, &document.layout);
-    let newline = if document.text.contains("\r\n") { "\r\n" } else { "\n" };
-    let mut writer = Writer { document, newline, edits: Vec::new() };
+/// `source`, which says `old` in this layout, changed to say `draft`.
+pub fn write(source: &str, layout: &Layout, old: &Draft, draft: &Draft) -> String {
+    let newline = if source.contains("\r\n") { "\r\n" } else { "\n" };
+    let mut writer = Writer { source, layout, newline, edits: Vec::new() };
 
     let text = |text: &str| (!text.is_empty()).then(|| string(text));
     let formula = |text: &str| (!text.is_empty()).then(|| literal(text));
@@ -26,8 +27,8 @@ pub fn write(document: &Document, draft: &Draft) -> String {
     fields.push(("breakpoints", draft.breakpoints != old.breakpoints, points(&draft.breakpoints, ['[', ']'])));
     fields.extend(Formula::ALL.map(|f| (f.name(), draft[f] != old[f], formula(&draft[f]))));
 
-    let changes = draft.study.changes_from(&old.study);
-    let settings = changes.iter().map(|(setting, value)| (setting.name, true, Some(setting_literal(setting, value))));
+    let changed = changes(&old.study, &draft.study);
+    let settings = changed.iter().map(|(setting, value)| (setting.name, true, Some(setting_literal(setting, value))));
     if let Some(record) = &layout.study {
         writer.record(record, settings.collect(), |key| Setting::named(key).map_or("", |setting| setting.name).into());
     } else {
@@ -77,15 +78,16 @@ fn setting_literal(setting: &Setting, value: &str) -> String {
 }
 
 struct Writer<'a> {
-    document: &'a Document,
+    source: &'a str,
+    layout: &'a Layout,
     newline: &'static str,
     edits: Vec<(Range<usize>, String)>,
 }
 
 impl Writer<'_> {
     /// Curly quotes and bare formulas are read, but not written.
-    fn is_ron(&self, entry: &Entry) -> bool {
-        let text = &self.document.text[entry.value.clone()];
+    fn is_ron(&self, entry: &KeyValue) -> bool {
+        let text = &self.source[entry.value.clone()];
         !text.starts_with(|c: char| c.is_alphabetic() && c != 'r') && ron::from_str::<ron::Value>(text).is_ok()
     }
 
@@ -124,14 +126,14 @@ impl Writer<'_> {
 
     /// Replaces a stretch of the text, but keeps the comments in it.
     fn replace(&mut self, span: Range<usize>, value: &str) {
-        let inside = self.document.layout.comments.iter().filter(|comment| span.contains(&comment.start));
-        let mut parts: Vec<&str> = inside.map(|comment| &self.document.text[comment.clone()]).collect();
+        let inside = self.layout.comments.iter().filter(|comment| span.contains(&comment.start));
+        let mut parts: Vec<&str> = inside.map(|comment| &self.source[comment.clone()]).collect();
         parts.push(value);
         self.edits.push((span, parts.join(self.newline)));
     }
 
-    fn restructure(&mut self, record: &Record, removed: &[&Entry], added: &[String]) {
-        let text = &self.document.text;
+    fn restructure(&mut self, record: &Record, removed: &[&KeyValue], added: &[String]) {
+        let text = self.source;
         let line_start =
             |at: usize| Some(text[..at].trim_end_matches([' ', '\t'])).filter(|s| s.ends_with('\n')).map(str::len);
         for entry in removed {
@@ -168,7 +170,7 @@ impl Writer<'_> {
 
     fn finish(mut self) -> String {
         self.edits.sort_by_key(|(span, _)| (span.start, span.end));
-        let mut text = self.document.text.clone();
+        let mut text = self.source.to_owned();
         for (span, replacement) in self.edits.into_iter().rev() {
             text.replace_range(span, &replacement);
         }

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::{Cell, Report, Table};
 use crate::error::Result;
 use crate::formula::{Expr, plain_text};
-use crate::problem::{Document, Formula, Options, PRESETS, Problem};
+use crate::problem::{Document, Formula, Options, PRESETS, Problem, changes};
 use crate::scalar::approximate;
 use crate::study::Study;
 use crate::text::{complex, number};
@@ -18,11 +18,7 @@ pub fn check(problem: &Problem, study: &Study) -> Report {
     let x = a + (b - a).scaled(0.25);
     let value = |expr: Expr| match equation.graph.constant_value(expr) {
         Some(value) => complex(approximate(value), 10),
-        None => format!(
-            "{} at x = {}",
-            complex(approximate(equation.graph.compile(&[expr]).at(x)[0]), 10),
-            number(x.hi, 10)
-        ),
+        None => format!("{} at x = {}", complex(approximate(equation.compile(&[expr]).at(x)[0]), 10), number(x.hi, 10)),
     };
     let points: Vec<f64> = equation.points.iter().map(|point| point.hi).collect();
     let inner = &points[1..equation.pieces()];
@@ -54,7 +50,7 @@ pub fn check(problem: &Problem, study: &Study) -> Report {
             .into();
         rows.push([formula.name().into(), written.into(), understood.unwrap_or_default()]);
     }
-    let changes = study.options.changes_from(&Options::default());
+    let changes = changes(&Options::default(), &study.options);
     json["study"] = changes.iter().map(|(setting, value)| (setting.name, value.clone())).collect();
     rows.extend(changes.into_iter().map(|(setting, value)| [setting.name.into(), value, String::new()]));
 

@@ -78,7 +78,7 @@ impl Study {
     /// # Errors
     /// As for `new`, or if cancelled.
     pub fn with_control(problem: &Problem, options: &Options, control: &Control) -> Result<Self> {
-        let options = options.validate().map_err(Error::input)?;
+        let options = crate::problem::validated(options).map_err(Error::input)?;
         let machine = Arc::new(Machine::new(control.clone(), options.threads, options.max_memory));
         // The survey's own small systems are not subject to the user's limit on memory.
         let survey = Survey::of(problem, &Machine::new(control.clone(), Some(1), None))?;
@@ -92,7 +92,7 @@ impl Study {
                 return Err(Error::input("the problem has no `exact` to measure against; use the reference `finer`"));
             }
             (Some(Reference::Finer), _) | (None, None) => None,
-            (_, Some(exact)) => Some(equation.graph.compile(&exact)),
+            (_, Some(exact)) => Some(equation.compile(&exact)),
         };
         Ok(Self { options, survey, machine, exact, norms: Norms::default() })
     }
@@ -156,7 +156,7 @@ impl Study {
     /// Refuses a series that cannot be solved as asked.
     pub(crate) fn admit(&self, series: Series) -> Result<()> {
         let alone = Options { degrees: vec![series.degree], ..Options::default() };
-        alone.validate().map_err(Error::input)?;
+        crate::problem::validated(&alone).map_err(Error::input)?;
         if self.variables(series).is_empty() {
             return Err(Error::input("standard P1 has no u_xx; choose a higher degree or the mixed method"));
         }

@@ -6,8 +6,8 @@ use super::Study;
 use super::paper_model::ref_min;
 use crate::error::{Error, ErrorKind, Result};
 use crate::fem::Series;
-use crate::machine::lock;
 use crate::problem::{Method, Options, Scaling, Solver};
+use crate::sync::lock;
 
 type Cache = Mutex<Option<[f64; 3]>>;
 

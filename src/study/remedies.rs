@@ -53,7 +53,8 @@ impl Study {
         };
         Ok(found.map(|mesh| {
             let Options { solver, precision, .. } = study.options;
-            let differences = Options { precision, solver, ..self.options.clone() }.changes_from(&self.options);
+            let differences =
+                crate::problem::changes(&self.options, &Options { precision, solver, ..self.options.clone() });
             let flags = differences.into_iter().map(|(setting, value)| format!(" --{} {value}", setting.flag));
             let flags =
                 format!("--method {} --degree {}{}", mesh.series.method, mesh.series.degree, flags.collect::<String>());

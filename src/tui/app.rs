@@ -145,7 +145,7 @@ impl App {
     pub fn new(problem: Problem, options: &Options, dots: Dots) -> Self {
         let mut app = Self {
             saved: problem.draft.clone(),
-            overrides: options.changes_from(&problem.options()),
+            overrides: crate::problem::changes(&problem.options(), options),
             problem: Arc::new(problem),
             options: options.clone(),
             series: Series::new(Method::Standard, 2),

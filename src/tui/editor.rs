@@ -173,7 +173,7 @@ impl Editor {
     }
 
     fn check(&mut self) {
-        self.mistake = self.draft().check().err().and_then(|Flaw { field, mut mistake }| {
+        self.mistake = crate::problem::check(&self.draft()).err().and_then(|Flaw { field, mut mistake }| {
             let (kind, nth, part) = match field {
                 Field::ParameterName(nth) => (Kind::Parameter, nth, 0),
                 Field::Parameter(nth) => (Kind::Parameter, nth, 1),

@@ -141,7 +141,7 @@ impl App {
             *methods = vec![self.series.method];
             *degrees = if figure == Figure::Degrees { degrees.clone() } else { vec![self.series.degree] };
         }
-        let changes = options.changes_from(&self.problem.document.draft.study);
+        let changes = crate::problem::changes(&self.problem.document.draft.study, &options);
         let settings: Vec<String> =
             changes.iter().map(|(setting, value)| format!(" --{} {}", setting.flag, quoted(value))).collect();
         let format = if self.focus == Pane::Chart { " --format svg" } else { "" };

@@ -15,8 +15,8 @@ use num_complex::Complex;
 use crate::control::Control;
 use crate::error::{Error, ErrorKind, Result};
 use crate::interval::{Cells, Solution, System};
-use crate::machine::lock;
 use crate::scalar::{Dd, LANES, Lanes, Scalar, each};
+use crate::sync::lock;
 
 /// A number type that faer has a counterpart of.
 pub trait FaerScalar: Scalar {

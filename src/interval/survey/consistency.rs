@@ -50,7 +50,7 @@ pub fn check(
     let even = chosen.len();
     chosen.extend(grid.values.iter().map(|values| peak(values)));
     let x: Vec<Dd> = chosen.iter().map(|&n| grid.x[n]).collect();
-    let values = equation.graph.compile(&[&grid.exprs[..], &[equation.drift]].concat()).sample::<Exact>(&x, control)?;
+    let values = equation.compile(&[&grid.exprs[..], &[equation.drift]].concat()).sample::<Exact>(&x, control)?;
 
     let noise = [4, 5, 6].map(|k| {
         let errors = (0..even).map(|n| (grid.values[k][chosen[n]].exact() - values[k][n]).size());
@@ -100,11 +100,7 @@ fn at_an_end(equation: &Equation, grid: &Grid, side: usize) -> Option<Mismatch> 
     let (End { of_u, of_ux, value, .. }, interval) = (equation.ends[side], equation.interval());
     let term = |factor: Exact, k: usize| {
         let limit = || {
-            one_sided(
-                &equation.graph.compile(&grid.exprs[k..=k]),
-                interval[side],
-                (interval[1 - side] - interval[side]).hi,
-            )
+            one_sided(&equation.compile(&grid.exprs[k..=k]), interval[side], (interval[1 - side] - interval[side]).hi)
         };
         if factor == Exact::ZERO { Some(factor) } else { limit().map(|limit| factor * limit) }
     };
@@ -134,7 +130,7 @@ fn at_an_end(equation: &Equation, grid: &Grid, side: usize) -> Option<Mismatch> 
 
 /// A solution is continuous, and so is its flux d u'.
 fn across_switches(equation: &Equation, grid: &Grid, switches: &[Dd], control: &Control) -> Result<Option<Mismatch>> {
-    let [d, u, ux] = [0, 4, 5].map(|k| equation.graph.compile(&grid.exprs[k..=k]));
+    let [d, u, ux] = [0, 4, 5].map(|k| equation.compile(&grid.exprs[k..=k]));
     let fluxes: Vec<_> = grid.values[0].iter().zip(&grid.values[5]).map(|(d, ux)| d * ux).collect();
     let mut worst: Option<Mismatch> = None;
     for &x in switches {

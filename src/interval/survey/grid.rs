@@ -45,7 +45,7 @@ impl Grid {
     pub fn new(equation: &Equation, control: &Control) -> Result<Self> {
         let Equation { d, b, r, f, exact, .. } = *equation;
         let exprs: Vec<Expr> = [d, b, r, f].into_iter().chain(exact.into_iter().flatten()).collect();
-        let program = equation.graph.compile(&exprs);
+        let program = equation.compile(&exprs);
         // Very long formulas get fewer points, so that the survey stays quick.
         let points = (100_000_000 / (program.cost() + 1)).min(4096);
         let per_piece = (points / equation.pieces()).max(16).next_power_of_two();

@@ -83,7 +83,7 @@ impl Balance {
         let mut logs = vec![Exact::ZERO; x.len() + 2];
         if equation.b != Expr::ZERO {
             let (inner, weights): (Vec<Dd>, Vec<Dd>) = nodes(&[&[a], &x[..], &[b]].concat()).into_iter().unzip();
-            let values = equation.graph.compile(&[equation.b, equation.d]).sample::<Exact>(&inner, control)?;
+            let values = equation.compile(&[equation.b, equation.d]).sample::<Exact>(&inner, control)?;
             for n in 1..logs.len() {
                 let part = (n - 1) * rule.points.len()..n * rule.points.len();
                 logs[n] = logs[n - 1] + part.map(|m| values[0][m].over(values[1][m]) * weights[m]).sum::<Exact>();
@@ -94,7 +94,7 @@ impl Balance {
             Complex::new(Unary::Cos.dd(logs[n].im), Unary::Sin.dd(logs[n].im)) * Unary::Exp.dd(logs[n].re - highest)
         };
 
-        let f = equation.graph.compile(&[equation.f]).sample::<Exact>(&x, control)?.swap_remove(0);
+        let f = equation.compile(&[equation.f]).sample::<Exact>(&x, control)?.swap_remove(0);
         let terms: Vec<Exact> = (0..x.len()).map(|n| mu(n + 1) * f[n] * weights[n]).collect();
         let conductances = [mu(0) * equation.ends[0].d, mu(x.len() + 1) * equation.ends[1].d];
         let fluxes = [0, 1].map(|side| conductances[side] * equation.ends[side].value.over(equation.ends[side].of_ux));

@@ -4,7 +4,7 @@ use super::grid::{Grid, largest};
 use super::singularities::place;
 use crate::control::Control;
 use crate::error::Result;
-use crate::formula::{Expr, Program};
+use crate::formula::{Expr, Program, derivative};
 use crate::interval::Mesh;
 use crate::problem::{Equation, one_sided};
 use crate::scalar::{Dd, Exact, Ring, Scalar, real};
@@ -47,7 +47,7 @@ pub fn find(equation: &mut Equation, grid: &Grid, control: &Control) -> Result<R
     let mut points = [&equation.points[1..equation.pieces()], &unmarked].concat();
     points.sort_by(|a, b| a.hi.total_cmp(&b.hi));
 
-    let d = equation.graph.compile(&[equation.d]);
+    let d = equation.compile(&[equation.d]);
     for &x in &points {
         control.check()?;
         let ratio = limits(equation, &d, x).map(|[left, right]| left.over(right));
@@ -61,8 +61,9 @@ pub fn find(equation: &mut Equation, grid: &Grid, control: &Control) -> Result<R
     let mut graph = equation.graph.clone();
     for (verb, order) in [("jumps", 0), ("has a kink", 1)] {
         for (k, name) in ["d", "b", "r", "f"].into_iter().enumerate() {
-            let expr = if order == 0 { grid.exprs[k] } else { graph.derivative(grid.exprs[k]) };
-            let (program, scale) = (graph.compile(&[expr]), largest(&grid.values[k]) / equation.length().powi(order));
+            let expr = if order == 0 { grid.exprs[k] } else { derivative(&mut graph, grid.exprs[k]) };
+            let (program, scale) =
+                (Program::compile(&graph, &[expr]), largest(&grid.values[k]) / equation.length().powi(order));
             let mut places = Vec::new();
             for (&x, explained) in unmarked.iter().zip(&mut explained).filter(|(_, explained)| !**explained) {
                 control.check()?;
@@ -106,12 +107,12 @@ fn switching_points(equation: &Equation, tests: &[Expr], grid: &Grid, control: &
     let x = [&[a], &grid.x[..], &[b]].concat();
     let mut found: Vec<Dd> = Vec::new();
     for tests in tests.chunks(64) {
-        let values = equation.graph.compile(tests).sample::<f64>(&x, control)?;
+        let values = equation.compile(tests).sample::<f64>(&x, control)?;
         for (&test, values) in tests.iter().zip(values) {
             let mut program = None;
             for n in (1..x.len()).filter(|&n| (values[n - 1] < 0.0) != (values[n] < 0.0)) {
                 control.check()?;
-                let program = program.get_or_insert_with(|| equation.graph.compile(&[test]));
+                let program = program.get_or_insert_with(|| equation.compile(&[test]));
                 let is_below = |x: Dd| program.at(x)[0].re.hi < 0.0;
                 let switches_at = |&point: &Dd| {
                     (x[n - 1]..=x[n]).contains(&point)

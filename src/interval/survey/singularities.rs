@@ -90,7 +90,7 @@ fn pole(equation: &Equation, grid: &Grid, k: usize, control: &Control) -> Result
         return Ok(None);
     }
     let peak = peak(values);
-    let ([a, b], program) = (equation.interval(), equation.graph.compile(&grid.exprs[k..=k]));
+    let ([a, b], program) = (equation.interval(), equation.compile(&grid.exprs[k..=k]));
     let (mut left, mut right) =
         (peak.checked_sub(1).map_or(a, |n| grid.x[n]), grid.x.get(peak + 1).copied().unwrap_or(b));
     let mut heights = vec![values[peak].size()];
@@ -120,7 +120,7 @@ pub fn degenerate_ends(equation: &Equation, grid: &Grid) -> Vec<String> {
         if end.d != Exact::ZERO || d[n].size() >= 10.0 * largest(d) / grid.per_piece as f64 {
             return None;
         }
-        let limit = |expr| one_sided(&equation.graph.compile(&[expr]), x, (interval[1 - side] - x).hi);
+        let limit = |expr| one_sided(&equation.compile(&[expr]), x, (interval[1 - side] - x).hi);
         let natural = End { of_u: limit(equation.r)?, of_ux: limit(equation.drift)?, value: limit(equation.f)?, ..end };
         let parallel = |a: Exact, b: Exact, c: Exact, d: Exact| {
             (a * d - b * c).size() <= 1e-12 * ((a * d).size() + (b * c).size())

@@ -1,12 +1,13 @@
 //! A recursive-descent parser that builds a formula, or a linear end condition, straight into the graph.
 
-mod comparison;
-
 use std::collections::HashMap;
 use std::ops::Range;
 
 use super::builtin::{self, Function};
-use super::lexer::{Kind, Token, Tokens};
+use super::cursor::Cursor;
+use super::lexer::{Kind, Tokens};
+use super::linear::Linear;
+use super::nodes::Id;
 use super::{Expr, Graph};
 use crate::error::Mistake;
 use crate::scalar::Unary;
@@ -30,16 +31,16 @@ pub struct Condition {
 }
 
 pub fn parse(tokens: &Tokens<'_>, scope: &Scope, graph: &mut Graph) -> Parsed<Expr> {
-    let mut parser = Parser { tokens, scope, graph, at: 0, depth: 0, points: None };
+    let mut parser = Parser { cursor: Cursor { tokens, at: 0 }, scope, graph, depth: 0, points: None };
     let Linear([value, ..]) = parser.sum()?;
     parser.finish()?;
     Ok(value)
 }
 
 pub fn parse_condition(tokens: &Tokens<'_>, scope: &Scope, graph: &mut Graph) -> Parsed<Condition> {
-    let mut parser = Parser { tokens, scope, graph, at: 0, depth: 0, points: Some(Vec::new()) };
+    let mut parser = Parser { cursor: Cursor { tokens, at: 0 }, scope, graph, depth: 0, points: Some(Vec::new()) };
     let left = parser.sum()?;
-    let right = if parser.eat('=') { Some(parser.sum()?) } else { None };
+    let right = if parser.cursor.eat('=') { Some(parser.sum()?) } else { None };
     parser.finish()?;
     let points = parser.points.unwrap_or_default();
     let Linear([rest, of_u, of_ux]) = left.zip(right.unwrap_or(Expr::ZERO.into()), |a, b| graph.difference(a, b));
@@ -53,79 +54,32 @@ pub fn parse_condition(tokens: &Tokens<'_>, scope: &Scope, graph: &mut Graph) ->
     Ok(Condition { of_u, of_ux, value: right.map(|_| graph.negated(rest)), points })
 }
 
-/// The coefficients of 1, u and u'. Outside an end condition the last two are zero.
-#[derive(Clone, Copy)]
-struct Linear([Expr; 3]);
-
-impl From<Expr> for Linear {
-    fn from(value: Expr) -> Self {
-        Self([value, Expr::ZERO, Expr::ZERO])
-    }
-}
-
-impl Linear {
-    fn zip(self, other: Self, mut operation: impl FnMut(Expr, Expr) -> Expr) -> Self {
-        Self([0, 1, 2].map(|k| operation(self.0[k], other.0[k])))
-    }
-
-    /// Scales each term that is present; an absent one stays absent even if the factor is not finite.
-    fn scale(self, mut operation: impl FnMut(Expr) -> Expr) -> Self {
-        Self([0, 1, 2].map(|k| if k > 0 && self.0[k] == Expr::ZERO { Expr::ZERO } else { operation(self.0[k]) }))
-    }
-
-    fn known(self) -> Option<Expr> {
-        (self.0[1..] == [Expr::ZERO; 2]).then_some(self.0[0])
-    }
-}
-
 struct Parser<'a> {
-    tokens: &'a Tokens<'a>,
+    cursor: Cursor<'a>,
     scope: &'a Scope,
     graph: &'a mut Graph,
-    at: usize,
     depth: usize,
     /// Present while an end condition is parsed.
     points: Option<Vec<(Expr, Range<usize>)>>,
 }
 
-impl<'a> Parser<'a> {
-    fn peek(&self) -> &'a Token {
-        &self.tokens.list[self.at]
-    }
-
-    fn eat(&mut self, symbol: char) -> bool {
-        let found = self.peek().kind == Kind::Symbol(symbol);
-        self.at += usize::from(found);
-        found
-    }
-
-    /// The text of the tokens from `first` to before `end`.
-    fn span(&self, first: usize, end: usize) -> Range<usize> {
-        self.tokens.list[first].span.start..self.tokens.list[end.max(first + 1) - 1].span.end
-    }
-
-    fn quote(&self, first: usize, end: usize) -> String {
-        excerpt(&self.tokens.text[self.span(first, end)])
-    }
-
-    fn mistake_since(&self, first: usize, message: impl Into<String>) -> Mistake {
-        Mistake::new(self.span(first, self.at), message)
-    }
-
+impl Parser<'_> {
     fn known(&self, value: Linear, first: usize) -> Parsed<Expr> {
-        value.known().ok_or_else(|| self.mistake_since(first, "an end condition must be linear in u and u'"))
+        value.known().ok_or_else(|| self.cursor.mistake_since(first, "an end condition must be linear in u and u'"))
     }
 
     fn finish(&self) -> Parsed<()> {
-        if self.peek().kind == Kind::End { Ok(()) } else { Err(self.unexpected()) }
+        if self.cursor.peek().kind == Kind::End { Ok(()) } else { Err(self.unexpected()) }
     }
 
     fn unexpected(&self) -> Mistake {
-        let found = self.quote(self.at, self.at);
-        let message = match self.peek().kind {
-            Kind::End if self.at == 0 => "the formula is empty".into(),
-            Kind::End => format!("something must follow `{}`", self.quote(self.at - 1, self.at)),
-            Kind::Symbol(',') if self.is_decimal_comma(self.at) => self.decimal_comma(self.at),
+        let found = self.cursor.quote(self.cursor.at, self.cursor.at);
+        let message = match self.cursor.peek().kind {
+            Kind::End if self.cursor.at == 0 => "the formula is empty".into(),
+            Kind::End => format!("something must follow `{}`", self.cursor.quote(self.cursor.at - 1, self.cursor.at)),
+            Kind::Symbol(',') if self.cursor.is_decimal_comma(self.cursor.at) => {
+                self.cursor.decimal_comma(self.cursor.at)
+            }
             Kind::Symbol(')' | ']' | '}') if self.depth == 0 => format!("`{found}` closes no bracket"),
             Kind::Symbol('<' | '>' | '≤' | '≥' | '≠') => "a comparison belongs in `if(x < 1/2, a, b)`".into(),
             Kind::Symbol('=') if self.points.is_none() => "write the formula alone, without a name and `=`".into(),
@@ -134,23 +88,14 @@ impl<'a> Parser<'a> {
             Kind::Number(_) => format!("an operator is missing before `{found}`"),
             _ => format!("`{found}` is out of place here"),
         };
-        Mistake::new(self.peek().span.clone(), message)
-    }
-
-    fn is_decimal_comma(&self, index: usize) -> bool {
-        let (text, span) = (self.tokens.text, &self.tokens.list[index].span);
-        let digit = |c: char| c.is_ascii_digit();
-        text[span.clone()] == *"," && text[..span.start].ends_with(digit) && text[span.end..].starts_with(digit)
-    }
-
-    fn decimal_comma(&self, index: usize) -> String {
-        let (whole, fraction) = (self.quote(index - 1, index), self.quote(index + 1, index + 1));
-        format!("`{whole},{fraction}` looks like a decimal comma; write `{whole}.{fraction}`")
+        Mistake::new(self.cursor.peek().span.clone(), message)
     }
 
     fn nested<T>(&mut self, inner: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         if self.depth == MAX_DEPTH {
-            return Err(self.mistake_since(self.at - 1, format!("a formula may be nested at most {MAX_DEPTH} deep")));
+            return Err(self
+                .cursor
+                .mistake_since(self.cursor.at - 1, format!("a formula may be nested at most {MAX_DEPTH} deep")));
         }
         self.depth += 1;
         let value = inner(self)?;
@@ -161,45 +106,43 @@ impl<'a> Parser<'a> {
     fn sum(&mut self) -> Parsed<Linear> {
         let mut total = self.product()?;
         loop {
-            let operation = match () {
-                () if self.eat('+') => Graph::sum,
-                () if self.eat('-') => Graph::difference,
-                () => return Ok(total),
+            let operation = if self.cursor.eat('+') {
+                Graph::sum
+            } else if self.cursor.eat('-') {
+                Graph::difference
+            } else {
+                return Ok(total);
             };
             let term = self.product()?;
             total = total.zip(term, |a, b| operation(self.graph, a, b));
         }
     }
 
-    fn starts_factor(&self) -> bool {
-        matches!(self.peek().kind, Kind::Name(_) | Kind::Symbol('(' | '[' | '{' | '√'))
-    }
-
     /// Refuses the factor at hand, which could belong to the operand that starts at `operand` or stand beside it.
     fn ambiguous(&mut self, first: usize, operand: usize) -> Mistake {
-        let factor = self.at;
+        let factor = self.cursor.at;
         if let Err(mistake) = self.nested(Self::power) {
             return mistake;
         }
-        let (left, right) = (self.quote(first, factor), self.quote(factor, self.at));
-        let inside = format!("{}({}*{right})", self.quote(first, operand), self.quote(operand, factor));
-        let whole = self.quote(first, self.at);
-        self.mistake_since(first, format!("`{whole}` is ambiguous; write `({left})*{right}` or `{inside}`"))
+        let (left, right) = (self.cursor.quote(first, factor), self.cursor.quote(factor, self.cursor.at));
+        let inside = format!("{}({}*{right})", self.cursor.quote(first, operand), self.cursor.quote(operand, factor));
+        let whole = self.cursor.quote(first, self.cursor.at);
+        self.cursor.mistake_since(first, format!("`{whole}` is ambiguous; write `({left})*{right}` or `{inside}`"))
     }
 
     fn product(&mut self) -> Parsed<Linear> {
-        let first = self.at;
+        let first = self.cursor.at;
         let mut total = self.signed()?;
         loop {
-            if self.eat('/') {
-                let operand = self.at;
+            if self.cursor.eat('/') {
+                let operand = self.cursor.at;
                 let divisor = self.signed()?;
-                if self.starts_factor() {
+                if self.cursor.starts_factor() {
                     return Err(self.ambiguous(first, operand));
                 }
                 let divisor = self.known(divisor, first)?;
                 total = total.scale(|term| self.graph.quotient(term, divisor));
-            } else if self.eat('*') || self.starts_factor() {
+            } else if self.cursor.eat('*') || self.cursor.starts_factor() {
                 let next = self.signed()?;
                 let (factor, rest) = match total.known() {
                     Some(factor) => (factor, next),
@@ -214,7 +157,7 @@ impl<'a> Parser<'a> {
 
     fn signed(&mut self) -> Parsed<Linear> {
         let mut negative = false;
-        while let Some(sign) = ['+', '-'].into_iter().find(|&sign| self.eat(sign)) {
+        while let Some(sign) = ['+', '-'].into_iter().find(|&sign| self.cursor.eat(sign)) {
             negative ^= sign == '-';
         }
         let value = self.power()?;
@@ -222,21 +165,21 @@ impl<'a> Parser<'a> {
     }
 
     fn power(&mut self) -> Parsed<Linear> {
-        let first = self.at;
+        let first = self.cursor.at;
         let base = self.atom()?;
-        let exponent = if let Kind::Superscript(n) = self.peek().kind {
-            self.at += 1;
+        let exponent = if let Kind::Superscript(n) = self.cursor.peek().kind {
+            self.cursor.at += 1;
             self.graph.number(n)
-        } else if self.eat('^') {
-            let operand = self.at;
+        } else if self.cursor.eat('^') {
+            let operand = self.cursor.at;
             let exponent = self.nested(Self::signed)?;
             // A bracketed exponent has a clear end, and so has the 2 in `x^2 sin(x)`. The one in `e^2 x` has not.
-            let last = &self.tokens.list[self.at - 1];
-            let spaced_number = matches!(self.tokens.list[operand].kind, Kind::Number(_))
-                && last.span.end < self.peek().span.start
-                && self.quote(first, operand - 1) != "e";
+            let last = &self.cursor.tokens.list[self.cursor.at - 1];
+            let spaced_number = matches!(self.cursor.tokens.list[operand].kind, Kind::Number(_))
+                && last.span.end < self.cursor.peek().span.start
+                && self.cursor.quote(first, operand - 1) != "e";
             let closed = matches!(last.kind, Kind::Symbol(')' | ']' | '}'));
-            if self.starts_factor() && !spaced_number && !closed {
+            if self.cursor.starts_factor() && !spaced_number && !closed {
                 return Err(self.ambiguous(first, operand));
             }
             self.known(exponent, first)?
@@ -248,21 +191,23 @@ impl<'a> Parser<'a> {
     }
 
     fn atom(&mut self) -> Parsed<Linear> {
-        let first = self.at;
-        match &self.peek().kind {
+        let first = self.cursor.at;
+        match &self.cursor.peek().kind {
             Kind::Number(value) => {
-                self.at += 1;
+                self.cursor.at += 1;
                 Ok(self.graph.number(*value).into())
             }
             Kind::Name(name) => {
-                self.at += 1;
+                self.cursor.at += 1;
                 self.name(name)
             }
             Kind::Symbol('(' | '[' | '{') => self.bracketed(Self::sum),
             Kind::Symbol('√') => {
-                self.at += 1;
+                self.cursor.at += 1;
                 let value = self.nested(Self::atom)?;
-                if self.starts_factor() && !matches!(self.tokens.list[self.at - 1].kind, Kind::Symbol(_)) {
+                if self.cursor.starts_factor()
+                    && !matches!(self.cursor.tokens.list[self.cursor.at - 1].kind, Kind::Symbol(_))
+                {
                     return Err(self.ambiguous(first, first + 1));
                 }
                 let value = self.known(value, first)?;
@@ -272,48 +217,43 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn opens_bracket(&self) -> Option<char> {
-        [('(', ')'), ('[', ']'), ('{', '}')]
-            .iter()
-            .find(|(open, _)| self.peek().kind == Kind::Symbol(*open))
-            .map(|p| p.1)
-    }
-
     fn bracketed<T>(&mut self, inner: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
-        let open = self.at;
-        let close = self.opens_bracket().ok_or_else(|| self.unexpected())?;
-        self.at += 1;
+        let open = self.cursor.at;
+        let close = self.cursor.opens_bracket().ok_or_else(|| self.unexpected())?;
+        self.cursor.at += 1;
         self.nested(|parser| {
             let value = inner(parser)?;
-            match parser.peek().kind {
-                _ if parser.eat(close) => Ok(value),
-                Kind::End => Err(Mistake::new(parser.span(open, open), "this bracket is never closed")),
+            match parser.cursor.peek().kind {
+                _ if parser.cursor.eat(close) => Ok(value),
+                Kind::End => Err(Mistake::new(parser.cursor.span(open, open), "this bracket is never closed")),
                 _ => Err(parser.unexpected()),
             }
         })
     }
 
     fn name(&mut self, name: &str) -> Parsed<Linear> {
-        let first = self.at - 1;
+        let first = self.cursor.at - 1;
         if let Some(&value) = self.scope.get(name) {
-            if self.opens_bracket().is_some()
-                && self.peek().span.start == self.span(first, first).end
+            if self.cursor.opens_bracket().is_some()
+                && self.cursor.peek().span.start == self.cursor.span(first, first).end
                 && self.graph.constant_value(value).is_none()
             {
                 let message = format!("`{name}` takes no argument; write `{name}` alone, or `{name}*(…)` to multiply");
-                return Err(self.mistake_since(first, message));
+                return Err(self.cursor.mistake_since(first, message));
             }
             return Ok(value.into());
         }
         if let Some(value) = builtin::constant(self.graph, name) {
             return Ok(value.into());
         }
-        if self.tokens.is_python_j(first) {
+        if self.cursor.tokens.is_python_j(first) {
             return Ok(Expr::I.into());
         }
         if let Some(function) = builtin::function(name) {
-            if self.opens_bracket().is_none() {
-                return Err(self.mistake_since(first, format!("`{name}` needs its argument in brackets: `{name}(x)`")));
+            if self.cursor.opens_bracket().is_none() {
+                return Err(self
+                    .cursor
+                    .mistake_since(first, format!("`{name}` needs its argument in brackets: `{name}(x)`")));
             }
             return self.call(function, first).map(Linear::from);
         }
@@ -321,19 +261,19 @@ impl<'a> Parser<'a> {
         match unknown {
             Some(order) if self.points.is_some() => self.unknown(order > 0),
             Some(_) => {
-                Err(self.mistake_since(first, "u may appear only in the end conditions; the equation is linear"))
+                Err(self.cursor.mistake_since(first, "u may appear only in the end conditions; the equation is linear"))
             }
-            None => Err(self.mistake_since(first, self.unknown_name(name))),
+            None => Err(self.cursor.mistake_since(first, self.unknown_name(name))),
         }
     }
 
     /// `u`, `u'` or `u_x`, perhaps with the point at which it is taken.
     fn unknown(&mut self, is_derivative: bool) -> Parsed<Linear> {
-        let is_derivative = is_derivative || self.eat('\'');
-        if self.opens_bracket().is_some() {
-            let first = self.at;
+        let is_derivative = is_derivative || self.cursor.eat('\'');
+        if self.cursor.opens_bracket().is_some() {
+            let first = self.cursor.at;
             let point = self.bracketed(Self::sum)?;
-            let point = (self.known(point, first)?, self.span(first, self.at));
+            let point = (self.known(point, first)?, self.cursor.span(first, self.cursor.at));
             self.points.get_or_insert_default().push(point);
         }
         let mut value = Linear::from(Expr::ZERO);
@@ -351,7 +291,8 @@ impl<'a> Parser<'a> {
             known.contains(&rest).then(|| format!("; did you mean `{first}*{rest}`?"))
         });
         let hint = glued.unwrap_or_else(|| suggestion(name, known));
-        let hint = if hint.is_empty() && self.opens_bracket().is_none() { "; define it as a parameter" } else { &hint };
+        let hint =
+            if hint.is_empty() && self.cursor.opens_bracket().is_none() { "; define it as a parameter" } else { &hint };
         format!("unknown name `{shown}`{hint}")
     }
 
@@ -359,12 +300,12 @@ impl<'a> Parser<'a> {
         let arguments = self.bracketed(|parser| {
             let mut arguments =
                 vec![if function == Function::If { parser.test()?.into() } else { parser.argument()? }];
-            while parser.eat(',') {
+            while parser.cursor.eat(',') {
                 arguments.push(parser.argument()?);
             }
             Ok(arguments)
         })?;
-        let decimal_comma = (first..self.at).find(|&index| self.is_decimal_comma(index));
+        let decimal_comma = (first..self.cursor.at).find(|&index| self.cursor.is_decimal_comma(index));
         let graph = &mut *self.graph;
         Ok(match (function, &arguments[..]) {
             (Function::Analytic(function), &[z]) => graph.apply(function, z),
@@ -386,16 +327,63 @@ impl<'a> Parser<'a> {
                     Function::Pow | Function::Min | Function::Max => "two arguments",
                     _ => "one argument",
                 };
-                let hint =
-                    decimal_comma.map(|index| format!(", and {}", self.decimal_comma(index))).unwrap_or_default();
-                return Err(self.mistake_since(first, format!("`{}` takes {wanted}{hint}", self.quote(first, first))));
+                let hint = decimal_comma
+                    .map(|index| format!(", and {}", self.cursor.decimal_comma(index)))
+                    .unwrap_or_default();
+                return Err(self
+                    .cursor
+                    .mistake_since(first, format!("`{}` takes {wanted}{hint}", self.cursor.quote(first, first))));
             }
         })
     }
 
     fn argument(&mut self) -> Parsed<Expr> {
-        let first = self.at;
+        let first = self.cursor.at;
         let value = self.sum()?;
         self.known(value, first)
+    }
+
+    /// A node that is negative where a < b.
+    fn less(&mut self, a: Expr, b: Expr, first: usize) -> Parsed<Id> {
+        if [a, b].iter().any(|&z| !z.is_real() && self.graph.reals.value(z.im).is_some()) {
+            return Err(self.cursor.mistake_since(first, "complex numbers have no order; compare `abs(…)` instead"));
+        }
+        let (a, b) = (self.graph.ordered(a), self.graph.ordered(b));
+        Ok(self.graph.reals.sub(a, b))
+    }
+
+    /// Comparisons joined by `and` and `or`, as a node that is -1 where they hold and 0 elsewhere.
+    fn test(&mut self) -> Parsed<Id> {
+        let (true_, false_) = (self.graph.reals.constant(-1.0), Id::ZERO);
+        let (mut any, mut all) = (false_, true_);
+        loop {
+            let holds =
+                if self.cursor.brackets_a_test() { self.bracketed(Self::test)? } else { self.comparisons(true_)? };
+            all = self.graph.reals.select(all, holds, false_);
+            if !self.cursor.eat('&') {
+                (any, all) = (self.graph.reals.select(any, true_, all), true_);
+                if !self.cursor.eat('|') {
+                    return Ok(any);
+                }
+            }
+        }
+    }
+
+    /// A chain such as `0 < x <= 1/2`.
+    fn comparisons(&mut self, true_: Id) -> Parsed<Id> {
+        let first = self.cursor.at;
+        let (mut a, mut holds) = (self.argument()?, None);
+        while let Some(relation) = "<>≤≥=≠".chars().find(|&relation| self.cursor.eat(relation)) {
+            let b = self.argument()?;
+            let so_far = holds.unwrap_or(true_);
+            let [below, equal, above] =
+                ["<≤≠", "≤≥=", ">≥≠"].map(|relations| if relations.contains(relation) { so_far } else { Id::ZERO });
+            let (is_below, is_above) = (self.less(a, b, first)?, self.less(b, a, first)?);
+            let otherwise = self.graph.reals.select(is_above, above, equal);
+            (a, holds) = (b, Some(self.graph.reals.select(is_below, below, otherwise)));
+        }
+        holds.ok_or_else(|| {
+            self.cursor.mistake_since(first, "`if` needs a comparison first, as in `if(x <= 1/3, a, b)`")
+        })
     }
 }

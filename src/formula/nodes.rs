@@ -1,0 +1,179 @@
+//! The graph of real operations. Nodes are shared, constants are folded, and operands precede their users.
+
+use std::collections::HashMap;
+
+use crate::scalar::{Binary, Dd, Ring, Unary};
+
+/// The most operations that a problem's formulas and their derivatives may need together.
+pub const MAX_NODES: usize = 500_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Id(u32);
+
+impl Id {
+    pub const ZERO: Self = Self(0);
+    pub const ONE: Self = Self(1);
+    pub const X: Self = Self(2);
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Node {
+    /// The bits of a double-double.
+    Constant([u64; 2]),
+    X,
+    Unary(Unary, Id),
+    Binary(Binary, Id, Id),
+    /// `if test < 0 { below } else { otherwise }`, the only operation that can make a jump or a kink.
+    Select {
+        test: Id,
+        below: Id,
+        otherwise: Id,
+    },
+}
+
+impl Node {
+    pub fn operands(self) -> impl Iterator<Item = Id> {
+        let (ids, count) = match self {
+            Self::Constant(_) | Self::X => ([Id::ZERO; 3], 0),
+            Self::Unary(_, a) => ([a; 3], 1),
+            Self::Binary(_, a, b) => ([a, b, b], 2),
+            Self::Select { test, below, otherwise } => ([test, below, otherwise], 3),
+        };
+        ids.into_iter().take(count)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Nodes {
+    nodes: Vec<Node>,
+    ids: HashMap<Node, Id>,
+}
+
+impl Nodes {
+    pub fn new() -> Self {
+        let mut graph = Self { nodes: Vec::new(), ids: HashMap::new() };
+        graph.constant(0.0);
+        graph.constant(1.0);
+        graph.insert(Node::X);
+        graph
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.nodes.len() >= MAX_NODES
+    }
+
+    pub fn node(&self, id: Id) -> Node {
+        self.nodes[id.index()]
+    }
+
+    pub fn value(&self, id: Id) -> Option<Dd> {
+        match self.node(id) {
+            Node::Constant([hi, lo]) => Some(Dd { hi: f64::from_bits(hi), lo: f64::from_bits(lo) }),
+            _ => None,
+        }
+    }
+
+    /// The nodes that `roots` need, operands first.
+    pub fn reachable(&self, roots: impl IntoIterator<Item = Id>) -> Vec<Id> {
+        let mut needed = vec![false; self.nodes.len()];
+        for root in roots {
+            needed[root.index()] = true;
+        }
+        for index in (0..needed.len()).rev() {
+            if needed[index] {
+                self.nodes[index].operands().for_each(|operand| needed[operand.index()] = true);
+            }
+        }
+        (0..needed.len()).filter(|&index| needed[index]).map(|index| Id(index as u32)).collect()
+    }
+
+    fn insert(&mut self, node: Node) -> Id {
+        if self.is_full() {
+            return Id::X;
+        }
+        *self.ids.entry(node).or_insert_with(|| {
+            self.nodes.push(node);
+            Id(self.nodes.len() as u32 - 1)
+        })
+    }
+
+    pub fn constant(&mut self, value: impl Into<Dd>) -> Id {
+        let Dd { hi, lo } = value.into();
+        // Adding zero turns -0 into 0, so that each value has one node.
+        self.insert(Node::Constant([(hi + 0.0).to_bits(), (lo + 0.0).to_bits()]))
+    }
+
+    pub fn unary(&mut self, function: Unary, a: Id) -> Id {
+        match (self.value(a), function, self.node(a)) {
+            (Some(value), ..) => self.constant(function.dd(value)),
+            (_, Unary::Neg, Node::Unary(Unary::Neg, inner)) => inner,
+            _ => self.insert(Node::Unary(function, a)),
+        }
+    }
+
+    pub fn binary(&mut self, function: Binary, a: Id, b: Id) -> Id {
+        use Binary::{Add, Div, Mul, Pow, Sub};
+        if let (Some(a), Some(b)) = (self.value(a), self.value(b)) {
+            return self.constant(function.dd(a, b));
+        }
+        let (a, b) = if matches!(function, Add | Mul) { (a.min(b), a.max(b)) } else { (a, b) };
+        match (function, a, b) {
+            (Add, Id::ZERO, kept) | (Mul, Id::ONE, kept) | (Sub, kept, Id::ZERO) | (Div | Pow, kept, Id::ONE) => kept,
+            (Mul | Div, Id::ZERO, _) => Id::ZERO,
+            (Pow, _, Id::ZERO) => Id::ONE,
+            (Sub, Id::ZERO, _) => self.neg(b),
+            (Sub, ..) if a == b => Id::ZERO,
+            _ => self.insert(Node::Binary(function, a, b)),
+        }
+    }
+
+    pub fn select(&mut self, test: Id, below: Id, otherwise: Id) -> Id {
+        match self.value(test) {
+            Some(value) if value.hi.is_nan() => test,
+            Some(value) if value < Dd::ZERO => below,
+            Some(_) => otherwise,
+            None if below == otherwise => below,
+            None => self.insert(Node::Select { test, below, otherwise }),
+        }
+    }
+
+    pub fn neg(&mut self, a: Id) -> Id {
+        self.unary(Unary::Neg, a)
+    }
+
+    pub fn abs(&mut self, a: Id) -> Id {
+        let negated = self.neg(a);
+        self.select(a, negated, a)
+    }
+
+    pub fn add(&mut self, a: Id, b: Id) -> Id {
+        self.binary(Binary::Add, a, b)
+    }
+
+    pub fn sub(&mut self, a: Id, b: Id) -> Id {
+        self.binary(Binary::Sub, a, b)
+    }
+
+    pub fn mul(&mut self, a: Id, b: Id) -> Id {
+        self.binary(Binary::Mul, a, b)
+    }
+
+    pub fn div(&mut self, a: Id, b: Id) -> Id {
+        self.binary(Binary::Div, a, b)
+    }
+
+    pub fn times(&mut self, factor: impl Into<Dd>, a: Id) -> Id {
+        let factor = self.constant(factor);
+        self.mul(factor, a)
+    }
+
+    /// a² + b².
+    pub fn squares(&mut self, a: Id, b: Id) -> Id {
+        let (aa, bb) = (self.mul(a, a), self.mul(b, b));
+        self.add(aa, bb)
+    }
+}

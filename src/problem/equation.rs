@@ -1,0 +1,106 @@
+//! A problem's mathematics: its coefficients and end conditions.
+
+use std::fmt;
+
+use crate::error::{Error, Result};
+use crate::formula::{Expr, Graph, Program, Scope};
+use crate::scalar::{Dd, Exact, Ring, Scalar, approximate, real};
+use crate::text::{complex, number};
+
+/// The mathematics of a problem, ready to evaluate.
+#[derive(Clone, Debug)]
+pub struct Equation {
+    pub graph: Graph,
+    pub parameters: Scope,
+    /// The ends of the interval and the breakpoints between them, ascending.
+    pub points: Vec<Dd>,
+    pub d: Expr,
+    pub b: Expr,
+    pub r: Expr,
+    pub f: Expr,
+    /// d' + b, the coefficient of u' once the first term is expanded.
+    pub drift: Expr,
+    /// u, u' and u''.
+    pub exact: Option<[Expr; 3]>,
+    pub ends: [End; 2],
+    /// Where d jumps, and d on the left over d on the right. A study fills this in.
+    pub jumps: Vec<(Dd, Exact)>,
+    /// Whether u is fixed only up to a constant. A study sets this, and pins one end in exchange.
+    pub floating: bool,
+}
+
+/// The condition `of_u * u + of_ux * u' = value`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct End {
+    pub of_u: Exact,
+    pub of_ux: Exact,
+    pub value: Exact,
+    /// The coefficient d at this end.
+    pub d: Exact,
+}
+
+/// The condition with its numbers worked out and its terms gathered.
+impl fmt::Display for End {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let terms = [(self.of_ux, "u'"), (self.of_u, "u")].into_iter().filter(|&(factor, _)| factor != Exact::ZERO);
+        let term = |(factor, name): (Exact, &str)| match factor {
+            _ if factor == real(1.0) => name.into(),
+            _ if factor == real(-1.0) => format!("-{name}"),
+            _ => format!("{} {name}", complex(approximate(factor), 10)),
+        };
+        let left = terms.map(term).collect::<Vec<String>>().join(" + ").replace("+ -", "- ");
+        write!(f, "{left} = {}", complex(approximate(self.value), 10))
+    }
+}
+
+impl Equation {
+    pub fn interval(&self) -> [Dd; 2] {
+        [self.points[0], self.points[self.pieces()]]
+    }
+
+    pub fn length(&self) -> f64 {
+        let [a, b] = self.interval();
+        (b - a).hi
+    }
+
+    pub fn pieces(&self) -> usize {
+        self.points.len() - 1
+    }
+
+    pub fn compile(&self, exprs: &[Expr]) -> Program {
+        Program::compile(&self.graph, exprs)
+    }
+
+    /// Points that divide the interval evenly, with both ends among them.
+    pub fn even_points(&self, n: usize) -> Vec<Dd> {
+        let [a, b] = self.interval();
+        let point = |k: usize| {
+            if n == 1 { (a + b).scaled(0.5) } else { a + ((b - a) * (k as f64).into()).divided((n - 1) as f64) }
+        };
+        (0..n).map(point).collect()
+    }
+
+    /// Refuses points outside the interval.
+    pub fn check_points(&self, points: &[Dd]) -> Result<()> {
+        let [a, b] = self.interval().map(|end| end.hi);
+        if let Some(x) = points.iter().find(|x| !(a..=b).contains(&x.hi)) {
+            let [x, a, b] = [x.hi, a, b].map(|x| number(x, 17));
+            return Err(Error::input(format!("the point {x} lies outside the interval ({a}, {b})")));
+        }
+        Ok(())
+    }
+}
+
+/// The limit of a formula as x is approached from the side of `x + reach`, if it is finite.
+///
+/// This is its value at x, unless that is undefined, as for `x ln x` at 0, or belongs to the other side of a jump.
+pub fn one_sided(program: &Program, x: Dd, reach: f64) -> Option<Exact> {
+    let near = |share: f64| program.at(x + (share * reach.abs().max(1e-2 * x.hi.abs())).copysign(reach).into())[0];
+    let (direct, nearest) = (program.at(x)[0], near(1e-28));
+    let size = nearest.size() + near(1e-2).size();
+    let settles = [1e-12, 1e-20].into_iter().all(|share| (near(share) - nearest).size() <= 1e-4 * size);
+    // A value that is still being approached, as by x^0.4, is no jump.
+    let agrees = (direct - nearest).size() <= 1e-24 * size + (near(1e-20) - nearest).size();
+    let value = if settles && !agrees { nearest } else { direct };
+    value.size().is_finite().then_some(value)
+}
