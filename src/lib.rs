@@ -25,6 +25,7 @@
 //! # Ok::<(), errfloor::Error>(())
 //! ```
 
+mod analysis;
 mod cli;
 mod control;
 mod error;
