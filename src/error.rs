@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
-use crate::text::printable;
+use crate::text::{bytes, count, printable};
 
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -30,12 +30,29 @@ pub enum ErrorKind {
 pub struct Error {
     kind: ErrorKind,
     message: String,
-    place: Option<Box<Place>>,
+    detail: Option<Box<Detail>>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+enum Detail {
+    Excerpt(Excerpt),
+    Limit(Limit),
+}
+
+/// What a mesh is too large for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Limit {
+    Dofs(u64),
+    /// In bytes. What is needed is left out where several meshes are meant.
+    Memory {
+        needed: Option<u64>,
+        allowed: u64,
+    },
 }
 
 /// A stretch of a named text.
 #[derive(Clone, Debug, PartialEq)]
-struct Place {
+struct Excerpt {
     origin: String,
     text: String,
     span: Range<usize>,
@@ -43,7 +60,7 @@ struct Place {
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into(), place: None }
+        Self { kind, message: message.into(), detail: None }
     }
 
     pub(crate) fn input(message: impl Into<String>) -> Self {
@@ -54,8 +71,21 @@ impl Error {
     pub(crate) fn at(mut self, origin: &str, text: &str, span: Range<usize>) -> Self {
         let start = text.floor_char_boundary(span.start);
         let span = start..text.ceil_char_boundary(span.end).max(start);
-        self.place = Some(Box::new(Place { origin: origin.into(), text: text.into(), span }));
+        self.detail = Some(Box::new(Detail::Excerpt(Excerpt { origin: origin.into(), text: text.into(), span })));
         self
+    }
+
+    /// Puts words before the cause, and keeps the rest. Stopping needs no explanation.
+    pub(crate) fn prefixed(self, prefix: impl fmt::Display) -> Self {
+        if self.is_cancelled() { self } else { Self { message: format!("{prefix}{}", self.message), ..self } }
+    }
+
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.kind == ErrorKind::Cancelled
+    }
+
+    pub(crate) fn limit(&self) -> Option<Limit> {
+        if let Some(&Detail::Limit(limit)) = self.detail.as_deref() { Some(limit) } else { None }
     }
 
     /// The broad cause.
@@ -72,7 +102,7 @@ impl Error {
 
     /// The place and the cause on one line.
     pub(crate) fn brief(&self) -> String {
-        let Some(place) = &self.place else { return self.message.clone() };
+        let Some(Detail::Excerpt(place)) = self.detail.as_deref() else { return self.message.clone() };
         let before = &place.text[..place.span.start];
         let column = before.chars().rev().take_while(|&c| c != '\n').count() + 1;
         format!("{}:{}:{column}: {}", place.origin, before.matches('\n').count() + 1, self.message)
@@ -83,7 +113,7 @@ impl Error {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let message = printable(&self.message);
-        let Some(place) = &self.place else { return f.write_str(&message) };
+        let Some(Detail::Excerpt(place)) = self.detail.as_deref() else { return f.write_str(&message) };
         // Blanks of the same byte length keep the span in place, and escape sequences off the terminal.
         let mut text = String::with_capacity(place.text.len());
         for c in place.text.chars() {
@@ -98,6 +128,37 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+impl Limit {
+    /// The limit that two meshes are both past, if it is the same.
+    pub fn shared_with(self, other: Self) -> Option<Self> {
+        match (self, other) {
+            (Self::Memory { allowed, .. }, Self::Memory { .. }) => Some(Self::Memory { needed: None, allowed }),
+            _ => (self == other).then_some(self),
+        }
+    }
+}
+
+impl From<Limit> for Error {
+    fn from(limit: Limit) -> Self {
+        let message = match limit {
+            Limit::Dofs(most) => format!("it is past the limit of {} DoFs (--max-dofs)", count(most)),
+            Limit::Memory { needed, allowed } => {
+                let needed = needed.map_or("more".into(), |needed| bytes(needed) + " of");
+                format!("it needs {needed} memory, and {} may be used (--max-memory)", bytes(allowed))
+            }
+        };
+        Self { kind: ErrorKind::Limit, message, detail: Some(Box::new(Detail::Limit(limit))) }
+    }
+}
+
+/// Sets a failure aside for the caller to weigh, but lets a cancellation go on up.
+pub fn unless_cancelled<T>(result: Result<T>) -> Result<Result<T>> {
+    match result {
+        Err(error) if error.is_cancelled() => Err(error),
+        result => Ok(result),
+    }
+}
 
 /// A mistake in a piece of text, before it is known where that text stands.
 #[derive(Clone, Debug, PartialEq)]

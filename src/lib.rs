@@ -30,6 +30,7 @@ mod cli;
 mod control;
 mod error;
 mod fem;
+mod finding;
 mod formula;
 mod interval;
 mod machine;
@@ -37,6 +38,7 @@ mod paper;
 mod problem;
 mod report;
 mod scalar;
+mod source;
 mod study;
 mod sync;
 #[cfg(test)]
@@ -44,6 +46,7 @@ mod testing;
 mod text;
 mod tui;
 
+pub use analysis::{Floor, Phase, Status};
 #[doc(hidden)]
 pub use cli::main as run_command_line;
 pub use control::Control;
@@ -54,6 +57,4 @@ pub use problem::{
     Dirichlet, Errors, InnerSolver, Method, Model, Options, Precision, Problem, Reference, Scaling, Solver, Split,
     Variable,
 };
-pub use study::{
-    Advice, AdvisedMesh, Entry, Floor, Phase, Point, Prediction, Profile, Refinement, Remedy, Row, Status, Study,
-};
+pub use study::{Advice, AdvisedMesh, Entry, Point, Prediction, Profile, Refinement, Remedy, Row, Study};

@@ -11,9 +11,8 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use rustix::process::{Resource, getrlimit};
 
 use crate::control::Control;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Limit, Result};
 use crate::sync::lock;
-use crate::text::bytes;
 
 /// Work is cut into the same pieces, and gathered in the same order, for any number of threads.
 #[derive(Debug)]
@@ -41,11 +40,7 @@ impl Machine {
         if needed <= self.memory {
             return Ok(());
         }
-        let (needed, allowed) = (bytes(needed), bytes(self.memory));
-        Err(Error::new(
-            ErrorKind::Limit,
-            format!("it needs {needed} of memory, and {allowed} may be used (--max-memory)"),
-        ))
+        Err(Limit::Memory { needed: Some(needed), allowed: self.memory }.into())
     }
 
     /// No pool for work of one piece, nor where the system refuses threads.
@@ -60,7 +55,10 @@ impl Machine {
         let work =
             || std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&index| index < tasks).for_each(task);
         // Work that is started from within parallel work stays on its thread: the others are busy.
-        let Some(pool) = self.pool(tasks).filter(|_| !self.busy.swap(true, Acquire)) else { return work() };
+        let Some(pool) = self.pool(tasks) else { return work() };
+        if self.busy.swap(true, Acquire) {
+            return work();
+        }
         pool.in_place_scope(|scope| {
             (1..self.threads.min(tasks)).for_each(|_| scope.spawn(|_| work()));
             work();

@@ -6,12 +6,14 @@ use super::arguments::{self, parsed, values};
 use crate::control::Control;
 use crate::error::{Error, ErrorKind, Result};
 use crate::fem::Series;
+use crate::finding::{Findings, Warning};
 use crate::formula::split_list;
 use crate::problem::{Options, Problem, whole_number, whole_range};
-use crate::report::{self, Format, Outcome, Report};
+use crate::report::{self, Format, Report};
 use crate::scalar::Dd;
-use crate::study::{AdvisedMesh, Remarks, Study, sentences};
-use crate::text::{capitalized, excerpt};
+use crate::source::Mesh;
+use crate::study::{self, Outcome, Study};
+use crate::text::excerpt;
 
 const MAX_POINTS: u64 = 100_000;
 
@@ -25,42 +27,35 @@ pub fn refine(matches: &ArgMatches, control: &Control) -> Result<Report> {
     let levels = parsed(matches, "levels", |text| whole_range(text, 0..=60))?;
     let levels = levels.map(|levels| *levels.start() as u32..=*levels.end() as u32);
     let (problem, study) = study(matches, control)?;
-    // A series that cannot be solved does not cost the others their rows.
-    let (mut refinements, mut failures) = (Vec::new(), Vec::new());
-    for series in study.required_series()? {
-        study.refine(series, levels.clone()).map_or_else(|error| failures.push(error), |rows| refinements.push(rows));
-    }
-    if refinements.is_empty() {
-        return Err(failures.swap_remove(0));
-    }
-    let mut report = report::refine(problem.name(), &study, &refinements);
-    report.warnings.extend(failures.iter().map(|error| format!("{}.", capitalized(error.message()))));
-    Ok(report)
+    let (refinements, failures) = study::refine_all(study.source(), levels.as_ref())?;
+    Ok(report::refine(problem.name(), study.source(), &refinements, &failures))
 }
 
 pub fn predict(matches: &ArgMatches, control: &Control) -> Result<Report> {
     let (problem, study) = study(matches, control)?;
-    let predictions = study.predict_all()?;
+    let predictions = study::predict_all(study.source())?;
     let advice = study.advise(&predictions)?;
-    let (mut observations, mut remarks) = (Vec::new(), Remarks::new());
-    for group in predictions.chunk_by(|a, b| a.series == b.series).filter(|_| matches.get_flag("verify")) {
-        let refinement = study.refine(group[0].series, None)?;
-        observations.extend(study.verify(group, &refinement)?);
-        remarks.extend(refinement.remarks);
+    let (mut observations, mut findings) = (Vec::new(), Findings::default());
+    if matches.get_flag("verify") {
+        for group in predictions.chunk_by(|a, b| a.series == b.series) {
+            let refinement = study.refine(group[0].series, None)?;
+            observations.extend(study::verify(study.source(), group, &refinement)?);
+            findings = findings.and([&refinement.findings]);
+        }
     }
     observations.resize(predictions.len(), None);
-    let outcomes =
-        predictions.into_iter().zip(observations).map(|(prediction, observed)| Outcome { prediction, observed });
-    Ok(report::predict(problem.name(), &study, &outcomes.collect::<Vec<Outcome>>(), advice.as_ref(), &remarks))
+    let outcomes = predictions.into_iter().zip(observations);
+    let outcomes: Vec<Outcome> = outcomes.map(|(prediction, observed)| Outcome { prediction, observed }).collect();
+    Ok(report::predict(problem.name(), study.source(), &outcomes, advice.as_ref(), &findings))
 }
 
-fn points(matches: &ArgMatches, problem: &Problem, study: &Study) -> Result<Vec<Dd>> {
+fn points(matches: &ArgMatches, problem: &Problem) -> Result<Vec<Dd>> {
     let given = values(matches, "at").join(",");
     if given.is_empty() {
         let default = if matches.get_one("format") == Some(&Format::Svg) { 401 } else { 11 };
-        return Ok(
-            study.even_points(parsed(matches, "points", |text| whole_number(text, 1..=MAX_POINTS))?.unwrap_or(default))
-        );
+        return Ok(problem
+            .equation
+            .even_points(parsed(matches, "points", |text| whole_number(text, 1..=MAX_POINTS))?.unwrap_or(default)));
     }
     let point = |span: std::ops::Range<usize>| {
         let value = problem.evaluate("--at", &given[span.clone()], f64::NAN.into())?;
@@ -72,49 +67,62 @@ fn points(matches: &ArgMatches, problem: &Problem, study: &Study) -> Result<Vec<
     split_list(&given).into_iter().map(point).collect()
 }
 
-/// The mesh that meets the tolerance, or else the most accurate one, and what there is to say about it.
-fn advised_mesh(study: &Study) -> Result<(Series, u64, Vec<String>)> {
-    let predictions = study.predict_all()?;
+/// The mesh to solve on, and what there is to say about that choice.
+struct Chosen {
+    series: Series,
+    mesh: Mesh,
+    findings: Findings,
+    out_of_reach: Option<Warning>,
+}
+
+/// The given mesh, with the first chosen method and its highest degree.
+fn given_mesh(study: &Study, mesh: Mesh) -> Result<Chosen> {
+    let all = study::required_series(study.source())?;
+    let series = all.iter().copied().filter(|series| series.method == all[0].method).max().unwrap_or(all[0]);
+    Ok(Chosen { series, mesh, findings: Findings::default(), out_of_reach: None })
+}
+
+/// The mesh that meets the tolerance, or else the most accurate one.
+fn advised_mesh(study: &Study) -> Result<Chosen> {
+    let predictions = study::predict_all(study.source())?;
     let advice = study.advise(&predictions)?;
-    let mesh = match &advice {
+    let advised = match &advice {
         Some(advice) => advice.mesh,
-        None => study.most_accurate_mesh(&predictions)?,
+        None => study::most_accurate_mesh(study.source(), &predictions)?,
     };
-    let Some(AdvisedMesh { series, cells_per_piece: cells, .. }) = mesh else {
-        let causes =
-            [study.warnings(), sentences(predictions.iter().flat_map(|p| &p.remarks).take(1))].concat().join(" ");
-        return Err(Error::new(ErrorKind::Computation, format!("no mesh can be advised, so give --cells. {causes}")));
+    let Some(advised) = advised else {
+        let causes = study::findings(study.source()).and(predictions.iter().map(|p| &p.findings)).sentences().join(" ");
+        let message = format!("no mesh can be advised, so give --cells. {}", causes.trim_end_matches('.'));
+        return Err(Error::new(ErrorKind::Computation, message));
     };
-    let remarks = predictions.iter().filter(|prediction| prediction.series == series).flat_map(|p| &p.remarks);
-    let unreachable = advice.filter(|advice| !advice.reachable).map(|advice| advice.sentence());
-    Ok((series, cells, unreachable.into_iter().chain(sentences(remarks)).collect()))
+    let own = predictions.iter().filter(|prediction| prediction.series == advised.series);
+    Ok(Chosen {
+        series: advised.series,
+        mesh: advised.mesh(),
+        findings: Findings::default().and(own.map(|prediction| &prediction.findings)),
+        out_of_reach: advice.and_then(|advice| advice.warning()),
+    })
 }
 
 pub fn solve(matches: &ArgMatches, control: &Control) -> Result<Report> {
     let cells = parsed(matches, "cells", |text| whole_number(text, 1..=1_000_000_000_000))?;
     let (problem, study) = study(matches, control)?;
-    let points = points(matches, &problem, &study)?;
-    study.check_points(&points)?;
-    let (series, cells, warnings) = match cells {
-        Some(cells) => {
-            let all = study.required_series()?;
-            (
-                all.iter().copied().filter(|series| series.method == all[0].method).max().unwrap_or(all[0]),
-                cells,
-                Vec::new(),
-            )
-        }
+    let points = points(matches, &problem)?;
+    problem.equation.check_points(&points)?;
+    let chosen = match cells {
+        Some(cells) => given_mesh(&study, Mesh::divided(cells))?,
         None => advised_mesh(&study)?,
     };
-    let mut report = report::solve(problem.name(), &study, &study.solve_at(series, cells, &points)?);
-    report.warnings.extend(warnings);
+    let profile = study::solve(study.source(), chosen.series, chosen.mesh, &points)?;
+    let mut report = report::solve(&problem, study.source(), &profile, &chosen.findings);
+    report.warnings.extend(chosen.out_of_reach);
     Ok(report)
 }
 
 pub fn check(matches: &ArgMatches, control: &Control) -> Result<Report> {
     let (problem, study) = study(matches, control)?;
-    study.required_series()?;
-    Ok(report::check(&problem, &study))
+    study::required_series(study.source())?;
+    Ok(report::check(&problem, study.source()))
 }
 
 pub fn presets(_: &ArgMatches, _: &Control) -> Result<Report> {

@@ -69,7 +69,7 @@ fn command(name: &str, matches: &ArgMatches) -> Result<()> {
         Ok(report) => {
             print(report.render(format)?.as_bytes())?;
             for warning in &report.warnings {
-                let _ = writeln!(io::stderr(), "warning: {}", printable(warning));
+                let _ = writeln!(io::stderr(), "warning: {}", printable(&warning.text));
             }
             Ok(())
         }

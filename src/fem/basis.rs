@@ -1,6 +1,6 @@
 //! Lagrange polynomials on the reference cell (0, 1).
 
-use crate::scalar::{Dd, Ring};
+use crate::scalar::{Dd, Real, Ring, real};
 
 /// A Lagrange basis, and where its coefficients stand among the unknowns of a cell.
 #[derive(Debug)]
@@ -43,6 +43,11 @@ fn product_without(nodes: &[Dd], skipped: usize, x: Dd) -> [Dd; 3] {
     factors.fold([Dd::ONE, Dd::ZERO, Dd::ZERO], |[value, slope, curvature], factor| {
         [value * factor, slope * factor + value, curvature * factor + slope.scaled(2.0)]
     })
+}
+
+/// Rounds a table to the working precision.
+pub fn rounded<R: Real>(table: impl IntoIterator<Item = Dd>) -> Vec<R> {
+    table.into_iter().map(|value| R::round(real(value))).collect()
 }
 
 /// The weights of one derivative on coefficients that are stored as `c_1 - c_0, …, c_n - c_0, c_0`.

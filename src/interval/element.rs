@@ -1,65 +1,16 @@
 //! The two families of elements: their spaces, unknowns and orders.
 
-use std::fmt;
 use std::sync::OnceLock;
 
-use crate::fem::{Basis, Shape};
-use crate::fem::{Rule, lobatto_points};
+use crate::fem::{Basis, Rule, Series, Shape, lobatto_points};
 use crate::problem::{MAX_DEGREE, Method, Variable};
 use crate::scalar::Dd;
 
-/// A method and a degree: what stays fixed along one curve of errors.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
-pub struct Series {
-    /// The formulation.
-    pub method: Method,
-    /// The degree p of the continuous space.
-    pub degree: usize,
-}
-
-impl Series {
-    /// The series of this method and degree.
-    #[must_use]
-    pub fn new(method: Method, degree: usize) -> Self {
-        Self { method, degree }
-    }
-
-    /// The unknowns that each cell adds.
-    pub(crate) fn stride(self) -> usize {
-        match self.method {
-            Method::Standard => self.degree,
-            Method::Mixed => 2 * self.degree,
-        }
-    }
-
-    /// β_T, if the element has this variable at all.
-    pub(crate) fn order(self, variable: Variable) -> Option<f64> {
-        let p = self.degree;
-        let orders = match self.method {
-            Method::Standard => [p + 1, p, p - 1],
-            Method::Mixed => [p, p + 1, p],
-        };
-        Some(orders[variable as usize] as f64).filter(|&order| order > 0.0)
-    }
-
-    /// The paper's β_R.
-    pub(crate) fn round_off_order(self) -> f64 {
-        match self.method {
-            Method::Standard => 2.0,
-            Method::Mixed => 1.0,
-        }
-    }
-
-    pub(super) fn element(self) -> &'static Element {
-        static ELEMENTS: [[OnceLock<Element>; MAX_DEGREE]; 2] = [const { [const { OnceLock::new() }; MAX_DEGREE] }; 2];
-        ELEMENTS[self.method as usize][self.degree - 1].get_or_init(|| Element::new(self))
-    }
-}
-
-impl fmt::Display for Series {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} P{}", self.method, self.degree)
+/// The unknowns that each cell adds.
+pub fn stride(series: Series) -> usize {
+    match series.method {
+        Method::Standard => series.degree,
+        Method::Mixed => 2 * series.degree,
     }
 }
 
@@ -89,6 +40,12 @@ pub struct Element {
 }
 
 impl Element {
+    /// Each is tabulated once, when first needed.
+    pub fn of(series: Series) -> &'static Self {
+        static ELEMENTS: [[OnceLock<Element>; MAX_DEGREE]; 2] = [const { [const { OnceLock::new() }; MAX_DEGREE] }; 2];
+        ELEMENTS[series.method as usize][series.degree - 1].get_or_init(|| Self::new(series))
+    }
+
     fn new(series: Series) -> Self {
         let p = series.degree;
         let (assembly_rule, error_rule) = (Rule::gauss(p + 2), Rule::gauss(p + 3));
@@ -114,5 +71,25 @@ impl Element {
             (Method::Mixed, 0) => (Operand { space: 1, order: 0 }, 1.0),
             (Method::Mixed, order) => (Operand { space: 0, order: order - 1 }, -1.0),
         }
+    }
+
+    /// Test functions times quadrature weights: `[function][point]`.
+    pub fn weighted(&self, test: Operand) -> Vec<Dd> {
+        let space = &self.spaces[test.space];
+        let points = || space.for_assembly.iter().zip(&self.assembly_rule.weights);
+        (0..space.basis.len()).flat_map(|i| points().map(move |(shape, &w)| w * shape[test.order][i])).collect()
+    }
+
+    /// Test times trial functions, times quadrature weights: `[test][trial][point]`.
+    pub fn products(&self, test: Operand, trial: Operand) -> Vec<Dd> {
+        let (order, trial) = (trial.order, &self.spaces[trial.space]);
+        let mut products = Vec::new();
+        for weighted in self.weighted(test).chunks(trial.for_assembly.len()) {
+            for j in 0..trial.basis.len() {
+                let points = weighted.iter().zip(&trial.for_assembly);
+                products.extend(points.map(|(&w, shape)| w * shape[order][j]));
+            }
+        }
+        products
     }
 }

@@ -1,6 +1,6 @@
 //! The two weak forms of `(d u')' + b u' + r u = f`.
 
-use super::element::{Element, Operand};
+use super::element::{Element, Operand, stride};
 use crate::formula::Expr;
 use crate::problem::{End, Equation, Method};
 use crate::scalar::{Dd, Exact, Ring, real};
@@ -47,7 +47,7 @@ pub struct EndTerms<T> {
 /// The terms of the left (0) or right (1) end, whose cell has width h. With a penalty, values of u are imposed weakly.
 pub fn end_terms(element: &Element, end: End, side: usize, h: Dd, penalty: Option<f64>) -> EndTerms<Exact> {
     let End { of_u, of_ux, value, d } = end;
-    let (vertex, n) = (side * element.series.stride(), real(2.0 * side as f64 - 1.0));
+    let (vertex, n) = (side * stride(element.series), real(2.0 * side as f64 - 1.0));
     let fixed = |value| EndTerms { fixed: Some((vertex, value)), ..EndTerms::default() };
     let natural =
         |entry, load| EndTerms { matrix: vec![(vertex, vertex, entry)], load: vec![(vertex, load)], fixed: None };

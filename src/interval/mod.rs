@@ -1,20 +1,20 @@
-//! Problems on an interval: meshes, the two weak forms, solvers and norms.
+//! Problems on an interval, as a source of errors: meshes, the two weak forms, solvers and norms.
 //!
 //! Cells are handled in batches, one cell to a vector lane, and batches in chunks, one chunk to a task.
 
+mod discretization;
 mod element;
+mod family;
+mod field;
 mod form;
+mod normalization;
 mod norms;
 mod partition;
 mod residual;
 mod solution;
-pub mod solver;
-pub mod survey;
+mod solver;
+mod source;
+mod survey;
 mod system;
 
-pub use element::Series;
-pub use norms::Against;
-pub use partition::Mesh;
-pub use residual::Loads;
-pub use solution::Solution;
-pub use system::{Cells, Scales, System};
+pub use source::IntervalSource;

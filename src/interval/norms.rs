@@ -1,16 +1,23 @@
 //! L2 norms of a solution, and of its distance from a reference.
 
-use super::Solution;
-use super::partition::rounded;
-use super::solution::Field;
+use super::field::Field;
+use super::solution::Solution;
 use crate::error::Result;
-use crate::fem::on_differences;
+use crate::fem::{on_differences, rounded};
 use crate::formula::{Evaluator, Program};
 use crate::machine::Machine;
-use crate::problem::{Choice, Variable};
+use crate::problem::{Choice, PerVariable, Variable};
 use crate::scalar::{
     Exact, LANES, Lanes, RealLanes, Ring, Scalar, Vector, combine, each, keep_loop_scalar, vectorized,
 };
+
+/// Outside these bounds, the square of a norm may have left the range of doubles...
+const SAFE_NORMS: [f64; 2] = [1e-140, 1e150];
+/// ...and a second pass shifts it back by this power of two.
+const SHIFT: i32 = 600;
+
+/// An L2 norm for each variable that the element has.
+pub type Norms = PerVariable<Option<f64>>;
 
 #[derive(Clone, Copy)]
 pub enum Against<'a, T: Scalar> {
@@ -21,78 +28,87 @@ pub enum Against<'a, T: Scalar> {
     Finer(&'a Solution<T>),
 }
 
+/// A solution less what it is measured against.
+#[derive(Clone, Copy)]
+pub struct Difference<'a, T: Scalar> {
+    solution: &'a Solution<T>,
+    against: Against<'a, T>,
+    /// A constant to take from the difference in u.
+    offset: Option<T>,
+    machine: &'a Machine,
+}
+
 /// How one variable is evaluated at the quadrature points.
-struct Plan<T: Scalar> {
+struct Evaluation<T: Scalar> {
     variable: Variable,
     order: usize,
     /// `[point][coefficient]` on the whole cell, its left half and its right half.
     tables: [Vec<T::Real>; 3],
 }
 
-/// Integrals of the difference from the reference.
 #[derive(Clone, Copy, Default)]
 struct Integrals {
-    squares: [f64; 3],
-    /// Of the difference in u itself, if an offset for it is given.
+    squares: PerVariable<f64>,
+    /// Of the difference in u itself, if it has an offset.
     plain: Exact,
 }
 
-impl<T: Scalar> Solution<T> {
-    /// The L2 distance for each variable that the element has. With `up_to_constant`, u's mean distance is left out.
-    pub fn distance(
-        &self,
-        against: Against<'_, T>,
-        up_to_constant: bool,
-        machine: &Machine,
-    ) -> Result<[Option<f64>; 3]> {
-        let offset = up_to_constant.then(|| self.mean(against, machine)).transpose()?;
-        let mut norms = self.integrate(against, offset, 1.0, machine)?.squares.map(f64::sqrt);
-        // Squares of very small or very large errors leave the range of doubles; a second pass shifts them back.
-        for (unit, lost) in [(2f64.powi(600), 0.0..1e-140), (2f64.powi(-600), 1e150..f64::INFINITY)] {
-            let is_lost =
-                |k: usize| lost.contains(&norms[k].min(f64::MAX)) && self.series().order(Variable::ALL[k]).is_some();
-            let lost: Vec<usize> = (0..3).filter(|&k| is_lost(k)).collect();
-            if !lost.is_empty() {
-                let squares = self.integrate(against, offset, unit, machine)?.squares;
-                for k in lost {
-                    norms[k] = squares[k].sqrt() / unit;
+impl<'a, T: Scalar> Difference<'a, T> {
+    pub fn new(solution: &'a Solution<T>, against: Against<'a, T>, machine: &'a Machine) -> Self {
+        Self { solution, against, offset: None, machine }
+    }
+
+    /// The mean of the difference in u.
+    pub fn mean(self) -> Result<T> {
+        let integral = Self { offset: Some(T::ZERO), ..self }.integrate(1.0)?.plain;
+        Ok(T::round(integral / self.solution.partition.length()))
+    }
+
+    /// The same difference, with that mean taken out.
+    pub fn up_to_a_constant(self) -> Result<Self> {
+        Ok(Self { offset: Some(self.mean()?), ..self })
+    }
+
+    pub fn norms(self) -> Result<Norms> {
+        let squares = self.integrate(1.0)?.squares;
+        let series = self.solution.series();
+        let mut norms = PerVariable::from_fn(|variable| series.order(variable).map(|_| squares[variable].sqrt()));
+        let [least, most] = SAFE_NORMS;
+        for (unit, unsafe_range) in [(2f64.powi(SHIFT), 0.0..least), (2f64.powi(-SHIFT), most..f64::INFINITY)] {
+            let is_lost = norms.map(|norm| norm.is_some_and(|norm| unsafe_range.contains(&norm.min(f64::MAX))));
+            if is_lost.values().any(|&is_lost| is_lost) {
+                let squares = self.integrate(unit)?.squares;
+                for &variable in Variable::ALL.iter().filter(|&&variable| is_lost[variable]) {
+                    norms[variable] = Some(squares[variable].sqrt() / unit);
                 }
             }
         }
-        Ok([0, 1, 2].map(|k| self.series().order(Variable::ALL[k]).map(|_| norms[k])))
+        Ok(norms)
     }
 
-    /// The mean of u less the reference.
-    pub fn mean(&self, against: Against<'_, T>, machine: &Machine) -> Result<T> {
-        Ok(T::round(self.integrate(against, Some(T::ZERO), 1.0, machine)?.plain / self.mesh.length()))
-    }
-
-    fn integrate(&self, against: Against<'_, T>, offset: Option<T>, unit: f64, machine: &Machine) -> Result<Integrals> {
+    /// The squares are those of `unit` times the difference.
+    fn integrate(&self, unit: f64) -> Result<Integrals> {
+        let solution = self.solution;
         let plan = |&variable: &Variable| {
-            self.series().order(variable)?;
-            let (_, operand, sign) = self.source(variable);
-            let tables = self.element.spaces[operand.space].for_errors.each_ref().map(|shapes| {
+            solution.series().order(variable)?;
+            let (_, operand, sign) = solution.source(variable);
+            let tables = solution.element.spaces[operand.space].for_errors.each_ref().map(|shapes| {
                 rounded(shapes.iter().flat_map(|shape| on_differences(shape, operand.order)).map(|w| w.scaled(sign)))
             });
-            Some(Plan { variable, order: operand.order, tables })
+            Some(Evaluation { variable, order: operand.order, tables })
         };
-        let plans: Vec<Plan<T>> = Variable::ALL.iter().filter_map(plan).collect();
-        let chunk = |chunk| self.integrate_chunk(chunk, &plans, against, (offset, unit), machine);
-        Ok(machine.map(0..self.mesh.chunks(), chunk)?.into_iter().fold(Integrals::default(), |sum, part| Integrals {
-            squares: [0, 1, 2].map(|k| sum.squares[k] + part.squares[k]),
+        let plans: Vec<Evaluation<T>> = Variable::ALL.iter().filter_map(plan).collect();
+        let chunks =
+            self.machine.map(0..solution.partition.chunks(), |chunk| self.integrate_chunk(chunk, &plans, unit))?;
+        Ok(chunks.into_iter().fold(Integrals::default(), |sum, part| Integrals {
+            squares: PerVariable::from_fn(|variable| sum.squares[variable] + part.squares[variable]),
             plain: sum.plain + part.plain,
         }))
     }
 
-    fn integrate_chunk(
-        &self,
-        chunk: usize,
-        plans: &[Plan<T>],
-        against: Against<'_, T>,
-        (offset, unit): (Option<T>, f64),
-        machine: &Machine,
-    ) -> Result<Integrals> {
-        let rule = &self.element.error_rule;
+    fn integrate_chunk(&self, chunk: usize, plans: &[Evaluation<T>], unit: f64) -> Result<Integrals> {
+        let Self { solution, against, offset, machine } = *self;
+        let rule = &solution.element.error_rule;
         let (parts, share) = if matches!(against, Against::Finer(_)) { (1..3, 0.5) } else { (0..1, 1.0) };
         let points: Vec<T::Real> = rounded(rule.points.iter().copied());
         let weights: Vec<T::Real> = rounded(rule.weights.iter().map(|weight| weight.scaled(share)));
@@ -100,26 +116,31 @@ impl<T: Scalar> Solution<T> {
             if let Against::Exact(program) = against { Some(Evaluator::<T>::new(program, points.len())) } else { None };
         let mut x: Vec<RealLanes<T>> = vec![Ring::ZERO; points.len()];
         let [mut values, mut others, mut halves] = [(); 3].map(|()| vec![T::Lanes::ZERO; points.len()]);
-        let steps: Vec<(&Plan<T>, usize)> =
+        let steps: Vec<(&Evaluation<T>, usize)> =
             plans.iter().flat_map(|plan| parts.clone().map(move |part| (plan, part))).collect();
         let (mut squares, mut plain) = ([Vector::<f64>::ZERO; 3], T::Lanes::ZERO);
-        for batch in self.mesh.batches_of(chunk) {
+        for batch in solution.partition.batches_of(chunk) {
             machine.control.check()?;
-            let mut geometry = self.mesh.geometry::<T::Real>(batch);
+            let mut geometry = solution.partition.geometry::<T::Real>(batch);
             if let Some(exact) = &mut exact {
                 geometry.place(&points, &mut x);
                 exact.run(&x);
             }
-            for lane in self.mesh.filled(batch)..LANES {
+            for lane in solution.partition.filled(batch)..LANES {
                 geometry.powers[0].set(lane, Ring::ZERO);
             }
             for &(plan, part) in &steps {
                 let (k, h, factor) = (plan.variable as usize, &geometry.powers[0], &geometry.powers[1 + plan.order]);
-                combine::<T>(&plan.tables[part], self.source(plan.variable).0.batch(batch), &mut values);
+                combine::<T>(&plan.tables[part], solution.source(plan.variable).0.batch(batch), &mut values);
                 if let Against::Finer(finer) = against {
                     let field = finer.source(plan.variable).0;
                     let halves = &mut halves[..field.width];
-                    gather_halves(field, [2 * batch, (2 * batch + 1).min(finer.mesh.batches() - 1)], part - 1, halves);
+                    gather_halves(
+                        field,
+                        [2 * batch, (2 * batch + 1).min(finer.partition.batches() - 1)],
+                        part - 1,
+                        halves,
+                    );
                     combine::<T>(&plan.tables[0], halves, &mut others);
                     scale::<T>(&mut others, factor, 1 << plan.order);
                 }
@@ -147,7 +168,7 @@ impl<T: Scalar> Solution<T> {
         }
         machine.control.advance(1);
         Ok(Integrals {
-            squares: squares.map(|lanes| lanes.0.iter().sum()),
+            squares: PerVariable::from_fn(|variable| squares[variable as usize].0.iter().sum()),
             plain: (0..LANES).map(|l| plain.get(l).exact()).sum(),
         })
     }

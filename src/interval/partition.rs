@@ -1,4 +1,4 @@
-//! Meshes that split each piece between breakpoints into equal cells.
+//! The cells of a mesh: each piece between two breakpoints, divided evenly.
 
 use std::ops::Range;
 
@@ -8,7 +8,7 @@ use crate::scalar::{Dd, LANES, Lanes, Real, Ring, each, keep_loop_scalar, real, 
 pub const CHUNK: usize = 64;
 
 #[derive(Clone, Debug)]
-pub struct Mesh {
+pub struct Partition {
     /// The left end and the cell width of each piece.
     pieces: Vec<(Dd, Dd)>,
     per_piece: usize,
@@ -22,7 +22,7 @@ pub struct Geometry<R: Real> {
     pub powers: [R::Lanes; 4],
 }
 
-impl Mesh {
+impl Partition {
     pub fn new(points: &[Dd], per_piece: usize) -> Self {
         Self {
             pieces: points.array_windows().map(|&[a, b]| (a, (b - a).divided(per_piece as f64))).collect(),
@@ -111,9 +111,4 @@ impl<R: Real> Geometry<R> {
             },
         );
     }
-}
-
-/// Rounds a table to the working precision.
-pub fn rounded<R: Real>(table: impl IntoIterator<Item = Dd>) -> Vec<R> {
-    table.into_iter().map(|value| R::round(real(value))).collect()
 }

@@ -5,18 +5,14 @@
 //! large but nearly the same in neighbouring cells. One value of it in each cell is kept apart, and meets the
 //! neighbour's in a single subtraction. Every other number that is rounded is as small as the cell.
 
-use super::element::Operand;
-use super::partition::rounded;
-use super::solution::Field;
-use super::system::Integral;
-use super::{Solution, System};
+use super::element::{Operand, stride};
+use super::field::{Field, Loads};
+use super::solution::Solution;
+use super::system::{Integral, System};
 use crate::error::Result;
-use crate::fem::on_differences;
+use crate::fem::{on_differences, rounded};
 use crate::formula::Evaluator;
 use crate::scalar::{LANES, Lanes, RealLanes, Ring, Scalar, combine, vectorized};
-
-/// A right-hand side, cell by cell.
-pub type Loads<T> = Field<T>;
 
 /// The functions that a weak form tests with or acts on.
 const OPERANDS: [Operand; 3] =
@@ -33,101 +29,100 @@ type Tables<T> = [Vec<<T as Scalar>::Real>; 2];
 /// Values for the batches of one chunk.
 type Batches<T> = Vec<<T as Scalar>::Lanes>;
 
-impl<T: Scalar> System<'_, T> {
-    pub fn residual(&self, solution: &Solution<T>) -> Result<Loads<T>> {
-        let tabulate = |operand: &Operand| {
-            let shapes = &self.element.spaces.get(operand.space)?.for_assembly;
-            let values = rounded(shapes.iter().flat_map(|shape| on_differences(shape, operand.order)));
-            Some([values, rounded(self.element.weighted(*operand))])
+pub fn residual<T: Scalar>(system: &System<'_, T>, solution: &Solution<T>) -> Result<Loads<T>> {
+    let tabulate = |operand: &Operand| {
+        let shapes = &system.element.spaces.get(operand.space)?.for_assembly;
+        let values = rounded(shapes.iter().flat_map(|shape| on_differences(shape, operand.order)));
+        Some([values, rounded(system.element.weighted(*operand))])
+    };
+    let tables: Vec<Tables<T>> = OPERANDS.iter().map_while(tabulate).collect();
+    let chunks = system
+        .machine
+        .map(0..system.partition.chunks(), |chunk| residual_of_chunk(system, chunk, solution, &tables))?;
+    let (chunks, fluxes): (Vec<Batches<T>>, Vec<Batches<T>>) = chunks.into_iter().unzip();
+    let last = stride(system.series);
+    let mut loads: Loads<T> = Field { width: last + 1, chunks };
+
+    // Each vertex is charged to the cell on its right, and the last one to the last cell.
+    let (mut flux_before, mut load_before) = (T::ZERO, T::ZERO);
+    for (batch, flux) in fluxes.iter().flatten().enumerate() {
+        system.machine.control.check()?;
+        let loads: &mut [T::Lanes] = loads.batch_mut(batch);
+        for lane in 0..system.partition.filled(batch) {
+            let sum = (flux_before - flux.get(lane)) + (load_before + loads[0].get(lane));
+            loads[0].set(lane, sum);
+            (flux_before, load_before) = (flux.get(lane), loads[last].get(lane));
+        }
+        loads[last] = Ring::ZERO;
+    }
+    let last_cell = system.partition.cells() - 1;
+    loads.batch_mut(last_cell / LANES)[last].set(last_cell % LANES, flux_before + load_before);
+
+    for (cell, end) in &system.ends {
+        let (coefficients, lane) = (solution.fields[0].batch(cell / LANES), cell % LANES);
+        let value = |unknown: usize| {
+            let j = unknown * system.series.degree / last;
+            let base = coefficients[coefficients.len() - 1].get(lane);
+            if j == 0 { base } else { base + coefficients[j - 1].get(lane) }
         };
-        let tables: Vec<Tables<T>> = OPERANDS.iter().map_while(tabulate).collect();
-        let chunks =
-            self.machine.map(0..self.mesh.chunks(), |chunk| self.residual_of_chunk(chunk, solution, &tables))?;
-        let (chunks, fluxes): (Vec<Batches<T>>, Vec<Batches<T>>) = chunks.into_iter().unzip();
-        let last = self.series.stride();
-        let mut loads: Loads<T> = Field { width: last + 1, chunks };
-
-        // Each vertex is charged to the cell on its right, and the last one to the last cell.
-        let (mut flux_before, mut load_before) = (T::ZERO, T::ZERO);
-        for (batch, flux) in fluxes.iter().flatten().enumerate() {
-            self.machine.control.check()?;
-            let loads: &mut [T::Lanes] = loads.batch_mut(batch);
-            for lane in 0..self.mesh.filled(batch) {
-                let sum = (flux_before - flux.get(lane)) + (load_before + loads[0].get(lane));
-                loads[0].set(lane, sum);
-                (flux_before, load_before) = (flux.get(lane), loads[last].get(lane));
-            }
-            loads[last] = Ring::ZERO;
+        let products = end.matrix.iter().map(|&(row, column, entry)| (row, -entry * value(column)));
+        for (row, term) in end.load.iter().copied().chain(products) {
+            let load = &mut loads.batch_mut(cell / LANES)[row];
+            load.set(lane, load.get(lane) + term);
         }
-        let last_cell = self.mesh.cells() - 1;
-        loads.batch_mut(last_cell / LANES)[last].set(last_cell % LANES, flux_before + load_before);
-
-        for (cell, end) in &self.ends {
-            let (coefficients, lane) = (solution.fields[0].batch(cell / LANES), cell % LANES);
-            let value = |unknown: usize| {
-                let j = unknown * self.series.degree / last;
-                let base = coefficients[coefficients.len() - 1].get(lane);
-                if j == 0 { base } else { base + coefficients[j - 1].get(lane) }
-            };
-            let products = end.matrix.iter().map(|&(row, column, entry)| (row, -entry * value(column)));
-            for (row, term) in end.load.iter().copied().chain(products) {
-                let load = &mut loads.batch_mut(cell / LANES)[row];
-                load.set(lane, load.get(lane) + term);
-            }
-        }
-        Ok(loads)
     }
+    Ok(loads)
+}
 
-    /// The loads without the flux that is kept apart, and that flux.
-    fn residual_of_chunk(
-        &self,
-        chunk: usize,
-        solution: &Solution<T>,
-        tables: &[Tables<T>],
-    ) -> Result<(Batches<T>, Batches<T>)> {
-        let (points, size, batches) = (self.points.len(), self.series.stride() + 1, self.mesh.batches_of(chunk));
-        let mut data = Evaluator::new(&self.data, points);
-        let mut x: Vec<RealLanes<T>> = vec![Ring::ZERO; points];
-        let [mut values, mut sums] = [(); 2].map(|()| vec![T::Lanes::ZERO; points]);
-        let mut integrands = vec![vec![T::Lanes::ZERO; points]; tables.len()];
-        let (mut loads, mut fluxes) = (vec![T::Lanes::ZERO; size * batches.len()], Vec::with_capacity(batches.len()));
-        for (batch, loads) in batches.zip(loads.chunks_mut(size)) {
-            self.machine.control.check()?;
-            let geometry = self.mesh.geometry(batch);
-            geometry.place(&self.points, &mut x);
-            data.run(&x);
-            vectorized(
-                #[inline(always)]
-                || {
-                    for integrand in &mut integrands {
-                        integrand.fill(Ring::ZERO);
+/// The loads without the flux that is kept apart, and that flux.
+fn residual_of_chunk<T: Scalar>(
+    system: &System<'_, T>,
+    chunk: usize,
+    solution: &Solution<T>,
+    tables: &[Tables<T>],
+) -> Result<(Batches<T>, Batches<T>)> {
+    let (points, size, batches) = (system.points.len(), stride(system.series) + 1, system.partition.batches_of(chunk));
+    let mut data = Evaluator::new(&system.data, points);
+    let mut x: Vec<RealLanes<T>> = vec![Ring::ZERO; points];
+    let [mut values, mut sums] = [(); 2].map(|()| vec![T::Lanes::ZERO; points]);
+    let mut integrands = vec![vec![T::Lanes::ZERO; points]; tables.len()];
+    let (mut loads, mut fluxes) = (vec![T::Lanes::ZERO; size * batches.len()], Vec::with_capacity(batches.len()));
+    for (batch, loads) in batches.zip(loads.chunks_mut(size)) {
+        system.machine.control.check()?;
+        let geometry = system.partition.geometry(batch);
+        geometry.place(&system.points, &mut x);
+        data.run(&x);
+        vectorized(
+            #[inline(always)]
+            || {
+                for integrand in &mut integrands {
+                    integrand.fill(Ring::ZERO);
+                }
+                integrands[slot(system.load.0)].copy_from_slice(data.output(system.varying));
+                for Integral { term, coefficient, .. } in &system.terms {
+                    let field = &solution.fields[term.trial.space];
+                    combine::<T>(&tables[slot(term.trial)][0], field.batch(batch), &mut values);
+                    let factor = geometry.powers[1 + term.trial.order] * Lanes::splat(T::Real::of(-term.sign));
+                    let coefficient = coefficient.values(&data);
+                    for (q, sum) in integrands[slot(term.test)].iter_mut().enumerate() {
+                        *sum = values[q].times(factor).fma(coefficient[q.min(coefficient.len() - 1)], *sum);
                     }
-                    integrands[slot(self.load.0)].copy_from_slice(data.output(self.varying));
-                    for Integral { term, coefficient, .. } in &self.terms {
-                        let field = &solution.fields[term.trial.space];
-                        combine::<T>(&tables[slot(term.trial)][0], field.batch(batch), &mut values);
-                        let factor = geometry.powers[1 + term.trial.order] * Lanes::splat(T::Real::of(-term.sign));
-                        let coefficient = coefficient.values(&data);
-                        for (q, sum) in integrands[slot(term.test)].iter_mut().enumerate() {
-                            *sum = values[q].times(factor).fma(coefficient[q.min(coefficient.len() - 1)], *sum);
-                        }
+                }
+                let flux = integrands[FLUX][0];
+                fluxes.push(flux);
+                for value in &mut integrands[FLUX] {
+                    *value = *value - flux;
+                }
+                for (k, [_, weighted]) in tables.iter().enumerate() {
+                    let basis = &system.element.spaces[OPERANDS[k].space].basis;
+                    combine::<T>(weighted, &integrands[k], &mut sums[..basis.len()]);
+                    for i in 0..basis.len() {
+                        let load = &mut loads[basis.unknown(i)];
+                        *load = sums[i].times_plus(geometry.powers[OPERANDS[k].order], *load);
                     }
-                    let flux = integrands[FLUX][0];
-                    fluxes.push(flux);
-                    for value in &mut integrands[FLUX] {
-                        *value = *value - flux;
-                    }
-                    for (k, [_, weighted]) in tables.iter().enumerate() {
-                        let basis = &self.element.spaces[OPERANDS[k].space].basis;
-                        combine::<T>(weighted, &integrands[k], &mut sums[..basis.len()]);
-                        for i in 0..basis.len() {
-                            let load = &mut loads[basis.unknown(i)];
-                            *load = sums[i].times_plus(geometry.powers[OPERANDS[k].order], *load);
-                        }
-                    }
-                },
-            );
-        }
-        Ok((loads, fluxes))
+                }
+            },
+        );
     }
+    Ok((loads, fluxes))
 }

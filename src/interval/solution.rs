@@ -3,60 +3,43 @@
 //! Derivatives then come from small numbers without cancellation, and corrections far below the rounding of u itself
 //! still find room in the differences.
 
-use super::element::{Element, Operand};
-use super::partition::{CHUNK, Mesh};
-use super::{Series, System};
+use super::element::{Element, Operand, stride};
+use super::field::Field;
+use super::partition::Partition;
+use super::system::System;
 use crate::error::Result;
-use crate::fem::on_differences;
+use crate::fem::{Series, on_differences};
 use crate::machine::Machine;
 use crate::problem::Variable;
 use crate::scalar::{Dd, Exact, LANES, Lanes, Ring, Scalar, Vector, each, keep_loop_scalar, vectorized};
 
-/// A fixed number of values for each cell, held in chunks.
-#[derive(Clone)]
-pub struct Field<T: Scalar> {
-    pub(super) width: usize,
-    pub(super) chunks: Vec<Vec<T::Lanes>>,
-}
-
-impl<T: Scalar> Field<T> {
-    #[inline(always)]
-    pub(super) fn batch(&self, batch: usize) -> &[T::Lanes] {
-        &self.chunks[batch / CHUNK][batch % CHUNK * self.width..][..self.width]
-    }
-
-    pub(super) fn batch_mut(&mut self, batch: usize) -> &mut [T::Lanes] {
-        &mut self.chunks[batch / CHUNK][batch % CHUNK * self.width..][..self.width]
-    }
-}
-
 #[derive(Clone)]
 pub struct Solution<T: Scalar> {
-    pub mesh: Mesh,
+    pub partition: Partition,
     pub(super) element: &'static Element,
     /// One for each space, and perhaps a third that u'' is to be taken from.
     pub(super) fields: Vec<Field<T>>,
 }
 
-impl<T: Scalar> System<'_, T> {
+impl<T: Scalar> Solution<T> {
     /// Builds the solution from the unknowns of each batch, which `unknowns` writes, given that chunk's item.
     ///
     /// Each item is freed as its chunk is done, so that the next chunk can take its memory.
-    pub fn solution<I: Send>(
-        &self,
+    pub fn from_unknowns<I: Send>(
+        system: &System<'_, T>,
         items: Vec<I>,
         unknowns: impl Fn(&I, usize, &mut [T::Lanes]) + Sync,
-    ) -> Result<Solution<T>> {
-        let spaces = &self.element.spaces;
-        let chunks = self.machine.map(items.into_iter().enumerate(), |(chunk, item)| {
-            let batches = self.mesh.batches_of(chunk);
+    ) -> Result<Self> {
+        let spaces = &system.element.spaces;
+        let chunks = system.machine.map(items.into_iter().enumerate(), |(chunk, item)| {
+            let batches = system.partition.batches_of(chunk);
             let mut fields: Vec<Vec<T::Lanes>> =
                 spaces.iter().map(|space| Vec::with_capacity(batches.len() * space.basis.len())).collect();
-            let mut nodal = vec![T::Lanes::ZERO; self.series.stride() + 1];
-            let unscaling = [0, 1].map(|space| self.unscaling(space));
+            let mut nodal = vec![T::Lanes::ZERO; stride(system.series) + 1];
+            let unscaling = [0, 1].map(|space| system.unscaling(space));
             for batch in batches {
                 unknowns(&item, batch, &mut nodal);
-                for (lane, ratio) in self.jumps_in(batch) {
+                for (lane, ratio) in system.jumps_in(batch) {
                     let value = nodal[0].get(lane) * ratio;
                     nodal[0].set(lane, value);
                 }
@@ -84,11 +67,9 @@ impl<T: Scalar> System<'_, T> {
         for chunk in chunks {
             fields.iter_mut().zip(chunk).for_each(|(field, values)| field.chunks.push(values));
         }
-        Ok(Solution { mesh: self.mesh.clone(), element: self.element, fields })
+        Ok(Self { partition: system.partition.clone(), element: system.element, fields })
     }
-}
 
-impl<T: Scalar> Solution<T> {
     pub fn series(&self) -> Series {
         self.element.series
     }
@@ -96,7 +77,7 @@ impl<T: Scalar> Solution<T> {
     /// The field that a variable comes from, which derivative of it, and with which sign.
     pub(super) fn source(&self, variable: Variable) -> (&Field<T>, Operand, f64) {
         let (operand, sign) = self.element.source(variable);
-        let own = self.fields.get(2).filter(|_| variable == Variable::Uxx);
+        let own = if variable == Variable::Uxx { self.fields.get(2) } else { None };
         (own.unwrap_or(&self.fields[operand.space]), operand, sign)
     }
 
@@ -139,11 +120,11 @@ impl<T: Scalar> Solution<T> {
                 #[inline(always)]
                 || {
                     let mut largest = Vector::<f64>::ZERO;
-                    for batch in 0..self.mesh.batches() {
+                    for batch in 0..self.partition.batches() {
                         largest = largest.max(&field.batch(batch)[field.width - 1].size());
                     }
                     // Differences count in the last batch, so that one cell with a fixed end is not taken for zero.
-                    for values in field.batch(self.mesh.batches() - 1) {
+                    for values in field.batch(self.partition.batches() - 1) {
                         largest = largest.max(&values.size());
                     }
                     largest.0.into_iter().fold(0.0, f64::max)
@@ -151,7 +132,7 @@ impl<T: Scalar> Solution<T> {
             )
         };
         match &self.fields[..] {
-            [v, u, ..] => largest(u).max(largest(v) * self.mesh.length().hi),
+            [v, u, ..] => largest(u).max(largest(v) * self.partition.length().hi),
             fields => largest(&fields[0]),
         }
     }
@@ -164,13 +145,14 @@ impl<T: Scalar> Solution<T> {
             Ok(Field { width: field.width, chunks })
         };
         let fields = self.fields.iter().map(field).collect::<Result<_>>()?;
-        Ok(Solution { mesh: self.mesh.clone(), element: self.element, fields })
+        Ok(Solution { partition: self.partition.clone(), element: self.element, fields })
     }
 
     /// A variable at one point, if the element has it. A vertex takes the value from its left.
     pub fn at(&self, variable: Variable, x: Dd) -> Option<Exact> {
         self.series().order(variable)?;
-        let ((field, Operand { space, order }, sign), (cell, xi, h)) = (self.source(variable), self.mesh.locate(x));
+        let ((field, Operand { space, order }, sign), (cell, xi, h)) =
+            (self.source(variable), self.partition.locate(x));
         let shape = self.element.spaces[space].basis.at(xi);
         let terms = field.batch(cell / LANES).iter().zip(on_differences(&shape, order));
         let sum: Exact = terms.map(|(values, weight)| values.get(cell % LANES).exact() * weight).sum();

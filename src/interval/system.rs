@@ -1,21 +1,39 @@
 //! The linear system on one mesh. It is never stored: solvers ask for the cell matrices, a batch at a time.
 
 use super::element::{Element, Operand};
+use super::field::Loads;
 use super::form::{EndTerms, Term, end_terms, weak_form};
-use super::partition::{Geometry, Mesh, rounded};
-use super::{Loads, Series};
+use super::partition::{Geometry, Partition};
 use crate::error::Result;
+use crate::fem::{Series, rounded};
 use crate::formula::{Evaluator, Expr, Program};
 use crate::machine::Machine;
 use crate::problem::{Equation, Method};
 use crate::scalar::{Dd, Exact, LANES, Lanes, RealLanes, Ring, Scalar, binade, combine, vectorized};
 
-/// What the unknowns of the two spaces are divided by. The equations are divided by the first.
-pub type Scales = [f64; 2];
+/// What the unknowns of each space are divided by. The equations are divided by the first.
+#[derive(Clone, Copy, Debug)]
+pub struct Scales {
+    pub continuous: f64,
+    pub discontinuous: f64,
+}
+
+impl Scales {
+    pub const fn both(factor: f64) -> Self {
+        Self { continuous: factor, discontinuous: factor }
+    }
+}
+
+/// The ways to write one problem as a system. By default, values of u are imposed strongly and nothing is scaled.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Formulation {
+    pub penalty: Option<f64>,
+    pub scales: Option<Scales>,
+}
 
 pub struct System<'a, T: Scalar> {
     pub series: Series,
-    pub mesh: Mesh,
+    pub partition: Partition,
     pub machine: &'a Machine,
     pub(super) element: &'static Element,
     pub(super) terms: Vec<Integral<T>>,
@@ -100,16 +118,16 @@ impl<'a, T: Scalar> System<'a, T> {
     pub fn new(
         equation: &Equation,
         series: Series,
-        per_piece: usize,
-        penalty: Option<f64>,
-        scales: Option<Scales>,
+        partition: Partition,
+        Formulation { penalty, scales }: Formulation,
         machine: &'a Machine,
     ) -> Self {
-        let (element, mesh) = (series.element(), Mesh::new(&equation.points, per_piece));
+        let element = Element::of(series);
         let (terms, loaded) = weak_form(series.method, equation);
         let mut varying: Vec<Expr> = Vec::new();
         let mut integral = |term: Term| {
-            let products = element.products(term);
+            let products: Vec<Dd> =
+                element.products(term.test, term.trial).into_iter().map(|product| product.scaled(term.sign)).collect();
             if let Some(value) = equation.graph.constant_value(term.coefficient) {
                 let points = products.chunks(element.assembly_rule.points.len());
                 let table = rounded(points.map(|points| points.iter().fold(Dd::ZERO, |sum, &product| sum + product)));
@@ -121,17 +139,18 @@ impl<'a, T: Scalar> System<'a, T> {
         };
         let terms = terms.into_iter().map(&mut integral).collect();
         let ends = [0, 1].map(|side| {
-            let (cell, _, h) = mesh.locate(equation.interval()[side]);
+            let (cell, _, h) = partition.locate(equation.interval()[side]);
             let EndTerms { matrix, load, fixed } = end_terms(element, equation.ends[side], side, h, penalty);
             let round = |(unknown, value): (usize, Exact)| (unknown, T::round(value));
             let matrix = matrix.into_iter().map(|(row, column, value)| (row, column, T::round(value))).collect();
             (cell, EndTerms { matrix, load: load.into_iter().map(round).collect(), fixed: fixed.map(round) })
         });
         // The flux d u' is continuous, so v = -u' must jump where d does: at the nearest vertex between two cells.
-        let jumps = equation.jumps.iter().filter(|_| series.method == Method::Mixed && mesh.cells() > 1);
-        let jumps = jumps.map(|&(x, ratio)| {
-            let (cell, xi, _) = mesh.locate(x);
-            ((cell + usize::from(xi.hi > 0.5)).clamp(1, mesh.cells() - 1), T::round(ratio))
+        let has_jumps = series.method == Method::Mixed && partition.cells() > 1;
+        let jumps = if has_jumps { &equation.jumps[..] } else { &[] };
+        let jumps = jumps.iter().map(|&(x, ratio)| {
+            let (cell, xi, _) = partition.locate(x);
+            ((cell + usize::from(xi.hi > 0.5)).clamp(1, partition.cells() - 1), T::round(ratio))
         });
         Self {
             series,
@@ -146,7 +165,7 @@ impl<'a, T: Scalar> System<'a, T> {
             ends,
             jumps: jumps.collect(),
             scales,
-            mesh,
+            partition,
         }
     }
 
@@ -166,14 +185,14 @@ impl<'a, T: Scalar> System<'a, T> {
         chunk: usize,
         loads: Option<&Loads<T>>,
         mut cells: Cells<T>,
-        mut visit: impl FnMut(usize, &mut Cells<T>) -> Result<()>,
+        visit: &mut dyn FnMut(usize, &mut Cells<T>) -> Result<()>,
     ) -> Result<()> {
         let mut data = Evaluator::new(if loads.is_some() { &self.coefficients } else { &self.data }, self.points.len());
         let mut x: Vec<RealLanes<T>> = vec![Ring::ZERO; self.points.len()];
         let mut sums = vec![Ring::ZERO; (self.series.degree + 1).pow(2)];
-        for batch in self.mesh.batches_of(chunk) {
+        for batch in self.partition.batches_of(chunk) {
             self.machine.control.check()?;
-            let geometry = self.mesh.geometry(batch);
+            let geometry = self.partition.geometry(batch);
             geometry.place(&self.points, &mut x);
             data.run(&x);
             self.integrate(&geometry, &data, loads.map(|loads| loads.batch(batch)), &mut sums, &mut cells);
@@ -230,8 +249,10 @@ impl<'a, T: Scalar> System<'a, T> {
             for &(row, column, value) in &end.matrix {
                 cells.update(row, column, lane, |entry| entry + value);
             }
-            for &(row, value) in end.load.iter().filter(|_| with_values) {
-                cells.update(row, size, lane, |load| load + value);
+            if with_values {
+                for &(row, value) in &end.load {
+                    cells.update(row, size, lane, |load| load + value);
+                }
             }
         }
         for (lane, ratio) in self.jumps_in(batch) {
@@ -239,7 +260,7 @@ impl<'a, T: Scalar> System<'a, T> {
                 cells.update(row, 0, lane, |entry| entry * ratio);
             }
         }
-        let [first, second] = self.scales.unwrap_or([1.0; 2]);
+        let Scales { continuous: first, discontinuous: second } = self.scales.unwrap_or(Scales::both(1.0));
         if self.scales.is_some() {
             let (inverse, ratio) = (Lanes::splat(T::Real::of(1.0 / first)), Lanes::splat(T::Real::of(second / first)));
             vectorized(
@@ -247,8 +268,10 @@ impl<'a, T: Scalar> System<'a, T> {
                 || {
                     for row in 0..size {
                         *cells.at(row, size) = cells.at(row, size).times(inverse);
-                        for column in (1..size).step_by(2).filter(|_| first != second) {
-                            *cells.at(row, column) = cells.at(row, column).times(ratio);
+                        if first != second {
+                            for column in (1..size).step_by(2) {
+                                *cells.at(row, column) = cells.at(row, column).times(ratio);
+                            }
                         }
                     }
                 },
@@ -263,7 +286,7 @@ impl<'a, T: Scalar> System<'a, T> {
 
     /// What the unknowns of a space are multiplied by to undo the scaling, as the scaling was rounded.
     pub(super) fn unscaling(&self, space: usize) -> Option<T::Real> {
-        let [first, second] = self.scales?;
+        let Scales { continuous: first, discontinuous: second } = self.scales?;
         let ratio = if space == 0 { 1.0 } else { second / first };
         Some(T::Real::of(ratio).over(T::Real::of(1.0 / first)))
     }
@@ -277,27 +300,5 @@ impl<T: Scalar> Coefficient<T> {
             Self::Constant(value) => std::slice::from_ref(value),
             Self::Varying(output) => data.output(*output),
         }
-    }
-}
-
-impl Element {
-    /// Test functions times quadrature weights: `[function][point]`.
-    pub(super) fn weighted(&self, test: Operand) -> Vec<Dd> {
-        let space = &self.spaces[test.space];
-        let points = || space.for_assembly.iter().zip(&self.assembly_rule.weights);
-        (0..space.basis.len()).flat_map(|i| points().map(move |(shape, &w)| w * shape[test.order][i])).collect()
-    }
-
-    /// The integrand of a term without its coefficient, times quadrature weights: `[test][trial][point]`.
-    fn products(&self, term: Term) -> Vec<Dd> {
-        let trial = &self.spaces[term.trial.space];
-        let mut products = Vec::new();
-        for weighted in self.weighted(term.test).chunks(trial.for_assembly.len()) {
-            for j in 0..trial.basis.len() {
-                let points = weighted.iter().zip(&trial.for_assembly);
-                products.extend(points.map(|(&w, shape)| (w * shape[term.trial.order][j]).scaled(term.sign)));
-            }
-        }
-        products
     }
 }

@@ -1,10 +1,14 @@
 //! The paper's three benchmarks: orders, floors and the round-off line.
 
-use super::{Laboratory, Plotted, Results, Unit, alpha_r, geometric_mean, reached, round_off_points, spread};
+use super::laboratory::Laboratory;
+use super::plotted::Plotted;
+use super::results::{Quantity, Results, Unit};
+use super::statistics::{alpha_r, geometric_mean, median, reached, round_off_points, spread};
+use crate::analysis::PowerLaw;
 use crate::error::Result;
 use crate::fem::Series;
 use crate::problem::{Choice, Method, Precision, Problem, Variable};
-use crate::study::Line;
+use crate::study;
 use crate::text::number;
 
 /// The plotted α_R of u, u' and u'', for the standard and the mixed method.
@@ -20,15 +24,15 @@ pub fn orders(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> 
         laboratory.study(&Problem::preset("poisson")?, |options| options.precision = Precision::DoubleDouble)?;
     for series in study.series() {
         let refinement = study.refine(series, Some(4..=5))?;
-        for variable in study.variables(series) {
+        for variable in study::variables(study.source(), series) {
             let rate = refinement.rows.last().and_then(|row| row.entry(variable)?.rate);
-            results.figure(format!("{series} {}", variable.label()), Unit::Order, series.order(variable), rate);
+            results.quantity(format!("{series} {}", variable.label()), Unit::Order, series.order(variable), rate);
         }
     }
     let differences =
-        results.figures.iter().map(|figure| figure.ours.zip(figure.published).map_or(1.0, |(a, b)| (a - b).abs()));
+        results.quantities.iter().map(|figure| figure.ours.zip(figure.published).map_or(1.0, |(a, b)| (a - b).abs()));
     let worst = differences.fold(0.0, f64::max);
-    results.finding(
+    results.claim(
         "Every variable converges at its theoretical order",
         worst < 0.05,
         format!("the largest difference is {worst:.3}"),
@@ -38,7 +42,7 @@ pub fn orders(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> 
 
 /// Compares the floors so far with the published ones, as a whole.
 pub fn summarize(results: &mut Results, first: usize) {
-    let ratios: Vec<f64> = results.figures[first..].iter().filter_map(super::Figure::ratio).collect();
+    let ratios: Vec<f64> = results.quantities[first..].iter().filter_map(Quantity::ratio).collect();
     let mean = geometric_mean(ratios.iter().copied()).unwrap_or(f64::NAN);
     let within = ratios.iter().filter(|&&ratio| ratio <= 10.0).count();
     let evidence = format!(
@@ -46,7 +50,7 @@ pub fn summarize(results: &mut Results, first: usize) {
         number(mean, 2),
         ratios.len()
     );
-    results.finding("The observed floors are as plotted", mean <= 2.0 && within * 100 >= 85 * ratios.len(), evidence);
+    results.claim("The observed floors are as plotted", mean <= 2.0 && within * 100 >= 85 * ratios.len(), evidence);
 }
 
 pub fn floors(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> {
@@ -54,7 +58,7 @@ pub fn floors(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> 
     for (plotted, series, variable) in Plotted::all()?.into_iter().filter(|(plotted, ..)| plotted.predicted.is_none()) {
         let floor = |series| Ok(reached(&laboratory.ladder(&plotted.problem, series)?, variable));
         let ours = floor(series)?;
-        results.figure(
+        results.quantity(
             format!("{} {series} {}", plotted.problem, variable.label()),
             Unit::Error,
             Some(plotted.observed),
@@ -75,7 +79,7 @@ pub fn floors(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> 
         ("P5 has a lower floor than P2", by_degree),
     ] {
         let holding = cases.iter().filter(|&&holds| holds).count();
-        results.finding(claim, holding * 10 >= 9 * cases.len(), format!("in {holding} of {} cases", cases.len()));
+        results.claim(claim, holding * 10 >= 9 * cases.len(), format!("in {holding} of {} cases", cases.len()));
     }
     Ok(())
 }
@@ -91,38 +95,29 @@ pub fn round_off(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<(
                 let alphas: Vec<f64> = ladders.iter().filter_map(|ladder| alpha_r(ladder, variable)).collect();
                 let mut betas: Vec<f64> = ladders
                     .iter()
-                    .filter_map(|l| Line::fit(round_off_points(l, variable)))
+                    .filter_map(|l| PowerLaw::fit(round_off_points(l, variable)))
                     .map(|line| line.beta)
                     .collect();
                 widest = widest.max(spread(&alphas));
                 slopes.extend(&betas);
                 let what = |symbol: &str| format!("{symbol} of {preset} {method} {}", variable.label());
-                results.figure(
+                results.quantity(
                     what("α_R"),
                     Unit::Error,
                     Some(published[method as usize][variable as usize]),
                     geometric_mean(alphas),
                 );
-                results.figure(what("β_R"), Unit::Order, Some(expected), median(&mut betas));
+                results.quantity(what("β_R"), Unit::Order, Some(expected), median(&mut betas));
             }
         }
         let slope = median(&mut slopes).unwrap_or(f64::NAN);
         let evidence = format!("the median of {} fitted slopes is {slope:.2}", slopes.len());
-        results.finding(
-            format!("β_R is {expected} for the {method} method"),
-            (slope - expected).abs() < 0.25,
-            evidence,
-        );
+        results.claim(format!("β_R is {expected} for the {method} method"), (slope - expected).abs() < 0.25, evidence);
     }
-    results.finding(
+    results.claim(
         "α_R is about the same for every degree",
         widest < 10.0,
         format!("it spans up to a factor {}", number(widest, 2)),
     );
     Ok(())
-}
-
-pub fn median(values: &mut [f64]) -> Option<f64> {
-    values.sort_by(f64::total_cmp);
-    values.get(values.len() / 2).copied()
 }

@@ -1,21 +1,18 @@
 //! What moves the round-off line: the solver, the size of the solution, and the end conditions.
 
-use super::{Laboratory, Results, Unit, alpha_r, geometric_mean, round_off_points, spread};
+use super::laboratory::Laboratory;
+use super::results::{Results, Unit};
+use super::statistics::{alpha_r, geometric_mean, round_off_points, spread};
+use crate::analysis::{Phase, PowerLaw};
 use crate::error::Result;
 use crate::fem::Series;
-use crate::problem::{Choice, Dirichlet, InnerSolver, Method, Options, Problem, Scaling, Solver, Variable};
-use crate::study::{Line, Phase, Refinement};
+use crate::problem::{Choice, Dirichlet, Errors, InnerSolver, Method, Problem, Scaling, Solver, Variable};
+use crate::study::Refinement;
 use crate::text::{list, number, shortest};
 
 /// The elements of the paper's sensitivity analysis.
 const STANDARD: Series = Series { method: Method::Standard, degree: 2 };
 const MIXED: Series = Series { method: Method::Mixed, degree: 4 };
-
-impl Laboratory<'_> {
-    fn poisson(&self, series: Series, last: u32, change: impl FnOnce(&mut Options)) -> Result<Refinement> {
-        self.study(&Problem::preset("poisson")?, change)?.refine(series, Some(1..=last))
-    }
-}
 
 fn lowest(refinement: &Refinement, variable: Variable) -> f64 {
     let errors = refinement.rows.iter().filter_map(|row| row.entry(variable)).map(|entry| entry.error);
@@ -30,7 +27,7 @@ fn is_cut_short(refinement: &Refinement) -> bool {
 fn compare(results: &mut Results, name: &str, run: &Refinement, base: &Refinement) -> [f64; 3] {
     [0, 1, 2].map(|k| {
         let (variable, ours) = (Variable::ALL[k], lowest(run, Variable::ALL[k]));
-        results.figure(format!("lowest error of {}, {name}", variable.label()), Unit::Error, None, Some(ours));
+        results.quantity(format!("lowest error of {}, {name}", variable.label()), Unit::Error, None, Some(ours));
         ours / lowest(base, variable)
     })
 }
@@ -47,7 +44,7 @@ pub fn cg(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> {
     let [u, ux, _] = compare(results, "tol_prm 1e-10", &tight, &direct);
     let [loose_u, ..] = compare(results, "tol_prm 1e-4", &loose, &direct);
     let evidence = format!("the lowest errors are {} times the direct solver's", factors(&[u, ux]));
-    results.finding(
+    results.claim(
         "With tol_prm 1e-10, CG is as accurate as the direct solver for u and u_x",
         u.max(ux) < 3.0,
         evidence,
@@ -55,13 +52,9 @@ pub fn cg(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> {
     let last = |run: &Refinement| round_off_points(run, Variable::Uxx).last().map_or(f64::NAN, |point| point.1);
     let ratio = last(&tight) / last(&direct);
     let evidence = format!("on the finest mesh that is split, it is {} times the direct solver's", number(ratio, 2));
-    results.finding("The round-off in u_xx grows faster with CG", ratio > 3.0, evidence);
+    results.claim("The round-off in u_xx grows faster with CG", ratio > 3.0, evidence);
     let evidence = format!("the lowest error of u is {} times the direct solver's", number(loose_u, 2));
-    results.finding(
-        "With tol_prm 1e-4, the iteration error dominates",
-        loose_u > 10.0 && is_cut_short(&loose),
-        evidence,
-    );
+    results.claim("With tol_prm 1e-4, the iteration error dominates", loose_u > 10.0 && is_cut_short(&loose), evidence);
     Ok(())
 }
 
@@ -77,15 +70,15 @@ pub fn schur(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> {
     let tight = run(1e-16, InnerSolver::Direct, 1e-16)?;
     let ratios = compare(results, "tol_prm 1e-16", &tight, &monolithic);
     let evidence = format!("its lowest errors of u, u_x and u_xx are {} times higher", factors(&ratios));
-    results.finding(
+    results.claim(
         "The Schur route is less accurate than the monolithic solve",
         ratios.iter().all(|&ratio| ratio > 1.0),
         evidence,
     );
     let slopes =
-        [0, 1, 2].map(|k| Line::fit(round_off_points(&tight, Variable::ALL[k])).map_or(f64::NAN, |line| line.beta));
+        [0, 1, 2].map(|k| PowerLaw::fit(round_off_points(&tight, Variable::ALL[k])).map_or(f64::NAN, |line| line.beta));
     let evidence = format!("β_R of u, u_x and u_xx is {}", factors(&slopes));
-    results.finding("Its round-off grows fastest for u_xx", slopes[2] > slopes[0].max(slopes[1]), evidence);
+    results.claim("Its round-off grows fastest for u_xx", slopes[2] > slopes[0].max(slopes[1]), evidence);
 
     compare(results, "M by CG to 1e-16", &run(1e-16, InnerSolver::Cg, 1e-16)?, &tight);
     let loose = [
@@ -95,7 +88,7 @@ pub fn schur(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> {
     for (name, run) in loose {
         let ratios = compare(results, name, &run, &tight);
         let evidence = format!("the lowest errors are {} times those at 1e-16", factors(&ratios));
-        results.finding(
+        results.claim(
             format!("With {name}, the iteration error dominates"),
             ratios.iter().any(|&ratio| ratio > 3.0),
             evidence,
@@ -113,9 +106,8 @@ pub fn scaling(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()>
         for (preset, c) in CASES.iter().flat_map(|&(preset, decades)| (-2..=2).map(move |k| (preset, k * decades / 2)))
         {
             let problem = Problem::preset(preset)?.with_parameter("c", &format!("1e{c}"))?;
-            for (alphas, (scaling, errors)) in alphas
-                .iter_mut()
-                .zip([(Scaling::None, crate::Errors::Absolute), (Scaling::Auto, crate::Errors::Scaled)])
+            for (alphas, (scaling, errors)) in
+                alphas.iter_mut().zip([(Scaling::None, Errors::Absolute), (Scaling::Auto, Errors::Scaled)])
             {
                 let study = laboratory
                     .study(&problem, |o| (o.scaling, o.errors, o.degrees) = (scaling, errors, vec![series.degree]))?;
@@ -128,12 +120,12 @@ pub fn scaling(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()>
         for (k, variable) in Variable::ALL.iter().enumerate() {
             let scheme = if series == STANDARD { "S" } else { ["M2", "M2", "M1"][k] };
             let what = format!("α_R of {series} {} with {scheme}", variable.label());
-            results.figure(what, Unit::Error, Some(published[k]), geometric_mean(alphas[1][k].iter().copied()));
+            results.quantity(what, Unit::Error, Some(published[k]), geometric_mean(alphas[1][k].iter().copied()));
             let [before, after] = [spread(&alphas[0][k]), spread(&alphas[1][k])];
             let evidence =
                 format!("they span a factor {} without it, and {} with it", number(before, 2), number(after, 2));
             let claim = format!("{scheme} brings the cases' α_R together for {series} {}", variable.label());
-            results.finding(claim, after < before.sqrt(), evidence);
+            results.claim(claim, after < before.sqrt(), evidence);
         }
     }
     Ok(())
@@ -150,13 +142,13 @@ pub fn weak(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> {
     {
         for &variable in Variable::ALL {
             let alpha = alpha_r(run, variable);
-            results.figure(format!("α_R of {}, {name}", variable.label()), Unit::Error, None, alpha);
+            results.quantity(format!("α_R of {}, {name}", variable.label()), Unit::Error, None, alpha);
             ratios
                 .extend(alpha.zip(alpha_r(&strong, variable)).map(|(weak, strong)| (weak / strong).max(strong / weak)));
         }
     }
     let worst = ratios.into_iter().fold(1.0, f64::max);
-    results.finding(
+    results.claim(
         "Weak and strong conditions share their round-off line",
         worst < 3.0,
         format!("α_R differs by at most a factor {}", number(worst, 2)),
@@ -165,14 +157,14 @@ pub fn weak(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> {
         |run: &Refinement| run.rows.get(5).and_then(|row| row.entry(Variable::U)).map_or(f64::NAN, |entry| entry.error);
     let [small, large] = [&small, &large].map(|run| truncation(run) / truncation(&strong));
     let evidence = format!("on 64 cells it is {} times the strong one's, for ρ = 50 and 1e6", factors(&[small, large]));
-    results.finding(
+    results.claim(
         "A small penalty raises the truncation error of u, and a large one does not",
         small > 1.5 && large < 1.1,
         evidence,
     );
     let solved = run(Series { degree: 1, ..STANDARD }, 8, 64.0)?.rows.len() + run(STANDARD, 8, 64.0)?.rows.len();
     let evidence = format!("{solved} of 16 meshes of P1 and P2 at ρ = 64, with the penalty's sign mended");
-    results.finding("Weak conditions are solvable for any positive ρ", solved == 16, evidence);
+    results.claim("Weak conditions are solvable for any positive ρ", solved == 16, evidence);
     Ok(())
 }
 
@@ -187,7 +179,7 @@ pub fn ends(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> {
             let alphas = ladders.each_ref().map(|ladder| alpha_r(ladder, Variable::ALL[k]));
             for (n, end) in ["Dirichlet", "Neumann"].into_iter().enumerate() {
                 let what = format!("α_R of {series} {}, {end} on the right", Variable::ALL[k].label());
-                results.figure(what, Unit::Error, Some(published[n][k]), alphas[n]);
+                results.quantity(what, Unit::Error, Some(published[n][k]), alphas[n]);
             }
             alphas[1].zip(alphas[0]).map_or(f64::NAN, |(neumann, dirichlet)| neumann / dirichlet)
         });
@@ -201,7 +193,7 @@ pub fn ends(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> {
                 ("For the mixed method, the kind of end matters most for u", sizes[0] > sizes[1].max(sizes[2]))
             }
         };
-        results.finding(claim, holds, format!("it multiplies α_R of u, u_x and u_xx by {}", factors(&changes)));
+        results.claim(claim, holds, format!("it multiplies α_R of u, u_x and u_xx by {}", factors(&changes)));
     }
     Ok(())
 }

@@ -212,6 +212,33 @@ pub struct Options {
     pub alpha_r: Option<[f64; 3]>,
 }
 
+impl Options {
+    /// The paper's REF_min for a degree, unless overridden.
+    pub(crate) fn ref_min_for(&self, degree: usize) -> u32 {
+        self.ref_min.unwrap_or(if degree < 6 { 9 - degree as u32 } else { 4 })
+    }
+
+    /// The paper's c_r for a degree, unless overridden.
+    pub(crate) fn c_r_for(&self, degree: usize) -> f64 {
+        self.c_r.unwrap_or(match degree {
+            ..4 => 0.9,
+            4..10 => 0.7,
+            _ => 0.5,
+        })
+    }
+
+    /// The paper's α_R for a variable of the scaled problem, carried over to the precision, unless overridden.
+    pub(crate) fn alpha_r_for(&self, variable: Variable) -> f64 {
+        const IN_DOUBLE: [f64; 3] = [2e-17, 5e-17, 1e-15];
+        let published = IN_DOUBLE.map(|alpha| alpha * self.precision.epsilon() / f64::EPSILON);
+        self.alpha_r.unwrap_or(published)[variable as usize]
+    }
+
+    pub(crate) fn uses_cg(&self) -> bool {
+        matches!(self.solver, Solver::Cg | Solver::SchurCg)
+    }
+}
+
 impl Default for Options {
     fn default() -> Self {
         Self {

@@ -1,9 +1,10 @@
 //! The charts that the commands and the dashboard share.
 
 use super::chart::Scale;
-use super::{Axis, Chart, Curve, Marker, Outcome, Stroke};
+use super::{Axis, Chart, Curve, Marker, Stroke};
+use crate::analysis::PowerLaw;
 use crate::problem::{Choice, Errors, Method, Variable};
-use crate::study::{Entry, Line, Prediction, Profile, Row};
+use crate::study::{Entry, Outcome, Prediction, Profile, Row};
 
 pub type Points = Vec<(f64, f64)>;
 
@@ -63,7 +64,8 @@ pub fn one_series(title: String, label: &str, series: OneSeries<'_>) -> Chart {
     let round_off = points(rows, variable, |entry| entry.round_off);
     let mut frame = Vec::from_iter(round_off.iter().copied().find(|point| point.1 > 0.0));
     if let Some((n_opt, e_min)) = minimum {
-        let rise = prediction.and_then(|prediction| prediction.round_off).map_or(e_min, |line| line.at(16.0 * n_opt));
+        let rise =
+            prediction.and_then(|prediction| prediction.model.round_off).map_or(e_min, |line| line.at(16.0 * n_opt));
         frame.extend([(n_opt, e_min / 30.0), (16.0 * n_opt, rise)]);
     }
     let mut curves = vec![
@@ -80,8 +82,11 @@ pub fn one_series(title: String, label: &str, series: OneSeries<'_>) -> Chart {
     curves.extend(pins);
     curves.push(Curve::new(own, observed(rows, variable), Stroke::Solid, Marker::Dot, 1));
     let mut chart = against_dofs(title, label, curves, &frame, tolerance);
-    let across = |line: Line| chart.x.ends().map(|dofs| (dofs, line.at(dofs).clamp(1e-299, 1e299))).into();
-    let lines = prediction.into_iter().flat_map(|prediction| [prediction.truncation, prediction.round_off]).flatten();
+    let across = |line: PowerLaw| chart.x.ends().map(|dofs| (dofs, line.at(dofs).clamp(1e-299, 1e299))).into();
+    let lines = prediction
+        .into_iter()
+        .flat_map(|prediction| [prediction.model.truncation, prediction.model.round_off])
+        .flatten();
     let lines = lines
         .zip(["predicted", ""])
         .map(|(line, label)| Curve::new(label, across(line), Stroke::Dotted, Marker::None, 0));
@@ -128,7 +133,7 @@ pub fn times(title: String, outcomes: &[&Outcome]) -> Chart {
     let measures: [Measure<'_>; 3] = [
         ("prediction", Stroke::Dotted, [Marker::Diamond, Marker::Tag('o')], |outcome| Some(outcome.prediction.seconds)),
         ("with solve", Stroke::Dashed, [Marker::Plus, Marker::Cross], |o| {
-            Some(o.prediction.seconds + o.observed?.at_n_opt?.1)
+            Some(o.prediction.seconds + o.observed?.at_n_opt?.seconds)
         }),
         ("brute force", Stroke::Solid, [Marker::Tag('s'), Marker::Tag('m')], |o| {
             o.observed.filter(|o| o.floor.reached).map(|o| o.seconds)
@@ -160,8 +165,7 @@ pub fn solution(title: String, profile: &Profile, variables: &[Variable]) -> Cha
 }
 
 pub fn error_along_x(title: String, profile: &Profile, variable: Variable) -> Chart {
-    let points =
-        profile.points.iter().filter_map(|point| Some((point.x, point.deviations[variable as usize]?))).collect();
+    let points = profile.points.iter().filter_map(|point| Some((point.x, point.deviations[variable]?))).collect();
     let label = error_label(Errors::Absolute, variable);
     Chart::around(
         title,

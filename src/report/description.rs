@@ -7,11 +7,12 @@ use crate::error::Result;
 use crate::formula::{Expr, plain_text};
 use crate::problem::{Document, Formula, Options, PRESETS, Problem, changes};
 use crate::scalar::approximate;
-use crate::study::Study;
+use crate::source::Source;
+use crate::study;
 use crate::text::{complex, number};
 
 /// The problem as it was understood.
-pub fn check(problem: &Problem, study: &Study) -> Report {
+pub fn check(problem: &Problem, source: &dyn Source) -> Report {
     let Problem { draft, equation, .. } = problem;
     let [a, b] = equation.interval();
     // One value shows how a formula was read. Off the middle, fewer things vanish by symmetry.
@@ -50,7 +51,7 @@ pub fn check(problem: &Problem, study: &Study) -> Report {
             .into();
         rows.push([formula.name().into(), written.into(), understood.unwrap_or_default()]);
     }
-    let changes = changes(&Options::default(), &study.options);
+    let changes = changes(&Options::default(), source.options());
     json["study"] = changes.iter().map(|(setting, value)| (setting.name, value.clone())).collect();
     rows.extend(changes.into_iter().map(|(setting, value)| [setting.name.into(), value, String::new()]));
 
@@ -63,7 +64,7 @@ pub fn check(problem: &Problem, study: &Study) -> Report {
             &[("field", "field"), ("written", "as written"), ("understood", "as understood")],
             rows,
         )],
-        warnings: study.warnings(),
+        warnings: study::findings(source).warnings(),
         json,
         ..Report::default()
     }

@@ -4,16 +4,12 @@ use serde_json::{Value, json};
 
 use super::refinement::{floor_json, with};
 use super::{Cell, Report, Table, charts};
+use crate::analysis::Status;
 use crate::fem::Series;
-use crate::study::{Advice, Observed, Prediction, Remarks, Remedy, Status, Study, sentences};
+use crate::finding::Findings;
+use crate::source::Source;
+use crate::study::{self, Advice, Outcome, Remedy};
 use crate::text::{number, rough_count};
-
-/// A prediction, and what brute force found if it was run.
-#[derive(Clone, Debug)]
-pub struct Outcome {
-    pub prediction: Prediction,
-    pub observed: Option<Observed>,
-}
 
 const COLUMNS: [(&str, &str); 23] = [
     ("method", "method"),
@@ -71,7 +67,7 @@ fn cells(Outcome { prediction, observed }: &Outcome) -> Vec<Cell> {
         floor.and_then(|floor| floor.alpha_r).map(Cell::floor),
         floor.and_then(|floor| floor.beta_r).map(slope),
         Some(Cell::Seconds(prediction.seconds)),
-        observed.and_then(|observed| observed.at_n_opt).map(|(_, seconds)| Cell::Seconds(prediction.seconds + seconds)),
+        observed.and_then(|observed| observed.at_n_opt).map(|solve| Cell::Seconds(prediction.seconds + solve.seconds)),
         observed.map(|observed| Cell::Seconds(observed.seconds)),
         observed.and_then(|observed| observed.saved(prediction)).map(Cell::Share),
     ];
@@ -98,8 +94,8 @@ fn outcome_json(Outcome { prediction, observed }: &Outcome) -> Value {
     let observed = observed.map(|observed| {
         let rest = [
             ("seconds", Some(observed.seconds)),
-            ("error_at_n_opt", observed.at_n_opt.map(|(error, _)| error)),
-            ("seconds_at_n_opt", observed.at_n_opt.map(|(_, seconds)| seconds)),
+            ("error_at_n_opt", observed.at_n_opt.map(|solve| solve.error)),
+            ("seconds_at_n_opt", observed.at_n_opt.map(|solve| solve.seconds)),
             ("saved", observed.saved(prediction)),
         ];
         with(floor_json(observed.floor), rest.map(|(key, value)| (key.into(), value.into())))
@@ -130,7 +126,7 @@ fn advice_json(advice: &Advice) -> Value {
     })
 }
 
-fn conclusions(study: &Study, outcomes: &[Outcome], advice: Option<&Advice>) -> Vec<String> {
+fn conclusions(source: &dyn Source, outcomes: &[Outcome], advice: Option<&Advice>) -> Vec<String> {
     if let Some(advice) = advice {
         let (tolerance, series) = (number(advice.tolerance, 3), Series::list(&advice.reaching));
         let reaching = format!("E_min is within {tolerance} for every chosen variable with {series}.");
@@ -147,12 +143,18 @@ fn conclusions(study: &Study, outcomes: &[Outcome], advice: Option<&Advice>) -> 
             _ => format!("{name} should get no closer than {e_min}, with {series} near {} DoFs.", rough_count(n_opt)),
         })
     };
-    study.options.variables.iter().filter_map(best).collect()
+    source.options().variables.iter().filter_map(best).collect()
 }
 
-/// `remarks` are those of the ladders, if they were run.
-pub fn predict(name: &str, study: &Study, outcomes: &[Outcome], advice: Option<&Advice>, remarks: &Remarks) -> Report {
-    let options = &study.options;
+/// `observed` findings are those of the ladders, if they were run.
+pub fn predict(
+    name: &str,
+    source: &dyn Source,
+    outcomes: &[Outcome],
+    advice: Option<&Advice>,
+    observed: &Findings,
+) -> Report {
+    let options = source.options();
     let title = format!("{name}: floors of the {} error, by the {} model", options.errors, options.model);
     let mut data = Table::new(title.clone(), &COLUMNS, outcomes.iter().map(cells).collect());
     data.context.push(("problem", Cell::text(name)));
@@ -164,18 +166,19 @@ pub fn predict(name: &str, study: &Study, outcomes: &[Outcome], advice: Option<&
     let variable = options.variables[0];
     let charted: Vec<&Outcome> = outcomes.iter().filter(|outcome| outcome.prediction.variable == variable).collect();
     let label = format!("E_min, {}", charts::error_label(options.errors, variable));
-    let remarks = outcomes.iter().flat_map(|outcome| &outcome.prediction.remarks).chain(remarks);
+    let findings =
+        study::findings(source).and(outcomes.iter().map(|outcome| &outcome.prediction.findings)).and([observed]);
     Report {
         tables,
         data: Some(data),
-        conclusions: conclusions(study, outcomes, advice),
-        warnings: [study.warnings(), sentences(remarks)].concat(),
+        conclusions: conclusions(source, outcomes, advice),
+        warnings: findings.warnings(),
         json: with(
             json!({
                 "problem": name,
                 "errors": options.errors.to_string(),
                 "model": options.model.to_string(),
-                "reference": study.reference().to_string(),
+                "reference": source.reference().to_string(),
                 "precision": options.precision.to_string(),
                 "solver": options.solver.to_string(),
                 "predictions": outcomes.iter().map(outcome_json).collect::<Value>(),

@@ -4,14 +4,17 @@ use serde_json::{Value, json};
 
 use super::refinement::{by_variable, with};
 use super::{Cell, Column, Report, Table, charts};
-use crate::problem::{Precision, Reference};
+use crate::finding::Findings;
+use crate::problem::{Precision, Problem, Reference};
 use crate::scalar::Dd;
-use crate::study::{Point, Profile, Study};
+use crate::source::Source;
+use crate::study::{self, Point, Profile};
 use crate::text::{cells, count, list, number, scientific, shortest};
 
-pub fn solve(name: &str, study: &Study, profile: &Profile) -> Report {
-    let (options, series) = (&study.options, profile.series);
-    let (variables, is_complex) = (study.variables(series), study.equation().graph.complex);
+/// `predicted` findings are those made in choosing the mesh.
+pub fn solve(problem: &Problem, source: &dyn Source, profile: &Profile, predicted: &Findings) -> Report {
+    let (name, options, series) = (problem.name(), source.options(), profile.series);
+    let (variables, is_complex) = (study::variables(source, series), problem.equation.graph.complex);
     let digits = |value: Dd| match options.precision {
         Precision::Single => scientific(value.hi, 8),
         Precision::Double => scientific(value.hi, 16),
@@ -27,21 +30,17 @@ pub fn solve(name: &str, study: &Study, profile: &Profile) -> Report {
         );
     }
     let row = |point: &Point| {
-        let values = variables.iter().filter_map(|&variable| point.values[variable as usize]);
+        let values = variables.iter().filter_map(|&variable| point.values[variable]);
         let values = values.flat_map(|z| [z.re, z.im].into_iter().take(parts.len()).map(digits));
         [shortest(point.x)].into_iter().chain(values).map(Cell::Digits).collect()
     };
-    let title = format!(
-        "{name}, {series} on {} ({} DoFs)",
-        cells(profile.cells_per_piece * study.equation().pieces() as u64),
-        count(profile.dofs)
-    );
+    let title = format!("{name}, {series} on {} ({} DoFs)", cells(profile.cells), count(profile.dofs));
     let table =
         Table { title: title.clone(), columns, rows: profile.points.iter().map(row).collect(), ..Table::default() };
 
     let errors = variables.iter().filter_map(|&v| Some(format!("{} for {}", number(profile.error(v)?, 2), v.label())));
     let errors = list(errors, "and");
-    let source = if study.reference() == Reference::Exact {
+    let measured = if source.reference() == Reference::Exact {
         "against the exact solution"
     } else {
         "estimated from a finer mesh"
@@ -50,8 +49,7 @@ pub fn solve(name: &str, study: &Study, profile: &Profile) -> Report {
         let mut fields: Vec<(String, Value)> =
             by_variable(|variable| point.value(variable).map(|z| json!([z.re, z.im]))).collect();
         if options.precision == Precision::DoubleDouble {
-            let texts =
-                by_variable(|variable| point.values[variable as usize].map(|z| json!([digits(z.re), digits(z.im)])));
+            let texts = by_variable(|variable| point.values[variable].map(|z| json!([digits(z.re), digits(z.im)])));
             fields.push(("digits".into(), with(json!({}), texts)));
         }
         with(json!({"x": point.x}), fields)
@@ -59,9 +57,9 @@ pub fn solve(name: &str, study: &Study, profile: &Profile) -> Report {
     Report {
         tables: vec![table],
         conclusions: Vec::from_iter(
-            (!errors.is_empty()).then(|| format!("The {} L2 error, {source}, is {errors}.", options.errors)),
+            (!errors.is_empty()).then(|| format!("The {} L2 error, {measured}, is {errors}.", options.errors)),
         ),
-        warnings: [study.warnings(), profile.warnings()].concat(),
+        warnings: study::findings(source).and([&profile.findings, predicted]).warnings(),
         json: json!({
             "problem": name,
             "method": series.method.to_string(),
@@ -69,7 +67,7 @@ pub fn solve(name: &str, study: &Study, profile: &Profile) -> Report {
             "cells": profile.cells_per_piece,
             "dofs": profile.dofs,
             "errors": options.errors.to_string(),
-            "reference": study.reference().to_string(),
+            "reference": source.reference().to_string(),
             "error": with(json!({}), by_variable(|variable| profile.error(variable).map(Value::from))),
             "points": profile.points.iter().map(point).collect::<Value>(),
         }),

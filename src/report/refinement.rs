@@ -4,9 +4,12 @@ use serde_json::{Value, json};
 
 use super::charts::{self, OneSeries};
 use super::{Cell, Chart, Column, Curve, Report, Stroke, Table};
+use crate::analysis::Floor;
 use crate::fem::Series;
-use crate::problem::{Choice, Variable};
-use crate::study::{Entry, Floor, Refinement, Row, Study, sentences};
+use crate::finding::Findings;
+use crate::problem::{Choice, Options, Variable};
+use crate::source::Source;
+use crate::study::{self, Entry, Refinement, Row};
 use crate::text::{count, number, scientific};
 
 /// An object with a field for each variable.
@@ -29,7 +32,7 @@ pub fn floor_json(floor: Floor) -> Value {
 /// The rows of one variable, with the floor marked.
 pub fn ladder_table(name: &str, refinement: &Refinement, rows: &[Row], variable: Variable) -> Table {
     let series = refinement.series;
-    let expected = series.order(variable).map(|order| format!(" ({order})")).unwrap_or_default();
+    let expected = refinement.expected_orders[variable].map(|order| format!(" ({order})")).unwrap_or_default();
     let columns = [
         ("level", "level".into(), 2),
         ("cells", "cells".into(), 7),
@@ -81,9 +84,9 @@ fn floor_in_words(floor: Floor) -> String {
 }
 
 /// The fitted round-off line, beside the paper's.
-fn rise_in_words(study: &Study, series: Series, variable: Variable, floor: Floor) -> Option<String> {
+fn rise_in_words(options: &Options, series: Series, variable: Variable, floor: Floor) -> Option<String> {
     let (alpha, beta) = floor.alpha_r.zip(floor.beta_r)?;
-    let (published, slope) = (study.papers_alpha_r()[variable as usize], series.round_off_order());
+    let (published, slope) = (options.alpha_r_for(variable), series.round_off_order());
     let [alpha, published] = [alpha, published].map(|alpha| number(alpha, 2));
     Some(format!("Round-off: α_R = {alpha}, β_R = {beta:.2}. The paper, for scaled errors: {published} and {slope}."))
 }
@@ -107,9 +110,9 @@ fn series_json(refinement: &Refinement) -> Value {
     })
 }
 
-fn chart(name: &str, study: &Study, refinements: &[Refinement]) -> Chart {
-    let (variable, tolerance) = (study.options.variables[0], study.options.tolerance);
-    let label = charts::error_label(study.options.errors, variable);
+fn chart(name: &str, options: &Options, refinements: &[Refinement]) -> Chart {
+    let (variable, tolerance) = (options.variables[0], options.tolerance);
+    let label = charts::error_label(options.errors, variable);
     if let [only] = refinements {
         let series = OneSeries {
             label: "observed".into(),
@@ -128,32 +131,36 @@ fn chart(name: &str, study: &Study, refinements: &[Refinement]) -> Chart {
     charts::against_dofs(name.into(), &label, refinements.iter().enumerate().map(curve).collect(), &[], tolerance)
 }
 
-pub fn refine(name: &str, study: &Study, refinements: &[Refinement]) -> Report {
-    let options = &study.options;
+/// `failures` are the findings of series that have no rows.
+pub fn refine(name: &str, source: &dyn Source, refinements: &[Refinement], failures: &Findings) -> Report {
+    let options = source.options();
     let mut tables = Vec::new();
     for refinement in refinements {
-        for variable in study.variables(refinement.series) {
+        for variable in study::variables(source, refinement.series) {
             let mut table = ladder_table(name, refinement, &refinement.rows, variable);
             let floor =
                 refinement.floor(variable).map(|floor| format!(": {}", floor_in_words(floor))).unwrap_or_default();
             table.title = format!("{}, {}{floor}", table.title, charts::error_label(options.errors, variable));
             table.note =
-                refinement.floor(variable).and_then(|floor| rise_in_words(study, refinement.series, variable, floor));
+                refinement.floor(variable).and_then(|floor| rise_in_words(options, refinement.series, variable, floor));
             tables.push(table);
         }
     }
     Report {
         tables,
-        warnings: [study.warnings(), sentences(refinements.iter().flat_map(|refinement| &refinement.remarks))].concat(),
+        warnings: study::findings(source)
+            .and(refinements.iter().map(|refinement| &refinement.findings))
+            .and([failures])
+            .warnings(),
         json: json!({
             "problem": name,
             "errors": options.errors.to_string(),
-            "reference": study.reference().to_string(),
+            "reference": source.reference().to_string(),
             "precision": options.precision.to_string(),
             "solver": options.solver.to_string(),
             "series": refinements.iter().map(series_json).collect::<Value>(),
         }),
-        chart: Some(chart(name, study, refinements)),
+        chart: Some(chart(name, options, refinements)),
         ..Report::default()
     }
 }

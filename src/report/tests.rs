@@ -1,3 +1,5 @@
+use serde_json::Value;
+
 use super::chart::Scale;
 use super::*;
 

@@ -2,316 +2,256 @@
 
 use std::ops::RangeInclusive;
 
-use super::curve::Curve;
-use super::fit::{order, reduced};
-use super::remarks::{self, Remarks};
-use super::rung::{Climber, Measurement};
-use super::{Floor, Phase, Study, sentences};
-use crate::error::{Error, ErrorKind, Result};
+use super::history::{History, MAX_SINGULAR};
+use super::refinement::{Entry, Refinement, Row};
+use super::scope::{self, Units};
+use crate::analysis::{self, Curve, Phase};
+use crate::error::{Error, ErrorKind, Result, unless_cancelled};
 use crate::fem::Series;
-use crate::problem::{Solver, Split, Variable};
-use crate::text::count;
+use crate::finding::{Finding, Findings, Level, fact};
+use crate::problem::{Options, PerVariable, Solver, Split, Variable};
+use crate::source::{Measurement, Mesh, Source};
 
-/// Meshes up to this many DoFs are split into truncation and round-off unasked.
-const CHEAP_DOFS: u64 = 10_000;
-/// A ladder that starts high takes its bearings from a few meshes of about this size.
+/// A ladder that starts high takes its bearings from this many meshes of up to about this size.
+const BEARING_LEVELS: usize = 3;
 const BEARING_DOFS: u64 = 600;
-/// So many singular meshes in a row are no accident.
-const MAX_SINGULAR: u32 = 4;
+/// It takes this many rows to tell that round-off rules them all.
+const ROWS_TO_TELL: usize = 3;
 
-/// The errors of one series on a sequence of meshes.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Refinement {
-    /// The method and degree.
-    pub series: Series,
-    /// One for each level that was solved.
-    pub rows: Vec<Row>,
-    floors: [Option<Floor>; 3],
-    pub(crate) remarks: Remarks,
-    /// Whether each variable has passed its floor, or never will.
-    pub(crate) done: [bool; 3],
-    /// The time that the ladder had taken when that became clear. Solves in higher precision do not count.
-    pub(super) seconds: [Option<f64>; 3],
-    /// Whether no further level can be solved.
-    pub(crate) ended: bool,
+/// Solves the given levels, or else from level 1 until every chosen variable has passed its floor.
+pub fn refine(source: &dyn Source, series: Series, levels: Option<RangeInclusive<u32>>) -> Result<Refinement> {
+    let (refinement, failure) = climb(source, series, levels)?;
+    failure.map_or(Ok(refinement), Err)
 }
 
-/// One mesh of a ladder.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Row {
-    /// Each piece between breakpoints has 2^level cells.
-    pub level: u32,
-    /// The cells of the whole mesh.
-    pub cells: u64,
-    /// The degrees of freedom, with a complex one counted twice.
-    pub dofs: u64,
-    /// The time for assembly, solve and norms.
-    pub seconds: f64,
-    /// The steps of an iterative solver.
-    pub iterations: Option<usize>,
-    entries: [Option<Entry>; 3],
-}
-
-/// The error of one variable on one mesh, in the study's unit of errors.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Entry {
-    /// The L2 error.
-    pub error: f64,
-    /// The order observed since the level before.
-    pub rate: Option<f64>,
-    /// What the error is mostly made of.
-    pub phase: Phase,
-    /// The error that exact arithmetic would leave, if the mesh was split.
-    pub truncation: Option<f64>,
-    /// What finite precision and the solver added, if the mesh was split.
-    pub round_off: Option<f64>,
-}
-
-impl Row {
-    /// The error of a variable, if it was chosen and is defined.
-    #[must_use]
-    pub fn entry(&self, variable: Variable) -> Option<Entry> {
-        self.entries[variable as usize]
-    }
-}
-
-impl Refinement {
-    /// The lowest error of a variable.
-    #[must_use]
-    pub fn floor(&self, variable: Variable) -> Option<Floor> {
-        self.floors[variable as usize]
-    }
-
-    /// What is doubtful about these rows, or why they end where they do.
-    #[must_use]
-    pub fn warnings(&self) -> Vec<String> {
-        sentences(&self.remarks)
-    }
-}
-
-impl Study {
-    /// Solves the given levels, or else from level 1 until every chosen variable has passed its floor.
-    ///
-    /// # Errors
-    /// If not even one level can be solved, or if cancelled. A limit that is met later ends the rows, with a warning.
-    pub fn refine(&self, series: Series, levels: Option<RangeInclusive<u32>>) -> Result<Refinement> {
-        let (first, last) = levels.map(RangeInclusive::into_inner).unzip();
-        let mut ladder = Ladder::new(self, series, first.unwrap_or(1))?;
-        loop {
-            let refinement = ladder.step(self)?;
-            let is_over = last.map_or(refinement.done == [true; 3], |last| ladder.level > last);
-            if is_over || refinement.ended {
-                return match ladder.end.or(ladder.singular.pop()) {
-                    Some(error) if refinement.rows.is_empty() => {
-                        Err(Error::new(error.kind(), format!("{series}: {}", error.message())))
-                    }
-                    _ => Ok(refinement),
-                };
+/// The same for every series. One that cannot be solved does not cost the others their rows, and becomes a finding.
+pub fn refine_all(source: &dyn Source, levels: Option<&RangeInclusive<u32>>) -> Result<(Vec<Refinement>, Findings)> {
+    let (mut refinements, mut findings, mut first_failure) = (Vec::new(), Findings::default(), None);
+    for series in scope::required_series(source)? {
+        match unless_cancelled(climb(source, series, levels.cloned()))? {
+            Ok((refinement, None)) => refinements.push(refinement),
+            Ok((refinement, Some(failure))) => {
+                findings = findings.and([&refinement.findings]);
+                first_failure.get_or_insert(failure);
             }
+            Err(cause) => {
+                first_failure.get_or_insert(cause.clone());
+                findings.add(series, Finding::SeriesFailed { cause });
+            }
+        }
+    }
+    match first_failure {
+        Some(failure) if refinements.is_empty() => Err(failure),
+        _ => Ok((refinements, findings)),
+    }
+}
+
+/// The rows, and the reason if there are none.
+fn climb(
+    source: &dyn Source,
+    series: Series,
+    levels: Option<RangeInclusive<u32>>,
+) -> Result<(Refinement, Option<Error>)> {
+    let (first, last) = levels.map(RangeInclusive::into_inner).unzip();
+    let mut ladder = Ladder::new(source, series, first.unwrap_or(1))?;
+    loop {
+        let refinement = ladder.step()?;
+        let is_over = last.map_or(refinement.done.values().all(|&done| done), |last| ladder.level > last);
+        if is_over || refinement.ended {
+            let failure = if refinement.rows.is_empty() { ladder.failure() } else { None };
+            return Ok((refinement, failure));
         }
     }
 }
 
 pub struct Ladder {
-    series: Series,
-    climber: Box<dyn Climber>,
-    units: [Option<f64>; 3],
-    history: Vec<Measurement>,
+    history: History,
+    options: Options,
+    variables: Vec<Variable>,
+    expected_orders: PerVariable<Option<f64>>,
+    units: Units,
     /// The leading measurements that were taken only to tell the phases, and are not shown.
     hidden: usize,
     /// The level to solve next.
     level: u32,
-    seconds: [Option<f64>; 3],
-    singular: Vec<Error>,
-    end: Option<Error>,
+    seconds: PerVariable<Option<f64>>,
+    skipped: Vec<Finding>,
+    /// Why no further level can be solved.
+    end: Option<Finding>,
 }
 
 impl Ladder {
-    pub fn new(study: &Study, series: Series, level: u32) -> Result<Self> {
-        study.admit(series)?;
-        let (mut climber, mut history) = (study.climber(series), Vec::new());
-        let below =
-            (0..level.min(40)).take_while(|&below| below < 2 || study.dofs(series, 1 << below) <= BEARING_DOFS).count();
-        for level in below.saturating_sub(3)..below {
-            match climber.measure(study, 1 << level, study.options.split != Split::Never) {
-                Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
-                result => history.extend(result.ok()),
-            }
+    pub fn new(source: &dyn Source, series: Series, level: u32) -> Result<Self> {
+        let options = source.options().clone();
+        let mut history = History::new(scope::family(source, series)?, &options);
+        let is_small = |mesh: &Mesh| mesh.level() < 2 || history.family.dofs(*mesh) <= BEARING_DOFS;
+        let below: Vec<Mesh> = Mesh::levels_from(0).take(level as usize).take_while(is_small).collect();
+        let split = if options.split == Split::Never { Split::Never } else { Split::Always };
+        for &mesh in &below[below.len().saturating_sub(BEARING_LEVELS)..] {
+            // Bearings are a help, and the ladder can do without.
+            let _ = unless_cancelled(history.add(mesh, split))?;
         }
-        let units = study.units(series.method)?;
         Ok(Self {
-            series,
-            climber,
-            units,
-            hidden: history.len(),
+            variables: scope::variables(source, series),
+            expected_orders: PerVariable::from_fn(|variable| source.order(series, variable)),
+            units: scope::units(source, series.method)?,
+            hidden: history.measurements.len(),
             history,
+            options,
             level,
-            seconds: [None; 3],
-            singular: Vec::new(),
+            seconds: PerVariable::all(None),
+            skipped: Vec::new(),
             end: None,
         })
     }
 
     /// Solves the next level. A level that cannot be solved is noted, not an error.
-    pub fn step(&mut self, study: &Study) -> Result<Refinement> {
-        let (cells, level) = (1u64 << self.level.min(60), self.level);
-        let dofs = study.dofs(self.series, cells);
-        let split = match study.options.split {
-            Split::Auto => study.largest_dofs(self.series, cells) <= CHEAP_DOFS,
-            split => split == Split::Always,
-        };
-        let because = |error: &Error, verb: &str| {
-            let finer = if study.exact.is_none() { " and the finer mesh that it is measured against" } else { "" };
-            Error::new(error.kind(), format!("level {level} ({} DoFs){finer} {verb}: {}", count(dofs), error.message()))
-        };
-        match self.climber.measure(study, cells, split) {
-            Ok(measurement) => {
-                if let Some(iterations) = measurement.iterations.filter(|iterations| !iterations.converged) {
-                    let why = match study.options.solver {
-                        Solver::Compensated => {
-                            "its refinement does not converge, since the direct solver has no correct digit left".into()
-                        }
-                        _ if iterations.count < study.options.max_iterations => "CG broke down in round-off".into(),
-                        _ => format!(
-                            "CG stopped short of its tolerance after {} iterations (--max-iterations)",
-                            count(iterations.count as u64)
-                        ),
-                    };
-                    self.end = Some(Error::new(ErrorKind::Computation, format!("level {level} is the last: {why}")));
-                }
-                self.history.push(measurement);
+    pub fn step(&mut self) -> Result<Refinement> {
+        let mesh = Mesh::at_level(self.level);
+        let dofs = self.history.family.dofs(mesh);
+        let level = Level { level: self.level, dofs, needs_finer: self.history.family.largest_dofs(mesh) > dofs };
+        match unless_cancelled(self.history.add(mesh, self.options.split).map(|measurement| measurement.failure))? {
+            Ok(None) => {}
+            Ok(Some(failure)) => self.end = Some(Finding::SolverFailed { level: Some(self.level), failure }),
+            Err(cause) if cause.kind() == ErrorKind::Singular && self.skipped_in_a_row() < MAX_SINGULAR => {
+                self.skipped.push(Finding::LevelSkipped { level, cause });
             }
-            Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
-            Err(error) if error.kind() == ErrorKind::Singular && self.missed() < MAX_SINGULAR => {
-                self.singular.push(because(&error, "had to be skipped"));
-            }
-            Err(error) if error.kind() == ErrorKind::Limit => self.end = Some(because(&error, "is declined")),
-            Err(error) => self.end = Some(because(&error, "could not be solved")),
+            Err(cause) => self.end = Some(Finding::LevelNotSolved { level: Some(level), cause }),
         }
         self.level += 1;
-        let refinement = self.read(study);
-        let ahead = self.history.last().map_or(0.0, |last| self.climber.seconds_ahead(last.cells));
+        let refinement = self.read();
+        let ahead = self.history.measurements.last().map_or(0.0, |last| self.history.family.seconds_ahead(last.mesh));
         let spent = refinement.rows.iter().map(|row| row.seconds).sum::<f64>() + ahead;
-        for k in (0..3).filter(|&k| refinement.done[k] || refinement.ended) {
-            self.seconds[k].get_or_insert(spent);
+        for &variable in self.variables.iter().filter(|&&variable| refinement.done[variable] || refinement.ended) {
+            self.seconds[variable].get_or_insert(spent);
         }
         Ok(Refinement { seconds: self.seconds, ..refinement })
     }
 
-    /// The levels that were skipped since the last one that was solved.
-    fn missed(&self) -> u32 {
-        let last = self.history[self.hidden..].last();
-        last.map_or(self.singular.len() as u32, |last| self.level - 1 - last.cells.ilog2())
-    }
-
     /// Splits the error of one row, however costly.
-    pub fn split(&mut self, study: &Study, level: u32) -> Result<Refinement> {
-        if let Some(row) = self.history.iter_mut().find(|row| row.cells.ilog2() == level) {
-            row.parts = study.climber(self.series).measure(study, row.cells, true)?.parts;
+    pub fn split(&mut self, level: u32) -> Result<Refinement> {
+        let History { family, measurements, .. } = &mut self.history;
+        if let Some(row) = measurements.iter_mut().find(|row| row.mesh.level() == level) {
+            row.readings = family.split(row.mesh)?.readings;
         }
-        Ok(self.read(study))
+        Ok(self.read())
     }
 
     /// Frees the solution that is kept for the next level.
-    pub fn release(&mut self, study: &Study) {
-        self.climber = study.climber(self.series);
+    pub fn release(&mut self) {
+        self.history.family.release();
     }
 
-    fn read(&self, study: &Study) -> Refinement {
+    fn shown(&self) -> &[Measurement] {
+        &self.history.measurements[self.hidden..]
+    }
+
+    fn skipped_in_a_row(&self) -> u32 {
+        self.shown().last().map_or(self.skipped.len() as u32, |last| self.level - 1 - last.mesh.level())
+    }
+
+    /// The last level that could not be solved, as an error.
+    fn failure(&self) -> Option<Error> {
+        let finding = self.end.as_ref().or(self.skipped.last())?;
+        let (Finding::LevelNotSolved { cause, .. } | Finding::LevelSkipped { cause, .. }) = finding else {
+            return None;
+        };
+        Some(Error::new(cause.kind(), format!("{}: {}", self.history.family.series(), fact(finding))))
+    }
+
+    fn read(&self) -> Refinement {
+        let (family, series) = (&self.history.family, self.history.family.series());
         let row = |measurement: &Measurement| Row {
-            level: measurement.cells.ilog2(),
-            cells: measurement.cells * study.equation().pieces() as u64,
+            level: measurement.mesh.level(),
+            cells: family.cells(measurement.mesh),
             dofs: measurement.dofs,
             seconds: measurement.seconds,
-            iterations: measurement.iterations.map(|iterations| iterations.count),
-            entries: [None; 3],
+            iterations: measurement.iterations,
+            entries: PerVariable::all(None),
         };
-        let mut rows: Vec<Row> = self.history[self.hidden..].iter().map(row).collect();
-        let (mut floors, mut done) = ([None; 3], [true; 3]);
-        let mut notes: Vec<String> = self.singular.iter().map(|error| error.message().into()).collect();
-        let mut curves = Vec::new();
-        for variable in study.variables(self.series) {
-            let (k, curve) =
-                (variable as usize, Curve { study, series: self.series, variable, history: &self.history });
-            let Some(unit) = self.units[k] else {
-                notes.push(remarks::undefined(variable));
-                continue;
-            };
-            let phases = curve.phases();
-            for (row, index) in rows.iter_mut().zip(self.hidden..).filter(|(_, index)| curve.error(*index).is_finite())
-            {
-                let point = |index: usize| (self.history[index].cells, curve.error(index));
-                row.entries[k] = Some(Entry {
-                    error: curve.error(index) / unit,
-                    rate: (index > self.hidden).then(|| order(point(index - 1), point(index))).flatten(),
-                    phase: phases[index],
-                    truncation: curve.parts(index).map(|parts| parts.0 / unit),
-                    round_off: curve.parts(index).map(|parts| parts.1 / unit),
-                });
-            }
-            let in_units =
-                |floor: Floor| Floor { error: floor.error / unit, alpha_r: floor.alpha_r.map(|a| a / unit), ..floor };
-            floors[k] = curve.floor(self.hidden).map(in_units);
-            done[k] = floors[k].is_some_and(|floor: Floor| floor.reached) || curve.has_stalled();
-            curves.push(curve);
-        }
-        if !rows.is_empty() {
-            notes.extend(self.diagnose(study, &curves));
-        }
-        notes.extend(self.end.iter().map(|error| error.message().into()));
-        let remarks = notes.into_iter().map(|note| (self.series, note)).collect();
-        Refinement {
-            series: self.series,
-            rows,
-            floors,
-            remarks,
-            done,
+        let mut refinement = Refinement {
+            series,
+            rows: self.shown().iter().map(row).collect(),
+            floors: PerVariable::all(None),
+            expected_orders: self.expected_orders,
+            findings: Findings::default(),
+            done: PerVariable::all(true),
             seconds: self.seconds,
             ended: self.end.is_some(),
+        };
+        let (mut findings, mut curves) = (self.skipped.clone(), Vec::new());
+        for &variable in &self.variables {
+            let Some(unit) = self.units[variable] else {
+                findings.push(Finding::UndefinedError { variables: vec![variable] });
+                continue;
+            };
+            let curve = self.history.curve(variable);
+            for (row, entry) in refinement.rows.iter_mut().zip(entries(&curve, self.hidden, unit)) {
+                row.entries[variable] = entry;
+            }
+            let floor = analysis::floor(&curve, self.hidden);
+            refinement.floors[variable] = floor.map(|floor| floor.divided(unit));
+            refinement.done[variable] = floor.is_some_and(|floor| floor.reached) || analysis::has_stalled(&curve);
+            curves.push((variable, curve));
         }
+        if !refinement.rows.is_empty() {
+            findings.extend(self.oddities(&curves));
+        }
+        refinement.findings = Findings::of_series(series, findings.into_iter().chain(self.end.clone()));
+        refinement
     }
 
     /// The causes of an odd table.
-    fn diagnose(&self, study: &Study, curves: &[Curve<'_>]) -> Vec<String> {
-        let (last, mut notes) = (self.history.len() - 1, Vec::new());
-        let cells = self.history[last].cells;
-        let those = |test: &dyn Fn(&Curve<'_>) -> bool| {
-            curves.iter().filter(|c| test(c)).map(|c| c.variable).collect::<Vec<_>>()
-        };
-        let late = those(&|curve| curve.starts_past_the_floor(self.hidden) && !curve.lies_in_the_space());
-        if late.len() == curves.len() && last >= self.hidden + 2 {
-            notes.push("round-off rules from the first of these levels, so the floor lies on a coarser mesh".into());
+    fn oddities(&self, curves: &[(Variable, Curve)]) -> Vec<Finding> {
+        let mut findings = Vec::new();
+        let is_late = |curve: &Curve| analysis::starts_past_the_floor(curve, self.hidden) && !curve.lies_in_the_space();
+        if self.shown().len() >= ROWS_TO_TELL && curves.iter().all(|(_, curve)| is_late(curve)) {
+            findings.push(Finding::StartsPastTheFloor);
         }
-        let exact = those(&|curve| curve.lies_in_the_space());
-        if !exact.is_empty() {
-            notes.push(remarks::exact(&exact));
-        }
-        let is_telling = self.end.is_some() || !study.survey.resolves(self.series, cells);
-        let stuck = those(&|curve| curve.has_stalled() || is_telling && curve.phases()[last] == Phase::PreAsymptotic);
-        if !stuck.is_empty() && (stuck.len() == curves.len() || study.survey.resolves(self.series, cells)) {
-            notes.push(study.not_converging(self.series, cells, &stuck));
-        }
-        for curve in curves {
-            let (orders, phases) = (curve.orders(), curve.phases());
-            let converging = (0..=last).rfind(|&row| phases[row] == Phase::Truncation);
-            let order = converging.and_then(|row| reduced(&orders[..=row], curve.expected_order()));
-            notes.extend(order.map(|order| study.reduced_order(curve.variable, order)));
-            if (self.hidden..=last).any(|row| !curve.error(row).is_finite()) {
-                notes.push(format!(
-                    "the error of {} is not finite on some meshes, which are left blank",
-                    curve.variable.label()
-                ));
+        // While a ladder on resolved meshes goes on, the order may yet come.
+        let is_resolved = self.history.is_resolved();
+        let has_had_its_chance = self.end.is_some() || !is_resolved;
+        let mut stuck: Vec<Variable> = Vec::new();
+        for &(variable, ref curve) in curves {
+            let (phases, variables) = (analysis::phases(curve), vec![variable]);
+            if analysis::has_stalled(curve) || has_had_its_chance && phases.last() == Some(&Phase::PreAsymptotic) {
+                stuck.push(variable);
+            }
+            if curve.lies_in_the_space() {
+                findings.push(Finding::InElementSpace { variables: variables.clone() });
+            }
+            if let Some(row) = phases.iter().rposition(|&phase| phase == Phase::Truncation)
+                && let Some(order) = analysis::reduced_order(&curve.orders()[..=row], curve.theory.order)
+            {
+                findings.push(Finding::ReducedOrder { orders: vec![(variable, order)] });
+            }
+            if curve.samples[self.hidden..].iter().any(|sample| !sample.error.is_finite()) {
+                findings.push(Finding::ErrorNotFinite { variables });
+            }
+            if self.options.solver != Solver::Compensated && phases[self.hidden..].contains(&Phase::Iteration) {
+                findings.push(Finding::IterationDominates);
             }
         }
-        if study.options.solver != Solver::Compensated
-            && curves.iter().any(|curve| curve.phases()[self.hidden..].contains(&Phase::Iteration))
-        {
-            notes
-                .push("the iteration error dominates on some meshes; a tighter solver tolerance would lower it".into());
+        // One variable that converges shows that the mesh does resolve the solution.
+        if is_resolved || stuck.len() == curves.len() {
+            findings.extend(stuck.into_iter().map(|variable| self.history.why_not_converging(variable)));
         }
-        notes
+        findings
     }
+}
+
+/// The entries from row `first` on, in this unit. An error that is not finite has none.
+fn entries(curve: &Curve, first: usize, unit: f64) -> Vec<Option<Entry>> {
+    let phases = analysis::phases(curve);
+    let entry = |row: usize| {
+        let sample = &curve.samples[row];
+        sample.error.is_finite().then(|| Entry {
+            error: sample.error / unit,
+            rate: if row > first { curve.rate(row) } else { None },
+            phase: phases[row],
+            truncation: sample.parts.map(|parts| parts.truncation / unit),
+            round_off: sample.parts.map(|parts| parts.round_off / unit),
+        })
+    };
+    (first..curve.samples.len()).map(entry).collect()
 }

@@ -2,8 +2,19 @@
 
 use std::time::Instant;
 
-use super::{Floor, Prediction, Refinement, Study};
-use crate::error::{ErrorKind, Result};
+use super::prediction::Prediction;
+use super::refinement::Refinement;
+use super::scope;
+use crate::analysis::Floor;
+use crate::error::{Result, unless_cancelled};
+use crate::source::{Family, Mesh, Source};
+
+/// A prediction, and what brute force found if it was run.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    pub prediction: Prediction,
+    pub observed: Option<Observed>,
+}
 
 /// What brute force found for one prediction.
 #[derive(Clone, Copy, Debug)]
@@ -11,40 +22,61 @@ pub struct Observed {
     pub floor: Floor,
     /// The time of the ladder, up to the level that showed this variable's floor.
     pub seconds: f64,
-    /// The error on the mesh nearest to N_opt, and the time of that solve, unless it is past a limit.
-    pub at_n_opt: Option<(f64, f64)>,
+    /// There is none if that mesh is past a limit.
+    pub at_n_opt: Option<AtOptimum>,
+}
+
+/// The solve on the mesh nearest to N_opt.
+#[derive(Clone, Copy, Debug)]
+pub struct AtOptimum {
+    pub error: f64,
+    pub seconds: f64,
 }
 
 impl Observed {
     /// The share of brute force's time that predicting and solving at N_opt saves.
     pub fn saved(&self, prediction: &Prediction) -> Option<f64> {
-        let (_, seconds) = self.at_n_opt.filter(|_| self.floor.reached)?;
-        Some(1.0 - (prediction.seconds + seconds) / self.seconds)
+        let solve = self.at_n_opt?;
+        self.floor.reached.then(|| 1.0 - (prediction.seconds + solve.seconds) / self.seconds)
     }
 }
 
-impl Study {
-    /// Sets each prediction of a series against its ladder, and solves at its N_opt.
-    pub(crate) fn verify(&self, predictions: &[Prediction], refinement: &Refinement) -> Result<Vec<Option<Observed>>> {
-        let observe = |prediction: &Prediction| {
-            let found = refinement.floor(prediction.variable).zip(refinement.seconds[prediction.variable as usize]);
-            found
-                .map(|(floor, seconds)| Ok(Observed { floor, seconds, at_n_opt: self.solve_at_n_opt(prediction)? }))
-                .transpose()
-        };
-        predictions.iter().map(observe).collect()
-    }
+/// Sets each prediction of a series against its ladder, and solves at its N_opt.
+pub fn verify(
+    source: &dyn Source,
+    predictions: &[Prediction],
+    refinement: &Refinement,
+) -> Result<Vec<Option<Observed>>> {
+    let observe = |prediction: &Prediction| {
+        let found = refinement.floor(prediction.variable).zip(refinement.seconds[prediction.variable]);
+        let Some((floor, seconds)) = found else { return Ok(None) };
+        Ok(Some(Observed { floor, seconds, at_n_opt: solve_at_n_opt(source, prediction)? }))
+    };
+    predictions.iter().map(observe).collect()
+}
 
-    fn solve_at_n_opt(&self, prediction: &Prediction) -> Result<Option<(f64, f64)>> {
-        let (series, k) = (prediction.series, prediction.variable as usize);
-        let (Some(n_opt), Some(unit)) = (prediction.n_opt, self.units(series.method)?[k]) else { return Ok(None) };
-        let (mut climber, cells, start) = (self.climber(series), self.cells(series, n_opt), Instant::now());
+fn solve_at_n_opt(source: &dyn Source, prediction: &Prediction) -> Result<Option<AtOptimum>> {
+    let Prediction { series, variable, n_opt, .. } = *prediction;
+    let Some((n_opt, unit)) = n_opt.zip(scope::units(source, series.method)?[variable]) else { return Ok(None) };
+    let mut family = source.family(series)?;
+    let mesh = nearest_mesh(&*family, n_opt);
+    let mut solve = || {
         // The time is that of the solve alone: whoever trusts the prediction has no need to measure the error.
-        let solved = climber.values(self, cells, &[]).map(|_| start.elapsed().as_secs_f64());
-        match solved.and_then(|seconds| Ok((climber.measure(self, cells, false)?, seconds))) {
-            Ok((measurement, seconds)) => Ok(measurement.errors[k].map(|error| (error / unit, seconds))),
-            Err(error) if error.kind() == ErrorKind::Cancelled => Err(error),
-            Err(_) => Ok(None),
-        }
+        let start = Instant::now();
+        family.values(mesh, &[])?;
+        let seconds = start.elapsed().as_secs_f64();
+        Ok(family.measure(mesh)?.error(variable).map(|error| AtOptimum { error: error / unit, seconds }))
+    };
+    Ok(unless_cancelled(solve())?.ok().flatten())
+}
+
+/// The mesh whose DoFs come nearest to so many, by bisection.
+fn nearest_mesh(family: &dyn Family, dofs: f64) -> Mesh {
+    let excess = |divisions: u64| family.dofs(Mesh::divided(divisions)) as f64 - dofs;
+    let (mut fewer, mut more) = (1, u64::MAX);
+    while more - fewer > 1 {
+        let middle = fewer.midpoint(more);
+        *(if excess(middle) < 0.0 { &mut fewer } else { &mut more }) = middle;
     }
+    Mesh::divided(if -excess(fewer) < excess(more) { fewer } else { more })
 }

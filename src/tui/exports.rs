@@ -126,7 +126,7 @@ impl App {
         let mut options = Options { variables: vec![self.variable], ..self.options.clone() };
         let Options { methods, degrees, .. } = &mut options;
         let has_floor =
-            |&series| self.run.track(series).refinement.as_ref().is_some_and(|rows| rows.done[self.variable as usize]);
+            |&series| self.run.track(series).refinement.as_ref().is_some_and(|rows| rows.done[self.variable]);
         let (command, flags) = match figure {
             Figure::Series => ("refine", format!(" --levels 1..{}", level(self.track().rows().last()))),
             Figure::Degrees => ("refine", String::new()),

@@ -2,11 +2,12 @@
 
 use super::app::App;
 use super::worker::Task;
+use crate::analysis::Status;
 use crate::fem::Series;
 use crate::problem::Model;
 use crate::report::charts::{self, OneSeries};
-use crate::report::{Cell, Chart, Column, Curve, Marker, Outcome, Stroke, Table, ladder_table};
-use crate::study::{Observed, Profile, Status};
+use crate::report::{Cell, Chart, Column, Curve, Marker, Stroke, Table, ladder_table};
+use crate::study::{Observed, Outcome, Profile};
 use crate::text::count;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,8 +2,9 @@
 
 use super::app::App;
 use super::schedule::Goal;
+use crate::analysis::Status;
 use crate::fem::Series;
-use crate::study::{Status, sentences};
+use crate::finding::Findings;
 use crate::text::{capitalized, count, number, rough_count};
 
 impl App {
@@ -63,10 +64,10 @@ impl App {
     /// About the problem, and then about the series on show.
     pub fn warnings(&self) -> Vec<String> {
         let track = self.track();
-        let general = self.run.examined.iter().flatten().flatten().cloned();
-        let predicted = track.prediction(self.options.model, self.variable).into_iter().flat_map(|p| &p.remarks);
-        let observed = track.refinement.iter().flat_map(|refinement| &refinement.remarks);
-        general.chain(sentences(predicted.chain(observed))).collect()
+        let general = self.run.examined.iter().flatten();
+        let predicted = track.prediction(self.options.model, self.variable).map(|p| &p.findings);
+        let observed = track.refinement.iter().map(|refinement| &refinement.findings);
+        Findings::default().and(general.chain(predicted).chain(observed)).sentences()
     }
 
     /// A narrow table has no room for the two parts of an error.

@@ -10,10 +10,12 @@ use std::time::Duration;
 use super::app::{App, Effect, Notice};
 use super::figures::Figure;
 use super::worker::{Answer, Reply, Request, Task};
+use crate::analysis::Floor;
 use crate::error::ErrorKind;
 use crate::fem::Series;
+use crate::finding::Findings;
 use crate::problem::{Choice, Model, Variable};
-use crate::study::{Advice, Floor, Observed, Prediction, Profile, Refinement, Row};
+use crate::study::{Advice, Observed, Prediction, Profile, Refinement, Row};
 use crate::text::capitalized;
 
 /// The rows that a series opens with.
@@ -39,7 +41,7 @@ pub enum Goal {
 pub struct Run {
     pub id: u64,
     /// The problem's warnings, or why it cannot be studied.
-    pub examined: Option<Result<Vec<String>, String>>,
+    pub examined: Option<Result<Findings, String>>,
     pub chosen: Vec<Series>,
     pub tracks: BTreeMap<Series, Track>,
     pub advice: Option<Advice>,
@@ -85,7 +87,7 @@ impl Track {
     }
 
     pub fn lacks_a_floor(&self, variables: &[Variable]) -> bool {
-        let lacks = |refinement: &Refinement| variables.iter().any(|&variable| !refinement.done[variable as usize]);
+        let lacks = |refinement: &Refinement| variables.iter().any(|&variable| !refinement.done[variable]);
         self.can_go_on() && self.refinement.as_ref().is_none_or(lacks)
     }
 }

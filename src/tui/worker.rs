@@ -11,8 +11,10 @@ use super::Event;
 use crate::control::Control;
 use crate::error::{Error, ErrorKind, Result};
 use crate::fem::Series;
+use crate::finding::Findings;
 use crate::problem::{Choice, Model, Options, Problem, Variable};
-use crate::study::{Advice, Ladder, Observed, Prediction, Profile, Refinement, Study};
+use crate::source::Mesh;
+use crate::study::{self, Advice, Ladder, Observed, Prediction, Profile, Refinement, Study};
 
 const PROFILE_POINTS: usize = 701;
 
@@ -39,7 +41,7 @@ pub struct Request {
 
 #[derive(Debug)]
 pub enum Answer {
-    Examined { warnings: Vec<String>, series: Vec<Series> },
+    Examined { warnings: Findings, series: Vec<Series> },
     Rows(Refinement),
     Predictions(Vec<Prediction>),
     Profile(Profile),
@@ -134,43 +136,40 @@ impl Work {
     fn perform(&mut self, request: &Request) -> Result<Answer> {
         let study = &self.study;
         match request.task {
-            Task::Examine => Ok(Answer::Examined { warnings: study.warnings(), series: study.series() }),
+            Task::Examine => Ok(Answer::Examined { warnings: study::findings(study.source()), series: study.series() }),
             Task::Step(series) | Task::Split(series, _) => {
                 // Only one ladder at a time holds on to a solution.
-                self.ladders
-                    .iter_mut()
-                    .filter(|(other, _)| **other != series)
-                    .for_each(|(_, ladder)| ladder.release(study));
+                self.ladders.iter_mut().filter(|(other, _)| **other != series).for_each(|(_, ladder)| ladder.release());
                 let ladder = match self.ladders.entry(series) {
                     Entry::Occupied(entry) => entry.into_mut(),
-                    Entry::Vacant(entry) => entry.insert(Ladder::new(study, series, 1)?),
+                    Entry::Vacant(entry) => entry.insert(Ladder::new(study.source(), series, 1)?),
                 };
-                let rows = if let Task::Split(_, level) = request.task {
-                    ladder.split(study, level)
-                } else {
-                    ladder.step(study)
-                }?;
+                let rows = if let Task::Split(_, level) = request.task { ladder.split(level) } else { ladder.step() }?;
                 self.refinements.insert(series, rows.clone());
                 Ok(Answer::Rows(rows))
             }
             Task::Predict(series, model) => {
-                let predictions = study.predict_by(model, series)?;
-                if model == study.options.model {
+                let predictions = study::predict(study.source(), model, series)?;
+                if model == study.options().model {
                     self.predictions.insert(series, predictions.clone());
                 }
                 Ok(Answer::Predictions(predictions))
             }
-            Task::Sample(series, level) => {
-                study.solve_at(series, 1 << level, &study.even_points(PROFILE_POINTS)).map(Answer::Profile)
-            }
+            Task::Sample(series, level) => study::solve(
+                study.source(),
+                series,
+                Mesh::at_level(level),
+                &request.problem.equation.even_points(PROFILE_POINTS),
+            )
+            .map(Answer::Profile),
             Task::Verify(series) => {
                 let known = self.predictions.get(&series).zip(self.refinements.get(&series));
                 known
-                    .map_or(Ok(Vec::new()), |(predictions, rows)| study.verify(predictions, rows))
+                    .map_or(Ok(Vec::new()), |(predictions, rows)| study::verify(study.source(), predictions, rows))
                     .map(Answer::Observed)
             }
             Task::Advise => {
-                let chosen = study.variant(|options| options.variables.clone_from(&request.options.variables))?;
+                let chosen = study.with_options(request.options.clone())?;
                 let all = chosen.series().into_iter().filter_map(|series| self.predictions.get(&series)).flatten();
                 let predictions: Vec<Prediction> = all.cloned().collect();
                 chosen.advise(&predictions).map(Answer::Advice)

@@ -6,6 +6,7 @@
 
 use crate::control::Control;
 use crate::error::Result;
+use crate::fem::singular;
 use crate::scalar::{LANES, Lanes, Scalar, vectorized};
 
 /// A row replaces the pivot row only if it is this much larger, so that ties, which are the rule here, swap nothing.
@@ -101,7 +102,7 @@ impl<T: Scalar> Banded<T> {
         }
         self.parts.pop();
         // What is not finite anywhere reaches the first block on the way back, even through a factor of zero.
-        if later.iter().all(|value| value.size().is_finite()) { Ok(self.parts) } else { Err(super::singular()) }
+        if later.iter().all(|value| value.size().is_finite()) { Ok(self.parts) } else { Err(singular()) }
     }
 }
 
@@ -174,9 +175,11 @@ fn substitute<T: Scalar>(stride: usize, upper: &[T], mut fill: &[(usize, T)], va
             {
                 (value, fill) = ((-*entry).fma(values[2], value), earlier);
             }
-            for j in (k + 2..2 * stride + 1).rev().filter(|_| stride > 1) {
-                unread -= 1;
-                value = (-upper[unread]).fma(values[j], value);
+            if stride > 1 {
+                for j in (k + 2..2 * stride + 1).rev() {
+                    unread -= 1;
+                    value = (-upper[unread]).fma(values[j], value);
+                }
             }
             unread -= 1;
             latest = (-upper[unread]).fma(latest, value);

@@ -3,19 +3,26 @@
 //! Each step shrinks the error by about the direct solver's relative round-off, so the refinement converges as long
 //! as that is well below one. It solves afresh each time, which costs little more than keeping the factors would.
 
-use super::{Iterations, direct};
+use super::direct;
 use crate::error::Result;
-use crate::interval::{Solution, System};
+use crate::fem::Iterations;
+use crate::interval::residual::residual;
+use crate::interval::solution::Solution;
+use crate::interval::system::System;
 use crate::scalar::{Real, Scalar};
 
 const MAX_STEPS: usize = 40;
+/// A correction above this share of the one before has stopped shrinking.
+const SHRINKING: f64 = 0.7;
+/// It is then taken for noise if it is below this share of the square root of the machine epsilon.
+const NOISE: f64 = 0.03;
 
 pub fn solve<T: Scalar>(system: &System<'_, T>) -> Result<(Solution<T>, Iterations)> {
     let epsilon = T::Real::EPSILON;
     let mut solution = direct::solve(system, None)?;
     let (size, mut before, mut count) = (solution.size(), f64::INFINITY, 0);
     let converged = loop {
-        let correction = direct::solve(system, Some(&system.residual(&solution)?))?;
+        let correction = direct::solve(system, Some(&residual(system, &solution)?))?;
         let change = correction.size() / size.max(f64::MIN_POSITIVE);
         count += 1;
         if change < before {
@@ -27,8 +34,8 @@ pub fn solve<T: Scalar>(system: &System<'_, T>) -> Result<(Solution<T>, Iteratio
             break true;
         }
         // Corrections that stop shrinking are the residual's own noise, if they are small.
-        if change > 0.7 * before || count == MAX_STEPS || change.is_nan() {
-            break change <= 0.03 * epsilon.sqrt();
+        if change > SHRINKING * before || count == MAX_STEPS || change.is_nan() {
+            break change <= NOISE * epsilon.sqrt();
         }
         before = change;
     };

@@ -2,7 +2,11 @@
 
 use super::banded::{Banded, Part, upper_size};
 use crate::error::{ErrorKind, Result};
-use crate::interval::{Cells, Loads, Series, Solution, System};
+use crate::fem::{Series, singular};
+use crate::interval::element::stride;
+use crate::interval::field::Loads;
+use crate::interval::solution::Solution;
+use crate::interval::system::{Cells, System};
 use crate::problem::Method;
 use crate::scalar::{LANES, Lanes, Ring, Scalar, Vector, binade, each, keep_loop_scalar, vectorized};
 
@@ -19,10 +23,9 @@ struct Plan {
 }
 
 impl Plan {
-    fn new(series: Series, condensed: bool) -> Self {
-        let last = series.stride();
+    fn condensed(series: Series) -> Self {
+        let last = stride(series);
         let (pivots, kept): (Vec<(usize, usize)>, Vec<usize>) = match series.method {
-            _ if !condensed => (Vec::new(), (0..=last).collect()),
             Method::Standard => ((1..last).map(|j| (j, j)).collect(), vec![0, last]),
             // The pivots are the two first-order operators, and one value of u stays. Pivoting on the mass matrix
             // would rebuild the second-order operator, and with it the N² growth that this method avoids.
@@ -31,11 +34,20 @@ impl Plan {
                 (v_by_balance.clone().chain(v_by_balance.map(|(u, v)| (v, u))).collect(), vec![0, last - 1, last])
             }
         };
+        Self::new(series, &pivots, &kept)
+    }
+
+    /// Leaves every unknown to the banded elimination.
+    fn whole(series: Series) -> Self {
+        Self::new(series, &[], &(0..=stride(series)).collect::<Vec<usize>>())
+    }
+
+    fn new(series: Series, pivots: &[(usize, usize)], kept: &[usize]) -> Self {
         Self {
             rows: pivots.iter().map(|pivot| pivot.0).chain(kept.iter().copied()).collect(),
             columns: pivots.iter().map(|pivot| pivot.1).chain(kept.iter().copied()).collect(),
             pivots: pivots.len(),
-            kinds: last / series.degree,
+            kinds: stride(series) / series.degree,
         }
     }
 
@@ -50,16 +62,16 @@ impl Plan {
 }
 
 pub fn numbers_per_cell(series: Series) -> usize {
-    Plan::new(series, true).numbers_per_cell()
+    Plan::condensed(series).numbers_per_cell()
 }
 
 pub fn solve<T: Scalar>(system: &System<'_, T>, loads: Option<&Loads<T>>) -> Result<Solution<T>> {
-    let condensed = Plan::new(system.series, true);
+    let condensed = Plan::condensed(system.series);
     match solve_by(&condensed, system, loads) {
         // A cell's interior can be singular on a coarse mesh, although the whole system is not.
         Err(error) if error.kind() == ErrorKind::Singular && condensed.pivots > 0 => {
-            let whole = Plan::new(system.series, false);
-            system.machine.reserve((system.mesh.cells() * whole.numbers_per_cell() * size_of::<T>()) as u64)?;
+            let whole = Plan::whole(system.series);
+            system.machine.reserve((system.partition.cells() * whole.numbers_per_cell() * size_of::<T>()) as u64)?;
             solve_by(&whole, system, loads)
         }
         result => result,
@@ -67,31 +79,35 @@ pub fn solve<T: Scalar>(system: &System<'_, T>, loads: Option<&Loads<T>>) -> Res
 }
 
 fn solve_by<T: Scalar>(plan: &Plan, system: &System<'_, T>, loads: Option<&Loads<T>>) -> Result<Solution<T>> {
-    let (mesh, kept, length) = (&system.mesh, plan.kept(), system.mesh.length().hi);
+    let (partition, kept, length) = (&system.partition, plan.kept(), system.partition.length().hi);
     let condense_chunk = |chunk: usize| {
-        let (batches, mut count) = (mesh.batches_of(chunk).len(), 0);
+        let (batches, mut count) = (partition.batches_of(chunk).len(), 0);
         let mut blocks = Vec::with_capacity(batches * kept * (kept + 1));
         let mut interiors = Vec::with_capacity(batches * plan.pivots * (kept + 1));
-        system.assemble(chunk, loads, Cells::ordered(&plan.rows, &plan.columns), |batch, cells| {
-            count += mesh.filled(batch);
-            condense(plan, length, cells, &mut blocks, &mut interiors).then_some(()).ok_or_else(super::singular)
+        system.assemble(chunk, loads, Cells::ordered(&plan.rows, &plan.columns), &mut |batch, cells| {
+            count += partition.filled(batch);
+            condense(plan, length, cells, &mut blocks, &mut interiors).then_some(()).ok_or_else(singular)
         })?;
         Ok((blocks, Part::new(kept - 1, count), interiors))
     };
     let mut banded = Banded::<T>::new(kept - 1);
-    let mut interiors = Vec::with_capacity(mesh.chunks());
-    system.machine.pipeline(mesh.chunks(), condense_chunk, |(blocks, part, interior)| {
+    let mut interiors = Vec::with_capacity(partition.chunks());
+    system.machine.pipeline(partition.chunks(), condense_chunk, |(blocks, part, interior)| {
         banded.push(&blocks, part);
-        interiors.push((mesh.batches_of(interiors.len()).start, interior));
+        interiors.push((partition.batches_of(interiors.len()).start, interior));
     })?;
     let parts = banded.finish(&system.machine.control)?;
     // Fresh pages cost a quarter of the whole solve. So the spent factor is not freed at once, which would return it to
     // the system, but chunk by chunk as the solution needs the room.
-    system.solution(interiors.into_iter().zip(parts).collect(), |((first, interior), part), batch, unknowns| {
-        let (size, stride, before) = (plan.pivots * (kept + 1), kept - 1, batch - first);
-        let values = &part.unknowns(stride)[before * LANES * stride..][..=mesh.filled(batch) * stride];
-        recover(plan, values, &interior[before * size..][..size], unknowns);
-    })
+    Solution::from_unknowns(
+        system,
+        interiors.into_iter().zip(parts).collect(),
+        |((first, interior), part), batch, unknowns| {
+            let (size, stride, before) = (plan.pivots * (kept + 1), kept - 1, batch - first);
+            let values = &part.unknowns(stride)[before * LANES * stride..][..=partition.filled(batch) * stride];
+            recover(plan, values, &interior[before * size..][..size], unknowns);
+        },
+    )
 }
 
 /// Eliminates the interior of each cell. Appends what is kept to `blocks`, and to `interiors` how each eliminated

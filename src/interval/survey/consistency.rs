@@ -2,19 +2,24 @@
 
 use super::grid::{Grid, largest, peak, rms};
 use super::roughness::limits;
-use super::singularities::place;
 use crate::control::Control;
 use crate::error::Result;
-use crate::problem::{End, Equation, Formula, one_sided};
+use crate::finding::{Continuous, Finding, MisfitAtEnd, MisfitInside, Place};
+use crate::problem::{End, Equation, Formula, PerVariable, one_sided};
 use crate::scalar::{Dd, Exact, Ring, Scalar, approximate, real};
-use crate::text::{complex, number};
+
+/// Another way to write the data explains a miss if it leaves less than this share of it.
+const EXPLAINED: f64 = 1e-3;
+/// A miss below these shares of the terms looks like a number that was given to a few digits.
+const ROUNDED_DATA: f64 = 1e-3;
+const ROUNDED_END_VALUE: f64 = 1e-2;
 
 /// One way in which `exact` is not the solution.
 #[derive(Debug)]
 pub struct Mismatch {
     /// Its size, as a share of the terms that should cancel.
     pub share: f64,
-    pub sentence: String,
+    pub finding: Finding,
 }
 
 /// The L2 norm of a formula, and of the error in evaluating it in double precision.
@@ -41,9 +46,9 @@ pub fn check(
     grid: &Grid,
     switches: &[Dd],
     control: &Control,
-) -> Result<(Vec<Mismatch>, [Noise; 3])> {
+) -> Result<(Vec<Mismatch>, PerVariable<Noise>)> {
     if equation.exact.is_none() {
-        return Ok((Vec::new(), [Noise::default(); 3]));
+        return Ok((Vec::new(), PerVariable::default()));
     }
     // An even sample, and the points where each formula is largest, so that a narrow feature is not missed.
     let mut chosen: Vec<usize> = (0..grid.x.len()).step_by((grid.x.len() / 128) | 1).collect();
@@ -52,7 +57,8 @@ pub fn check(
     let x: Vec<Dd> = chosen.iter().map(|&n| grid.x[n]).collect();
     let values = equation.compile(&[&grid.exprs[..], &[equation.drift]].concat()).sample::<Exact>(&x, control)?;
 
-    let noise = [4, 5, 6].map(|k| {
+    let noise = PerVariable::from_fn(|variable| {
+        let k = 4 + variable as usize;
         let errors = (0..even).map(|n| (grid.values[k][chosen[n]].exact() - values[k][n]).size());
         let root = equation.length().sqrt();
         Noise { norm: root * rms(values[k][..even].iter().map(|value| value.size())), error: root * rms(errors) }
@@ -80,20 +86,19 @@ fn in_the_equation(equation: &Equation, x: &[Dd], values: &[Vec<Exact>]) -> Mism
     };
     let (residual, n) = worst([1.0; 5]);
     let share = if residual > 0.0 { residual / scale } else { 0.0 };
-    let fits = |signs: [f64; 5]| worst(signs).0 < 1e-3 * residual;
-    let remedy = match () {
-        () if fits([1.0, 1.0, 1.0, 1.0, -1.0]) => "f has the wrong sign, as if written for -u'' = f: negate f",
-        () if fits([-1.0, -1.0, 1.0, 1.0, 1.0]) => "The data are written for -(d u')' + b u' + r u = f: negate d",
-        () if fits([1.0, 0.0, 1.0, 1.0, 1.0]) => "The data are written for d u'', not (d u')': subtract d' from b",
-        () if share < 1e-3 => "A rounded number in the data makes such a false floor: give it in full, or as a formula",
-        () => "Mend f or exact, or leave f out to derive it",
+    let fits = |signs: [f64; 5]| worst(signs).0 < EXPLAINED * residual;
+    let cause = if fits([1.0, 1.0, 1.0, 1.0, -1.0]) {
+        MisfitInside::SignOfF
+    } else if fits([-1.0, -1.0, 1.0, 1.0, 1.0]) {
+        MisfitInside::SignOfD
+    } else if fits([1.0, 0.0, 1.0, 1.0, 1.0]) {
+        MisfitInside::NotInDivergenceForm
+    } else if share < ROUNDED_DATA {
+        MisfitInside::RoundedData
+    } else {
+        MisfitInside::Unknown
     };
-    let (size, at) = (number(residual, 2), place(equation, x[n], 3));
-    let sentence = format!(
-        "`exact` does not satisfy the equation: it is off by {size} at x = {at}, which is {} of the largest term. {remedy}.",
-        number(share, 2)
-    );
-    Mismatch { share, sentence }
+    Mismatch { share, finding: Finding::ExactMissesEquation { residual, share, at: Place::new(equation, x[n]), cause } }
 }
 
 fn at_an_end(equation: &Equation, grid: &Grid, side: usize) -> Option<Mismatch> {
@@ -104,28 +109,23 @@ fn at_an_end(equation: &Equation, grid: &Grid, side: usize) -> Option<Mismatch> 
         };
         if factor == Exact::ZERO { Some(factor) } else { limit().map(|limit| factor * limit) }
     };
-    let name = Formula::ENDS[side].name();
+    let end = Formula::ENDS[side];
     let Some((first, second)) = term(of_u, 4).zip(term(of_ux, 5)) else {
-        let sentence = format!("`exact` does not satisfy the {name} end condition: it is not finite there.");
-        return Some(Mismatch { share: f64::INFINITY, sentence });
+        return Some(Mismatch { share: f64::INFINITY, finding: Finding::ExactNotFiniteAtEnd { end } });
     };
     let [u, ux] = [4, 5].map(|k| largest(&grid.values[k]));
     let scale = (of_u.size() * u + of_ux.size() * ux.max(u / equation.length())).max(value.size());
     let miss = (first + second - value).size();
-    let remedy = match () {
-        () if (first - second - value).size() < 1e-3 * miss => {
-            "u' is d/dx at both ends, not the outward derivative: check its sign"
-        }
-        () if miss < 1e-2 * scale => "A value rounded to a few digits makes a false floor: give it as a formula",
-        () => "Mend the condition, or leave out its `=` to take the value from exact",
+    let cause = if (first - second - value).size() < EXPLAINED * miss {
+        MisfitAtEnd::OutwardDerivative
+    } else if miss < ROUNDED_END_VALUE * scale {
+        MisfitAtEnd::RoundedValue
+    } else {
+        MisfitAtEnd::Unknown
     };
-    let [found, asked] = [first + second, value]
-        .map(|z| complex(approximate(z), 4 + libm::log10(scale / miss).clamp(0.0, 13.0) as usize));
-    let sentence = format!(
-        "`exact` does not satisfy the {name} end condition: it gives {found}, not {asked}, so it is off by {}. {remedy}.",
-        number(miss, 2)
-    );
-    (miss > 0.0).then_some(Mismatch { share: miss / scale, sentence })
+    let (found, asked, share) = (approximate(first + second), approximate(value), miss / scale);
+    (miss > 0.0)
+        .then_some(Mismatch { share, finding: Finding::ExactMissesEnd { end, found, asked, miss, share, cause } })
 }
 
 /// A solution is continuous, and so is its flux d u'.
@@ -136,16 +136,14 @@ fn across_switches(equation: &Equation, grid: &Grid, switches: &[Dd], control: &
     for &x in switches {
         control.check()?;
         let flux = limits(equation, &d, x).zip(limits(equation, &ux, x)).map(|(d, ux)| [d[0] * ux[0], d[1] * ux[1]]);
-        for (name, sides, scale) in
-            [("u", limits(equation, &u, x), largest(&grid.values[4])), ("the flux d u'", flux, largest(&fluxes))]
-        {
+        for (what, sides, scale) in [
+            (Continuous::U, limits(equation, &u, x), largest(&grid.values[4])),
+            (Continuous::Flux, flux, largest(&fluxes)),
+        ] {
             let jump = sides.map_or(0.0, |[left, right]| (left - right).size());
             if jump > scale * worst.as_ref().map_or(0.0, |worst| worst.share) {
-                let (size, at) = (number(jump, 2), place(equation, x, 6));
-                let sentence = format!(
-                    "`exact` does not satisfy the equation: {name} jumps by {size} at x = {at}, and must be continuous."
-                );
-                worst = Some(Mismatch { share: jump / scale, sentence });
+                let finding = Finding::ExactJumps { what, size: jump, at: Place::new(equation, x) };
+                worst = Some(Mismatch { share: jump / scale, finding });
             }
         }
     }

@@ -5,9 +5,9 @@ use num_complex::Complex;
 use crate::control::Control;
 use crate::error::Result;
 use crate::formula::Expr;
-use crate::interval::Mesh;
+use crate::interval::partition::Partition;
 use crate::problem::Equation;
-use crate::scalar::{Dd, Scalar};
+use crate::scalar::{Dd, Ring, Scalar};
 
 pub type Samples = Vec<Complex<f64>>;
 
@@ -49,8 +49,8 @@ impl Grid {
         // Very long formulas get fewer points, so that the survey stays quick.
         let points = (100_000_000 / (program.cost() + 1)).min(4096);
         let per_piece = (points / equation.pieces()).max(16).next_power_of_two();
-        let mesh = Mesh::new(&equation.points, per_piece);
-        let x: Vec<Dd> = (0..mesh.cells()).map(|cell| mesh.point(cell, OFFSET.into())).collect();
+        let partition = Partition::new(&equation.points, per_piece);
+        let x: Vec<Dd> = (0..partition.cells()).map(|cell| partition.point(cell, OFFSET.into())).collect();
         Ok(Self { values: program.sample(&x, control)?, x, per_piece, exprs, unbounded: Vec::new() })
     }
 
@@ -81,16 +81,21 @@ impl Grid {
         bounded.map(|(_, values)| needed(values)).max().unwrap_or(0) as f64
     }
 
+    /// The points per piece that it takes to follow the equation's waves.
+    pub fn wave_points(&self, equation: &Equation) -> f64 {
+        self.points_for(equation, |d, _, r| r.over(d).re.max(0.0).sqrt())
+    }
+
+    /// The same for its waves and layers.
+    pub fn wave_and_layer_points(&self, equation: &Equation) -> f64 {
+        self.points_for(equation, |d, b, r| r.over(d).size().sqrt().max(b.size() / d.size()))
+    }
+
     /// The largest wave number times the length of a piece, leaving out the thin zones where d tends to zero.
-    ///
-    /// With `waves_only`, layers do not count.
-    pub fn wave_points(&self, equation: &Equation, waves_only: bool) -> f64 {
+    fn points_for(&self, equation: &Equation, wave_number: fn(Complex<f64>, Complex<f64>, Complex<f64>) -> f64) -> f64 {
         let [d, b, r] = [0, 1, 2].map(|k| &self.values[k]);
         let in_piece = |(piece, &[start, end]): (usize, &[Dd; 2])| {
-            let local = |n: usize| {
-                let square = crate::scalar::Ring::over(r[n], d[n]);
-                if waves_only { square.re.max(0.0).sqrt() } else { square.size().sqrt().max(b[n].size() / d[n].size()) }
-            };
+            let local = |n: usize| wave_number(d[n], b[n], r[n]);
             let points = (piece * self.per_piece..(piece + 1) * self.per_piece).step_by((self.per_piece / 64).max(1));
             let mut numbers: Vec<f64> = points.map(local).filter(|k| k.is_finite()).collect();
             numbers.sort_by(f64::total_cmp);

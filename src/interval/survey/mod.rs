@@ -9,23 +9,30 @@ mod singularities;
 
 use self::consistency::{Mismatch, Noise};
 use self::grid::Grid;
+use crate::analysis::Resolution;
 use crate::error::Result;
 use crate::fem::Series;
+use crate::finding::{Finding, Irregularity};
 use crate::machine::Machine;
-use crate::problem::{Equation, Precision, Problem};
-use crate::text::number;
+use crate::problem::{Equation, PerVariable, Precision, Problem, Reference};
+use crate::source::Mesh;
 
 /// Above this, round-off is amplified enough to be worth a warning.
 const LARGE_AMPLIFICATION: f64 = 1e8;
+/// `exact` counts as the solution if it misses by less than this share, and so vouches for the end conditions.
+const SOLVED_SHARE: f64 = 1e-14;
+/// A miss shows from this many roundings on, but never below the noise of the check itself.
+const VISIBLE_ROUNDINGS: f64 = 8.0;
+const CHECK_NOISE: f64 = 1e-24;
 
 #[derive(Debug)]
 pub struct Survey {
     /// The problem's equation, with its jumps found and, if u floats, one end pinned.
     pub equation: Equation,
-    diagnoses: Vec<String>,
+    diagnoses: Vec<Finding>,
     mismatches: Vec<Mismatch>,
-    /// Whether a coefficient jumps or kinks away from the breakpoints.
-    pub is_rough: bool,
+    /// Where the data jump or kink away from the breakpoints.
+    irregularities: Vec<Irregularity>,
     /// Whether d has more jumps than were located, which the mixed method would then miss.
     pub hides_jumps: bool,
     /// Whether d jumps where no level has a vertex.
@@ -33,7 +40,7 @@ pub struct Survey {
     /// The size of the response to a load of natural size; about 1 unless the problem is close to singular.
     pub amplification: f64,
     /// What evaluating u, u' and u'' in double precision adds to an error.
-    pub noise: [Noise; 3],
+    pub noise: PerVariable<Noise>,
     /// The points per piece that it takes to see the variation of the data.
     data_points: f64,
     /// The cells per piece that it takes to notice every jump and kink.
@@ -51,27 +58,21 @@ impl Survey {
         let mut diagnoses = singularities::check(problem, &mut grid, control)?;
         let roughness = roughness::find(&mut equation, &grid, control)?;
         let (mismatches, noise) = consistency::check(&equation, &grid, &roughness.points, control)?;
-        let is_solved = equation.exact.is_some() && mismatches.iter().all(|mismatch| mismatch.share < 1e-14);
+        let is_solved = equation.exact.is_some() && mismatches.iter().all(|mismatch| mismatch.share < SOLVED_SHARE);
         if !is_solved {
             diagnoses.extend(singularities::degenerate_ends(&equation, &grid));
         }
         diagnoses.extend(neumann::pin(&mut equation, &grid, &roughness.points, is_solved, control)?);
         let amplification = resonance::amplification(&equation, &grid, machine)?;
         if amplification > LARGE_AMPLIFICATION {
-            diagnoses.push(format!(
-                "The problem is close to singular or resonant: it amplifies errors about {} times. Move r, the interval \
-                 or an end condition away from the resonance, or use more precision.",
-                number(amplification, 1)
-            ));
+            diagnoses.push(Finding::IllConditioned { amplification });
         }
-        let is_rough = !roughness.diagnoses.is_empty();
-        diagnoses.extend(roughness.diagnoses);
-        let (data_points, wave_points) = (grid.data_points(), grid.wave_points(&equation, false));
+        let (data_points, wave_points) = (grid.data_points(), grid.wave_and_layer_points(&equation));
         Ok(Self {
             equation,
             diagnoses,
             mismatches,
-            is_rough,
+            irregularities: roughness.irregularities,
             hides_jumps: roughness.hides_jumps,
             jump_splits_a_cell: roughness.splits_a_cell,
             amplification,
@@ -84,30 +85,41 @@ impl Survey {
 
     /// The ways in which `exact` misses the problem by more than this precision's rounding.
     fn visible_mismatches(&self, precision: Precision) -> impl Iterator<Item = &Mismatch> {
-        self.mismatches.iter().filter(move |mismatch| mismatch.share > (8.0 * precision.epsilon()).max(1e-24))
+        self.mismatches
+            .iter()
+            .filter(move |mismatch| mismatch.share > (VISIBLE_ROUNDINGS * precision.epsilon()).max(CHECK_NOISE))
     }
 
     pub fn doubts_exact(&self, precision: Precision) -> bool {
         self.visible_mismatches(precision).next().is_some()
     }
 
-    pub fn warnings(&self, precision: Precision) -> Vec<String> {
-        let mismatches = self.visible_mismatches(precision).map(|mismatch| mismatch.sentence.clone());
-        mismatches.chain(self.diagnoses.iter().cloned()).collect()
+    pub fn is_rough(&self) -> bool {
+        !self.irregularities.is_empty()
     }
 
-    /// Whether quadrature on this mesh sees the data. If not, even a small error means nothing.
-    pub fn sees_data(&self, series: Series, cells: u64) -> bool {
-        cells as f64 * (series.degree + 2) as f64 >= self.data_points && cells >= self.rough_cells
+    pub fn findings(&self, precision: Precision, reference: Reference) -> Vec<Finding> {
+        let mismatches = self.visible_mismatches(precision).map(|mismatch| mismatch.finding.clone());
+        let rough = self.is_rough().then(|| Finding::Rough {
+            irregularities: self.irregularities.clone(),
+            may_underestimate: reference == Reference::Finer,
+        });
+        mismatches.chain(self.diagnoses.iter().cloned()).chain(rough).collect()
     }
 
-    /// Whether the mesh can also follow any wave or layer that the equation allows.
-    pub fn resolves(&self, series: Series, cells: u64) -> bool {
-        cells >= self.resolving_cells(series)
+    pub fn resolution(&self, series: Series, mesh: Mesh) -> Resolution {
+        let (cells, points_per_cell) = (mesh.divisions(), (series.degree + 2) as f64);
+        if mesh >= self.resolving_mesh(series) {
+            Resolution::Resolved
+        } else if cells as f64 * points_per_cell >= self.data_points && cells >= self.rough_cells {
+            Resolution::SeesData
+        } else {
+            Resolution::Blind
+        }
     }
 
-    pub fn resolving_cells(&self, series: Series) -> u64 {
+    pub fn resolving_mesh(&self, series: Series) -> Mesh {
         let cells = (self.data_points / (series.degree + 2) as f64).max(self.wave_points / series.degree as f64);
-        self.rough_cells.max(cells.ceil() as u64)
+        Mesh::divided(self.rough_cells.max(cells.ceil() as u64))
     }
 }

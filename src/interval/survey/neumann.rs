@@ -6,8 +6,9 @@ use super::grid::Grid;
 use crate::control::Control;
 use crate::error::{Error, ErrorKind, Result};
 use crate::fem::Rule;
+use crate::finding::Finding;
 use crate::formula::Expr;
-use crate::interval::Mesh;
+use crate::interval::partition::Partition;
 use crate::problem::{End, Equation};
 use crate::scalar::{Dd, Exact, Ring, Scalar, Unary, approximate, real};
 use crate::text::{complex, number};
@@ -19,7 +20,7 @@ pub fn pin(
     switches: &[Dd],
     is_solved: bool,
     control: &Control,
-) -> Result<Option<String>> {
+) -> Result<Option<Finding>> {
     if !grid.is_zero(2) || equation.ends.iter().any(|end| end.of_u != Exact::ZERO) {
         return Ok(None);
     }
@@ -27,7 +28,7 @@ pub fn pin(
     points.sort_by(|a, b| a.hi.total_cmp(&b.hi));
     points.dedup();
     let cells = (grid.data_points() as usize).max(128 / (points.len() - 1)).max(1);
-    let balance = |cells| Balance::on(equation, &Mesh::new(&points, cells), control);
+    let balance = |cells| Balance::on(equation, &Partition::new(&points, cells), control);
     let (coarse, fine) = (balance(cells)?, balance(2 * cells)?);
     let defect = (fine.source - fine.outflow).size();
     let uncertainty = 20.0 * (fine.source - fine.outflow - (coarse.source - coarse.outflow)).size();
@@ -49,11 +50,7 @@ pub fn pin(
     let side = usize::from(fine.conductances[1] > fine.conductances[0]);
     equation.ends[side] = End { of_u: real(1.0), of_ux: Exact::ZERO, value: Exact::ZERO, ..equation.ends[side] };
     equation.floating = true;
-    Ok(Some(
-        "With u' given at both ends and r = 0, u is fixed only up to a constant. \
-         This is the solution of zero mean, and errors are compared up to a constant."
-            .into(),
-    ))
+    Ok(Some(Finding::ZeroMean))
 }
 
 /// Both sides of `∫ μ f = [μ d u']`, where μ = exp ∫ b/d makes the equation a derivative.
@@ -66,7 +63,7 @@ struct Balance {
 }
 
 impl Balance {
-    fn on(equation: &Equation, mesh: &Mesh, control: &Control) -> Result<Self> {
+    fn on(equation: &Equation, partition: &Partition, control: &Control) -> Result<Self> {
         let rule = Rule::gauss(8);
         // The integral of a formula between each two neighbours, by that rule.
         let nodes = |x: &[Dd]| -> Vec<(Dd, Dd)> {
@@ -76,7 +73,7 @@ impl Balance {
             x.array_windows().flat_map(within).collect()
         };
         let [a, b] = equation.interval();
-        let vertices: Vec<Dd> = (0..mesh.cells()).map(|cell| mesh.point(cell, Dd::ZERO)).chain([b]).collect();
+        let vertices: Vec<Dd> = (0..partition.cells()).map(|cell| partition.point(cell, Dd::ZERO)).chain([b]).collect();
         let (x, weights): (Vec<Dd>, Vec<Dd>) = nodes(&vertices).into_iter().unzip();
 
         // ln μ at the left end, at each point, and at the right end.

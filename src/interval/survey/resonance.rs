@@ -5,11 +5,14 @@
 
 use super::grid::Grid;
 use crate::error::{Error, ErrorKind, Result};
+use crate::fem::Series;
 use crate::formula::Expr;
-use crate::interval::solver::solve_directly;
-use crate::interval::{Against, Series, System};
+use crate::interval::norms::{Against, Difference};
+use crate::interval::partition::Partition;
+use crate::interval::solver::direct;
+use crate::interval::system::{Formulation, System};
 use crate::machine::Machine;
-use crate::problem::{End, Equation, Method};
+use crate::problem::{End, Equation, Method, Variable};
 use crate::scalar::{Dd, Exact, Ring, Scalar, Unary};
 
 const DEGREE: usize = 8;
@@ -22,7 +25,7 @@ pub fn amplification(equation: &Equation, grid: &Grid, machine: &Machine) -> Res
         return Ok(1.0);
     }
     let probe = probe(equation);
-    let first = (grid.wave_points(equation, true) / 4.0).max(8.0 / equation.pieces() as f64).ceil() as usize;
+    let first = (grid.wave_points(equation) / 4.0).max(8.0 / equation.pieces() as f64).ceil() as usize;
     let meshes = (0..7).map(|level| first.min(MAX_CELLS) << level);
     let mut responses: Vec<f64> = Vec::new();
     for (level, cells) in meshes.enumerate() {
@@ -85,7 +88,8 @@ fn probe(equation: &Equation) -> Equation {
 }
 
 fn response<T: Scalar>(probe: &Equation, cells: usize, machine: &Machine) -> Result<f64> {
-    let system = System::<T>::new(probe, Series::new(Method::Standard, DEGREE), cells, None, None, machine);
-    let [norm, ..] = solve_directly(&system, None)?.distance(Against::Zero, false, machine)?;
+    let (series, partition) = (Series::new(Method::Standard, DEGREE), Partition::new(&probe.points, cells));
+    let solution = direct::solve(&System::<T>::new(probe, series, partition, Formulation::default(), machine), None)?;
+    let norm = Difference::new(&solution, Against::Zero, machine).norms()?[Variable::U];
     Ok(norm.unwrap_or(0.0) / probe.length().sqrt())
 }

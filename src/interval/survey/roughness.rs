@@ -1,14 +1,13 @@
 //! Finds where the data jump or kink. Only `if`, `abs`, `min` and `max` can cause that, so their tests show the places.
 
 use super::grid::{Grid, largest};
-use super::singularities::place;
 use crate::control::Control;
 use crate::error::Result;
+use crate::finding::{Irregularity, Place};
 use crate::formula::{Expr, Program, derivative};
-use crate::interval::Mesh;
-use crate::problem::{Equation, one_sided};
+use crate::interval::partition::Partition;
+use crate::problem::{Equation, Formula, one_sided};
 use crate::scalar::{Dd, Exact, Ring, Scalar, real};
-use crate::text::list;
 
 /// The search ends after this many places; the warning is given by then.
 const MAX_PLACES: usize = 200;
@@ -16,7 +15,7 @@ const MAX_PLACES: usize = 200;
 pub struct Roughness {
     /// The inner breakpoints and every other place where a formula switches, ascending.
     pub points: Vec<Dd>,
-    pub diagnoses: Vec<String>,
+    pub irregularities: Vec<Irregularity>,
     /// Whether d may jump in places that were not looked for.
     pub hides_jumps: bool,
     /// The cells per piece that it takes for quadrature to notice every jump and kink.
@@ -37,7 +36,7 @@ pub fn find(equation: &mut Equation, grid: &Grid, control: &Control) -> Result<R
     if tests.is_empty() {
         return Ok(Roughness {
             points: Vec::new(),
-            diagnoses: Vec::new(),
+            irregularities: Vec::new(),
             hides_jumps: false,
             cells: 1,
             splits_a_cell: false,
@@ -56,11 +55,11 @@ pub fn find(equation: &mut Equation, grid: &Grid, control: &Control) -> Result<R
             .extend(ratio.filter(|ratio| (1e-24..f64::MAX).contains(&(ratio - real(1.0)).size())).map(|r| (x, r)));
     }
 
-    let mut diagnoses = Vec::new();
+    let mut irregularities = Vec::new();
     let mut explained = vec![false; unmarked.len()];
     let mut graph = equation.graph.clone();
-    for (verb, order) in [("jumps", 0), ("has a kink", 1)] {
-        for (k, name) in ["d", "b", "r", "f"].into_iter().enumerate() {
+    for order in [0, 1] {
+        for (k, formula) in [Formula::D, Formula::B, Formula::R, Formula::F].into_iter().enumerate() {
             let expr = if order == 0 { grid.exprs[k] } else { derivative(&mut graph, grid.exprs[k]) };
             let (program, scale) =
                 (Program::compile(&graph, &[expr]), largest(&grid.values[k]) / equation.length().powi(order));
@@ -69,25 +68,19 @@ pub fn find(equation: &mut Equation, grid: &Grid, control: &Control) -> Result<R
                 control.check()?;
                 *explained =
                     limits(equation, &program, x).is_none_or(|[left, right]| (left - right).size() > 1e-12 * scale);
-                places.extend(explained.then(|| place(equation, x, 9)));
-            }
-            if places.len() > 4 {
-                places.splice(3.., ["elsewhere".into()]);
+                places.extend(explained.then(|| Place::new(equation, x)));
             }
             if !places.is_empty() {
-                diagnoses.push(format!(
-                    "{name} {verb} at x = {}, between the vertices of most meshes, which lowers the order. A breakpoint there mends it.",
-                    list(places, "and")
-                ));
+                irregularities.push(Irregularity { formula, is_jump: order == 0, places });
             }
         }
     }
     let hides_jumps = unmarked.len() >= MAX_PLACES && !equation.graph.switches(&[equation.d]).is_empty();
     let rough = unmarked.iter().zip(explained).filter(|&(_, is_rough)| is_rough);
     let cells = rough.map(|(&x, _)| cells_to_notice(equation, &points, x)).max().unwrap_or(1);
-    let fine = Mesh::new(&equation.points, 1 << 20);
+    let fine = Partition::new(&equation.points, 1 << 20);
     let splits_a_cell = equation.jumps.iter().any(|&(x, _)| (1e-9..1.0 - 1e-9).contains(&fine.locate(x).1.hi));
-    Ok(Roughness { points, diagnoses, hides_jumps, cells, splits_a_cell })
+    Ok(Roughness { points, irregularities, hides_jumps, cells, splits_a_cell })
 }
 
 /// The first level's cells on which x is a vertex or lies well inside a cell, and no other switch shares that cell.
@@ -95,7 +88,7 @@ fn cells_to_notice(equation: &Equation, switches: &[Dd], x: Dd) -> u64 {
     let gap =
         switches.iter().filter(|&&other| other != x).map(|&other| (other - x).hi.abs()).fold(f64::INFINITY, f64::min);
     let notices = |&cells: &u64| {
-        let (_, xi, h) = Mesh::new(&equation.points, cells as usize).locate(x);
+        let (_, xi, h) = Partition::new(&equation.points, cells as usize).locate(x);
         h.hi <= gap && ((0.2..=0.8).contains(&xi.hi) || xi.hi.min(1.0 - xi.hi) < 1e-12)
     };
     (0..24).map(|level| 1 << level).find(notices).unwrap_or(1 << 24)

@@ -3,21 +3,14 @@
 use super::grid::{Grid, largest, peak};
 use crate::control::Control;
 use crate::error::Result;
+use crate::finding::{Finding, Place, Pole};
 use crate::problem::{End, Equation, Formula, Problem, one_sided};
-use crate::scalar::{Dd, Exact, LANES, Ring, Scalar};
-use crate::text::number;
+use crate::scalar::{Dd, Exact, LANES, Ring, Scalar, real};
 
 const NAMES: [&str; 7] = ["d", "b", "r", "f", "exact", "the derivative of exact", "the second derivative of exact"];
 
-/// A point for a message, to the digits that the interval's length makes meaningful.
-pub fn place(equation: &Equation, x: Dd, digits: usize) -> String {
-    let resolution = equation.length() * libm::exp10(-(digits as f64) - 1.0);
-    let shown = if x.hi.abs() < resolution { 0.0 } else { x.hi };
-    number(shown, digits + libm::log10(shown.abs() / equation.length()).clamp(0.0, 10.0) as usize)
-}
-
 /// Refuses a problem that cannot be evaluated, and returns warnings about one that barely can.
-pub fn check(problem: &Problem, grid: &mut Grid, control: &Control) -> Result<Vec<String>> {
+pub fn check(problem: &Problem, grid: &mut Grid, control: &Control) -> Result<Vec<Finding>> {
     let equation = &problem.equation;
     let is_derived = problem.draft[Formula::F].is_empty();
     let source = |k: usize| if k < 3 || k == 3 && !is_derived { Formula::ALL[k] } else { Formula::Exact };
@@ -30,7 +23,8 @@ pub fn check(problem: &Problem, grid: &mut Grid, control: &Control) -> Result<Ve
             } else {
                 "; look for an overflow or a division by zero"
             };
-            let message = format!("{} is not finite at x = {}{hint}", NAMES[k], place(equation, grid.x[middle], 4));
+            let message =
+                format!("{} is not finite at x = {:.4}{hint}", NAMES[k], Place::new(equation, grid.x[middle]));
             return Err(problem.error_in(source(k), message));
         }
     }
@@ -39,28 +33,22 @@ pub fn check(problem: &Problem, grid: &mut Grid, control: &Control) -> Result<Ve
         let Some((x, strength)) = pole(equation, grid, k, control)? else { continue };
         grid.unbounded.push(k);
         let near = |point: &Dd| (*point - x).hi.abs() < 1e-9 * equation.length();
-        let (name, at) = (NAMES[k], place(equation, x, 6));
+        let (name, at) = (NAMES[k], Place::new(equation, x));
+        let unbounded = |pole: Pole| Finding::Unbounded { formula: Formula::ALL[if k == 4 { 6 } else { k }], at, pole };
         if strength > 0.9 && (k == 4 || !equation.interval().iter().any(near)) {
             return Err(problem
                 .error_in(source(k), format!("{name} is not finite at x = {at}, and cannot be integrated there")));
         } else if !equation.points.iter().any(near) {
-            warnings.push(format!("{name} is not finite at x = {at}, which lowers the order. A breakpoint there keeps it off the quadrature points."));
-        } else if source(k) != Formula::Exact && strength > 0.9 {
-            warnings.push(format!(
-                "{name} is not finite at x = {at}, and cannot be integrated there. Only some end conditions then allow a \
-                 solution, so trust only results whose errors converge."
-            ));
+            warnings.push(unbounded(Pole::BetweenVertices));
         } else if source(k) != Formula::Exact {
-            warnings.push(format!(
-                "{name} is not finite at x = {at}. It is never evaluated there, but the order may fall below theory."
-            ));
+            warnings.push(unbounded(if strength > 0.9 { Pole::NotIntegrable } else { Pole::AtVertex }));
         }
     }
     Ok(warnings)
 }
 
-fn sign_of_d(problem: &Problem, grid: &Grid) -> Result<Option<String>> {
-    let (d, at) = (&grid.values[0], |n: usize| place(&problem.equation, grid.x[n], 3));
+fn sign_of_d(problem: &Problem, grid: &Grid) -> Result<Option<Finding>> {
+    let (d, at) = (&grid.values[0], |n: usize| Place::new(&problem.equation, grid.x[n]));
     let refuse = |whereabouts: String| {
         let message =
             format!("d is zero {whereabouts}, so the equation is not of second order; give d a small value instead");
@@ -70,16 +58,10 @@ fn sign_of_d(problem: &Problem, grid: &Grid) -> Result<Option<String>> {
         return refuse("throughout".into());
     }
     if let Some(first) = d.windows(2).position(|pair| largest(pair) == 0.0) {
-        return refuse(format!("on a stretch from x = {}", at(first)));
+        return refuse(format!("on a stretch from x = {:.3}", at(first)));
     }
     let crossing = d.array_windows().position(|[a, b]| a.im == 0.0 && b.im == 0.0 && (a.re < 0.0) != (b.re < 0.0));
-    Ok(crossing.map(|n| {
-        format!(
-            "d changes sign near x = {}, so the problem may have no solution or many, and every result is doubtful. \
-             Keep the interval to one side of that point.",
-            at(n + 1)
-        )
-    }))
+    Ok(crossing.map(|n| Finding::DChangesSign { at: at(n + 1) }))
 }
 
 /// Closes in on the largest value of a formula. If that keeps growing, returns where, and the power of the growth.
@@ -113,7 +95,7 @@ fn pole(equation: &Equation, grid: &Grid, k: usize, control: &Control) -> Result
 }
 
 /// Where d falls to zero at least linearly, only one solution stays finite, and the equation itself is its end condition.
-pub fn degenerate_ends(equation: &Equation, grid: &Grid) -> Vec<String> {
+pub fn degenerate_ends(equation: &Equation, grid: &Grid) -> Vec<Finding> {
     let (d, interval) = (&grid.values[0], equation.interval());
     let warning = |(side, n): (usize, usize)| {
         let (end, x) = (equation.ends[side], interval[side]);
@@ -131,14 +113,9 @@ pub fn degenerate_ends(equation: &Equation, grid: &Grid) -> Vec<String> {
             && parallel(end.of_u, end.of_ux, natural.of_u, natural.of_ux);
         // Where d and its slope both vanish, as for x², u' = 0 is the usual condition and the equation may say nothing.
         let is_silent = natural.of_u == Exact::ZERO && natural.of_ux == Exact::ZERO;
-        let advice = if is_silent { "u' = 0".into() } else { natural.to_string() };
-        (if is_silent { end.of_ux == Exact::ZERO } else { !agrees }).then(|| {
-            format!(
-                "d is zero at x = {}, so the condition there cannot be imposed, and the problem may have no solution. A finite \
-                 solution has {advice} there: use that.",
-                place(equation, x, 6)
-            )
-        })
+        let is_contradicted = if is_silent { end.of_ux == Exact::ZERO } else { !agrees };
+        let natural = if is_silent { End { of_ux: real(1.0), value: Exact::ZERO, ..natural } } else { natural };
+        is_contradicted.then(|| Finding::DegenerateEnd { at: Place::new(equation, x), natural })
     };
     [0, d.len() - 1].into_iter().enumerate().filter_map(warning).collect()
 }

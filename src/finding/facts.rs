@@ -1,0 +1,310 @@
+//! The kinds of finding, the facts of each, and how they bear on one another.
+
+use num_complex::Complex;
+
+use crate::error::Error;
+use crate::problem::{End, Equation, Formula, Method, Variable};
+use crate::scalar::Dd;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Finding {
+    /// `share` is the residual over the largest term of the equation.
+    ExactMissesEquation {
+        residual: f64,
+        share: f64,
+        at: Place,
+        cause: MisfitInside,
+    },
+    /// `share` is the miss over the size of the condition's terms.
+    ExactMissesEnd {
+        end: Formula,
+        found: Complex<f64>,
+        asked: Complex<f64>,
+        miss: f64,
+        share: f64,
+        cause: MisfitAtEnd,
+    },
+    ExactNotFiniteAtEnd {
+        end: Formula,
+    },
+    ExactJumps {
+        what: Continuous,
+        size: f64,
+        at: Place,
+    },
+    /// The data jump or kink away from the breakpoints.
+    Rough {
+        irregularities: Vec<Irregularity>,
+        may_underestimate: bool,
+    },
+    Unbounded {
+        formula: Formula,
+        at: Place,
+        pole: Pole,
+    },
+    DChangesSign {
+        at: Place,
+    },
+    /// d vanishes at an end whose condition is not the one that a finite solution meets.
+    DegenerateEnd {
+        at: Place,
+        natural: End,
+    },
+    /// u is fixed only up to a constant.
+    ZeroMean,
+    IllConditioned {
+        amplification: f64,
+    },
+    MethodLeftOut {
+        method: Method,
+        objection: Objection,
+    },
+
+    // The rest are about one series.
+    /// The norm that would divide these errors is zero.
+    UndefinedError {
+        variables: Vec<Variable>,
+    },
+    ErrorNotFinite {
+        variables: Vec<Variable>,
+    },
+    InElementSpace {
+        variables: Vec<Variable>,
+    },
+    ReducedOrder {
+        orders: Vec<(Variable, f64)>,
+    },
+    /// The error has settled at the distance between `exact` and the solution.
+    Stalled {
+        variables: Vec<Variable>,
+    },
+    NoSteadyOrder {
+        variables: Vec<Variable>,
+    },
+    /// A layer or wave needs this many cells.
+    Unresolved {
+        cells: Count,
+    },
+    StartsPastTheFloor,
+    IterationDominates,
+    /// A singular mesh, which a ladder passed over.
+    LevelSkipped {
+        level: Level,
+        cause: Error,
+    },
+    /// The mesh that ended a ladder. Several series that one limit ends share no level.
+    LevelNotSolved {
+        level: Option<Level>,
+        cause: Error,
+    },
+    SolverFailed {
+        level: Option<u32>,
+        failure: SolverFailure,
+    },
+    /// A prediction wanted a further mesh, which could not be solved.
+    FewMeshes {
+        cause: Error,
+    },
+    SeriesFailed {
+        cause: Error,
+    },
+    ErrorUnknown {
+        cause: Error,
+    },
+    /// The error is over a tenth of the solution.
+    LargeError,
+}
+
+/// A point, with the length of the interval, which tells how many of its digits mean something.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Place {
+    pub x: f64,
+    pub length: f64,
+}
+
+/// A number that may differ between the series of one warning.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Count {
+    pub least: u64,
+    pub most: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Level {
+    pub level: u32,
+    pub dofs: u64,
+    /// Whether measuring it takes the next finer mesh too.
+    pub needs_finer: bool,
+}
+
+/// What would explain that `exact` misses the equation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MisfitInside {
+    SignOfF,
+    SignOfD,
+    /// The data are written for d u'', not (d u')'.
+    NotInDivergenceForm,
+    RoundedData,
+    Unknown,
+}
+
+/// What would explain that `exact` misses an end condition.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MisfitAtEnd {
+    OutwardDerivative,
+    RoundedValue,
+    Unknown,
+}
+
+/// What every solution has continuous.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Continuous {
+    U,
+    Flux,
+}
+
+/// Where one formula jumps, or has a kink.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Irregularity {
+    pub formula: Formula,
+    pub is_jump: bool,
+    pub places: Vec<Place>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pole {
+    BetweenVertices,
+    AtVertex,
+    /// At an end, and too strong to integrate.
+    NotIntegrable,
+}
+
+/// Why a method does not go with the options or the problem.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Objection {
+    ScalingIsForStandard,
+    ScalingIsForMixed,
+    TooManyJumps,
+    CgOnMixed,
+    CgWithAdvection,
+    CgWithWeakConditions,
+    CgWithComplexCoefficients,
+    SchurOnStandard,
+    SchurNeedsPoisson,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SolverFailure {
+    /// The compensated solver's corrections do not shrink.
+    NoCorrectDigit,
+    Breakdown,
+    Capped {
+        iterations: usize,
+    },
+}
+
+impl Place {
+    pub fn new(equation: &Equation, x: Dd) -> Self {
+        Self { x: x.hi, length: equation.length() }
+    }
+}
+
+impl From<u64> for Count {
+    fn from(count: u64) -> Self {
+        Self { least: count, most: count }
+    }
+}
+
+impl Finding {
+    /// The word that scripts know it by. These stay as they are.
+    pub fn kind(&self) -> &'static str {
+        match self {
+            Self::ExactMissesEquation { .. } | Self::ExactJumps { .. } => "exact-misses-equation",
+            Self::ExactMissesEnd { .. } | Self::ExactNotFiniteAtEnd { .. } => "exact-misses-end",
+            Self::Rough { .. } => "rough-data",
+            Self::Unbounded { .. } => "unbounded-data",
+            Self::DChangesSign { .. } => "d-changes-sign",
+            Self::DegenerateEnd { .. } => "degenerate-end",
+            Self::ZeroMean => "zero-mean",
+            Self::IllConditioned { .. } => "ill-conditioned",
+            Self::MethodLeftOut { .. } => "method-left-out",
+            Self::UndefinedError { .. } => "undefined-error",
+            Self::ErrorNotFinite { .. } => "error-not-finite",
+            Self::InElementSpace { .. } => "in-element-space",
+            Self::ReducedOrder { .. } => "reduced-order",
+            Self::Stalled { .. } => "stalled",
+            Self::NoSteadyOrder { .. } => "no-steady-order",
+            Self::Unresolved { .. } => "unresolved",
+            Self::StartsPastTheFloor => "past-the-floor",
+            Self::IterationDominates => "iteration-error",
+            Self::LevelSkipped { .. } => "level-skipped",
+            Self::LevelNotSolved { cause, .. } if cause.limit().is_some() => "limit",
+            Self::LevelNotSolved { .. } => "level-not-solved",
+            Self::SolverFailed { .. } => "solver-failed",
+            Self::FewMeshes { .. } => "few-meshes",
+            Self::SeriesFailed { .. } => "series-failed",
+            Self::ErrorUnknown { .. } => "error-unknown",
+            Self::LargeError => "large-error",
+        }
+    }
+
+    /// Whether `effect` follows from this finding, so that one warning should tell both.
+    pub fn explains(&self, effect: &Self) -> bool {
+        match self {
+            Self::ExactMissesEquation { .. }
+            | Self::ExactMissesEnd { .. }
+            | Self::ExactNotFiniteAtEnd { .. }
+            | Self::ExactJumps { .. } => matches!(effect, Self::Stalled { .. }),
+            Self::Rough { .. } | Self::Unbounded { .. } | Self::DChangesSign { .. } | Self::DegenerateEnd { .. } => {
+                matches!(effect, Self::ReducedOrder { .. } | Self::NoSteadyOrder { .. })
+            }
+            _ => false,
+        }
+    }
+
+    /// One finding for two that say the same of one series, about different variables.
+    pub fn with_variables_of(&self, other: &Self) -> Option<Self> {
+        let mut merged = self.clone();
+        match (&mut merged, other) {
+            (Self::UndefinedError { variables }, Self::UndefinedError { variables: others })
+            | (Self::ErrorNotFinite { variables }, Self::ErrorNotFinite { variables: others })
+            | (Self::InElementSpace { variables }, Self::InElementSpace { variables: others })
+            | (Self::Stalled { variables }, Self::Stalled { variables: others })
+            | (Self::NoSteadyOrder { variables }, Self::NoSteadyOrder { variables: others }) => {
+                variables.extend(others);
+                variables.sort();
+                variables.dedup();
+            }
+            (Self::ReducedOrder { orders }, Self::ReducedOrder { orders: others }) => {
+                // The later finding comes from finer meshes.
+                orders.splice(0..0, others.iter().copied());
+                orders.sort_by_key(|&(variable, _)| variable);
+                orders.dedup_by_key(|&mut (variable, _)| variable);
+            }
+            _ => return None,
+        }
+        Some(merged)
+    }
+
+    /// One finding for two that have the same cause, in different series.
+    pub fn generalized_with(&self, other: &Self) -> Option<Self> {
+        match (self, other) {
+            _ if self == other => Some(self.clone()),
+            (Self::Unresolved { cells }, Self::Unresolved { cells: others }) => {
+                let cells = Count { least: cells.least.min(others.least), most: cells.most.max(others.most) };
+                Some(Self::Unresolved { cells })
+            }
+            (Self::LevelNotSolved { cause, .. }, Self::LevelNotSolved { cause: theirs, .. }) => {
+                let limit = cause.limit()?.shared_with(theirs.limit()?)?;
+                Some(Self::LevelNotSolved { level: None, cause: limit.into() })
+            }
+            (Self::FewMeshes { cause }, Self::FewMeshes { cause: theirs }) => {
+                Some(Self::FewMeshes { cause: cause.limit()?.shared_with(theirs.limit()?)?.into() })
+            }
+            (&Self::SolverFailed { failure, .. }, &Self::SolverFailed { failure: theirs, .. }) if failure == theirs => {
+                Some(Self::SolverFailed { level: None, failure })
+            }
+            _ => None,
+        }
+    }
+}

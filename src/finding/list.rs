@@ -1,0 +1,128 @@
+//! Gathers findings, and makes one warning of each cause.
+
+use super::facts::Finding;
+use super::wording::{Words, words};
+use crate::error::{Error, ErrorKind};
+use crate::fem::Series;
+use crate::text::capitalized;
+
+/// Findings about a problem and about its series, in the order in which they were made.
+#[derive(Clone, Debug, Default)]
+pub struct Findings {
+    of_problem: Vec<Finding>,
+    of_series: Vec<(Series, Finding)>,
+}
+
+/// A cause, in words.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Warning {
+    pub kind: &'static str,
+    pub text: String,
+}
+
+impl From<&Error> for Warning {
+    fn from(error: &Error) -> Self {
+        let kind = match error.kind() {
+            ErrorKind::Input => "bad-input",
+            ErrorKind::Singular => "singular",
+            ErrorKind::Limit => "limit",
+            ErrorKind::Computation | ErrorKind::Cancelled => "failed",
+        };
+        Self { kind, text: format!("{}.", capitalized(error.message())) }
+    }
+}
+
+/// A finding, and all the series that it holds for.
+struct Shared {
+    finding: Finding,
+    series: Vec<Series>,
+}
+
+impl Findings {
+    pub fn of_problem(findings: Vec<Finding>) -> Self {
+        Self { of_problem: findings, of_series: Vec::new() }
+    }
+
+    pub fn of_series(series: Series, findings: impl IntoIterator<Item = Finding>) -> Self {
+        let mut all = Self::default();
+        for finding in findings {
+            all.add(series, finding);
+        }
+        all
+    }
+
+    pub fn add(&mut self, series: Series, finding: Finding) {
+        for (_, known) in self.of_series.iter_mut().filter(|(of, _)| *of == series) {
+            if let Some(merged) = known.with_variables_of(&finding) {
+                *known = merged;
+                return;
+            }
+            if known.generalized_with(&finding).is_some() {
+                return;
+            }
+        }
+        self.of_series.push((series, finding));
+    }
+
+    /// These findings, and those of the others.
+    pub fn and<'a>(mut self, others: impl IntoIterator<Item = &'a Self>) -> Self {
+        for other in others {
+            self.of_problem.extend(other.of_problem.iter().cloned());
+            for (series, finding) in &other.of_series {
+                self.add(*series, finding.clone());
+            }
+        }
+        self
+    }
+
+    pub fn sentences(&self) -> Vec<String> {
+        self.warnings().into_iter().map(|warning| warning.text).collect()
+    }
+
+    /// One warning for each finding about the problem, with what it explains, and one for each other kind.
+    pub fn warnings(&self) -> Vec<Warning> {
+        let (mut shared, mut warnings) = (self.shared(), Vec::new());
+        for cause in &self.of_problem {
+            let effects: Vec<Shared> = shared.extract_if(.., |effect| cause.explains(&effect.finding)).collect();
+            let Words { fact, comment } = words(cause);
+            let sentences = [fact + ".", comment].into_iter().chain(facts(&effects));
+            warnings.push(Warning { kind: cause.kind(), text: joined(sentences) });
+        }
+        while let Some(first) = shared.first().map(|first| first.finding.clone()) {
+            let alike: Vec<Shared> = shared.extract_if(.., |other| other.finding.kind() == first.kind()).collect();
+            let sentences = facts(&alike).into_iter().chain([words(&first).comment]);
+            warnings.push(Warning { kind: first.kind(), text: joined(sentences) });
+        }
+        warnings
+    }
+
+    fn shared(&self) -> Vec<Shared> {
+        let mut all: Vec<Shared> = Vec::new();
+        for (series, finding) in &self.of_series {
+            let general = |known: &Shared| {
+                // Orders that differ only past the digits that are shown are the same to a reader.
+                let reads_alike = words(&known.finding).fact == words(finding).fact;
+                if reads_alike { Some(known.finding.clone()) } else { known.finding.generalized_with(finding) }
+            };
+            match all.iter_mut().find_map(|known| general(known).map(|general| (known, general))) {
+                Some((known, general)) => {
+                    known.finding = general;
+                    known.series.push(*series);
+                }
+                None => all.push(Shared { finding: finding.clone(), series: vec![*series] }),
+            }
+        }
+        all
+    }
+}
+
+/// A sentence for each, with its series as the subject.
+fn facts(all: &[Shared]) -> Vec<String> {
+    let fact =
+        |shared: &Shared| format!("{}: {}.", capitalized(&Series::list(&shared.series)), words(&shared.finding).fact);
+    all.iter().map(fact).collect()
+}
+
+fn joined(sentences: impl Iterator<Item = String>) -> String {
+    sentences.filter(|sentence| !sentence.is_empty()).collect::<Vec<String>>().join(" ")
+}

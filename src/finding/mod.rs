@@ -1,0 +1,13 @@
+//! What is doubtful or unusual about a problem or a result: as values with their facts, and as warnings in words.
+
+mod facts;
+mod list;
+#[cfg(test)]
+mod tests;
+mod wording;
+
+pub use facts::{
+    Continuous, Finding, Irregularity, Level, MisfitAtEnd, MisfitInside, Objection, Place, Pole, SolverFailure,
+};
+pub use list::{Findings, Warning};
+pub use wording::fact;

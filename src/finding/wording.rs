@@ -1,0 +1,245 @@
+//! The words of every finding.
+
+use std::fmt;
+
+use super::facts::{
+    Continuous, Count, Finding, Irregularity, Level, MisfitAtEnd, MisfitInside, Objection, Place, Pole, SolverFailure,
+};
+use crate::error::{Error, ErrorKind};
+use crate::problem::Variable;
+use crate::text::{complex, count, list, number, rough_count};
+
+/// Of more places than this, the last give way to "elsewhere".
+const MOST_PLACES: usize = 4;
+
+/// A finding in two parts, so that several series can each have their fact and share the comment.
+pub struct Words {
+    /// What was found. It has no full stop, and no capital but those of names.
+    pub fact: String,
+    /// What follows from it, and what to do. These are whole sentences, or nothing.
+    pub comment: String,
+}
+
+pub fn words(finding: &Finding) -> Words {
+    Words { fact: fact(finding), comment: comment(finding) }
+}
+
+/// The point, to so many digits of the interval's length.
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let digits = f.precision().unwrap_or(6);
+        let resolution = self.length * libm::exp10(-(digits as f64) - 1.0);
+        let x = if self.x.abs() < resolution { 0.0 } else { self.x };
+        let shared_digits = libm::log10(x.abs() / self.length).clamp(0.0, 10.0) as usize;
+        f.write_str(&number(x, digits + shared_digits))
+    }
+}
+
+impl fmt::Display for Count {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [least, most] = [self.least, self.most].map(|count| rough_count(count as f64));
+        if least == most { f.write_str(&least) } else { write!(f, "{least} to {most}") }
+    }
+}
+
+impl fmt::Display for Level {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let finer = if self.needs_finer { ", with the finer mesh that it is measured against," } else { "" };
+        write!(f, "level {} ({} DoFs){finer}", self.level, count(self.dofs))
+    }
+}
+
+impl fmt::Display for Irregularity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut places: Vec<String> = self.places.iter().map(|place| format!("{place:.9}")).collect();
+        if places.len() > MOST_PLACES {
+            places.splice(MOST_PLACES - 1.., ["elsewhere".into()]);
+        }
+        let verb = if self.is_jump { "jumps" } else { "has a kink" };
+        write!(f, "{} {verb} at x = {}", self.formula.name(), list(places, "and"))
+    }
+}
+
+impl fmt::Display for Objection {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::ScalingIsForStandard => "scaling s belongs to the standard method; use m1, m2 or auto",
+            Self::ScalingIsForMixed => "m1 and m2 belong to the mixed method; use s or auto",
+            Self::TooManyJumps => {
+                "the mixed method must know every jump of d, and there are too many to find; list them as breakpoints"
+            }
+            Self::CgOnMixed => "CG needs a definite matrix, and the mixed one is indefinite; use schur-cg",
+            Self::CgWithAdvection => "CG needs a symmetric matrix, and the term b u' makes it unsymmetric",
+            Self::CgWithWeakConditions => "CG needs a symmetric matrix, and weak conditions make it unsymmetric",
+            Self::CgWithComplexCoefficients => "CG needs a Hermitian matrix, and complex coefficients do not give one",
+            Self::SchurOnStandard => "the Schur route belongs to the mixed method; use cg",
+            Self::SchurNeedsPoisson => {
+                "the Schur route needs the matrix [M B; B' 0], so d = 1, b = 0, r = 0 and no Robin end"
+            }
+        })
+    }
+}
+
+impl fmt::Display for SolverFailure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::NoCorrectDigit => {
+                f.write_str("the refinement does not converge, since the direct solver has no correct digit left")
+            }
+            Self::Breakdown => f.write_str("CG broke down in round-off"),
+            Self::Capped { iterations } => {
+                let iterations = count(iterations as u64);
+                write!(f, "CG stopped short of its tolerance after {iterations} iterations (--max-iterations)")
+            }
+        }
+    }
+}
+
+fn names(variables: &[Variable]) -> String {
+    list(variables.iter().map(|variable| variable.label()), "and")
+}
+
+/// The verb in the number that the variables ask for.
+fn verb<'a>(variables: &[Variable], singular: &'a str, plural: &'a str) -> &'a str {
+    if variables.len() == 1 { singular } else { plural }
+}
+
+/// What was found, as a clause.
+pub fn fact(finding: &Finding) -> String {
+    match finding {
+        Finding::ExactMissesEquation { residual, share, at, .. } => format!(
+            "`exact` does not satisfy the equation: it is off by {} at x = {at:.3}, which is {} times the largest term",
+            number(*residual, 2),
+            number(*share, 2)
+        ),
+        Finding::ExactMissesEnd { end, found, asked, miss, share, .. } => {
+            // Enough digits to show where the two differ.
+            let digits = 4 + (-libm::log10(*share)).clamp(0.0, 13.0) as usize;
+            let (found, asked, miss) = (complex(*found, digits), complex(*asked, digits), number(*miss, 2));
+            let end = end.name();
+            format!(
+                "`exact` does not satisfy the {end} end condition: it gives {found}, not {asked}, so it is off by {miss}"
+            )
+        }
+        Finding::ExactNotFiniteAtEnd { end } => {
+            format!("`exact` does not satisfy the {} end condition: it is not finite there", end.name())
+        }
+        Finding::ExactJumps { what, size, at } => {
+            let (what, size) = (if *what == Continuous::U { "u" } else { "the flux d u'" }, number(*size, 2));
+            format!("`exact` does not satisfy the equation: {what} jumps by {size} at x = {at}, and must be continuous")
+        }
+        Finding::Rough { irregularities, .. } => {
+            format!("{}, between the vertices of most meshes, which lowers the order", list(irregularities, "and"))
+        }
+        Finding::Unbounded { formula, at, .. } => format!("{} is not finite at x = {at}", formula.name()),
+        Finding::DChangesSign { at } => format!(
+            "d changes sign near x = {at:.3}, so the problem may have no solution or many, and every result is doubtful"
+        ),
+        Finding::DegenerateEnd { at, .. } => {
+            format!(
+                "d is zero at x = {at}, so the condition there cannot be imposed, and the problem may have no solution"
+            )
+        }
+        Finding::ZeroMean => "With u' given at both ends and r = 0, u is fixed only up to a constant".into(),
+        Finding::IllConditioned { amplification } => format!(
+            "The problem is close to singular or resonant: it amplifies errors about {} times",
+            number(*amplification, 1)
+        ),
+        Finding::MethodLeftOut { method, objection } => format!("The {method} method is left out: {objection}"),
+        Finding::UndefinedError { variables } => {
+            format!("the error of {} is undefined, because the norm that divides it is zero", names(variables))
+        }
+        Finding::ErrorNotFinite { variables } => {
+            format!("the error of {} is not finite on some meshes, and is left blank there", names(variables))
+        }
+        Finding::InElementSpace { variables } => {
+            format!("{} {} in the element space", names(variables), verb(variables, "lies", "lie"))
+        }
+        Finding::ReducedOrder { orders } => {
+            let clause = |(n, &(variable, order)): (usize, &(Variable, f64))| {
+                format!(
+                    "{} {} {}",
+                    variable.label(),
+                    if n == 0 { "converges at order" } else { "at" },
+                    number(order, 2)
+                )
+            };
+            format!("{}, below theory", list(orders.iter().enumerate().map(clause), "and"))
+        }
+        Finding::Stalled { variables } => format!("the error of {} stalls, which is no floor", names(variables)),
+        Finding::NoSteadyOrder { variables } => {
+            format!("{} {} no steady order", names(variables), verb(variables, "shows", "show"))
+        }
+        Finding::Unresolved { cells } => {
+            format!("a layer or wave is not yet resolved, which takes about {cells} cells")
+        }
+        Finding::StartsPastTheFloor => {
+            "round-off rules from the first of these levels, so the floor lies on a coarser mesh".into()
+        }
+        Finding::IterationDominates => "the iteration error dominates on some meshes".into(),
+        Finding::LevelSkipped { level, cause } => format!("{level} had to be skipped: {}", cause.message()),
+        Finding::LevelNotSolved { level, cause } => level_not_solved(*level, cause),
+        Finding::SolverFailed { level: Some(level), failure } => format!("level {level} is the last: {failure}"),
+        Finding::SolverFailed { level: None, failure } => format!("on the last mesh, {failure}"),
+        Finding::FewMeshes { cause } => {
+            format!("the prediction rests on fewer meshes than it should, as for the next one {}", cause.message())
+        }
+        Finding::SeriesFailed { cause } => format!("there is no result: {}", cause.message()),
+        Finding::ErrorUnknown { cause } => format!("the error is unknown: {}", cause.message()),
+        Finding::LargeError => "the error is over a tenth of the solution itself, so the values are doubtful".into(),
+    }
+}
+
+fn level_not_solved(level: Option<Level>, cause: &Error) -> String {
+    let level = level.map_or("the next level".into(), |level| level.to_string());
+    let verb = if cause.kind() == ErrorKind::Limit { "is declined" } else { "could not be solved" };
+    format!("{level} {verb}: {}", cause.message())
+}
+
+fn comment(finding: &Finding) -> String {
+    let comment = match finding {
+        Finding::ExactMissesEquation { cause, .. } => match cause {
+            MisfitInside::SignOfF => "f has the wrong sign, as if written for -u'' = f: negate f.",
+            MisfitInside::SignOfD => "The data are written for -(d u')' + b u' + r u = f: negate d.",
+            MisfitInside::NotInDivergenceForm => "The data are written for d u'', not (d u')': subtract d' from b.",
+            MisfitInside::RoundedData => {
+                "A rounded number in the data makes such a false floor: give it in full, or as a formula."
+            }
+            MisfitInside::Unknown => "Mend f or exact, or leave f out to derive it.",
+        },
+        Finding::ExactMissesEnd { cause, .. } => match cause {
+            MisfitAtEnd::OutwardDerivative => "u' is d/dx at both ends, not the outward derivative: check its sign.",
+            MisfitAtEnd::RoundedValue => "A value rounded to a few digits makes a false floor: give it as a formula.",
+            MisfitAtEnd::Unknown => "Mend the condition, or leave out its `=` to take the value from exact.",
+        },
+        Finding::Rough { may_underestimate: false, .. } => "A breakpoint there mends it.",
+        Finding::Rough { may_underestimate: true, .. } => {
+            "Two meshes can misplace it alike, so an error may be far larger than it looks. A breakpoint there mends it."
+        }
+        Finding::Unbounded { pole, .. } => match pole {
+            Pole::BetweenVertices => "That lowers the order. A breakpoint there keeps it off the quadrature points.",
+            Pole::AtVertex => "It is never evaluated there, but the order may fall below theory.",
+            Pole::NotIntegrable => {
+                "It cannot be integrated there. Only some end conditions then allow a solution, so trust only results \
+                 whose errors converge."
+            }
+        },
+        Finding::DChangesSign { .. } => "Keep the interval to one side of that point.",
+        Finding::DegenerateEnd { natural, .. } => return format!("A finite solution has {natural} there: use that."),
+        Finding::ZeroMean => "This is the solution of zero mean, and errors are compared up to a constant.",
+        Finding::IllConditioned { .. } => {
+            "Move r, the interval or an end condition away from the resonance, or use more precision."
+        }
+        Finding::UndefinedError { .. } => "Use absolute errors.",
+        Finding::InElementSpace { .. } => "Only round-off remains, so the coarsest mesh is best.",
+        Finding::ReducedOrder { .. } => {
+            "The solution or a coefficient is not smooth somewhere, so refining gains less than usual."
+        }
+        Finding::Stalled { .. } => "The cause is that `exact` is not the solution.",
+        Finding::NoSteadyOrder { .. } => "The solution may be too rough, or have a layer too thin to see.",
+        Finding::Unresolved { .. } => "Until then the values are doubtful, and show neither an order nor the floor.",
+        Finding::IterationDominates => "No model predicts it; a tighter solver tolerance would lower it.",
+        _ => "",
+    };
+    comment.into()
+}

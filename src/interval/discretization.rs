@@ -1,0 +1,159 @@
+//! One series on one problem: its sizes, its systems, and what theory expects of its errors.
+
+use std::sync::Arc;
+
+use super::element::stride;
+use super::norms::{Against, Difference, Norms};
+use super::partition::Partition;
+use super::solution::Solution;
+use super::solver;
+use super::survey::Survey;
+use super::system::{Formulation, Scales, System};
+use crate::analysis::{Roughness, Theory};
+use crate::error::{Limit, Result};
+use crate::fem::Series;
+use crate::formula::Program;
+use crate::machine::Machine;
+use crate::problem::{Dirichlet, Equation, Options, PerVariable, Precision, Solver, Variable};
+use crate::scalar::Scalar;
+use crate::source::Mesh;
+use crate::text::count;
+
+/// A jump of d that is misplaced by part of a cell allows no more than these orders.
+const ORDERS_BESIDE_A_JUMP: PerVariable<f64> = PerVariable::new(1.0, 0.5, 0.0);
+
+#[derive(Clone, Debug)]
+pub struct Discretization {
+    pub series: Series,
+    pub options: Options,
+    pub survey: Arc<Survey>,
+    pub machine: Arc<Machine>,
+    /// u, u' and u'', if errors are measured against them and not against the finer mesh.
+    pub exact: Option<Arc<Program>>,
+    pub scalings: Scalings,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Scalings {
+    pub main: Option<Scales>,
+    /// A second system that serves u'' alone, as the paper asks for the mixed method.
+    pub for_curvature: Option<Scales>,
+}
+
+impl Discretization {
+    pub fn equation(&self) -> &Equation {
+        &self.survey.equation
+    }
+
+    pub fn cells(&self, mesh: Mesh) -> u64 {
+        mesh.divisions().saturating_mul(self.equation().pieces() as u64)
+    }
+
+    /// The paper counts a complex unknown twice, and its α_R refers to that.
+    fn dofs_per_unknown(&self) -> u64 {
+        if self.equation().graph.complex { 2 } else { 1 }
+    }
+
+    pub fn dofs(&self, mesh: Mesh) -> u64 {
+        let unknowns = self.cells(mesh).saturating_mul(stride(self.series) as u64).saturating_add(1);
+        unknowns.saturating_mul(self.dofs_per_unknown())
+    }
+
+    /// The mesh that this one is measured against, if that is a mesh.
+    pub fn finer(&self, mesh: Mesh) -> Option<Mesh> {
+        self.exact.is_none().then(|| mesh.refined())
+    }
+
+    /// Declines a mesh past the limits, before anything is allocated.
+    pub fn afford(&self, mesh: Mesh, solver: Solver, bytes_per_number: usize) -> Result<()> {
+        if self.dofs(mesh) > self.options.max_dofs {
+            return Err(Limit::Dofs(self.options.max_dofs).into());
+        }
+        // Beside the solver's needs: the coarser solution, and one of another scaling or precision.
+        let numbers = solver::numbers_per_cell(solver, self.series) + 2 * (stride(self.series) + 1);
+        self.machine.reserve(self.cells(mesh) * (numbers * bytes_per_number) as u64)
+    }
+
+    pub fn theory(&self, variable: Variable) -> Theory {
+        let (survey, options, equation) = (&self.survey, &self.options, self.equation());
+        let direct_growth = self.series.round_off_order();
+        let noise = survey.noise[variable];
+        // The few ulps that evaluating `exact` adds are part of every error. More than a few are avoided.
+        let is_noisy = self.exact.is_some() && options.precision == Precision::Double && !noise.is_large();
+        let roughness = Roughness {
+            highest_order: if survey.jump_splits_a_cell { ORDERS_BESIDE_A_JUMP[variable] } else { f64::INFINITY },
+            may_underestimate: self.exact.is_none(),
+        };
+        Theory {
+            dimension: 1,
+            order: self.series.order(variable).unwrap_or(0.0),
+            growth: match options.solver {
+                Solver::Compensated => f64::from(variable == Variable::Uxx),
+                Solver::SchurCg => 1.0 + f64::from(variable as u8),
+                _ => direct_growth,
+            },
+            direct_growth,
+            amplification: survey.amplification,
+            first_h: Mesh::at_level(1).h(),
+            dofs_without_cells: self.dofs_per_unknown() as f64,
+            // Double-double has no precision above it, and is checked against its own compensated solve.
+            split_noise: match options.precision {
+                Precision::Single => 1e-6,
+                Precision::Double => 1e-12,
+                Precision::DoubleDouble => 30.0,
+            },
+            measuring_noise: if is_noisy { noise.error } else { 0.0 },
+            may_be_exact: equation
+                .exact
+                .is_none_or(|exact| equation.graph.is_piecewise_polynomial(exact[variable as usize])),
+            may_stall: self.exact.is_some() && survey.doubts_exact(options.precision),
+            roughness: (survey.is_rough() || survey.jump_splits_a_cell).then_some(roughness),
+        }
+    }
+
+    fn partition(&self, mesh: Mesh) -> Partition {
+        Partition::new(&self.equation().points, mesh.divisions() as usize)
+    }
+
+    pub fn system<T: Scalar>(&self, mesh: Mesh, scales: Option<Scales>) -> System<'_, T> {
+        let penalty = (self.options.dirichlet == Dirichlet::Weak).then_some(self.options.penalty);
+        System::new(self.equation(), self.series, self.partition(mesh), Formulation { penalty, scales }, &self.machine)
+    }
+
+    /// Tells whoever watches the progress which mesh comes next.
+    pub fn announce(&self, mesh: Mesh, detail: &str) {
+        let passes = if self.options.solver == Solver::Compensated { 5 } else { 2 };
+        let activity = format!("{}, {} DoFs{detail}", self.series, count(self.dofs(mesh)));
+        self.machine.control.begin(activity, passes * self.partition(mesh).chunks() as u64);
+    }
+
+    /// Of the solutions that differ by a constant, the one of zero mean.
+    pub fn centered<T: Scalar>(&self, mut solution: Solution<T>) -> Result<Solution<T>> {
+        if self.equation().floating {
+            solution.add_constant(-Difference::new(&solution, Against::Zero, &self.machine).mean()?);
+        }
+        Ok(solution)
+    }
+
+    /// The distance from the finer solution if there is one, else from the exact.
+    pub fn error<T: Scalar>(&self, solution: &Solution<T>, finer: Option<&Solution<T>>) -> Result<Norms> {
+        let against = finer.map(Against::Finer).or(self.exact.as_deref().map(Against::Exact)).unwrap_or(Against::Zero);
+        let difference = Difference::new(solution, against, &self.machine);
+        if self.equation().floating && finer.is_none() { difference.up_to_a_constant()? } else { difference }.norms()
+    }
+
+    /// The same, evaluated in higher precision wherever the working precision would add noise of its own.
+    pub fn clean_error<T: Scalar>(&self, solution: &Solution<T>, finer: Option<&Solution<T>>) -> Result<Norms> {
+        if self.options.precision != Precision::Single {
+            let errors = self.error(solution, finer)?;
+            let is_noisy =
+                |&variable: &Variable| errors[variable].is_some_and(|error| self.survey.noise[variable].spoils(error));
+            let can_improve = finer.is_none() && self.options.precision == Precision::Double;
+            if !(can_improve && self.options.variables.iter().any(is_noisy)) {
+                return Ok(errors);
+            }
+        }
+        let finer = finer.map(|finer| finer.widened(&self.machine)).transpose()?;
+        self.error(&solution.widened(&self.machine)?, finer.as_ref())
+    }
+}

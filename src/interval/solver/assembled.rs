@@ -1,0 +1,52 @@
+//! Hands a system to a solver that needs the whole matrix.
+
+use crate::control::Control;
+use crate::error::Result;
+use crate::fem::{Assembled, detached, singular};
+use crate::interval::element::stride;
+use crate::interval::solution::Solution;
+use crate::interval::system::{Cells, System};
+use crate::scalar::{LANES, Lanes, Scalar, each};
+
+/// With the unknowns numbered from left to right.
+fn assemble<T: Scalar>(system: &System<'_, T>) -> Result<Assembled<T>> {
+    let (partition, stride) = (&system.partition, stride(system.series));
+    let mut entries = Vec::with_capacity(partition.cells() * (stride + 1).pow(2));
+    let mut load = vec![T::ZERO; partition.cells() * stride + 1];
+    let order: Vec<usize> = (0..=stride).collect();
+    for chunk in 0..partition.chunks() {
+        system.assemble(chunk, None, Cells::ordered(&order, &order), &mut |batch, cells| {
+            for lane in 0..partition.filled(batch) {
+                let first = (batch * LANES + lane) * stride;
+                for i in 0..=stride {
+                    let row = (0..=stride).map(|j| (first + i, first + j, cells.at(i, j).get(lane)));
+                    entries.extend(row.filter(|&(.., value)| value != T::ZERO));
+                    load[first + i] = load[first + i] + cells.at(i, stride + 1).get(lane);
+                }
+            }
+            Ok(())
+        })?;
+    }
+    let is_finite = entries.iter().map(|entry| &entry.2).chain(&load).all(|value| value.size().is_finite());
+    if is_finite { Ok(Assembled { entries, load }) } else { Err(singular()) }
+}
+
+/// Runs `job` on the assembled system, and builds the solution from the unknowns that it returns.
+pub fn solve_with<T: Scalar, R: Send + 'static>(
+    system: &System<'_, T>,
+    job: impl FnOnce(Assembled<T>, &Control) -> Result<(Vec<T>, R)> + Send + 'static,
+) -> Result<(Solution<T>, R)> {
+    let assembled = assemble(system)?;
+    let (values, report) = detached(&system.machine.control, move |control| job(assembled, control))?;
+    // faer's LU does not report a zero pivot.
+    if !values.iter().all(|value| value.size().is_finite()) {
+        return Err(singular());
+    }
+    let (stride, last) = (stride(system.series), system.partition.cells() - 1);
+    let solution = Solution::from_unknowns(system, vec![(); system.partition.chunks()], |(), batch, unknowns| {
+        for (j, unknown) in unknowns.iter_mut().enumerate() {
+            *unknown = each!(T, |l| values[(batch * LANES + l).min(last) * stride + j]);
+        }
+    })?;
+    Ok((solution, report))
+}

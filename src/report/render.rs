@@ -1,0 +1,69 @@
+//! A report, and how each format renders it.
+
+use serde_json::{Value, json};
+
+use super::{Chart, Table, markup, svg};
+use crate::error::{Error, Result};
+use crate::finding::Warning;
+use crate::text::{printable, wrap};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    Table,
+    Json,
+    Csv,
+    Markdown,
+    Latex,
+    Svg,
+}
+
+/// Everything that a command has to say, before a format is chosen.
+#[derive(Debug, Default)]
+pub struct Report {
+    pub tables: Vec<Table>,
+    /// The same rows with every column, where `tables` show a selection.
+    pub data: Option<Table>,
+    /// Sentences that follow the tables.
+    pub conclusions: Vec<String>,
+    pub warnings: Vec<Warning>,
+    /// The fields between `schema` and `findings`.
+    pub json: Value,
+    pub chart: Option<Chart>,
+}
+
+impl Report {
+    /// What a script gets when there is no result.
+    pub fn failure(error: &Error) -> Self {
+        Self { json: json!({"error": error.brief()}), warnings: vec![error.into()], ..Self::default() }
+    }
+
+    pub fn render(&self, format: Format) -> Result<String> {
+        let document = |table: fn(&Table) -> String, sentence: &dyn Fn(&str) -> String| {
+            let sentences = self.conclusions.iter().map(|text| sentence(text) + "\n").collect::<String>();
+            let parts = self.tables.iter().map(table).chain(Some(sentences).filter(|text| !text.is_empty()));
+            parts.collect::<Vec<String>>().join("\n")
+        };
+        Ok(match format {
+            Format::Table => document(Table::to_text, &|text| wrap(&printable(text), 100).join("\n")),
+            Format::Markdown => document(markup::markdown_table, &markup::markdown),
+            Format::Latex => document(markup::latex_table, &markup::latex),
+            Format::Csv => markup::csv(self.data.as_ref().map_or(&self.tables, std::slice::from_ref)),
+            Format::Json => self.to_json(),
+            Format::Svg => {
+                svg::draw(self.chart.as_ref().ok_or_else(|| Error::input("this command has no chart to draw as SVG"))?)
+            }
+        })
+    }
+
+    fn to_json(&self) -> String {
+        let mut object = serde_json::Map::from_iter([("schema".into(), 1.into())]);
+        object.extend(self.json.as_object().cloned().unwrap_or_default());
+        let finding = |warning: &Warning| json!({"kind": warning.kind, "text": warning.text});
+        object.insert("findings".into(), self.warnings.iter().map(finding).collect());
+        object.insert("warnings".into(), self.warnings.iter().map(|warning| warning.text.as_str()).collect());
+        // JSON lets some control characters stand unescaped; a terminal should not get them.
+        let escaped = |c: char| if c > '~' && c.is_control() { format!("\\u{:04x}", c as u32) } else { c.into() };
+        let text = format!("{:#}\n", Value::Object(object));
+        if text.is_ascii() && !text.contains('\u{7f}') { text } else { text.chars().map(escaped).collect() }
+    }
+}

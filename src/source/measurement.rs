@@ -1,0 +1,49 @@
+//! What solving one mesh yields.
+
+use super::mesh::Mesh;
+use crate::analysis::{Parts, Resolution, Sample};
+use crate::finding::SolverFailure;
+use crate::problem::{PerVariable, Variable};
+use crate::scalar::Exact;
+
+#[derive(Clone, Debug)]
+pub struct Measurement {
+    pub mesh: Mesh,
+    pub dofs: u64,
+    /// For assembly, solve and norms.
+    pub seconds: f64,
+    pub resolution: Resolution,
+    /// The steps of an iterative solver.
+    pub iterations: Option<usize>,
+    /// Why the solution is doubtful, and no finer mesh should be tried.
+    pub failure: Option<SolverFailure>,
+    /// There is none for a variable that the element lacks.
+    pub readings: PerVariable<Option<Reading>>,
+}
+
+/// The absolute L2 error of one variable.
+#[derive(Clone, Copy, Debug)]
+pub struct Reading {
+    pub error: f64,
+    pub parts: Option<Parts>,
+    /// A rough size of the variable, which is not zero merely because a derivative vanishes.
+    pub magnitude: f64,
+    /// Whether stopping an iteration cost more than all other errors.
+    pub iteration_dominates: bool,
+}
+
+/// Each variable that the element has, at one point.
+pub type PointValues = PerVariable<Option<Exact>>;
+
+impl Measurement {
+    pub fn error(&self, variable: Variable) -> Option<f64> {
+        self.readings[variable].map(|reading| reading.error)
+    }
+
+    /// One variable's share, in a precision of this machine epsilon.
+    pub fn sample(&self, variable: Variable, epsilon: f64) -> Option<Sample> {
+        let Reading { error, parts, magnitude, iteration_dominates } = self.readings[variable]?;
+        let Self { mesh, dofs, resolution, .. } = *self;
+        Some(Sample { h: mesh.h(), dofs, error, parts, ulp: epsilon * magnitude, resolution, iteration_dominates })
+    }
+}

@@ -1,0 +1,53 @@
+//! A mesh, as a study sees it.
+
+/// Levels end here, so that cells and DoFs can be counted in 64 bits.
+const MAX_LEVEL: u32 = 60;
+
+/// A family's base mesh, with each of its cells divided evenly in every direction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Mesh {
+    divisions: u64,
+}
+
+impl Mesh {
+    pub const BASE: Self = Self { divisions: 1 };
+
+    /// Into so many parts each way, and one at least.
+    pub fn divided(divisions: u64) -> Self {
+        Self { divisions: divisions.max(1) }
+    }
+
+    /// The base mesh with its cells halved so many times.
+    pub fn at_level(level: u32) -> Self {
+        Self { divisions: 1 << level.min(MAX_LEVEL) }
+    }
+
+    /// Every level from this one on.
+    pub fn levels_from(level: u32) -> impl Iterator<Item = Self> {
+        (level..=MAX_LEVEL).map(Self::at_level)
+    }
+
+    pub fn divisions(self) -> u64 {
+        self.divisions
+    }
+
+    /// The last level that is no finer than this mesh.
+    pub fn level(self) -> u32 {
+        self.divisions.ilog2()
+    }
+
+    /// The width of a cell, in those of the base mesh.
+    pub fn h(self) -> f64 {
+        1.0 / self.divisions as f64
+    }
+
+    /// The mesh with every cell halved.
+    pub fn refined(self) -> Self {
+        Self { divisions: self.divisions.saturating_mul(2) }
+    }
+
+    /// The mesh with cells about twice as wide, unless this is the base.
+    pub fn coarsened(self) -> Option<Self> {
+        (self.divisions > 1).then_some(Self { divisions: self.divisions / 2 })
+    }
+}

@@ -1,0 +1,9 @@
+//! The seam between making errors and judging them: what a study asks of whatever solves meshes.
+
+mod measurement;
+mod mesh;
+mod traits;
+
+pub use measurement::{Measurement, PointValues, Reading};
+pub use mesh::Mesh;
+pub use traits::{Family, Source};

@@ -1,0 +1,87 @@
+//! A source of errors, and the family of meshes that it offers for each series.
+
+use std::fmt::Debug;
+
+use super::measurement::{Measurement, PointValues};
+use super::mesh::Mesh;
+use crate::analysis::{Resolution, Theory};
+use crate::error::Result;
+use crate::fem::Series;
+use crate::finding::{Finding, Objection};
+use crate::machine::Machine;
+use crate::problem::{Method, Options, PerVariable, Reference, Variable};
+use crate::scalar::Dd;
+
+/// A problem under given options. It owns all that it needs, and knows nothing of what is done with its errors.
+pub trait Source: Debug + Send + Sync {
+    fn options(&self) -> &Options;
+
+    fn machine(&self) -> &Machine;
+
+    /// The same problem under other options, without examining it again.
+    fn with_options(&self, options: Options) -> Result<Box<dyn Source>>;
+
+    /// What errors are measured against.
+    fn reference(&self) -> Reference;
+
+    /// What is doubtful or unusual about the problem.
+    fn findings(&self) -> Vec<Finding>;
+
+    fn objection(&self, method: Method) -> Option<Objection>;
+
+    /// The order in h that theory gives a variable, if the element has it at all.
+    fn order(&self, series: Series, variable: Variable) -> Option<f64>;
+
+    /// The L2 norm of each variable of the solution.
+    fn norms(&self) -> Result<PerVariable<f64>>;
+
+    /// What the paper divides each variable by.
+    fn scaling_factors(&self, method: Method) -> Result<PerVariable<f64>>;
+
+    fn family(&self, series: Series) -> Result<Box<dyn Family>>;
+}
+
+/// The meshes of one series. It keeps its last solution, so that each mesh of a ladder is solved once.
+pub trait Family: Send {
+    fn series(&self) -> Series;
+
+    fn theory(&self, variable: Variable) -> Theory;
+
+    fn cells(&self, mesh: Mesh) -> u64;
+
+    fn dofs(&self, mesh: Mesh) -> u64;
+
+    /// The DoFs of the largest system that measuring this mesh takes.
+    fn largest_dofs(&self, mesh: Mesh) -> u64;
+
+    /// Whether a mesh is within the limits on DoFs and memory.
+    fn fits(&self, mesh: Mesh) -> bool;
+
+    fn resolution(&self, mesh: Mesh) -> Resolution;
+
+    /// The coarsest mesh that is [`Resolution::Resolved`].
+    fn resolving_mesh(&self) -> Mesh;
+
+    /// Solves a mesh, and measures its errors.
+    fn measure(&mut self, mesh: Mesh) -> Result<Measurement>;
+
+    /// The same, and solves again in higher precision to tell truncation from round-off.
+    fn split(&mut self, mesh: Mesh) -> Result<Measurement>;
+
+    /// Solves a mesh, and evaluates the solution.
+    fn values(&mut self, mesh: Mesh, points: &[Dd]) -> Result<Vec<PointValues>>;
+
+    /// The distance of those values from what errors are measured against.
+    fn deviations(
+        &mut self,
+        mesh: Mesh,
+        points: &[Dd],
+        values: &[PointValues],
+    ) -> Result<Vec<PerVariable<Option<f64>>>>;
+
+    /// The time of a solve that is kept for the mesh after this one, and so is in no measurement yet.
+    fn seconds_ahead(&self, mesh: Mesh) -> f64;
+
+    /// Frees the solution that is kept.
+    fn release(&mut self);
+}

@@ -1,0 +1,81 @@
+//! The rows of a ladder, and their floors.
+
+use crate::analysis::{Floor, Phase};
+use crate::fem::Series;
+use crate::finding::Findings;
+use crate::problem::{PerVariable, Variable};
+
+/// The errors of one series on a sequence of meshes.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Refinement {
+    /// The method and degree.
+    pub series: Series,
+    /// One for each level that was solved.
+    pub rows: Vec<Row>,
+    pub(super) floors: PerVariable<Option<Floor>>,
+    /// The order in h that theory gives each variable.
+    pub(crate) expected_orders: PerVariable<Option<f64>>,
+    pub(crate) findings: Findings,
+    /// Whether each variable has passed its floor, or never will.
+    pub(crate) done: PerVariable<bool>,
+    /// The time that the ladder had taken when that became clear. Solves in higher precision do not count.
+    pub(super) seconds: PerVariable<Option<f64>>,
+    /// Whether no further level can be solved.
+    pub(crate) ended: bool,
+}
+
+/// One mesh of a ladder.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Row {
+    /// Each piece between breakpoints has 2^level cells.
+    pub level: u32,
+    /// The cells of the whole mesh.
+    pub cells: u64,
+    /// The degrees of freedom, with a complex one counted twice.
+    pub dofs: u64,
+    /// The time for assembly, solve and norms.
+    pub seconds: f64,
+    /// The steps of an iterative solver.
+    pub iterations: Option<usize>,
+    pub(super) entries: PerVariable<Option<Entry>>,
+}
+
+/// The error of one variable on one mesh, in the study's unit of errors.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Entry {
+    /// The L2 error.
+    pub error: f64,
+    /// The order observed since the level before.
+    pub rate: Option<f64>,
+    /// What the error is mostly made of.
+    pub phase: Phase,
+    /// The error that exact arithmetic would leave, if the mesh was split.
+    pub truncation: Option<f64>,
+    /// What finite precision and the solver added, if the mesh was split.
+    pub round_off: Option<f64>,
+}
+
+impl Row {
+    /// The error of a variable, if it was chosen and is defined.
+    #[must_use]
+    pub fn entry(&self, variable: Variable) -> Option<Entry> {
+        self.entries[variable]
+    }
+}
+
+impl Refinement {
+    /// The lowest error of a variable.
+    #[must_use]
+    pub fn floor(&self, variable: Variable) -> Option<Floor> {
+        self.floors[variable]
+    }
+
+    /// What is doubtful about these rows, or why they end where they do.
+    #[must_use]
+    pub fn warnings(&self) -> Vec<String> {
+        self.findings.sentences()
+    }
+}
