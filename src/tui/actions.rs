@@ -1,14 +1,14 @@
 //! What each key does on the main screen.
 
 use super::app::{App, Effect, Mode, Pane};
-use super::dialogs::{Prompt, Question};
-use super::editor::Editor;
-use super::effects::FileEffect;
-use super::figures::Figure;
+use super::content::charts::Figure;
+use super::files::FileEffect;
 use super::keys::{Action, cycled, moved};
-use super::picker::Picker;
-use super::schedule::Goal;
-use super::settings::Settings;
+use super::overlay::editor::Editor;
+use super::overlay::picker::Picker;
+use super::overlay::question::{Prompt, Question};
+use super::overlay::settings::Settings;
+use super::state::scheduler::Goal;
 use crate::fem::Series;
 use crate::problem::{Choice, MAX_DEGREE, Method, Variable};
 

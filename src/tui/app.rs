@@ -9,16 +9,16 @@ use tui_input::backend::crossterm::EventHandler;
 use tui_input::{Input, InputRequest};
 
 use super::Dots;
-use super::dialogs::{Prompt, Question};
-use super::editor::Editor;
-use super::effects::FileEffect;
-use super::figures::Figure;
+use super::content::charts::Figure;
+use super::files::FileEffect;
 use super::keys::{Action, Key};
-use super::picker::Picker;
-use super::pins::Pin;
-use super::schedule::{Goal, Run};
-use super::settings::Settings;
-use super::worker::{Request, Task};
+use super::overlay::editor::Editor;
+use super::overlay::picker::Picker;
+use super::overlay::question::{Prompt, Question};
+use super::overlay::settings::Settings;
+use super::state::pins::Pin;
+use super::state::scheduler::{Goal, Run};
+use super::work::worker::{Request, Task};
 use crate::fem::Series;
 use crate::problem::{Document, Draft, Method, Options, Problem, Setting, Variable};
 

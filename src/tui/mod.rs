@@ -5,23 +5,19 @@
 
 mod actions;
 mod app;
-mod dialogs;
-mod editor;
-mod effects;
-mod exports;
-mod figures;
+mod content;
+mod files;
 mod keys;
-mod messages;
-mod picker;
-mod pins;
+mod overlay;
+mod pane;
 mod recovery;
-mod schedule;
-mod settings;
+mod state;
 mod terminal;
 #[cfg(test)]
 mod tests;
+mod theme;
 mod view;
-mod worker;
+mod work;
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::mpsc::{self, Receiver};
@@ -29,11 +25,11 @@ use std::time::{Duration, Instant};
 use std::{env, io};
 
 pub use keys::KEYS;
-pub use view::Dots;
+pub use theme::Dots;
 
 use self::app::{App, Effect};
 use self::terminal::{Screen, Signal};
-use self::worker::{Reply, Worker};
+use self::work::worker::{Reply, Worker};
 use crate::error::{Error, ErrorKind, Result};
 use crate::problem::{Options, Problem};
 
@@ -92,7 +88,7 @@ fn drive(app: &mut App, screen: &mut Screen, worker: &Worker, events: &Receiver<
                 Effect::Suspend => app.notify_if_failed(terminal::request_suspension()),
                 Effect::Quit => return Ok(None),
                 Effect::Abandon => return Ok(Some(signal_hook::consts::SIGINT)),
-                Effect::File(effect) => pending.extend(effects::perform(app, effect).into_iter().chain(app.schedule())),
+                Effect::File(effect) => pending.extend(files::perform(app, effect).into_iter().chain(app.schedule())),
             }
         }
         let wait = if is_stale { Some(FRAME) } else { app.is_busy().then_some(PROGRESS_INTERVAL) };

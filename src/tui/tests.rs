@@ -6,7 +6,7 @@ use ratatui::style::{Color, Modifier};
 
 use super::app::{App, Effect, Mode};
 use super::keys::Key;
-use super::worker::{Desk, Reply, Task, guarded};
+use super::work::worker::{Desk, Reply, Task, guarded};
 use super::*;
 use crate::testing::seeded;
 

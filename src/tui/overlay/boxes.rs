@@ -8,16 +8,17 @@ use ratatui::text::{Line, Span};
 use ratatui::widgets::{Clear, Widget};
 use tui_input::Input;
 
-use super::problem::field;
-use super::status::key_line;
-use super::{bordered, first_shown, lines, scroll_marks, theme};
 use crate::problem::{Options, SETTINGS};
 use crate::text::{printable, wrap};
 use crate::tui::app::{App, Mode};
-use crate::tui::dialogs::{Prompt, Purpose};
 use crate::tui::keys::{Binding, KEYS};
-use crate::tui::picker::Picker;
-use crate::tui::settings::Settings;
+use crate::tui::overlay::picker::Picker;
+use crate::tui::overlay::question::{Prompt, Purpose};
+use crate::tui::overlay::settings::Settings;
+use crate::tui::pane::problem::field;
+use crate::tui::pane::status::key_line;
+use crate::tui::theme;
+use crate::tui::view::{bordered, first_shown, lines, scroll_marks};
 
 const ABOUT: &str = "Refining lowers the truncation error E_T and raises the round-off E_R, so the error has a floor, \
     E_min, at N_opt DoFs. The dotted lines predict both parts, and the diamond the floor. The table sets the paper's \
@@ -119,7 +120,7 @@ fn list(items: Vec<Line<'_>>, selected: usize, area: Rect, buffer: &mut Buffer) 
 fn picking(picker: &Picker, area: Rect, buffer: &mut Buffer) -> Option<Position> {
     let inner = boxed("Open a preset or file", centered(118, 24, area), buffer);
     let matches = picker.matches();
-    let item = |(n, item): (usize, &&crate::tui::picker::Item)| {
+    let item = |(n, item): (usize, &&crate::tui::overlay::picker::Item)| {
         let name = format!(" {:18}", printable(&item.name));
         let about = wrap(&item.about, usize::from(inner.width).saturating_sub(name.chars().count() + 2).max(1));
         let line = Line::from(format!("{name} {}{}", about[0], if about.len() > 1 { "…" } else { "" }));

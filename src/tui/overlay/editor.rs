@@ -6,11 +6,11 @@ use std::sync::Arc;
 use crossterm::event::KeyCode;
 use tui_input::Input;
 
-use super::app::{App, Effect, Mode, Typing};
-use super::keys::{Key, moved};
 use crate::error::Mistake;
 use crate::formula::split_list;
 use crate::problem::{Document, Draft, Field, Flaw, Formula, Problem};
+use crate::tui::app::{App, Effect, Mode, Typing};
+use crate::tui::keys::{Key, moved};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {

@@ -6,13 +6,14 @@ use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
-use super::{is_small, lines, theme};
 use crate::problem::{Precision, SETTINGS, Solver};
 use crate::text::{capitalized, duration, printable, wrap};
 use crate::tui::app::{App, Mode};
-use crate::tui::dialogs::Purpose;
 use crate::tui::keys::KEYS;
-use crate::tui::schedule::Goal;
+use crate::tui::overlay::question::Purpose;
+use crate::tui::state::scheduler::Goal;
+use crate::tui::theme;
+use crate::tui::view::{is_small, lines};
 
 pub fn header(app: &App, area: Rect, buffer: &mut Buffer) {
     let options = &app.options;

@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use crossterm::event::KeyCode;
 use tui_input::Input;
 
-use super::app::{App, Effect, Mode, Pane, Typing};
-use super::editor::Editor;
-use super::effects::FileEffect;
-use super::exports::EXTENSIONS;
-use super::keys::cycled;
-use super::recovery::Found;
+use crate::tui::app::{App, Effect, Mode, Pane, Typing};
+use crate::tui::content::exports::EXTENSIONS;
+use crate::tui::files::FileEffect;
+use crate::tui::keys::cycled;
+use crate::tui::overlay::editor::Editor;
+use crate::tui::recovery::Found;
 
 #[derive(Clone, Debug)]
 pub enum Purpose {

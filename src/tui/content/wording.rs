@@ -1,10 +1,10 @@
 //! The verdict and the warnings, in words.
 
-use super::app::App;
-use super::schedule::Goal;
 use crate::fem::Series;
 use crate::study::{Status, sentences};
 use crate::text::{capitalized, count, number, rough_count};
+use crate::tui::app::App;
+use crate::tui::state::scheduler::Goal;
 
 impl App {
     /// The answer to the screen's question, or else why there is none.

@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use super::app::{App, Effect, Pane};
-use super::figures::Figure;
 use crate::problem::{Document, Draft, Options};
 use crate::report::{Cell, Chart, Format, Marker, Report, Table, charts, ladder_table};
 use crate::text::{list, printable};
+use crate::tui::app::{App, Effect, Pane};
+use crate::tui::content::charts::Figure;
 
 pub const EXTENSIONS: [(&str, Format); 5] = [
     ("csv", Format::Csv),

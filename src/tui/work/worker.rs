@@ -7,12 +7,12 @@ use std::sync::Arc;
 use std::sync::mpsc::{self, Sender};
 use std::time::{Duration, Instant};
 
-use super::Event;
 use crate::control::Control;
 use crate::error::{Error, ErrorKind, Result};
 use crate::fem::Series;
 use crate::problem::{Choice, Model, Options, Problem, Variable};
 use crate::study::{Advice, Ladder, Observed, Prediction, Profile, Refinement, Study};
+use crate::tui::Event;
 
 const PROFILE_POINTS: usize = 701;
 

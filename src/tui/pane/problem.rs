@@ -9,11 +9,12 @@ use ratatui::text::{Line, Span};
 use tui_input::Input;
 use unicode_width::UnicodeWidthChar;
 
-use super::{first_shown, focus, frame, lines, scroll_marks, theme};
 use crate::problem::Formula;
 use crate::text::printable;
 use crate::tui::app::{App, Mode, Pane};
-use crate::tui::editor::{Editor, Kind, Row};
+use crate::tui::overlay::editor::{Editor, Kind, Row};
+use crate::tui::theme;
+use crate::tui::view::{first_shown, focus, frame, lines, scroll_marks};
 
 const LABEL_WIDTH: u16 = 8;
 

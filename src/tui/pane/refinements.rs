@@ -4,10 +4,12 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::style::Style;
 
-use super::{frame, grid, theme};
+use super::grid;
 use crate::problem::{Choice, Variable};
 use crate::report::{Cell, Column, Table};
 use crate::tui::app::{App, Pane};
+use crate::tui::theme;
+use crate::tui::view::frame;
 
 pub fn draw(app: &App, area: Rect, buffer: &mut Buffer) {
     let expected = app.series.order(app.variable).map(|order| format!(" · expected rate {order}")).unwrap_or_default();

@@ -4,10 +4,10 @@ use clap::ValueEnum;
 use crossterm::event::KeyCode;
 use tui_input::Input;
 
-use super::Dots;
-use super::app::{App, Effect, Mode, Typing};
-use super::keys::{Action, cycled, moved};
 use crate::problem::{SETTINGS, Setting};
+use crate::tui::Dots;
+use crate::tui::app::{App, Effect, Mode, Typing};
+use crate::tui::keys::{Action, cycled, moved};
 
 /// Its rows are those of [`SETTINGS`], and then the marker.
 #[derive(Debug, Default)]
@@ -19,7 +19,7 @@ pub struct Settings {
 
 impl App {
     pub fn adjust(&mut self, mut settings: Settings, typing: &Typing) -> Option<Effect> {
-        let (setting, action) = (SETTINGS.get(settings.selected), typing.key().and_then(super::keys::Key::action));
+        let (setting, action) = (SETTINGS.get(settings.selected), typing.key().and_then(crate::tui::keys::Key::action));
         let takes_text = setting.filter(|setting| setting.choices.is_empty() || setting.is_list);
         let starts_text = typing.key().is_none() || ('0'..='9').any(|digit| typing.is(KeyCode::Char(digit)));
         match (settings.input.take(), takes_text, action) {

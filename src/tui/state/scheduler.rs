@@ -7,14 +7,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::app::{App, Effect, Notice};
-use super::figures::Figure;
-use super::worker::{Answer, Reply, Request, Task};
 use crate::error::ErrorKind;
 use crate::fem::Series;
 use crate::problem::{Choice, Model, Variable};
 use crate::study::{Advice, Floor, Observed, Prediction, Profile, Refinement, Row};
 use crate::text::capitalized;
+use crate::tui::app::{App, Effect, Notice};
+use crate::tui::content::charts::Figure;
+use crate::tui::work::worker::{Answer, Reply, Request, Task};
 
 /// The rows that a series opens with.
 const FIRST_ROWS: usize = 4;

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::app::{App, Effect, Mode};
-use super::dialogs::{Prompt, Purpose, Question, Subject};
-use super::picker::Item;
+use super::overlay::picker::Item;
+use super::overlay::question::{Prompt, Purpose, Question, Subject};
 use super::recovery;
 use crate::problem::{Document, Problem, write_atomically};
 use crate::text::capitalized;

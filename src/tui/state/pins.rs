@@ -1,9 +1,9 @@
 //! Curves that stay for comparison, each labelled by what sets it apart.
 
-use super::app::App;
 use crate::problem::{Formula, SETTINGS};
 use crate::report::{Curve, Stroke, charts};
 use crate::study::Refinement;
+use crate::tui::app::App;
 
 const MAX_PINS: usize = 12;
 

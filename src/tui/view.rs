@@ -1,23 +1,15 @@
 //! Draws the state into a buffer: the layout here, and each pane in a file of its own.
 
-mod comparison;
-mod grid;
-mod overlays;
-mod plot;
-mod problem;
-mod refinements;
-mod status;
-mod theme;
-
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Constraint, Layout, Position, Rect};
 use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 use ratatui::widgets::{Block, BorderType, Widget};
 
-pub use theme::Dots;
-
 use super::app::{App, Mode, Pane};
+use super::overlay::boxes;
+use super::pane::{chart, comparison, problem, refinements, status};
+use super::theme;
 
 /// Below this size, one pane is shown at a time.
 const FULL: (u16, u16) = (80, 24);
@@ -38,20 +30,20 @@ pub fn draw(app: &App, buffer: &mut Buffer) -> Option<Position> {
         match pane {
             Pane::Problem => cursor = problem::draw(app, area, buffer),
             Pane::Refinements => refinements::draw(app, area, buffer),
-            Pane::Chart => plot::draw(app, area, buffer),
+            Pane::Chart => chart::draw(app, area, buffer),
             Pane::Comparison => comparison::draw(app, area, buffer),
         }
     }
-    let cursor = overlays::draw(app, body, buffer).or(cursor);
+    let cursor = boxes::draw(app, body, buffer).or(cursor);
     theme::adapt(buffer, app.has_color, app.dots);
     cursor.filter(|&cursor| area.contains(cursor))
 }
 
-fn focus(app: &App) -> Pane {
+pub fn focus(app: &App) -> Pane {
     if matches!(app.mode, Mode::Edit(_)) { Pane::Problem } else { app.focus }
 }
 
-fn is_small(screen: Rect) -> bool {
+pub fn is_small(screen: Rect) -> bool {
     screen.width < FULL.0 || screen.height < FULL.1
 }
 
@@ -77,12 +69,12 @@ fn panes(app: &App, screen: Rect, body: Rect) -> Vec<(Pane, Rect)> {
 }
 
 /// Draws a pane's border, heavy if it has the focus, and returns the room inside.
-fn frame(app: &App, pane: Pane, title: &str, area: Rect, buffer: &mut Buffer) -> Rect {
+pub fn frame(app: &App, pane: Pane, title: &str, area: Rect, buffer: &mut Buffer) -> Rect {
     let is_focused = focus(app) == pane && matches!(app.mode, Mode::Normal | Mode::Edit(_));
     bordered(title, is_focused, area, buffer)
 }
 
-fn bordered(title: &str, is_focused: bool, area: Rect, buffer: &mut Buffer) -> Rect {
+pub fn bordered(title: &str, is_focused: bool, area: Rect, buffer: &mut Buffer) -> Rect {
     let (kind, style) = if is_focused { (BorderType::Thick, theme::ACCENT) } else { (BorderType::Plain, Style::new()) };
     let block = Block::bordered()
         .border_type(kind)
@@ -94,19 +86,19 @@ fn bordered(title: &str, is_focused: bool, area: Rect, buffer: &mut Buffer) -> R
 }
 
 /// Draws as many of the lines as fit.
-fn lines<'a>(lines: impl IntoIterator<Item = Line<'a>>, area: Rect, buffer: &mut Buffer) {
+pub fn lines<'a>(lines: impl IntoIterator<Item = Line<'a>>, area: Rect, buffer: &mut Buffer) {
     for (line, row) in lines.into_iter().zip(area.intersection(buffer.area).rows()) {
         line.render(row, buffer);
     }
 }
 
 /// The first of `count` rows to show in `height` lines, so that `selected` is near the middle.
-fn first_shown(selected: usize, count: usize, height: usize) -> usize {
+pub fn first_shown(selected: usize, count: usize, height: usize) -> usize {
     selected.saturating_sub(height / 2).min(count.saturating_sub(height))
 }
 
 /// Marks the right border of a pane where rows lie out of sight.
-fn scroll_marks(first: usize, count: usize, rows: Rect, buffer: &mut Buffer) {
+pub fn scroll_marks(first: usize, count: usize, rows: Rect, buffer: &mut Buffer) {
     let marks =
         [(first > 0, rows.y, "▲"), (first + usize::from(rows.height) < count, rows.bottom().saturating_sub(1), "▼")];
     for (_, y, mark) in marks.into_iter().filter(|(is_cut, ..)| *is_cut && !rows.is_empty()) {

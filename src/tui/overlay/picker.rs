@@ -3,10 +3,10 @@
 use crossterm::event::KeyCode;
 use tui_input::Input;
 
-use super::app::{App, Effect, Mode, Typing};
-use super::effects::FileEffect;
-use super::keys::{Key, moved};
 use crate::problem::{Document, PRESETS};
+use crate::tui::app::{App, Effect, Mode, Typing};
+use crate::tui::files::FileEffect;
+use crate::tui::keys::{Key, moved};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Item {

@@ -1,13 +1,13 @@
 //! The chart and the tables that the present state shows.
 
-use super::app::App;
-use super::worker::Task;
 use crate::fem::Series;
 use crate::problem::Model;
 use crate::report::charts::{self, OneSeries};
 use crate::report::{Cell, Chart, Column, Curve, Marker, Outcome, Stroke, Table, ladder_table};
 use crate::study::{Observed, Profile, Status};
 use crate::text::count;
+use crate::tui::app::App;
+use crate::tui::work::worker::Task;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Figure {

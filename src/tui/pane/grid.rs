@@ -6,9 +6,10 @@ use ratatui::style::Style;
 use ratatui::text::Line;
 use unicode_width::UnicodeWidthStr;
 
-use super::{first_shown, lines, scroll_marks, theme};
 use crate::report::{Cell, Table};
 use crate::text::number;
+use crate::tui::theme;
+use crate::tui::view::{first_shown, lines, scroll_marks};
 
 /// Shorter words for a narrow pane, and then for a narrower one.
 const SHORT: [(&str, &str); 2] = [("level", "lvl"), ("pre-asymptotic", "pre-asym.")];

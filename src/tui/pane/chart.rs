@@ -5,11 +5,13 @@ use ratatui::layout::Rect;
 use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 
-use super::{Dots, frame, lines, theme};
 use crate::report::{Chart, Curve, Marker, Stroke};
 use crate::text::{printable, wrap};
 use crate::tui::app::{App, Pane};
-use crate::tui::figures::Figure;
+use crate::tui::content::charts::Figure;
+use crate::tui::theme;
+use crate::tui::theme::Dots;
+use crate::tui::view::{frame, lines};
 
 pub fn draw(app: &App, area: Rect, buffer: &mut Buffer) {
     let figure = if app.figure == Figure::Series { String::new() } else { format!(" · {}", app.figure.name()) };

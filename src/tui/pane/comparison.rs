@@ -4,8 +4,9 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::style::Style;
 
-use super::{frame, grid};
+use super::grid;
 use crate::tui::app::{App, Pane};
+use crate::tui::view::frame;
 
 pub fn draw(app: &App, area: Rect, buffer: &mut Buffer) {
     let inner = frame(app, Pane::Comparison, "Predicted vs observed · E_min", area, buffer);

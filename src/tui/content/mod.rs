@@ -1,0 +1,5 @@
+//! What the dashboard says and shows, as sentences, charts and tables. Nothing here draws.
+
+pub mod charts;
+pub mod exports;
+pub mod wording;

@@ -1,0 +1,4 @@
+//! What the dashboard knows, in parts that neither draw nor do I/O.
+
+pub mod pins;
+pub mod scheduler;

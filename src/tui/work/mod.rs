@@ -1,0 +1,3 @@
+//! What is computed in the background.
+
+pub mod worker;
