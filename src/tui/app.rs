@@ -18,7 +18,7 @@ use super::overlay::question::{Prompt, Question};
 use super::overlay::settings::Settings;
 use super::state::pins::Pin;
 use super::state::scheduler::{Goal, Run};
-use super::work::worker::{Request, Task};
+use super::work::task::{Request, Task, TaskProgress};
 use crate::fem::Series;
 use crate::problem::{Document, Draft, Method, Options, Problem, Setting, Variable};
 
@@ -82,7 +82,7 @@ pub struct App {
     pub goal: Goal,
     /// The task at the worker, and its run.
     pub working: Option<(u64, Task)>,
-    pub progress: (String, f64),
+    pub progress: TaskProgress,
     /// The chosen row of the refinements; none follows the last.
     pub row: Option<usize>,
     /// The chosen row of the problem.
@@ -153,7 +153,7 @@ impl App {
             run: Run::default(),
             goal: Goal::None,
             working: None,
-            progress: (String::new(), 0.0),
+            progress: TaskProgress::default(),
             row: None,
             field: 0,
             pins: Vec::new(),

@@ -6,6 +6,7 @@
 mod actions;
 mod app;
 mod content;
+mod event;
 mod files;
 mod keys;
 mod overlay;
@@ -28,20 +29,16 @@ pub use keys::KEYS;
 pub use theme::Dots;
 
 use self::app::{App, Effect};
-use self::terminal::{Screen, Signal};
-use self::work::worker::{Reply, Worker};
+use self::event::{Event, Signal};
+use self::terminal::Screen;
+use self::work::study_performer::StudyPerformer;
+use self::work::worker::Worker;
 use crate::error::{Error, ErrorKind, Result};
 use crate::problem::{Options, Problem};
 
 /// Results and progress are drawn no more often than this. A key is answered at once.
 const FRAME: Duration = Duration::from_millis(55);
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(200);
-
-enum Event {
-    Input(crossterm::event::Event),
-    Reply(Box<Reply>),
-    Signal(Signal),
-}
 
 /// A locale that is named and is not UTF-8 cannot show braille. Where none is named, terminals are UTF-8 by now.
 fn dots_for_locale() -> Dots {
@@ -59,7 +56,7 @@ pub fn run(problem: Problem, options: &Options, dots: Option<Dots>) -> Result<()
     let (sender, events) = mpsc::channel();
     let outcome = catch_unwind(AssertUnwindSafe(|| {
         terminal::listen(&sender)?;
-        drive(&mut app, &mut Screen::open()?, &Worker::start(sender)?, &events)
+        drive(&mut app, &mut Screen::open()?, &Worker::start(StudyPerformer::default(), sender)?, &events)
     }));
     // Unless the user chose to quit, edits are put away first: the terminal may be gone, or stuck.
     let rescued = (!matches!(outcome, Ok(Ok(None)))).then(|| recovery::rescue(&app)).flatten();
@@ -83,7 +80,7 @@ fn drive(app: &mut App, screen: &mut Screen, worker: &Worker, events: &Receiver<
         while let Some(effect) = pending.pop() {
             match effect {
                 Effect::Start(request) => worker.begin(*request),
-                Effect::Cancel => worker.control.cancel(),
+                Effect::Cancel => worker.cancel(),
                 Effect::Copy(text) => screen.copy(&text)?,
                 Effect::Suspend => app.notify_if_failed(terminal::request_suspension()),
                 Effect::Quit => return Ok(None),
@@ -96,7 +93,7 @@ fn drive(app: &mut App, screen: &mut Screen, worker: &Worker, events: &Receiver<
         let mut event = events.try_recv().ok();
         // Keys that are already waiting are taken first, unless they never end.
         if is_urgent && event.is_none() || wait == Some(Duration::ZERO) {
-            app.progress = worker.control.progress();
+            app.progress = worker.progress();
             screen.draw(app)?;
             (drawn, is_stale, is_urgent) = (Instant::now(), false, false);
             wait = app.is_busy().then_some(PROGRESS_INTERVAL);

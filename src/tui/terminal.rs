@@ -16,7 +16,9 @@ use rustix::event::{PollFd, PollFlags, poll};
 use rustix::process;
 use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGSTOP, SIGTERM, SIGTSTP};
 
-use super::{App, Event, view};
+use super::app::App;
+use super::event::{Event, Signal};
+use super::view;
 use crate::text::printable;
 
 /// No real screen is larger, and a wrong size must not cost gigabytes.
@@ -25,12 +27,6 @@ const LARGEST: (u16, u16) = (1000, 500);
 static IS_OPEN: AtomicBool = AtomicBool::new(false);
 
 type Listener = Box<dyn FnOnce(&Sender<Event>) + Send>;
-
-pub enum Signal {
-    Suspend,
-    Continue,
-    End(i32),
-}
 
 /// Gives the terminal back, for quitting, panics, signals and Ctrl-Z alike. A terminal that has gone is no error here.
 pub fn restore() {

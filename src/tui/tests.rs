@@ -6,14 +6,16 @@ use ratatui::style::{Color, Modifier};
 
 use super::app::{App, Effect, Mode};
 use super::keys::Key;
-use super::work::worker::{Desk, Reply, Task, guarded};
+use super::work::task::{Answer, Reply, Request, Task};
+use super::work::worker::Performer;
 use super::*;
+use crate::control::Control;
 use crate::testing::seeded;
 
 /// The dashboard without a terminal or threads: each key is followed by all the work that it calls for.
 struct Harness {
     app: App,
-    desk: Desk,
+    performer: StudyPerformer,
     effects: Vec<Effect>,
 }
 
@@ -22,20 +24,29 @@ impl Harness {
         let problem = Problem::preset(preset).unwrap();
         let mut options = problem.options();
         change(&mut options);
-        let mut harness =
-            Self { app: App::new(problem, &options, Dots::Braille), desk: Desk::default(), effects: Vec::new() };
+        let mut harness = Self {
+            app: App::new(problem, &options, Dots::Braille),
+            performer: StudyPerformer::default(),
+            effects: Vec::new(),
+        };
         harness.work(usize::MAX);
         harness
+    }
+
+    fn answer(&mut self, request: &Request, took: Duration) {
+        let mut answer = self.performer.perform(request, &Control::default());
+        // Times differ from run to run.
+        if let Ok(Answer::Rows(refinement)) = &mut answer {
+            refinement.rows.iter_mut().for_each(|row| row.seconds = 2e-5);
+        }
+        self.app.receive(Reply { run: request.run, task: request.task, answer, took });
     }
 
     fn work(&mut self, most: usize) {
         for _ in 0..most {
             let Some(Effect::Start(request)) = self.app.schedule() else { break };
-            self.app.receive(Reply { took: Duration::ZERO, ..self.desk.answer(&request) });
+            self.answer(&request, Duration::ZERO);
         }
-        // Times differ from run to run.
-        let refinements = self.app.run.tracks.values_mut().filter_map(|track| track.refinement.as_mut());
-        refinements.flat_map(|refinement| &mut refinement.rows).for_each(|row| row.seconds = 2e-5);
     }
 
     fn keys(&mut self, keys: &str) -> &mut Self {
@@ -136,7 +147,7 @@ fn a_reply_to_an_earlier_problem_is_dropped() {
     let Some(Effect::Start(request)) = harness.app.schedule() else { panic!() };
     "e2\r".chars().for_each(|c| drop(harness.app.update(Event::Key(key(c)))));
     assert!(matches!(harness.app.schedule(), Some(Effect::Cancel)));
-    harness.app.receive(harness.desk.answer(&request));
+    harness.answer(&request, Duration::ZERO);
     assert!(harness.app.track().rows().is_empty());
     harness.work(usize::MAX);
     harness.shows("does not satisfy the equation");
@@ -147,23 +158,41 @@ fn presses_during_a_slow_step_are_forgotten() {
     let mut harness = poisson();
     (0..500).for_each(|_| drop(harness.app.update(Event::Key(key('n')))));
     let Some(Effect::Start(request)) = harness.app.schedule() else { panic!() };
-    harness.app.receive(Reply { took: Duration::from_secs(1), ..harness.desk.answer(&request) });
+    harness.answer(&request, Duration::from_secs(1));
     assert!(harness.app.schedule().is_none());
 }
 
 #[test]
 fn a_panic_in_the_worker_becomes_a_message() {
-    let mut harness = poisson();
-    harness.keys("e2\r");
-    let reply = Reply {
-        run: harness.app.run.id,
-        task: Task::Step(harness.app.series),
-        answer: guarded(|| panic!("index 7")),
-        took: Duration::ZERO,
+    struct PanicsAtP2(StudyPerformer);
+
+    impl Performer for PanicsAtP2 {
+        fn perform(&mut self, request: &Request, control: &Control) -> Result<Answer> {
+            match request.task {
+                Task::Step(series) if series.degree == 2 => panic!("index 7"),
+                _ => self.0.perform(request, control),
+            }
+        }
+    }
+
+    let (sender, replies) = mpsc::channel::<Reply>();
+    let worker = Worker::start(PanicsAtP2(StudyPerformer::default()), sender).unwrap();
+    let press_and_wait = |app: &mut App, c: char| {
+        app.update(Event::Key(key(c)));
+        let Some(Effect::Start(request)) = app.schedule() else { panic!("`{c}` started no task") };
+        worker.begin(*request);
+        app.receive(replies.recv_timeout(Duration::from_mins(1)).expect("the worker answers"));
     };
-    harness.app.receive(reply);
+
+    let mut harness = poisson();
+    harness.keys("e2 + x\r");
+    press_and_wait(&mut harness.app, 'n');
     harness.shows("failed on a bug (index 7)");
+    harness.shows("2 + x");
     assert!(harness.app.has_unsaved_edits());
+
+    press_and_wait(&mut harness.app, ']');
+    assert_eq!(harness.app.track().rows().len(), 1);
 }
 
 #[test]

@@ -7,7 +7,7 @@ use crate::report::{Cell, Chart, Column, Curve, Marker, Outcome, Stroke, Table, 
 use crate::study::{Observed, Profile, Status};
 use crate::text::count;
 use crate::tui::app::App;
-use crate::tui::work::worker::Task;
+use crate::tui::work::task::Task;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Figure {

@@ -34,7 +34,7 @@ pub fn header(app: &App, area: Rect, buffer: &mut Buffer) {
     }
     let title =
         Line::from(vec![Span::styled(" errfloor  ", theme::STRONG.patch(theme::ACCENT)), facts.join(" · ").into()]);
-    let (activity, share) = &app.progress;
+    let (activity, share) = (&app.progress.description, app.progress.share);
     let state = match app.goal {
         Goal::Stopped => "stopped".into(),
         _ if !app.is_busy() => {

@@ -14,7 +14,7 @@ use crate::study::{Advice, Floor, Observed, Prediction, Profile, Refinement, Row
 use crate::text::capitalized;
 use crate::tui::app::{App, Effect, Notice};
 use crate::tui::content::charts::Figure;
-use crate::tui::work::worker::{Answer, Reply, Request, Task};
+use crate::tui::work::task::{Answer, Reply, Request, Task};
 
 /// The rows that a series opens with.
 const FIRST_ROWS: usize = 4;

@@ -1,3 +1,5 @@
 //! What is computed in the background.
 
+pub mod study_performer;
+pub mod task;
 pub mod worker;
