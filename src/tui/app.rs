@@ -5,10 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
-use tui_input::backend::crossterm::EventHandler;
-use tui_input::{Input, InputRequest};
 
-use super::Dots;
 use super::content::charts::Figure;
 use super::files::FileEffect;
 use super::keys::{Action, Key};
@@ -18,6 +15,8 @@ use super::overlay::question::{Prompt, Question};
 use super::overlay::settings::Settings;
 use super::state::pins::Pin;
 use super::state::scheduler::{Goal, Run};
+use super::theme::Dots;
+use super::typing::Typing;
 use super::work::task::{Request, Task, TaskProgress};
 use crate::fem::Series;
 use crate::problem::{Document, Draft, Method, Options, Problem, Setting, Variable};
@@ -103,42 +102,6 @@ pub struct App {
     /// How far the help or the notes can scroll, as last drawn.
     pub scroll_limit: Cell<usize>,
     last_key: Option<KeyEvent>,
-}
-
-/// Text that goes into a field: typed or pasted.
-#[derive(Clone, Debug)]
-pub enum Typing {
-    Key(KeyEvent),
-    Paste(String),
-}
-
-impl Typing {
-    /// Pasted text is no key, whatever it holds.
-    pub fn key(&self) -> Option<Key> {
-        if let Self::Key(event) = self { Some(Key::of(*event)) } else { None }
-    }
-
-    pub fn is(&self, code: KeyCode) -> bool {
-        self.key() == Some(Key::Plain(code))
-    }
-
-    /// Whether the text changed.
-    pub fn apply_to(&self, input: &mut Input) -> bool {
-        match self {
-            Self::Key(event) if Key::of(*event) == Key::Control('u') => {
-                input.handle(InputRequest::DeleteLine).is_some()
-            }
-            Self::Key(event) => input.handle_event(&Event::Key(*event)).is_some_and(|change| change.value),
-            Self::Paste(text) => {
-                let pasted: String = text.trim().chars().map(|c| if c.is_control() { ' ' } else { c }).collect();
-                let (value, cursor) = (input.value(), input.cursor());
-                let at = value.char_indices().nth(cursor).map_or(value.len(), |(at, _)| at);
-                *input = Input::new([&value[..at], &pasted, &value[at..]].concat())
-                    .with_cursor(cursor + pasted.chars().count());
-                true
-            }
-        }
-    }
 }
 
 impl App {
@@ -267,7 +230,7 @@ impl App {
             _ => return Vec::new(),
         };
         self.notice = None;
-        let action = typing.key().and_then(Key::action);
+        let action = typing.action();
         let is_global = matches!(typing.key(), Some(Key::Control(_))) && action.is_some();
         let effect = match std::mem::replace(&mut self.mode, Mode::Normal) {
             Mode::Ask(question) if action == Some(Action::Quit) && is_global => {
@@ -276,7 +239,7 @@ impl App {
             }
             mode if is_global || matches!(mode, Mode::Normal) => {
                 self.mode = mode;
-                if typing.key().is_none() {
+                if typing.is_paste() {
                     self.notify("Pasted text goes into a field: press e first.");
                 }
                 action.and_then(|action| self.act(action))

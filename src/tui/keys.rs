@@ -44,9 +44,28 @@ pub struct Binding {
     pub keys: &'static [(Key, Action)],
     pub label: &'static str,
     pub help: &'static str,
-    /// The key and word for the footer, and a rank: where room is short, higher ranks go first.
-    pub footer: Option<(&'static str, &'static str, u8)>,
+    pub footer: Option<FooterKey>,
 }
+
+#[derive(Clone, Copy, Debug)]
+pub struct FooterKey {
+    pub key: &'static str,
+    pub word: &'static str,
+    /// Where room is short, higher ranks go first.
+    pub rank: u8,
+}
+
+impl FooterKey {
+    /// A key that is always shown.
+    pub const fn new(key: &'static str, word: &'static str) -> Self {
+        Self { key, word, rank: 0 }
+    }
+}
+
+/// The rows that Page Up and Page Down move by.
+const PAGE: isize = 10;
+/// Home and End move further than any list is long.
+const ALL_THE_WAY: isize = 9999;
 
 const fn c(c: char) -> Key {
     Key::Plain(KeyCode::Char(c))
@@ -58,7 +77,7 @@ macro_rules! bindings {
         &[$(Binding { keys: &[$(($key, $action)),+], label: $label, help: $help, footer: bindings!(@ $($($footer)+)?) }),+]
     }};
     (@) => { None };
-    (@ $($footer:tt)+) => { Some(($($footer)+)) };
+    (@ $key:literal, $word:literal, $rank:literal) => { Some(FooterKey { key: $key, word: $word, rank: $rank }) };
 }
 
 #[rustfmt::skip]
@@ -87,7 +106,8 @@ pub const KEYS: &[Binding] = bindings! {
     }
     "Arrows j k" "move in the pane" {
         Plain(K::Down) => Move(1), Plain(K::Up) => Move(-1), c('j') => Move(1), c('k') => Move(-1),
-        Plain(K::PageDown) => Move(10), Plain(K::PageUp) => Move(-10), Plain(K::End) => Move(9999), Plain(K::Home) => Move(-9999)
+        Plain(K::PageDown) => Move(PAGE), Plain(K::PageUp) => Move(-PAGE),
+        Plain(K::End) => Move(ALL_THE_WAY), Plain(K::Home) => Move(-ALL_THE_WAY)
     }
     "Enter" "edit the chosen field" { Plain(K::Enter) => Enter }
     "z" "zoom the pane" ("z", "zoom", 11) { c('z') => Zoom }
@@ -114,8 +134,8 @@ impl Key {
         match self {
             Self::Plain(KeyCode::Down | KeyCode::Tab) => Some(1),
             Self::Plain(KeyCode::Up | KeyCode::BackTab) => Some(-1),
-            Self::Plain(KeyCode::PageDown) => Some(10),
-            Self::Plain(KeyCode::PageUp) => Some(-10),
+            Self::Plain(KeyCode::PageDown) => Some(PAGE),
+            Self::Plain(KeyCode::PageUp) => Some(-PAGE),
             _ => None,
         }
     }

@@ -16,8 +16,11 @@ mod state;
 mod terminal;
 #[cfg(test)]
 mod tests;
+mod text_field;
 mod theme;
+mod typing;
 mod view;
+mod widgets;
 mod work;
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};

@@ -12,6 +12,7 @@ pub enum Dots {
 
 pub const STRONG: Style = Style::new().add_modifier(Modifier::BOLD);
 pub const ACCENT: Style = Style::new().fg(Color::Cyan);
+pub const STRONG_ACCENT: Style = ACCENT.add_modifier(Modifier::BOLD);
 pub const QUIET: Style = Style::new().add_modifier(Modifier::ITALIC);
 pub const SELECTED: Style = Style::new().add_modifier(Modifier::REVERSED);
 pub const WARNING: Style = Style::new().fg(Color::Magenta);

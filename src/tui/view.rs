@@ -2,14 +2,16 @@
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Constraint, Layout, Position, Rect};
-use ratatui::style::Style;
-use ratatui::text::{Line, Span};
-use ratatui::widgets::{Block, BorderType, Widget};
 
 use super::app::{App, Mode, Pane};
+use super::content::charts::Figure;
 use super::overlay::boxes;
-use super::pane::{chart, comparison, problem, refinements, status};
+use super::pane::chart::ChartPane;
+use super::pane::comparison::ComparisonPane;
+use super::pane::refinements::RefinementsPane;
+use super::pane::{problem, status};
 use super::theme;
+use super::widgets::{Border, lines};
 
 /// Below this size, one pane is shown at a time.
 const FULL: (u16, u16) = (80, 24);
@@ -29,9 +31,30 @@ pub fn draw(app: &App, buffer: &mut Buffer) -> Option<Position> {
     for (pane, area) in panes(app, area, body) {
         match pane {
             Pane::Problem => cursor = problem::draw(app, area, buffer),
-            Pane::Refinements => refinements::draw(app, area, buffer),
-            Pane::Chart => chart::draw(app, area, buffer),
-            Pane::Comparison => comparison::draw(app, area, buffer),
+            Pane::Refinements => {
+                let (series, variable, rows) = (app.series, app.variable, app.track().rows());
+                RefinementsPane { series, variable, table: app.refinements(), rows, selected: app.row }.draw(
+                    border(app, pane),
+                    area,
+                    buffer,
+                );
+            }
+            Pane::Chart => {
+                let subtitle = (app.figure != Figure::Series).then(|| app.figure.name());
+                ChartPane {
+                    chart: app.chart(),
+                    variable: app.variable,
+                    subtitle,
+                    pin_count: app.pins.len(),
+                    dots: app.dots,
+                }
+                .draw(border(app, pane), area, buffer);
+            }
+            Pane::Comparison => {
+                let table = matches!(app.run.examined, Some(Ok(_))).then(|| app.comparison());
+                let selected = app.listed_series().iter().position(|&series| series == app.series).unwrap_or(0);
+                ComparisonPane { table, selected }.draw(border(app, pane), area, buffer);
+            }
         }
     }
     let cursor = boxes::draw(app, body, buffer).or(cursor);
@@ -68,40 +91,7 @@ fn panes(app: &App, screen: Rect, body: Rect) -> Vec<(Pane, Rect)> {
     Pane::ALL.into_iter().zip([problem, refinements, chart, comparison]).collect()
 }
 
-/// Draws a pane's border, heavy if it has the focus, and returns the room inside.
-pub fn frame(app: &App, pane: Pane, title: &str, area: Rect, buffer: &mut Buffer) -> Rect {
+pub fn border(app: &App, pane: Pane) -> Border {
     let is_focused = focus(app) == pane && matches!(app.mode, Mode::Normal | Mode::Edit(_));
-    bordered(title, is_focused, area, buffer)
-}
-
-pub fn bordered(title: &str, is_focused: bool, area: Rect, buffer: &mut Buffer) -> Rect {
-    let (kind, style) = if is_focused { (BorderType::Thick, theme::ACCENT) } else { (BorderType::Plain, Style::new()) };
-    let block = Block::bordered()
-        .border_type(kind)
-        .border_style(style)
-        .title(Span::styled(format!(" {title} "), theme::STRONG));
-    let inner = block.inner(area);
-    block.render(area, buffer);
-    inner
-}
-
-/// Draws as many of the lines as fit.
-pub fn lines<'a>(lines: impl IntoIterator<Item = Line<'a>>, area: Rect, buffer: &mut Buffer) {
-    for (line, row) in lines.into_iter().zip(area.intersection(buffer.area).rows()) {
-        line.render(row, buffer);
-    }
-}
-
-/// The first of `count` rows to show in `height` lines, so that `selected` is near the middle.
-pub fn first_shown(selected: usize, count: usize, height: usize) -> usize {
-    selected.saturating_sub(height / 2).min(count.saturating_sub(height))
-}
-
-/// Marks the right border of a pane where rows lie out of sight.
-pub fn scroll_marks(first: usize, count: usize, rows: Rect, buffer: &mut Buffer) {
-    let marks =
-        [(first > 0, rows.y, "▲"), (first + usize::from(rows.height) < count, rows.bottom().saturating_sub(1), "▼")];
-    for (_, y, mark) in marks.into_iter().filter(|(is_cut, ..)| *is_cut && !rows.is_empty()) {
-        buffer.cell_mut((rows.right(), y)).map(|cell| cell.set_symbol(mark));
-    }
+    if is_focused { Border::Focused } else { Border::Plain }
 }

@@ -5,41 +5,39 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 use ratatui::style::Style;
 use ratatui::text::{Line, Span};
-use ratatui::widgets::{Clear, Widget};
-use tui_input::Input;
 
 use crate::problem::{Options, SETTINGS};
 use crate::text::{printable, wrap};
 use crate::tui::app::{App, Mode};
-use crate::tui::keys::{Binding, KEYS};
+use crate::tui::keys::{Binding, FooterKey, KEYS};
 use crate::tui::overlay::picker::Picker;
 use crate::tui::overlay::question::{Prompt, Purpose};
 use crate::tui::overlay::settings::Settings;
-use crate::tui::pane::problem::field;
-use crate::tui::pane::status::key_line;
+use crate::tui::text_field::labelled_field;
 use crate::tui::theme;
-use crate::tui::view::{bordered, first_shown, lines, scroll_marks};
+use crate::tui::widgets::{boxed, centered, key_line, lines, list, paragraph, scrolled, text_width};
 
 const ABOUT: &str = "Refining lowers the truncation error E_T and raises the round-off E_R, so the error has a floor, \
     E_min, at N_opt DoFs. The dotted lines predict both parts, and the diamond the floor. The table sets the paper's \
     prediction and the one from measured round-off against the floor that r finds.";
 
 pub fn draw(app: &App, area: Rect, buffer: &mut Buffer) -> Option<Position> {
-    let width = |most: u16| usize::from(area.width.min(most)).saturating_sub(4).max(1);
+    let width = |most: u16| text_width(most, area);
     match &app.mode {
         Mode::Normal | Mode::Edit(_) => {}
-        Mode::Help(first) => page(app, "Keys", help(width(90)), *first, centered(90, 0, area), buffer),
+        Mode::Help(first) => page(app, "Keys", help(width(90)), *first, area, buffer),
         Mode::Notes(first) => {
             let verdict = app.verdict().unwrap_or_else(|why| why);
             let notes = [verdict].into_iter().chain(app.warnings()).chain(app.advice());
             let mut text: Vec<Line<'_>> =
                 notes.flat_map(|note| paragraph(&note, width(90)).into_iter().chain([Line::default()])).collect();
             text.pop();
-            page(app, "Warnings and advice", text, *first, centered(90, 0, area), buffer);
+            page(app, "Warnings and advice", text, *first, area, buffer);
         }
         Mode::Ask(question) => {
             let mut text = paragraph(&question.text, width(70));
-            text.extend([Line::default(), key_line(question.keys().iter().copied())]);
+            let keys: Vec<FooterKey> = question.keys().iter().map(|&(key, word)| FooterKey::new(key, word)).collect();
+            text.extend([Line::default(), key_line(&keys)]);
             lines(text.clone(), boxed("Question", centered(70, text.len(), area), buffer), buffer);
         }
         Mode::Prompt(prompt) => return path_prompt(prompt, width(70), area, buffer),
@@ -49,28 +47,11 @@ pub fn draw(app: &App, area: Rect, buffer: &mut Buffer) -> Option<Position> {
     None
 }
 
-/// A box in the middle with room for so many lines, or for all that fit if that is zero.
-fn centered(width: u16, lines: usize, area: Rect) -> Rect {
-    let height = if lines == 0 { area.height } else { (lines.min(1000) as u16 + 2).min(area.height) };
-    let width = width.min(area.width);
-    Rect::new(area.x + (area.width - width) / 2, area.y + (area.height - height) / 2, width, height)
-}
-
-fn boxed(title: &str, area: Rect, buffer: &mut Buffer) -> Rect {
-    Clear.render(area, buffer);
-    bordered(title, true, area, buffer)
-}
-
-fn paragraph(text: &str, width: usize) -> Vec<Line<'static>> {
-    wrap(&printable(text), width).into_iter().map(|line| format!(" {line}").into()).collect()
-}
-
 fn page(app: &App, title: &str, text: Vec<Line<'_>>, first: usize, area: Rect, buffer: &mut Buffer) {
-    let inner = boxed(title, centered(area.width, text.len(), area), buffer);
+    let inner = boxed(title, centered(90, text.len(), area), buffer);
     let limit = text.len().saturating_sub(inner.height.into());
     app.scroll_limit.set(limit);
-    scroll_marks(first.min(limit), text.len(), inner, buffer);
-    lines(text.into_iter().skip(first.min(limit)), inner, buffer);
+    scrolled(text, first.min(limit), inner, buffer);
 }
 
 fn help(width: usize) -> Vec<Line<'static>> {
@@ -88,14 +69,6 @@ fn help(width: usize) -> Vec<Line<'static>> {
     (0..rows).map(line).chain([Line::default()]).chain(paragraph(ABOUT, width)).collect()
 }
 
-/// A label and a text field on one line. Returns the cursor.
-fn labelled_field(label: &str, input: &Input, area: Rect, buffer: &mut Buffer) -> Option<Position> {
-    let offset = label.len() as u16;
-    let (spans, column) = field(input, true, None, area.width.saturating_sub(offset));
-    lines([Line::from([vec![Span::styled(label, theme::STRONG)], spans].concat())], area, buffer);
-    (!area.is_empty()).then(|| Position::new(area.x + offset + column, area.y))
-}
-
 fn path_prompt(prompt: &Prompt, width: usize, area: Rect, buffer: &mut Buffer) -> Option<Position> {
     let (title, hint) = match prompt.purpose {
         Purpose::Save(_) => ("Save", "The problem and its study settings, as RON. Comments are kept."),
@@ -108,13 +81,6 @@ fn path_prompt(prompt: &Prompt, width: usize, area: Rect, buffer: &mut Buffer) -
     let inner = boxed(title, centered(70, text.len(), area), buffer);
     lines(text, inner, buffer);
     labelled_field(" File: ", &prompt.input, inner, buffer)
-}
-
-fn list(items: Vec<Line<'_>>, selected: usize, area: Rect, buffer: &mut Buffer) -> usize {
-    let first = first_shown(selected, items.len(), area.height.into());
-    scroll_marks(first, items.len(), area, buffer);
-    lines(items.into_iter().skip(first), area, buffer);
-    first
 }
 
 fn picking(picker: &Picker, area: Rect, buffer: &mut Buffer) -> Option<Position> {
@@ -152,8 +118,7 @@ fn adjusting(app: &App, settings: &Settings, area: Rect, buffer: &mut Buffer) ->
         };
         if is_typed { Line::default() } else { Line::styled(format!(" {name:18}{value}"), style) }
     };
-    let first = list(rows.enumerate().map(line).collect(), settings.selected, inner, buffer);
+    let row = list(rows.enumerate().map(line).collect(), settings.selected, inner, buffer);
     let (input, setting) = settings.input.as_ref().zip(SETTINGS.get(settings.selected))?;
-    let row = inner.rows().nth(settings.selected - first)?;
-    labelled_field(&format!(" {:18}", setting.flag), input, row, buffer)
+    labelled_field(&format!(" {:18}", setting.flag), input, row?, buffer)
 }

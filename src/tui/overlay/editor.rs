@@ -9,8 +9,9 @@ use tui_input::Input;
 use crate::error::Mistake;
 use crate::formula::split_list;
 use crate::problem::{Document, Draft, Field, Flaw, Formula, Problem};
-use crate::tui::app::{App, Effect, Mode, Typing};
+use crate::tui::app::{App, Effect, Mode};
 use crate::tui::keys::{Key, moved};
+use crate::tui::typing::Typing;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {

@@ -4,9 +4,10 @@ use crossterm::event::KeyCode;
 use tui_input::Input;
 
 use crate::problem::{Document, PRESETS};
-use crate::tui::app::{App, Effect, Mode, Typing};
+use crate::tui::app::{App, Effect, Mode};
 use crate::tui::files::FileEffect;
-use crate::tui::keys::{Key, moved};
+use crate::tui::keys::moved;
+use crate::tui::typing::Typing;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Item {
@@ -62,7 +63,7 @@ impl App {
             return self.leaving(Effect::File(FileEffect::Open(chosen)));
         } else if typing.is(KeyCode::Enter) || typing.is(KeyCode::Tab) {
             (picker.input, picker.selected) = (Input::new(chosen), 0);
-        } else if let Some(by) = typing.key().and_then(Key::movement) {
+        } else if let Some(by) = typing.movement() {
             picker.selected = moved(picker.selected, by, picker.matches().len());
         } else if typing.apply_to(&mut picker.input) {
             picker.selected = 0;

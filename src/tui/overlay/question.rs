@@ -5,12 +5,13 @@ use std::path::PathBuf;
 use crossterm::event::KeyCode;
 use tui_input::Input;
 
-use crate::tui::app::{App, Effect, Mode, Pane, Typing};
+use crate::tui::app::{App, Effect, Mode, Pane};
 use crate::tui::content::exports::EXTENSIONS;
 use crate::tui::files::FileEffect;
 use crate::tui::keys::cycled;
 use crate::tui::overlay::editor::Editor;
 use crate::tui::recovery::Found;
+use crate::tui::typing::Typing;
 
 #[derive(Clone, Debug)]
 pub enum Purpose {

@@ -5,9 +5,10 @@ use crossterm::event::KeyCode;
 use tui_input::Input;
 
 use crate::problem::{SETTINGS, Setting};
-use crate::tui::Dots;
-use crate::tui::app::{App, Effect, Mode, Typing};
+use crate::tui::app::{App, Effect, Mode};
 use crate::tui::keys::{Action, cycled, moved};
+use crate::tui::theme::Dots;
+use crate::tui::typing::Typing;
 
 /// Its rows are those of [`SETTINGS`], and then the marker.
 #[derive(Debug, Default)]

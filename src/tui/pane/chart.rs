@@ -5,55 +5,83 @@ use ratatui::layout::Rect;
 use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 
+use crate::problem::Variable;
 use crate::report::{Chart, Curve, Marker, Stroke};
-use crate::text::{printable, wrap};
-use crate::tui::app::{App, Pane};
-use crate::tui::content::charts::Figure;
-use crate::tui::theme;
-use crate::tui::theme::Dots;
-use crate::tui::view::{frame, lines};
+use crate::text::printable;
+use crate::tui::theme::{self, Dots};
+use crate::tui::widgets::{self, Border};
 
-pub fn draw(app: &App, area: Rect, buffer: &mut Buffer) {
-    let figure = if app.figure == Figure::Series { String::new() } else { format!(" · {}", app.figure.name()) };
-    let inner = frame(app, Pane::Chart, &format!("Error curves · {}{figure}", app.variable.label()), area, buffer);
-    let chart = match app.chart() {
-        Ok(chart) if chart.curves.iter().any(|curve| curve.marker != Marker::None || curve.stroke == Stroke::Solid) => {
-            chart
+/// In less room than this, no chart is drawn.
+const MIN_WIDTH: u16 = 16;
+const MIN_HEIGHT: u16 = 4;
+/// The legend gains a line for every so many lines of the pane, and may take more to name the pins.
+const LINES_PER_LEGEND_LINE: usize = 8;
+const LINES_PER_PIN_LINE: usize = 4;
+/// The sample, the blanks and the ellipsis around a label in the legend.
+const LEGEND_ENTRY_PADDING: usize = 5;
+
+/// The x axis and its labels.
+const X_AXIS_HEIGHT: u16 = 2;
+/// Room for `1e-10`, so that the axis keeps still as its labels change.
+const MIN_Y_LABEL_WIDTH: usize = 5;
+/// A lower plot would have too few ticks with one on every second line.
+const LOW_PLOT_HEIGHT: usize = 12;
+/// The width of the labels of x is judged from so many ticks.
+const TRIAL_X_TICKS: usize = 8;
+const MAX_X_TICKS: usize = 12;
+const X_LABEL_GAP: usize = 2;
+
+/// Tags on every point of a longer curve would hide the line that they name.
+const MAX_FULLY_TAGGED_POINTS: usize = 8;
+const POINTS_PER_TAG: usize = 3;
+/// The colour of the curve of observed errors.
+const OBSERVED_COLOR: usize = 1;
+
+const BRAILLE_BLANK: u32 = 0x2800;
+/// By column and row within a cell.
+const BRAILLE_BITS: [[u32; 4]; 2] = [[0x01, 0x02, 0x04, 0x40], [0x08, 0x10, 0x20, 0x80]];
+
+pub struct ChartPane<'a> {
+    /// Or the reason why there is none.
+    pub chart: Result<Chart, String>,
+    pub variable: Variable,
+    pub subtitle: Option<&'a str>,
+    pub pin_count: usize,
+    pub dots: Dots,
+}
+
+impl ChartPane<'_> {
+    pub fn draw(&self, border: Border, area: Rect, buffer: &mut Buffer) {
+        let subtitle = self.subtitle.map(|subtitle| format!(" · {subtitle}")).unwrap_or_default();
+        let title = format!("Error curves · {}{subtitle}", self.variable.label());
+        let inner = widgets::bordered(&title, border, area, buffer);
+        let is_data = |curve: &Curve| curve.marker != Marker::None || curve.stroke == Stroke::Solid;
+        match &self.chart {
+            Ok(chart) if chart.curves.iter().any(is_data) => self.draw_chart(chart, inner, buffer),
+            Ok(_) => {}
+            Err(why) => {
+                let width = inner.width.saturating_sub(widgets::MARGINS);
+                widgets::lines(widgets::paragraph(why, width.into()), inner, buffer);
+            }
         }
-        other => {
-            let why = wrap(&printable(&other.err().unwrap_or_default()), inner.width.saturating_sub(2).into());
-            return lines(why.into_iter().map(|line| Line::from(format!(" {line}"))), inner, buffer);
+    }
+
+    fn draw_chart(&self, chart: &Chart, inner: Rect, buffer: &mut Buffer) {
+        let room = usize::from(inner.height);
+        let mut legend = legend(chart, self.dots, inner.width.into());
+        // The legend's last line lies on the border.
+        legend.truncate(1 + room / LINES_PER_LEGEND_LINE + self.pin_count.min(room / LINES_PER_PIN_LINE));
+        let height = inner.height.saturating_sub(legend.len().saturating_sub(1) as u16);
+        if height < MIN_HEIGHT || inner.width < MIN_WIDTH {
+            return;
         }
-    };
-    // The legend's last line lies on the border.
-    let mut legend = legend(&chart, app.dots, inner.width.into());
-    legend.truncate(1 + usize::from(inner.height) / 8 + app.pins.len().min(usize::from(inner.height) / 4));
-    let height = inner.height.saturating_sub(legend.len().saturating_sub(1) as u16);
-    if height < 4 || inner.width < 16 {
-        return;
-    }
-    lines(legend, Rect { y: inner.y + height, height: inner.height + 1 - height, ..inner }, buffer);
-    let plot = axes(&chart, Rect { height, ..inner }, buffer);
-    for curve in &chart.curves {
-        stroke(&chart, curve, app.dots, plot, buffer);
-    }
-    for curve in &chart.curves {
-        let Some(symbol) = symbol(curve.marker) else { continue };
-        // Tags on every point would hide the line that they name.
-        let every = if matches!(curve.marker, Marker::Tag(_)) && curve.points.len() > 8 { 3 } else { 1 };
-        for (x, y) in chart.places(curve).into_iter().rev().step_by(every) {
-            let (column, row) = (along(x, plot.width, 1) as u16, along(1.0 - y, plot.height, 1) as u16);
-            let style = theme::curve(curve.color).patch(if matches!(curve.marker, Marker::Ring | Marker::Diamond) {
-                theme::STRONG
-            } else {
-                Style::new()
-            });
-            let is_faint = matches!(curve.marker, Marker::Cross | Marker::Plus) && curve.stroke == Stroke::None;
-            // The parts of the error give way to the error itself.
-            let cell = buffer
-                .cell_mut((plot.x + column, plot.y + row))
-                .filter(|cell| !is_faint || Some(cell.fg) != theme::curve(1).fg);
-            cell.map(|cell| cell.set_char(symbol).set_style(style));
+        widgets::lines(legend, Rect { y: inner.y + height, height: inner.height + 1 - height, ..inner }, buffer);
+        let plot = draw_axes(chart, Rect { height, ..inner }, buffer);
+        for curve in &chart.curves {
+            draw_stroke(chart, curve, self.dots, plot, buffer);
+        }
+        for curve in &chart.curves {
+            draw_markers(chart, curve, plot, buffer);
         }
     }
 }
@@ -76,10 +104,11 @@ fn along(share: f64, cells: u16, dots_per_cell: usize) -> usize {
 }
 
 /// Draws both axes, and returns the room between them.
-fn axes(chart: &Chart, area: Rect, buffer: &mut Buffer) -> Rect {
-    let height = area.height - 2;
-    let y_ticks = chart.y.ticks(if height < 12 { usize::from(height) * 2 / 3 } else { usize::from(height) / 2 + 1 });
-    let margin = (y_ticks.iter().map(|(_, label)| label.len()).max().unwrap_or(0).max(5) as u16).min(area.width / 2);
+fn draw_axes(chart: &Chart, area: Rect, buffer: &mut Buffer) -> Rect {
+    let height = area.height - X_AXIS_HEIGHT;
+    let lines = usize::from(height);
+    let y_ticks = chart.y.ticks(if lines < LOW_PLOT_HEIGHT { lines * 2 / 3 } else { lines / 2 + 1 });
+    let margin = (widest_label(&y_ticks).max(MIN_Y_LABEL_WIDTH) as u16).min(area.width / 2);
     let plot = Rect { x: area.x + margin + 1, y: area.y, width: area.width - margin - 2, height };
     let mut write = |x: u16, y: u16, text: &str| {
         buffer.set_stringn(x, y, text, area.right().saturating_sub(x).into(), Style::new());
@@ -90,9 +119,9 @@ fn axes(chart: &Chart, area: Rect, buffer: &mut Buffer) -> Rect {
         write(area.x, plot.y + along(1.0 - share, height, 1) as u16, &format!("{label:>0$.0$}┤", usize::from(margin)));
     }
     write(area.x, plot.bottom() + 1, &chart.x.label);
-    let widest = chart.x.ticks(8).iter().map(|(_, label)| label.len()).max().unwrap_or(0);
+    let tick_spacing = widest_label(&chart.x.ticks(TRIAL_X_TICKS)) + X_LABEL_GAP;
     let mut free = area.x + chart.x.label.len() as u16 + 1;
-    for (share, label) in chart.x.ticks((usize::from(plot.width) / (widest + 2) + 1).min(12)) {
+    for (share, label) in chart.x.ticks((usize::from(plot.width) / tick_spacing + 1).min(MAX_X_TICKS)) {
         let (x, length) = (plot.x + along(share, plot.width, 1) as u16, label.len() as u16);
         write(x, plot.bottom(), "┬");
         let start = x.saturating_sub(length / 2).min(area.right().saturating_sub(length));
@@ -104,45 +133,80 @@ fn axes(chart: &Chart, area: Rect, buffer: &mut Buffer) -> Rect {
     plot
 }
 
-fn stroke(chart: &Chart, curve: &Curve, dots: Dots, plot: Rect, buffer: &mut Buffer) {
+fn widest_label(ticks: &[(f64, String)]) -> usize {
+    ticks.iter().map(|(_, label)| label.len()).max().unwrap_or(0)
+}
+
+fn draw_markers(chart: &Chart, curve: &Curve, plot: Rect, buffer: &mut Buffer) {
+    let Some(symbol) = symbol(curve.marker) else { return };
+    let is_thinned = matches!(curve.marker, Marker::Tag(_)) && curve.points.len() > MAX_FULLY_TAGGED_POINTS;
+    let is_error_part = matches!(curve.marker, Marker::Cross | Marker::Plus) && curve.stroke == Stroke::None;
+    let weight = if matches!(curve.marker, Marker::Ring | Marker::Diamond) { theme::STRONG } else { Style::new() };
+    for (x, y) in chart.places(curve).into_iter().rev().step_by(if is_thinned { POINTS_PER_TAG } else { 1 }) {
+        let (column, row) = (along(x, plot.width, 1) as u16, along(1.0 - y, plot.height, 1) as u16);
+        let Some(cell) = buffer.cell_mut((plot.x + column, plot.y + row)) else { continue };
+        // The parts of the error give way to the error itself.
+        if is_error_part && Some(cell.fg) == theme::curve(OBSERVED_COLOR).fg {
+            continue;
+        }
+        cell.set_char(symbol).set_style(theme::curve(curve.color).patch(weight));
+    }
+}
+
+/// A place in the plot, counted in dots from the top left.
+#[derive(Clone, Copy, PartialEq)]
+struct DotPlace {
+    x: usize,
+    y: usize,
+}
+
+fn draw_stroke(chart: &Chart, curve: &Curve, dots: Dots, plot: Rect, buffer: &mut Buffer) {
     let (across, down) = match dots {
         Dots::Braille => (2, 4),
         Dots::Block if curve.stroke == Stroke::Solid => (1, 2),
         _ => (1, 1),
     };
-    let dot = |(x, y): (f64, f64)| (along(x, plot.width, across), along(1.0 - y, plot.height, down));
-    let mut path: Vec<(usize, usize)> = Vec::new();
+    let dot = |(x, y): (f64, f64)| DotPlace { x: along(x, plot.width, across), y: along(1.0 - y, plot.height, down) };
+    let mut path: Vec<DotPlace> = Vec::new();
     for [from, to] in chart.segments(curve) {
         let (a, b) = (dot(from), dot(to));
-        let steps = a.0.abs_diff(b.0).max(a.1.abs_diff(b.1)).max(1);
+        let steps = a.x.abs_diff(b.x).max(a.y.abs_diff(b.y)).max(1);
         let between = |a: usize, b: usize, step: usize| (a * (steps - step) + b * step + steps / 2) / steps;
-        path.extend((0..=steps).map(|step| (between(a.0, b.0, step), between(a.1, b.1, step))));
+        path.extend((0..=steps).map(|step| DotPlace { x: between(a.x, b.x, step), y: between(a.y, b.y, step) }));
     }
     path.dedup();
-    path.extend(chart.places(curve).into_iter().filter(|_| curve.stroke == Stroke::Solid).map(dot));
-    let (on, period) = match (curve.stroke, dots) {
+    if curve.stroke == Stroke::Solid {
+        path.extend(chart.places(curve).into_iter().map(dot));
+    }
+    let (inked, period) = match (curve.stroke, dots) {
         (Stroke::Dotted, Dots::Braille) => (1, 3),
         (Stroke::Dashed, Dots::Braille) => (2, 4),
         (Stroke::Dotted | Stroke::Dashed, _) => (1, 2),
         _ => (1, 1),
     };
     let style = theme::curve(curve.color);
-    for (_, (x, y)) in path.into_iter().enumerate().filter(|(n, _)| n % period < on) {
-        let Some(cell) = buffer.cell_mut((plot.x + (x / across) as u16, plot.y + (y / down) as u16)) else { continue };
+    for (_, place) in path.into_iter().enumerate().filter(|(n, _)| n % period < inked) {
+        let (column, row) = ((place.x / across) as u16, (place.y / down) as u16);
+        let Some(cell) = buffer.cell_mut((plot.x + column, plot.y + row)) else { continue };
         // A cell has one colour, so it shows the dots of one curve.
-        let old = cell.symbol().chars().next().filter(|_| Some(cell.fg) == style.fg).unwrap_or(' ');
-        let new = match (dots, curve.stroke) {
-            (Dots::Braille, _) => {
-                let bit = [[0x01, 0x02, 0x04, 0x40], [0x08, 0x10, 0x20, 0x80]][x % 2][y % 4];
-                char::from_u32(0x2800 | bit | if old >= '\u{2800}' { old as u32 & 0xff } else { 0 }).unwrap_or(old)
-            }
-            (_, Stroke::Dotted) => '·',
-            (_, Stroke::Dashed) => '-',
-            (Dots::Ascii, _) => '*',
-            _ if old == '█' || old == ['▄', '▀'][y % 2] => '█',
-            _ => ['▀', '▄'][y % 2],
-        };
-        cell.set_char(new).set_style(style);
+        let old = if Some(cell.fg) == style.fg { cell.symbol().chars().next().unwrap_or(' ') } else { ' ' };
+        cell.set_char(with_dot(old, place, curve.stroke, dots)).set_style(style);
+    }
+}
+
+/// The character that shows one more dot than `old`.
+fn with_dot(old: char, DotPlace { x, y }: DotPlace, stroke: Stroke, dots: Dots) -> char {
+    let (own_half, other_half) = if y.is_multiple_of(2) { ('▀', '▄') } else { ('▄', '▀') };
+    match (dots, stroke) {
+        (Dots::Braille, _) => {
+            let old_bits = if u32::from(old) >= BRAILLE_BLANK { u32::from(old) & 0xff } else { 0 };
+            char::from_u32(BRAILLE_BLANK | BRAILLE_BITS[x % 2][y % 4] | old_bits).unwrap_or(old)
+        }
+        (_, Stroke::Dotted) => '·',
+        (_, Stroke::Dashed) => '-',
+        (Dots::Ascii, _) => '*',
+        _ if old == '█' || old == other_half => '█',
+        _ => own_half,
     }
 }
 
@@ -165,15 +229,14 @@ fn legend(chart: &Chart, dots: Dots, width: usize) -> Vec<Line<'static>> {
             (.., Dots::Ascii) => '*',
             _ => '━',
         };
-        let label = wrap(&printable(&curve.label), width.saturating_sub(5).max(1));
-        let label = format!(" {}{} ", label[0], if label.len() > 1 { "…" } else { "" });
+        let label = widgets::first_words(&printable(&curve.label), width.saturating_sub(LEGEND_ENTRY_PADDING));
         let entry = Line::from(vec![
             Span::styled(format!(" {sample}"), theme::curve(curve.color)),
-            Span::styled(label, Style::reset()),
+            Span::styled(format!(" {label} "), Style::reset()),
         ]);
-        match lines.last_mut().filter(|line| line.width() + entry.width() <= width) {
-            Some(line) => line.spans.extend(entry.spans),
-            None => lines.push(entry),
+        match lines.last_mut() {
+            Some(line) if line.width() + entry.width() <= width => line.spans.extend(entry.spans),
+            _ => lines.push(entry),
         }
     }
     lines

@@ -5,13 +5,19 @@ use ratatui::layout::Rect;
 use ratatui::style::Style;
 
 use super::grid;
-use crate::tui::app::{App, Pane};
-use crate::tui::view::frame;
+use crate::report::Table;
+use crate::tui::widgets::{self, Border};
 
-pub fn draw(app: &App, area: Rect, buffer: &mut Buffer) {
-    let inner = frame(app, Pane::Comparison, "Predicted vs observed · E_min", area, buffer);
-    if matches!(app.run.examined, Some(Ok(_))) {
-        let selected = app.listed_series().iter().position(|&series| series == app.series).unwrap_or(0);
-        grid::draw(&app.comparison(), selected, |_| Style::new(), inner, buffer);
+pub struct ComparisonPane {
+    pub table: Option<Table>,
+    pub selected: usize,
+}
+
+impl ComparisonPane {
+    pub fn draw(&self, border: Border, area: Rect, buffer: &mut Buffer) {
+        let inner = widgets::bordered("Predicted vs observed · E_min", border, area, buffer);
+        if let Some(table) = &self.table {
+            grid::draw(table, self.selected, |_| Style::new(), inner, buffer);
+        }
     }
 }

@@ -8,57 +8,72 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::report::{Cell, Table};
 use crate::text::number;
-use crate::tui::theme;
-use crate::tui::view::{first_shown, lines, scroll_marks};
+use crate::tui::{theme, widgets};
 
-/// Shorter words for a narrow pane, and then for a narrower one.
-const SHORT: [(&str, &str); 2] = [("level", "lvl"), ("pre-asymptotic", "pre-asym.")];
-const SHORTER: [(&str, &str); 4] =
-    [("standard", "std"), ("mixed", "mix"), ("truncation", "trunc."), ("measured", "meas.")];
+/// Columns up to this rank matter most. They stay while they are empty, and are worth any abbreviation.
+const ESSENTIAL_RANK: u8 = 2;
+/// Columns past this rank are not worth a cramped table.
+const USEFUL_RANK: u8 = 6;
 
-fn shortened(text: String, words: &[(&str, &str)]) -> String {
-    words.iter().fold(text, |text, (long, short)| text.replace(long, short))
+/// A way to write a table.
+struct Notation {
+    show: fn(&Cell) -> String,
+    gap: &'static str,
+    /// It is not used to make room for columns of a higher rank.
+    highest_rank: u8,
+}
+
+/// From the roomiest to the most cramped.
+const NOTATIONS: [Notation; 4] = [
+    Notation { show: Cell::shown, gap: "  ", highest_rank: u8::MAX },
+    Notation { show: Cell::shown, gap: " ", highest_rank: USEFUL_RANK },
+    Notation { show: compact, gap: " ", highest_rank: USEFUL_RANK },
+    Notation { show: most_compact, gap: " ", highest_rank: ESSENTIAL_RANK },
+];
+
+/// At most four characters, below a billion.
+fn compact_count(n: f64) -> String {
+    match n {
+        ..9_999.5 => format!("{n:.0}"),
+        ..999_500.0 => format!("{:.0}k", n / 1e3),
+        ..99_500_000.0 => format!("{}M", number(n / 1e6, 2)),
+        ..999_500_000.0 => format!("{}M", number(n / 1e6, 3)),
+        _ => number(n, 1),
+    }
 }
 
 fn compact(cell: &Cell) -> String {
-    let count = |n: f64| match n {
-        ..9_999.5 => format!("{n:.0}"),
-        ..999_500.0 => format!("{:.0}k", n / 1e3),
-        ..999_500_000.0 => format!("{}M", number(n / 1e6, if n < 9.95e7 { 2 } else { 3 })),
-        _ => number(n, 1),
-    };
     match cell {
-        Cell::Count(n) => count(*n as f64),
-        Cell::Estimate(n) => count(*n),
-        _ => shortened(cell.shown(), &SHORT),
+        Cell::Count(n) => compact_count(*n as f64),
+        Cell::Estimate(n) => compact_count(*n),
+        _ => cell.shown().replace("level", "lvl").replace("pre-asymptotic", "pre-asym."),
     }
+}
+
+fn most_compact(cell: &Cell) -> String {
+    compact(cell)
+        .replace("standard", "std")
+        .replace("mixed", "mix")
+        .replace("truncation", "trunc.")
+        .replace("measured", "meas.")
 }
 
 /// The lines of the table in the most complete form that fits: columns go by rank, and then words are shortened.
 fn fitted(table: &Table, width: usize) -> Vec<String> {
-    let table = table.keeping(|k, column| column.rank <= 2 || table.rows.iter().any(|row| row[k] != Cell::Empty));
+    let is_filled = |column: usize| table.rows.iter().any(|row| row[column] != Cell::Empty);
+    let table = table.keeping(|k, column| column.rank <= ESSENTIAL_RANK || is_filled(k));
     let highest = table.columns.iter().map(|column| column.rank).max().unwrap_or(0);
     let mut text = Vec::new();
     for rank in (0..=highest).rev() {
-        let forms = [
-            (Cell::shown as fn(&Cell) -> String, "  ", u8::MAX),
-            (Cell::shown, " ", 6),
-            (compact, " ", 6),
-            (|cell| shortened(compact(cell), &SHORTER), " ", 2),
-        ];
-        // Only the columns that matter most are worth a cramped table.
-        for (show, gap, _) in forms.into_iter().filter(|&(.., worth)| rank <= worth) {
-            text = table
-                .keeping(|_, column| column.rank <= rank)
-                .aligned(show)
-                .iter()
-                .map(|cells| cells.join(gap))
-                .collect();
-            let spare = width.checked_sub(text.first().map_or(0, |header| header.width()));
-            match spare {
-                Some(0 | 1) => return text,
-                Some(_) => return text.into_iter().map(|line| format!(" {line}")).collect(),
-                None => {}
+        let kept = table.keeping(|_, column| column.rank <= rank);
+        for notation in NOTATIONS.iter().filter(|notation| rank <= notation.highest_rank) {
+            text = kept.aligned(notation.show).iter().map(|cells| cells.join(notation.gap)).collect();
+            let needed = text.first().map_or(0, |header| header.width());
+            if needed + usize::from(widgets::MARGINS) <= width {
+                return text.into_iter().map(|line| format!(" {line}")).collect();
+            }
+            if needed <= width {
+                return text;
             }
         }
     }
@@ -68,10 +83,7 @@ fn fitted(table: &Table, width: usize) -> Vec<String> {
 /// Draws the header and the rows around the selected one.
 pub fn draw(table: &Table, selected: usize, style: impl Fn(usize) -> Style, area: Rect, buffer: &mut Buffer) {
     let mut text = fitted(table, area.width.into()).into_iter();
-    lines(text.next().map(|header| Line::styled(header, theme::STRONG)), area, buffer);
-    let body = Rect { y: area.y + 1, height: area.height.saturating_sub(1), ..area };
-    let first = first_shown(selected, table.rows.len(), body.height.into());
+    widgets::lines(text.next().map(|header| Line::styled(header, theme::STRONG)), area, buffer);
     let row = |(n, line): (usize, String)| Line::styled(line, if n == selected { theme::SELECTED } else { style(n) });
-    lines(text.enumerate().skip(first).map(row), body, buffer);
-    scroll_marks(first, table.rows.len(), body, buffer);
+    widgets::list(text.enumerate().map(row).collect(), selected, widgets::below_first_line(area), buffer);
 }

@@ -5,30 +5,57 @@ use ratatui::layout::Rect;
 use ratatui::style::Style;
 
 use super::grid;
+use crate::fem::Series;
 use crate::problem::{Choice, Variable};
 use crate::report::{Cell, Column, Table};
-use crate::tui::app::{App, Pane};
+use crate::study::Row;
 use crate::tui::theme;
-use crate::tui::view::frame;
+use crate::tui::widgets::{self, Border};
 
-pub fn draw(app: &App, area: Rect, buffer: &mut Buffer) {
-    let expected = app.series.order(app.variable).map(|order| format!(" · expected rate {order}")).unwrap_or_default();
-    let inner = frame(app, Pane::Refinements, &format!("Refinements{expected}"), area, buffer);
-    let Some(table) = app.refinements() else { return };
-    let (table, floor) = for_the_screen(app, table);
-    let selected = app.row.unwrap_or(table.rows.len().saturating_sub(1));
-    grid::draw(&table, selected, |row| if Some(row) == floor { theme::STRONG } else { Style::new() }, inner, buffer);
+/// The other variables' columns are the first to go where room is short.
+const OTHER_ERROR_RANK: u8 = 8;
+const OTHER_RATE_RANK: u8 = 9;
+
+pub struct RefinementsPane<'a> {
+    pub series: Series,
+    pub variable: Variable,
+    /// The table as it is exported.
+    pub table: Option<Table>,
+    /// The rows that the table was made from.
+    pub rows: &'a [Row],
+    /// None follows the last row.
+    pub selected: Option<usize>,
 }
 
-/// Puts the floor's mark in the place of its phase, and adds the other variables for wide panes. Returns the floor's row.
-fn for_the_screen(app: &App, mut table: Table) -> (Table, Option<usize>) {
+impl RefinementsPane<'_> {
+    pub fn draw(self, border: Border, area: Rect, buffer: &mut Buffer) {
+        let expected = self.series.order(self.variable).map(|order| format!(" · expected rate {order}"));
+        let inner = widgets::bordered(&format!("Refinements{}", expected.unwrap_or_default()), border, area, buffer);
+        let Some(mut table) = self.table else { return };
+        let floor = mark_floor(&mut table);
+        shorten_columns(&mut table);
+        add_other_variables(&mut table, self.rows, self.variable);
+        let selected = self.selected.unwrap_or(table.rows.len().saturating_sub(1));
+        let style = |row: usize| if Some(row) == floor { theme::STRONG } else { Style::new() };
+        grid::draw(&table, selected, style, inner, buffer);
+    }
+}
+
+/// Drops the last column, and puts its mark of the floor in the place of that row's phase. Returns the row.
+fn mark_floor(table: &mut Table) -> Option<usize> {
     let mut floor = None;
     table.columns.pop();
     for (n, row) in table.rows.iter_mut().enumerate() {
-        if let (Some(Cell::Text(_)), Some(phase)) = (row.pop(), row.last_mut()) {
-            (*phase, floor) = (Cell::text("◀ floor"), Some(n));
+        let is_floor = matches!(row.pop(), Some(Cell::Text(_)));
+        if is_floor && let Some(phase) = row.last_mut() {
+            *phase = Cell::text("◀ floor");
+            floor = Some(n);
         }
     }
+    floor
+}
+
+fn shorten_columns(table: &mut Table) {
     for (k, column) in table.columns.iter_mut().enumerate() {
         match column.key.as_str() {
             "rate" => column.title = "rate".into(),
@@ -39,13 +66,16 @@ fn for_the_screen(app: &App, mut table: Table) -> (Table, Option<usize>) {
             _ => {}
         }
     }
-    for &other in Variable::ALL.iter().filter(|&&other| other != app.variable) {
-        table.columns.extend([Column::new("", other.label(), 8), Column::new("", "rate", 9)]);
-        for (cells, row) in table.rows.iter_mut().zip(app.track().rows()) {
+}
+
+fn add_other_variables(table: &mut Table, rows: &[Row], shown: Variable) {
+    for &other in Variable::ALL.iter().filter(|&&other| other != shown) {
+        table.columns.push(Column::new("", other.label(), OTHER_ERROR_RANK));
+        table.columns.push(Column::new("", "rate", OTHER_RATE_RANK));
+        for (cells, row) in table.rows.iter_mut().zip(rows) {
             let entry = row.entry(other);
             cells.push(entry.map(|entry| Cell::error(entry.error)).into());
             cells.push(entry.and_then(|entry| entry.rate).map(|rate| Cell::Fixed(rate, 2)).into());
         }
     }
-    (table, floor)
 }

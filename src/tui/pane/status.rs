@@ -9,11 +9,12 @@ use unicode_width::UnicodeWidthStr;
 use crate::problem::{Precision, SETTINGS, Solver};
 use crate::text::{capitalized, duration, printable, wrap};
 use crate::tui::app::{App, Mode};
-use crate::tui::keys::KEYS;
+use crate::tui::keys::{FooterKey, KEYS};
 use crate::tui::overlay::question::Purpose;
 use crate::tui::state::scheduler::Goal;
 use crate::tui::theme;
-use crate::tui::view::{is_small, lines};
+use crate::tui::view::is_small;
+use crate::tui::widgets::{key_line, lines};
 
 pub fn header(app: &App, area: Rect, buffer: &mut Buffer) {
     let options = &app.options;
@@ -97,12 +98,14 @@ pub fn messages(app: &App, screen: Rect) -> Vec<Line<'static>> {
 }
 
 pub fn footer(app: &App, area: Rect, buffer: &mut Buffer) {
-    let plain = |keys: &[(&'static str, &'static str)]| keys.iter().map(|&(key, word)| (key, word, 0)).collect();
-    let keys: Vec<(&str, &str, u8)> = match &app.mode {
+    let plain =
+        |keys: &[(&'static str, &'static str)]| keys.iter().map(|&(key, word)| FooterKey::new(key, word)).collect();
+    let keys: Vec<FooterKey> = match &app.mode {
         Mode::Normal => {
-            let stop = app.is_busy().then_some(("Esc", "stop", 0));
+            let stop = app.is_busy().then_some(FooterKey::new("Esc", "stop"));
             let is_single = is_small(buffer.area) || app.is_zoomed;
-            let ranked = |(key, word, rank)| (key, word, if key == "Tab" && is_single { 0 } else { rank });
+            let ranked =
+                |key: FooterKey| if key.key == "Tab" && is_single { FooterKey { rank: 0, ..key } } else { key };
             stop.into_iter().chain(KEYS.iter().filter_map(|binding| binding.footer).map(ranked)).collect()
         }
         Mode::Edit(_) => {
@@ -122,14 +125,7 @@ pub fn footer(app: &App, area: Rect, buffer: &mut Buffer) {
         Mode::Ask(question) => plain(question.keys()),
         Mode::Help(_) | Mode::Notes(_) => plain(&[("Esc", "close"), ("↑ ↓", "scroll")]),
     };
-    let line = |most: u8| key_line(keys.iter().filter(|(.., rank)| *rank <= most).map(|&(key, word, _)| (key, word)));
+    let line = |most: u8| key_line(keys.iter().filter(|key| key.rank <= most));
     let fitting = (0..=keys.len() as u8).rev().map(line).find(|line| line.width() <= usize::from(area.width) + 1);
     lines([fitting.unwrap_or_else(|| line(0))], area, buffer);
-}
-
-pub fn key_line<'a>(keys: impl Iterator<Item = (&'a str, &'a str)>) -> Line<'static> {
-    let spans = |(key, word): (&str, &str)| {
-        [Span::styled(format!(" {key}"), theme::STRONG.patch(theme::ACCENT)), format!(" {word} ").into()]
-    };
-    keys.flat_map(spans).collect()
 }

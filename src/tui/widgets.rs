@@ -1,0 +1,108 @@
+//! What panes and overlays are drawn with: borders, boxes, lists and lines of text.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+use ratatui::style::Style;
+use ratatui::text::{Line, Span};
+use ratatui::widgets::{Block, BorderType, Clear, Widget};
+
+use super::keys::FooterKey;
+use super::theme;
+use crate::text::{printable, wrap};
+
+/// The cells that a border takes, across or down.
+pub const BORDERS: u16 = 2;
+/// A blank on either side of a text.
+pub const MARGINS: u16 = 2;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Border {
+    Plain,
+    /// Around what takes the keys.
+    Focused,
+}
+
+/// Draws a border with a title, and returns the room inside.
+pub fn bordered(title: &str, border: Border, area: Rect, buffer: &mut Buffer) -> Rect {
+    let block = match border {
+        Border::Plain => Block::bordered(),
+        Border::Focused => Block::bordered().border_type(BorderType::Thick).border_style(theme::ACCENT),
+    };
+    let block = block.title(Span::styled(format!(" {title} "), theme::STRONG));
+    let inner = block.inner(area);
+    block.render(area, buffer);
+    inner
+}
+
+/// Draws an empty box over what is there, and returns the room inside.
+pub fn boxed(title: &str, area: Rect, buffer: &mut Buffer) -> Rect {
+    Clear.render(area, buffer);
+    bordered(title, Border::Focused, area, buffer)
+}
+
+/// The place of a box in the middle, with room for so many lines or for all that fit.
+pub fn centered(width: u16, lines: usize, area: Rect) -> Rect {
+    let height = (lines + usize::from(BORDERS)).min(area.height.into()) as u16;
+    let width = width.min(area.width);
+    Rect::new(area.x + (area.width - width) / 2, area.y + (area.height - height) / 2, width, height)
+}
+
+/// The room for a paragraph in a box of this width, or in as much of it as fits.
+pub fn text_width(box_width: u16, area: Rect) -> usize {
+    area.width.min(box_width).saturating_sub(BORDERS + MARGINS).max(1).into()
+}
+
+pub fn below_first_line(area: Rect) -> Rect {
+    Rect { y: area.y + 1, height: area.height.saturating_sub(1), ..area }
+}
+
+pub fn paragraph(text: &str, width: usize) -> Vec<Line<'static>> {
+    wrap(&printable(text), width).into_iter().map(|line| format!(" {line}").into()).collect()
+}
+
+/// The words that fit, and an ellipsis if there are more.
+pub fn first_words(text: &str, width: usize) -> String {
+    let lines = wrap(text, width.max(1));
+    format!("{}{}", lines[0], if lines.len() > 1 { "…" } else { "" })
+}
+
+pub fn key_line<'a>(keys: impl IntoIterator<Item = &'a FooterKey>) -> Line<'static> {
+    let spans = |FooterKey { key, word, .. }: &FooterKey| {
+        [Span::styled(format!(" {key}"), theme::STRONG_ACCENT), Span::styled(format!(" {word} "), Style::new())]
+    };
+    keys.into_iter().flat_map(spans).collect()
+}
+
+/// Draws as many of the lines as fit.
+pub fn lines<'a>(lines: impl IntoIterator<Item = Line<'a>>, area: Rect, buffer: &mut Buffer) {
+    for (line, row) in lines.into_iter().zip(area.intersection(buffer.area).rows()) {
+        line.render(row, buffer);
+    }
+}
+
+/// Draws the lines from `first` on, and marks the border to their right where others lie out of sight.
+pub fn scrolled(all: Vec<Line<'_>>, first: usize, area: Rect, buffer: &mut Buffer) {
+    if area.is_empty() {
+        return;
+    }
+    let mut mark = |y: u16, symbol: &str| {
+        if let Some(cell) = buffer.cell_mut((area.right(), y)) {
+            cell.set_symbol(symbol);
+        }
+    };
+    if first > 0 {
+        mark(area.y, "▲");
+    }
+    if first + usize::from(area.height) < all.len() {
+        mark(area.bottom() - 1, "▼");
+    }
+    lines(all.into_iter().skip(first), area, buffer);
+}
+
+/// Draws a list with the selected line near the middle. Returns where that line is.
+pub fn list(all: Vec<Line<'_>>, selected: usize, area: Rect, buffer: &mut Buffer) -> Option<Rect> {
+    let height = usize::from(area.height);
+    let first = selected.saturating_sub(height / 2).min(all.len().saturating_sub(height));
+    scrolled(all, first, area, buffer);
+    area.rows().nth(selected - first)
+}
