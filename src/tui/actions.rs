@@ -100,7 +100,7 @@ impl App {
 
     fn move_selection(&mut self, by: isize) {
         match self.focus {
-            Pane::Problem => self.field = moved(self.field, by, self.editor().rows.len()),
+            Pane::Problem => self.field = moved(self.field, by, self.editor().lines.all().len()),
             Pane::Refinements | Pane::Chart => {
                 let count = self.track().rows().len();
                 self.row =

@@ -8,8 +8,9 @@ use super::content::charts::Figure;
 use super::overlay::boxes;
 use super::pane::chart::ChartPane;
 use super::pane::comparison::ComparisonPane;
+use super::pane::problem::{self, ProblemPane};
 use super::pane::refinements::RefinementsPane;
-use super::pane::{problem, status};
+use super::pane::status;
 use super::theme;
 use super::widgets::{Border, lines};
 
@@ -30,7 +31,14 @@ pub fn draw(app: &App, buffer: &mut Buffer) -> Option<Position> {
     let mut cursor = None;
     for (pane, area) in panes(app, area, body) {
         match pane {
-            Pane::Problem => cursor = problem::draw(app, area, buffer),
+            Pane::Problem => {
+                let resting = app.editor();
+                let editor = if let Mode::Edit(editor) = &app.mode { editor } else { &resting };
+                let selected = (focus(app) == pane).then_some(editor.selected);
+                let is_editing = matches!(app.mode, Mode::Edit(_));
+                cursor =
+                    ProblemPane { lines: &editor.lines, selected, is_editing }.draw(border(app, pane), area, buffer);
+            }
             Pane::Refinements => {
                 let (series, variable, rows) = (app.series, app.variable, app.track().rows());
                 RefinementsPane { series, variable, table: app.refinements(), rows, selected: app.row }.draw(
@@ -62,7 +70,7 @@ pub fn draw(app: &App, buffer: &mut Buffer) -> Option<Position> {
     cursor.filter(|&cursor| area.contains(cursor))
 }
 
-pub fn focus(app: &App) -> Pane {
+fn focus(app: &App) -> Pane {
     if matches!(app.mode, Mode::Edit(_)) { Pane::Problem } else { app.focus }
 }
 
@@ -81,8 +89,13 @@ fn panes(app: &App, screen: Rect, body: Rect) -> Vec<(Pane, Rect)> {
         (35 + (body.width - FULL.0) * 5 / 8).min(body.width / 2).min(120)
     };
     let [left, right] = Layout::horizontal([Constraint::Length(width), Constraint::Fill(1)]).areas(body);
+    let lines = if let Mode::Edit(editor) = &app.mode {
+        editor.lines.all().len()
+    } else {
+        problem::resting_line_count(&app.problem.draft)
+    };
     let problem_height =
-        (problem::height(app) + 2).min(if is_editing { body.height.saturating_sub(4) } else { body.height / 2 });
+        (lines.min(100) as u16 + 3).min(if is_editing { body.height.saturating_sub(4) } else { body.height / 2 });
     let [problem, refinements] =
         Layout::vertical([Constraint::Length(problem_height), Constraint::Fill(1)]).areas(left);
     let comparison_height = (app.listed_series().len().max(10) as u16 + 3).min((body.height * 2 + 2) / 5);
@@ -91,7 +104,7 @@ fn panes(app: &App, screen: Rect, body: Rect) -> Vec<(Pane, Rect)> {
     Pane::ALL.into_iter().zip([problem, refinements, chart, comparison]).collect()
 }
 
-pub fn border(app: &App, pane: Pane) -> Border {
+fn border(app: &App, pane: Pane) -> Border {
     let is_focused = focus(app) == pane && matches!(app.mode, Mode::Normal | Mode::Edit(_));
     if is_focused { Border::Focused } else { Border::Plain }
 }

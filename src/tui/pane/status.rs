@@ -65,9 +65,11 @@ pub fn messages(app: &App, screen: Rect) -> Vec<Line<'static>> {
             .map(|notice| (notice.text.clone(), if notice.is_error { theme::ERROR } else { theme::ACCENT })),
     );
     match &app.mode {
-        Mode::Edit(editor) => texts.push(match &editor.mistake {
-            Some((row, mistake)) => (format!("{}: {}.", editor.rows[*row].label(), mistake.message), theme::ERROR),
-            None => (editor.rows[editor.selected].hint().into(), Style::new()),
+        Mode::Edit(editor) => texts.push(match editor.lines.first_mistake() {
+            Some(found) => {
+                (format!("{}: {}.", editor.lines.all()[found.line].role.label(), found.mistake.message), theme::ERROR)
+            }
+            None => (editor.lines.all()[editor.selected].role.hint().into(), Style::new()),
         }),
         Mode::Settings(_) if app.notice.is_some() => {}
         Mode::Settings(settings) => texts.push(match SETTINGS.get(settings.selected) {

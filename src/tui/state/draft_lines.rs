@@ -1,0 +1,229 @@
+//! A problem as labelled lines of text, and the way from those lines back to a draft.
+
+use std::ops::Range;
+
+use tui_input::Input;
+
+use crate::error::Mistake;
+use crate::formula::split_list;
+use crate::problem::{Draft, Field, Flaw, Formula};
+use crate::tui::typing::Typing;
+
+/// What may stand between a parameter's name and its formula.
+const ASSIGNMENT_SIGNS: [char; 2] = ['=', ':'];
+/// The name and the description, which come after any new parameter.
+const CLOSING_LINES: usize = 2;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LineRole {
+    /// `name = formula`. The last such line is empty, for a new one.
+    Parameter,
+    Formula(Formula),
+    Interval,
+    Breakpoints,
+    Name,
+    About,
+}
+
+#[derive(Clone, Debug)]
+pub struct DraftLine {
+    pub role: LineRole,
+    pub input: Input,
+}
+
+/// A mistake, with its span counted in the whole line.
+#[derive(Clone, Debug)]
+pub struct LineMistake {
+    pub line: usize,
+    pub mistake: Mistake,
+}
+
+#[derive(Clone, Debug)]
+pub struct DraftLines {
+    /// Supplies what no line shows.
+    original: Draft,
+    lines: Vec<DraftLine>,
+    first_mistake: Option<LineMistake>,
+}
+
+impl LineRole {
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Parameter => "param",
+            Self::Formula(Formula::D) => "D",
+            Self::Formula(formula) => formula.name(),
+            Self::Interval => "x in",
+            Self::Breakpoints => "breaks",
+            Self::Name => "name",
+            Self::About => "about",
+        }
+    }
+
+    /// What an empty line stands for.
+    pub fn placeholder(self, draft: &Draft) -> &'static str {
+        match self {
+            Self::Parameter => "add one, as k = 2",
+            Self::Formula(formula) => draft.default_of(formula),
+            Self::Interval => "0, 1",
+            Self::Breakpoints | Self::Name | Self::About => "none",
+        }
+    }
+
+    pub fn hint(self) -> &'static str {
+        match self {
+            Self::Parameter => {
+                "A name and a formula, as in k = 2 pi. It may use x and other parameters. Empty the row to remove it."
+            }
+            Self::Formula(Formula::Left | Formula::Right) => {
+                "A linear condition: u = 0, or u' = 1, or u' - 2u = 0. Without =, its value comes from exact."
+            }
+            Self::Formula(Formula::F) => {
+                "The right-hand side of (D u')' + b u' + r u = f. Leave it empty to derive it from exact."
+            }
+            Self::Formula(Formula::Exact) => {
+                "The exact solution, if you know it. Without it, errors are measured against the next finer mesh."
+            }
+            Self::Formula(_) => {
+                "A coefficient of (D u')' + b u' + r u = f: a formula in x, such as 1 + x^2 or if(x < 1/2, 1, 50)."
+            }
+            Self::Interval => "The two ends of the interval, as in -1, 1.",
+            Self::Breakpoints => "Points that every mesh keeps as vertices, for jumps and kinks, as in 1/3, 2/3.",
+            Self::Name | Self::About => "Shown in lists and titles.",
+        }
+    }
+}
+
+impl DraftLine {
+    fn new(role: LineRole, text: impl Into<String>) -> Self {
+        Self { role, input: Input::new(text.into()) }
+    }
+
+    pub fn text(&self) -> &str {
+        self.input.value()
+    }
+
+    /// The stretches that the fields of a draft come from.
+    fn parts(&self) -> Vec<Range<usize>> {
+        let text = self.text();
+        if text.trim().is_empty() {
+            return Vec::new();
+        }
+        match self.role {
+            LineRole::Parameter => {
+                let name_end = text.find(ASSIGNMENT_SIGNS).unwrap_or(text.len());
+                let formula_start = (name_end + 1).min(text.len());
+                vec![trimmed(text, 0..name_end), trimmed(text, formula_start..text.len())]
+            }
+            LineRole::Interval | LineRole::Breakpoints => list_items(text),
+            LineRole::Formula(_) | LineRole::Name | LineRole::About => vec![trimmed(text, 0..text.len())],
+        }
+    }
+}
+
+fn trimmed(text: &str, Range { start, end }: Range<usize>) -> Range<usize> {
+    let first = end - text[start..end].trim_start().len();
+    first..first + text[first..end].trim_end().len()
+}
+
+/// The list may stand in brackets, as a file has it: `(0, 1)` or `[1/3, 2/3]`.
+fn list_items(text: &str) -> Vec<Range<usize>> {
+    let bare = split_list(text);
+    let whole = trimmed(text, 0..text.len());
+    let inside = text[whole.clone()].strip_prefix(['(', '[']).and_then(|rest| rest.strip_suffix([')', ']']));
+    let bracketed = inside.map(split_list).unwrap_or_default();
+    if bare.len() == 1 && bracketed.len() > 1 {
+        let offset = whole.start + 1;
+        return bracketed.into_iter().map(|item| offset + item.start..offset + item.end).collect();
+    }
+    bare
+}
+
+impl DraftLines {
+    pub fn new(draft: &Draft) -> Self {
+        let parameter =
+            |(name, formula): &(String, String)| DraftLine::new(LineRole::Parameter, format!("{name} = {formula}"));
+        let mut lines: Vec<DraftLine> = draft.parameters.iter().map(parameter).collect();
+        lines.extend(Formula::ALL.map(|formula| DraftLine::new(LineRole::Formula(formula), &draft[formula])));
+        lines.extend([
+            DraftLine::new(LineRole::Interval, draft.interval.join(", ")),
+            DraftLine::new(LineRole::Breakpoints, draft.breakpoints.join(", ")),
+            DraftLine::new(LineRole::Parameter, ""),
+            DraftLine::new(LineRole::Name, &draft.name),
+            DraftLine::new(LineRole::About, &draft.about),
+        ]);
+        Self { original: draft.clone(), lines, first_mistake: None }
+    }
+
+    pub fn all(&self) -> &[DraftLine] {
+        &self.lines
+    }
+
+    /// As of the last check.
+    pub fn first_mistake(&self) -> Option<&LineMistake> {
+        self.first_mistake.as_ref()
+    }
+
+    pub fn draft(&self) -> Draft {
+        let mut draft = self.original.clone();
+        draft.parameters.clear();
+        for line in &self.lines {
+            let parts: Vec<String> = line.parts().into_iter().map(|part| line.text()[part].into()).collect();
+            match (line.role, &parts[..]) {
+                (LineRole::Parameter, [name, formula]) => draft.parameters.push((name.clone(), formula.clone())),
+                (LineRole::Parameter, _) => {}
+                (LineRole::Formula(formula), _) => draft[formula] = parts.concat(),
+                (LineRole::Interval, _) => draft.interval = parts,
+                (LineRole::Breakpoints, _) => draft.breakpoints = parts,
+                (LineRole::Name, _) => draft.name = line.text().into(),
+                (LineRole::About, _) => draft.about = line.text().into(),
+            }
+        }
+        draft
+    }
+
+    pub fn type_in(&mut self, line: usize, typing: &Typing) {
+        if !typing.apply_to(&mut self.lines[line].input) {
+            return;
+        }
+        let has_room = self.lines.iter().any(|line| line.role == LineRole::Parameter && line.text().is_empty());
+        if !has_room {
+            self.lines.insert(self.lines.len() - CLOSING_LINES, DraftLine::new(LineRole::Parameter, ""));
+        }
+        self.check();
+    }
+
+    /// Only the text changes places; the settings of either stay.
+    pub fn swap_text(&mut self, other: &mut Self) {
+        std::mem::swap(&mut self.lines, &mut other.lines);
+        self.check();
+    }
+
+    pub fn check(&mut self) {
+        self.first_mistake = self.draft().check().err().and_then(|flaw| self.locate(flaw));
+    }
+
+    fn locate(&self, Flaw { field, mistake }: Flaw) -> Option<LineMistake> {
+        let line_of = |role: LineRole| self.lines.iter().position(|line| line.role == role);
+        let (index, part) = match field {
+            Field::ParameterName(nth) => (self.line_of_parameter(nth)?, 0),
+            Field::Parameter(nth) => (self.line_of_parameter(nth)?, 1),
+            Field::Interval(part) => (line_of(LineRole::Interval)?, part),
+            Field::Breakpoint(part) => (line_of(LineRole::Breakpoints)?, part),
+            Field::Formula(formula) => (line_of(LineRole::Formula(formula))?, 0),
+        };
+        let line = &self.lines[index];
+        let mistake = if line.role == LineRole::Parameter && !line.text().contains(ASSIGNMENT_SIGNS) {
+            Mistake::new(0..line.text().len(), "write a parameter as a name and a formula: k = 2")
+        } else {
+            let start = line.parts().get(part).map_or(0, |part| part.start);
+            Mistake::new(start + mistake.span.start..start + mistake.span.end, mistake.message)
+        };
+        Some(LineMistake { line: index, mistake })
+    }
+
+    /// Blank lines hold no parameter.
+    fn line_of_parameter(&self, nth: usize) -> Option<usize> {
+        let holds_one = |line: &DraftLine| line.role == LineRole::Parameter && !line.parts().is_empty();
+        (0..self.lines.len()).filter(|&index| holds_one(&self.lines[index])).nth(nth)
+    }
+}
