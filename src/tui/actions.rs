@@ -1,45 +1,53 @@
 //! What each key does on the main screen.
 
-use super::app::{App, Effect, Mode, Pane};
-use super::content::charts::Figure;
+use super::app::{App, Effect, Mode};
+use super::content::command_line;
 use super::files::FileEffect;
 use super::keys::{Action, cycled, moved};
 use super::overlay::editor::Editor;
 use super::overlay::picker::Picker;
 use super::overlay::question::{Prompt, Question};
 use super::overlay::settings::Settings;
+use super::state::layout::Pane;
+use super::state::pins::Pin;
 use super::state::scheduler::Goal;
+use super::state::selection::ChartKind;
 use crate::fem::Series;
 use crate::problem::{Choice, MAX_DEGREE, Method, Variable};
 
 impl App {
     pub fn act(&mut self, action: Action) -> Option<Effect> {
-        let Series { method, degree } = self.series;
+        let Series { method, degree } = self.selection.series;
         match action {
             Action::Next => self.step(),
             Action::Back => {
-                let track = self.run.tracks.entry(self.series).or_default();
-                track.stepped_back += usize::from(track.rows().len() > 1);
-                (self.goal, self.row) = (Goal::None, None);
+                self.results.of_mut(self.selection.series).hide_last_row();
+                self.scheduler.set_goal(Goal::None);
+                self.selection.row = None;
             }
             Action::RunSeries | Action::RunAll => {
-                self.run.tracks.entry(self.series).or_default().stepped_back = 0;
-                (self.goal, self.row) = (if action == Action::RunAll { Goal::AllFloors } else { Goal::Floor }, None);
+                self.results.of_mut(self.selection.series).show_all_rows();
+                self.scheduler.set_goal(if action == Action::RunAll { Goal::AllFloors } else { Goal::Floor });
+                self.selection.row = None;
             }
-            Action::Stop if self.is_busy() => self.goal = Goal::Stopped,
-            Action::Stop => self.is_zoomed = false,
+            Action::Stop if self.is_busy() => self.scheduler.set_goal(Goal::Stopped),
+            Action::Stop => self.layout.is_zoomed = false,
             Action::Method => self.show(Series::new(cycled(Method::ALL, &method, 1), degree)),
             Action::Degree(by) => self.show(Series::new(method, degree.saturating_add_signed(by).clamp(1, MAX_DEGREE))),
-            Action::Variable => self.variable = cycled(Variable::ALL, &self.variable, 1),
-            Action::Split => self.goal = self.selected_row().map_or(self.goal, |row| Goal::Split(row.level)),
+            Action::Variable => self.selection.variable = cycled(Variable::ALL, &self.selection.variable, 1),
+            Action::Split => {
+                if let Some(row) = self.scene().selected_row() {
+                    self.scheduler.set_goal(Goal::Split(row.level));
+                }
+            }
             Action::Chart(by) => {
-                self.figure = cycled(&Figure::ALL, &self.figure, by);
-                self.resume();
-                self.focus = if self.is_zoomed { Pane::Chart } else { self.focus };
+                self.selection.chart = cycled(&ChartKind::ALL, &self.selection.chart, by);
+                self.scheduler.resume();
+                self.layout.focus = if self.layout.is_zoomed { Pane::Chart } else { self.layout.focus };
             }
             Action::Pin => self.pin(),
             Action::Unpin => self.pins.clear(),
-            Action::Enter if self.focus != Pane::Problem => {}
+            Action::Enter if self.layout.focus != Pane::Problem => {}
             Action::Edit | Action::Enter => self.mode = Mode::Edit(Box::new(self.editor())),
             Action::Open => {
                 self.mode = Mode::Open(Picker::new());
@@ -48,12 +56,15 @@ impl App {
             Action::Save => self.mode = Mode::Prompt(Prompt::save(self, None)),
             Action::Export => self.mode = Mode::Prompt(Prompt::export(self)),
             Action::Settings => self.mode = Mode::Settings(Settings::default()),
-            Action::Copy | Action::CopyCommand => return self.copy(action == Action::CopyCommand),
+            Action::Copy if matches!(self.layout.focus, Pane::Refinements | Pane::Comparison) => {
+                return self.copy_tables();
+            }
+            Action::Copy | Action::CopyCommand => return Some(self.copy_command()),
             Action::Notes => self.mode = Mode::Notes(0),
             Action::Help => self.mode = Mode::Help(0),
-            Action::Focus(by) => self.focus = cycled(&Pane::ALL, &self.focus, by),
+            Action::Focus(by) => self.layout.focus = cycled(&Pane::ALL, &self.layout.focus, by),
             Action::Move(by) => self.move_selection(by),
-            Action::Zoom => self.is_zoomed = !self.is_zoomed,
+            Action::Zoom => self.layout.is_zoomed = !self.layout.is_zoomed,
             Action::Repaint => self.repaint.set(true),
             Action::Suspend => return Some(Effect::Suspend),
             Action::Quit => return self.leaving(Effect::Quit),
@@ -62,7 +73,7 @@ impl App {
     }
 
     pub fn editor(&self) -> Editor {
-        Editor::new(self.problem.document.clone(), &self.problem.draft, self.saved.clone(), self.field)
+        Editor::new(self.problem.document.clone(), &self.problem.draft, self.saved.clone(), self.selection.problem_line)
     }
 
     /// Does something that drops the present problem, but asks first if that would lose edits.
@@ -77,38 +88,51 @@ impl App {
     }
 
     fn step(&mut self) {
-        let track = self.run.tracks.entry(self.series).or_default();
-        self.row = None;
-        if track.stepped_back > 0 {
-            track.stepped_back -= 1;
-        } else {
-            self.goal = Goal::Steps(if let Goal::Steps(steps) = self.goal { steps + 1 } else { 1 });
+        self.selection.row = None;
+        if !self.results.of_mut(self.selection.series).show_next_row() {
+            self.scheduler.add_step();
         }
     }
 
-    fn resume(&mut self) {
-        self.goal = if self.goal == Goal::Stopped { Goal::None } else { self.goal };
-    }
-
-    /// A goal that belongs to one series ends when another is shown.
     fn show(&mut self, series: Series) {
-        if series != self.series {
-            (self.series, self.row) = (series, None);
-            self.goal = if self.goal == Goal::AllFloors { self.goal } else { Goal::None };
+        if series != self.selection.series {
+            (self.selection.series, self.selection.row) = (series, None);
+            self.scheduler.leave_series();
         }
+    }
+
+    fn pin(&mut self) {
+        let Some(pin) = Pin::of(self.scene()) else { return self.complain("There is no curve to pin yet.") };
+        match self.pins.add(pin) {
+            Ok(()) => {
+                self.notify("Pinned. Change the degree, method, settings or problem to compare; C clears the pins.")
+            }
+            Err(why) => self.complain(why),
+        }
+    }
+
+    // OSC 52 gives no receipt, so the notices say only what was sent, and name the sure way.
+    fn copy_tables(&mut self) -> Option<Effect> {
+        let text = self.exporter().clipboard_text().map_err(|why| self.complain(why)).ok()?;
+        self.notify("The table was sent to the clipboard. If your terminal does not allow that, x writes a file.");
+        Some(Effect::Copy(text))
+    }
+
+    fn copy_command(&mut self) -> Effect {
+        let command = command_line::reproducing(self.scene(), self.layout.focus, self.recovered.as_deref());
+        self.notify(format!("Sent to the clipboard: {command}"));
+        Effect::Copy(command)
     }
 
     fn move_selection(&mut self, by: isize) {
-        match self.focus {
-            Pane::Problem => self.field = moved(self.field, by, self.editor().lines.all().len()),
-            Pane::Refinements | Pane::Chart => {
-                let count = self.track().rows().len();
-                self.row =
-                    Some(moved(self.row.unwrap_or(count.saturating_sub(1)), by, count)).filter(|row| row + 1 < count);
+        match self.layout.focus {
+            Pane::Problem => {
+                self.selection.problem_line = moved(self.selection.problem_line, by, self.editor().lines.all().len())
             }
+            Pane::Refinements | Pane::Chart => self.selection.move_row(by, self.scene().shown().rows().len()),
             Pane::Comparison => {
-                let listed = self.listed_series();
-                let index = listed.iter().position(|&series| series == self.series).unwrap_or(0);
+                let listed = self.scene().listed_series();
+                let index = self.scene().series_index();
                 self.show(listed[moved(index, by, listed.len())]);
             }
         }

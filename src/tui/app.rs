@@ -6,43 +6,35 @@ use std::sync::Arc;
 
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 
-use super::content::charts::Figure;
+use super::content::exports::Exporter;
+use super::content::wording;
 use super::files::FileEffect;
 use super::keys::{Action, Key};
 use super::overlay::editor::Editor;
 use super::overlay::picker::Picker;
 use super::overlay::question::{Prompt, Question};
 use super::overlay::settings::Settings;
-use super::state::pins::Pin;
-use super::state::scheduler::{Goal, Run};
+use super::state::layout::PaneLayout;
+use super::state::pins::Pins;
+use super::state::results::RunResults;
+use super::state::scene::{Activity, Scene};
+use super::state::scheduler::{Goal, Scheduler, WorkOrder};
+use super::state::selection::Selection;
 use super::theme::Dots;
 use super::typing::Typing;
-use super::work::task::{Request, Task, TaskProgress};
-use crate::fem::Series;
-use crate::problem::{Document, Draft, Method, Options, Problem, Setting, Variable};
+use super::work::task::{Answer, Reply, Task, TaskProgress};
+use crate::error::ErrorKind;
+use crate::problem::{Document, Draft, Options, Problem, Setting};
+use crate::text::capitalized;
 
 #[derive(Clone, Debug)]
 pub enum Effect {
-    Start(Box<Request>),
-    Cancel,
     File(FileEffect),
     Copy(String),
     Suspend,
     Quit,
     /// Quit, and keep unsaved edits in a recovery file.
     Abandon,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Pane {
-    Problem,
-    Refinements,
-    Chart,
-    Comparison,
-}
-
-impl Pane {
-    pub const ALL: [Self; 4] = [Self::Problem, Self::Refinements, Self::Chart, Self::Comparison];
 }
 
 /// What takes the keys.
@@ -75,21 +67,12 @@ pub struct App {
     /// The flags, which override each problem's own settings and are not saved with it.
     pub overrides: Vec<(&'static Setting, String)>,
     pub options: Options,
-    pub series: Series,
-    pub variable: Variable,
-    pub run: Run,
-    pub goal: Goal,
-    /// The task at the worker, and its run.
-    pub working: Option<(u64, Task)>,
+    pub results: RunResults,
+    pub scheduler: Scheduler,
+    pub selection: Selection,
+    pub pins: Pins,
+    pub layout: PaneLayout,
     pub progress: TaskProgress,
-    /// The chosen row of the refinements; none follows the last.
-    pub row: Option<usize>,
-    /// The chosen row of the problem.
-    pub field: usize,
-    pub pins: Vec<Pin>,
-    pub figure: Figure,
-    pub focus: Pane,
-    pub is_zoomed: bool,
     pub mode: Mode,
     pub notice: Option<Notice>,
     /// An edit that was left with Esc.
@@ -106,23 +89,17 @@ pub struct App {
 
 impl App {
     pub fn new(problem: Problem, options: &Options, dots: Dots) -> Self {
-        let mut app = Self {
+        Self {
             saved: problem.draft.clone(),
             overrides: options.changes_from(&problem.options()),
             problem: Arc::new(problem),
             options: options.clone(),
-            series: Series::new(Method::Standard, 2),
-            variable: Variable::U,
-            run: Run::default(),
-            goal: Goal::None,
-            working: None,
+            results: RunResults::default(),
+            scheduler: Scheduler::default(),
+            selection: Selection::new(options),
+            pins: Pins::default(),
+            layout: PaneLayout::default(),
             progress: TaskProgress::default(),
-            row: None,
-            field: 0,
-            pins: Vec::new(),
-            figure: Figure::Series,
-            focus: Pane::Refinements,
-            is_zoomed: false,
             mode: Mode::Normal,
             notice: None,
             put_aside: None,
@@ -132,19 +109,50 @@ impl App {
             repaint: Cell::new(false),
             scroll_limit: Cell::new(0),
             last_key: None,
-        };
-        app.show_a_chosen_series();
-        app
+        }
     }
 
-    /// Moves to a method, degree and variable that the options ask for, if the present ones are not among them.
-    pub fn show_a_chosen_series(&mut self) {
-        fn among<T: PartialEq + Copy>(all: &[T], current: T) -> T {
-            if all.contains(&current) { current } else { all[0] }
+    pub fn scene(&self) -> Scene<'_> {
+        Scene::new(&self.problem, &self.options, &self.results, self.selection, self.scheduler.activity())
+    }
+
+    pub fn exporter(&self) -> Exporter<'_> {
+        Exporter { scene: self.scene(), pins: &self.pins, focus: self.layout.focus }
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.scheduler.activity() == Activity::Busy
+    }
+
+    pub fn schedule(&mut self) -> Option<WorkOrder> {
+        let scene = Scene::new(&self.problem, &self.options, &self.results, self.selection, self.scheduler.activity());
+        self.scheduler.next_order(scene)
+    }
+
+    pub fn receive(&mut self, Reply { run, task, answer, took }: Reply) {
+        self.scheduler.release_worker();
+        let was_cancelled = answer.as_ref().is_err_and(|error| error.kind() == ErrorKind::Cancelled);
+        if run != self.results.run() || was_cancelled {
+            return;
         }
-        let Options { methods, degrees, variables, .. } = &self.options;
-        self.series = Series::new(among(methods, self.series.method), among(degrees, self.series.degree));
-        self.variable = among(variables, self.variable);
+        let gave_rows = matches!(answer, Ok(Answer::Rows(_)));
+        if gave_rows {
+            let scene =
+                Scene::new(&self.problem, &self.options, &self.results, self.selection, self.scheduler.activity());
+            self.scheduler.count_rows(task, took, scene);
+        }
+        if let Ok(Answer::Examined { series, .. }) = &answer {
+            self.selection.keep_to_a_method_of(series, &self.options);
+        }
+        let answer = answer.map_err(|error| format!("{}.", capitalized(error.message())));
+        if let Err(why) = self.results.record(task, answer) {
+            self.scheduler.set_goal(Goal::None);
+            self.complain(why);
+        }
+        if gave_rows && let Task::Split(series, level) = task {
+            self.notice =
+                wording::error_parts(self.scene(), series, level).map(|text| Notice { text, is_error: false });
+        }
     }
 
     /// Drops every result, and starts the study of this problem.
@@ -155,19 +163,20 @@ impl App {
             let _ = setting.set(&mut self.options, value);
         }
         self.problem = Arc::new(problem);
-        self.run = Run { id: self.run.id + 1, ..Run::default() };
-        (self.goal, self.row) = (Goal::None, None);
+        self.results.restart();
+        self.scheduler.set_goal(Goal::None);
+        self.selection.row = None;
     }
 
     /// Shows another problem, perhaps from a recovery file. One with a mistake goes to the editor, and the results stay.
     pub fn load(&mut self, document: Document, recovered: Option<PathBuf>) {
         let (draft, document) = (document.draft.clone(), Arc::new(document));
-        (self.field, self.mode) = (0, Mode::Normal);
+        (self.selection.problem_line, self.mode) = (0, Mode::Normal);
         let saved = if recovered.is_none() { draft.clone() } else { Draft::default() };
         if let Ok(problem) = Problem::new(&document, draft.clone()) {
             (self.saved, self.recovered, self.put_aside) = (saved, recovered, None);
             self.restart(problem);
-            self.show_a_chosen_series();
+            self.selection.keep_within(&self.options);
         } else {
             let mut editor = Editor::new(document, &draft, saved, 0).at_its_mistake();
             editor.recovered = recovered;

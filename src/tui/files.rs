@@ -97,7 +97,11 @@ fn write(app: &mut App, prompt: Prompt, may_replace: bool) -> Result<Option<Effe
     let (path, own) = (expanded(prompt.input.value()), &app.problem.document);
     let shown = path.display().to_string();
     let is_save = matches!(prompt.purpose, Purpose::Save(_));
-    let text = if is_save { own.rewritten(&app.problem.draft) } else { app.export(&path)? };
+    let text = if is_save {
+        own.rewritten(&app.problem.draft)
+    } else {
+        app.exporter().file_text(&path).map_err(|why| why.trim_end_matches('.').to_owned())?
+    };
     // Reading it back first means that no save can leave a file that does not open.
     let reread = is_save.then(|| Document::read(&shown, text.as_bytes())).transpose();
     let reread = reread.map_err(|error| format!("cannot save: {}", error.message()))?;

@@ -33,6 +33,7 @@ pub use theme::Dots;
 
 use self::app::{App, Effect};
 use self::event::{Event, Signal};
+use self::state::scheduler::WorkOrder;
 use self::terminal::Screen;
 use self::work::study_performer::StudyPerformer;
 use self::work::worker::Worker;
@@ -79,17 +80,19 @@ fn drive(app: &mut App, screen: &mut Screen, worker: &Worker, events: &Receiver<
     let (mut drawn, mut is_stale, mut is_urgent) = (Instant::now(), true, true);
     let mut pending = Vec::new();
     loop {
-        pending.extend(app.schedule());
         while let Some(effect) = pending.pop() {
             match effect {
-                Effect::Start(request) => worker.begin(*request),
-                Effect::Cancel => worker.cancel(),
                 Effect::Copy(text) => screen.copy(&text)?,
                 Effect::Suspend => app.notify_if_failed(terminal::request_suspension()),
                 Effect::Quit => return Ok(None),
                 Effect::Abandon => return Ok(Some(signal_hook::consts::SIGINT)),
-                Effect::File(effect) => pending.extend(files::perform(app, effect).into_iter().chain(app.schedule())),
+                Effect::File(effect) => pending.extend(files::perform(app, effect)),
             }
+        }
+        match app.schedule() {
+            Some(WorkOrder::Start(request)) => worker.begin(*request),
+            Some(WorkOrder::Cancel) => worker.cancel(),
+            None => {}
         }
         let wait = if is_stale { Some(FRAME) } else { app.is_busy().then_some(PROGRESS_INTERVAL) };
         let mut wait = wait.map(|wait| wait.saturating_sub(drawn.elapsed()));

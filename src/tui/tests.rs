@@ -5,11 +5,13 @@ use ratatui::layout::Rect;
 use ratatui::style::{Color, Modifier};
 
 use super::app::{App, Effect, Mode};
+use super::content::charts;
 use super::keys::Key;
 use super::work::task::{Answer, Reply, Request, Task};
 use super::work::worker::Performer;
 use super::*;
 use crate::control::Control;
+use crate::report::Chart;
 use crate::testing::seeded;
 
 /// The dashboard without a terminal or threads: each key is followed by all the work that it calls for.
@@ -44,7 +46,7 @@ impl Harness {
 
     fn work(&mut self, most: usize) {
         for _ in 0..most {
-            let Some(Effect::Start(request)) = self.app.schedule() else { break };
+            let Some(WorkOrder::Start(request)) = self.app.schedule() else { break };
             self.answer(&request, Duration::ZERO);
         }
     }
@@ -74,6 +76,14 @@ impl Harness {
     #[track_caller]
     fn shows(&self, text: &str) {
         assert!(self.screen(160, 50).contains(text), "no `{text}` in\n{}", self.screen(160, 50));
+    }
+
+    fn chart(&self) -> std::result::Result<Chart, String> {
+        charts::chart(self.app.scene(), &self.app.pins)
+    }
+
+    fn pin_labels(&self) -> Vec<String> {
+        self.app.pins.labels(self.app.scene())
     }
 
     fn copied(&mut self) -> String {
@@ -112,12 +122,12 @@ fn snapshots() {
 #[test]
 fn stepping_leaves_the_axes_still_and_goes_back() {
     let mut harness = poisson();
-    let axes = |harness: &Harness| harness.app.chart().map(|chart| (chart.x.ends(), chart.y.ends())).unwrap();
+    let axes = |harness: &Harness| harness.chart().map(|chart| (chart.x.ends(), chart.y.ends())).unwrap();
     let before = axes(&harness);
     assert_eq!(axes(harness.keys("nnnnnnnn")), before);
     harness.shows("◀ floor");
-    assert_eq!(harness.keys("NNN").app.track().rows().len(), 9);
-    assert_eq!(harness.keys("n").app.track().rows().len(), 10);
+    assert_eq!(harness.keys("NNN").app.scene().shown().rows().len(), 9);
+    assert_eq!(harness.keys("n").app.scene().shown().rows().len(), 10);
 }
 
 #[test]
@@ -144,11 +154,11 @@ fn an_edit_that_was_put_aside_brings_back_nothing_but_its_text() {
 fn a_reply_to_an_earlier_problem_is_dropped() {
     let mut harness = poisson();
     harness.app.update(Event::Key(key('n')));
-    let Some(Effect::Start(request)) = harness.app.schedule() else { panic!() };
+    let Some(WorkOrder::Start(request)) = harness.app.schedule() else { panic!() };
     "e2\r".chars().for_each(|c| drop(harness.app.update(Event::Key(key(c)))));
-    assert!(matches!(harness.app.schedule(), Some(Effect::Cancel)));
+    assert!(matches!(harness.app.schedule(), Some(WorkOrder::Cancel)));
     harness.answer(&request, Duration::ZERO);
-    assert!(harness.app.track().rows().is_empty());
+    assert!(harness.app.scene().shown().rows().is_empty());
     harness.work(usize::MAX);
     harness.shows("does not satisfy the equation");
 }
@@ -157,7 +167,7 @@ fn a_reply_to_an_earlier_problem_is_dropped() {
 fn presses_during_a_slow_step_are_forgotten() {
     let mut harness = poisson();
     (0..500).for_each(|_| drop(harness.app.update(Event::Key(key('n')))));
-    let Some(Effect::Start(request)) = harness.app.schedule() else { panic!() };
+    let Some(WorkOrder::Start(request)) = harness.app.schedule() else { panic!() };
     harness.answer(&request, Duration::from_secs(1));
     assert!(harness.app.schedule().is_none());
 }
@@ -179,7 +189,7 @@ fn a_panic_in_the_worker_becomes_a_message() {
     let worker = Worker::start(PanicsAtP2(StudyPerformer::default()), sender).unwrap();
     let press_and_wait = |app: &mut App, c: char| {
         app.update(Event::Key(key(c)));
-        let Some(Effect::Start(request)) = app.schedule() else { panic!("`{c}` started no task") };
+        let Some(WorkOrder::Start(request)) = app.schedule() else { panic!("`{c}` started no task") };
         worker.begin(*request);
         app.receive(replies.recv_timeout(Duration::from_mins(1)).expect("the worker answers"));
     };
@@ -192,19 +202,19 @@ fn a_panic_in_the_worker_becomes_a_message() {
     assert!(harness.app.has_unsaved_edits());
 
     press_and_wait(&mut harness.app, ']');
-    assert_eq!(harness.app.track().rows().len(), 1);
+    assert_eq!(harness.app.scene().shown().rows().len(), 1);
 }
 
 #[test]
 fn pins_are_labelled_by_what_differs_and_exported() {
     let mut harness = Harness::new("case1", |_| {});
     harness.keys("rc]rce0\rr");
-    assert_eq!(harness.app.pin_labels(), ["P2, c = 1", "P3, c = 1", "P3, c = 10"]);
+    assert_eq!(harness.pin_labels(), ["P2, c = 1", "P3, c = 1", "P3, c = 10"]);
     for file in ["a.svg", "a.csv", "a.tex", "a.MD"] {
-        assert!(harness.app.export(file.as_ref()).unwrap().contains("P2, c = 1"), "{file}");
+        assert!(harness.app.exporter().file_text(file.as_ref()).unwrap().contains("P2, c = 1"), "{file}");
     }
-    assert!(harness.app.export("a.png".as_ref()).unwrap_err().contains(".svg"));
-    assert_eq!(harness.keys("C").app.pin_labels(), ["observed"]);
+    assert!(harness.app.exporter().file_text("a.png".as_ref()).unwrap_err().contains(".svg"));
+    assert_eq!(harness.keys("C").pin_labels(), ["observed"]);
 }
 
 #[test]
@@ -212,7 +222,10 @@ fn settings_restart_the_study_and_refuse_bad_values() {
     let mut harness = Harness::new("poisson", |options| options.max_dofs = 2000);
     harness.keys("t↓↓↓1e-9x\r").shows("not a number");
     harness.keys("\u{15}1e-9\r↓↓↓↓↓→→→\u{1b}");
-    assert_eq!((harness.app.options.tolerance, harness.app.series.method), (Some(1e-9), crate::Method::Mixed));
+    assert_eq!(
+        (harness.app.options.tolerance, harness.app.selection.series.method),
+        (Some(1e-9), crate::Method::Mixed)
+    );
     harness.shows("schur-cg");
 }
 
@@ -221,7 +234,7 @@ fn running_all_fills_the_table_and_every_chart_has_curves() {
     let mut harness = Harness::new("helmholtz", |options| options.degrees = vec![4, 5]);
     assert!(!harness.keys("a").screen(160, 50).contains("not run"));
     for curves in [2, 4, 6, 2, 1] {
-        assert_eq!(harness.keys("g").app.chart().unwrap().legend().count(), curves, "{:?}", harness.app.figure);
+        assert_eq!(harness.keys("g").chart().unwrap().legend().count(), curves, "{:?}", harness.app.selection.chart);
     }
 }
 

@@ -9,6 +9,7 @@ use ratatui::text::{Line, Span};
 use crate::problem::{Options, SETTINGS};
 use crate::text::{printable, wrap};
 use crate::tui::app::{App, Mode};
+use crate::tui::content::wording;
 use crate::tui::keys::{Binding, FooterKey, KEYS};
 use crate::tui::overlay::picker::Picker;
 use crate::tui::overlay::question::{Prompt, Purpose};
@@ -27,8 +28,7 @@ pub fn draw(app: &App, area: Rect, buffer: &mut Buffer) -> Option<Position> {
         Mode::Normal | Mode::Edit(_) => {}
         Mode::Help(first) => page(app, "Keys", help(width(90)), *first, area, buffer),
         Mode::Notes(first) => {
-            let verdict = app.verdict().unwrap_or_else(|why| why);
-            let notes = [verdict].into_iter().chain(app.warnings()).chain(app.advice());
+            let notes = wording::notes(app.scene()).into_iter();
             let mut text: Vec<Line<'_>> =
                 notes.flat_map(|note| paragraph(&note, width(90)).into_iter().chain([Line::default()])).collect();
             text.pop();

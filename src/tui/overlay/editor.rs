@@ -43,7 +43,7 @@ impl App {
     pub fn edit(&mut self, mut editor: Box<Editor>, typing: &Typing) -> Option<Effect> {
         match typing.key() {
             Some(Key::Plain(KeyCode::Esc)) => {
-                self.field = editor.selected;
+                self.selection.problem_line = editor.selected;
                 if editor.recovered.is_some() {
                     self.notify("The recovered text was not applied. The next start offers it again.");
                 } else if editor.draft() != self.problem.draft {
@@ -71,7 +71,7 @@ impl App {
 
     fn apply(&mut self, editor: Editor) -> Option<Effect> {
         let draft = editor.draft();
-        self.field = editor.selected;
+        self.selection.problem_line = editor.selected;
         match Problem::new(&editor.document, draft) {
             Ok(problem)
                 if problem.draft == self.problem.draft && Arc::ptr_eq(&editor.document, &self.problem.document) => {}

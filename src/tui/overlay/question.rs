@@ -5,12 +5,13 @@ use std::path::PathBuf;
 use crossterm::event::KeyCode;
 use tui_input::Input;
 
-use crate::tui::app::{App, Effect, Mode, Pane};
-use crate::tui::content::exports::EXTENSIONS;
+use crate::tui::app::{App, Effect, Mode};
+use crate::tui::content::exports::FILE_TYPES;
 use crate::tui::files::FileEffect;
 use crate::tui::keys::cycled;
 use crate::tui::overlay::editor::Editor;
 use crate::tui::recovery::Found;
+use crate::tui::state::layout::Pane;
 use crate::tui::typing::Typing;
 
 #[derive(Clone, Debug)]
@@ -41,7 +42,7 @@ impl Prompt {
     }
 
     pub fn export(app: &App) -> Self {
-        let ending = match app.focus {
+        let ending = match app.layout.focus {
             Pane::Refinements => "refinements.csv",
             Pane::Comparison => "floors.csv",
             Pane::Problem | Pane::Chart => "chart.svg",
@@ -100,7 +101,7 @@ impl App {
         } else if typing.is(KeyCode::Tab) && matches!(prompt.purpose, Purpose::Export) {
             let (stem, extension) = prompt.input.value().rsplit_once('.').unwrap_or((prompt.input.value(), ""));
             prompt.input =
-                Input::new(format!("{stem}.{}", cycled(&EXTENSIONS.map(|(extension, _)| extension), &extension, 1)));
+                Input::new(format!("{stem}.{}", cycled(&FILE_TYPES.map(|known| known.extension), &extension, 1)));
         } else {
             typing.apply_to(&mut prompt.input);
         }

@@ -71,7 +71,7 @@ impl App {
             self.overrides.retain(|(overridden, _)| overridden.name != setting.name);
             self.restart(problem);
             if setting.is_list {
-                self.show_a_chosen_series();
+                self.selection.keep_within(&self.options);
             }
         }
         true

@@ -9,11 +9,11 @@ use unicode_width::UnicodeWidthStr;
 use crate::problem::{Precision, SETTINGS, Solver};
 use crate::text::{capitalized, duration, printable, wrap};
 use crate::tui::app::{App, Mode};
+use crate::tui::content::wording;
 use crate::tui::keys::{FooterKey, KEYS};
 use crate::tui::overlay::question::Purpose;
-use crate::tui::state::scheduler::Goal;
+use crate::tui::state::scene::Activity;
 use crate::tui::theme;
-use crate::tui::view::is_small;
 use crate::tui::widgets::{key_line, lines};
 
 pub fn header(app: &App, area: Rect, buffer: &mut Buffer) {
@@ -21,8 +21,8 @@ pub fn header(app: &App, area: Rect, buffer: &mut Buffer) {
     let name: String = printable(app.problem.name()).chars().take(24).collect();
     let mut facts = vec![
         format!("{name}{}", if app.problem.draft == app.saved { "" } else { " (unsaved)" }),
-        app.series.to_string(),
-        app.variable.label().into(),
+        app.selection.series.to_string(),
+        app.selection.variable.label().into(),
         format!("{} error", options.errors),
     ];
     facts.extend((options.solver != Solver::Direct).then(|| options.solver.to_string()));
@@ -36,12 +36,12 @@ pub fn header(app: &App, area: Rect, buffer: &mut Buffer) {
     let title =
         Line::from(vec![Span::styled(" errfloor  ", theme::STRONG.patch(theme::ACCENT)), facts.join(" · ").into()]);
     let (activity, share) = (&app.progress.description, app.progress.share);
-    let state = match app.goal {
-        Goal::Stopped => "stopped".into(),
-        _ if !app.is_busy() => {
-            app.selected_row().map_or("idle".into(), |row| format!("idle · {}", duration(row.seconds)))
+    let state = match app.scheduler.activity() {
+        Activity::Stopped => "stopped".into(),
+        Activity::Idle => {
+            app.scene().selected_row().map_or("idle".into(), |row| format!("idle · {}", duration(row.seconds)))
         }
-        _ => {
+        Activity::Busy => {
             let (short, room) =
                 (format!("solving {:2.0}%", 100.0 * share), usize::from(area.width).saturating_sub(title.width() + 3));
             let long = [
@@ -78,9 +78,14 @@ pub fn messages(app: &App, screen: Rect) -> Vec<Line<'static>> {
             None => ("The chart's dots, for fonts without braille: braille, block, ascii.".into(), Style::new()),
         }),
         _ => {
-            texts.push(app.verdict().map_or_else(|why| (why, theme::ERROR), |verdict| (verdict, theme::STRONG)));
-            texts.extend(app.warnings().into_iter().map(|warning| (format!("! {warning}"), theme::WARNING)));
-            texts.extend(app.advice().map(|advice| (advice, Style::new())));
+            texts.push(
+                wording::verdict(app.scene())
+                    .map_or_else(|why| (why, theme::ERROR), |verdict| (verdict, theme::STRONG)),
+            );
+            texts.extend(
+                wording::warnings(app.scene()).into_iter().map(|warning| (format!("! {warning}"), theme::WARNING)),
+            );
+            texts.extend(wording::advice(app.scene()).map(|advice| (advice, Style::new())));
         }
     }
     let width = usize::from(screen.width).saturating_sub(2).max(1);
@@ -105,7 +110,7 @@ pub fn footer(app: &App, area: Rect, buffer: &mut Buffer) {
     let keys: Vec<FooterKey> = match &app.mode {
         Mode::Normal => {
             let stop = app.is_busy().then_some(FooterKey::new("Esc", "stop"));
-            let is_single = is_small(buffer.area) || app.is_zoomed;
+            let is_single = app.layout.shows_one_pane(buffer.area.as_size());
             let ranked =
                 |key: FooterKey| if key.key == "Tab" && is_single { FooterKey { rank: 0, ..key } } else { key };
             stop.into_iter().chain(KEYS.iter().filter_map(|binding| binding.footer).map(ranked)).collect()

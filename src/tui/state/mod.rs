@@ -1,5 +1,9 @@
 //! What the dashboard knows, in parts that neither draw nor do I/O.
 
 pub mod draft_lines;
+pub mod layout;
 pub mod pins;
+pub mod results;
+pub mod scene;
 pub mod scheduler;
+pub mod selection;

@@ -1,14 +1,13 @@
 //! Curves that stay for comparison, each labelled by what sets it apart.
 
+use super::scene::Scene;
 use crate::problem::{Formula, SETTINGS};
-use crate::report::{Curve, Stroke, charts};
 use crate::study::Refinement;
-use crate::tui::app::App;
 
 const MAX_PINS: usize = 12;
 
 /// Settings that do not move a curve.
-const NEUTRAL: [&str; 12] = [
+const NEUTRAL_SETTINGS: [&str; 12] = [
     "methods",
     "degrees",
     "variables",
@@ -22,93 +21,89 @@ const NEUTRAL: [&str; 12] = [
     "alpha_r",
     "max_iterations",
 ];
+/// Settings whose values need no name in a label.
+const SELF_EXPLAINING_SETTINGS: [&str; 4] = ["solver", "precision", "dirichlet", "errors"];
 
-/// What a curve depends on: a name, and the words for its value.
-type Facts = Vec<(String, String)>;
+/// One thing that a curve depends on.
+#[derive(Debug, PartialEq)]
+struct Dependency {
+    name: String,
+    /// Its value, as a label says it.
+    words: String,
+}
 
 #[derive(Debug)]
 pub struct Pin {
     pub refinement: Refinement,
-    pub problem: String,
-    facts: Facts,
+    pub problem_name: String,
+    dependencies: Vec<Dependency>,
 }
 
-impl App {
-    fn facts(&self) -> Facts {
-        let (draft, origin) = (&self.problem.draft, self.problem.name());
-        let mut facts: Facts = vec![
-            ("problem".into(), origin.into()),
-            ("method".into(), self.series.method.to_string()),
-            ("degree".into(), format!("P{}", self.series.degree)),
-        ];
-        for setting in SETTINGS.iter().filter(|setting| !NEUTRAL.contains(&setting.name)) {
-            let value = (setting.get)(&self.options);
-            let speaks_for_itself = matches!(setting.name, "solver" | "precision" | "dirichlet" | "errors");
-            facts.push((
-                setting.name.into(),
-                if speaks_for_itself { value } else { format!("{} {value}", setting.flag) },
-            ));
+#[derive(Debug, Default)]
+pub struct Pins(Vec<Pin>);
+
+impl Pin {
+    /// The rows in sight, if there are any.
+    pub fn of(scene: Scene<'_>) -> Option<Self> {
+        let mut refinement = scene.shown().refinement().filter(|refinement| !refinement.rows.is_empty())?.clone();
+        refinement.rows.truncate(scene.shown().rows().len());
+        Some(Self { refinement, problem_name: scene.problem.name().into(), dependencies: dependencies_of(scene) })
+    }
+}
+
+impl Pins {
+    pub fn all(&self) -> &[Pin] {
+        &self.0
+    }
+
+    /// Takes the place of an earlier pin of the same curve.
+    pub fn add(&mut self, pin: Pin) -> Result<(), String> {
+        self.0.retain(|earlier| earlier.dependencies != pin.dependencies);
+        if self.0.len() == MAX_PINS {
+            return Err(format!("{MAX_PINS} pins are the most; C clears them."));
         }
-        // The formulas of different problems differ throughout, so they are compared within one problem only.
-        let formulas = Formula::ALL.map(|formula| (formula.name().to_owned(), draft.written(formula).to_owned()));
-        let points = [("interval", &draft.interval), ("breakpoints", &draft.breakpoints)]
-            .map(|(name, all)| (name.into(), format!("({})", all.join(", "))));
-        let parameters = draft
-            .parameters
-            .iter()
-            .map(|(name, value)| (format!("{origin}/param/{name}"), format!("{name} = {value}")));
-        facts.extend(
-            parameters.chain(
-                formulas
-                    .into_iter()
-                    .chain(points)
-                    .map(|(name, value)| (format!("{origin}/{name}"), format!("{name}: {value}"))),
-            ),
-        );
-        facts
+        self.0.push(pin);
+        Ok(())
     }
 
-    pub fn pin(&mut self) {
-        let (facts, track) = (self.facts(), self.track());
-        let Some(mut refinement) = track.refinement.clone().filter(|refinement| !refinement.rows.is_empty()) else {
-            return self.complain("There is no curve to pin yet.");
-        };
-        refinement.rows.truncate(track.rows().len());
-        self.pins.retain(|pin| pin.facts != facts);
-        if self.pins.len() == MAX_PINS {
-            return self.complain(format!("{MAX_PINS} pins are the most; C clears them."));
-        }
-        self.pins.push(Pin { refinement, problem: self.problem.name().into(), facts });
-        self.notify("Pinned. Change the degree, method, settings or problem to compare; C clears the pins.");
+    pub fn clear(&mut self) {
+        self.0.clear();
     }
 
-    /// The label of each pin, and last that of the present curve.
-    pub fn pin_labels(&self) -> Vec<String> {
-        let present = self.facts();
-        let all = || self.pins.iter().map(|pin| &pin.facts).chain([&present]);
-        let differs =
-            |(name, value): &&(String, String)| all().flatten().any(|(other, theirs)| other == name && theirs != value);
-        let label = |(n, facts): (usize, &Facts)| {
-            let words: Vec<&str> = facts.iter().filter(differs).map(|(_, value)| value.as_str()).collect();
-            if words.is_empty() {
-                if n < self.pins.len() { "pinned" } else { "observed" }.into()
-            } else {
-                words.join(", ")
-            }
+    /// The label of each pin, and last that of the curve on show.
+    pub fn labels(&self, scene: Scene<'_>) -> Vec<String> {
+        let shown = dependencies_of(scene);
+        let all: Vec<&Dependency> = self.0.iter().flat_map(|pin| &pin.dependencies).chain(&shown).collect();
+        let differs = |own: &&Dependency| all.iter().any(|other| other.name == own.name && other.words != own.words);
+        let label = |dependencies: &[Dependency], otherwise: &str| {
+            let words: Vec<&str> = dependencies.iter().filter(differs).map(|own| own.words.as_str()).collect();
+            if words.is_empty() { otherwise.into() } else { words.join(", ") }
         };
-        all().enumerate().map(label).collect()
+        self.0.iter().map(|pin| label(&pin.dependencies, "pinned")).chain([label(&shown, "observed")]).collect()
     }
+}
 
-    pub fn pinned_curves(&self) -> Vec<Curve> {
-        let curve = |(n, (pin, label)): (usize, (&Pin, String))| {
-            Curve::new(
-                label,
-                charts::observed(&pin.refinement.rows, self.variable),
-                Stroke::Solid,
-                charts::tag(n),
-                [4, 3, 5, 6][n % 4],
-            )
-        };
-        self.pins.iter().zip(self.pin_labels()).enumerate().map(curve).collect()
+fn dependencies_of(scene: Scene<'_>) -> Vec<Dependency> {
+    let (draft, problem) = (&scene.problem.draft, scene.problem.name());
+    let mut dependencies = Vec::new();
+    let mut add = |name: &str, words: String| dependencies.push(Dependency { name: name.into(), words });
+    add("problem", problem.into());
+    add("method", scene.series.method.to_string());
+    add("degree", format!("P{}", scene.series.degree));
+    for setting in SETTINGS.iter().filter(|setting| !NEUTRAL_SETTINGS.contains(&setting.name)) {
+        let value = (setting.get)(scene.options);
+        let explains_itself = SELF_EXPLAINING_SETTINGS.contains(&setting.name);
+        add(setting.name, if explains_itself { value } else { format!("{} {value}", setting.flag) });
     }
+    // The formulas of different problems differ throughout, so they are compared within one problem only.
+    for (name, value) in &draft.parameters {
+        add(&format!("{problem}/param/{name}"), format!("{name} = {value}"));
+    }
+    for formula in Formula::ALL {
+        add(&format!("{problem}/{}", formula.name()), format!("{}: {}", formula.name(), draft.written(formula)));
+    }
+    for (name, points) in [("interval", &draft.interval), ("breakpoints", &draft.breakpoints)] {
+        add(&format!("{problem}/{name}"), format!("{name}: ({})", points.join(", ")));
+    }
+    dependencies
 }

@@ -1,31 +1,31 @@
-//! The results of a run, and which task they call for next.
+//! What the user has asked for, and which task that calls for next.
 //!
 //! Nothing is queued. Whenever the worker is free it gets the most wanted task, and a task that is no longer the most
 //! wanted is cancelled.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::error::ErrorKind;
+use super::results::Examination;
+use super::scene::{Activity, Scene};
+use super::selection::ChartKind;
 use crate::fem::Series;
-use crate::problem::{Choice, Model, Variable};
-use crate::study::{Advice, Floor, Observed, Prediction, Profile, Refinement, Row};
-use crate::text::capitalized;
-use crate::tui::app::{App, Effect, Notice};
-use crate::tui::content::charts::Figure;
-use crate::tui::work::task::{Answer, Reply, Request, Task};
+use crate::problem::{Choice, Model, Solver};
+use crate::study::Row;
+use crate::tui::work::task::{Request, Task};
 
 /// The rows that a series opens with.
 const FIRST_ROWS: usize = 4;
 /// After a step this slow, further presses of `n` are forgotten, so that a held key does not queue hours of work.
 const SLOW_STEP: Duration = Duration::from_millis(100);
-/// The chart of all degrees runs its curves up to this size unasked.
+/// The chart of all degrees runs its curves unasked until a row is this large, or takes this long.
 const UNASKED_DOFS: u64 = 100_000;
+const UNASKED_SECONDS: f64 = 0.05;
 
-/// What the user asked for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Goal {
+    /// Only the work that is done unasked.
+    #[default]
     None,
     Steps(usize),
     Floor,
@@ -35,247 +35,177 @@ pub enum Goal {
     Stopped,
 }
 
+#[derive(Debug)]
+pub enum WorkOrder {
+    Start(Box<Request>),
+    Cancel,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Assignment {
+    run: u64,
+    task: Task,
+}
+
 #[derive(Debug, Default)]
-pub struct Run {
-    pub id: u64,
-    /// The problem's warnings, or why it cannot be studied.
-    pub examined: Option<Result<Vec<String>, String>>,
-    pub chosen: Vec<Series>,
-    pub tracks: BTreeMap<Series, Track>,
-    pub advice: Option<Advice>,
-    pub profile: Option<(Task, Result<Profile, String>)>,
-    /// The tasks that are done once, and have been.
-    pub finished: Vec<Task>,
+pub struct Scheduler {
+    goal: Goal,
+    at_the_worker: Option<Assignment>,
 }
 
-/// All that is known of one series.
-#[derive(Debug, Default)]
-pub struct Track {
-    pub refinement: Option<Refinement>,
-    /// The last rows, which stepping back has put out of sight.
-    pub stepped_back: usize,
-    /// By model.
-    pub predictions: [Vec<Prediction>; 2],
-    pub observed: Vec<Option<Observed>>,
-    /// Why no row can follow.
-    pub failure: Option<String>,
-    /// Why a prediction is missing.
-    pub doubts: Vec<String>,
-}
-
-impl Track {
-    pub fn all_rows(&self) -> &[Row] {
-        self.refinement.as_ref().map_or(&[], |refinement| &refinement.rows)
+impl Scheduler {
+    pub fn activity(&self) -> Activity {
+        match (self.goal, self.at_the_worker) {
+            (Goal::Stopped, _) => Activity::Stopped,
+            (_, Some(_)) => Activity::Busy,
+            (_, None) => Activity::Idle,
+        }
     }
 
-    pub fn rows(&self) -> &[Row] {
-        &self.all_rows()[..self.all_rows().len() - self.stepped_back]
+    pub fn set_goal(&mut self, goal: Goal) {
+        self.goal = goal;
     }
 
-    pub fn prediction(&self, model: Model, variable: Variable) -> Option<&Prediction> {
-        self.predictions[model as usize].iter().find(|prediction| prediction.variable == variable)
+    pub fn add_step(&mut self) {
+        let waiting = if let Goal::Steps(steps) = self.goal { steps } else { 0 };
+        self.goal = Goal::Steps(waiting + 1);
     }
 
-    pub fn floor(&self, variable: Variable) -> Option<Floor> {
-        self.refinement.as_ref()?.floor(variable)
-    }
-
-    pub fn can_go_on(&self) -> bool {
-        self.failure.is_none() && self.refinement.as_ref().is_none_or(|refinement| !refinement.ended)
-    }
-
-    pub fn lacks_a_floor(&self, variables: &[Variable]) -> bool {
-        let lacks = |refinement: &Refinement| variables.iter().any(|&variable| !refinement.done[variable as usize]);
-        self.can_go_on() && self.refinement.as_ref().is_none_or(lacks)
-    }
-}
-
-impl Run {
-    pub fn track(&self, series: Series) -> &Track {
-        static NOTHING: Track = Track {
-            refinement: None,
-            stepped_back: 0,
-            predictions: [Vec::new(), Vec::new()],
-            observed: Vec::new(),
-            failure: None,
-            doubts: Vec::new(),
-        };
-        self.tracks.get(&series).unwrap_or(&NOTHING)
-    }
-}
-
-impl App {
-    pub fn track(&self) -> &Track {
-        self.run.track(self.series)
-    }
-
-    /// The chosen series, and any other that the user has looked at.
-    pub fn listed_series(&self) -> Vec<Series> {
-        let all = self.run.chosen.iter().chain(self.run.tracks.keys()).chain([&self.series]);
-        all.copied().collect::<BTreeSet<Series>>().into_iter().collect()
-    }
-
-    pub fn selected_row(&self) -> Option<&Row> {
-        let rows = self.track().rows();
-        self.row.and_then(|row| rows.get(row)).or(rows.last())
-    }
-
-    pub fn is_busy(&self) -> bool {
-        self.working.is_some() && self.goal != Goal::Stopped
-    }
-
-    pub fn schedule(&mut self) -> Option<Effect> {
-        if self.goal != Goal::Stopped && self.asked_task().is_none() {
+    pub fn resume(&mut self) {
+        if self.goal == Goal::Stopped {
             self.goal = Goal::None;
         }
-        let wanted = self.wanted_task().map(|task| (self.run.id, task));
-        match (self.working, wanted) {
-            (Some(_), _) => (self.working != wanted).then_some(Effect::Cancel),
-            (None, None) => None,
-            (None, Some((run, task))) => {
-                self.working = wanted;
-                let request = Request { run, problem: Arc::clone(&self.problem), options: self.options.clone(), task };
-                Some(Effect::Start(Box::new(request)))
-            }
+    }
+
+    /// A goal that belongs to one series ends when another is shown.
+    pub fn leave_series(&mut self) {
+        if self.goal != Goal::AllFloors {
+            self.goal = Goal::None;
         }
     }
 
-    fn once(&self, task: Task) -> Option<Task> {
-        (!self.run.finished.contains(&task)).then_some(task)
+    /// The worker has answered, and is free.
+    pub fn release_worker(&mut self) {
+        self.at_the_worker = None;
+    }
+
+    /// Counts a task that gave rows towards the goal. The scene does not hold those rows yet.
+    pub fn count_rows(&mut self, task: Task, took: Duration, scene: Scene<'_>) {
+        let (Task::Step(series) | Task::Split(series, _)) = task else { return };
+        let was_asked_for = series == scene.series && scene.shown().all_rows().len() >= FIRST_ROWS;
+        self.goal = match self.goal {
+            Goal::Split(level) if task == Task::Split(series, level) => Goal::None,
+            Goal::Steps(_) if took > SLOW_STEP => Goal::None,
+            Goal::Steps(steps) if was_asked_for => Goal::Steps(steps.saturating_sub(1)),
+            goal => goal,
+        };
+    }
+
+    pub fn next_order(&mut self, scene: Scene<'_>) -> Option<WorkOrder> {
+        if self.goal != Goal::Stopped && self.asked_task(scene).is_none() {
+            self.goal = Goal::None;
+        }
+        let wanted = self.wanted_task(scene).map(|task| Assignment { run: scene.results.run(), task });
+        if self.at_the_worker.is_some() {
+            return (self.at_the_worker != wanted).then_some(WorkOrder::Cancel);
+        }
+        self.at_the_worker = wanted;
+        let Assignment { run, task } = wanted?;
+        let request = Request { run, problem: Arc::clone(scene.problem), options: scene.options.clone(), task };
+        Some(WorkOrder::Start(Box::new(request)))
     }
 
     /// The next task towards the user's goal.
-    fn asked_task(&self) -> Option<Task> {
-        let step = Task::Step(self.series);
+    fn asked_task(&self, scene: Scene<'_>) -> Option<Task> {
+        let step = Task::Step(scene.series);
         match self.goal {
             Goal::None | Goal::Stopped | Goal::Steps(0) => None,
-            _ if self.run.examined.is_none() => Some(Task::Examine),
-            Goal::Steps(_) => self.track().can_go_on().then_some(step),
-            Goal::Floor => self.track().lacks_a_floor(&[self.variable]).then_some(step),
-            Goal::Split(level) => Some(Task::Split(self.series, level)),
+            _ if matches!(scene.results.examination(), Examination::Pending) => Some(Task::Examine),
+            Goal::Steps(_) => scene.shown().can_go_on().then_some(step),
+            Goal::Floor => scene.shown().lacks_a_floor(scene.variable).then_some(step),
+            Goal::Split(level) => Some(Task::Split(scene.series, level)),
             Goal::AllFloors => {
-                let (listed, model, variables) = (self.listed_series(), self.options.model, &self.options.variables);
-                let cost = |series: &Series| {
-                    let sizes = variables.iter().filter_map(|&v| self.run.track(*series).prediction(model, v));
-                    sizes.map(|prediction| prediction.n_opt.map_or(u64::MAX, |dofs| dofs as u64)).max()
-                };
-                let unpredicted = listed.iter().find_map(|&series| self.once(Task::Predict(series, model)));
-                let unfinished = listed.into_iter().filter(|&series| self.run.track(series).lacks_a_floor(variables));
-                unpredicted.or(unfinished.min_by_key(cost).map(Task::Step))
+                missing_prediction(scene, &scene.listed_series(), scene.options.model).or_else(|| cheapest_step(scene))
             }
         }
     }
 
-    fn wanted_task(&self) -> Option<Task> {
-        match &self.run.examined {
-            _ if self.goal == Goal::Stopped => return None,
-            None => return Some(Task::Examine),
-            Some(Err(_)) => return None,
-            Some(Ok(_)) => {}
+    fn wanted_task(&self, scene: Scene<'_>) -> Option<Task> {
+        if self.goal == Goal::Stopped {
+            return None;
         }
-        if self.track().can_go_on() && self.track().all_rows().len() < FIRST_ROWS {
-            return Some(Task::Step(self.series));
+        match scene.results.examination() {
+            Examination::Pending => return Some(Task::Examine),
+            Examination::Refused(_) => return None,
+            Examination::Passed { .. } => {}
         }
-        let (model, listed) = (self.options.model, self.listed_series());
-        let predict = |series: &[Series], models: &[Model]| {
-            models
-                .iter()
-                .flat_map(|&model| series.iter().map(move |&series| Task::Predict(series, model)))
-                .find_map(|task| self.once(task))
-        };
+        if scene.shown().can_go_on() && scene.shown().all_rows().len() < FIRST_ROWS {
+            return Some(Task::Step(scene.series));
+        }
+        let own_prediction = missing_prediction(scene, &[scene.series], scene.options.model);
         // A quick prediction goes before a long climb, so that the curve is seen walking down its line.
-        let first = predict(&[self.series], &[model]).filter(|_| self.options.solver == crate::Solver::Direct);
-        first
-            .or_else(|| self.asked_task())
-            .or_else(|| predict(&[self.series], &[model]))
-            .or_else(|| self.figure_task(&listed))
-            .or_else(|| predict(&listed, &[model]))
-            .or_else(|| predict(&listed, Model::ALL))
-            .or_else(|| self.options.tolerance.and_then(|_| self.once(Task::Advise)))
+        if own_prediction.is_some() && scene.options.solver == Solver::Direct {
+            return own_prediction;
+        }
+        self.asked_task(scene).or(own_prediction).or_else(|| chart_task(scene)).or_else(|| background_task(scene))
     }
+}
 
-    /// What the chart on show still needs.
-    fn figure_task(&self, listed: &[Series]) -> Option<Task> {
-        match self.figure {
-            Figure::Series | Figure::Floors => None,
-            Figure::Degrees => {
-                let is_short = |&series: &Series| {
-                    let track = self.run.track(series);
-                    track.lacks_a_floor(&[self.variable])
-                        && track.all_rows().last().is_none_or(|row| row.dofs < UNASKED_DOFS && row.seconds < 0.05)
-                };
-                listed
-                    .iter()
-                    .copied()
-                    .filter(|series| series.method == self.series.method)
-                    .find(is_short)
-                    .map(Task::Step)
-            }
-            Figure::Times => listed.iter().find_map(|&series| {
-                let track = self.run.track(series);
-                let is_ready = track.refinement.is_some() && !track.lacks_a_floor(&[self.variable]);
-                self.once(Task::Predict(series, self.options.model))
-                    .or(self.once(Task::Verify(series)).filter(|_| is_ready))
-            }),
-            Figure::Solution | Figure::ErrorAlongX => {
-                let task = Task::Sample(self.series, self.selected_row()?.level);
-                self.run.profile.as_ref().is_none_or(|(done, _)| *done != task).then_some(task)
-            }
-        }
-    }
+fn unless_finished(scene: Scene<'_>, task: Task) -> Option<Task> {
+    (!scene.results.has_finished(task)).then_some(task)
+}
 
-    pub fn receive(&mut self, Reply { run, task, answer, took }: Reply) {
-        self.working = None;
-        if run != self.run.id || answer.as_ref().is_err_and(|error| error.kind() == ErrorKind::Cancelled) {
-            return;
+fn missing_prediction(scene: Scene<'_>, among: &[Series], model: Model) -> Option<Task> {
+    among.iter().find_map(|&series| unless_finished(scene, Task::Predict(series, model)))
+}
+
+/// A step in the unfinished series whose floors are predicted on the smallest mesh.
+fn cheapest_step(scene: Scene<'_>) -> Option<Task> {
+    let variables = &scene.options.variables;
+    let is_unfinished = |&series: &Series| variables.iter().any(|&v| scene.results.of(series).lacks_a_floor(v));
+    let dofs_needed = |&series: &Series| {
+        let predictions = variables.iter().filter_map(|&v| scene.results.of(series).prediction(scene.options.model, v));
+        predictions.map(|prediction| prediction.n_opt.map_or(u64::MAX, |dofs| dofs as u64)).max()
+    };
+    scene.listed_series().into_iter().filter(is_unfinished).min_by_key(dofs_needed).map(Task::Step)
+}
+
+/// What the chart on show still needs.
+fn chart_task(scene: Scene<'_>) -> Option<Task> {
+    match scene.chart {
+        ChartKind::Series | ChartKind::Floors => None,
+        ChartKind::Degrees => {
+            let is_cheap = |row: &Row| row.dofs < UNASKED_DOFS && row.seconds < UNASKED_SECONDS;
+            let is_short = |&series: &Series| {
+                let results = scene.results.of(series);
+                results.lacks_a_floor(scene.variable) && results.all_rows().last().is_none_or(is_cheap)
+            };
+            let mut charted = scene.listed_series().into_iter().filter(|series| series.method == scene.series.method);
+            charted.find(is_short).map(Task::Step)
         }
-        let answer = answer.map_err(|error| format!("{}.", capitalized(error.message())));
-        let run = &mut self.run;
-        match (task, answer) {
-            (_, Ok(Answer::Examined { warnings, series })) => {
-                // A solver or scaling that belongs to one method takes the view there.
-                if let Some(first) = series.first().filter(|_| self.options.methods.contains(&self.series.method)) {
-                    let applies = series.iter().any(|series| series.method == self.series.method);
-                    self.series.method = if applies { self.series.method } else { first.method };
-                }
-                (run.examined, run.chosen) = (Some(Ok(warnings)), series);
-            }
-            (Task::Examine, Err(why)) => run.examined = Some(Err(why)),
-            (Task::Step(series) | Task::Split(series, _), Ok(Answer::Rows(rows))) => {
-                let track = run.tracks.entry(series).or_default();
-                let was_opening = track.all_rows().len() < FIRST_ROWS;
-                (track.stepped_back, track.refinement) =
-                    (if task == Task::Step(series) { 0 } else { track.stepped_back }, Some(rows));
-                run.finished.retain(|&done| done != Task::Verify(series));
-                self.goal = match self.goal {
-                    Goal::Split(level) if task == Task::Split(series, level) => Goal::None,
-                    Goal::Steps(_) if took > SLOW_STEP => Goal::None,
-                    Goal::Steps(steps) if series == self.series && !was_opening => Goal::Steps(steps.saturating_sub(1)),
-                    goal => goal,
-                };
-                if let Task::Split(_, level) = task {
-                    self.notice = self.parts_in_words(series, level).map(|text| Notice { text, is_error: false });
-                }
-            }
-            (Task::Step(series), Err(why)) => run.tracks.entry(series).or_default().failure = Some(why),
-            (Task::Predict(series, model), Ok(Answer::Predictions(predictions))) => {
-                run.tracks.entry(series).or_default().predictions[model as usize] = predictions;
-            }
-            (Task::Predict(series, _), Err(why)) => run.tracks.entry(series).or_default().doubts.push(why),
-            (Task::Verify(series), Ok(Answer::Observed(observed))) => {
-                run.tracks.entry(series).or_default().observed = observed;
-            }
-            (_, Ok(Answer::Profile(profile))) => run.profile = Some((task, Ok(profile))),
-            (Task::Sample(..), Err(why)) => run.profile = Some((task, Err(why))),
-            (_, Ok(Answer::Advice(advice))) => run.advice = advice,
-            (_, Err(why)) => {
-                self.goal = Goal::None;
-                self.complain(why);
-            }
-            (_, Ok(_)) => {}
-        }
-        if matches!(task, Task::Predict(..) | Task::Verify(_) | Task::Advise) {
-            self.run.finished.push(task);
+        ChartKind::Times => scene.listed_series().into_iter().find_map(|series| timing_task(scene, series)),
+        ChartKind::Solution | ChartKind::ErrorAlongX => {
+            let level = scene.selected_row()?.level;
+            scene.results.profile(scene.series, level).is_none().then_some(Task::Sample(scene.series, level))
         }
     }
+}
+
+fn timing_task(scene: Scene<'_>, series: Series) -> Option<Task> {
+    if let Some(task) = missing_prediction(scene, &[series], scene.options.model) {
+        return Some(task);
+    }
+    let results = scene.results.of(series);
+    let has_run = results.refinement().is_some() && !results.lacks_a_floor(scene.variable);
+    if has_run { unless_finished(scene, Task::Verify(series)) } else { None }
+}
+
+/// The rest of the table of floors, the chosen model first, and then the advice.
+fn background_task(scene: Scene<'_>) -> Option<Task> {
+    let listed = scene.listed_series();
+    let mut models = std::iter::once(&scene.options.model).chain(Model::ALL);
+    if let Some(task) = models.find_map(|&model| missing_prediction(scene, &listed, model)) {
+        return Some(task);
+    }
+    if scene.options.tolerance.is_some() { unless_finished(scene, Task::Advise) } else { None }
 }

@@ -1,0 +1,110 @@
+//! The tables on show, as models that the panes and the exports share.
+
+use super::charts::error_label;
+use crate::fem::Series;
+use crate::problem::Model;
+use crate::report::{Cell, Chart, Column, Marker, Table, ladder_table};
+use crate::study::{Prediction, Status};
+use crate::tui::state::pins::Pins;
+use crate::tui::state::scene::Scene;
+
+/// Of the points of a chart.
+const POINT_DECIMALS: usize = 5;
+
+pub fn refinements(scene: Scene<'_>) -> Option<Table> {
+    let shown = scene.shown();
+    Some(ladder_table(scene.problem.name(), shown.refinement()?, shown.rows(), scene.variable))
+}
+
+/// A table for each pin and one for the series on show, titled by what sets them apart.
+pub fn refinements_with_pins(scene: Scene<'_>, pins: &Pins) -> Vec<Table> {
+    let pinned = pins
+        .all()
+        .iter()
+        .map(|pin| ladder_table(&pin.problem_name, &pin.refinement, &pin.refinement.rows, scene.variable));
+    let mut tables: Vec<Table> = pinned.chain(refinements(scene)).collect();
+    for (table, label) in tables.iter_mut().zip(pins.labels(scene)) {
+        if pins.all().is_empty() {
+            table.title = format!("{}: {}", table.title, error_label(scene));
+        } else {
+            table.title = format!("{}: {label}", table.title);
+            table.context.push(("curve", Cell::Text(label)));
+        }
+    }
+    tables
+}
+
+/// Both predictions and the observed floor of each listed series. The ratio is the chosen model's over the observed.
+pub fn comparison(scene: Scene<'_>) -> Table {
+    Table {
+        title: format!("{}: floors of the {}", scene.problem.name(), error_label(scene)),
+        context: vec![("problem", Cell::text(scene.problem.name())), ("variable", Cell::text(scene.variable))],
+        columns: vec![
+            Column::new("series", scene.variable.label(), 0),
+            Column::new("paper", "paper", 1),
+            Column::new("measured", "measured", 0),
+            Column::new("measured_low", "from", 4),
+            Column::new("measured_high", "to", 4),
+            Column::new("n_opt", "N_opt", 1),
+            Column::new("observed", "observed", 0),
+            Column::new("observed_dofs", "DoFs", 2),
+            Column::new("ratio", "ratio", 1),
+            Column::new("paper_alpha_r", "paper α_R", 5),
+            Column::new("observed_alpha_r", "observed α_R", 5),
+            Column::new("observed_beta_r", "β_R", 5),
+            Column::new("status", "status", 3),
+        ],
+        rows: scene.listed_series().into_iter().map(|series| comparison_row(scene, series)).collect(),
+        note: None,
+    }
+}
+
+fn comparison_row(scene: Scene<'_>, series: Series) -> Vec<Cell> {
+    let (results, variable) = (scene.results.of(series), scene.variable);
+    let paper = results.prediction(Model::Paper, variable);
+    let measured = results.prediction(Model::Measured, variable);
+    let chosen = results.prediction(scene.options.model, variable);
+    let floor = results.floor(variable).filter(|floor| floor.reached);
+    let e_min = |prediction: &Prediction| prediction.e_min.map_or(Cell::text("none"), Cell::floor);
+    let why_no_floor = match series.order(variable) {
+        None => "n/a",
+        Some(_) if results.lacks_a_floor(variable) => "not run",
+        Some(_) => "cut off",
+    };
+    let cells = [
+        Some(Cell::text(series)),
+        paper.map(e_min),
+        measured.map(e_min),
+        measured.and_then(|p| p.range).map(|[low, _]| Cell::floor(low)),
+        measured.and_then(|p| p.range).map(|[_, high]| Cell::floor(high)),
+        chosen.and_then(|p| p.n_opt).map(Cell::Estimate),
+        Some(floor.map_or(Cell::text(why_no_floor), |floor| Cell::floor(floor.error))),
+        floor.map(|floor| Cell::Count(floor.dofs)),
+        floor.zip(chosen.and_then(|p| p.e_min)).map(|(floor, e_min)| Cell::Ratio(e_min / floor.error)),
+        paper.and_then(Prediction::alpha_r).map(Cell::floor),
+        floor.and_then(|floor| floor.alpha_r).map(Cell::floor),
+        floor.and_then(|floor| floor.beta_r).map(|beta| Cell::Fixed(beta, 2)),
+        chosen.map(|p| p.status).filter(|&status| status != Status::Predicted).map(Cell::text),
+    ];
+    cells.map(Cell::from).into()
+}
+
+/// The numbers behind a chart.
+pub fn points_of(chart: &Chart) -> Table {
+    let mut rows = Vec::new();
+    let mut label = "";
+    for curve in chart.curves.iter().filter(|curve| curve.marker != Marker::Ring) {
+        // A curve without a label belongs to the one before.
+        if !curve.label.is_empty() {
+            label = &curve.label;
+        }
+        for &(x, y) in &curve.points {
+            rows.push(vec![
+                Cell::text(label),
+                Cell::Scientific(x, POINT_DECIMALS),
+                Cell::Scientific(y, POINT_DECIMALS),
+            ]);
+        }
+    }
+    Table::new(chart.title.clone(), &[("curve", "curve"), ("x", &chart.x.label), ("y", &chart.y.label)], rows)
+}

@@ -1,0 +1,83 @@
+//! What the user has chosen to look at.
+
+use crate::fem::Series;
+use crate::problem::{Method, Options, Variable};
+use crate::tui::keys::moved;
+
+/// Where the options allow it.
+const OPENING_DEGREE: usize = 2;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ChartKind {
+    Series,
+    Degrees,
+    Floors,
+    Times,
+    Solution,
+    ErrorAlongX,
+}
+
+impl ChartKind {
+    pub const ALL: [Self; 6] =
+        [Self::Series, Self::Degrees, Self::Floors, Self::Times, Self::Solution, Self::ErrorAlongX];
+
+    pub fn subtitle(self) -> Option<&'static str> {
+        match self {
+            Self::Series => None,
+            Self::Degrees => Some("all degrees"),
+            Self::Floors => Some("E_min by degree"),
+            Self::Times => Some("seconds by degree"),
+            Self::Solution => Some("solution"),
+            Self::ErrorAlongX => Some("error along x"),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Selection {
+    pub series: Series,
+    pub variable: Variable,
+    pub chart: ChartKind,
+    /// Of the refinements; none follows the last.
+    pub row: Option<usize>,
+    pub problem_line: usize,
+}
+
+impl Selection {
+    pub fn new(options: &Options) -> Self {
+        let mut selection = Self {
+            series: Series::new(Method::Standard, OPENING_DEGREE),
+            variable: Variable::U,
+            chart: ChartKind::Series,
+            row: None,
+            problem_line: 0,
+        };
+        selection.keep_within(options);
+        selection
+    }
+
+    /// Moves to a method, degree and variable that the options ask for, if the present ones are not among them.
+    pub fn keep_within(&mut self, options: &Options) {
+        fn among<T: PartialEq + Copy>(all: &[T], current: T) -> T {
+            if all.contains(&current) { current } else { all[0] }
+        }
+        let Options { methods, degrees, variables, .. } = options;
+        self.series = Series::new(among(methods, self.series.method), among(degrees, self.series.degree));
+        self.variable = among(variables, self.variable);
+    }
+
+    /// A solver or scaling that belongs to one method takes the view there.
+    pub fn keep_to_a_method_of(&mut self, applicable: &[Series], options: &Options) {
+        let method = self.series.method;
+        let is_ruled_out = options.methods.contains(&method) && applicable.iter().all(|series| series.method != method);
+        if is_ruled_out && let Some(first) = applicable.first() {
+            self.series.method = first.method;
+        }
+    }
+
+    pub fn move_row(&mut self, by: isize, row_count: usize) {
+        let last = row_count.saturating_sub(1);
+        let row = moved(self.row.unwrap_or(last), by, row_count);
+        self.row = (row < last).then_some(row);
+    }
+}
