@@ -1,138 +1,163 @@
-//! All that the dashboard does with files.
+//! All that the dashboard does with files while it runs.
 
-use std::fs;
+use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::app::{App, Effect, Mode};
-use super::overlay::picker::Item;
-use super::overlay::question::{Prompt, Purpose, Question, Subject};
 use super::recovery;
+use crate::error::Error;
 use crate::problem::{Document, Problem, write_atomically};
 use crate::text::capitalized;
 
 /// A folder with more entries is listed in part; typing a name still opens it.
 const MAX_LISTED: usize = 5000;
 
-#[derive(Clone, Debug)]
-pub enum FileEffect {
-    List(String),
-    Open(String),
-    Write {
-        prompt: Prompt,
-        may_replace: bool,
+/// Names are as they were typed.
+#[derive(Debug)]
+pub enum FileRequest {
+    List {
+        folder: String,
     },
-    /// Give up the edits, and go on to this.
-    Discard(Box<Effect>),
+    Open {
+        name: String,
+    },
+    Save {
+        name: String,
+        problem: Arc<Problem>,
+        if_exists: IfExists,
+    },
+    Export {
+        name: String,
+        text: String,
+        if_exists: IfExists,
+    },
     Recover(PathBuf),
     Delete(PathBuf),
+    /// Delete a recovery file that has served. If that fails, the next start offers it again, which loses nothing.
+    Forget(PathBuf),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum IfExists {
+    Ask,
+    Replace,
+}
+
+#[derive(Debug)]
+pub enum FileOutcome {
+    Listed(Vec<FolderEntry>),
+    Opened(Document),
+    Recovered {
+        document: Document,
+        file: PathBuf,
+    },
+    Saved(Document),
+    Exported(PathBuf),
+    /// Nothing was written, since another file has that name.
+    Exists(PathBuf),
+    /// Nothing was written, since the problem's own file no longer reads as it did.
+    ChangedOnDisk(PathBuf),
+    Deleted,
+    /// With a whole sentence.
+    Failed(String),
+}
+
+/// A problem file or a folder. Files sort first.
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct FolderEntry {
+    pub is_folder: bool,
+    /// As it would be typed. A folder ends in `/`.
+    pub path: String,
+}
+
+pub fn perform(request: FileRequest) -> FileOutcome {
+    let outcome = match request {
+        FileRequest::List { folder } => Ok(FileOutcome::Listed(list(&folder))),
+        FileRequest::Open { name } => {
+            let path = expanded(&name);
+            Document::find(&path).map(FileOutcome::Opened).map_err(|error| why_unopened(&path, &error))
+        }
+        FileRequest::Save { name, problem, if_exists } => save(expanded(&name), &problem, if_exists),
+        FileRequest::Export { name, text, if_exists } => export(expanded(&name), &text, if_exists),
+        FileRequest::Recover(file) => match recovery::read(&file) {
+            Ok(document) => Ok(FileOutcome::Recovered { document, file }),
+            Err(error) => Err(why_unopened(&file, &error)),
+        },
+        FileRequest::Delete(file) => match fs::remove_file(&file) {
+            Ok(()) => Ok(FileOutcome::Deleted),
+            Err(why) => Err(format!("Cannot delete {}: {why}.", file.display())),
+        },
+        FileRequest::Forget(file) => {
+            let _ = fs::remove_file(file);
+            Ok(FileOutcome::Deleted)
+        }
+    };
+    outcome.unwrap_or_else(FileOutcome::Failed)
 }
 
 /// A path as typed, with `~/` for the home folder.
 fn expanded(text: &str) -> PathBuf {
-    let home = text.trim().strip_prefix("~/").zip(std::env::home_dir());
-    home.map_or_else(|| text.trim().into(), |(rest, home)| home.join(rest))
-}
-
-/// Returns what is to follow.
-pub fn perform(app: &mut App, effect: FileEffect) -> Option<Effect> {
-    let outcome = match effect {
-        FileEffect::List(folder) => {
-            if let Mode::Open(picker) = &mut app.mode {
-                picker.files = list(&folder);
-            }
-            Ok(None)
-        }
-        FileEffect::Open(name) => Document::find(&expanded(&name)).map_err(|error| error.brief()).map(|document| {
-            forget_recovered(app);
-            app.load(document, None);
-            None
-        }),
-        FileEffect::Write { prompt, may_replace } => {
-            // A failure leaves the prompt open, with the name as typed.
-            app.mode = Mode::Prompt(prompt.clone());
-            write(app, prompt, may_replace)
-        }
-        FileEffect::Discard(next) => {
-            if matches!(*next, Effect::Quit) {
-                forget_recovered(app);
-            }
-            Ok(Some(*next))
-        }
-        FileEffect::Recover(file) => recovery::read(&file).map_err(|error| error.brief()).map(|document| {
-            app.load(document, Some(file));
-            None
-        }),
-        FileEffect::Delete(file) => {
-            fs::remove_file(&file).map(|()| None).map_err(|why| format!("cannot delete {}: {why}", file.display()))
-        }
-    };
-    outcome.unwrap_or_else(|why| {
-        app.complain(format!("{}.", if why.starts_with("cannot") { capitalized(&why) } else { why }));
-        None
-    })
-}
-
-fn forget_recovered(app: &mut App) {
-    // If it cannot be deleted, the next start offers it again, which loses nothing.
-    let _ = app.recovered.take().map(fs::remove_file);
-}
-
-fn list(folder: &str) -> Vec<Item> {
-    let entries = fs::read_dir(Path::new(".").join(expanded(folder))).into_iter().flatten().flatten().take(MAX_LISTED);
-    let item = |entry: fs::DirEntry| {
-        let (name, path) = (entry.file_name().into_string().ok().filter(|name| !name.starts_with('.'))?, entry.path());
-        if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron")) {
-            Some(Item { name: format!("{folder}{name}"), about: "file".into() })
-        } else {
-            path.is_dir().then(|| Item { name: format!("{folder}{name}/"), about: "folder".into() })
-        }
-    };
-    let mut items: Vec<Item> = entries.filter_map(item).collect();
-    items.sort_by(|a, b| (&a.about, &a.name).cmp(&(&b.about, &b.name)));
-    items
-}
-
-fn write(app: &mut App, prompt: Prompt, may_replace: bool) -> Result<Option<Effect>, String> {
-    let (path, own) = (expanded(prompt.input.value()), &app.problem.document);
-    let shown = path.display().to_string();
-    let is_save = matches!(prompt.purpose, Purpose::Save(_));
-    let text = if is_save {
-        own.rewritten(&app.problem.draft)
-    } else {
-        app.exporter().file_text(&path).map_err(|why| why.trim_end_matches('.').to_owned())?
-    };
-    // Reading it back first means that no save can leave a file that does not open.
-    let reread = is_save.then(|| Document::read(&shown, text.as_bytes())).transpose();
-    let reread = reread.map_err(|error| format!("cannot save: {}", error.message()))?;
-
-    let is_own = is_save
-        && own
-            .path
-            .as_ref()
-            .is_some_and(|own| own.canonicalize().is_ok_and(|own| path.canonicalize().is_ok_and(|path| path == own)));
-    if path.is_file()
-        && !may_replace
-        && !(is_own && Document::open(&path).is_ok_and(|on_disk| on_disk.text == own.text))
-    {
-        let text = format!(
-            "{shown} {}. Replace it?",
-            if is_own && app.recovered.is_none() { "has changed since it was opened" } else { "exists" }
-        );
-        app.mode = Mode::Ask(Question { text, subject: Subject::Replace(prompt), editor: None });
-        return Ok(None);
+    match (text.trim().strip_prefix("~/"), std::env::home_dir()) {
+        (Some(rest), Some(home)) => home.join(rest),
+        _ => text.trim().into(),
     }
-    write_atomically(&path, &text)
-        .map_err(|why| format!("cannot write {shown}: {why}. Nothing is lost; try another name"))?;
-    app.mode = Mode::Normal;
-    let (Purpose::Save(then), Some(mut document)) = (prompt.purpose, reread) else {
-        app.notify(format!("Exported to {shown}."));
-        return Ok(None);
+}
+
+/// A message about what a file holds opens with the file's name, which keeps its case.
+fn why_unopened(path: &Path, error: &Error) -> String {
+    let is_about_contents = path.is_file() && File::open(path).is_ok();
+    let why = if is_about_contents { error.brief() } else { capitalized(&error.brief()) };
+    format!("{why}.")
+}
+
+fn list(folder: &str) -> Vec<FolderEntry> {
+    let Ok(entries) = fs::read_dir(Path::new(".").join(expanded(folder))) else { return Vec::new() };
+    let listed = |entry: fs::DirEntry| {
+        let name = entry.file_name().into_string().ok().filter(|name| !name.starts_with('.'))?;
+        let path = entry.path();
+        if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron")) {
+            Some(FolderEntry { is_folder: false, path: format!("{folder}{name}") })
+        } else {
+            path.is_dir().then(|| FolderEntry { is_folder: true, path: format!("{folder}{name}/") })
+        }
     };
+    let mut entries: Vec<FolderEntry> = entries.flatten().take(MAX_LISTED).filter_map(listed).collect();
+    entries.sort();
+    entries
+}
+
+fn save(path: PathBuf, problem: &Problem, if_exists: IfExists) -> Result<FileOutcome, String> {
+    let own = &problem.document;
+    let text = own.rewritten(&problem.draft);
+    // Reading it back first means that no save can leave a file that does not open.
+    let mut document = Document::read(&path.display().to_string(), text.as_bytes())
+        .map_err(|error| format!("Cannot save: {}.", error.message()))?;
+    if if_exists == IfExists::Ask && path.is_file() {
+        if !own.path.as_deref().is_some_and(|own| is_same_file(own, &path)) {
+            return Ok(FileOutcome::Exists(path));
+        }
+        if !Document::open(&path).is_ok_and(|on_disk| on_disk.text == own.text) {
+            return Ok(FileOutcome::ChangedOnDisk(path));
+        }
+    }
+    write(&path, &text)?;
     document.path = Some(path);
-    app.problem = Arc::new(Problem { document: Arc::new(document), ..(*app.problem).clone() });
-    app.saved = app.problem.draft.clone();
-    forget_recovered(app);
-    app.notify(format!("Saved {shown}."));
-    Ok(then.map(|effect| *effect))
+    Ok(FileOutcome::Saved(document))
+}
+
+fn export(path: PathBuf, text: &str, if_exists: IfExists) -> Result<FileOutcome, String> {
+    if if_exists == IfExists::Ask && path.is_file() {
+        return Ok(FileOutcome::Exists(path));
+    }
+    write(&path, text)?;
+    Ok(FileOutcome::Exported(path))
+}
+
+fn is_same_file(a: &Path, b: &Path) -> bool {
+    matches!((a.canonicalize(), b.canonicalize()), (Ok(a), Ok(b)) if a == b)
+}
+
+fn write(path: &Path, text: &str) -> Result<(), String> {
+    write_atomically(path, text)
+        .map_err(|why| format!("Cannot write {}: {why}. Nothing is lost; try another name.", path.display()))
 }

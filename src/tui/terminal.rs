@@ -11,18 +11,20 @@ use crossterm::terminal::{self, Clear, ClearType, EnterAlternateScreen, LeaveAlt
 use crossterm::{cursor, execute, queue};
 use ratatui::backend::{Backend, CrosstermBackend};
 use ratatui::buffer::Buffer;
-use ratatui::layout::{Position, Rect};
+use ratatui::layout::{Position, Rect, Size};
 use rustix::event::{PollFd, PollFlags, poll};
 use rustix::process;
 use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGSTOP, SIGTERM, SIGTSTP};
 
-use super::app::App;
 use super::event::{Event, Signal};
-use super::view;
 use crate::text::printable;
 
 /// No real screen is larger, and a wrong size must not cost gigabytes.
-const LARGEST: (u16, u16) = (1000, 500);
+const LARGEST: Size = Size::new(1000, 500);
+/// For a terminal that does not tell its size.
+const USUAL: Size = Size::new(80, 24);
+/// Enough to send a whole frame in one write.
+const OUTPUT_BUFFER_BYTES: usize = 1 << 16;
 
 static IS_OPEN: AtomicBool = AtomicBool::new(false);
 
@@ -99,6 +101,7 @@ pub struct Screen {
     backend: CrosstermBackend<BufWriter<Stdout>>,
     shown: Buffer,
     cursor: Option<Position>,
+    must_repaint: bool,
 }
 
 impl Screen {
@@ -109,8 +112,8 @@ impl Screen {
         }
         terminal::enable_raw_mode()?;
         execute!(io::stdout(), EnterAlternateScreen, EnableBracketedPaste, cursor::Hide)?;
-        let backend = CrosstermBackend::new(BufWriter::with_capacity(1 << 16, io::stdout()));
-        Ok(Self { backend, shown: Buffer::empty(Rect::ZERO), cursor: None })
+        let backend = CrosstermBackend::new(BufWriter::with_capacity(OUTPUT_BUFFER_BYTES, io::stdout()));
+        Ok(Self { backend, shown: Buffer::empty(Rect::ZERO), cursor: None, must_repaint: false })
     }
 
     /// Stops the process. The signal that continues it opens the screen again.
@@ -124,16 +127,23 @@ impl Screen {
         execute!(self.backend, CopyToClipboard::to_clipboard_from(text))
     }
 
-    pub fn draw(&mut self, app: &App) -> io::Result<()> {
+    /// Makes the next frame send every cell.
+    pub fn repaint_next(&mut self) {
+        self.must_repaint = true;
+    }
+
+    /// `paint` fills an empty screen, and returns where the cursor belongs.
+    pub fn draw(&mut self, paint: impl FnOnce(&mut Buffer) -> Option<Position>) -> io::Result<()> {
         if !IS_OPEN.load(SeqCst) {
             return Ok(());
         }
-        let (width, height) = terminal::window_size().map_or((80, 24), |size| (size.columns, size.rows));
-        let mut next = Buffer::empty(Rect::new(0, 0, width.min(LARGEST.0), height.min(LARGEST.1)));
-        let cursor = view::draw(app, &mut next);
-        if next.area != self.shown.area || app.repaint.take() {
+        let Size { width, height } = terminal::window_size().map_or(USUAL, |size| Size::new(size.columns, size.rows));
+        let mut next = Buffer::empty(Rect::new(0, 0, width.min(LARGEST.width), height.min(LARGEST.height)));
+        let cursor = paint(&mut next);
+        if next.area != self.shown.area || self.must_repaint {
             queue!(self.backend, Clear(ClearType::All))?;
             self.shown = Buffer::empty(next.area);
+            self.must_repaint = false;
         }
         let changes = self.shown.diff(&next);
         if !changes.is_empty() || cursor != self.cursor {

@@ -1,16 +1,21 @@
+use std::time::Duration;
+
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
 use proptest::prelude::*;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::style::{Color, Modifier};
 
-use super::app::{App, Effect, Mode};
+use super::app::{App, Effect};
 use super::content::charts;
+use super::files::FileOutcome;
 use super::keys::Key;
-use super::work::task::{Answer, Reply, Request, Task};
+use super::state::scheduler::WorkOrder;
+use super::work::task::{Answer, Reply, Request, Task, TaskProgress};
 use super::work::worker::Performer;
 use super::*;
 use crate::control::Control;
+use crate::problem::Document;
 use crate::report::Chart;
 use crate::testing::seeded;
 
@@ -23,14 +28,15 @@ struct Harness {
 
 impl Harness {
     fn new(preset: &str, change: impl FnOnce(&mut Options)) -> Self {
+        Self::with_theme(preset, Theme { dots: Dots::Braille, has_color: true }, change)
+    }
+
+    fn with_theme(preset: &str, theme: Theme, change: impl FnOnce(&mut Options)) -> Self {
         let problem = Problem::preset(preset).unwrap();
         let mut options = problem.options();
         change(&mut options);
-        let mut harness = Self {
-            app: App::new(problem, &options, Dots::Braille),
-            performer: StudyPerformer::default(),
-            effects: Vec::new(),
-        };
+        let mut harness =
+            Self { app: App::new(problem, &options, theme), performer: StudyPerformer::default(), effects: Vec::new() };
         harness.work(usize::MAX);
         harness
     }
@@ -59,13 +65,13 @@ impl Harness {
         self
     }
 
-    fn buffer(&self, width: u16, height: u16) -> Buffer {
+    fn buffer(&mut self, width: u16, height: u16) -> Buffer {
         let mut buffer = Buffer::empty(Rect::new(0, 0, width, height));
-        view::draw(&self.app, &mut buffer);
+        self.app.view().draw(&TaskProgress::default(), &mut buffer);
         buffer
     }
 
-    fn screen(&self, width: u16, height: u16) -> String {
+    fn screen(&mut self, width: u16, height: u16) -> String {
         let buffer = self.buffer(width, height);
         let line = |row: &[ratatui::buffer::Cell]| {
             row.iter().map(ratatui::buffer::Cell::symbol).collect::<String>().trim_end().to_owned()
@@ -74,16 +80,16 @@ impl Harness {
     }
 
     #[track_caller]
-    fn shows(&self, text: &str) {
+    fn shows(&mut self, text: &str) {
         assert!(self.screen(160, 50).contains(text), "no `{text}` in\n{}", self.screen(160, 50));
     }
 
     fn chart(&self) -> std::result::Result<Chart, String> {
-        charts::chart(self.app.scene(), &self.app.pins)
+        charts::chart(self.app.scene(), self.app.exporter().pins)
     }
 
     fn pin_labels(&self) -> Vec<String> {
-        self.app.pins.labels(self.app.scene())
+        self.app.exporter().pins.labels(self.app.scene())
     }
 
     fn copied(&mut self) -> String {
@@ -145,9 +151,12 @@ fn a_mistake_is_underlined_while_the_results_stay() {
 fn an_edit_that_was_put_aside_brings_back_nothing_but_its_text() {
     let mut harness = poisson();
     harness.keys("e2\u{1b}t↓↓↓1e-3\r\u{1b}e\u{12}\r");
-    assert_eq!((harness.app.problem.draft.formulas[0].as_str(), harness.app.options.tolerance), ("2", Some(1e-3)));
-    harness.keys("e3\u{1b}").app.load(crate::problem::Document::preset("diffusion").unwrap(), None);
-    assert_eq!(harness.keys("e\u{12}\r").app.problem.draft, Problem::preset("diffusion").unwrap().draft);
+    assert_eq!(
+        (harness.app.scene().problem.draft.formulas[0].as_str(), harness.app.scene().options.tolerance),
+        ("2", Some(1e-3))
+    );
+    harness.keys("e3\u{1b}").app.receive_file(FileOutcome::Opened(Document::preset("diffusion").unwrap()));
+    assert_eq!(harness.keys("e\u{12}\r").app.scene().problem.draft, Problem::preset("diffusion").unwrap().draft);
 }
 
 #[test]
@@ -199,7 +208,7 @@ fn a_panic_in_the_worker_becomes_a_message() {
     press_and_wait(&mut harness.app, 'n');
     harness.shows("failed on a bug (index 7)");
     harness.shows("2 + x");
-    assert!(harness.app.has_unsaved_edits());
+    assert!(harness.app.unsaved_edits().is_some());
 
     press_and_wait(&mut harness.app, ']');
     assert_eq!(harness.app.scene().shown().rows().len(), 1);
@@ -223,7 +232,7 @@ fn settings_restart_the_study_and_refuse_bad_values() {
     harness.keys("t↓↓↓1e-9x\r").shows("not a number");
     harness.keys("\u{15}1e-9\r↓↓↓↓↓→→→\u{1b}");
     assert_eq!(
-        (harness.app.options.tolerance, harness.app.selection.series.method),
+        (harness.app.scene().options.tolerance, harness.app.scene().series.method),
         (Some(1e-9), crate::Method::Mixed)
     );
     harness.shows("schur-cg");
@@ -234,7 +243,7 @@ fn running_all_fills_the_table_and_every_chart_has_curves() {
     let mut harness = Harness::new("helmholtz", |options| options.degrees = vec![4, 5]);
     assert!(!harness.keys("a").screen(160, 50).contains("not run"));
     for curves in [2, 4, 6, 2, 1] {
-        assert_eq!(harness.keys("g").chart().unwrap().legend().count(), curves, "{:?}", harness.app.selection.chart);
+        assert_eq!(harness.keys("g").chart().unwrap().legend().count(), curves, "{:?}", harness.app.scene().chart);
     }
 }
 
@@ -253,8 +262,7 @@ fn the_copied_command_is_quoted_for_the_shell() {
 
 #[test]
 fn ascii_and_no_color_hold_for_the_whole_screen() {
-    let mut harness = poisson();
-    (harness.app.dots, harness.app.has_color) = (Dots::Ascii, false);
+    let mut harness = Harness::with_theme("poisson", Theme { dots: Dots::Ascii, has_color: false }, |_| {});
     for keys in ["r", "g", "?", "\u{1b}t", "\u{1b}e×²"] {
         let buffer = harness.keys(keys).buffer(120, 36);
         assert!(buffer.content.iter().all(|cell| cell.symbol().is_ascii() && cell.fg == Color::Reset), "{keys}");
@@ -282,8 +290,8 @@ fn random_keys_at_random_sizes_never_panic() {
             harness.app.update(event);
             harness.work(work);
             let mut buffer = Buffer::empty(Rect::new(0, 0, width, height));
-            let cursor = view::draw(&harness.app, &mut buffer);
-            prop_assert!(cursor.is_none() || !matches!(harness.app.mode, Mode::Normal));
+            let cursor = harness.app.view().draw(&TaskProgress::default(), &mut buffer);
+            prop_assert!(cursor.is_none() || harness.app.view().overlay.is_some());
             prop_assert!(!buffer.content.iter().any(|cell| cell.symbol().contains(char::is_control)));
         }
         Ok(())

@@ -49,13 +49,23 @@ fn ascii(c: char) -> char {
     }
 }
 
-pub fn adapt(buffer: &mut Buffer, has_color: bool, dots: Dots) {
-    for cell in &mut buffer.content {
-        if !has_color {
-            (cell.fg, cell.bg) = (Color::Reset, Color::Reset);
-        }
-        if dots == Dots::Ascii && !cell.symbol().is_ascii() {
-            cell.set_char(cell.symbol().chars().next().map_or(' ', ascii));
+/// What the terminal can show.
+#[derive(Clone, Copy, Debug)]
+pub struct Theme {
+    pub dots: Dots,
+    pub has_color: bool,
+}
+
+impl Theme {
+    /// Takes from a finished screen what the terminal cannot show.
+    pub fn adapt(self, buffer: &mut Buffer) {
+        for cell in &mut buffer.content {
+            if !self.has_color {
+                (cell.fg, cell.bg) = (Color::Reset, Color::Reset);
+            }
+            if self.dots == Dots::Ascii && !cell.symbol().is_ascii() {
+                cell.set_char(cell.symbol().chars().next().map_or(' ', ascii));
+            }
         }
     }
 }

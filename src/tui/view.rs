@@ -1,98 +1,175 @@
-//! Draws the state into a buffer: the layout here, and each pane in a file of its own.
+//! Puts the screen together, handing each pane and overlay the little that it shows.
 
 use ratatui::buffer::Buffer;
-use ratatui::layout::{Constraint, Layout, Position, Rect};
+use ratatui::layout::{Constraint, Layout, Position, Rect, Size};
 
-use super::app::{App, Mode};
-use super::content::{charts, tables};
-use super::overlay::boxes;
+use super::content::{charts, tables, wording};
+use super::keys::{Action, FooterKey, KEYS};
+use super::message::Message;
+use super::overlay::Overlay;
+use super::overlay::editor::Editor;
 use super::pane::chart::ChartPane;
 use super::pane::comparison::ComparisonPane;
 use super::pane::problem::{self, ProblemPane};
 use super::pane::refinements::RefinementsPane;
-use super::pane::status;
+use super::pane::status::{self, Header};
+use super::state::draft_lines::DraftLines;
 use super::state::layout::{Pane, PaneLayout, PaneNeeds, PlacedPane};
+use super::state::pins::Pins;
 use super::state::results::Examination;
-use super::theme;
-use super::widgets::{Border, lines};
+use super::state::scene::{Activity, Scene};
+use super::theme::Theme;
+use super::widgets::{self, Border};
+use super::work::task::TaskProgress;
 
-/// Returns where the cursor belongs, if text is being typed.
-pub fn draw(app: &App, buffer: &mut Buffer) -> Option<Position> {
-    let area = buffer.area;
-    let messages = status::messages(app, area);
-    let heights =
-        [Constraint::Length(1), Constraint::Fill(1), Constraint::Length(messages.len() as u16), Constraint::Length(1)];
-    let [header, body, message_area, footer] = Layout::vertical(heights).areas(area);
-    status::header(app, header, buffer);
-    lines(messages, message_area, buffer);
-    status::footer(app, footer, buffer);
+/// All that one frame shows.
+pub struct View<'a> {
+    pub scene: Scene<'a>,
+    pub is_saved: bool,
+    pub problem_line: usize,
+    pub pins: &'a Pins,
+    pub layout: PaneLayout,
+    pub theme: Theme,
+    pub notice: Option<&'a Message>,
+    /// Mutable, since a page learns how far it can scroll by being drawn.
+    pub overlay: Option<&'a mut Overlay>,
+}
 
-    let mut cursor = None;
-    for PlacedPane { pane, area } in panes(app, area, body) {
-        match pane {
-            Pane::Problem => {
-                let resting = app.editor();
-                let editor = if let Mode::Edit(editor) = &app.mode { editor } else { &resting };
-                let selected = (focus(app) == pane).then_some(editor.selected);
-                let is_editing = matches!(app.mode, Mode::Edit(_));
-                cursor =
-                    ProblemPane { lines: &editor.lines, selected, is_editing }.draw(border(app, pane), area, buffer);
+impl View<'_> {
+    /// Returns where the cursor belongs, if text is being typed.
+    pub fn draw(mut self, progress: &TaskProgress, buffer: &mut Buffer) -> Option<Position> {
+        if self.editor().is_some() {
+            self.layout.focus = Pane::Problem;
+        }
+        let screen = buffer.area.as_size();
+        let overflow_mark = if self.overlay.is_none() { "… w shows all" } else { "…" };
+        let messages = status::message_lines(&self.messages(), overflow_mark, screen);
+        let heights = [
+            Constraint::Length(1),
+            Constraint::Fill(1),
+            Constraint::Length(messages.len() as u16),
+            Constraint::Length(1),
+        ];
+        let [header, body, message_area, footer] = Layout::vertical(heights).areas(buffer.area);
+        Header { scene: self.scene, is_saved: self.is_saved, progress }.draw(header, buffer);
+        widgets::lines(messages, message_area, buffer);
+        status::draw_footer(&self.footer_keys(screen), footer, buffer);
+
+        let pane_cursor = self.draw_panes(body, buffer);
+        let overlay_cursor = self.draw_overlay(body, buffer);
+        self.theme.adapt(buffer);
+        overlay_cursor.or(pane_cursor).filter(|&cursor| buffer.area.contains(cursor))
+    }
+
+    fn editor(&self) -> Option<&Editor> {
+        if let Some(Overlay::Editor(editor)) = self.overlay.as_deref() { Some(editor) } else { None }
+    }
+
+    fn messages(&self) -> Vec<Message> {
+        let mut messages: Vec<Message> = self.notice.into_iter().cloned().collect();
+        if let Some(overlay) = &self.overlay
+            && let Some(hint) = overlay.hint()
+        {
+            if self.notice.is_none() || !overlay.hint_yields_to_notice() {
+                messages.push(hint);
             }
-            Pane::Refinements => {
-                let (series, variable, rows) =
-                    (app.selection.series, app.selection.variable, app.scene().shown().rows());
-                RefinementsPane {
-                    series,
-                    variable,
-                    table: tables::refinements(app.scene()),
-                    rows,
-                    selected: app.selection.row,
-                }
-                .draw(border(app, pane), area, buffer);
-            }
-            Pane::Chart => {
-                let subtitle = app.selection.chart.subtitle();
-                ChartPane {
-                    chart: charts::chart(app.scene(), &app.pins),
-                    variable: app.selection.variable,
-                    subtitle,
-                    pin_count: app.pins.all().len(),
-                    dots: app.dots,
-                }
-                .draw(border(app, pane), area, buffer);
-            }
-            Pane::Comparison => {
-                let table = matches!(app.results.examination(), Examination::Passed { .. })
-                    .then(|| tables::comparison(app.scene()));
-                let selected = app.scene().series_index();
-                ComparisonPane { table, selected }.draw(border(app, pane), area, buffer);
+            return messages;
+        }
+        messages.push(wording::verdict(self.scene).map_or_else(Message::error, Message::verdict));
+        messages.extend(wording::warnings(self.scene).iter().map(|warning| Message::warning(warning)));
+        messages.extend(wording::advice(self.scene).map(Message::plain));
+        messages
+    }
+
+    fn footer_keys(&self, screen: Size) -> Vec<FooterKey> {
+        if let Some(overlay) = &self.overlay {
+            return overlay.footer_keys();
+        }
+        let mut keys = Vec::new();
+        if self.scene.activity == Activity::Busy {
+            keys.push(FooterKey::new("Esc", "stop"));
+        }
+        for binding in KEYS {
+            let Some(key) = binding.footer else { continue };
+            let moves_focus = binding.keys.iter().any(|(_, action)| matches!(action, Action::Focus(_)));
+            // It is then the only way to the other panes.
+            let is_essential = moves_focus && self.layout.shows_one_pane(screen);
+            keys.push(if is_essential { FooterKey::new(key.key, key.word) } else { key });
+        }
+        keys
+    }
+
+    fn draw_panes(&self, body: Rect, buffer: &mut Buffer) -> Option<Position> {
+        let needs = PaneNeeds {
+            problem_lines: match self.editor() {
+                Some(editor) => editor.line_count(),
+                None => problem::resting_line_count(&self.scene.problem.draft),
+            },
+            comparison_rows: self.scene.listed_series().len(),
+            is_editing: self.editor().is_some(),
+        };
+        let mut cursor = None;
+        for PlacedPane { pane, area } in self.layout.place(needs, buffer.area.as_size(), body) {
+            let takes_keys = self.layout.focus == pane && self.overlay.is_none();
+            let border = if takes_keys { Border::Focused } else { Border::Plain };
+            match pane {
+                Pane::Problem => cursor = self.draw_problem(border, area, buffer),
+                Pane::Refinements => self.refinements_pane().draw(border, area, buffer),
+                Pane::Chart => self.chart_pane().draw(border, area, buffer),
+                Pane::Comparison => self.comparison_pane().draw(border, area, buffer),
             }
         }
+        cursor
     }
-    let cursor = boxes::draw(app, body, buffer).or(cursor);
-    theme::adapt(buffer, app.has_color, app.dots);
-    cursor.filter(|&cursor| area.contains(cursor))
-}
 
-fn focus(app: &App) -> Pane {
-    if matches!(app.mode, Mode::Edit(_)) { Pane::Problem } else { app.layout.focus }
-}
+    fn draw_problem(&self, border: Border, area: Rect, buffer: &mut Buffer) -> Option<Position> {
+        if let Some(editor) = self.editor() {
+            return editor.draw(area, buffer);
+        }
+        let lines = DraftLines::new(&self.scene.problem.draft);
+        let selected = (self.layout.focus == Pane::Problem).then(|| self.problem_line.min(lines.all().len() - 1));
+        ProblemPane { lines: &lines, selected, is_editing: false }.draw(border, area, buffer)
+    }
 
-fn panes(app: &App, screen: Rect, body: Rect) -> Vec<PlacedPane> {
-    let problem_lines = if let Mode::Edit(editor) = &app.mode {
-        editor.lines.all().len()
-    } else {
-        problem::resting_line_count(&app.problem.draft)
-    };
-    let needs = PaneNeeds {
-        problem_lines,
-        comparison_rows: app.scene().listed_series().len(),
-        is_editing: matches!(app.mode, Mode::Edit(_)),
-    };
-    PaneLayout { focus: focus(app), ..app.layout }.place(needs, screen.as_size(), body)
-}
+    fn refinements_pane(&self) -> RefinementsPane<'_> {
+        RefinementsPane {
+            series: self.scene.series,
+            variable: self.scene.variable,
+            table: tables::refinements(self.scene),
+            rows: self.scene.shown().rows(),
+            selected: self.scene.row,
+        }
+    }
 
-fn border(app: &App, pane: Pane) -> Border {
-    let is_focused = focus(app) == pane && matches!(app.mode, Mode::Normal | Mode::Edit(_));
-    if is_focused { Border::Focused } else { Border::Plain }
+    fn chart_pane(&self) -> ChartPane<'_> {
+        ChartPane {
+            chart: charts::chart(self.scene, self.pins),
+            variable: self.scene.variable,
+            subtitle: self.scene.chart.subtitle(),
+            pin_count: self.pins.all().len(),
+            dots: self.theme.dots,
+        }
+    }
+
+    fn comparison_pane(&self) -> ComparisonPane {
+        let is_studied = matches!(self.scene.results.examination(), Examination::Passed { .. });
+        ComparisonPane {
+            table: is_studied.then(|| tables::comparison(self.scene)),
+            selected: self.scene.series_index(),
+        }
+    }
+
+    fn draw_overlay(&mut self, body: Rect, buffer: &mut Buffer) -> Option<Position> {
+        match self.overlay.as_deref_mut()? {
+            Overlay::Picker(picker) => return picker.draw(body, buffer),
+            Overlay::Prompt(prompt) => return prompt.draw(body, buffer),
+            Overlay::Settings(settings) => return settings.draw(self.scene.options, self.theme.dots, body, buffer),
+            Overlay::Question(question) => question.draw(body, buffer),
+            Overlay::Help(page) => page.draw_help(body, buffer),
+            Overlay::Notes(page) => page.draw_notes(&wording::notes(self.scene), body, buffer),
+            // It stands among the panes.
+            Overlay::Editor(_) => {}
+        }
+        None
+    }
 }

@@ -1,89 +1,124 @@
-//! The problem as rows of text that are edited in place, and checked at every key.
+//! Editing the problem in its pane, with a check at every key.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use crossterm::event::KeyCode;
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Position, Rect};
 
-use crate::problem::{Document, Draft, Problem};
-use crate::tui::app::{App, Effect, Mode};
-use crate::tui::keys::{Key, moved};
+use crate::problem::{Draft, Problem};
+use crate::tui::keys::{FooterKey, Key, moved};
+use crate::tui::message::Message;
+use crate::tui::pane::problem::ProblemPane;
+use crate::tui::recovery::UnsavedEdits;
 use crate::tui::state::draft_lines::DraftLines;
+use crate::tui::state::open_problem::Provenance;
 use crate::tui::typing::Typing;
+use crate::tui::widgets::Border;
 
 #[derive(Clone, Debug)]
 pub struct Editor {
-    pub document: Arc<Document>,
-    /// What the document's file holds.
-    pub saved: Draft,
-    /// The recovery file that this text came from.
-    pub recovered: Option<PathBuf>,
-    pub lines: DraftLines,
-    pub selected: usize,
+    provenance: Provenance,
+    lines: DraftLines,
+    selected: usize,
+}
+
+pub enum EditorOutcome {
+    Stay,
+    Cancel,
+    /// Bring back the edit that was last cancelled.
+    Recall,
+    Apply(Box<Problem>),
 }
 
 impl Editor {
-    pub fn new(document: Arc<Document>, draft: &Draft, saved: Draft, selected: usize) -> Self {
+    pub fn new(provenance: Provenance, draft: &Draft, selected: usize) -> Self {
         let lines = DraftLines::new(draft);
-        Self { document, saved, recovered: None, selected: selected.min(lines.all().len() - 1), lines }
+        Self { provenance, selected: selected.min(lines.all().len() - 1), lines }
     }
 
-    pub fn at_its_mistake(mut self) -> Self {
+    /// For a document that holds a mistake.
+    pub fn at_the_mistake(provenance: Provenance) -> Self {
+        let document = Arc::clone(&provenance.document);
+        let mut editor = Self::new(provenance, &document.draft, 0);
+        editor.select_the_mistake();
+        editor
+    }
+
+    pub fn handle(&mut self, typing: &Typing) -> EditorOutcome {
+        if let Some(by) = typing.movement() {
+            self.selected = moved(self.selected, by, self.line_count());
+            return EditorOutcome::Stay;
+        }
+        match typing.key() {
+            Some(Key::Plain(KeyCode::Esc)) => return EditorOutcome::Cancel,
+            Some(Key::Control('r')) => return EditorOutcome::Recall,
+            Some(Key::Plain(KeyCode::Enter)) => match Problem::new(&self.provenance.document, self.draft()) {
+                Ok(problem) => return EditorOutcome::Apply(Box::new(problem)),
+                Err(_) => self.select_the_mistake(),
+            },
+            _ => self.lines.type_in(self.selected, typing),
+        }
+        EditorOutcome::Stay
+    }
+
+    fn select_the_mistake(&mut self) {
         self.lines.check();
-        self.selected = self.lines.first_mistake().map_or(self.selected, |found| found.line);
-        self
+        if let Some(found) = self.lines.first_mistake() {
+            self.selected = found.line;
+        }
+    }
+
+    /// Only the text comes back; the settings and the file may have changed since.
+    pub fn swap_text(&mut self, earlier: &mut Self) {
+        self.lines.swap_text(&mut earlier.lines);
+        std::mem::swap(&mut self.selected, &mut earlier.selected);
+    }
+
+    pub fn provenance(&self) -> &Provenance {
+        &self.provenance
+    }
+
+    pub fn selected(&self) -> usize {
+        self.selected
+    }
+
+    pub fn line_count(&self) -> usize {
+        self.lines.all().len()
     }
 
     pub fn draft(&self) -> Draft {
         self.lines.draft()
     }
-}
 
-impl App {
-    pub fn edit(&mut self, mut editor: Box<Editor>, typing: &Typing) -> Option<Effect> {
-        match typing.key() {
-            Some(Key::Plain(KeyCode::Esc)) => {
-                self.selection.problem_line = editor.selected;
-                if editor.recovered.is_some() {
-                    self.notify("The recovered text was not applied. The next start offers it again.");
-                } else if editor.draft() != self.problem.draft {
-                    self.notify("Edit cancelled. While this problem is open, e and then Ctrl-R bring it back.");
-                    self.put_aside = Some(editor);
-                }
-                return None;
-            }
-            Some(Key::Plain(KeyCode::Enter)) => return self.apply(*editor),
-            Some(Key::Control('r')) => {
-                if let Some(earlier) = &mut self.put_aside {
-                    // Only the text comes back; the settings and the file may have changed since.
-                    editor.lines.swap_text(&mut earlier.lines);
-                    std::mem::swap(&mut earlier.selected, &mut editor.selected);
-                }
-            }
-            Some(key) if key.movement().is_some() => {
-                editor.selected = moved(editor.selected, key.movement().unwrap_or(0), editor.lines.all().len());
-            }
-            _ => editor.lines.type_in(editor.selected, typing),
-        }
-        self.mode = Mode::Edit(editor);
-        None
+    pub fn is_saved(&self) -> bool {
+        self.draft() == self.provenance.saved
     }
 
-    fn apply(&mut self, editor: Editor) -> Option<Effect> {
-        let draft = editor.draft();
-        self.selection.problem_line = editor.selected;
-        match Problem::new(&editor.document, draft) {
-            Ok(problem)
-                if problem.draft == self.problem.draft && Arc::ptr_eq(&editor.document, &self.problem.document) => {}
-            Ok(problem) => {
-                if !Arc::ptr_eq(&editor.document, &self.problem.document) {
-                    (self.recovered, self.put_aside) = (editor.recovered, None);
-                }
-                self.saved = editor.saved;
-                self.restart(problem);
-            }
-            Err(_) => self.mode = Mode::Edit(Box::new(editor.at_its_mistake())),
+    pub fn edits(&self) -> UnsavedEdits {
+        UnsavedEdits { document: Arc::clone(&self.provenance.document), draft: self.draft() }
+    }
+
+    pub fn footer_keys() -> Vec<FooterKey> {
+        vec![
+            FooterKey::new("Enter", "apply"),
+            FooterKey::new("Esc", "leave"),
+            FooterKey::new("↑ ↓", "field"),
+            FooterKey::new("Ctrl-U", "clear the field"),
+        ]
+    }
+
+    pub fn hint(&self) -> Message {
+        let role = |line: usize| self.lines.all()[line].role;
+        match self.lines.first_mistake() {
+            Some(found) => Message::error(format!("{}: {}.", role(found.line).label(), found.mistake.message)),
+            None => Message::plain(role(self.selected).hint()),
         }
-        None
+    }
+
+    /// `area` is that of the problem's pane.
+    pub fn draw(&self, area: Rect, buffer: &mut Buffer) -> Option<Position> {
+        let pane = ProblemPane { lines: &self.lines, selected: Some(self.selected), is_editing: true };
+        pane.draw(Border::Focused, area, buffer)
     }
 }

@@ -1,37 +1,91 @@
 //! Choosing a preset or a file to open.
 
 use crossterm::event::KeyCode;
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Position, Rect};
+use ratatui::style::Style;
+use ratatui::text::Line;
 use tui_input::Input;
 
 use crate::problem::{Document, PRESETS};
-use crate::tui::app::{App, Effect, Mode};
-use crate::tui::files::FileEffect;
-use crate::tui::keys::moved;
+use crate::text::printable;
+use crate::tui::files::FolderEntry;
+use crate::tui::keys::{FooterKey, moved};
+use crate::tui::text_field::labelled_field;
 use crate::tui::typing::Typing;
+use crate::tui::{theme, widgets};
 
-#[derive(Clone, Debug, PartialEq)]
-pub struct Item {
+const BOX_WIDTH: u16 = 118;
+const BOX_LINES: usize = 24;
+const NAME_WIDTH: usize = 18;
+
+#[derive(Debug)]
+struct Candidate {
     /// A preset's name, or a path as it would be typed. A folder ends in `/`.
-    pub name: String,
-    pub about: String,
+    name: String,
+    about: String,
 }
 
 #[derive(Debug)]
 pub struct Picker {
-    pub input: Input,
-    presets: Vec<Item>,
+    input: Input,
+    presets: Vec<Candidate>,
     /// The problem files and folders in the folder that the input names.
-    pub files: Vec<Item>,
-    pub selected: usize,
+    files: Vec<Candidate>,
+    selected: usize,
+}
+
+pub enum PickerOutcome {
+    Stay,
+    Cancel,
+    /// The input names another folder, whose entries it needs.
+    List {
+        folder: String,
+    },
+    Open {
+        name: String,
+    },
 }
 
 impl Picker {
     pub fn new() -> Self {
-        let item = |(name, _): (&str, &str)| Item {
+        let candidate = |(name, _): (&str, &str)| Candidate {
             name: name.into(),
             about: Document::preset(name).map(|document| document.draft.about).unwrap_or_default(),
         };
-        Self { input: Input::default(), presets: PRESETS.map(item).into(), files: Vec::new(), selected: 0 }
+        Self { input: Input::default(), presets: PRESETS.map(candidate).into(), files: Vec::new(), selected: 0 }
+    }
+
+    pub fn set_files(&mut self, entries: Vec<FolderEntry>) {
+        let candidate = |entry: FolderEntry| Candidate {
+            name: entry.path,
+            about: if entry.is_folder { "folder" } else { "file" }.into(),
+        };
+        self.files = entries.into_iter().map(candidate).collect();
+    }
+
+    pub fn handle(&mut self, typing: &Typing) -> PickerOutcome {
+        if typing.is(KeyCode::Esc) {
+            return PickerOutcome::Cancel;
+        }
+        let chosen = self.chosen().to_owned();
+        if typing.is(KeyCode::Enter) && !chosen.ends_with('/') {
+            return PickerOutcome::Open { name: chosen };
+        }
+        let listed_folder = self.folder().to_owned();
+        if typing.is(KeyCode::Enter) || typing.is(KeyCode::Tab) {
+            self.input = Input::new(chosen);
+            self.selected = 0;
+        } else if let Some(by) = typing.movement() {
+            self.selected = moved(self.selected, by, self.matches().len());
+        } else if typing.apply_to(&mut self.input) {
+            self.selected = 0;
+        }
+        if self.folder() == listed_folder {
+            PickerOutcome::Stay
+        } else {
+            PickerOutcome::List { folder: self.folder().into() }
+        }
     }
 
     /// The input up to its last slash.
@@ -41,35 +95,42 @@ impl Picker {
     }
 
     /// What fits the input, with the name that is the input itself first.
-    pub fn matches(&self) -> Vec<&Item> {
-        let text = self.input.value().trim().to_lowercase();
-        let mut items: Vec<&Item> =
-            self.presets.iter().chain(&self.files).filter(|item| item.name.to_lowercase().contains(&text)).collect();
-        items
-            .sort_by_key(|item| (item.name != self.input.value().trim(), !item.name.to_lowercase().starts_with(&text)));
-        items
+    fn matches(&self) -> Vec<&Candidate> {
+        let typed = self.input.value().trim();
+        let wanted = typed.to_lowercase();
+        let all = self.presets.iter().chain(&self.files);
+        let mut matches: Vec<&Candidate> = all.filter(|one| one.name.to_lowercase().contains(&wanted)).collect();
+        matches.sort_by_key(|one| (one.name != typed, !one.name.to_lowercase().starts_with(&wanted)));
+        matches
     }
-}
 
-impl App {
-    pub fn pick(&mut self, mut picker: Picker, typing: &Typing) -> Option<Effect> {
-        let folder = picker.folder().to_owned();
-        let chosen =
-            picker.matches().get(picker.selected).map_or(picker.input.value().trim(), |item| &item.name).to_owned();
-        if typing.is(KeyCode::Esc) {
-            return None;
-        } else if typing.is(KeyCode::Enter) && !chosen.ends_with('/') {
-            self.mode = Mode::Open(picker);
-            return self.leaving(Effect::File(FileEffect::Open(chosen)));
-        } else if typing.is(KeyCode::Enter) || typing.is(KeyCode::Tab) {
-            (picker.input, picker.selected) = (Input::new(chosen), 0);
-        } else if let Some(by) = typing.movement() {
-            picker.selected = moved(picker.selected, by, picker.matches().len());
-        } else if typing.apply_to(&mut picker.input) {
-            picker.selected = 0;
+    /// The selected name, or the input where nothing fits.
+    fn chosen(&self) -> &str {
+        self.matches().get(self.selected).map_or(self.input.value().trim(), |candidate| &candidate.name)
+    }
+
+    pub fn footer_keys() -> Vec<FooterKey> {
+        vec![
+            FooterKey::new("Enter", "open"),
+            FooterKey::new("Esc", "cancel"),
+            FooterKey::new("↑ ↓", "choose"),
+            FooterKey::new("Tab", "complete"),
+        ]
+    }
+
+    pub fn draw(&self, area: Rect, buffer: &mut Buffer) -> Option<Position> {
+        let inner = widgets::boxed("Open a preset or file", widgets::centered(BOX_WIDTH, BOX_LINES, area), buffer);
+        let line = |(n, candidate): (usize, &Candidate)| {
+            let name = format!(" {:NAME_WIDTH$}", printable(&candidate.name));
+            let room = usize::from(inner.width.saturating_sub(widgets::MARGINS)).saturating_sub(name.chars().count());
+            let line = Line::from(format!("{name} {}", widgets::first_words(&candidate.about, room)));
+            line.style(if n == self.selected { theme::SELECTED } else { Style::new() })
+        };
+        let mut lines: Vec<Line<'_>> = self.matches().into_iter().enumerate().map(line).collect();
+        if lines.is_empty() {
+            lines.push(Line::styled(" Nothing listed fits; Enter opens the path as typed.", theme::QUIET));
         }
-        let listing = (picker.folder() != folder).then(|| Effect::File(FileEffect::List(picker.folder().into())));
-        self.mode = Mode::Open(picker);
-        listing
+        widgets::list(lines, self.selected, widgets::below_first_line(inner), buffer);
+        labelled_field(" Name or path: ", &self.input, inner, buffer)
     }
 }

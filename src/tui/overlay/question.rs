@@ -1,132 +1,113 @@
-//! Asking for a file name, and asking before anything is lost.
+//! Asking before anything is lost.
 
 use std::path::PathBuf;
 
 use crossterm::event::KeyCode;
-use tui_input::Input;
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+use ratatui::text::Line;
 
-use crate::tui::app::{App, Effect, Mode};
-use crate::tui::content::exports::FILE_TYPES;
-use crate::tui::files::FileEffect;
-use crate::tui::keys::cycled;
-use crate::tui::overlay::editor::Editor;
-use crate::tui::recovery::Found;
-use crate::tui::state::layout::Pane;
+use super::editor::Editor;
+use super::prompt::PathPrompt;
+use crate::tui::keys::FooterKey;
+use crate::tui::recovery::RecoveryFile;
+use crate::tui::state::open_problem::Departure;
 use crate::tui::typing::Typing;
+use crate::tui::widgets;
 
-#[derive(Clone, Debug)]
-pub enum Purpose {
-    /// With what is to follow once the problem is saved.
-    Save(Option<Box<Effect>>),
-    Export,
-}
-
-#[derive(Clone, Debug)]
-pub struct Prompt {
-    pub purpose: Purpose,
-    pub input: Input,
-}
-
-/// A problem's name as part of a file name.
-fn slug(name: &str) -> String {
-    let words: Vec<&str> =
-        name.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty()).collect();
-    if words.is_empty() { "problem".into() } else { words.join("-").chars().take(60).collect() }
-}
-
-impl Prompt {
-    pub fn save(app: &App, then: Option<Effect>) -> Self {
-        let path = app.problem.document.path.as_ref().map(|path| path.display().to_string());
-        let path = path.unwrap_or_else(|| format!("{}.ron", slug(app.problem.name())));
-        Self { purpose: Purpose::Save(then.map(Box::new)), input: Input::new(path) }
-    }
-
-    pub fn export(app: &App) -> Self {
-        let ending = match app.layout.focus {
-            Pane::Refinements => "refinements.csv",
-            Pane::Comparison => "floors.csv",
-            Pane::Problem | Pane::Chart => "chart.svg",
-        };
-        Self { purpose: Purpose::Export, input: Input::new(format!("{}-{ending}", slug(app.problem.name()))) }
-    }
-}
+const BOX_WIDTH: u16 = 70;
 
 #[derive(Debug)]
-pub struct Question {
-    pub text: String,
-    pub subject: Subject,
-    /// The edit that was under way, to go back to.
-    pub editor: Option<Box<Editor>>,
+pub enum Question {
+    Unsaved {
+        departure: Departure,
+        /// The edit that was under way, to go back to.
+        editor: Option<Box<Editor>>,
+    },
+    Replace {
+        path: PathBuf,
+        obstacle: Obstacle,
+        prompt: PathPrompt,
+    },
+    Recover(RecoveryFile),
 }
 
-#[derive(Debug)]
-pub enum Subject {
-    /// What would lose the edits.
-    Unsaved(Effect),
-    Replace(Prompt),
-    Recovery(PathBuf),
+/// Why a file is not written unasked.
+#[derive(Clone, Copy, Debug)]
+pub enum Obstacle {
+    Exists,
+    ChangedOnDisk,
+}
+
+pub enum QuestionOutcome {
+    Stay,
+    Close,
+    BackToEditor(Box<Editor>),
+    BackToPrompt(PathPrompt),
+    Discard(Departure),
+    SaveFirst(Departure),
+    Replace(PathPrompt),
+    Recover(PathBuf),
+    DeleteRecoveryFile(PathBuf),
 }
 
 impl Question {
-    pub fn unsaved(effect: Effect, editor: Option<Box<Editor>>) -> Self {
-        let deed = if matches!(effect, Effect::Quit) { "Quit" } else { "Open another problem" };
-        Self {
-            text: format!("There are unsaved edits. {deed} and discard them?"),
-            subject: Subject::Unsaved(effect),
-            editor,
-        }
-    }
-
-    pub fn keys(&self) -> &'static [(&'static str, &'static str)] {
-        match self.subject {
-            Subject::Unsaved(_) if self.editor.is_some() => &[("y", "discard"), ("n", "back to the edit")],
-            Subject::Unsaved(_) => &[("y", "discard"), ("s", "save first"), ("n", "cancel")],
-            Subject::Replace(_) => &[("y", "replace"), ("n", "choose another name")],
-            Subject::Recovery(_) => &[("y", "recover"), ("n", "not now"), ("d", "delete them")],
-        }
-    }
-}
-
-impl App {
-    pub fn offer_recovery(&mut self, Found { file, name }: Found) {
-        let text = format!("The dashboard was cut off with unsaved edits to {name}. Recover them?");
-        self.mode = Mode::Ask(Question { text, subject: Subject::Recovery(file), editor: None });
-    }
-
-    pub fn enter_path(&mut self, mut prompt: Prompt, typing: &Typing) -> Option<Effect> {
-        if typing.is(KeyCode::Esc) {
-            return None;
-        } else if typing.is(KeyCode::Enter) && !prompt.input.value().trim().is_empty() {
-            return Some(Effect::File(FileEffect::Write { prompt, may_replace: false }));
-        } else if typing.is(KeyCode::Tab) && matches!(prompt.purpose, Purpose::Export) {
-            let (stem, extension) = prompt.input.value().rsplit_once('.').unwrap_or((prompt.input.value(), ""));
-            prompt.input =
-                Input::new(format!("{stem}.{}", cycled(&FILE_TYPES.map(|known| known.extension), &extension, 1)));
-        } else {
-            typing.apply_to(&mut prompt.input);
-        }
-        self.mode = Mode::Prompt(prompt);
-        None
-    }
-
-    pub fn answer(&mut self, question: Question, typing: &Typing) -> Option<Effect> {
+    pub fn handle(&self, typing: &Typing) -> QuestionOutcome {
         let said =
             |letter: char| typing.is(KeyCode::Char(letter)) || typing.is(KeyCode::Char(letter.to_ascii_uppercase()));
-        let declined = said('n') || typing.is(KeyCode::Esc);
-        match question.subject {
-            Subject::Unsaved(effect) if said('y') => return Some(Effect::File(FileEffect::Discard(Box::new(effect)))),
-            Subject::Unsaved(effect) if said('s') && question.editor.is_none() => {
-                self.mode = Mode::Prompt(Prompt::save(self, Some(effect)));
-            }
-            Subject::Replace(prompt) if said('y') => {
-                return Some(Effect::File(FileEffect::Write { prompt, may_replace: true }));
-            }
-            Subject::Replace(prompt) if declined => self.mode = Mode::Prompt(prompt),
-            Subject::Recovery(file) if said('y') => return Some(Effect::File(FileEffect::Recover(file))),
-            Subject::Recovery(file) if said('d') => return Some(Effect::File(FileEffect::Delete(file))),
-            _ if declined => self.mode = question.editor.map_or(Mode::Normal, Mode::Edit),
-            _ => self.mode = Mode::Ask(question),
+        if said('n') || typing.is(KeyCode::Esc) {
+            return match self {
+                Self::Unsaved { editor: Some(editor), .. } => QuestionOutcome::BackToEditor(editor.clone()),
+                Self::Replace { prompt, .. } => QuestionOutcome::BackToPrompt(prompt.clone()),
+                Self::Unsaved { editor: None, .. } | Self::Recover(_) => QuestionOutcome::Close,
+            };
         }
-        None
+        match self {
+            Self::Unsaved { departure, .. } if said('y') => QuestionOutcome::Discard(departure.clone()),
+            Self::Unsaved { departure, editor: None } if said('s') => QuestionOutcome::SaveFirst(departure.clone()),
+            Self::Replace { prompt, .. } if said('y') => QuestionOutcome::Replace(prompt.clone()),
+            Self::Recover(file) if said('y') => QuestionOutcome::Recover(file.path.clone()),
+            Self::Recover(file) if said('d') => QuestionOutcome::DeleteRecoveryFile(file.path.clone()),
+            _ => QuestionOutcome::Stay,
+        }
+    }
+
+    fn text(&self) -> String {
+        match self {
+            Self::Unsaved { departure, .. } => {
+                let deed = match departure {
+                    Departure::Quit => "Quit",
+                    Departure::Open(_) => "Open another problem",
+                };
+                format!("There are unsaved edits. {deed} and discard them?")
+            }
+            Self::Replace { path, obstacle, .. } => {
+                let reason = match obstacle {
+                    Obstacle::Exists => "exists",
+                    Obstacle::ChangedOnDisk => "has changed since it was opened",
+                };
+                format!("{} {reason}. Replace it?", path.display())
+            }
+            Self::Recover(file) => {
+                format!("The dashboard was cut off with unsaved edits to {}. Recover them?", file.origin)
+            }
+        }
+    }
+
+    pub fn footer_keys(&self) -> Vec<FooterKey> {
+        let key = FooterKey::new;
+        match self {
+            Self::Unsaved { editor: Some(_), .. } => vec![key("y", "discard"), key("n", "back to the edit")],
+            Self::Unsaved { editor: None, .. } => vec![key("y", "discard"), key("s", "save first"), key("n", "cancel")],
+            Self::Replace { .. } => vec![key("y", "replace"), key("n", "choose another name")],
+            Self::Recover(_) => vec![key("y", "recover"), key("n", "not now"), key("d", "delete them")],
+        }
+    }
+
+    pub fn draw(&self, area: Rect, buffer: &mut Buffer) {
+        let mut text = widgets::paragraph(&self.text(), widgets::text_width(BOX_WIDTH, area));
+        text.extend([Line::default(), widgets::key_line(&self.footer_keys())]);
+        let inner = widgets::boxed("Question", widgets::centered(BOX_WIDTH, text.len(), area), buffer);
+        widgets::lines(text, inner, buffer);
     }
 }

@@ -2,78 +2,152 @@
 
 use clap::ValueEnum;
 use crossterm::event::KeyCode;
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Position, Rect};
+use ratatui::style::Style;
+use ratatui::text::Line;
 use tui_input::Input;
 
-use crate::problem::{SETTINGS, Setting};
-use crate::tui::app::{App, Effect, Mode};
-use crate::tui::keys::{Action, cycled, moved};
-use crate::tui::theme::Dots;
+use crate::problem::{Options, SETTINGS, Setting};
+use crate::text::capitalized;
+use crate::tui::keys::{Action, FooterKey, cycled, moved};
+use crate::tui::message::Message;
+use crate::tui::text_field::labelled_field;
+use crate::tui::theme::{self, Dots};
 use crate::tui::typing::Typing;
+use crate::tui::widgets;
 
-/// Its rows are those of [`SETTINGS`], and then the marker.
+const BOX_WIDTH: u16 = 40;
+const NAME_WIDTH: usize = 18;
+/// Those of [`SETTINGS`], and then the marker.
+const LINE_COUNT: usize = SETTINGS.len() + 1;
+/// The values that stand for no value. Typing starts afresh from them.
+const UNSET_VALUES: [&str; 2] = ["none", "auto"];
+
 #[derive(Debug, Default)]
-pub struct Settings {
-    pub selected: usize,
+pub struct SettingsBox {
+    selected: usize,
     /// The value that is being typed.
-    pub input: Option<Input>,
+    input: Option<Input>,
 }
 
-impl App {
-    pub fn adjust(&mut self, mut settings: Settings, typing: &Typing) -> Option<Effect> {
-        let (setting, action) = (SETTINGS.get(settings.selected), typing.key().and_then(crate::tui::keys::Key::action));
-        let takes_text = setting.filter(|setting| setting.choices.is_empty() || setting.is_list);
-        let starts_text = typing.key().is_none() || ('0'..='9').any(|digit| typing.is(KeyCode::Char(digit)));
-        match (settings.input.take(), takes_text, action) {
-            (Some(_), ..) if typing.is(KeyCode::Esc) => {}
-            (Some(input), Some(setting), _) if typing.is(KeyCode::Enter) => {
-                settings.input = (!self.change(setting, input.value())).then_some(input);
+pub enum SettingsOutcome {
+    Stay,
+    Close,
+    /// A typed value stays in its field until [`SettingsBox::accept`], so that a wrong one can be mended.
+    Change {
+        setting: &'static Setting,
+        value: String,
+    },
+    ChangeDots(Dots),
+}
+
+impl SettingsBox {
+    /// None for the marker.
+    fn setting(&self) -> Option<&'static Setting> {
+        SETTINGS.get(self.selected)
+    }
+
+    pub fn handle(&mut self, typing: &Typing, options: &Options, dots: Dots) -> SettingsOutcome {
+        if let Some(setting) = self.setting().filter(|setting| setting.choices.is_empty() || setting.is_list) {
+            let starts_text = typing.is_paste() || ('0'..='9').any(|digit| typing.is(KeyCode::Char(digit)));
+            if self.input.is_some() || starts_text {
+                return self.type_in(setting, typing);
             }
-            (input, Some(_), _) if input.is_some() || starts_text => {
-                typing.apply_to(settings.input.insert(input.unwrap_or_default()));
+            if typing.action() == Some(Action::Enter) {
+                let value = (setting.get)(options);
+                let is_unset = UNSET_VALUES.contains(&value.as_str());
+                self.input = Some(if is_unset { Input::default() } else { Input::new(value) });
+                return SettingsOutcome::Stay;
             }
-            (_, _, Some(Action::Stop | Action::Settings | Action::Quit)) => return None,
-            (_, Some(setting), Some(Action::Enter)) => {
-                let value =
-                    Some((setting.get)(&self.options)).filter(|value| !matches!(value.as_str(), "none" | "auto"));
-                settings.input = Some(Input::new(value.unwrap_or_default()));
-            }
-            (_, _, Some(Action::Move(by))) => settings.selected = moved(settings.selected, by, SETTINGS.len() + 1),
-            (_, _, Some(Action::Focus(by))) => self.turn(setting, by),
-            (_, _, Some(Action::Enter | Action::Next)) => self.turn(setting, 1),
-            _ => {}
         }
-        self.mode = Mode::Settings(settings);
-        None
+        match typing.action() {
+            Some(Action::Stop | Action::Settings | Action::Quit) => SettingsOutcome::Close,
+            Some(Action::Move(by)) => {
+                self.selected = moved(self.selected, by, LINE_COUNT);
+                SettingsOutcome::Stay
+            }
+            Some(Action::Focus(by)) => self.turn(by, options, dots),
+            Some(Action::Enter | Action::Next) => self.turn(1, options, dots),
+            _ => SettingsOutcome::Stay,
+        }
+    }
+
+    /// The last change was valid.
+    pub fn accept(&mut self) {
+        self.input = None;
+    }
+
+    fn type_in(&mut self, setting: &'static Setting, typing: &Typing) -> SettingsOutcome {
+        let input = self.input.get_or_insert_default();
+        if typing.is(KeyCode::Enter) {
+            return SettingsOutcome::Change { setting, value: input.value().into() };
+        }
+        if typing.is(KeyCode::Esc) {
+            self.input = None;
+        } else {
+            typing.apply_to(input);
+        }
+        SettingsOutcome::Stay
     }
 
     /// Goes to a neighbouring value, where there are few.
-    fn turn(&mut self, setting: Option<&'static Setting>, by: isize) {
-        let Some(setting) = setting else {
-            self.dots = cycled(Dots::value_variants(), &self.dots, by);
-            return;
+    fn turn(&self, by: isize, options: &Options, dots: Dots) -> SettingsOutcome {
+        let Some(setting) = self.setting() else {
+            return SettingsOutcome::ChangeDots(cycled(Dots::value_variants(), &dots, by));
         };
-        let together = setting.is_list.then(|| setting.choices.join(","));
-        let values: Vec<String> =
-            together.into_iter().chain(setting.choices.iter().map(|&choice| choice.into())).collect();
-        if !setting.choices.is_empty() {
-            self.change(setting, &cycled(&values, &(setting.get)(&self.options), by));
+        if setting.choices.is_empty() {
+            return SettingsOutcome::Stay;
+        }
+        let mut values: Vec<String> = setting.choices.iter().map(|&choice| choice.into()).collect();
+        if setting.is_list {
+            values.insert(0, setting.choices.join(","));
+        }
+        SettingsOutcome::Change { setting, value: cycled(&values, &(setting.get)(options), by) }
+    }
+
+    pub fn footer_keys(&self) -> Vec<FooterKey> {
+        let key = FooterKey::new;
+        if self.input.is_some() {
+            vec![key("Enter", "apply"), key("Esc", "cancel"), key("Ctrl-U", "clear")]
+        } else {
+            vec![key("Esc", "close"), key("↑ ↓", "choose"), key("← →", "change"), key("Enter", "type a value")]
         }
     }
 
-    /// The value goes into the problem's `study`, and is saved with it. False if it is wrong.
-    fn change(&mut self, setting: &'static Setting, value: &str) -> bool {
-        let mut problem = (*self.problem).clone();
-        if let Err(why) = setting.set(&mut problem.draft.study, value) {
-            self.complain(format!("{}: {why}.", setting.flag));
-            return false;
-        }
-        if (setting.get)(&problem.draft.study) != (setting.get)(&self.options) {
-            self.overrides.retain(|(overridden, _)| overridden.name != setting.name);
-            self.restart(problem);
-            if setting.is_list {
-                self.selection.keep_within(&self.options);
-            }
-        }
-        true
+    pub fn hint(&self) -> Message {
+        Message::plain(match self.setting() {
+            Some(setting) if setting.choices.is_empty() => format!("{}.", setting.help),
+            Some(setting) => format!("{}: {}.", capitalized(setting.help), setting.choices.join(", ")),
+            None => "The chart's dots, for fonts without braille: braille, block, ascii.".into(),
+        })
     }
+
+    pub fn draw(&self, options: &Options, dots: Dots, area: Rect, buffer: &mut Buffer) -> Option<Position> {
+        // It keeps to the left, so that the chart is seen to answer.
+        let place = Rect { x: area.x, ..widgets::centered(BOX_WIDTH, LINE_COUNT, area) };
+        let inner = widgets::boxed("Study settings", place, buffer);
+        let defaults = Options::default();
+        let setting_line =
+            |setting: &Setting| value_line(setting.flag, &(setting.get)(options), &(setting.get)(&defaults));
+        let mut lines: Vec<Line<'_>> = SETTINGS.iter().map(setting_line).collect();
+        lines.push(value_line("marker", &name_of(dots), &name_of(Dots::Braille)));
+        if self.input.is_some() {
+            lines[self.selected] = Line::default();
+        } else {
+            lines[self.selected].style = theme::SELECTED;
+        }
+        let selected_line = widgets::list(lines, self.selected, inner, buffer)?;
+        let label = format!(" {:NAME_WIDTH$}", self.setting()?.flag);
+        labelled_field(&label, self.input.as_ref()?, selected_line, buffer)
+    }
+}
+
+/// A value other than the default stands out.
+fn value_line(name: &str, value: &str, default: &str) -> Line<'static> {
+    Line::styled(format!(" {name:NAME_WIDTH$}{value}"), if value == default { Style::new() } else { theme::STRONG })
+}
+
+fn name_of(dots: Dots) -> String {
+    dots.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
 }

@@ -1,138 +1,111 @@
-//! The lines around the panes: the header, the verdict and warnings, and the footer of keys.
+//! The lines around the panes: the header, the messages, and the footer of keys.
 
 use ratatui::buffer::Buffer;
-use ratatui::layout::Rect;
-use ratatui::style::Style;
+use ratatui::layout::{Rect, Size};
 use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
-use crate::problem::{Precision, SETTINGS, Solver};
-use crate::text::{capitalized, duration, printable, wrap};
-use crate::tui::app::{App, Mode};
-use crate::tui::content::wording;
-use crate::tui::keys::{FooterKey, KEYS};
-use crate::tui::overlay::question::Purpose;
-use crate::tui::state::scene::Activity;
-use crate::tui::theme;
-use crate::tui::widgets::{key_line, lines};
+use crate::problem::{Precision, Solver};
+use crate::text::{duration, printable, wrap};
+use crate::tui::keys::FooterKey;
+use crate::tui::message::Message;
+use crate::tui::state::scene::{Activity, Scene};
+use crate::tui::work::task::TaskProgress;
+use crate::tui::{theme, widgets};
 
-pub fn header(app: &App, area: Rect, buffer: &mut Buffer) {
-    let options = &app.options;
-    let name: String = printable(app.problem.name()).chars().take(24).collect();
-    let mut facts = vec![
-        format!("{name}{}", if app.problem.draft == app.saved { "" } else { " (unsaved)" }),
-        app.selection.series.to_string(),
-        app.selection.variable.label().into(),
-        format!("{} error", options.errors),
-    ];
-    facts.extend((options.solver != Solver::Direct).then(|| options.solver.to_string()));
-    facts.extend((options.precision != Precision::Double).then(|| options.precision.to_string()));
-    // The state needs room too. The unit of errors gives way first, then the variable, which the panes also name.
-    for index in [3, 2] {
-        if facts.join(" · ").width() + 26 > usize::from(area.width) {
-            facts.remove(index);
-        }
-    }
-    let title =
-        Line::from(vec![Span::styled(" errfloor  ", theme::STRONG.patch(theme::ACCENT)), facts.join(" · ").into()]);
-    let (activity, share) = (&app.progress.description, app.progress.share);
-    let state = match app.scheduler.activity() {
-        Activity::Stopped => "stopped".into(),
-        Activity::Idle => {
-            app.scene().selected_row().map_or("idle".into(), |row| format!("idle · {}", duration(row.seconds)))
-        }
-        Activity::Busy => {
-            let (short, room) =
-                (format!("solving {:2.0}%", 100.0 * share), usize::from(area.width).saturating_sub(title.width() + 3));
-            let long = [
-                format!("{short} · {activity}"),
-                format!("{short} · {}", activity.split(", ").nth(1).unwrap_or(activity)),
-            ];
-            long.into_iter().find(|text| text.width() <= room).unwrap_or(short)
-        }
-    };
-    lines([title], area, buffer);
-    lines([Line::from(format!("  {state} ")).right_aligned()], area, buffer);
+const MAX_NAME_CHARS: usize = 24;
+/// What the header keeps for the program's name and the state of the work.
+const HEADER_RESERVE: usize = 26;
+/// The blanks before and after that state.
+const STATE_PADDING: usize = 3;
+
+/// The messages take at most one line in so many of the screen.
+const SCREEN_LINES_PER_MESSAGE_LINE: usize = 6;
+const MAX_MESSAGE_LINES: usize = 6;
+/// Kept even while they are empty, so that the screen keeps still.
+const MIN_MESSAGE_LINES: usize = 2;
+
+pub struct Header<'a> {
+    pub scene: Scene<'a>,
+    pub is_saved: bool,
+    pub progress: &'a TaskProgress,
 }
 
-/// What stands between the panes and the footer: two lines at least, so that the screen keeps still.
-pub fn messages(app: &App, screen: Rect) -> Vec<Line<'static>> {
-    let most = usize::from(screen.height / 6).min(6);
-    let mut texts: Vec<(String, Style)> = Vec::new();
-    texts.extend(
-        app.notice
-            .iter()
-            .map(|notice| (notice.text.clone(), if notice.is_error { theme::ERROR } else { theme::ACCENT })),
-    );
-    match &app.mode {
-        Mode::Edit(editor) => texts.push(match editor.lines.first_mistake() {
-            Some(found) => {
-                (format!("{}: {}.", editor.lines.all()[found.line].role.label(), found.mistake.message), theme::ERROR)
+impl Header<'_> {
+    pub fn draw(&self, area: Rect, buffer: &mut Buffer) {
+        let width = usize::from(area.width);
+        let title = Line::from(vec![Span::styled(" errfloor  ", theme::STRONG_ACCENT), self.subject(width).into()]);
+        let state = self.state(width.saturating_sub(title.width() + STATE_PADDING));
+        widgets::lines([title], area, buffer);
+        widgets::lines([Line::from(format!("  {state} ")).right_aligned()], area, buffer);
+    }
+
+    fn subject(&self, width: usize) -> String {
+        let Scene { problem, options, series, variable, .. } = self.scene;
+        let name: String = printable(problem.name()).chars().take(MAX_NAME_CHARS).collect();
+        let leading = [format!("{name}{}", if self.is_saved { "" } else { " (unsaved)" }), series.to_string()];
+        // The unit of errors gives way first, then the variable, which the panes also name.
+        let mut dispensable = vec![variable.label().to_owned(), format!("{} error", options.errors)];
+        let mut unusual = Vec::new();
+        if options.solver != Solver::Direct {
+            unusual.push(options.solver.to_string());
+        }
+        if options.precision != Precision::Double {
+            unusual.push(options.precision.to_string());
+        }
+        loop {
+            let subject = [&leading[..], &dispensable, &unusual].concat().join(" · ");
+            if subject.width() + HEADER_RESERVE <= width || dispensable.is_empty() {
+                return subject;
             }
-            None => (editor.lines.all()[editor.selected].role.hint().into(), Style::new()),
-        }),
-        Mode::Settings(_) if app.notice.is_some() => {}
-        Mode::Settings(settings) => texts.push(match SETTINGS.get(settings.selected) {
-            Some(setting) if setting.choices.is_empty() => (format!("{}.", setting.help), Style::new()),
-            Some(setting) => (format!("{}: {}.", capitalized(setting.help), setting.choices.join(", ")), Style::new()),
-            None => ("The chart's dots, for fonts without braille: braille, block, ascii.".into(), Style::new()),
-        }),
-        _ => {
-            texts.push(
-                wording::verdict(app.scene())
-                    .map_or_else(|why| (why, theme::ERROR), |verdict| (verdict, theme::STRONG)),
-            );
-            texts.extend(
-                wording::warnings(app.scene()).into_iter().map(|warning| (format!("! {warning}"), theme::WARNING)),
-            );
-            texts.extend(wording::advice(app.scene()).map(|advice| (advice, Style::new())));
+            dispensable.pop();
         }
     }
-    let width = usize::from(screen.width).saturating_sub(2).max(1);
-    let mut wrapped: Vec<(String, Style)> = texts
-        .into_iter()
-        .flat_map(|(text, style)| wrap(&printable(&text), width).into_iter().map(move |line| (line, style)))
-        .collect();
-    if wrapped.len() > most {
-        wrapped.truncate(most);
-        if let Some((last, _)) = wrapped.last_mut() {
-            let more = if matches!(app.mode, Mode::Normal) { "… w shows all" } else { "…" };
-            *last = wrap(last, width.saturating_sub(more.width()).max(1)).swap_remove(0) + more;
+
+    fn state(&self, room: usize) -> String {
+        match self.scene.activity {
+            Activity::Stopped => "stopped".into(),
+            Activity::Idle => match self.scene.selected_row() {
+                Some(row) => format!("idle · {}", duration(row.seconds)),
+                None => "idle".into(),
+            },
+            Activity::Busy => {
+                let TaskProgress { description, share } = self.progress;
+                let bare = format!("solving {:2.0}%", 100.0 * share);
+                // A description lists the series, and then the mesh.
+                let mesh = description.split(", ").nth(1).unwrap_or(description);
+                let detailed = [format!("{bare} · {description}"), format!("{bare} · {mesh}")];
+                detailed.into_iter().find(|text| text.width() <= room).unwrap_or(bare)
+            }
         }
     }
-    wrapped.resize(wrapped.len().max(most.min(2)), (String::new(), Style::new()));
-    wrapped.into_iter().map(|(text, style)| Line::styled(format!(" {text}"), style)).collect()
 }
 
-pub fn footer(app: &App, area: Rect, buffer: &mut Buffer) {
-    let plain =
-        |keys: &[(&'static str, &'static str)]| keys.iter().map(|&(key, word)| FooterKey::new(key, word)).collect();
-    let keys: Vec<FooterKey> = match &app.mode {
-        Mode::Normal => {
-            let stop = app.is_busy().then_some(FooterKey::new("Esc", "stop"));
-            let is_single = app.layout.shows_one_pane(buffer.area.as_size());
-            let ranked =
-                |key: FooterKey| if key.key == "Tab" && is_single { FooterKey { rank: 0, ..key } } else { key };
-            stop.into_iter().chain(KEYS.iter().filter_map(|binding| binding.footer).map(ranked)).collect()
+/// Wraps the messages into their share of the screen. If they do not fit, the last line ends in `overflow_mark`.
+pub fn message_lines(messages: &[Message], overflow_mark: &str, screen: Size) -> Vec<Line<'static>> {
+    let most = (usize::from(screen.height) / SCREEN_LINES_PER_MESSAGE_LINE).min(MAX_MESSAGE_LINES);
+    let width = usize::from(screen.width.saturating_sub(widgets::MARGINS)).max(1);
+    let mut lines: Vec<Message> = Vec::new();
+    for Message { text, style } in messages {
+        lines.extend(wrap(&printable(text), width).into_iter().map(|text| Message { text, style: *style }));
+    }
+    if lines.len() > most {
+        lines.truncate(most);
+        if let Some(last) = lines.last_mut() {
+            let room = width.saturating_sub(overflow_mark.width()).max(1);
+            last.text = wrap(&last.text, room).swap_remove(0) + overflow_mark;
         }
-        Mode::Edit(_) => {
-            plain(&[("Enter", "apply"), ("Esc", "leave"), ("↑ ↓", "field"), ("Ctrl-U", "clear the field")])
-        }
-        Mode::Open(_) => plain(&[("Enter", "open"), ("Esc", "cancel"), ("↑ ↓", "choose"), ("Tab", "complete")]),
-        Mode::Settings(settings) if settings.input.is_some() => {
-            plain(&[("Enter", "apply"), ("Esc", "cancel"), ("Ctrl-U", "clear")])
-        }
-        Mode::Settings(_) => {
-            plain(&[("Esc", "close"), ("↑ ↓", "choose"), ("← →", "change"), ("Enter", "type a value")])
-        }
-        Mode::Prompt(prompt) if matches!(prompt.purpose, Purpose::Export) => {
-            plain(&[("Enter", "export"), ("Esc", "cancel"), ("Tab", "next format"), ("Ctrl-U", "clear")])
-        }
-        Mode::Prompt(_) => plain(&[("Enter", "save"), ("Esc", "cancel"), ("Ctrl-U", "clear")]),
-        Mode::Ask(question) => plain(question.keys()),
-        Mode::Help(_) | Mode::Notes(_) => plain(&[("Esc", "close"), ("↑ ↓", "scroll")]),
-    };
-    let line = |most: u8| key_line(keys.iter().filter(|key| key.rank <= most));
-    let fitting = (0..=keys.len() as u8).rev().map(line).find(|line| line.width() <= usize::from(area.width) + 1);
-    lines([fitting.unwrap_or_else(|| line(0))], area, buffer);
+    }
+    lines.resize(lines.len().max(most.min(MIN_MESSAGE_LINES)), Message::plain(""));
+    lines.into_iter().map(|line| Line::styled(format!(" {}", line.text), line.style)).collect()
+}
+
+/// Draws the keys up to the highest rank that fits.
+pub fn draw_footer(keys: &[FooterKey], area: Rect, buffer: &mut Buffer) {
+    let up_to = |rank: u8| widgets::key_line(keys.iter().filter(|key| key.rank <= rank));
+    // The blank after the last key may be cut off.
+    let fits = |line: &Line<'_>| line.width() <= usize::from(area.width) + 1;
+    let highest = keys.iter().map(|key| key.rank).max().unwrap_or(0);
+    let line = (0..=highest).rev().map(up_to).find(fits).unwrap_or_else(|| up_to(0));
+    widgets::lines([line], area, buffer);
 }

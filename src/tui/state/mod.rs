@@ -2,6 +2,7 @@
 
 pub mod draft_lines;
 pub mod layout;
+pub mod open_problem;
 pub mod pins;
 pub mod results;
 pub mod scene;

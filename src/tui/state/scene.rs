@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::open_problem::OpenProblem;
 use super::results::{RunResults, SeriesResults};
 use super::selection::{ChartKind, Selection};
 use crate::fem::Series;
@@ -31,15 +32,9 @@ pub struct Scene<'a> {
 }
 
 impl<'a> Scene<'a> {
-    pub fn new(
-        problem: &'a Arc<Problem>,
-        options: &'a Options,
-        results: &'a RunResults,
-        selection: Selection,
-        activity: Activity,
-    ) -> Self {
+    pub fn new(problem: &'a OpenProblem, results: &'a RunResults, selection: Selection, activity: Activity) -> Self {
         let Selection { series, variable, chart, row, .. } = selection;
-        Self { problem, options, results, series, variable, chart, row, activity }
+        Self { problem: problem.current(), options: problem.options(), results, series, variable, chart, row, activity }
     }
 
     /// The results of the series on show.

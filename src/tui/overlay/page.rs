@@ -1,0 +1,89 @@
+//! A page of text that scrolls: the help, or all warnings and advice.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+use ratatui::text::{Line, Span};
+
+use crate::tui::keys::{Action, FooterKey, KEYS, moved};
+use crate::tui::typing::Typing;
+use crate::tui::{theme, widgets};
+
+const BOX_WIDTH: u16 = 90;
+/// From this width of text on, the keys stand in two columns.
+const TWO_COLUMN_WIDTH: usize = 76;
+/// Room for any key's label, and for those of the first half of the keys.
+const LABEL_WIDTH: usize = 11;
+const FIRST_COLUMN_LABEL_WIDTH: usize = 8;
+const HELP_WIDTH: usize = 29;
+
+const ABOUT: &str = "Refining lowers the truncation error E_T and raises the round-off E_R, so the error has a floor, \
+    E_min, at N_opt DoFs. The dotted lines predict both parts, and the diamond the floor. The table sets the paper's \
+    prediction and the one from measured round-off against the floor that r finds.";
+
+#[derive(Debug, Default)]
+pub struct Page {
+    first_line: usize,
+    /// The lines that did not fit when it was last drawn, which is how far it can scroll.
+    overflow: Option<usize>,
+}
+
+pub enum PageOutcome {
+    Stay,
+    Close,
+    /// The key of any other action closes the page and acts.
+    CloseAndAct(Action),
+}
+
+impl Page {
+    pub fn handle(&mut self, typing: &Typing) -> PageOutcome {
+        match typing.action() {
+            Some(Action::Move(by)) => {
+                let positions = self.overflow.map_or(usize::MAX, |overflow| overflow + 1);
+                self.first_line = moved(self.first_line, by, positions);
+                PageOutcome::Stay
+            }
+            Some(Action::Stop | Action::Quit | Action::Help | Action::Notes | Action::Enter) => PageOutcome::Close,
+            Some(action) => PageOutcome::CloseAndAct(action),
+            None => PageOutcome::Stay,
+        }
+    }
+
+    pub fn footer_keys() -> Vec<FooterKey> {
+        vec![FooterKey::new("Esc", "close"), FooterKey::new("↑ ↓", "scroll")]
+    }
+
+    pub fn draw_help(&mut self, area: Rect, buffer: &mut Buffer) {
+        let width = widgets::text_width(BOX_WIDTH, area);
+        let mut text = key_table(width);
+        text.push(Line::default());
+        text.extend(widgets::paragraph(ABOUT, width));
+        self.draw("Keys", text, area, buffer);
+    }
+
+    pub fn draw_notes(&mut self, notes: &[String], area: Rect, buffer: &mut Buffer) {
+        let width = widgets::text_width(BOX_WIDTH, area);
+        let paragraphs: Vec<Vec<Line<'_>>> = notes.iter().map(|note| widgets::paragraph(note, width)).collect();
+        self.draw("Warnings and advice", paragraphs.join(&Line::default()), area, buffer);
+    }
+
+    fn draw(&mut self, title: &str, text: Vec<Line<'_>>, area: Rect, buffer: &mut Buffer) {
+        let inner = widgets::boxed(title, widgets::centered(BOX_WIDTH, text.len(), area), buffer);
+        let overflow = text.len().saturating_sub(inner.height.into());
+        self.overflow = Some(overflow);
+        widgets::scrolled(text, self.first_line.min(overflow), inner, buffer);
+    }
+}
+
+fn key_table(width: usize) -> Vec<Line<'static>> {
+    let label_widths: &[usize] =
+        if width >= TWO_COLUMN_WIDTH { &[FIRST_COLUMN_LABEL_WIDTH, LABEL_WIDTH] } else { &[LABEL_WIDTH] };
+    let rows = KEYS.len().div_ceil(label_widths.len());
+    let mut lines = vec![Line::default(); rows];
+    for (column, &label_width) in KEYS.chunks(rows).zip(label_widths) {
+        for (line, binding) in lines.iter_mut().zip(column) {
+            line.push_span(Span::styled(format!(" {:label_width$}", binding.label), theme::STRONG_ACCENT));
+            line.push_span(format!("{:HELP_WIDTH$}", binding.help));
+        }
+    }
+    lines
+}
