@@ -297,3 +297,14 @@ fn random_keys_at_random_sizes_never_panic() {
         Ok(())
     });
 }
+
+#[test]
+fn a_recovery_file_of_the_first_release_is_read() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("recovery-1-2.ron");
+    let text = "( // my own\n    d: \"2 + cos(x\",\n)\n";
+    std::fs::write(&file, format!("// Unsaved edits of (\"mine.ron\",Some(\"/home/me/mine.ron\"))\n{text}")).unwrap();
+    let document = recovery::read(&file).unwrap();
+    assert_eq!((document.origin.as_str(), document.text.as_str()), ("mine.ron", text));
+    assert_eq!(document.path, Some("/home/me/mine.ron".into()));
+}
