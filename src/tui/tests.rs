@@ -1,41 +1,60 @@
+use std::time::Duration;
+
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
 use proptest::prelude::*;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::style::{Color, Modifier};
 
-use super::app::{App, Effect, Mode};
+use super::app::{App, Effect};
+use super::content::charts;
+use super::files::FileOutcome;
 use super::keys::Key;
-use super::worker::{Desk, Reply, Task, guarded};
+use super::state::scheduler::WorkOrder;
+use super::work::task::{Answer, Reply, Request, Task, TaskProgress};
+use super::work::worker::Performer;
 use super::*;
+use crate::control::Control;
+use crate::problem::Document;
+use crate::report::Chart;
 use crate::testing::seeded;
 
 /// The dashboard without a terminal or threads: each key is followed by all the work that it calls for.
 struct Harness {
     app: App,
-    desk: Desk,
+    performer: StudyPerformer,
     effects: Vec<Effect>,
 }
 
 impl Harness {
     fn new(preset: &str, change: impl FnOnce(&mut Options)) -> Self {
+        Self::with_theme(preset, Theme { dots: Dots::Braille, has_color: true }, change)
+    }
+
+    fn with_theme(preset: &str, theme: Theme, change: impl FnOnce(&mut Options)) -> Self {
         let problem = Problem::preset(preset).unwrap();
         let mut options = problem.options();
         change(&mut options);
         let mut harness =
-            Self { app: App::new(problem, &options, Dots::Braille), desk: Desk::default(), effects: Vec::new() };
+            Self { app: App::new(problem, &options, theme), performer: StudyPerformer::default(), effects: Vec::new() };
         harness.work(usize::MAX);
         harness
     }
 
+    fn answer(&mut self, request: &Request, took: Duration) {
+        let mut answer = self.performer.perform(request, &Control::default());
+        // Times differ from run to run.
+        if let Ok(Answer::Rows(refinement)) = &mut answer {
+            refinement.rows.iter_mut().for_each(|row| row.seconds = 2e-5);
+        }
+        self.app.receive(Reply { run: request.run, task: request.task, answer, took });
+    }
+
     fn work(&mut self, most: usize) {
         for _ in 0..most {
-            let Some(Effect::Start(request)) = self.app.schedule() else { break };
-            self.app.receive(Reply { took: Duration::ZERO, ..self.desk.answer(&request) });
+            let Some(WorkOrder::Start(request)) = self.app.schedule() else { break };
+            self.answer(&request, Duration::ZERO);
         }
-        // Times differ from run to run.
-        let refinements = self.app.run.tracks.values_mut().filter_map(|track| track.refinement.as_mut());
-        refinements.flat_map(|refinement| &mut refinement.rows).for_each(|row| row.seconds = 2e-5);
     }
 
     fn keys(&mut self, keys: &str) -> &mut Self {
@@ -46,13 +65,13 @@ impl Harness {
         self
     }
 
-    fn buffer(&self, width: u16, height: u16) -> Buffer {
+    fn buffer(&mut self, width: u16, height: u16) -> Buffer {
         let mut buffer = Buffer::empty(Rect::new(0, 0, width, height));
-        view::draw(&self.app, &mut buffer);
+        self.app.view().draw(&TaskProgress::default(), &mut buffer);
         buffer
     }
 
-    fn screen(&self, width: u16, height: u16) -> String {
+    fn screen(&mut self, width: u16, height: u16) -> String {
         let buffer = self.buffer(width, height);
         let line = |row: &[ratatui::buffer::Cell]| {
             row.iter().map(ratatui::buffer::Cell::symbol).collect::<String>().trim_end().to_owned()
@@ -61,8 +80,16 @@ impl Harness {
     }
 
     #[track_caller]
-    fn shows(&self, text: &str) {
+    fn shows(&mut self, text: &str) {
         assert!(self.screen(160, 50).contains(text), "no `{text}` in\n{}", self.screen(160, 50));
+    }
+
+    fn chart(&self) -> std::result::Result<Chart, String> {
+        charts::chart(self.app.scene(), self.app.exporter().pins)
+    }
+
+    fn pin_labels(&self) -> Vec<String> {
+        self.app.exporter().pins.labels(self.app.scene())
     }
 
     fn copied(&mut self) -> String {
@@ -101,12 +128,12 @@ fn snapshots() {
 #[test]
 fn stepping_leaves_the_axes_still_and_goes_back() {
     let mut harness = poisson();
-    let axes = |harness: &Harness| harness.app.chart().map(|chart| (chart.x.ends(), chart.y.ends())).unwrap();
+    let axes = |harness: &Harness| harness.chart().map(|chart| (chart.x.ends(), chart.y.ends())).unwrap();
     let before = axes(&harness);
     assert_eq!(axes(harness.keys("nnnnnnnn")), before);
     harness.shows("◀ floor");
-    assert_eq!(harness.keys("NNN").app.track().rows().len(), 9);
-    assert_eq!(harness.keys("n").app.track().rows().len(), 10);
+    assert_eq!(harness.keys("NNN").app.scene().shown().rows().len(), 9);
+    assert_eq!(harness.keys("n").app.scene().shown().rows().len(), 10);
 }
 
 #[test]
@@ -124,20 +151,23 @@ fn a_mistake_is_underlined_while_the_results_stay() {
 fn an_edit_that_was_put_aside_brings_back_nothing_but_its_text() {
     let mut harness = poisson();
     harness.keys("e2\u{1b}t↓↓↓1e-3\r\u{1b}e\u{12}\r");
-    assert_eq!((harness.app.problem.draft.formulas[0].as_str(), harness.app.options.tolerance), ("2", Some(1e-3)));
-    harness.keys("e3\u{1b}").app.load(crate::problem::Document::preset("diffusion").unwrap(), None);
-    assert_eq!(harness.keys("e\u{12}\r").app.problem.draft, Problem::preset("diffusion").unwrap().draft);
+    assert_eq!(
+        (harness.app.scene().problem.draft.formulas[0].as_str(), harness.app.scene().options.tolerance),
+        ("2", Some(1e-3))
+    );
+    harness.keys("e3\u{1b}").app.receive_file(FileOutcome::Opened(Document::preset("diffusion").unwrap()));
+    assert_eq!(harness.keys("e\u{12}\r").app.scene().problem.draft, Problem::preset("diffusion").unwrap().draft);
 }
 
 #[test]
 fn a_reply_to_an_earlier_problem_is_dropped() {
     let mut harness = poisson();
     harness.app.update(Event::Key(key('n')));
-    let Some(Effect::Start(request)) = harness.app.schedule() else { panic!() };
+    let Some(WorkOrder::Start(request)) = harness.app.schedule() else { panic!() };
     "e2\r".chars().for_each(|c| drop(harness.app.update(Event::Key(key(c)))));
-    assert!(matches!(harness.app.schedule(), Some(Effect::Cancel)));
-    harness.app.receive(harness.desk.answer(&request));
-    assert!(harness.app.track().rows().is_empty());
+    assert!(matches!(harness.app.schedule(), Some(WorkOrder::Cancel)));
+    harness.answer(&request, Duration::ZERO);
+    assert!(harness.app.scene().shown().rows().is_empty());
     harness.work(usize::MAX);
     harness.shows("does not satisfy the equation");
 }
@@ -146,36 +176,54 @@ fn a_reply_to_an_earlier_problem_is_dropped() {
 fn presses_during_a_slow_step_are_forgotten() {
     let mut harness = poisson();
     (0..500).for_each(|_| drop(harness.app.update(Event::Key(key('n')))));
-    let Some(Effect::Start(request)) = harness.app.schedule() else { panic!() };
-    harness.app.receive(Reply { took: Duration::from_secs(1), ..harness.desk.answer(&request) });
+    let Some(WorkOrder::Start(request)) = harness.app.schedule() else { panic!() };
+    harness.answer(&request, Duration::from_secs(1));
     assert!(harness.app.schedule().is_none());
 }
 
 #[test]
 fn a_panic_in_the_worker_becomes_a_message() {
-    let mut harness = poisson();
-    harness.keys("e2\r");
-    let reply = Reply {
-        run: harness.app.run.id,
-        task: Task::Step(harness.app.series),
-        answer: guarded(|| panic!("index 7")),
-        took: Duration::ZERO,
+    struct PanicsAtP2(StudyPerformer);
+
+    impl Performer for PanicsAtP2 {
+        fn perform(&mut self, request: &Request, control: &Control) -> Result<Answer> {
+            match request.task {
+                Task::Step(series) if series.degree == 2 => panic!("index 7"),
+                _ => self.0.perform(request, control),
+            }
+        }
+    }
+
+    let (sender, replies) = mpsc::channel::<Reply>();
+    let worker = Worker::start(PanicsAtP2(StudyPerformer::default()), sender).unwrap();
+    let press_and_wait = |app: &mut App, c: char| {
+        app.update(Event::Key(key(c)));
+        let Some(WorkOrder::Start(request)) = app.schedule() else { panic!("`{c}` started no task") };
+        worker.begin(*request);
+        app.receive(replies.recv_timeout(Duration::from_mins(1)).expect("the worker answers"));
     };
-    harness.app.receive(reply);
+
+    let mut harness = poisson();
+    harness.keys("e2 + x\r");
+    press_and_wait(&mut harness.app, 'n');
     harness.shows("failed on a bug (index 7)");
-    assert!(harness.app.has_unsaved_edits());
+    harness.shows("2 + x");
+    assert!(harness.app.unsaved_edits().is_some());
+
+    press_and_wait(&mut harness.app, ']');
+    assert_eq!(harness.app.scene().shown().rows().len(), 1);
 }
 
 #[test]
 fn pins_are_labelled_by_what_differs_and_exported() {
     let mut harness = Harness::new("case1", |_| {});
     harness.keys("rc]rce0\rr");
-    assert_eq!(harness.app.pin_labels(), ["P2, c = 1", "P3, c = 1", "P3, c = 10"]);
+    assert_eq!(harness.pin_labels(), ["P2, c = 1", "P3, c = 1", "P3, c = 10"]);
     for file in ["a.svg", "a.csv", "a.tex", "a.MD"] {
-        assert!(harness.app.export(file.as_ref()).unwrap().contains("P2, c = 1"), "{file}");
+        assert!(harness.app.exporter().file_text(file.as_ref()).unwrap().contains("P2, c = 1"), "{file}");
     }
-    assert!(harness.app.export("a.png".as_ref()).unwrap_err().contains(".svg"));
-    assert_eq!(harness.keys("C").app.pin_labels(), ["observed"]);
+    assert!(harness.app.exporter().file_text("a.png".as_ref()).unwrap_err().contains(".svg"));
+    assert_eq!(harness.keys("C").pin_labels(), ["observed"]);
 }
 
 #[test]
@@ -183,7 +231,10 @@ fn settings_restart_the_study_and_refuse_bad_values() {
     let mut harness = Harness::new("poisson", |options| options.max_dofs = 2000);
     harness.keys("t↓↓↓1e-9x\r").shows("not a number");
     harness.keys("\u{15}1e-9\r↓↓↓↓↓→→→\u{1b}");
-    assert_eq!((harness.app.options.tolerance, harness.app.series.method), (Some(1e-9), crate::Method::Mixed));
+    assert_eq!(
+        (harness.app.scene().options.tolerance, harness.app.scene().series.method),
+        (Some(1e-9), crate::Method::Mixed)
+    );
     harness.shows("schur-cg");
 }
 
@@ -192,7 +243,7 @@ fn running_all_fills_the_table_and_every_chart_has_curves() {
     let mut harness = Harness::new("helmholtz", |options| options.degrees = vec![4, 5]);
     assert!(!harness.keys("a").screen(160, 50).contains("not run"));
     for curves in [2, 4, 6, 2, 1] {
-        assert_eq!(harness.keys("g").app.chart().unwrap().legend().count(), curves, "{:?}", harness.app.figure);
+        assert_eq!(harness.keys("g").chart().unwrap().legend().count(), curves, "{:?}", harness.app.scene().chart);
     }
 }
 
@@ -211,8 +262,7 @@ fn the_copied_command_is_quoted_for_the_shell() {
 
 #[test]
 fn ascii_and_no_color_hold_for_the_whole_screen() {
-    let mut harness = poisson();
-    (harness.app.dots, harness.app.has_color) = (Dots::Ascii, false);
+    let mut harness = Harness::with_theme("poisson", Theme { dots: Dots::Ascii, has_color: false }, |_| {});
     for keys in ["r", "g", "?", "\u{1b}t", "\u{1b}e×²"] {
         let buffer = harness.keys(keys).buffer(120, 36);
         assert!(buffer.content.iter().all(|cell| cell.symbol().is_ascii() && cell.fg == Color::Reset), "{keys}");
@@ -240,10 +290,21 @@ fn random_keys_at_random_sizes_never_panic() {
             harness.app.update(event);
             harness.work(work);
             let mut buffer = Buffer::empty(Rect::new(0, 0, width, height));
-            let cursor = view::draw(&harness.app, &mut buffer);
-            prop_assert!(cursor.is_none() || !matches!(harness.app.mode, Mode::Normal));
+            let cursor = harness.app.view().draw(&TaskProgress::default(), &mut buffer);
+            prop_assert!(cursor.is_none() || harness.app.view().overlay.is_some());
             prop_assert!(!buffer.content.iter().any(|cell| cell.symbol().contains(char::is_control)));
         }
         Ok(())
     });
+}
+
+#[test]
+fn a_recovery_file_of_the_first_release_is_read() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("recovery-1-2.ron");
+    let text = "( // my own\n    d: \"2 + cos(x\",\n)\n";
+    std::fs::write(&file, format!("// Unsaved edits of (\"mine.ron\",Some(\"/home/me/mine.ron\"))\n{text}")).unwrap();
+    let document = recovery::read(&file).unwrap();
+    assert_eq!((document.origin.as_str(), document.text.as_str()), ("mine.ron", text));
+    assert_eq!(document.path, Some("/home/me/mine.ron".into()));
 }

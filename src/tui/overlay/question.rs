@@ -1,0 +1,113 @@
+//! Asking before anything is lost.
+
+use std::path::PathBuf;
+
+use crossterm::event::KeyCode;
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+use ratatui::text::Line;
+
+use super::editor::Editor;
+use super::prompt::PathPrompt;
+use crate::tui::keys::FooterKey;
+use crate::tui::recovery::RecoveryFile;
+use crate::tui::state::open_problem::Departure;
+use crate::tui::typing::Typing;
+use crate::tui::widgets;
+
+const BOX_WIDTH: u16 = 70;
+
+#[derive(Debug)]
+pub enum Question {
+    Unsaved {
+        departure: Departure,
+        /// The edit that was under way, to go back to.
+        editor: Option<Box<Editor>>,
+    },
+    Replace {
+        path: PathBuf,
+        obstacle: Obstacle,
+        prompt: PathPrompt,
+    },
+    Recover(RecoveryFile),
+}
+
+/// Why a file is not written unasked.
+#[derive(Clone, Copy, Debug)]
+pub enum Obstacle {
+    Exists,
+    ChangedOnDisk,
+}
+
+pub enum QuestionOutcome {
+    Stay,
+    Close,
+    BackToEditor(Box<Editor>),
+    BackToPrompt(PathPrompt),
+    Discard(Departure),
+    SaveFirst(Departure),
+    Replace(PathPrompt),
+    Recover(PathBuf),
+    DeleteRecoveryFile(PathBuf),
+}
+
+impl Question {
+    pub fn handle(&self, typing: &Typing) -> QuestionOutcome {
+        let said =
+            |letter: char| typing.is(KeyCode::Char(letter)) || typing.is(KeyCode::Char(letter.to_ascii_uppercase()));
+        if said('n') || typing.is(KeyCode::Esc) {
+            return match self {
+                Self::Unsaved { editor: Some(editor), .. } => QuestionOutcome::BackToEditor(editor.clone()),
+                Self::Replace { prompt, .. } => QuestionOutcome::BackToPrompt(prompt.clone()),
+                Self::Unsaved { editor: None, .. } | Self::Recover(_) => QuestionOutcome::Close,
+            };
+        }
+        match self {
+            Self::Unsaved { departure, .. } if said('y') => QuestionOutcome::Discard(departure.clone()),
+            Self::Unsaved { departure, editor: None } if said('s') => QuestionOutcome::SaveFirst(departure.clone()),
+            Self::Replace { prompt, .. } if said('y') => QuestionOutcome::Replace(prompt.clone()),
+            Self::Recover(file) if said('y') => QuestionOutcome::Recover(file.path.clone()),
+            Self::Recover(file) if said('d') => QuestionOutcome::DeleteRecoveryFile(file.path.clone()),
+            _ => QuestionOutcome::Stay,
+        }
+    }
+
+    fn text(&self) -> String {
+        match self {
+            Self::Unsaved { departure, .. } => {
+                let deed = match departure {
+                    Departure::Quit => "Quit",
+                    Departure::Open(_) => "Open another problem",
+                };
+                format!("There are unsaved edits. {deed} and discard them?")
+            }
+            Self::Replace { path, obstacle, .. } => {
+                let reason = match obstacle {
+                    Obstacle::Exists => "exists",
+                    Obstacle::ChangedOnDisk => "has changed since it was opened",
+                };
+                format!("{} {reason}. Replace it?", path.display())
+            }
+            Self::Recover(file) => {
+                format!("The dashboard was cut off with unsaved edits to {}. Recover them?", file.origin)
+            }
+        }
+    }
+
+    pub fn footer_keys(&self) -> Vec<FooterKey> {
+        let key = FooterKey::new;
+        match self {
+            Self::Unsaved { editor: Some(_), .. } => vec![key("y", "discard"), key("n", "back to the edit")],
+            Self::Unsaved { editor: None, .. } => vec![key("y", "discard"), key("s", "save first"), key("n", "cancel")],
+            Self::Replace { .. } => vec![key("y", "replace"), key("n", "choose another name")],
+            Self::Recover(_) => vec![key("y", "recover"), key("n", "not now"), key("d", "delete them")],
+        }
+    }
+
+    pub fn draw(&self, area: Rect, buffer: &mut Buffer) {
+        let mut text = widgets::paragraph(&self.text(), widgets::text_width(BOX_WIDTH, area));
+        text.extend([Line::default(), widgets::key_line(&self.footer_keys())]);
+        let inner = widgets::boxed("Question", widgets::centered(BOX_WIDTH, text.len(), area), buffer);
+        widgets::lines(text, inner, buffer);
+    }
+}

@@ -1,0 +1,10 @@
+//! What the dashboard knows, in parts that neither draw nor do I/O.
+
+pub mod draft_lines;
+pub mod layout;
+pub mod open_problem;
+pub mod pins;
+pub mod results;
+pub mod scene;
+pub mod scheduler;
+pub mod selection;

@@ -1,0 +1,109 @@
+//! Curves that stay for comparison, each labelled by what sets it apart.
+
+use super::scene::Scene;
+use crate::problem::{Formula, SETTINGS};
+use crate::study::Refinement;
+
+const MAX_PINS: usize = 12;
+
+/// Settings that do not move a curve.
+const NEUTRAL_SETTINGS: [&str; 12] = [
+    "methods",
+    "degrees",
+    "variables",
+    "tolerance",
+    "model",
+    "split",
+    "max_dofs",
+    "max_memory",
+    "threads",
+    "c_r",
+    "alpha_r",
+    "max_iterations",
+];
+/// Settings whose values need no name in a label.
+const SELF_EXPLAINING_SETTINGS: [&str; 4] = ["solver", "precision", "dirichlet", "errors"];
+
+/// One thing that a curve depends on.
+#[derive(Debug, PartialEq)]
+struct Dependency {
+    name: String,
+    /// Its value, as a label says it.
+    words: String,
+}
+
+#[derive(Debug)]
+pub struct Pin {
+    pub refinement: Refinement,
+    pub problem_name: String,
+    dependencies: Vec<Dependency>,
+}
+
+#[derive(Debug, Default)]
+pub struct Pins(Vec<Pin>);
+
+impl Pin {
+    /// The rows in sight, if there are any.
+    pub fn of(scene: Scene<'_>) -> Option<Self> {
+        let mut refinement = scene.shown().refinement().filter(|refinement| !refinement.rows.is_empty())?.clone();
+        refinement.rows.truncate(scene.shown().rows().len());
+        Some(Self { refinement, problem_name: scene.problem.name().into(), dependencies: dependencies_of(scene) })
+    }
+}
+
+impl Pins {
+    pub fn all(&self) -> &[Pin] {
+        &self.0
+    }
+
+    /// Takes the place of an earlier pin of the same curve.
+    pub fn add(&mut self, pin: Pin) -> Result<(), String> {
+        self.0.retain(|earlier| earlier.dependencies != pin.dependencies);
+        if self.0.len() == MAX_PINS {
+            return Err(format!("{MAX_PINS} pins are the most; C clears them."));
+        }
+        self.0.push(pin);
+        Ok(())
+    }
+
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    /// The label of each pin, and last that of the curve on show.
+    pub fn labels(&self, scene: Scene<'_>) -> Vec<String> {
+        let shown = dependencies_of(scene);
+        let all: Vec<&Dependency> = self.0.iter().flat_map(|pin| &pin.dependencies).chain(&shown).collect();
+        let differs = |own: &&Dependency| all.iter().any(|other| other.name == own.name && other.words != own.words);
+        let label = |dependencies: &[Dependency], otherwise: &str| {
+            let words: Vec<&str> = dependencies.iter().filter(differs).map(|own| own.words.as_str()).collect();
+            if words.is_empty() { otherwise.into() } else { words.join(", ") }
+        };
+        self.0.iter().map(|pin| label(&pin.dependencies, "pinned")).chain([label(&shown, "observed")]).collect()
+    }
+}
+
+fn dependencies_of(scene: Scene<'_>) -> Vec<Dependency> {
+    let (draft, problem) = (&scene.problem.draft, scene.problem.name());
+    let mut dependencies = Vec::new();
+    let mut add = |name: &str, words: String| dependencies.push(Dependency { name: name.into(), words });
+    add("problem", problem.into());
+    add("method", scene.series.method.to_string());
+    add("degree", format!("P{}", scene.series.degree));
+    for setting in SETTINGS.iter().filter(|setting| !NEUTRAL_SETTINGS.contains(&setting.name)) {
+        let value = (setting.get)(scene.options);
+        let explains_itself = SELF_EXPLAINING_SETTINGS.contains(&setting.name);
+        add(setting.name, if explains_itself { value } else { format!("{} {value}", setting.flag) });
+    }
+    // The formulas of different problems differ throughout, so they are compared within one problem only.
+    for (name, value) in &draft.parameters {
+        add(&format!("{problem}/param/{name}"), format!("{name} = {value}"));
+    }
+    for formula in Formula::ALL {
+        add(&format!("{problem}/{}", formula.name()), format!("{}: {}", formula.name(), draft.written(formula)));
+    }
+    for (name, points) in [("interval", &draft.interval), ("breakpoints", &draft.breakpoints)] {
+        add(&format!("{problem}/{name}"), format!("{name}: ({})", points.join(", ")));
+    }
+    dependencies
+}
