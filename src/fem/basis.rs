@@ -21,6 +21,7 @@ impl Basis {
         Self { weights: (0..nodes.len()).map(weight).collect(), nodes, first, step }
     }
 
+    #[inline(always)]
     pub fn len(&self) -> usize {
         self.nodes.len()
     }

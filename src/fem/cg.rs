@@ -1,17 +1,15 @@
-//! Conjugate gradients without a preconditioner, through faer, with the paper's stopping rule.
+//! Conjugate gradients without a preconditioner, with the paper's stopping rule.
 
-use std::fmt;
-
+use faer::ColRef;
 use faer::dyn_stack::{MemBuffer, MemStack, StackReq};
-use faer::matrix_free::conjugate_gradient::{CgParams, conjugate_gradient, conjugate_gradient_scratch};
-use faer::matrix_free::{IdentityPrecond, InitialGuessStatus, LinOp};
+use faer::linalg::cholesky::llt::factor::LltRegularization;
 use faer::sparse::SparseColMat;
+use faer::sparse::linalg::cholesky::simplicial as cholesky;
 use faer::traits::ComplexField;
-use faer::traits::math_utils::from_f64;
-use faer::{Mat, MatMut, MatRef, Par, Side};
+use faer::traits::math_utils::{from_f64, from_real, is_nan, real, recip, sqrt, zero};
 
 use super::FaerScalar;
-use super::sparse::{Assembled, column, matrix, values};
+use super::sparse::{Assembled, Column, column, matrix, minus, times, values};
 use crate::control::Control;
 use crate::error::{Error, Result};
 
@@ -45,82 +43,71 @@ pub fn solve<T: FaerScalar>(
     let signed = |value: T| if trace < 0.0 { -value } else { value };
     let (size, entries) = (load.len(), entries.into_iter().map(|(i, j, value)| (i, j, signed(value))));
     // CG can pass an indefinite matrix by luck, so ask Cholesky.
-    let real = matrix(size, size, entries.clone().map(|(i, j, value)| (i, j, value.exact().re.hi)))?;
-    if real.sp_cholesky(Side::Lower).is_err() {
+    let upper = entries.clone().filter(|(i, j, _)| i <= j).map(|(i, j, value)| (i, j, value.exact().re.hi));
+    if !is_positive_definite(&matrix(size, size, upper)?) {
         return Err(Error::input("CG needs a definite matrix, and r, d or a Robin end makes this one indefinite"));
     }
     let a = matrix(size, size, entries)?;
     let load: Vec<T> = load.into_iter().map(signed).collect();
-    let (x, iterations) = iterate(&|x| times(&a, x), &column(&load), stopping, control)?;
+    let (x, iterations) = iterate::<T>(&|x| Ok(times::<T>(&a, x)), &column(&load), stopping, control)?;
     Ok((values(&x), iterations))
 }
 
-pub fn times<F: ComplexField>(matrix: &SparseColMat<usize, F>, x: MatRef<'_, F>) -> Mat<F> {
-    matrix * x
+/// Whether the Cholesky factorisation of this upper triangle succeeds. A band needs no reordering.
+fn is_positive_definite(matrix: &SparseColMat<usize, f64>) -> bool {
+    let (size, pattern) = (matrix.nrows(), matrix.symbolic());
+    let mut memory = MemBuffer::new(StackReq::any_of(&[
+        cholesky::prefactorize_symbolic_cholesky_scratch::<usize>(size, pattern.compute_nnz()),
+        cholesky::factorize_simplicial_symbolic_cholesky_scratch::<usize>(size),
+        cholesky::factorize_simplicial_numeric_llt_scratch::<usize, f64>(size),
+    ]));
+    let (stack, mut parents, mut counts) = (MemStack::new(&mut memory), vec![0; size], vec![0; size]);
+    let tree = cholesky::prefactorize_symbolic_cholesky(&mut parents, &mut counts, pattern, stack);
+    cholesky::factorize_simplicial_symbolic_cholesky(pattern, tree, &counts, stack).is_ok_and(|symbolic| {
+        let (mut factor, exactly) = (vec![0.0; symbolic.len_val()], LltRegularization::default());
+        cholesky::factorize_simplicial_numeric_llt(&mut factor, matrix.as_ref(), exactly, &symbolic, stack).is_ok()
+    })
 }
 
-pub type Product<'a, F> = dyn Fn(MatRef<'_, F>) -> Mat<F> + Sync + 'a;
+/// A definite matrix times a vector.
+pub type Product<'a, T> = dyn Fn(&[<T as FaerScalar>::Faer]) -> Result<Column<T>> + 'a;
 
 /// Iterates from zero.
-pub fn iterate<F: ComplexField>(
-    product: &Product<'_, F>,
-    load: &Mat<F>,
+pub fn iterate<T: FaerScalar>(
+    product: &Product<'_, T>,
+    load: &[T::Faer],
     Stopping { tolerance, max_iterations }: Stopping,
     control: &Control,
-) -> Result<(Mat<F>, Iterations)> {
-    let size = load.nrows();
-    let (operator, identity) = (Operator { product, size, control }, IdentityPrecond { dim: size });
-    let params = CgParams {
-        // Told that the guess is zero, faer 0.24 leaves the first residual unset.
-        initial_guess: InitialGuessStatus::MaybeNonZero,
-        rel_tolerance: from_f64(tolerance),
-        max_iters: max_iterations,
-        ..CgParams::default()
-    };
-    let mut memory = MemBuffer::new(conjugate_gradient_scratch(identity, &operator, 1, Par::Seq));
-    let (mut x, mut count, stack) = (Mat::zeros(size, 1), 0, MemStack::new(&mut memory));
-    let outcome =
-        conjugate_gradient(x.as_mut(), identity, &operator, load.as_ref(), params, |_| count += 1, Par::Seq, stack);
-    control.check()?;
+) -> Result<(Column<T>, Iterations)> {
+    let norm = |vector: &[T::Faer]| ColRef::from_slice(vector).norm_l2();
+    let (mut x, mut residual, mut direction) = (vec![zero(); load.len()], load.to_vec(), load.to_vec());
+    let (load_norm, mut square) = (norm(load), T::inner(load, load));
+    let goal = load_norm.clone() * from_f64::<<T::Faer as ComplexField>::Real>(tolerance);
+    let (mut count, mut converged) = (0, load_norm == zero());
+    while !converged && count < max_iterations {
+        control.check()?;
+        let image = product(&direction)?;
+        let Some(step) = quotient(square, T::inner(&direction, &image)) else { break };
+        T::add_multiple(&mut x, step, &direction);
+        T::add_multiple(&mut residual, -step, &image);
+        (count, converged) = (count + 1, norm(&residual) < goal);
+        let before = std::mem::replace(&mut square, T::inner(&residual, &residual));
+        let Some(carried) = quotient(square, before) else { break };
+        let previous = std::mem::replace(&mut direction, residual.clone());
+        T::add_multiple(&mut direction, carried, &previous);
+    }
     // CG's own residual keeps falling after round-off has stopped the true one.
-    let reached =
-        (load - product(x.as_ref())).norm_l2() <= load.norm_l2() * from_f64::<F::Real>(AT_TOLERANCE * tolerance);
-    let converged = outcome.is_ok();
+    let allowed = load_norm * from_f64::<<T::Faer as ComplexField>::Real>(AT_TOLERANCE * tolerance);
+    let reached = norm(&minus::<T>(load, &product(&x)?)) <= allowed;
     Ok((x, Iterations { count, converged, stopped_early: reached || !converged }))
 }
 
-struct Operator<'a, F: ComplexField> {
-    product: &'a Product<'a, F>,
-    size: usize,
-    control: &'a Control,
-}
-
-impl<F: ComplexField> fmt::Debug for Operator<'_, F> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "operator of size {}", self.size)
+/// Divides twice by the root, as a Cholesky solve does. A divisor that is not positive is a breakdown.
+fn quotient<F: ComplexField + Copy>(dividend: F, divisor: F) -> Option<F> {
+    let divisor = real(&divisor);
+    if divisor < zero() || is_nan(&divisor) {
+        return None;
     }
-}
-
-impl<F: ComplexField> LinOp<F> for Operator<'_, F> {
-    fn apply_scratch(&self, _: usize, _: Par) -> StackReq {
-        StackReq::EMPTY
-    }
-
-    fn nrows(&self) -> usize {
-        self.size
-    }
-
-    fn ncols(&self) -> usize {
-        self.size
-    }
-
-    fn apply(&self, mut out: MatMut<'_, F>, x: MatRef<'_, F>, _: Par, _: &mut MemStack) {
-        // Negative curvature is the one thing that makes faer's loop return early.
-        out.copy_from(if self.control.check().is_ok() { (self.product)(x) } else { -x });
-    }
-
-    /// The matrices are real.
-    fn conj_apply(&self, out: MatMut<'_, F>, x: MatRef<'_, F>, par: Par, stack: &mut MemStack) {
-        self.apply(out, x, par, stack);
-    }
+    let inverse = recip(&from_real::<F>(&sqrt(&divisor)));
+    Some(dividend * inverse * inverse)
 }

@@ -1,44 +1,137 @@
-//! Our number types as faer's.
+//! Our number types as faer's, and the two operations on its vectors that conjugate gradients need.
 
-use faer::fx128;
+use faer::linalg::matmul::dot::inner_prod;
 use faer::traits::ComplexField;
+use faer::{ColRef, Conj, fx128};
 use num_complex::Complex;
 
-use crate::scalar::{Dd, Scalar};
+use crate::scalar::{Dd, Ring, Scalar, vectorized};
+
+/// A long inner product is summed in blocks of this many terms, which keeps its round-off down.
+const BLOCK: usize = 512;
 
 /// A number type that faer has a counterpart of.
 pub trait FaerScalar: Scalar {
     type Faer: ComplexField + Copy + Send + Sync + 'static;
 
     fn to_faer(self) -> Self::Faer;
+
     fn from_faer(value: Self::Faer) -> Self;
+
+    /// The real part of aᴴ b.
+    fn inner(a: &[Self::Faer], b: &[Self::Faer]) -> Self::Faer;
+
+    /// Adds x times the real part of `factor` to y.
+    fn add_multiple(y: &mut [Self::Faer], factor: Self::Faer, x: &[Self::Faer]);
 }
 
-macro_rules! faer_scalar {
-    ($real:ty, $faer:ty, $to:expr, $from:expr) => {
-        faer_scalar!(@ $real, $faer, $to, $from);
-        faer_scalar!(
-            @ Complex<$real>,
-            Complex<$faer>,
-            |z: Self| Complex::new(z.re.to_faer(), z.im.to_faer()),
-            |z: Self::Faer| Complex::new(<$real>::from_faer(z.re), <$real>::from_faer(z.im))
+#[inline(always)]
+fn sum_of_products<T, R: Ring>(a: &[T], b: &[T], part: impl Fn(&T) -> R) -> R {
+    let mut sum = R::ZERO;
+    let b = &b[..a.len()];
+    for n in 0..a.len() {
+        sum = part(&a[n]).fma(part(&b[n]), sum);
+    }
+    sum
+}
+
+macro_rules! hardware_float {
+    ($float:ty) => {
+        hardware_float!($float, |a, b| sum_of_products(a, b, |&x| x), |x, factor, y| x.mul_add(factor, *y));
+        hardware_float!(
+            Complex<$float>,
+            |a, b| Complex::from(sum_of_products(a, b, |z| z.re) + sum_of_products(a, b, |z| z.im)),
+            |x, factor, y| Complex::new(x.re.mul_add(factor.re, y.re), x.im.mul_add(factor.re, y.im))
         );
     };
-    (@ $scalar:ty, $faer:ty, $to:expr, $from:expr) => {
+    ($scalar:ty, |$a:ident, $b:ident| $inner:expr, |$x:ident, $factor:ident, $y:ident| $sum:expr) => {
         impl FaerScalar for $scalar {
-            type Faer = $faer;
+            type Faer = Self;
 
-            fn to_faer(self) -> $faer {
-                $to(self)
+            fn to_faer(self) -> Self {
+                self
             }
 
-            fn from_faer(value: $faer) -> Self {
-                $from(value)
+            fn from_faer(value: Self) -> Self {
+                value
+            }
+
+            fn inner(a: &[Self], b: &[Self]) -> Self {
+                vectorized::<Self, _>(
+                    #[inline(always)]
+                    || {
+                        let mut sum = <Self as Ring>::ZERO;
+                        for ($a, $b) in a.chunks(BLOCK).zip(b.chunks(BLOCK)) {
+                            sum += $inner;
+                        }
+                        sum
+                    },
+                )
+            }
+
+            fn add_multiple(y: &mut [Self], $factor: Self, x: &[Self]) {
+                vectorized::<Self, _>(
+                    #[inline(always)]
+                    || {
+                        let x = &x[..y.len()];
+                        for n in 0..y.len() {
+                            let ($x, $y) = (x[n], &mut y[n]);
+                            *$y = $sum;
+                        }
+                    },
+                );
             }
         }
     };
 }
 
-faer_scalar!(f32, f32, |x| x, |x| x);
-faer_scalar!(f64, f64, |x| x, |x| x);
-faer_scalar!(Dd, fx128, |x: Dd| fx128 { 0: x.hi, 1: x.lo }, |x: fx128| Dd::sum(x.0, x.1));
+hardware_float!(f32);
+hardware_float!(f64);
+
+fn wide_inner<F: ComplexField>(a: &[F], b: &[F]) -> F {
+    inner_prod(ColRef::from_slice(a).transpose(), Conj::Yes, ColRef::from_slice(b), Conj::No)
+}
+
+impl FaerScalar for Dd {
+    type Faer = fx128;
+
+    fn to_faer(self) -> fx128 {
+        fx128 { 0: self.hi, 1: self.lo }
+    }
+
+    fn from_faer(value: fx128) -> Self {
+        Self::sum(value.0, value.1)
+    }
+
+    fn inner(a: &[fx128], b: &[fx128]) -> fx128 {
+        wide_inner(a, b)
+    }
+
+    fn add_multiple(y: &mut [fx128], factor: fx128, x: &[fx128]) {
+        for (y, &x) in y.iter_mut().zip(x) {
+            *y = (x * factor).add_estimate(*y);
+        }
+    }
+}
+
+impl FaerScalar for Complex<Dd> {
+    type Faer = Complex<fx128>;
+
+    fn to_faer(self) -> Self::Faer {
+        Complex::new(self.re.to_faer(), self.im.to_faer())
+    }
+
+    fn from_faer(value: Self::Faer) -> Self {
+        Self::new(Dd::from_faer(value.re), Dd::from_faer(value.im))
+    }
+
+    fn inner(a: &[Self::Faer], b: &[Self::Faer]) -> Self::Faer {
+        Complex::new(wide_inner(a, b).re, fx128::ZERO)
+    }
+
+    fn add_multiple(y: &mut [Self::Faer], factor: Self::Faer, x: &[Self::Faer]) {
+        for (y, x) in y.iter_mut().zip(x) {
+            *y = Complex::new((x.re * factor.re).add_estimate(y.re), (x.im * factor.re).add_estimate(y.im));
+        }
+    }
+}

@@ -7,7 +7,7 @@ use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::perm::PermRef;
 use faer::sparse::linalg::colamd;
 use faer::sparse::linalg::lu::simplicial::{self, SimplicialLu};
-use faer::{Conj, Par};
+use faer::{ColMut, Conj, Par};
 
 use super::FaerScalar;
 use super::sparse::{Assembled, Column, Matrix, column, matrix, singular, values};
@@ -59,10 +59,16 @@ impl<T: FaerScalar> Lu<T> {
     }
 
     pub fn solve(&self, mut load: Column<T>) -> Column<T> {
-        let mut memory =
-            MemBuffer::new(simplicial::solve_in_place_scratch::<usize, T::Faer>(load.nrows(), 1, Par::Seq));
+        let mut memory = MemBuffer::new(simplicial::solve_in_place_scratch::<usize, T::Faer>(load.len(), 1, Par::Seq));
         let (rows, columns, stack) = (self.rows.view(), self.columns.view(), MemStack::new(&mut memory));
-        self.factors.solve_in_place_with_conj(rows, columns, Conj::No, load.as_mut(), Par::Seq, stack);
+        self.factors.solve_in_place_with_conj(
+            rows,
+            columns,
+            Conj::No,
+            ColMut::from_slice_mut(&mut load).as_mat_mut(),
+            Par::Seq,
+            stack,
+        );
         load
     }
 }

@@ -1,11 +1,9 @@
 //! The mixed system `[M B; C 0] [V; U] = [G; H]` by its Schur complement `C M⁻¹ B`, which is never formed.
 
-use faer::MatRef;
-
 use super::FaerScalar;
-use super::cg::{Iterations, Stopping, iterate, times};
+use super::cg::{Iterations, Stopping, iterate};
 use super::lu::Lu;
-use super::sparse::{Assembled, column, matrix, values};
+use super::sparse::{Assembled, Column, column, matrix, minus, times, values};
 use crate::control::Control;
 use crate::error::Result;
 use crate::scalar::Real;
@@ -30,15 +28,14 @@ pub fn solve<T: FaerScalar>(
     let [g, h] = [0, 1].map(|first| column(&load.iter().copied().skip(first).step_by(2).collect::<Vec<T>>()));
 
     let lu = if inner.is_none() { Some(Lu::<T>::new(&m)?) } else { None };
-    let solve_m = |load| match (&lu, inner) {
-        (Some(lu), _) => lu.solve(load),
-        // Only cancelling fails the inner solve, and the outer one then reports it.
-        (None, inner) => iterate(&|x| times(&m, x), &load, inner.unwrap_or(outer), control).map_or(load, |(x, _)| x),
+    let solve_m = |load: Column<T>| match &lu {
+        Some(lu) => Ok(lu.solve(load)),
+        None => iterate::<T>(&|x| Ok(times::<T>(&m, x)), &load, inner.unwrap_or(outer), control).map(|(x, _)| x),
     };
-    let complement = |w: MatRef<'_, T::Faer>| times(&c, solve_m(times(&b, w)).as_ref());
-    let load = times(&c, solve_m(g.clone()).as_ref()) - h;
-    let (u, mut iterations) = iterate(&complement, &load, outer, control)?;
-    let v = solve_m(g - times(&b, u.as_ref()));
+    let complement = |w: &[T::Faer]| Ok(times::<T>(&c, &solve_m(times::<T>(&b, w))?));
+    let load = minus::<T>(&times::<T>(&c, &solve_m(g.clone())?), &h);
+    let (u, mut iterations) = iterate::<T>(&complement, &load, outer, control)?;
+    let v = solve_m(minus::<T>(&g, &times::<T>(&b, &u)))?;
     iterations.stopped_early |= inner.is_some_and(|inner| inner.tolerance > ROUNDINGS * T::Real::EPSILON);
 
     let parts: [Vec<T>; 2] = [values(&v), values(&u)];

@@ -1,13 +1,15 @@
 //! A whole system as a sparse matrix, for faer's solvers.
 
-use faer::Mat;
+use faer::sparse::linalg::matmul::sparse_dense_matmul;
 use faer::sparse::{SparseColMat, Triplet};
+use faer::traits::math_utils::{one, zero};
+use faer::{Accum, ColMut, ColRef, Par};
 
 use super::FaerScalar;
 use crate::error::{Error, ErrorKind, Result};
 
 pub type Matrix<T> = SparseColMat<usize, <T as FaerScalar>::Faer>;
-pub type Column<T> = Mat<<T as FaerScalar>::Faer>;
+pub type Column<T> = Vec<<T as FaerScalar>::Faer>;
 
 /// The row, column and value of each entry, and the right-hand side. Entries at the same place add up.
 pub struct Assembled<T> {
@@ -30,9 +32,20 @@ pub fn matrix<T: FaerScalar>(
 }
 
 pub fn column<T: FaerScalar>(values: &[T]) -> Column<T> {
-    Mat::from_fn(values.len(), 1, |row, _| values[row].to_faer())
+    values.iter().map(|value| value.to_faer()).collect()
 }
 
-pub fn values<T: FaerScalar>(column: &Column<T>) -> Vec<T> {
-    column.col(0).iter().map(|&value| T::from_faer(value)).collect()
+pub fn values<T: FaerScalar>(column: &[T::Faer]) -> Vec<T> {
+    column.iter().map(|&value| T::from_faer(value)).collect()
+}
+
+pub fn times<T: FaerScalar>(matrix: &Matrix<T>, x: &[T::Faer]) -> Column<T> {
+    let mut product = vec![zero(); matrix.nrows()];
+    let (out, x) = (ColMut::from_slice_mut(&mut product).as_mat_mut(), ColRef::from_slice(x).as_mat());
+    sparse_dense_matmul(out, Accum::Replace, matrix.as_ref(), x, one(), Par::Seq);
+    product
+}
+
+pub fn minus<T: FaerScalar>(a: &[T::Faer], b: &[T::Faer]) -> Column<T> {
+    a.iter().zip(b).map(|(&a, &b)| a - b).collect()
 }
