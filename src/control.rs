@@ -28,6 +28,7 @@ impl Control {
         self.0.cancelled.store(false, Relaxed);
     }
 
+    #[inline]
     pub(crate) fn check(&self) -> Result<()> {
         if self.0.cancelled.load(Relaxed) { Err(Error::new(ErrorKind::Cancelled, "stopped")) } else { Ok(()) }
     }

@@ -38,6 +38,7 @@ mod paper;
 mod problem;
 mod report;
 mod scalar;
+mod sort;
 mod source;
 mod study;
 mod sync;

@@ -25,6 +25,12 @@ pub struct Machine {
     busy: AtomicBool,
 }
 
+/// One piece of parallel work, before and after.
+struct Slot<I, O> {
+    item: Option<I>,
+    outcome: Option<Result<O>>,
+}
+
 impl Machine {
     pub fn new(control: Control, threads: Option<usize>, max_memory: Option<u64>) -> Self {
         let available = available_memory();
@@ -71,12 +77,21 @@ impl Machine {
         items: impl IntoIterator<Item = I>,
         work: impl Fn(I) -> Result<O> + Sync,
     ) -> Result<Vec<O>> {
-        let slots: Vec<Mutex<(Option<I>, _)>> = items.into_iter().map(|item| Mutex::new((Some(item), None))).collect();
+        let mut slots: Vec<Mutex<Slot<I, O>>> = Vec::new();
+        for item in items {
+            slots.push(Mutex::new(Slot { item: Some(item), outcome: None }));
+        }
         self.run(slots.len(), &|index| {
-            let mut slot = lock(&slots[index]);
-            slot.1 = slot.0.take().map(|item| self.control.check().and_then(|()| work(item)));
+            let slot = &mut *lock(&slots[index]);
+            slot.outcome = slot.item.take().map(|item| self.control.check().and_then(|()| work(item)));
         });
-        slots.iter().filter_map(|slot| lock(slot).1.take()).collect()
+        let mut results = Vec::with_capacity(slots.len());
+        for slot in &slots {
+            if let Some(outcome) = lock(slot).outcome.take() {
+                results.push(outcome?);
+            }
+        }
+        Ok(results)
     }
 
     /// Produces pieces in parallel and consumes them in order, each on the thread that made it, while it is in cache.

@@ -4,6 +4,7 @@
 
 use super::curve::Curve;
 use super::power_law::PowerLaw;
+use crate::sort::sort_by;
 
 /// The law is fitted to this many of the finest meshes.
 const LEVELS: usize = 5;
@@ -76,7 +77,7 @@ impl RoundOff {
             });
             floors.push(errors.fold(lowest_known, f64::min));
         }
-        floors.sort_by(f64::total_cmp);
+        sort_by(&mut floors, f64::total_cmp);
         let [low, high] = RANGE_PERCENTILES.map(|percent| floors[DRAWS * percent / 100]);
         Floors { median: floors[DRAWS / 2], range: [low / RANGE_WIDENING, high * RANGE_WIDENING] }
     }

@@ -13,6 +13,7 @@ use crate::error::{Error, Result};
 use crate::paper::EXPERIMENTS;
 use crate::problem::{Document, Options, PRESETS, Problem, SETTINGS, Setting};
 use crate::report::Format;
+use crate::scalar::instruction_set;
 use crate::text::excerpt;
 use crate::tui::{self, Dots};
 
@@ -89,6 +90,7 @@ pub fn command() -> Command {
     let machine = SETTINGS.iter().filter(|setting| ["max-dofs", "max-memory", "threads"].contains(&setting.flag));
     let top = Command::new("errfloor")
         .version(env!("CARGO_PKG_VERSION"))
+        .after_long_help(format!("{EXAMPLES}\n\nVector instructions in use: {}.", instruction_set()))
         .about("How accurate can a finite element solution of (d u')' + b u' + r u = f get, on what mesh, and by which method?")
         .after_help(EXAMPLES)
         .max_term_width(110)

@@ -5,6 +5,7 @@ use num_complex::Complex;
 use crate::error::Error;
 use crate::problem::{End, Equation, Formula, Method, Variable};
 use crate::scalar::Dd;
+use crate::sort::{sort_by, sort_by_key};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Finding {
@@ -272,13 +273,13 @@ impl Finding {
             | (Self::Stalled { variables }, Self::Stalled { variables: others })
             | (Self::NoSteadyOrder { variables }, Self::NoSteadyOrder { variables: others }) => {
                 variables.extend(others);
-                variables.sort();
+                sort_by(variables, Ord::cmp);
                 variables.dedup();
             }
             (Self::ReducedOrder { orders }, Self::ReducedOrder { orders: others }) => {
                 // The later finding comes from finer meshes.
                 orders.splice(0..0, others.iter().copied());
-                orders.sort_by_key(|&(variable, _)| variable);
+                sort_by_key(orders, |&(variable, _)| variable);
                 orders.dedup_by_key(|&mut (variable, _)| variable);
             }
             _ => return None,

@@ -7,6 +7,7 @@ use num_complex::Complex;
 
 use super::nodes::{Id, Node, Nodes};
 use crate::scalar::{Binary, Dd, Exact, Unary};
+use crate::sort::sort_by;
 
 /// A formula in a [`Graph`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,7 +67,7 @@ impl Graph {
         let test = |id| if let Node::Select { test, .. } = self.reals.node(id) { Some(test) } else { None };
         let nodes = self.reals.reachable(exprs.iter().flat_map(|z| [z.re, z.im]));
         let mut tests: Vec<Id> = nodes.into_iter().filter_map(test).collect();
-        tests.sort_unstable();
+        sort_by(&mut tests, Ord::cmp);
         tests.dedup();
         tests.into_iter().map(Expr::from).collect()
     }

@@ -11,6 +11,7 @@ use super::nodes::Id;
 use super::{Expr, Graph};
 use crate::error::Mistake;
 use crate::scalar::Unary;
+use crate::sort::sort_by;
 use crate::text::{excerpt, suggestion};
 
 const MAX_DEPTH: usize = 200;
@@ -283,7 +284,7 @@ impl Parser<'_> {
 
     fn unknown_name(&self, name: &str) -> String {
         let mut known: Vec<&str> = self.scope.keys().map(String::as_str).collect();
-        known.sort_unstable();
+        sort_by(&mut known, Ord::cmp);
         known.extend(builtin::names());
         let shown = excerpt(name);
         let glued = known.iter().find_map(|&first| {

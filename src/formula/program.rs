@@ -6,7 +6,7 @@ use crate::control::Control;
 use crate::error::Result;
 use crate::scalar::{
     Binary, Dd, Exact, LANES, Lanes, Real, RealLanes, RealOps, Ring, Scalar, Unary, each, keep_loop_scalar, real,
-    vectorized,
+    widely_vectorized,
 };
 
 /// Register 0 holds x.
@@ -176,19 +176,13 @@ impl<'a, T: Scalar> Evaluator<'a, T> {
             if !T::COMPLEX && self.block == self.batches {
                 return;
             }
-            vectorized(
-                #[inline(always)]
-                || {
-                    for (k, &[re, im]) in self.program.outputs.iter().enumerate() {
-                        for n in 0..x.len() {
-                            self.outputs[k * self.batches + index * self.block + n] = Lanes::from_parts(
-                                self.registers[re * self.block + n],
-                                self.registers[im * self.block + n],
-                            );
-                        }
-                    }
-                },
-            );
+            for (k, &[re, im]) in self.program.outputs.iter().enumerate() {
+                let outputs = &mut self.outputs[k * self.batches + index * self.block..][..x.len()];
+                for (n, output) in outputs.iter_mut().enumerate() {
+                    *output =
+                        Lanes::from_parts(self.registers[re * self.block + n], self.registers[im * self.block + n]);
+                }
+            }
         }
     }
 
@@ -203,8 +197,9 @@ impl<'a, T: Scalar> Evaluator<'a, T> {
 }
 
 /// Operands are freed only after their operation has its target, so no operation writes a register that it reads.
+#[inline(never)]
 fn execute<R: Real>(operations: &[(Register, Operation)], registers: &mut [R::Lanes], block: usize, used: usize) {
-    vectorized(
+    widely_vectorized::<R, _>(
         #[inline(always)]
         || {
             for &(target, operation) in operations {
@@ -216,9 +211,10 @@ fn execute<R: Real>(operations: &[(Register, Operation)], registers: &mut [R::La
                             Some(past) => &after[past * block..][..used],
                             None => &before[$name * block..][..used],
                         };)+
-                        for (n, out) in out[..used].iter_mut().enumerate() {
+                        let out = &mut out[..used];
+                        for n in 0..used {
                             $(let $name = &$name[n];)+
-                            *out = $value;
+                            out[n] = $value;
                             keep_loop_scalar();
                         }
                     }};
@@ -238,7 +234,7 @@ fn execute<R: Real>(operations: &[(Register, Operation)], registers: &mut [R::La
                     Operation::SinCos { angle, cos } => {
                         let range = |register: Register| register * block..register * block + used;
                         if let Ok([angles, sines, cosines]) =
-                            registers.get_disjoint_mut([angle, target, cos].map(range))
+                            registers.get_disjoint_mut([range(angle), range(target), range(cos)])
                         {
                             sin_cos::<R>(angles, sines, cosines);
                         }
@@ -252,7 +248,7 @@ fn execute<R: Real>(operations: &[(Register, Operation)], registers: &mut [R::La
 /// A function of its own, so that the compiler knows that the three do not overlap.
 #[inline(always)]
 fn sin_cos<R: Real>(angles: &[R::Lanes], sines: &mut [R::Lanes], cosines: &mut [R::Lanes]) {
-    for ((angle, sin), cos) in angles.iter().zip(sines).zip(cosines) {
-        angle.sin_cos(sin, cos);
+    for n in 0..angles.len() {
+        angles[n].sin_cos(&mut sines[n], &mut cosines[n]);
     }
 }

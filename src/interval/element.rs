@@ -65,6 +65,7 @@ impl Element {
     }
 
     /// Where a variable comes from, and with which sign.
+    #[inline]
     pub fn source(&self, variable: Variable) -> (Operand, f64) {
         match (self.series.method, variable as usize) {
             (Method::Standard, order) => (Operand { space: 0, order }, 1.0),

@@ -9,6 +9,7 @@ use crate::machine::Machine;
 use crate::problem::{Choice, PerVariable, Variable};
 use crate::scalar::{
     Exact, LANES, Lanes, RealLanes, Ring, Scalar, Vector, combine, each, keep_loop_scalar, vectorized,
+    widely_vectorized,
 };
 
 /// Outside these bounds, the square of a norm may have left the range of doubles...
@@ -144,14 +145,14 @@ impl<'a, T: Scalar> Difference<'a, T> {
                     combine::<T>(&plan.tables[0], halves, &mut others);
                     scale::<T>(&mut others, factor, 1 << plan.order);
                 }
-                vectorized(
+                widely_vectorized::<T, _>(
                     #[inline(always)]
                     || {
-                        let reference = exact.as_ref().map_or(&others[..], |exact| exact.output(k));
+                        let reference = if let Some(exact) = &exact { exact.output(k) } else { &others[..] };
                         let offset = if k == 0 { offset } else { None };
                         let (mut sum_of_squares, mut sum) = (Vector::ZERO, T::Lanes::ZERO);
-                        for ((value, reference), &weight) in values.iter().zip(reference).zip(&weights) {
-                            let mut difference = value.times_plus(*factor, -*reference);
+                        for q in 0..weights.len() {
+                            let (mut difference, weight) = (values[q].times_plus(*factor, -reference[q]), weights[q]);
                             if let Some(offset) = offset {
                                 difference = difference - Lanes::splat(offset);
                                 sum = difference.times_plus(Lanes::splat(weight), sum);
@@ -176,7 +177,7 @@ impl<'a, T: Scalar> Difference<'a, T> {
 
 /// Multiplies by `factor` and by a power of two.
 fn scale<T: Scalar>(values: &mut [T::Lanes], factor: &RealLanes<T>, power: u8) {
-    vectorized(
+    vectorized::<T, _>(
         #[inline(always)]
         || {
             let factor = *factor * Lanes::splat(T::Real::of(power.into()));
@@ -190,13 +191,13 @@ fn scale<T: Scalar>(values: &mut [T::Lanes], factor: &RealLanes<T>, power: u8) {
 
 /// The coefficients of the left (0) or right (1) halves of a batch of cells, from the two batches that refine it.
 fn gather_halves<T: Scalar>(field: &Field<T>, batches: [usize; 2], half: usize, out: &mut [T::Lanes]) {
-    let [first, second] = batches.map(|batch| field.batch(batch));
-    vectorized(
+    let (first, second) = (field.batch(batches[0]), field.batch(batches[1]));
+    vectorized::<T, _>(
         #[inline(always)]
         || {
-            for (j, out) in out.iter_mut().enumerate() {
+            for j in 0..out.len() {
                 let pair = [&first[j], &second[j]];
-                *out = if half == 0 {
+                out[j] = if half == 0 {
                     each!(T, |l| pair[2 * l / LANES].get(2 * l % LANES))
                 } else {
                     each!(T, |l| pair[2 * l / LANES].get(2 * l % LANES + 1))

@@ -30,6 +30,7 @@ impl Partition {
         }
     }
 
+    #[inline]
     pub fn cells(&self) -> usize {
         self.pieces.len() * self.per_piece
     }
@@ -38,6 +39,7 @@ impl Partition {
         self.pieces.iter().fold(Dd::ZERO, |sum, &(_, h)| sum + h) * (self.per_piece as f64).into()
     }
 
+    #[inline]
     pub fn batches(&self) -> usize {
         self.cells().div_ceil(LANES)
     }
@@ -51,6 +53,7 @@ impl Partition {
     }
 
     /// How many lanes of a batch hold cells.
+    #[inline]
     pub fn filled(&self, batch: usize) -> usize {
         LANES.min(self.cells() - batch * LANES)
     }
@@ -74,7 +77,7 @@ impl Partition {
         let (piece, first) = (batch * LANES / self.per_piece, batch * LANES % self.per_piece);
         let rounded = |piece: usize| (R::round(real(self.pieces[piece].0)), R::round(real(self.pieces[piece].1)));
         let one = R::of(1.0);
-        vectorized(
+        vectorized::<R, _>(
             #[inline(always)]
             || {
                 if first + LANES <= self.per_piece {
@@ -100,12 +103,13 @@ impl Partition {
 
 impl<R: Real> Geometry<R> {
     /// Maps points of the reference cell into every cell.
+    #[inline]
     pub fn place(&self, points: &[R], x: &mut [R::Lanes]) {
-        vectorized(
+        vectorized::<R, _>(
             #[inline(always)]
             || {
-                for (x, &xi) in x.iter_mut().zip(points) {
-                    *x = self.powers[0].fma(Lanes::splat(xi), self.left);
+                for q in 0..points.len() {
+                    x[q] = self.powers[0].fma(Lanes::splat(points[q]), self.left);
                     keep_loop_scalar();
                 }
             },

@@ -12,13 +12,14 @@ use super::system::{Integral, System};
 use crate::error::Result;
 use crate::fem::{on_differences, rounded};
 use crate::formula::Evaluator;
-use crate::scalar::{LANES, Lanes, RealLanes, Ring, Scalar, combine, vectorized};
+use crate::scalar::{LANES, Lanes, RealLanes, Ring, Scalar, clear, combine, copy, vectorized};
 
 /// The functions that a weak form tests with or acts on.
 const OPERANDS: [Operand; 3] =
     [Operand { space: 0, order: 0 }, Operand { space: 0, order: 1 }, Operand { space: 1, order: 0 }];
 const FLUX: usize = 1;
 
+#[inline(always)]
 fn slot(operand: Operand) -> usize {
     2 * operand.space + operand.order
 }
@@ -92,20 +93,21 @@ fn residual_of_chunk<T: Scalar>(
         let geometry = system.partition.geometry(batch);
         geometry.place(&system.points, &mut x);
         data.run(&x);
-        vectorized(
+        vectorized::<T, _>(
             #[inline(always)]
             || {
                 for integrand in &mut integrands {
-                    integrand.fill(Ring::ZERO);
+                    clear(integrand);
                 }
-                integrands[slot(system.load.0)].copy_from_slice(data.output(system.varying));
+                copy(data.output(system.varying), &mut integrands[slot(system.load.0)]);
                 for Integral { term, coefficient, .. } in &system.terms {
                     let field = &solution.fields[term.trial.space];
                     combine::<T>(&tables[slot(term.trial)][0], field.batch(batch), &mut values);
                     let factor = geometry.powers[1 + term.trial.order] * Lanes::splat(T::Real::of(-term.sign));
                     let coefficient = coefficient.values(&data);
-                    for (q, sum) in integrands[slot(term.test)].iter_mut().enumerate() {
-                        *sum = values[q].times(factor).fma(coefficient[q.min(coefficient.len() - 1)], *sum);
+                    let sums = &mut integrands[slot(term.test)];
+                    for q in 0..sums.len() {
+                        sums[q] = values[q].times(factor).fma(coefficient[q.min(coefficient.len() - 1)], sums[q]);
                     }
                 }
                 let flux = integrands[FLUX][0];
@@ -113,7 +115,8 @@ fn residual_of_chunk<T: Scalar>(
                 for value in &mut integrands[FLUX] {
                     *value = *value - flux;
                 }
-                for (k, [_, weighted]) in tables.iter().enumerate() {
+                for k in 0..tables.len() {
+                    let [_, weighted] = &tables[k];
                     let basis = &system.element.spaces[OPERANDS[k].space].basis;
                     combine::<T>(weighted, &integrands[k], &mut sums[..basis.len()]);
                     for i in 0..basis.len() {

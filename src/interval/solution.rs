@@ -43,11 +43,11 @@ impl<T: Scalar> Solution<T> {
                     let value = nodal[0].get(lane) * ratio;
                     nodal[0].set(lane, value);
                 }
-                vectorized(
+                vectorized::<T, _>(
                     #[inline(always)]
                     || {
-                        for (index, field) in fields.iter_mut().enumerate() {
-                            let basis = &spaces[index].basis;
+                        for index in 0..fields.len() {
+                            let (field, basis) = (&mut fields[index], &spaces[index].basis);
                             let base = nodal[basis.unknown(0)];
                             for j in 1..=basis.len() {
                                 let value = if j < basis.len() { nodal[basis.unknown(j)] - base } else { base };
@@ -75,6 +75,7 @@ impl<T: Scalar> Solution<T> {
     }
 
     /// The field that a variable comes from, which derivative of it, and with which sign.
+    #[inline]
     pub(super) fn source(&self, variable: Variable) -> (&Field<T>, Operand, f64) {
         let (operand, sign) = self.element.source(variable);
         let own = if variable == Variable::Uxx { self.fields.get(2) } else { None };
@@ -98,11 +99,11 @@ impl<T: Scalar> Solution<T> {
         for (index, field) in self.fields.iter_mut().enumerate() {
             let theirs = other.fields.get(index).unwrap_or(&other.fields[0]);
             machine.map(field.chunks.iter_mut().zip(&theirs.chunks), |(mine, theirs)| {
-                vectorized(
+                vectorized::<T, _>(
                     #[inline(always)]
                     || {
-                        for (mine, theirs) in mine.iter_mut().zip(theirs) {
-                            *mine = *mine + if sign < 0.0 { -*theirs } else { *theirs };
+                        for n in 0..mine.len() {
+                            mine[n] = mine[n] + if sign < 0.0 { -theirs[n] } else { theirs[n] };
                             keep_loop_scalar();
                         }
                     },
@@ -116,7 +117,7 @@ impl<T: Scalar> Solution<T> {
     /// The largest size of u, or of v times the interval's length, at the first node of any cell.
     pub fn size(&self) -> f64 {
         let largest = |field: &Field<T>| {
-            vectorized(
+            vectorized::<T, _>(
                 #[inline(always)]
                 || {
                     let mut largest = Vector::<f64>::ZERO;

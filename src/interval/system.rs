@@ -9,7 +9,9 @@ use crate::fem::{Series, rounded};
 use crate::formula::{Evaluator, Expr, Program};
 use crate::machine::Machine;
 use crate::problem::{Equation, Method};
-use crate::scalar::{Dd, Exact, LANES, Lanes, RealLanes, Ring, Scalar, binade, combine, vectorized};
+use crate::scalar::{
+    Dd, Exact, LANES, Lanes, RealLanes, Ring, Scalar, binade, clear, combine, vectorized, widely_vectorized,
+};
 
 /// What the unknowns of each space are divided by. The equations are divided by the first.
 #[derive(Clone, Copy, Debug)]
@@ -212,10 +214,10 @@ impl<'a, T: Scalar> System<'a, T> {
         cells: &mut Cells<T>,
     ) {
         let basis = |operand: Operand| &self.element.spaces[operand.space].basis;
-        vectorized(
+        widely_vectorized::<T, _>(
             #[inline(always)]
             || {
-                cells.entries.fill(Ring::ZERO);
+                clear(&mut cells.entries);
                 for Integral { term, coefficient, table } in &self.terms {
                     let (test, trial) = (basis(term.test), basis(term.trial));
                     combine::<T>(table, coefficient.values(data), &mut sums[..test.len() * trial.len()]);
@@ -228,8 +230,8 @@ impl<'a, T: Scalar> System<'a, T> {
                     }
                 }
                 if let Some(loads) = given {
-                    for (row, load) in loads.iter().enumerate() {
-                        *cells.at(row, cells.size) = *load;
+                    for row in 0..loads.len() {
+                        *cells.at(row, cells.size) = loads[row];
                     }
                 } else {
                     let test = basis(self.load.0);
@@ -263,7 +265,7 @@ impl<'a, T: Scalar> System<'a, T> {
         let Scales { continuous: first, discontinuous: second } = self.scales.unwrap_or(Scales::both(1.0));
         if self.scales.is_some() {
             let (inverse, ratio) = (Lanes::splat(T::Real::of(1.0 / first)), Lanes::splat(T::Real::of(second / first)));
-            vectorized(
+            vectorized::<T, _>(
                 #[inline(always)]
                 || {
                     for row in 0..size {

@@ -2,6 +2,7 @@
 
 use crate::analysis::{Phase, PowerLaw};
 use crate::problem::Variable;
+use crate::sort::sort_by;
 use crate::study::{Refinement, Row};
 
 /// On smaller meshes, round-off is a handful of roundings and follows no law.
@@ -36,7 +37,7 @@ pub fn spread(values: &[f64]) -> f64 {
     values.iter().copied().fold(0.0, f64::max) / values.iter().copied().fold(f64::INFINITY, f64::min)
 }
 
-pub fn median(values: &mut [f64]) -> Option<f64> {
-    values.sort_by(f64::total_cmp);
+pub fn median(values: &mut Vec<f64>) -> Option<f64> {
+    sort_by(values, f64::total_cmp);
     values.get(values.len() / 2).copied()
 }

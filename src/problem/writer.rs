@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::reader::Layout;
 use super::scanner::{KeyValue, Record};
 use super::{Draft, Formula, Setting, changes};
+use crate::sort::sort_by_key;
 use crate::text::{capitalized, folded};
 
 /// `source`, which says `old` in this layout, changed to say `draft`.
@@ -169,7 +170,7 @@ impl Writer<'_> {
     }
 
     fn finish(mut self) -> String {
-        self.edits.sort_by_key(|(span, _)| (span.start, span.end));
+        sort_by_key(&mut self.edits, |(span, _)| (span.start, span.end));
         let mut text = self.source.to_owned();
         for (span, replacement) in self.edits.into_iter().rev() {
             text.replace_range(span, &replacement);

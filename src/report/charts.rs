@@ -4,6 +4,7 @@ use super::chart::Scale;
 use super::{Axis, Chart, Curve, Marker, Stroke};
 use crate::analysis::PowerLaw;
 use crate::problem::{Choice, Errors, Method, Variable};
+use crate::sort::sort_by;
 use crate::study::{Entry, Outcome, Prediction, Profile, Row};
 
 pub type Points = Vec<(f64, f64)>;
@@ -107,7 +108,7 @@ fn against_degree(title: String, label: &str, outcomes: &[&Outcome], measures: &
             let own = outcomes.iter().filter(|outcome| outcome.prediction.series.method == method);
             let mut points: Points =
                 own.filter_map(|o| Some((o.prediction.series.degree as f64, measure(o)?))).collect();
-            points.sort_by(|a, b| a.0.total_cmp(&b.0));
+            sort_by(&mut points, |a, b| a.0.total_cmp(&b.0));
             let marker = markers[method as usize];
             curves.push(Curve::new(format!("{method} {name}"), points, stroke, marker, color));
         }

@@ -2,19 +2,62 @@
 
 use std::sync::LazyLock;
 
+use pulp::Arch;
+
 use super::{Lanes, Ring, Scalar};
 
-static ARCH: LazyLock<pulp::Arch> = LazyLock::new(|| match std::env::var("ERRFLOOR_SIMD").as_deref() {
-    Ok("portable") => pulp::Arch::Scalar,
+/// The vector instructions in use: the widest that this processor has, unless `ERRFLOOR_SIMD` asks for narrower ones.
+static ARCH: LazyLock<Arch> = LazyLock::new(|| match std::env::var("ERRFLOOR_SIMD").as_deref() {
+    Ok("portable") => Arch::Scalar,
     #[cfg(target_arch = "x86_64")]
-    Ok("avx2") => pulp::x86::V3::try_new().map_or(pulp::Arch::Scalar, pulp::Arch::V3),
-    _ => pulp::Arch::new(),
+    Ok("avx2") => pulp::x86::V3::try_new().map_or(Arch::Scalar, Arch::V3),
+    _ => Arch::new(),
 });
 
-/// Runs an `#[inline(always)]` closure with the widest vector instructions that this processor has.
+/// Those instructions, as `ERRFLOOR_SIMD` would name them.
+pub fn instruction_set() -> &'static str {
+    match *ARCH {
+        #[cfg(target_arch = "x86_64")]
+        Arch::V4(_) => "avx512",
+        #[cfg(target_arch = "x86_64")]
+        Arch::V3(_) => "avx2",
+        Arch::Scalar => "portable",
+        _ => "native",
+    }
+}
+
+/// Runs an `#[inline(always)]` closure on numbers of type `T` with vector instructions and fused multiply-adds.
+///
+/// Each instruction set is another copy to compile, so only real double precision gets AVX-512 here.
 #[inline(always)]
-pub fn vectorized<R>(kernel: impl FnOnce() -> R) -> R {
+pub fn vectorized<T: Scalar, R>(kernel: impl FnOnce() -> R) -> R {
+    if const { is_real_double::<T>() } { ARCH.dispatch(kernel) } else { up_to_avx2(kernel) }
+}
+
+const fn is_real_double<T: Scalar>() -> bool {
+    size_of::<T>() == size_of::<f64>() && !T::COMPLEX
+}
+
+#[inline(always)]
+fn up_to_avx2<R>(kernel: impl FnOnce() -> R) -> R {
+    #[cfg(target_arch = "x86_64")]
+    {
+        let simd = match *ARCH {
+            Arch::V4(simd) => *simd,
+            Arch::V3(simd) => simd,
+            _ => return kernel(),
+        };
+        simd.vectorize(kernel)
+    }
+    #[cfg(not(target_arch = "x86_64"))]
     ARCH.dispatch(kernel)
+}
+
+/// Like [`vectorized`], for the kernels that take most of a solve: all but single precision get AVX-512.
+#[inline(always)]
+pub fn widely_vectorized<T: Scalar, R>(kernel: impl FnOnce() -> R) -> R {
+    // Single precision meets its floor on meshes of a few thousand DoFs, so its speed does not matter.
+    if const { size_of::<T::Real>() < size_of::<f64>() } { up_to_avx2(kernel) } else { ARCH.dispatch(kernel) }
 }
 
 /// Keeps the compiler from vectorising a loop over batches across those batches, which it does with slow gathers.
@@ -23,24 +66,45 @@ pub fn keep_loop_scalar() {
     std::sync::atomic::compiler_fence(std::sync::atomic::Ordering::SeqCst);
 }
 
+/// Sets batches to zero. Unlike `fill`, it is inlined into a kernel.
+#[inline(always)]
+pub fn clear<L: Ring>(batches: &mut [L]) {
+    for batch in batches {
+        *batch = L::ZERO;
+    }
+}
+
+/// Unlike `copy_from_slice`, it is inlined into a kernel, so that a small copy can stay in registers.
+#[inline(always)]
+pub fn copy<T: Copy>(from: &[T], to: &mut [T]) {
+    let from = &from[..to.len()];
+    #[expect(clippy::manual_memcpy, reason = "that is the call to avoid")]
+    for n in 0..to.len() {
+        to[n] = from[n];
+    }
+}
+
 /// `out[i] = Σ_j table[i][j] inputs[j]`: the product behind quadrature and interpolation.
+#[inline(never)]
 pub fn combine<T: Scalar>(table: &[T::Real], inputs: &[T::Lanes], out: &mut [T::Lanes]) {
-    // With their number known, the inputs stay in registers. Those of double-double would not fit.
+    // With their number known, the inputs stay in registers. Those of wider types would not fit.
     macro_rules! unrolled {
         ($($n:literal)*) => {
             match inputs.len() {
-                $($n if size_of::<T::Real>() <= size_of::<f64>() => {
+                $($n => {
                     let mut held = [T::Lanes::ZERO; $n];
-                    held.copy_from_slice(inputs);
+                    copy(inputs, &mut held);
                     multiply::<T>(table, &held, out);
                 })*
                 _ => multiply::<T>(table, inputs, out),
             }
         };
     }
-    vectorized(
+    widely_vectorized::<T, _>(
         #[inline(always)]
-        || unrolled!(1 2 3 4 5 6 7),
+        || {
+            if const { is_real_double::<T>() } { unrolled!(1 2 3 4 5 6 7) } else { multiply::<T>(table, inputs, out) }
+        },
     );
 }
 

@@ -3,13 +3,13 @@
 use super::lanes::DdVector;
 use super::{
     Binary, Dd, LANES, Lanes, RealOps, Ring, Unary, Vector, binade, dd_functions as dd, each, f64_functions as fast,
-    vectorized,
+    widely_vectorized,
 };
 
 impl RealOps<f64> for Vector<f64> {
     fn unary(&self, function: Unary) -> Self {
         let x = &self.0;
-        vectorized(
+        widely_vectorized::<f64, _>(
             #[inline(always)]
             || match function {
                 Unary::Sqrt => each!(f64, |l| x[l].sqrt()),
@@ -30,7 +30,7 @@ impl RealOps<f64> for Vector<f64> {
         let (a, b) = (&self.0, &other.0);
         match function {
             Binary::Pow => {
-                let near = vectorized(
+                let near = widely_vectorized::<f64, _>(
                     #[inline(always)]
                     || each!(f64, |l| fast::pow(a[l], b[l])),
                 );
@@ -88,7 +88,7 @@ impl RealOps<f32> for Vector<f32> {
 
 impl RealOps<Dd> for DdVector {
     fn unary(&self, function: Unary) -> Self {
-        vectorized(
+        widely_vectorized::<Dd, _>(
             #[inline(always)]
             || match function {
                 Unary::Sqrt => each!(Dd, |l| self.get(l).sqrt()),

@@ -15,7 +15,7 @@ mod traits;
 
 pub use dd::{Dd, Exact, approximate, real};
 pub use function::{Binary, Unary};
-pub use kernel::{combine, keep_loop_scalar, vectorized};
+pub use kernel::{clear, combine, copy, instruction_set, keep_loop_scalar, vectorized, widely_vectorized};
 pub use ring::{Ring, binade};
 pub(crate) use traits::each;
 pub use traits::{LANES, Lanes, Real, RealLanes, RealOps, Scalar, Vector};

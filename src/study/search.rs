@@ -8,6 +8,7 @@ use crate::analysis::{Resolution, shortfall};
 use crate::error::{ErrorKind, Result, unless_cancelled};
 use crate::fem::Series;
 use crate::problem::{Options, PerVariable, Reference, Solver};
+use crate::sort::{sort_by, sort_by_key};
 use crate::source::{Family, Mesh, Source};
 
 /// Up to this size, a mesh is solved before it is advised.
@@ -59,7 +60,7 @@ impl<'a> Search<'a> {
     pub fn new(source: &'a dyn Source, predictions: &[Prediction]) -> Result<Self> {
         let variables = &source.options().variables;
         let mut chosen: Vec<&Prediction> = predictions.iter().filter(|p| variables.contains(&p.variable)).collect();
-        chosen.sort_by_key(|prediction| (prediction.series, prediction.variable));
+        sort_by_key(&mut chosen, |prediction| (prediction.series, prediction.variable));
         chosen.dedup_by_key(|prediction| (prediction.series, prediction.variable));
         let mut contenders = Vec::new();
         for group in chosen.chunk_by(|a, b| a.series == b.series) {
@@ -91,7 +92,7 @@ impl<'a> Search<'a> {
             let safe = self.candidates(contender, SAFE_ROUND_OFF).find(meets);
             trials.extend(hopeful.chain(safe).map(|mesh| (mesh, index)));
         }
-        trials.sort_by_key(|(mesh, _)| mesh.dofs);
+        sort_by_key(&mut trials, |(mesh, _)| mesh.dofs);
         for trial @ (_, index) in trials {
             let mesh = self.checked(trial)?;
             let is_good = if mesh.checked {
@@ -113,7 +114,7 @@ impl<'a> Search<'a> {
             trials.extend(self.candidates(contender, TYPICAL_ROUND_OFF).map(|mesh| (mesh, index)));
         }
         let cost = |mesh: &AdvisedMesh| mesh.error * libm::pow(mesh.dofs as f64, SIZE_PENALTY);
-        trials.sort_by(|(a, _), (b, _)| cost(a).total_cmp(&cost(b)));
+        sort_by(&mut trials, |(a, _), (b, _)| cost(a).total_cmp(&cost(b)));
         let mut best: Option<AdvisedMesh> = None;
         for trial @ (predicted, _) in trials.into_iter().take(CLOSEST_TRIALS) {
             let mesh = self.checked(trial)?;

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::recovery;
 use crate::error::Error;
 use crate::problem::{Document, Problem, write_atomically};
+use crate::sort::sort_by;
 use crate::text::capitalized;
 
 /// A folder with more entries is listed in part; typing a name still opens it.
@@ -122,7 +123,7 @@ fn list(folder: &str) -> Vec<FolderEntry> {
         }
     };
     let mut entries: Vec<FolderEntry> = entries.flatten().take(MAX_LISTED).filter_map(listed).collect();
-    entries.sort();
+    sort_by(&mut entries, Ord::cmp);
     entries
 }
 

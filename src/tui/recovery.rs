@@ -10,6 +10,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 
 use crate::error::Result;
 use crate::problem::{Document, Draft, write_atomically};
+use crate::sort::sort_by;
 
 const HEADER: &str = "// Unsaved edits of ";
 const FILE_PREFIX: &str = "recovery-";
@@ -62,7 +63,7 @@ pub fn rescue(UnsavedEdits { document, draft }: &UnsavedEdits, earlier: Option<&
 pub fn newest() -> Option<RecoveryFile> {
     let mut files: Vec<PathBuf> = fs::read_dir(folder()?).ok()?.flatten().map(|entry| entry.path()).collect();
     files.retain(|file| file.file_name().is_some_and(|name| name.to_string_lossy().starts_with(FILE_PREFIX)));
-    files.sort();
+    sort_by(&mut files, Ord::cmp);
     files.into_iter().rev().find_map(|path| Some(RecoveryFile { origin: read(&path).ok()?.origin, path }))
 }
 

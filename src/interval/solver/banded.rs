@@ -7,7 +7,7 @@
 use crate::control::Control;
 use crate::error::Result;
 use crate::fem::singular;
-use crate::scalar::{LANES, Lanes, Scalar, vectorized};
+use crate::scalar::{LANES, Lanes, Scalar, copy, vectorized};
 
 /// A row replaces the pivot row only if it is this much larger, so that ties, which are the rule here, swap nothing.
 const PIVOT_THRESHOLD: f64 = 2.0;
@@ -33,7 +33,7 @@ pub struct Part<T> {
 impl<T: Scalar> Part<T> {
     /// Touches its memory, which costs as much as the elimination and, unlike that, can be done in parallel.
     pub fn new(stride: usize, blocks: usize) -> Self {
-        let touched = |length: usize| std::iter::repeat_n(T::of(1.0), length).collect();
+        let touched = |length: usize| vec![T::of(1.0); length];
         Self { upper: touched(blocks * upper_size(stride)), fill: Vec::new(), values: touched((blocks + 2) * stride) }
     }
 
@@ -44,8 +44,14 @@ impl<T: Scalar> Part<T> {
 }
 
 /// The entries of the upper factor for one block.
+#[inline]
 pub const fn upper_size(stride: usize) -> usize {
     if stride == 1 { 1 } else { stride * (3 * stride + 1) / 2 }
+}
+
+/// Only double precision gets loops of its own for the usual strides. In double-double the arithmetic hides the loop.
+const fn is_unrolled<T: Scalar>() -> bool {
+    size_of::<T::Real>() == size_of::<f64>()
 }
 
 impl<T: Scalar> Banded<T> {
@@ -65,17 +71,22 @@ impl<T: Scalar> Banded<T> {
         macro_rules! unrolled {
             ($stride:literal) => {{
                 let mut local = [T::ZERO; ($stride + 1) * (2 * $stride + 2)];
-                local.copy_from_slice(front);
+                copy(front, &mut local);
                 eliminate($stride, &mut local, batches, part);
-                front.copy_from_slice(&local);
+                copy(&local, &mut front[..local.len()]);
             }};
         }
-        vectorized(
+        vectorized::<T, _>(
             #[inline(always)]
-            || match self.stride {
-                1 => unrolled!(1),
-                2 => unrolled!(2),
-                stride => eliminate(stride, front, batches, part),
+            || {
+                if const { is_unrolled::<T>() } {
+                    match self.stride {
+                        1 => return unrolled!(1),
+                        2 => return unrolled!(2),
+                        _ => {}
+                    }
+                }
+                eliminate(self.stride, front, batches, part);
             },
         );
     }
@@ -90,12 +101,17 @@ impl<T: Scalar> Banded<T> {
             control.check()?;
             let own = values.len() - later.len();
             values[own..].copy_from_slice(&later);
-            vectorized(
+            vectorized::<T, _>(
                 #[inline(always)]
-                || match stride {
-                    1 => substitute(1, upper, fill, values),
-                    2 => substitute(2, upper, fill, values),
-                    _ => substitute(stride, upper, fill, values),
+                || {
+                    if const { is_unrolled::<T>() } {
+                        match stride {
+                            1 => return substitute(1, upper, fill, values),
+                            2 => return substitute(2, upper, fill, values),
+                            _ => {}
+                        }
+                    }
+                    substitute(stride, upper, fill, values);
                 },
             );
             later.copy_from_slice(&values[..2 * stride]);
@@ -110,8 +126,9 @@ impl<T: Scalar> Banded<T> {
 fn eliminate<T: Scalar>(stride: usize, front: &mut [T], batches: &[T::Lanes], part: &mut Part<T>) {
     let Part { upper, fill, values } = part;
     let (width, load, block_size) = (2 * stride + 2, 2 * stride + 1, (stride + 1) * (stride + 2));
-    let outputs = upper.chunks_exact_mut(upper_size(stride)).zip(values.chunks_exact_mut(stride));
-    for (cell, (upper, values)) in outputs.enumerate() {
+    for cell in 0..upper.len() / upper_size(stride) {
+        let upper = &mut upper[cell * upper_size(stride)..][..upper_size(stride)];
+        let values = &mut values[cell * stride..][..stride];
         let (block, lane) = (&batches[cell / LANES * block_size..][..block_size], cell % LANES);
         // The block's first row completes the front's last.
         for j in 0..stride + 2 {
@@ -164,8 +181,10 @@ fn eliminate<T: Scalar>(stride: usize, front: &mut [T], batches: &[T::Lanes], pa
 #[inline(always)]
 fn substitute<T: Scalar>(stride: usize, upper: &[T], mut fill: &[(usize, T)], values: &mut [T]) {
     // The unknown that was found last is kept at hand, since the next one waits for it.
-    let mut latest = values[upper.len() / upper_size(stride) * stride];
-    for (block, upper) in upper.chunks_exact(upper_size(stride)).enumerate().rev() {
+    let blocks = upper.len() / upper_size(stride);
+    let mut latest = values[blocks * stride];
+    for block in (0..blocks).rev() {
+        let upper = &upper[block * upper_size(stride)..][..upper_size(stride)];
         let values = &mut values[block * stride..][..2 * stride + 1];
         let mut unread = upper_size(stride);
         for k in (0..stride).rev() {

@@ -8,7 +8,9 @@ use crate::interval::field::Loads;
 use crate::interval::solution::Solution;
 use crate::interval::system::{Cells, System};
 use crate::problem::Method;
-use crate::scalar::{LANES, Lanes, Ring, Scalar, Vector, binade, each, keep_loop_scalar, vectorized};
+use crate::scalar::{
+    LANES, Lanes, Ring, Scalar, Vector, binade, each, keep_loop_scalar, vectorized, widely_vectorized,
+};
 
 /// Condensation cannot pivot, because all lanes take the same steps. Past this multiplier it gives up.
 const LARGEST_MULTIPLIER: f64 = 32.0;
@@ -121,7 +123,7 @@ fn condense<T: Scalar>(
 ) -> bool {
     let (width, &Plan { ref rows, pivots, kinds, .. }) = (cells.size + 1, plan);
     let entries = &mut cells.entries[..];
-    vectorized(
+    widely_vectorized::<T, _>(
         #[inline(always)]
         || {
             // Zero times an inverse that is not finite is NaN, which then fails the comparison as well.
@@ -143,8 +145,8 @@ fn condense<T: Scalar>(
             for k in (0..pivots).rev() {
                 let (row, later_rows) = entries[k * width..].split_at_mut(width);
                 let (triangle, kept) = row.split_at_mut(pivots);
-                for (n, factor) in triangle[k + 1..].iter().enumerate() {
-                    subtract::<T>(kept, factor, &later_rows[n * width + pivots..]);
+                for j in k + 1..pivots {
+                    subtract::<T>(kept, &triangle[j], &later_rows[(j - k - 1) * width + pivots..]);
                 }
                 for value in kept {
                     *value = *value * triangle[k];
@@ -154,7 +156,9 @@ fn condense<T: Scalar>(
             for i in pivots..rows.len() {
                 let kept = &entries[i * width..][pivots..width];
                 if rows[i] & (kinds - 1) == 0 {
-                    blocks.extend_from_slice(kept);
+                    for value in kept {
+                        blocks.push(*value);
+                    }
                     continue;
                 }
                 // A balance row carries the units of d. Rid of them, it competes fairly for the banded pivots.
@@ -164,7 +168,11 @@ fn condense<T: Scalar>(
                     blocks.push(value.times(unit));
                 }
             }
-            (largest + finite).0.iter().filter(|&&multiplier| multiplier <= LARGEST_MULTIPLIER).count() == LANES
+            let mut is_trusted = true;
+            for multiplier in &(largest + finite).0 {
+                is_trusted &= *multiplier <= LARGEST_MULTIPLIER;
+            }
+            is_trusted
         },
     )
 }
@@ -172,8 +180,9 @@ fn condense<T: Scalar>(
 #[inline(always)]
 fn subtract<T: Scalar>(row: &mut [T::Lanes], factor: &T::Lanes, other: &[T::Lanes]) {
     let factor = -*factor;
-    for (entry, other) in row.iter_mut().zip(other) {
-        *entry = factor.fma(*other, *entry);
+    let other = &other[..row.len()];
+    for j in 0..row.len() {
+        row[j] = factor.fma(other[j], row[j]);
         keep_loop_scalar();
     }
 }
@@ -182,24 +191,25 @@ fn subtract<T: Scalar>(row: &mut [T::Lanes], factor: &T::Lanes, other: &[T::Lane
 fn recover<T: Scalar>(plan: &Plan, values: &[T], interior: &[T::Lanes], unknowns: &mut [T::Lanes]) {
     let (eliminated, kept) = plan.columns.split_at(plan.pivots);
     let stride = kept.len() - 1;
-    vectorized(
+    vectorized::<T, _>(
         #[inline(always)]
         || {
-            for (j, &unknown) in kept.iter().enumerate() {
+            for j in 0..kept.len() {
                 let from = &values[j..];
-                unknowns[unknown] = match (stride, from.first_chunk::<LANES>(), from.first_chunk::<{ 2 * LANES - 1 }>())
+                unknowns[kept[j]] = match (stride, from.first_chunk::<LANES>(), from.first_chunk::<{ 2 * LANES - 1 }>())
                 {
                     (1, Some(full), _) => each!(T, |l| full[l]),
                     (2, _, Some(full)) => each!(T, |l| full[2 * l]),
                     _ => each!(T, |l| from[(l * stride).min(from.len() - 1)]),
                 };
             }
-            for (&unknown, row) in eliminated.iter().rev().zip(interior.chunks_exact(stride + 2)) {
+            for n in 0..eliminated.len() {
+                let row = &interior[n * (stride + 2)..][..stride + 2];
                 let mut value = row[stride + 1];
-                for (&weight, &known) in row.iter().zip(kept) {
-                    value = (-weight).fma(unknowns[known], value);
+                for j in 0..kept.len() {
+                    value = (-row[j]).fma(unknowns[kept[j]], value);
                 }
-                unknowns[unknown] = value;
+                unknowns[eliminated[eliminated.len() - 1 - n]] = value;
             }
         },
     );

@@ -8,6 +8,7 @@ use crate::formula::Expr;
 use crate::interval::partition::Partition;
 use crate::problem::Equation;
 use crate::scalar::{Dd, Ring, Scalar};
+use crate::sort::sort_by;
 
 pub type Samples = Vec<Complex<f64>>;
 
@@ -98,7 +99,7 @@ impl Grid {
             let local = |n: usize| wave_number(d[n], b[n], r[n]);
             let points = (piece * self.per_piece..(piece + 1) * self.per_piece).step_by((self.per_piece / 64).max(1));
             let mut numbers: Vec<f64> = points.map(local).filter(|k| k.is_finite()).collect();
-            numbers.sort_by(f64::total_cmp);
+            sort_by(&mut numbers, f64::total_cmp);
             numbers.get(numbers.len() * 9 / 10).map_or(0.0, |k| k * (end - start).hi)
         };
         equation.points.array_windows().enumerate().map(in_piece).fold(0.0, f64::max)

@@ -11,6 +11,7 @@ use crate::formula::Expr;
 use crate::interval::partition::Partition;
 use crate::problem::{End, Equation};
 use crate::scalar::{Dd, Exact, Ring, Scalar, Unary, approximate, real};
+use crate::sort::sort_by;
 use crate::text::{complex, number};
 
 /// If u floats, trades one end condition, which the balance makes redundant, for a value of u.
@@ -25,7 +26,7 @@ pub fn pin(
         return Ok(None);
     }
     let mut points = [&equation.points[..], switches].concat();
-    points.sort_by(|a, b| a.hi.total_cmp(&b.hi));
+    sort_by(&mut points, |a, b| a.hi.total_cmp(&b.hi));
     points.dedup();
     let cells = (grid.data_points() as usize).max(128 / (points.len() - 1)).max(1);
     let balance = |cells| Balance::on(equation, &Partition::new(&points, cells), control);

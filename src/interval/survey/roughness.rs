@@ -8,6 +8,7 @@ use crate::formula::{Expr, Program, derivative};
 use crate::interval::partition::Partition;
 use crate::problem::{Equation, Formula, one_sided};
 use crate::scalar::{Dd, Exact, Ring, Scalar, real};
+use crate::sort::sort_by;
 
 /// The search ends after this many places; the warning is given by then.
 const MAX_PLACES: usize = 200;
@@ -44,7 +45,7 @@ pub fn find(equation: &mut Equation, grid: &Grid, control: &Control) -> Result<R
     }
     let unmarked = switching_points(equation, &tests, grid, control)?;
     let mut points = [&equation.points[1..equation.pieces()], &unmarked].concat();
-    points.sort_by(|a, b| a.hi.total_cmp(&b.hi));
+    sort_by(&mut points, |a, b| a.hi.total_cmp(&b.hi));
 
     let d = equation.compile(&[equation.d]);
     for &x in &points {
@@ -124,6 +125,6 @@ fn switching_points(equation: &Equation, tests: &[Expr], grid: &Grid, control: &
             }
         }
     }
-    found.sort_by(|a, b| a.hi.total_cmp(&b.hi));
+    sort_by(&mut found, |a, b| a.hi.total_cmp(&b.hi));
     Ok(found)
 }

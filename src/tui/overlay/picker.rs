@@ -8,6 +8,7 @@ use ratatui::text::Line;
 use tui_input::Input;
 
 use crate::problem::{Document, PRESETS};
+use crate::sort::sort_by_key;
 use crate::text::printable;
 use crate::tui::files::FolderEntry;
 use crate::tui::keys::{FooterKey, moved};
@@ -100,7 +101,7 @@ impl Picker {
         let wanted = typed.to_lowercase();
         let all = self.presets.iter().chain(&self.files);
         let mut matches: Vec<&Candidate> = all.filter(|one| one.name.to_lowercase().contains(&wanted)).collect();
-        matches.sort_by_key(|one| (one.name != typed, !one.name.to_lowercase().starts_with(&wanted)));
+        sort_by_key(&mut matches, |one| (one.name != typed, !one.name.to_lowercase().starts_with(&wanted)));
         matches
     }
 

@@ -7,6 +7,7 @@ use ratatui::text::{Line, Span};
 
 use crate::problem::Variable;
 use crate::report::{Chart, Curve, Marker, Stroke};
+use crate::sort::sort_by_key;
 use crate::text::printable;
 use crate::tui::theme::{self, Dots};
 use crate::tui::widgets::{self, Border};
@@ -213,7 +214,7 @@ fn with_dot(old: char, DotPlace { x, y }: DotPlace, stroke: Stroke, dots: Dots) 
 /// The entries, flowed into lines. The curves drawn last matter most, so they come first.
 fn legend(chart: &Chart, dots: Dots, width: usize) -> Vec<Line<'static>> {
     let mut curves: Vec<&Curve> = chart.legend().collect();
-    curves.sort_by_key(|curve| {
+    sort_by_key(&mut curves, |curve| {
         (
             curve.stroke != Stroke::Solid,
             matches!(curve.marker, Marker::Cross | Marker::Plus),

@@ -1,11 +1,12 @@
 //! What the worker has found out about one problem under one set of options.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::HashMap;
 
 use crate::analysis::Floor;
 use crate::fem::Series;
 use crate::finding::Findings;
 use crate::problem::{Model, Variable};
+use crate::sort::sort_by;
 use crate::study::{Advice, Observed, Prediction, Profile, Refinement, Row};
 use crate::tui::work::task::{Answer, Task};
 
@@ -26,7 +27,7 @@ pub struct RunResults {
     run: u64,
     examination: Examination,
     chosen: Vec<Series>,
-    by_series: BTreeMap<Series, SeriesResults>,
+    by_series: HashMap<Series, SeriesResults>,
     advice: Option<Advice>,
     last_sampled: Option<SampledLevel>,
     /// The tasks that are done once, and have been.
@@ -153,8 +154,10 @@ impl RunResults {
 
     /// The chosen series, the one on show, and any other that the user has looked at.
     pub fn listed(&self, shown: Series) -> Vec<Series> {
-        let all: BTreeSet<Series> = self.chosen.iter().chain(self.by_series.keys()).copied().chain([shown]).collect();
-        all.into_iter().collect()
+        let mut all: Vec<Series> = self.chosen.iter().chain(self.by_series.keys()).copied().chain([shown]).collect();
+        sort_by(&mut all, Ord::cmp);
+        all.dedup();
+        all
     }
 
     pub fn of(&self, series: Series) -> &SeriesResults {
