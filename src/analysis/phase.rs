@@ -50,17 +50,17 @@ impl fmt::Display for Phase {
 
 /// The phase of each sample.
 pub fn phases(curve: &Curve) -> Vec<Phase> {
-    let mut reading = Reading { curve, orders: curve.orders(), trend: None, phases: Vec::new() };
+    let mut classifier = Classifier { curve, orders: curve.orders(), trend: None, phases: Vec::new() };
     for row in 0..curve.samples.len() {
-        let phase = reading.phase(row);
-        reading.update_trend(row, phase);
-        reading.phases.push(phase);
+        let phase = classifier.phase(row);
+        classifier.update_trend(row, phase);
+        classifier.phases.push(phase);
     }
-    reading.phases
+    classifier.phases
 }
 
 /// What the coarser rows have shown.
-struct Reading<'a> {
+struct Classifier<'a> {
     curve: &'a Curve,
     orders: Vec<Option<f64>>,
     /// The truncation error, as last seen converging.
@@ -68,7 +68,7 @@ struct Reading<'a> {
     phases: Vec<Phase>,
 }
 
-impl Reading<'_> {
+impl Classifier<'_> {
     fn phase(&self, row: usize) -> Phase {
         let sample = &self.curve.samples[row];
         let wavers = self.phases.last() == Some(&Phase::Truncation)

@@ -9,7 +9,7 @@ use faer::traits::ComplexField;
 use faer::traits::math_utils::{from_f64, from_real, is_nan, real, recip, sqrt, zero};
 
 use super::FaerScalar;
-use super::sparse::{Assembled, Column, column, matrix, minus, times, values};
+use super::sparse::{Assembled, DenseVector, column, matrix, minus, times, values};
 use crate::control::Control;
 use crate::error::{Error, Result};
 
@@ -70,7 +70,7 @@ fn is_positive_definite(matrix: &SparseColMat<usize, f64>) -> bool {
 }
 
 /// A definite matrix times a vector.
-pub type Product<'a, T> = dyn Fn(&[<T as FaerScalar>::Faer]) -> Result<Column<T>> + 'a;
+pub type Product<'a, T> = dyn Fn(&[<T as FaerScalar>::Faer]) -> Result<DenseVector<T>> + 'a;
 
 /// Iterates from zero.
 pub fn iterate<T: FaerScalar>(
@@ -78,7 +78,7 @@ pub fn iterate<T: FaerScalar>(
     load: &[T::Faer],
     Stopping { tolerance, max_iterations }: Stopping,
     control: &Control,
-) -> Result<(Column<T>, Iterations)> {
+) -> Result<(DenseVector<T>, Iterations)> {
     let norm = |vector: &[T::Faer]| ColRef::from_slice(vector).norm_l2();
     let (mut x, mut residual, mut direction) = (vec![zero(); load.len()], load.to_vec(), load.to_vec());
     let (load_norm, mut square) = (norm(load), T::inner(load, load));

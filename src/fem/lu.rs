@@ -10,7 +10,7 @@ use faer::sparse::linalg::lu::simplicial::{self, SimplicialLu};
 use faer::{ColMut, Conj, Par};
 
 use super::FaerScalar;
-use super::sparse::{Assembled, Column, Matrix, column, matrix, singular, values};
+use super::sparse::{Assembled, DenseVector, Matrix, column, matrix, singular, values};
 use crate::error::Result;
 
 pub struct Lu<T: FaerScalar> {
@@ -58,7 +58,7 @@ impl<T: FaerScalar> Lu<T> {
         Ok(Self { factors, rows, columns })
     }
 
-    pub fn solve(&self, mut load: Column<T>) -> Column<T> {
+    pub fn solve(&self, mut load: DenseVector<T>) -> DenseVector<T> {
         let mut memory = MemBuffer::new(simplicial::solve_in_place_scratch::<usize, T::Faer>(load.len(), 1, Par::Seq));
         let (rows, columns, stack) = (self.rows.view(), self.columns.view(), MemStack::new(&mut memory));
         self.factors.solve_in_place_with_conj(

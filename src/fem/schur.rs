@@ -3,7 +3,7 @@
 use super::FaerScalar;
 use super::cg::{Iterations, Stopping, iterate};
 use super::lu::Lu;
-use super::sparse::{Assembled, Column, column, matrix, minus, times, values};
+use super::sparse::{Assembled, DenseVector, column, matrix, minus, times, values};
 use crate::control::Control;
 use crate::error::Result;
 use crate::scalar::Real;
@@ -28,7 +28,7 @@ pub fn solve<T: FaerScalar>(
     let [g, h] = [0, 1].map(|first| column(&load.iter().copied().skip(first).step_by(2).collect::<Vec<T>>()));
 
     let lu = if inner.is_none() { Some(Lu::<T>::new(&m)?) } else { None };
-    let solve_m = |load: Column<T>| match &lu {
+    let solve_m = |load: DenseVector<T>| match &lu {
         Some(lu) => Ok(lu.solve(load)),
         None => iterate::<T>(&|x| Ok(times::<T>(&m, x)), &load, inner.unwrap_or(outer), control).map(|(x, _)| x),
     };

@@ -9,7 +9,7 @@ use super::FaerScalar;
 use crate::error::{Error, ErrorKind, Result};
 
 pub type Matrix<T> = SparseColMat<usize, <T as FaerScalar>::Faer>;
-pub type Column<T> = Vec<<T as FaerScalar>::Faer>;
+pub type DenseVector<T> = Vec<<T as FaerScalar>::Faer>;
 
 /// The row, column and value of each entry, and the right-hand side. Entries at the same place add up.
 pub struct Assembled<T> {
@@ -31,7 +31,7 @@ pub fn matrix<T: FaerScalar>(
         .map_err(|why| Error::new(ErrorKind::Limit, format!("its sparse matrix cannot be stored: {why}")))
 }
 
-pub fn column<T: FaerScalar>(values: &[T]) -> Column<T> {
+pub fn column<T: FaerScalar>(values: &[T]) -> DenseVector<T> {
     values.iter().map(|value| value.to_faer()).collect()
 }
 
@@ -39,13 +39,13 @@ pub fn values<T: FaerScalar>(column: &[T::Faer]) -> Vec<T> {
     column.iter().map(|&value| T::from_faer(value)).collect()
 }
 
-pub fn times<T: FaerScalar>(matrix: &Matrix<T>, x: &[T::Faer]) -> Column<T> {
+pub fn times<T: FaerScalar>(matrix: &Matrix<T>, x: &[T::Faer]) -> DenseVector<T> {
     let mut product = vec![zero(); matrix.nrows()];
     let (out, x) = (ColMut::from_slice_mut(&mut product).as_mat_mut(), ColRef::from_slice(x).as_mat());
     sparse_dense_matmul(out, Accum::Replace, matrix.as_ref(), x, one(), Par::Seq);
     product
 }
 
-pub fn minus<T: FaerScalar>(a: &[T::Faer], b: &[T::Faer]) -> Column<T> {
+pub fn minus<T: FaerScalar>(a: &[T::Faer], b: &[T::Faer]) -> DenseVector<T> {
     a.iter().zip(b).map(|(&a, &b)| a - b).collect()
 }

@@ -33,7 +33,7 @@ impl From<&Error> for Warning {
 }
 
 /// A finding, and all the series that it holds for.
-struct Shared {
+struct Common {
     finding: Finding,
     series: Vec<Series>,
 }
@@ -81,25 +81,25 @@ impl Findings {
 
     /// One warning for each finding about the problem, with what it explains, and one for each other kind.
     pub fn warnings(&self) -> Vec<Warning> {
-        let (mut shared, mut warnings) = (self.shared(), Vec::new());
+        let (mut common, mut warnings) = (self.common(), Vec::new());
         for cause in &self.of_problem {
-            let effects: Vec<Shared> = shared.extract_if(.., |effect| cause.explains(&effect.finding)).collect();
+            let effects: Vec<Common> = common.extract_if(.., |effect| cause.explains(&effect.finding)).collect();
             let Words { fact, comment } = words(cause);
             let sentences = [fact + ".", comment].into_iter().chain(facts(&effects));
             warnings.push(Warning { kind: cause.kind(), text: joined(sentences) });
         }
-        while let Some(first) = shared.first().map(|first| first.finding.clone()) {
-            let alike: Vec<Shared> = shared.extract_if(.., |other| other.finding.kind() == first.kind()).collect();
+        while let Some(first) = common.first().map(|first| first.finding.clone()) {
+            let alike: Vec<Common> = common.extract_if(.., |other| other.finding.kind() == first.kind()).collect();
             let sentences = facts(&alike).into_iter().chain([words(&first).comment]);
             warnings.push(Warning { kind: first.kind(), text: joined(sentences) });
         }
         warnings
     }
 
-    fn shared(&self) -> Vec<Shared> {
-        let mut all: Vec<Shared> = Vec::new();
+    fn common(&self) -> Vec<Common> {
+        let mut all: Vec<Common> = Vec::new();
         for (series, finding) in &self.of_series {
-            let general = |known: &Shared| {
+            let general = |known: &Common| {
                 // Orders that differ only past the digits that are shown are the same to a reader.
                 let reads_alike = words(&known.finding).fact == words(finding).fact;
                 if reads_alike { Some(known.finding.clone()) } else { known.finding.generalized_with(finding) }
@@ -109,7 +109,7 @@ impl Findings {
                     known.finding = general;
                     known.series.push(*series);
                 }
-                None => all.push(Shared { finding: finding.clone(), series: vec![*series] }),
+                None => all.push(Common { finding: finding.clone(), series: vec![*series] }),
             }
         }
         all
@@ -117,9 +117,9 @@ impl Findings {
 }
 
 /// A sentence for each, with its series as the subject.
-fn facts(all: &[Shared]) -> Vec<String> {
+fn facts(all: &[Common]) -> Vec<String> {
     let fact =
-        |shared: &Shared| format!("{}: {}.", capitalized(&Series::list(&shared.series)), words(&shared.finding).fact);
+        |common: &Common| format!("{}: {}.", capitalized(&Series::list(&common.series)), words(&common.finding).fact);
     all.iter().map(fact).collect()
 }
 

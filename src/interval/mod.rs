@@ -2,10 +2,10 @@
 //!
 //! Cells are handled in batches, one cell to a vector lane, and batches in chunks, one chunk to a task.
 
+mod cell_values;
 mod discretization;
 mod element;
 mod family;
-mod field;
 mod form;
 mod normalization;
 mod norms;

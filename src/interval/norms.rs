@@ -1,6 +1,6 @@
 //! L2 norms of a solution, and of its distance from a reference.
 
-use super::field::Field;
+use super::cell_values::CellValues;
 use super::solution::Solution;
 use crate::error::Result;
 use crate::fem::{on_differences, rounded};
@@ -190,7 +190,7 @@ fn scale<T: Scalar>(values: &mut [T::Lanes], factor: &RealLanes<T>, power: u8) {
 }
 
 /// The coefficients of the left (0) or right (1) halves of a batch of cells, from the two batches that refine it.
-fn gather_halves<T: Scalar>(field: &Field<T>, batches: [usize; 2], half: usize, out: &mut [T::Lanes]) {
+fn gather_halves<T: Scalar>(field: &CellValues<T>, batches: [usize; 2], half: usize, out: &mut [T::Lanes]) {
     let (first, second) = (field.batch(batches[0]), field.batch(batches[1]));
     vectorized::<T, _>(
         #[inline(always)]

@@ -5,8 +5,8 @@
 //! large but nearly the same in neighbouring cells. One value of it in each cell is kept apart, and meets the
 //! neighbour's in a single subtraction. Every other number that is rounded is as small as the cell.
 
+use super::cell_values::{CellValues, Loads};
 use super::element::{Operand, stride};
-use super::field::{Field, Loads};
 use super::solution::Solution;
 use super::system::{Integral, System};
 use crate::error::Result;
@@ -42,7 +42,7 @@ pub fn residual<T: Scalar>(system: &System<'_, T>, solution: &Solution<T>) -> Re
         .map(0..system.partition.chunks(), |chunk| residual_of_chunk(system, chunk, solution, &tables))?;
     let (chunks, fluxes): (Vec<Batches<T>>, Vec<Batches<T>>) = chunks.into_iter().unzip();
     let last = stride(system.series);
-    let mut loads: Loads<T> = Field { width: last + 1, chunks };
+    let mut loads: Loads<T> = CellValues { width: last + 1, chunks };
 
     // Each vertex is charged to the cell on its right, and the last one to the last cell.
     let (mut flux_before, mut load_before) = (T::ZERO, T::ZERO);

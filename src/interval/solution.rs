@@ -3,8 +3,8 @@
 //! Derivatives then come from small numbers without cancellation, and corrections far below the rounding of u itself
 //! still find room in the differences.
 
+use super::cell_values::CellValues;
 use super::element::{Element, Operand, stride};
-use super::field::Field;
 use super::partition::Partition;
 use super::system::System;
 use crate::error::Result;
@@ -18,7 +18,7 @@ pub struct Solution<T: Scalar> {
     pub partition: Partition,
     pub(super) element: &'static Element,
     /// One for each space, and perhaps a third that u'' is to be taken from.
-    pub(super) fields: Vec<Field<T>>,
+    pub(super) fields: Vec<CellValues<T>>,
 }
 
 impl<T: Scalar> Solution<T> {
@@ -62,8 +62,8 @@ impl<T: Scalar> Solution<T> {
             }
             Ok(fields)
         })?;
-        let mut fields: Vec<Field<T>> =
-            spaces.iter().map(|space| Field { width: space.basis.len(), chunks: Vec::new() }).collect();
+        let mut fields: Vec<CellValues<T>> =
+            spaces.iter().map(|space| CellValues { width: space.basis.len(), chunks: Vec::new() }).collect();
         for chunk in chunks {
             fields.iter_mut().zip(chunk).for_each(|(field, values)| field.chunks.push(values));
         }
@@ -76,7 +76,7 @@ impl<T: Scalar> Solution<T> {
 
     /// The field that a variable comes from, which derivative of it, and with which sign.
     #[inline]
-    pub(super) fn source(&self, variable: Variable) -> (&Field<T>, Operand, f64) {
+    pub(super) fn source(&self, variable: Variable) -> (&CellValues<T>, Operand, f64) {
         let (operand, sign) = self.element.source(variable);
         let own = if variable == Variable::Uxx { self.fields.get(2) } else { None };
         (own.unwrap_or(&self.fields[operand.space]), operand, sign)
@@ -116,7 +116,7 @@ impl<T: Scalar> Solution<T> {
 
     /// The largest size of u, or of v times the interval's length, at the first node of any cell.
     pub fn size(&self) -> f64 {
-        let largest = |field: &Field<T>| {
+        let largest = |field: &CellValues<T>| {
             vectorized::<T, _>(
                 #[inline(always)]
                 || {
@@ -141,9 +141,9 @@ impl<T: Scalar> Solution<T> {
     /// The same numbers in the next precision up.
     pub fn widened(&self, machine: &Machine) -> Result<Solution<T::Wide>> {
         let widen = |values: &T::Lanes| each!(T::Wide, |l| Scalar::round(values.get(l).exact()));
-        let field = |field: &Field<T>| {
+        let field = |field: &CellValues<T>| {
             let chunks = machine.map(&field.chunks, |chunk| Ok(chunk.iter().map(widen).collect()))?;
-            Ok(Field { width: field.width, chunks })
+            Ok(CellValues { width: field.width, chunks })
         };
         let fields = self.fields.iter().map(field).collect::<Result<_>>()?;
         Ok(Solution { partition: self.partition.clone(), element: self.element, fields })

@@ -1,7 +1,7 @@
 //! The linear system on one mesh. It is never stored: solvers ask for the cell matrices, a batch at a time.
 
+use super::cell_values::Loads;
 use super::element::{Element, Operand};
-use super::field::Loads;
 use super::form::{EndTerms, Term, end_terms, weak_form};
 use super::partition::{Geometry, Partition};
 use crate::error::Result;

@@ -9,7 +9,7 @@ use super::options::{
 use crate::formula::plain_text;
 use crate::text::{excerpt, folded, list, shortest, suggestion};
 
-type Parsed<T> = Result<T, String>;
+type Understood<T> = Result<T, String>;
 
 #[derive(Debug)]
 pub struct Setting {
@@ -25,7 +25,7 @@ pub struct Setting {
     /// Whether a file writes the value in square brackets.
     pub is_list: bool,
     pub get: fn(&Options) -> String,
-    set: fn(&mut Options, &str) -> Parsed<()>,
+    set: fn(&mut Options, &str) -> Understood<()>,
 }
 
 impl Setting {
@@ -36,7 +36,7 @@ impl Setting {
     }
 
     /// Leaves the options as they were if the text is wrong.
-    pub fn set(&self, options: &mut Options, text: &str) -> Parsed<()> {
+    pub fn set(&self, options: &mut Options, text: &str) -> Understood<()> {
         (self.set)(options, plain_text(text).trim())
     }
 }
@@ -103,7 +103,7 @@ pub static SETTINGS: [Setting; 24] = [
 ];
 
 /// Refuses values that a program could set but text could not.
-pub fn validated(options: &Options) -> Parsed<Options> {
+pub fn validated(options: &Options) -> Understood<Options> {
     let mut valid = Options::default();
     for setting in &SETTINGS {
         setting.set(&mut valid, &(setting.get)(options)).map_err(|why| format!("{}: {why}", setting.name))?;
@@ -142,7 +142,7 @@ fn size(bytes: &u64) -> String {
     unit.map_or(bytes.to_string(), |(bits, name)| format!("{}{name}", bytes >> bits))
 }
 
-fn choice<C: Choice>(text: &str) -> Parsed<C> {
+fn choice<C: Choice>(text: &str) -> Understood<C> {
     let name = folded(text).replace('\'', "x");
     let found = C::NAMES.iter().position(|candidate| folded(candidate) == name);
     found.map(|index| C::ALL[index]).ok_or_else(|| {
@@ -151,7 +151,7 @@ fn choice<C: Choice>(text: &str) -> Parsed<C> {
 }
 
 /// The items of a list, each once, in the order given.
-fn items<T: PartialEq>(text: &str, parse: impl Fn(&str) -> Parsed<Vec<T>>) -> Parsed<Vec<T>> {
+fn items<T: PartialEq>(text: &str, parse: impl Fn(&str) -> Understood<Vec<T>>) -> Understood<Vec<T>> {
     let mut all = Vec::new();
     for part in text.split([',', ';']).map(str::trim).filter(|part| !part.is_empty()) {
         for item in parse(part)? {
@@ -163,18 +163,18 @@ fn items<T: PartialEq>(text: &str, parse: impl Fn(&str) -> Parsed<Vec<T>>) -> Pa
     if all.is_empty() { Err("the list is empty".into()) } else { Ok(all) }
 }
 
-fn choices<C: Choice>(text: &str) -> Parsed<Vec<C>> {
+fn choices<C: Choice>(text: &str) -> Understood<Vec<C>> {
     items(text, |part| choice(part).map(|item| vec![item]))
 }
 
-fn degrees(text: &str) -> Parsed<Vec<usize>> {
+fn degrees(text: &str) -> Understood<Vec<usize>> {
     items(text, |part| {
         whole_range(part.trim_start_matches(['p', 'P']), 1..=MAX_DEGREE as u64).map(|r| r.map(|p| p as usize).collect())
     })
 }
 
 /// `3`, or `1..5` with both ends included.
-pub fn whole_range(text: &str, allowed: RangeInclusive<u64>) -> Parsed<RangeInclusive<u64>> {
+pub fn whole_range(text: &str, allowed: RangeInclusive<u64>) -> Understood<RangeInclusive<u64>> {
     let ends =
         ["..=", "..", ":", "-"].iter().find_map(|separator| text.split_once(separator).filter(|(a, _)| !a.is_empty()));
     let (first, last) = ends.unwrap_or((text, text));
@@ -182,7 +182,7 @@ pub fn whole_range(text: &str, allowed: RangeInclusive<u64>) -> Parsed<RangeIncl
     if first <= last { Ok(first..=last) } else { Err(format!("`{}` runs backwards", excerpt(text))) }
 }
 
-fn finite(text: &str) -> Parsed<f64> {
+fn finite(text: &str) -> Understood<f64> {
     let plain = text.trim().replace('_', "");
     let value = match plain.strip_prefix("10^").or(plain.strip_prefix("10**")) {
         Some(exponent) => format!("1e{}", exponent.trim_matches(['(', ')'])).parse(),
@@ -195,22 +195,22 @@ fn finite(text: &str) -> Parsed<f64> {
 }
 
 /// A whole number, which may be written as `1e6`.
-pub fn whole_number<N: TryFrom<u64>>(text: &str, allowed: RangeInclusive<u64>) -> Parsed<N> {
+pub fn whole_number<N: TryFrom<u64>>(text: &str, allowed: RangeInclusive<u64>) -> Understood<N> {
     let value = Some(finite(text)?).filter(|value| value.fract() == 0.0 && *value >= 0.0).map(|value| value as u64);
     value.filter(|value| allowed.contains(value)).and_then(|value| value.try_into().ok()).ok_or_else(|| {
         format!("`{}` is not a whole number from {} to {}", excerpt(text), allowed.start(), large(allowed.end()))
     })
 }
 
-fn positive(text: &str) -> Parsed<f64> {
+fn positive(text: &str) -> Understood<f64> {
     Some(finite(text)?).filter(|&value| value > 0.0).ok_or_else(|| format!("`{}` is not positive", excerpt(text)))
 }
 
-fn fraction(text: &str) -> Parsed<f64> {
+fn fraction(text: &str) -> Understood<f64> {
     Some(positive(text)?).filter(|&value| value < 1.0).ok_or_else(|| format!("`{}` is not below 1", excerpt(text)))
 }
 
-fn memory(text: &str) -> Parsed<u64> {
+fn memory(text: &str) -> Understood<u64> {
     let lower = text.to_lowercase();
     let number = lower.trim_end_matches(|c: char| c.is_ascii_alphabetic());
     let unit = lower[number.len()..].trim_end_matches('b').trim_end_matches('i');
@@ -219,8 +219,8 @@ fn memory(text: &str) -> Parsed<u64> {
     Ok((positive(number)? * (1u64 << (10 * power)) as f64).clamp(1.0, 9e15) as u64)
 }
 
-fn alphas(text: &str) -> Parsed<[f64; 3]> {
-    match text.split(',').map(positive).collect::<Parsed<Vec<f64>>>()?[..] {
+fn alphas(text: &str) -> Understood<[f64; 3]> {
+    match text.split(',').map(positive).collect::<Understood<Vec<f64>>>()?[..] {
         [all] => Ok([all; 3]),
         [u, ux, uxx] => Ok([u, ux, uxx]),
         _ => Err("give one value, or three: for u, ux and uxx".into()),

@@ -37,12 +37,13 @@ pub enum Marker {
     Ring,
     Cross,
     Plus,
-    /// Marks that tell curves apart without colour.
+    /// Marks that tell traces apart without colour.
     Tag(char),
 }
 
+/// Points that are drawn alike.
 #[derive(Clone, Debug)]
-pub struct Curve {
+pub struct Trace {
     /// Empty to stay out of the legend.
     pub label: String,
     pub points: Vec<(f64, f64)>,
@@ -57,10 +58,10 @@ pub struct Chart {
     pub title: String,
     pub x: Axis,
     pub y: Axis,
-    pub curves: Vec<Curve>,
+    pub traces: Vec<Trace>,
 }
 
-impl Curve {
+impl Trace {
     pub fn new(
         label: impl Into<String>,
         points: Vec<(f64, f64)>,
@@ -124,28 +125,28 @@ impl Axis {
 }
 
 /// A place in the plot, from (0, 0) at the lower left to (1, 1).
-pub type Place = (f64, f64);
+pub type PlotPoint = (f64, f64);
 
 impl Chart {
-    /// A chart whose axes hold all of its curves.
-    pub fn around(title: String, x: (&str, Scale), y: (&str, Scale), curves: Vec<Curve>) -> Self {
-        let points = || curves.iter().flat_map(|curve| &curve.points);
+    /// A chart whose axes hold all of its traces.
+    pub fn around(title: String, x: (&str, Scale), y: (&str, Scale), traces: Vec<Trace>) -> Self {
+        let points = || traces.iter().flat_map(|trace| &trace.points);
         let (x, y) = (Axis::holding(x.0, x.1, points().map(|p| p.0)), Axis::holding(y.0, y.1, points().map(|p| p.1)));
-        Self { title, x, y, curves }
+        Self { title, x, y, traces }
     }
 
-    fn place(&self, (x, y): (f64, f64)) -> Option<Place> {
+    fn place(&self, (x, y): (f64, f64)) -> Option<PlotPoint> {
         self.x.share(x).zip(self.y.share(y))
     }
 
-    /// The points of a curve that lie in the plot.
-    pub fn places(&self, curve: &Curve) -> Vec<Place> {
+    /// The points of a trace that lie in the plot.
+    pub fn places(&self, trace: &Trace) -> Vec<PlotPoint> {
         let inside = |share: f64| (-1e-9..=1.0 + 1e-9).contains(&share);
-        curve.points.iter().filter_map(|&point| self.place(point)).filter(|&(x, y)| inside(x) && inside(y)).collect()
+        trace.points.iter().filter_map(|&point| self.place(point)).filter(|&(x, y)| inside(x) && inside(y)).collect()
     }
 
-    /// The straight pieces of a curve, cut to the plot. A point that cannot be shown leaves a gap.
-    pub fn segments(&self, curve: &Curve) -> Vec<[Place; 2]> {
+    /// The straight pieces of a trace, cut to the plot. A point that cannot be shown leaves a gap.
+    pub fn segments(&self, trace: &Trace) -> Vec<[PlotPoint; 2]> {
         let clipped = |&[a, b]: &[(f64, f64); 2]| {
             let (a, b) = (self.place(a)?, self.place(b)?);
             let (mut first, mut last) = (0.0f64, 1.0f64);
@@ -155,12 +156,12 @@ impl Chart {
             }
             (first <= last).then(|| [first, last].map(|t| (a.0 + t * (b.0 - a.0), a.1 + t * (b.1 - a.1))))
         };
-        curve.points.array_windows().filter(|_| curve.stroke != Stroke::None).filter_map(clipped).collect()
+        trace.points.array_windows().filter(|_| trace.stroke != Stroke::None).filter_map(clipped).collect()
     }
 
-    /// The curves that have a label and can be seen.
-    pub fn legend(&self) -> impl Iterator<Item = &Curve> {
-        let is_visible = |curve: &Curve| !self.places(curve).is_empty() || !self.segments(curve).is_empty();
-        self.curves.iter().filter(move |curve| !curve.label.is_empty() && is_visible(curve))
+    /// The traces that have a label and can be seen.
+    pub fn legend(&self) -> impl Iterator<Item = &Trace> {
+        let is_visible = |trace: &Trace| !self.places(trace).is_empty() || !self.segments(trace).is_empty();
+        self.traces.iter().filter(move |trace| !trace.label.is_empty() && is_visible(trace))
     }
 }

@@ -1,7 +1,7 @@
 //! The charts that the commands and the dashboard share.
 
 use super::chart::Scale;
-use super::{Axis, Chart, Curve, Marker, Stroke};
+use super::{Axis, Chart, Marker, Stroke, Trace};
 use crate::analysis::PowerLaw;
 use crate::problem::{Choice, Errors, Method, Variable};
 use crate::sort::sort_by;
@@ -22,29 +22,29 @@ pub fn observed(rows: &[Row], variable: Variable) -> Points {
     points(rows, variable, |entry| Some(entry.error))
 }
 
-/// The marker of the n-th of several curves.
+/// The marker of the n-th of several traces.
 pub fn tag(n: usize) -> Marker {
     Marker::Tag(char::from(b'a' + (n % 26) as u8))
 }
 
-/// Log-log axes around the curves and some further points, with the tolerance drawn across.
+/// Log-log axes around the traces and some further points, with the tolerance drawn across.
 pub fn against_dofs(
     title: String,
     label: &str,
-    mut curves: Vec<Curve>,
+    mut traces: Vec<Trace>,
     frame: &[(f64, f64)],
     tolerance: Option<f64>,
 ) -> Chart {
     let points =
-        || curves.iter().filter(|curve| curve.stroke == Stroke::Solid).flat_map(|curve| &curve.points).chain(frame);
+        || traces.iter().filter(|curve| curve.stroke == Stroke::Solid).flat_map(|curve| &curve.points).chain(frame);
     let x = Axis::holding("DoFs", Scale::Log, points().map(|point| point.0));
     let y = Axis::holding(label, Scale::Log, points().map(|point| point.1).chain(tolerance));
-    curves.splice(0..0, tolerance_line(&x, tolerance));
-    Chart { title, x, y, curves }
+    traces.splice(0..0, tolerance_line(&x, tolerance));
+    Chart { title, x, y, traces }
 }
 
-fn tolerance_line(x: &Axis, tolerance: Option<f64>) -> Option<Curve> {
-    tolerance.map(|level| Curve::new("tolerance", x.ends().map(|x| (x, level)).into(), Stroke::Dashed, Marker::None, 3))
+fn tolerance_line(x: &Axis, tolerance: Option<f64>) -> Option<Trace> {
+    tolerance.map(|level| Trace::new("tolerance", x.ends().map(|x| (x, level)).into(), Stroke::Dashed, Marker::None, 3))
 }
 
 /// What a chart of one series draws.
@@ -53,7 +53,7 @@ pub struct OneSeries<'a> {
     pub rows: &'a [Row],
     pub variable: Variable,
     pub prediction: Option<&'a Prediction>,
-    pub pins: Vec<Curve>,
+    pub pins: Vec<Trace>,
     pub tolerance: Option<f64>,
 }
 
@@ -69,10 +69,10 @@ pub fn one_series(title: String, label: &str, series: OneSeries<'_>) -> Chart {
             prediction.and_then(|prediction| prediction.model.round_off).map_or(e_min, |line| line.at(16.0 * n_opt));
         frame.extend([(n_opt, e_min / 30.0), (16.0 * n_opt, rise)]);
     }
-    let mut curves = vec![
-        Curve::new("round-off", round_off, Stroke::None, Marker::Cross, 2),
+    let mut traces = vec![
+        Trace::new("round-off", round_off, Stroke::None, Marker::Cross, 2),
         // Before the floor, the truncation error is the observed curve itself.
-        Curve::new(
+        Trace::new(
             "truncation",
             points(rows, variable, |e| e.truncation.filter(|part| *part < 0.7 * e.error)),
             Stroke::None,
@@ -80,9 +80,9 @@ pub fn one_series(title: String, label: &str, series: OneSeries<'_>) -> Chart {
             5,
         ),
     ];
-    curves.extend(pins);
-    curves.push(Curve::new(own, observed(rows, variable), Stroke::Solid, Marker::Dot, 1));
-    let mut chart = against_dofs(title, label, curves, &frame, tolerance);
+    traces.extend(pins);
+    traces.push(Trace::new(own, observed(rows, variable), Stroke::Solid, Marker::Dot, 1));
+    let mut chart = against_dofs(title, label, traces, &frame, tolerance);
     let across = |line: PowerLaw| chart.x.ends().map(|dofs| (dofs, line.at(dofs).clamp(1e-299, 1e299))).into();
     let lines = prediction
         .into_iter()
@@ -90,10 +90,10 @@ pub fn one_series(title: String, label: &str, series: OneSeries<'_>) -> Chart {
         .flatten();
     let lines = lines
         .zip(["predicted", ""])
-        .map(|(line, label)| Curve::new(label, across(line), Stroke::Dotted, Marker::None, 0));
-    let lines: Vec<Curve> = lines.collect();
-    chart.curves.splice(0..0, lines);
-    chart.curves.push(Curve::new("E_min", Vec::from_iter(minimum), Stroke::None, Marker::Diamond, 4));
+        .map(|(line, label)| Trace::new(label, across(line), Stroke::Dotted, Marker::None, 0));
+    let lines: Vec<Trace> = lines.collect();
+    chart.traces.splice(0..0, lines);
+    chart.traces.push(Trace::new("E_min", Vec::from_iter(minimum), Stroke::None, Marker::Diamond, 4));
     chart
 }
 
@@ -102,7 +102,7 @@ type Measure<'a> = (&'a str, Stroke, [Marker; 2], fn(&Outcome) -> Option<f64>);
 
 /// Some measures of each method against the degree.
 fn against_degree(title: String, label: &str, outcomes: &[&Outcome], measures: &[Measure<'_>]) -> Chart {
-    let mut curves = Vec::new();
+    let mut traces = Vec::new();
     for (color, &method) in (1..).zip(Method::ALL) {
         for &(name, stroke, markers, measure) in measures {
             let own = outcomes.iter().filter(|outcome| outcome.prediction.series.method == method);
@@ -110,10 +110,10 @@ fn against_degree(title: String, label: &str, outcomes: &[&Outcome], measures: &
                 own.filter_map(|o| Some((o.prediction.series.degree as f64, measure(o)?))).collect();
             sort_by(&mut points, |a, b| a.0.total_cmp(&b.0));
             let marker = markers[method as usize];
-            curves.push(Curve::new(format!("{method} {name}"), points, stroke, marker, color));
+            traces.push(Trace::new(format!("{method} {name}"), points, stroke, marker, color));
         }
     }
-    Chart::around(title, ("degree", Scale::Whole), (label, Scale::Log), curves)
+    Chart::around(title, ("degree", Scale::Whole), (label, Scale::Log), traces)
 }
 
 pub fn floors(title: String, label: &str, outcomes: &[&Outcome], tolerance: Option<f64>) -> Chart {
@@ -124,9 +124,9 @@ pub fn floors(title: String, label: &str, outcomes: &[&Outcome], tolerance: Opti
         }),
     ];
     let mut chart = against_degree(title, label, outcomes, &measures);
-    let errors = chart.curves.iter().flat_map(|curve| &curve.points).map(|point| point.1);
+    let errors = chart.traces.iter().flat_map(|curve| &curve.points).map(|point| point.1);
     chart.y = Axis::holding(label, Scale::Log, errors.chain(tolerance));
-    chart.curves.splice(0..0, tolerance_line(&chart.x, tolerance));
+    chart.traces.splice(0..0, tolerance_line(&chart.x, tolerance));
     chart
 }
 
@@ -145,14 +145,14 @@ pub fn times(title: String, outcomes: &[&Outcome]) -> Chart {
 
 /// The real part of each variable, and the imaginary part where there is one.
 pub fn solution(title: String, profile: &Profile, variables: &[Variable]) -> Chart {
-    let mut curves = Vec::new();
+    let mut traces = Vec::new();
     for (color, &variable) in (1..).step_by(2).zip(variables) {
         let values = || profile.points.iter().filter_map(|point| Some((point.x, point.value(variable)?)));
         let (name, is_complex) = (variable.label(), values().any(|(_, z)| z.im != 0.0));
         let label = if is_complex { format!("Re {name}") } else { name.into() };
-        curves.push(Curve::new(label, values().map(|(x, z)| (x, z.re)).collect(), Stroke::Solid, Marker::None, color));
+        traces.push(Trace::new(label, values().map(|(x, z)| (x, z.re)).collect(), Stroke::Solid, Marker::None, color));
         if is_complex {
-            curves.push(Curve::new(
+            traces.push(Trace::new(
                 format!("Im {name}"),
                 values().map(|(x, z)| (x, z.im)).collect(),
                 Stroke::Dashed,
@@ -162,7 +162,7 @@ pub fn solution(title: String, profile: &Profile, variables: &[Variable]) -> Cha
         }
     }
     let names: Vec<&str> = variables.iter().map(|variable| variable.label()).collect();
-    Chart::around(title, ("x", Scale::Linear), (&names.join(", "), Scale::Linear), curves)
+    Chart::around(title, ("x", Scale::Linear), (&names.join(", "), Scale::Linear), traces)
 }
 
 pub fn error_along_x(title: String, profile: &Profile, variable: Variable) -> Chart {
@@ -172,6 +172,6 @@ pub fn error_along_x(title: String, profile: &Profile, variable: Variable) -> Ch
         title,
         ("x", Scale::Linear),
         (&label, Scale::Log),
-        vec![Curve::new(&label, points, Stroke::Solid, Marker::None, 2)],
+        vec![Trace::new(&label, points, Stroke::Solid, Marker::None, 2)],
     )
 }

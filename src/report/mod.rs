@@ -14,7 +14,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-pub use chart::{Axis, Chart, Curve, Marker, Stroke};
+pub use chart::{Axis, Chart, Marker, Stroke, Trace};
 pub use description::{check, presets};
 pub use experiments::experiments;
 pub use predictions::predict;

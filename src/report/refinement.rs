@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::charts::{self, OneSeries};
-use super::{Cell, Chart, Column, Curve, Report, Stroke, Table};
+use super::{Cell, Chart, Column, Report, Stroke, Table, Trace};
 use crate::analysis::Floor;
 use crate::fem::Series;
 use crate::finding::Findings;
@@ -126,7 +126,7 @@ fn chart(name: &str, options: &Options, refinements: &[Refinement]) -> Chart {
     }
     let curve = |(n, refinement): (usize, &Refinement)| {
         let points = charts::observed(&refinement.rows, variable);
-        Curve::new(refinement.series.to_string(), points, Stroke::Solid, charts::tag(n), n + 1)
+        Trace::new(refinement.series.to_string(), points, Stroke::Solid, charts::tag(n), n + 1)
     };
     charts::against_dofs(name.into(), &label, refinements.iter().enumerate().map(curve).collect(), &[], tolerance)
 }

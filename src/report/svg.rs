@@ -1,7 +1,7 @@
 //! A chart as SVG for print: white ground, a frame with decade ticks, and the legend beside it.
 
-use super::chart::{Place, Scale};
-use super::{Axis, Chart, Curve, Marker, Stroke};
+use super::chart::{PlotPoint, Scale};
+use super::{Axis, Chart, Marker, Stroke, Trace};
 use crate::text::{printable, wrap};
 
 /// Black, then colours that stay apart for colour-blind readers.
@@ -39,16 +39,16 @@ fn tick_label(axis: &Axis, label: &str) -> String {
     }
 }
 
-fn pixel((x, y): Place) -> (f64, f64) {
+fn pixel((x, y): PlotPoint) -> (f64, f64) {
     (LEFT + x * WIDTH, TOP + (1.0 - y) * HEIGHT)
 }
 
-fn color(curve: &Curve) -> &'static str {
-    PALETTE[curve.color.checked_sub(1).map_or(0, |index| 1 + index % (PALETTE.len() - 1))]
+fn color(trace: &Trace) -> &'static str {
+    PALETTE[trace.color.checked_sub(1).map_or(0, |index| 1 + index % (PALETTE.len() - 1))]
 }
 
-fn line(curve: &Curve, segments: impl IntoIterator<Item = [(f64, f64); 2]>) -> Option<String> {
-    let dashes = match curve.stroke {
+fn line(trace: &Trace, segments: impl IntoIterator<Item = [(f64, f64); 2]>) -> Option<String> {
+    let dashes = match trace.stroke {
         Stroke::Solid => "stroke-width=\"1.5\"",
         Stroke::Dashed => "stroke-width=\"1.1\" stroke-dasharray=\"6 4\"",
         Stroke::Dotted => "stroke-width=\"1.3\" stroke-dasharray=\"1.3 3\"",
@@ -59,12 +59,12 @@ fn line(curve: &Curve, segments: impl IntoIterator<Item = [(f64, f64); 2]>) -> O
         path.push(if from == pen { format!("L{to}") } else { format!("M{from}L{to}") });
         pen = to;
     }
-    let (path, color) = (path.concat(), color(curve));
+    let (path, color) = (path.concat(), color(trace));
     (!path.is_empty())
         .then(|| format!("<path d=\"{path}\" fill=\"none\" stroke=\"{color}\" stroke-linejoin=\"round\" {dashes}/>"))
 }
 
-fn mark(curve: &Curve, (x, y): (f64, f64)) -> Option<String> {
+fn mark(trace: &Trace, (x, y): (f64, f64)) -> Option<String> {
     const CIRCLE: &str = "m-2.4 0a2.4 2.4 0 1 0 4.8 0a2.4 2.4 0 1 0-4.8 0";
     const TAGS: [&str; 5] = [
         "m-2.6-2.6h5.2v5.2h-5.2z",
@@ -73,8 +73,8 @@ fn mark(curve: &Curve, (x, y): (f64, f64)) -> Option<String> {
         "m0-3.6l3.6 3.6-3.6 3.6-3.6-3.6z",
         CIRCLE,
     ];
-    let color = color(curve);
-    let (shape, fill) = match curve.marker {
+    let color = color(trace);
+    let (shape, fill) = match trace.marker {
         // The selection belongs to the screen, not to the figure.
         Marker::None | Marker::Ring => return None,
         Marker::Dot => (CIRCLE, color),
@@ -109,15 +109,15 @@ pub fn draw(chart: &Chart) -> String {
     parts.push(format!(
         "<rect x=\"{LEFT}\" y=\"{TOP}\" width=\"{WIDTH}\" height=\"{HEIGHT}\" fill=\"none\" stroke=\"#000000\"/>"
     ));
-    for curve in &chart.curves {
-        parts.extend(line(curve, chart.segments(curve).into_iter().map(|ends| ends.map(pixel))));
-        parts.extend(chart.places(curve).into_iter().filter_map(|place| mark(curve, pixel(place))));
+    for trace in &chart.traces {
+        parts.extend(line(trace, chart.segments(trace).into_iter().map(|ends| ends.map(pixel))));
+        parts.extend(chart.places(trace).into_iter().filter_map(|place| mark(trace, pixel(place))));
     }
     let (mut y, mut longest) = (TOP + 8.0, 0);
-    for curve in chart.legend().filter(|curve| curve.marker != Marker::Ring) {
-        parts.extend(line(curve, [[(right + 14.0, y), (right + 42.0, y)]]));
-        parts.extend(mark(curve, (right + 28.0, y)));
-        for label in wrap(&curve.label, 34) {
+    for trace in chart.legend().filter(|trace| trace.marker != Marker::Ring) {
+        parts.extend(line(trace, [[(right + 14.0, y), (right + 42.0, y)]]));
+        parts.extend(mark(trace, (right + 28.0, y)));
+        for label in wrap(&trace.label, 34) {
             parts.push(text(right + 49.0, y + 4.5, "start", &typeset(&label)));
             (y, longest) = (y + LINE, longest.max(label.chars().count()));
         }

@@ -7,7 +7,7 @@ const HOSTILE: &str = "=cmd|'/c'!A1 <script>&</script> \\input{x} $y$ *b* [a](ht
 
 fn report() -> Report {
     let rows = vec![vec![Cell::text(HOSTILE), Cell::error(-1.234_567_890_123_456_7e-9)]];
-    let curve = Curve::new(
+    let curve = Trace::new(
         HOSTILE,
         vec![(10.0, 1e-3), (1e3, 0.0), (1e4, 1e-9), (1e5, f64::NAN)],
         Stroke::Solid,
@@ -80,7 +80,7 @@ fn ticks_stand_at_their_values() {
 #[test]
 fn a_line_is_cut_at_the_frame() {
     let chart = report().chart.unwrap();
-    let line = Curve::new("", vec![(1.0, 1e-6), (1e9, 1e-6)], Stroke::Dotted, Marker::None, 0);
+    let line = Trace::new("", vec![(1.0, 1e-6), (1e9, 1e-6)], Stroke::Dotted, Marker::None, 0);
     let [[(left, height), (right, _)]] = chart.segments(&line)[..] else { panic!() };
     assert!(left.abs() < 1e-8 && (right - 1.0).abs() < 1e-8 && (height - 0.5).abs() < 1e-12);
 }

@@ -3,8 +3,8 @@
 use super::banded::{Banded, Part, upper_size};
 use crate::error::{ErrorKind, Result};
 use crate::fem::{Series, singular};
+use crate::interval::cell_values::Loads;
 use crate::interval::element::stride;
-use crate::interval::field::Loads;
 use crate::interval::solution::Solution;
 use crate::interval::system::{Cells, System};
 use crate::problem::Method;

@@ -13,7 +13,7 @@ use crate::sort::sort_by;
 /// The search ends after this many places; the warning is given by then.
 const MAX_PLACES: usize = 200;
 
-pub struct Roughness {
+pub struct Switches {
     /// The inner breakpoints and every other place where a formula switches, ascending.
     pub points: Vec<Dd>,
     pub irregularities: Vec<Irregularity>,
@@ -32,10 +32,10 @@ pub fn limits(equation: &Equation, program: &Program, x: Dd) -> Option<[Exact; 2
 }
 
 /// Also records the jumps of d in the equation.
-pub fn find(equation: &mut Equation, grid: &Grid, control: &Control) -> Result<Roughness> {
+pub fn find(equation: &mut Equation, grid: &Grid, control: &Control) -> Result<Switches> {
     let tests = equation.graph.switches(&grid.exprs);
     if tests.is_empty() {
-        return Ok(Roughness {
+        return Ok(Switches {
             points: Vec::new(),
             irregularities: Vec::new(),
             hides_jumps: false,
@@ -81,7 +81,7 @@ pub fn find(equation: &mut Equation, grid: &Grid, control: &Control) -> Result<R
     let cells = rough.map(|(&x, _)| cells_to_notice(equation, &points, x)).max().unwrap_or(1);
     let fine = Partition::new(&equation.points, 1 << 20);
     let splits_a_cell = equation.jumps.iter().any(|&(x, _)| (1e-9..1.0 - 1e-9).contains(&fine.locate(x).1.hi));
-    Ok(Roughness { points, irregularities, hides_jumps, cells, splits_a_cell })
+    Ok(Switches { points, irregularities, hides_jumps, cells, splits_a_cell })
 }
 
 /// The first level's cells on which x is a vertex or lies well inside a cell, and no other switch shares that cell.

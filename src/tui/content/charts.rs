@@ -2,7 +2,7 @@
 
 use crate::fem::Series;
 use crate::report::charts::{self, OneSeries};
-use crate::report::{Chart, Curve, Marker, Stroke};
+use crate::report::{Chart, Marker, Stroke, Trace};
 use crate::study::{Observed, Outcome, Profile};
 use crate::text::{capitalized, count};
 use crate::tui::state::pins::{Pin, Pins};
@@ -61,7 +61,7 @@ fn one_series(scene: Scene<'_>, pins: &Pins) -> Chart {
     };
     let mut chart = charts::one_series(shared_title(scene, pins), &error_label(scene), series);
     let selected = scene.selected_row().map(|row| charts::observed(std::slice::from_ref(row), scene.variable));
-    chart.curves.push(Curve::new("", selected.unwrap_or_default(), Stroke::None, Marker::Ring, TEXT_COLOR));
+    chart.traces.push(Trace::new("", selected.unwrap_or_default(), Stroke::None, Marker::Ring, TEXT_COLOR));
     chart
 }
 
@@ -83,16 +83,16 @@ fn all_degrees(scene: Scene<'_>, pins: &Pins) -> Chart {
     for (n, series) in scene.listed_series().into_iter().filter(|series| series.method == method).enumerate() {
         let tag = char::from_digit(series.degree as u32, TAG_RADIX).unwrap_or('p').to_ascii_uppercase();
         let points = charts::observed(scene.results.of(series).rows(), scene.variable);
-        curves.push(Curve::new(format!("P{}", series.degree), points, Stroke::Solid, Marker::Tag(tag), n + 1));
+        curves.push(Trace::new(format!("P{}", series.degree), points, Stroke::Solid, Marker::Tag(tag), n + 1));
     }
     let title = format!("{}, {method} method", scene.problem.name());
     charts::against_dofs(title, &error_label(scene), curves, &[], scene.options.tolerance)
 }
 
-fn pinned_curves(scene: Scene<'_>, pins: &Pins) -> Vec<Curve> {
+fn pinned_curves(scene: Scene<'_>, pins: &Pins) -> Vec<Trace> {
     let curve = |(n, (pin, label)): (usize, (&Pin, String))| {
         let points = charts::observed(&pin.refinement.rows, scene.variable);
-        Curve::new(label, points, Stroke::Solid, charts::tag(n), PIN_COLORS[n % PIN_COLORS.len()])
+        Trace::new(label, points, Stroke::Solid, charts::tag(n), PIN_COLORS[n % PIN_COLORS.len()])
     };
     pins.all().iter().zip(pins.labels(scene)).enumerate().map(curve).collect()
 }

@@ -94,7 +94,7 @@ fn comparison_row(scene: Scene<'_>, series: Series) -> Vec<Cell> {
 pub fn points_of(chart: &Chart) -> Table {
     let mut rows = Vec::new();
     let mut label = "";
-    for curve in chart.curves.iter().filter(|curve| curve.marker != Marker::Ring) {
+    for curve in chart.traces.iter().filter(|curve| curve.marker != Marker::Ring) {
         // A curve without a label belongs to the one before.
         if !curve.label.is_empty() {
             label = &curve.label;

@@ -6,7 +6,7 @@ use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 
 use crate::problem::Variable;
-use crate::report::{Chart, Curve, Marker, Stroke};
+use crate::report::{Chart, Marker, Stroke, Trace};
 use crate::sort::sort_by_key;
 use crate::text::printable;
 use crate::tui::theme::{self, Dots};
@@ -32,10 +32,10 @@ const TRIAL_X_TICKS: usize = 8;
 const MAX_X_TICKS: usize = 12;
 const X_LABEL_GAP: usize = 2;
 
-/// Tags on every point of a longer curve would hide the line that they name.
+/// Tags on every point of a longer trace would hide the line that they name.
 const MAX_FULLY_TAGGED_POINTS: usize = 8;
 const POINTS_PER_TAG: usize = 3;
-/// The colour of the curve of observed errors.
+/// The colour of the trace of observed errors.
 const OBSERVED_COLOR: usize = 1;
 
 const BRAILLE_BLANK: u32 = 0x2800;
@@ -56,9 +56,9 @@ impl ChartPane<'_> {
         let subtitle = self.subtitle.map(|subtitle| format!(" · {subtitle}")).unwrap_or_default();
         let title = format!("Error curves · {}{subtitle}", self.variable.label());
         let inner = widgets::bordered(&title, border, area, buffer);
-        let is_data = |curve: &Curve| curve.marker != Marker::None || curve.stroke == Stroke::Solid;
+        let is_data = |trace: &Trace| trace.marker != Marker::None || trace.stroke == Stroke::Solid;
         match &self.chart {
-            Ok(chart) if chart.curves.iter().any(is_data) => self.draw_chart(chart, inner, buffer),
+            Ok(chart) if chart.traces.iter().any(is_data) => self.draw_chart(chart, inner, buffer),
             Ok(_) => {}
             Err(why) => {
                 let width = inner.width.saturating_sub(widgets::MARGINS);
@@ -78,11 +78,11 @@ impl ChartPane<'_> {
         }
         widgets::lines(legend, Rect { y: inner.y + height, height: inner.height + 1 - height, ..inner }, buffer);
         let plot = draw_axes(chart, Rect { height, ..inner }, buffer);
-        for curve in &chart.curves {
-            draw_stroke(chart, curve, self.dots, plot, buffer);
+        for trace in &chart.traces {
+            draw_stroke(chart, trace, self.dots, plot, buffer);
         }
-        for curve in &chart.curves {
-            draw_markers(chart, curve, plot, buffer);
+        for trace in &chart.traces {
+            draw_markers(chart, trace, plot, buffer);
         }
     }
 }
@@ -138,19 +138,19 @@ fn widest_label(ticks: &[(f64, String)]) -> usize {
     ticks.iter().map(|(_, label)| label.len()).max().unwrap_or(0)
 }
 
-fn draw_markers(chart: &Chart, curve: &Curve, plot: Rect, buffer: &mut Buffer) {
-    let Some(symbol) = symbol(curve.marker) else { return };
-    let is_thinned = matches!(curve.marker, Marker::Tag(_)) && curve.points.len() > MAX_FULLY_TAGGED_POINTS;
-    let is_error_part = matches!(curve.marker, Marker::Cross | Marker::Plus) && curve.stroke == Stroke::None;
-    let weight = if matches!(curve.marker, Marker::Ring | Marker::Diamond) { theme::STRONG } else { Style::new() };
-    for (x, y) in chart.places(curve).into_iter().rev().step_by(if is_thinned { POINTS_PER_TAG } else { 1 }) {
+fn draw_markers(chart: &Chart, trace: &Trace, plot: Rect, buffer: &mut Buffer) {
+    let Some(symbol) = symbol(trace.marker) else { return };
+    let is_thinned = matches!(trace.marker, Marker::Tag(_)) && trace.points.len() > MAX_FULLY_TAGGED_POINTS;
+    let is_error_part = matches!(trace.marker, Marker::Cross | Marker::Plus) && trace.stroke == Stroke::None;
+    let weight = if matches!(trace.marker, Marker::Ring | Marker::Diamond) { theme::STRONG } else { Style::new() };
+    for (x, y) in chart.places(trace).into_iter().rev().step_by(if is_thinned { POINTS_PER_TAG } else { 1 }) {
         let (column, row) = (along(x, plot.width, 1) as u16, along(1.0 - y, plot.height, 1) as u16);
         let Some(cell) = buffer.cell_mut((plot.x + column, plot.y + row)) else { continue };
         // The parts of the error give way to the error itself.
         if is_error_part && Some(cell.fg) == theme::curve(OBSERVED_COLOR).fg {
             continue;
         }
-        cell.set_char(symbol).set_style(theme::curve(curve.color).patch(weight));
+        cell.set_char(symbol).set_style(theme::curve(trace.color).patch(weight));
     }
 }
 
@@ -161,37 +161,37 @@ struct DotPlace {
     y: usize,
 }
 
-fn draw_stroke(chart: &Chart, curve: &Curve, dots: Dots, plot: Rect, buffer: &mut Buffer) {
+fn draw_stroke(chart: &Chart, trace: &Trace, dots: Dots, plot: Rect, buffer: &mut Buffer) {
     let (across, down) = match dots {
         Dots::Braille => (2, 4),
-        Dots::Block if curve.stroke == Stroke::Solid => (1, 2),
+        Dots::Block if trace.stroke == Stroke::Solid => (1, 2),
         _ => (1, 1),
     };
     let dot = |(x, y): (f64, f64)| DotPlace { x: along(x, plot.width, across), y: along(1.0 - y, plot.height, down) };
     let mut path: Vec<DotPlace> = Vec::new();
-    for [from, to] in chart.segments(curve) {
+    for [from, to] in chart.segments(trace) {
         let (a, b) = (dot(from), dot(to));
         let steps = a.x.abs_diff(b.x).max(a.y.abs_diff(b.y)).max(1);
         let between = |a: usize, b: usize, step: usize| (a * (steps - step) + b * step + steps / 2) / steps;
         path.extend((0..=steps).map(|step| DotPlace { x: between(a.x, b.x, step), y: between(a.y, b.y, step) }));
     }
     path.dedup();
-    if curve.stroke == Stroke::Solid {
-        path.extend(chart.places(curve).into_iter().map(dot));
+    if trace.stroke == Stroke::Solid {
+        path.extend(chart.places(trace).into_iter().map(dot));
     }
-    let (inked, period) = match (curve.stroke, dots) {
+    let (inked, period) = match (trace.stroke, dots) {
         (Stroke::Dotted, Dots::Braille) => (1, 3),
         (Stroke::Dashed, Dots::Braille) => (2, 4),
         (Stroke::Dotted | Stroke::Dashed, _) => (1, 2),
         _ => (1, 1),
     };
-    let style = theme::curve(curve.color);
+    let style = theme::curve(trace.color);
     for (_, place) in path.into_iter().enumerate().filter(|(n, _)| n % period < inked) {
         let (column, row) = ((place.x / across) as u16, (place.y / down) as u16);
         let Some(cell) = buffer.cell_mut((plot.x + column, plot.y + row)) else { continue };
-        // A cell has one colour, so it shows the dots of one curve.
+        // A cell has one colour, so it shows the dots of one trace.
         let old = if Some(cell.fg) == style.fg { cell.symbol().chars().next().unwrap_or(' ') } else { ' ' };
-        cell.set_char(with_dot(old, place, curve.stroke, dots)).set_style(style);
+        cell.set_char(with_dot(old, place, trace.stroke, dots)).set_style(style);
     }
 }
 
@@ -213,26 +213,26 @@ fn with_dot(old: char, DotPlace { x, y }: DotPlace, stroke: Stroke, dots: Dots) 
 
 /// The entries, flowed into lines. The curves drawn last matter most, so they come first.
 fn legend(chart: &Chart, dots: Dots, width: usize) -> Vec<Line<'static>> {
-    let mut curves: Vec<&Curve> = chart.legend().collect();
-    sort_by_key(&mut curves, |curve| {
+    let mut curves: Vec<&Trace> = chart.legend().collect();
+    sort_by_key(&mut curves, |trace| {
         (
-            curve.stroke != Stroke::Solid,
-            matches!(curve.marker, Marker::Cross | Marker::Plus),
-            curve.stroke == Stroke::Dashed,
+            trace.stroke != Stroke::Solid,
+            matches!(trace.marker, Marker::Cross | Marker::Plus),
+            trace.stroke == Stroke::Dashed,
         )
     });
     let mut lines: Vec<Line<'static>> = Vec::new();
-    for curve in curves {
-        let sample = match (symbol(curve.marker), curve.stroke, dots) {
+    for trace in curves {
+        let sample = match (symbol(trace.marker), trace.stroke, dots) {
             (Some(symbol), ..) => symbol,
             (_, Stroke::Dotted, _) => '·',
             (_, Stroke::Dashed, _) => '╌',
             (.., Dots::Ascii) => '*',
             _ => '━',
         };
-        let label = widgets::first_words(&printable(&curve.label), width.saturating_sub(LEGEND_ENTRY_PADDING));
+        let label = widgets::first_words(&printable(&trace.label), width.saturating_sub(LEGEND_ENTRY_PADDING));
         let entry = Line::from(vec![
-            Span::styled(format!(" {sample}"), theme::curve(curve.color)),
+            Span::styled(format!(" {sample}"), theme::curve(trace.color)),
             Span::styled(format!(" {label} "), Style::reset()),
         ]);
         match lines.last_mut() {

@@ -4,16 +4,16 @@ use super::partition::CHUNK;
 use crate::scalar::Scalar;
 
 /// A right-hand side, cell by cell.
-pub type Loads<T> = Field<T>;
+pub type Loads<T> = CellValues<T>;
 
 /// A fixed number of values for each cell, held in chunks.
 #[derive(Clone)]
-pub struct Field<T: Scalar> {
+pub struct CellValues<T: Scalar> {
     pub width: usize,
     pub chunks: Vec<Vec<T::Lanes>>,
 }
 
-impl<T: Scalar> Field<T> {
+impl<T: Scalar> CellValues<T> {
     #[inline(always)]
     pub fn batch(&self, batch: usize) -> &[T::Lanes] {
         &self.chunks[batch / CHUNK][batch % CHUNK * self.width..][..self.width]
