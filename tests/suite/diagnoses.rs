@@ -1,9 +1,7 @@
 //! A bad problem is never answered with a confident number, and a good one draws no alarm.
 
-mod support;
-
+use crate::support::{json, problem_files, run, run_on, study};
 use errfloor::Problem;
-use support::{json, problem_files, run, run_on, study};
 
 /// Checks that standard error and the JSON both hold each phrase.
 #[track_caller]
@@ -64,7 +62,7 @@ fn jumps_and_kinks_between_vertices() {
 fn problems_without_a_unique_solution() {
     diagnosed(&format!("(r: \"pi^2\", f: 1, {FIXED})"), "", 1, &["singular or resonant"]);
     diagnosed(&format!("(r: \"(200 pi)^2\", f: 0, {FIXED})"), "", 1, &["singular or resonant"]);
-    diagnosed(include_str!("data/problems/cash-17-turning.ron"), "--set eps=0.01", 1, &["singular or resonant"]);
+    diagnosed(include_str!("../data/problems/cash-17-turning.ron"), "--set eps=0.01", 1, &["singular or resonant"]);
     diagnosed("(f: 1, left: \"u' + u = 0\", right: \"u = 0\")", "", 1, &["singular or resonant"]);
     diagnosed(&format!("(r: 9.869604401089358, f: 1, {FIXED})"), "", 0, &["close to singular"]);
     diagnosed("(f: 1, left: \"u' = 0\", right: \"u' = 0\")", "", 1, &["no solution", "integral of f", "differ by 1"]);
@@ -209,6 +207,7 @@ fn a_mesh_too_large_is_declined_and_the_rows_stay() {
     );
 
     let script = "ulimit -v 2097152; exec \"$0\" refine poisson --method mixed --degree 1 --levels 30 --max-dofs 1e12";
-    let output = support::Output::of(std::process::Command::new("sh").args(["-c", script, support::BINARY]), "");
+    let output =
+        crate::support::Output::of(std::process::Command::new("sh").args(["-c", script, crate::support::BINARY]), "");
     assert!(output.code == Some(1) && output.stderr.contains("MiB may be used"), "{}", output.stderr);
 }

@@ -1,14 +1,10 @@
 //! The dashboard, driven through a pseudo-terminal.
 
-#![cfg(target_os = "linux")]
-
-mod support;
-
 use std::fs;
 
+use crate::support::BINARY;
+use crate::support::terminal::Terminal;
 use rustix::process::Signal;
-use support::BINARY;
-use support::terminal::Terminal;
 use tempfile::{TempDir, tempdir};
 
 const ESC: &str = "\x1b";

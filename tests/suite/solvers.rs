@@ -1,12 +1,10 @@
 //! The solvers and precisions, against each other and against what they promise.
 
-mod support;
-
+use crate::support::{BINARY, Output, miss, preset, run, study};
 use errfloor::{
     Control, Dirichlet, ErrorKind, Errors, InnerSolver, Method, Options, Phase, Precision, Problem, Scaling, Series,
     Solver, Split, Study, Variable,
 };
-use support::{BINARY, Output, miss, preset, run, study};
 
 fn standard(degree: usize) -> Series {
     Series::new(Method::Standard, degree)

@@ -1,7 +1,5 @@
 //! Runs the real binary, and builds studies through the library.
 
-#![allow(dead_code, reason = "each test program uses its own share of these")]
-
 pub mod terminal;
 
 use std::io::Write;

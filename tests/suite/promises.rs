@@ -1,11 +1,9 @@
 //! What was released keeps working: saved files, flags, exit codes and JSON. `released_api.rs` holds the Rust API.
 
-mod support;
-
 use std::process::Command;
 
+use crate::support::{BINARY, Output, in_project, run};
 use serde_json::Value;
-use support::{BINARY, Output, in_project, run};
 
 /// Times differ from run to run, and sentences may be reworded.
 const FREE: [&str; 5] = ["seconds", "seconds_at_n_opt", "saved", "warnings", "summary"];
@@ -51,7 +49,7 @@ fn same_values(path: &str, released: &Value, now: &Value) {
 
 #[test]
 fn saved_files_mean_the_same_and_json_and_exit_codes_stay() {
-    let records: Vec<&str> = include_str!("data/released/outputs.jsonl").lines().collect();
+    let records: Vec<&str> = include_str!("../data/released/outputs.jsonl").lines().collect();
     assert_eq!(records.len(), 21);
     for record in records {
         let record: Value = serde_json::from_str(record).unwrap();
@@ -70,7 +68,7 @@ fn saved_files_mean_the_same_and_json_and_exit_codes_stay() {
 
 #[test]
 fn every_released_command_keeps_its_flags() {
-    for line in include_str!("data/released/flags.txt").lines() {
+    for line in include_str!("../data/released/flags.txt").lines() {
         let (command, flags) = line.split_once(": ").unwrap();
         let help = run(&format!("{command} --help"));
         assert_eq!(help.code, Some(0), "{command}");
@@ -91,7 +89,7 @@ fn released_recovery_files_are_offered_and_open_whole() {
         let state = home.path().join(".local/state/errfloor");
         std::fs::create_dir_all(&state).unwrap();
         std::fs::copy(in_project("tests/data/released/recovery").join(file), state.join(file)).unwrap();
-        let mut terminal = support::terminal::Terminal::start(home.path(), &[], &[BINARY]);
+        let mut terminal = crate::support::terminal::Terminal::start(home.path(), &[], &[BINARY]);
         terminal.resize(120, 36).sees(offer).send("y").sees(recovered[0]).sees(recovered[1]);
     }
 }

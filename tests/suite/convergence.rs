@@ -1,11 +1,9 @@
 //! The discretisation, against values from elsewhere.
 
-mod support;
-
+use crate::support::{miss, preset, problem_files, study};
 use errfloor::{Errors, Method, Precision, Problem, Reference, Series, Solver, Split, Study, Variable};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
-use support::{miss, preset, problem_files, study};
 
 const VARIABLES: [Variable; 3] = [Variable::U, Variable::Ux, Variable::Uxx];
 const METHODS: [Method; 2] = [Method::Standard, Method::Mixed];
@@ -22,7 +20,7 @@ fn error(study: &Study, series: Series, level: u32, variable: Variable) -> f64 {
 
 #[test]
 fn truncation_errors_match_a_separate_implementation() {
-    let rows: Vec<&str> = include_str!("data/truncation.csv").lines().skip(1).collect();
+    let rows: Vec<&str> = include_str!("../data/truncation.csv").lines().skip(1).collect();
     assert_eq!(rows.len(), 394);
     for row in rows {
         let [name, method, degree, level, dofs, variable, reference, expected] = row.split(',').collect::<Vec<_>>()[..]

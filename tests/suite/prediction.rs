@@ -1,16 +1,14 @@
 //! The two models, the advice, and the paper's findings.
 
-mod support;
-
+use crate::support::{json, miss, preset, problem_files, study};
 use errfloor::{Method, Model, Phase, Problem, Series, Status, Variable};
-use support::{json, miss, preset, problem_files, study};
 
 #[test]
 fn the_papers_algorithm_gives_its_published_predictions() {
     let found = json("predict validation --model paper");
     let predictions = found["predictions"].as_array().unwrap();
     let published: Vec<Vec<&str>> =
-        include_str!("../src/paper/floors.csv").lines().map(|line| line.split(',').collect()).collect();
+        include_str!("../../src/paper/floors.csv").lines().map(|line| line.split(',').collect()).collect();
     assert_eq!(predictions.len(), 29);
     for prediction in predictions {
         let key = ["method", "degree", "variable"].map(|field| prediction[field].to_string().replace('"', ""));
@@ -42,7 +40,7 @@ fn the_papers_constants_can_be_overridden() {
 fn the_papers_findings_hold_but_for_those_that_the_manual_lists() {
     let (found, manual) = (
         json("paper --max-dofs 3e6 orders floors round-off cg schur scaling weak ends validation"),
-        include_str!("../docs/paper.md"),
+        include_str!("../../docs/paper.md"),
     );
     let findings: Vec<_> = found["experiments"]
         .as_array()

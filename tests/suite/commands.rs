@@ -1,11 +1,9 @@
 //! The commands: their JSON, their exit codes, and the examples in the manual.
 
-mod support;
-
 use std::process::{Command, Stdio};
 
+use crate::support::{BINARY, Output, in_project, json, run, run_on};
 use serde_json::Value;
-use support::{BINARY, Output, in_project, json, run, run_on};
 
 #[track_caller]
 fn has(object: &Value, fields: &str) {
@@ -151,7 +149,7 @@ fn help_completions_and_the_manual_know_every_flag() {
     let help = run("refine --help").stdout;
     let flags: Vec<&str> = help.split_whitespace().filter(|word| word.starts_with("--") && *word != "--help").collect();
     let (bash, man, docs) =
-        (run("completions bash").stdout, run("man").stdout.replace('\\', ""), include_str!("../docs/commands.md"));
+        (run("completions bash").stdout, run("man").stdout.replace('\\', ""), include_str!("../../docs/commands.md"));
     assert!(flags.len() > 25 && flags.iter().all(|flag| bash.contains(flag) && man.contains(flag)));
     assert_eq!(flags.iter().filter(|flag| !docs.contains(**flag)).count(), 0);
     assert_eq!(Output::of(Command::new("bash").arg("-n"), &bash).code, Some(0));

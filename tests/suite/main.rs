@@ -1,0 +1,12 @@
+//! The tests that see errfloor from outside. They are one program, so that they link once and run side by side.
+
+mod commands;
+mod convergence;
+#[cfg(target_os = "linux")]
+mod dashboard;
+mod diagnoses;
+mod prediction;
+mod promises;
+mod released_api;
+mod solvers;
+mod support;
