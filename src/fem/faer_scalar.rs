@@ -18,33 +18,38 @@ pub trait FaerScalar: Scalar {
 
     fn from_faer(value: Self::Faer) -> Self;
 
-    /// The real part of aᴴ b.
+    /// aᴴ b.
     fn inner(a: &[Self::Faer], b: &[Self::Faer]) -> Self::Faer;
 
-    /// Adds x times the real part of `factor` to y.
+    /// Adds x times `factor` to y.
     fn add_multiple(y: &mut [Self::Faer], factor: Self::Faer, x: &[Self::Faer]);
 }
 
+/// Sums a[n] b[n] with one rounding for each term.
 #[inline(always)]
-fn sum_of_products<T, R: Ring>(a: &[T], b: &[T], part: impl Fn(&T) -> R) -> R {
+fn sum_of_products<T, R: Ring>(a: &[T], b: &[T], factors: impl Fn(&T, &T) -> (R, R)) -> R {
     let mut sum = R::ZERO;
     let b = &b[..a.len()];
     for n in 0..a.len() {
-        sum = part(&a[n]).fma(part(&b[n]), sum);
+        let (left, right) = factors(&a[n], &b[n]);
+        sum = left.fma(right, sum);
     }
     sum
 }
 
 macro_rules! hardware_float {
     ($float:ty) => {
-        hardware_float!($float, |a, b| sum_of_products(a, b, |&x| x), |x, factor, y| x.mul_add(factor, *y));
-        hardware_float!(
-            Complex<$float>,
-            |a, b| Complex::from(sum_of_products(a, b, |z| z.re) + sum_of_products(a, b, |z| z.im)),
-            |x, factor, y| Complex::new(x.re.mul_add(factor.re, y.re), x.im.mul_add(factor.re, y.im))
-        );
+        hardware_float!($float, |a, b| sum_of_products(a, b, |&a, &b| (a, b)));
+        hardware_float!(Complex<$float>, |a, b| {
+            let mut sum = Complex::<$float>::ZERO;
+            for (a, b) in a.iter().zip(b) {
+                sum = Complex::new(a.re.mul_add(b.re, sum.re), (-a.im).mul_add(b.re, sum.im));
+                sum = Complex::new(a.im.mul_add(b.im, sum.re), a.re.mul_add(b.im, sum.im));
+            }
+            sum
+        });
     };
-    ($scalar:ty, |$a:ident, $b:ident| $inner:expr, |$x:ident, $factor:ident, $y:ident| $sum:expr) => {
+    ($scalar:ty, |$a:ident, $b:ident| $inner:expr) => {
         impl FaerScalar for $scalar {
             type Faer = Self;
 
@@ -69,14 +74,13 @@ macro_rules! hardware_float {
                 )
             }
 
-            fn add_multiple(y: &mut [Self], $factor: Self, x: &[Self]) {
+            fn add_multiple(y: &mut [Self], factor: Self, x: &[Self]) {
                 vectorized::<Self, _>(
                     #[inline(always)]
                     || {
                         let x = &x[..y.len()];
                         for n in 0..y.len() {
-                            let ($x, $y) = (x[n], &mut y[n]);
-                            *$y = $sum;
+                            y[n] = x[n].fma(factor, y[n]);
                         }
                     },
                 );
@@ -126,12 +130,13 @@ impl FaerScalar for Complex<Dd> {
     }
 
     fn inner(a: &[Self::Faer], b: &[Self::Faer]) -> Self::Faer {
-        Complex::new(wide_inner(a, b).re, fx128::ZERO)
+        wide_inner(a, b)
     }
 
     fn add_multiple(y: &mut [Self::Faer], factor: Self::Faer, x: &[Self::Faer]) {
         for (y, x) in y.iter_mut().zip(x) {
-            *y = Complex::new((x.re * factor.re).add_estimate(y.re), (x.im * factor.re).add_estimate(y.im));
+            let re = (-x.im * factor.im).add_estimate((x.re * factor.re).add_estimate(y.re));
+            *y = Complex::new(re, (x.re * factor.im).add_estimate((x.im * factor.re).add_estimate(y.im)));
         }
     }
 }
