@@ -13,6 +13,9 @@ use crate::machine::Machine;
 use crate::problem::Variable;
 use crate::scalar::{Dd, Exact, LANES, Lanes, Ring, Scalar, Vector, each, keep_loop_scalar, vectorized};
 
+/// Writes the unknowns of any batch of one chunk.
+pub type Unknowns<'a, T> = Box<dyn Fn(usize, &mut [<T as Scalar>::Lanes]) + Send + 'a>;
+
 #[derive(Clone)]
 pub struct Solution<T: Scalar> {
     pub partition: Partition,
@@ -22,23 +25,17 @@ pub struct Solution<T: Scalar> {
 }
 
 impl<T: Scalar> Solution<T> {
-    /// Builds the solution from the unknowns of each batch, which `unknowns` writes, given that chunk's item.
-    ///
-    /// Each item is freed as its chunk is done, so that the next chunk can take its memory.
-    pub fn from_unknowns<I: Send>(
-        system: &System<'_, T>,
-        items: Vec<I>,
-        unknowns: impl Fn(&I, usize, &mut [T::Lanes]) + Sync,
-    ) -> Result<Self> {
+    /// Each chunk's unknowns are freed as that chunk is done, so that the next can take their memory.
+    pub fn from_unknowns(system: &System<'_, T>, chunks: Vec<Unknowns<'_, T>>) -> Result<Self> {
         let spaces = &system.element.spaces;
-        let chunks = system.machine.map(items.into_iter().enumerate(), |(chunk, item)| {
+        let chunks = system.machine.map(chunks.into_iter().enumerate(), |(chunk, unknowns)| {
             let batches = system.partition.batches_of(chunk);
             let mut fields: Vec<Vec<T::Lanes>> =
                 spaces.iter().map(|space| Vec::with_capacity(batches.len() * space.basis.len())).collect();
             let mut nodal = vec![T::Lanes::ZERO; stride(system.series) + 1];
             let unscaling = [0, 1].map(|space| system.unscaling(space));
             for batch in batches {
-                unknowns(&item, batch, &mut nodal);
+                unknowns(batch, &mut nodal);
                 for (lane, ratio) in system.jumps_in(batch) {
                     let value = nodal[0].get(lane) * ratio;
                     nodal[0].set(lane, value);

@@ -4,7 +4,7 @@ use crate::control::Control;
 use crate::error::Result;
 use crate::fem::{Assembled, detached, singular};
 use crate::interval::element::stride;
-use crate::interval::solution::Solution;
+use crate::interval::solution::{Solution, Unknowns};
 use crate::interval::system::{Cells, System};
 use crate::scalar::{LANES, Lanes, Scalar, each};
 
@@ -43,10 +43,11 @@ pub fn solve_with<T: Scalar, R: Send + 'static>(
         return Err(singular());
     }
     let (stride, last) = (stride(system.series), system.partition.cells() - 1);
-    let solution = Solution::from_unknowns(system, vec![(); system.partition.chunks()], |(), batch, unknowns| {
+    let write = |batch: usize, unknowns: &mut [T::Lanes]| {
         for (j, unknown) in unknowns.iter_mut().enumerate() {
             *unknown = each!(T, |l| values[(batch * LANES + l).min(last) * stride + j]);
         }
-    })?;
-    Ok((solution, report))
+    };
+    let chunks = (0..system.partition.chunks()).map(|_| Box::new(write) as Unknowns<'_, T>).collect();
+    Ok((Solution::from_unknowns(system, chunks)?, report))
 }

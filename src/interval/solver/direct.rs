@@ -5,7 +5,7 @@ use crate::error::{ErrorKind, Result};
 use crate::fem::{Series, singular};
 use crate::interval::cell_values::Loads;
 use crate::interval::element::stride;
-use crate::interval::solution::Solution;
+use crate::interval::solution::{Solution, Unknowns};
 use crate::interval::system::{Cells, System};
 use crate::problem::Method;
 use crate::scalar::{
@@ -101,15 +101,15 @@ fn solve_by<T: Scalar>(plan: &Plan, system: &System<'_, T>, loads: Option<&Loads
     let parts = banded.finish(&system.machine.control)?;
     // Fresh pages cost a quarter of the whole solve. So the spent factor is not freed at once, which would return it to
     // the system, but chunk by chunk as the solution needs the room.
-    Solution::from_unknowns(
-        system,
-        interiors.into_iter().zip(parts).collect(),
-        |((first, interior), part), batch, unknowns| {
+    let mut chunks: Vec<Unknowns<'_, T>> = Vec::with_capacity(parts.len());
+    for ((first, interior), part) in interiors.into_iter().zip(parts) {
+        chunks.push(Box::new(move |batch, unknowns| {
             let (size, stride, before) = (plan.pivots * (kept + 1), kept - 1, batch - first);
             let values = &part.unknowns(stride)[before * LANES * stride..][..=partition.filled(batch) * stride];
             recover(plan, values, &interior[before * size..][..size], unknowns);
-        },
-    )
+        }));
+    }
+    Solution::from_unknowns(system, chunks)
 }
 
 /// Eliminates the interior of each cell. Appends what is kept to `blocks`, and to `interiors` how each eliminated
