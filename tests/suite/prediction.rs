@@ -1,6 +1,6 @@
 //! The two models, the advice, and the paper's findings.
 
-use crate::support::{json, miss, preset, problem_files, study};
+use crate::support::{json, kinds, miss, preset, problem_files, run_on, study};
 use errfloor::{Method, Model, Phase, Problem, Series, Status, Variable};
 
 #[test]
@@ -172,10 +172,8 @@ fn remedies_for_an_unreachable_tolerance_work_as_printed() {
 
 #[test]
 fn levels_past_the_floor_do_not_pass_for_it() {
-    let refinement = preset("poisson", |o| o.variables = vec![Variable::U])
-        .refine(Series::new(Method::Standard, 2), Some(14..=17))
-        .unwrap();
-    assert!(!refinement.floor(Variable::U).unwrap().reached && refinement.warnings().concat().contains("coarser mesh"));
+    let found = json("refine poisson --method standard --degree 2 --variable u --levels 14..17");
+    assert!(found["series"][0]["floor"]["u"]["reached"] == false && kinds(&found) == ["past-the-floor"]);
 }
 
 #[test]
@@ -202,10 +200,8 @@ fn rises_on_coarse_meshes_and_blind_quadrature_are_no_floor() {
         let series = Series::new(Method::Standard, 3);
         let coarse = study.refine(series, Some(1..=5)).unwrap();
         assert!(coarse.rows.iter().all(|row| row.entry(Variable::U).unwrap().phase == Phase::PreAsymptotic), "{text}");
-        assert!(
-            !coarse.floor(Variable::U).unwrap().reached && coarse.warnings().concat().contains("not yet resolved"),
-            "{text}"
-        );
+        let printed = run_on("refine - --method standard --degree 3 --variable u --levels 1..5 --format json", text);
+        assert!(!coarse.floor(Variable::U).unwrap().reached && kinds(&printed.json()) == ["unresolved"], "{text}");
         let (floor, prediction) =
             (study.refine(series, None).unwrap().floor(Variable::U).unwrap(), study.predict(series).unwrap().remove(0));
         assert!(floor.reached && floor.error < 1e-8 && floor.dofs > 3000, "{text}: {floor:?}");

@@ -6,6 +6,8 @@ mod neumann;
 mod resonance;
 mod roughness;
 mod singularities;
+#[cfg(test)]
+mod tests;
 
 use self::consistency::{Mismatch, Noise};
 use self::grid::Grid;

@@ -59,6 +59,11 @@ pub fn json(arguments: &str) -> Value {
     output.json()
 }
 
+/// The kinds of the findings in a command's JSON.
+pub fn kinds(output: &Value) -> Vec<&str> {
+    output["findings"].as_array().unwrap().iter().map(|finding| finding["kind"].as_str().unwrap()).collect()
+}
+
 pub fn study(problem: &Problem, change: impl FnOnce(&mut Options)) -> Study {
     let mut options = problem.options();
     change(&mut options);
