@@ -128,7 +128,7 @@ fn the_measured_model_asks_for_meshes_up_to_an_eighth_of_n_opt() {
                 Budget { next: dofs(last + 1, dimension), settled: u64::MAX, unsettled: u64::MAX, is_spent: false };
             measured::forecast(&clean(dimension, last), budget).is_some()
         };
-        assert_eq!((1..).find(|&last| answers(last)), Some(enough), "{dimension}");
+        assert_eq!((1..20).find(|&last| answers(last)), Some(enough), "{dimension}");
     }
 }
 

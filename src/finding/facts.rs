@@ -132,7 +132,7 @@ pub struct Count {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Level {
-    pub level: u32,
+    pub number: u32,
     pub dofs: u64,
     /// Whether measuring it takes the next finer mesh too.
     pub needs_finer: bool,

@@ -40,7 +40,7 @@ fn series_keep_their_own_facts_within_one_warning() {
 fn one_limit_is_named_once_however_many_series_meet_it() {
     let mut findings = Findings::default();
     for degree in 1..=3 {
-        let level = Some(Level { level: 10 - degree as u32, dofs: 600, needs_finer: false });
+        let level = Some(Level { number: 10 - degree as u32, dofs: 600, needs_finer: false });
         findings.add(standard(degree), Finding::LevelNotSolved { level, cause: Limit::Dofs(500).into() });
         findings.add(standard(degree), Finding::Unresolved { cells: (9000 / degree as u64).into() });
     }

@@ -45,7 +45,7 @@ impl fmt::Display for Count {
 impl fmt::Display for Level {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let finer = if self.needs_finer { ", with the finer mesh that it is measured against," } else { "" };
-        write!(f, "level {} ({} DoFs){finer}", self.level, count(self.dofs))
+        write!(f, "level {} ({} DoFs){finer}", self.number, count(self.dofs))
     }
 }
 

@@ -148,7 +148,7 @@ impl Graph {
         if self.reals.value(z.re) == Some(Dd::E) && z.is_real() {
             return self.apply(Unary::Exp, w);
         }
-        let exponent = self.reals.value(w.re).filter(|_| w.is_real());
+        let exponent = if w.is_real() { self.reals.value(w.re) } else { None };
         let whole = exponent.filter(|n| n.is_integer());
         if let Some(n) = whole.filter(|n| n.hi.abs() <= if z.is_real() { 8.0 } else { 1024.0 }) {
             let power = self.repeated_product(z, n.hi.abs() as u32);

@@ -61,7 +61,7 @@ impl Tokens<'_> {
 
     /// The name, if the text is one name and nothing else.
     pub fn only_name(&self) -> Option<&str> {
-        self.names().next().filter(|_| self.list.len() == 2).map(|(name, _)| name)
+        if let [Token { kind: Kind::Name(name), .. }, _end] = &self.list[..] { Some(name) } else { None }
     }
 
     /// Whether token `index` is the `j` of Python's `2j`.

@@ -287,8 +287,8 @@ impl Parser<'_> {
         sort_by(&mut known, Ord::cmp);
         known.extend(builtin::names());
         let shown = excerpt(name);
-        let glued = known.iter().find_map(|&first| {
-            let rest = name.strip_prefix(first).filter(|_| builtin::function(first).is_none())?;
+        let glued = known.iter().filter(|first| builtin::function(first).is_none()).find_map(|&first| {
+            let rest = name.strip_prefix(first)?;
             known.contains(&rest).then(|| format!("; did you mean `{first}*{rest}`?"))
         });
         let hint = glued.unwrap_or_else(|| suggestion(name, known));

@@ -191,7 +191,7 @@ impl<'a, T: Scalar> Evaluator<'a, T> {
     pub fn output(&self, k: usize) -> &[T::Lanes] {
         // A real result is read where it was computed, if one block holds all of it.
         let register = &self.registers[self.program.outputs[k][0] * self.block..][..self.block];
-        let in_place = T::Lanes::from_reals(register).filter(|_| self.block == self.batches);
+        let in_place = if self.block == self.batches { T::Lanes::from_reals(register) } else { None };
         in_place.unwrap_or(&self.outputs[k * self.batches..][..self.batches])
     }
 }

@@ -97,7 +97,9 @@ fn dependency_order(needs: &[Vec<usize>]) -> Result<Vec<usize>, Vec<usize>> {
     let (mut order, mut done) = (Vec::new(), vec![false; needs.len()]);
     for first in 0..needs.len() {
         let mut path = vec![first];
-        while let Some(&item) = path.last().filter(|_| !done[first]) {
+        while let Some(&item) = path.last()
+            && !done[first]
+        {
             if let Some(&next) = needs[item].iter().find(|&&next| !done[next]) {
                 if let Some(start) = path.iter().position(|&earlier| earlier == next) {
                     return Err(path.split_off(start));
@@ -131,7 +133,7 @@ impl Checker<'_> {
 
     fn point(&mut self, field: Field) -> Checked<Dd> {
         let value = self.parse(field)?;
-        let point = self.graph.constant_value(value).filter(|_| value.is_real());
+        let point = if value.is_real() { self.graph.constant_value(value) } else { None };
         point
             .map(|z| z.re)
             .ok_or_else(|| self.draft.flaw(field, "a point must be a real number that does not depend on x"))

@@ -79,7 +79,8 @@ impl Document {
     /// Points at a flaw: in the file if the field still reads as it does there, else in the field's own text.
     pub(super) fn locate(&self, draft: &Draft, Flaw { field, mistake }: Flaw) -> Error {
         let (error, written) = (Error::input(mistake.message), draft.text(field));
-        match self.layout.places.get(&field).filter(|_| self.draft.text(field) == written) {
+        let is_as_read = self.draft.text(field) == written;
+        match if is_as_read { self.layout.places.get(&field) } else { None } {
             Some(place) if place.len() == written.len() => {
                 error.at(&self.origin, &self.text, place.start + mistake.span.start..place.start + mistake.span.end)
             }

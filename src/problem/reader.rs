@@ -58,8 +58,10 @@ fn newer_version(text: &str) -> Option<Mistake> {
     text.match_indices("version").find_map(|(start, word)| {
         let before = text[..start].trim_end_matches([' ', '\t']);
         let value = text[start + word.len()..].trim_start().strip_prefix(':')?.trim_start();
-        let digits =
-            value.split(|c: char| !c.is_ascii_digit()).next().filter(|_| before.ends_with(['\n', ',', '(']))?;
+        if !before.ends_with(['\n', ',', '(']) {
+            return None;
+        }
+        let digits = value.split(|c: char| !c.is_ascii_digit()).next()?;
         version_mistake(digits.parse().ok()?, start..text.len() - value.len() + digits.len())
     })
 }
@@ -128,7 +130,9 @@ impl Reader {
                     ));
                 }
                 let formula = Formula::ALL.into_iter().find(|formula| formula.name() == name);
-                if let Some(formula) = formula.filter(|_| text.quoted || text.value != "None") {
+                if let Some(formula) = formula
+                    && (text.quoted || text.value != "None")
+                {
                     self.draft[formula] = self.place(Field::Formula(formula), text);
                 }
             }

@@ -147,6 +147,9 @@ impl Chart {
 
     /// The straight pieces of a trace, cut to the plot. A point that cannot be shown leaves a gap.
     pub fn segments(&self, trace: &Trace) -> Vec<[PlotPoint; 2]> {
+        if trace.stroke == Stroke::None {
+            return Vec::new();
+        }
         let clipped = |&[a, b]: &[(f64, f64); 2]| {
             let (a, b) = (self.place(a)?, self.place(b)?);
             let (mut first, mut last) = (0.0f64, 1.0f64);
@@ -156,7 +159,7 @@ impl Chart {
             }
             (first <= last).then(|| [first, last].map(|t| (a.0 + t * (b.0 - a.0), a.1 + t * (b.1 - a.1))))
         };
-        trace.points.array_windows().filter(|_| trace.stroke != Stroke::None).filter_map(clipped).collect()
+        trace.points.array_windows().filter_map(clipped).collect()
     }
 
     /// The traces that have a label and can be seen.

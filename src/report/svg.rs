@@ -33,9 +33,11 @@ fn text(x: f64, y: f64, anchor: &str, content: &str) -> String {
 }
 
 fn tick_label(axis: &Axis, label: &str) -> String {
-    match label.strip_prefix("1e").filter(|_| axis.scale == Scale::Log) {
-        Some(exponent) => format!("10<tspan dy=\"-5\" font-size=\"75%\">{}</tspan>", exponent.replace('-', "−")),
-        None => label.replace('-', "−"),
+    match (axis.scale, label.strip_prefix("1e")) {
+        (Scale::Log, Some(exponent)) => {
+            format!("10<tspan dy=\"-5\" font-size=\"75%\">{}</tspan>", exponent.replace('-', "−"))
+        }
+        _ => label.replace('-', "−"),
     }
 }
 

@@ -121,7 +121,8 @@ impl Dd {
     pub fn to_decimal(self) -> String {
         let size = self.abs();
         let exponent = libm::log10(size.hi).floor();
-        let Some(power) = Self::from_decimal(&format!("1e{exponent}")).filter(|_| exponent.abs() < 250.0) else {
+        let power = if exponent.abs() < 250.0 { Self::from_decimal(&format!("1e{exponent}")) } else { None };
+        let Some(power) = power else {
             return format!("{:e}", self.hi);
         };
         // Two whole numbers of 16 and 15 digits, which doubles and integers both hold exactly.
@@ -239,6 +240,6 @@ impl num_traits::Num for Dd {
     type FromStrRadixErr = ();
 
     fn from_str_radix(text: &str, radix: u32) -> Result<Self, ()> {
-        Self::from_decimal(text).filter(|_| radix == 10).ok_or(())
+        if radix == 10 { Self::from_decimal(text).ok_or(()) } else { Err(()) }
     }
 }

@@ -109,7 +109,7 @@ impl Ladder {
     pub fn step(&mut self) -> Result<Refinement> {
         let mesh = Mesh::at_level(self.level);
         let dofs = self.history.family.dofs(mesh);
-        let level = Level { level: self.level, dofs, needs_finer: self.history.family.largest_dofs(mesh) > dofs };
+        let level = Level { number: self.level, dofs, needs_finer: self.history.family.largest_dofs(mesh) > dofs };
         match unless_cancelled(self.history.add(mesh, self.options.split).map(|measurement| measurement.failure))? {
             Ok(None) => {}
             Ok(Some(failure)) => self.end = Some(Finding::SolverFailed { level: Some(self.level), failure }),

@@ -163,7 +163,7 @@ impl Predictor<'_> {
             }
             (Status::Exact, _) => findings.push(Finding::InElementSpace { variables: variables.clone() }),
             (Status::ReducedOrder, Some(order)) => {
-                findings.push(Finding::ReducedOrder { orders: vec![(variable, order)] })
+                findings.push(Finding::ReducedOrder { orders: vec![(variable, order)] });
             }
             _ => {}
         }
