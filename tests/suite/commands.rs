@@ -1,5 +1,6 @@
 //! The commands: their JSON, their exit codes, and the examples in the manual.
 
+use std::collections::BTreeSet;
 use std::process::{Command, Stdio};
 
 use crate::support::{BINARY, Output, in_project, json, run, run_on};
@@ -146,12 +147,16 @@ fn every_format_of_every_command_is_well_formed() {
 
 #[test]
 fn help_completions_and_the_manual_know_every_flag() {
-    let help = run("refine --help").stdout;
-    let flags: Vec<&str> = help.split_whitespace().filter(|word| word.starts_with("--") && *word != "--help").collect();
-    let (bash, man, docs) =
-        (run("completions bash").stdout, run("man").stdout.replace('\\', ""), include_str!("../../docs/commands.md"));
-    assert!(flags.len() > 25 && flags.iter().all(|flag| bash.contains(flag) && man.contains(flag)));
-    assert_eq!(flags.iter().filter(|flag| !docs.contains(**flag)).count(), 0);
+    let flags = |text: &str| -> BTreeSet<String> {
+        let words = text.split(|c: char| !c.is_ascii_alphanumeric() && c != '-');
+        words.filter(|word| word.starts_with("--") && word.ends_with(char::is_alphabetic)).map(String::from).collect()
+    };
+    let commands = ["", "refine", "predict", "solve", "check", "presets", "paper"];
+    let mut offered = flags(&commands.map(|command| run(&format!("{command} --help")).stdout).concat());
+    offered.retain(|flag| flag != "--help" && flag != "--version");
+    let (bash, man) = (run("completions bash").stdout, run("man").stdout.replace("\\fB", " ").replace("\\-", "-"));
+    assert!(offered.len() > 30 && offered.is_subset(&flags(&bash)) && offered.is_subset(&flags(&man)));
+    assert_eq!(offered, flags(include_str!("../../docs/commands.md")));
     assert_eq!(Output::of(Command::new("bash").arg("-n"), &bash).code, Some(0));
     assert_eq!(run("--version").stdout.trim(), concat!("errfloor ", env!("CARGO_PKG_VERSION")));
 }

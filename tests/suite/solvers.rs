@@ -1,6 +1,6 @@
 //! The solvers and precisions, against each other and against what they promise.
 
-use crate::support::{BINARY, Output, miss, preset, run, study};
+use crate::support::{BINARY, Output, json, kinds, miss, preset, run, study};
 use errfloor::{
     Control, Dirichlet, ErrorKind, Errors, InnerSolver, Method, Options, Phase, Precision, Problem, Scaling, Series,
     Solver, Split, Study, Variable,
@@ -71,10 +71,9 @@ fn an_iteration_that_stops_short_says_so() {
         .refine(standard(2), Some(9..=9))
         .unwrap();
     assert_eq!(loose.rows[0].entry(Variable::U).unwrap().phase, Phase::Iteration);
-    let capped =
-        preset("poisson", |o| (o.solver, o.max_iterations) = (Solver::Cg, 20)).refine(standard(2), None).unwrap();
-    assert_eq!(capped.rows.last().unwrap().iterations, Some(20));
-    assert!(capped.warnings().concat().contains("--max-iterations") && !capped.floor(Variable::U).unwrap().reached);
+    let capped = json("refine poisson --method standard --degree 2 --solver cg --max-iterations 20");
+    assert_eq!(capped["series"][0]["rows"].as_array().unwrap().last().unwrap()["iterations"], 20);
+    assert!(kinds(&capped).contains(&"solver-failed") && capped["series"][0]["floor"]["u"]["reached"] == false);
 }
 
 #[test]
@@ -123,10 +122,10 @@ fn the_compensated_solver_gets_below_the_floor_and_stays_there() {
 
 #[test]
 fn the_compensated_solver_says_when_it_fails() {
-    let study = preset("diffusion", |o| (o.solver, o.precision) = (Solver::Compensated, Precision::Single));
-    let refinement = study.refine(standard(3), Some(4..=16)).unwrap();
-    assert!(refinement.rows[0].entry(Variable::U).unwrap().error < 1e-4);
-    assert!(refinement.warnings().concat().contains("does not converge"), "{:?}", refinement.warnings());
+    let found =
+        json("refine diffusion --method standard --degree 3 --solver compensated --precision single --levels 4..16");
+    assert!(found["series"][0]["rows"][0]["u"]["error"].as_f64().unwrap() < 1e-4);
+    assert_eq!(kinds(&found), ["solver-failed"]);
 }
 
 #[test]
@@ -175,6 +174,16 @@ fn a_noisy_exact_solution_adds_no_noise_to_the_error() {
 
 #[test]
 fn results_have_the_same_bits_for_any_threads_and_instructions() {
+    // The comparison means something only if the variable is obeyed.
+    let in_use = |simd: &str| {
+        let help = Output::of(std::process::Command::new(BINARY).arg("--help").env("ERRFLOOR_SIMD", simd), "").stdout;
+        help.split_whitespace().last().unwrap().trim_end_matches('.').to_owned()
+    };
+    assert_eq!(in_use("portable"), "portable");
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") {
+        assert!(in_use("avx2") == "avx2" && in_use("").starts_with("avx"));
+    }
     let problem =
         "(d: \"1 + x^2\", b: \"sinh(x)\", r: \"-2i ln(2 + x)\", breakpoints: [0.3], exact: \"exp(x) sin(40x)\")";
     for flags in [
@@ -202,12 +211,13 @@ fn results_have_the_same_bits_for_any_threads_and_instructions() {
 
 #[test]
 fn any_solver_can_be_cancelled_from_another_thread() {
-    for solver in [Solver::Direct, Solver::Cg, Solver::Compensated] {
+    for solver in [Solver::Direct, Solver::Compensated, Solver::SparseLu, Solver::Cg, Solver::SchurCg] {
         let (problem, control) = (Problem::preset("poisson").unwrap(), Control::default());
         let mut options = problem.options();
         (options.solver, options.max_iterations) = (solver, 1 << 29);
         let study = Study::with_control(&problem, &options, &control).unwrap();
-        let solving = std::thread::spawn(move || study.refine(standard(1), Some(17..=26)));
+        let series = if solver == Solver::SchurCg { mixed(1) } else { standard(1) };
+        let solving = std::thread::spawn(move || study.refine(series, Some(17..=26)));
         std::thread::sleep(std::time::Duration::from_millis(100));
         control.cancel();
         assert_eq!(solving.join().unwrap().unwrap_err().kind(), ErrorKind::Cancelled);
