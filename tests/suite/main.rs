@@ -1,5 +1,6 @@
 //! The tests that see errfloor from outside. They are one program, so that they link once and run side by side.
 
+mod architecture;
 mod commands;
 mod convergence;
 #[cfg(target_os = "linux")]
