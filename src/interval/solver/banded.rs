@@ -146,23 +146,29 @@ fn eliminate<T: Scalar>(stride: usize, front: &mut [T], batches: &[T::Lanes], pa
             }
             let pivot = front[k * width + k];
             let inverse = T::of(1.0).over(pivot);
-            for j in k + 1..width {
-                if stride == 1 && j == 2 && front[j] == T::ZERO {
-                    continue;
+            // Takes the pivot row from the later rows in one column, and gives its entry there over the pivot.
+            macro_rules! reduce {
+                ($j:expr) => {{
+                    let entry = front[k * width + $j];
+                    let entry = if T::COMPLEX { entry * inverse } else { entry.over(pivot) };
+                    for i in k + 1..stride + 1 {
+                        front[i * width + $j] = (-front[i * width + k]).fma(entry, front[i * width + $j]);
+                    }
+                    entry
+                }};
+            }
+            if stride == 1 {
+                upper[0] = reduce!(1);
+                if front[2] != T::ZERO {
+                    fill.push((cell, reduce!(2)));
                 }
-                let entry = if T::COMPLEX { front[k * width + j] * inverse } else { front[k * width + j].over(pivot) };
-                for i in k + 1..stride + 1 {
-                    front[i * width + j] = (-front[i * width + k]).fma(entry, front[i * width + j]);
-                }
-                if j == load {
-                    values[k] = entry;
-                } else if stride == 1 && j == 2 {
-                    fill.push((cell, entry));
-                } else {
-                    upper[written] = entry;
+            } else {
+                for j in k + 1..load {
+                    upper[written] = reduce!(j);
                     written += 1;
                 }
             }
+            values[k] = reduce!(load);
         }
         // The row that is left becomes the first, above the block's other rows.
         for i in 0..stride + 1 {
