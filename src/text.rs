@@ -12,6 +12,12 @@ pub fn scientific(value: f64, decimals: usize) -> String {
     }
 }
 
+/// With so many decimals. What rounds to zero has no sign.
+pub fn fixed(value: f64, decimals: usize) -> String {
+    let text = format!("{value:.decimals$}");
+    if text.parse() == Ok(0.0) { text.replace('-', "") } else { text }
+}
+
 /// A number for a sentence, to at most `digits` significant digits: `0.25`, `64000`, `7.2e-11`.
 pub fn number(value: f64, digits: usize) -> String {
     shortest(format!("{value:.*e}", digits - 1).parse().unwrap_or(value))
@@ -73,6 +79,21 @@ pub fn list(items: impl IntoIterator<Item = impl ToString>, last: &str) -> Strin
 pub fn capitalized(text: &str) -> String {
     let mut chars = text.chars();
     chars.next().map(|first| first.to_uppercase().chain(chars).collect()).unwrap_or_default()
+}
+
+/// The text with a full stop, unless it already ends a sentence.
+pub fn with_full_stop(text: &str) -> String {
+    if text.ends_with(['.', '?', '!']) { text.into() } else { format!("{text}.") }
+}
+
+/// Whether a point in place of the comma between these two texts would make one number.
+pub fn comma_splits_a_number(before: &str, after: &str) -> bool {
+    let digit = |c: char| c.is_ascii_digit();
+    let (ahead, behind) = (before.trim_end_matches(digit), after.trim_start_matches(digit));
+    let mantissa = ahead.strip_suffix(['+', '-']).and_then(|rest| rest.strip_suffix(['e', 'E']));
+    let is_exponent = mantissa.is_some_and(|mantissa| mantissa.ends_with(|c| digit(c) || c == '.'));
+    let is_whole = !is_exponent && !ahead.ends_with(|c: char| c.is_alphabetic() || matches!(c, '.' | '_'));
+    before.ends_with(digit) && after.starts_with(digit) && is_whole && !behind.starts_with('.')
 }
 
 /// The user's text, cut to a length that fits a message.
@@ -149,6 +170,23 @@ mod tests {
         assert_eq!([number(64000.4, 5), number(7.24e-11, 2), number(-0.0, 2)], ["64000", "7.2e-11", "0"]);
         assert_eq!(count(1_002_049), "1,002,049");
         assert_eq!(complex(Complex::new(1.0, -40.0), 3), "(1 - 40i)");
+    }
+
+    #[test]
+    fn zero_has_no_sign_and_a_sentence_one_ending() {
+        assert_eq!([fixed(-0.004, 2), fixed(-0.006, 2), fixed(-0.3, 0)], ["0.00", "-0.01", "0"]);
+        assert_eq!(["a", "a.", "a?"].map(with_full_stop), ["a.", "a.", "a?"]);
+    }
+
+    #[test]
+    fn a_comma_is_decimal_only_where_a_point_would_make_a_number() {
+        let splits = |text: &str| text.split_once(',').is_some_and(|(a, b)| comma_splits_a_number(a, b));
+        for text in ["1,5", "-1,5e-3", "2*e-1,5", "sin(0,5x)"] {
+            assert!(splits(text), "{text}");
+        }
+        for text in ["1e-2,1e-3", "1e2,5", "0.1,2", "1,0.5", "c1,5", "1, 5", "x,5"] {
+            assert!(!splits(text), "{text}");
+        }
     }
 
     #[test]

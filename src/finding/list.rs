@@ -4,7 +4,7 @@ use super::facts::Finding;
 use super::wording::{Words, words};
 use crate::error::{Error, ErrorKind};
 use crate::fem::Series;
-use crate::text::capitalized;
+use crate::text::{capitalized, with_full_stop};
 
 /// Findings about a problem and about its series, in the order in which they were made.
 #[derive(Clone, Debug, Default)]
@@ -28,7 +28,7 @@ impl From<&Error> for Warning {
             ErrorKind::Limit => "limit",
             ErrorKind::Computation | ErrorKind::Cancelled => "failed",
         };
-        Self { kind, text: format!("{}.", capitalized(error.message())) }
+        Self { kind, text: with_full_stop(&capitalized(error.message())) }
     }
 }
 

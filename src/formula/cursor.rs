@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::lexer::{Kind, Token, Tokens};
 use crate::error::Mistake;
-use crate::text::excerpt;
+use crate::text::{comma_splits_a_number, excerpt};
 
 pub struct Cursor<'a> {
     pub tokens: &'a Tokens<'a>,
@@ -38,8 +38,7 @@ impl<'a> Cursor<'a> {
 
     pub fn is_decimal_comma(&self, index: usize) -> bool {
         let (text, span) = (self.tokens.text, &self.tokens.list[index].span);
-        let digit = |c: char| c.is_ascii_digit();
-        text[span.clone()] == *"," && text[..span.start].ends_with(digit) && text[span.end..].starts_with(digit)
+        text[span.clone()] == *"," && comma_splits_a_number(&text[..span.start], &text[span.end..])
     }
 
     pub fn decimal_comma(&self, index: usize) -> String {

@@ -81,6 +81,7 @@ impl Parser<'_> {
             Kind::Symbol(',') if self.cursor.is_decimal_comma(self.cursor.at) => {
                 self.cursor.decimal_comma(self.cursor.at)
             }
+            Kind::Symbol(',') if self.depth == 0 => "a formula has one value, and cannot be a list".into(),
             Kind::Symbol(')' | ']' | '}') if self.depth == 0 => format!("`{found}` closes no bracket"),
             Kind::Symbol('<' | '>' | '≤' | '≥' | '≠') => "a comparison belongs in `if(x < 1/2, a, b)`".into(),
             Kind::Symbol('=') if self.points.is_none() => "write the formula alone, without a name and `=`".into(),

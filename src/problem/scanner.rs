@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use crate::error::Mistake;
-use crate::text::{excerpt, is_blank};
+use crate::text::{comma_splits_a_number, excerpt, is_blank};
 
 pub type Scanned<T> = Result<T, Mistake>;
 
@@ -179,9 +179,10 @@ impl<'a> Scanner<'a> {
             self.at = self.text.len() - self.rest().trim_start_matches(|c| is_word(c) || c == '-').len();
             Text { value: self.text[start..self.at].into(), span: start..self.at, quoted: false }
         };
-        let digit = |c: char| c.is_ascii_digit();
-        let split_number = previous.filter(|entry| entry.value.end + 1 == start && key.value.starts_with(digit));
-        if let Some(entry) = split_number.filter(|entry| self.text[..entry.value.end].ends_with(digit)) {
+        let adjacent = previous.filter(|entry| entry.value.end + 1 == start);
+        if let Some(entry) =
+            adjacent.filter(|entry| comma_splits_a_number(&self.text[..entry.value.end], &self.text[start..]))
+        {
             let (whole, fraction) = (excerpt(&self.text[entry.value.clone()]), excerpt(&key.value));
             let message = format!("`{whole},{fraction}` looks like a decimal comma; write `{whole}.{fraction}`");
             return Err(Mistake::new(entry.value.start..self.at, message));

@@ -10,7 +10,7 @@ use crate::finding::Findings;
 use crate::problem::{Choice, Options, Variable};
 use crate::source::Source;
 use crate::study::{self, Entry, Refinement, Row};
-use crate::text::{count, number, scientific};
+use crate::text::{count, fixed, number, scientific};
 
 /// An object with a field for each variable.
 pub fn by_variable(value: impl Fn(Variable) -> Option<Value>) -> impl Iterator<Item = (String, Value)> {
@@ -88,7 +88,8 @@ fn rise_in_words(options: &Options, series: Series, variable: Variable, floor: F
     let (alpha, beta) = floor.alpha_r.zip(floor.beta_r)?;
     let (published, slope) = (options.alpha_r_for(variable), series.round_off_order());
     let [alpha, published] = [alpha, published].map(|alpha| number(alpha, 2));
-    Some(format!("Round-off: α_R = {alpha}, β_R = {beta:.2}. The paper, for scaled errors: {published} and {slope}."))
+    let beta = fixed(beta, 2);
+    Some(format!("Round-off: α_R = {alpha}, β_R = {beta}. The paper, for scaled errors: {published} and {slope}."))
 }
 
 fn series_json(refinement: &Refinement) -> Value {

@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::text::{duration, number, printable, scientific, shortest};
+use crate::text::{duration, fixed, number, printable, scientific, shortest};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Cell {
@@ -65,12 +65,12 @@ impl Cell {
             Self::Count(n) => n.to_string(),
             Self::Scientific(0.0, _) => "0".into(),
             Self::Scientific(value, decimals) => scientific(value, decimals),
-            Self::Fixed(value, decimals) => format!("{value:.decimals$}"),
+            Self::Fixed(value, decimals) => fixed(value, decimals),
             Self::Estimate(value) if value < 1e7 => format!("{value:.0}"),
             Self::Estimate(value) => scientific(value, 1),
             Self::Ratio(value) if (0.095..9.95).contains(&value) => format!("{value:.1}×"),
             Self::Ratio(value) => format!("{}×", number(value, if value < 1.0 { 1 } else { 2 })),
-            Self::Share(value) => format!("{:.0}%", 100.0 * value),
+            Self::Share(value) => fixed(100.0 * value, 0) + "%",
             Self::Seconds(value) => duration(value),
         }
     }

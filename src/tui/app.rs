@@ -33,7 +33,7 @@ use super::work::task::{Answer, Reply, Task};
 use crate::error::ErrorKind;
 use crate::fem::Series;
 use crate::problem::{Choice, MAX_DEGREE, Method, Options, Problem, Setting, Variable};
-use crate::text::capitalized;
+use crate::text::{capitalized, with_full_stop};
 
 /// To be carried out in order, before the next event.
 #[derive(Debug)]
@@ -173,7 +173,7 @@ impl App {
         if let Ok(Answer::Examined { series, .. }) = &answer {
             self.selection.keep_to_a_method_of(series, self.problem.options());
         }
-        let answer = answer.map_err(|error| format!("{}.", capitalized(error.message())));
+        let answer = answer.map_err(|error| with_full_stop(&capitalized(error.message())));
         if let Err(why) = self.results.record(task, answer) {
             self.scheduler.set_goal(Goal::None);
             self.complain(why);

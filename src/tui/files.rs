@@ -8,7 +8,7 @@ use super::recovery;
 use crate::error::Error;
 use crate::problem::{Document, Problem, write_atomically};
 use crate::sort::sort_by;
-use crate::text::capitalized;
+use crate::text::{capitalized, with_full_stop};
 
 /// A folder with more entries is listed in part; typing a name still opens it.
 const MAX_LISTED: usize = 5000;
@@ -108,7 +108,7 @@ fn expanded(text: &str) -> PathBuf {
 fn why_unopened(path: &Path, error: &Error) -> String {
     let is_about_contents = path.is_file() && File::open(path).is_ok();
     let why = if is_about_contents { error.brief() } else { capitalized(&error.brief()) };
-    format!("{why}.")
+    with_full_stop(&why)
 }
 
 fn list(folder: &str) -> Vec<FolderEntry> {

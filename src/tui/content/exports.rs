@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::{charts, tables, wording};
 use crate::report::{Format, Report, Table};
-use crate::text::list;
+use crate::text::{list, with_full_stop};
 use crate::tui::state::layout::Pane;
 use crate::tui::state::pins::Pins;
 use crate::tui::state::scene::Scene;
@@ -43,7 +43,7 @@ impl Exporter<'_> {
             })
         };
         let text = report.and_then(|report| report.render(format).map_err(|error| error.brief()));
-        text.map_err(|why| format!("{}.", why.trim_end_matches('.')))
+        text.map_err(|why| with_full_stop(&why))
     }
 
     pub fn clipboard_text(&self) -> Result<String, String> {

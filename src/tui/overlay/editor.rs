@@ -7,6 +7,7 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 
 use crate::problem::{Draft, Problem};
+use crate::text::with_full_stop;
 use crate::tui::keys::{FooterKey, Key, moved};
 use crate::tui::message::Message;
 use crate::tui::pane::problem::ProblemPane;
@@ -111,7 +112,9 @@ impl Editor {
     pub fn hint(&self) -> Message {
         let role = |line: usize| self.lines.all()[line].role;
         match self.lines.first_mistake() {
-            Some(found) => Message::error(format!("{}: {}.", role(found.line).label(), found.mistake.message)),
+            Some(found) => {
+                Message::error(format!("{}: {}", role(found.line).label(), with_full_stop(&found.mistake.message)))
+            }
             None => Message::plain(role(self.selected).hint()),
         }
     }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::problem::{Document, Draft, Options, Problem, Setting, changes};
+use crate::text::with_full_stop;
 
 /// What would drop the open problem, and with it any unsaved edits.
 #[derive(Clone, Debug)]
@@ -115,7 +116,9 @@ impl OpenProblem {
     /// The value goes into the problem's `study`, and is saved with it. Returns whether it is a new one.
     pub fn change_setting(&mut self, setting: &Setting, value: &str) -> Result<bool, String> {
         let mut problem = (*self.current).clone();
-        setting.set(&mut problem.draft.study, value).map_err(|why| format!("{}: {why}.", setting.flag))?;
+        setting
+            .set(&mut problem.draft.study, value)
+            .map_err(|why| format!("{}: {}", setting.flag, with_full_stop(&why)))?;
         let is_new = (setting.get)(&problem.draft.study) != (setting.get)(&self.options);
         if is_new {
             self.overrides.retain(|flag| flag.setting.name != setting.name);
