@@ -47,7 +47,19 @@ pub enum Limit {
     Memory {
         needed: Option<u64>,
         allowed: u64,
+        bound: MemoryBound,
     },
+    /// The system refused memory that the budget allowed.
+    Allocation,
+}
+
+/// What keeps a study from using more memory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MemoryBound {
+    Setting,
+    Free,
+    ControlGroup,
+    Ulimit,
 }
 
 /// A stretch of a named text.
@@ -133,7 +145,9 @@ impl Limit {
     /// The limit that two meshes are both past, if it is the same.
     pub fn shared_with(self, other: Self) -> Option<Self> {
         match (self, other) {
-            (Self::Memory { allowed, .. }, Self::Memory { .. }) => Some(Self::Memory { needed: None, allowed }),
+            (Self::Memory { allowed, bound, .. }, Self::Memory { .. }) => {
+                Some(Self::Memory { needed: None, allowed, bound })
+            }
             _ => (self == other).then_some(self),
         }
     }
@@ -143,10 +157,17 @@ impl From<Limit> for Error {
     fn from(limit: Limit) -> Self {
         let message = match limit {
             Limit::Dofs(most) => format!("it is past the limit of {} DoFs (--max-dofs)", count(most)),
-            Limit::Memory { needed, allowed } => {
+            Limit::Memory { needed, allowed, bound } => {
                 let needed = needed.map_or("more".into(), |needed| bytes(needed) + " of");
-                format!("it needs {needed} memory, and {} may be used (--max-memory)", bytes(allowed))
+                let bound = match bound {
+                    MemoryBound::Setting => "--max-memory",
+                    MemoryBound::Free => "the machine has no more to spare",
+                    MemoryBound::ControlGroup => "the control group allows no more",
+                    MemoryBound::Ulimit => "ulimit allows no more",
+                };
+                format!("it needs {needed} memory, and {} may be used ({bound})", bytes(allowed))
             }
+            Limit::Allocation => "the system refused the memory for its sparse solver".into(),
         };
         Self { kind: ErrorKind::Limit, message, detail: Some(Box::new(Detail::Limit(limit))) }
     }

@@ -34,6 +34,7 @@ mod finding;
 mod formula;
 mod interval;
 mod machine;
+mod memory;
 mod paper;
 mod problem;
 mod report;

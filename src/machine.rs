@@ -1,8 +1,6 @@
 //! The threads and the memory that a study may use.
 
-use std::fs;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::path::Path;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Mutex, OnceLock};
@@ -11,7 +9,8 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use rustix::process::{Resource, getrlimit};
 
 use crate::control::Control;
-use crate::error::{Limit, Result};
+use crate::error::Result;
+use crate::memory::{Allowance, Lease};
 use crate::sync::lock;
 
 /// Work is cut into the same pieces, and gathered in the same order, for any number of threads.
@@ -19,7 +18,7 @@ use crate::sync::lock;
 pub struct Machine {
     pub control: Control,
     threads: usize,
-    memory: u64,
+    memory: Allowance,
     /// The threads beside the caller's.
     pool: OnceLock<Option<ThreadPool>>,
     busy: AtomicBool,
@@ -33,8 +32,7 @@ struct Slot<I, O> {
 
 impl Machine {
     pub fn new(control: Control, threads: Option<usize>, max_memory: Option<u64>) -> Self {
-        let available = available_memory();
-        let memory = max_memory.map_or(available / 2, |asked| asked.min(available / 8 * 7));
+        let memory = Allowance::new(max_memory);
         let threads = threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
         // Each thread reserves address space for its heap, which counts against `ulimit -v`.
         let room = getrlimit(Resource::As).current.map_or(usize::MAX, |limit| (limit >> 29) as usize);
@@ -43,10 +41,12 @@ impl Machine {
 
     /// Declines a solve before it allocates.
     pub fn reserve(&self, needed: u64) -> Result<()> {
-        if needed <= self.memory {
-            return Ok(());
-        }
-        Err(Limit::Memory { needed: Some(needed), allowed: self.memory }.into())
+        self.memory.allows(needed)
+    }
+
+    /// Waits until other solves leave room for this one. Whoever holds a lease must not ask for a second.
+    pub fn lease(&self, needed: u64) -> Result<Lease> {
+        self.memory.lease(needed, &self.control)
     }
 
     /// No pool for work of one piece, nor where the system refuses threads.
@@ -126,64 +126,5 @@ impl Machine {
             }
         });
         lock(&state).1.clone()
-    }
-}
-
-/// The least of what the machine, the control group and the ulimits leave to this process.
-fn available_memory() -> u64 {
-    // Where the system does not say, assume a modest machine.
-    let physical = field("/proc/meminfo", "MemAvailable:").map_or(8 << 30, |kib| kib << 10);
-    let ulimits = [(Resource::As, "VmSize:"), (Resource::Data, "VmData:")].into_iter().filter_map(|(limit, used)| {
-        Some(getrlimit(limit).current?.saturating_sub(field("/proc/self/status", used).unwrap_or(0) << 10))
-    });
-    let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-    ulimits.chain(cgroup_room(Path::new("/sys/fs/cgroup"), &groups)).fold(physical, u64::min)
-}
-
-/// The tightest cap on the process's control group or one above it, less what that group holds and cannot drop.
-fn cgroup_room(root: &Path, groups: &str) -> Option<u64> {
-    let room = |line: &str| {
-        let (controllers, path) = line.split_once(':')?.1.split_once(':')?;
-        let (root, limit, held) = match controllers {
-            "" => (root.to_owned(), "memory.max", "anon "),
-            _ if controllers.contains("memory") => (root.join("memory"), "memory.limit_in_bytes", "total_rss "),
-            _ => return None,
-        };
-        let folders = Path::new(path.trim_start_matches('/')).ancestors().map(|group| root.join(group));
-        let room = |folder: &Path| {
-            Some(field(folder.join(limit), "")?.saturating_sub(field(folder.join("memory.stat"), held).unwrap_or(0)))
-        };
-        folders.filter_map(|folder| room(&folder)).min()
-    };
-    groups.lines().filter_map(room).min()
-}
-
-/// The number that follows `label` at the start of a line.
-fn field(path: impl AsRef<Path>, label: &str) -> Option<u64> {
-    fs::read_to_string(path)
-        .ok()?
-        .lines()
-        .find_map(|line| line.strip_prefix(label)?.split_whitespace().next()?.parse().ok())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_tightest_cap_above_the_group_counts() {
-        let root = tempfile::tempdir().unwrap();
-        let write = |path: &str, text: &str| {
-            let path = root.path().join(path);
-            fs::create_dir_all(path.parent().unwrap()).unwrap();
-            fs::write(path, text).unwrap();
-        };
-        write("user/job/memory.max", "max\n");
-        assert_eq!(cgroup_room(root.path(), "0::/user/job\n"), None);
-        write("user/memory.max", "1000\n");
-        write("user/memory.stat", "anon 300\nfile 600\n");
-        assert_eq!(cgroup_room(root.path(), "0::/user/job\n"), Some(700));
-        write("memory/job/memory.limit_in_bytes", "500\n");
-        assert_eq!(cgroup_room(root.path(), "4:memory:/job\n0::/user/job\n"), Some(500));
     }
 }

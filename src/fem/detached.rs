@@ -2,7 +2,6 @@
 
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex};
-use std::thread::JoinHandle;
 use std::time::Duration;
 
 use crate::control::Control;
@@ -10,9 +9,6 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::sync::lock;
 
 const POLL: Duration = Duration::from_millis(20);
-
-/// What was left behind still holds its memory, so it must end before more is taken.
-static ABANDONED: Mutex<Vec<JoinHandle<()>>> = Mutex::new(Vec::new());
 
 /// The job gets a control of its own, by which it may notice that it was left behind.
 pub fn detached<R: Send + 'static>(
@@ -31,24 +27,32 @@ fn failure(why: &str) -> Error {
 
 /// Not generic, so that threads and channels are compiled once.
 fn run(control: &Control, job: Box<dyn FnOnce(&Control) + Send>) -> Result<()> {
-    while lock(&ABANDONED).iter().any(|thread| !thread.is_finished()) {
-        control.check()?;
-        std::thread::sleep(POLL);
-    }
-    lock(&ABANDONED).retain(|thread| !thread.is_finished());
     let (own, (running, finished)) = (Control::default(), mpsc::channel::<()>());
     let theirs = own.clone();
     let work = move || {
         job(&theirs);
         drop(running);
     };
-    let thread = std::thread::Builder::new().spawn(work).map_err(|why| failure(&why.to_string()))?;
+    std::thread::Builder::new().spawn(work).map_err(|why| failure(&why.to_string()))?;
     while finished.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
         if let Err(cancelled) = control.check() {
             own.cancel();
-            lock(&ABANDONED).push(thread);
             return Err(cancelled);
         }
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_job_that_was_left_behind_holds_up_no_other() {
+        let ((release, released), cancelled) = (mpsc::channel::<()>(), Control::default());
+        cancelled.cancel();
+        assert!(detached(&cancelled, move |_| Ok(released.recv())).unwrap_err().is_cancelled());
+        assert_eq!(detached(&Control::default(), |_| Ok(7)), Ok(7));
+        assert!(release.send(()).is_ok(), "the first job was still running");
+    }
 }

@@ -94,7 +94,7 @@ pub static SETTINGS: [Setting; 24] = [
     setting!(scaling: Scaling, "scaling", "The paper's scheme for scaling the linear system"),
     setting!(split: Split, "split", "Which meshes are solved again in higher precision, to split the error; auto takes the cheap ones"),
     setting!(max_dofs, "max-dofs", "N", "The largest system to solve", large, |text| whole_number(text, 1..=1_000_000_000_000)),
-    setting!(max_memory or "auto", "max-memory", "SIZE", "Memory for one solve, as in 512M or 2GiB; auto is half of what is available", &[], size, memory),
+    setting!(max_memory or "auto", "max-memory", "SIZE", "Memory for the solves, as in 512M or 2GiB; auto is half of what is available", &[], size, memory),
     setting!(threads or "auto", "threads", "N", "Threads; auto is one for each core", &[], large, |text| whole_number(text, 1..=1024)),
     setting!(ref_min or "auto", "ref-min", "LEVEL", "The paper's REF_min, the first level that it trusts", &[], large, |text| whole_number(text, 1..=30)),
     setting!(c_s, "c-s", "TOL", "The paper's c_s, the change at which a norm has settled", real, fraction),

@@ -1,12 +1,18 @@
 //! Hands a system to a solver that needs the whole matrix.
 
+use super::lease::lease;
 use crate::control::Control;
 use crate::error::Result;
-use crate::fem::{Assembled, detached, singular};
+use crate::fem::{Assembled, Series, detached, singular};
 use crate::interval::element::stride;
 use crate::interval::solution::{Solution, Unknowns};
 use crate::interval::system::{Cells, System};
 use crate::scalar::{LANES, Lanes, Scalar, each};
+
+/// Triplets, their sorted copy, the matrix, and the factors with their fill.
+pub fn numbers_per_cell(series: Series) -> usize {
+    20 * (stride(series) + 1).pow(2) + 60 * stride(series)
+}
 
 /// With the unknowns numbered from left to right.
 fn assemble<T: Scalar>(system: &System<'_, T>) -> Result<Assembled<T>> {
@@ -36,8 +42,11 @@ pub fn solve_with<T: Scalar, R: Send + 'static>(
     system: &System<'_, T>,
     job: impl FnOnce(Assembled<T>, &Control) -> Result<(Vec<T>, R)> + Send + 'static,
 ) -> Result<(Solution<T>, R)> {
+    let lease = lease(system, numbers_per_cell(system.series))?;
     let assembled = assemble(system)?;
-    let (values, report) = detached(&system.machine.control, move |control| job(assembled, control))?;
+    // The lease goes with the job, which holds its memory even after it is left behind.
+    let ((values, report), _lease) =
+        detached(&system.machine.control, move |control| Ok((job(assembled, control)?, lease)))?;
     // faer's LU does not report a zero pivot.
     if !values.iter().all(|value| value.size().is_finite()) {
         return Err(singular());

@@ -1,6 +1,7 @@
 //! The direct solver: static condensation in every cell at once, then banded elimination. Linear in time and memory.
 
 use super::banded::{Banded, Part, upper_size};
+use super::lease::lease;
 use crate::error::{ErrorKind, Result};
 use crate::fem::{Series, singular};
 use crate::interval::cell_values::Loads;
@@ -81,6 +82,7 @@ pub fn solve<T: Scalar>(system: &System<'_, T>, loads: Option<&Loads<T>>) -> Res
 }
 
 fn solve_by<T: Scalar>(plan: &Plan, system: &System<'_, T>, loads: Option<&Loads<T>>) -> Result<Solution<T>> {
+    let _lease = lease(system, plan.numbers_per_cell())?;
     let (partition, kept, length) = (&system.partition, plan.kept(), system.partition.length().hi);
     let condense_chunk = |chunk: usize| {
         let (batches, mut count) = (partition.batches_of(chunk).len(), 0);

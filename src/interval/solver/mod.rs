@@ -4,6 +4,7 @@ mod assembled;
 mod banded;
 pub mod compensated;
 pub mod direct;
+mod lease;
 
 use super::element::stride;
 use super::solution::Solution;
@@ -40,8 +41,7 @@ pub fn numbers_per_cell(solver: Solver, series: Series) -> usize {
     match solver {
         Solver::Direct => direct::numbers_per_cell(series),
         Solver::Compensated => direct::numbers_per_cell(series) + 2 * unknowns + 1,
-        // Triplets, their sorted copy, the matrix, and the factors with their fill.
-        Solver::SparseLu | Solver::Cg | Solver::SchurCg => 20 * unknowns * unknowns + 60 * stride(series),
+        Solver::SparseLu | Solver::Cg | Solver::SchurCg => assembled::numbers_per_cell(series),
     }
 }
 
