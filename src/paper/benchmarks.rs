@@ -1,15 +1,14 @@
 //! The paper's three benchmarks: orders, floors and the round-off line.
 
-use super::laboratory::Laboratory;
+use super::laboratory::{Laboratory, all_levels};
 use super::plotted::Plotted;
 use super::results::{Quantity, Results, Unit};
-use super::statistics::{alpha_r, geometric_mean, median, reached, round_off_points, spread};
-use crate::analysis::PowerLaw;
+use super::statistics::{alpha_r, beta_r, geometric_mean, largest, median, reached, spread};
 use crate::error::Result;
 use crate::fem::Series;
 use crate::problem::{Choice, Method, Precision, Problem, Variable};
 use crate::study;
-use crate::text::number;
+use crate::text::{fixed, number};
 
 /// The plotted α_R of u, u' and u'', for the standard and the mixed method.
 const ALPHA_R: [(&str, [[f64; 3]; 2]); 3] = [
@@ -23,40 +22,36 @@ pub fn orders(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> 
     let study =
         laboratory.study(&Problem::preset("poisson")?, |options| options.precision = Precision::DoubleDouble)?;
     for series in study.series() {
-        let refinement = study.refine(series, Some(4..=5))?;
+        let refinement = all_levels(&study, series, 4..=5)?;
         for variable in study::variables(study.source(), series) {
-            let rate = refinement.rows.last().and_then(|row| row.entry(variable)?.rate);
+            let rate = refinement.as_ref().and_then(|refinement| refinement.rows.last()?.entry(variable)?.rate);
             results.quantity(format!("{series} {}", variable.label()), Unit::Order, series.order(variable), rate);
         }
     }
-    let differences =
-        results.quantities.iter().map(|figure| figure.ours.zip(figure.published).map_or(1.0, |(a, b)| (a - b).abs()));
-    let worst = differences.fold(0.0, f64::max);
-    results.claim(
-        "Every variable converges at its theoretical order",
-        worst < 0.05,
-        format!("the largest difference is {worst:.3}"),
-    );
+    let differences: Vec<f64> =
+        results.quantities.iter().filter_map(|figure| Some((figure.ours? - figure.published?).abs())).collect();
+    let judge = |worst: f64| (worst < 0.05, format!("the largest of {} differences is {worst:.3}", differences.len()));
+    results.claim("Every variable converges at its theoretical order", largest(&differences).map(judge));
     Ok(())
 }
 
 /// Compares the floors so far with the published ones, as a whole.
 pub fn summarize(results: &mut Results, first: usize) {
     let ratios: Vec<f64> = results.quantities[first..].iter().filter_map(Quantity::ratio).collect();
-    let mean = geometric_mean(ratios.iter().copied()).unwrap_or(f64::NAN);
-    let within = ratios.iter().filter(|&&ratio| ratio <= 10.0).count();
-    let evidence = format!(
-        "ours over the paper's has geometric mean {}; {within} of {} are at most 10",
-        number(mean, 2),
-        ratios.len()
-    );
-    results.claim("The observed floors are as plotted", mean <= 2.0 && within * 100 >= 85 * ratios.len(), evidence);
+    let (within, all) = (ratios.iter().filter(|&&ratio| ratio <= 10.0).count(), ratios.len());
+    let judge = |mean: f64| {
+        let evidence =
+            format!("ours over the paper's has geometric mean {}; {within} of {all} are at most 10", number(mean, 2));
+        (mean <= 2.0 && within * 100 >= 85 * all, evidence)
+    };
+    results.claim("The observed floors are as plotted", geometric_mean(ratios).map(judge));
 }
 
 pub fn floors(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> {
     let (mut by_method, mut by_degree) = (Vec::new(), Vec::new());
     for (plotted, series, variable) in Plotted::all()?.into_iter().filter(|(plotted, ..)| plotted.predicted.is_none()) {
-        let floor = |series| Ok(reached(&laboratory.ladder(&plotted.problem, series)?, variable));
+        let floor =
+            |series| Ok(laboratory.ladder(&plotted.problem, series)?.and_then(|ladder| reached(&ladder, variable)));
         let ours = floor(series)?;
         results.quantity(
             format!("{} {series} {}", plotted.problem, variable.label()),
@@ -79,26 +74,25 @@ pub fn floors(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> 
         ("P5 has a lower floor than P2", by_degree),
     ] {
         let holding = cases.iter().filter(|&&holds| holds).count();
-        results.claim(claim, holding * 10 >= 9 * cases.len(), format!("in {holding} of {} cases", cases.len()));
+        let judged = (holding * 10 >= 9 * cases.len(), format!("in {holding} of {} cases", cases.len()));
+        results.claim(claim, (!cases.is_empty()).then_some(judged));
     }
     Ok(())
 }
 
 pub fn round_off(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> {
-    let mut widest = 1.0f64;
+    let mut spreads = Vec::new();
     for &method in Method::ALL {
         let (mut slopes, expected) = (Vec::new(), Series::new(method, 1).round_off_order());
         for (preset, published) in ALPHA_R {
             let ladders =
                 (1..=5).map(|p| laboratory.ladder(preset, Series::new(method, p))).collect::<Result<Vec<_>>>()?;
             for &variable in Variable::ALL {
-                let alphas: Vec<f64> = ladders.iter().filter_map(|ladder| alpha_r(ladder, variable)).collect();
-                let mut betas: Vec<f64> = ladders
-                    .iter()
-                    .filter_map(|l| PowerLaw::fit(round_off_points(l, variable)))
-                    .map(|line| line.beta)
-                    .collect();
-                widest = widest.max(spread(&alphas));
+                let alphas: Vec<f64> =
+                    ladders.iter().flatten().filter_map(|ladder| alpha_r(ladder, variable)).collect();
+                let mut betas: Vec<f64> =
+                    ladders.iter().flatten().filter_map(|ladder| beta_r(ladder, variable)).collect();
+                spreads.extend(spread(&alphas));
                 slopes.extend(&betas);
                 let what = |symbol: &str| format!("{symbol} of {preset} {method} {}", variable.label());
                 results.quantity(
@@ -110,14 +104,13 @@ pub fn round_off(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<(
                 results.quantity(what("β_R"), Unit::Order, Some(expected), median(&mut betas));
             }
         }
-        let slope = median(&mut slopes).unwrap_or(f64::NAN);
-        let evidence = format!("the median of {} fitted slopes is {slope:.2}", slopes.len());
-        results.claim(format!("β_R is {expected} for the {method} method"), (slope - expected).abs() < 0.25, evidence);
+        let judged = median(&mut slopes).map(|slope| {
+            let evidence = format!("the median of {} fitted slopes is {}", slopes.len(), fixed(slope, 2));
+            ((slope - expected).abs() < 0.25, evidence)
+        });
+        results.claim(format!("β_R is {expected} for the {method} method"), judged);
     }
-    results.claim(
-        "α_R is about the same for every degree",
-        widest < 10.0,
-        format!("it spans up to a factor {}", number(widest, 2)),
-    );
+    let judge = |widest: f64| (widest < 10.0, format!("it spans up to a factor {}", number(widest, 2)));
+    results.claim("α_R is about the same for every degree", largest(&spreads).map(judge));
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! What an experiment yields: numbers beside the published ones, and verdicts on claims.
 
-const SKIPPED: &str = "skipped: past the limit on DoFs";
+const SKIPPED: &str = "skipped: past the limit on DoFs or memory";
+const NO_EVIDENCE: &str = "the meshes that would show it are past the limit on DoFs or memory";
 
 #[derive(Debug)]
 pub struct Results {
@@ -31,7 +32,8 @@ pub struct Quantity {
 #[derive(Debug)]
 pub struct Claim {
     pub text: String,
-    pub holds: bool,
+    /// None where there is no evidence either way.
+    pub holds: Option<bool>,
     pub evidence: String,
 }
 
@@ -57,7 +59,9 @@ impl Results {
         self.quantities.push(quantity);
     }
 
-    pub(super) fn claim(&mut self, text: impl Into<String>, holds: bool, evidence: String) {
-        self.claims.push(Claim { text: text.into(), holds, evidence });
+    /// `judged` is whether the claim holds and why, if anything was measured that bears on it.
+    pub(super) fn claim(&mut self, text: impl Into<String>, judged: Option<(bool, String)>) {
+        let (holds, evidence) = judged.unzip();
+        self.claims.push(Claim { text: text.into(), holds, evidence: evidence.unwrap_or_else(|| NO_EVIDENCE.into()) });
     }
 }

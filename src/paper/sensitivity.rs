@@ -1,22 +1,21 @@
 //! What moves the round-off line: the solver, the size of the solution, and the end conditions.
 
-use super::laboratory::Laboratory;
+use super::laboratory::{Laboratory, all_levels};
 use super::results::{Results, Unit};
-use super::statistics::{alpha_r, geometric_mean, round_off_points, spread};
-use crate::analysis::{Phase, PowerLaw};
+use super::statistics::{alpha_r, beta_r, geometric_mean, largest, miss, of_each, round_off_points, spread};
+use crate::analysis::Phase;
 use crate::error::Result;
 use crate::fem::Series;
 use crate::problem::{Choice, Dirichlet, Errors, InnerSolver, Method, Problem, Scaling, Solver, Variable};
 use crate::study::Refinement;
-use crate::text::{list, number, shortest};
+use crate::text::{list, number};
 
 /// The elements of the paper's sensitivity analysis.
 const STANDARD: Series = Series { method: Method::Standard, degree: 2 };
 const MIXED: Series = Series { method: Method::Mixed, degree: 4 };
 
-fn lowest(refinement: &Refinement, variable: Variable) -> f64 {
-    let errors = refinement.rows.iter().filter_map(|row| row.entry(variable)).map(|entry| entry.error);
-    errors.fold(f64::INFINITY, f64::min)
+fn lowest(refinement: &Refinement, variable: Variable) -> Option<f64> {
+    refinement.rows.iter().filter_map(|row| row.entry(variable)).map(|entry| entry.error).reduce(f64::min)
 }
 
 fn is_cut_short(refinement: &Refinement) -> bool {
@@ -24,12 +23,12 @@ fn is_cut_short(refinement: &Refinement) -> bool {
 }
 
 /// Lists the lowest errors of a run, and returns them over those of `base`.
-fn compare(results: &mut Results, name: &str, run: &Refinement, base: &Refinement) -> [f64; 3] {
-    [0, 1, 2].map(|k| {
-        let (variable, ours) = (Variable::ALL[k], lowest(run, Variable::ALL[k]));
-        results.quantity(format!("lowest error of {}, {name}", variable.label()), Unit::Error, None, Some(ours));
-        ours / lowest(base, variable)
-    })
+fn compare(results: &mut Results, name: &str, run: Option<&Refinement>, base: Option<&Refinement>) -> Option<[f64; 3]> {
+    for &variable in Variable::ALL {
+        let ours = run.and_then(|run| lowest(run, variable));
+        results.quantity(format!("lowest error of {}, {name}", variable.label()), Unit::Error, None, ours);
+    }
+    of_each(|variable| Some(lowest(run?, variable)? / lowest(base?, variable)?))
 }
 
 fn factors(ratios: &[f64]) -> String {
@@ -40,21 +39,25 @@ pub fn cg(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> {
     let run =
         |solver, tolerance| laboratory.poisson(STANDARD, 13, |o| (o.solver, o.solver_tolerance) = (solver, tolerance));
     let (direct, tight, loose) = (run(Solver::Direct, 1e-10)?, run(Solver::Cg, 1e-10)?, run(Solver::Cg, 1e-4)?);
-    compare(results, "direct", &direct, &direct);
-    let [u, ux, _] = compare(results, "tol_prm 1e-10", &tight, &direct);
-    let [loose_u, ..] = compare(results, "tol_prm 1e-4", &loose, &direct);
-    let evidence = format!("the lowest errors are {} times the direct solver's", factors(&[u, ux]));
-    results.claim(
-        "With tol_prm 1e-10, CG is as accurate as the direct solver for u and u_x",
-        u.max(ux) < 3.0,
-        evidence,
-    );
-    let last = |run: &Refinement| round_off_points(run, Variable::Uxx).last().map_or(f64::NAN, |point| point.1);
-    let ratio = last(&tight) / last(&direct);
-    let evidence = format!("on the finest mesh that is split, it is {} times the direct solver's", number(ratio, 2));
-    results.claim("The round-off in u_xx grows faster with CG", ratio > 3.0, evidence);
-    let evidence = format!("the lowest error of u is {} times the direct solver's", number(loose_u, 2));
-    results.claim("With tol_prm 1e-4, the iteration error dominates", loose_u > 10.0 && is_cut_short(&loose), evidence);
+    let (direct, tight, loose) = (direct.as_ref(), tight.as_ref(), loose.as_ref());
+    compare(results, "direct", direct, direct);
+    let judged = compare(results, "tol_prm 1e-10", tight, direct).map(|[u, ux, _]| {
+        (u.max(ux) < 3.0, format!("the lowest errors are {} times the direct solver's", factors(&[u, ux])))
+    });
+    results.claim("With tol_prm 1e-10, CG is as accurate as the direct solver for u and u_x", judged);
+
+    let last = |run: Option<&Refinement>| round_off_points(run?, Variable::Uxx).last().map(|point| point.1);
+    let judged = last(tight).zip(last(direct)).map(|(tight, direct)| {
+        let ratio = tight / direct;
+        (ratio > 3.0, format!("on the finest mesh that is split, it is {} times the direct solver's", number(ratio, 2)))
+    });
+    results.claim("The round-off in u_xx grows faster with CG", judged);
+
+    let judged = compare(results, "tol_prm 1e-4", loose, direct).map(|[u, ..]| {
+        let evidence = format!("the lowest error of u is {} times the direct solver's", number(u, 2));
+        (u > 10.0 && loose.is_some_and(is_cut_short), evidence)
+    });
+    results.claim("With tol_prm 1e-4, the iteration error dominates", judged);
     Ok(())
 }
 
@@ -66,33 +69,29 @@ pub fn schur(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> {
         })
     };
     let monolithic = laboratory.poisson(MIXED, 12, |_| {})?;
-    compare(results, "monolithic", &monolithic, &monolithic);
     let tight = run(1e-16, InnerSolver::Direct, 1e-16)?;
-    let ratios = compare(results, "tol_prm 1e-16", &tight, &monolithic);
-    let evidence = format!("its lowest errors of u, u_x and u_xx are {} times higher", factors(&ratios));
-    results.claim(
-        "The Schur route is less accurate than the monolithic solve",
-        ratios.iter().all(|&ratio| ratio > 1.0),
-        evidence,
-    );
-    let slopes =
-        [0, 1, 2].map(|k| PowerLaw::fit(round_off_points(&tight, Variable::ALL[k])).map_or(f64::NAN, |line| line.beta));
-    let evidence = format!("β_R of u, u_x and u_xx is {}", factors(&slopes));
-    results.claim("Its round-off grows fastest for u_xx", slopes[2] > slopes[0].max(slopes[1]), evidence);
+    let (monolithic, tight) = (monolithic.as_ref(), tight.as_ref());
+    compare(results, "monolithic", monolithic, monolithic);
+    let judged = compare(results, "tol_prm 1e-16", tight, monolithic).map(|ratios| {
+        let evidence = format!("its lowest errors of u, u_x and u_xx are {} times higher", factors(&ratios));
+        (ratios.iter().all(|&ratio| ratio > 1.0), evidence)
+    });
+    results.claim("The Schur route is less accurate than the monolithic solve", judged);
+    let judged = of_each(|variable| beta_r(tight?, variable))
+        .map(|[u, ux, uxx]| (uxx > u.max(ux), format!("β_R of u, u_x and u_xx is {}", factors(&[u, ux, uxx]))));
+    results.claim("Its round-off grows fastest for u_xx", judged);
 
-    compare(results, "M by CG to 1e-16", &run(1e-16, InnerSolver::Cg, 1e-16)?, &tight);
+    compare(results, "M by CG to 1e-16", run(1e-16, InnerSolver::Cg, 1e-16)?.as_ref(), tight);
     let loose = [
         ("tol_prm 1e-10", run(1e-10, InnerSolver::Direct, 1e-16)?),
         ("M by CG to 1e-10", run(1e-16, InnerSolver::Cg, 1e-10)?),
     ];
     for (name, run) in loose {
-        let ratios = compare(results, name, &run, &tight);
-        let evidence = format!("the lowest errors are {} times those at 1e-16", factors(&ratios));
-        results.claim(
-            format!("With {name}, the iteration error dominates"),
-            ratios.iter().any(|&ratio| ratio > 3.0),
-            evidence,
-        );
+        let judged = compare(results, name, run.as_ref(), tight).map(|ratios| {
+            let evidence = format!("the lowest errors are {} times those at 1e-16", factors(&ratios));
+            (ratios.iter().any(|&ratio| ratio > 3.0), evidence)
+        });
+        results.claim(format!("With {name}, the iteration error dominates"), judged);
     }
     Ok(())
 }
@@ -111,7 +110,7 @@ pub fn scaling(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()>
             {
                 let study = laboratory
                     .study(&problem, |o| (o.scaling, o.errors, o.degrees) = (scaling, errors, vec![series.degree]))?;
-                let refinement = study.refine(series, Some(last - 4..=last))?;
+                let Some(refinement) = all_levels(&study, series, last - 4..=last)? else { continue };
                 for (alphas, &variable) in alphas.iter_mut().zip(Variable::ALL) {
                     alphas.extend(alpha_r(&refinement, variable));
                 }
@@ -121,11 +120,13 @@ pub fn scaling(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()>
             let scheme = if series == STANDARD { "S" } else { ["M2", "M2", "M1"][k] };
             let what = format!("α_R of {series} {} with {scheme}", variable.label());
             results.quantity(what, Unit::Error, Some(published[k]), geometric_mean(alphas[1][k].iter().copied()));
-            let [before, after] = [spread(&alphas[0][k]), spread(&alphas[1][k])];
-            let evidence =
-                format!("they span a factor {} without it, and {} with it", number(before, 2), number(after, 2));
+            let judged = spread(&alphas[0][k]).zip(spread(&alphas[1][k])).map(|(before, after)| {
+                let evidence =
+                    format!("they span a factor {} without it, and {} with it", number(before, 2), number(after, 2));
+                (after < before.sqrt(), evidence)
+            });
             let claim = format!("{scheme} brings the cases' α_R together for {series} {}", variable.label());
-            results.claim(claim, after < before.sqrt(), evidence);
+            results.claim(claim, judged);
         }
     }
     Ok(())
@@ -136,35 +137,32 @@ pub fn weak(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> {
         |series, last, rho| laboratory.poisson(series, last, |o| (o.dirichlet, o.penalty) = (Dirichlet::Weak, rho));
     let strong = laboratory.poisson(STANDARD, 16, |_| {})?;
     let (small, large) = (run(STANDARD, 16, 50.0)?, run(STANDARD, 16, 1e6)?);
-    let mut ratios = Vec::new();
-    for (name, run) in
-        [("strong".into(), &strong), (format!("ρ = {}", shortest(50.0)), &small), ("ρ = 1e6".into(), &large)]
-    {
+    let (strong, small, large) = (strong.as_ref(), small.as_ref(), large.as_ref());
+    let alpha = |run: Option<&Refinement>, variable| alpha_r(run?, variable);
+    for (name, run) in [("strong", strong), ("ρ = 50", small), ("ρ = 1e6", large)] {
         for &variable in Variable::ALL {
-            let alpha = alpha_r(run, variable);
-            results.quantity(format!("α_R of {}, {name}", variable.label()), Unit::Error, None, alpha);
-            ratios
-                .extend(alpha.zip(alpha_r(&strong, variable)).map(|(weak, strong)| (weak / strong).max(strong / weak)));
+            results.quantity(format!("α_R of {}, {name}", variable.label()), Unit::Error, None, alpha(run, variable));
         }
     }
-    let worst = ratios.into_iter().fold(1.0, f64::max);
-    results.claim(
-        "Weak and strong conditions share their round-off line",
-        worst < 3.0,
-        format!("α_R differs by at most a factor {}", number(worst, 2)),
-    );
-    let truncation =
-        |run: &Refinement| run.rows.get(5).and_then(|row| row.entry(Variable::U)).map_or(f64::NAN, |entry| entry.error);
-    let [small, large] = [&small, &large].map(|run| truncation(run) / truncation(&strong));
-    let evidence = format!("on 64 cells it is {} times the strong one's, for ρ = 50 and 1e6", factors(&[small, large]));
-    results.claim(
-        "A small penalty raises the truncation error of u, and a large one does not",
-        small > 1.5 && large < 1.1,
-        evidence,
-    );
-    let solved = run(Series { degree: 1, ..STANDARD }, 8, 64.0)?.rows.len() + run(STANDARD, 8, 64.0)?.rows.len();
-    let evidence = format!("{solved} of 16 meshes of P1 and P2 at ρ = 64, with the penalty's sign mended");
-    results.claim("Weak conditions are solvable for any positive ρ", solved == 16, evidence);
+    let misses = |weak| of_each(|variable| Some(miss(alpha(weak, variable)? / alpha(strong, variable)?)));
+    let worst = misses(small).zip(misses(large)).and_then(|(small, large)| largest(&[small, large].concat()));
+    let judge = |worst: f64| (worst < 3.0, format!("α_R differs by at most a factor {}", number(worst, 2)));
+    results.claim("Weak and strong conditions share their round-off line", worst.map(judge));
+
+    let truncation = |run: Option<&Refinement>| Some(run?.rows.get(5)?.entry(Variable::U)?.error);
+    let excess = |weak| Some(truncation(weak)? / truncation(strong)?);
+    let judged = excess(small).zip(excess(large)).map(|(small, large)| {
+        let evidence =
+            format!("on 64 cells it is {} times the strong one's, for ρ = 50 and 1e6", factors(&[small, large]));
+        (small > 1.5 && large < 1.1, evidence)
+    });
+    results.claim("A small penalty raises the truncation error of u, and a large one does not", judged);
+
+    let judged = run(Series { degree: 1, ..STANDARD }, 8, 64.0)?.zip(run(STANDARD, 8, 64.0)?).map(|(p1, p2)| {
+        let solved = p1.rows.len() + p2.rows.len();
+        (solved == 16, format!("{solved} of 16 meshes of P1 and P2 at ρ = 64, with the penalty's sign mended"))
+    });
+    results.claim("Weak conditions are solvable for any positive ρ", judged);
     Ok(())
 }
 
@@ -175,25 +173,25 @@ pub fn ends(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> {
     ];
     for (series, published) in published {
         let ladders = [laboratory.ladder("poisson", series)?, laboratory.ladder("poisson-neumann", series)?];
-        let changes = [0, 1, 2].map(|k| {
-            let alphas = ladders.each_ref().map(|ladder| alpha_r(ladder, Variable::ALL[k]));
+        let alpha = |end: usize, variable| alpha_r(ladders[end].as_ref()?, variable);
+        for &variable in Variable::ALL {
             for (n, end) in ["Dirichlet", "Neumann"].into_iter().enumerate() {
-                let what = format!("α_R of {series} {}, {end} on the right", Variable::ALL[k].label());
-                results.quantity(what, Unit::Error, Some(published[n][k]), alphas[n]);
+                let what = format!("α_R of {series} {}, {end} on the right", variable.label());
+                results.quantity(what, Unit::Error, Some(published[n][variable as usize]), alpha(n, variable));
             }
-            alphas[1].zip(alphas[0]).map_or(f64::NAN, |(neumann, dirichlet)| neumann / dirichlet)
-        });
-        let sizes = changes.map(|change| change.max(1.0 / change));
-        let (claim, holds) = match series.method {
-            Method::Standard => (
-                "A Neumann end changes α_R only slightly for the standard method",
-                sizes.iter().all(|&size| size < 10.0),
-            ),
+        }
+        let (claim, holds): (_, fn([f64; 3]) -> bool) = match series.method {
+            Method::Standard => ("A Neumann end changes α_R only slightly for the standard method", |sizes| {
+                sizes.iter().all(|&size| size < 10.0)
+            }),
             Method::Mixed => {
-                ("For the mixed method, the kind of end matters most for u", sizes[0] > sizes[1].max(sizes[2]))
+                ("For the mixed method, the kind of end matters most for u", |[u, ux, uxx]| u > ux.max(uxx))
             }
         };
-        results.claim(claim, holds, format!("it multiplies α_R of u, u_x and u_xx by {}", factors(&changes)));
+        let judged = of_each(|variable| Some(alpha(1, variable)? / alpha(0, variable)?)).map(|changes| {
+            (holds(changes.map(miss)), format!("it multiplies α_R of u, u_x and u_xx by {}", factors(&changes)))
+        });
+        results.claim(claim, judged);
     }
     Ok(())
 }

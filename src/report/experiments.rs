@@ -24,7 +24,29 @@ fn quantity_cells(quantity: &Quantity) -> Vec<Cell> {
 }
 
 fn verdict(claim: &Claim) -> &'static str {
-    if claim.holds { "holds" } else { "does not hold" }
+    match claim.holds {
+        Some(true) => "holds",
+        Some(false) => "does not hold",
+        None => "no evidence",
+    }
+}
+
+fn conclusion(all: &[Results], is_full: bool) -> String {
+    let claims = |holds| all.iter().flat_map(|results| &results.claims).filter(|claim| claim.holds == holds).count();
+    let [holding, failing, unknown] = [Some(true), Some(false), None].map(claims);
+    let skipped = all.iter().flat_map(|results| &results.quantities).filter(|quantity| quantity.is_skipped()).count();
+    let mut sentences = Vec::new();
+    if holding + failing > 0 {
+        sentences.push(format!("Findings that hold here: {holding} of {}.", holding + failing));
+    }
+    if unknown > 0 {
+        sentences.push(format!("Findings without evidence: {unknown}."));
+    }
+    if skipped > 0 {
+        let flags = if is_full { "--max-dofs, --max-memory" } else { "--full, --max-dofs, --max-memory" };
+        sentences.push(format!("Figures skipped: {skipped}; they lie past the limits ({flags})."));
+    }
+    sentences.join(" ")
 }
 
 pub fn experiments(all: &[Results], is_full: bool) -> Report {
@@ -53,20 +75,12 @@ pub fn experiments(all: &[Results], is_full: bool) -> Report {
         tables.push(Table::new(format!("{}: {}", results.name, results.about), &columns, rows));
         tables.push(Table::new(
             String::new(),
-            &[("verdict", "here it"), ("claim", "the paper finds")],
+            &[("verdict", "verdict"), ("claim", "finding of the paper")],
             results.claims.iter().flat_map(lines).collect(),
         ));
     }
     tables.retain(|table| !table.rows.is_empty());
 
-    let claims = || all.iter().flat_map(|results| &results.claims);
-    let skipped = all.iter().flat_map(|results| &results.quantities).filter(|quantity| quantity.is_skipped()).count();
-    let mut conclusion =
-        format!("Findings that hold here: {} of {}.", claims().filter(|f| f.holds).count(), claims().count());
-    if skipped > 0 {
-        let limit = if is_full { "they lie past N_max" } else { "`errfloor paper --full` goes on to N_max" };
-        conclusion = format!("{conclusion} Figures skipped: {skipped}; {limit}.");
-    }
     let quantity = |quantity: &Quantity| {
         json!({
             "what": quantity.what, "published": quantity.published, "ours": quantity.ours, "ratio": quantity.ratio(),
@@ -83,5 +97,5 @@ pub fn experiments(all: &[Results], is_full: bool) -> Report {
         })
     };
     let json = json!({"full": is_full, "experiments": all.iter().map(experiment).collect::<Value>()});
-    Report { tables, data: Some(data), conclusions: vec![conclusion], json, ..Report::default() }
+    Report { tables, data: Some(data), conclusions: vec![conclusion(all, is_full)], json, ..Report::default() }
 }
