@@ -7,7 +7,7 @@ use ratatui::layout::Rect;
 use ratatui::style::{Color, Modifier};
 
 use super::app::{App, Effect};
-use super::content::charts;
+use super::content::{charts, wording};
 use super::files::FileOutcome;
 use super::keys::Key;
 use super::state::scheduler::WorkOrder;
@@ -18,6 +18,7 @@ use crate::control::Control;
 use crate::problem::Document;
 use crate::report::Chart;
 use crate::testing::seeded;
+use crate::text::{number, scientific};
 
 /// The dashboard without a terminal or threads: each key is followed by all the work that it calls for.
 struct Harness {
@@ -134,6 +135,69 @@ fn stepping_leaves_the_axes_still_and_goes_back() {
     harness.shows("◀ floor");
     assert_eq!(harness.keys("NNN").app.scene().shown().rows().len(), 9);
     assert_eq!(harness.keys("n").app.scene().shown().rows().len(), 10);
+}
+
+#[test]
+fn the_verdict_gives_way_to_rows_that_beat_or_pass_the_prediction() {
+    let (mut beaten, mut passed) = (0, 0);
+    for preset in ["poisson", "helmholtz", "boundary-layer"] {
+        let mut harness = Harness::new(preset, |_| {});
+        while harness.app.scene().shown().lacks_a_floor(crate::Variable::U) {
+            let scene = harness.keys("n").app.scene();
+            let (best, prediction) = (scene.shown().floor(scene.variable).unwrap(), scene.prediction().unwrap());
+            let is_beaten = best.error < prediction.e_min.unwrap();
+            let is_passed = scene.selected_row().unwrap().dofs as f64 >= prediction.n_opt.unwrap();
+            let verdict = wording::verdict(scene).unwrap();
+            assert_eq!(verdict.contains("should get"), !is_beaten && !is_passed, "{verdict}");
+            assert!(verdict.contains("should get") || verdict.contains(&number(best.error, 2)), "{verdict}");
+            beaten += usize::from(is_beaten && !best.reached);
+            passed += usize::from(is_passed && !is_beaten && !best.reached);
+        }
+    }
+    assert!(beaten > 0 && passed > 0, "{beaten} {passed}");
+}
+
+#[test]
+fn a_ladder_that_is_cut_off_shows_its_best_error() {
+    let mut harness = Harness::new("poisson", |options| options.max_dofs = 600);
+    let scene = harness.keys("r").app.scene();
+    let best = scene.shown().floor(scene.variable).unwrap();
+    assert!(!best.reached && wording::verdict(scene).unwrap().contains(&number(best.error, 2)));
+    harness.shows(&format!("≤{}", scientific(best.error, 1)));
+}
+
+#[test]
+fn the_verdict_and_the_advice_agree_on_the_tolerance() {
+    let mut outcomes = Vec::new();
+    for tolerance in [1e-9, 6e-11, 4e-11, 3e-11, 2e-11, 1e-11, 1e-13] {
+        let mut harness = Harness::new("poisson", |options| {
+            (options.methods, options.degrees) = (vec![crate::Method::Standard], vec![2]);
+            (options.variables, options.tolerance) = (vec![crate::Variable::U], Some(tolerance));
+        });
+        for keys in ["", "r"] {
+            let scene = harness.keys(keys).app.scene();
+            let (verdict, advice) = (wording::verdict(scene).unwrap(), wording::advice(scene).unwrap());
+            let is_met = verdict.contains("which meets") || verdict.contains("within");
+            assert_eq!(is_met, !advice.contains("out of reach"), "{verdict} {advice}");
+            outcomes.push(is_met);
+        }
+    }
+    assert!(outcomes.contains(&true) && outcomes.contains(&false));
+}
+
+#[test]
+fn one_cause_gives_one_warning() {
+    let mut harness = poisson();
+    for keys in ["e-1\r", "r"] {
+        let warnings = wording::warnings(harness.keys(keys).app.scene());
+        assert!(warnings.len() == 1 && warnings[0].contains("does not satisfy"), "{warnings:?}");
+    }
+}
+
+#[test]
+fn a_question_gets_no_full_stop() {
+    let screen = poisson().keys("e1 + sinn(x)\r").screen(160, 50);
+    assert!(screen.contains("`sin`?") && !screen.contains("?."), "{screen}");
 }
 
 #[test]

@@ -67,10 +67,14 @@ fn comparison_row(scene: Scene<'_>, series: Series) -> Vec<Cell> {
     let chosen = results.prediction(scene.options.model, variable);
     let floor = results.floor(variable).filter(|floor| floor.reached);
     let e_min = |prediction: &Prediction| prediction.e_min.map_or(Cell::text("none"), Cell::floor);
-    let why_no_floor = match series.order(variable) {
-        None => "n/a",
-        Some(_) if results.lacks_a_floor(variable) => "not run",
-        Some(_) => "cut off",
+    // The floor of a ladder that was cut off is at most its lowest error.
+    let best = results.floor(variable).filter(|_| !results.lacks_a_floor(variable));
+    let observed = match (floor, best) {
+        (Some(floor), _) => Cell::floor(floor.error),
+        (None, Some(best)) => Cell::Text(format!("≤{}", Cell::floor(best.error).shown())),
+        _ if series.order(variable).is_none() => Cell::text("n/a"),
+        _ if results.lacks_a_floor(variable) => Cell::text("not run"),
+        _ => Cell::text("cut off"),
     };
     let cells = [
         Some(Cell::text(series)),
@@ -79,8 +83,8 @@ fn comparison_row(scene: Scene<'_>, series: Series) -> Vec<Cell> {
         measured.and_then(|p| p.range).map(|[low, _]| Cell::floor(low)),
         measured.and_then(|p| p.range).map(|[_, high]| Cell::floor(high)),
         chosen.and_then(|p| p.n_opt).map(Cell::Estimate),
-        Some(floor.map_or(Cell::text(why_no_floor), |floor| Cell::floor(floor.error))),
-        floor.map(|floor| Cell::Count(floor.dofs)),
+        Some(observed),
+        floor.or(best).map(|best| Cell::Count(best.dofs)),
         floor.zip(chosen.and_then(|p| p.e_min)).map(|(floor, e_min)| Cell::Ratio(e_min / floor.error)),
         paper.and_then(Prediction::alpha_r).map(Cell::floor),
         floor.and_then(|floor| floor.alpha_r).map(Cell::floor),

@@ -1,7 +1,8 @@
 //! The verdict, the warnings and the advice, in words.
 
-use crate::analysis::Status;
+use crate::analysis::{Floor, Status};
 use crate::fem::Series;
+use crate::study::Row;
 use crate::text::{capitalized, count, list, number, rough_count};
 use crate::tui::state::results::Examination;
 use crate::tui::state::scene::{Activity, Scene};
@@ -19,26 +20,109 @@ pub fn verdict(scene: Scene<'_>) -> Result<String, String> {
     if scene.series.order(scene.variable).is_none() {
         return Ok(format!("{series} has no {name}; ] raises the degree, and v changes the variable."));
     }
-    let ending = |error: f64, without_tolerance: &str| match scene.options.tolerance {
-        Some(tolerance) if error <= tolerance => format!(", which meets {}", number(tolerance, 3)),
-        Some(tolerance) => format!(", which misses {}", number(tolerance, 3)),
-        None => without_tolerance.into(),
+    let best = shown.floor(scene.variable);
+    let predicted = scene.prediction().and_then(|prediction| prediction.e_min.zip(prediction.n_opt));
+    let (clause, error) = match (best, predicted) {
+        (Some(floor), _) if floor.reached => (found_floor(scene, floor), floor.error),
+        _ if scene.prediction().is_none() => return awaited_prediction(scene),
+        (Some(best), Some((e_min, n_opt))) if outdates(scene, best, e_min, n_opt) => {
+            let prediction = format!("{} near {} was predicted", number(e_min, 2), rough_count(n_opt));
+            (format!("{}; {prediction}", lowest_so_far(scene, best)), best.error)
+        }
+        (_, Some((e_min, n_opt))) => (predicted_floor(scene, e_min, n_opt), e_min),
+        (Some(best), None) => (format!("{}; no E_min is predicted", lowest_so_far(scene, best)), best.error),
+        (None, None) => return Ok(format!("{series} has no predicted floor for {name}.")),
     };
-    if let Some(floor) = shown.floor(scene.variable).filter(|floor| floor.reached) {
-        let (error, dofs, ending) =
-            (number(floor.error, 2), count(floor.dofs), ending(floor.error, "; finer is worse"));
-        return Ok(format!("{series} gets {name} no closer than {error}, at {dofs} DoFs{ending}."));
+    Ok(match checked_dofs(scene).zip(scene.options.tolerance) {
+        // The advised mesh can lie between two levels, and do better than both.
+        Some((dofs, tolerance)) if error > tolerance => {
+            format!("{series} gets {name} within {}, as a solve with {} DoFs shows.", number(tolerance, 3), count(dofs))
+        }
+        _ => format!("{series} {clause}.{}", accident(scene, error).unwrap_or_default()),
+    })
+}
+
+/// Whether the rows have beaten a prediction, have come to its mesh, or never will.
+fn outdates(scene: Scene<'_>, best: Floor, e_min: f64, n_opt: f64) -> bool {
+    let shown = scene.shown();
+    let has_arrived = shown.all_rows().last().is_some_and(|row| row.dofs as f64 >= n_opt);
+    // An exact solution has its N_opt on the coarsest mesh, and is no less exact on the next.
+    let is_overtaken = !is_exact(scene) && (has_arrived || !shown.lacks_a_floor(scene.variable));
+    best.error < e_min || is_overtaken
+}
+
+fn is_exact(scene: Scene<'_>) -> bool {
+    scene.prediction().is_some_and(|prediction| prediction.status == Status::Exact)
+}
+
+/// How an error that was measured compares with the tolerance, if there is one.
+fn against_tolerance(scene: Scene<'_>, error: f64) -> Option<String> {
+    let tolerance = scene.options.tolerance?;
+    Some(format!(", which {} {}", if error <= tolerance { "meets" } else { "misses" }, number(tolerance, 3)))
+}
+
+fn found_floor(scene: Scene<'_>, floor: Floor) -> String {
+    let (name, error, dofs) = (scene.variable.label(), number(floor.error, 2), count(floor.dofs));
+    let ending = against_tolerance(scene, floor.error).unwrap_or_else(|| "; finer is worse".into());
+    format!("gets {name} no closer than {error}, at {dofs} DoFs{ending}")
+}
+
+fn lowest_so_far(scene: Scene<'_>, best: Floor) -> String {
+    let (name, error, dofs) = (scene.variable.label(), number(best.error, 2), count(best.dofs));
+    let ending = against_tolerance(scene, best.error).unwrap_or_default();
+    if scene.shown().lacks_a_floor(scene.variable) {
+        format!("has so far got {name} to {error}, at {dofs} DoFs{ending}")
+    } else {
+        format!("got {name} to {error}, at {dofs} DoFs{ending}, and ended without a floor")
     }
-    let Some(prediction) = scene.prediction() else { return awaited_prediction(scene) };
-    let (Some(e_min), Some(n_opt)) = (prediction.e_min, prediction.n_opt) else {
-        return Ok(format!("{series} has no predicted floor for {name}."));
+}
+
+fn predicted_floor(scene: Scene<'_>, e_min: f64, n_opt: f64) -> String {
+    let (name, error) = (scene.variable.label(), number(e_min, 2));
+    // The advice has tried meshes, and so knows better than the prediction whether the tolerance is met.
+    let is_out_of_reach = scene.options.variables == [scene.variable]
+        && scene.results.chosen().contains(&scene.series)
+        && scene.results.advice().is_some_and(|advice| !advice.reachable)
+        && row_within_tolerance(scene, scene.series).is_none();
+    let ending = match scene.options.tolerance {
+        Some(tolerance) if is_out_of_reach && e_min <= tolerance => {
+            Some(format!(", but no mesh was found that meets {}", number(tolerance, 3)))
+        }
+        _ => against_tolerance(scene, e_min),
     };
-    let error = number(e_min, 2);
-    if prediction.status == Status::Exact {
-        return Ok(format!("{series} has {name} exactly, but for round-off of {error}{}.", ending(e_min, "")));
+    if is_exact(scene) {
+        return format!("has {name} exactly, but for round-off from {error} up{}", ending.unwrap_or_default());
     }
-    let (dofs, ending) = (rough_count(n_opt), ending(e_min, ", and no further"));
-    Ok(format!("{series} should get {name} down to {error}, near {dofs} DoFs{ending}."))
+    let limit = if n_opt > scene.options.max_dofs as f64 { " (past --max-dofs)" } else { "" };
+    let ending = ending.unwrap_or_else(|| ", and no further".into());
+    format!("should get {name} down to {error}, near {} DoFs{limit}{ending}", rough_count(n_opt))
+}
+
+/// The DoFs of the advised mesh, if it is of the series on show, and a solve there met the tolerance.
+fn checked_dofs(scene: Scene<'_>) -> Option<u64> {
+    let advice = scene.results.advice()?;
+    let mesh = advice.mesh?;
+    let applies = mesh.series == scene.series && scene.options.variables.contains(&scene.variable);
+    (applies && advice.reachable && mesh.checked).then_some(mesh.dofs)
+}
+
+/// A coarse mesh that misses part of the solution can show less than the lowest error that counts.
+fn accident(scene: Scene<'_>, lowest: f64) -> Option<String> {
+    let is_lower = |row: &&Row| row.entry(scene.variable).is_some_and(|entry| entry.error < lowest);
+    let row = scene.shown().rows().iter().rfind(is_lower)?;
+    Some(format!(" Level {} is lower only by accident.", row.level))
+}
+
+/// The coarsest row that meets the tolerance for every chosen variable, and not by accident.
+fn row_within_tolerance(scene: Scene<'_>, series: Series) -> Option<&Row> {
+    let (results, tolerance) = (scene.results.of(series), scene.options.tolerance?);
+    let meets = |row: &&Row| {
+        scene.options.variables.iter().all(|&variable| {
+            let both = row.entry(variable).zip(results.floor(variable));
+            both.is_some_and(|(entry, best)| (best.error..=tolerance).contains(&entry.error))
+        })
+    };
+    results.all_rows().iter().find(meets)
 }
 
 fn awaited_prediction(scene: Scene<'_>) -> Result<String, String> {
@@ -60,7 +144,19 @@ pub fn warnings(scene: Scene<'_>) -> Vec<String> {
 pub fn advice(scene: Scene<'_>) -> Option<String> {
     let advice = scene.results.advice()?;
     let names = list(scene.options.variables.iter().map(|variable| variable.label()), "and");
-    Some(format!("For {names}: {}", advice.sentence()))
+    let met = scene.listed_series().into_iter().find_map(|series| Some((series, row_within_tolerance(scene, series)?)));
+    let sentence = match met {
+        Some((series, row)) if !advice.reachable => {
+            let (series, tolerance) = (capitalized(&series.to_string()), number(advice.tolerance, 3));
+            format!(
+                "{series} meets {tolerance} at level {} ({} DoFs), which was not predicted.",
+                row.level,
+                count(row.dofs)
+            )
+        }
+        _ => advice.sentence(),
+    };
+    Some(format!("For {names}: {sentence}"))
 }
 
 /// The verdict, every warning and the advice.
