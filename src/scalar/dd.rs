@@ -3,6 +3,7 @@
 //! The operations are branch-free, so that loops over them vectorise, and they keep infinities, so that a formula
 //! such as `1/cosh(1000 x)` means the same in every precision.
 
+use std::cmp::Ordering;
 use std::ops::{Add, Div, Mul, Neg, Rem, Sub};
 
 use num_complex::Complex;
@@ -84,6 +85,11 @@ impl Dd {
     pub fn sqrt(self) -> Self {
         let root = self.hi.sqrt();
         Self::ordered_sum(root, ((-root).mul_add(root, self.hi) + self.lo) / (2.0 * root)).or_plain(root)
+    }
+
+    /// The order of numbers, for sorting.
+    pub fn total_cmp(&self, other: &Self) -> Ordering {
+        self.partial_cmp(other).unwrap_or_else(|| self.hi.total_cmp(&other.hi))
     }
 
     pub fn is_integer(self) -> bool {

@@ -64,7 +64,7 @@ impl Unary {
     }
 
     /// libm, unlike the system's library, gives the same bits on every machine.
-    pub(super) fn libm(self) -> fn(f64) -> f64 {
+    pub fn libm(self) -> fn(f64) -> f64 {
         match self {
             Self::Neg => |x| -x,
             Self::Sqrt => libm::sqrt,
