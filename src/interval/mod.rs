@@ -7,6 +7,7 @@ mod discretization;
 mod element;
 mod family;
 mod form;
+mod landmarks;
 mod normalization;
 mod norms;
 mod partition;
