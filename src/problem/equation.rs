@@ -102,5 +102,22 @@ pub fn one_sided(program: &Program, x: Dd, reach: f64) -> Option<Exact> {
     // A value that is still being approached, as by x^0.4, is no jump.
     let agrees = (direct - nearest).size() <= 1e-24 * size + (near(1e-20) - nearest).size();
     let value = if settles && !agrees { nearest } else { direct };
-    value.size().is_finite().then_some(value)
+    // In 0/0, as in the slope of sin(x)/x, the nearest values have lost all their digits.
+    let limit = if direct.size().is_nan() { extrapolated(program, x, reach) } else { None };
+    let is_better = |limit: &Exact| {
+        let size = limit.size() + near(1e-2).size();
+        (near(1e-8) - limit).size() <= 1e-4 * size && (value.size().is_nan() || (value - limit).size() > 1e-22 * size)
+    };
+    limit.filter(is_better).or(Some(value)).filter(|value| value.size().is_finite())
+}
+
+/// The value at x of a polynomial through points a little way off, if a second one through nearer points agrees.
+fn extrapolated(program: &Program, x: Dd, reach: f64) -> Option<Exact> {
+    const WEIGHTS: [f64; 8] = [8.0, -28.0, 56.0, -70.0, 56.0, -28.0, 8.0, -1.0];
+    let at = |step: f64, n: usize| program.at(x + Dd::product(step * reach, n as f64))[0];
+    let limit = |step: f64| (0..WEIGHTS.len()).map(|n| at(step, n + 1) * Dd::from(WEIGHTS[n])).sum::<Exact>();
+    let (first, second) = (limit(1e-4), limit(5e-5));
+    let uncertainty = (first - second).size();
+    let value = if second.size() <= 100.0 * uncertainty { Exact::ZERO } else { second };
+    (uncertainty <= 1e-16 * (second.size() + at(1e-2, 1).size())).then_some(value)
 }
