@@ -11,6 +11,7 @@ mod landmarks;
 mod normalization;
 mod norms;
 mod partition;
+mod reference;
 mod residual;
 mod solution;
 mod solver;

@@ -1,11 +1,20 @@
-//! The cells of a mesh: each piece between two breakpoints, divided evenly.
+//! The cells of a mesh: those of a base mesh, divided evenly.
 
 use std::ops::Range;
 
+use crate::problem::PerVariable;
 use crate::scalar::{Dd, LANES, Lanes, Real, Ring, each, keep_loop_scalar, real, vectorized};
 
 /// The batches in one chunk.
 pub const CHUNK: usize = 64;
+
+/// The mesh that all others of a ladder divide.
+#[derive(Clone, Debug, Default)]
+pub struct BaseMesh {
+    pub vertices: Vec<Dd>,
+    /// If it is adapted, what polynomials miss in its cells at singular points.
+    pub ungraded_errors: PerVariable<f64>,
+}
 
 #[derive(Clone, Debug)]
 pub struct Partition {
@@ -71,6 +80,10 @@ impl Partition {
     pub fn point(&self, cell: usize, xi: Dd) -> Dd {
         let (start, h) = self.pieces[cell / self.per_piece];
         start + h * (xi + ((cell % self.per_piece) as f64).into())
+    }
+
+    pub fn span(&self, cell: usize) -> [Dd; 2] {
+        [Dd::ZERO, Dd::ONE].map(|xi| self.point(cell, xi))
     }
 
     pub fn geometry<R: Real>(&self, batch: usize) -> Geometry<R> {

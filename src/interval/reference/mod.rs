@@ -1,0 +1,7 @@
+
+mod collocation;
+mod legendre;
+mod piecewise;
+
+pub use legendre::Expansion;
+pub use piecewise::Cellwise;
