@@ -2,6 +2,7 @@
 
 use super::mesh::Mesh;
 use crate::analysis::{Parts, Resolution, Sample};
+use crate::error::Error;
 use crate::finding::SolverFailure;
 use crate::problem::{PerVariable, Variable};
 use crate::scalar::Exact;
@@ -30,6 +31,27 @@ pub struct Reading {
     pub magnitude: f64,
     /// Whether stopping an iteration cost more than all other errors.
     pub iteration_dominates: bool,
+}
+
+/// The true errors of one mesh: against the exact solution, or else the confirmed reference.
+#[derive(Clone, Debug, Default)]
+pub struct Assessment {
+    /// There is none for a variable that the element lacks, or whose error is unknown or not asked for.
+    pub estimates: PerVariable<Option<Estimate>>,
+    /// Why every error is unknown, if it is.
+    pub no_reference: Option<Error>,
+    pub failure: Option<SolverFailure>,
+    pub iteration_dominates: bool,
+}
+
+/// The true absolute L2 error of one variable.
+#[derive(Clone, Copy, Debug)]
+pub struct Estimate {
+    pub error: f64,
+    /// Whether the error is lost in the reference's own uncertainty, and may be far smaller than this.
+    pub is_bound: bool,
+    /// That of the variable itself.
+    pub norm: f64,
 }
 
 /// Each variable that the element has, at one point.

@@ -1,7 +1,12 @@
+//! The reference solution: the judge of errors, which shares no mesh, method or arithmetic with what it judges.
 
+mod adaptation;
 mod collocation;
+pub mod fitting;
+mod judge;
 mod legendre;
 mod piecewise;
 
+pub use judge::{Judge, Origin};
 pub use legendre::Expansion;
 pub use piecewise::Cellwise;
