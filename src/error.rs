@@ -142,6 +142,15 @@ impl fmt::Display for Error {
 impl std::error::Error for Error {}
 
 impl Limit {
+    /// "the limit of 1,000 DoFs (--max-dofs)".
+    pub fn name(self) -> String {
+        match self {
+            Self::Dofs(most) => format!("the limit of {} DoFs (--max-dofs)", count(most)),
+            Self::Memory { allowed, .. } => format!("the {} of memory that may be used", bytes(allowed)),
+            Self::Allocation => "the memory that the system grants".into(),
+        }
+    }
+
     /// The limit that two meshes are both past, if it is the same.
     pub fn shared_with(self, other: Self) -> Option<Self> {
         match (self, other) {

@@ -56,7 +56,7 @@ pub use error::{Error, ErrorKind};
 pub use fem::Series;
 pub use num_complex::Complex;
 pub use problem::{
-    Dirichlet, Errors, InnerSolver, Method, Model, Options, Precision, Problem, Reference, Scaling, Solver, Split,
-    Variable,
+    Dirichlet, Errors, InnerSolver, MeshKind, Method, Model, Options, Precision, Problem, Reference, Scaling, Solver,
+    Split, Variable,
 };
 pub use study::{Advice, AdvisedMesh, Entry, Point, Prediction, Profile, Refinement, Remedy, Row, Study};

@@ -42,6 +42,8 @@ pub struct Floor {
     pub alpha_r: Option<f64>,
     /// β_R, fitted to the rising branch.
     pub beta_r: Option<f64>,
+    /// The error by the independent reference, if that contradicts `error`.
+    pub true_error: Option<f64>,
 }
 
 impl Floor {
@@ -78,6 +80,7 @@ pub fn floor(curve: &Curve, first: usize) -> Option<Floor> {
         reached,
         alpha_r: round_off.map(PowerLaw::alpha),
         beta_r: round_off.map(|law| law.beta),
+        true_error: None,
     })
 }
 

@@ -20,6 +20,6 @@ mod tests;
 pub use curve::{Curve, Parts, Resolution, Roughness, Sample, Theory};
 pub use floor::{Floor, floor, has_stalled, starts_past_the_floor};
 pub use forecast::{ErrorModel, Forecast, Status};
-pub use order::{observed_order, reduced_order, shortfall};
+pub use order::{reduced_order, shortfall};
 pub use phase::{Phase, phases};
 pub use power_law::PowerLaw;

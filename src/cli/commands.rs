@@ -4,9 +4,9 @@ use clap::ArgMatches;
 
 use super::arguments::{self, parsed, values};
 use crate::control::Control;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::fem::Series;
-use crate::finding::{Findings, Warning};
+use crate::finding::Findings;
 use crate::formula::split_list;
 use crate::problem::{Options, Problem, whole_number, whole_range};
 use crate::report::{self, Format, Report};
@@ -67,41 +67,10 @@ fn points(matches: &ArgMatches, problem: &Problem) -> Result<Vec<Dd>> {
     split_list(&given).into_iter().map(point).collect()
 }
 
-/// The mesh to solve on, and what there is to say about that choice.
-struct Chosen {
-    series: Series,
-    mesh: Mesh,
-    findings: Findings,
-    out_of_reach: Option<Warning>,
-}
-
-/// The given mesh, with the first chosen method and its highest degree.
-fn given_mesh(study: &Study, mesh: Mesh) -> Result<Chosen> {
+/// The first chosen method, with its highest degree.
+fn highest_series(study: &Study) -> Result<Series> {
     let all = study::required_series(study.source())?;
-    let series = all.iter().copied().filter(|series| series.method == all[0].method).max().unwrap_or(all[0]);
-    Ok(Chosen { series, mesh, findings: Findings::default(), out_of_reach: None })
-}
-
-/// The mesh that meets the tolerance, or else the most accurate one.
-fn advised_mesh(study: &Study) -> Result<Chosen> {
-    let predictions = study::predict_all(study.source())?;
-    let advice = study.advise(&predictions)?;
-    let advised = match &advice {
-        Some(advice) => advice.mesh,
-        None => study::most_accurate_mesh(study.source(), &predictions)?,
-    };
-    let Some(advised) = advised else {
-        let causes = study::findings(study.source()).and(predictions.iter().map(|p| &p.findings)).sentences().join(" ");
-        let message = format!("no mesh can be advised, so give --cells. {}", causes.trim_end_matches('.'));
-        return Err(Error::new(ErrorKind::Computation, message));
-    };
-    let own = predictions.iter().filter(|prediction| prediction.series == advised.series);
-    Ok(Chosen {
-        series: advised.series,
-        mesh: advised.mesh(),
-        findings: Findings::default().and(own.map(|prediction| &prediction.findings)),
-        out_of_reach: advice.and_then(|advice| advice.warning()),
-    })
+    Ok(all.iter().copied().filter(|series| series.method == all[0].method).max().unwrap_or(all[0]))
 }
 
 pub fn solve(matches: &ArgMatches, control: &Control) -> Result<Report> {
@@ -109,13 +78,15 @@ pub fn solve(matches: &ArgMatches, control: &Control) -> Result<Report> {
     let (problem, study) = study(matches, control)?;
     let points = points(matches, &problem)?;
     problem.equation.check_points(&points)?;
-    let chosen = match cells {
-        Some(cells) => given_mesh(&study, Mesh::divided(cells))?,
-        None => advised_mesh(&study)?,
-    };
-    let profile = study::solve(study.source(), chosen.series, chosen.mesh, &points)?;
+    if let Some(cells) = cells {
+        let profile = study::solve(study.source(), highest_series(&study)?, Mesh::divided(cells), &points)?;
+        return Ok(report::solve(&problem, study.source(), &profile, &Findings::default()));
+    }
+    let chosen = study::choose(study.source())?;
+    let study = study.with_options(Options { mesh: chosen.kind, ..study.options().clone() })?;
+    let profile = study::solve(study.source(), chosen.mesh.series, chosen.mesh.mesh(), &points)?;
     let mut report = report::solve(&problem, study.source(), &profile, &chosen.findings);
-    report.warnings.extend(chosen.out_of_reach);
+    report.warnings.extend(chosen.advice.and_then(|advice| advice.warning(&profile)));
     Ok(report)
 }
 

@@ -43,6 +43,10 @@ pub enum Finding {
         at: Place,
         pole: Pole,
     },
+    /// Its terms cancel, and leave only rounding.
+    LostDigits {
+        formula: Formula,
+    },
     DChangesSign {
         at: Place,
     },
@@ -51,10 +55,16 @@ pub enum Finding {
         at: Place,
         natural: End,
     },
+    /// d vanishes at an end where all solutions are finite, and the condition there is on u'.
+    NeedsValue {
+        at: Place,
+    },
     /// u is fixed only up to a constant.
     ZeroMean,
     IllConditioned {
         amplification: f64,
+        /// If not, the maximum principle shows that it is far from any resonance.
+        may_resonate: bool,
     },
     MethodLeftOut {
         method: Method,
@@ -112,8 +122,32 @@ pub enum Finding {
     ErrorUnknown {
         cause: Error,
     },
+    /// The reference does not settle for these variables, though it does for u.
+    Unsettled {
+        variables: Vec<Variable>,
+    },
     /// The error is over a tenth of the solution.
     LargeError,
+    /// The L2 error is small, but not that of the value at this point.
+    LargeErrorAt {
+        x: f64,
+    },
+    /// An error that was measured or predicted on some mesh is far below the true one.
+    Contradicted(Contradiction),
+    /// An adapted mesh cannot be graded far enough for the predicted floor.
+    GradingEnds {
+        variables: Vec<Variable>,
+    },
+    /// `solve` chose the adapted mesh unasked.
+    TurnedToAdapted,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Contradiction {
+    pub variable: Variable,
+    pub dofs: u64,
+    pub stated: f64,
+    pub actual: f64,
 }
 
 /// A point, with the length of the interval, which tells how many of its digits mean something.
@@ -210,6 +244,14 @@ impl Place {
     }
 }
 
+impl Contradiction {
+    /// The better example of the two: the one about u rather than a derivative, and then the further from the truth.
+    fn or_worse(self, other: Self) -> Self {
+        let is_worse = other.actual * self.stated > self.actual * other.stated;
+        if other.variable < self.variable || other.variable == self.variable && is_worse { other } else { self }
+    }
+}
+
 impl From<u64> for Count {
     fn from(count: u64) -> Self {
         Self { least: count, most: count }
@@ -224,8 +266,9 @@ impl Finding {
             Self::ExactMissesEnd { .. } | Self::ExactNotFiniteAtEnd { .. } => "exact-misses-end",
             Self::Rough { .. } => "rough-data",
             Self::Unbounded { .. } => "unbounded-data",
+            Self::LostDigits { .. } => "lost-digits",
             Self::DChangesSign { .. } => "d-changes-sign",
-            Self::DegenerateEnd { .. } => "degenerate-end",
+            Self::DegenerateEnd { .. } | Self::NeedsValue { .. } => "degenerate-end",
             Self::ZeroMean => "zero-mean",
             Self::IllConditioned { .. } => "ill-conditioned",
             Self::MethodLeftOut { .. } => "method-left-out",
@@ -244,9 +287,22 @@ impl Finding {
             Self::SolverFailed { .. } => "solver-failed",
             Self::FewMeshes { .. } => "few-meshes",
             Self::SeriesFailed { .. } => "series-failed",
-            Self::ErrorUnknown { .. } => "error-unknown",
-            Self::LargeError => "large-error",
+            Self::ErrorUnknown { .. } | Self::Unsettled { .. } => "error-unknown",
+            Self::LargeError | Self::LargeErrorAt { .. } => "large-error",
+            Self::Contradicted(_) => "contradicted",
+            Self::GradingEnds { .. } => "grading-ends",
+            Self::TurnedToAdapted => "adapted-mesh",
         }
+    }
+
+    /// Whether it leaves open that the problem has no solution, or many.
+    pub fn doubts_the_problem(&self) -> bool {
+        matches!(self, Self::DChangesSign { .. } | Self::DegenerateEnd { .. } | Self::NeedsValue { .. })
+    }
+
+    /// Whether it holds of uniform meshes only.
+    pub fn is_mended_by_adapting(&self) -> bool {
+        matches!(self, Self::Rough { .. } | Self::Unbounded { pole: Pole::BetweenVertices | Pole::AtVertex, .. })
     }
 
     /// Whether `effect` follows from this finding, so that one warning should tell both.
@@ -256,8 +312,14 @@ impl Finding {
             | Self::ExactMissesEnd { .. }
             | Self::ExactNotFiniteAtEnd { .. }
             | Self::ExactJumps { .. } => matches!(effect, Self::Stalled { .. }),
-            Self::Rough { .. } | Self::Unbounded { .. } | Self::DChangesSign { .. } | Self::DegenerateEnd { .. } => {
-                matches!(effect, Self::ReducedOrder { .. } | Self::NoSteadyOrder { .. })
+            Self::Rough { .. } | Self::Unbounded { .. } => {
+                matches!(effect, Self::ReducedOrder { .. } | Self::NoSteadyOrder { .. } | Self::Contradicted(_))
+            }
+            Self::IllConditioned { .. } | Self::LostDigits { .. } => {
+                matches!(effect, Self::Contradicted(_) | Self::ErrorUnknown { .. })
+            }
+            _ if self.doubts_the_problem() => {
+                matches!(effect, Self::ReducedOrder { .. } | Self::NoSteadyOrder { .. } | Self::ErrorUnknown { .. })
             }
             _ => false,
         }
@@ -270,6 +332,8 @@ impl Finding {
             (Self::UndefinedError { variables }, Self::UndefinedError { variables: others })
             | (Self::ErrorNotFinite { variables }, Self::ErrorNotFinite { variables: others })
             | (Self::InElementSpace { variables }, Self::InElementSpace { variables: others })
+            | (Self::GradingEnds { variables }, Self::GradingEnds { variables: others })
+            | (Self::Unsettled { variables }, Self::Unsettled { variables: others })
             | (Self::Stalled { variables }, Self::Stalled { variables: others })
             | (Self::NoSteadyOrder { variables }, Self::NoSteadyOrder { variables: others }) => {
                 variables.extend(others);
@@ -282,6 +346,7 @@ impl Finding {
                 sort_by_key(orders, |&(variable, _)| variable);
                 orders.dedup_by_key(|&mut (variable, _)| variable);
             }
+            (Self::Contradicted(ours), Self::Contradicted(theirs)) => *ours = ours.or_worse(*theirs),
             _ => return None,
         }
         Some(merged)
@@ -295,6 +360,7 @@ impl Finding {
                 let cells = Count { least: cells.least.min(others.least), most: cells.most.max(others.most) };
                 Some(Self::Unresolved { cells })
             }
+            (Self::Contradicted(ours), Self::Contradicted(theirs)) => Some(Self::Contradicted(ours.or_worse(*theirs))),
             (Self::LevelNotSolved { cause, .. }, Self::LevelNotSolved { cause: theirs, .. }) => {
                 let limit = cause.limit()?.shared_with(theirs.limit()?)?;
                 Some(Self::LevelNotSolved { level: None, cause: limit.into() })

@@ -7,7 +7,8 @@ mod tests;
 mod wording;
 
 pub use facts::{
-    Continuous, Finding, Irregularity, Level, MisfitAtEnd, MisfitInside, Objection, Place, Pole, SolverFailure,
+    Continuous, Contradiction, Finding, Irregularity, Level, MisfitAtEnd, MisfitInside, Objection, Place, Pole,
+    SolverFailure,
 };
 pub use list::{Findings, Warning};
 pub use wording::fact;

@@ -21,7 +21,7 @@ fn a_jump_and_all_that_follows_from_it_are_one_warning() {
         findings.add(standard(degree), reduced(Variable::U, 1.0 + wobble));
     }
     let text = "d jumps at x = 0.25, between the vertices of most meshes, which lowers the order. A breakpoint there \
-                mends it. Standard P2 and P3: u converges at order 1 and u_x at 0.5, below theory.";
+                mends it, as does --mesh adapted. Standard P2 and P3: u converges at order 1 and u_x at 0.5, below theory.";
     assert_eq!(findings.warnings(), [Warning { kind: "rough-data", text: text.into() }]);
 }
 

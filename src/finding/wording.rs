@@ -3,7 +3,8 @@
 use std::fmt;
 
 use super::facts::{
-    Continuous, Count, Finding, Irregularity, Level, MisfitAtEnd, MisfitInside, Objection, Place, Pole, SolverFailure,
+    Continuous, Contradiction, Count, Finding, Irregularity, Level, MisfitAtEnd, MisfitInside, Objection, Place, Pole,
+    SolverFailure,
 };
 use crate::error::{Error, ErrorKind};
 use crate::problem::Variable;
@@ -140,14 +141,19 @@ pub fn fact(finding: &Finding) -> String {
                 "d is zero at x = {at}, so the condition there cannot be imposed, and the problem may have no solution"
             )
         }
+        Finding::LostDigits { formula } => format!("{} loses all its digits to cancellation", formula.name()),
         Finding::ZeroMean => "With u' given at both ends and r = 0, u is fixed only up to a constant".into(),
-        Finding::IllConditioned { amplification } => format!(
-            "The problem is close to singular or resonant: it amplifies errors about {} times",
-            number(*amplification, 1)
+        Finding::NeedsValue { at } => format!(
+            "d is zero at x = {at}, where the flow comes in, so a condition on u' says nothing there, and the problem \
+             may have many solutions"
         ),
+        &Finding::IllConditioned { amplification, may_resonate } => ill_conditioned(amplification, may_resonate),
         Finding::MethodLeftOut { method, objection } => format!("The {method} method is left out: {objection}"),
         Finding::UndefinedError { variables } => {
-            format!("the error of {} is undefined, because the norm that divides it is zero", names(variables))
+            format!(
+                "the error of {} is undefined, because the norm that divides it is zero or infinite",
+                names(variables)
+            )
         }
         Finding::ErrorNotFinite { variables } => {
             format!("the error of {} is not finite on some meshes, and is left blank there", names(variables))
@@ -155,17 +161,7 @@ pub fn fact(finding: &Finding) -> String {
         Finding::InElementSpace { variables } => {
             format!("{} {} in the element space", names(variables), verb(variables, "lies", "lie"))
         }
-        Finding::ReducedOrder { orders } => {
-            let clause = |(n, &(variable, order)): (usize, &(Variable, f64))| {
-                format!(
-                    "{} {} {}",
-                    variable.label(),
-                    if n == 0 { "converges at order" } else { "at" },
-                    number(order, 2)
-                )
-            };
-            format!("{}, below theory", list(orders.iter().enumerate().map(clause), "and"))
-        }
+        Finding::ReducedOrder { orders } => reduced_orders(orders),
         Finding::Stalled { variables } => format!("the error of {} stalls, which is no floor", names(variables)),
         Finding::NoSteadyOrder { variables } => {
             format!("{} {} no steady order", names(variables), verb(variables, "shows", "show"))
@@ -187,6 +183,45 @@ pub fn fact(finding: &Finding) -> String {
         Finding::SeriesFailed { cause } => format!("there is no result: {}", cause.message()),
         Finding::ErrorUnknown { cause } => format!("the error is unknown: {}", cause.message()),
         Finding::LargeError => "the error is over a tenth of the solution itself, so the values are doubtful".into(),
+        Finding::LargeErrorAt { x } => {
+            format!("the value at x = {} is off by over a tenth, although the L2 error is small", number(*x, 6))
+        }
+        Finding::Unsettled { variables } => format!(
+            "the error of {} is unknown, and may be infinite: its L2 norm does not settle as the reference is refined",
+            names(variables)
+        ),
+        Finding::Contradicted(Contradiction { variable, dofs, stated, actual }) => format!(
+            "some errors are far larger than they look, such as that of {} on {} DoFs, which is {} and not {}",
+            variable.label(),
+            count(*dofs),
+            number(*actual, 2),
+            number(*stated, 2)
+        ),
+        Finding::GradingEnds { variables } => format!(
+            "the predicted floor of {} may be out of reach, because round-off limits how small the cells at a singular \
+             point can be",
+            names(variables)
+        ),
+        Finding::TurnedToAdapted => {
+            "No affordable uniform mesh is accurate enough, so the mesh is adapted to the problem".into()
+        }
+    }
+}
+
+fn reduced_orders(orders: &[(Variable, f64)]) -> String {
+    let clause = |(n, &(variable, order)): (usize, &(Variable, f64))| {
+        format!("{} {} {}", variable.label(), if n == 0 { "converges at order" } else { "at" }, number(order, 2))
+    };
+    format!("{}, below theory", list(orders.iter().enumerate().map(clause), "and"))
+}
+
+fn ill_conditioned(amplification: f64, may_resonate: bool) -> String {
+    let state =
+        if may_resonate { "is close to singular or resonant" } else { "has one solution, but is ill-conditioned" };
+    if amplification < f64::MAX {
+        format!("The problem {state}: it amplifies errors about {} times", number(amplification, 1))
+    } else {
+        format!("The problem {state}: it amplifies errors past all measure")
     }
 }
 
@@ -212,9 +247,9 @@ fn comment(finding: &Finding) -> String {
             MisfitAtEnd::RoundedValue => "A value rounded to a few digits makes a false floor: give it as a formula.",
             MisfitAtEnd::Unknown => "Mend the condition, or leave out its `=` to take the value from exact.",
         },
-        Finding::Rough { may_underestimate: false, .. } => "A breakpoint there mends it.",
+        Finding::Rough { may_underestimate: false, .. } => "A breakpoint there mends it, as does --mesh adapted.",
         Finding::Rough { may_underestimate: true, .. } => {
-            "Two meshes can misplace it alike, so an error may be far larger than it looks. A breakpoint there mends it."
+            "Two meshes can misplace it alike, so an error may be far larger than it looks. A breakpoint there mends it, as does --mesh adapted."
         }
         Finding::Unbounded { pole, .. } => match pole {
             Pole::BetweenVertices => "That lowers the order. A breakpoint there keeps it off the quadrature points.",
@@ -227,6 +262,19 @@ fn comment(finding: &Finding) -> String {
         Finding::DChangesSign { .. } => "Keep the interval to one side of that point.",
         Finding::DegenerateEnd { natural, .. } => return format!("A finite solution has {natural} there: use that."),
         Finding::ZeroMean => "This is the solution of zero mean, and errors are compared up to a constant.",
+        Finding::GradingEnds { .. } => {
+            "They can be smallest at x = 0, and with the mixed method or the compensated solver."
+        }
+        Finding::LostDigits { .. } => "Write it without a difference of nearly equal terms.",
+        Finding::NeedsValue { .. } => "Give the value of u there.",
+        Finding::Contradicted(_) => {
+            "With --reference adaptive, every error is measured against an independent solution."
+        }
+        Finding::TurnedToAdapted => "Its cells are counted as with --mesh adapted; --mesh uniform forbids the change.",
+        Finding::IllConditioned { may_resonate: false, .. } => {
+            "Usual causes are flow that comes in where u' is given or spreads from a point inside, and a weak sink. More \
+             precision helps."
+        }
         Finding::IllConditioned { .. } => {
             "Move r, the interval or an end condition away from the resonance, or use more precision."
         }
@@ -237,7 +285,9 @@ fn comment(finding: &Finding) -> String {
         }
         Finding::Stalled { .. } => "The cause is that `exact` is not the solution.",
         Finding::NoSteadyOrder { .. } => "The solution may be too rough, or have a layer too thin to see.",
-        Finding::Unresolved { .. } => "Until then the values are doubtful, and show neither an order nor the floor.",
+        Finding::Unresolved { .. } => {
+            "Until then the values are doubtful, and show neither an order nor the floor. A layer takes far fewer cells with --mesh adapted."
+        }
         Finding::IterationDominates => "No model predicts it; a tighter solver tolerance would lower it.",
         _ => "",
     };

@@ -7,7 +7,6 @@ use num_complex::Complex;
 
 use super::nodes::{Id, Node, Nodes};
 use crate::scalar::{Binary, Dd, Exact, Unary};
-use crate::sort::sort_by;
 
 /// A formula in a [`Graph`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,14 +61,10 @@ impl Graph {
         Some(Complex::new(self.reals.value(z.re)?, self.reals.value(z.im)?))
     }
 
-    /// The tests whose change of sign can make one of these formulas jump or kink.
-    pub fn switches(&self, exprs: &[Expr]) -> Vec<Expr> {
-        let test = |id| if let Node::Select { test, .. } = self.reals.node(id) { Some(test) } else { None };
+    /// Whether one of these formulas has a test, and so could jump or kink.
+    pub fn has_switches(&self, exprs: &[Expr]) -> bool {
         let nodes = self.reals.reachable(exprs.iter().flat_map(|z| [z.re, z.im]));
-        let mut tests: Vec<Id> = nodes.into_iter().filter_map(test).collect();
-        sort_by(&mut tests, Ord::cmp);
-        tests.dedup();
-        tests.into_iter().map(Expr::from).collect()
+        nodes.into_iter().any(|id| matches!(self.reals.node(id), Node::Select { .. }))
     }
 
     /// Whether a formula is written as a polynomial in x between its switches.

@@ -4,17 +4,18 @@ use std::sync::Arc;
 
 use super::element::stride;
 use super::norms::{Against, Difference, Norms};
-use super::partition::Partition;
+use super::partition::{BaseMesh, Partition};
+use super::referee::Referee;
 use super::solution::Solution;
 use super::solver;
 use super::survey::Survey;
 use super::system::{Formulation, Scales, System};
-use crate::analysis::{Roughness, Theory};
+use crate::analysis::{Resolution, Roughness, Theory};
 use crate::error::{Limit, Result};
 use crate::fem::Series;
 use crate::formula::Program;
 use crate::machine::Machine;
-use crate::problem::{Dirichlet, Equation, Options, PerVariable, Precision, Solver, Variable};
+use crate::problem::{Dirichlet, Equation, MeshKind, Options, PerVariable, Precision, Reference, Solver, Variable};
 use crate::scalar::Scalar;
 use crate::source::Mesh;
 use crate::text::count;
@@ -28,8 +29,10 @@ pub struct Discretization {
     pub options: Options,
     pub survey: Arc<Survey>,
     pub machine: Arc<Machine>,
-    /// u, u' and u'', if errors are measured against them and not against the finer mesh.
+    pub reference: Reference,
+    /// u, u' and u'', if they are the reference.
     pub exact: Option<Arc<Program>>,
+    pub base: BaseMesh,
     pub scalings: Scalings,
 }
 
@@ -46,7 +49,7 @@ impl Discretization {
     }
 
     pub fn cells(&self, mesh: Mesh) -> u64 {
-        mesh.divisions().saturating_mul(self.equation().pieces() as u64)
+        mesh.divisions().saturating_mul(self.base.vertices.len() as u64 - 1)
     }
 
     /// The paper counts a complex unknown twice, and its α_R refers to that.
@@ -61,7 +64,7 @@ impl Discretization {
 
     /// The mesh that this one is measured against, if that is a mesh.
     pub fn finer(&self, mesh: Mesh) -> Option<Mesh> {
-        self.exact.is_none().then(|| mesh.refined())
+        (self.reference == Reference::Finer).then(|| mesh.refined())
     }
 
     /// Declines a mesh past the limits, before anything is allocated.
@@ -82,7 +85,7 @@ impl Discretization {
         let is_noisy = self.exact.is_some() && options.precision == Precision::Double && !noise.is_large();
         let roughness = Roughness {
             highest_order: if survey.jump_splits_a_cell { ORDERS_BESIDE_A_JUMP[variable] } else { f64::INFINITY },
-            may_underestimate: self.exact.is_none(),
+            may_underestimate: self.reference == Reference::Finer,
         };
         Theory {
             dimension: 1,
@@ -107,12 +110,35 @@ impl Discretization {
                 .exact
                 .is_none_or(|exact| equation.graph.is_piecewise_polynomial(exact[variable as usize])),
             may_stall: self.exact.is_some() && survey.doubts_exact(options.precision),
-            roughness: (survey.is_rough() || survey.jump_splits_a_cell).then_some(roughness),
+            roughness: (!self.is_adapted() && (survey.is_rough() || survey.jump_splits_a_cell)).then_some(roughness),
         }
     }
 
-    fn partition(&self, mesh: Mesh) -> Partition {
-        Partition::new(&self.equation().points, mesh.divisions() as usize)
+    pub fn is_adapted(&self) -> bool {
+        self.options.mesh == MeshKind::Adapted
+    }
+
+    pub fn resolution(&self, mesh: Mesh) -> Resolution {
+        if self.is_adapted() { Resolution::Resolved } else { self.survey.resolution(self.series, mesh) }
+    }
+
+    pub fn resolving_mesh(&self) -> Mesh {
+        if self.is_adapted() { Mesh::BASE } else { self.survey.resolving_mesh(self.series) }
+    }
+
+    pub fn referee(&self) -> Referee<'_> {
+        let judge = self.survey.judge(self.reference);
+        Referee { judge, series: self.series, wanted: &self.options.variables, machine: &self.machine }
+    }
+
+    /// Whether the few quadrature points of each cell are sure to see all of the exact solution.
+    pub fn quadrature_suffices(&self, mesh: Mesh) -> bool {
+        let widest = self.base.vertices.array_windows().map(|&[a, b]| (b - a).hi).fold(0.0, f64::max);
+        self.reference == Reference::Exact && self.survey.is_smooth_on(widest * mesh.h())
+    }
+
+    pub fn partition(&self, mesh: Mesh) -> Partition {
+        Partition::new(&self.base.vertices, mesh.divisions() as usize)
     }
 
     pub fn system<T: Scalar>(&self, mesh: Mesh, scales: Option<Scales>) -> System<'_, T> {
@@ -135,8 +161,11 @@ impl Discretization {
         Ok(solution)
     }
 
-    /// The distance from the finer solution if there is one, else from the exact.
+    /// The distance from the finer solution if there is one, else from the exact or the adaptive.
     pub fn error<T: Scalar>(&self, solution: &Solution<T>, finer: Option<&Solution<T>>) -> Result<Norms> {
+        if self.reference == Reference::Adaptive {
+            return self.referee().errors(solution);
+        }
         let against = finer.map(Against::Finer).or(self.exact.as_deref().map(Against::Exact)).unwrap_or(Against::Zero);
         let difference = Difference::new(solution, against, &self.machine);
         if self.equation().floating && finer.is_none() { difference.up_to_a_constant()? } else { difference }.norms()
@@ -144,6 +173,9 @@ impl Discretization {
 
     /// The same, evaluated in higher precision wherever the working precision would add noise of its own.
     pub fn clean_error<T: Scalar>(&self, solution: &Solution<T>, finer: Option<&Solution<T>>) -> Result<Norms> {
+        if self.reference == Reference::Adaptive {
+            return self.error(solution, finer);
+        }
         if self.options.precision != Precision::Single {
             let errors = self.error(solution, finer)?;
             let is_noisy =

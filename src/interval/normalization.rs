@@ -1,4 +1,4 @@
-//! Finds the norms that errors and systems are scaled by.
+//! The paper's NORMALIZATION: finds the norms that systems are scaled by.
 
 use super::discretization::Discretization;
 use super::family::solution_norms;
@@ -29,7 +29,7 @@ pub fn settled_norms(
     let (mut before, mut settled) = (PerVariable::all(f64::NAN), PerVariable::all(None));
     while wanted.iter().any(|&variable| settled[variable].is_none()) {
         let is_last = discretization.dofs(mesh.refined()) > LARGEST_DOFS;
-        let sees_data = discretization.survey.resolution(discretization.series, mesh) > Resolution::Blind;
+        let sees_data = discretization.resolution(mesh) > Resolution::Blind;
         match solution_norms(discretization, mesh) {
             Err(error) if error.kind() == ErrorKind::Singular && !is_last => {}
             Err(error) => return Err(error.prefixed("no norm to scale by: ")),

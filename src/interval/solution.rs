@@ -6,9 +6,10 @@
 use super::cell_values::CellValues;
 use super::element::{Element, Operand, stride};
 use super::partition::Partition;
+use super::reference::{Cellwise, Expansion};
 use super::system::System;
 use crate::error::Result;
-use crate::fem::{Series, on_differences};
+use crate::fem::{Series, Shape, on_differences};
 use crate::machine::Machine;
 use crate::problem::Variable;
 use crate::scalar::{Dd, Exact, LANES, Lanes, Ring, Scalar, Vector, each, keep_loop_scalar, vectorized};
@@ -156,4 +157,30 @@ impl<T: Scalar> Solution<T> {
         let sum: Exact = terms.map(|(values, weight)| values.get(cell % LANES).exact() * weight).sum();
         Some((0..order).fold(sum * Dd::from(sign), |value, _| value / h))
     }
+}
+
+impl<T: Scalar> Cellwise for Solution<T> {
+    fn partition(&self) -> &Partition {
+        &self.partition
+    }
+
+    fn polynomial(&self, cell: usize, variable: Variable) -> Expansion {
+        let ([a, b], (field, operand, sign)) = (self.partition.span(cell), self.source(variable));
+        let own: Vec<Exact> = field.batch(cell / LANES).iter().map(|values| values.get(cell % LANES).exact()).collect();
+        let factor = (0..operand.order).fold(Dd::from(sign), |factor, _| factor / (b - a));
+        expansion(&own, &self.element.spaces[operand.space].for_errors[0], operand.order, factor)
+    }
+}
+
+/// A multiple of one derivative on one cell, from its coefficients and the shapes at a Gauss rule's points.
+fn expansion(coefficients: &[Exact], shapes: &[Shape], order: usize, factor: Dd) -> Expansion {
+    let is_real = coefficients.iter().all(|z| z.im == Dd::ZERO);
+    let value = |shape: &Shape| {
+        let part = |part: fn(&Exact) -> Dd| {
+            let terms = coefficients.iter().map(part).zip(on_differences(shape, order));
+            factor * terms.fold(Dd::ZERO, |sum, (coefficient, weight)| coefficient.fma(weight, sum))
+        };
+        Exact::new(part(|z| z.re), if is_real { Dd::ZERO } else { part(|z| z.im) })
+    };
+    Expansion::through(&shapes.iter().map(value).collect::<Vec<Exact>>())
 }

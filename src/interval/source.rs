@@ -1,27 +1,26 @@
 //! A problem on an interval, as a source of errors.
 
+use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
 use super::discretization::{Discretization, Scalings};
 use super::family::family;
 use super::normalization::settled_norms;
+use super::partition::BaseMesh;
+use super::referee::unconfirmed;
+use super::reference::fitting;
 use super::solver;
 use super::survey::Survey;
 use super::system::Scales;
 use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, unless_cancelled};
 use crate::fem::Series;
 use crate::finding::{Finding, Objection};
 use crate::formula::Program;
 use crate::machine::Machine;
-use crate::problem::{Choice, Method, Options, PerVariable, Problem, Reference, Scaling, Solver, Variable};
+use crate::problem::{Method, Options, PerVariable, Precision, Problem, Reference, Scaling, Solver, Variable};
 use crate::source::{Family, Mesh, Source};
 use crate::sync::lock;
-
-/// The norms of relative errors come from this series and level on, and are good to this share.
-const NORM_SERIES: Series = Series { method: Method::Standard, degree: 8 };
-const NORM_LEVEL: u32 = 2;
-const NORM_TOLERANCE: f64 = 1e-6;
 
 /// Norms that are found once, when first needed.
 #[derive(Debug, Default)]
@@ -35,6 +34,9 @@ impl Cached {
     }
 }
 
+/// The adapted meshes that have been fitted, by all that they depend on.
+type Fitted = Mutex<BTreeMap<(Series, Precision, Solver, Reference), BaseMesh>>;
+
 #[derive(Debug)]
 pub struct IntervalSource {
     options: Options,
@@ -42,7 +44,7 @@ pub struct IntervalSource {
     machine: Arc<Machine>,
     /// u, u' and u'', if errors are measured against them.
     exact: Option<Arc<Program>>,
-    norms: Cached,
+    fitted: Arc<Fitted>,
     standard_factors: Cached,
     mixed_factors: Cached,
 }
@@ -53,29 +55,48 @@ impl IntervalSource {
         let machine = Arc::new(Machine::new(control.clone(), options.threads, options.max_memory));
         // The survey's own small systems are not subject to the user's limit on memory.
         let survey = Survey::of(problem, &Machine::new(control.clone(), Some(1), None))?;
-        Self::from_parts(options, Arc::new(survey), machine)
+        Self::from_parts(options, Arc::new(survey), machine, Arc::default())
     }
 
-    fn from_parts(options: Options, survey: Arc<Survey>, machine: Arc<Machine>) -> Result<Self> {
+    fn from_parts(options: Options, survey: Arc<Survey>, machine: Arc<Machine>, fitted: Arc<Fitted>) -> Result<Self> {
         let exact = match (options.reference, survey.equation.exact) {
             (Some(Reference::Exact), None) => {
-                return Err(Error::input("the problem has no `exact` to measure against; use the reference `finer`"));
+                return Err(Error::input(
+                    "the problem has no `exact` to measure against; use the reference `finer` or `adaptive`",
+                ));
             }
-            (Some(Reference::Finer), _) | (None, None) => None,
+            (Some(Reference::Finer | Reference::Adaptive), _) | (None, None) => None,
             (_, Some(exact)) => Some(Arc::new(survey.equation.compile(&exact))),
         };
-        let (norms, standard_factors, mixed_factors) = Default::default();
-        Ok(Self { options, survey, machine, exact, norms, standard_factors, mixed_factors })
+        let (standard_factors, mixed_factors) = Default::default();
+        Ok(Self { options, survey, machine, exact, fitted, standard_factors, mixed_factors })
     }
 
     fn discretization(&self, series: Series, options: Options, scalings: Scalings) -> Discretization {
         let (survey, machine) = (Arc::clone(&self.survey), Arc::clone(&self.machine));
-        Discretization { series, options, survey, machine, exact: self.exact.clone(), scalings }
+        let (reference, exact, base) = (
+            self.reference(),
+            self.exact.clone(),
+            BaseMesh { vertices: self.survey.equation.points.clone(), ..BaseMesh::default() },
+        );
+        Discretization { series, options, survey, machine, reference, exact, base, scalings }
+    }
+
+    /// It is the same with and without `exact`, which serves only where the equation yields no reference.
+    fn adapted_base(&self, series: Series) -> Result<BaseMesh> {
+        let key = (series, self.options.precision, self.options.solver, self.truth());
+        if let Some(known) = lock(&self.fitted).get(&key) {
+            return Ok(known.clone());
+        }
+        let fitted = |reference| fitting::base_mesh(self.survey.judge(reference), series, &self.options, &self.machine);
+        let base = unless_cancelled(fitted(Reference::Adaptive))?.or_else(|_| fitted(self.reference()));
+        let base = base.map_err(|why| unconfirmed(why).prefixed("there is no adapted mesh: "))?;
+        Ok(lock(&self.fitted).entry(key).or_insert(base).clone())
     }
 
     /// Unscaled and in double precision, whatever the options are.
-    fn plain(&self, series: Series, solver: Solver) -> Discretization {
-        self.discretization(series, Options { solver, ..Options::default() }, Scalings::default())
+    fn plain(&self, series: Series) -> Discretization {
+        self.discretization(series, Options::default(), Scalings::default())
     }
 
     fn scalings(&self, method: Method) -> Result<Scalings> {
@@ -105,15 +126,20 @@ impl Source for IntervalSource {
     }
 
     fn with_options(&self, options: Options) -> Result<Box<dyn Source>> {
-        Ok(Box::new(Self::from_parts(options, Arc::clone(&self.survey), Arc::clone(&self.machine))?))
+        Ok(Box::new(Self::from_parts(
+            options,
+            Arc::clone(&self.survey),
+            Arc::clone(&self.machine),
+            Arc::clone(&self.fitted),
+        )?))
     }
 
     fn reference(&self) -> Reference {
-        if self.exact.is_some() { Reference::Exact } else { Reference::Finer }
+        if self.exact.is_some() { Reference::Exact } else { self.options.reference.unwrap_or(Reference::Finer) }
     }
 
     fn findings(&self) -> Vec<Finding> {
-        self.survey.findings(self.options.precision, self.reference())
+        self.survey.findings(&self.options, self.reference())
     }
 
     fn objection(&self, method: Method) -> Option<Objection> {
@@ -130,10 +156,8 @@ impl Source for IntervalSource {
     }
 
     fn norms(&self) -> Result<PerVariable<f64>> {
-        self.norms.or_find(|| {
-            let discretization = self.plain(NORM_SERIES, Solver::Compensated);
-            settled_norms(&discretization, Mesh::at_level(NORM_LEVEL), NORM_TOLERANCE, Variable::ALL)
-        })
+        let norms = self.survey.judge(self.reference()).norms(&self.machine);
+        norms.map_err(|why| unconfirmed(why).prefixed("there is no norm to divide by: "))
     }
 
     /// ‖u‖, except ‖u'‖ for u'' by the mixed method.
@@ -144,7 +168,7 @@ impl Source for IntervalSource {
         };
         cached.or_find(|| {
             let degree = self.options.degrees.iter().copied().min().unwrap_or(1);
-            let discretization = self.plain(Series::new(method, degree), Solver::Direct);
+            let discretization = self.plain(Series::new(method, degree));
             let first = Mesh::at_level(self.options.ref_min_for(degree) - 1);
             let norms = settled_norms(&discretization, first, self.options.c_s, &[Variable::U, of_curvature])?;
             Ok(PerVariable::new(norms[Variable::U], norms[Variable::U], norms[of_curvature]))
@@ -152,6 +176,10 @@ impl Source for IntervalSource {
     }
 
     fn family(&self, series: Series) -> Result<Box<dyn Family>> {
-        Ok(family(self.discretization(series, self.options.clone(), self.scalings(series.method)?)))
+        let mut discretization = self.discretization(series, self.options.clone(), self.scalings(series.method)?);
+        if discretization.is_adapted() {
+            discretization.base = self.adapted_base(series)?;
+        }
+        Ok(family(discretization))
     }
 }

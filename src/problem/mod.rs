@@ -24,8 +24,8 @@ pub use document::Document;
 pub use draft::{Draft, Field, Flaw, Formula};
 pub use equation::{End, Equation, one_sided};
 pub use options::{
-    Choice, Dirichlet, Errors, InnerSolver, MAX_DEGREE, Method, Model, Options, Precision, Reference, Scaling, Solver,
-    Split, Variable,
+    Choice, Dirichlet, Errors, InnerSolver, MAX_DEGREE, MeshKind, Method, Model, Options, Precision, Reference,
+    Scaling, Solver, Split, Variable,
 };
 pub use per_variable::PerVariable;
 pub use presets::PRESETS;

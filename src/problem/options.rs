@@ -64,6 +64,17 @@ choices! {
         Exact = "exact",
         /// The solution on the mesh of twice as many cells.
         Finer = "finer",
+        /// An independent solution of high degree in double-double, on a mesh of its own.
+        Adaptive = "adaptive",
+    }
+    /// Where the vertices of the coarsest mesh lie. Finer meshes divide its cells evenly.
+    MeshKind {
+        /// Uniform, except that the command `solve` turns to the adapted mesh where no uniform one will do.
+        Auto = "auto",
+        /// At the ends and the breakpoints.
+        Uniform = "uniform",
+        /// Also on jumps, and graded into layers and singular points.
+        Adapted = "adapted",
     }
     /// How the floor is predicted.
     Model {
@@ -172,8 +183,10 @@ pub struct Options {
     pub tolerance: Option<f64>,
     /// The unit of errors.
     pub errors: Errors,
-    /// What errors are measured against; by default the exact solution if there is one.
+    /// What ladders and predictions measure errors against; by default the exact solution, or else the finer mesh.
     pub reference: Option<Reference>,
+    /// The kind of mesh.
+    pub mesh: MeshKind,
     /// How the floor is predicted.
     pub model: Model,
     /// The floating-point format.
@@ -234,6 +247,11 @@ impl Options {
         self.alpha_r.unwrap_or(published)[variable as usize]
     }
 
+    /// Uniform or adapted.
+    pub(crate) fn mesh_kind(&self) -> MeshKind {
+        if self.mesh == MeshKind::Auto { MeshKind::Uniform } else { self.mesh }
+    }
+
     pub(crate) fn uses_cg(&self) -> bool {
         matches!(self.solver, Solver::Cg | Solver::SchurCg)
     }
@@ -248,6 +266,7 @@ impl Default for Options {
             tolerance: None,
             errors: Errors::Absolute,
             reference: None,
+            mesh: MeshKind::Auto,
             model: Model::Measured,
             precision: Precision::Double,
             solver: Solver::Direct,

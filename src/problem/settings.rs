@@ -3,8 +3,8 @@
 use std::ops::RangeInclusive;
 
 use super::options::{
-    Choice, Dirichlet, Errors, InnerSolver, MAX_DEGREE, Method, Model, Options, Precision, Scaling, Solver, Split,
-    Variable,
+    Choice, Dirichlet, Errors, InnerSolver, MAX_DEGREE, MeshKind, Method, Model, Options, Precision, Scaling, Solver,
+    Split, Variable,
 };
 use crate::formula::plain_text;
 use crate::text::{excerpt, folded, list, shortest, suggestion};
@@ -75,13 +75,14 @@ macro_rules! setting {
 }
 
 #[rustfmt::skip]
-pub static SETTINGS: [Setting; 24] = [
+pub static SETTINGS: [Setting; 25] = [
     setting!(methods, "method", "LIST", "Formulations", Method::NAMES, true, joined, choices),
     setting!(degrees, "degree", "LIST", "Element degrees from 1 to 20, as in 3 or 2,4 or 1..5", &[], true, joined, degrees),
     setting!(variables, "variable", "LIST", "Variables whose errors matter", Variable::NAMES, true, joined, choices),
     setting!(tolerance or "none", "tolerance", "ERROR", "The error to aim for, in the chosen unit of errors", &[], real, positive),
     setting!(errors: Errors, "errors", "The unit of errors: as they are, over the variable's norm, or over the paper's scaling factor"),
-    setting!(reference or "auto", "reference", "NAME", "Measure errors against the exact solution, or the next finer mesh", &["auto", "exact", "finer"], ToString::to_string, choice),
+    setting!(reference or "auto", "reference", "NAME", "Measure ladders against the exact solution, the next finer mesh, or an independent adaptive solution", &["auto", "exact", "finer", "adaptive"], ToString::to_string, choice),
+    setting!(mesh: MeshKind, "mesh", "Uniform cells, or cells fitted to the problem; with auto, solve adapts where it must"),
     setting!(model: Model, "model", "Predict from measured round-off, or from the paper's constants"),
     setting!(precision: Precision, "precision", "The floating-point format"),
     setting!(solver: Solver, "solver", "The linear solver; compensated gets below the direct solver's floor"),

@@ -143,7 +143,7 @@ pub fn times(title: String, outcomes: &[&Outcome]) -> Chart {
     against_degree(title, "seconds", outcomes, &measures)
 }
 
-/// The real part of each variable, and the imaginary part where there is one.
+/// The real part of each variable, and the imaginary part where there is one, above a tick for each vertex.
 pub fn solution(title: String, profile: &Profile, variables: &[Variable]) -> Chart {
     let mut traces = Vec::new();
     for (color, &variable) in (1..).step_by(2).zip(variables) {
@@ -162,11 +162,14 @@ pub fn solution(title: String, profile: &Profile, variables: &[Variable]) -> Cha
         }
     }
     let names: Vec<&str> = variables.iter().map(|variable| variable.label()).collect();
-    Chart::around(title, ("x", Scale::Linear), (&names.join(", "), Scale::Linear), traces)
+    let mut chart = Chart::around(title, ("x", Scale::Linear), (&names.join(", "), Scale::Linear), traces);
+    let ticks = profile.vertices.iter().map(|&x| (x, chart.y.ends()[0])).collect();
+    chart.traces.insert(0, Trace::new("vertices", ticks, Stroke::None, Marker::Tag('|'), 0));
+    chart
 }
 
 pub fn error_along_x(title: String, profile: &Profile, variable: Variable) -> Chart {
-    let points = profile.points.iter().filter_map(|point| Some((point.x, point.deviations[variable]?))).collect();
+    let points = profile.points.iter().filter_map(|point| Some((point.x, point.error(variable)?))).collect();
     let label = error_label(Errors::Absolute, variable);
     Chart::around(
         title,

@@ -8,7 +8,7 @@ use crate::analysis::Status;
 use crate::fem::Series;
 use crate::finding::Findings;
 use crate::source::Source;
-use crate::study::{self, Advice, Outcome, Remedy};
+use crate::study::{self, Advice, Obstacle, Outcome, Prediction, Remedy};
 use crate::text::{number, rough_count};
 
 const COLUMNS: [(&str, &str); 23] = [
@@ -52,7 +52,7 @@ fn cells(Outcome { prediction, observed }: &Outcome) -> Vec<Cell> {
         prediction.range.map(|[_, high]| Cell::floor(high)),
         prediction.n_opt.map(Cell::Estimate),
         Some(Cell::Count(prediction.largest_dofs)),
-        Some(Cell::text(prediction.status)),
+        Some(if prediction.is_doubtful { Cell::text("doubtful") } else { Cell::text(prediction.status) }),
         floor.map(|floor| Cell::floor(floor.error)),
         floor.map(|floor| Cell::Count(floor.dofs)),
         floor
@@ -88,6 +88,7 @@ fn outcome_json(Outcome { prediction, observed }: &Outcome) -> Value {
         "alpha_r": prediction.alpha_r(),
         "beta_r": prediction.beta_r(),
         "scale": prediction.scale,
+        "doubtful": prediction.is_doubtful,
         "largest_dofs": prediction.largest_dofs,
         "seconds": prediction.seconds,
     });
@@ -120,6 +121,7 @@ fn advice_json(advice: &Advice) -> Value {
         "dofs": advice.mesh.map(|mesh| mesh.dofs),
         "error": advice.mesh.map(|mesh| mesh.error),
         "checked": advice.mesh.is_some_and(|mesh| mesh.checked),
+        "obstacle": advice.obstacle.as_ref().map(Obstacle::kind),
         "reaching": advice.reaching.iter().map(series).collect::<Value>(),
         "remedies": advice.remedies.iter().map(remedy).collect::<Value>(),
         "summary": advice.sentence(),
@@ -130,17 +132,24 @@ fn conclusions(source: &dyn Source, outcomes: &[Outcome], advice: Option<&Advice
     if let Some(advice) = advice {
         let (tolerance, series) = (number(advice.tolerance, 3), Series::list(&advice.reaching));
         let reaching = format!("E_min is within {tolerance} for every chosen variable with {series}.");
-        return (!series.is_empty()).then_some(reaching).into_iter().chain([advice.sentence()]).collect();
+        return (advice.reachable && !series.is_empty())
+            .then_some(reaching)
+            .into_iter()
+            .chain([advice.sentence()])
+            .collect();
     }
     let best = |&variable| {
         let own =
             outcomes.iter().map(|outcome| &outcome.prediction).filter(|prediction| prediction.variable == variable);
-        let ((e_min, n_opt), best) =
-            own.filter_map(|p| Some((p.e_min.zip(p.n_opt)?, p))).min_by(|a, b| a.0.0.total_cmp(&b.0.0))?;
-        let (name, series, e_min) = (variable.label(), best.series, number(e_min, 2));
+        let lowest =
+            |p: &Prediction| p.capped.map(|capped| (capped.error, capped.dofs as f64)).or(p.e_min.zip(p.n_opt));
+        let trusted = own.filter(|prediction| !prediction.is_doubtful).filter_map(|p| Some((lowest(p)?, p)));
+        let ((error, dofs), best) = trusted.min_by(|a, b| a.0.0.total_cmp(&b.0.0))?;
+        let (name, series, error, dofs) = (variable.label(), best.series, number(error, 2), rough_count(dofs));
+        let within = best.capped.map(|capped| format!(" within {}", capped.limit.name())).unwrap_or_default();
         Some(match best.status {
-            Status::Exact => format!("{name} is exact with {series}, but for round-off of {e_min}."),
-            _ => format!("{name} should get no closer than {e_min}, with {series} near {} DoFs.", rough_count(n_opt)),
+            Status::Exact => format!("{name} is exact with {series}, but for round-off of {error}."),
+            _ => format!("{name} should get no closer than {error}{within}, with {series} near {dofs} DoFs."),
         })
     };
     source.options().variables.iter().filter_map(best).collect()
@@ -179,6 +188,7 @@ pub fn predict(
                 "errors": options.errors.to_string(),
                 "model": options.model.to_string(),
                 "reference": source.reference().to_string(),
+                "mesh": options.mesh_kind().to_string(),
                 "precision": options.precision.to_string(),
                 "solver": options.solver.to_string(),
                 "predictions": outcomes.iter().map(outcome_json).collect::<Value>(),

@@ -26,7 +26,7 @@ pub fn with(mut object: Value, fields: impl IntoIterator<Item = (String, Value)>
 }
 
 pub fn floor_json(floor: Floor) -> Value {
-    json!({"error": floor.error, "dofs": floor.dofs, "reached": floor.reached, "alpha_r": floor.alpha_r, "beta_r": floor.beta_r})
+    json!({"error": floor.error, "dofs": floor.dofs, "reached": floor.reached, "alpha_r": floor.alpha_r, "beta_r": floor.beta_r, "true_error": floor.true_error})
 }
 
 /// The rows of one variable, with the floor marked.
@@ -45,6 +45,7 @@ pub fn ladder_table(name: &str, refinement: &Refinement, rows: &[Row], variable:
         ("seconds", "time".into(), 4),
         ("phase", String::from("phase"), 0),
         ("floor", String::new(), 0),
+        ("true_error", "in truth".into(), 0),
     ];
     let floor = refinement.floor(variable).filter(|floor| floor.reached);
     let cells = |row: &Row| {
@@ -62,6 +63,7 @@ pub fn ladder_table(name: &str, refinement: &Refinement, rows: &[Row], variable:
             Cell::Seconds(row.seconds),
             entry.map(|entry| Cell::text(entry.phase)).into(),
             floor.filter(|floor| floor.dofs == row.dofs).map(|_| Cell::text("floor")).into(),
+            part(|entry| entry.true_error),
         ]
     };
     Table {
@@ -80,7 +82,13 @@ pub fn ladder_table(name: &str, refinement: &Refinement, rows: &[Row], variable:
 
 fn floor_in_words(floor: Floor) -> String {
     let place = format!("{} at {} DoFs", scientific(floor.error, 1), count(floor.dofs));
-    if floor.reached { format!("floor {place}") } else { format!("lowest {place}, floor not seen") }
+    if let Some(actual) = floor.true_error {
+        format!("seemingly {place}, where the true error is {}", scientific(actual, 1))
+    } else if floor.reached {
+        format!("floor {place}")
+    } else {
+        format!("lowest {place}, floor not seen")
+    }
 }
 
 /// The fitted round-off line, beside the paper's.
@@ -96,7 +104,7 @@ fn series_json(refinement: &Refinement) -> Value {
     let entry = |entry: Entry| {
         json!({
             "error": entry.error, "rate": entry.rate, "phase": entry.phase.to_string(),
-            "truncation": entry.truncation, "round_off": entry.round_off,
+            "truncation": entry.truncation, "round_off": entry.round_off, "true_error": entry.true_error,
         })
     };
     let row = |row: &Row| {
@@ -144,6 +152,11 @@ pub fn refine(name: &str, source: &dyn Source, refinements: &[Refinement], failu
             table.title = format!("{}, {}{floor}", table.title, charts::error_label(options.errors, variable));
             table.note =
                 refinement.floor(variable).and_then(|floor| rise_in_words(options, refinement.series, variable, floor));
+            if refinement.rows.iter().any(|row| row.entry(variable).is_some_and(|entry| entry.true_error.is_some())) {
+                let rise = table.note.map(|rise| rise + " ").unwrap_or_default();
+                table.note =
+                    Some(rise + "The last column has the true error, where an independent solution contradicts a row.");
+            }
             tables.push(table);
         }
     }
@@ -157,6 +170,7 @@ pub fn refine(name: &str, source: &dyn Source, refinements: &[Refinement], failu
             "problem": name,
             "errors": options.errors.to_string(),
             "reference": source.reference().to_string(),
+            "mesh": options.mesh_kind().to_string(),
             "precision": options.precision.to_string(),
             "solver": options.solver.to_string(),
             "series": refinements.iter().map(series_json).collect::<Value>(),

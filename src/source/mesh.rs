@@ -27,6 +27,16 @@ impl Mesh {
         (level..=MAX_LEVEL).map(Self::at_level)
     }
 
+    /// The finest mesh that passes a test which all coarser ones pass too, or else the base.
+    pub fn finest_where(passes: &dyn Fn(Self) -> bool) -> Self {
+        let (mut good, mut bad) = (1, 1 << MAX_LEVEL);
+        while bad - good > 1 {
+            let middle = u64::midpoint(good, bad);
+            *(if passes(Self::divided(middle)) { &mut good } else { &mut bad }) = middle;
+        }
+        Self::divided(good)
+    }
+
     pub fn divisions(self) -> u64 {
         self.divisions
     }

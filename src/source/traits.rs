@@ -2,10 +2,10 @@
 
 use std::fmt::Debug;
 
-use super::measurement::{Measurement, PointValues};
+use super::measurement::{Assessment, Measurement, PointValues};
 use super::mesh::Mesh;
 use crate::analysis::{Resolution, Theory};
-use crate::error::Result;
+use crate::error::{Limit, Result};
 use crate::fem::Series;
 use crate::finding::{Finding, Objection};
 use crate::machine::Machine;
@@ -21,8 +21,13 @@ pub trait Source: Debug + Send + Sync {
     /// The same problem under other options, without examining it again.
     fn with_options(&self, options: Options) -> Result<Box<dyn Source>>;
 
-    /// What errors are measured against.
+    /// What ladders and predictions measure errors against.
     fn reference(&self) -> Reference;
+
+    /// What true errors are measured against.
+    fn truth(&self) -> Reference {
+        if self.reference() == Reference::Exact { Reference::Exact } else { Reference::Adaptive }
+    }
 
     /// What is doubtful or unusual about the problem.
     fn findings(&self) -> Vec<Finding>;
@@ -32,7 +37,7 @@ pub trait Source: Debug + Send + Sync {
     /// The order in h that theory gives a variable, if the element has it at all.
     fn order(&self, series: Series, variable: Variable) -> Option<f64>;
 
-    /// The L2 norm of each variable of the solution.
+    /// The L2 norm of each variable of the solution. One that is infinite or unknown is NaN.
     fn norms(&self) -> Result<PerVariable<f64>>;
 
     /// What the paper divides each variable by.
@@ -54,13 +59,16 @@ pub trait Family: Send {
     /// The DoFs of the largest system that measuring this mesh takes.
     fn largest_dofs(&self, mesh: Mesh) -> u64;
 
-    /// Whether a mesh is within the limits on DoFs and memory.
-    fn fits(&self, mesh: Mesh) -> bool;
+    /// The limit on DoFs or memory that a mesh is past, if any.
+    fn limit(&self, mesh: Mesh) -> Option<Limit>;
 
     fn resolution(&self, mesh: Mesh) -> Resolution;
 
     /// The coarsest mesh that is [`Resolution::Resolved`].
     fn resolving_mesh(&self) -> Mesh;
+
+    /// The error in those cells of an adapted base mesh that lie at singular points. It hides behind the others' at first.
+    fn ungraded_error(&self, variable: Variable) -> f64;
 
     /// Solves a mesh, and measures its errors.
     fn measure(&mut self, mesh: Mesh) -> Result<Measurement>;
@@ -68,16 +76,20 @@ pub trait Family: Send {
     /// The same, and solves again in higher precision to tell truncation from round-off.
     fn split(&mut self, mesh: Mesh) -> Result<Measurement>;
 
+    /// Solves a mesh, and finds its true errors.
+    fn assess(&mut self, mesh: Mesh) -> Result<Assessment>;
+
+    /// The same more roughly, where [`measure`](Self::measure) could be wrong. Measuring next takes no second solve.
+    fn audit(&mut self, mesh: Mesh) -> Result<Option<Assessment>>;
+
     /// Solves a mesh, and evaluates the solution.
     fn values(&mut self, mesh: Mesh, points: &[Dd]) -> Result<Vec<PointValues>>;
 
-    /// The distance of those values from what errors are measured against.
-    fn deviations(
-        &mut self,
-        mesh: Mesh,
-        points: &[Dd],
-        values: &[PointValues],
-    ) -> Result<Vec<PerVariable<Option<f64>>>>;
+    /// The true error of each of those values, where it is known.
+    fn deviations(&mut self, mesh: Mesh, points: &[Dd]) -> Result<Vec<PerVariable<Option<f64>>>>;
+
+    /// The vertices of a mesh, or as many of them as show where its cells are small.
+    fn vertices(&self, mesh: Mesh) -> Vec<f64>;
 
     /// The time of a solve that is kept for the mesh after this one, and so is in no measurement yet.
     fn seconds_ahead(&self, mesh: Mesh) -> f64;

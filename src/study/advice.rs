@@ -1,7 +1,10 @@
 //! Advice: the smallest mesh that meets a tolerance, or else what would.
 
+use super::profile::Profile;
+use crate::error::Limit;
 use crate::fem::Series;
-use crate::finding::Warning;
+use crate::finding::{Finding, Warning, fact};
+use crate::problem::MeshKind;
 use crate::source::Mesh;
 use crate::text::{self, capitalized, count, list, number};
 
@@ -17,8 +20,24 @@ pub struct Advice {
     pub mesh: Option<AdvisedMesh>,
     /// If the tolerance is not reachable, the changes of options that meet it.
     pub remedies: Vec<Remedy>,
+    /// Uniform or adapted.
+    pub(crate) mesh_kind: MeshKind,
+    /// There is none if the tolerance is reachable.
+    pub(crate) obstacle: Option<Obstacle>,
     /// The series whose E_min is within the tolerance for every chosen variable.
     pub(crate) reaching: Vec<Series>,
+}
+
+/// What stands between the closest mesh and a tolerance.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Obstacle {
+    RoundOff,
+    Iteration,
+    Limit(Limit),
+    /// Its cells do not follow a layer, a wave, a jump or a singular point.
+    Mesh,
+    /// The true error is unknown, as this finding tells.
+    NoReference(Finding),
 }
 
 /// A change of options that was tried, and meets the tolerance.
@@ -39,13 +58,13 @@ pub struct Remedy {
 pub struct AdvisedMesh {
     /// The method and degree.
     pub series: Series,
-    /// The cells between each two breakpoints, as [`Study::solve`](crate::Study::solve) takes them.
+    /// The cells between each two breakpoints, or in each cell of an adapted base mesh, as [`Study::solve`](crate::Study::solve) takes them.
     pub cells_per_piece: u64,
     /// The degrees of freedom.
     pub dofs: u64,
     /// The largest error among the chosen variables.
     pub error: f64,
-    /// Whether that error comes from solving the mesh, rather than from the prediction.
+    /// Whether that is the true error of the solved mesh, rather than a prediction.
     pub checked: bool,
 }
 
@@ -55,32 +74,73 @@ impl AdvisedMesh {
     }
 }
 
+impl Obstacle {
+    /// The word that scripts know it by.
+    pub fn kind(&self) -> &'static str {
+        match self {
+            Self::RoundOff => "round-off",
+            Self::Iteration => "iteration",
+            Self::Limit(_) => "limit",
+            Self::Mesh => "mesh",
+            Self::NoReference(_) => "error-unknown",
+        }
+    }
+}
+
 impl Advice {
-    /// For a result that is given although it misses the tolerance.
-    pub(crate) fn warning(&self) -> Option<Warning> {
-        (!self.reachable).then(|| Warning { kind: "out-of-reach", text: self.sentence() })
+    pub(crate) fn is_unconfirmed(&self) -> bool {
+        matches!(self.obstacle, Some(Obstacle::NoReference(_)))
+    }
+
+    /// For a solution on the advised mesh that misses the tolerance. Only solving it shows that for a large one.
+    pub(crate) fn warning(&self, profile: &Profile) -> Option<Warning> {
+        let error = profile.errors.values().flatten().map(|estimate| estimate.error).fold(0.0, f64::max);
+        let text = if self.reachable {
+            let [tolerance, error] = [self.tolerance, error].map(|value| number(value, 3));
+            format!("The mesh that was predicted to meet {tolerance} misses it: its error is {error}.")
+        } else {
+            self.sentence()
+        };
+        (!self.reachable || error > self.tolerance).then_some(Warning { kind: "out-of-reach", text })
     }
 
     /// The advice in words.
     pub(crate) fn sentence(&self) -> String {
         let tolerance = number(self.tolerance, 3);
-        let Some(AdvisedMesh { series, cells_per_piece: cells, dofs, error, checked }) = self.mesh else {
-            return format!(
-                "No chosen series has a prediction for every chosen variable, so none is advised for {tolerance}."
-            );
+        let cause = match (&self.obstacle, self.mesh) {
+            (None, Some(mesh)) => {
+                let (verb, how) =
+                    if mesh.checked { ("meets", "checked") } else { ("should meet", "predicted, not checked") };
+                let (name, error) = (capitalized(&self.name_of(mesh)), number(mesh.error, 2));
+                return format!("{name} {verb} {tolerance}, with an error of {error} ({how}).");
+            }
+            (Some(Obstacle::NoReference(unknown)), _) => {
+                return format!("No mesh can be said to meet {tolerance}, because {}.", fact(unknown));
+            }
+            (_, None) => "in no chosen series is the error of every chosen variable defined and falling".into(),
+            (Some(Obstacle::RoundOff), _) => "of round-off".into(),
+            (Some(Obstacle::Iteration), _) => "of round-off and the solver's own tolerance (--solver-tolerance)".into(),
+            (Some(Obstacle::Limit(limit)), _) => format!("of {}", limit.name()),
+            (Some(Obstacle::Mesh), _) => format!("no affordable {} mesh resolves the problem", self.mesh_kind),
         };
-        let (error, how) = (number(error, 2), if checked { "checked" } else { "predicted, not checked" });
-        let mesh = format!("{series} on {} ({} DoFs)", text::cells(cells), count(dofs));
-        if self.reachable {
-            return format!("{} meets {tolerance}, with an error of {error} ({how}).", capitalized(&mesh));
-        }
+        let closest = self.mesh.map_or(String::new(), |mesh| {
+            let verb = if mesh.checked { "is" } else { "should be" };
+            format!(": the closest {verb} {}, by {}", number(mesh.error, 2), self.name_of(mesh))
+        });
         let remedy = |remedy: &Remedy| format!("{} ({})", remedy.change, remedy.flags);
         let remedies = match &self.remedies[..] {
-            [] => {
-                "No higher degree, other method, compensated solver or higher precision was found to get there".into()
-            }
+            [] => "No other degree, method, mesh, solver or precision was found to get there".into(),
             remedies => format!("Checked to get there: {}", list(remedies.iter().map(remedy), "or")),
         };
-        format!("{tolerance} is out of reach: the closest is {error}, by {mesh}. {remedies}.")
+        format!("{tolerance} is out of reach because {cause}{closest}. {remedies}.")
+    }
+
+    fn name_of(&self, AdvisedMesh { series, cells_per_piece, dofs, .. }: AdvisedMesh) -> String {
+        let (cells, dofs) = (text::cells(cells_per_piece), count(dofs));
+        if self.mesh_kind == MeshKind::Adapted {
+            format!("{series} on the adapted mesh with --cells {cells_per_piece} ({dofs} DoFs)")
+        } else {
+            format!("{series} on {cells} ({dofs} DoFs)")
+        }
     }
 }

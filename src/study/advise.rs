@@ -1,6 +1,7 @@
 //! From predictions to advice.
 
-use super::advice::Advice;
+use super::advice::{Advice, AdvisedMesh};
+use super::assessor::meets;
 use super::prediction::Prediction;
 use super::remedies::remedies;
 use super::search::Search;
@@ -8,18 +9,39 @@ use crate::error::Result;
 use crate::source::Source;
 
 pub fn advise(source: &dyn Source, predictions: &[Prediction], tolerance: f64) -> Result<Advice> {
+    with_remedies(source, without_remedies(source, predictions, tolerance)?)
+}
+
+pub fn with_remedies(source: &dyn Source, advice: Advice) -> Result<Advice> {
+    if advice.reachable || advice.is_unconfirmed() {
+        return Ok(advice);
+    }
+    Ok(Advice { remedies: remedies(source, advice.tolerance)?, ..advice })
+}
+
+pub fn without_remedies(source: &dyn Source, predictions: &[Prediction], tolerance: f64) -> Result<Advice> {
     let mut search = Search::new(source, predictions)?;
     let (mesh, reachable) = if let Some(smallest) = search.smallest_mesh(tolerance)? {
         (Some(smallest), true)
     } else {
-        let closest = search.closest_mesh()?;
-        (closest, closest.is_some_and(|mesh| mesh.checked && mesh.error <= tolerance))
+        let best = match search.climb(tolerance)? {
+            Some(climbed) if meets(&climbed, tolerance) => Some(climbed),
+            climbed => better(search.closest_mesh()?, climbed),
+        };
+        (best, best.is_some_and(|mesh| meets(&mesh, tolerance)))
     };
     Ok(Advice {
         tolerance,
         reachable,
         mesh,
+        remedies: Vec::new(),
+        mesh_kind: source.options().mesh_kind(),
+        obstacle: if reachable { None } else { Some(search.obstacle(mesh, Some(tolerance))?) },
         reaching: search.series_reaching(tolerance),
-        remedies: if reachable || mesh.is_none() { Vec::new() } else { remedies(source, tolerance)? },
     })
+}
+
+/// The one with the lower error.
+pub fn better(first: Option<AdvisedMesh>, second: Option<AdvisedMesh>) -> Option<AdvisedMesh> {
+    first.into_iter().chain(second).min_by(|a, b| a.error.total_cmp(&b.error))
 }

@@ -2,21 +2,25 @@
 
 use std::ops::RangeInclusive;
 
+use super::audit;
 use super::history::{History, MAX_SINGULAR};
 use super::refinement::{Entry, Refinement, Row};
 use super::scope::{self, Units};
-use crate::analysis::{self, Curve, Phase};
+use crate::analysis::{self, Curve, Floor, Phase};
 use crate::error::{Error, ErrorKind, Result, unless_cancelled};
 use crate::fem::Series;
-use crate::finding::{Finding, Findings, Level, fact};
+use crate::finding::{Contradiction, Finding, Findings, Level, SolverFailure, fact};
 use crate::problem::{Options, PerVariable, Solver, Split, Variable};
-use crate::source::{Measurement, Mesh, Source};
+use crate::source::{Assessment, Measurement, Mesh, Source};
 
 /// A ladder that starts high takes its bearings from this many meshes of up to about this size.
 const BEARING_LEVELS: usize = 3;
 const BEARING_DOFS: u64 = 600;
 /// It takes this many rows to tell that round-off rules them all.
 const ROWS_TO_TELL: usize = 3;
+/// A row is marked if its true error is this many times larger, or misses a tolerance that it seems to meet. At order 1,
+/// the finer mesh is off by 2 by design.
+const CONTRADICTION: f64 = 3.0;
 
 /// Solves the given levels, or else from level 1 until every chosen variable has passed its floor.
 pub fn refine(source: &dyn Source, series: Series, levels: Option<RangeInclusive<u32>>) -> Result<Refinement> {
@@ -75,6 +79,9 @@ pub struct Ladder {
     /// The level to solve next.
     level: u32,
     seconds: PerVariable<Option<f64>>,
+    /// The true errors of the meshes on which the measured ones could be wrong.
+    audits: Vec<(Mesh, Assessment)>,
+    needs_audits: bool,
     skipped: Vec<Finding>,
     /// Why no further level can be solved.
     end: Option<Finding>,
@@ -100,6 +107,8 @@ impl Ladder {
             options,
             level,
             seconds: PerVariable::all(None),
+            audits: Vec::new(),
+            needs_audits: audit::is_needed(source),
             skipped: Vec::new(),
             end: None,
         })
@@ -110,7 +119,7 @@ impl Ladder {
         let mesh = Mesh::at_level(self.level);
         let dofs = self.history.family.dofs(mesh);
         let level = Level { number: self.level, dofs, needs_finer: self.history.family.largest_dofs(mesh) > dofs };
-        match unless_cancelled(self.history.add(mesh, self.options.split).map(|measurement| measurement.failure))? {
+        match unless_cancelled(self.add(mesh))? {
             Ok(None) => {}
             Ok(Some(failure)) => self.end = Some(Finding::SolverFailed { level: Some(self.level), failure }),
             Err(cause) if cause.kind() == ErrorKind::Singular && self.skipped_in_a_row() < MAX_SINGULAR => {
@@ -126,6 +135,13 @@ impl Ladder {
             self.seconds[variable].get_or_insert(spent);
         }
         Ok(Refinement { seconds: self.seconds, ..refinement })
+    }
+
+    fn add(&mut self, mesh: Mesh) -> Result<Option<SolverFailure>> {
+        let audit = self.history.family.audit(mesh)?;
+        let failure = self.history.add(mesh, self.options.split)?.failure;
+        self.audits.extend(audit.map(|audit| (mesh, audit)));
+        Ok(failure)
     }
 
     /// Splits the error of one row, however costly.
@@ -175,11 +191,12 @@ impl Ladder {
             floors: PerVariable::all(None),
             expected_orders: self.expected_orders,
             findings: Findings::default(),
+            is_confirmed: PerVariable::all(true),
             done: PerVariable::all(true),
             seconds: self.seconds,
             ended: self.end.is_some(),
         };
-        let (mut findings, mut curves) = (self.skipped.clone(), Vec::new());
+        let (mut findings, mut false_floors, mut curves) = (self.skipped.clone(), Vec::new(), Vec::new());
         for &variable in &self.variables {
             let Some(unit) = self.units[variable] else {
                 findings.push(Finding::UndefinedError { variables: vec![variable] });
@@ -190,15 +207,46 @@ impl Ladder {
                 row.entries[variable] = entry;
             }
             let floor = analysis::floor(&curve, self.hidden);
-            refinement.floors[variable] = floor.map(|floor| floor.divided(unit));
+            let unknown = self.mark_contradicted(&mut refinement.rows, variable, unit);
+            refinement.is_confirmed[variable] = unknown.is_empty();
+            findings.extend(unknown);
+            refinement.floors[variable] = floor.map(|floor| {
+                let row = refinement.rows.iter().find(|row| row.dofs == floor.dofs);
+                Floor { true_error: row.and_then(|row| row.entry(variable)?.true_error), ..floor.divided(unit) }
+            });
+            if let Some(Floor { error: stated, dofs, true_error: Some(actual), .. }) = refinement.floors[variable] {
+                false_floors.push(Finding::Contradicted(Contradiction { variable, dofs, stated, actual }));
+            }
             refinement.done[variable] = floor.is_some_and(|floor| floor.reached) || analysis::has_stalled(&curve);
             curves.push((variable, curve));
         }
         if !refinement.rows.is_empty() {
             findings.extend(self.oddities(&curves));
         }
+        // That meshes which do not resolve the problem err is no news.
+        if !findings.iter().any(|finding| matches!(finding, Finding::Unresolved { .. })) {
+            findings.extend(false_floors);
+        }
         refinement.findings = Findings::of_series(series, findings.into_iter().chain(self.end.clone()));
         refinement
+    }
+
+    /// Gives each entry that the reference contradicts its true error. Returns why it could not check some.
+    fn mark_contradicted(&self, rows: &mut [Row], variable: Variable, unit: f64) -> Vec<Finding> {
+        let mut findings = Vec::new();
+        for (mesh, audit) in &self.audits {
+            let Some(row) = rows.iter_mut().find(|row| row.level == mesh.level()) else { continue };
+            let Some(entry) = &mut row.entries[variable] else { continue };
+            let stated = entry.error * unit;
+            let tolerance =
+                self.options.tolerance.filter(|&tolerance| entry.error <= tolerance).map(|tolerance| tolerance * unit);
+            let most = tolerance.unwrap_or(f64::INFINITY).min(CONTRADICTION * stated);
+            entry.true_error = audit::error_above(audit, variable, most, &self.options).map(|actual| actual / unit);
+            if self.needs_audits || audit.no_reference.is_none() {
+                findings.extend(audit::unknown(audit, variable));
+            }
+        }
+        findings
     }
 
     /// The causes of an odd table.
@@ -251,6 +299,7 @@ fn entries(curve: &Curve, first: usize, unit: f64) -> Vec<Option<Entry>> {
             phase: phases[row],
             truncation: sample.parts.map(|parts| parts.truncation / unit),
             round_off: sample.parts.map(|parts| parts.round_off / unit),
+            true_error: None,
         })
     };
     (first..curve.samples.len()).map(entry).collect()

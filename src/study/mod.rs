@@ -4,6 +4,9 @@
 
 mod advice;
 mod advise;
+mod assessor;
+mod audit;
+mod choice;
 mod history;
 mod ladder;
 mod predict;
@@ -17,14 +20,14 @@ mod verification;
 
 use std::ops::RangeInclusive;
 
-pub use advice::{Advice, AdvisedMesh, Remedy};
+pub use advice::{Advice, AdvisedMesh, Obstacle, Remedy};
+pub use choice::choose;
 pub use ladder::{Ladder, refine_all};
 pub use predict::{predict, predict_all};
 pub use prediction::Prediction;
 pub use profile::{Point, Profile, solve};
 pub use refinement::{Entry, Refinement, Row};
 pub use scope::{findings, required_series, variables};
-pub use search::most_accurate_mesh;
 pub use verification::{Observed, Outcome, verify};
 
 use crate::control::Control;
@@ -108,7 +111,7 @@ impl Study {
         self.options().tolerance.map(|tolerance| advise::advise(self.source(), predictions, tolerance)).transpose()
     }
 
-    /// Solves on `cells` cells per piece, and evaluates the solution at the given points.
+    /// Solves on `cells` cells per piece, or per cell of an adapted base mesh, and evaluates the solution at the given points.
     ///
     /// # Errors
     /// If a point lies outside the interval, the mesh is singular or past a limit, or if cancelled.

@@ -1,17 +1,20 @@
 //! Solves coarse meshes until a model can predict the floor.
 
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 use std::time::Instant;
 
+use super::audit;
 use super::history::{CHEAP_DOFS, History, MAX_SINGULAR};
-use super::prediction::Prediction;
+use super::prediction::{Capped, Prediction};
 use super::scope;
 use crate::analysis::measured::{self, Budget};
 use crate::analysis::paper::{self, Constants, Step};
 use crate::analysis::{Curve, ErrorModel, Forecast, Status};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result, unless_cancelled};
 use crate::fem::Series;
-use crate::finding::{Finding, Findings};
-use crate::problem::{Errors, Model, Split, Variable};
+use crate::finding::{Contradiction, Finding, Findings};
+use crate::problem::{Errors, MeshKind, Model, Split, Variable};
 use crate::source::{Mesh, Source};
 use crate::text::count;
 
@@ -22,8 +25,15 @@ const PATIENCE: u64 = 200_000;
 /// For a layer or wave it waits until so many levels past the mesh that resolves it, if that is within this size.
 const LEVELS_PAST_A_LAYER: i32 = 6;
 const PATIENCE_WITH_LAYERS: u64 = 2_000_000;
+/// An adapted mesh resolves the problem from the start, so its order shows within this size, or else by this level.
+const ADAPTED_PATIENCE: u64 = 50_000;
+const ADAPTED_LEVELS: u32 = 3;
 /// The paper's loop, which would run to N_max, gives up past this size.
 const PAPERS_PATIENCE: u64 = 1 << 22;
+/// A floor is partly luck, so it is contradicted only by a true error this many times larger.
+const CONTRADICTION: f64 = 10.0;
+/// Dividing a cell at a singular point gains little, and cannot be counted on to gain more than this.
+const UNGRADED_GAIN: f64 = 100.0;
 
 /// The floor of each chosen variable that this series has.
 pub fn predict(source: &dyn Source, model: Model, series: Series) -> Result<Vec<Prediction>> {
@@ -103,7 +113,55 @@ impl Predictor<'_> {
                 break;
             }
         }
-        Ok(predictions.into_iter().flatten().collect())
+        let mut predictions: Vec<Prediction> = predictions.into_iter().flatten().collect();
+        self.audit(&mut predictions)?;
+        Ok(predictions)
+    }
+
+    /// Holds the error on the mesh nearest to each floor against the true one.
+    fn audit(&mut self, predictions: &mut [Prediction]) -> Result<()> {
+        let (series, options) = (self.series(), self.source.options());
+        let (units, mut audits) = (scope::units(self.source, series.method)?, BTreeMap::new());
+        for prediction in predictions {
+            let variable = prediction.variable;
+            let (Some(e_min), Some(n_opt), Some(unit)) = (prediction.e_min, prediction.n_opt, units[variable]) else {
+                continue;
+            };
+            let rows =
+                self.history.measurements.iter().filter_map(|row| Some((row.error(variable)?, row.mesh, row.dofs)));
+            let remoteness = |dofs: u64| libm::log(dofs as f64 / n_opt).abs();
+            let Some((measured, mesh, dofs)) = rows.min_by(|a, b| remoteness(a.2).total_cmp(&remoteness(b.2))) else {
+                continue;
+            };
+            let audit = match audits.entry(mesh) {
+                Entry::Occupied(entry) => entry.into_mut(),
+                Entry::Vacant(entry) => entry.insert(self.history.family.audit(mesh)?),
+            };
+            let Some(audit) =
+                audit.as_ref().filter(|audit| audit::is_needed(self.source) || audit.no_reference.is_none())
+            else {
+                continue;
+            };
+            let stated = e_min.max(measured / unit);
+            let contradicted = audit::error_above(audit, variable, CONTRADICTION * stated * unit, options)
+                .map(|actual| Finding::Contradicted(Contradiction { variable, dofs, stated, actual: actual / unit }));
+            let is_ungraded = self.history.family.ungraded_error(variable) > UNGRADED_GAIN * e_min * unit;
+            let ungraded = is_ungraded.then(|| Finding::GradingEnds { variables: vec![variable] });
+            if let Some(doubt) = contradicted.or(audit::unknown(audit, variable)).or(ungraded) {
+                prediction.is_doubtful = true;
+                prediction.findings.add(series, doubt);
+            }
+        }
+        Ok(())
+    }
+
+    /// Where the limits end the way to a predicted floor.
+    fn capped(&self, forecast: &Forecast) -> Option<Capped> {
+        let (family, n_opt) = (&self.history.family, forecast.n_opt?);
+        let last = Mesh::finest_where(&|mesh| family.limit(mesh).is_none());
+        let (dofs, limit) = (family.dofs(last), family.limit(Mesh::divided(last.divisions() + 1))?);
+        let error = forecast.model.truncation_at(dofs as f64) + forecast.model.round_off_at(dofs as f64);
+        (n_opt > dofs as f64).then_some(Capped { error: error.max(forecast.e_min?), dofs, limit })
     }
 
     fn last_mesh(&self) -> Mesh {
@@ -114,7 +172,8 @@ impl Predictor<'_> {
     fn forecast(&self, variable: Variable, end: Option<&Finding>) -> Result<Option<Forecast>> {
         let (curve, options) = (self.history.curve(variable), self.source.options());
         if self.model == Model::Measured {
-            return Ok(measured::forecast(&curve, self.budget(&curve, end)));
+            let is_hopeless = curve.last().dofs > SETTLED_DOFS && self.has_no_norm(variable)?;
+            return Ok(measured::forecast(&curve, self.budget(&curve, end.is_some() || is_hopeless)));
         }
         let alpha_r = options.alpha_r_for(variable) * self.source.scaling_factors(self.series().method)?[variable];
         let constants = Constants { alpha_r, c_r: options.c_r_for(self.series().degree) };
@@ -126,16 +185,27 @@ impl Predictor<'_> {
         })
     }
 
-    fn budget(&self, curve: &Curve, end: Option<&Finding>) -> Budget {
+    /// Then no mesh has a finite error.
+    fn has_no_norm(&self, variable: Variable) -> Result<bool> {
+        Ok(unless_cancelled(self.source.norms())?.is_ok_and(|norms| norms[variable].is_nan()))
+    }
+
+    fn budget(&self, curve: &Curve, is_spent: bool) -> Budget {
         let (family, options) = (&self.history.family, self.source.options());
         let growth = libm::exp2(curve.theory.order_of(LEVELS_PAST_A_LAYER.into())) as u64;
         let past_the_layer = family.largest_dofs(family.resolving_mesh()).saturating_mul(growth);
-        let patience = if past_the_layer <= PATIENCE_WITH_LAYERS { past_the_layer.max(PATIENCE) } else { PATIENCE };
+        let patience = if options.mesh == MeshKind::Adapted {
+            family.largest_dofs(Mesh::at_level(ADAPTED_LEVELS)).clamp(ADAPTED_PATIENCE, PATIENCE_WITH_LAYERS)
+        } else if past_the_layer <= PATIENCE_WITH_LAYERS {
+            past_the_layer.max(PATIENCE)
+        } else {
+            PATIENCE
+        };
         Budget {
             next: family.largest_dofs(self.last_mesh().refined()),
             settled: scope::affordable(options, SETTLED_DOFS),
             unsettled: scope::affordable(options, patience),
-            is_spent: end.is_some(),
+            is_spent,
         }
     }
 
@@ -157,6 +227,9 @@ impl Predictor<'_> {
         let (series, variables) = (self.series(), vec![variable]);
         let mut findings: Vec<Finding> = Vec::new();
         match (forecast.status, forecast.model.order) {
+            (Status::NotConverging, _) if self.has_no_norm(variable)? => {
+                findings.push(Finding::Unsettled { variables: variables.clone() });
+            }
             // A prediction that was merely cut short says that instead.
             (Status::NotConverging, _) if end.is_none() || !self.history.is_resolved() => {
                 findings.push(self.history.why_not_converging(variable));
@@ -181,6 +254,7 @@ impl Predictor<'_> {
         Ok(Prediction {
             largest_dofs: self.history.family.largest_dofs(self.last_mesh()),
             scale: if is_scaled { Some(self.source.scaling_factors(series.method)?[variable]) } else { None },
+            capped: self.capped(&forecast),
             findings: Findings::of_series(series, findings),
             ..Prediction::new(series, variable, forecast)
         })

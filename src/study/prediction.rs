@@ -1,6 +1,7 @@
 //! A predicted floor, by either model.
 
 use crate::analysis::{ErrorModel, Forecast, PowerLaw, Status};
+use crate::error::Limit;
 use crate::fem::Series;
 use crate::finding::Findings;
 use crate::problem::Variable;
@@ -28,7 +29,19 @@ pub struct Prediction {
     pub(crate) model: ErrorModel,
     /// The paper's scaling factor, where it played a part.
     pub(crate) scale: Option<f64>,
+    /// Whether the reference contradicts the errors that it rests on, or cannot confirm them.
+    pub(crate) is_doubtful: bool,
+    /// How far the error gets, if N_opt is past a limit.
+    pub(crate) capped: Option<Capped>,
     pub(crate) findings: Findings,
+}
+
+/// The predicted error on the largest mesh within a limit.
+#[derive(Clone, Copy, Debug)]
+pub struct Capped {
+    pub error: f64,
+    pub dofs: u64,
+    pub limit: Limit,
 }
 
 impl Prediction {
@@ -47,6 +60,8 @@ impl Prediction {
             seconds: 0.0,
             model,
             scale: None,
+            is_doubtful: false,
+            capped: None,
             findings,
         }
     }

@@ -2,22 +2,19 @@
 
 use num_complex::Complex;
 
-use super::scope;
-use crate::analysis::{Resolution, observed_order, shortfall};
-use crate::error::{ErrorKind, Result, unless_cancelled};
+use super::audit;
+use super::scope::{self, Units};
+use crate::analysis::Resolution;
+use crate::error::{ErrorKind, Result};
 use crate::fem::Series;
 use crate::finding::{Finding, Findings};
-use crate::problem::{Choice, PerVariable, Reference, Variable};
+use crate::problem::{PerVariable, Variable};
 use crate::scalar::{Dd, approximate};
-use crate::source::{Family, Measurement, Mesh, PointValues, Source};
+use crate::source::{Assessment, Estimate, Family, Mesh, PointValues, Source};
 use crate::text::count;
 
-/// An order below this is no convergence, and one below the second would inflate an estimate beyond use.
-const LEAST_ORDER: f64 = 0.02;
-const LEAST_ORDER_USED: f64 = 0.1;
-/// The error of u, over its size, above which values are doubtful: on any mesh, and on one that may miss a layer.
+/// An error above this share of u makes the values doubtful.
 const LARGE_ERROR: f64 = 0.1;
-const LARGE_ERROR_IF_UNRESOLVED: f64 = 1e-3;
 
 /// A solution on one mesh.
 #[derive(Clone, Debug)]
@@ -25,7 +22,7 @@ const LARGE_ERROR_IF_UNRESOLVED: f64 = 1e-3;
 pub struct Profile {
     /// The method and degree.
     pub series: Series,
-    /// The cells in each piece between breakpoints.
+    /// The cells in each piece between breakpoints, or in each cell of an adapted base mesh.
     pub cells_per_piece: u64,
     /// The degrees of freedom, with a complex one counted twice.
     pub dofs: u64,
@@ -33,7 +30,9 @@ pub struct Profile {
     pub points: Vec<Point>,
     /// The cells of the whole mesh.
     pub(crate) cells: u64,
-    errors: PerVariable<Option<f64>>,
+    /// As many as a chart can show.
+    pub(crate) vertices: Vec<f64>,
+    pub(crate) errors: PerVariable<Option<Estimate>>,
     pub(crate) findings: Findings,
 }
 
@@ -44,8 +43,7 @@ pub struct Point {
     /// The point.
     pub x: f64,
     pub(crate) values: PointValues,
-    /// The distance from the reference, in absolute terms. For u of zero mean, the constant is left out.
-    pub(crate) deviations: PerVariable<Option<f64>>,
+    deviations: PerVariable<Option<f64>>,
 }
 
 impl Point {
@@ -54,13 +52,21 @@ impl Point {
     pub fn value(&self, variable: Variable) -> Option<Complex<f64>> {
         self.values[variable].map(approximate)
     }
+
+    /// The absolute error of that value, unless it is unknown.
+    #[must_use]
+    pub fn error(&self, variable: Variable) -> Option<f64> {
+        self.deviations[variable]
+    }
 }
 
 impl Profile {
-    /// The L2 error in the study's unit: measured against the exact solution, or else estimated from a finer mesh.
+    /// The L2 error in the study's unit: against the exact solution, or else an independent reference solution.
+    ///
+    /// There is none if that reference cannot be confirmed. An error that is too small for it to see is overstated.
     #[must_use]
     pub fn error(&self, variable: Variable) -> Option<f64> {
-        self.errors[variable]
+        self.errors[variable].map(|estimate| estimate.error)
     }
 
     /// What is doubtful about this solution.
@@ -78,80 +84,50 @@ pub fn solve(source: &dyn Source, series: Series, mesh: Mesh, points: &[Dd]) -> 
         ErrorKind::Input => error,
         _ => error.prefixed(format!("{series} on {} DoFs could not be solved: ", count(dofs))),
     })?;
-    let (errors, deviations, doubt) = match unless_cancelled(family.measure(mesh))? {
-        Ok(measurement) => {
-            let deviations = family.deviations(mesh, points, &values)?;
-            let orders = reduced_orders(source, &mut *family, &measurement)?;
-            (estimated_errors(source, series, &measurement, orders)?, deviations, doubt(&*family, &measurement))
-        }
-        Err(cause) => {
-            let unknown = Finding::ErrorUnknown { cause: cause.prefixed("the finer mesh could not be solved, as ") };
-            (PerVariable::all(None), vec![PerVariable::all(None); points.len()], Some(unknown))
-        }
-    };
+    let (assessment, deviations) = (family.assess(mesh)?, family.deviations(mesh, points)?);
     let point = |n: usize| Point { x: points[n].hi, values: values[n], deviations: deviations[n] };
+    let points: Vec<Point> = (0..points.len()).map(point).collect();
+
+    let (mut errors, mut findings) = (PerVariable::all(None), Vec::new());
+    // Without a reference there is no norm either, and that is said once.
+    let units =
+        if assessment.no_reference.is_some() { Units::all(Some(1.0)) } else { scope::units(source, series.method)? };
+    for variable in scope::variables(source, series) {
+        let in_unit = |(estimate, unit): (Estimate, f64)| Estimate { error: estimate.error / unit, ..estimate };
+        errors[variable] = assessment.estimates[variable].zip(units[variable]).map(in_unit);
+        let undefined = units[variable].is_none().then(|| Finding::UndefinedError { variables: vec![variable] });
+        findings.extend(audit::unknown(&assessment, variable).or(undefined));
+    }
+    findings.extend(doubt(&*family, mesh, &assessment, &points));
     Ok(Profile {
         series,
         cells_per_piece: mesh.divisions(),
         dofs,
-        points: (0..points.len()).map(point).collect(),
+        points,
         cells: family.cells(mesh),
+        vertices: family.vertices(mesh),
         errors,
-        findings: Findings::of_series(series, doubt),
+        findings: Findings::of_series(series, findings),
     })
 }
 
-/// The orders below theory that a coarser mesh shows, where the estimate of the error depends on them.
-fn reduced_orders(
-    source: &dyn Source,
-    family: &mut dyn Family,
-    fine: &Measurement,
-) -> Result<PerVariable<Option<f64>>> {
-    let (Reference::Finer, Some(mesh)) = (source.reference(), fine.mesh.coarsened()) else {
-        return Ok(PerVariable::all(None));
+fn doubt(family: &dyn Family, mesh: Mesh, assessment: &Assessment, points: &[Point]) -> Option<Finding> {
+    if let Some(failure) = assessment.failure {
+        return Some(Finding::SolverFailed { level: None, failure });
+    }
+    if assessment.iteration_dominates {
+        return Some(Finding::IterationDominates);
+    }
+    let Estimate { error, norm, .. } = assessment.estimates[Variable::U]?;
+    if error > LARGE_ERROR * norm {
+        let unresolved = Finding::Unresolved { cells: family.resolving_mesh().divisions().into() };
+        return Some(if family.resolution(mesh) < Resolution::Resolved { unresolved } else { Finding::LargeError });
+    }
+    let vertices = family.vertices(Mesh::BASE);
+    let typical = norm / (vertices[vertices.len() - 1] - vertices[0]).sqrt();
+    let is_off = |point: &&Point| {
+        let both = point.error(Variable::U).zip(point.value(Variable::U));
+        both.is_some_and(|(error, value)| error > LARGE_ERROR * value.norm().max(typical))
     };
-    let coarse = unless_cancelled(family.measure(mesh))?.ok();
-    let ratio = fine.mesh.divisions() as f64 / mesh.divisions() as f64;
-    Ok(PerVariable::from_fn(|variable| {
-        let observed = observed_order(ratio, coarse.as_ref()?.error(variable)?, fine.error(variable)?)?;
-        (LEAST_ORDER..source.order(family.series(), variable)?)
-            .contains(&observed)
-            .then_some(observed.max(LEAST_ORDER_USED))
-    }))
-}
-
-/// The errors of the chosen variables in the study's unit. Where no order is given, the theoretical one is taken.
-pub fn estimated_errors(
-    source: &dyn Source,
-    series: Series,
-    measurement: &Measurement,
-    orders: PerVariable<Option<f64>>,
-) -> Result<PerVariable<Option<f64>>> {
-    let (units, mut errors) = (scope::units(source, series.method)?, PerVariable::all(None));
-    for variable in scope::variables(source, series) {
-        let order = orders[variable].or(source.order(series, variable));
-        let factor = if source.reference() == Reference::Finer { order.map_or(1.0, shortfall) } else { 1.0 };
-        let error = measurement.error(variable).zip(units[variable]).map(|(error, unit)| factor * error / unit);
-        errors[variable] = error.filter(|error| error.is_finite());
-    }
-    Ok(errors)
-}
-
-fn doubt(family: &dyn Family, measurement: &Measurement) -> Option<Finding> {
-    let Measurement { readings, resolution, failure, .. } = *measurement;
-    let share = readings[Variable::U].map_or(0.0, |reading| reading.error / reading.magnitude);
-    let is_not_finite = |&variable: &Variable| measurement.error(variable).is_some_and(|error| !error.is_finite());
-    let not_finite: Vec<Variable> = Variable::ALL.iter().copied().filter(is_not_finite).collect();
-    if let Some(failure) = failure {
-        Some(Finding::SolverFailed { level: None, failure })
-    } else if !not_finite.is_empty() {
-        Some(Finding::ErrorNotFinite { variables: not_finite })
-    } else if readings.values().flatten().any(|reading| reading.iteration_dominates) {
-        Some(Finding::IterationDominates)
-    } else if resolution == Resolution::Blind || resolution < Resolution::Resolved && share > LARGE_ERROR_IF_UNRESOLVED
-    {
-        Some(Finding::Unresolved { cells: family.resolving_mesh().divisions().into() })
-    } else {
-        (share > LARGE_ERROR).then_some(Finding::LargeError)
-    }
+    points.iter().find(is_off).map(|point| Finding::LargeErrorAt { x: point.x })
 }

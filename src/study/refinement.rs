@@ -17,6 +17,8 @@ pub struct Refinement {
     /// The order in h that theory gives each variable.
     pub(crate) expected_orders: PerVariable<Option<f64>>,
     pub(crate) findings: Findings,
+    /// Whether the true errors of each variable are known, so that rows which they contradict are marked.
+    pub(crate) is_confirmed: PerVariable<bool>,
     /// Whether each variable has passed its floor, or never will.
     pub(crate) done: PerVariable<bool>,
     /// The time that the ladder had taken when that became clear. Solves in higher precision do not count.
@@ -29,7 +31,7 @@ pub struct Refinement {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Row {
-    /// Each piece between breakpoints has 2^level cells.
+    /// Each piece between breakpoints, or each cell of an adapted base mesh, has 2^level cells.
     pub level: u32,
     /// The cells of the whole mesh.
     pub cells: u64,
@@ -56,6 +58,8 @@ pub struct Entry {
     pub truncation: Option<f64>,
     /// What finite precision and the solver added, if the mesh was split.
     pub round_off: Option<f64>,
+    /// The error by the independent reference, if that contradicts `error`.
+    pub true_error: Option<f64>,
 }
 
 impl Row {

@@ -9,7 +9,7 @@ use crate::source::{Family, Source};
 /// Where the direct solver may take N DoFs, CG may take this many times √N: it needs about as many steps as DoFs.
 const CG_DOFS_PER_ROOT: u64 = 10;
 
-/// What absolute errors of each variable are divided by. There is none where that would be zero.
+/// What absolute errors of each variable are divided by. There is none where that would be zero or infinite.
 pub type Units = PerVariable<Option<f64>>;
 
 /// The chosen methods and degrees, less those that do not apply.
@@ -24,6 +24,14 @@ pub fn series(source: &dyn Source) -> Vec<Series> {
 pub fn required_series(source: &dyn Source) -> Result<Vec<Series>> {
     let (all, options) = (series(source), source.options());
     if all.is_empty() {
+        let objections: Vec<String> = options
+            .methods
+            .iter()
+            .filter_map(|&method| Some(format!("for the {method} method, {}", source.objection(method)?)))
+            .collect();
+        if objections.len() > 1 {
+            return Err(Error::input(format!("no method applies: {}", objections.join("; and "))));
+        }
         admit(source, Series::new(options.methods[0], options.degrees[0]))?;
     }
     Ok(all)

@@ -1,23 +1,18 @@
 //! Searches the meshes of the predicted series, and solves the promising ones to check them.
 
-use super::advice::AdvisedMesh;
+use super::advice::{AdvisedMesh, Obstacle};
+use super::assessor::{Assessor, meets};
 use super::prediction::Prediction;
-use super::profile::estimated_errors;
 use super::scope;
-use crate::analysis::{Resolution, shortfall};
-use crate::error::{ErrorKind, Result, unless_cancelled};
+use crate::analysis::{Resolution, Status, shortfall};
+use crate::error::{Result, unless_cancelled};
 use crate::fem::Series;
-use crate::problem::{Options, PerVariable, Reference, Solver};
+use crate::problem::{Reference, Solver};
 use crate::sort::{sort_by, sort_by_key};
 use crate::source::{Family, Mesh, Source};
 
-/// Up to this size, a mesh is solved before it is advised.
-pub const CHECKED_DOFS: u64 = 4_000_000;
-/// Without a tolerance, nothing larger is chosen, so that the solve comes at once.
-const QUICK_DOFS: u64 = 1_000_000;
-/// Meshes are chosen for a predicted error of this share of the tolerance, and accepted for a measured one of this.
+/// Meshes are chosen for a predicted error of this share of the tolerance.
 const PREDICTED_MARGIN: f64 = 0.8;
-const CHECKED_MARGIN: f64 = 0.9;
 /// Each candidate has one part in this many more cells than the one before.
 const SPACING: u64 = 50;
 /// The round-off to allow for, over the predicted. A mesh that will be solved may count on good luck; others may not.
@@ -34,9 +29,12 @@ const SIZE_PENALTY: f64 = 0.05;
 /// for the closest, until one is within this factor of its prediction.
 const CLOSEST_TRIALS: usize = 8;
 const AS_PREDICTED: f64 = 10.0;
+/// A true error this many times the predicted one is no bad luck.
+const REFUTED: f64 = 100.0;
 
 pub struct Search<'a> {
     source: &'a dyn Source,
+    assessor: Assessor<'a>,
     contenders: Vec<Contender>,
 }
 
@@ -44,17 +42,12 @@ pub struct Search<'a> {
 struct Contender {
     family: Box<dyn Family>,
     predictions: Vec<Prediction>,
+    /// Whether the reference has contradicted them.
+    is_doubtful: bool,
 }
 
 /// A mesh, and the index of its contender.
 type Trial = (AdvisedMesh, usize);
-
-/// Without a tolerance: the best mesh of a size that solves at once, for the chosen variables that converge.
-pub fn most_accurate_mesh(source: &dyn Source, predictions: &[Prediction]) -> Result<Option<AdvisedMesh>> {
-    let mut options = Options { max_dofs: source.options().max_dofs.min(QUICK_DOFS), ..source.options().clone() };
-    options.variables.retain(|&variable| predictions.iter().any(|p| p.variable == variable && p.e_min.is_some()));
-    Search::new(&*source.with_options(options)?, predictions)?.closest_mesh()
-}
 
 impl<'a> Search<'a> {
     pub fn new(source: &'a dyn Source, predictions: &[Prediction]) -> Result<Self> {
@@ -66,41 +59,47 @@ impl<'a> Search<'a> {
         for group in chosen.chunk_by(|a, b| a.series == b.series) {
             if group.len() == variables.len() && group.iter().all(|prediction| prediction.e_min.is_some()) {
                 let predictions = group.iter().map(|&prediction| prediction.clone()).collect();
-                contenders.push(Contender { family: source.family(group[0].series)?, predictions });
+                let is_doubtful = group.iter().any(|prediction| prediction.is_doubtful);
+                contenders.push(Contender { family: source.family(group[0].series)?, predictions, is_doubtful });
             }
         }
-        Ok(Self { source, contenders })
+        Ok(Self { source, assessor: Assessor::new(source), contenders })
     }
 
     /// The series whose E_min is within the tolerance for every chosen variable.
     pub fn series_reaching(&self, tolerance: f64) -> Vec<Series> {
-        let reaches = |prediction: &Prediction| prediction.e_min.is_some_and(|e_min| e_min <= tolerance);
-        let reaching = self.contenders.iter().filter(|contender| contender.predictions.iter().all(reaches));
+        let is_trusted =
+            |contender: &&Contender| !contender.predictions.iter().any(|prediction| prediction.is_doubtful);
+        let reaching = self.contenders.iter().filter(is_trusted).filter(|contender| contender.reaches(tolerance));
         reaching.map(|contender| contender.family.series()).collect()
     }
 
     /// The mesh with the fewest DoFs that meets the tolerance.
     pub fn smallest_mesh(&mut self, tolerance: f64) -> Result<Option<AdvisedMesh>> {
-        let meets = |mesh: &AdvisedMesh| mesh.error <= PREDICTED_MARGIN * tolerance;
+        let is_low = |mesh: &AdvisedMesh| mesh.error <= PREDICTED_MARGIN * tolerance;
         let is_direct = self.source.options().solver == Solver::Direct;
         let mut trials: Vec<Trial> = Vec::new();
         for (index, contender) in self.contenders.iter().enumerate() {
-            let hopeful = (self.candidates(contender, HOPEFUL_ROUND_OFF).filter(meets))
-                .take_while(|mesh| self.is_cheap(contender, mesh.mesh()))
+            let hopeful = (self.candidates(contender, HOPEFUL_ROUND_OFF).filter(is_low))
+                .take_while(|mesh| self.assessor.is_cheap(&*contender.family, mesh.mesh()))
                 .step_by(HOPEFUL_STEP)
                 .take(if is_direct { HOPEFUL_TRIALS } else { HOPEFUL_TRIALS_IF_SLOW });
-            let safe = self.candidates(contender, SAFE_ROUND_OFF).find(meets);
+            let safe = self.candidates(contender, SAFE_ROUND_OFF).find(is_low);
             trials.extend(hopeful.chain(safe).map(|mesh| (mesh, index)));
         }
         sort_by_key(&mut trials, |(mesh, _)| mesh.dofs);
+        let mut was_tried = vec![false; self.contenders.len()];
         for trial @ (_, index) in trials {
+            // What was wrongly predicted gets one try.
+            if std::mem::replace(&mut was_tried[index], true) && self.contenders[index].is_doubtful {
+                continue;
+            }
             let mesh = self.checked(trial)?;
-            let is_good = if mesh.checked {
-                mesh.error <= CHECKED_MARGIN * tolerance
-            } else {
-                meets(&self.predicted(&self.contenders[index], mesh.mesh(), SAFE_ROUND_OFF))
-            };
-            if is_good {
+            let contender = &self.contenders[index];
+            let is_vouched_for = !mesh.checked && !contender.is_doubtful && self.assessor.unknown.is_none();
+            if meets(&mesh, tolerance)
+                || is_vouched_for && is_low(&self.predicted(contender, mesh.mesh(), SAFE_ROUND_OFF))
+            {
                 return Ok(Some(mesh));
             }
         }
@@ -116,18 +115,66 @@ impl<'a> Search<'a> {
         let cost = |mesh: &AdvisedMesh| mesh.error * libm::pow(mesh.dofs as f64, SIZE_PENALTY);
         sort_by(&mut trials, |(a, _), (b, _)| cost(a).total_cmp(&cost(b)));
         let mut best: Option<AdvisedMesh> = None;
-        for trial @ (predicted, _) in trials.into_iter().take(CLOSEST_TRIALS) {
+        let mut tried = 0;
+        for trial @ (predicted, index) in trials {
+            // What was wrongly predicted gets one try, and then leaves the others their turn.
+            if best.is_some() && self.contenders[index].is_doubtful {
+                continue;
+            }
+            tried += 1;
             let mesh = self.checked(trial)?;
             best = best.filter(|best| best.error <= mesh.error).or(Some(mesh));
-            if mesh.error <= AS_PREDICTED * predicted.error {
+            if mesh.error <= AS_PREDICTED * predicted.error || tried == CLOSEST_TRIALS {
                 break;
             }
         }
         Ok(best.filter(|best| best.error.is_finite()))
     }
 
-    fn is_cheap(&self, contender: &Contender, mesh: Mesh) -> bool {
-        contender.family.largest_dofs(mesh) <= scope::affordable(self.source.options(), CHECKED_DOFS)
+    /// Tries the highest degree of each method without a prediction, unless it has one that can be trusted.
+    ///
+    /// Returns the smallest mesh that meets the tolerance, or else the best.
+    pub fn climb(&mut self, tolerance: f64) -> Result<Option<AdvisedMesh>> {
+        let (all, variables) = (scope::series(self.source), &self.source.options().variables);
+        let mut found: Vec<AdvisedMesh> = Vec::new();
+        for of_method in all.chunk_by(|a, b| a.method == b.method) {
+            let series = of_method.iter().copied().max().unwrap_or(of_method[0]);
+            let is_trusted = |contender: &Contender| contender.family.series() == series && !contender.is_doubtful;
+            if self.contenders.iter().any(is_trusted) || scope::variables(self.source, series) != *variables {
+                continue;
+            }
+            let Ok(mut family) = unless_cancelled(self.source.family(series))? else { continue };
+            found.extend(self.assessor.climb(&mut *family, tolerance)?);
+        }
+        let smallest = found.iter().copied().filter(|mesh| meets(mesh, tolerance)).min_by_key(|mesh| mesh.dofs);
+        Ok(smallest.or(found.into_iter().min_by(|a, b| a.error.total_cmp(&b.error))))
+    }
+
+    /// What keeps the error from falling below that of the closest mesh, down to the tolerance if there is one.
+    pub fn obstacle(&self, closest: Option<AdvisedMesh>, tolerance: Option<f64>) -> Result<Obstacle> {
+        if let Some(unknown) = &self.assessor.unknown {
+            return Ok(Obstacle::NoReference(unknown.clone()));
+        }
+        let Some(closest) = closest else { return Ok(Obstacle::Mesh) };
+        let (options, family, mesh) = (self.source.options(), self.source.family(closest.series)?, closest.mesh());
+        let trusted = || self.contenders.iter().filter(|contender| !contender.is_doubtful);
+        let promising = trusted().filter(|contender| tolerance.is_some_and(|tolerance| contender.reaches(tolerance)));
+        let mut caps =
+            promising.flat_map(|contender| &contender.predictions).filter_map(|prediction| prediction.capped);
+        let own = self.contenders.iter().filter(|contender| contender.family.series() == closest.series);
+        let mut statuses = own.flat_map(|contender| &contender.predictions).map(|prediction| prediction.status);
+        let is_too_even = family.resolution(mesh) < Resolution::Resolved
+            || family.theory(options.variables[0]).roughness.is_some()
+            || statuses.any(|status| status == Status::ReducedOrder);
+        Ok(if let Some(limit) = caps.next().map(|capped| capped.limit).or(family.limit(mesh.refined())) {
+            Obstacle::Limit(limit)
+        } else if is_too_even || closest.checked && self.assessor.ends_climb(&*family, mesh) {
+            Obstacle::Mesh
+        } else if options.uses_cg() {
+            Obstacle::Iteration
+        } else {
+            Obstacle::RoundOff
+        })
     }
 
     /// The meshes within the limits that see the data, each with its predicted error.
@@ -135,7 +182,8 @@ impl<'a> Search<'a> {
         let next = |mesh: &Mesh| Some(Mesh::divided(mesh.divisions() + (mesh.divisions() / SPACING).max(1)));
         // What stopping an iteration costs cannot be predicted, so CG is advised only on meshes that are checked.
         let is_possible = move |&mesh: &Mesh| {
-            contender.family.fits(mesh) && (!self.source.options().uses_cg() || self.is_cheap(contender, mesh))
+            contender.family.limit(mesh).is_none()
+                && (!self.source.options().uses_cg() || self.assessor.is_cheap(&*contender.family, mesh))
         };
         (std::iter::successors(Some(Mesh::BASE), next).take_while(is_possible))
             .filter(|&mesh| contender.family.resolution(mesh) > Resolution::Blind)
@@ -162,25 +210,15 @@ impl<'a> Search<'a> {
 
     /// Solves a mesh, if that is cheap, and puts its real error in place of the predicted one.
     fn checked(&mut self, (predicted, index): Trial) -> Result<AdvisedMesh> {
-        let mesh = predicted.mesh();
-        if !self.is_cheap(&self.contenders[index], mesh) {
-            return Ok(predicted);
-        }
-        let Contender { family, predictions } = &mut self.contenders[index];
-        let measured = unless_cancelled(family.measure(mesh))?;
-        family.release();
-        let error = match measured {
-            Ok(measurement) => {
-                let order = |variable| predictions.iter().find(|p| p.variable == variable)?.model.order;
-                let errors =
-                    estimated_errors(self.source, predicted.series, &measurement, PerVariable::from_fn(order))?;
-                predictions.iter().map(|p| errors[p.variable].unwrap_or(f64::INFINITY)).fold(0.0, f64::max)
-            }
-            Err(error) if error.kind() == ErrorKind::Limit => return Ok(predicted),
-            Err(_) => f64::INFINITY,
-        };
-        let may_underestimate = family.theory(predictions[0].variable).may_underestimate();
-        let error = if may_underestimate { error.max(predicted.error) } else { error };
-        Ok(AdvisedMesh { error, checked: true, ..predicted })
+        let contender = &mut self.contenders[index];
+        let mesh = self.assessor.check(&mut *contender.family, predicted.mesh())?.unwrap_or(predicted);
+        contender.is_doubtful |= mesh.error.is_finite() && mesh.error > REFUTED * predicted.error;
+        Ok(mesh)
+    }
+}
+
+impl Contender {
+    fn reaches(&self, tolerance: f64) -> bool {
+        self.predictions.iter().all(|prediction| prediction.e_min.is_some_and(|e_min| e_min <= tolerance))
     }
 }

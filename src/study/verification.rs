@@ -70,13 +70,10 @@ fn solve_at_n_opt(source: &dyn Source, prediction: &Prediction) -> Result<Option
     Ok(unless_cancelled(solve())?.ok().flatten())
 }
 
-/// The mesh whose DoFs come nearest to so many, by bisection.
+/// The mesh whose DoFs come nearest to so many.
 fn nearest_mesh(family: &dyn Family, dofs: f64) -> Mesh {
     let excess = |divisions: u64| family.dofs(Mesh::divided(divisions)) as f64 - dofs;
-    let (mut fewer, mut more) = (1, u64::MAX);
-    while more - fewer > 1 {
-        let middle = fewer.midpoint(more);
-        *(if excess(middle) < 0.0 { &mut fewer } else { &mut more }) = middle;
-    }
+    let fewer = Mesh::finest_where(&|mesh| excess(mesh.divisions()) < 0.0).divisions();
+    let more = fewer + 1;
     Mesh::divided(if -excess(fewer) < excess(more) { fewer } else { more })
 }

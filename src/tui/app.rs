@@ -15,7 +15,7 @@ use super::overlay::editor::{Editor, EditorOutcome};
 use super::overlay::page::{Page, PageOutcome};
 use super::overlay::picker::{Picker, PickerOutcome};
 use super::overlay::prompt::{PathPrompt, PromptOutcome, Purpose};
-use super::overlay::question::{Obstacle, Question, QuestionOutcome};
+use super::overlay::question::{Conflict, Question, QuestionOutcome};
 use super::overlay::settings::{SettingsBox, SettingsOutcome};
 use super::recovery::{RecoveryFile, UnsavedEdits};
 use super::state::draft_lines::DraftLines;
@@ -32,7 +32,7 @@ use super::view::View;
 use super::work::task::{Answer, Reply, Task};
 use crate::error::ErrorKind;
 use crate::fem::Series;
-use crate::problem::{Choice, MAX_DEGREE, Method, Options, Problem, Setting, Variable};
+use crate::problem::{Choice, MAX_DEGREE, MeshKind, Method, Options, Problem, Setting, Variable};
 use crate::text::{capitalized, with_full_stop};
 
 /// To be carried out in order, before the next event.
@@ -212,9 +212,9 @@ impl App {
             }
             // A recovered text differs from its file from the start, so that says nothing of a change.
             FileOutcome::ChangedOnDisk(path) if self.problem.recovery_file().is_none() => {
-                self.ask_to_replace(path, Obstacle::ChangedOnDisk);
+                self.ask_to_replace(path, Conflict::ChangedOnDisk);
             }
-            FileOutcome::ChangedOnDisk(path) | FileOutcome::Exists(path) => self.ask_to_replace(path, Obstacle::Exists),
+            FileOutcome::ChangedOnDisk(path) | FileOutcome::Exists(path) => self.ask_to_replace(path, Conflict::Exists),
             FileOutcome::Deleted => {}
             FileOutcome::Failed(why) => self.complain(why),
         }
@@ -377,6 +377,7 @@ impl App {
             Action::Stop => self.layout.is_zoomed = false,
             Action::Split => self.scheduler.set_goal(Goal::Split(self.scene().selected_row()?.level)),
             Action::Method => self.show(Series::new(cycled(Method::ALL, &method, 1), degree)),
+            Action::Mesh => self.switch_mesh(),
             Action::Degree(by) => self.show(Series::new(method, degree.saturating_add_signed(by).clamp(1, MAX_DEGREE))),
             Action::Variable => self.selection.variable = cycled(Variable::ALL, &variable, 1),
             Action::Chart(by) => self.turn_chart(by),
@@ -503,6 +504,16 @@ impl App {
         self.selection.row = None;
     }
 
+    fn switch_mesh(&mut self) {
+        let is_adapted = self.problem.options().mesh == MeshKind::Adapted;
+        let (kind, words) =
+            if is_adapted { (MeshKind::Auto, "uniform") } else { (MeshKind::Adapted, "adapted to the problem") };
+        match Setting::named("mesh").map(|setting| self.change_setting(setting, &kind.to_string())) {
+            Some(Err(why)) => self.complain(why),
+            _ => self.notify(format!("The mesh is now {words}.")),
+        }
+    }
+
     fn change_setting(&mut self, setting: &Setting, value: &str) -> Result<(), String> {
         let is_new = self.problem.change_setting(setting, value)?;
         if is_new {
@@ -554,9 +565,9 @@ impl App {
         }
     }
 
-    fn ask_to_replace(&mut self, path: PathBuf, obstacle: Obstacle) {
+    fn ask_to_replace(&mut self, path: PathBuf, conflict: Conflict) {
         if let Some(Overlay::Prompt(prompt)) = self.overlay.take() {
-            self.overlay = Some(Overlay::Question(Question::Replace { path, obstacle, prompt }));
+            self.overlay = Some(Overlay::Question(Question::Replace { path, conflict, prompt }));
         }
     }
 

@@ -10,6 +10,7 @@ pub enum Action {
     RunAll,
     Stop,
     Method,
+    Mesh,
     Degree(isize),
     Variable,
     Split,
@@ -87,7 +88,7 @@ pub const KEYS: &[Binding] = bindings! {
     "r" "run this series to its floor" ("r", "run", 2) { c('r') => RunSeries }
     "a" "run all series" ("a", "all", 7) { c('a') => RunAll }
     "Esc" "stop the solve, or close" { Plain(K::Esc) => Stop }
-    "m" "other method" ("m", "method", 4) { c('m') => Method }
+    "m M" "other method; adapted mesh" ("m", "method", 4) { c('m') => Method, c('M') => Mesh }
     "[ ]" "lower or raise the degree" ("[ ]", "degree", 4) { c('[') => Degree(-1), c(']') => Degree(1) }
     "v" "next variable" ("v", "var", 5) { c('v') => Variable }
     "d" "split this row's error" { c('d') => Split }

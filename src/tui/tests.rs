@@ -36,8 +36,12 @@ impl Harness {
         let problem = Problem::preset(preset).unwrap();
         let mut options = problem.options();
         change(&mut options);
+        Self::of(problem, &options, theme)
+    }
+
+    fn of(problem: Problem, options: &Options, theme: Theme) -> Self {
         let mut harness =
-            Self { app: App::new(problem, &options, theme), performer: StudyPerformer::default(), effects: Vec::new() };
+            Self { app: App::new(problem, options, theme), performer: StudyPerformer::default(), effects: Vec::new() };
         harness.work(usize::MAX);
         harness
     }
@@ -186,6 +190,22 @@ fn the_verdict_and_the_advice_agree_on_the_tolerance() {
 }
 
 #[test]
+fn a_thin_layer_is_told_truly_and_the_mesh_key_resolves_it() {
+    let problem = crate::Problem::from_ron("(d: 1e-6, b: 1, r: 1, left: \"u = 0\", right: \"u = 1\")").unwrap();
+    let options = crate::Options { degrees: vec![3], max_dofs: 200_000, ..problem.options() };
+    let mut harness = Harness::of(problem, &options, Theme { dots: Dots::Braille, has_color: true });
+    harness.shows("in truth");
+    harness.shows("but the true error there is");
+    harness.keys("Mr").shows("adapted mesh");
+    let floor = harness.app.scene().shown().floor(crate::Variable::U).unwrap();
+    assert!(floor.reached && floor.error < 1e-9 && floor.true_error.is_none(), "{floor:?}");
+    let chart = harness.keys("gggg").chart().unwrap();
+    let vertices = &chart.traces.iter().find(|trace| trace.label == "vertices").unwrap().points;
+    assert!(vertices.iter().filter(|&&(x, _)| x < 1e-4).count() > vertices.len() / 3);
+    harness.keys("M").shows("now uniform");
+}
+
+#[test]
 fn one_cause_gives_one_warning() {
     let mut harness = poisson();
     for keys in ["e-1\r", "r"] {
@@ -294,7 +314,7 @@ fn pins_are_labelled_by_what_differs_and_exported() {
 fn settings_restart_the_study_and_refuse_bad_values() {
     let mut harness = Harness::new("poisson", |options| options.max_dofs = 2000);
     harness.keys("t↓↓↓1e-9x\r").shows("not a number");
-    harness.keys("\u{15}1e-9\r↓↓↓↓↓→→→\u{1b}");
+    harness.keys("\u{15}1e-9\r↓↓↓↓↓↓→→→\u{1b}");
     assert_eq!(
         (harness.app.scene().options.tolerance, harness.app.scene().series.method),
         (Some(1e-9), crate::Method::Mixed)
@@ -306,7 +326,7 @@ fn settings_restart_the_study_and_refuse_bad_values() {
 fn running_all_fills_the_table_and_every_chart_has_curves() {
     let mut harness = Harness::new("helmholtz", |options| options.degrees = vec![4, 5]);
     assert!(!harness.keys("a").screen(160, 50).contains("not run"));
-    for curves in [2, 4, 6, 2, 1] {
+    for curves in [2, 4, 6, 3, 1] {
         assert_eq!(harness.keys("g").chart().unwrap().legend().count(), curves, "{:?}", harness.app.scene().chart);
     }
 }

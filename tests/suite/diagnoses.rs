@@ -45,7 +45,14 @@ fn a_jump_between_vertices_gives_one_warning() {
     diagnosed(&jump, "", 0, &["rough-data"]);
     assert_eq!(kinds(&run_on("predict - --format json", &jump).json()), ["rough-data"]);
     let many = format!("(d: \"if(sin(999x) > 0, 1, 5)\", f: 1, {FIXED})");
-    diagnosed(&many, "--method mixed --levels 1", 0, &["rough-data", "method-left-out", "unresolved"]);
+    diagnosed(&many, "--method mixed --levels 1", 0, &["rough-data", "unresolved"]);
+    let too_many = many.replace("999x", "1e6 x");
+    diagnosed(
+        &too_many,
+        "--method mixed --levels 1",
+        0,
+        &["rough-data", "method-left-out", "error-unknown", "unresolved"],
+    );
 }
 
 #[test]

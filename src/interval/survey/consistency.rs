@@ -51,7 +51,7 @@ pub fn check(
         return Ok((Vec::new(), PerVariable::default()));
     }
     // An even sample, and the points where each formula is largest, so that a narrow feature is not missed.
-    let mut chosen: Vec<usize> = (0..grid.x.len()).step_by((grid.x.len() / 128) | 1).collect();
+    let mut chosen: Vec<usize> = grid.even.iter().copied().step_by((grid.even.len() / 128) | 1).collect();
     let even = chosen.len();
     chosen.extend(grid.values.iter().map(|values| peak(values)));
     let x: Vec<Dd> = chosen.iter().map(|&n| grid.x[n]).collect();

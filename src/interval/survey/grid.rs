@@ -1,23 +1,32 @@
-//! The data on a fine grid, and the length scales that show there.
+//! The data on an even grid and between their landmarks, and the length scales that show there.
 
 use num_complex::Complex;
 
 use crate::control::Control;
 use crate::error::Result;
 use crate::formula::Expr;
+use crate::interval::landmarks::Landmarks;
 use crate::interval::partition::Partition;
 use crate::problem::Equation;
-use crate::scalar::{Dd, Ring, Scalar};
+use crate::scalar::{Dd, Exact, Ring, Scalar, approximate};
 use crate::sort::sort_by;
 
 pub type Samples = Vec<Complex<f64>>;
 
 /// Where in its cell each point lies. An irrational share misses the poles and zeros that people put at round numbers.
 const OFFSET: f64 = 0.381_966_011_250_105_1;
+/// The points between two landmarks, unless that would cost more than this many operations.
+const POINTS_PER_FEATURE: usize = 8;
+const CLOSE_WORK: usize = 10_000_000;
+/// A formula that varies by less than this share of its size is constant.
+const CONSTANT: f64 = 1e-9;
 
 pub struct Grid {
+    /// Ascending.
     pub x: Vec<Dd>,
-    pub per_piece: usize,
+    /// Which of the points are the even grid's. The others lie in features that are too narrow for it.
+    pub even: Vec<usize>,
+    per_piece: usize,
     /// d, b, r and f; then u, u' and u'' if there is an exact solution.
     pub exprs: Vec<Expr>,
     pub values: Vec<Samples>,
@@ -43,7 +52,7 @@ pub fn rms(sizes: impl Iterator<Item = f64> + Clone) -> f64 {
 }
 
 impl Grid {
-    pub fn new(equation: &Equation, control: &Control) -> Result<Self> {
+    pub fn new(equation: &Equation, landmarks: &Landmarks, control: &Control) -> Result<Self> {
         let Equation { d, b, r, f, exact, .. } = *equation;
         let exprs: Vec<Expr> = [d, b, r, f].into_iter().chain(exact.into_iter().flatten()).collect();
         let program = equation.compile(&exprs);
@@ -52,7 +61,33 @@ impl Grid {
         let per_piece = (points / equation.pieces()).max(16).next_power_of_two();
         let partition = Partition::new(&equation.points, per_piece);
         let x: Vec<Dd> = (0..partition.cells()).map(|cell| partition.point(cell, OFFSET.into())).collect();
-        Ok(Self { values: program.sample(&x, control)?, x, per_piece, exprs, unbounded: Vec::new() })
+        let mut values: Vec<Samples> = program.sample(&x, control)?;
+
+        let is_narrow = |&[a, b]: &[Dd; 2]| (b - a).hi < POINTS_PER_FEATURE as f64 * partition.locate(b).2.hi;
+        let within = |&[a, b]: &[Dd; 2]| {
+            (0..POINTS_PER_FEATURE).map(move |n| a + (b - a) * ((n as f64 + OFFSET) / POINTS_PER_FEATURE as f64).into())
+        };
+        let close: Vec<Dd> =
+            landmarks.vertices.array_windows().filter(|span| is_narrow(span)).flat_map(within).collect();
+        let close: Vec<Dd> = close.iter().copied().step_by(1 + close.len() * program.cost() / CLOSE_WORK).collect();
+        // Doubles could not tell some of these points apart.
+        for (values, more) in values.iter_mut().zip(program.sample::<Exact>(&close, control)?) {
+            values.extend(more.into_iter().map(approximate));
+        }
+        let (all, mut order) = ([&x[..], &close].concat(), (0..x.len() + close.len()).collect::<Vec<usize>>());
+        sort_by(&mut order, |&m, &n| all[m].total_cmp(&all[n]));
+        Ok(Self {
+            even: (0..order.len()).filter(|&n| order[n] < x.len()).collect(),
+            x: order.iter().map(|&n| all[n]).collect(),
+            values: values.iter().map(|values| order.iter().map(|&n| values[n]).collect()).collect(),
+            per_piece,
+            exprs,
+            unbounded: Vec::new(),
+        })
+    }
+
+    fn on_even_grid(&self, values: &Samples) -> Samples {
+        self.even.iter().map(|&n| values[n]).collect()
     }
 
     pub fn is_zero(&self, k: usize) -> bool {
@@ -60,8 +95,9 @@ impl Grid {
     }
 
     /// The fewest points per piece from which on every coarser sampling sees most of the variation of each formula.
-    pub fn data_points(&self) -> f64 {
-        let needed = |values: &Samples| {
+    pub fn data_points(&self, equation: &Equation) -> f64 {
+        let needed = |all: &Samples| {
+            let values = &self.on_even_grid(all);
             let variation = |points: usize| -> f64 {
                 let step = self.per_piece / points;
                 let piece = |piece: &[Complex<f64>]| {
@@ -71,7 +107,10 @@ impl Grid {
                 values.chunks(self.per_piece).map(piece).sum()
             };
             let whole = variation(self.per_piece);
-            if whole <= 1e-9 * largest(values) {
+            if let Some(points) = self.points_for_narrow_features(equation, all, whole) {
+                return points;
+            }
+            if whole <= CONSTANT * largest(values) {
                 return 0;
             }
             let levels = (2..self.per_piece.ilog2()).map(|level| 1 << level);
@@ -80,6 +119,26 @@ impl Grid {
         // No mesh sees all the variation at a pole, so that asks for none in particular.
         let bounded = self.values.iter().take(5).enumerate().filter(|(k, _)| !self.unbounded.contains(k));
         bounded.map(|(_, values)| needed(values)).max().unwrap_or(0) as f64
+    }
+
+    /// The same where most of the variation is hidden from the even grid, which sees only `seen` of it.
+    fn points_for_narrow_features(&self, equation: &Equation, values: &Samples, seen: f64) -> Option<usize> {
+        let step = |n: usize| {
+            let piece = equation.points.partition_point(|&point| point < self.x[n]);
+            let share = (self.x[n] - self.x[n - 1]).hi / (equation.points[piece] - equation.points[piece - 1]).hi;
+            (self.x[n - 1] > equation.points[piece - 1]).then(|| (share, (values[n] - values[n - 1]).size()))
+        };
+        let mut steps: Vec<(f64, f64)> = (1..values.len()).filter_map(step).collect();
+        let mut unseen = 0.5 * steps.iter().map(|&(_, change)| change).sum::<f64>();
+        if unseen <= seen.max(CONSTANT * largest(values)) {
+            return None;
+        }
+        sort_by(&mut steps, |a, b| b.0.total_cmp(&a.0));
+        let (share, _) = steps.into_iter().find(|&(_, change)| {
+            unseen -= change;
+            unseen <= 0.0
+        })?;
+        Some(share.recip() as usize)
     }
 
     /// The points per piece that it takes to follow the equation's waves.
@@ -94,7 +153,7 @@ impl Grid {
 
     /// The largest wave number times the length of a piece, leaving out the thin zones where d tends to zero.
     fn points_for(&self, equation: &Equation, wave_number: fn(Complex<f64>, Complex<f64>, Complex<f64>) -> f64) -> f64 {
-        let [d, b, r] = [0, 1, 2].map(|k| &self.values[k]);
+        let [d, b, r] = [0, 1, 2].map(|k| self.on_even_grid(&self.values[k]));
         let in_piece = |(piece, &[start, end]): (usize, &[Dd; 2])| {
             let local = |n: usize| wave_number(d[n], b[n], r[n]);
             let points = (piece * self.per_piece..(piece + 1) * self.per_piece).step_by((self.per_piece / 64).max(1));

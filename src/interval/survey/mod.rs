@@ -1,6 +1,8 @@
 //! Examines a problem before it is studied: what is wrong or unusual about it, and which meshes can see it.
 
+mod cancellation;
 mod consistency;
+mod ends;
 mod grid;
 mod neumann;
 mod resonance;
@@ -9,28 +11,39 @@ mod singularities;
 #[cfg(test)]
 mod tests;
 
+use std::sync::Arc;
+
 use self::consistency::{Mismatch, Noise};
 use self::grid::Grid;
+use super::landmarks::Landmarks;
+use super::reference::{Judge, Origin};
 use crate::analysis::Resolution;
+use crate::control::Control;
 use crate::error::Result;
 use crate::fem::Series;
 use crate::finding::{Finding, Irregularity};
+use crate::formula::Expr;
 use crate::machine::Machine;
-use crate::problem::{Equation, PerVariable, Precision, Problem, Reference};
+use crate::problem::{Equation, MeshKind, Options, PerVariable, Precision, Problem, Reference};
+use crate::scalar::Dd;
 use crate::source::Mesh;
 
-/// Above this, round-off is amplified enough to be worth a warning.
-const LARGE_AMPLIFICATION: f64 = 1e8;
 /// `exact` counts as the solution if it misses by less than this share, and so vouches for the end conditions.
 const SOLVED_SHARE: f64 = 1e-14;
 /// A miss shows from this many roundings on, but never below the noise of the check itself.
 const VISIBLE_ROUNDINGS: f64 = 8.0;
 const CHECK_NOISE: f64 = 1e-24;
+/// Between two landmarks, this many cells of the lowest degree have as many quadrature points as the reference has.
+const CELLS_PER_FEATURE: f64 = 4.0;
 
 #[derive(Debug)]
 pub struct Survey {
     /// The problem's equation, with its jumps found and, if u floats, one end pinned.
-    pub equation: Equation,
+    pub equation: Arc<Equation>,
+    /// Those of all its formulas.
+    landmarks: Arc<Landmarks>,
+    by_equation: Judge,
+    by_exact: Judge,
     diagnoses: Vec<Finding>,
     mismatches: Vec<Mismatch>,
     /// Where the data jump or kink away from the breakpoints.
@@ -56,22 +69,43 @@ impl Survey {
         let control = &machine.control;
         control.begin("examining the problem".into(), 1);
         let mut equation = problem.equation.clone();
-        let mut grid = Grid::new(&equation, control)?;
-        let mut diagnoses = singularities::check(problem, &mut grid, control)?;
-        let roughness = roughness::find(&mut equation, &grid, control)?;
+        let of_data = landmarks_of(&equation, &[], control)?;
+        let landmarks =
+            equation.exact.map_or(Ok(Arc::clone(&of_data)), |exact| landmarks_of(&equation, &exact, control))?;
+        let mut grid = Grid::new(&equation, &landmarks, control)?;
+        let mut diagnoses = singularities::check(problem, &landmarks, &mut grid, control)?;
+        let roughness = roughness::find(&mut equation, &landmarks, &grid, control)?;
         let (mismatches, noise) = consistency::check(&equation, &grid, &roughness.points, control)?;
         let is_solved = equation.exact.is_some() && mismatches.iter().all(|mismatch| mismatch.share < SOLVED_SHARE);
-        if !is_solved {
-            diagnoses.extend(singularities::degenerate_ends(&equation, &grid));
+        diagnoses.extend(ends::degenerate(&equation, is_solved));
+        diagnoses.extend(neumann::pin(&mut equation, &grid, &of_data.vertices, is_solved, control)?);
+        let amplification = resonance::amplification(&equation, &of_data, &grid, machine)?;
+        let may_resonate = !resonance::is_dissipative(&equation, &of_data, &grid);
+        if amplification > resonance::LARGE_AMPLIFICATION {
+            diagnoses.push(Finding::IllConditioned { amplification, may_resonate });
         }
-        diagnoses.extend(neumann::pin(&mut equation, &grid, &roughness.points, is_solved, control)?);
-        let amplification = resonance::amplification(&equation, &grid, machine)?;
-        if amplification > LARGE_AMPLIFICATION {
-            diagnoses.push(Finding::IllConditioned { amplification });
+        let (data_points, wave_points) = (grid.data_points(&equation), grid.wave_and_layer_points(&equation));
+        let equation = Arc::new(equation);
+        let mut by_equation = Judge::new(Arc::clone(&equation), of_data, Origin::Equation);
+        if may_resonate {
+            by_equation = by_equation.amplifying(amplification.min(resonance::UNBOUNDED));
         }
-        let (data_points, wave_points) = (grid.data_points(), grid.wave_and_layer_points(&equation));
+        let by_exact = Judge::new(Arc::clone(&equation), Arc::clone(&landmarks), Origin::Exact);
+        // The reference would settle on one function, and hide that the problem does not.
+        if diagnoses.iter().any(Finding::doubts_the_problem) {
+            by_equation = by_equation.declining("the problem may have no solution or many");
+        }
+        let (formula, lost) = cancellation::worst(problem, &grid);
+        by_equation = by_equation.amplifying(lost / Precision::DoubleDouble.epsilon());
+        if lost > cancellation::LOST {
+            diagnoses.push(Finding::LostDigits { formula });
+            by_equation = by_equation.declining("a formula cannot be evaluated");
+        }
         Ok(Self {
             equation,
+            landmarks,
+            by_equation,
+            by_exact,
             diagnoses,
             mismatches,
             irregularities: roughness.irregularities,
@@ -83,6 +117,22 @@ impl Survey {
             rough_cells: roughness.cells,
             wave_points,
         })
+    }
+
+    /// Who tells the true errors of a study with this reference.
+    pub fn judge(&self, reference: Reference) -> &Judge {
+        if reference == Reference::Exact { &self.by_exact } else { &self.by_equation }
+    }
+
+    /// Whether every formula is smooth on every cell of up to this width.
+    pub fn is_smooth_on(&self, width: f64) -> bool {
+        let Landmarks { vertices, singular, is_complete, .. } = &*self.landmarks;
+        let is_wide = |&[a, b]: &[Dd; 2]| (b - a).hi >= CELLS_PER_FEATURE * width;
+        *is_complete && singular.is_empty() && !self.is_rough() && vertices.array_windows().all(is_wide)
+    }
+
+    pub fn switches_at(&self, x: Dd) -> bool {
+        self.landmarks.switches.iter().any(|switch| switch.hi == x.hi)
     }
 
     /// The ways in which `exact` misses the problem by more than this precision's rounding.
@@ -100,13 +150,14 @@ impl Survey {
         !self.irregularities.is_empty()
     }
 
-    pub fn findings(&self, precision: Precision, reference: Reference) -> Vec<Finding> {
-        let mismatches = self.visible_mismatches(precision).map(|mismatch| mismatch.finding.clone());
+    pub fn findings(&self, options: &Options, reference: Reference) -> Vec<Finding> {
+        let mismatches = self.visible_mismatches(options.precision).map(|mismatch| mismatch.finding.clone());
         let rough = self.is_rough().then(|| Finding::Rough {
             irregularities: self.irregularities.clone(),
             may_underestimate: reference == Reference::Finer,
         });
-        mismatches.chain(self.diagnoses.iter().cloned()).chain(rough).collect()
+        let all = mismatches.chain(self.diagnoses.iter().cloned()).chain(rough);
+        all.filter(|finding| options.mesh != MeshKind::Adapted || !finding.is_mended_by_adapting()).collect()
     }
 
     pub fn resolution(&self, series: Series, mesh: Mesh) -> Resolution {
@@ -124,4 +175,11 @@ impl Survey {
         let cells = (self.data_points / (series.degree + 2) as f64).max(self.wave_points / series.degree as f64);
         Mesh::divided(self.rough_cells.max(cells.ceil() as u64))
     }
+}
+
+/// Those of the data and some more formulas, and of 1/d, since u' is the flux over d.
+fn landmarks_of(equation: &Equation, more: &[Expr], control: &Control) -> Result<Arc<Landmarks>> {
+    let (mut graph, &Equation { d, b, r, f, .. }) = (equation.graph.clone(), equation);
+    let exprs = [&[d, b, r, f, graph.quotient(Expr::ONE, d)], more].concat();
+    Landmarks::of(&graph, &exprs, &equation.points, control).map(Arc::new)
 }

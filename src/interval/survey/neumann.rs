@@ -11,25 +11,25 @@ use crate::formula::Expr;
 use crate::interval::partition::Partition;
 use crate::problem::{End, Equation};
 use crate::scalar::{Dd, Exact, Ring, Scalar, Unary, approximate, real};
-use crate::sort::sort_by;
 use crate::text::{complex, number};
+
+/// The balance is integrated on this many cells, and on at least this many between two landmarks.
+const LEAST_CELLS: usize = 128;
+const CELLS_PER_FEATURE: usize = 2;
 
 /// If u floats, trades one end condition, which the balance makes redundant, for a value of u.
 pub fn pin(
     equation: &mut Equation,
     grid: &Grid,
-    switches: &[Dd],
+    landmarks: &[Dd],
     is_solved: bool,
     control: &Control,
 ) -> Result<Option<Finding>> {
     if !grid.is_zero(2) || equation.ends.iter().any(|end| end.of_u != Exact::ZERO) {
         return Ok(None);
     }
-    let mut points = [&equation.points[..], switches].concat();
-    sort_by(&mut points, |a, b| a.hi.total_cmp(&b.hi));
-    points.dedup();
-    let cells = (grid.data_points() as usize).max(128 / (points.len() - 1)).max(1);
-    let balance = |cells| Balance::on(equation, &Partition::new(&points, cells), control);
+    let cells = (LEAST_CELLS / (landmarks.len() - 1)).max(CELLS_PER_FEATURE);
+    let balance = |cells| Balance::on(equation, &Partition::new(landmarks, cells), control);
     let (coarse, fine) = (balance(cells)?, balance(2 * cells)?);
     let defect = (fine.source - fine.outflow).size();
     let uncertainty = 20.0 * (fine.source - fine.outflow - (coarse.source - coarse.outflow)).size();

@@ -3,12 +3,16 @@
 //! The matrices of a resonant problem are not singular, only ever closer to it. So the response is computed at high
 //! degree in double-double: it settles under refinement if the problem is well posed, and grows without bound if not.
 
+use std::sync::Arc;
+
 use super::grid::Grid;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result, unless_cancelled};
 use crate::fem::Series;
 use crate::formula::Expr;
+use crate::interval::landmarks::Landmarks;
 use crate::interval::norms::{Against, Difference};
 use crate::interval::partition::Partition;
+use crate::interval::reference::{Judge, Origin};
 use crate::interval::solver::direct;
 use crate::interval::system::{Formulation, System};
 use crate::machine::Machine;
@@ -18,39 +22,77 @@ use crate::scalar::{Dd, Exact, Ring, Scalar, Unary};
 const DEGREE: usize = 8;
 const MAX_CELLS: usize = 4096;
 /// No precision here could tell a problem with this amplification from a singular one.
-const UNBOUNDED: f64 = 1e22;
+pub const UNBOUNDED: f64 = 1e22;
+const NUDGE: f64 = 1.0 / UNBOUNDED;
+/// Above this, round-off is amplified enough to be worth a warning.
+pub const LARGE_AMPLIFICATION: f64 = 1e8;
+/// Two responses agree if they differ by less than this share.
+const SETTLED: f64 = 0.02;
 
-pub fn amplification(equation: &Equation, grid: &Grid, machine: &Machine) -> Result<f64> {
+pub fn amplification(equation: &Equation, landmarks: &Arc<Landmarks>, grid: &Grid, machine: &Machine) -> Result<f64> {
     if is_definite(equation, grid) {
         return Ok(1.0);
     }
     let probe = probe(equation);
-    let first = (grid.wave_points(equation) / 4.0).max(8.0 / equation.pieces() as f64).ceil() as usize;
+    let settled = settled_response(&probe, grid, machine)?;
+    // Flow in through an end where u' is given amplifies as a resonance does, and in a way that these meshes can miss.
+    let may_flow_in = !grid.is_zero(1) && equation.ends.iter().any(|end| end.of_ux != Exact::ZERO);
+    if let (Some(response), false) = (settled, may_flow_in) {
+        return Ok(response);
+    }
+    let is_unique = is_dissipative(equation, landmarks, grid);
+    match (unless_cancelled(firm_response(probe, landmarks, machine))?, settled) {
+        (Ok(firm), Some(response)) if firm < LARGE_AMPLIFICATION => Ok(response),
+        (Ok(firm), _) => Ok(firm),
+        (Err(why), _) if is_unique && why.kind() != ErrorKind::Limit => Ok(f64::MAX),
+        (Err(_), settled) => settled.or(is_unique.then_some(1.0)).ok_or_else(resonant),
+    }
+}
+
+/// The response by the reference solver, unless a nudge of the data changes it, as it does at a resonance.
+fn firm_response(probe: Equation, landmarks: &Arc<Landmarks>, machine: &Machine) -> Result<f64> {
+    let mut nudged = probe.clone();
+    let factor = nudged.graph.number(Dd::sum(1.0, NUDGE));
+    nudged.r = nudged.graph.product(factor, nudged.r);
+    nudged.b = nudged.graph.quotient(nudged.b, factor);
+    nudged.ends[0].of_u = nudged.ends[0].of_u * Dd::sum(1.0, 3.0 * NUDGE);
+    nudged.ends[1].of_u = nudged.ends[1].of_u * Dd::sum(1.0, 7.0 * NUDGE);
+    let response = |probe: Equation| {
+        let (length, judge) = (probe.length(), Judge::new(Arc::new(probe), Arc::clone(landmarks), Origin::Equation));
+        judge.within(&|_, _| f64::INFINITY, machine).map(|stage| stage.norms[Variable::U] / length.sqrt())
+    };
+    let first = response(probe)?;
+    if (response(nudged)? - first).abs() < SETTLED * first { Ok(first) } else { Err(resonant()) }
+}
+
+/// None if it grows as that of a singular problem does.
+fn settled_response(probe: &Equation, grid: &Grid, machine: &Machine) -> Result<Option<f64>> {
+    let first = (grid.wave_points(probe) / 4.0).max(8.0 / probe.pieces() as f64).ceil() as usize;
     let meshes = (0..7).map(|level| first.min(MAX_CELLS) << level);
     let mut responses: Vec<f64> = Vec::new();
     for (level, cells) in meshes.enumerate() {
-        if level > 1 && cells * equation.pieces() > MAX_CELLS {
+        if level > 1 && cells * probe.pieces() > MAX_CELLS {
             break;
         }
         let response = if probe.graph.complex {
-            response::<Exact>(&probe, cells, machine)
+            response::<Exact>(probe, cells, machine)
         } else {
-            response::<Dd>(&probe, cells, machine)
+            response::<Dd>(probe, cells, machine)
         };
         responses.push(match response {
             Err(error) if error.kind() == ErrorKind::Singular => f64::INFINITY,
             response => response?,
         });
         match responses[..] {
-            [.., before, last] if before.min(last) > UNBOUNDED => return Err(resonant()),
-            [.., before, last] if (last - before).abs() < 0.02 * last => return Ok(last),
+            [.., before, last] if before.min(last) > UNBOUNDED => return Ok(None),
+            [.., before, last] if (last - before).abs() < SETTLED * last => return Ok(Some(last)),
             _ => {}
         }
     }
     // Unsettled: a resonance that converges slowly keeps growing, whereas an unresolved layer does not.
     match responses[..] {
-        [.., first, second, last] if last > 1e6 && last > 3.0 * second && second > 3.0 * first => Err(resonant()),
-        _ => Ok(1.0),
+        [.., first, second, last] if last > 1e6 && last > 3.0 * second && second > 3.0 * first => Ok(None),
+        _ => Ok(Some(1.0)),
     }
 }
 
@@ -70,6 +112,21 @@ fn is_definite(equation: &Equation, grid: &Grid) -> bool {
         && d.iter().zip(r).all(|(d, r)| d.re > 0.0 && r.re <= 0.0)
 }
 
+/// Whether the maximum principle holds, so that there is one solution however large it may be.
+pub fn is_dissipative(equation: &Equation, landmarks: &Landmarks, grid: &Grid) -> bool {
+    let [d, b, r] = [0, 1, 2].map(|k| &grid.values[k]);
+    let sign = d[0].re.signum();
+    let loses_at = |side: usize| {
+        let End { of_u, of_ux, .. } = equation.ends[side];
+        let ratio = of_u.over(of_ux) * Dd::from(2.0 * side as f64 - 1.0);
+        of_ux == Exact::ZERO || ratio.im == Dd::ZERO && ratio.re >= Dd::ZERO
+    };
+    landmarks.singular.is_empty()
+        && d.iter().chain(b).chain(r).all(|value| value.im == 0.0)
+        && d.iter().zip(r).all(|(d, r)| sign * d.re > 0.0 && sign * r.re <= 0.0)
+        && (0..2).all(loses_at)
+}
+
 /// The equation with zero end values, and a load for which u would be of size 1 far from any resonance.
 fn probe(equation: &Equation) -> Equation {
     let mut probe = equation.clone();
@@ -83,6 +140,7 @@ fn probe(equation: &Equation) -> Equation {
     let along = graph.product(shifted, inverse);
     let shape = graph.apply(Unary::Exp, along);
     probe.f = graph.product(size, shape);
+    probe.floating = false;
     probe.ends = equation.ends.map(|end| End { value: Exact::ZERO, ..end });
     probe
 }

@@ -1,17 +1,19 @@
-//! Finds where the data jump or kink. Only `if`, `abs`, `min` and `max` can cause that, so their tests show the places.
+//! Tells at which of their switches the data jump or kink, and what that does to uniform meshes.
 
 use super::grid::{Grid, largest};
 use crate::control::Control;
 use crate::error::Result;
 use crate::finding::{Irregularity, Place};
-use crate::formula::{Expr, Program, derivative};
+use crate::formula::{Program, derivative};
+use crate::interval::landmarks::{Landmarks, holds, union};
 use crate::interval::partition::Partition;
 use crate::problem::{Equation, Formula, one_sided};
 use crate::scalar::{Dd, Exact, Ring, Scalar, real};
-use crate::sort::sort_by;
 
-/// The search ends after this many places; the warning is given by then.
+/// Jumps are told from kinks at this many places; the warning is given by then.
 const MAX_PLACES: usize = 200;
+/// No mesh that can be solved is this fine.
+const LAST_LEVEL: u32 = 40;
 
 pub struct Switches {
     /// The inner breakpoints and every other place where a formula switches, ascending.
@@ -32,9 +34,8 @@ pub fn limits(equation: &Equation, program: &Program, x: Dd) -> Option<[Exact; 2
 }
 
 /// Also records the jumps of d in the equation.
-pub fn find(equation: &mut Equation, grid: &Grid, control: &Control) -> Result<Switches> {
-    let tests = equation.graph.switches(&grid.exprs);
-    if tests.is_empty() {
+pub fn find(equation: &mut Equation, landmarks: &Landmarks, grid: &Grid, control: &Control) -> Result<Switches> {
+    if !equation.graph.has_switches(&grid.exprs) {
         return Ok(Switches {
             points: Vec::new(),
             irregularities: Vec::new(),
@@ -43,12 +44,14 @@ pub fn find(equation: &mut Equation, grid: &Grid, control: &Control) -> Result<S
             splits_a_cell: false,
         });
     }
-    let unmarked = switching_points(equation, &tests, grid, control)?;
-    let mut points = [&equation.points[1..equation.pieces()], &unmarked].concat();
-    sort_by(&mut points, |a, b| a.hi.total_cmp(&b.hi));
+    let points = union(&[&equation.points[1..equation.pieces()], &landmarks.switches]);
+    let unmarked = landmarks.switches.iter().copied().filter(|&x| !holds(&equation.points, x));
+    // A pole has a finding of its own.
+    let unmarked = unmarked.filter(|&x| grid.unbounded.is_empty() || !holds(&landmarks.singular, x));
+    let unmarked: Vec<Dd> = unmarked.take(MAX_PLACES).collect();
 
-    let d = equation.compile(&[equation.d]);
-    for &x in &points {
+    let (d, d_may_jump) = (equation.compile(&[equation.d]), equation.graph.has_switches(&[equation.d]));
+    for &x in if d_may_jump { &points[..] } else { &[] } {
         control.check()?;
         let ratio = limits(equation, &d, x).map(|[left, right]| left.over(right));
         equation
@@ -76,7 +79,7 @@ pub fn find(equation: &mut Equation, grid: &Grid, control: &Control) -> Result<S
             }
         }
     }
-    let hides_jumps = unmarked.len() >= MAX_PLACES && !equation.graph.switches(&[equation.d]).is_empty();
+    let hides_jumps = d_may_jump && !landmarks.is_complete;
     let rough = unmarked.iter().zip(explained).filter(|&(_, is_rough)| is_rough);
     let cells = rough.map(|(&x, _)| cells_to_notice(equation, &points, x)).max().unwrap_or(1);
     let fine = Partition::new(&equation.points, 1 << 20);
@@ -92,39 +95,5 @@ fn cells_to_notice(equation: &Equation, switches: &[Dd], x: Dd) -> u64 {
         let (_, xi, h) = Partition::new(&equation.points, cells as usize).locate(x);
         h.hi <= gap && ((0.2..=0.8).contains(&xi.hi) || xi.hi.min(1.0 - xi.hi) < 1e-12)
     };
-    (0..24).map(|level| 1 << level).find(notices).unwrap_or(1 << 24)
-}
-
-/// The places other than breakpoints at which one of the tests changes sign.
-fn switching_points(equation: &Equation, tests: &[Expr], grid: &Grid, control: &Control) -> Result<Vec<Dd>> {
-    let ([a, b], tolerance) = (equation.interval(), 1e-20 * equation.length());
-    let x = [&[a], &grid.x[..], &[b]].concat();
-    let mut found: Vec<Dd> = Vec::new();
-    for tests in tests.chunks(64) {
-        let values = equation.compile(tests).sample::<f64>(&x, control)?;
-        for (&test, values) in tests.iter().zip(values) {
-            let mut program = None;
-            for n in (1..x.len()).filter(|&n| (values[n - 1] < 0.0) != (values[n] < 0.0)) {
-                control.check()?;
-                let program = program.get_or_insert_with(|| equation.compile(&[test]));
-                let is_below = |x: Dd| program.at(x)[0].re.hi < 0.0;
-                let switches_at = |&point: &Dd| {
-                    (x[n - 1]..=x[n]).contains(&point)
-                        && is_below(point - tolerance.into()) != is_below(point + tolerance.into())
-                };
-                if found.len() < MAX_PLACES && !equation.points.iter().chain(&found).any(switches_at) {
-                    let (mut left, mut right, side) = (x[n - 1], x[n], is_below(x[n - 1]));
-                    for _ in 0..110 {
-                        let middle = (left + right).scaled(0.5);
-                        *(if is_below(middle) == side { &mut left } else { &mut right }) = middle;
-                    }
-                    // Rounding alone can flip a test that touches zero, and then the search ends beside no switch.
-                    let is_inside = (left - a).hi > tolerance && (b - right).hi > tolerance;
-                    found.extend((is_inside && is_below(right) != side).then_some(right));
-                }
-            }
-        }
-    }
-    sort_by(&mut found, |a, b| a.hi.total_cmp(&b.hi));
-    Ok(found)
+    (0..LAST_LEVEL).map(|level| 1 << level).find(notices).unwrap_or(1 << LAST_LEVEL)
 }

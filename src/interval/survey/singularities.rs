@@ -1,16 +1,26 @@
 //! Formulas that are not finite, and a coefficient d that vanishes.
 
-use super::grid::{Grid, largest, peak};
+use super::grid::{Grid, largest};
 use crate::control::Control;
 use crate::error::Result;
 use crate::finding::{Finding, Place, Pole};
+use crate::formula::Program;
+use crate::interval::landmarks::{Landmarks, holds};
 use crate::problem::{End, Equation, Formula, Problem, one_sided};
-use crate::scalar::{Dd, Exact, LANES, Ring, Scalar, real};
+use crate::scalar::{Dd, Exact, Ring, Scalar};
 
 const NAMES: [&str; 7] = ["d", "b", "r", "f", "exact", "the derivative of exact", "the second derivative of exact"];
+/// A singular point is approached to these shares of the way from the next landmark, or of this share of the interval.
+const APPROACH: [f64; 4] = [1e-3, 1e-5, 1e-7, 1e-9];
+const LEAST_REACH: f64 = 1e-12;
+/// Up to these strengths, a formula is bounded and can be integrated.
+const BOUNDED: f64 = -0.02;
+const INTEGRABLE: f64 = 0.9995;
+/// The last step of the approach must add this share to a value, or else it is rounding.
+const VISIBLE_GROWTH: f64 = 1e-6;
 
 /// Refuses a problem that cannot be evaluated, and returns warnings about one that barely can.
-pub fn check(problem: &Problem, grid: &mut Grid, control: &Control) -> Result<Vec<Finding>> {
+pub fn check(problem: &Problem, landmarks: &Landmarks, grid: &mut Grid, control: &Control) -> Result<Vec<Finding>> {
     let equation = &problem.equation;
     let is_derived = problem.draft[Formula::F].is_empty();
     let source = |k: usize| if k < 3 || k == 3 && !is_derived { Formula::ALL[k] } else { Formula::Exact };
@@ -30,19 +40,30 @@ pub fn check(problem: &Problem, grid: &mut Grid, control: &Control) -> Result<Ve
     }
     let mut warnings = Vec::from_iter(sign_of_d(problem, grid)?);
     for k in [0, 1, 2, 4, 3].into_iter().filter(|&k| k < 4 || equation.exact.is_some()) {
-        let Some((x, strength)) = pole(equation, grid, k, control)? else { continue };
-        grid.unbounded.push(k);
-        let near = |point: &Dd| (*point - x).hi.abs() < 1e-9 * equation.length();
-        let (name, at) = (NAMES[k], Place::new(equation, x));
-        let unbounded = |pole: Pole| Finding::Unbounded { formula: Formula::ALL[if k == 4 { 6 } else { k }], at, pole };
-        if strength > 0.9 && (k == 4 || !equation.interval().iter().any(near)) {
-            return Err(problem
-                .error_in(source(k), format!("{name} is not finite at x = {at}, and cannot be integrated there")));
-        } else if !equation.points.iter().any(near) {
-            warnings.push(unbounded(Pole::BetweenVertices));
-        } else if source(k) != Formula::Exact {
-            warnings.push(unbounded(if strength > 0.9 { Pole::NotIntegrable } else { Pole::AtVertex }));
+        let (program, name, mut worst) = (equation.compile(&grid.exprs[k..=k]), NAMES[k], None);
+        for &x in &landmarks.singular {
+            control.check()?;
+            let Some(strength) = pole_strength(&program, landmarks, x) else { continue };
+            grid.unbounded.push(k);
+            let (at, is_integrable) = (Place::new(equation, x), strength <= INTEGRABLE);
+            if !is_integrable && (k == 4 || !equation.interval().contains(&x)) {
+                let message = format!("{name} is not finite at x = {at}, and cannot be integrated there");
+                return Err(problem.error_in(source(k), message));
+            }
+            let pole = if !holds(&equation.points, x) {
+                Pole::BetweenVertices
+            } else if source(k) == Formula::Exact || is_cancelled(equation, k, x, strength) {
+                continue;
+            } else if is_integrable {
+                Pole::AtVertex
+            } else {
+                Pole::NotIntegrable
+            };
+            if worst.is_none() || pole == Pole::NotIntegrable {
+                worst = Some(Finding::Unbounded { formula: Formula::ALL[if k == 4 { 6 } else { k }], at, pole });
+            }
         }
+        warnings.extend(worst);
     }
     Ok(warnings)
 }
@@ -64,58 +85,37 @@ fn sign_of_d(problem: &Problem, grid: &Grid) -> Result<Option<Finding>> {
     Ok(crossing.map(|n| Finding::DChangesSign { at: at(n + 1) }))
 }
 
-/// Closes in on the largest value of a formula. If that keeps growing, returns where, and the power of the growth.
-fn pole(equation: &Equation, grid: &Grid, k: usize, control: &Control) -> Result<Option<(Dd, f64)>> {
-    const ZOOM: f64 = 8.0;
-    let values = &grid.values[k];
-    if equation.graph.constant_value(grid.exprs[k]).is_some() {
-        return Ok(None);
-    }
-    let peak = peak(values);
-    let ([a, b], program) = (equation.interval(), equation.compile(&grid.exprs[k..=k]));
-    let (mut left, mut right) =
-        (peak.checked_sub(1).map_or(a, |n| grid.x[n]), grid.x.get(peak + 1).copied().unwrap_or(b));
-    let mut heights = vec![values[peak].size()];
-    for _ in 0..18 {
-        let step = (right - left).divided(LANES as f64);
-        let x: Vec<Dd> = (0..LANES).map(|n| left + step * (n as f64 + 0.4).into()).collect();
-        let sizes: Vec<f64> = program.sample::<Exact>(&x, control)?[0].iter().map(|value| value.size()).collect();
-        let best = (0..LANES).max_by(|&m, &n| sizes[m].total_cmp(&sizes[n])).unwrap_or(0);
-        (left, right) = (best.checked_sub(1).map_or(left, |n| x[n]), x.get(best + 1).copied().unwrap_or(right));
-        heights.push(sizes[best]);
-        if sizes[best].is_infinite() {
-            return Ok(Some((left, f64::INFINITY)));
+/// The power of the distance at which a formula grows towards x, if it grows without bound. A logarithm has power 0.
+fn pole_strength(program: &Program, landmarks: &Landmarks, x: Dd) -> Option<f64> {
+    let vertices = &landmarks.vertices;
+    let (index, length) = (vertices.partition_point(|&vertex| vertex < x), vertices[vertices.len() - 1] - vertices[0]);
+    let from_side = |neighbour: &Dd| {
+        let reach = (*neighbour - x).hi;
+        let reach = reach.abs().max(LEAST_REACH * length.hi).copysign(reach);
+        let values = APPROACH.map(|share| program.at(x + (share * reach).into())[0]);
+        if values[3].size().is_infinite() {
+            return Some(f64::INFINITY);
         }
-        if heights.len() > 3 && heights[heights.len() - 1] < 1.01 * heights[heights.len() - 4] {
-            return Ok(None);
-        }
-    }
-    let growth = heights[18] / heights[6];
-    Ok((heights[18] > 1.1 * heights[12]).then(|| (left, libm::log(growth) / libm::log(ZOOM) / 12.0)))
+        // Noise from a 0/0 also grows, but only at the very end of the approach.
+        let [first, second, third] = [0, 1, 2].map(|n| (values[n + 1] - values[n]).size());
+        let [early, late] =
+            [second / first, third / second].map(|growth| libm::log(growth) / libm::log(APPROACH[0] / APPROACH[1]));
+        (early > BOUNDED && late > BOUNDED && third > VISIBLE_GROWTH * values[3].size()).then_some(late)
+    };
+    let neighbours = [index.checked_sub(1).map(|before| &vertices[before]), vertices.get(index + 1)];
+    neighbours.into_iter().flatten().filter_map(from_side).max_by(f64::total_cmp)
 }
 
-/// Where d falls to zero at least linearly, only one solution stays finite, and the equation itself is its end condition.
-pub fn degenerate_ends(equation: &Equation, grid: &Grid) -> Vec<Finding> {
-    let (d, interval) = (&grid.values[0], equation.interval());
-    let warning = |(side, n): (usize, usize)| {
-        let (end, x) = (equation.ends[side], interval[side]);
-        if end.d != Exact::ZERO || d[n].size() >= 10.0 * largest(d) / grid.per_piece as f64 {
-            return None;
-        }
-        let limit = |expr| one_sided(&equation.compile(&[expr]), x, (interval[1 - side] - x).hi);
-        let natural = End { of_u: limit(equation.r)?, of_ux: limit(equation.drift)?, value: limit(equation.f)?, ..end };
-        let parallel = |a: Exact, b: Exact, c: Exact, d: Exact| {
-            (a * d - b * c).size() <= 1e-12 * ((a * d).size() + (b * c).size())
-        };
-        let agrees = [(end.of_u, natural.of_u), (end.of_ux, natural.of_ux)]
-            .iter()
-            .all(|&(a, c)| parallel(a, end.value, c, natural.value))
-            && parallel(end.of_u, end.of_ux, natural.of_u, natural.of_ux);
-        // Where d and its slope both vanish, as for x², u' = 0 is the usual condition and the equation may say nothing.
-        let is_silent = natural.of_u == Exact::ZERO && natural.of_ux == Exact::ZERO;
-        let is_contradicted = if is_silent { end.of_ux == Exact::ZERO } else { !agrees };
-        let natural = if is_silent { End { of_ux: real(1.0), value: Exact::ZERO, ..natural } } else { natural };
-        is_contradicted.then(|| Finding::DegenerateEnd { at: Place::new(equation, x), natural })
+/// Whether an end condition cancels the pole of b or r there, as on the axis of a cylinder or a sphere.
+fn is_cancelled(equation: &Equation, k: usize, x: Dd, strength: f64) -> bool {
+    let Some(side) = equation.interval().iter().position(|&end| end == x) else { return false };
+    let End { of_u, of_ux, value, .. } = equation.ends[side];
+    let r_has_the_pole =
+        || one_sided(&equation.compile(&[equation.r]), x, (equation.interval()[1 - side] - x).hi).is_none();
+    let is_cancelled = match k {
+        1 => of_u == Exact::ZERO || of_ux == Exact::ZERO && r_has_the_pole(),
+        2 => of_ux == Exact::ZERO,
+        _ => false,
     };
-    [0, d.len() - 1].into_iter().enumerate().filter_map(warning).collect()
+    is_cancelled && value == Exact::ZERO && strength < k as f64 - BOUNDED
 }

@@ -10,7 +10,7 @@ const FIXED: &str = "left: \"u = 0\", right: \"u = 0\"";
 fn only_finding(text: &str) -> Finding {
     let survey =
         Survey::of(&Problem::from_ron(text).unwrap(), &Machine::new(Control::default(), Some(1), None)).unwrap();
-    let mut findings = survey.findings(Precision::Double, Reference::Exact);
+    let mut findings = survey.findings(&Options::default(), Reference::Exact);
     assert_eq!(findings.len(), 1, "{text}: {findings:?}");
     findings.remove(0)
 }

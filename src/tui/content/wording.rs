@@ -22,6 +22,19 @@ pub fn verdict(scene: Scene<'_>) -> Result<String, String> {
     }
     let best = shown.floor(scene.variable);
     let predicted = scene.prediction().and_then(|prediction| prediction.e_min.zip(prediction.n_opt));
+    if let Some(Floor { error, dofs, true_error: Some(actual), .. }) = best {
+        let [error, actual] = [error, actual].map(|error| number(error, 2));
+        return Ok(format!(
+            "{series} seems to get {name} to {error}, at {} DoFs, but the true error there is {actual}.",
+            count(dofs)
+        ));
+    }
+    if shown.refinement().is_some_and(|refinement| !refinement.is_confirmed[scene.variable]) {
+        return Ok(format!("The true error of {name} is unknown, so these rows vouch for nothing; w tells why."));
+    }
+    if scene.prediction().is_some_and(|prediction| prediction.is_doubtful) && !best.is_some_and(|floor| floor.reached) {
+        return Ok(format!("{series} has no floor for {name} that can be trusted; w tells why."));
+    }
     let (clause, error) = match (best, predicted) {
         (Some(floor), _) if floor.reached => (found_floor(scene, floor), floor.error),
         _ if scene.prediction().is_none() => return awaited_prediction(scene),
@@ -119,7 +132,9 @@ fn row_within_tolerance(scene: Scene<'_>, series: Series) -> Option<&Row> {
     let meets = |row: &&Row| {
         scene.options.variables.iter().all(|&variable| {
             let both = row.entry(variable).zip(results.floor(variable));
-            both.is_some_and(|(entry, best)| (best.error..=tolerance).contains(&entry.error))
+            both.is_some_and(|(entry, best)| {
+                entry.true_error.unwrap_or(entry.error) <= tolerance && (best.error..=tolerance).contains(&entry.error)
+            })
         })
     };
     results.all_rows().iter().find(meets)
@@ -146,7 +161,7 @@ pub fn advice(scene: Scene<'_>) -> Option<String> {
     let names = list(scene.options.variables.iter().map(|variable| variable.label()), "and");
     let met = scene.listed_series().into_iter().find_map(|series| Some((series, row_within_tolerance(scene, series)?)));
     let sentence = match met {
-        Some((series, row)) if !advice.reachable => {
+        Some((series, row)) if !advice.reachable && !advice.is_unconfirmed() => {
             let (series, tolerance) = (capitalized(&series.to_string()), number(advice.tolerance, 3));
             format!(
                 "{series} meets {tolerance} at level {} ({} DoFs), which was not predicted.",

@@ -26,7 +26,7 @@ pub enum Question {
     },
     Replace {
         path: PathBuf,
-        obstacle: Obstacle,
+        conflict: Conflict,
         prompt: PathPrompt,
     },
     Recover(RecoveryFile),
@@ -34,7 +34,7 @@ pub enum Question {
 
 /// Why a file is not written unasked.
 #[derive(Clone, Copy, Debug)]
-pub enum Obstacle {
+pub enum Conflict {
     Exists,
     ChangedOnDisk,
 }
@@ -81,10 +81,10 @@ impl Question {
                 };
                 format!("There are unsaved edits. {deed} and discard them?")
             }
-            Self::Replace { path, obstacle, .. } => {
-                let reason = match obstacle {
-                    Obstacle::Exists => "exists",
-                    Obstacle::ChangedOnDisk => "has changed since it was opened",
+            Self::Replace { path, conflict, .. } => {
+                let reason = match conflict {
+                    Conflict::Exists => "exists",
+                    Conflict::ChangedOnDisk => "has changed since it was opened",
                 };
                 format!("{} {reason}. Replace it?", path.display())
             }

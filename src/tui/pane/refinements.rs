@@ -41,14 +41,13 @@ impl RefinementsPane<'_> {
     }
 }
 
-/// Drops the last column, and puts its mark of the floor in the place of that row's phase. Returns the row.
+/// Drops the column that marks the floor, and puts that mark in the place of its row's phase. Returns the row.
 fn mark_floor(table: &mut Table) -> Option<usize> {
-    let mut floor = None;
-    table.columns.pop();
+    let (marks, mut floor) = (table.columns.iter().position(|column| column.key == "floor")?, None);
+    table.columns.remove(marks);
     for (n, row) in table.rows.iter_mut().enumerate() {
-        let is_floor = matches!(row.pop(), Some(Cell::Text(_)));
-        if is_floor && let Some(phase) = row.last_mut() {
-            *phase = Cell::text("◀ floor");
+        if matches!(row.remove(marks), Cell::Text(_)) {
+            row[marks - 1] = Cell::text("◀ floor");
             floor = Some(n);
         }
     }
@@ -56,6 +55,8 @@ fn mark_floor(table: &mut Table) -> Option<usize> {
 }
 
 fn shorten_columns(table: &mut Table) {
+    *table =
+        table.keeping(|k, column| column.key != "true_error" || table.rows.iter().any(|row| row[k].number().is_some()));
     for (k, column) in table.columns.iter_mut().enumerate() {
         match column.key.as_str() {
             "rate" => column.title = "rate".into(),

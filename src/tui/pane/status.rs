@@ -5,7 +5,7 @@ use ratatui::layout::{Rect, Size};
 use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
-use crate::problem::{Precision, Solver};
+use crate::problem::{MeshKind, Precision, Solver};
 use crate::text::{duration, printable, wrap};
 use crate::tui::keys::FooterKey;
 use crate::tui::message::Message;
@@ -47,6 +47,9 @@ impl Header<'_> {
         // The unit of errors gives way first, then the variable, which the panes also name.
         let mut dispensable = vec![variable.label().to_owned(), format!("{} error", options.errors)];
         let mut unusual = Vec::new();
+        if options.mesh == MeshKind::Adapted {
+            unusual.push("adapted mesh".into());
+        }
         if options.solver != Solver::Direct {
             unusual.push(options.solver.to_string());
         }

@@ -1,0 +1,70 @@
+//! True errors where the problem has an exact solution.
+
+use super::discretization::Discretization;
+use super::norms::Norms;
+use super::referee::THOROUGH;
+use super::reference::Cellwise;
+use crate::error::{Result, unless_cancelled};
+use crate::formula::Program;
+use crate::problem::{PerVariable, Variable, one_sided};
+use crate::scalar::{Dd, Exact, Scalar, approximate};
+use crate::source::{Assessment, Estimate, Mesh, PointValues};
+
+/// The cells' own quadrature stands if the careful integral, which samples large meshes, is within this share of it.
+const AGREEMENT: f64 = 0.05;
+
+/// `by_quadrature` are the errors at the cells' own points, which can miss a layer or a singularity of `exact`.
+pub fn against_exact(
+    discretization: &Discretization,
+    mesh: Mesh,
+    solution: &dyn Cellwise,
+    by_quadrature: Norms,
+) -> Result<Assessment> {
+    let referee = discretization.referee();
+    let careful =
+        if discretization.quadrature_suffices(mesh) { None } else { Some(referee.assessment(solution, THOROUGH)?) };
+    let careful = careful.filter(|careful| careful.no_reference.is_none());
+    let norms = unless_cancelled(referee.judge.norms(referee.machine))?.unwrap_or(PerVariable::all(f64::NAN));
+    let estimate = |variable: Variable| {
+        let own = Estimate { error: by_quadrature[variable]?, is_bound: false, norm: norms[variable] };
+        let Some(careful) = &careful else { return own.error.is_finite().then_some(own) };
+        let careful = careful.estimates[variable]?;
+        let agrees = if careful.is_bound {
+            own.error <= careful.error
+        } else {
+            (own.error - careful.error).abs() <= AGREEMENT * careful.error
+        };
+        Some(if agrees { own } else { careful })
+    };
+    Ok(Assessment { estimates: PerVariable::from_fn(estimate), ..Assessment::default() })
+}
+
+/// Where u is fixed only up to a constant, the mean of `exact` is left out.
+pub fn deviations_from_exact(
+    discretization: &Discretization,
+    exact: &Program,
+    points: &[Dd],
+    values: &[PointValues],
+) -> Result<Vec<Norms>> {
+    let (equation, referee) = (discretization.equation(), discretization.referee());
+    if equation.floating {
+        let Ok(stage) = unless_cancelled(referee.judge.surest(referee.machine))? else {
+            return Ok(vec![Norms::default(); points.len()]);
+        };
+        let at = |n: usize| PerVariable::from_fn(|variable| stage.deviation(variable, points[n], values[n][variable]?));
+        return Ok((0..points.len()).map(at).collect());
+    }
+    let sampled = exact.sample::<Exact>(points, &discretization.machine.control)?;
+    let deviation = |n: usize, variable: Variable| {
+        let (x, value, [start, _]) = (points[n], sampled[variable as usize][n], equation.interval());
+        // As for the solution, a vertex takes the limit from its left.
+        let value = if value.size().is_nan() || discretization.survey.switches_at(x) {
+            let formula = equation.compile(&[equation.exact?[variable as usize]]);
+            one_sided(&formula, x, if x > start { -equation.length() } else { equation.length() })?
+        } else {
+            value
+        };
+        Some(approximate(values[n][variable]? - value).norm()).filter(|deviation| deviation.is_finite())
+    };
+    Ok((0..points.len()).map(|n| PerVariable::from_fn(|variable| deviation(n, variable))).collect())
+}

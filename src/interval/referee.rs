@@ -1,0 +1,61 @@
+//! Puts a finite element solution before the judge, and words the answer for the rest of the program.
+
+use super::norms::Norms;
+use super::reference::{Cellwise, Judge};
+use crate::error::{Error, Result, unless_cancelled};
+use crate::fem::Series;
+use crate::machine::Machine;
+use crate::problem::{Choice, PerVariable, Variable};
+use crate::scalar::Dd;
+use crate::source::{Assessment, Estimate, PointValues};
+
+/// The cells of a large mesh that are sampled for an error that is stated, which is then good to about a percent...
+pub const THOROUGH: usize = 4096;
+/// ...and for one that only checks another.
+pub const ROUGH: usize = 96;
+
+pub struct Referee<'a> {
+    pub judge: &'a Judge,
+    pub series: Series,
+    pub wanted: &'a [Variable],
+    pub machine: &'a Machine,
+}
+
+/// From the reason that the judge gives.
+pub fn unconfirmed(why: Error) -> Error {
+    why.prefixed("no reference solution could be confirmed, since ")
+}
+
+impl Referee<'_> {
+    fn estimates(&self, solution: &dyn Cellwise, samples: usize) -> Result<PerVariable<Option<Estimate>>> {
+        // Whether a solution is doubtful as a whole is told from u.
+        let wanted: Vec<Variable> =
+            Variable::ALL.iter().copied().filter(|k| *k == Variable::U || self.wanted.contains(k)).collect();
+        let (distance, stage) = self.judge.distance(solution, &wanted, samples, self.machine).map_err(unconfirmed)?;
+        let is_told = |variable: Variable| wanted.contains(&variable) && self.series.order(variable).is_some();
+        Ok(PerVariable::from_fn(|k| if is_told(k) { stage.estimate(k, distance[k]) } else { None }))
+    }
+
+    pub fn assessment(&self, solution: &dyn Cellwise, samples: usize) -> Result<Assessment> {
+        Ok(match unless_cancelled(self.estimates(solution, samples))? {
+            Ok(estimates) => Assessment { estimates, ..Assessment::default() },
+            Err(why) => Assessment { no_reference: Some(why), ..Assessment::default() },
+        })
+    }
+
+    /// An error that is unknown is NaN.
+    pub fn errors(&self, solution: &dyn Cellwise) -> Result<Norms> {
+        let errors =
+            self.estimates(solution, THOROUGH)?.map(|estimate| estimate.map_or(f64::NAN, |estimate| estimate.error));
+        Ok(PerVariable::from_fn(|variable| self.series.order(variable).and(Some(errors[variable]))))
+    }
+
+    /// The errors of the solution's values at some points.
+    pub fn deviations(&self, solution: &dyn Cellwise, points: &[Dd], values: &[PointValues]) -> Result<Vec<Norms>> {
+        let Ok((_, stage)) = unless_cancelled(self.judge.distance(solution, self.wanted, ROUGH, self.machine))? else {
+            return Ok(vec![Norms::default(); points.len()]);
+        };
+        let at = |n: usize| PerVariable::from_fn(|variable| stage.deviation(variable, points[n], values[n][variable]?));
+        self.machine.map(0..points.len(), |n| Ok(at(n)))
+    }
+}

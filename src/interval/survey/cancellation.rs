@@ -1,0 +1,22 @@
+//! Formulas that lose digits even in double-double, as 1 - tanh(50) does. The reference would lose them alike.
+
+use super::grid::{Grid, largest};
+use crate::formula::rounding_error;
+use crate::problem::{Formula, Problem};
+use crate::scalar::Dd;
+
+const POINTS: usize = 32;
+/// A formula that may be off by this share of its size cannot be trusted at all.
+pub const LOST: f64 = 1e-3;
+
+/// The given formula whose rounding error is the largest share of its size, and that share.
+pub fn worst(problem: &Problem, grid: &Grid) -> (Formula, f64) {
+    let points: Vec<Dd> =
+        grid.even.iter().rev().step_by(grid.even.len().div_ceil(POINTS)).map(|&n| grid.x[n]).collect();
+    let given = (0..4).filter(|&k| !problem.draft[Formula::ALL[k]].is_empty());
+    let shares = given.map(|k| {
+        let error = rounding_error(&problem.equation.graph, grid.exprs[k], &points);
+        (Formula::ALL[k], if error > 0.0 { error / largest(&grid.values[k]) } else { 0.0 })
+    });
+    shares.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((Formula::F, 0.0))
+}

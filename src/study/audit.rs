@@ -1,0 +1,28 @@
+//! Holds a measured error against the true one.
+
+use crate::finding::Finding;
+use crate::problem::{Options, Reference, Variable};
+use crate::source::{Assessment, Source};
+
+/// A true error of no more than this many roundings of its variable contradicts nothing.
+const LEAST_ROUNDINGS: f64 = 4.0;
+
+/// The true absolute error, if it is known to be above `most`.
+pub fn error_above(audit: &Assessment, variable: Variable, most: f64, options: &Options) -> Option<f64> {
+    let estimate = audit.estimates[variable]?;
+    let least = most.max(LEAST_ROUNDINGS * options.precision.epsilon() * estimate.norm);
+    (!estimate.is_bound && estimate.error > least).then_some(estimate.error)
+}
+
+/// Why the true error of a variable that the element has is unknown, if it is.
+pub fn unknown(assessment: &Assessment, variable: Variable) -> Option<Finding> {
+    match &assessment.no_reference {
+        Some(cause) => Some(Finding::ErrorUnknown { cause: cause.clone() }),
+        None => assessment.estimates[variable].is_none().then(|| Finding::Unsettled { variables: vec![variable] }),
+    }
+}
+
+/// Whether measured errors mean nothing unless a reference confirms them. Those against `exact` can stand alone.
+pub fn is_needed(source: &dyn Source) -> bool {
+    source.reference() != Reference::Exact
+}
