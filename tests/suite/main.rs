@@ -12,3 +12,4 @@ mod promises;
 mod released_api;
 mod solvers;
 mod support;
+mod trust;
