@@ -152,7 +152,7 @@ impl Piecewise {
 
 /// Cells of a run, each with the number that it stands for.
 fn chosen(run: std::ops::Range<usize>, outer: usize, samples: usize) -> Vec<(usize, f64)> {
-    if run.len() <= 2 * outer + samples {
+    if run.len().saturating_sub(2 * outer) <= samples {
         return run.map(|cell| (cell, 1.0)).collect();
     }
     let (first, stratum) = (run.start + outer, (run.len() - 2 * outer) as f64 / samples as f64);
