@@ -48,11 +48,7 @@ pub fn deviations_from_exact(
 ) -> Result<Vec<Norms>> {
     let (equation, referee) = (discretization.equation(), discretization.referee());
     if equation.floating {
-        let Ok(stage) = unless_cancelled(referee.judge.surest(referee.machine))? else {
-            return Ok(vec![Norms::default(); points.len()]);
-        };
-        let at = |n: usize| PerVariable::from_fn(|variable| stage.deviation(variable, points[n], values[n][variable]?));
-        return Ok((0..points.len()).map(at).collect());
+        return referee.deviations_by(referee.judge.surest(referee.machine), points, values);
     }
     let sampled = exact.sample::<Exact>(points, &discretization.machine.control)?;
     let deviation = |n: usize, variable: Variable| {

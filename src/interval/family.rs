@@ -138,7 +138,9 @@ impl<T: FaerScalar> Family for Solutions<T> {
             return Ok(None);
         }
         let (solution, discretization) = self.kept(mesh)?;
-        discretization.referee().assessment(solution, ROUGH).map(Some)
+        let audit = discretization.referee().assessment(solution, ROUGH)?;
+        // Errors against `exact` can stand alone, so there a missing reference is no news.
+        Ok((discretization.reference != Reference::Exact || audit.no_reference.is_none()).then_some(audit))
     }
 
     fn values(&mut self, mesh: Mesh, points: &[Dd]) -> Result<Vec<PointValues>> {
@@ -147,12 +149,11 @@ impl<T: FaerScalar> Family for Solutions<T> {
         discretization.machine.map(points, |&x| Ok(PerVariable::from_fn(|variable| solution.at(variable, x))))
     }
 
-    fn deviations(&mut self, mesh: Mesh, points: &[Dd]) -> Result<Vec<Norms>> {
-        let values = self.values(mesh, points)?;
+    fn deviations(&mut self, mesh: Mesh, points: &[Dd], values: &[PointValues]) -> Result<Vec<Norms>> {
         let (solution, discretization) = self.kept(mesh)?;
         match &discretization.exact {
-            Some(exact) => deviations_from_exact(discretization, exact, points, &values),
-            None => discretization.referee().deviations(solution, points, &values),
+            Some(exact) => deviations_from_exact(discretization, exact, points, values),
+            None => discretization.referee().deviations(solution, points, values),
         }
     }
 

@@ -1,7 +1,9 @@
 //! Puts a finite element solution before the judge, and words the answer for the rest of the program.
 
+use std::sync::Arc;
+
 use super::norms::Norms;
-use super::reference::{Cellwise, Judge};
+use super::reference::{Cellwise, Judge, Stage};
 use crate::error::{Error, Result, unless_cancelled};
 use crate::fem::Series;
 use crate::machine::Machine;
@@ -9,7 +11,7 @@ use crate::problem::{Choice, PerVariable, Variable};
 use crate::scalar::Dd;
 use crate::source::{Assessment, Estimate, PointValues};
 
-/// The cells of a large mesh that are sampled for an error that is stated, which is then good to about a percent...
+/// The cells of a large mesh that are sampled for an error that is stated, which is then good to a few percent...
 pub const THOROUGH: usize = 4096;
 /// ...and for one that only checks another.
 pub const ROUGH: usize = 96;
@@ -52,7 +54,18 @@ impl Referee<'_> {
 
     /// The errors of the solution's values at some points.
     pub fn deviations(&self, solution: &dyn Cellwise, points: &[Dd], values: &[PointValues]) -> Result<Vec<Norms>> {
-        let Ok((_, stage)) = unless_cancelled(self.judge.distance(solution, self.wanted, ROUGH, self.machine))? else {
+        let stage = self.judge.distance(solution, self.wanted, ROUGH, self.machine).map(|(_, stage)| stage);
+        self.deviations_by(stage, points, values)
+    }
+
+    /// The same by a given stage of the reference. They are unknown if it could not be had.
+    pub fn deviations_by(
+        &self,
+        stage: Result<Arc<Stage>>,
+        points: &[Dd],
+        values: &[PointValues],
+    ) -> Result<Vec<Norms>> {
+        let Ok(stage) = unless_cancelled(stage)? else {
             return Ok(vec![Norms::default(); points.len()]);
         };
         let at = |n: usize| PerVariable::from_fn(|variable| stage.deviation(variable, points[n], values[n][variable]?));

@@ -86,7 +86,12 @@ pub trait Family: Send {
     fn values(&mut self, mesh: Mesh, points: &[Dd]) -> Result<Vec<PointValues>>;
 
     /// The true error of each of those values, where it is known.
-    fn deviations(&mut self, mesh: Mesh, points: &[Dd]) -> Result<Vec<PerVariable<Option<f64>>>>;
+    fn deviations(
+        &mut self,
+        mesh: Mesh,
+        points: &[Dd],
+        values: &[PointValues],
+    ) -> Result<Vec<PerVariable<Option<f64>>>>;
 
     /// The vertices of a mesh, or as many of them as show where its cells are small.
     fn vertices(&self, mesh: Mesh) -> Vec<f64>;

@@ -74,6 +74,11 @@ impl AdvisedMesh {
     }
 }
 
+/// The one with the lower error, or the first if they tie.
+pub fn better(first: Option<AdvisedMesh>, second: Option<AdvisedMesh>) -> Option<AdvisedMesh> {
+    first.into_iter().chain(second).min_by(|a, b| a.error.total_cmp(&b.error))
+}
+
 impl Obstacle {
     /// The word that scripts know it by.
     pub fn kind(&self) -> &'static str {

@@ -1,6 +1,6 @@
 //! From predictions to advice.
 
-use super::advice::{Advice, AdvisedMesh};
+use super::advice::{Advice, better};
 use super::assessor::meets;
 use super::prediction::Prediction;
 use super::remedies::remedies;
@@ -39,9 +39,4 @@ pub fn without_remedies(source: &dyn Source, predictions: &[Prediction], toleran
         obstacle: if reachable { None } else { Some(search.obstacle(mesh, Some(tolerance))?) },
         reaching: search.series_reaching(tolerance),
     })
-}
-
-/// The one with the lower error.
-pub fn better(first: Option<AdvisedMesh>, second: Option<AdvisedMesh>) -> Option<AdvisedMesh> {
-    first.into_iter().chain(second).min_by(|a, b| a.error.total_cmp(&b.error))
 }

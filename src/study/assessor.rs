@@ -1,6 +1,6 @@
 //! Solves meshes to find their true errors, and climbs to a tolerance where no prediction leads the way.
 
-use super::advice::AdvisedMesh;
+use super::advice::{AdvisedMesh, better};
 use super::audit;
 use super::scope;
 use crate::analysis::Resolution;
@@ -91,7 +91,7 @@ impl<'a> Assessor<'a> {
             if meets(&checked, tolerance) {
                 return self.shrink(family, checked, tolerance).map(Some);
             }
-            best = best.filter(|best| best.error <= checked.error).or(Some(checked));
+            best = better(best, Some(checked));
             if family.resolution(mesh) == Resolution::Resolved {
                 let is_out_of_phase = checked.error.is_finite() && checked.error > OUT_OF_PHASE * self.size(family)?;
                 idle += usize::from(!is_out_of_phase);

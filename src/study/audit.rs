@@ -1,8 +1,8 @@
 //! Holds a measured error against the true one.
 
 use crate::finding::Finding;
-use crate::problem::{Options, Reference, Variable};
-use crate::source::{Assessment, Source};
+use crate::problem::{Options, Variable};
+use crate::source::Assessment;
 
 /// A true error of no more than this many roundings of its variable contradicts nothing.
 const LEAST_ROUNDINGS: f64 = 4.0;
@@ -20,9 +20,4 @@ pub fn unknown(assessment: &Assessment, variable: Variable) -> Option<Finding> {
         Some(cause) => Some(Finding::ErrorUnknown { cause: cause.clone() }),
         None => assessment.estimates[variable].is_none().then(|| Finding::Unsettled { variables: vec![variable] }),
     }
-}
-
-/// Whether measured errors mean nothing unless a reference confirms them. Those against `exact` can stand alone.
-pub fn is_needed(source: &dyn Source) -> bool {
-    source.reference() != Reference::Exact
 }

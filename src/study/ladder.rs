@@ -81,7 +81,6 @@ pub struct Ladder {
     seconds: PerVariable<Option<f64>>,
     /// The true errors of the meshes on which the measured ones could be wrong.
     audits: Vec<(Mesh, Assessment)>,
-    needs_audits: bool,
     skipped: Vec<Finding>,
     /// Why no further level can be solved.
     end: Option<Finding>,
@@ -108,7 +107,6 @@ impl Ladder {
             level,
             seconds: PerVariable::all(None),
             audits: Vec::new(),
-            needs_audits: audit::is_needed(source),
             skipped: Vec::new(),
             end: None,
         })
@@ -242,9 +240,7 @@ impl Ladder {
                 self.options.tolerance.filter(|&tolerance| entry.error <= tolerance).map(|tolerance| tolerance * unit);
             let most = tolerance.unwrap_or(f64::INFINITY).min(CONTRADICTION * stated);
             entry.true_error = audit::error_above(audit, variable, most, &self.options).map(|actual| actual / unit);
-            if self.needs_audits || audit.no_reference.is_none() {
-                findings.extend(audit::unknown(audit, variable));
-            }
+            findings.extend(audit::unknown(audit, variable));
         }
         findings
     }

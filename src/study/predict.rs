@@ -37,17 +37,13 @@ const UNGRADED_GAIN: f64 = 100.0;
 
 /// The floor of each chosen variable that this series has.
 pub fn predict(source: &dyn Source, model: Model, series: Series) -> Result<Vec<Prediction>> {
-    let history = History::new(scope::family(source, series)?, source.options());
-    Predictor { source, model, history }.predictions().map_err(|error| error.prefixed(format!("{series}: ")))
+    Predictor::new(source, model, series)?.predictions().map_err(|error| error.prefixed(format!("{series}: ")))
 }
 
 /// The predictions for every series, made side by side. A series that fails does not cost the others theirs.
 pub fn predict_all(source: &dyn Source) -> Result<Vec<Prediction>> {
     let (all, model) = (scope::required_series(source)?, source.options().model);
-    let attempt = |series: Series| {
-        let history = History::new(scope::family(source, series)?, source.options());
-        Predictor { source, model, history }.predictions()
-    };
+    let attempt = |series: Series| Predictor::new(source, model, series)?.predictions();
     let outcomes = source.machine().map(all.iter().copied(), |series| Ok(attempt(series)))?;
     source.machine().control.check()?;
     if let Err(first) = &outcomes[0]
@@ -73,7 +69,11 @@ struct Predictor<'a> {
     history: History,
 }
 
-impl Predictor<'_> {
+impl<'a> Predictor<'a> {
+    fn new(source: &'a dyn Source, model: Model, series: Series) -> Result<Self> {
+        Ok(Self { source, model, history: History::new(scope::family(source, series)?, source.options()) })
+    }
+
     fn series(&self) -> Series {
         self.history.family.series()
     }
@@ -137,11 +137,7 @@ impl Predictor<'_> {
                 Entry::Occupied(entry) => entry.into_mut(),
                 Entry::Vacant(entry) => entry.insert(self.history.family.audit(mesh)?),
             };
-            let Some(audit) =
-                audit.as_ref().filter(|audit| audit::is_needed(self.source) || audit.no_reference.is_none())
-            else {
-                continue;
-            };
+            let Some(audit) = audit else { continue };
             let stated = e_min.max(measured / unit);
             let contradicted = audit::error_above(audit, variable, CONTRADICTION * stated * unit, options)
                 .map(|actual| Finding::Contradicted(Contradiction { variable, dofs, stated, actual: actual / unit }));

@@ -84,7 +84,7 @@ pub fn solve(source: &dyn Source, series: Series, mesh: Mesh, points: &[Dd]) -> 
         ErrorKind::Input => error,
         _ => error.prefixed(format!("{series} on {} DoFs could not be solved: ", count(dofs))),
     })?;
-    let (assessment, deviations) = (family.assess(mesh)?, family.deviations(mesh, points)?);
+    let (assessment, deviations) = (family.assess(mesh)?, family.deviations(mesh, points, &values)?);
     let point = |n: usize| Point { x: points[n].hi, values: values[n], deviations: deviations[n] };
     let points: Vec<Point> = (0..points.len()).map(point).collect();
 

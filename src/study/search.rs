@@ -1,6 +1,6 @@
 //! Searches the meshes of the predicted series, and solves the promising ones to check them.
 
-use super::advice::{AdvisedMesh, Obstacle};
+use super::advice::{AdvisedMesh, Obstacle, better};
 use super::assessor::{Assessor, meets};
 use super::prediction::Prediction;
 use super::scope;
@@ -123,7 +123,7 @@ impl<'a> Search<'a> {
             }
             tried += 1;
             let mesh = self.checked(trial)?;
-            best = best.filter(|best| best.error <= mesh.error).or(Some(mesh));
+            best = better(best, Some(mesh));
             if mesh.error <= AS_PREDICTED * predicted.error || tried == CLOSEST_TRIALS {
                 break;
             }
@@ -147,7 +147,7 @@ impl<'a> Search<'a> {
             found.extend(self.assessor.climb(&mut *family, tolerance)?);
         }
         let smallest = found.iter().copied().filter(|mesh| meets(mesh, tolerance)).min_by_key(|mesh| mesh.dofs);
-        Ok(smallest.or(found.into_iter().min_by(|a, b| a.error.total_cmp(&b.error))))
+        Ok(smallest.or(found.into_iter().map(Some).fold(None, better)))
     }
 
     /// What keeps the error from falling below that of the closest mesh, down to the tolerance if there is one.

@@ -7,6 +7,6 @@ mod judge;
 mod legendre;
 mod piecewise;
 
-pub use judge::{Judge, Origin};
+pub use judge::{Judge, Origin, Stage};
 pub use legendre::Expansion;
 pub use piecewise::Cellwise;
