@@ -59,7 +59,10 @@ fn cells(Outcome { prediction, observed }: &Outcome) -> Vec<Cell> {
             .filter(|floor| floor.reached)
             .zip(prediction.e_min)
             .map(|(floor, e_min)| Cell::Ratio(e_min / floor.error)),
-        floor.map(|floor| Cell::text(if floor.reached { "reached" } else { "not reached" })),
+        floor.map(|floor| match floor.true_error {
+            Some(_) => Cell::text("contradicted"),
+            None => Cell::text(if floor.reached { "reached" } else { "not reached" }),
+        }),
         prediction.alpha_t().map(Cell::floor),
         prediction.beta_t().map(slope),
         prediction.alpha_r().map(Cell::floor),

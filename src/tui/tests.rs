@@ -206,6 +206,15 @@ fn a_thin_layer_is_told_truly_and_the_mesh_key_resolves_it() {
 }
 
 #[test]
+fn the_table_of_floors_shows_no_contradicted_number() {
+    let problem = Problem::from_ron(include_str!("../../tests/data/trust/inclusion.ron")).unwrap();
+    let options = Options { degrees: vec![1], max_dofs: 2000, ..problem.options() };
+    let mut harness = Harness::of(problem, &options, Theme { dots: Dots::Braille, has_color: true });
+    harness.keys("r").shows("doubtful");
+    harness.shows("truly 1.6e-05");
+}
+
+#[test]
 fn one_cause_gives_one_warning() {
     let mut harness = poisson();
     for keys in ["e-1\r", "r"] {

@@ -66,16 +66,23 @@ fn comparison_row(scene: Scene<'_>, series: Series) -> Vec<Cell> {
     let measured = results.prediction(Model::Measured, variable);
     let chosen = results.prediction(scene.options.model, variable);
     let floor = results.floor(variable).filter(|floor| floor.reached);
-    let e_min = |prediction: &Prediction| prediction.e_min.map_or(Cell::text("none"), Cell::floor);
+    let e_min = |prediction: &Prediction| match prediction.e_min {
+        Some(_) if prediction.is_doubtful => Cell::text("doubtful"),
+        Some(e_min) => Cell::floor(e_min),
+        None => Cell::text("none"),
+    };
     // The floor of a ladder that was cut off is at most its lowest error.
     let best = results.floor(variable).filter(|_| !results.lacks_a_floor(variable));
+    let true_error = floor.or(best).and_then(|lowest| lowest.true_error);
     let observed = match (floor, best) {
+        _ if let Some(actual) = true_error => Cell::Text(format!("truly {}", Cell::floor(actual).shown())),
         (Some(floor), _) => Cell::floor(floor.error),
         (None, Some(best)) => Cell::Text(format!("≤{}", Cell::floor(best.error).shown())),
         _ if series.order(variable).is_none() => Cell::text("n/a"),
         _ if results.lacks_a_floor(variable) => Cell::text("not run"),
         _ => Cell::text("cut off"),
     };
+    let is_comparable = true_error.is_none() && !chosen.is_some_and(|prediction| prediction.is_doubtful);
     let cells = [
         Some(Cell::text(series)),
         paper.map(e_min),
@@ -85,7 +92,10 @@ fn comparison_row(scene: Scene<'_>, series: Series) -> Vec<Cell> {
         chosen.and_then(|p| p.n_opt).map(Cell::Estimate),
         Some(observed),
         floor.or(best).map(|best| Cell::Count(best.dofs)),
-        floor.zip(chosen.and_then(|p| p.e_min)).map(|(floor, e_min)| Cell::Ratio(e_min / floor.error)),
+        floor
+            .filter(|_| is_comparable)
+            .zip(chosen.and_then(|p| p.e_min))
+            .map(|(floor, e_min)| Cell::Ratio(e_min / floor.error)),
         paper.and_then(Prediction::alpha_r).map(Cell::floor),
         floor.and_then(|floor| floor.alpha_r).map(Cell::floor),
         floor.and_then(|floor| floor.beta_r).map(|beta| Cell::Fixed(beta, 2)),
