@@ -127,12 +127,8 @@ impl<'a> Predictor<'a> {
             let (Some(e_min), Some(n_opt), Some(unit)) = (prediction.e_min, prediction.n_opt, units[variable]) else {
                 continue;
             };
-            let rows =
-                self.history.measurements.iter().filter_map(|row| Some((row.error(variable)?, row.mesh, row.dofs)));
-            let remoteness = |dofs: u64| libm::log(dofs as f64 / n_opt).abs();
-            let Some((measured, mesh, dofs)) = rows.min_by(|a, b| remoteness(a.2).total_cmp(&remoteness(b.2))) else {
-                continue;
-            };
+            let Some((mesh, measured)) = self.witness(prediction, n_opt) else { continue };
+            let dofs = self.history.family.dofs(mesh);
             let audit = match audits.entry(mesh) {
                 Entry::Occupied(entry) => entry.into_mut(),
                 Entry::Vacant(entry) => entry.insert(self.history.family.audit(mesh)?),
@@ -149,6 +145,20 @@ impl<'a> Predictor<'a> {
             }
         }
         Ok(())
+    }
+
+    /// The solved mesh nearest to a floor, and the error that was measured there.
+    fn witness(&self, prediction: &Prediction, n_opt: f64) -> Option<(Mesh, f64)> {
+        let History { family, measurements, .. } = &self.history;
+        // The paper's model takes such a floor from meshes before its first, where the error is the floor itself.
+        let was_seen = matches!(prediction.status, Status::Exact | Status::RoundOffFirst);
+        let mut earlier = Mesh::levels_from(0).take_while(|&mesh| mesh < measurements[0].mesh);
+        if was_seen && let Some(mesh) = earlier.find(|&mesh| family.dofs(mesh) as f64 == n_opt) {
+            return Some((mesh, 0.0));
+        }
+        let rows = measurements.iter().filter_map(|row| Some((row.mesh, row.error(prediction.variable)?)));
+        let remoteness = |mesh: Mesh| libm::log(family.dofs(mesh) as f64 / n_opt).abs();
+        rows.min_by(|a, b| remoteness(a.0).total_cmp(&remoteness(b.0)))
     }
 
     /// Where the limits end the way to a predicted floor.

@@ -99,6 +99,9 @@ fn contradicted_rows_and_floors_carry_the_true_error() {
         json(&format!("predict {} --method standard --degree 1 --variable u --tolerance 1e-8", path("inclusion")));
     assert!(kinds(&output).contains(&"contradicted") && output["predictions"][0]["doubtful"] == true, "{output}");
     assert_eq!(output["advice"]["reaching"], serde_json::json!([]));
+    let by_paper =
+        json(&format!("predict {} --method standard --degree 1 --variable u --model paper", path("inclusion")));
+    assert_eq!(by_paper["predictions"][0]["doubtful"], true, "{by_paper}");
     for command in ["refine validation --max-dofs 1e4 --variable u", "predict validation"] {
         assert!(!kinds(&json(command)).contains(&"contradicted"), "{command}");
     }
