@@ -1,9 +1,11 @@
 //! A mesh of a rectangle by grid lines, and the place of each unknown in a vector.
 
+use std::ops::Range;
+
 use super::element::{Home, Quad};
 use crate::error::Result;
 use crate::machine::Machine;
-use crate::scalar::larger;
+
 use crate::scalar::{Dd, Exact, LANES, Ring, Scalar};
 
 /// The grid lines along one axis, ascending.
@@ -92,17 +94,27 @@ impl Lattice {
         i * self.element.slots * self.ticks[1].0.len() + j
     }
 
-    /// Those of the unknowns of u.
-    pub fn places_of_u(&self) -> impl Iterator<Item = usize> + use<> {
+    /// Those of the unknowns of u, as one stretch for each column of vertices.
+    pub fn stretches_of_u(&self) -> impl Iterator<Item = Range<usize>> + use<> {
         let (element, height) = (self.element, self.ticks[1].0.len());
         let slots = if element.is_mixed() { element.u().unknowns() } else { 0..element.slots };
         let columns = (0..self.len()).step_by(self.place([1, 0]));
-        columns.flat_map(move |first| first + slots.start * height..first + slots.end * height)
+        columns.map(move |first| first + slots.start * height..first + slots.end * height)
     }
 
     /// The largest of some size of those unknowns. It is NaN if one is.
     pub fn largest_u(&self, size: impl Fn(usize) -> f64) -> f64 {
-        self.places_of_u().map(size).fold(0.0, larger)
+        let mut largest = 0.0;
+        for stretch in self.stretches_of_u() {
+            for place in stretch {
+                let size = size(place);
+                // A branch that is seldom taken is quicker than a chain of maxima.
+                if size > largest || size.is_nan() {
+                    largest = size;
+                }
+            }
+        }
+        largest
     }
 
     /// Works on strips of cells side by side, given by their first columns, each with the stretch of a vector from its first place on.

@@ -24,7 +24,11 @@ impl PlaneSolution {
 
     /// The largest size of u at any node.
     pub fn size(&self) -> f64 {
-        self.lattice.largest_u(|place| self.value(place).size())
+        if self.is_complex() {
+            self.lattice.largest_u(|place| entry::<Exact>(&self.values, place).size())
+        } else {
+            self.lattice.largest_u(|place| self.values[place].size())
+        }
     }
 
     /// Another solution on the same mesh.
@@ -39,7 +43,7 @@ impl PlaneSolution {
     /// To u alone. The multipliers of the mixed method are of no further use.
     pub fn add_constant(&mut self, constant: Exact) {
         let parts = if self.is_complex() { vec![constant.re, constant.im] } else { vec![constant.re] };
-        for place in self.lattice.places_of_u() {
+        for place in self.lattice.stretches_of_u().flatten() {
             for (value, &part) in self.values[parts.len() * place..].iter_mut().zip(&parts) {
                 *value = *value + part;
             }

@@ -116,6 +116,7 @@ impl<T: Hardware> Factors<T> {
         let mut store = Pages::new(triangles * plan.size() * plan.eliminated)?;
         let mut complement = Pages::new(triangles * (plan.size() - plan.eliminated).pow(2))?;
         let mut front = Front { plan, triangles, panels: &mut store, complement: &mut complement };
+        front.clear(machine)?;
         let mut spent = Pages::new(0)?;
         for (half, theirs) in plan.halves.iter().zip(halves) {
             front.add_complement(&half.rows, &theirs, machine)?;
@@ -131,7 +132,11 @@ impl<T: Hardware> Factors<T> {
     /// Adds the solution for a residual to `values`, and returns the largest change. Given unknowns stay as they are.
     pub fn correct(&self, system: &PlaneSystem<'_>, residual: Vec<Dd>, values: &mut [Dd]) -> Result<f64> {
         let lattice = &system.lattice;
-        let mut vector: Vec<T> = (0..lattice.len()).map(|place| entry(&residual, place)).collect();
+        let mut pages = Pages::<T>::new(lattice.len())?;
+        let vector = &mut pages[..];
+        for place in 0..vector.len() {
+            vector[place] = entry(&residual, place);
+        }
         drop(residual);
         system.rim.fixed.keys().for_each(|&place| vector[place] = T::ZERO);
         let upwards = self.stages.iter().map(|stage| (stage, true));
@@ -141,7 +146,7 @@ impl<T: Hardware> Factors<T> {
                 columns.entry(share.corner[0]).or_default().push(share);
             }
             let strips: Vec<usize> = columns.keys().copied().collect();
-            lattice.in_strips(&mut vector, &strips, system.machine, &|strip, vector| {
+            lattice.in_strips(vector, &strips, system.machine, &|strip, vector| {
                 let first = strips[strip];
                 columns[&first].iter().try_for_each(|share| self.substitute(system, share, is_forward, vector, first))
             })?;

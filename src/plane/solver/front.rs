@@ -33,19 +33,23 @@ impl<T: Scalar + ComplexField + Pod> Hardware for T {}
 pub struct Front<'a, T> {
     pub plan: &'a FrontPlan,
     pub triangles: usize,
-    /// For each triangle, the columns that are eliminated. They start as zeros, and become the factors, with one over
-    /// each pivot on the diagonal.
+    /// For each triangle, the columns that are eliminated. They become the factors, with one over each pivot on the
+    /// diagonal.
     pub panels: &'a mut [T],
     /// The Schur complement that the box hands up: each triangle in turn.
     pub complement: &'a mut [T],
 }
 
 impl<T: Hardware> Front<'_, T> {
-    pub fn clear_complement(&mut self) {
+    /// Fresh pages hold zeros already, but one that is read before it is written takes two faults instead of one.
+    pub fn clear(&mut self, machine: &Machine) -> Result<()> {
         for triangle in 0..self.triangles {
-            (self.plan.eliminated..self.plan.size())
-                .for_each(|column| bytemuck::fill_zeroes(self.column(triangle, column)));
+            for column in 0..self.plan.size() {
+                machine.control.check()?;
+                bytemuck::fill_zeroes(self.column(triangle, column));
+            }
         }
+        Ok(())
     }
 
     /// From the diagonal down.

@@ -9,7 +9,7 @@ use foldhash::{HashMap, HashMapExt};
 use crate::plane::element::Quad;
 use crate::plane::lattice::Lattice;
 use crate::problem::plane::Side;
-use crate::sort::{sort_by, sort_by_key};
+use crate::sort::sort_by_key;
 
 /// A tile has at most so many unknowns along a side, unless it is one cell...
 const TILE_SIDE: usize = 8;
@@ -96,7 +96,8 @@ pub fn cuts(element: &Quad, mut size: [usize; 2]) -> Vec<usize> {
 impl Dissection {
     pub fn new(lattice: &Lattice) -> Self {
         let cuts = cuts(lattice.element, lattice.cells());
-        let mut planner = Planner { lattice, cuts: &cuts, plans: Vec::new(), known: HashMap::new() };
+        let mut planner =
+            Planner { lattice, cuts: &cuts, plans: Vec::new(), known: HashMap::new(), perimeters: HashMap::new() };
         let root = planner.plan(Outlook { size: lattice.cells(), outer: [true; 4], depth: 0, kept: Vec::new() });
         Self { plans: planner.plans, root, depth: cuts.len() }
     }
@@ -107,6 +108,8 @@ struct Planner<'a> {
     cuts: &'a [usize],
     plans: Vec<FrontPlan>,
     known: HashMap<Outlook, usize>,
+    /// By the size of a box and its outer sides. Many plans differ only in the order of these points.
+    perimeters: HashMap<([usize; 2], [bool; 4]), Vec<LatticePoint>>,
 }
 
 impl Planner<'_> {
@@ -117,14 +120,20 @@ impl Planner<'_> {
     }
 
     /// The unknowns around a box that a cell outside it touches, in order.
-    fn perimeter(&self, size: [usize; 2], outer: [bool; 4]) -> Vec<LatticePoint> {
+    fn perimeter(&mut self, size: [usize; 2], outer: [bool; 4]) -> Vec<LatticePoint> {
+        if let Some(known) = self.perimeters.get(&(size, outer)) {
+            return known.clone();
+        }
         let [width, height] = size.map(|cells| cells * self.lattice.element.period);
         let is_kept = |point: &LatticePoint| {
             let is_on = |side: Side| point[side.axis] == side.end * [width, height][side.axis];
             Side::ALL.into_iter().any(|side| is_on(side) && !outer[side.index()]) && self.unknown_at(*point).is_some()
         };
         let upright = [0, width].into_iter().flat_map(|x| (0..=height).map(move |y| [x, y]));
-        upright.chain([0, height].into_iter().flat_map(|y| (1..width).map(move |x| [x, y]))).filter(is_kept).collect()
+        let level = [0, height].into_iter().flat_map(|y| (1..width).map(move |x| [x, y]));
+        let points: Vec<LatticePoint> = upright.chain(level).filter(is_kept).collect();
+        self.perimeters.insert((size, outer), points.clone());
+        points
     }
 
     fn plan(&mut self, outlook: Outlook) -> usize {
@@ -152,7 +161,7 @@ impl Planner<'_> {
     }
 
     /// The corner and the outlook of each half. A box that is one cell across the cut has only one.
-    fn halves(&self, &Outlook { size, outer, depth, .. }: &Outlook) -> Vec<([usize; 2], Outlook)> {
+    fn halves(&mut self, &Outlook { size, outer, depth, .. }: &Outlook) -> Vec<([usize; 2], Outlook)> {
         let axis = self.cuts.get(depth).copied().unwrap_or(usize::from(size[1] > size[0]));
         let (middle, depth) = (size[axis].div_ceil(2), (depth + 1).min(self.cuts.len()));
         let half = |[start, end]: [usize; 2]| {
@@ -169,7 +178,8 @@ impl Planner<'_> {
         let (halves, period) = (self.halves(outlook), self.lattice.element.period);
         let shifted = |point: &LatticePoint, corner: [usize; 2]| [0, 1].map(|axis| point[axis] + period * corner[axis]);
         // The kept ones are numbered first, and move behind the others once those are counted.
-        let mut numbers: HashMap<LatticePoint, usize> = outlook.kept.iter().copied().zip(0..).collect();
+        let mut numbers = HashMap::with_capacity(halves.iter().map(|(_, half)| half.kept.len()).sum());
+        numbers.extend(outlook.kept.iter().copied().zip(0..));
         let (mut points, kept) = (outlook.kept.clone(), outlook.kept.len());
         let mut number = |point: LatticePoint| {
             *numbers.entry(point).or_insert_with(|| {
@@ -188,7 +198,7 @@ impl Planner<'_> {
             let mut rows: Vec<usize> =
                 numbers.into_iter().map(|n| if n < kept { n + eliminated } else { n - kept }).collect();
             if half.depth < self.cuts.len() {
-                sort_by(&mut rows, Ord::cmp);
+                rows.sort_unstable();
                 half.kept =
                     rows.iter().map(|&row| [0, 1].map(|axis| points[row][axis] - period * corner[axis])).collect();
             }

@@ -91,7 +91,7 @@ impl<T: Hardware> Subtree<'_, '_, T> {
             }
             let mut front = Front { plan, triangles, panels: &mut self.store[panels.clone()], complement };
             if n == 0 {
-                front.clear_complement();
+                front.clear(machine)?;
             }
             if height > 1 {
                 front.add_complement(&half.rows, their_complement, machine)?;
