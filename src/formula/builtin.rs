@@ -110,3 +110,13 @@ pub fn is_infinity(name: &str) -> bool {
 pub fn is_reserved(name: &str) -> bool {
     RESERVED.contains(&name)
 }
+
+/// These may qualify any name. Another module may qualify only a function or pi: `constants.e` is a charge.
+const MODULES: [&str; 16] = [
+    "np", "numpy", "math", "cmath", "sp", "sympy", "scipy", "special", "mp", "mpmath", "jnp", "sym", "ufl", "std",
+    "numbers", "self",
+];
+
+pub fn is_module(name: &str) -> bool {
+    MODULES.contains(&name.to_lowercase().as_str())
+}

@@ -1,21 +1,21 @@
 //! Folds the ways to write a derivative into tokens of their own: `du/dx`, `d^2/dx^2`, `d(k u')/dx`, `u_xx`.
 
-use super::builtin;
 use super::plane::operators;
 use super::scope::Scope;
 use super::tokens::{Derivation, Kind, Token, Tokens};
+use super::{builtin, diff_calls};
 use crate::error::Mistake;
 
 /// Any other long name after `/d` is more likely a parameter that was forgotten.
 const GREEK: [&str; 7] = ["theta", "phi", "xi", "eta", "rho", "zeta", "tau"];
 
-/// The tokens with each of Leibniz's quotients folded. `dp/dx` stays a quotient if both are parameters.
+/// The tokens with Leibniz's quotients and calls of `diff` folded. `dp/dx` stays a quotient if both are parameters.
 pub fn fold_quotients<'a>(
     tokens: &Tokens<'a>,
     is_parameter: &dyn Fn(&str) -> bool,
     coordinate: Option<&str>,
 ) -> Result<Tokens<'a>, Mistake> {
-    let mut folder = Folder { tokens: tokens.clone(), is_parameter, coordinate };
+    let mut folder = Folder { tokens: diff_calls::fold(tokens, is_parameter), is_parameter, coordinate };
     let mut at = 0;
     while at < folder.tokens.list.len() {
         folder.fold_at(at)?;

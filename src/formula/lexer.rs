@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use unicode_normalization::UnicodeNormalization;
 
+use super::builtin;
 use super::tokens::{Derivation, Kind, Token, Tokens, nesting};
 use crate::error::Mistake;
 use crate::scalar::Dd;
@@ -79,11 +80,19 @@ pub fn tokenize(text: &str) -> Result<Tokens<'_>, Mistake> {
     Ok(Tokens { text, list })
 }
 
+pub fn is_sympy(modules: &[String]) -> bool {
+    matches!(modules, [only] if ["sp", "sym", "sympy"].contains(&only.as_str()))
+}
+
+/// Whether the text starts with the one method that formulas have.
+fn calls_diff(chars: &[char]) -> bool {
+    chars.starts_with(&['.', 'd', 'i', 'f', 'f', '('])
+}
+
 /// SymPy's `E` and `I` are no parameters of those names.
 fn of_sympy(kind: Kind, modules: &[String]) -> Kind {
-    let is_sympy = matches!(modules, [only] if ["sp", "sym", "sympy"].contains(&only.as_str()));
     match kind {
-        Kind::Name(name) if is_sympy && (name == "E" || name == "I") => Kind::Name(name.to_lowercase()),
+        Kind::Name(name) if is_sympy(modules) && (name == "E" || name == "I") => Kind::Name(name.to_lowercase()),
         kind => kind,
     }
 }
@@ -100,7 +109,9 @@ fn modules(chars: &[char]) -> (Vec<String>, usize) {
     let (mut modules, mut at) = (Vec::new(), 0);
     loop {
         let module = word(&chars[at..]);
+        let is_object = calls_diff(&chars[at + module.len()..]) && !builtin::is_module(&String::from_iter(module));
         let separator = match chars[at + module.len()..] {
+            _ if is_object => return (modules, at),
             ['.', next, ..] if next.is_alphabetic() && !module.is_empty() => 1,
             [':', ':', next, ..] if next.is_alphabetic() && !module.is_empty() => 2,
             _ => return (modules, at),
@@ -133,6 +144,7 @@ fn next_token(chars: &[char], follows_operand: bool) -> Lexed {
             (order, primes(order))
         }
         '.' if matches!(chars.get(1), Some('<' | '>')) => (1, Ok(None)),
+        '.' if follows_operand && calls_diff(chars) => (1, Ok(Some(Kind::Symbol('.')))),
         '″' => (1, primes(2)),
         '"' | '”' if follows_operand => (1, primes(2)),
         '‴' => (1, primes(3)),

@@ -16,6 +16,7 @@ mod derivative;
 mod dialect;
 #[cfg(test)]
 mod dialect_tests;
+mod diff_calls;
 mod enclosure;
 mod evaluate;
 #[cfg(test)]

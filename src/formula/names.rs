@@ -10,11 +10,6 @@ use crate::error::Mistake;
 use crate::sort::sort_by;
 use crate::text::{excerpt, suggestion};
 
-/// These may qualify any name. Another module may qualify only a function or pi: `constants.e` is a charge.
-const MODULES: [&str; 16] = [
-    "np", "numpy", "math", "cmath", "sp", "sympy", "scipy", "special", "mp", "mpmath", "jnp", "sym", "ufl", "std",
-    "numbers", "self",
-];
 /// Functions of other tools that are a slip of the finger away from one of ours.
 const MISSING_FUNCTIONS: [&str; 13] =
     ["sinc", "log1p", "expm1", "exp2", "cbrt", "erfi", "erfcx", "erfinv", "sind", "cosd", "sinpi", "cospi", "acot"];
@@ -86,13 +81,12 @@ impl Resolver<'_> {
     }
 
     fn objection_to_modules(&self, modules: &[String], name: &str, has_bracket: bool) -> Option<String> {
-        let is_listed = |module: &&String| MODULES.contains(&module.to_lowercase().as_str());
         let is_function = builtin::function(name).is_some();
         if !modules.is_empty() && has_bracket && !is_function && self.scope.has_parameter(name) && modules[0] != "self"
         {
             return Some(format!("errfloor has no function `{}`", excerpt(name)));
         }
-        let module = excerpt(modules.iter().find(|module| !is_listed(module))?);
+        let module = excerpt(modules.iter().find(|module| !builtin::is_module(module))?);
         let name = excerpt(name);
         if module.chars().count() == 1 || self.scope.defines(&module) || builtin::constant(&module).is_some() {
             Some(format!("a dot neither multiplies nor calls a method; write `{module}*{name}`, or `{name}` alone"))
@@ -131,7 +125,8 @@ impl Resolver<'_> {
             "z" | "r" | "t" if self.scope.is_plane && !is_call => {
                 "; the problem is steady, and in x and y alone".into()
             }
-            "dot" | "inner" | "diff" if self.scope.is_plane => {
+            "diff" | "Derivative" if is_call => format!("; {}", refusal::DIFF),
+            "dot" | "inner" if self.scope.is_plane => {
                 format!("; write the terms out, as in `2 {unknown}_x + {unknown}_y`")
             }
             "y" | "z" | "r" | "t" if !is_call => {
@@ -141,7 +136,7 @@ impl Resolver<'_> {
                 let plane = if name == "y" { ". A `rectangle` makes it two-dimensional" } else { "" };
                 format!("; the problem is {kind}, in `{coordinate}` alone: write `{coordinate}`{rename}{plane}")
             }
-            "diff" | "Derivative" | "D" | "grad" | "div" | "laplace" if is_call => {
+            "D" | "grad" | "div" | "laplace" if is_call => {
                 format!("; write a derivative as `{unknown}''` or `d/d{coordinate}(…)`, or give a `rectangle`")
             }
             _ if MISSING_FUNCTIONS.contains(&name) => "; errfloor has no such function, so write it out".into(),

@@ -7,7 +7,7 @@ use super::plane::operators;
 use super::scope::{Scope, Site};
 use super::syntax::{Construct, Operator, Syntax};
 use super::tokens::{Derivation, Kind, Token, Tokens};
-use super::{Expr, Graph, dialect, leibniz, refusal};
+use super::{Expr, Graph, dialect, diff_calls, leibniz, refusal};
 use crate::error::Mistake;
 use crate::scalar::Unary;
 
@@ -27,8 +27,13 @@ pub fn sides(tokens: &Tokens<'_>, site: Site, scope: &Scope, graph: &Graph) -> P
     dialect.check_tokens(tokens, scope)?;
     let (cursor, names) = (Cursor { tokens, at: 0 }, Resolver { scope, graph, site });
     let mut parser = Parser { cursor, names, depth: 0, is_in_test: false };
-    let left = parser.expression()?;
-    let right = if parser.is_relation() && parser.cursor.eat('=') { Some(parser.expression()?) } else { None };
+    let mut left = parser.expression()?;
+    let mut right = if parser.is_relation() && parser.cursor.eat('=') { Some(parser.expression()?) } else { None };
+    // SymPy writes an equation as `Eq(a, b)`.
+    if parser.is_relation() && right.is_none() && left.construct == Construct::Comparison(vec!['=']) {
+        right = left.operands.pop();
+        left = left.operands.remove(0);
+    }
     match parser.cursor.peek() {
         Token { kind: Kind::End, .. } => {}
         token if token.is('=') => {
@@ -254,6 +259,13 @@ impl Parser<'_> {
             if let Kind::Postfix(derivation) = &self.cursor.peek().kind {
                 self.cursor.at += 1;
                 self.names.check_prime(derivation, &value, &self.cursor, first)?;
+                if diff_calls::is_folded_call(self.cursor.tokens, self.cursor.at - 1)
+                    && value.has(|part| *part == Construct::At)
+                {
+                    let u = &self.names.scope.roles.unknown;
+                    let why = format!("in computer algebra, a value at a point has the derivative 0; write `{u}'(1)`");
+                    return Err(self.cursor.mistake_since(first, why));
+                }
                 derivations.push(derivation);
                 continue;
             } else if has_argument || self.cursor.opens_bracket().is_none() {

@@ -40,3 +40,4 @@ pub const POINT_LOAD_IN_THE_PLANE: &str = "on a rectangle, errfloor takes no poi
     width w, as in `exp(-((x - a)^2 + (y - b)^2)/w^2)/(pi w^2)`";
 pub const PERIODIC_SIDES: &str = "this condition joins two sides, as periodic ones do, and errfloor takes one condition on \
     each side. If the solution is symmetric, take half a period with `flux = 0`";
+pub const DIFF: &str = "`diff` takes a formula, a coordinate and perhaps an order, as in `diff(u, x, 2)`";

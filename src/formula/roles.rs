@@ -6,7 +6,7 @@ use super::leibniz::{fold_quotients, repetitions, subscripted};
 use super::plane::Carriers;
 use super::scope::Roles;
 use super::tokens::{Kind, Tokens};
-use super::{builtin, refusal};
+use super::{builtin, diff_calls, refusal};
 use crate::error::Mistake;
 use crate::text::excerpt;
 
@@ -102,9 +102,7 @@ impl Declared<'_> {
         let whole = 0..equation.text.len();
         let unknown = match carrier(&marks) {
             Some(mark) => mark.of.clone(),
-            None => {
-                self.hidden_unknown(equation, others, &marks).ok_or_else(|| Mistake::new(whole.clone(), NO_UNKNOWN))?
-            }
+            None => self.hidden_unknown(equation, others, &marks).ok_or_else(|| self.no_unknown(equation))?,
         };
         let named = self.named_coordinate(&marks, &unknown)?;
         let coordinate = named.or_else(|| self.argument(equation, &unknown)).unwrap_or("x").to_owned();
@@ -127,6 +125,14 @@ impl Declared<'_> {
             return Err(Mistake::new(carrier(&marks).map_or(whole, |mark| mark.span.clone()), message));
         }
         Ok(Roles { unknown, coordinate })
+    }
+
+    fn no_unknown(&self, equation: &Tokens<'_>) -> Mistake {
+        let unfolded = diff_calls::fold(equation, self.is_parameter);
+        match unfolded.names().find(|&(name, _)| name == "diff" && !(self.is_parameter)(name)) {
+            Some((_, span)) => Mistake::new(span, refusal::DIFF),
+            None => Mistake::new(0..equation.text.len(), NO_UNKNOWN),
+        }
     }
 
     /// Where only brackets and parameters carry derivatives, as in `(r u)''`, or `q' = 1` with `q = -k T'`.

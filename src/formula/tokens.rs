@@ -123,7 +123,8 @@ impl Tokens<'_> {
     pub fn definition_with_a_list(&self) -> Option<Definition<'_>> {
         let sign = self.list.get(self.argument_list(1).and(self.past_bracket(1))?).filter(|token| token.is('='))?;
         let (name, name_span) = (self.list[0].name()?, self.list[0].span.clone());
-        Some(Definition { name, name_span, argument: None, formula: &self.text[sign.span.end..] })
+        // `diff(u, x) = 0` is about a derivative.
+        (name != "diff").then(|| Definition { name, name_span, argument: None, formula: &self.text[sign.span.end..] })
     }
 
     /// The names in the bracket at `index`, if it holds names and their primes between commas, and is more than one name.

@@ -71,6 +71,13 @@ fn every_notation_of_an_equation_reads_the_same() {
         "(k (x) u' (x))'(x) = k (x) (3u (x) + x); k(x) = x^2",
         "(d^2u/dx^2)(x) + 2/x du/dx (x) = 3u + x; dx = 0.1",
         "if(x < 3, u'', 0) + 2/x u' = 3u + x",
+        "diff(u, x, 2) + 2/x*diff(u, x) == 3*u + x",
+        "sp.diff(x**2*sp.diff(u(x), x), x) = x**2*(3*u(x) + x)",
+        "u.diff(x, x) + 2*u.diff(x)/x = 3*u + diff(x**2, x)/2",
+        "(k*u(x).diff(x)).diff(x) = k*(3*u(x) + k.diff(x)/2); k = x**2",
+        "Derivative(u(x), (x, 2)) + 2*Derivative(u(x), x)/x = 3*u(x) + x",
+        "D[x u[x], {x, 2}]/x == 3 u[x] + x",
+        "(diff(x) u')' = diff (3u + x); diff(x) = x^2",
     ];
     for equation in equations {
         assert_same(&format!("{equation}; u'(1) = 0; u(2) + 2u'(2) = 1"), plain);
@@ -80,6 +87,8 @@ fn every_notation_of_an_equation_reads_the_same() {
         "T_rr + 2/r T_r = 3T + r; T_r(1) = 0; T(r = 2) + 2 dT(2)/dr = 1",
         "y'' + 2y'/t = 3y + t, y(2) + 2y'(2) = 1, y'(1) = 0, coordinate = t",
         "y''(t) + 2y'(t)/t = 3y(t) + t, y'(1) = 0 and y(2) + 2y'(2) = 1",
+        "diff(y(t), t, t) + 2 diff(y(t), t)/t = 3y(t) + t; y'(1) = 0; y(2) + 2 diff(y, t)(2) = 1",
+        "Eq(f(x).diff(x, 2) + 2*f(x).diff(x)/x, 3*f(x) + x), Eq(f'(1), 0), Eq(f(2) + 2*f'(2), 1)",
         "d²x/dt² + 2/t dx/dt = 3x + t; x'(1) = 0; x(2) + 2x'(2) = 1",
         "{y''[x] + 2 y'[x]/x == 3 y[x] + x, y'[1] == 0, y[2] + 2 y'[2] == 1}",
         "θ'' + 2θ'/x = u θ + x; u = 3; θ'(a) = 0; -2θ'(L) = θ(L) - 1; L = 2a; a = 1",
@@ -172,6 +181,13 @@ fn mistakes_and_what_is_out_of_scope_are_named_in_their_place() {
         ("d^4w/dx^4 = 1; w(0) = 0; w(1) = 0", 1, "higher order"),
         ("(k u'')'' = 1; k = x; u(0) = 0; u(1) = 0", 1, "higher order"),
         ("u^(4) = 1; u(0) = 0; u(1) = 0", 1, "higher order"),
+        ("diff(w, x, 4) = 1; w(0) = 0; w(1) = 0", 1, "higher order"),
+        ("diff(y, 2) == y; y(0) = 0; y(1) = 1", 1, "a coordinate and perhaps an order"),
+        ("y'' = diff(y, n); n = 1; y(0) = 0; y(1) = 1", 7, "a coordinate and perhaps an order"),
+        ("y'' = np.diff(x**2, x); y(0) = 0; y(1) = 1", 7, "a coordinate and perhaps an order"),
+        ("diff(u, x, 2) = 1; u(0) = 0; diff(u, x) = 1", 20, "must name its end"),
+        ("u'' = 1; u(0) = 0; diff(u(1), x) = 1", 20, "the derivative 0"),
+        ("u'' = 1; u(0) = 0; u(1).diff(x) = 1", 20, "the derivative 0"),
         ("u' + u = 0; u(0) = 1", 1, "not of second order"),
         ("u'' + v' = 0; u(0) = 0; u(1) = 0", 7, "not a system"),
         ("u'' = v; v'' = u; u(0) = 0; u(1) = 0; v(0) = 1; v(1) = 0", 10, "not a system"),
@@ -273,11 +289,11 @@ fn a_line_is_saved_as_a_file_in_its_own_form() {
 
 /// Pieces of lines, for building text that gets deep into the parser.
 #[rustfmt::skip]
-const WORDS: [&str; 60] = [
+const WORDS: [&str; 64] = [
     "u", "u'", "u''", "T", "_x", "_xx", "_n", "d", "du", "/dx", "/dr", "d/dx", "^2", "²", "(", ")", "[", "]", "{", "}",
     "(0)", "(x)", "x", "k", "k'", "; k = ", "0", "1", "0.5", ",", ";", "\n", "#", "=", "==", "<", "+", "-", "*", "/", " ",
     "?", ":", "delta(x - 0.5)", "if(x < 0.5, 1, 2)", " if ", " else ", " and ", " in ", "Piecewise", "np.", "std::", "é",
-    "√", "″", "i", "exact", "coordinate", "f", "∂",
+    "√", "″", "i", "exact", "coordinate", "f", "∂", "diff(", ".diff(x)", ", x)", "Eq(",
 ];
 
 /// `ERRFLOOR_FUZZ` asks for more cases.
@@ -287,6 +303,7 @@ fn no_line_panics_and_what_is_read_is_saved_whole() {
         "",
         "-(k u')' + u = x; u(0) = 0; u'(1) + u(1) = 1; k = 1 + x",
         "(1/r) d/dr(r dT/dr) = delta(r - 0.5), T(1) = T'(0) = 0",
+        "diff(k*u(x).diff(x), x) = D[x^3, {x, 2}]; u(0) = 0; u(1) = 1; k = x + 1",
         "u_xx = f; exact = x[0] < 0.5 ? 1.0 : 2; 0 < x < 1",
     ];
     let edits = prop::collection::vec((0..70usize, 0..3usize, prop::sample::select(WORDS.to_vec())), 1..5);

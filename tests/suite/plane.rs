@@ -162,8 +162,16 @@ fn every_notation_gives_the_same_problem() {
         r#"(rectangle: ((0, 2), (0, 1)), d: [[3, 0], [0, 3]], b: [0, "x"], f: "x[0]*x[1]",
             left: "u = y", right: "du/dn = 1", bottom: "flux + u = x", top: "u = 1")"#,
     );
-    let operators =
-        ["3 laplace(u)", "3Δu", "3 ∇²u", "3 u_xx + 3 u_yy", "div(3 grad u)", "∇·(3 ∇u)", "3 d^2u/dx^2 + (3 u_y)_y"];
+    let operators = [
+        "3 laplace(u)",
+        "3Δu",
+        "3 ∇²u",
+        "3 u_xx + 3 u_yy",
+        "div(3 grad u)",
+        "∇·(3 ∇u)",
+        "3 d^2u/dx^2 + (3 u_y)_y",
+        "3 diff(u(x, y), x, 2) + (3*u.diff(y)).diff(y)",
+    ];
     for operator in operators {
         let found = value(&format!("{operator} + x u_y = x y; {sides}"));
         assert!((found - expected).abs() < 1e-13, "{operator}: {found}, not {expected}");
