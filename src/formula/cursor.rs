@@ -65,7 +65,7 @@ impl<'a> Cursor<'a> {
 
     /// The bracket that would close the one at hand.
     pub fn opens_bracket(&self) -> Option<char> {
-        [('(', ')'), ('[', ']'), ('{', '}')].into_iter().find(|&(open, _)| self.peek().is(open)).map(|pair| pair.1)
+        self.peek().closing()
     }
 
     pub fn opens_attached_bracket(&self) -> bool {

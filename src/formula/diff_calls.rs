@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::builtin;
 use super::lexer::is_sympy;
-use super::tokens::{Derivation, Kind, Token, Tokens};
+use super::tokens::{Derivation, Kind, Token, Tokens, is_both_coordinates};
 
 /// The tokens with each such call as its operand and one [`Kind::Postfix`] for each variable. Other calls stay.
 pub fn fold<'a>(tokens: &Tokens<'a>, is_parameter: &dyn Fn(&str) -> bool) -> Tokens<'a> {
@@ -64,7 +64,7 @@ pub fn is_folded_call(tokens: &Tokens<'_>, index: usize) -> bool {
 }
 
 fn is_pair(open: &Token, close: &Token) -> bool {
-    [['(', ')'], ['[', ']'], ['{', '}']].iter().any(|&[left, right]| open.is(left) && close.is(right))
+    open.closing().is_some_and(|bracket| close.is(bracket))
 }
 
 /// Cut at the commas outside brackets.
@@ -82,9 +82,7 @@ fn plain_function<'a>(operand: &'a [Token], by: Option<&str>) -> Option<&'a str>
     let is_plain = match &operand[1..] {
         [] => true,
         [open, argument, close] => is_pair(open, close) && argument.name() == by,
-        [open, x, comma, y, close] => {
-            is_pair(open, close) && comma.is(',') && [x.name(), y.name()] == [Some("x"), Some("y")]
-        }
+        bracket @ [open, .., close] => is_pair(open, close) && is_both_coordinates(bracket),
         _ => false,
     };
     operand[0].name().filter(|name| is_plain && builtin::function(name).is_none())

@@ -295,10 +295,13 @@ impl Resolver<'_> {
         let is_ambiguous = self.site != Site::Condition
             && self.scope.parameter(name).is_some_and(|value| value.is_of_the_unknown_alone(self.graph))
             && !cursor.tokens.list.array_windows().any(is_second);
+        if !is_ambiguous {
+            return Ok(());
+        }
         let message = format!(
             "`{name}'` could be by {unknown} or by {coordinate}; write `d{name}/d{unknown}` or `d{name}/d{coordinate}`"
         );
-        if is_ambiguous { Err(cursor.mistake_since(first, message)) } else { Ok(()) }
+        Err(cursor.mistake_since(first, message))
     }
 
     /// Whether a derivative by this name is the outward one, rather than that by the coordinate.

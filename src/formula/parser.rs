@@ -271,12 +271,8 @@ impl Parser<'_> {
             } else if has_argument || self.cursor.opens_bracket().is_none() {
                 break;
             }
-            has_argument = true;
             match self.names.bracket_after(name, &value, &self.cursor, first)? {
-                Bracket::Factor => {
-                    has_argument = false;
-                    break;
-                }
+                Bracket::Factor => break,
                 Bracket::Unknown => {
                     // As in `k(T(0))`, it may name a point.
                     let argument = self.bracketed(Self::primed)?;
@@ -300,6 +296,7 @@ impl Parser<'_> {
                     value = self.node(first, Construct::At, vec![value, point]);
                 }
             }
+            has_argument = true;
         }
         if let (Some(name), [Derivation { order: 1, by: None }], false) = (name, &derivations[..], has_argument) {
             self.names.check_bare_prime(name, &self.cursor, first)?;

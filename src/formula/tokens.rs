@@ -49,6 +49,11 @@ impl Token {
         self.kind == Kind::Symbol(symbol)
     }
 
+    /// The bracket that closes it, if it opens one.
+    pub fn closing(&self) -> Option<char> {
+        [('(', ')'), ('[', ']'), ('{', '}')].into_iter().find(|&(open, _)| self.is(open)).map(|pair| pair.1)
+    }
+
     /// 1 for an opening bracket, -1 for a closing one, else 0.
     pub fn nesting(&self) -> i32 {
         if let Kind::Symbol(symbol) = self.kind { nesting(symbol) } else { 0 }
@@ -57,6 +62,12 @@ impl Token {
 
 pub fn nesting(c: char) -> i32 {
     i32::from("([{".contains(c)) - i32::from(")]}".contains(c))
+}
+
+/// Whether these tokens are `(x, y)`.
+pub fn is_both_coordinates(tokens: &[Token]) -> bool {
+    matches!(tokens, [open, x, comma, y, close]
+        if open.nesting() == 1 && [x.name(), y.name()] == [Some("x"), Some("y")] && comma.is(',') && close.nesting() == -1)
 }
 
 /// `name = formula`, `name(argument) = formula` or `name(x, y) = formula`.
@@ -187,8 +198,7 @@ impl Tokens<'_> {
 
     /// Whether `(x, y)` starts at `index`.
     pub(super) fn has_both_coordinates(&self, index: usize) -> bool {
-        matches!(self.list.get(index..index + 5), Some([open, x, comma, y, close])
-            if open.nesting() == 1 && [x.name(), y.name()] == [Some("x"), Some("y")] && comma.is(',') && close.nesting() == -1)
+        self.list.get(index..index + 5).is_some_and(is_both_coordinates)
     }
 
     /// The token after `(t)` or `(x, y)`, or else `index` itself.

@@ -5,7 +5,6 @@ use std::ops::Range;
 use super::element::{Home, Quad};
 use crate::error::Result;
 use crate::machine::Machine;
-
 use crate::scalar::{Dd, Exact, LANES, Ring, Scalar};
 
 /// The grid lines along one axis, ascending.

@@ -107,7 +107,7 @@ fn without_place(text: &str, span: Range<usize>, unknown: &str) -> Read<(Range<u
             continue;
         }
         for word in place.to_lowercase().split_whitespace().filter(|word| !FILLERS.contains(word)) {
-            match Side::ALL.into_iter().find(|side| side.formula().name() == word) {
+            match side_named(word) {
                 Some(side) => sides.push(side),
                 None if EVERYWHERE.contains(&word) => sides.extend(Side::ALL),
                 None => {
@@ -131,7 +131,9 @@ fn side_clauses(
     unknown: &str,
 ) -> Read<Vec<SideClause>> {
     let signs = tokens.equals_signs();
-    if signs.is_empty() && (text[body.clone()].contains(['<', '≤']) || tokens.only_name().is_some_and(is_a_side)) {
+    if signs.is_empty()
+        && (text[body.clone()].contains(['<', '≤']) || tokens.only_name().and_then(side_named).is_some())
+    {
         let message =
             "a comma ends a part; write ranges as `0 < x < 2; 0 < y < 2`, and sides as `on the left and right`";
         return Err(Mistake::new(body.clone(), message));
@@ -152,8 +154,8 @@ fn side_clauses(
     })
 }
 
-fn is_a_side(word: &str) -> bool {
-    Side::ALL.iter().any(|side| side.formula().name() == word)
+fn side_named(word: &str) -> Option<Side> {
+    Side::ALL.into_iter().find(|side| side.formula().name() == word)
 }
 
 /// The side that a condition names by a point, as in `u(0, y)`.

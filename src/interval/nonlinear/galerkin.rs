@@ -48,7 +48,6 @@ impl NonlinearMesh<'_> {
         let far = match course {
             Course::Contracting => FAR * size,
             Course::Roundabout => FAR_IF_ROUNDABOUT * size,
-
             Course::Undefined | Course::Diverging => return Err(self.failure(T::Real::EPSILON)),
         };
         if iterate.travelled > far {

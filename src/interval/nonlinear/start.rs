@@ -89,7 +89,6 @@ fn nearest_root(function: &dyn Fn(f64) -> f64) -> Option<f64> {
     if function(0.0) == 0.0 {
         return Some(0.0);
     }
-
     let [first, last] = DECADES.map(|decade| decade * STEPS_PER_DECADE);
     let stretches = (first..last).map(|step| [if step == first { 0.0 } else { size_at(step - 1) }, size_at(step)]);
     let differ = |a: f64, b: f64| function(a).signum() * function(b).signum() < 0.0;

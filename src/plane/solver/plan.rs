@@ -9,7 +9,7 @@ use foldhash::{HashMap, HashMapExt};
 use crate::plane::element::Quad;
 use crate::plane::lattice::Lattice;
 use crate::problem::plane::Side;
-use crate::sort::sort_by_key;
+use crate::sort::{sort_by, sort_by_key};
 
 /// A tile has at most so many unknowns along a side, unless it is one cell...
 const TILE_SIDE: usize = 8;
@@ -198,7 +198,7 @@ impl Planner<'_> {
             let mut rows: Vec<usize> =
                 numbers.into_iter().map(|n| if n < kept { n + eliminated } else { n - kept }).collect();
             if half.depth < self.cuts.len() {
-                rows.sort_unstable();
+                sort_by(&mut rows, Ord::cmp);
                 half.kept =
                     rows.iter().map(|&row| [0, 1].map(|axis| points[row][axis] - period * corner[axis])).collect();
             }
