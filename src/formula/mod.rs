@@ -42,6 +42,7 @@ mod syntax;
 mod tests;
 mod tokens;
 mod watch;
+mod written_derivative;
 
 pub use builtin::is_reserved;
 pub use canonical::{Canonical, Interface};

@@ -3,11 +3,11 @@
 use super::builtin::Function;
 use super::cursor::Cursor;
 use super::names::{Bracket, Meaning, Resolver};
-use super::plane::operators;
 use super::scope::{Scope, Site};
-use super::syntax::{Construct, Operator, Syntax};
+use super::syntax::{Construct, Syntax};
 use super::tokens::{Derivation, Kind, Token, Tokens};
-use super::{Expr, Graph, dialect, diff_calls, leibniz, refusal};
+use super::written_derivative::WrittenDerivative;
+use super::{Expr, Graph, dialect, diff_calls, leibniz};
 use crate::error::Mistake;
 use crate::scalar::Unary;
 
@@ -333,39 +333,7 @@ impl Parser<'_> {
     }
 
     fn derivative(&self, first: usize, derivations: &[&Derivation], of: Syntax) -> Parsed<Syntax> {
-        if self.names.scope.is_plane && derivations.len() > 2 {
-            return Err(self.cursor.mistake_since(first, refusal::HIGHER_ORDER_IN_THE_PLANE));
-        } else if self.names.scope.is_plane {
-            return derivations.iter().try_fold(of, |of, derivation| self.in_the_plane(first, derivation, of));
-        }
-        let order = derivations.iter().fold(0usize, |order, derivation| order.saturating_add(derivation.order));
-        if order > 2 {
-            return Err(self.cursor.mistake_since(first, refusal::HIGHER_ORDER));
-        }
-        let is_by_unknown = |derivation: &&Derivation| derivation.by.as_ref() == Some(&self.names.scope.roles.unknown);
-        if derivations.iter().all(is_by_unknown) && !of.is_known {
-            return Ok(self.node(first, Construct::ByUnknown(order), vec![of]));
-        }
-        let mut is_outward = false;
-        for by in derivations.iter().filter_map(|derivation| derivation.by.as_deref()) {
-            is_outward |= self.names.is_outward(by).map_err(|why| self.cursor.mistake_since(first, why))?;
-        }
-        Ok(self.node(first, Construct::Derivative { order, is_outward }, vec![of]))
-    }
-
-    fn in_the_plane(&self, first: usize, derivation: &Derivation, of: Syntax) -> Parsed<Syntax> {
-        let u = &self.names.scope.roles.unknown;
-        let why = match operators::of_derivation(derivation) {
-            Some(all) if all.contains(&Operator::Normal) && self.names.site != Site::Condition => {
-                "the outward derivative belongs in the condition of a side".into()
-            }
-
-            Some(all) => {
-                return Ok(all.into_iter().fold(of, |of, by| self.node(first, Construct::Operator(by), vec![of])));
-            }
-            None => format!("on a rectangle, a derivative is by x or y, as in `{u}_x` and `{u}_yy`"),
-        };
-        Err(self.cursor.mistake_since(first, why))
+        WrittenDerivative { names: &self.names, span: self.cursor.span(first, self.cursor.at) }.apply(derivations, of)
     }
 
     /// What follows `d/dx`.
