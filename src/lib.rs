@@ -28,36 +28,26 @@
 
 mod analysis;
 mod cli;
-mod control;
-mod error;
-mod exit;
 mod external;
 mod fem;
 mod finding;
 mod formula;
 mod interval;
-mod machine;
-mod memory;
 mod paper;
 mod plane;
-mod private_files;
 mod problem;
 mod report;
 mod scalar;
-mod sort;
 mod source;
 mod study;
-mod sync;
+mod support;
 #[cfg(test)]
 mod testing;
-mod text;
 mod tui;
 
 pub use analysis::{Floor, Phase, Status};
 #[doc(hidden)]
 pub use cli::main as run_command_line;
-pub use control::Control;
-pub use error::{Error, ErrorKind};
 pub use fem::Series;
 pub use num_complex::Complex;
 pub use problem::{
@@ -65,3 +55,5 @@ pub use problem::{
     Split, Variable,
 };
 pub use study::{Advice, AdvisedMesh, Entry, Point, Prediction, Profile, Refinement, Remedy, Row, Study};
+pub use support::control::Control;
+pub use support::error::{Error, ErrorKind};

@@ -4,7 +4,7 @@
 
 use super::curve::Curve;
 use super::power_law::PowerLaw;
-use crate::sort::sort_by;
+use crate::support::sort::sort_by;
 
 /// The law is fitted to this many of the finest meshes.
 const LEVELS: usize = 5;

@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use super::order::{LEVEL_ORDER, is_near, observed_order};
 use super::phase::WAVERING;
 use super::power_law::PowerLaw;
-use crate::sort::sort_by;
+use crate::support::sort::sort_by;
 
 /// Above this order an error is falling.
 const FALLING_ORDER: f64 = 0.25;

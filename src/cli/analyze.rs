@@ -10,12 +10,12 @@ use clap::ArgMatches;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 
 use super::own_code;
-use crate::control::Control;
-use crate::error::{Error, ErrorKind, Result};
-use crate::exit;
 use crate::external::{Campaign, Caveat, ErrorTable, Journal, Judgement, Review, Subject, TableOptions, TableText};
 use crate::report::{self, Format, Report};
-use crate::text::{excerpt, list};
+use crate::support::control::Control;
+use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::exit;
+use crate::support::text::{excerpt, list};
 
 /// Without `--levels`, a curve that never turns is run for so many.
 const MOST_LEVELS: usize = 24;

@@ -11,12 +11,12 @@ use clap_complete::Shell;
 
 use super::flags::{flag, switch, values};
 use super::own_code;
-use crate::error::{Error, Result};
 use crate::paper::EXPERIMENTS;
 use crate::problem::{Document, GROUPS, Options, PRESETS, Problem, SETTINGS, Setting};
 use crate::report::Format;
 use crate::scalar::instruction_set;
-use crate::text::excerpt;
+use crate::support::error::{Error, Result};
+use crate::support::text::excerpt;
 use crate::tui::{self, Dots};
 
 pub const COMMANDS: [&str; 10] =

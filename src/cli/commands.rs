@@ -4,8 +4,6 @@ use clap::ArgMatches;
 
 use super::arguments;
 use super::flags::{parsed, values};
-use crate::control::Control;
-use crate::error::{Error, Result, unless_cancelled};
 use crate::fem::Series;
 use crate::finding::Findings;
 use crate::formula::split_list;
@@ -14,9 +12,10 @@ use crate::report::maps::MAP_POINTS;
 use crate::report::{self, Format, Report};
 use crate::scalar::{Dd, Ring};
 use crate::source::Mesh;
-use crate::study::SweptProblem;
-use crate::study::{self, Outcome, Study, SweepStep};
-use crate::text::excerpt;
+use crate::study::{self, Outcome, Study, SweepStep, SweptProblem};
+use crate::support::control::Control;
+use crate::support::error::{Error, Result, unless_cancelled};
+use crate::support::text::excerpt;
 
 const MAX_POINTS: u64 = 100_000;
 

@@ -2,7 +2,7 @@
 
 use clap::{Arg, ArgAction, ArgMatches};
 
-use crate::error::{Error, Result};
+use crate::support::error::{Error, Result};
 
 /// A flag with a value, which may be a negative number.
 pub fn flag(name: &'static str, value: &'static str, help: impl Into<String>) -> Arg {

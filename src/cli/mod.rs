@@ -14,12 +14,12 @@ use std::process::ExitCode;
 
 use clap::ArgMatches;
 
-use crate::control::Control;
-use crate::error::{Error, ErrorKind, Result};
 use crate::external::{ErrorTable, Review};
 use crate::problem::{Document, SETTINGS};
 use crate::report::{Format, Report};
-use crate::text::{list, printable, suggestion};
+use crate::support::control::Control;
+use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::text::{list, printable, suggestion};
 use crate::tui::{self, Opened, OwnCode, Supply};
 
 /// Runs the `errfloor` program on this process's arguments.

@@ -8,11 +8,11 @@ use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, ValueHint, value_parser};
 
 use super::flags::{flag, parsed, values};
-use crate::error::{Error, Result};
 use crate::external::{Campaign, LevelCommand, Orders, SizeChoice, TableOptions, TableText};
 use crate::formula::split_list;
 use crate::problem::{tolerance, whole_number, whole_range};
 use crate::source::MAX_LEVEL;
+use crate::support::error::{Error, Result};
 
 const HEADING: &str = "Your own code";
 const MAX_DIMENSION: u64 = 10;

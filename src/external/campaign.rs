@@ -8,8 +8,8 @@ use super::request::TableOptions;
 use super::review::Review;
 use super::roles::SECONDS;
 use super::table::ErrorTable;
-use crate::error::{Error, Result};
 use crate::source::MAX_LEVEL;
+use crate::support::error::{Error, Result};
 
 /// A level that should take longer than this is not started unasked.
 const LONG_SECONDS: f64 = 600.0;

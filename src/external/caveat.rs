@@ -3,7 +3,7 @@
 use crate::analysis::probe::Unfit;
 use crate::analysis::richardson::NoLimit;
 use crate::finding::Warning;
-use crate::text::{count, duration, excerpt, fixed, list, number};
+use crate::support::text::{count, duration, excerpt, fixed, list, number};
 
 /// The lines in a warning end after so many.
 const LINES_LISTED: usize = 5;

@@ -2,7 +2,7 @@
 
 use super::process::{self, Printout};
 use super::reader::{self, Printed, TableText};
-use crate::text::{excerpt, printable};
+use crate::support::text::{excerpt, printable};
 
 const PLACEHOLDERS: [&str; 3] = ["{level}", "{cells}", "{h}"];
 /// A failure is shown with so many of the last lines of each stream, and so much of each line.

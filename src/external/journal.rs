@@ -10,9 +10,9 @@ use std::path::{Path, PathBuf};
 use super::command::{LevelCommand, LevelRow};
 use super::reader::{Printed, TableText, parse_number};
 use super::roles::SECONDS;
-use crate::private_files::{self, state_folder};
-use crate::problem::write_atomically;
 use crate::source::MAX_LEVEL;
+use crate::support::private_files::{self, state_folder};
+use crate::support::storage::write_atomically;
 
 const PREFIX: &str = "rows-";
 const SUFFIX: &str = ".csv";

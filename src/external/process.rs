@@ -12,8 +12,8 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::process::{Pid, Signal, kill_process, kill_process_group};
 
 use super::reader::MAX_BYTES;
-use crate::exit;
-use crate::text::bytes;
+use crate::support::exit;
+use crate::support::text::bytes;
 
 /// In the environment of the command, and so of its descendants, whatever process group they move to.
 const MARKER: &str = "ERRFLOOR_RUN";

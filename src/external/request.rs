@@ -1,7 +1,7 @@
 //! What the user says about a table, and asks of it.
 
 use super::reader::{Sheet, SizeKind, parse_number};
-use crate::text::{excerpt, folded, list, suggestion};
+use crate::support::text::{excerpt, folded, list, suggestion};
 
 /// The names in a message end after so many.
 const NAMES_LISTED: usize = 12;

@@ -8,9 +8,9 @@ use super::roles::TrackKind;
 use super::table::ErrorTable;
 use super::track::Track;
 use crate::analysis::tabulated::TablePhase;
-use crate::error::{Error, Result};
 use crate::finding::Warning;
-use crate::text::{fixed, folded, number};
+use crate::support::error::{Error, Result};
+use crate::support::text::{fixed, folded, number};
 
 /// A warning names so many curves at most.
 const CURVES_NAMED: usize = 6;

@@ -3,8 +3,8 @@
 use super::caveat::Caveat;
 use super::reader::{ColumnSense, Sheet, SizeKind, meaning};
 use super::request::{TableOptions, columns_named, quoted_list};
-use crate::sort::sort_by;
-use crate::text::{count, excerpt, number, rough_count};
+use crate::support::sort::sort_by;
+use crate::support::text::{count, excerpt, number, rough_count};
 
 /// Counts that grow as h to within this of a whole power show the dimension.
 const DIMENSION_SLACK: f64 = 0.35;

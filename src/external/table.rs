@@ -7,9 +7,9 @@ use super::roles::{ColumnRole, TrackKind, roles};
 use super::size::{self, MeshSize, SizeColumn};
 use super::track::{PrintPrecision, Sequence, Track, TrackRow, sequences};
 use crate::analysis::tabulated::Tabulated;
-use crate::error::{Error, Mistake, Result};
-use crate::sort::{sort_by, sort_by_key};
-use crate::text::{count, excerpt, folded};
+use crate::support::error::{Error, Mistake, Result};
+use crate::support::sort::{sort_by, sort_by_key};
+use crate::support::text::{count, excerpt, folded};
 
 const MAX_TRACKS: usize = 1000;
 /// Sizes are taken from this range, so that no power of one overflows.

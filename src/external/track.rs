@@ -7,7 +7,7 @@ use super::reader::{Datum, Printed, Sheet};
 use super::roles::TrackKind;
 use super::size::MeshSize;
 use crate::analysis::tabulated::Tabulated;
-use crate::text::{excerpt, shortest};
+use crate::support::text::{excerpt, shortest};
 
 /// Sizes that turn round start a new sequence only after so many rows. Else the rows are just out of order.
 const LEAST_RUN: usize = 3;

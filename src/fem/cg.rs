@@ -11,9 +11,9 @@ use super::FaerScalar;
 use super::sparse::{
     Assembled, DenseVector, column, exponent, matrix, minus, normalize, scale, scratch, times, too_large, values,
 };
-use crate::control::Control;
-use crate::error::{Error, ErrorKind, Limit, Result};
 use crate::scalar::Real;
+use crate::support::control::Control;
+use crate::support::error::{Error, ErrorKind, Limit, Result};
 
 /// A true residual within this factor of the tolerance was set by the tolerance, and not by round-off.
 const AT_TOLERANCE: f64 = 2.0;

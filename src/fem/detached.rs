@@ -4,9 +4,9 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use crate::control::Control;
-use crate::error::{Error, ErrorKind, Result};
-use crate::sync::lock;
+use crate::support::control::Control;
+use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::sync::lock;
 
 const POLL: Duration = Duration::from_millis(20);
 

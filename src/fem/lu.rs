@@ -11,7 +11,7 @@ use faer::{ColMut, Conj, Par};
 
 use super::FaerScalar;
 use super::sparse::{Assembled, DenseVector, Matrix, column, matrix, scratch, singular, too_large, values};
-use crate::error::{Error, Result};
+use crate::support::error::{Error, Result};
 
 pub struct Lu<T: FaerScalar> {
     factors: SimplicialLu<usize, T::Faer>,
@@ -91,7 +91,7 @@ mod tests {
     use faer::sparse::FaerError;
 
     use super::*;
-    use crate::error::{ErrorKind, Limit};
+    use crate::support::error::{ErrorKind, Limit};
 
     #[test]
     fn running_out_of_memory_is_a_limit_and_no_singularity() {

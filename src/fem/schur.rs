@@ -6,9 +6,9 @@ use super::FaerScalar;
 use super::cg::{Iterations, ROUNDINGS, Stopping, iterate, solves};
 use super::lu::Lu;
 use super::sparse::{Assembled, DenseVector, column, matrix, minus, normalize, scale, times, values};
-use crate::control::Control;
-use crate::error::Result;
 use crate::scalar::Real;
+use crate::support::control::Control;
+use crate::support::error::Result;
 
 /// Even unknowns are values of v, and odd ones of u. M is solved with by CG if `inner` is given, and else by LU.
 ///

@@ -5,7 +5,7 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 
 use crate::problem::{Method, PerVariable, Variable};
-use crate::text::list;
+use crate::support::text::list;
 
 /// A method and a degree: what stays fixed along one curve of errors.
 #[derive(Clone, Copy, Debug)]

@@ -7,8 +7,8 @@ use faer::traits::math_utils::{from_f64, mul_pow2, one, zero};
 use faer::{Accum, ColMut, ColRef, Par};
 
 use super::FaerScalar;
-use crate::error::{Error, ErrorKind, Limit, Result};
 use crate::scalar::binade;
+use crate::support::error::{Error, ErrorKind, Limit, Result};
 
 pub type Matrix<T> = SparseColMat<usize, <T as FaerScalar>::Faer>;
 pub type DenseVector<T> = Vec<<T as FaerScalar>::Faer>;

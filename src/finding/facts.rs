@@ -5,9 +5,9 @@ use num_complex::Complex;
 use super::nonlinear::NonlinearFinding;
 use super::place::Place;
 use super::plane::PlaneFinding;
-use crate::error::Error;
 use crate::problem::{End, Formula, Method, Variable};
-use crate::sort::{sort_by, sort_by_key};
+use crate::support::error::Error;
+use crate::support::sort::{sort_by, sort_by_key};
 
 /// Above this, round-off is amplified enough to be worth a warning.
 pub const LARGE_AMPLIFICATION: f64 = 1e8;

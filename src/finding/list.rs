@@ -2,9 +2,9 @@
 
 use super::facts::Finding;
 use super::wording::{Words, fact, words};
-use crate::error::{Error, ErrorKind};
 use crate::fem::Series;
-use crate::text::{capitalized, with_full_stop};
+use crate::support::error::{Error, ErrorKind};
+use crate::support::text::{capitalized, with_full_stop};
 
 /// Findings about a problem and about its series, in the order in which they were made.
 #[derive(Clone, Debug, Default)]

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::text::number;
+use crate::support::text::number;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum NonlinearFinding {

@@ -4,7 +4,7 @@ use std::fmt;
 
 use crate::problem::Equation;
 use crate::scalar::Dd;
-use crate::text::number;
+use crate::support::text::number;
 
 /// A point, with the length of the interval, which tells how many of its digits mean something.
 #[derive(Clone, Copy, Debug, PartialEq)]

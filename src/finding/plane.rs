@@ -6,7 +6,7 @@ use num_complex::Complex;
 
 use super::place::Place;
 use crate::problem::Formula;
-use crate::text::{complex, number};
+use crate::support::text::{complex, number};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum PlaneFinding {

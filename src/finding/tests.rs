@@ -1,7 +1,7 @@
 use super::*;
-use crate::error::Limit;
 use crate::fem::Series;
 use crate::problem::{Formula, Method, Variable};
+use crate::support::error::Limit;
 
 fn standard(degree: usize) -> Series {
     Series::new(Method::Standard, degree)

@@ -9,10 +9,9 @@ use super::facts::{
     SolverFailure,
 };
 use super::place::Place;
-use crate::error::{Error, ErrorKind};
-use crate::problem::Formula;
-use crate::problem::Variable;
-use crate::text::{complex, count, list, number, rough_count};
+use crate::problem::{Formula, Variable};
+use crate::support::error::{Error, ErrorKind};
+use crate::support::text::{complex, count, list, number, rough_count};
 
 /// Of more places than this, the last give way to "elsewhere".
 const MOST_PLACES: usize = 4;

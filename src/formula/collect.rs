@@ -8,9 +8,9 @@ use super::phrase::Phrase;
 use super::scope::Scope;
 use super::syntax::{Construct, Syntax};
 use super::{Expr, Graph, Program, by_unknown, derivative, refusal};
-use crate::error::Mistake;
 use crate::scalar::{Dd, Ring};
-use crate::text::count;
+use crate::support::error::Mistake;
+use crate::support::text::count;
 
 /// Of fluxes with factors of their own, and of point loads.
 const MAX_TERMS: usize = 1000;

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::tokens::{Kind, Token, Tokens};
-use crate::error::Mistake;
-use crate::text::{comma_splits_a_number, excerpt};
+use crate::support::error::Mistake;
+use crate::support::text::{comma_splits_a_number, excerpt};
 
 pub struct Cursor<'a> {
     pub tokens: &'a Tokens<'a>,

@@ -7,9 +7,9 @@ use super::cursor::Cursor;
 use super::scope::Scope;
 use super::syntax::{Construct, Syntax};
 use super::tokens::{Kind, Tokens};
-use crate::error::Mistake;
 use crate::scalar::{Dd, Ring, Unary};
-use crate::text::excerpt;
+use crate::support::error::Mistake;
+use crate::support::text::excerpt;
 
 type Screened = Result<(), Mistake>;
 

@@ -6,8 +6,8 @@ use super::builtin::Function;
 use super::nodes::Id;
 use super::syntax::{Construct, Operator, Syntax};
 use super::{Expr, Graph, derivative, partial};
-use crate::error::Mistake;
 use crate::scalar::Unary;
+use crate::support::error::Mistake;
 
 type Built<T> = Result<T, Mistake>;
 

@@ -6,8 +6,8 @@ use super::bounds::Bounds;
 use super::enclosure::Subgraph;
 use super::watch::{Aspect, Watch};
 use super::*;
-use crate::control::Control;
 use crate::scalar::{Dd, Exact, Scalar, Unary, approximate, real};
+use crate::support::control::Control;
 
 const MARGIN: f64 = 1e-20;
 

@@ -3,7 +3,7 @@
 use super::phrase::Phrase;
 use super::{Expr, Graph, partial};
 use crate::scalar::{Dd, Ring};
-use crate::text::shortest;
+use crate::support::text::shortest;
 
 #[derive(Clone, Debug)]
 pub struct Known {

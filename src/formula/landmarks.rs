@@ -3,10 +3,10 @@
 use super::nodes::ALONG;
 use super::watch::{Aspect, Watch};
 use super::{Expr, Graph};
-use crate::control::Control;
-use crate::error::Result;
 use crate::scalar::Dd;
-use crate::sort::sort_by;
+use crate::support::control::Control;
+use crate::support::error::Result;
+use crate::support::sort::sort_by;
 
 /// Shares of the interval's length, or of its distance from zero if that is larger. Nothing narrower than the first is
 /// divided, and what lies within the second of a vertex lies on it.

@@ -4,7 +4,7 @@ use super::plane::operators;
 use super::scope::Scope;
 use super::tokens::{Derivation, Kind, Token, Tokens};
 use super::{builtin, diff_calls};
-use crate::error::Mistake;
+use crate::support::error::Mistake;
 
 /// Any other long name after `/d` is more likely a parameter that was forgotten.
 const GREEK: [&str; 7] = ["theta", "phi", "xi", "eta", "rho", "zeta", "tau"];

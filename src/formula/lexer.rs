@@ -6,10 +6,9 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::builtin;
 use super::tokens::{Derivation, Kind, Token, Tokens, nesting};
-use crate::error::Mistake;
 use crate::scalar::Dd;
-use crate::text::SUPERSCRIPTS;
-use crate::text::{count, is_blank};
+use crate::support::error::Mistake;
+use crate::support::text::{SUPERSCRIPTS, count, is_blank};
 
 const MAX_CHARACTERS: usize = 10_000;
 

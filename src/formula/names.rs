@@ -6,9 +6,9 @@ use super::scope::{Roles, Scope, Site};
 use super::syntax::{Construct, Syntax};
 use super::tokens::{Derivation, Kind, Token};
 use super::{Expr, Graph, refusal};
-use crate::error::Mistake;
-use crate::sort::sort_by;
-use crate::text::{excerpt, suggestion};
+use crate::support::error::Mistake;
+use crate::support::sort::sort_by;
+use crate::support::text::{excerpt, suggestion};
 
 /// Functions of other tools that are a slip of the finger away from one of ours.
 const MISSING_FUNCTIONS: [&str; 13] =

@@ -8,8 +8,8 @@ use super::syntax::{Construct, Syntax};
 use super::tokens::{Derivation, Kind, Token, Tokens};
 use super::written_derivative::WrittenDerivative;
 use super::{Expr, Graph, dialect, diff_calls, leibniz};
-use crate::error::Mistake;
 use crate::scalar::Unary;
+use crate::support::error::Mistake;
 
 const MAX_DEPTH: usize = 200;
 

@@ -2,12 +2,12 @@
 
 use super::nodes::{Id, Node};
 use super::{Expr, Graph};
-use crate::control::Control;
-use crate::error::Result;
 use crate::scalar::{
     Binary, Dd, Exact, LANES, Lanes, Real, RealLanes, RealOps, Ring, Scalar, Unary, each, keep_loop_scalar, real,
     widely_vectorized,
 };
+use crate::support::control::Control;
+use crate::support::error::Result;
 use std::fmt::Debug;
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;

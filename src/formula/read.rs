@@ -11,7 +11,7 @@ use super::scope::{Scope, Site};
 use super::syntax::{Construct, Syntax};
 use super::tokens::{Kind, Tokens};
 use super::{Expr, Graph, evaluate, leibniz, refusal};
-use crate::error::Mistake;
+use crate::support::error::Mistake;
 
 /// `u * of_u + u' * of_ux = value`. In a nonlinear one, these formulas hold u and u' too.
 pub struct Condition {

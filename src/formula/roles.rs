@@ -7,8 +7,8 @@ use super::plane::Carriers;
 use super::scope::Roles;
 use super::tokens::{Kind, Tokens};
 use super::{builtin, diff_calls, refusal};
-use crate::error::Mistake;
-use crate::text::excerpt;
+use crate::support::error::Mistake;
+use crate::support::text::excerpt;
 
 /// One derivative, as it is written.
 #[derive(Clone, Debug)]

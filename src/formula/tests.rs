@@ -1,9 +1,9 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::control::Control;
-use crate::error::Mistake;
 use crate::scalar::{Dd, Exact, Scalar, approximate};
+use crate::support::control::Control;
+use crate::support::error::Mistake;
 use crate::testing::seeded;
 
 pub fn build(text: &str) -> Result<(Graph, Expr), Mistake> {

@@ -10,7 +10,7 @@ use super::enclosure::{Enclosure, Subgraph};
 use super::nodes::{Dependence, Id, Node, Nodes};
 use super::{Expr, Graph};
 use crate::scalar::{Binary, Dd, Ring, Unary};
-use crate::sort::sort_by_key;
+use crate::support::sort::sort_by_key;
 
 /// Sixteen samples cannot miss what an angle or an exponent does over this much...
 const SWEEP: f64 = 16.0;

@@ -8,7 +8,7 @@ use super::refusal;
 use super::scope::Site;
 use super::syntax::{Construct, Operator, Syntax};
 use super::tokens::Derivation;
-use crate::error::Mistake;
+use crate::support::error::Mistake;
 
 /// One derivative in a formula.
 pub struct WrittenDerivative<'a> {

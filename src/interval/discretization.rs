@@ -11,14 +11,14 @@ use super::solver;
 use super::survey::Survey;
 use super::system::{Formulation, Scales, System};
 use crate::analysis::{Resolution, Theory};
-use crate::error::{Limit, Result};
 use crate::fem::Series;
 use crate::formula::Program;
-use crate::machine::Machine;
 use crate::problem::{Dirichlet, Equation, MeshKind, Options, Precision, Reference, Solver, Variable};
 use crate::scalar::Scalar;
 use crate::source::Mesh;
-use crate::text::count;
+use crate::support::error::{Limit, Result};
+use crate::support::machine::Machine;
+use crate::support::text::count;
 
 #[derive(Clone, Debug)]
 pub struct Discretization {

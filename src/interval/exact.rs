@@ -4,11 +4,11 @@ use super::discretization::Discretization;
 use super::norms::Norms;
 use super::referee::THOROUGH;
 use super::reference::Cellwise;
-use crate::error::{Result, unless_cancelled};
 use crate::formula::Program;
 use crate::problem::{PerVariable, Variable, one_sided};
 use crate::scalar::{Dd, Exact, Scalar, approximate};
 use crate::source::{Assessment, Estimate, Mesh, PointValues};
+use crate::support::error::{Result, unless_cancelled};
 
 /// The cells' own quadrature stands if the careful integral, which samples large meshes, is within this share of it.
 const AGREEMENT: f64 = 0.05;

@@ -10,11 +10,11 @@ use super::referee::ROUGH;
 use super::solution::Solution;
 use super::solved::{Pair, Solved};
 use crate::analysis::{Resolution, Theory};
-use crate::error::{Limit, Result};
 use crate::fem::{FaerScalar, Series};
 use crate::problem::{PerVariable, Position, Precision, Reference, Variable};
 use crate::scalar::{Dd, Exact, Ring, Scalar};
 use crate::source::{Assessment, Family, Measurement, Mesh, PointValues, Reading};
+use crate::support::error::{Limit, Result};
 
 /// A chart can show about this many vertices.
 const SHOWN_VERTICES: usize = 256;

@@ -4,10 +4,10 @@
 
 use super::element::{Element, Operand, stride};
 use super::partition::Partition;
-use crate::error::{Error, ErrorKind, Result};
 use crate::problem::{Equation, Method, PointTerm, one_sided};
 use crate::scalar::{Dd, Exact, Ring, Scalar, real};
-use crate::text::number;
+use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::text::number;
 
 /// A smaller divisor of a substitution would cost over three digits. Only cells of nearly one width have it.
 const LEAST_DIVISOR: f64 = 1e-3;

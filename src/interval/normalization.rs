@@ -3,9 +3,9 @@
 use super::discretization::Discretization;
 use super::family::solution_norms;
 use crate::analysis::Resolution;
-use crate::error::{ErrorKind, Result};
 use crate::problem::{PerVariable, Variable};
 use crate::source::Mesh;
+use crate::support::error::{ErrorKind, Result};
 
 /// The search ends on meshes of this size.
 const LARGEST_DOFS: u64 = 1 << 21;

@@ -2,15 +2,15 @@
 
 use super::cell_values::CellValues;
 use super::solution::Solution;
-use crate::error::Result;
 use crate::fem::{on_differences, rounded};
 use crate::formula::{Evaluator, Program};
-use crate::machine::Machine;
 use crate::problem::{Choice, PerVariable, Variable};
 use crate::scalar::{
     Exact, LANES, Lanes, RealLanes, Ring, Scalar, Vector, combine, each, keep_loop_scalar, vectorized,
     widely_vectorized,
 };
+use crate::support::error::Result;
+use crate::support::machine::Machine;
 
 /// Outside these bounds, the square of a norm may have left the range of doubles...
 const SAFE_NORMS: [f64; 2] = [1e-140, 1e150];

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use super::norms::Norms;
 use super::reference::{Cellwise, Judge, Stage};
-use crate::error::{Result, unless_cancelled};
 use crate::fem::Series;
-use crate::machine::Machine;
 use crate::problem::{Choice, PerVariable, Variable};
 use crate::scalar::Dd;
 use crate::source::{Assessment, Estimate, PointValues, unconfirmed};
+use crate::support::error::{Result, unless_cancelled};
+use crate::support::machine::Machine;
 
 /// The cells of a large mesh that are sampled for an error that is stated, which is then good to a few percent...
 pub const THOROUGH: usize = 4096;

@@ -9,10 +9,10 @@ use super::cell_values::{CellValues, Loads};
 use super::element::{Operand, stride};
 use super::solution::Solution;
 use super::system::{Integral, System};
-use crate::error::Result;
 use crate::fem::{on_differences, rounded};
 use crate::formula::Evaluator;
 use crate::scalar::{LANES, Lanes, Ring, Scalar, clear, combine, copy, vectorized};
+use crate::support::error::Result;
 
 /// The functions that a weak form tests with or acts on.
 const OPERANDS: [Operand; 3] =

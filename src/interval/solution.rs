@@ -8,11 +8,11 @@ use super::element::{Element, Operand, stride};
 use super::partition::Partition;
 use super::reference::{Cellwise, Expansion};
 use super::system::System;
-use crate::error::Result;
 use crate::fem::{Series, Shape, on_differences};
-use crate::machine::Machine;
 use crate::problem::Variable;
 use crate::scalar::{Dd, Exact, LANES, Lanes, Ring, Scalar, Vector, each, keep_loop_scalar, vectorized};
+use crate::support::error::Result;
+use crate::support::machine::Machine;
 
 /// Writes the unknowns of any batch of one chunk.
 pub type Unknowns<'a, T> = Box<dyn Fn(usize, &mut [<T as Scalar>::Lanes]) + Send + 'a>;

@@ -11,12 +11,12 @@ use super::solution::Solution;
 use super::solver::{self, compensated, direct};
 use super::system::Scales;
 use crate::analysis::Parts;
-use crate::error::Result;
 use crate::fem::{FaerScalar, Iterations};
 use crate::finding::SolverFailure;
 use crate::problem::{PerVariable, Precision, Reference, Solver, Variable};
 use crate::scalar::{Real, Scalar};
 use crate::source::{Assessment, Measurement, Mesh, Reading};
+use crate::support::error::Result;
 
 /// An iteration's error dominates if the error is this many times the direct solver's...
 const ITERATION_EXCESS: f64 = 2.0;

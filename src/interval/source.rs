@@ -14,17 +14,17 @@ use super::reference::fitting;
 use super::solver;
 use super::survey::Survey;
 use super::system::Scales;
-use crate::control::Control;
-use crate::error::{Result, unless_cancelled};
 use crate::fem::Series;
 use crate::finding::{Finding, Objection};
 use crate::formula::Program;
-use crate::machine::Machine;
 use crate::problem::{
     Equation, MAX_DEGREE, Method, Options, PerVariable, Precision, Problem, Reference, Scaling, Solver, Variable,
 };
 use crate::source::{Family, Mesh, Source, unconfirmed};
-use crate::sync::lock;
+use crate::support::control::Control;
+use crate::support::error::{Result, unless_cancelled};
+use crate::support::machine::Machine;
+use crate::support::sync::lock;
 
 /// Norms that are found once, when first needed.
 #[derive(Debug, Default)]

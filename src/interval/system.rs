@@ -1,18 +1,17 @@
 //! The linear system on one mesh. It is never stored: solvers ask for the cell matrices, a batch at a time.
 
-use super::cell_values::CellValues;
-use super::cell_values::Loads;
+use super::cell_values::{CellValues, Loads};
 use super::element::{Element, Operand};
 use super::form::{EndTerms, Term, vertex_terms, weak_form};
 use super::inputs::Inputs;
 use super::jumps;
 use super::partition::{Geometry, Partition, in_batch};
-use crate::error::Result;
 use crate::fem::{Series, rounded};
 use crate::formula::{Evaluator, Expr, Program};
-use crate::machine::Machine;
 use crate::problem::Equation;
 use crate::scalar::{Dd, Exact, Lanes, Ring, Scalar, binade, clear, combine, vectorized, widely_vectorized};
+use crate::support::error::Result;
+use crate::support::machine::Machine;
 
 /// What the unknowns of each space are divided by. The equations are divided by the first.
 #[derive(Clone, Copy, Debug)]

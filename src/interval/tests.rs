@@ -2,17 +2,17 @@
 
 use super::IntervalSource;
 use super::survey::Survey;
-use crate::control::Control;
-use crate::error::{ErrorKind, Result};
 use crate::fem::Series;
 use crate::finding::{Finding, Objection};
-use crate::machine::Machine;
-use crate::problem::Posed;
 use crate::problem::{
-    Choice, Dirichlet, MeshKind, Method, Options, PointTerm, Precision, Problem, Reference, Scaling, Solver, Variable,
+    Choice, Dirichlet, MeshKind, Method, Options, PointTerm, Posed, Precision, Problem, Reference, Scaling, Solver,
+    Variable,
 };
 use crate::scalar::{Dd, Scalar};
 use crate::source::{Mesh, Source};
+use crate::support::control::Control;
+use crate::support::error::{ErrorKind, Result};
+use crate::support::machine::Machine;
 
 /// The fields of a problem, and x, `of_u` and the load of each point term.
 type Case<'a> = (&'a str, &'a [[&'a str; 3]]);

@@ -4,11 +4,11 @@ use super::laboratory::{Laboratory, all_levels};
 use super::plotted::Plotted;
 use super::results::{Quantity, Results, Unit};
 use super::statistics::{alpha_r, beta_r, geometric_mean, largest, median, reached, spread};
-use crate::error::Result;
 use crate::fem::Series;
 use crate::problem::{Choice, Method, Precision, Problem, Variable};
 use crate::study;
-use crate::text::{fixed, number};
+use crate::support::error::Result;
+use crate::support::text::{fixed, number};
 
 /// The plotted α_R of u, u' and u'', for the standard and the mixed method.
 const ALPHA_R: [(&str, [[f64; 3]; 2]); 3] = [

@@ -4,12 +4,12 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
-use crate::control::Control;
-use crate::error::{ErrorKind, Result};
 use crate::fem::Series;
 use crate::finding::Findings;
 use crate::problem::{Options, Problem};
 use crate::study::{Refinement, Study};
+use crate::support::control::Control;
+use crate::support::error::{ErrorKind, Result};
 
 pub struct Laboratory<'a> {
     machine: Options,

@@ -12,10 +12,10 @@ mod validation;
 pub use results::{Claim, Quantity, Results, Unit};
 
 use self::laboratory::Laboratory;
-use crate::control::Control;
-use crate::error::{Error, Result};
 use crate::problem::Options;
-use crate::text::{folded, list, suggestion};
+use crate::support::control::Control;
+use crate::support::error::{Error, Result};
+use crate::support::text::{folded, list, suggestion};
 
 /// Without `--full`, ladders end here.
 const QUICK_DOFS: u64 = 13_000_000;

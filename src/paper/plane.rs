@@ -4,9 +4,9 @@ use super::laboratory::{Laboratory, within_limits};
 use super::results::{Quantity, Results, Unit};
 use super::statistics::largest;
 use crate::analysis::Phase;
-use crate::error::Result;
 use crate::fem::Series;
 use crate::problem::{Method, Problem, Variable};
+use crate::support::error::Result;
 
 /// A series, the first level that passes its floor of u, and Liu's floor. He gives no degree for Raviart-Thomas.
 const FLOORS: [(Method, usize, u32, f64); 4] = [

@@ -2,9 +2,9 @@
 
 use serde::Deserialize;
 
-use crate::error::{Error, ErrorKind, Result};
 use crate::fem::Series;
 use crate::problem::{Options, Setting, Variable};
+use crate::support::error::{Error, ErrorKind, Result};
 
 /// One point of the paper's plots of E_min.
 #[derive(Deserialize)]

@@ -4,11 +4,11 @@ use super::laboratory::{Laboratory, all_levels};
 use super::results::{Results, Unit};
 use super::statistics::{alpha_r, beta_r, geometric_mean, largest, miss, of_each, round_off_points, spread};
 use crate::analysis::Phase;
-use crate::error::Result;
 use crate::fem::Series;
 use crate::problem::{Choice, Dirichlet, Errors, InnerSolver, Method, Problem, Scaling, Solver, Variable};
 use crate::study::Refinement;
-use crate::text::{list, number};
+use crate::support::error::Result;
+use crate::support::text::{list, number};
 
 /// The elements of the paper's sensitivity analysis.
 const STANDARD: Series = Series { method: Method::Standard, degree: 2, dimension: 1 };

@@ -2,8 +2,8 @@
 
 use crate::analysis::{Phase, PowerLaw};
 use crate::problem::Variable;
-use crate::sort::sort_by;
 use crate::study::{Refinement, Row};
+use crate::support::sort::sort_by;
 
 /// On smaller meshes, round-off is a handful of roundings and follows no law.
 const LEAST_DOFS: u64 = 100;

@@ -6,11 +6,11 @@ use super::plotted::Plotted;
 use super::results::{Quantity, Results, Unit};
 use super::statistics::{largest, median, miss, reached};
 use crate::analysis::Status;
-use crate::error::Result;
 use crate::fem::Series;
 use crate::problem::{Choice, Method, Model, Problem};
 use crate::study::{Prediction, Study, predict_all, variables, verify};
-use crate::text::{duration, number};
+use crate::support::error::Result;
+use crate::support::text::{duration, number};
 
 /// The plotted percentages of time saved: `[method][variable][degree - 1]`. Standard P1 has no u''.
 const SAVED: [[[f64; 5]; 3]; 2] = [

@@ -10,11 +10,11 @@ use super::reference::Diligence;
 use super::sampler::PlaneField;
 use super::solution::PlaneSolution;
 use crate::analysis::{Parts, Resolution, Theory};
-use crate::error::{Limit, Result, unless_cancelled};
 use crate::fem::Series;
 use crate::finding::SolverFailure;
 use crate::problem::{PerVariable, Position, Reference, Variable};
 use crate::source::{Assessment, Estimate, Family, Measurement, Mesh, PointValues, Reading};
+use crate::support::error::{Limit, Result, unless_cancelled};
 
 /// Past this size, an audit would cost as much as the row that it checks, and say nothing new.
 const AUDITED_DOFS: u64 = 300_000;

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::element::{Home, Quad};
-use crate::error::Result;
-use crate::machine::Machine;
 use crate::scalar::{Dd, Exact, LANES, Ring, Scalar};
+use crate::support::error::Result;
+use crate::support::machine::Machine;
 
 /// The grid lines along one axis, ascending.
 #[derive(Clone, Debug, PartialEq)]

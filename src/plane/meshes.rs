@@ -13,12 +13,12 @@ use super::solution::PlaneSolution;
 use super::solver::{STEPS, round};
 use super::survey::PlaneSurvey;
 use crate::analysis::Theory;
-use crate::error::{Limit, Result};
 use crate::fem::{Iterations, Series};
-use crate::machine::Machine;
 use crate::problem::{Choice, Method, Options, PerVariable, Precision, Reference, Solver, Variable};
 use crate::source::Mesh;
-use crate::text::count;
+use crate::support::error::{Limit, Result};
+use crate::support::machine::Machine;
+use crate::support::text::count;
 
 /// The compensated solver refines to this share of a rounding, and a split to this share of the solution.
 const COMPENSATED: f64 = 0.01;

@@ -6,12 +6,12 @@ use num_complex::Complex;
 
 use super::lattice::Ticks;
 use super::sampler::{Gridded, PlaneField, Sampler, components};
-use crate::error::Result;
 use crate::fem::Rule;
 use crate::formula::landmarks::union;
-use crate::machine::Machine;
 use crate::problem::PerVariable;
 use crate::scalar::{Dd, Exact, LANES, Lanes, Ring, Scalar, Vector, binade, each, keep_loop_scalar, vectorized};
+use crate::support::error::Result;
+use crate::support::machine::Machine;
 
 /// The points in x and in y of one task. With these, its lines stay in the first cache.
 const TASK: [usize; 2] = [512, 16 * LANES];

@@ -5,11 +5,11 @@ use super::norms::Gap;
 use super::reference::Diligence;
 use super::sampler::{PlaneField, components};
 use super::solution::PlaneSolution;
-use crate::error::{Result, unless_cancelled};
 use crate::formula::landmarks::union;
 use crate::problem::{PerVariable, Position, Variable};
 use crate::scalar::{Dd, Exact, Ring, approximate};
 use crate::source::{PointComparison, PointValue, PointValues};
+use crate::support::error::{Result, unless_cancelled};
 
 /// Points are evaluated on the grid of their coordinates if that has at most this many times as many.
 const GRID_EXCESS: usize = 16;

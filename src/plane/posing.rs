@@ -10,13 +10,13 @@ use super::sampler::PlaneField;
 use super::solution::PlaneSolution;
 use super::solver::{self, Factorized, footprint};
 use super::system::PlaneSystem;
-use crate::error::Result;
 use crate::fem::{Iterations, Series};
-use crate::machine::Machine;
-use crate::memory::Lease;
 use crate::problem::plane::PlaneEquation;
 use crate::problem::{Choice, Method, Precision};
 use crate::scalar::{Dd, Exact, Ring};
+use crate::support::error::Result;
+use crate::support::machine::Machine;
+use crate::support::memory::Lease;
 
 #[derive(Clone, Debug)]
 pub struct Posing {

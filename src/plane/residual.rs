@@ -3,8 +3,8 @@
 use super::lattice::{CellBatch, add_to, entry, zeros};
 use super::system::PlaneSystem;
 use super::workbench::{Tabulation, Workbench};
-use crate::error::Result;
 use crate::scalar::{Dd, LANES, Lanes, Ring, Scalar};
+use crate::support::error::Result;
 
 /// A strip has at least so many unknowns, so that a thread is worth waking, and there are at most so many strips.
 const STRIP_UNKNOWNS: usize = 4096;

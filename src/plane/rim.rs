@@ -9,11 +9,11 @@
 use std::collections::BTreeMap;
 
 use super::lattice::{Lattice, Ticks};
-use crate::control::Control;
-use crate::error::Result;
 use crate::formula::Program;
 use crate::problem::plane::{Edge, PlaneEquation, Side};
 use crate::scalar::{Dd, Exact, Ring, Scalar};
+use crate::support::control::Control;
+use crate::support::error::Result;
 
 /// A value that is undefined at a node, as that of `x ln x` is at 0, is taken this share of the edge further in.
 const NUDGE: f64 = 1e-24;

@@ -6,12 +6,12 @@ use std::ops::Range;
 
 use super::lattice::{Ticks, entry};
 use super::solution::PlaneSolution;
-use crate::error::Result;
 use crate::fem::{Basis, on_differences, rounded};
 use crate::formula::Evaluator;
 use crate::formula::plane::{PartTable, Separated};
-use crate::machine::Machine;
 use crate::scalar::{Dd, LANES, Lanes, Real, RealLanes, Ring, Scalar, copy, each, keep_loop_scalar, vectorized};
+use crate::support::error::Result;
+use crate::support::machine::Machine;
 
 /// The derivatives of u, by their orders in x and y. Those of one variable follow one another.
 pub const COMPONENTS: [[usize; 2]; 6] = [[0, 0], [1, 0], [0, 1], [2, 0], [1, 1], [0, 2]];

@@ -5,17 +5,17 @@ use std::sync::Arc;
 use super::family::PlaneFamily;
 use super::meshes::PlaneMeshes;
 use super::survey::PlaneSurvey;
-use crate::control::Control;
-use crate::error::{Error, Result};
 use crate::fem::Series;
 use crate::finding::{Finding, Objection};
-use crate::machine::Machine;
 use crate::problem::plane::PlaneEquation;
 use crate::problem::{
     Dirichlet, MAX_PLANE_DEGREE, MeshKind, Method, Options, PerVariable, Precision, Problem, Reference, Scaling,
     Solver, Variable,
 };
 use crate::source::{Family, Source};
+use crate::support::control::Control;
+use crate::support::error::{Error, Result};
+use crate::support::machine::Machine;
 
 #[derive(Debug)]
 pub struct PlaneSource {

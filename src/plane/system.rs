@@ -3,10 +3,10 @@
 use super::form::WeakForm;
 use super::lattice::{CellBatch, Lattice};
 use super::rim::Rim;
-use crate::error::Result;
-use crate::machine::Machine;
 use crate::problem::plane::{PlaneEquation, Side};
 use crate::scalar::{Dd, Exact, Ring};
+use crate::support::error::Result;
+use crate::support::machine::Machine;
 
 pub struct PlaneSystem<'a> {
     pub form: &'a WeakForm,

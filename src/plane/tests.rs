@@ -6,11 +6,11 @@ use super::lattice::{CellBatch, Ticks};
 use super::posing::Posing;
 use super::system::PlaneSystem;
 use super::workbench::{Tabulation, Workbench};
-use crate::control::Control;
 use crate::fem::{Assembled, FaerScalar, Series, lu};
-use crate::machine::Machine;
 use crate::problem::{Method, Posed, Precision, Problem};
 use crate::scalar::{Lanes, Ring, Scalar};
+use crate::support::control::Control;
+use crate::support::machine::Machine;
 
 /// A place that holds a given unknown, or none at all, gets a row of the identity.
 fn by_sparse_lu<T: FaerScalar>(system: &PlaneSystem<'_>) -> Vec<T> {

@@ -3,11 +3,11 @@
 use super::form::{Partial, WeakTerm};
 use super::lattice::CellBatch;
 use super::system::PlaneSystem;
-use crate::error::Result;
 use crate::fem::{Shape, rounded};
 use crate::formula::Evaluator;
 use crate::formula::plane::{PartTable, Separated};
 use crate::scalar::{Dd, Lanes, RealLanes, Ring, Scalar, clear, combine, each, keep_loop_scalar, vectorized};
+use crate::support::error::Result;
 
 /// One table for x and one for y, each with a row for every number that it yields.
 type AxisTables<T> = [Vec<<T as Scalar>::Real>; 2];

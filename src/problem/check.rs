@@ -4,16 +4,15 @@ use std::sync::Arc;
 
 use super::domain::{Domain, MAX_BREAKPOINTS};
 use super::draft::Checked;
-use super::ends::EndCondition;
-use super::ends::{self, Boundary};
+use super::ends::{self, Boundary, EndCondition};
 use super::interfaces::Interfaces;
 use super::nonlinear::{self, Nonlinear, flux_and_source};
 use super::parameters::{self, check_built};
 use super::{Draft, Equation, Field, Flaw, Formula, Posed, Statement, lists, plane};
-use crate::error::Mistake;
 use crate::formula::{Canonical, Expr, Graph, Known, Linear, Scope, derivative, read, refusal, split_list, tokenize};
 use crate::scalar::{Dd, Exact, Ring};
-use crate::text::{count, excerpt, number};
+use crate::support::error::Mistake;
+use crate::support::text::{count, excerpt, number};
 
 const EQUATION: Field = Field::Formula(Formula::Equation);
 

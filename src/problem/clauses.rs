@@ -4,9 +4,9 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::{Draft, Field, Formula};
-use crate::error::Mistake;
 use crate::formula::{Definition, nesting, split_list, tokenize};
-use crate::text::{comma_splits_a_number, is_blank, trimmed};
+use crate::support::error::Mistake;
+use crate::support::text::{comma_splits_a_number, is_blank, trimmed};
 
 /// The names that are fields rather than parameters.
 pub const FIELDS: [Formula; 3] = [Formula::Exact, Formula::Guess, Formula::Coordinate];

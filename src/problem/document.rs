@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 
 use super::clauses::is_comment;
 use super::reader::{self, Layout};
-use super::{Draft, Flaw, PRESETS, encoding, line, writer};
-use crate::error::{Error, Result};
-use crate::text::{excerpt, folded, suggestion};
+use super::{Draft, Flaw, PRESETS, line, writer};
+use crate::support::encoding;
+use crate::support::error::{Error, Result};
+use crate::support::text::{excerpt, folded, suggestion};
 
 /// So much of a file tells a problem from a table.
 const LOOK_BYTES: u64 = 1 << 14;

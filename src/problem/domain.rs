@@ -3,7 +3,7 @@
 use super::draft::Checked;
 use super::{Draft, Field};
 use crate::scalar::Dd;
-use crate::text::number;
+use crate::support::text::number;
 
 pub const MAX_BREAKPOINTS: usize = 1000;
 /// Two points are one if they differ by this share of their size.

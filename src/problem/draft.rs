@@ -3,9 +3,9 @@
 use std::ops::{Index, IndexMut};
 
 use super::Options;
-use crate::error::{Error, Mistake, Result};
 use crate::formula::{Tokens, plain_text, tokenize};
-use crate::text::{excerpt, list, suggestion};
+use crate::support::error::{Error, Mistake, Result};
+use crate::support::text::{excerpt, list, suggestion};
 
 /// An empty text stands for a field that was left out.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -4,12 +4,11 @@ use super::draft::Checked;
 use super::nonlinear::combination;
 use super::parameters::check_built;
 use super::{Draft, End, Field, Flaw, Formula, one_sided};
-use crate::error::Mistake;
 use crate::formula::read::{self, Condition};
 use crate::formula::{Expr, Graph, Program, Scope, refusal};
-use crate::scalar::real;
-use crate::scalar::{Dd, Exact, Ring, Scalar};
-use crate::text::number;
+use crate::scalar::{Dd, Exact, Ring, Scalar, real};
+use crate::support::error::Mistake;
+use crate::support::text::number;
 
 /// A condition may name its end to within this share of the interval.
 const NEAR_END: f64 = 1e-12;

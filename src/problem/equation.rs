@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use super::Statement;
 use super::nonlinear::{self, Nonlinear};
-use crate::error::{Error, Result};
 use crate::formula::{Expr, Graph, Program, Scope, Substitute};
 use crate::scalar::{Dd, Exact, Ring, Scalar, approximate, real};
-use crate::text::{complex, number};
+use crate::support::error::{Error, Result};
+use crate::support::text::{complex, number};
 
 /// The mathematics of a problem, ready to evaluate.
 #[derive(Clone, Debug)]

@@ -2,12 +2,11 @@
 
 use super::domain::{Domain, MAX_BREAKPOINTS};
 use super::equation::{PointTerm, limits};
-use crate::control::Control;
-use crate::formula::Known;
 use crate::formula::landmarks::{Landmarks, union};
-use crate::formula::{Expr, Graph, Impulse, Interface, Program};
+use crate::formula::{Expr, Graph, Impulse, Interface, Known, Program};
 use crate::scalar::{Dd, Exact, Ring, Scalar};
-use crate::text::{count, number};
+use crate::support::control::Control;
+use crate::support::text::{count, number};
 
 /// Two limits differ if they do by this share of their size, or of the formula's size a little way off.
 const JUMP: f64 = 1e-20;

@@ -6,9 +6,9 @@ use std::ops::Range;
 use super::check::{check, named_ends};
 use super::clauses::{FIELDS, Read, TypedLine, interval, is_comment, split};
 use super::{Draft, Field, Formula, Setting, plane_line};
-use crate::error::Mistake;
 use crate::formula::{Declared, Definition, Mark, Tokens, refusal, tokenize};
-use crate::text::{excerpt, folded, trimmed};
+use crate::support::error::Mistake;
+use crate::support::text::{excerpt, folded, trimmed};
 
 /// Whether a text that is no valid file is meant as a line. RON names a field before anything is equal.
 pub fn is_line(text: &str) -> bool {

@@ -1,7 +1,7 @@
 //! How RON spells single values: numbers, strings and names.
 
 use super::Setting;
-use crate::text::capitalized;
+use crate::support::text::capitalized;
 
 const RADIXES: [(&str, u32); 3] = [("0x", 16), ("0o", 8), ("0b", 2)];
 const INTEGER_TYPES: [&str; 10] = ["i8", "i16", "i32", "i64", "i128", "u8", "u16", "u32", "u64", "u128"];

@@ -6,7 +6,6 @@ mod comment;
 mod document;
 mod domain;
 mod draft;
-mod encoding;
 mod ends;
 mod equation;
 #[cfg(test)]
@@ -30,7 +29,6 @@ mod reader;
 mod scanner;
 mod settings;
 mod statement;
-mod storage;
 mod sweep;
 #[cfg(test)]
 mod tests;
@@ -44,7 +42,7 @@ use std::sync::Arc;
 pub use check::check;
 pub use document::Document;
 pub use draft::{Draft, Field, Flaw, Formula};
-pub use encoding::decode;
+
 pub use equation::{End, Equation, PointTerm, limits, one_sided};
 pub use options::{
     Choice, Dirichlet, Errors, InnerSolver, MAX_DEGREE, MAX_PLANE_DEGREE, MeshKind, Method, Model, Options, Precision,
@@ -55,13 +53,12 @@ pub use posed::{Posed, Position};
 pub use presets::PRESETS;
 pub use settings::{GROUPS, SETTINGS, Setting, changes, tolerance, validated, whole_number, whole_range, with_changes};
 pub use statement::Statement;
-pub use storage::write_atomically;
 pub use sweep::{Sweep, SweptValue};
 
-use crate::error::{Error, Mistake, Result};
 use crate::formula::{Program, read, tokenize};
 use crate::scalar::{Dd, Exact};
-use crate::text::excerpt;
+use crate::support::error::{Error, Mistake, Result};
+use crate::support::text::excerpt;
 
 /// A boundary value problem of second order, on an interval or on a rectangle.
 #[derive(Clone, Debug)]

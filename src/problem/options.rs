@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::error::{Error, Result};
+use crate::support::error::{Error, Result};
 
 pub const MAX_DEGREE: usize = 20;
 /// On a rectangle, the work in a cell grows as the sixth power of the degree.

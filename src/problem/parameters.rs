@@ -6,7 +6,7 @@ use super::draft::Checked;
 use super::{Draft, Field, Formula};
 use crate::formula::{self, Declared, Expr, Graph, Known, MAX_NODES, Roles, Scope, Tokens, read};
 use crate::scalar::Scalar;
-use crate::text::{count, excerpt};
+use crate::support::text::{count, excerpt};
 
 const MAX_PARAMETERS: usize = 1000;
 

@@ -5,13 +5,13 @@ use std::ops::Range;
 use super::clauses::{Read, TypedLine, interval};
 use super::plane::{Side, coordinate_of};
 use super::{Field, Formula, lists};
-use crate::error::Mistake;
 use crate::formula::plane::operators;
 use crate::formula::plane::terms::AXES;
 use crate::formula::{Declared, Definition, Tokens, nesting, tokenize};
 use crate::scalar::{Dd, Ring};
-use crate::sort::sort_by;
-use crate::text::{excerpt, trimmed};
+use crate::support::error::Mistake;
+use crate::support::sort::sort_by;
+use crate::support::text::{excerpt, trimmed};
 
 /// After `on`, these words name every side.
 const EVERYWHERE: [&str; 5] = ["all", "boundary", "∂ω", "γ", "every"];
@@ -252,7 +252,7 @@ fn take_conditions(
     if open.is_empty() || !line.draft[Formula::Exact].is_empty() {
         return Ok(());
     }
-    let (end, open) = (line.text.trim_end().len(), crate::text::list(open, "and"));
+    let (end, open) = (line.text.trim_end().len(), crate::support::text::list(open, "and"));
     Err(Mistake::new(
         end..end,
         format!("there is no condition on the {open}; `; {unknown} = 0` would serve every side that has none"),

@@ -1,9 +1,9 @@
 //! Refuses lists of points that could be read in two ways.
 
 use super::token::{CLOSERS, OPENERS, OPERATORS, Scanned, Text};
-use crate::error::Mistake;
 use crate::formula::plain_text;
-use crate::text::{excerpt, is_blank};
+use crate::support::error::Mistake;
+use crate::support::text::{excerpt, is_blank};
 
 /// `[0,25, 0,5]` is valid RON for four points, and almost surely means two. So may `[0,5]` mean one, unless the list is
 /// an interval.

@@ -2,9 +2,9 @@
 
 use super::plane::PlaneEquation;
 use super::{Equation, MAX_DEGREE, MAX_PLANE_DEGREE, Statement};
-use crate::error::Result;
 use crate::formula::{Graph, Scope};
 use crate::scalar::{Dd, Ring};
+use crate::support::error::Result;
 
 /// x and y. On an interval, y is zero.
 pub type Position = [Dd; 2];

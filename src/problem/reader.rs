@@ -8,8 +8,8 @@ use super::points::{refuse_decimal_commas, refuse_missing_comma};
 use super::scanner::{KeyKind, Record, Replacement, Scanner};
 use super::token::{Scanned, Spelling, Text};
 use super::{Draft, Field, Formula, SETTINGS, Setting, whole_number};
-use crate::error::Mistake;
-use crate::text::{excerpt, folded, list, suggestion};
+use crate::support::error::Mistake;
+use crate::support::text::{excerpt, folded, list, suggestion};
 
 /// The newest format that this program reads, and the one that it writes.
 pub const VERSION: u64 = 1;

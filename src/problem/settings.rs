@@ -7,7 +7,7 @@ use super::options::{
     Split, Variable,
 };
 use crate::formula::plain_text;
-use crate::text::{excerpt, folded, list, shortest, suggestion};
+use crate::support::text::{excerpt, folded, list, shortest, suggestion};
 
 type Understood<T> = Result<T, String>;
 

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::Draft;
-use crate::error::Mistake;
 use crate::formula::{plain_text, split_list};
-use crate::text::{count, excerpt, number, trimmed};
+use crate::support::error::Mistake;
+use crate::support::text::{count, excerpt, number, trimmed};
 
 const MAX_VALUES: usize = 200;
 /// Two values are the same decade apart if they are to within this share of one.

@@ -4,6 +4,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::scalar::approximate;
+use crate::support::storage::write_atomically;
 use crate::testing::seeded;
 
 const CLEAN: &str = "// Müller's rod\n(\n    name: \"rod\", // short\n    parameters: {\n        \"k\": 2.5, // stiffness\n        \"q\": \"k*x\",\n    },\n    d: \"1 + x^2\",\n    f: \"q\",\n    left: \"u = 0\",\n    right: \"u' + 2*u = 1\",\n    study: (methods: [Mixed], degrees: [2, 3], solver: SparseLu),\n)\n";

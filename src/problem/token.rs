@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::comment::starts_comment;
 use super::literal::{is_raw_word, is_ron};
-use crate::error::Mistake;
-use crate::text::is_blank;
+use crate::support::error::Mistake;
+use crate::support::text::is_blank;
 
 pub type Scanned<T> = Result<T, Mistake>;
 

@@ -7,8 +7,8 @@ use super::literal::{self, is_ron, joined, string};
 use super::reader::{Layout, read};
 use super::scanner::{KeyValue, Record, Replacement};
 use super::{Draft, Formula, Setting, changes, lists};
-use crate::sort::sort_by_key;
-use crate::text::folded;
+use crate::support::sort::sort_by_key;
+use crate::support::text::folded;
 
 /// `source`, which says `old` in this layout, changed to say `draft` in RON.
 pub fn write(source: &str, layout: &Layout, old: &Draft, draft: &Draft) -> String {

@@ -1,6 +1,6 @@
 //! An axis of a chart: its range and its ticks, on paper or on a grid of characters.
 
-use crate::text::{number, rough_count};
+use crate::support::text::{number, rough_count};
 
 /// The decades that may lie between two ticks.
 const DECADE_STEPS: [f64; 14] = [1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 8.0, 10.0, 15.0, 20.0, 25.0, 50.0, 100.0, 200.0];

@@ -5,8 +5,8 @@ use num_complex::Complex;
 use super::{Axis, Chart, Ink, Marker, Scale, Stroke, Trace};
 use crate::analysis::PowerLaw;
 use crate::problem::{Choice, Errors, Method, Problem, Variable};
-use crate::sort::sort_by;
 use crate::study::{Entry, Outcome, Prediction, Profile, Row};
+use crate::support::sort::sort_by;
 
 pub type Points = Vec<(f64, f64)>;
 

@@ -4,14 +4,14 @@ use serde_json::{Value, json};
 
 use super::refinement::with;
 use super::{Cell, Report, Table, plane_description};
-use crate::error::Result;
 use crate::formula::{Expr, Roles, plain_text};
 use crate::problem::plane::Side;
 use crate::problem::{Document, Draft, Equation, Formula, Options, PRESETS, PointTerm, Posed, Problem, changes};
 use crate::scalar::{Exact, approximate};
 use crate::source::Source;
 use crate::study;
-use crate::text::{complex, number};
+use crate::support::error::Result;
+use crate::support::text::{complex, number};
 
 /// A field, its text, and its meaning.
 type Fact = [String; 3];

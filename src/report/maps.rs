@@ -4,8 +4,8 @@ use super::raster::Raster;
 use super::{Axis, Chart, Scale};
 use crate::problem::{Problem, Variable};
 use crate::scalar::approximate;
-use crate::sort::sort_by;
 use crate::study::{Point, Profile};
+use crate::support::sort::sort_by;
 
 /// The points each way. They are 1/101 of a side apart, so that they do not keep meeting the vertices.
 pub const MAP_POINTS: usize = 102;

@@ -1,7 +1,7 @@
 //! Tables as CSV, Markdown and LaTeX. In each, the user's text stays text.
 
 use super::{Cell, Table};
-use crate::text::printable;
+use crate::support::text::printable;
 
 /// One header and the rows of all the tables, which share their columns.
 pub fn csv(tables: &[Table]) -> String {

@@ -6,9 +6,8 @@ use crate::formula::Expr;
 use crate::formula::plane::terms::AXES;
 use crate::problem::plane::{Edge, PlaneEquation, Side};
 use crate::problem::{Draft, Formula};
-use crate::scalar::{Dd, approximate};
-use crate::scalar::{Exact, Scalar};
-use crate::text::{complex, list, number};
+use crate::scalar::{Dd, Exact, Scalar, approximate};
+use crate::support::text::{complex, list, number};
 
 /// The point at which values are shown, in shares of the sides. Off the middle, fewer things vanish by symmetry.
 const SHOWN_AT: [f64; 2] = [0.25, 0.375];

@@ -10,7 +10,7 @@ use crate::finding::Findings;
 use crate::problem::{Problem, Variable};
 use crate::source::Source;
 use crate::study::{self, Advice, Obstacle, Outcome, Prediction, Remedy};
-use crate::text::{number, rough_count};
+use crate::support::text::{number, rough_count};
 
 const COLUMNS: [(&str, &str); 23] = [
     ("method", "method"),

@@ -10,7 +10,7 @@ use crate::problem::{MeshKind, Precision, Problem, Reference, Variable};
 use crate::scalar::{Dd, approximate};
 use crate::source::{Estimate, Source};
 use crate::study::{self, Point, Profile};
-use crate::text::{count, list, number, scientific, shortest};
+use crate::support::text::{count, list, number, scientific, shortest};
 
 /// What the key of a column of errors ends in.
 const ERROR_KEY: &str = "_error";

@@ -10,7 +10,7 @@ use crate::finding::Findings;
 use crate::problem::{Choice, Options, Problem, Variable};
 use crate::source::Source;
 use crate::study::{self, Entry, Refinement, Row};
-use crate::text::{count, fixed, number, scientific};
+use crate::support::text::{count, fixed, number, scientific};
 
 /// An object with a field for each variable.
 pub fn by_variable(value: impl Fn(Variable) -> Option<Value>) -> impl Iterator<Item = (String, Value)> {

@@ -4,10 +4,10 @@ use serde::Serializer;
 use serde_json::{Value, json};
 
 use super::{Chart, Table, markup, svg};
-use crate::error::{Error, Result};
 use crate::finding::Warning;
 use crate::problem::Problem;
-use crate::text::{printable, wrap};
+use crate::support::error::{Error, Result};
+use crate::support::text::{printable, wrap};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {

@@ -8,7 +8,7 @@ use super::track_charts::{self, Abscissa, CURVES_DRAWN};
 use super::{Cell, Chart, Column, Format, Report, Table, verdicts};
 use crate::analysis::tabulated::TablePhase;
 use crate::external::{Judgement, Review, SizeKind, TrackKind, TrackRow};
-use crate::text::{excerpt, shortest};
+use crate::support::text::{excerpt, shortest};
 
 fn count_cell(count: f64) -> Cell {
     if count.fract() == 0.0 && count >= 0.0 { Cell::Count(count as u64) } else { Cell::Digits(shortest(count)) }

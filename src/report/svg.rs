@@ -3,8 +3,8 @@
 use super::chart::PlotPoint;
 use super::raster::{Raster, colour, fitted};
 use super::{Axis, Chart, Marker, Palette, Scale, Stroke, Tick, Trace};
-use crate::sort::sort_by_key;
-use crate::text::{printable, wrap};
+use crate::support::sort::sort_by_key;
+use crate::support::text::{printable, wrap};
 
 /// The curves' colours stay apart for colour-blind readers.
 const PALETTE: Palette<&str> = Palette {

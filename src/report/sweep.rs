@@ -5,13 +5,13 @@ use serde_json::{Value, json};
 use super::predictions::{advice_json, floor_cell, outcome_json, outcome_table};
 use super::render::with_warnings;
 use super::{Axis, Cell, Chart, Column, Ink, Marker, Report, Scale, Stroke, Table, Trace, charts};
-use crate::error::Result;
 use crate::fem::Series;
 use crate::finding::Warning;
 use crate::problem::{Method, Options, Problem, Sweep, SweptValue, Variable};
-use crate::sort::sort_by;
 use crate::study::{Outcome, Prediction, SweepStep};
-use crate::text::capitalized;
+use crate::support::error::Result;
+use crate::support::sort::sort_by;
+use crate::support::text::capitalized;
 
 /// Positive values that span this factor are charted by their logarithms.
 const LOG_SPAN: f64 = 20.0;

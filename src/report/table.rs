@@ -5,7 +5,7 @@ use std::str::Lines;
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::text::{duration, fixed, number, printable, scientific, shortest};
+use crate::support::text::{duration, fixed, number, printable, scientific, shortest};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Cell {

@@ -3,7 +3,7 @@
 use crate::analysis::richardson::{Extrapolation, Support};
 use crate::analysis::tabulated::TablePhase;
 use crate::external::{Evidence, Judgement, MeshForTolerance, Review, SizeKind, Track, TrackKind};
-use crate::text::{count, fixed, number, rough_count};
+use crate::support::text::{count, fixed, number, rough_count};
 
 /// An extrapolated value has this many digits beyond its uncertainty's first.
 const SPARE_DIGITS: f64 = 3.0;

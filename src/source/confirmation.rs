@@ -3,9 +3,9 @@
 use std::sync::{Arc, Mutex};
 
 use super::measurement::Estimate;
-use crate::error::{Error, ErrorKind, Result, unless_cancelled};
 use crate::problem::{PerVariable, Variable};
-use crate::sync::lock;
+use crate::support::error::{Error, ErrorKind, Result, unless_cancelled};
+use crate::support::sync::lock;
 
 /// Unless the reference is this many times more accurate than an error, it can only bound that error.
 const LEAST_LEAD: f64 = 10.0;

@@ -2,10 +2,10 @@
 
 use super::mesh::Mesh;
 use crate::analysis::{Parts, Resolution, Sample};
-use crate::error::Error;
 use crate::finding::SolverFailure;
 use crate::problem::{PerVariable, Variable};
 use crate::scalar::Exact;
+use crate::support::error::Error;
 
 #[derive(Clone, Debug)]
 pub struct Measurement {

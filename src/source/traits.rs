@@ -5,11 +5,11 @@ use std::fmt::Debug;
 use super::measurement::{Assessment, Measurement, PointValues};
 use super::mesh::Mesh;
 use crate::analysis::{Resolution, Theory};
-use crate::error::{Limit, Result};
 use crate::fem::Series;
 use crate::finding::{Finding, Objection};
-use crate::machine::Machine;
 use crate::problem::{Method, Options, PerVariable, Position, Reference, Variable};
+use crate::support::error::{Limit, Result};
+use crate::support::machine::Machine;
 
 /// A problem under given options. It owns all that it needs, and knows nothing of what is done with its errors.
 pub trait Source: Debug + Send + Sync {

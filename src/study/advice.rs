@@ -1,12 +1,12 @@
 //! Advice: the smallest mesh that meets a tolerance, or else what would.
 
 use super::profile::Profile;
-use crate::error::Limit;
 use crate::fem::Series;
 use crate::finding::{Finding, Warning, fact};
 use crate::problem::{MeshKind, Options};
 use crate::source::Mesh;
-use crate::text::{capitalized, cells_in_words, count, list, number};
+use crate::support::error::Limit;
+use crate::support::text::{capitalized, cells_in_words, count, list, number};
 
 /// The mesh with the fewest DoFs that meets the tolerance for every chosen variable, or else the one that comes closest.
 #[derive(Clone, Debug)]

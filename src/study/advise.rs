@@ -5,8 +5,8 @@ use super::assessor::meets;
 use super::prediction::Prediction;
 use super::remedies::remedies;
 use super::search::Search;
-use crate::error::Result;
 use crate::source::Source;
+use crate::support::error::Result;
 
 pub fn advise(source: &dyn Source, predictions: &[Prediction], tolerance: f64) -> Result<Advice> {
     with_remedies(source, without_remedies(source, predictions, tolerance)?)

@@ -1,13 +1,12 @@
 //! Solves meshes to find their true errors, and climbs to a tolerance where no prediction leads the way.
 
 use super::advice::{AdvisedMesh, better};
-use super::audit;
-use super::scope;
+use super::{audit, scope};
 use crate::analysis::Resolution;
-use crate::error::{ErrorKind, Result, unless_cancelled};
 use crate::finding::Finding;
 use crate::problem::Precision;
 use crate::source::{Family, Mesh, Source};
+use crate::support::error::{ErrorKind, Result, unless_cancelled};
 
 /// Up to this size, a mesh is solved before it is advised.
 pub const CHECKED_DOFS: u64 = 4_000_000;

@@ -6,10 +6,10 @@ use super::predict::predict_all;
 use super::prediction::Prediction;
 use super::scope;
 use super::search::Search;
-use crate::error::{Error, ErrorKind, Result, unless_cancelled};
 use crate::finding::{Finding, Findings};
 use crate::problem::{Errors, MeshKind, Options, Variable};
 use crate::source::Source;
+use crate::support::error::{Error, ErrorKind, Result, unless_cancelled};
 
 /// Without a tolerance, nothing larger is chosen, so that the solve comes at once. In 2D it is a quarter of this.
 const QUICK_DOFS: u64 = 1_000_000;

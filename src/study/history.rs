@@ -1,10 +1,10 @@
 //! The meshes of one series that have been measured, as curves to judge.
 
 use crate::analysis::{Curve, Resolution, Theory};
-use crate::error::Result;
 use crate::finding::Finding;
 use crate::problem::{Options, PerVariable, Split, Variable};
 use crate::source::{Family, Measurement, Mesh};
+use crate::support::error::Result;
 
 /// Meshes up to this many DoFs are split into truncation and round-off unasked.
 pub const CHEAP_DOFS: u64 = 10_000;

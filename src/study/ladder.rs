@@ -7,11 +7,11 @@ use super::history::{History, MAX_SINGULAR};
 use super::refinement::{Entry, Refinement, Row};
 use super::scope::{self, Units};
 use crate::analysis::{self, Curve, Floor, Phase};
-use crate::error::{Error, ErrorKind, Result, unless_cancelled};
 use crate::fem::Series;
 use crate::finding::{Contradiction, Finding, Findings, Level, SolverFailure, fact};
 use crate::problem::{Options, PerVariable, Solver, Split, Variable};
 use crate::source::{Assessment, Measurement, Mesh, Source};
+use crate::support::error::{Error, ErrorKind, Result, unless_cancelled};
 
 /// A ladder that starts high takes its bearings from this many meshes of up to about this size.
 const BEARING_LEVELS: usize = 3;

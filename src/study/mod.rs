@@ -38,12 +38,12 @@ pub use sweep::SweepStep;
 pub use verification::{Observed, Outcome, verify};
 pub use way::{Means, Way};
 
-use crate::control::Control;
-use crate::error::{Error, Result};
 use crate::fem::Series;
 use crate::problem::{Options, Position, Problem};
 use crate::scalar::Dd;
 use crate::source::{Mesh, Source};
+use crate::support::control::Control;
+use crate::support::error::{Error, Result};
 
 /// A problem that has been examined, and the options to study it with.
 ///

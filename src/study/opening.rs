@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use crate::control::Control;
-use crate::error::{Error, Result, unless_cancelled};
 use crate::interval::{Branch, IntervalSource, Predecessor};
 use crate::plane::PlaneSource;
 use crate::problem::{Options, Posed, Problem, Sweep, validated};
 use crate::source::Source;
+use crate::support::control::Control;
+use crate::support::error::{Error, Result, unless_cancelled};
 
 /// A source, and its solution if the problem is nonlinear.
 type SourceAndBranch = (Box<dyn Source>, Option<Arc<Branch>>);

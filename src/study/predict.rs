@@ -4,19 +4,18 @@ use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 use std::time::Instant;
 
-use super::audit;
 use super::history::{CHEAP_DOFS, History, MAX_SINGULAR};
 use super::prediction::{Capped, Prediction};
-use super::scope;
+use super::{audit, scope};
 use crate::analysis::measured::{self, Budget};
 use crate::analysis::paper::{self, Constants, Step};
 use crate::analysis::{Curve, ErrorModel, Forecast, Status};
-use crate::error::{Error, ErrorKind, Result, unless_cancelled};
 use crate::fem::Series;
 use crate::finding::{Contradiction, Finding, Findings};
 use crate::problem::{Errors, MeshKind, Model, Split, Variable};
 use crate::source::{Mesh, Source};
-use crate::text::count;
+use crate::support::error::{Error, ErrorKind, Result, unless_cancelled};
+use crate::support::text::count;
 
 /// Once the order has settled, the measured model solves no more DoFs than this.
 const SETTLED_DOFS: u64 = 12_500;

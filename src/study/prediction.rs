@@ -1,10 +1,10 @@
 //! A predicted floor, by either model.
 
 use crate::analysis::{ErrorModel, Forecast, PowerLaw, Status};
-use crate::error::Limit;
 use crate::fem::Series;
 use crate::finding::Findings;
 use crate::problem::Variable;
+use crate::support::error::Limit;
 
 /// The floor of one variable of one series, in the study's unit of errors.
 #[derive(Clone, Debug)]

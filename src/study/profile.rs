@@ -5,13 +5,13 @@ use num_complex::Complex;
 use super::audit;
 use super::scope::{self, Units};
 use crate::analysis::Resolution;
-use crate::error::{ErrorKind, Result};
 use crate::fem::Series;
 use crate::finding::{Finding, Findings};
 use crate::problem::{PerVariable, Position, Precision, Variable};
 use crate::scalar::{Exact, approximate};
 use crate::source::{Assessment, Estimate, Family, Mesh, PointValues, Source};
-use crate::text::{cells_in_words, count};
+use crate::support::error::{ErrorKind, Result};
+use crate::support::text::{cells_in_words, count};
 
 /// An error above this share of u makes the values doubtful.
 const LARGE_ERROR: f64 = 0.1;

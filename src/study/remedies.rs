@@ -5,9 +5,9 @@ use super::assessor::{CHECKED_DOFS, meets};
 use super::predict::predict_all;
 use super::scope;
 use super::search::Search;
-use crate::error::{Result, unless_cancelled};
 use crate::problem::{MeshKind, Method, Model, Options, Precision, Solver, changes};
 use crate::source::Source;
+use crate::support::error::{Result, unless_cancelled};
 
 /// A higher degree is looked for this far above the highest that was chosen.
 const DEGREE_STEPS: [usize; 5] = [1, 2, 4, 7, 15];

@@ -1,10 +1,10 @@
 //! What the options ask to be studied: which series and variables, in which unit, and how far unasked.
 
-use crate::error::{Error, ErrorKind, Result};
 use crate::fem::Series;
 use crate::finding::{Finding, Findings};
 use crate::problem::{Errors, Method, Options, PerVariable, Variable, validated};
 use crate::source::{Family, Mesh, Source};
+use crate::support::error::{Error, ErrorKind, Result};
 
 /// Where the direct solver may take N DoFs, CG may take this many times √N: it needs about as many steps as DoFs.
 const CG_DOFS_PER_ROOT: u64 = 10;

@@ -5,11 +5,11 @@ use super::assessor::{Assessor, meets};
 use super::prediction::Prediction;
 use super::scope;
 use crate::analysis::{Resolution, Status, shortfall};
-use crate::error::{Result, unless_cancelled};
 use crate::fem::Series;
 use crate::problem::{Reference, Solver};
-use crate::sort::{sort_by, sort_by_key};
 use crate::source::{Family, Mesh, Source};
+use crate::support::error::{Result, unless_cancelled};
+use crate::support::sort::{sort_by, sort_by_key};
 
 /// Meshes are chosen for a predicted error of this share of the tolerance.
 const PREDICTED_MARGIN: f64 = 0.8;

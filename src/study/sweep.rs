@@ -5,9 +5,9 @@ use super::advise::advise;
 use super::predict::predict_all;
 use super::prediction::Prediction;
 use super::scope;
-use crate::error::Result;
 use crate::finding::Findings;
 use crate::source::Source;
+use crate::support::error::Result;
 
 #[derive(Clone, Debug)]
 pub struct SweepStep {

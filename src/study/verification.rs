@@ -6,8 +6,8 @@ use super::prediction::Prediction;
 use super::refinement::Refinement;
 use super::scope;
 use crate::analysis::Floor;
-use crate::error::{Result, unless_cancelled};
 use crate::source::{Family, Mesh, Source};
+use crate::support::error::{Result, unless_cancelled};
 
 /// A prediction, and what brute force found if it was run.
 #[derive(Clone, Debug)]

@@ -6,9 +6,9 @@ use super::advice::AdvisedMesh;
 use super::refinement::{Entry, Row};
 use super::scope;
 use crate::analysis::Phase;
-use crate::error::Result;
 use crate::problem::{MeshKind, Options, PerVariable, Precision, Solver, Variable};
 use crate::source::Source;
+use crate::support::error::Result;
 
 /// What a way may change beside the series and the cells.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

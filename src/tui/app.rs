@@ -34,7 +34,7 @@ use super::typing::Typing;
 use super::view::View;
 use super::work::task::{Reply, Request, Task};
 use crate::problem::{Options, Problem};
-use crate::text::with_full_stop;
+use crate::support::text::with_full_stop;
 
 #[derive(Debug)]
 pub struct App {

@@ -6,11 +6,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{recent, recovery};
-use crate::error::Error;
 use crate::external::TableText;
-use crate::problem::{Document, Problem, write_atomically};
-use crate::sort::sort_by;
-use crate::text::{capitalized, with_full_stop};
+use crate::problem::{Document, Problem};
+use crate::support::error::Error;
+use crate::support::sort::sort_by;
+use crate::support::storage::write_atomically;
+use crate::support::text::{capitalized, with_full_stop};
 
 /// A folder with more entries is listed in part; typing a name still opens it.
 const MAX_LISTED: usize = 5000;

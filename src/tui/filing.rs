@@ -15,7 +15,7 @@ use super::state::open_problem::{Departure, Provenance};
 use super::state::selection::Selection;
 use super::state::workspace::Workspace;
 use crate::problem::{Document, Problem};
-use crate::text::with_full_stop;
+use crate::support::text::with_full_stop;
 
 /// What has gone wrong with text that was written outside the dashboard.
 #[derive(Debug, Default)]

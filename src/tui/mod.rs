@@ -54,14 +54,14 @@ use self::own::OwnCodeDashboard;
 use self::problem_dashboard::ProblemDashboard;
 use self::terminal::Screen;
 use self::theme::Theme;
-use crate::error::{Error, ErrorKind, Result};
-use crate::exit;
 use crate::problem::{Options, Problem};
+use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::exit;
 
 /// A locale that is named and is not UTF-8 cannot show braille. Where none is named, terminals are UTF-8 by now.
 fn dots_for_locale() -> Dots {
     let locale = ["LC_ALL", "LC_CTYPE", "LANG"].iter().filter_map(env::var_os).find(|value| !value.is_empty());
-    let is_utf8 = locale.is_none_or(|locale| crate::text::folded(&locale.to_string_lossy()).contains("utf8"));
+    let is_utf8 = locale.is_none_or(|locale| crate::support::text::folded(&locale.to_string_lossy()).contains("utf8"));
     if is_utf8 { Dots::Braille } else { Dots::Ascii }
 }
 

@@ -11,7 +11,7 @@ use std::{env, io};
 use rustix::process::{Pid, Signal, kill_process};
 
 use super::terminal;
-use crate::exit;
+use crate::support::exit;
 
 const VARIABLES: [&str; 2] = ["VISUAL", "EDITOR"];
 const USUAL_EDITORS: [&str; 3] = ["editor", "nano", "vi"];

@@ -3,8 +3,8 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::private_files::cache_folder;
-use crate::problem::write_atomically;
+use crate::support::private_files::cache_folder;
+use crate::support::storage::write_atomically;
 
 const MAX_FILES: usize = 8;
 

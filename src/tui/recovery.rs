@@ -10,10 +10,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use crate::error::Result;
-use crate::private_files::{self, state_folder};
 use crate::problem::{Document, Draft};
-use crate::sort::sort_by;
+use crate::support::error::Result;
+use crate::support::private_files::{self, state_folder};
+use crate::support::sort::sort_by;
 
 const HEADER: &str = "// Unsaved edits of ";
 const FILE_PREFIX: &str = "recovery-";

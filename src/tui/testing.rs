@@ -14,9 +14,9 @@ use super::theme::{Dots, Theme};
 use super::work::study_performer::StudyPerformer;
 use super::work::task::{Answer, Reply, Request, TaskProgress};
 use super::work::worker::Performer;
-use crate::control::Control;
 use crate::problem::{Options, Problem};
 use crate::report::Chart;
+use crate::support::control::Control;
 
 /// The dashboard without a terminal or threads: each key is followed by all the work that it calls for.
 pub struct Harness {

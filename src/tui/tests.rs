@@ -14,13 +14,12 @@ use super::state::scheduler::WorkOrder;
 use super::testing::{Harness, key, poisson};
 use super::work::study_performer::StudyPerformer;
 use super::work::task::{Answer, Reply, Request, Task, TaskProgress};
-use super::work::worker::Performer;
-use super::work::worker::Worker;
+use super::work::worker::{Performer, Worker};
 use super::*;
-use crate::control::Control;
 use crate::problem::Document;
+use crate::support::control::Control;
+use crate::support::text::{number, scientific};
 use crate::testing::seeded;
-use crate::text::{number, scientific};
 
 #[test]
 fn snapshots() {

@@ -10,7 +10,7 @@ use unicode_width::UnicodeWidthChar;
 
 use super::text_input::TextInput;
 use super::{theme, widgets};
-use crate::text::printable;
+use crate::support::text::printable;
 
 pub struct TextField<'a> {
     pub input: &'a TextInput,

@@ -9,7 +9,7 @@ use ratatui::widgets::{Block, Clear, Widget};
 
 use super::keys::FooterKey;
 use super::theme;
-use crate::text::{printable, wrap};
+use crate::support::text::{printable, wrap};
 
 /// The cells that a border takes, across or down.
 pub const BORDERS: u16 = 2;

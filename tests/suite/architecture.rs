@@ -106,7 +106,7 @@ fn a_folder_imports_only_from_those_above_it_in_the_manual() {
     for module in source.0.keys().filter(|module| !module.is_empty()) {
         for import in source.imports(module) {
             assert!(rank(&import) <= rank(module), "{module:?} imports {import:?}");
-            assert!(module[0] != "analysis" || ["analysis", "sort"].contains(&import[0].as_str()), "{import:?}");
+            assert!(module[0] != "analysis" || ["analysis", "support"].contains(&import[0].as_str()), "{import:?}");
         }
     }
 }

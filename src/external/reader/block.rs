@@ -3,7 +3,7 @@
 use super::delimiter::Delimiter;
 use super::sheet::{Datum, SheetRow, span_in};
 use super::vocabulary::{ColumnSense, meaning};
-use crate::sort::sort_by;
+use crate::support::sort::sort_by;
 
 /// Rates and ratios lie within this size.
 const RATE_SIZES: std::ops::Range<f64> = 0.01..300.0;

@@ -5,8 +5,8 @@ use super::delimiter::{Delimiter, is_comment, is_rule};
 use super::header::{self, cleaned};
 use super::sheet::{Datum, Sheet, SheetRow, Sheets, span_in};
 use super::vocabulary::{ColumnSense, meaning, names_a_size};
-use crate::error::Mistake;
-use crate::sort::sort_by_key;
+use crate::support::error::Mistake;
+use crate::support::sort::sort_by_key;
 
 /// The delimiter is told from about so many lines, and a header is fitted to so many rows.
 const LINES_SAMPLED: usize = 2000;

@@ -4,7 +4,7 @@ use super::delimiter::{Delimiter, words};
 use super::number;
 use super::sheet::{Datum, SheetRow};
 use super::vocabulary::{ColumnSense, is_suffix, meaning, names_a_size};
-use crate::text::is_blank;
+use crate::support::text::is_blank;
 
 /// A header is looked for among so many lines of text above a block, and may take so many.
 const LINES_SEARCHED: usize = 8;

@@ -17,7 +17,7 @@ pub use text::{MAX_BYTES, TableText};
 pub use vocabulary::{ColumnSense, SizeKind, meaning};
 
 use self::columns::has_a_size;
-use crate::error::Mistake;
+use crate::support::error::Mistake;
 
 /// Columns under a header that names a size come first, then named values, and then any columns.
 ///

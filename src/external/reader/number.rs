@@ -1,6 +1,6 @@
 //! Numbers as programs, spreadsheets and papers print them.
 
-use crate::text::SUPERSCRIPTS;
+use crate::support::text::SUPERSCRIPTS;
 const TIMES_TEN: [&str; 7] = ["\\times10^", "\\cdot10^", "×10^", "·10^", "⋅10^", "*10^", "x10^"];
 const WRAPPERS: [&str; 9] =
     ["\\num", "\\mathbf", "\\textbf", "\\mathrm", "\\text", "\\boldsymbol", "np.float64", "np.float32", "np.int64"];

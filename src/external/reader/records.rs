@@ -6,7 +6,7 @@ use super::number::Printed;
 use super::pairs::{NamedValue, pairs};
 use super::sheet::{Datum, Sheet, SheetRow, Sheets};
 use super::vocabulary::{ColumnSense, meaning};
-use crate::text::folded;
+use crate::support::text::folded;
 
 const LAYOUT: &str = "named values";
 /// Names past so many different ones are taken for text.

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::number::{self, DecimalMark, Printed};
 use super::vocabulary::{ColumnSense, meaning};
-use crate::error::Mistake;
-use crate::text::excerpt;
+use crate::support::error::Mistake;
+use crate::support::text::excerpt;
 
 const GAPS: [&str; 12] = ["", "-", "--", "---", "—", "–", "−", "*", "n/a", "na", "none", "null"];
 

@@ -5,9 +5,9 @@ use std::io::Read;
 use std::path::Path;
 
 use super::number;
-use crate::error::{Error, Result};
-use crate::problem::decode;
-use crate::text::{bytes, is_blank};
+use crate::support::encoding::decode;
+use crate::support::error::{Error, Result};
+use crate::support::text::{bytes, is_blank};
 
 pub const MAX_BYTES: u64 = 10 << 20;
 

@@ -1,12 +1,12 @@
 //! Divides a rectangle by grid lines until some formulas are smooth on every cell, and notes what no line can follow.
 
-use crate::control::Control;
-use crate::error::Result;
 use crate::formula::landmarks::{Landmarks, union};
 use crate::formula::nodes::{Id, JOINT};
 use crate::formula::watch::{Role, Watch};
 use crate::formula::{Expr, Graph};
 use crate::scalar::Dd;
+use crate::support::control::Control;
+use crate::support::error::Result;
 
 /// Shares of a side of the rectangle. Nothing narrower than the first is divided, and what lies within the second of a
 /// line lies on it.

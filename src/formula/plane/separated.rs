@@ -1,10 +1,10 @@
 //! Formulas in x and y on a grid. What varies along one axis only is worked out once for each line of it.
 
-use crate::control::Control;
-use crate::error::Result;
 use crate::formula::nodes::{ALONG, Id, JOINT};
 use crate::formula::{Evaluator, Expr, Graph, Program};
 use crate::scalar::{Dd, Exact, LANES, Lanes, Real, RealLanes, Scalar, each, real};
+use crate::support::control::Control;
+use crate::support::error::Result;
 
 #[derive(Clone, Debug)]
 pub struct Separated {

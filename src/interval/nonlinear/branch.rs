@@ -6,13 +6,13 @@ use super::collocated::{self, NewtonCollocation};
 use super::features;
 use super::newton::Termination;
 use super::tangent::Tangent;
-use crate::error::{Result, unless_cancelled};
 use crate::finding::NonlinearFinding;
 use crate::formula::{Expr, Substitute};
 use crate::interval::reference::Piecewise;
 use crate::interval::reference::adaptation::{MAX_CELLS, adapt};
-use crate::machine::Machine;
 use crate::scalar::Dd;
+use crate::support::error::{Result, unless_cancelled};
+use crate::support::machine::Machine;
 
 /// What the reference iterates to. If its steps stop shrinking sooner, confirming it shows that.
 const TO_ROUND_OFF: Termination = Termination { negligible: 1e-32, round_off: 1e-30, noise: 1e-8, is_strict: false };

@@ -5,17 +5,16 @@ use std::sync::Arc;
 use super::features::landmarks_along;
 use super::newton::{self, Course, Iteration, Termination};
 use super::tangent::Tangent;
-use crate::error::{Error, ErrorKind, Result};
 use crate::formula::{Evaluator, Program, Substitute};
 use crate::interval::reference::collocation::{
     Approximation, CellData, NodalValues, coefficients, expansion, solve_once,
 };
 use crate::interval::reference::legendre::{Batch, Gauss};
 use crate::interval::reference::{Piecewise, Polynomials};
-use crate::machine::Machine;
 use crate::problem::{End, Equation, Method, PerVariable, PointTerm};
-use crate::scalar::larger;
-use crate::scalar::{Dd, Exact, LANES, Lanes, Ring, each};
+use crate::scalar::{Dd, Exact, LANES, Lanes, Ring, each, larger};
+use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::machine::Machine;
 
 /// Features move with the solution, so the mesh is fitted to them up to so many times in turn.
 const FEATURE_ROUNDS: usize = 4;

@@ -4,14 +4,14 @@
 //! their values and slopes at its ends, and the result is read as any formula in x is.
 
 use super::tangent::Tangent;
-use crate::error::Result;
 use crate::formula::landmarks::{Landmarks, union};
 use crate::formula::{Expr, Graph};
 use crate::interval::reference::Piecewise;
 use crate::interval::reference::legendre::Batch;
-use crate::machine::Machine;
 use crate::problem::Variable;
 use crate::scalar::{Dd, Lanes, Ring};
+use crate::support::error::Result;
+use crate::support::machine::Machine;
 
 /// A value below this share of its variable is noise, and its sign means nothing.
 const NOISE: f64 = 1e-29;

@@ -3,7 +3,6 @@
 use super::branch::Branch;
 use super::interpolant::interpolant;
 use super::newton::{self, Course, Iteration, Termination};
-use crate::error::{Error, ErrorKind, Result};
 use crate::fem::Iterations;
 use crate::interval::discretization::Discretization;
 use crate::interval::element::Element;
@@ -14,6 +13,7 @@ use crate::interval::system::{Formulation, Scales, System};
 use crate::problem::Variable;
 use crate::scalar::{Dd, Real, Ring, Scalar};
 use crate::source::Mesh;
+use crate::support::error::{Error, ErrorKind, Result};
 
 /// A mesh has left the branch if it ends this share of the solution from its start, or the second share if its steps
 /// did not contract.

@@ -1,14 +1,14 @@
 //! A function's values at the nodes of a mesh, as a start for Newton's method. Double precision is enough for that.
 
-use crate::error::Result;
 use crate::interval::cell_values::CellValues;
 use crate::interval::element::Element;
 use crate::interval::partition::Partition;
 use crate::interval::reference::Piecewise;
 use crate::interval::solution::Solution;
-use crate::machine::Machine;
 use crate::problem::{Method, Variable};
 use crate::scalar::{Dd, LANES, Lanes, Ring, Scalar, Vector, each, vectorized};
+use crate::support::error::Result;
+use crate::support::machine::Machine;
 
 /// A node at the end of its cell takes the polynomial that holds this share of the cell further in, past any jump.
 const INSIDE: f64 = 1e-9;

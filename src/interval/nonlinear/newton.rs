@@ -1,6 +1,6 @@
 //! The loop of Newton's method, damped, on whatever holds the iterate.
 
-use crate::error::{ErrorKind, Result};
+use crate::support::error::{ErrorKind, Result};
 
 const MAX_STEPS: usize = 60;
 /// A step is cut back no further than to this share.

@@ -7,7 +7,6 @@ use super::collocated::NewtonCollocation;
 use super::newton::Termination;
 use super::start::{blended, starts, with_derivatives};
 use super::tangent::Tangent;
-use crate::error::{Error, ErrorKind, Result, unless_cancelled};
 use crate::finding::{NonlinearFinding, Start};
 use crate::formula::Expr;
 use crate::formula::landmarks::{Landmarks, holds, union};
@@ -15,11 +14,12 @@ use crate::interval::partition::Partition;
 use crate::interval::reference::Piecewise;
 use crate::interval::reference::adaptation::{adapt, first_mesh};
 use crate::interval::reference::collocation::Approximation;
-use crate::machine::Machine;
 use crate::problem::nonlinear::Nonlinear;
 use crate::problem::{Equation, Formula, Posed, Problem, Variable};
 use crate::scalar::{Dd, Ring};
-use crate::text::list;
+use crate::support::error::{Error, ErrorKind, Result, unless_cancelled};
+use crate::support::machine::Machine;
+use crate::support::text::list;
 
 const SEARCHING: Termination = Termination { negligible: 1e-18, round_off: 1e-16, noise: 1e-8, is_strict: false };
 /// What the polynomials may leave out on the way, and at the end of it.

@@ -5,14 +5,14 @@ use num_complex::Complex;
 use super::collocation::Approximation;
 use super::legendre::Expansion;
 use super::piecewise::Piecewise;
-use crate::control::Control;
-use crate::error::{Error, ErrorKind, Result};
 use crate::formula::Program;
 use crate::formula::landmarks::{Landmarks, holds, union};
-use crate::machine::Machine;
 use crate::problem::{Choice, Equation, PerVariable, Variable};
 use crate::scalar::{Dd, Ring, Scalar};
-use crate::text::count;
+use crate::support::control::Control;
+use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::machine::Machine;
+use crate::support::text::count;
 
 /// The mesh that confirms one of this many cells has twice as many.
 pub const MAX_CELLS: usize = 32_768;

@@ -9,13 +9,13 @@ use std::ops::Range;
 use super::adaptation::AllowedTails;
 use super::judge::{Judge, Stage};
 use super::legendre::{Expansion, Gauss};
-use crate::error::Result;
 use crate::fem::Series;
 use crate::formula::landmarks::{holds, union};
 use crate::interval::partition::BaseMesh;
-use crate::machine::Machine;
 use crate::problem::{Choice, Equation, Method, Options, PerVariable, Solver, Variable};
 use crate::scalar::{Dd, Exact, LANES, Ring, Scalar};
+use crate::support::error::Result;
+use crate::support::machine::Machine;
 
 /// The solution is smooth on a cell if one polynomial gives it to this many roundings...
 const SMOOTH_ROUNDINGS: f64 = 50.0;

@@ -7,13 +7,13 @@ use super::adaptation::{
 };
 use super::collocation::{Approximation, collocation};
 use super::piecewise::{Cellwise, Piecewise};
-use crate::error::{Error, ErrorKind, Result, unless_cancelled};
 use crate::formula::landmarks::Landmarks;
 use crate::interval::nonlinear::Branch;
-use crate::machine::Machine;
 use crate::problem::{Choice, Equation, PerVariable, Variable};
 use crate::scalar::{Dd, Exact, approximate};
 use crate::source::{Confirmation, PointComparison, Stages};
+use crate::support::error::{Error, ErrorKind, Result, unless_cancelled};
+use crate::support::machine::Machine;
 
 /// The tolerances of the stages. A question is answered by the first that suffices, whatever was asked before.
 const TOLERANCES: [f64; 4] = [1e-7, 1e-13, 1e-20, 1e-29];

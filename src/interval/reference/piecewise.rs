@@ -1,14 +1,12 @@
 //! Functions that are polynomials cell by cell, and the L2 distance between two of them on different meshes.
 
-use super::legendre::Batch;
-use super::legendre::{Expansion, Gauss, Legendre};
-use crate::error::Result;
+use super::legendre::{Batch, Expansion, Gauss, Legendre};
 use crate::formula::Substitute;
 use crate::interval::partition::Partition;
-use crate::machine::Machine;
 use crate::problem::{PerVariable, Variable};
-use crate::scalar::each;
-use crate::scalar::{Dd, Exact, LANES, Lanes, binade};
+use crate::scalar::{Dd, Exact, LANES, Lanes, binade, each};
+use crate::support::error::Result;
+use crate::support::machine::Machine;
 
 /// Two vertices within this share of their size differ only by rounding.
 const SAME_VERTEX: f64 = 1e-30;

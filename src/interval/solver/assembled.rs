@@ -1,13 +1,13 @@
 //! Hands a system to a solver that needs the whole matrix.
 
 use super::lease::lease;
-use crate::control::Control;
-use crate::error::Result;
 use crate::fem::{Assembled, Series, detached, singular};
 use crate::interval::element::stride;
 use crate::interval::solution::{Solution, Unknowns};
 use crate::interval::system::{Cells, System};
 use crate::scalar::{LANES, Lanes, Scalar, each};
+use crate::support::control::Control;
+use crate::support::error::Result;
 
 /// Triplets, their sorted copy, the matrix, and the factors with their fill.
 pub fn numbers_per_cell(series: Series) -> usize {

@@ -4,10 +4,10 @@
 
 #![expect(clippy::range_plus_one, reason = "loops over inclusive ranges are not unrolled")]
 
-use crate::control::Control;
-use crate::error::Result;
 use crate::fem::singular;
 use crate::scalar::{LANES, Lanes, Scalar, copy, vectorized};
+use crate::support::control::Control;
+use crate::support::error::Result;
 
 /// A row replaces the pivot row only if it is this much larger, so that ties, which are the rule here, swap nothing.
 const PIVOT_THRESHOLD: f64 = 2.0;

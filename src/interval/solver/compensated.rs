@@ -4,13 +4,13 @@
 //! as that is well below one. It solves afresh each time, which costs little more than keeping the factors would.
 
 use super::direct;
-use crate::error::Result;
 use crate::fem::Iterations;
 use crate::interval::residual::residual;
 use crate::interval::solution::Solution;
 use crate::interval::system::System;
-use crate::machine::Machine;
 use crate::scalar::{Real, Scalar};
+use crate::support::error::Result;
+use crate::support::machine::Machine;
 
 const MAX_STEPS: usize = 40;
 /// A correction above this share of the one before has stopped shrinking.

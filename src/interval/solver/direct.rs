@@ -2,7 +2,6 @@
 
 use super::banded::{Banded, Part, upper_size};
 use super::lease::lease;
-use crate::error::{ErrorKind, Result};
 use crate::fem::{Series, singular};
 use crate::interval::cell_values::Loads;
 use crate::interval::element::stride;
@@ -12,6 +11,7 @@ use crate::problem::Method;
 use crate::scalar::{
     LANES, Lanes, Ring, Scalar, Vector, binade, each, keep_loop_scalar, vectorized, widely_vectorized,
 };
+use crate::support::error::{ErrorKind, Result};
 
 /// Condensation cannot pivot, because all lanes take the same steps. Past this multiplier it gives up.
 const LARGEST_MULTIPLIER: f64 = 32.0;

@@ -1,10 +1,10 @@
 //! Sets memory aside for a solve, so that solves which run side by side stay within one budget.
 
-use crate::error::Result;
 use crate::interval::element::stride;
 use crate::interval::system::System;
-use crate::memory::Lease;
 use crate::scalar::Scalar;
+use crate::support::error::Result;
+use crate::support::memory::Lease;
 
 /// Beside a solve stand the coarser solution, and one of another scaling or precision.
 const SOLUTIONS_BESIDE: usize = 2;

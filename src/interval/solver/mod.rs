@@ -9,12 +9,12 @@ mod lease;
 use super::element::stride;
 use super::solution::Solution;
 use super::system::System;
-use crate::error::Result;
 use crate::fem::{FaerScalar, Iterations, Series, Stopping, cg, lu, schur};
 use crate::finding::Objection;
 use crate::formula::Expr;
 use crate::problem::{Dirichlet, Equation, InnerSolver, Method, Options, Solver};
 use crate::scalar::{Exact, Ring, Scalar};
+use crate::support::error::Result;
 
 pub fn solve<T: FaerScalar>(system: &System<'_, T>, options: &Options) -> Result<(Solution<T>, Option<Iterations>)> {
     let stopping = Stopping { tolerance: options.solver_tolerance, max_iterations: options.max_iterations };

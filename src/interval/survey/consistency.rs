@@ -1,13 +1,13 @@
 //! Checks `exact` against the equation, its point terms and the end conditions, in double-double.
 
 use super::grid::{Grid, largest, peak, rms};
-use crate::control::Control;
-use crate::error::Result;
 use crate::finding::{Continuous, Finding, MisfitAtEnd, MisfitInside, Place};
 use crate::formula::landmarks::union;
 use crate::problem::{End, Equation, Formula, PerVariable, PointTerm, limits, one_sided};
 use crate::scalar::{Dd, Exact, Ring, Scalar, approximate};
 use crate::source::{Cancellation, EXPLAINED, LEAST_TERM, Mismatch, Mismatches};
+use crate::support::control::Control;
+use crate::support::error::Result;
 
 /// A miss below these shares of the terms looks like a number that was given to a few digits.
 const ROUNDED_DATA: f64 = 1e-3;

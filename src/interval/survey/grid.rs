@@ -2,14 +2,14 @@
 
 use num_complex::Complex;
 
-use crate::control::Control;
-use crate::error::Result;
 use crate::formula::Expr;
 use crate::formula::landmarks::Landmarks;
 use crate::interval::partition::Partition;
 use crate::problem::Equation;
 use crate::scalar::{Dd, Exact, Ring, Scalar, approximate};
-use crate::sort::sort_by;
+use crate::support::control::Control;
+use crate::support::error::Result;
+use crate::support::sort::sort_by;
 
 pub type Samples = Vec<Complex<f64>>;
 

@@ -20,15 +20,15 @@ use super::nonlinear::search::{self, Predecessor};
 use super::nonlinear::{Branch, Tangent};
 use super::reference::{Judge, Origin};
 
-use crate::control::Control;
-use crate::error::{Error, Result};
 use crate::finding::{Finding, Irregularity, LARGE_AMPLIFICATION};
 use crate::formula::Expr;
 use crate::formula::landmarks::{Landmarks, union};
-use crate::machine::Machine;
 use crate::problem::{Equation, MeshKind, Options, PerVariable, Precision, Problem, Reference};
 use crate::scalar::Dd;
 use crate::source::{Demands, Mismatches, RoughData};
+use crate::support::control::Control;
+use crate::support::error::{Error, Result};
+use crate::support::machine::Machine;
 
 /// Between two landmarks, this many cells of the lowest degree have as many quadrature points as the reference has.
 const CELLS_PER_FEATURE: f64 = 4.0;

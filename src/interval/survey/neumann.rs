@@ -3,8 +3,6 @@
 use num_complex::Complex;
 
 use super::grid::Grid;
-use crate::control::Control;
-use crate::error::{Error, ErrorKind, Result};
 use crate::fem::Rule;
 use crate::finding::Finding;
 use crate::formula::Expr;
@@ -12,7 +10,9 @@ use crate::formula::landmarks::union;
 use crate::interval::partition::Partition;
 use crate::problem::{End, Equation};
 use crate::scalar::{Dd, Exact, Ring, Scalar, Unary, approximate, real};
-use crate::text::{complex, number};
+use crate::support::control::Control;
+use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::text::{complex, number};
 
 /// The balance is integrated on this many cells, and on at least this many between two landmarks.
 const LEAST_CELLS: usize = 128;

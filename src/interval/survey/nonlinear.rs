@@ -5,16 +5,16 @@ use std::sync::Arc;
 use super::consistency::{self, Noise};
 use super::grid::Grid;
 
-use crate::control::Control;
-use crate::error::{Error, ErrorKind, Result};
 use crate::finding::{Finding, Irregularity, LARGE_AMPLIFICATION, NonlinearFinding, Place};
 use crate::formula::derivative;
 use crate::formula::landmarks::Landmarks;
 use crate::interval::nonlinear::{Branch, distance_if_another};
-use crate::machine::Machine;
 use crate::problem::{Equation, Formula, PerVariable};
 use crate::scalar::Dd;
 use crate::source::{Mismatch, Mismatches};
+use crate::support::control::Control;
+use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::machine::Machine;
 
 /// Switches within this share of the interval are at one place.
 const SAME_PLACE: f64 = 1e-8;

@@ -6,7 +6,6 @@
 use std::sync::Arc;
 
 use super::grid::Grid;
-use crate::error::{Error, ErrorKind, Result, unless_cancelled};
 use crate::fem::Series;
 use crate::finding::LARGE_AMPLIFICATION;
 use crate::formula::Expr;
@@ -16,9 +15,10 @@ use crate::interval::partition::Partition;
 use crate::interval::reference::{Judge, Origin};
 use crate::interval::solver::direct;
 use crate::interval::system::{Formulation, System};
-use crate::machine::Machine;
 use crate::problem::{End, Equation, Method, Variable};
 use crate::scalar::{Dd, Exact, Ring, Scalar, Unary};
+use crate::support::error::{Error, ErrorKind, Result, unless_cancelled};
+use crate::support::machine::Machine;
 
 const DEGREE: usize = 8;
 const MAX_CELLS: usize = 4096;

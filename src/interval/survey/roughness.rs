@@ -1,14 +1,14 @@
 //! Tells at which of their switches the data jump or kink, and what that does to uniform meshes.
 
 use super::grid::{Grid, largest};
-use crate::control::Control;
-use crate::error::Result;
 use crate::finding::{Irregularity, Place};
 use crate::formula::derivative;
 use crate::formula::landmarks::{Landmarks, holds, union};
 use crate::interval::partition::Partition;
 use crate::problem::{Equation, Formula, limits};
 use crate::scalar::{Dd, Ring, Scalar, real};
+use crate::support::control::Control;
+use crate::support::error::Result;
 
 /// Jumps are told from kinks at this many places; the warning is given by then.
 const MAX_PLACES: usize = 200;

@@ -1,13 +1,13 @@
 //! Formulas that are not finite, and a coefficient d that vanishes.
 
 use super::grid::{Grid, largest};
-use crate::control::Control;
-use crate::error::Result;
 use crate::finding::{Finding, Place, Pole};
 use crate::formula::Program;
 use crate::formula::landmarks::{Landmarks, holds};
 use crate::problem::{End, Equation, Formula, Problem, one_sided};
 use crate::scalar::{Dd, Exact, Ring, Scalar};
+use crate::support::control::Control;
+use crate::support::error::Result;
 
 const NAMES: [&str; 7] = ["d", "b", "r", "f", "exact", "the derivative of exact", "the second derivative of exact"];
 /// A singular point is approached to these shares of the way from the next landmark, or of this share of the interval.

@@ -1,8 +1,8 @@
 use super::*;
-use crate::control::Control;
 use crate::finding::{Continuous, MisfitAtEnd, MisfitInside};
 use crate::problem::Formula;
 use crate::scalar::approximate;
+use crate::support::control::Control;
 
 const FIXED: &str = "left: \"u = 0\", right: \"u = 0\"";
 

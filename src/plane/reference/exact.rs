@@ -3,10 +3,8 @@
 use std::sync::{Arc, Mutex};
 
 use super::grading::graded;
-use crate::error::Result;
 use crate::formula::landmarks::{Landmarks, holds, union};
 use crate::formula::plane::{Features, Separated};
-use crate::machine::Machine;
 use crate::plane::lattice::Ticks;
 use crate::plane::norms::{AxisRule, Gap};
 use crate::plane::posing::Posing;
@@ -14,7 +12,9 @@ use crate::plane::sampler::PlaneField;
 use crate::plane::solution::PlaneSolution;
 use crate::problem::PerVariable;
 use crate::scalar::Exact;
-use crate::sync::lock;
+use crate::support::error::Result;
+use crate::support::machine::Machine;
+use crate::support::sync::lock;
 
 /// The Gauss points between two features.
 const POINTS: usize = 20;

@@ -6,18 +6,18 @@
 use std::sync::Arc;
 
 use super::grading::Terrain;
-use crate::error::{Error, ErrorKind, Result, unless_cancelled};
 use crate::fem::Series;
 use crate::formula::landmarks::union;
-use crate::machine::Machine;
 use crate::plane::lattice::Ticks;
 use crate::plane::norms::{AxisRule, Gap};
 use crate::plane::posing::{Posing, own_rules};
 use crate::plane::sampler::PlaneField;
 use crate::plane::solution::PlaneSolution;
 use crate::problem::{Choice, Method, PerVariable, Precision, Variable};
-use crate::sort::sort_by;
 use crate::source::{Confirmation, Estimate, Stages, unconfirmed};
+use crate::support::error::{Error, ErrorKind, Result, unless_cancelled};
+use crate::support::machine::Machine;
+use crate::support::sort::sort_by;
 
 /// What one stage of the reference aims at, and what it may spend.
 struct Aim {

@@ -8,13 +8,13 @@ use super::pages::Pages;
 use super::plan::{CellBox, Dissection, FrontPlan};
 use super::subtree::{Needs, PATCH_HEIGHT, Subtree};
 use super::tile::{self, LanePanel, TileEliminator};
-use crate::error::Result;
-use crate::machine::Machine;
 use crate::plane::lattice::{add_to, entry};
 use crate::plane::system::PlaneSystem;
 use crate::plane::workbench::{Tabulation, Workbench};
 use crate::scalar::{Dd, LANES};
-use crate::sync::lock;
+use crate::support::error::Result;
+use crate::support::machine::Machine;
+use crate::support::sync::lock;
 
 /// The boxes at this depth are the tasks of the threads. Above it, each front is one.
 const TASK_DEPTH: usize = 4;

@@ -11,9 +11,9 @@ use faer::{Accum, MatMut, MatRef, Par};
 
 use super::plan::{FrontPlan, HalfBox};
 use super::tile::in_triangle;
-use crate::error::Result;
-use crate::machine::Machine;
 use crate::scalar::{Lanes, Scalar, vectorized};
+use crate::support::error::Result;
+use crate::support::machine::Machine;
 
 /// So many columns are eliminated one by one.
 const NARROW_PANEL: usize = 8;

@@ -22,10 +22,10 @@ use self::front::Hardware;
 use super::lattice::{add_to, entry, zeros};
 use super::residual::residual;
 use super::system::PlaneSystem;
-use crate::error::Result;
 use crate::fem::{Iterations, singular};
 use crate::problem::Precision;
 use crate::scalar::{Dd, Exact, Real, Scalar};
+use crate::support::error::Result;
 
 const MAX_STEPS: usize = 40;
 /// A correction above this share of the one before has stopped shrinking.

@@ -6,7 +6,7 @@ use std::ops::{Deref, DerefMut};
 use bytemuck::Pod;
 use memmap2::MmapMut;
 
-use crate::error::{Limit, Result};
+use crate::support::error::{Limit, Result};
 
 const HUGE_PAGE: usize = 2 << 20;
 

@@ -9,7 +9,7 @@ use foldhash::{HashMap, HashMapExt};
 use crate::plane::element::Quad;
 use crate::plane::lattice::Lattice;
 use crate::problem::plane::Side;
-use crate::sort::{sort_by, sort_by_key};
+use crate::support::sort::{sort_by, sort_by_key};
 
 /// A tile has at most so many unknowns along a side, unless it is one cell...
 const TILE_SIDE: usize = 8;

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use super::front::{Front, Hardware};
 use super::plan::{CellBox, FrontPlan};
 use super::tile::{TileEliminator, in_triangle, multipliers};
-use crate::error::Result;
 use crate::plane::lattice::CellBatch;
 use crate::scalar::{LANES, Ring};
+use crate::support::error::Result;
 
 /// The tiles below a box that lies so many merges above them are eliminated together, while their fronts fit the cache.
 pub const PATCH_HEIGHT: usize = 6;

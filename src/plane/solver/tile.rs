@@ -4,11 +4,11 @@
 //! factors are those of `L D Uᵀ`, and each triangle is updated by the multipliers of the other.
 
 use super::plan::FrontPlan;
-use crate::error::Result;
 use crate::plane::lattice::CellBatch;
 use crate::plane::system::PlaneSystem;
 use crate::plane::workbench::Workbench;
 use crate::scalar::{LANES, Lanes, Ring, Scalar, clear, each, keep_loop_scalar, vectorized};
+use crate::support::error::Result;
 
 /// The place of an entry in a triangle. That of row n and column 0 is the size of a triangle of n rows.
 #[inline(always)]

@@ -1,7 +1,6 @@
 //! Data that are not finite, a d that is not definite, and jumps and kinks that no grid line follows.
 
 use super::samples::{B, DataGrid, EXACT, F, R, spot};
-use crate::error::Result;
 use crate::finding::PlaneFinding;
 use crate::formula::landmarks::holds;
 use crate::formula::plane::{Features, Separated};
@@ -9,6 +8,7 @@ use crate::formula::{Expr, partial};
 use crate::problem::plane::{PlaneEquation, Side};
 use crate::problem::{Formula, Problem};
 use crate::scalar::{Dd, Scalar};
+use crate::support::error::Result;
 
 /// A singular place is approached to these shares of the rectangle.
 const APPROACH: [f64; 2] = [1e-5, 1e-9];

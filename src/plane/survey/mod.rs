@@ -13,16 +13,16 @@ use super::lattice::Ticks;
 use super::posing::Posing;
 use super::reference::{ExactJudge, PlaneJudge, Terrain};
 
-use crate::error::Result;
+use crate::support::error::Result;
 
 use crate::finding::{Finding, LARGE_AMPLIFICATION, PlaneFinding};
 use crate::formula::Expr;
 use crate::formula::plane::Features;
-use crate::machine::Machine;
 use crate::problem::plane::{Edge, PlaneEquation};
 use crate::problem::{Formula, PerVariable, Precision, Problem};
 use crate::scalar::Dd;
 use crate::source::{Demands, Mesh, Mismatches, RoughData};
+use crate::support::machine::Machine;
 
 /// It takes so many quadrature points to see what lies between two features, and cells this much narrower to be sure.
 const POINTS_PER_FEATURE: f64 = 4.0;

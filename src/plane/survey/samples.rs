@@ -2,14 +2,14 @@
 
 use num_complex::Complex;
 
-use crate::control::Control;
-use crate::error::Result;
 use crate::finding::{Place, Spot};
 use crate::formula::plane::Features;
 use crate::plane::lattice::Ticks;
 use crate::problem::plane::PlaneEquation;
 use crate::scalar::{Dd, Scalar};
-use crate::sort::sort_by;
+use crate::support::control::Control;
+use crate::support::error::Result;
+use crate::support::sort::sort_by;
 
 /// Where in its cell each point lies. An irrational share misses the poles and zeros that people put at round numbers.
 const OFFSETS: [f64; 2] = [0.381_966_011_250_105_1, 0.414_213_562_373_095];

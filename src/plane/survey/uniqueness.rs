@@ -1,16 +1,16 @@
 //! Whether the problem has one solution: the balance that a floating u needs, and resonance.
 
 use super::samples::{B, DataGrid, F, R};
-use crate::error::{Error, ErrorKind, Result, unless_cancelled};
 use crate::fem::Series;
 use crate::formula::{Expr, Program};
-use crate::machine::Machine;
 use crate::plane::lattice::Ticks;
 use crate::plane::posing::{Factorization, Posing};
 use crate::problem::plane::{Edge, PlaneEquation, Side};
 use crate::problem::{Method, Precision};
 use crate::scalar::{Dd, Exact, Ring, Scalar, Unary};
-use crate::text::number;
+use crate::support::error::{Error, ErrorKind, Result, unless_cancelled};
+use crate::support::machine::Machine;
+use crate::support::text::number;
 
 /// With cells of this many radians, this degree has the eigenvalues to every digit of a double.
 const PROBE_DEGREE: usize = 12;

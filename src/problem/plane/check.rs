@@ -6,7 +6,6 @@ use std::sync::Arc;
 use super::equation::PlaneEquation;
 use super::sides::Outline;
 use super::statement::statement;
-use crate::error::Mistake;
 use crate::formula::plane::gather;
 use crate::formula::plane::terms::PlaneForm;
 use crate::formula::{Expr, Graph, Known, Scope, partial, read, tokenize};
@@ -16,6 +15,7 @@ use crate::problem::interfaces::Interfaces;
 use crate::problem::parameters::{self, check_built};
 use crate::problem::{Draft, Field, Flaw, Formula, lists};
 use crate::scalar::Dd;
+use crate::support::error::Mistake;
 
 /// Along each axis. The cells of the coarsest mesh grow as its square.
 const MAX_BREAKPOINTS: usize = 200;

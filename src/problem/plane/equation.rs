@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use crate::error::{Error, Result};
 use crate::formula::plane::Separated;
 use crate::formula::{Expr, Graph, Scope};
 use crate::problem::{Formula, Statement};
 use crate::scalar::Dd;
-use crate::text::number;
+use crate::support::error::{Error, Result};
+use crate::support::text::number;
 
 #[derive(Clone, Debug)]
 pub struct PlaneEquation {

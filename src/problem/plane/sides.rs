@@ -1,7 +1,6 @@
 //! The conditions on the four sides.
 
 use super::equation::{Edge, Side, SideCondition};
-use crate::error::Mistake;
 use crate::formula::plane::gather::{self, SideTerms};
 use crate::formula::plane::terms::{AXES, FLUX, NORMAL, REST, SLOPE, VALUE};
 use crate::formula::{Expr, Graph, Program, Scope};
@@ -11,7 +10,8 @@ use crate::problem::interfaces::Interfaces;
 use crate::problem::parameters::check_built;
 use crate::problem::{Draft, Field, Flaw, Formula};
 use crate::scalar::{Dd, Exact, Ring, Scalar};
-use crate::text::number;
+use crate::support::error::Mistake;
+use crate::support::text::number;
 
 /// A condition may name its side to within this share of the rectangle.
 const NEAR_SIDE: f64 = 1e-12;

@@ -6,7 +6,7 @@ use crate::problem::{Choice, MeshKind, Method, Variable};
 use crate::report::charts::{self, OneSeries, Points};
 use crate::report::{Chart, Ink, Marker, Scale, Stroke, Trace, maps};
 use crate::study::{Observed, Outcome, Row};
-use crate::text::{capitalized, cells, count};
+use crate::support::text::{capitalized, cells, count};
 use crate::tui::state::pins::{Pin, Pins};
 use crate::tui::state::results::Examination;
 use crate::tui::state::scene::{Activity, Scene};

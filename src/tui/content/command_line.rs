@@ -1,7 +1,7 @@
 //! The shell command that reproduces the focused pane.
 
 use crate::problem::{Document, Draft, Formula, Options, changes};
-use crate::text::printable;
+use crate::support::text::printable;
 use crate::tui::state::layout::Pane;
 use crate::tui::state::open_problem::OpenProblem;
 use crate::tui::state::scene::Scene;

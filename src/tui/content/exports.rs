@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::{charts, tables, wording};
 use crate::report::{Format, Report, Table};
-use crate::text::{list, with_full_stop};
+use crate::support::text::{list, with_full_stop};
 use crate::tui::state::layout::Pane;
 use crate::tui::state::pins::Pins;
 use crate::tui::state::scene::Scene;

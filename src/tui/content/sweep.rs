@@ -3,7 +3,7 @@
 use crate::problem::SweptValue;
 use crate::report::{Chart, sweep_charts};
 use crate::study::Prediction;
-use crate::text::{capitalized, number};
+use crate::support::text::{capitalized, number};
 use crate::tui::state::results::Swept;
 use crate::tui::state::scene::{Activity, Scene};
 use crate::tui::work::task::Station;

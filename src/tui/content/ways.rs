@@ -4,7 +4,7 @@ use crate::fem::Series;
 use crate::problem::Precision;
 use crate::report::{Cell, Column, Table};
 use crate::study::{Advice, Means, Row, Way};
-use crate::text::{capitalized, count, list, number};
+use crate::support::text::{capitalized, count, list, number};
 use crate::tui::state::needs::way_task;
 use crate::tui::state::results::Examination;
 use crate::tui::state::scene::{Activity, Scene};

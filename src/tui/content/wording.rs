@@ -6,7 +6,7 @@ use crate::fem::Series;
 use crate::finding::Finding;
 use crate::problem::Method;
 use crate::study::Row;
-use crate::text::{capitalized, count, number, rough_count};
+use crate::support::text::{capitalized, count, number, rough_count};
 use crate::tui::state::results::Examination;
 use crate::tui::state::scene::{Activity, Scene};
 use crate::tui::state::selection::ChartKind;

@@ -7,7 +7,7 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 
 use crate::problem::{Draft, Problem};
-use crate::text::with_full_stop;
+use crate::support::text::with_full_stop;
 use crate::tui::keys::{FooterKey, Key, moved};
 use crate::tui::message::Message;
 use crate::tui::pane::fields;

@@ -5,8 +5,8 @@ use ratatui::layout::{Position, Rect};
 use ratatui::style::Style;
 use ratatui::text::Line;
 
-use crate::error::Mistake;
-use crate::text::{capitalized, with_full_stop};
+use crate::support::error::Mistake;
+use crate::support::text::{capitalized, with_full_stop};
 use crate::tui::text_field::labelled_field;
 use crate::tui::text_input::TextInput;
 use crate::tui::typing::Typing;

@@ -8,10 +8,9 @@ use ratatui::layout::{Position, Rect};
 use ratatui::style::Style;
 use ratatui::text::Line;
 
-use crate::error::Mistake;
-use crate::problem::Posed;
-use crate::problem::{Document, Draft, Formula, Problem};
-use crate::text::{capitalized, list, number, with_full_stop};
+use crate::problem::{Document, Draft, Formula, Posed, Problem};
+use crate::support::error::Mistake;
+use crate::support::text::{capitalized, list, number, with_full_stop};
 use crate::tui::keys::FooterKey;
 use crate::tui::recovery::UnsavedEdits;
 use crate::tui::text_field::labelled_field;

@@ -4,7 +4,7 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
 
-use crate::text::wrap;
+use crate::support::text::wrap;
 use crate::tui::keys::{Action, FooterKey, moved};
 use crate::tui::typing::Typing;
 use crate::tui::{theme, widgets};

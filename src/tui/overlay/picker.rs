@@ -7,8 +7,8 @@ use ratatui::style::Style;
 use ratatui::text::Line;
 
 use crate::problem::{Document, PRESETS};
-use crate::sort::sort_by_key;
-use crate::text::printable;
+use crate::support::sort::sort_by_key;
+use crate::support::text::printable;
 use crate::tui::files::{EntryKind, FolderEntry};
 use crate::tui::keys::{FooterKey, moved};
 use crate::tui::text_field::labelled_field;

@@ -8,7 +8,7 @@ use ratatui::style::Style;
 use ratatui::text::Line;
 
 use crate::problem::{Options, SETTINGS, Setting};
-use crate::text::capitalized;
+use crate::support::text::capitalized;
 use crate::tui::keys::{Action, FooterKey, cycled, moved};
 use crate::tui::message::Message;
 use crate::tui::text_field::labelled_field;

@@ -5,9 +5,9 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 
 use super::entry_box::EntryBox;
-use crate::error::Mistake;
 use crate::problem::{Problem, Sweep};
-use crate::text::number;
+use crate::support::error::Mistake;
+use crate::support::text::number;
 use crate::tui::keys::FooterKey;
 use crate::tui::typing::Typing;
 

@@ -5,10 +5,10 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 
 use super::entry_box::EntryBox;
-use crate::error::Mistake;
 use crate::problem::{Choice, Options, Problem, Setting, Variable};
 use crate::report::charts::error_label;
-use crate::text::{list, shortest};
+use crate::support::error::Mistake;
+use crate::support::text::{list, shortest};
 use crate::tui::keys::{FooterKey, cycled};
 use crate::tui::typing::Typing;
 

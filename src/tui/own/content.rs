@@ -8,7 +8,7 @@ use crate::analysis::tabulated::TablePhase;
 use crate::external::{Evidence, Judgement, TrackKind};
 use crate::report::track_charts::{self, Abscissa, CURVES_DRAWN};
 use crate::report::{self, Cell, Chart, Column, Format, Ink, Marker, Report, Stroke, Table, Trace, charts, verdicts};
-use crate::text::{excerpt, shortest};
+use crate::support::text::{excerpt, shortest};
 use crate::tui::content::command_line::quoted;
 use crate::tui::content::exports::format_of;
 use crate::tui::content::tables::points_of;

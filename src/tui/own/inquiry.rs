@@ -2,7 +2,7 @@
 
 use super::supply::{Feed, OwnCode, Supply};
 use crate::external::{Judgement, LevelRow, Review, Subject, TableOptions, TableText};
-use crate::text::{capitalized, with_full_stop};
+use crate::support::text::{capitalized, with_full_stop};
 use crate::tui::keys::{cycled, moved};
 use crate::tui::state::pins::MAX_PINS;
 use crate::tui::state::undo::UndoStack;

@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::error::Result;
 use crate::external::{
     Campaign, Caveat, ErrorTable, Journal, KeptRows, LevelRow, Review, Subject, TableOptions, TableText,
 };
-use crate::text::printable;
+use crate::support::error::Result;
+use crate::support::text::printable;
 
 /// After a plain quit, rows stay in their file if they took this long in all.
 const SECONDS_WORTH_KEEPING: f64 = 60.0;

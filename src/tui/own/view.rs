@@ -11,7 +11,7 @@ use super::inquiry::{Errand, Inquiry, OwnChart};
 use super::runner::RunningLevel;
 use crate::external::{Subject, long_duration};
 use crate::report::{self, verdicts};
-use crate::text::{excerpt, number};
+use crate::support::text::{excerpt, number};
 use crate::tui::keys::FooterKey;
 use crate::tui::message::Message;
 use crate::tui::pane::refinements::take_marks;

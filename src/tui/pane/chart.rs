@@ -8,8 +8,8 @@ use ratatui::text::{Line, Span};
 use super::map;
 use super::plot::{Plot, symbol};
 use crate::report::{Chart, Marker, Stroke, Trace};
-use crate::sort::sort_by_key;
-use crate::text::printable;
+use crate::support::sort::sort_by_key;
+use crate::support::text::printable;
 use crate::tui::theme::{self, Dots, Theme};
 use crate::tui::widgets;
 

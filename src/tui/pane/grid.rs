@@ -7,8 +7,8 @@ use ratatui::text::Line;
 use unicode_width::UnicodeWidthStr;
 
 use crate::report::{Cell, Table};
-use crate::sort::sort_by_key;
-use crate::text::{count, rough_count};
+use crate::support::sort::sort_by_key;
+use crate::support::text::{count, rough_count};
 use crate::tui::{theme, widgets};
 
 const GUTTER: &str = "  ";

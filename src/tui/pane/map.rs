@@ -6,7 +6,7 @@ use ratatui::style::{Color, Style};
 
 use crate::report::raster::{Raster, fitted};
 use crate::report::{Chart, Tick};
-use crate::text::printable;
+use crate::support::text::printable;
 use crate::tui::theme::{self, Dots, Theme};
 
 /// Those of the terminal's 256 colours that follow viridis, each lighter than the last.

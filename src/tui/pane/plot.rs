@@ -5,8 +5,8 @@ use ratatui::layout::{Position, Rect};
 use ratatui::style::Style;
 
 use crate::report::{Chart, Ink, Marker, Stroke, Tick, Trace};
-use crate::sort::sort_by_key;
-use crate::text::printable;
+use crate::support::sort::sort_by_key;
+use crate::support::text::printable;
 use crate::tui::theme::{self, Dots};
 
 /// In less room than this, no chart is drawn.

@@ -5,7 +5,7 @@ use ratatui::text::Line;
 use unicode_width::UnicodeWidthStr;
 
 use crate::problem::{Formula, Problem};
-use crate::text::{printable, wrap};
+use crate::support::text::{printable, wrap};
 use crate::tui::{theme, widgets};
 
 const GAP: &str = "   ";

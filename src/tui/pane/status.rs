@@ -6,7 +6,7 @@ use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
 use crate::problem::{MeshKind, Precision, Solver};
-use crate::text::{duration, number, printable, wrap};
+use crate::support::text::{duration, number, printable, wrap};
 use crate::tui::content::charts::error_label;
 use crate::tui::keys::FooterKey;
 use crate::tui::message::Message;

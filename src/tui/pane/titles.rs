@@ -1,6 +1,6 @@
 //! The titles of the four panes, which both dashboards share.
 
-use crate::text::number;
+use crate::support::text::number;
 
 pub const PROBLEM: &str = "Problem";
 pub const COMPARISON: &str = "Predicted vs observed floors";

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use crossterm::event::KeyCode;
 
-use crate::error::Mistake;
 use crate::formula::split_list;
 use crate::problem::{Draft, Field, Flaw, Formula, check};
-use crate::text::trimmed;
+use crate::support::error::Mistake;
+use crate::support::text::trimmed;
 use crate::tui::text_input::TextInput;
 use crate::tui::typing::Typing;
 

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::problem::{Document, Draft, Options, Problem, Setting, changes, with_changes};
-use crate::text::{excerpt, list};
+use crate::support::text::{excerpt, list};
 
 /// What would drop the open problem, and with it any unsaved edits.
 #[derive(Clone, Debug)]

@@ -6,9 +6,9 @@ use super::series_results::SeriesResults;
 use crate::fem::Series;
 use crate::finding::Findings;
 use crate::problem::{Options, changes};
-use crate::sort::sort_by;
 use crate::source::Mesh;
 use crate::study::{Advice, Prediction, Profile, Way};
+use crate::support::sort::sort_by;
 use crate::tui::work::task::{Answer, Sampled, Stamp, Station, Task};
 use crate::tui::work::window::Window;
 

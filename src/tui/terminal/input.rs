@@ -11,7 +11,7 @@ use signal_hook::consts::SIGHUP;
 
 use super::decoder::KeyDecoder;
 use super::{device, signals};
-use crate::sync::lock;
+use crate::support::sync::lock;
 use crate::tui::event::{Event, Turn};
 
 /// As much as a terminal's line holds.

@@ -10,7 +10,7 @@ use rustix::termios::{QueueSelector, tcflush};
 use signal_hook::consts::SIGHUP;
 
 use super::signals;
-use crate::text::printable;
+use crate::support::text::printable;
 
 /// How often a stalled write looks whether the program must end.
 const STALL_CHECK: Timespec = Timespec { tv_sec: 0, tv_nsec: 100_000_000 };

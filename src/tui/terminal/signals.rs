@@ -11,7 +11,7 @@ use signal_hook::consts::{SIGCHLD, SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SI
 use signal_hook::iterator::Signals;
 
 use super::{device, job};
-use crate::sync::lock;
+use crate::support::sync::lock;
 use crate::tui::event::{Event, Signal};
 
 static ENDING: OnceLock<i32> = OnceLock::new();

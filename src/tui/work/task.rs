@@ -6,12 +6,12 @@ use std::time::Duration;
 use num_complex::Complex;
 
 use super::window::Window;
-use crate::error::Result;
 use crate::fem::Series;
 use crate::finding::Findings;
 use crate::problem::{Model, Options, PerVariable, Problem, Sweep};
 use crate::source::Mesh;
 use crate::study::{Advice, Change, Observed, Prediction, Profile, Refinement, Way};
+use crate::support::error::Result;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Task {

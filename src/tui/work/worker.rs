@@ -7,8 +7,8 @@ use std::time::Instant;
 use std::{io, thread};
 
 use super::task::{Answer, Reply, Request, TaskProgress};
-use crate::control::Control;
-use crate::error::{Error, ErrorKind, Result};
+use crate::support::control::Control;
+use crate::support::error::{Error, ErrorKind, Result};
 
 /// What does the tasks, and may remember things between them.
 pub trait Performer {

@@ -7,9 +7,9 @@ use std::time::Duration;
 
 use rustix::process::{Resource, getrlimit};
 
-use crate::control::Control;
-use crate::error::{Limit, MemoryBound, Result};
-use crate::sync::lock;
+use crate::support::control::Control;
+use crate::support::error::{Limit, MemoryBound, Result};
+use crate::support::sync::lock;
 
 /// Where the system does not say what is free, assume a modest machine.
 const ASSUMED_FREE: u64 = 8 << 30;

@@ -9,10 +9,10 @@ use std::sync::{Mutex, OnceLock};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use rustix::process::{Resource, getrlimit};
 
-use crate::control::Control;
-use crate::error::Result;
-use crate::memory::{Allowance, Lease};
-use crate::sync::lock;
+use crate::support::control::Control;
+use crate::support::error::Result;
+use crate::support::memory::{Allowance, Lease};
+use crate::support::sync::lock;
 
 /// Work is cut into the same pieces, and gathered in the same order, for any number of threads.
 #[derive(Debug)]

@@ -3,8 +3,8 @@
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
-use crate::error::{Error, ErrorKind, Result};
-use crate::sync::lock;
+use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::sync::lock;
 
 /// Stops a [`Study`](crate::Study) from another thread. Clones share their state.
 #[derive(Clone, Debug, Default)]

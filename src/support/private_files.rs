@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use crate::sort::sort_by_key;
+use crate::support::sort::sort_by_key;
 
 const OWNER_ONLY: u32 = 0o700;
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
-use crate::text::{bytes, count, printable};
+use crate::support::text::{bytes, count, printable};
 
 pub type Result<T> = std::result::Result<T, Error>;
 
