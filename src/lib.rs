@@ -28,11 +28,12 @@
 
 mod analysis;
 mod cli;
+mod expr;
 mod external;
 mod fem;
 mod finding;
-mod formula;
 mod interval;
+mod notation;
 mod paper;
 mod plane;
 mod problem;

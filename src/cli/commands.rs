@@ -6,7 +6,7 @@ use super::arguments;
 use super::flags::{parsed, values};
 use crate::fem::Series;
 use crate::finding::Findings;
-use crate::formula::split_list;
+use crate::notation::split_list;
 use crate::problem::{Options, Position, Problem, whole_number, whole_range};
 use crate::report::maps::MAP_POINTS;
 use crate::report::{self, Format, Report};

@@ -9,7 +9,7 @@ use clap::{Arg, ArgMatches, ValueHint, value_parser};
 
 use super::flags::{flag, parsed, values};
 use crate::external::{Campaign, LevelCommand, Orders, SizeChoice, TableOptions, TableText};
-use crate::formula::split_list;
+use crate::notation::split_list;
 use crate::problem::{tolerance, whole_number, whole_range};
 use crate::source::MAX_LEVEL;
 use crate::support::error::{Error, Result};

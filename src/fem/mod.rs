@@ -5,6 +5,7 @@ pub mod cg;
 mod detached;
 mod faer_scalar;
 pub mod lu;
+pub mod newton;
 mod quadrature;
 pub mod schur;
 mod series;

@@ -4,7 +4,7 @@ use super::discretization::Discretization;
 use super::norms::Norms;
 use super::referee::THOROUGH;
 use super::reference::Cellwise;
-use crate::formula::Program;
+use crate::expr::Program;
 use crate::problem::{PerVariable, Variable, one_sided};
 use crate::scalar::{Dd, Exact, Scalar, approximate};
 use crate::source::{Assessment, Estimate, Mesh, PointValues};

@@ -4,7 +4,7 @@
 
 use super::element::{Element, Operand, stride};
 use super::partition::Partition;
-use crate::formula::Expr;
+use crate::expr::Expr;
 use crate::problem::{End, Equation, Method, PointTerm};
 use crate::scalar::{Dd, Exact, Ring, real};
 

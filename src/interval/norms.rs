@@ -2,8 +2,8 @@
 
 use super::cell_values::CellValues;
 use super::solution::Solution;
+use crate::expr::{Evaluator, Program};
 use crate::fem::{on_differences, rounded};
-use crate::formula::{Evaluator, Program};
 use crate::problem::{Choice, PerVariable, Variable};
 use crate::scalar::{
     Exact, LANES, Lanes, RealLanes, Ring, Scalar, Vector, combine, each, keep_loop_scalar, vectorized,

@@ -9,8 +9,8 @@ use super::cell_values::{CellValues, Loads};
 use super::element::{Operand, stride};
 use super::solution::Solution;
 use super::system::{Integral, System};
+use crate::expr::Evaluator;
 use crate::fem::{on_differences, rounded};
-use crate::formula::Evaluator;
 use crate::scalar::{LANES, Lanes, Ring, Scalar, clear, combine, copy, vectorized};
 use crate::support::error::Result;
 

@@ -14,9 +14,9 @@ use super::reference::fitting;
 use super::solver;
 use super::survey::Survey;
 use super::system::Scales;
+use crate::expr::Program;
 use crate::fem::Series;
 use crate::finding::{Finding, Objection};
-use crate::formula::Program;
 use crate::problem::{
     Equation, MAX_DEGREE, Method, Options, PerVariable, Precision, Problem, Reference, Scaling, Solver, Variable,
 };

@@ -6,8 +6,7 @@
 //!
 //! What the edges add is in `rim.rs` and `workbench.rs`.
 
-use crate::formula::plane::Separated;
-use crate::formula::{Expr, Graph};
+use crate::expr::{Expr, Graph, Separated};
 use crate::problem::Method;
 use crate::problem::plane::PlaneEquation;
 

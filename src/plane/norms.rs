@@ -6,8 +6,8 @@ use num_complex::Complex;
 
 use super::lattice::Ticks;
 use super::sampler::{Gridded, PlaneField, Sampler, components};
+use crate::expr::landmarks::union;
 use crate::fem::Rule;
-use crate::formula::landmarks::union;
 use crate::problem::PerVariable;
 use crate::scalar::{Dd, Exact, LANES, Lanes, Ring, Scalar, Vector, binade, each, keep_loop_scalar, vectorized};
 use crate::support::error::Result;

@@ -5,7 +5,7 @@ use super::norms::Gap;
 use super::reference::Diligence;
 use super::sampler::{PlaneField, components};
 use super::solution::PlaneSolution;
-use crate::formula::landmarks::union;
+use crate::expr::landmarks::union;
 use crate::problem::{PerVariable, Position, Variable};
 use crate::scalar::{Dd, Exact, Ring, approximate};
 use crate::source::{PointComparison, PointValue, PointValues};

@@ -9,7 +9,7 @@
 use std::collections::BTreeMap;
 
 use super::lattice::{Lattice, Ticks};
-use crate::formula::Program;
+use crate::expr::Program;
 use crate::problem::plane::{Edge, PlaneEquation, Side};
 use crate::scalar::{Dd, Exact, Ring, Scalar};
 use crate::support::control::Control;

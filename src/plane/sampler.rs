@@ -6,9 +6,8 @@ use std::ops::Range;
 
 use super::lattice::{Ticks, entry};
 use super::solution::PlaneSolution;
+use crate::expr::{Evaluator, PartTable, Separated};
 use crate::fem::{Basis, on_differences, rounded};
-use crate::formula::Evaluator;
-use crate::formula::plane::{PartTable, Separated};
 use crate::scalar::{Dd, LANES, Lanes, Real, RealLanes, Ring, Scalar, copy, each, keep_loop_scalar, vectorized};
 use crate::support::error::Result;
 use crate::support::machine::Machine;

@@ -3,9 +3,8 @@
 use super::form::{Partial, WeakTerm};
 use super::lattice::CellBatch;
 use super::system::PlaneSystem;
+use crate::expr::{Evaluator, PartTable, Separated};
 use crate::fem::{Shape, rounded};
-use crate::formula::Evaluator;
-use crate::formula::plane::{PartTable, Separated};
 use crate::scalar::{Dd, Lanes, RealLanes, Ring, Scalar, clear, combine, each, keep_loop_scalar, vectorized};
 use crate::support::error::Result;
 

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::{Draft, Field, Formula};
-use crate::formula::{Definition, nesting, split_list, tokenize};
+use crate::notation::{Definition, nesting, split_list, tokenize};
 use crate::support::error::Mistake;
 use crate::support::text::{comma_splits_a_number, is_blank, trimmed};
 

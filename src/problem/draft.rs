@@ -3,7 +3,7 @@
 use std::ops::{Index, IndexMut};
 
 use super::Options;
-use crate::formula::{Tokens, plain_text, tokenize};
+use crate::notation::{Tokens, plain_text, tokenize};
 use crate::support::error::{Error, Mistake, Result};
 use crate::support::text::{excerpt, list, suggestion};
 

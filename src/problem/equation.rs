@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use super::Statement;
 use super::nonlinear::{self, Nonlinear};
-use crate::formula::{Expr, Graph, Program, Scope, Substitute};
+use crate::expr::{Expr, Graph, Program, Substitute};
+use crate::notation::Scope;
 use crate::scalar::{Dd, Exact, Ring, Scalar, approximate, real};
 use crate::support::error::{Error, Result};
 use crate::support::text::{complex, number};

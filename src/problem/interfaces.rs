@@ -2,8 +2,9 @@
 
 use super::domain::{Domain, MAX_BREAKPOINTS};
 use super::equation::{PointTerm, limits};
-use crate::formula::landmarks::{Landmarks, union};
-use crate::formula::{Expr, Graph, Impulse, Interface, Known, Program};
+use crate::expr::landmarks::{Landmarks, union};
+use crate::expr::{Expr, Graph, Program};
+use crate::notation::{Impulse, Interface, Known};
 use crate::scalar::{Dd, Exact, Ring, Scalar};
 use crate::support::control::Control;
 use crate::support::text::{count, number};

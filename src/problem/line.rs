@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::check::{check, named_ends};
 use super::clauses::{FIELDS, Read, TypedLine, interval, is_comment, split};
 use super::{Draft, Field, Formula, Setting, plane_line};
-use crate::formula::{Declared, Definition, Mark, Tokens, refusal, tokenize};
+use crate::notation::{Declared, Definition, Mark, Tokens, refusal, tokenize};
 use crate::support::error::Mistake;
 use crate::support::text::{excerpt, folded, trimmed};
 
@@ -112,7 +112,7 @@ fn is_definition(definition: &Definition<'_>, equation: &Clause<'_>, parts: &[Cl
     let plain = || parts.iter().filter_map(Clause::definition).filter(|other| other.argument.is_none());
     let is_declared = plain().any(|other| other.name == "coordinate" && other.formula.trim() == argument);
     let is_by = equation.marks.iter().any(|mark| mark.by.as_deref() == Some(argument));
-    let is_free = !plain().any(|other| other.name == argument) && !crate::formula::is_reserved(argument);
+    let is_free = !plain().any(|other| other.name == argument) && !crate::notation::is_reserved(argument);
     // `k(T) = 1 + T^2` is a function of the unknown.
     let has_derivative = equation.marks.iter().any(|mark| mark.of == argument);
     let is_of_unknown = is_free && (carries(argument) || has_derivative && !carries(head));

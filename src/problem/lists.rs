@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::literal;
-use crate::formula::{nesting, split_list};
+use crate::notation::{nesting, split_list};
 use crate::support::text::trimmed;
 
 /// The places of the items, if this part of a text is two or more of them in brackets. A whole field needs none.

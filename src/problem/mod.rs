@@ -55,7 +55,8 @@ pub use settings::{GROUPS, SETTINGS, Setting, changes, tolerance, validated, who
 pub use statement::Statement;
 pub use sweep::{Sweep, SweptValue};
 
-use crate::formula::{Program, read, tokenize};
+use crate::expr::Program;
+use crate::notation::{read, tokenize};
 use crate::scalar::{Dd, Exact};
 use crate::support::error::{Error, Mistake, Result};
 use crate::support::text::excerpt;

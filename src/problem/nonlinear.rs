@@ -1,6 +1,6 @@
 //! A nonlinear problem as formulas in x, u and u' that vanish at its solution.
 
-use crate::formula::{Expr, Graph, derivative};
+use crate::expr::{Expr, Graph, derivative};
 use crate::scalar::Dd;
 
 const U: Expr = Expr::UNKNOWN[0];

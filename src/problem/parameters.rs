@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use super::draft::Checked;
 use super::{Draft, Field, Formula};
-use crate::formula::{self, Declared, Expr, Graph, Known, MAX_NODES, Roles, Scope, Tokens, read};
+use crate::expr::{Expr, Graph, MAX_NODES};
+use crate::notation::{self, Declared, Known, Roles, Scope, Tokens, read};
 use crate::scalar::Scalar;
 use crate::support::text::{count, excerpt};
 
@@ -22,7 +23,7 @@ fn parameter_names(draft: &Draft) -> Checked<Vec<String>> {
         let (tokens, shown) = (draft.tokens(field).ok(), excerpt(draft.text(field)));
         let why = match tokens.as_ref().and_then(Tokens::only_name) {
             None => "is not a name: use letters, digits and `_`, starting with a letter",
-            Some(name) if formula::is_reserved(name) => TAKEN,
+            Some(name) if notation::is_reserved(name) => TAKEN,
             Some(name) if names.iter().any(|known| known == name) => "is defined twice",
             Some(name) => {
                 names.push(name.into());
@@ -37,7 +38,7 @@ fn parameter_names(draft: &Draft) -> Checked<Vec<String>> {
 fn roles(draft: &Draft, names: &[String], parameters: &[Tokens<'_>]) -> Checked<Roles> {
     let field = Field::Formula(Formula::Coordinate);
     let declared = draft.tokens(field)?;
-    let coordinate = declared.only_name().filter(|name| !formula::is_reserved(name));
+    let coordinate = declared.only_name().filter(|name| !notation::is_reserved(name));
     if coordinate.is_none() && !draft.text(field).is_empty() {
         return Err(draft.flaw(field, "the coordinate is one name, such as `r`"));
     }

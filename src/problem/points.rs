@@ -1,7 +1,7 @@
 //! Refuses lists of points that could be read in two ways.
 
 use super::token::{CLOSERS, OPENERS, OPERATORS, Scanned, Text};
-use crate::formula::plain_text;
+use crate::notation::plain_text;
 use crate::support::error::Mistake;
 use crate::support::text::{excerpt, is_blank};
 

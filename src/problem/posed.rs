@@ -2,7 +2,8 @@
 
 use super::plane::PlaneEquation;
 use super::{Equation, MAX_DEGREE, MAX_PLANE_DEGREE, Statement};
-use crate::formula::{Graph, Scope};
+use crate::expr::Graph;
+use crate::notation::Scope;
 use crate::scalar::{Dd, Ring};
 use crate::support::error::Result;
 

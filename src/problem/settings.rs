@@ -6,7 +6,7 @@ use super::options::{
     Choice, Dirichlet, Errors, InnerSolver, MAX_DEGREE, MeshKind, Method, Model, Options, Precision, Scaling, Solver,
     Split, Variable,
 };
-use crate::formula::plain_text;
+use crate::notation::plain_text;
 use crate::support::text::{excerpt, folded, list, shortest, suggestion};
 
 type Understood<T> = Result<T, String>;

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::{Draft, Field, Formula};
-use crate::formula::{Canonical, Known, Phrase, Roles, Scope, read};
+use crate::notation::{Canonical, Known, Phrase, Roles, Scope, read};
 
 #[derive(Clone, Debug)]
 pub struct Statement {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Draft;
-use crate::formula::{plain_text, split_list};
+use crate::notation::{plain_text, split_list};
 use crate::support::error::Mistake;
 use crate::support::text::{count, excerpt, number, trimmed};
 

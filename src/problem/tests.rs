@@ -18,7 +18,7 @@ fn meaning(problem: &Problem) -> String {
     let Equation { graph, points, d, b, r, f, ends, .. } = problem.equation.on_interval();
     format!(
         "{:?}",
-        (points, crate::formula::Program::compile(graph, &[*d, *b, *r, *f]).at(0.3.into()), ends, problem.options())
+        (points, crate::expr::Program::compile(graph, &[*d, *b, *r, *f]).at(0.3.into()), ends, problem.options())
     )
 }
 

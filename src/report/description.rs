@@ -4,7 +4,8 @@ use serde_json::{Value, json};
 
 use super::refinement::with;
 use super::{Cell, Report, Table, plane_description};
-use crate::formula::{Expr, Roles, plain_text};
+use crate::expr::Expr;
+use crate::notation::{Roles, plain_text};
 use crate::problem::plane::Side;
 use crate::problem::{Document, Draft, Equation, Formula, Options, PRESETS, PointTerm, Posed, Problem, changes};
 use crate::scalar::{Exact, approximate};

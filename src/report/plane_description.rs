@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
-use crate::formula::Expr;
-use crate::formula::plane::terms::AXES;
+use crate::expr::Expr;
+use crate::notation::plane::terms::AXES;
 use crate::problem::plane::{Edge, PlaneEquation, Side};
 use crate::problem::{Draft, Formula};
 use crate::scalar::{Dd, Exact, Scalar, approximate};

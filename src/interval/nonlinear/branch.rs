@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::collocated::{self, NewtonCollocation};
 use super::features;
-use super::newton::Termination;
 use super::tangent::Tangent;
+use crate::expr::{Expr, Substitute};
+use crate::fem::newton::Termination;
 use crate::finding::NonlinearFinding;
-use crate::formula::{Expr, Substitute};
 use crate::interval::reference::Piecewise;
 use crate::interval::reference::adaptation::{MAX_CELLS, adapt};
 use crate::scalar::Dd;

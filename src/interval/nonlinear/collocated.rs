@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::features::landmarks_along;
-use super::newton::{self, Course, Iteration, Termination};
 use super::tangent::Tangent;
-use crate::formula::{Evaluator, Program, Substitute};
+use crate::expr::{Evaluator, Program, Substitute};
+use crate::fem::newton::{self, Course, Iteration, Termination};
 use crate::interval::reference::collocation::{
     Approximation, CellData, NodalValues, coefficients, expansion, solve_once,
 };

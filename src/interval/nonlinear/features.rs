@@ -4,8 +4,8 @@
 //! their values and slopes at its ends, and the result is read as any formula in x is.
 
 use super::tangent::Tangent;
-use crate::formula::landmarks::{Landmarks, union};
-use crate::formula::{Expr, Graph};
+use crate::expr::landmarks::{Landmarks, union};
+use crate::expr::{Expr, Graph};
 use crate::interval::reference::Piecewise;
 use crate::interval::reference::legendre::Batch;
 use crate::problem::Variable;

@@ -2,8 +2,8 @@
 
 use super::branch::Branch;
 use super::interpolant::interpolant;
-use super::newton::{self, Course, Iteration, Termination};
 use crate::fem::Iterations;
+use crate::fem::newton::{self, Course, Iteration, Termination};
 use crate::interval::discretization::Discretization;
 use crate::interval::element::Element;
 use crate::interval::residual::residual;

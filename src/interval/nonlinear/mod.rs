@@ -8,7 +8,6 @@ mod collocated;
 mod features;
 pub mod galerkin;
 mod interpolant;
-mod newton;
 pub mod search;
 mod start;
 mod tangent;

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use super::branch::{Branch, distance_and_size, distance_if_another};
 use super::collocated::NewtonCollocation;
-use super::newton::Termination;
 use super::start::{blended, starts, with_derivatives};
 use super::tangent::Tangent;
+use crate::expr::Expr;
+use crate::expr::landmarks::{Landmarks, holds, union};
+use crate::fem::newton::Termination;
 use crate::finding::{NonlinearFinding, Start};
-use crate::formula::Expr;
-use crate::formula::landmarks::{Landmarks, holds, union};
 use crate::interval::partition::Partition;
 use crate::interval::reference::Piecewise;
 use crate::interval::reference::adaptation::{adapt, first_mesh};

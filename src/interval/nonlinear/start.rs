@@ -1,8 +1,8 @@
 //! Where Newton's method starts, and the linear problem that continuation sets out from.
 
 use super::tangent::Tangent;
+use crate::expr::{Expr, Graph, Program, derivative};
 use crate::finding::Start;
-use crate::formula::{Expr, Graph, Program, derivative};
 use crate::problem::Equation;
 use crate::problem::nonlinear::Nonlinear;
 use crate::scalar::{Dd, Ring};

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use crate::formula::{Expr, Graph, Program, Substitute, by_unknown};
+use crate::expr::{Expr, Graph, Program, Substitute, by_unknown};
 use crate::problem::nonlinear::{Nonlinear, left_side};
 use crate::problem::{End, Equation, Method, PointTerm};
 use crate::scalar::{Dd, Exact, Ring};

@@ -11,7 +11,7 @@ use std::sync::OnceLock;
 
 use super::legendre::{Batch, Expansion, Gauss, Legendre, weighted_sum};
 use super::piecewise::{Piecewise, Polynomials};
-use crate::formula::{Evaluator, Expr, Program, derivative};
+use crate::expr::{Evaluator, Expr, Program, derivative};
 use crate::problem::{End, Equation, PerVariable, PointTerm};
 use crate::scalar::{Dd, Exact, LANES, Lanes, Ring, Scalar, binade, combine, keep_loop_scalar, real, vectorized};
 use crate::support::error::Result;

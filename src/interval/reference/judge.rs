@@ -7,7 +7,7 @@ use super::adaptation::{
 };
 use super::collocation::{Approximation, collocation};
 use super::piecewise::{Cellwise, Piecewise};
-use crate::formula::landmarks::Landmarks;
+use crate::expr::landmarks::Landmarks;
 use crate::interval::nonlinear::Branch;
 use crate::problem::{Choice, Equation, PerVariable, Variable};
 use crate::scalar::{Dd, Exact, approximate};

@@ -1,7 +1,7 @@
 //! Functions that are polynomials cell by cell, and the L2 distance between two of them on different meshes.
 
 use super::legendre::{Batch, Expansion, Gauss, Legendre};
-use crate::formula::Substitute;
+use crate::expr::Substitute;
 use crate::interval::partition::Partition;
 use crate::problem::{PerVariable, Variable};
 use crate::scalar::{Dd, Exact, LANES, Lanes, binade, each};

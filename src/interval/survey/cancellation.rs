@@ -1,8 +1,7 @@
 //! Formulas that lose digits even in double-double, as 1 - tanh(50) does. The reference would lose them alike.
 
 use super::grid::{Grid, largest};
-use crate::formula::Expr;
-use crate::formula::rounding_error;
+use crate::expr::{Expr, rounding_error};
 use crate::problem::{Equation, Formula};
 use crate::scalar::Dd;
 

@@ -1,8 +1,8 @@
 //! Checks `exact` against the equation, its point terms and the end conditions, in double-double.
 
 use super::grid::{Grid, largest, peak, rms};
+use crate::expr::landmarks::union;
 use crate::finding::{Continuous, Finding, MisfitAtEnd, MisfitInside, Place};
-use crate::formula::landmarks::union;
 use crate::problem::{End, Equation, Formula, PerVariable, PointTerm, limits, one_sided};
 use crate::scalar::{Dd, Exact, Ring, Scalar, approximate};
 use crate::source::{Cancellation, EXPLAINED, LEAST_TERM, Mismatch, Mismatches};

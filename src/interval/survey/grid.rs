@@ -2,8 +2,8 @@
 
 use num_complex::Complex;
 
-use crate::formula::Expr;
-use crate::formula::landmarks::Landmarks;
+use crate::expr::Expr;
+use crate::expr::landmarks::Landmarks;
 use crate::interval::partition::Partition;
 use crate::problem::Equation;
 use crate::scalar::{Dd, Exact, Ring, Scalar, approximate};

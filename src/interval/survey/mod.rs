@@ -20,9 +20,9 @@ use super::nonlinear::search::{self, Predecessor};
 use super::nonlinear::{Branch, Tangent};
 use super::reference::{Judge, Origin};
 
+use crate::expr::Expr;
+use crate::expr::landmarks::{Landmarks, union};
 use crate::finding::{Finding, Irregularity, LARGE_AMPLIFICATION};
-use crate::formula::Expr;
-use crate::formula::landmarks::{Landmarks, union};
 use crate::problem::{Equation, MeshKind, Options, PerVariable, Precision, Problem, Reference};
 use crate::scalar::Dd;
 use crate::source::{Demands, Mismatches, RoughData};

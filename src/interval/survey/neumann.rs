@@ -3,10 +3,10 @@
 use num_complex::Complex;
 
 use super::grid::Grid;
+use crate::expr::Expr;
+use crate::expr::landmarks::union;
 use crate::fem::Rule;
 use crate::finding::Finding;
-use crate::formula::Expr;
-use crate::formula::landmarks::union;
 use crate::interval::partition::Partition;
 use crate::problem::{End, Equation};
 use crate::scalar::{Dd, Exact, Ring, Scalar, Unary, approximate, real};

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::consistency::{self, Noise};
 use super::grid::Grid;
 
+use crate::expr::derivative;
+use crate::expr::landmarks::Landmarks;
 use crate::finding::{Finding, Irregularity, LARGE_AMPLIFICATION, NonlinearFinding, Place};
-use crate::formula::derivative;
-use crate::formula::landmarks::Landmarks;
 use crate::interval::nonlinear::{Branch, distance_if_another};
 use crate::problem::{Equation, Formula, PerVariable};
 use crate::scalar::Dd;

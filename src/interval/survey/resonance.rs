@@ -6,10 +6,10 @@
 use std::sync::Arc;
 
 use super::grid::Grid;
+use crate::expr::Expr;
+use crate::expr::landmarks::Landmarks;
 use crate::fem::Series;
 use crate::finding::LARGE_AMPLIFICATION;
-use crate::formula::Expr;
-use crate::formula::landmarks::Landmarks;
 use crate::interval::norms::{Against, Difference};
 use crate::interval::partition::Partition;
 use crate::interval::reference::{Judge, Origin};

@@ -1,9 +1,9 @@
 //! Tells at which of their switches the data jump or kink, and what that does to uniform meshes.
 
 use super::grid::{Grid, largest};
+use crate::expr::derivative;
+use crate::expr::landmarks::{Landmarks, holds, union};
 use crate::finding::{Irregularity, Place};
-use crate::formula::derivative;
-use crate::formula::landmarks::{Landmarks, holds, union};
 use crate::interval::partition::Partition;
 use crate::problem::{Equation, Formula, limits};
 use crate::scalar::{Dd, Ring, Scalar, real};

@@ -1,9 +1,9 @@
 //! Formulas that are not finite, and a coefficient d that vanishes.
 
 use super::grid::{Grid, largest};
+use crate::expr::Program;
+use crate::expr::landmarks::{Landmarks, holds};
 use crate::finding::{Finding, Place, Pole};
-use crate::formula::Program;
-use crate::formula::landmarks::{Landmarks, holds};
 use crate::problem::{End, Equation, Formula, Problem, one_sided};
 use crate::scalar::{Dd, Exact, Ring, Scalar};
 use crate::support::control::Control;

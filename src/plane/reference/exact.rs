@@ -3,8 +3,8 @@
 use std::sync::{Arc, Mutex};
 
 use super::grading::graded;
-use crate::formula::landmarks::{Landmarks, holds, union};
-use crate::formula::plane::{Features, Separated};
+use crate::expr::landmarks::{Landmarks, holds, union};
+use crate::expr::{Features, Separated};
 use crate::plane::lattice::Ticks;
 use crate::plane::norms::{AxisRule, Gap};
 use crate::plane::posing::Posing;

@@ -1,7 +1,7 @@
 //! The grid lines of the reference: first where the formulas ask for them, and then where its solution does.
 
-use crate::formula::landmarks::{holds, union};
-use crate::formula::plane::Features;
+use crate::expr::Features;
+use crate::expr::landmarks::{holds, union};
 use crate::plane::lattice::Ticks;
 use crate::plane::solution::PlaneSolution;
 use crate::problem::plane::{PlaneEquation, Side};

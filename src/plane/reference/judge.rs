@@ -6,8 +6,8 @@
 use std::sync::Arc;
 
 use super::grading::Terrain;
+use crate::expr::landmarks::union;
 use crate::fem::Series;
-use crate::formula::landmarks::union;
 use crate::plane::lattice::Ticks;
 use crate::plane::norms::{AxisRule, Gap};
 use crate::plane::posing::{Posing, own_rules};

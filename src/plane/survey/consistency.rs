@@ -2,8 +2,8 @@
 
 use super::irregular::{Straddle, along};
 use super::samples::{B, DataGrid, EXACT, spot};
+use crate::expr::Separated;
 use crate::finding::{Finding, PlaneFinding};
-use crate::formula::plane::Separated;
 use crate::plane::sampler::components;
 use crate::problem::PerVariable;
 use crate::problem::plane::{PlaneEquation, Side, terms_of_the_left_side};

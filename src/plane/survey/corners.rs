@@ -4,9 +4,8 @@
 //! terms. Where they disagree, u has a term such as r² ln r, which no degree approximates at its full order.
 
 use super::samples::{B, DataGrid, spot};
+use crate::expr::{Expr, Graph, Separated, partial};
 use crate::finding::{CornerCause, PlaneFinding};
-use crate::formula::plane::Separated;
-use crate::formula::{Expr, Graph, partial};
 use crate::problem::plane::{Edge, PlaneEquation, Side};
 use crate::scalar::{Dd, Exact, Ring, Scalar, approximate};
 

@@ -1,10 +1,9 @@
 //! Data that are not finite, a d that is not definite, and jumps and kinks that no grid line follows.
 
 use super::samples::{B, DataGrid, EXACT, F, R, spot};
+use crate::expr::landmarks::holds;
+use crate::expr::{Expr, Features, Separated, partial};
 use crate::finding::PlaneFinding;
-use crate::formula::landmarks::holds;
-use crate::formula::plane::{Features, Separated};
-use crate::formula::{Expr, partial};
 use crate::problem::plane::{PlaneEquation, Side};
 use crate::problem::{Formula, Problem};
 use crate::scalar::{Dd, Scalar};

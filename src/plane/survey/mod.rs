@@ -15,9 +15,8 @@ use super::reference::{ExactJudge, PlaneJudge, Terrain};
 
 use crate::support::error::Result;
 
+use crate::expr::{Expr, Features};
 use crate::finding::{Finding, LARGE_AMPLIFICATION, PlaneFinding};
-use crate::formula::Expr;
-use crate::formula::plane::Features;
 use crate::problem::plane::{Edge, PlaneEquation};
 use crate::problem::{Formula, PerVariable, Precision, Problem};
 use crate::scalar::Dd;

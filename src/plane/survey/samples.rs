@@ -2,8 +2,8 @@
 
 use num_complex::Complex;
 
+use crate::expr::Features;
 use crate::finding::{Place, Spot};
-use crate::formula::plane::Features;
 use crate::plane::lattice::Ticks;
 use crate::problem::plane::PlaneEquation;
 use crate::scalar::{Dd, Scalar};

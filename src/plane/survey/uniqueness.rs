@@ -1,8 +1,8 @@
 //! Whether the problem has one solution: the balance that a floating u needs, and resonance.
 
 use super::samples::{B, DataGrid, F, R};
+use crate::expr::{Expr, Program};
 use crate::fem::Series;
-use crate::formula::{Expr, Program};
 use crate::plane::lattice::Ticks;
 use crate::plane::posing::{Factorization, Posing};
 use crate::problem::plane::{Edge, PlaneEquation, Side};

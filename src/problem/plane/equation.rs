@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::formula::plane::Separated;
-use crate::formula::{Expr, Graph, Scope};
+use crate::expr::{Expr, Graph, Separated};
+use crate::notation::Scope;
 use crate::problem::{Formula, Statement};
 use crate::scalar::Dd;
 use crate::support::error::{Error, Result};

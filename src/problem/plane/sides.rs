@@ -1,9 +1,10 @@
 //! The conditions on the four sides.
 
 use super::equation::{Edge, Side, SideCondition};
-use crate::formula::plane::gather::{self, SideTerms};
-use crate::formula::plane::terms::{AXES, FLUX, NORMAL, REST, SLOPE, VALUE};
-use crate::formula::{Expr, Graph, Program, Scope};
+use crate::expr::{Expr, Graph, Program};
+use crate::notation::Scope;
+use crate::notation::plane::gather::{self, SideTerms};
+use crate::notation::plane::terms::{AXES, FLUX, NORMAL, REST, SLOPE, VALUE};
 use crate::problem::domain::Domain;
 use crate::problem::draft::Checked;
 use crate::problem::interfaces::Interfaces;

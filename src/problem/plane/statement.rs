@@ -1,7 +1,8 @@
 //! A problem on a rectangle in words that a person would write.
 
-use crate::formula::plane::terms::{AXES, PlaneForm};
-use crate::formula::{Expr, Graph, Known, Phrase};
+use crate::expr::{Expr, Graph};
+use crate::notation::plane::terms::{AXES, PlaneForm};
+use crate::notation::{Known, Phrase};
 use crate::problem::{Draft, Formula, Statement, lists};
 
 /// `has_f` is false if f is derived from `exact`.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crossterm::event::KeyCode;
 
-use crate::formula::split_list;
+use crate::notation::split_list;
 use crate::problem::{Draft, Field, Flaw, Formula, check};
 use crate::support::error::Mistake;
 use crate::support::text::trimmed;

@@ -1,9 +1,9 @@
 //! Divides a rectangle by grid lines until some formulas are smooth on every cell, and notes what no line can follow.
 
-use crate::formula::landmarks::{Landmarks, union};
-use crate::formula::nodes::{Id, JOINT};
-use crate::formula::watch::{Role, Watch};
-use crate::formula::{Expr, Graph};
+use super::landmarks::{Landmarks, union};
+use super::nodes::{Id, JOINT};
+use super::watch::{Role, Watch};
+use super::{Expr, Graph};
 use crate::scalar::Dd;
 use crate::support::control::Control;
 use crate::support::error::Result;

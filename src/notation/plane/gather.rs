@@ -3,11 +3,12 @@
 use std::ops::Range;
 
 use super::terms::{AXES, Derived, FLUX, FirstOrder, NORMAL, PlaneForm, PlaneTerms, REST, SLOPE, VALUE};
-use crate::formula::builtin::Function;
-use crate::formula::parser::{Parsed, Sides, sides};
-use crate::formula::scope::Site;
-use crate::formula::syntax::{Construct, Operator, Syntax};
-use crate::formula::{Expr, Graph, Known, Phrase, Scope, Tokens, evaluate, refusal};
+use crate::expr::{Expr, Graph};
+use crate::notation::builtin::Function;
+use crate::notation::parser::{Parsed, Sides, sides};
+use crate::notation::scope::Site;
+use crate::notation::syntax::{Construct, Operator, Syntax};
+use crate::notation::{Known, Phrase, Scope, Tokens, evaluate, refusal};
 use crate::support::error::Mistake;
 
 /// A sum of terms that is zero on one side of the rectangle.

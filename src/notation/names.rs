@@ -2,10 +2,11 @@
 
 use super::builtin::{self, Function};
 use super::cursor::Cursor;
+use super::refusal;
 use super::scope::{Roles, Scope, Site};
 use super::syntax::{Construct, Syntax};
 use super::tokens::{Derivation, Kind, Token};
-use super::{Expr, Graph, refusal};
+use crate::expr::{Expr, Graph};
 use crate::support::error::Mistake;
 use crate::support::sort::sort_by;
 use crate::support::text::{excerpt, suggestion};

@@ -1,8 +1,8 @@
 //! The ways to write a derivative in the plane: `u_xy`, `Δu`, `∇·(k ∇u)`, `div(k grad u)`. And which name they are of.
 
-use crate::formula::builtin;
-use crate::formula::syntax::Operator;
-use crate::formula::tokens::{Derivation, Kind, Token, Tokens};
+use crate::notation::builtin;
+use crate::notation::syntax::Operator;
+use crate::notation::tokens::{Derivation, Kind, Token, Tokens};
 
 const NAMES: [(&[&str], Operator); 3] = [
     (&["Δ", "laplace", "laplacian", "Laplacian", "Laplace"], Operator::Laplacian),

@@ -1,7 +1,7 @@
 //! Formulas in x and y on a grid. What varies along one axis only is worked out once for each line of it.
 
-use crate::formula::nodes::{ALONG, Id, JOINT};
-use crate::formula::{Evaluator, Expr, Graph, Program};
+use super::nodes::{ALONG, Id, JOINT};
+use super::{Evaluator, Expr, Graph, Program};
 use crate::scalar::{Dd, Exact, LANES, Lanes, Real, RealLanes, Scalar, each, real};
 use crate::support::control::Control;
 use crate::support::error::Result;

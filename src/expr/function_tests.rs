@@ -6,6 +6,7 @@ use super::bounds::Bounds;
 use super::enclosure::Subgraph;
 use super::watch::{Aspect, Watch};
 use super::*;
+use crate::notation::{Scope, read, tokenize};
 use crate::scalar::{Dd, Exact, Scalar, Unary, approximate, real};
 use crate::support::control::Control;
 

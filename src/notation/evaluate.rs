@@ -3,9 +3,8 @@
 use std::ops::Range;
 
 use super::builtin::Function;
-use super::nodes::Id;
 use super::syntax::{Construct, Operator, Syntax};
-use super::{Expr, Graph, derivative, partial};
+use crate::expr::{Expr, Graph, Id, derivative, partial};
 use crate::scalar::Unary;
 use crate::support::error::Mistake;
 

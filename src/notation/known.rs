@@ -1,7 +1,7 @@
 //! A function of x together with its text, so that a coefficient that was worked out can be shown.
 
 use super::phrase::Phrase;
-use super::{Expr, Graph, partial};
+use crate::expr::{Expr, Graph, partial};
 use crate::scalar::{Dd, Ring};
 use crate::support::text::shortest;
 

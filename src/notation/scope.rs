@@ -2,9 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::Expr;
-use super::graph::Graph;
 use super::linear::Linear;
+use crate::expr::{Expr, Graph};
 
 /// The names of the unknown and of the coordinate.
 #[derive(Clone, Debug, PartialEq)]

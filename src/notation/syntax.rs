@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::Expr;
 use super::builtin::Function;
+use crate::expr::Expr;
 use crate::scalar::Dd;
 
 #[derive(Clone, Debug)]

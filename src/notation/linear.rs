@@ -3,7 +3,7 @@
 //! A nonlinear term is kept in the same way, with u and u' in its coefficient.
 
 use super::known::{Fraction, Known};
-use super::{Expr, Graph};
+use crate::expr::{Expr, Graph};
 use crate::scalar::Dd;
 
 /// `factor * (g + m u + k u')'`.

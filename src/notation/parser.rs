@@ -7,7 +7,8 @@ use super::scope::{Scope, Site};
 use super::syntax::{Construct, Syntax};
 use super::tokens::{Derivation, Kind, Token, Tokens};
 use super::written_derivative::WrittenDerivative;
-use super::{Expr, Graph, dialect, diff_calls, leibniz};
+use super::{dialect, diff_calls, leibniz};
+use crate::expr::{Expr, Graph};
 use crate::scalar::Unary;
 use crate::support::error::Mistake;
 

@@ -11,8 +11,8 @@ use crate::scalar::{Binary, Dd, Exact, Unary};
 /// A formula in a [`Graph`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Expr {
-    pub(super) re: Id,
-    pub(super) im: Id,
+    pub re: Id,
+    pub im: Id,
 }
 
 impl Expr {
@@ -43,7 +43,7 @@ impl From<Id> for Expr {
 /// All the formulas of a problem.
 #[derive(Clone, Debug)]
 pub struct Graph {
-    pub(super) reals: Nodes,
+    pub reals: Nodes,
     /// The derivative of each node that has been differentiated, by the input that it is by and that node.
     pub(super) derivatives: HashMap<[Id; 2], Id>,
     /// Whether roots and logarithms of negative numbers are complex, rather than undefined.
@@ -216,7 +216,7 @@ impl Graph {
         if z.is_real() { self.reals.select(z.re, pi, Id::ZERO) } else { self.reals.binary(Binary::Atan2, z.im, z.re) }
     }
 
-    pub(super) fn choose(&mut self, test: Id, below: Expr, otherwise: Expr) -> Expr {
+    pub fn choose(&mut self, test: Id, below: Expr, otherwise: Expr) -> Expr {
         Expr {
             re: self.reals.select(test, below.re, otherwise.re),
             im: self.reals.select(test, below.im, otherwise.im),
@@ -224,7 +224,7 @@ impl Graph {
     }
 
     /// The value for a comparison: undefined wherever it is not real.
-    pub(super) fn ordered(&mut self, z: Expr) -> Id {
+    pub fn ordered(&mut self, z: Expr) -> Id {
         let (size, undefined) = (self.reals.abs(z.im), self.reals.constant(f64::NAN));
         let test = self.reals.neg(size);
         self.reals.select(test, undefined, z.re)

@@ -1,6 +1,7 @@
 //! What is linear in an unknown u(x, y), and its form `div(d grad u) + b·grad u + r u = f`.
 
-use crate::formula::{Expr, Graph, Known, Phrase};
+use crate::expr::{Expr, Graph};
+use crate::notation::{Known, Phrase};
 
 pub const AXES: [&str; 2] = ["x", "y"];
 

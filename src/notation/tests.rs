@@ -1,6 +1,7 @@
 use proptest::prelude::*;
 
 use super::*;
+use crate::expr::{Expr, Graph, Program, derivative};
 use crate::scalar::{Dd, Exact, Scalar, approximate};
 use crate::support::control::Control;
 use crate::support::error::Mistake;

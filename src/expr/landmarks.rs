@@ -98,7 +98,7 @@ pub fn holds(list: &[Dd], x: Dd) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::formula::tests::build;
+    use crate::notation::tests::build;
 
     fn of(f: &str) -> Landmarks {
         let (graph, f) = build(f).unwrap();

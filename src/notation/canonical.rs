@@ -9,7 +9,7 @@ use super::known::{Fraction, Known};
 use super::linear::{Flux, Impulse, Linear};
 use super::phrase::Phrase;
 use super::scope::Roles;
-use super::{Expr, Graph, Program};
+use crate::expr::{Expr, Graph, Program};
 use crate::scalar::{Exact, Ring};
 
 /// Nobody writes a polynomial that has all these zeros.

@@ -10,7 +10,8 @@ use super::parser::{Parsed, Sides, sides};
 use super::scope::{Scope, Site};
 use super::syntax::{Construct, Syntax};
 use super::tokens::{Kind, Tokens};
-use super::{Expr, Graph, evaluate, leibniz, refusal};
+use super::{evaluate, leibniz, refusal};
+use crate::expr::{Expr, Graph};
 use crate::support::error::Mistake;
 
 /// `u * of_u + u' * of_ux = value`. In a nonlinear one, these formulas hold u and u' too.

@@ -1,0 +1,25 @@
+//! Formulas as a graph: their derivatives, the programs that evaluate them, and the search for their features.
+//!
+//! All the formulas of a problem live in one [`Graph`] of real operations, in which equal subexpressions are one
+//! node. A complex formula is a pair of nodes. So parameters and derivatives share their parts instead of copying them.
+
+mod bounds;
+mod derivative;
+mod enclosure;
+mod features;
+#[cfg(test)]
+mod function_tests;
+mod graph;
+pub mod landmarks;
+mod nodes;
+mod program;
+mod separated;
+mod watch;
+
+pub use derivative::{by_unknown, derivative, partial};
+pub use enclosure::rounding_error;
+pub use features::Features;
+pub use graph::{Expr, Graph};
+pub use nodes::{Id, MAX_NODES};
+pub use program::{Evaluator, Program, Substitute};
+pub use separated::{PartTable, Separated};
