@@ -51,18 +51,18 @@ impl Features {
         let is_complete = along.iter().all(|landmarks| landmarks.is_complete);
         let lengths = lines.each_ref().map(|lines| (lines[lines.len() - 1] - lines[0]).hi);
         let mut features = Self { along, crossings: Vec::new(), singular_points: Vec::new(), is_complete };
-        let scout = Scout { watch: Watch::new(graph, exprs, JOINT), lengths };
-        if scout.watch.subgraph.nodes().next().is_some() {
-            let cuts = features.search(&scout, control)?;
+        let search = BoxSearch { watch: Watch::new(graph, exprs, JOINT), lengths };
+        if search.watch.subgraph.nodes().next().is_some() {
+            let cuts = features.search(&search, control)?;
             features.add_lines(&cuts, lengths);
         }
         Ok(features)
     }
 
     /// Level by level, so that running out leaves no part of the rectangle worse off than another.
-    fn search(&mut self, scout: &Scout, control: &Control) -> Result<Vec<Cut>> {
+    fn search(&mut self, search: &BoxSearch, control: &Control) -> Result<Vec<Cut>> {
         let [xs, ys] = self.along.each_ref().map(|landmarks| &landmarks.vertices);
-        let mut room = (MAX_WORK / scout.watch.cost()).min(MAX_BOXES);
+        let mut room = (MAX_WORK / search.watch.cost()).min(MAX_BOXES);
         let all = xs.array_windows().flat_map(|&x| ys.array_windows().map(move |&y| [x, y]));
         let (mut open, mut cuts): (Vec<Patch>, Vec<Cut>) = (all.take(room + 1).collect(), Vec::new());
         while !open.is_empty() {
@@ -73,16 +73,16 @@ impl Features {
             room -= open.len();
             for patch in std::mem::take(&mut open) {
                 control.check()?;
-                let Some((role, id)) = scout.suspect(patch, &mut self.crossings) else { continue };
-                let axis = scout.axis_to_cut(patch, id);
-                if scout.share(patch, axis) > NARROWEST {
+                let Some((role, id)) = search.suspect(patch, &mut self.crossings) else { continue };
+                let axis = search.axis_to_cut(patch, id);
+                if search.share(patch, axis) > NARROWEST {
                     let ([a, b], mut halves) = (patch[axis], [patch; 2]);
                     let at = (a + b).scaled(0.5);
                     (halves[0][axis], halves[1][axis]) = ([a, at], [at, b]);
                     open.extend(halves);
                     cuts.push(Cut { axis, at, role });
                 } else if role == Role::Divisor {
-                    self.add_singular(patch, scout);
+                    self.add_singular(patch, search);
                 } else {
                     self.is_complete &= role == Role::Test;
                 }
@@ -91,11 +91,11 @@ impl Features {
         Ok(cuts)
     }
 
-    fn add_singular(&mut self, patch: Patch, scout: &Scout) {
+    fn add_singular(&mut self, patch: Patch, search: &BoxSearch) {
         let mut point = patch.map(|[a, b]| (a + b).scaled(0.5));
-        for axis in (0..2).filter(|&axis| scout.share(patch, axis) < POINT_WIDTH) {
+        for axis in (0..2).filter(|&axis| search.share(patch, axis) < POINT_WIDTH) {
             let Landmarks { vertices, singular, .. } = &mut self.along[axis];
-            let is_near = |line: &&Dd| (**line - point[axis]).hi.abs() < POINT_WIDTH * scout.lengths[axis];
+            let is_near = |line: &&Dd| (**line - point[axis]).hi.abs() < POINT_WIDTH * search.lengths[axis];
             point[axis] = vertices.iter().find(is_near).copied().unwrap_or(point[axis]);
             for list in [vertices, singular] {
                 *list = union(&[list, &[point[axis]]]);
@@ -119,12 +119,12 @@ impl Features {
 }
 
 /// Looks at the parts of the formulas that vary with both coordinates.
-struct Scout {
+struct BoxSearch {
     watch: Watch,
     lengths: [f64; 2],
 }
 
-impl Scout {
+impl BoxSearch {
     fn share(&self, patch: Patch, axis: usize) -> f64 {
         (patch[axis][1] - patch[axis][0]).hi / self.lengths[axis]
     }

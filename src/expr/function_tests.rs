@@ -7,7 +7,7 @@ use super::enclosure::Subgraph;
 use super::watch::{Aspect, Watch};
 use super::*;
 use crate::notation::{Scope, read, tokenize};
-use crate::scalar::{Dd, Exact, Scalar, Unary, approximate, real};
+use crate::scalar::{ComplexDd, Dd, Scalar, Unary, approximate, real};
 use crate::support::control::Control;
 
 const MARGIN: f64 = 1e-20;
@@ -30,7 +30,7 @@ fn pair(function: fn(&mut Graph, Expr, Expr) -> Expr, a: &str, b: &str) -> (Grap
 }
 
 /// The value and two derivatives, in double-double and in double.
-fn jet((mut graph, expr): (Graph, Expr), x: f64) -> [Vec<Exact>; 2] {
+fn jet((mut graph, expr): (Graph, Expr), x: f64) -> [Vec<ComplexDd>; 2] {
     let first = derivative(&mut graph, expr);
     let second = derivative(&mut graph, first);
     let program = Program::compile(&graph, &[expr, first, second]);

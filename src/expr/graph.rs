@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use num_complex::Complex;
 
 use super::nodes::{Dependence, Id, Node, Nodes};
-use crate::scalar::{Binary, Dd, Exact, Unary};
+use crate::scalar::{Binary, ComplexDd, Dd, Unary};
 
 /// A formula in a [`Graph`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,7 +65,7 @@ impl Graph {
     }
 
     /// The value of a formula that does not depend on x.
-    pub fn constant_value(&self, z: Expr) -> Option<Exact> {
+    pub fn constant_value(&self, z: Expr) -> Option<ComplexDd> {
         Some(Complex::new(self.reals.value(z.re)?, self.reals.value(z.im)?))
     }
 

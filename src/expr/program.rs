@@ -3,7 +3,7 @@
 use super::nodes::{Id, Node};
 use super::{Expr, Graph};
 use crate::scalar::{
-    Binary, Dd, Exact, LANES, Lanes, Real, RealLanes, RealOps, Ring, Scalar, Unary, each, keep_loop_scalar, real,
+    Binary, ComplexDd, Dd, LANES, Lanes, Real, RealLanes, RealOps, Ring, Scalar, Unary, each, keep_loop_scalar, real,
     widely_vectorized,
 };
 use crate::support::control::Control;
@@ -154,7 +154,7 @@ impl Program {
     }
 
     /// Every formula at one point, in the highest precision.
-    pub fn at(&self, x: Dd) -> Vec<Exact> {
+    pub fn at(&self, x: Dd) -> Vec<ComplexDd> {
         self.of_inputs(self.inputs_at(x).into())
     }
 
@@ -165,7 +165,7 @@ impl Program {
     }
 
     /// Inputs past those that it takes are passed over.
-    pub fn of_inputs(&self, inputs: Vec<Dd>) -> Vec<Exact> {
+    pub fn of_inputs(&self, inputs: Vec<Dd>) -> Vec<ComplexDd> {
         let mut registers = inputs;
         registers.resize(self.registers, Dd::ZERO);
         for &(target, value) in &self.constants {
@@ -184,7 +184,7 @@ impl Program {
                 }
             };
         }
-        self.outputs.iter().map(|&[re, im]| Exact::new(registers[re], registers[im])).collect()
+        self.outputs.iter().map(|&[re, im]| ComplexDd::new(registers[re], registers[im])).collect()
     }
 
     /// The values of each formula at the given points.

@@ -2,7 +2,7 @@
 
 use super::nodes::{ALONG, Id, JOINT};
 use super::{Evaluator, Expr, Graph, Program};
-use crate::scalar::{Dd, Exact, LANES, Lanes, Real, RealLanes, Scalar, each, real};
+use crate::scalar::{ComplexDd, Dd, LANES, Lanes, Real, RealLanes, Scalar, each, real};
 use crate::support::control::Control;
 use crate::support::error::Result;
 
@@ -39,7 +39,7 @@ impl Separated {
     }
 
     /// Every formula at one point, in the highest precision.
-    pub fn at(&self, point: [Dd; 2]) -> Vec<Exact> {
+    pub fn at(&self, point: [Dd; 2]) -> Vec<ComplexDd> {
         let parts = [0, 1].map(|axis| self.along[axis].at(point[axis]));
         self.joint.of_inputs(self.inputs.iter().map(|&[axis, part]| parts[axis][part].re).collect())
     }

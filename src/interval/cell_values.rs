@@ -1,6 +1,6 @@
 //! Values that belong to cells.
 
-use super::partition::CHUNK;
+use super::mesh::CHUNK;
 use crate::scalar::Scalar;
 
 /// A right-hand side, cell by cell.

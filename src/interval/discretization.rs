@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::element::stride;
+use super::mesh::{BaseMesh, Partition};
 use super::norms::{Against, Difference, Norms};
-use super::partition::{BaseMesh, Partition};
 use super::referee::Referee;
 use super::solution::Solution;
 use super::solver;
@@ -128,8 +128,8 @@ impl Discretization {
     }
 
     pub fn referee(&self) -> Referee<'_> {
-        let judge = self.survey.judge(self.reference);
-        Referee { judge, series: self.series, wanted: &self.options.variables, machine: &self.machine }
+        let reference_solver = self.survey.reference_solver(self.reference);
+        Referee { reference_solver, series: self.series, wanted: &self.options.variables, machine: &self.machine }
     }
 
     /// Whether the few quadrature points of each cell are sure to see all of the exact solution.

@@ -6,8 +6,8 @@ use super::referee::THOROUGH;
 use super::reference::Cellwise;
 use crate::expr::Program;
 use crate::problem::{PerVariable, Variable, one_sided};
-use crate::scalar::{Dd, Exact, Scalar, approximate};
-use crate::source::{Assessment, Estimate, Mesh, PointValues};
+use crate::scalar::{ComplexDd, Dd, Scalar, approximate};
+use crate::source::{Estimate, Mesh, PointValues, TrueErrors};
 use crate::support::error::{Result, unless_cancelled};
 
 /// The cells' own quadrature stands if the careful integral, which samples large meshes, is within this share of it.
@@ -19,12 +19,13 @@ pub fn against_exact(
     mesh: Mesh,
     solution: &dyn Cellwise,
     by_quadrature: Norms,
-) -> Result<Assessment> {
+) -> Result<TrueErrors> {
     let referee = discretization.referee();
     let careful =
         if discretization.quadrature_suffices(mesh) { None } else { Some(referee.assessment(solution, THOROUGH)?) };
     let careful = careful.filter(|careful| careful.no_reference.is_none());
-    let norms = unless_cancelled(referee.judge.norms(referee.machine))?.unwrap_or(PerVariable::all(f64::NAN));
+    let norms =
+        unless_cancelled(referee.reference_solver.norms(referee.machine))?.unwrap_or(PerVariable::all(f64::NAN));
     let estimate = |variable: Variable| {
         let own = Estimate { error: by_quadrature[variable]?, is_bound: false, norm: norms[variable] };
         let Some(careful) = &careful else { return own.error.is_finite().then_some(own) };
@@ -36,7 +37,7 @@ pub fn against_exact(
         };
         Some(if agrees { own } else { careful })
     };
-    Ok(Assessment { estimates: PerVariable::from_fn(estimate), ..Assessment::default() })
+    Ok(TrueErrors { estimates: PerVariable::from_fn(estimate), ..TrueErrors::default() })
 }
 
 /// Where u is fixed only up to a constant, the mean of `exact` is left out.
@@ -48,9 +49,9 @@ pub fn deviations_from_exact(
 ) -> Result<Vec<Norms>> {
     let (equation, referee) = (discretization.equation(), discretization.referee());
     if equation.floating {
-        return referee.deviations_by(referee.judge.surest(referee.machine), points, values);
+        return referee.deviations_by(referee.reference_solver.surest(referee.machine), points, values);
     }
-    let sampled = exact.sample::<Exact>(points, &discretization.machine.control)?;
+    let sampled = exact.sample::<ComplexDd>(points, &discretization.machine.control)?;
     let deviation = |n: usize, variable: Variable| {
         let (x, value, [start, _]) = (points[n], sampled[variable as usize][n], equation.interval());
         // As for the solution, a vertex takes the limit from its left.

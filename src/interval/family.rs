@@ -12,8 +12,8 @@ use super::solved::{Pair, Solved};
 use crate::analysis::{Resolution, Theory};
 use crate::fem::{FaerScalar, Series};
 use crate::problem::{PerVariable, Position, Precision, Reference, Variable};
-use crate::scalar::{Dd, Exact, Ring, Scalar};
-use crate::source::{Assessment, Family, Measurement, Mesh, PointValues, Reading};
+use crate::scalar::{ComplexDd, Dd, Ring, Scalar};
+use crate::source::{Family, Measurement, Mesh, PointValues, Reading, TrueErrors};
 use crate::support::error::{Limit, Result};
 
 /// A chart can show about this many vertices.
@@ -135,14 +135,14 @@ impl<T: FaerScalar> Family for Solutions<T> {
         Ok(Measurement { readings: PerVariable::from_fn(reading), ..measurement })
     }
 
-    fn assess(&mut self, mesh: Mesh) -> Result<Assessment> {
+    fn assess(&mut self, mesh: Mesh) -> Result<TrueErrors> {
         let pair = Pair { own: self.solved(mesh)?, finer: None };
         let assessment = pair.assessment(&self.discretization)?;
         self.keep(pair);
         Ok(assessment)
     }
 
-    fn audit(&mut self, mesh: Mesh) -> Result<Option<Assessment>> {
+    fn audit(&mut self, mesh: Mesh) -> Result<Option<TrueErrors>> {
         if self.discretization.reference == Reference::Adaptive || self.discretization.quadrature_suffices(mesh) {
             return Ok(None);
         }
@@ -156,7 +156,7 @@ impl<T: FaerScalar> Family for Solutions<T> {
         self.discretization.equation().check_points(points)?;
         let (solution, discretization) = self.kept(mesh)?;
         discretization.machine.map(points, |&[x, _]| {
-            Ok(PerVariable::from_fn(|variable| Some([solution.at(variable, x)?, Exact::ZERO, Exact::ZERO])))
+            Ok(PerVariable::from_fn(|variable| Some([solution.at(variable, x)?, ComplexDd::ZERO, ComplexDd::ZERO])))
         })
     }
 

@@ -3,10 +3,10 @@
 //! For a step of Newton's method, the standard one takes the flux `d u' + m u + g`.
 
 use super::element::{Element, Operand, stride};
-use super::partition::Partition;
+use super::mesh::Partition;
 use crate::expr::Expr;
 use crate::problem::{End, Equation, Method, PointTerm};
-use crate::scalar::{Dd, Exact, Ring, real};
+use crate::scalar::{ComplexDd, Dd, Ring, real};
 
 /// `sign * (test, coefficient * trial)`.
 #[derive(Clone, Copy, Debug)]
@@ -56,7 +56,7 @@ pub fn vertex_terms(
     element: &Element,
     partition: &Partition,
     penalty: Option<f64>,
-) -> Vec<(usize, EndTerms<Exact>)> {
+) -> Vec<(usize, EndTerms<ComplexDd>)> {
     let [left, right] = [0, 1].map(|side| {
         let (cell, _, h) = partition.locate(equation.interval()[side]);
         (cell, end_terms(element, equation.ends[side], side, h, penalty))
@@ -69,18 +69,20 @@ pub fn vertex_terms(
 }
 
 /// The terms of the left (0) or right (1) end, whose cell has width h. With a penalty, values of u are imposed weakly.
-fn end_terms(element: &Element, end: End, side: usize, h: Dd, penalty: Option<f64>) -> EndTerms<Exact> {
+fn end_terms(element: &Element, end: End, side: usize, h: Dd, penalty: Option<f64>) -> EndTerms<ComplexDd> {
     let End { of_u, of_ux, value, d } = end;
     let (vertex, n) = (side * stride(element.series), real(2.0 * side as f64 - 1.0));
     let fixed = |value| EndTerms { fixed: Some((vertex, value)), ..EndTerms::default() };
     let natural =
         |entry, load| EndTerms { matrix: vec![(vertex, vertex, entry)], load: vec![(vertex, load)], fixed: None };
     match (element.series.method, penalty) {
-        (Method::Mixed, _) if of_u == Exact::ZERO => fixed(-value.over(of_ux)),
+        (Method::Mixed, _) if of_u == ComplexDd::ZERO => fixed(-value.over(of_ux)),
         // The boundary term w u n, with u from the condition.
         (Method::Mixed, _) => natural(n * of_ux.over(of_u), -n * value.over(of_u)),
         // The boundary term η d u' n, with u' from the condition.
-        (Method::Standard, _) if of_ux != Exact::ZERO => natural(-n * d * of_u.over(of_ux), -n * d * value.over(of_ux)),
+        (Method::Standard, _) if of_ux != ComplexDd::ZERO => {
+            natural(-n * d * of_u.over(of_ux), -n * d * value.over(of_ux))
+        }
         (Method::Standard, None) => fixed(value.over(of_u)),
         // η d u' n - η' d (u - g) n - ρ η (u - g). The penalty takes the sign of the stiffness term.
         (Method::Standard, Some(rho)) => {

@@ -2,7 +2,7 @@
 
 use super::cell_values::CellValues;
 use super::element::Element;
-use super::partition::Geometry;
+use super::mesh::Geometry;
 use crate::fem::{on_differences, rounded};
 use crate::problem::Variable;
 use crate::scalar::{Lanes, RealLanes, Ring, Scalar, combine, keep_loop_scalar, vectorized};

@@ -3,9 +3,9 @@
 //! The unknown that two cells share is v on the left. The cell on the right finds its own first value from that.
 
 use super::element::{Element, Operand, stride};
-use super::partition::Partition;
+use super::mesh::Partition;
 use crate::problem::{Equation, Method, PointTerm, one_sided};
-use crate::scalar::{Dd, Exact, Ring, Scalar, real};
+use crate::scalar::{ComplexDd, Dd, Ring, Scalar, real};
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::text::number;
 
@@ -15,7 +15,7 @@ const LEAST_DIVISOR: f64 = 1e-3;
 const REACH: f64 = 1e-3;
 
 /// The cells at whose left vertex d jumps, in order, and d on the left over d on the right.
-pub fn ratios(equation: &Equation, method: Method, partition: &Partition) -> Vec<(usize, Exact)> {
+pub fn ratios(equation: &Equation, method: Method, partition: &Partition) -> Vec<(usize, ComplexDd)> {
     let jumps = if method == Method::Mixed && partition.cells() > 1 { &equation.jumps[..] } else { &[] };
     jumps.iter().map(|&(x, ratio)| (partition.cell_after(x), ratio)).collect()
 }
@@ -29,7 +29,7 @@ pub fn substitutions(
     element: &Element,
     partition: &Partition,
     units: [f64; 2],
-) -> Result<Vec<(usize, Vec<Exact>)>> {
+) -> Result<Vec<(usize, Vec<ComplexDd>)>> {
     if element.series.method != Method::Mixed || equation.point_terms.is_empty() {
         return Ok(Vec::new());
     }
@@ -41,7 +41,7 @@ pub fn substitutions(
         };
         let cell = partition.cell_after(x);
         let d = equation.graph.constant_value(equation.d).or_else(|| one_sided(&d, x, REACH * equation.length()));
-        let d = d.filter(|&d| d != Exact::ZERO).ok_or_else(|| refusal("since d is zero or not finite there"))?;
+        let d = d.filter(|&d| d != ComplexDd::ZERO).ok_or_else(|| refusal("since d is zero or not finite there"))?;
         // A jump of d a little further on is moved to this vertex too, so the cell starts with the value beyond it.
         let later = &equation.jumps[equation.jumps.partition_point(|&(other, _)| other <= x)..];
         let moved = later.iter().take_while(|&&(other, _)| partition.cell_after(other) == cell);
@@ -51,7 +51,7 @@ pub fn substitutions(
         let ([start, end], spring) = (partition.span(cell), of_u.over(d));
         let weight =
             |(j, &entry): (usize, &Dd)| spring * entry * if j % 2 == 0 { end - start } else { units[0].into() };
-        let mut weights: Vec<Exact> = trace.iter().enumerate().map(weight).collect();
+        let mut weights: Vec<ComplexDd> = trace.iter().enumerate().map(weight).collect();
         let divisor = real(1.0) - weights[0];
         if divisor.size() < LEAST_DIVISOR {
             return Err(refusal("on cells of just this width"));

@@ -6,7 +6,7 @@ use crate::expr::{Evaluator, Program};
 use crate::fem::{on_differences, rounded};
 use crate::problem::{Choice, PerVariable, Variable};
 use crate::scalar::{
-    Exact, LANES, Lanes, RealLanes, Ring, Scalar, Vector, combine, each, keep_loop_scalar, vectorized,
+    ComplexDd, LANES, Lanes, RealLanes, Ring, Scalar, Vector, combine, each, keep_loop_scalar, vectorized,
     widely_vectorized,
 };
 use crate::support::error::Result;
@@ -51,7 +51,7 @@ struct Evaluation<T: Scalar> {
 struct Integrals {
     squares: PerVariable<f64>,
     /// Of the difference in u itself, if it has an offset.
-    plain: Exact,
+    plain: ComplexDd,
 }
 
 impl<'a, T: Scalar> Difference<'a, T> {

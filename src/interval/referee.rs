@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::norms::Norms;
-use super::reference::{Cellwise, Judge, Stage};
+use super::reference::{Cellwise, ReferenceSolver, Stage};
 use crate::fem::Series;
 use crate::problem::{Choice, PerVariable, Variable};
 use crate::scalar::Dd;
-use crate::source::{Assessment, Estimate, PointValues, unconfirmed};
+use crate::source::{Estimate, PointValues, TrueErrors, unconfirmed};
 use crate::support::error::{Result, unless_cancelled};
 use crate::support::machine::Machine;
 
@@ -17,7 +17,7 @@ pub const THOROUGH: usize = 4096;
 pub const ROUGH: usize = 96;
 
 pub struct Referee<'a> {
-    pub judge: &'a Judge,
+    pub reference_solver: &'a ReferenceSolver,
     pub series: Series,
     pub wanted: &'a [Variable],
     pub machine: &'a Machine,
@@ -28,15 +28,16 @@ impl Referee<'_> {
         // Whether a solution is doubtful as a whole is told from u.
         let wanted: Vec<Variable> =
             Variable::ALL.iter().copied().filter(|k| *k == Variable::U || self.wanted.contains(k)).collect();
-        let (distance, stage) = self.judge.distance(solution, &wanted, samples, self.machine).map_err(unconfirmed)?;
+        let (distance, stage) =
+            self.reference_solver.distance(solution, &wanted, samples, self.machine).map_err(unconfirmed)?;
         let is_told = |variable: Variable| wanted.contains(&variable) && self.series.order(variable).is_some();
         Ok(PerVariable::from_fn(|k| if is_told(k) { stage.confirmation.estimate(k, distance[k]) } else { None }))
     }
 
-    pub fn assessment(&self, solution: &dyn Cellwise, samples: usize) -> Result<Assessment> {
+    pub fn assessment(&self, solution: &dyn Cellwise, samples: usize) -> Result<TrueErrors> {
         Ok(match unless_cancelled(self.estimates(solution, samples))? {
-            Ok(estimates) => Assessment { estimates, ..Assessment::default() },
-            Err(why) => Assessment { no_reference: Some(why), ..Assessment::default() },
+            Ok(estimates) => TrueErrors { estimates, ..TrueErrors::default() },
+            Err(why) => TrueErrors { no_reference: Some(why), ..TrueErrors::default() },
         })
     }
 
@@ -49,7 +50,7 @@ impl Referee<'_> {
 
     /// The errors of the solution's values at some points.
     pub fn deviations(&self, solution: &dyn Cellwise, points: &[Dd], values: &[PointValues]) -> Result<Vec<Norms>> {
-        let stage = self.judge.distance(solution, self.wanted, ROUGH, self.machine).map(|(_, stage)| stage);
+        let stage = self.reference_solver.distance(solution, self.wanted, ROUGH, self.machine).map(|(_, stage)| stage);
         self.deviations_by(stage, points, values)
     }
 

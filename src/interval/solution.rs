@@ -5,12 +5,12 @@
 
 use super::cell_values::CellValues;
 use super::element::{Element, Operand, stride};
-use super::partition::Partition;
+use super::mesh::Partition;
 use super::reference::{Cellwise, Expansion};
 use super::system::System;
 use crate::fem::{Series, Shape, on_differences};
 use crate::problem::Variable;
-use crate::scalar::{Dd, Exact, LANES, Lanes, Ring, Scalar, Vector, each, keep_loop_scalar, vectorized};
+use crate::scalar::{ComplexDd, Dd, LANES, Lanes, Ring, Scalar, Vector, each, keep_loop_scalar, vectorized};
 use crate::support::error::Result;
 use crate::support::machine::Machine;
 
@@ -176,13 +176,13 @@ impl<T: Scalar> Solution<T> {
     }
 
     /// A variable at one point, if the element has it. A vertex takes the value from its left.
-    pub fn at(&self, variable: Variable, x: Dd) -> Option<Exact> {
+    pub fn at(&self, variable: Variable, x: Dd) -> Option<ComplexDd> {
         self.series().order(variable)?;
         let ((field, Operand { space, order }, sign), (cell, xi, h)) =
             (self.source(variable), self.partition.locate(x));
         let shape = self.element.spaces[space].basis.at(xi);
         let terms = field.batch(cell / LANES).iter().zip(on_differences(&shape, order));
-        let sum: Exact = terms.map(|(values, weight)| values.get(cell % LANES).exact() * weight).sum();
+        let sum: ComplexDd = terms.map(|(values, weight)| values.get(cell % LANES).exact() * weight).sum();
         Some((0..order).fold(sum * Dd::from(sign), |value, _| value / h))
     }
 }
@@ -194,21 +194,22 @@ impl<T: Scalar> Cellwise for Solution<T> {
 
     fn polynomial(&self, cell: usize, variable: Variable) -> Expansion {
         let ([a, b], (field, operand, sign)) = (self.partition.span(cell), self.source(variable));
-        let own: Vec<Exact> = field.batch(cell / LANES).iter().map(|values| values.get(cell % LANES).exact()).collect();
+        let own: Vec<ComplexDd> =
+            field.batch(cell / LANES).iter().map(|values| values.get(cell % LANES).exact()).collect();
         let factor = (0..operand.order).fold(Dd::from(sign), |factor, _| factor / (b - a));
         expansion(&own, &self.element.spaces[operand.space].for_errors[0], operand.order, factor)
     }
 }
 
 /// A multiple of one derivative on one cell, from its coefficients and the shapes at a Gauss rule's points.
-fn expansion(coefficients: &[Exact], shapes: &[Shape], order: usize, factor: Dd) -> Expansion {
+fn expansion(coefficients: &[ComplexDd], shapes: &[Shape], order: usize, factor: Dd) -> Expansion {
     let is_real = coefficients.iter().all(|z| z.im == Dd::ZERO);
     let value = |shape: &Shape| {
-        let part = |part: fn(&Exact) -> Dd| {
+        let part = |part: fn(&ComplexDd) -> Dd| {
             let terms = coefficients.iter().map(part).zip(on_differences(shape, order));
             factor * terms.fold(Dd::ZERO, |sum, (coefficient, weight)| coefficient.fma(weight, sum))
         };
-        Exact::new(part(|z| z.re), if is_real { Dd::ZERO } else { part(|z| z.im) })
+        ComplexDd::new(part(|z| z.re), if is_real { Dd::ZERO } else { part(|z| z.im) })
     };
-    Expansion::through(&shapes.iter().map(value).collect::<Vec<Exact>>())
+    Expansion::through(&shapes.iter().map(value).collect::<Vec<ComplexDd>>())
 }

@@ -15,7 +15,7 @@ use crate::fem::{FaerScalar, Iterations};
 use crate::finding::SolverFailure;
 use crate::problem::{PerVariable, Precision, Reference, Solver, Variable};
 use crate::scalar::{Real, Scalar};
-use crate::source::{Assessment, Measurement, Mesh, Reading};
+use crate::source::{Measurement, Mesh, Reading, TrueErrors};
 use crate::support::error::Result;
 
 /// An iteration's error dominates if the error is this many times the direct solver's...
@@ -144,7 +144,7 @@ impl<T: FaerScalar> Pair<T> {
     }
 
     /// The true errors, for which no finer mesh is needed.
-    pub fn assessment(&self, discretization: &Discretization) -> Result<Assessment> {
+    pub fn assessment(&self, discretization: &Discretization) -> Result<TrueErrors> {
         let mesh = self.own.mesh;
         let assess = |solution: &Solution<T>| match discretization.reference {
             Reference::Exact => {
@@ -152,7 +152,7 @@ impl<T: FaerScalar> Pair<T> {
             }
             _ => discretization.referee().assessment(solution, THOROUGH),
         };
-        let errors = |assessment: &Assessment| assessment.estimates.map(|estimate| Some(estimate?.error));
+        let errors = |assessment: &TrueErrors| assessment.estimates.map(|estimate| Some(estimate?.error));
         let mut assessment = assess(&self.own.solution)?;
         let error_of = |solution: &_, _: Option<&_>| Ok(errors(&assess(solution)?));
         let dominates = self.iteration_dominates(discretization, errors(&assessment), &error_of)?;

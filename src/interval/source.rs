@@ -5,10 +5,10 @@ use std::sync::{Arc, Mutex};
 
 use super::discretization::{Discretization, Scalings};
 use super::family::family;
+use super::mesh::BaseMesh;
 use super::nonlinear::Branch;
 use super::nonlinear::search::Predecessor;
 use super::normalization::settled_norms;
-use super::partition::BaseMesh;
 
 use super::reference::fitting;
 use super::solver;
@@ -98,7 +98,9 @@ impl IntervalSource {
         if let Some(known) = lock(&self.fitted).get(&key) {
             return Ok(known.clone());
         }
-        let fitted = |reference| fitting::base_mesh(self.survey.judge(reference), series, &self.options, &self.machine);
+        let fitted = |reference| {
+            fitting::base_mesh(self.survey.reference_solver(reference), series, &self.options, &self.machine)
+        };
         let base = unless_cancelled(fitted(Reference::Adaptive))?.or_else(|_| fitted(self.reference()));
         let base = base.map_err(|why| unconfirmed(why).prefixed("there is no adapted mesh: "))?;
         Ok(lock(&self.fitted).entry(key).or_insert(base).clone())
@@ -174,7 +176,7 @@ impl Source for IntervalSource {
     }
 
     fn norms(&self) -> Result<PerVariable<f64>> {
-        let norms = self.survey.judge(self.reference()).norms(&self.machine);
+        let norms = self.survey.reference_solver(self.reference()).norms(&self.machine);
         norms.map_err(|why| unconfirmed(why).prefixed("there is no norm to divide by: "))
     }
 

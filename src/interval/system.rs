@@ -5,11 +5,11 @@ use super::element::{Element, Operand};
 use super::form::{EndTerms, Term, vertex_terms, weak_form};
 use super::inputs::Inputs;
 use super::jumps;
-use super::partition::{Geometry, Partition, in_batch};
+use super::mesh::{Geometry, Partition, in_batch};
 use crate::expr::{Evaluator, Expr, Program};
 use crate::fem::{Series, rounded};
 use crate::problem::Equation;
-use crate::scalar::{Dd, Exact, Lanes, Ring, Scalar, binade, clear, combine, vectorized, widely_vectorized};
+use crate::scalar::{ComplexDd, Dd, Lanes, Ring, Scalar, binade, clear, combine, vectorized, widely_vectorized};
 use crate::support::error::Result;
 use crate::support::machine::Machine;
 
@@ -155,7 +155,7 @@ impl<'a, T: Scalar> System<'a, T> {
         let terms = terms.into_iter().map(&mut integral).collect();
         let mut ends = Vec::new();
         for (cell, EndTerms { matrix, load, fixed }) in vertex_terms(equation, element, &partition, penalty) {
-            let round = |(unknown, value): (usize, Exact)| (unknown, T::round(value));
+            let round = |(unknown, value): (usize, ComplexDd)| (unknown, T::round(value));
             let matrix = matrix.into_iter().map(|(row, column, value)| (row, column, T::round(value))).collect();
             ends.push((
                 cell,
@@ -165,7 +165,7 @@ impl<'a, T: Scalar> System<'a, T> {
         let ratios = jumps::ratios(equation, series.method, &partition);
         let Scales { continuous: first, discontinuous: second } = scales.unwrap_or(Scales::both(1.0));
         let substitutions = jumps::substitutions(equation, element, &partition, [second / first, 1.0 / first]);
-        let round = |(cell, weights): &(usize, Vec<Exact>)| (*cell, weights.iter().map(|&z| T::round(z)).collect());
+        let round = |(cell, weights): &(usize, Vec<ComplexDd>)| (*cell, weights.iter().map(|&z| T::round(z)).collect());
         let of_flux = (equation.g != Expr::ZERO).then_some((Operand { order: 1, ..loaded }, equation.g));
         let (tests, loads): (Vec<Operand>, Vec<Expr>) = [(loaded, equation.f)].into_iter().chain(of_flux).unzip();
         Self {

@@ -162,7 +162,7 @@ fn the_reference_finds_the_closed_forms() {
         let exact = equation.exact.take().unwrap();
         let stage = Survey::of(&problem, &equation, None, &machine)
             .unwrap()
-            .judge(Reference::Adaptive)
+            .reference_solver(Reference::Adaptive)
             .surest(&machine)
             .unwrap();
         for x in [0.1, 0.31, 0.6, 0.9].map(Dd::from) {

@@ -10,7 +10,7 @@ use super::linear::{Flux, Impulse, Linear};
 use super::phrase::Phrase;
 use super::scope::Roles;
 use crate::expr::{Expr, Graph, Program};
-use crate::scalar::{Exact, Ring};
+use crate::scalar::{ComplexDd, Ring};
 
 /// Nobody writes a polynomial that has all these zeros.
 const PROBES: [f64; 5] = [3.1e-9, 0.371_3, -1.913, 113.7, 2.9e9];
@@ -75,7 +75,7 @@ pub fn canonical(sum: Linear, Roles { unknown, coordinate }: &Roles, graph: &mut
 /// In `x^2 u'' + 2x u'` the whole of b cancels, although the graph does not see that.
 fn is_zero_polynomial(expr: Expr, graph: &Graph) -> bool {
     let program = Program::compile(graph, &[expr]);
-    let is_zero = |x: f64| program.at(x.into())[0] == Exact::ZERO;
+    let is_zero = |x: f64| program.at(x.into())[0] == ComplexDd::ZERO;
     graph.is_piecewise_polynomial(expr) && !graph.has_switches(&[expr]) && PROBES.into_iter().all(is_zero)
 }
 

@@ -2,7 +2,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::expr::{Expr, Graph, Program, derivative};
-use crate::scalar::{Dd, Exact, Scalar, approximate};
+use crate::scalar::{ComplexDd, Dd, Scalar, approximate};
 use crate::support::control::Control;
 use crate::support::error::Mistake;
 use crate::testing::seeded;
@@ -18,7 +18,7 @@ pub fn build(text: &str) -> Result<(Graph, Expr), Mistake> {
     Ok((graph, expr))
 }
 
-pub fn at(text: &str, x: f64) -> Exact {
+pub fn at(text: &str, x: f64) -> ComplexDd {
     let (graph, expr) = build(text).unwrap_or_else(|mistake| panic!("{text}: {mistake:?}"));
     Program::compile(&graph, &[expr]).at(x.into())[0]
 }
@@ -32,17 +32,18 @@ fn every_function_matches_mpmath_in_every_precision() {
     };
     for line in include_str!("../../tests/data/functions.csv").lines().skip(1) {
         let [formula, x, re, im] = line.split(',').collect::<Vec<_>>()[..] else { panic!("{line}") };
-        let (x, expected) = (signed(x), Exact::new(signed(re), signed(im)));
+        let (x, expected) = (signed(x), ComplexDd::new(signed(re), signed(im)));
         let (mut graph, expr) = build(formula).unwrap();
         let slope = derivative(&mut graph, expr);
         let program = Program::compile(&graph, &[expr, slope]);
         let control = Control::default();
         // Rounding x moves the value by the condition number, whatever the function's own accuracy.
         let scale = expected.size() + (program.at(x)[1] * x).size();
-        let check =
-            |value: Exact, tolerance: f64| assert!((value - expected).size() <= tolerance * scale, "{line}: {value:?}");
+        let check = |value: ComplexDd, tolerance: f64| {
+            assert!((value - expected).size() <= tolerance * scale, "{line}: {value:?}")
+        };
         check(program.at(x)[0], 1e-30);
-        check(program.sample::<Exact>(&[x], &control).unwrap()[0][0], 1e-30);
+        check(program.sample::<ComplexDd>(&[x], &control).unwrap()[0][0], 1e-30);
         check(program.sample::<num_complex::Complex<f64>>(&[x], &control).unwrap()[0][0].exact(), 1e-15);
         if (1e-30..1e30).contains(&expected.size()) && x.hi < 1e30 {
             check(program.sample::<num_complex::Complex<f32>>(&[x], &control).unwrap()[0][0].exact(), 6e-7);

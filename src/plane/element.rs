@@ -31,7 +31,7 @@ pub struct Home {
 }
 
 #[derive(Debug)]
-pub struct Quad {
+pub struct Element {
     pub series: Series,
     pub rule: Rule,
     /// That of u is the last. The mixed method has the two of the flux before it.
@@ -67,9 +67,9 @@ impl TensorSpace {
     }
 }
 
-impl Quad {
+impl Element {
     pub fn of(series: Series) -> &'static Self {
-        static ALL: [[OnceLock<Quad>; MAX_REFERENCE_DEGREE]; 2] = [const { [const { OnceLock::new() }; _] }; 2];
+        static ALL: [[OnceLock<Element>; MAX_REFERENCE_DEGREE]; 2] = [const { [const { OnceLock::new() }; _] }; 2];
         ALL[series.method as usize][series.degree - 1].get_or_init(|| Self::new(series.in_dimension(2)))
     }
 

@@ -2,91 +2,94 @@
 
 use std::time::Instant;
 
-use super::meshes::{PlaneMeshes, PlaneNorms, PlaneSolved};
-use super::norms::Gap;
+use super::discretization::{Discretization, Norms, Solved};
+use super::norms::Difference;
 use super::points;
-use super::posing::own_rules;
+use super::prepared::own_rules;
 use super::reference::Diligence;
-use super::sampler::PlaneField;
-use super::solution::PlaneSolution;
+use super::sampler::Field;
+use super::solution::Solution;
 use crate::analysis::{Parts, Resolution, Theory};
 use crate::fem::Series;
 use crate::finding::SolverFailure;
 use crate::problem::{PerVariable, Position, Reference, Variable};
-use crate::source::{Assessment, Estimate, Family, Measurement, Mesh, PointValues, Reading};
+use crate::source::{Estimate, Family, Measurement, Mesh, PointValues, Reading, TrueErrors};
 use crate::support::error::{Limit, Result, unless_cancelled};
 
 /// Past this size, an audit would cost as much as the row that it checks, and say nothing new.
 const AUDITED_DOFS: u64 = 300_000;
 
 pub struct PlaneFamily {
-    meshes: PlaneMeshes,
-    kept: Option<PlaneSolved>,
+    discretization: Discretization,
+    kept: Option<Solved>,
 }
 
-fn failure(solved: &PlaneSolved) -> Option<SolverFailure> {
+fn failure(solved: &Solved) -> Option<SolverFailure> {
     solved.iterations.filter(|iterations| !iterations.converged).map(|_| SolverFailure::NoCorrectDigit)
 }
 
 impl PlaneFamily {
-    pub fn new(meshes: PlaneMeshes) -> Self {
-        Self { meshes, kept: None }
+    pub fn new(discretization: Discretization) -> Self {
+        Self { discretization, kept: None }
     }
 
-    fn solved(&mut self, mesh: Mesh, splits: bool) -> Result<PlaneSolved> {
+    fn solved(&mut self, mesh: Mesh, splits: bool) -> Result<Solved> {
         match self.kept.take().filter(|kept| kept.mesh == mesh && (kept.is_split || !splits)) {
             Some(kept) => Ok(kept),
-            None => self.meshes.solve(mesh, splits),
+            None => self.discretization.solve(mesh, splits),
         }
     }
 
-    fn kept(&mut self, mesh: Mesh) -> Result<(&PlaneSolved, &PlaneMeshes)> {
+    fn kept(&mut self, mesh: Mesh) -> Result<(&Solved, &Discretization)> {
         let solved = self.solved(mesh, false)?;
-        Ok((self.kept.insert(solved), &self.meshes))
+        Ok((self.kept.insert(solved), &self.discretization))
     }
 
     /// As a ladder measures it. One that is unknown is NaN.
-    fn error(&self, solution: &PlaneSolution, finer: Option<&PlaneSolution>, is_wide: bool) -> Result<PlaneNorms> {
-        let meshes = &self.meshes;
-        if meshes.reference != Reference::Adaptive {
-            return meshes.distance(solution, finer, None, is_wide);
+    fn error(&self, solution: &Solution, finer: Option<&Solution>, is_wide: bool) -> Result<Norms> {
+        let discretization = &self.discretization;
+        if discretization.reference != Reference::Adaptive {
+            return discretization.distance(solution, finer, None, is_wide);
         }
-        let estimates = meshes
+        let estimates = discretization
             .survey
-            .judge
-            .ruling(solution, &meshes.options.variables, Diligence::Thorough, &meshes.machine)?
+            .reference_solver
+            .ruling(solution, &discretization.options.variables, Diligence::Thorough, &discretization.machine)?
             .estimates;
         Ok(PerVariable::from_fn(|k| {
-            meshes.series.order(k).map(|_| estimates[k].map_or(f64::NAN, |estimate| estimate.error))
+            discretization.series.order(k).map(|_| estimates[k].map_or(f64::NAN, |estimate| estimate.error))
         }))
     }
 
     /// None unless every solve could be refined.
-    fn parts(&self, own: &PlaneSolved, finer: Option<&PlaneSolved>) -> Result<PerVariable<Option<Parts>>> {
+    fn parts(&self, own: &Solved, finer: Option<&Solved>) -> Result<PerVariable<Option<Parts>>> {
         let both = [own].into_iter().chain(finer);
-        let Some(wide) = both.clone().map(|solved| solved.wide.as_ref()).collect::<Option<Vec<&PlaneSolution>>>()
-        else {
+        let Some(wide) = both.clone().map(|solved| solved.wide.as_ref()).collect::<Option<Vec<&Solution>>>() else {
             return Ok(PerVariable::all(None));
         };
         let truncation = self.error(wide[0], wide.get(1).copied(), true)?;
-        let noise: Vec<PlaneSolution> = both.zip(wide).map(|(solved, wide)| solved.solution.less(wide)).collect();
-        let gap = Gap { other: noise.get(1).map(PlaneField::Solution), is_wide: false, ..self.meshes.gap(&noise[0]) };
-        let round_off = gap.norms(&own_rules(&noise[noise.len() - 1].lattice))?.norms;
+        let noise: Vec<Solution> = both.zip(wide).map(|(solved, wide)| solved.solution.less(wide)).collect();
+        let difference = Difference {
+            other: noise.get(1).map(Field::Solution),
+            is_wide: false,
+            ..self.discretization.difference(&noise[0])
+        };
+        let round_off = difference.norms(&own_rules(&noise[noise.len() - 1].dof_map))?.norms;
         Ok(PerVariable::from_fn(|variable| {
             Some(Parts { truncation: truncation[variable]?, round_off: round_off[variable]? })
         }))
     }
 
     fn measurement(&mut self, mesh: Mesh, splits: bool) -> Result<Measurement> {
-        let finer = self.meshes.finer(mesh);
-        self.meshes.afford(finer.unwrap_or(mesh))?;
+        let finer = self.discretization.finer(mesh);
+        self.discretization.afford(finer.unwrap_or(mesh))?;
         let (own, finer) = (self.solved(mesh, splits)?, finer.map(|finer| self.solved(finer, splits)).transpose()?);
         let start = Instant::now();
         let errors = self.error(&own.solution, finer.as_ref().map(|finer| &finer.solution), false)?;
         let seconds = own.seconds + start.elapsed().as_secs_f64();
         let parts = if splits { self.parts(&own, finer.as_ref())? } else { PerVariable::all(None) };
         let (failure, magnitudes) =
-            (finer.as_ref().and_then(failure).or(failure(&own)), self.meshes.magnitudes(own.solution.size()));
+            (finer.as_ref().and_then(failure).or(failure(&own)), self.discretization.magnitudes(own.solution.size()));
         let reading = |k: Variable| {
             Some(Reading {
                 error: errors[k]?,
@@ -109,18 +112,24 @@ impl PlaneFamily {
         })
     }
 
-    fn assessment(&mut self, mesh: Mesh, diligence: Diligence) -> Result<Assessment> {
-        let (solved, meshes) = self.kept(mesh)?;
+    fn assessment(&mut self, mesh: Mesh, diligence: Diligence) -> Result<TrueErrors> {
+        let (solved, discretization) = self.kept(mesh)?;
         let (solution, failure) = (&solved.solution, failure(solved));
-        let Some(exact) = meshes.exact() else {
-            let ruling = meshes.survey.judge.ruling(solution, &meshes.options.variables, diligence, &meshes.machine);
+        let Some(exact) = discretization.exact() else {
+            let ruling = discretization.survey.reference_solver.ruling(
+                solution,
+                &discretization.options.variables,
+                diligence,
+                &discretization.machine,
+            );
             return Ok(match unless_cancelled(ruling)? {
-                Ok(ruling) => Assessment { estimates: ruling.estimates, failure, ..Assessment::default() },
-                Err(why) => Assessment { no_reference: Some(why), failure, ..Assessment::default() },
+                Ok(ruling) => TrueErrors { estimates: ruling.estimates, failure, ..TrueErrors::default() },
+                Err(why) => TrueErrors { no_reference: Some(why), failure, ..TrueErrors::default() },
             });
         };
-        let rules = (!meshes.survey.is_smooth_on(mesh)).then(|| exact.rules(solution));
-        let (errors, norms) = (meshes.distance(solution, None, rules, false)?, exact.norms(&meshes.machine)?);
+        let rules = (!discretization.survey.is_smooth_on(mesh)).then(|| exact.rules(solution));
+        let (errors, norms) =
+            (discretization.distance(solution, None, rules, false)?, exact.norms(&discretization.machine)?);
         let estimate = |variable: Variable| {
             let (error, norm) = (errors[variable]?, norms[variable]);
             (error.is_finite() && (norm.is_finite() || !exact.is_complete)).then_some(Estimate {
@@ -129,45 +138,45 @@ impl PlaneFamily {
                 norm,
             })
         };
-        Ok(Assessment { estimates: PerVariable::from_fn(estimate), failure, ..Assessment::default() })
+        Ok(TrueErrors { estimates: PerVariable::from_fn(estimate), failure, ..TrueErrors::default() })
     }
 }
 
 impl Family for PlaneFamily {
     fn series(&self) -> Series {
-        self.meshes.series
+        self.discretization.series
     }
 
     fn theory(&self, variable: Variable) -> Theory {
-        self.meshes.theory(variable)
+        self.discretization.theory(variable)
     }
 
     fn cells(&self, mesh: Mesh) -> u64 {
-        self.meshes.cells(mesh).into_iter().fold(1, u64::saturating_mul)
+        self.discretization.cells(mesh).into_iter().fold(1, u64::saturating_mul)
     }
 
     fn grid(&self, mesh: Mesh) -> Option<[u64; 2]> {
-        Some(self.meshes.cells(mesh))
+        Some(self.discretization.cells(mesh))
     }
 
     fn dofs(&self, mesh: Mesh) -> u64 {
-        self.meshes.dofs(mesh)
+        self.discretization.dofs(mesh)
     }
 
     fn largest_dofs(&self, mesh: Mesh) -> u64 {
-        self.dofs(self.meshes.finer(mesh).unwrap_or(mesh))
+        self.dofs(self.discretization.finer(mesh).unwrap_or(mesh))
     }
 
     fn limit(&self, mesh: Mesh) -> Option<Limit> {
-        self.meshes.afford(mesh).err()?.limit()
+        self.discretization.afford(mesh).err()?.limit()
     }
 
     fn resolution(&self, mesh: Mesh) -> Resolution {
-        self.meshes.survey.demands.resolution(self.series(), mesh)
+        self.discretization.survey.demands.resolution(self.series(), mesh)
     }
 
     fn resolving_mesh(&self) -> Mesh {
-        self.meshes.survey.demands.resolving_mesh(self.series())
+        self.discretization.survey.demands.resolving_mesh(self.series())
     }
 
     fn measure(&mut self, mesh: Mesh) -> Result<Measurement> {
@@ -178,29 +187,30 @@ impl Family for PlaneFamily {
         self.measurement(mesh, true)
     }
 
-    fn assess(&mut self, mesh: Mesh) -> Result<Assessment> {
+    fn assess(&mut self, mesh: Mesh) -> Result<TrueErrors> {
         self.assessment(mesh, Diligence::Thorough)
     }
 
-    fn audit(&mut self, mesh: Mesh) -> Result<Option<Assessment>> {
-        let is_sure = match self.meshes.reference {
-            Reference::Exact => self.meshes.survey.is_smooth_on(mesh),
+    fn audit(&mut self, mesh: Mesh) -> Result<Option<TrueErrors>> {
+        let is_sure = match self.discretization.reference {
+            Reference::Exact => self.discretization.survey.is_smooth_on(mesh),
             Reference::Adaptive => true,
             Reference::Finer => false,
         };
-        let is_needless = is_sure || self.dofs(mesh) > AUDITED_DOFS && self.meshes.survey.rough_data().is_none();
+        let is_needless =
+            is_sure || self.dofs(mesh) > AUDITED_DOFS && self.discretization.survey.rough_data().is_none();
         (!is_needless).then(|| self.assessment(mesh, Diligence::Rough)).transpose()
     }
 
     fn values(&mut self, mesh: Mesh, points: &[Position]) -> Result<Vec<PointValues>> {
-        self.meshes.survey.posing.equation.check_points(points)?;
-        let (solved, meshes) = self.kept(mesh)?;
-        points::values(meshes, &solved.solution, points)
+        self.discretization.survey.prepared.equation.check_points(points)?;
+        let (solved, discretization) = self.kept(mesh)?;
+        points::values(discretization, &solved.solution, points)
     }
 
-    fn deviations(&mut self, mesh: Mesh, points: &[Position], values: &[PointValues]) -> Result<Vec<PlaneNorms>> {
-        let (solved, meshes) = self.kept(mesh)?;
-        points::deviations(meshes, &solved.solution, points, values)
+    fn deviations(&mut self, mesh: Mesh, points: &[Position], values: &[PointValues]) -> Result<Vec<Norms>> {
+        let (solved, discretization) = self.kept(mesh)?;
+        points::deviations(discretization, &solved.solution, points, values)
     }
 
     fn seconds_ahead(&self, mesh: Mesh) -> f64 {

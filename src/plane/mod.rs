@@ -2,17 +2,18 @@
 //!
 //! Everything on a cell is a product of one thing in x and one in y, and sums are taken one axis at a time.
 
+mod assembly;
+mod boundary;
+mod discretization;
 mod element;
 mod family;
 mod form;
-mod lattice;
-mod meshes;
+mod mesh;
 mod norms;
 mod points;
-mod posing;
+mod prepared;
 mod reference;
 mod residual;
-mod rim;
 mod sampler;
 mod solution;
 mod solver;
@@ -21,6 +22,5 @@ mod survey;
 mod system;
 #[cfg(test)]
 mod tests;
-mod workbench;
 
 pub use source::PlaneSource;

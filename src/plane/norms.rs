@@ -4,12 +4,12 @@ use std::collections::HashMap;
 
 use num_complex::Complex;
 
-use super::lattice::Ticks;
-use super::sampler::{Gridded, PlaneField, Sampler, components};
+use super::mesh::GridLines;
+use super::sampler::{Field, Gridded, Sampler, components};
 use crate::expr::landmarks::union;
 use crate::fem::Rule;
 use crate::problem::PerVariable;
-use crate::scalar::{Dd, Exact, LANES, Lanes, Ring, Scalar, Vector, binade, each, keep_loop_scalar, vectorized};
+use crate::scalar::{ComplexDd, Dd, LANES, Lanes, Ring, Scalar, Vector, binade, each, keep_loop_scalar, vectorized};
 use crate::support::error::Result;
 use crate::support::machine::Machine;
 
@@ -28,16 +28,16 @@ pub struct AxisRule {
 
 impl AxisRule {
     /// With `count(cell)` Gauss points in each cell. Neighbouring lanes get neighbouring cells, as the sampler likes.
-    pub fn new(ticks: &Ticks, count: &dyn Fn(usize) -> usize) -> Self {
-        let (mut rules, length) = (HashMap::<usize, Rule>::new(), ticks.length());
+    pub fn new(grid_lines: &GridLines, count: &dyn Fn(usize) -> usize) -> Self {
+        let (mut rules, length) = (HashMap::<usize, Rule>::new(), grid_lines.length());
         let mut all = Self { points: Vec::new(), weights: Vec::new(), length };
-        for first in (0..ticks.cells()).step_by(LANES) {
+        for first in (0..grid_lines.cells()).step_by(LANES) {
             let cells: Vec<(usize, usize)> =
-                (first..ticks.cells().min(first + LANES)).map(|cell| (cell, count(cell))).collect();
+                (first..grid_lines.cells().min(first + LANES)).map(|cell| (cell, count(cell))).collect();
             for q in 0..cells.iter().map(|&(_, count)| count).max().unwrap_or(0) {
                 for &(cell, count) in cells.iter().filter(|&&(_, count)| q < count) {
-                    let (rule, h) = (rules.entry(count).or_insert_with(|| Rule::gauss(count)), ticks.width(cell));
-                    all.points.push(ticks.0[cell] + h * rule.points[q]);
+                    let (rule, h) = (rules.entry(count).or_insert_with(|| Rule::gauss(count)), grid_lines.width(cell));
+                    all.points.push(grid_lines.0[cell] + h * rule.points[q]);
                     all.weights.push(h.hi / length * rule.weights[q].hi);
                 }
             }
@@ -46,13 +46,13 @@ impl AxisRule {
     }
 
     /// On the cells that two meshes make together. One that is a good part of a cell of `other` gets the higher count.
-    pub fn across(own: &Ticks, other: &Ticks, counts: [usize; 2]) -> Self {
+    pub fn across(own: &GridLines, other: &GridLines, counts: [usize; 2]) -> Self {
         const GOOD_PART: f64 = 1.0 / 16.0;
         let is_apart = |&x: &Dd| {
             let cell = own.cell_of(x);
             (x - own.0[cell]).hi.min((own.0[cell + 1] - x).hi) > SAME_LINE * own.width(cell).hi
         };
-        let both = Ticks(union(&[&own.0, &other.0.iter().copied().filter(is_apart).collect::<Vec<Dd>>()]));
+        let both = GridLines(union(&[&own.0, &other.0.iter().copied().filter(is_apart).collect::<Vec<Dd>>()]));
         Self::new(&both, &|cell| {
             let around = other.width(other.cell_of((both.0[cell] + both.0[cell + 1]).scaled(0.5)));
             if both.width(cell).hi > GOOD_PART * around.hi { counts[0].max(counts[1]) } else { counts[0] }
@@ -62,13 +62,13 @@ impl AxisRule {
 
 /// A field less another.
 #[derive(Clone, Copy)]
-pub struct Gap<'a> {
-    pub field: PlaneField<'a>,
-    pub other: Option<PlaneField<'a>>,
+pub struct Difference<'a> {
+    pub field: Field<'a>,
+    pub other: Option<Field<'a>>,
     /// The variables that are wanted have fewer derivatives than this.
     pub orders: usize,
     /// A constant to take from the difference in u.
-    pub offset: Exact,
+    pub offset: ComplexDd,
     /// About that of u, which keeps the squares in range.
     pub size: f64,
     pub is_complex: bool,
@@ -78,40 +78,40 @@ pub struct Gap<'a> {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct GapNorms {
+pub struct DifferenceNorms {
     pub norms: PerVariable<Option<f64>>,
     /// Of the difference in u.
-    pub mean: Exact,
+    pub mean: ComplexDd,
 }
 
 macro_rules! in_its_type {
-    ($gap:ident.$method:ident($argument:expr)) => {
-        match ($gap.is_wide, $gap.is_complex) {
-            (false, false) => $gap.$method::<f64>($argument),
-            (false, true) => $gap.$method::<Complex<f64>>($argument),
-            (true, false) => $gap.$method::<Dd>($argument),
-            (true, true) => $gap.$method::<Exact>($argument),
+    ($difference:ident.$method:ident($argument:expr)) => {
+        match ($difference.is_wide, $difference.is_complex) {
+            (false, false) => $difference.$method::<f64>($argument),
+            (false, true) => $difference.$method::<Complex<f64>>($argument),
+            (true, false) => $difference.$method::<Dd>($argument),
+            (true, true) => $difference.$method::<ComplexDd>($argument),
         }
     };
 }
 
-impl Gap<'_> {
+impl Difference<'_> {
     /// This field less that one. Either may be far the larger, as where a mesh misses a narrow source.
     pub fn less(self, other: Self) -> Self {
         Self { other: Some(other.field), size: self.size.max(other.size), ..self }
     }
 
-    pub fn norms(self, rules: &[AxisRule; 2]) -> Result<GapNorms> {
+    pub fn norms(self, rules: &[AxisRule; 2]) -> Result<DifferenceNorms> {
         in_its_type!(self.integrate(rules))
     }
 
     /// The same with the mean of the difference taken out.
-    pub fn norms_up_to_a_constant(self, rules: &[AxisRule; 2]) -> Result<GapNorms> {
+    pub fn norms_up_to_a_constant(self, rules: &[AxisRule; 2]) -> Result<DifferenceNorms> {
         let offset = Self { orders: 1, ..self }.norms(rules)?.mean;
         Self { offset, ..self }.norms(rules)
     }
 
-    fn integrate<T: Scalar>(self, rules: &[AxisRule; 2]) -> Result<GapNorms> {
+    fn integrate<T: Scalar>(self, rules: &[AxisRule; 2]) -> Result<DifferenceNorms> {
         let points = rules.each_ref().map(|rule| &rule.points[..]);
         let gridded = |field| Gridded::<T>::new(field, points, self.orders, self.machine);
         let (own, other) = (gridded(self.field)?, self.other.map(gridded).transpose()?);
@@ -137,7 +137,7 @@ impl Gap<'_> {
                     }
                     sums.add(&self, &own, other.as_ref(), units, rules[0].weights[point], &weights);
                 }
-                let plain: Exact = (0..LANES).map(|lane| sums.plain.get(lane).exact()).sum();
+                let plain: ComplexDd = (0..LANES).map(|lane| sums.plain.get(lane).exact()).sum();
                 Ok((sums.squares.map(|squares| squares.0.iter().sum::<f64>()), plain))
             })?;
         let root_of_area = rules[0].length.sqrt() * rules[1].length.sqrt();
@@ -146,18 +146,18 @@ impl Gap<'_> {
             PerVariable::from_fn(|variable| ((variable as usize) < self.orders).then(|| norm(variable as usize)));
         // The rounded weights do not add up to exactly 1.
         let total = |rule: &AxisRule| rule.weights.iter().fold(Dd::ZERO, |sum, &weight| sum + weight.into());
-        Ok(GapNorms {
+        Ok(DifferenceNorms {
             norms,
-            mean: parts.iter().map(|(_, plain)| plain).sum::<Exact>() / (total(&rules[0]) * total(&rules[1])),
+            mean: parts.iter().map(|(_, plain)| plain).sum::<ComplexDd>() / (total(&rules[0]) * total(&rules[1])),
         })
     }
 
     /// The components of the field itself at every pair of these coordinates, with y running fastest.
-    pub fn on_grid(self, points: [&[Dd]; 2]) -> Result<Vec<[Exact; 6]>> {
-        if self.is_complex { self.collect::<Exact>(points) } else { self.collect::<Dd>(points) }
+    pub fn on_grid(self, points: [&[Dd]; 2]) -> Result<Vec<[ComplexDd; 6]>> {
+        if self.is_complex { self.collect::<ComplexDd>(points) } else { self.collect::<Dd>(points) }
     }
 
-    fn collect<T: Scalar>(self, points: [&[Dd]; 2]) -> Result<Vec<[Exact; 6]>> {
+    fn collect<T: Scalar>(self, points: [&[Dd]; 2]) -> Result<Vec<[ComplexDd; 6]>> {
         let gridded = Gridded::<T>::new(self.field, points, self.orders, self.machine)?;
         let (mut sampler, mut all) = (Sampler::new(&gridded, 0..points[1].len()), Vec::new());
         for point in 0..points[0].len() {
@@ -167,7 +167,7 @@ impl Gap<'_> {
                 if k < components(self.orders - 1).end {
                     sampler.component(k)[n / LANES].get(n % LANES).exact()
                 } else {
-                    Exact::ZERO
+                    ComplexDd::ZERO
                 }
             };
             all.extend((0..points[1].len()).map(|n| std::array::from_fn(|k| value(k, n))));
@@ -184,7 +184,7 @@ struct LineSums<T: Scalar> {
 impl<T: Scalar> LineSums<T> {
     fn add(
         &mut self,
-        gap: &Gap<'_>,
+        difference: &Difference<'_>,
         own: &Sampler<'_, T>,
         other: Option<&Sampler<'_, T>>,
         units: [f64; 3],
@@ -194,21 +194,21 @@ impl<T: Scalar> LineSums<T> {
         vectorized::<T, _>(
             #[inline(always)]
             || {
-                for order in 0..gap.orders {
+                for order in 0..difference.orders {
                     for component in components(order) {
                         let (own, other) =
                             (&own.component(component)[..in_y.len()], other.map(|other| other.component(component)));
                         let (mut squares, mut plain) = (Vector::<f64>::ZERO, T::Lanes::ZERO);
                         for batch in 0..in_y.len() {
-                            let mut difference = own[batch];
+                            let mut value = own[batch];
                             if let Some(other) = other {
-                                difference = difference - other[batch];
+                                value = value - other[batch];
                             }
                             if order == 0 {
-                                difference = difference - Lanes::splat(T::round(gap.offset));
-                                plain = difference.times_plus(each!(T::Real, |l| T::Real::of(in_y[batch].0[l])), plain);
+                                value = value - Lanes::splat(T::round(difference.offset));
+                                plain = value.times_plus(each!(T::Real, |l| T::Real::of(in_y[batch].0[l])), plain);
                             }
-                            squares = difference.square(units[order]).fma(in_y[batch], squares);
+                            squares = value.square(units[order]).fma(in_y[batch], squares);
                             keep_loop_scalar();
                         }
                         // The Hessian has u_xy twice.

@@ -1,13 +1,13 @@
 //! A solution at chosen points, and its true error there.
 
-use super::meshes::{PlaneMeshes, PlaneNorms};
-use super::norms::Gap;
+use super::discretization::{Discretization, Norms};
+use super::norms::Difference;
 use super::reference::Diligence;
-use super::sampler::{PlaneField, components};
-use super::solution::PlaneSolution;
+use super::sampler::{Field, components};
+use super::solution::Solution;
 use crate::expr::landmarks::union;
 use crate::problem::{PerVariable, Position, Variable};
-use crate::scalar::{Dd, Exact, Ring, approximate};
+use crate::scalar::{ComplexDd, Dd, Ring, approximate};
 use crate::source::{PointComparison, PointValue, PointValues};
 use crate::support::error::{Result, unless_cancelled};
 
@@ -17,19 +17,19 @@ const GRID_EXCESS: usize = 16;
 /// A grid line belongs to the cell below it, so `exact` is taken this share of the rectangle below a point.
 const BELOW: f64 = 1e-28;
 
-fn at_points(gap: Gap<'_>, points: &[Position]) -> Result<Vec<[Exact; 6]>> {
+fn at_points(difference: Difference<'_>, points: &[Position]) -> Result<Vec<[ComplexDd; 6]>> {
     let lines = [0, 1].map(|axis| union(&[&points.iter().map(|point| point[axis]).collect::<Vec<Dd>>()]));
     if points.is_empty() || lines[0].len() * lines[1].len() > GRID_EXCESS * points.len() {
-        return Ok(gap.machine.map(points, |[x, y]| gap.on_grid([&[*x], &[*y]]))?.concat());
+        return Ok(difference.machine.map(points, |[x, y]| difference.on_grid([&[*x], &[*y]]))?.concat());
     }
-    let grid = gap.on_grid([&lines[0], &lines[1]])?;
+    let grid = difference.on_grid([&lines[0], &lines[1]])?;
     let index = |point: &Position, axis: usize| lines[axis].partition_point(|&line| line < point[axis]);
     Ok(points.iter().map(|point| grid[index(point, 0) * lines[1].len() + index(point, 1)]).collect())
 }
 
-fn of_variable(all: &[Exact; 6], variable: Variable) -> PointValue {
+fn of_variable(all: &[ComplexDd; 6], variable: Variable) -> PointValue {
     let own = &all[components(variable as usize)];
-    std::array::from_fn(|k| own.get(k).copied().unwrap_or(Exact::ZERO))
+    std::array::from_fn(|k| own.get(k).copied().unwrap_or(ComplexDd::ZERO))
 }
 
 /// The Euclidean distance, in which the Hessian has `u_xy` twice.
@@ -38,25 +38,25 @@ fn distance(first: PointValue, second: PointValue, variable: Variable) -> f64 {
     a.hypot(c).hypot(if variable == Variable::Uxx { std::f64::consts::SQRT_2 * b } else { b })
 }
 
-pub fn values(meshes: &PlaneMeshes, solution: &PlaneSolution, points: &[Position]) -> Result<Vec<PointValues>> {
-    let gap = meshes.survey.posing.gap(PlaneField::Solution(solution), &meshes.machine);
-    let values = |all: &[Exact; 6]| {
-        PerVariable::from_fn(|variable| meshes.series.order(variable).map(|_| of_variable(all, variable)))
+pub fn values(discretization: &Discretization, solution: &Solution, points: &[Position]) -> Result<Vec<PointValues>> {
+    let difference = discretization.survey.prepared.difference(Field::Solution(solution), &discretization.machine);
+    let values = |all: &[ComplexDd; 6]| {
+        PerVariable::from_fn(|variable| discretization.series.order(variable).map(|_| of_variable(all, variable)))
     };
-    Ok(at_points(gap, points)?.iter().map(values).collect())
+    Ok(at_points(difference, points)?.iter().map(values).collect())
 }
 
 pub fn deviations(
-    meshes: &PlaneMeshes,
-    solution: &PlaneSolution,
+    discretization: &Discretization,
+    solution: &Solution,
     points: &[Position],
     values: &[PointValues],
-) -> Result<Vec<PlaneNorms>> {
-    let (posing, machine) = (&meshes.survey.posing, &*meshes.machine);
-    let sampled = |field: PlaneField<'_>, points: &[Position]| at_points(posing.gap(field, machine), points);
-    if let Some(exact) = meshes.exact() {
-        let (ends, lengths) = (posing.equation.rectangle(), posing.equation.lengths());
-        let has_switches = posing.equation.exact.is_some_and(|exact| posing.equation.graph.has_switches(&exact));
+) -> Result<Vec<Norms>> {
+    let (prepared, machine) = (&discretization.survey.prepared, &*discretization.machine);
+    let sampled = |field: Field<'_>, points: &[Position]| at_points(prepared.difference(field, machine), points);
+    if let Some(exact) = discretization.exact() {
+        let (ends, lengths) = (prepared.equation.rectangle(), prepared.equation.lengths());
+        let has_switches = prepared.equation.exact.is_some_and(|exact| prepared.equation.graph.has_switches(&exact));
         let below = |point: &Position| {
             [0, 1].map(|axis| {
                 point[axis]
@@ -66,8 +66,8 @@ pub fn deviations(
         let points: Vec<Position> =
             points.iter().map(|point| if has_switches { below(point) } else { *point }).collect();
         let (mut truth, mean) = (
-            sampled(PlaneField::Formulas(&exact.formulas), &points)?,
-            if posing.floats { exact.mean(machine)? } else { Exact::ZERO },
+            sampled(Field::Formulas(&exact.formulas), &points)?,
+            if prepared.floats { exact.mean(machine)? } else { ComplexDd::ZERO },
         );
         for all in &mut truth {
             all[0] = all[0] - mean;
@@ -77,20 +77,24 @@ pub fn deviations(
         };
         return Ok((0..points.len()).map(|n| PerVariable::from_fn(|variable| deviation(n, variable))).collect());
     }
-    let ruling = (!points.is_empty())
-        .then(|| meshes.survey.judge.ruling(solution, &meshes.options.variables, Diligence::Thorough, machine));
+    let ruling = (!points.is_empty()).then(|| {
+        discretization.survey.reference_solver.ruling(
+            solution,
+            &discretization.options.variables,
+            Diligence::Thorough,
+            machine,
+        )
+    });
     let Some(Ok(ruling)) = ruling.map(unless_cancelled).transpose()? else {
-        return Ok(vec![PlaneNorms::default(); points.len()]);
+        return Ok(vec![Norms::default(); points.len()]);
     };
     let stage = &ruling.stage;
-    let (truth, coarser) = (
-        sampled(PlaneField::Solution(&stage.solution), points)?,
-        sampled(PlaneField::Solution(&stage.coarser), points)?,
-    );
+    let (truth, coarser) =
+        (sampled(Field::Solution(&stage.solution), points)?, sampled(Field::Solution(&stage.coarser), points)?);
     let deviation = |n: usize, variable: Variable| {
         let own = of_variable(&truth[n], variable);
         let [reference, change] =
-            [[Exact::ZERO; 3], of_variable(&coarser[n], variable)].map(|other| distance(own, other, variable));
+            [[ComplexDd::ZERO; 3], of_variable(&coarser[n], variable)].map(|other| distance(own, other, variable));
         let distance = distance(values[n][variable]?, own, variable);
         stage.confirmation.deviation(variable, PointComparison { reference, change, distance })
     };

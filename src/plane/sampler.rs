@@ -4,8 +4,8 @@
 
 use std::ops::Range;
 
-use super::lattice::{Ticks, entry};
-use super::solution::PlaneSolution;
+use super::mesh::{GridLines, entry};
+use super::solution::Solution;
 use crate::expr::{Evaluator, PartTable, Separated};
 use crate::fem::{Basis, on_differences, rounded};
 use crate::scalar::{Dd, LANES, Lanes, Real, RealLanes, Ring, Scalar, copy, each, keep_loop_scalar, vectorized};
@@ -23,8 +23,8 @@ pub fn components(order: usize) -> Range<usize> {
 }
 
 #[derive(Clone, Copy)]
-pub enum PlaneField<'a> {
-    Solution(&'a PlaneSolution),
+pub enum Field<'a> {
+    Solution(&'a Solution),
     /// One for each of the [`COMPONENTS`].
     Formulas(&'a Separated),
 }
@@ -38,7 +38,7 @@ struct AxisWeights<R> {
 
 /// What all threads share of one field on one grid.
 pub struct Gridded<'a, T: Scalar> {
-    solution: Option<&'a PlaneSolution>,
+    solution: Option<&'a Solution>,
     /// The orders of derivative that are wanted, from 0 on.
     orders: usize,
     /// For each space of the solution.
@@ -48,19 +48,19 @@ pub struct Gridded<'a, T: Scalar> {
 }
 
 impl<R: Real> AxisWeights<R> {
-    fn new(basis: &Basis, ticks: &Ticks, points: &[Dd], orders: usize, machine: &Machine) -> Result<Self> {
-        let cells: Vec<usize> = points.iter().map(|&x| ticks.cell_of(x)).collect();
-        Ok(Self { weights: rounded(weights(basis, ticks, points, orders, machine)?), cells })
+    fn new(basis: &Basis, grid_lines: &GridLines, points: &[Dd], orders: usize, machine: &Machine) -> Result<Self> {
+        let cells: Vec<usize> = points.iter().map(|&x| grid_lines.cell_of(x)).collect();
+        Ok(Self { weights: rounded(weights(basis, grid_lines, points, orders, machine)?), cells })
     }
 }
 
-fn weights(basis: &Basis, ticks: &Ticks, points: &[Dd], orders: usize, machine: &Machine) -> Result<Vec<Dd>> {
+fn weights(basis: &Basis, grid_lines: &GridLines, points: &[Dd], orders: usize, machine: &Machine) -> Result<Vec<Dd>> {
     let chunks = machine.map(points.chunks(POINTS_PER_TASK), |points| {
         let mut weights = Vec::with_capacity(points.len() * orders * basis.len());
         for &x in points {
-            let cell = ticks.cell_of(x);
-            let (inverse, mut factor) = (Dd::ONE / ticks.width(cell), Dd::ONE);
-            let shape = basis.at((x - ticks.0[cell]) * inverse);
+            let cell = grid_lines.cell_of(x);
+            let (inverse, mut factor) = (Dd::ONE / grid_lines.width(cell), Dd::ONE);
+            let shape = basis.at((x - grid_lines.0[cell]) * inverse);
             for order in 0..orders {
                 weights.extend(on_differences(&shape, order).map(|weight| weight * factor));
                 factor = factor * inverse;
@@ -73,16 +73,22 @@ fn weights(basis: &Basis, ticks: &Ticks, points: &[Dd], orders: usize, machine: 
 
 impl<'a, T: Scalar> Gridded<'a, T> {
     /// For the variables of fewer derivatives than `orders`.
-    pub fn new(field: PlaneField<'a>, points: [&[Dd]; 2], orders: usize, machine: &Machine) -> Result<Self> {
+    pub fn new(field: Field<'a>, points: [&[Dd]; 2], orders: usize, machine: &Machine) -> Result<Self> {
         let (solution, formulas) = match field {
-            PlaneField::Solution(solution) => (Some(solution), solution.form.inverse.as_ref()),
-            PlaneField::Formulas(formulas) => (None, Some(formulas)),
+            Field::Solution(solution) => (Some(solution), solution.form.inverse.as_ref()),
+            Field::Formulas(formulas) => (None, Some(formulas)),
         };
         let mut gridded = Self { solution, orders, weights: Vec::new(), formulas: None };
-        if let Some(PlaneSolution { lattice, .. }) = solution {
-            for space in &lattice.element.spaces {
+        if let Some(Solution { dof_map, .. }) = solution {
+            for space in &dof_map.element.spaces {
                 let along = |axis: usize| {
-                    AxisWeights::new(&space.bases[axis], &lattice.ticks[axis], points[axis], gridded.derived(), machine)
+                    AxisWeights::new(
+                        &space.bases[axis],
+                        &dof_map.grid_lines[axis],
+                        points[axis],
+                        gridded.derived(),
+                        machine,
+                    )
                 };
                 gridded.weights.push([along(0)?, along(1)?]);
             }
@@ -95,7 +101,7 @@ impl<'a, T: Scalar> Gridded<'a, T> {
     }
 
     fn is_mixed(&self) -> bool {
-        self.solution.is_some_and(|solution| solution.lattice.element.is_mixed())
+        self.solution.is_some_and(|solution| solution.dof_map.element.is_mixed())
     }
 
     /// The orders that are taken of each space.
@@ -219,10 +225,10 @@ impl<'a, T: Scalar> Sampler<'a, T> {
     }
 
     /// Does the sums in y for a column of cells, which all its lines then share.
-    fn enter_column(&mut self, solution: &PlaneSolution, index: usize) {
-        let (lattice, orders, column) = (&solution.lattice, self.gridded.derived(), self.column);
+    fn enter_column(&mut self, solution: &Solution, index: usize) {
+        let (dof_map, orders, column) = (&solution.dof_map, self.gridded.derived(), self.column);
         let (space, SpaceLines { cells, weights, lines, block }) =
-            (&lattice.element.spaces[index], &mut self.spaces[index]);
+            (&dof_map.element.spaces[index], &mut self.spaces[index]);
         let [across, down] = space.sizes();
         vectorized::<T, _>(
             #[inline(always)]
@@ -232,8 +238,8 @@ impl<'a, T: Scalar> Sampler<'a, T> {
                         // The first coefficient goes last, in both directions.
                         for a in 0..across {
                             for b in 0..down {
-                                let offset = lattice.place([column, 0])
-                                    + lattice.offsets[space.unknown([(a + 1) % across, (b + 1) % down])];
+                                let offset = dof_map.place([column, 0])
+                                    + dof_map.offsets[space.unknown([(a + 1) % across, (b + 1) % down])];
                                 block[a * down + b] = each!(T, |l| entry(&solution.values, offset + cells[batch][l]));
                                 keep_loop_scalar();
                             }

@@ -3,37 +3,37 @@
 use std::sync::Arc;
 
 use super::form::WeakForm;
-use super::lattice::{Lattice, entry};
-use crate::scalar::{Dd, Exact, Scalar};
+use super::mesh::{DofMap, entry};
+use crate::scalar::{ComplexDd, Dd, Scalar};
 
 #[derive(Clone, Debug)]
-pub struct PlaneSolution {
-    pub lattice: Lattice,
+pub struct Solution {
+    pub dof_map: DofMap,
     pub values: Vec<Dd>,
     pub form: Arc<WeakForm>,
 }
 
-impl PlaneSolution {
+impl Solution {
     pub fn is_complex(&self) -> bool {
-        self.values.len() > self.lattice.len()
+        self.values.len() > self.dof_map.len()
     }
 
-    pub fn value(&self, place: usize) -> Exact {
+    pub fn value(&self, place: usize) -> ComplexDd {
         if self.is_complex() { entry(&self.values, place) } else { self.values[place].into() }
     }
 
     /// The largest size of u at any node.
     pub fn size(&self) -> f64 {
         if self.is_complex() {
-            self.lattice.largest_u(|place| entry::<Exact>(&self.values, place).size())
+            self.dof_map.largest_u(|place| entry::<ComplexDd>(&self.values, place).size())
         } else {
-            self.lattice.largest_u(|place| self.values[place].size())
+            self.dof_map.largest_u(|place| self.values[place].size())
         }
     }
 
     /// Another solution on the same mesh.
     pub fn with_values(&self, values: Vec<Dd>) -> Self {
-        Self { lattice: self.lattice.clone(), values, form: Arc::clone(&self.form) }
+        Self { dof_map: self.dof_map.clone(), values, form: Arc::clone(&self.form) }
     }
 
     pub fn less(&self, other: &Self) -> Self {
@@ -41,9 +41,9 @@ impl PlaneSolution {
     }
 
     /// To u alone. The multipliers of the mixed method are of no further use.
-    pub fn add_constant(&mut self, constant: Exact) {
+    pub fn add_constant(&mut self, constant: ComplexDd) {
         let parts = if self.is_complex() { vec![constant.re, constant.im] } else { vec![constant.re] };
-        for place in self.lattice.stretches_of_u().flatten() {
+        for place in self.dof_map.stretches_of_u().flatten() {
             for (value, &part) in self.values[parts.len() * place..].iter_mut().zip(&parts) {
                 *value = *value + part;
             }

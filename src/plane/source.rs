@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
+use super::discretization::Discretization;
 use super::family::PlaneFamily;
-use super::meshes::PlaneMeshes;
-use super::survey::PlaneSurvey;
+use super::survey::Survey;
 use crate::fem::Series;
 use crate::finding::{Finding, Objection};
 use crate::problem::plane::PlaneEquation;
@@ -20,7 +20,7 @@ use crate::support::machine::Machine;
 #[derive(Debug)]
 pub struct PlaneSource {
     options: Options,
-    survey: Arc<PlaneSurvey>,
+    survey: Arc<Survey>,
     machine: Arc<Machine>,
     reference: Reference,
 }
@@ -58,7 +58,7 @@ impl PlaneSource {
         let reference = options.reference_given(equation.exact.is_some())?;
         let machine = Arc::new(Machine::new(control.clone(), options.threads, options.max_memory));
         // The survey's own small systems are not subject to the user's limit on memory.
-        let survey = PlaneSurvey::of(problem, equation, &Machine::new(control.clone(), options.threads, None))?;
+        let survey = Survey::of(problem, equation, &Machine::new(control.clone(), options.threads, None))?;
         Ok(Self { options, survey: Arc::new(survey), machine, reference })
     }
 }
@@ -81,7 +81,7 @@ impl Source for PlaneSource {
     }
 
     fn size(&self) -> f64 {
-        self.survey.posing.equation.area()
+        self.survey.prepared.equation.area()
     }
 
     fn with_options(&self, options: Options) -> Result<Box<dyn Source>> {
@@ -105,9 +105,11 @@ impl Source for PlaneSource {
     fn norms(&self) -> Result<PerVariable<f64>> {
         match self.survey.exact.as_ref().filter(|_| self.reference() == Reference::Exact) {
             Some(exact) => exact.norms(&self.machine),
-            None => {
-                self.survey.judge.norms(&self.machine).map_err(|why| why.prefixed("there is no norm to divide by: "))
-            }
+            None => self
+                .survey
+                .reference_solver
+                .norms(&self.machine)
+                .map_err(|why| why.prefixed("there is no norm to divide by: ")),
         }
     }
 
@@ -120,6 +122,6 @@ impl Source for PlaneSource {
         admit_degree(series.degree)?;
         let (options, survey, machine) = (self.options.clone(), Arc::clone(&self.survey), Arc::clone(&self.machine));
         let series = series.in_dimension(2);
-        Ok(Box::new(PlaneFamily::new(PlaneMeshes { series, options, survey, machine, reference: self.reference() })))
+        Ok(Box::new(PlaneFamily::new(Discretization { series, options, survey, machine, reference: self.reference() })))
     }
 }

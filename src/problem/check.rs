@@ -11,7 +11,7 @@ use super::parameters::{self, check_built};
 use super::{Draft, Equation, Field, Flaw, Formula, Posed, Statement, lists, plane};
 use crate::expr::{Expr, Graph, derivative};
 use crate::notation::{Canonical, Known, Linear, Scope, read, refusal, split_list, tokenize};
-use crate::scalar::{Dd, Exact, Ring};
+use crate::scalar::{ComplexDd, Dd, Ring};
 use crate::support::error::Mistake;
 use crate::support::text::{count, excerpt, number};
 
@@ -69,7 +69,7 @@ fn as_eigenvalue(draft: &Draft, flaw: &Flaw) -> Option<Flaw> {
     };
     let (equation, without) = (with_value("0.75")?, with_value("0"));
     let has_data = equation.ends.iter().map(|end| end.value).chain(equation.point_terms.iter().map(|term| term.load));
-    let is_homogeneous = equation.f == Expr::ZERO && has_data.into_iter().all(|value| value == Exact::ZERO);
+    let is_homogeneous = equation.f == Expr::ZERO && has_data.into_iter().all(|value| value == ComplexDd::ZERO);
     let r = |equation: &Equation| {
         equation.compile(&[equation.r]).at((equation.points[0] + equation.interval()[1]).scaled(0.5))[0]
     };

@@ -7,7 +7,7 @@ use super::{Draft, End, Field, Flaw, Formula, one_sided};
 use crate::expr::{Expr, Graph, Program};
 use crate::notation::read::{self, Condition};
 use crate::notation::{Scope, refusal};
-use crate::scalar::{Dd, Exact, Ring, Scalar, real};
+use crate::scalar::{ComplexDd, Dd, Ring, Scalar, real};
 use crate::support::error::Mistake;
 use crate::support::text::number;
 
@@ -124,17 +124,17 @@ impl Boundary<'_> {
             })
         };
         let (of_u, of_ux) = (at_end(of_u, formula, "this condition")?, at_end(of_ux, formula, "this condition")?);
-        if of_u == Exact::ZERO && of_ux == Exact::ZERO {
+        if of_u == ComplexDd::ZERO && of_ux == ComplexDd::ZERO {
             return Err(draft.flaw(field, format!("at {place} this condition says nothing about {u} or {u}'")));
         }
         let value = match (is_complete.then_some(value), self.exact) {
             (Some(value), _) => at_end(value, formula, "this condition")?,
             (None, Some([u, ux, _])) => {
                 let terms = [(of_u, u, "exact"), (of_ux, ux, "the derivative of exact")];
-                let terms = terms.into_iter().filter(|&(factor, ..)| factor != Exact::ZERO);
+                let terms = terms.into_iter().filter(|&(factor, ..)| factor != ComplexDd::ZERO);
                 terms
                     .map(|(factor, expr, what)| Ok(factor * at_end(expr, Formula::Exact, what)?))
-                    .sum::<Checked<Exact>>()?
+                    .sum::<Checked<ComplexDd>>()?
             }
             (None, None) if draft[formula].is_empty() => {
                 let message = format!("`{name}` is missing; give a condition such as \"{u} = 0\", or `exact`");
@@ -144,7 +144,7 @@ impl Boundary<'_> {
         };
         // Only a condition on u' needs d at the end itself.
         let d = at_end(self.d, draft.source_of(Formula::D), "the coefficient of the second derivative")
-            .or_else(|flaw| if of_ux == Exact::ZERO { Ok(Exact::ZERO) } else { Err(flaw) })?;
+            .or_else(|flaw| if of_ux == ComplexDd::ZERO { Ok(ComplexDd::ZERO) } else { Err(flaw) })?;
         Ok(EndCondition::Linear(End { of_u, of_ux, value, d }))
     }
 }

@@ -7,7 +7,7 @@ use super::Statement;
 use super::nonlinear::{self, Nonlinear};
 use crate::expr::{Expr, Graph, Program, Substitute};
 use crate::notation::Scope;
-use crate::scalar::{Dd, Exact, Ring, Scalar, approximate, real};
+use crate::scalar::{ComplexDd, Dd, Ring, Scalar, approximate, real};
 use crate::support::error::{Error, Result};
 use crate::support::text::{complex, number};
 
@@ -34,7 +34,7 @@ pub struct Equation {
     /// Ascending, each at another of the inner `points`, and so at a vertex of every mesh.
     pub point_terms: Vec<PointTerm>,
     /// Where d jumps, and d on the left over d on the right. A study fills this in.
-    pub jumps: Vec<(Dd, Exact)>,
+    pub jumps: Vec<(Dd, ComplexDd)>,
     /// Whether u is fixed only up to a constant. A study sets this, and pins one end in exchange.
     pub floating: bool,
     /// If this is there, the formulas above may hold the unknown, and the ends and point terms count only once they are linearised.
@@ -47,18 +47,18 @@ pub struct Equation {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct PointTerm {
     pub x: Dd,
-    pub of_u: Exact,
-    pub load: Exact,
+    pub of_u: ComplexDd,
+    pub load: ComplexDd,
 }
 
 /// The condition `of_u * u + of_ux * u' = value`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct End {
-    pub of_u: Exact,
-    pub of_ux: Exact,
-    pub value: Exact,
+    pub of_u: ComplexDd,
+    pub of_ux: ComplexDd,
+    pub value: ComplexDd,
     /// The coefficient d at this end.
-    pub d: Exact,
+    pub d: ComplexDd,
 }
 
 impl End {
@@ -88,14 +88,14 @@ impl PointTerm {
     }
 }
 
-fn combination(terms: [(Exact, String); 2]) -> String {
-    let term = |(factor, name): (Exact, String)| match factor {
+fn combination(terms: [(ComplexDd, String); 2]) -> String {
+    let term = |(factor, name): (ComplexDd, String)| match factor {
         _ if name.is_empty() => complex(approximate(factor), 10),
         _ if factor == real(1.0) => name,
         _ if factor == real(-1.0) => format!("-{name}"),
         _ => format!("{} {name}", complex(approximate(factor), 10)),
     };
-    let terms = terms.into_iter().filter(|&(factor, _)| factor != Exact::ZERO);
+    let terms = terms.into_iter().filter(|&(factor, _)| factor != ComplexDd::ZERO);
     terms.map(term).collect::<Vec<String>>().join(" + ").replace("+ -", "- ")
 }
 
@@ -134,7 +134,7 @@ impl Equation {
 }
 
 /// The limits of a formula from the left and from the right, in an interval of this length.
-pub fn limits(program: &Program, x: Dd, length: f64) -> Option<[Exact; 2]> {
+pub fn limits(program: &Program, x: Dd, length: f64) -> Option<[ComplexDd; 2]> {
     let reach = 1e-3 * length;
     Some([one_sided(program, x, -reach)?, one_sided(program, x, reach)?])
 }
@@ -142,7 +142,7 @@ pub fn limits(program: &Program, x: Dd, length: f64) -> Option<[Exact; 2]> {
 /// The limit of a formula as x is approached from the side of `x + reach`, if it is finite.
 ///
 /// This is its value at x, unless that is undefined, as for `x ln x` at 0, or belongs to the other side of a jump.
-pub fn one_sided(program: &Program, x: Dd, reach: f64) -> Option<Exact> {
+pub fn one_sided(program: &Program, x: Dd, reach: f64) -> Option<ComplexDd> {
     let near = |share: f64| program.at(x + (share * reach.abs().max(1e-2 * x.hi.abs())).copysign(reach).into())[0];
     let (direct, nearest) = (program.at(x)[0], near(1e-28));
     let size = nearest.size() + near(1e-2).size();
@@ -152,7 +152,7 @@ pub fn one_sided(program: &Program, x: Dd, reach: f64) -> Option<Exact> {
     let value = if settles && !agrees { nearest } else { direct };
     // In 0/0, as in the slope of sin(x)/x, the nearest values have lost all their digits.
     let limit = if direct.size().is_nan() { extrapolated(program, x, reach) } else { None };
-    let is_better = |limit: &Exact| {
+    let is_better = |limit: &ComplexDd| {
         let size = limit.size() + near(1e-2).size();
         (near(1e-8) - limit).size() <= 1e-4 * size && (value.size().is_nan() || (value - limit).size() > 1e-22 * size)
     };
@@ -160,12 +160,12 @@ pub fn one_sided(program: &Program, x: Dd, reach: f64) -> Option<Exact> {
 }
 
 /// The value at x of a polynomial through points a little way off, if a second one through nearer points agrees.
-fn extrapolated(program: &Program, x: Dd, reach: f64) -> Option<Exact> {
+fn extrapolated(program: &Program, x: Dd, reach: f64) -> Option<ComplexDd> {
     const WEIGHTS: [f64; 8] = [8.0, -28.0, 56.0, -70.0, 56.0, -28.0, 8.0, -1.0];
     let at = |step: f64, n: usize| program.at(x + Dd::product(step * reach, n as f64))[0];
-    let limit = |step: f64| (0..WEIGHTS.len()).map(|n| at(step, n + 1) * Dd::from(WEIGHTS[n])).sum::<Exact>();
+    let limit = |step: f64| (0..WEIGHTS.len()).map(|n| at(step, n + 1) * Dd::from(WEIGHTS[n])).sum::<ComplexDd>();
     let (first, second) = (limit(1e-4), limit(5e-5));
     let uncertainty = (first - second).size();
-    let value = if second.size() <= 100.0 * uncertainty { Exact::ZERO } else { second };
+    let value = if second.size() <= 100.0 * uncertainty { ComplexDd::ZERO } else { second };
     (uncertainty <= 1e-16 * (second.size() + at(1e-2, 1).size())).then_some(value)
 }

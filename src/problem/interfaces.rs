@@ -5,7 +5,7 @@ use super::equation::{PointTerm, limits};
 use crate::expr::landmarks::{Landmarks, union};
 use crate::expr::{Expr, Graph, Program};
 use crate::notation::{Impulse, Interface, Known};
-use crate::scalar::{Dd, Exact, Ring, Scalar};
+use crate::scalar::{ComplexDd, Dd, Ring, Scalar};
 use crate::support::control::Control;
 use crate::support::text::{count, number};
 
@@ -68,7 +68,7 @@ impl Interfaces<'_> {
             let first = here.next()?;
             Some(here.fold(first, |sum, term| PointTerm { x, of_u: sum.of_u + term.of_u, load: sum.load + term.load }))
         };
-        let is_felt = |term: &PointTerm| term.of_u != Exact::ZERO || term.load != Exact::ZERO;
+        let is_felt = |term: &PointTerm| term.of_u != ComplexDd::ZERO || term.load != ComplexDd::ZERO;
         Ok(self.domain.inner().iter().filter_map(total).filter(is_felt).collect())
     }
 
@@ -78,7 +78,7 @@ impl Interfaces<'_> {
         let switches = switches.ok_or("a flux has too many cases to tell where it jumps")?;
         for at in union(&[&switches, self.domain.inner()]) {
             let [of_g, of_m] = [self.jump(g, at)?.1, self.jump(m, at)?.1];
-            let has_jump = of_g != Exact::ZERO || of_m != Exact::ZERO;
+            let has_jump = of_g != ComplexDd::ZERO || of_m != ComplexDd::ZERO;
             if has_jump || is_second_order {
                 let factor = self.continuous(factor, at, "a flux is multiplied by a coefficient that jumps")?;
                 if has_jump {
@@ -116,19 +116,19 @@ impl Interfaces<'_> {
     }
 
     /// The limit of a formula from the left, and what it then gains.
-    fn jump(&self, expr: Expr, x: Dd) -> Explained<(Exact, Exact)> {
+    fn jump(&self, expr: Expr, x: Dd) -> Explained<(ComplexDd, ComplexDd)> {
         let (program, length) = (Program::compile(self.graph, &[expr]), self.domain.length());
         let [left, right] = limits(&program, x, length)
             .ok_or_else(|| format!("a point load or a flux is not finite at {}", self.place(x)))?;
         let nearby = [-1.0, 1.0].map(|side| program.at(x + (side * A_LITTLE * length).into())[0].size());
         let size = nearby.into_iter().fold(left.size().max(right.size()), f64::max);
         let is_jump = self.graph.has_switches(&[expr]) && (right - left).size() > JUMP * size;
-        Ok((left, if is_jump { right - left } else { Exact::ZERO }))
+        Ok((left, if is_jump { right - left } else { ComplexDd::ZERO }))
     }
 
-    fn continuous(&self, expr: Expr, x: Dd, why: &str) -> Explained<Exact> {
+    fn continuous(&self, expr: Expr, x: Dd, why: &str) -> Explained<ComplexDd> {
         let (value, jump) = self.jump(expr, x)?;
-        if jump == Exact::ZERO {
+        if jump == ComplexDd::ZERO {
             return Ok(value);
         }
         Err(format!("at {}, {why}; write the equation with one flux, as in `(k u')' = f`", self.place(x)))

@@ -11,20 +11,21 @@ fn typed(text: &str) -> Problem {
 }
 
 /// All that decides the solution, whatever the equation and the conditions were multiplied by.
-fn meaning(problem: &Problem) -> Vec<Exact> {
+fn meaning(problem: &Problem) -> Vec<ComplexDd> {
     let equation @ Equation { d, drift, r, f, ends, points, point_terms, .. } = problem.equation.on_interval();
     let (program, [a, b]) = (equation.compile(&[*d, *drift, *r, *f]), equation.interval());
-    let mut numbers: Vec<Exact> = points.iter().map(|&x| x.into()).collect();
+    let mut numbers: Vec<ComplexDd> = points.iter().map(|&x| x.into()).collect();
     for values in [0.13, 0.47, 0.89].map(|share| program.at(a + (b - a) * share.into())) {
         numbers.extend(values[1..].iter().map(|value| value.over(values[0])));
     }
     for end in ends {
-        let unit = if end.of_ux == Exact::ZERO { end.of_u } else { end.of_ux };
+        let unit = if end.of_ux == ComplexDd::ZERO { end.of_u } else { end.of_ux };
         numbers.extend([end.of_u, end.of_ux, end.value].map(|term| term.over(unit)));
     }
     for &x in &points[1..equation.pieces()] {
         let [left, right] = limits(&program, x, equation.length()).unwrap();
-        let term = point_terms.iter().find(|term| term.x == x).map_or([Exact::ZERO; 2], |term| [term.of_u, term.load]);
+        let term =
+            point_terms.iter().find(|term| term.x == x).map_or([ComplexDd::ZERO; 2], |term| [term.of_u, term.load]);
         numbers.extend([left, term[0], term[1]].map(|value| value.over(right)));
     }
     numbers

@@ -57,7 +57,7 @@ pub use sweep::{Sweep, SweptValue};
 
 use crate::expr::Program;
 use crate::notation::{read, tokenize};
-use crate::scalar::{Dd, Exact};
+use crate::scalar::{ComplexDd, Dd};
 use crate::support::error::{Error, Mistake, Result};
 use crate::support::text::excerpt;
 
@@ -173,7 +173,7 @@ impl Problem {
     }
 
     /// The value of a formula in this problem's parameters, at the point x. `origin` names the text in an error.
-    pub(crate) fn evaluate(&self, origin: &str, text: &str, x: Dd) -> Result<Exact> {
+    pub(crate) fn evaluate(&self, origin: &str, text: &str, x: Dd) -> Result<ComplexDd> {
         let mut graph = self.equation.graph().clone();
         let parsed = tokenize(text).and_then(|tokens| read::value(&tokens, self.equation.scope(), &mut graph));
         let expr = parsed.map_err(|mistake| Error::input(mistake.message).at(origin, text, mistake.span))?.expr;

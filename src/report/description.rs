@@ -8,7 +8,7 @@ use crate::expr::Expr;
 use crate::notation::{Roles, plain_text};
 use crate::problem::plane::Side;
 use crate::problem::{Document, Draft, Equation, Formula, Options, PRESETS, PointTerm, Posed, Problem, changes};
-use crate::scalar::{Exact, approximate};
+use crate::scalar::{ComplexDd, approximate};
 use crate::source::Source;
 use crate::study;
 use crate::support::error::Result;
@@ -154,7 +154,7 @@ fn coefficients(problem: &Problem) -> [Fact; 4] {
 
 fn json_of(problem: &Problem, has_exact: bool) -> Value {
     let (Problem { draft, equation, .. }, [d, b, r, f]) = (problem, formulas(problem));
-    let pair = |z: Exact| json!([z.re.hi, z.im.hi]);
+    let pair = |z: ComplexDd| json!([z.re.hi, z.im.hi]);
     let point_term = |term: &PointTerm| json!({"x": term.x.hi, "of_u": pair(term.of_u), "load": pair(term.load)});
     let own = match equation {
         Posed::Interval(equation) => json!({

@@ -6,7 +6,7 @@ use crate::expr::Expr;
 use crate::notation::plane::terms::AXES;
 use crate::problem::plane::{Edge, PlaneEquation, Side};
 use crate::problem::{Draft, Formula};
-use crate::scalar::{Dd, Exact, Scalar, approximate};
+use crate::scalar::{ComplexDd, Dd, Scalar, approximate};
 use crate::support::text::{complex, list, number};
 
 /// The point at which values are shown, in shares of the sides. Off the middle, fewer things vanish by symmetry.
@@ -22,7 +22,7 @@ fn shown(points: &[Dd]) -> String {
 fn values(equation: &PlaneEquation, exprs: &[Expr]) -> (Vec<String>, String) {
     let point = [0, 1].map(|axis| equation.lines[axis][0] + (SHOWN_AT[axis] * equation.lengths()[axis]).into());
     let noise = equation.exact.map_or(0.0, |exact| NOISE * equation.compile(&exact[..1]).at(point)[0].size());
-    let shown = |value: Exact| if value.size() < noise { "0".into() } else { complex(approximate(value), 10) };
+    let shown = |value: ComplexDd| if value.size() < noise { "0".into() } else { complex(approximate(value), 10) };
     let values = equation.compile(exprs).at(point).into_iter().map(shown).collect();
     let varies = |&axis: &usize| exprs.iter().any(|&expr| equation.graph.dependence(expr)[axis]);
     let place: Vec<String> =

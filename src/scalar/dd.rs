@@ -11,16 +11,16 @@ use num_complex::Complex;
 use super::Ring;
 
 /// The widest number type. Constants are computed in it, and rounded once to the working precision.
-pub type Exact = Complex<Dd>;
+pub type ComplexDd = Complex<Dd>;
 
-/// A real value as an [`Exact`].
+/// A real value as an [`ComplexDd`].
 #[inline(always)]
-pub fn real(value: impl Into<Dd>) -> Exact {
+pub fn real(value: impl Into<Dd>) -> ComplexDd {
     Complex::new(value.into(), Dd::ZERO)
 }
 
 /// Rounds to double precision, for output.
-pub fn approximate(value: Exact) -> Complex<f64> {
+pub fn approximate(value: ComplexDd) -> Complex<f64> {
     Complex::new(value.re.hi, value.im.hi)
 }
 

@@ -8,7 +8,7 @@ use num_complex::Complex;
 use super::f64_functions::{
     HALF_PI, INVERSE_FACTORIAL, LN2, countdown, nearest_integer, powers_of_two, rotate, split_exponent,
 };
-use super::{Dd, Exact, Ring, real};
+use super::{ComplexDd, Dd, Ring, real};
 
 const TWO_OVER_SQRT_PI: Dd = Dd { hi: FRAC_2_SQRT_PI, lo: 1.533_545_961_316_588e-17 };
 
@@ -209,7 +209,7 @@ fn erfc_by_fraction(x: Dd) -> Dd {
 const SERIES_STRIP: f64 = 1.25;
 
 /// Laplace's continued fraction to the right of the strip, and 1 - erf elsewhere.
-pub fn complex_erfc(z: Exact) -> Exact {
+pub fn complex_erfc(z: ComplexDd) -> ComplexDd {
     if z.re.hi >= SERIES_STRIP {
         let square = -(z * z);
         let fraction = (1..=fraction_depth(z.re)).rev().fold(z, |tail, n| z + real(f64::from(n) / 2.0).over(tail));
@@ -221,7 +221,7 @@ pub fn complex_erfc(z: Exact) -> Exact {
 }
 
 /// The Maclaurin series within the strip, and 1 - erfc elsewhere.
-pub fn complex_erf(z: Exact) -> Exact {
+pub fn complex_erf(z: ComplexDd) -> ComplexDd {
     if z.re.hi < 0.0 {
         return -complex_erf(-z);
     }
@@ -230,7 +230,7 @@ pub fn complex_erf(z: Exact) -> Exact {
     }
     let square = -(z * z);
     let (mut power, mut sum, mut n) = (z, z, 0.0);
-    let size = |z: Exact| z.re.hi.abs() + z.im.hi.abs();
+    let size = |z: ComplexDd| z.re.hi.abs() + z.im.hi.abs();
     while size(power) > 1e-34 * size(sum) {
         n += 1.0;
         power = power * square / Dd::from(n);

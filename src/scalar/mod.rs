@@ -13,7 +13,7 @@ mod ring;
 mod tests;
 mod traits;
 
-pub use dd::{Dd, Exact, approximate, real};
+pub use dd::{ComplexDd, Dd, approximate, real};
 pub use function::{Binary, Unary};
 pub use kernel::{clear, combine, copy, instruction_set, keep_loop_scalar, vectorized, widely_vectorized};
 pub use ring::{Ring, binade, larger};

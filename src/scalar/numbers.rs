@@ -3,7 +3,7 @@
 use num_complex::Complex;
 
 use super::lanes::{ComplexVector, DdVector};
-use super::{Dd, Exact, Real, Ring, Scalar, Vector, binade, real};
+use super::{ComplexDd, Dd, Real, Ring, Scalar, Vector, binade, real};
 
 macro_rules! hardware_float {
     ($float:ty, $wider:ty) => {
@@ -28,12 +28,12 @@ macro_rules! hardware_float {
             const COMPLEX: bool = false;
 
             #[inline(always)]
-            fn round(value: Exact) -> Self {
+            fn round(value: ComplexDd) -> Self {
                 value.re.hi as Self
             }
 
             #[inline(always)]
-            fn exact(self) -> Exact {
+            fn exact(self) -> ComplexDd {
                 real(f64::from(self))
             }
 
@@ -60,12 +60,12 @@ impl Scalar for Dd {
     const COMPLEX: bool = false;
 
     #[inline(always)]
-    fn round(value: Exact) -> Self {
+    fn round(value: ComplexDd) -> Self {
         value.re
     }
 
     #[inline(always)]
-    fn exact(self) -> Exact {
+    fn exact(self) -> ComplexDd {
         real(self)
     }
 
@@ -108,12 +108,12 @@ impl<R: Real> Scalar for Complex<R> {
     const COMPLEX: bool = true;
 
     #[inline(always)]
-    fn round(value: Exact) -> Self {
+    fn round(value: ComplexDd) -> Self {
         Complex::new(R::round(real(value.re)), R::round(real(value.im)))
     }
 
     #[inline(always)]
-    fn exact(self) -> Exact {
+    fn exact(self) -> ComplexDd {
         Complex::new(self.re.exact().re, self.im.exact().re)
     }
 

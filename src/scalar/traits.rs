@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-use super::{Binary, Exact, Ring, Unary, real};
+use super::{Binary, ComplexDd, Ring, Unary, real};
 
 /// The cells in a batch.
 pub const LANES: usize = 16;
@@ -18,8 +18,8 @@ pub trait Scalar: Ring + Debug + PartialEq {
     type Lanes: Lanes<Self>;
     const COMPLEX: bool;
 
-    fn round(value: Exact) -> Self;
-    fn exact(self) -> Exact;
+    fn round(value: ComplexDd) -> Self;
+    fn exact(self) -> ComplexDd;
     /// |re| + |im|: enough to compare pivots.
     fn size(self) -> f64;
 

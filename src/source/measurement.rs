@@ -4,7 +4,7 @@ use super::mesh::Mesh;
 use crate::analysis::{Parts, Resolution, Sample};
 use crate::finding::SolverFailure;
 use crate::problem::{PerVariable, Variable};
-use crate::scalar::Exact;
+use crate::scalar::ComplexDd;
 use crate::support::error::Error;
 
 #[derive(Clone, Debug)]
@@ -35,7 +35,7 @@ pub struct Reading {
 
 /// The true errors of one mesh: against the exact solution, or else the confirmed reference.
 #[derive(Clone, Debug, Default)]
-pub struct Assessment {
+pub struct TrueErrors {
     /// There is none for a variable that the element lacks, or whose error is unknown or not asked for.
     pub estimates: PerVariable<Option<Estimate>>,
     /// Why every error is unknown, if it is.
@@ -58,7 +58,7 @@ pub struct Estimate {
 pub type PointValues = PerVariable<Option<PointValue>>;
 
 /// The components of one variable, and then zeros: `[u_x, u_y]`, or `[u_xx, u_xy, u_yy]`. On an interval there is one.
-pub type PointValue = [Exact; 3];
+pub type PointValue = [ComplexDd; 3];
 
 impl Measurement {
     pub fn error(&self, variable: Variable) -> Option<f64> {

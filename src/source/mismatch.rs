@@ -2,7 +2,7 @@
 
 use crate::finding::Finding;
 use crate::problem::Precision;
-use crate::scalar::{Exact, Scalar, real};
+use crate::scalar::{ComplexDd, Scalar, real};
 
 /// Another way to write the data explains a miss if it leaves less than this share of it.
 pub const EXPLAINED: f64 = 1e-3;
@@ -44,7 +44,7 @@ impl Mismatches {
 /// Terms that should add up to zero at each of some points, and where they miss most.
 pub struct Cancellation {
     /// `[point][term]`.
-    terms: Vec<Vec<Exact>>,
+    terms: Vec<Vec<ComplexDd>>,
     pub worst_point: usize,
     pub miss: f64,
     /// The miss over the largest term.
@@ -53,7 +53,7 @@ pub struct Cancellation {
 
 impl Cancellation {
     /// The terms are taken to be of the size `least` at least.
-    pub fn of(terms: Vec<Vec<Exact>>, least: f64) -> Self {
+    pub fn of(terms: Vec<Vec<ComplexDd>>, least: f64) -> Self {
         let scale = terms.iter().flatten().map(|term| term.size()).fold(least, f64::max);
         let (miss, worst_point) = worst(&terms, &[]);
         Self { terms, worst_point, miss, share: if miss > 0.0 { miss / scale } else { 0.0 } }
@@ -65,10 +65,10 @@ impl Cancellation {
     }
 }
 
-fn worst(terms: &[Vec<Exact>], factors: &[f64]) -> (f64, usize) {
-    let miss = |terms: &Vec<Exact>| {
+fn worst(terms: &[Vec<ComplexDd>], factors: &[f64]) -> (f64, usize) {
+    let miss = |terms: &Vec<ComplexDd>| {
         let scaled = terms.iter().enumerate().map(|(k, &term)| factors.get(k).map_or(term, |&by| term * real(by)));
-        scaled.sum::<Exact>().size()
+        scaled.sum::<ComplexDd>().size()
     };
     terms.iter().map(miss).zip(0..).fold((0.0, 0), |worst, next| if next.0 > worst.0 { next } else { worst })
 }

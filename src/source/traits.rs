@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-use super::measurement::{Assessment, Measurement, PointValues};
+use super::measurement::{Measurement, PointValues, TrueErrors};
 use super::mesh::Mesh;
 use crate::analysis::{Resolution, Theory};
 use crate::fem::Series;
@@ -97,10 +97,10 @@ pub trait Family: Send {
     fn split(&mut self, mesh: Mesh) -> Result<Measurement>;
 
     /// Solves a mesh, and finds its true errors.
-    fn assess(&mut self, mesh: Mesh) -> Result<Assessment>;
+    fn assess(&mut self, mesh: Mesh) -> Result<TrueErrors>;
 
     /// The same more roughly, where [`measure`](Self::measure) could be wrong. Measuring next takes no second solve.
-    fn audit(&mut self, mesh: Mesh) -> Result<Option<Assessment>>;
+    fn audit(&mut self, mesh: Mesh) -> Result<Option<TrueErrors>>;
 
     /// Solves a mesh, and evaluates the solution.
     fn values(&mut self, mesh: Mesh, points: &[Position]) -> Result<Vec<PointValues>>;

@@ -10,7 +10,7 @@ use crate::analysis::{self, Curve, Floor, Phase};
 use crate::fem::Series;
 use crate::finding::{Contradiction, Finding, Findings, Level, SolverFailure, fact};
 use crate::problem::{Options, PerVariable, Solver, Split, Variable};
-use crate::source::{Assessment, Measurement, Mesh, Source};
+use crate::source::{Measurement, Mesh, Source, TrueErrors};
 use crate::support::error::{Error, ErrorKind, Result, unless_cancelled};
 
 /// A ladder that starts high takes its bearings from this many meshes of up to about this size.
@@ -80,7 +80,7 @@ pub struct Ladder {
     level: u32,
     seconds: PerVariable<Option<f64>>,
     /// The true errors of the meshes on which the measured ones could be wrong.
-    audits: Vec<(Mesh, Assessment)>,
+    audits: Vec<(Mesh, TrueErrors)>,
     skipped: Vec<Finding>,
     /// Why no further level can be solved.
     end: Option<Finding>,

@@ -8,8 +8,8 @@ use crate::analysis::Resolution;
 use crate::fem::Series;
 use crate::finding::{Finding, Findings};
 use crate::problem::{PerVariable, Position, Precision, Variable};
-use crate::scalar::{Exact, approximate};
-use crate::source::{Assessment, Estimate, Family, Mesh, PointValues, Source};
+use crate::scalar::{ComplexDd, approximate};
+use crate::source::{Estimate, Family, Mesh, PointValues, Source, TrueErrors};
 use crate::support::error::{ErrorKind, Result};
 use crate::support::text::{cells_in_words, count};
 
@@ -102,7 +102,8 @@ pub fn solve(source: &dyn Source, series: Series, mesh: Mesh, points: &[Position
     })?;
     // The error of a value is that of the number as it is given out.
     let is_rounded = source.options().precision != Precision::DoubleDouble;
-    let given = |value: Exact| if is_rounded { Complex::new(value.re.hi.into(), value.im.hi.into()) } else { value };
+    let given =
+        |value: ComplexDd| if is_rounded { Complex::new(value.re.hi.into(), value.im.hi.into()) } else { value };
     let values: Vec<PointValues> =
         values.into_iter().map(|all| all.map(|value| value.map(|components| components.map(given)))).collect();
     let (assessment, deviations) = (family.assess(mesh)?, family.deviations(mesh, points, &values)?);
@@ -144,7 +145,7 @@ fn doubt(
     source: &dyn Source,
     family: &dyn Family,
     mesh: Mesh,
-    assessment: &Assessment,
+    assessment: &TrueErrors,
     points: &[Point],
 ) -> Option<Finding> {
     if let Some(failure) = assessment.failure {

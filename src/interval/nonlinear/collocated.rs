@@ -12,7 +12,7 @@ use crate::interval::reference::collocation::{
 use crate::interval::reference::legendre::{Batch, Gauss};
 use crate::interval::reference::{Piecewise, Polynomials};
 use crate::problem::{End, Equation, Method, PerVariable, PointTerm};
-use crate::scalar::{Dd, Exact, LANES, Lanes, Ring, each, larger};
+use crate::scalar::{ComplexDd, Dd, LANES, Lanes, Ring, each, larger};
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::machine::Machine;
 
@@ -90,8 +90,9 @@ pub fn amplification(tangent: &Tangent, solution: &Piecewise, machine: &Machine)
     let iterate = CollocatedIterate::new(tangent, &solution.vertices, solution, machine);
     let (mut equation, mut data) = iterate.linearized();
     let (start, length) = (equation.points[0], equation.length());
-    equation.ends = equation.ends.map(|end| End { value: Exact::ZERO, ..end });
-    equation.point_terms = equation.point_terms.iter().map(|&term| PointTerm { load: Exact::ZERO, ..term }).collect();
+    equation.ends = equation.ends.map(|end| End { value: ComplexDd::ZERO, ..end });
+    equation.point_terms =
+        equation.point_terms.iter().map(|&term| PointTerm { load: ComplexDd::ZERO, ..term }).collect();
     for (cell, [d, m, g, b, r, f, _]) in data.iter_mut().enumerate() {
         let size =
             |l: usize| (d.get(l).hi.abs() / length + (m.get(l) + b.get(l)).hi.abs()) / length + r.get(l).hi.abs();

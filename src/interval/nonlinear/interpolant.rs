@@ -2,7 +2,7 @@
 
 use crate::interval::cell_values::CellValues;
 use crate::interval::element::Element;
-use crate::interval::partition::Partition;
+use crate::interval::mesh::Partition;
 use crate::interval::reference::Piecewise;
 use crate::interval::solution::Solution;
 use crate::problem::{Method, Variable};

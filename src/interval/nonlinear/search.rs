@@ -10,7 +10,7 @@ use crate::expr::Expr;
 use crate::expr::landmarks::{Landmarks, holds, union};
 use crate::fem::newton::Termination;
 use crate::finding::{NonlinearFinding, Start};
-use crate::interval::partition::Partition;
+use crate::interval::mesh::Partition;
 use crate::interval::reference::Piecewise;
 use crate::interval::reference::adaptation::{adapt, first_mesh};
 use crate::interval::reference::collocation::Approximation;

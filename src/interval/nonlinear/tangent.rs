@@ -8,7 +8,7 @@ use std::sync::Arc;
 use crate::expr::{Expr, Graph, Program, Substitute, by_unknown};
 use crate::problem::nonlinear::{Nonlinear, left_side};
 use crate::problem::{End, Equation, Method, PointTerm};
-use crate::scalar::{Dd, Exact, Ring};
+use crate::scalar::{ComplexDd, Dd, Ring};
 
 /// Formulas that switch or are undefined at an end are taken this share of the interval inside.
 const INSIDE: f64 = 1e-28;
@@ -123,7 +123,7 @@ impl Tangent {
     }
 
     fn condition(&self, side: usize, values: [Dd; 2]) -> End {
-        let [of_u, of_ux, rest] = at(&self.conditions[side], Dd::ZERO, values).map(Exact::from);
+        let [of_u, of_ux, rest] = at(&self.conditions[side], Dd::ZERO, values).map(ComplexDd::from);
         End { of_u, of_ux, value: -rest, d: Dd::ONE.into() }
     }
 
@@ -146,7 +146,7 @@ impl Tangent {
     /// With the flux d u' + m u + g in the place of u'.
     fn on_the_flux(&self, side: usize, values: [Dd; 2]) -> End {
         let (end, equation) = (self.condition(side, values), self.interior());
-        if end.of_ux == Exact::ZERO {
+        if end.of_ux == ComplexDd::ZERO {
             return end;
         }
         let [x, other] = [side, 1 - side].map(|side| equation.interval()[side]);

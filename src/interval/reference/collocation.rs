@@ -13,7 +13,7 @@ use super::legendre::{Batch, Expansion, Gauss, Legendre, weighted_sum};
 use super::piecewise::{Piecewise, Polynomials};
 use crate::expr::{Evaluator, Expr, Program, derivative};
 use crate::problem::{End, Equation, PerVariable, PointTerm};
-use crate::scalar::{Dd, Exact, LANES, Lanes, Ring, Scalar, binade, combine, keep_loop_scalar, real, vectorized};
+use crate::scalar::{ComplexDd, Dd, LANES, Lanes, Ring, Scalar, binade, combine, keep_loop_scalar, real, vectorized};
 use crate::support::error::Result;
 use crate::support::machine::Machine;
 
@@ -76,7 +76,7 @@ pub fn collocation(equation: &Equation) -> Box<dyn Approximation> {
     let (data, graph) = (coefficients(equation), &equation.graph);
     let (ends, point_terms) = (equation.ends, equation.point_terms.clone());
     if graph.complex {
-        Box::new(Collocation::<Exact> { data, ends, point_terms, cells: Vec::new() })
+        Box::new(Collocation::<ComplexDd> { data, ends, point_terms, cells: Vec::new() })
     } else {
         Box::new(Collocation::<Dd> { data, ends, point_terms, cells: Vec::new() })
     }
@@ -87,10 +87,10 @@ impl Approximation for Program {
     fn on(&mut self, vertices: Vec<Dd>, machine: &Machine) -> Result<Piecewise> {
         let spans: Vec<[Dd; 2]> = vertices.array_windows().copied().collect();
         let task = |spans: &[[Dd; 2]]| {
-            let mut exact = Evaluator::<Exact>::new(self, 1);
+            let mut exact = Evaluator::<ComplexDd>::new(self, 1);
             let cell = |&[a, b]: &[Dd; 2]| {
                 exact.run(&[Gauss::of(LANES).places(0, a, b - a)]);
-                PerVariable::from_fn(|variable| expansion::<Exact>(&exact.output(variable as usize)[0]))
+                PerVariable::from_fn(|variable| expansion::<ComplexDd>(&exact.output(variable as usize)[0]))
             };
             Ok(spans.iter().map(cell).collect::<Vec<Polynomials>>())
         };
@@ -99,7 +99,7 @@ impl Approximation for Program {
 }
 
 pub fn expansion<T: Scalar>(values: &T::Lanes) -> Expansion {
-    Expansion::through(&std::array::from_fn::<Exact, LANES, _>(|l| values.get(l).exact()))
+    Expansion::through(&std::array::from_fn::<ComplexDd, LANES, _>(|l| values.get(l).exact()))
 }
 
 struct Collocation<T: Scalar> {
@@ -311,7 +311,7 @@ fn eliminate<T: Scalar>(columns: &mut [T::Lanes; LANES + 3]) -> [T::Lanes; 3] {
 
 impl<T: Scalar> Relation<T> {
     fn new(End { of_u, of_ux, value, d }: End) -> Self {
-        let factor = if of_ux == Exact::ZERO { real(1.0) } else { d };
+        let factor = if of_ux == ComplexDd::ZERO { real(1.0) } else { d };
         Self::scaled(T::round(of_u * factor), T::round(of_ux), T::round(value * factor))
     }
 

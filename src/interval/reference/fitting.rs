@@ -7,13 +7,13 @@ use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use super::adaptation::AllowedTails;
-use super::judge::{Judge, Stage};
 use super::legendre::{Expansion, Gauss};
+use super::solver::{ReferenceSolver, Stage};
 use crate::expr::landmarks::{holds, union};
 use crate::fem::Series;
-use crate::interval::partition::BaseMesh;
+use crate::interval::mesh::BaseMesh;
 use crate::problem::{Choice, Equation, Method, Options, PerVariable, Solver, Variable};
-use crate::scalar::{Dd, Exact, LANES, Ring, Scalar};
+use crate::scalar::{ComplexDd, Dd, LANES, Ring, Scalar};
 use crate::support::error::Result;
 use crate::support::machine::Machine;
 
@@ -39,9 +39,14 @@ fn tolerance(options: &Options) -> f64 {
     (SMOOTH_ROUNDINGS * options.precision.epsilon()).max(SMOOTHEST)
 }
 
-pub fn base_mesh(judge: &Judge, series: Series, options: &Options, machine: &Machine) -> Result<BaseMesh> {
-    let (Judge { equation, landmarks, .. }, control) = (judge, &machine.control);
-    let stage = &*judge.within(&|stage, variable| tolerance(options) * stage.scales[variable], machine)?;
+pub fn base_mesh(
+    reference_solver: &ReferenceSolver,
+    series: Series,
+    options: &Options,
+    machine: &Machine,
+) -> Result<BaseMesh> {
+    let (ReferenceSolver { equation, landmarks, .. }, control) = (reference_solver, &machine.control);
+    let stage = &*reference_solver.within(&|stage, variable| tolerance(options) * stage.scales[variable], machine)?;
     let epsilon = options.precision.epsilon();
     let sums_stiffness = series.method == Method::Standard && options.solver != Solver::Compensated;
     let fit = Fit {
@@ -122,7 +127,7 @@ impl Fit<'_> {
     /// One polynomial for some cells of the reference.
     fn interpolant(&self, cells: &Range<usize>, variable: Variable) -> Expansion {
         let ((start, width), points) = (self.span(cells), &Gauss::of(LANES).rule.points);
-        let values: Vec<Exact> =
+        let values: Vec<ComplexDd> =
             points.iter().map(|&xi| self.stage.solution.at(variable, start + width * xi)).collect();
         Expansion::through(&values)
     }
@@ -131,7 +136,7 @@ impl Fit<'_> {
         let (solution, (start, width)) = (&self.stage.solution, self.span(&cells));
         // Rounding a narrow cell's stiffness disturbs u by its distance from a fixed end over its width. Grading
         // further than that would only make the floor worse.
-        let fixed = (0..2).filter(|&side| self.equation.ends[side].of_ux == Exact::ZERO);
+        let fixed = (0..2).filter(|&side| self.equation.ends[side].of_ux == ComplexDd::ZERO);
         let distances = fixed.map(|side| (self.equation.interval()[side] - start).hi.abs());
         let slack = (self.rounding * distances.fold(self.equation.length(), f64::min) / width.hi).max(1.0);
         let gap = distance(self.singular, start).min(distance(self.singular, start + width));

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use crate::fem::Rule;
-use crate::scalar::{Dd, Exact, LANES, Lanes, Ring, Scalar, each, keep_loop_scalar, larger, widely_vectorized};
+use crate::scalar::{ComplexDd, Dd, LANES, Lanes, Ring, Scalar, each, keep_loop_scalar, larger, widely_vectorized};
 
 /// A real number for each of sixteen points.
 pub type Batch = <Dd as Scalar>::Lanes;
@@ -106,8 +106,8 @@ impl Legendre {
 
 impl Expansion {
     /// The polynomial that has these values at as many Gauss points.
-    pub fn through(values: &[Exact]) -> Self {
-        let part = |part: fn(&Exact) -> Dd| {
+    pub fn through(values: &[ComplexDd]) -> Self {
+        let part = |part: fn(&ComplexDd) -> Dd| {
             let values: Vec<Dd> = values.iter().map(part).collect();
             let batches = Gauss::of(values.len()).transform.iter().map(|columns| weighted_sum(&values, columns));
             let mut coefficients = Vec::with_capacity(values.len());
@@ -124,8 +124,8 @@ impl Expansion {
         self.re.len()
     }
 
-    pub fn coefficient(&self, k: usize) -> Exact {
-        Exact::new(self.re[k], self.im.get(k).copied().unwrap_or(Dd::ZERO))
+    pub fn coefficient(&self, k: usize) -> ComplexDd {
+        ComplexDd::new(self.re[k], self.im.get(k).copied().unwrap_or(Dd::ZERO))
     }
 
     /// The largest of some coefficients, or NaN if one is.
@@ -155,7 +155,7 @@ impl Expansion {
         self
     }
 
-    pub fn add_constant(&mut self, constant: Exact) {
+    pub fn add_constant(&mut self, constant: ComplexDd) {
         self.re[0] = self.re[0] + constant.re;
         if constant.im != Dd::ZERO {
             self.im.resize(self.re.len(), Dd::ZERO);
@@ -163,8 +163,8 @@ impl Expansion {
         }
     }
 
-    pub fn at(&self, xi: Dd) -> Exact {
+    pub fn at(&self, xi: Dd) -> ComplexDd {
         let [re, im] = Legendre::at(Batch::splat(xi), self.len()).sum(self);
-        Exact::new(re.get(0), im.get(0))
+        ComplexDd::new(re.get(0), im.get(0))
     }
 }

@@ -3,10 +3,10 @@
 pub mod adaptation;
 pub mod collocation;
 pub mod fitting;
-mod judge;
 pub mod legendre;
 mod piecewise;
+mod solver;
 
-pub use judge::{Judge, Origin, Stage};
 pub use legendre::Expansion;
 pub use piecewise::{Cellwise, Piecewise, Polynomials};
+pub use solver::{Origin, ReferenceSolver, Stage};

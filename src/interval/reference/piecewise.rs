@@ -2,9 +2,9 @@
 
 use super::legendre::{Batch, Expansion, Gauss, Legendre};
 use crate::expr::Substitute;
-use crate::interval::partition::Partition;
+use crate::interval::mesh::Partition;
 use crate::problem::{PerVariable, Variable};
-use crate::scalar::{Dd, Exact, LANES, Lanes, binade, each};
+use crate::scalar::{ComplexDd, Dd, LANES, Lanes, binade, each};
 use crate::support::error::Result;
 use crate::support::machine::Machine;
 
@@ -89,14 +89,14 @@ impl Piecewise {
     pub fn center(&mut self) {
         let integrals =
             (0..self.cells.len()).map(|cell| self.cells[cell][Variable::U].coefficient(0) * self.width(cell));
-        let mean: Exact = integrals.sum::<Exact>() / self.length();
+        let mean: ComplexDd = integrals.sum::<ComplexDd>() / self.length();
         for cell in &mut self.cells {
             cell[Variable::U].add_constant(-mean);
         }
     }
 
     /// A vertex takes the value from its left.
-    pub fn at(&self, variable: Variable, x: Dd) -> Exact {
+    pub fn at(&self, variable: Variable, x: Dd) -> ComplexDd {
         let (cell, ..) = self.partition.locate(x - (SAME_VERTEX * x.hi.abs()).into());
         self.cells[cell][variable].at((x - self.vertices[cell]) / self.width(cell))
     }

@@ -13,7 +13,7 @@ use crate::expr::Expr;
 use crate::fem::{FaerScalar, Iterations, Series, Stopping, cg, lu, schur};
 use crate::finding::Objection;
 use crate::problem::{Dirichlet, Equation, InnerSolver, Method, Options, Solver};
-use crate::scalar::{Exact, Ring, Scalar};
+use crate::scalar::{ComplexDd, Ring, Scalar};
 use crate::support::error::Result;
 
 pub fn solve<T: FaerScalar>(system: &System<'_, T>, options: &Options) -> Result<(Solution<T>, Option<Iterations>)> {
@@ -48,8 +48,8 @@ pub fn numbers_per_cell(solver: Solver, series: Series) -> usize {
 /// Why the chosen solver does not apply, as far as that shows without a mesh.
 pub fn objection(options: &Options, equation: &Equation, method: Method) -> Option<Objection> {
     let Equation { d, b, r, ends, point_terms, .. } = equation;
-    let robin = || ends.iter().filter(|end| end.of_u != Exact::ZERO && end.of_ux != Exact::ZERO);
-    let is_weak = options.dirichlet == Dirichlet::Weak && ends.iter().any(|end| end.of_ux == Exact::ZERO);
+    let robin = || ends.iter().filter(|end| end.of_u != ComplexDd::ZERO && end.of_ux != ComplexDd::ZERO);
+    let is_weak = options.dirichlet == Dirichlet::Weak && ends.iter().any(|end| end.of_ux == ComplexDd::ZERO);
     let is_complex = point_terms.iter().any(|term| term.of_u.im.size() > 0.0)
         || !d.is_real()
         || !r.is_real()
@@ -73,7 +73,7 @@ pub fn objection(options: &Options, equation: &Equation, method: Method) -> Opti
         (Solver::Cg, _) if is_complex => Some(Objection::CgWithComplexCoefficients),
         (Solver::SchurCg, Method::Standard) => Some(Objection::SchurOnStandard),
         (Solver::SchurCg, _) if !is_poisson => Some(Objection::SchurNeedsPoisson),
-        (Solver::SchurCg, _) if point_terms.iter().any(|term| term.of_u != Exact::ZERO) => {
+        (Solver::SchurCg, _) if point_terms.iter().any(|term| term.of_u != ComplexDd::ZERO) => {
             Some(Objection::SchurWithPointTerms)
         }
         _ => None,

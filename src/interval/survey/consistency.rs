@@ -4,7 +4,7 @@ use super::grid::{Grid, largest, peak, rms};
 use crate::expr::landmarks::union;
 use crate::finding::{Continuous, Finding, MisfitAtEnd, MisfitInside, Place};
 use crate::problem::{End, Equation, Formula, PerVariable, PointTerm, limits, one_sided};
-use crate::scalar::{Dd, Exact, Ring, Scalar, approximate};
+use crate::scalar::{ComplexDd, Dd, Ring, Scalar, approximate};
 use crate::source::{Cancellation, EXPLAINED, LEAST_TERM, Mismatch, Mismatches};
 use crate::support::control::Control;
 use crate::support::error::Result;
@@ -46,7 +46,7 @@ pub fn check(
     let even = chosen.len();
     chosen.extend(grid.values.iter().map(|values| peak(values)));
     let x: Vec<Dd> = chosen.iter().map(|&n| grid.x[n]).collect();
-    let values = equation.compile(&[&grid.exprs[..], &[equation.drift]].concat()).sample::<Exact>(&x, control)?;
+    let values = equation.compile(&[&grid.exprs[..], &[equation.drift]].concat()).sample::<ComplexDd>(&x, control)?;
 
     let noise = PerVariable::from_fn(|variable| {
         let k = 4 + variable as usize;
@@ -60,7 +60,7 @@ pub fn check(
     Ok((Mismatches(mismatches), noise))
 }
 
-fn in_the_equation(equation: &Equation, x: &[Dd], values: &[Vec<Exact>]) -> Mismatch {
+fn in_the_equation(equation: &Equation, x: &[Dd], values: &[Vec<ComplexDd>]) -> Mismatch {
     // d u'', d' u', b u', r u and -f.
     let terms = |n: usize| {
         let [d, b, r, f, u, ux, uxx, drift] = [0, 1, 2, 3, 4, 5, 6, 7].map(|k| values[k][n]);
@@ -91,11 +91,11 @@ fn in_the_equation(equation: &Equation, x: &[Dd], values: &[Vec<Exact>]) -> Mism
 
 fn at_an_end(equation: &Equation, grid: &Grid, side: usize) -> Option<Mismatch> {
     let (End { of_u, of_ux, value, .. }, interval) = (equation.ends[side], equation.interval());
-    let term = |factor: Exact, k: usize| {
+    let term = |factor: ComplexDd, k: usize| {
         let limit = || {
             one_sided(&equation.compile(&grid.exprs[k..=k]), interval[side], (interval[1 - side] - interval[side]).hi)
         };
-        if factor == Exact::ZERO { Some(factor) } else { limit().map(|limit| factor * limit) }
+        if factor == ComplexDd::ZERO { Some(factor) } else { limit().map(|limit| factor * limit) }
     };
     let end = Formula::ENDS[side];
     let Some((first, second)) = term(of_u, 4).zip(term(of_ux, 5)) else {
@@ -138,7 +138,7 @@ fn across_switches(equation: &Equation, grid: &Grid, switches: &[Dd], control: &
         let found = d[1] * ux[1] - d[0] * ux[0];
         if let Ok(n) = loaded.binary_search_by(|other| other.total_cmp(&x)) {
             let PointTerm { of_u, load, .. } = equation.point_terms[n];
-            let asked = load - of_u * values.map_or(Exact::ZERO, |[left, _]| left);
+            let asked = load - of_u * values.map_or(ComplexDd::ZERO, |[left, _]| left);
             let (miss, scale) = ((found - asked).size(), largest_flux.max(of_u.size() * largest_u).max(load.size()));
             let (found, asked) = (approximate(found), approximate(asked));
             note(miss, scale, Finding::ExactMissesPointTerm { found, asked, miss, at });

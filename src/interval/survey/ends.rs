@@ -2,7 +2,7 @@
 
 use crate::finding::{Finding, Place};
 use crate::problem::{End, Equation, one_sided};
-use crate::scalar::{Dd, Exact, Ring, Scalar, real};
+use crate::scalar::{ComplexDd, Dd, Ring, Scalar, real};
 
 /// Powers of the distance are read off at this share of the interval, and told apart if they differ by this much.
 const NEAR: f64 = 1e-15;
@@ -15,7 +15,7 @@ pub fn degenerate(equation: &Equation, is_solved: bool) -> Vec<Finding> {
     let finding = |side: usize| {
         let (end, interval) = (equation.ends[side], equation.interval());
         let (x, reach) = (interval[side], (interval[1 - side] - interval[side]).hi);
-        if one_sided(&equation.compile(&[equation.d]), x, reach)? != Exact::ZERO {
+        if one_sided(&equation.compile(&[equation.d]), x, reach)? != ComplexDd::ZERO {
             return None;
         }
         // At a distance s, a solution without f has a slope of s^-slope_power and a flux of s^-flux_power.
@@ -25,7 +25,7 @@ pub fn degenerate(equation: &Equation, is_solved: bool) -> Vec<Finding> {
         let at = Place::new(equation, x);
         if slope_power < 1.0 - POWER_NOISE {
             // Every solution is finite, so a value picks one. A flux that vanishes for all of them does not.
-            return (end.of_ux != Exact::ZERO && flux_power < -POWER_NOISE).then_some(Finding::NeedsValue { at });
+            return (end.of_ux != ComplexDd::ZERO && flux_power < -POWER_NOISE).then_some(Finding::NeedsValue { at });
         }
         let natural = if is_solved { None } else { contradicted(equation, end, x, reach) };
         natural.map(|natural| Finding::DegenerateEnd { at, natural })
@@ -38,8 +38,8 @@ fn contradicted(equation: &Equation, end: End, x: Dd, reach: f64) -> Option<End>
     let limit = |expr| one_sided(&equation.compile(&[expr]), x, reach);
     let natural = End { of_u: limit(equation.r)?, of_ux: limit(equation.drift)?, value: limit(equation.f)?, ..end };
     // Where d and its slope both vanish, as for x², u' = 0 is the usual condition and the equation may say nothing.
-    if natural.of_u == Exact::ZERO && natural.of_ux == Exact::ZERO {
-        return (end.of_ux == Exact::ZERO).then_some(End { of_ux: real(1.0), value: Exact::ZERO, ..natural });
+    if natural.of_u == ComplexDd::ZERO && natural.of_ux == ComplexDd::ZERO {
+        return (end.of_ux == ComplexDd::ZERO).then_some(End { of_ux: real(1.0), value: ComplexDd::ZERO, ..natural });
     }
     let [given, own] = [end, natural].map(|end| [end.of_u, end.of_ux, end.value]);
     let in_proportion = |(m, n): (usize, usize)| {

@@ -4,9 +4,9 @@ use num_complex::Complex;
 
 use crate::expr::Expr;
 use crate::expr::landmarks::Landmarks;
-use crate::interval::partition::Partition;
+use crate::interval::mesh::Partition;
 use crate::problem::Equation;
-use crate::scalar::{Dd, Exact, Ring, Scalar, approximate};
+use crate::scalar::{ComplexDd, Dd, Ring, Scalar, approximate};
 use crate::support::control::Control;
 use crate::support::error::Result;
 use crate::support::sort::sort_by;
@@ -71,7 +71,7 @@ impl Grid {
             landmarks.vertices.array_windows().filter(|span| is_narrow(span)).flat_map(within).collect();
         let close: Vec<Dd> = close.iter().copied().step_by(1 + close.len() * program.cost() / CLOSE_WORK).collect();
         // Doubles could not tell some of these points apart.
-        for (values, more) in values.iter_mut().zip(program.sample::<Exact>(&close, control)?) {
+        for (values, more) in values.iter_mut().zip(program.sample::<ComplexDd>(&close, control)?) {
             values.extend(more.into_iter().map(approximate));
         }
         let (all, mut order) = ([&x[..], &close].concat(), (0..x.len() + close.len()).collect::<Vec<usize>>());

@@ -18,7 +18,7 @@ use self::consistency::Noise;
 use self::grid::Grid;
 use super::nonlinear::search::{self, Predecessor};
 use super::nonlinear::{Branch, Tangent};
-use super::reference::{Judge, Origin};
+use super::reference::{Origin, ReferenceSolver};
 
 use crate::expr::Expr;
 use crate::expr::landmarks::{Landmarks, union};
@@ -41,8 +41,8 @@ pub struct Survey {
     pub branch: Option<Arc<Branch>>,
     /// Those of all its formulas.
     landmarks: Arc<Landmarks>,
-    by_equation: Judge,
-    by_exact: Judge,
+    by_equation: ReferenceSolver,
+    by_exact: ReferenceSolver,
     diagnoses: Vec<Finding>,
     pub mismatches: Mismatches,
     /// Where the data jump or kink away from the breakpoints.
@@ -112,7 +112,8 @@ impl Survey {
         }
         let demands = Demands { data_points: grid.data_points(&equation), rough_cells: roughness.cells, wave_points };
         let (equation, branch) = (Arc::new(equation), branch.map(Arc::new));
-        let mut by_equation = Judge::new(Arc::clone(&equation), of_data, Origin::Equation).following(branch.clone());
+        let mut by_equation =
+            ReferenceSolver::new(Arc::clone(&equation), of_data, Origin::Equation).following(branch.clone());
         if may_resonate {
             by_equation = by_equation.amplifying(amplification.min(resonance::UNBOUNDED));
         }
@@ -123,7 +124,7 @@ impl Survey {
             };
             by_equation.within(&|_, _| f64::INFINITY, machine).map_err(why)?;
         }
-        let by_exact = Judge::new(Arc::clone(&equation), Arc::clone(&landmarks), Origin::Exact);
+        let by_exact = ReferenceSolver::new(Arc::clone(&equation), Arc::clone(&landmarks), Origin::Exact);
         // The reference would settle on one function, and hide that the problem does not.
         if diagnoses.iter().any(Finding::doubts_the_problem) {
             by_equation = by_equation.declining("the problem may have no solution or many");
@@ -152,7 +153,7 @@ impl Survey {
     }
 
     /// Who tells the true errors of a study with this reference.
-    pub fn judge(&self, reference: Reference) -> &Judge {
+    pub fn reference_solver(&self, reference: Reference) -> &ReferenceSolver {
         if reference == Reference::Exact { &self.by_exact } else { &self.by_equation }
     }
 

@@ -7,9 +7,9 @@ use crate::expr::Expr;
 use crate::expr::landmarks::union;
 use crate::fem::Rule;
 use crate::finding::Finding;
-use crate::interval::partition::Partition;
+use crate::interval::mesh::Partition;
 use crate::problem::{End, Equation};
-use crate::scalar::{Dd, Exact, Ring, Scalar, Unary, approximate, real};
+use crate::scalar::{ComplexDd, Dd, Ring, Scalar, Unary, approximate, real};
 use crate::support::control::Control;
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::text::{complex, number};
@@ -27,7 +27,7 @@ pub fn pin(
     control: &Control,
 ) -> Result<Option<Finding>> {
     let mut of_u = equation.ends.iter().map(|end| end.of_u).chain(equation.point_terms.iter().map(|term| term.of_u));
-    if !grid.is_zero(2) || of_u.any(|of_u| of_u != Exact::ZERO) {
+    if !grid.is_zero(2) || of_u.any(|of_u| of_u != ComplexDd::ZERO) {
         return Ok(None);
     }
     let cells = (LEAST_CELLS / (landmarks.len() - 1)).max(CELLS_PER_FEATURE);
@@ -52,15 +52,16 @@ pub fn pin(
     }
     // What quadrature leaves of the balance goes to the pinned end, so take the one that it disturbs least.
     let side = usize::from(fine.conductances[1] > fine.conductances[0]);
-    equation.ends[side] = End { of_u: real(1.0), of_ux: Exact::ZERO, value: Exact::ZERO, ..equation.ends[side] };
+    equation.ends[side] =
+        End { of_u: real(1.0), of_ux: ComplexDd::ZERO, value: ComplexDd::ZERO, ..equation.ends[side] };
     equation.floating = true;
     Ok(Some(Finding::ZeroMean))
 }
 
 /// Both sides of `∫ μ f + Σ μ load = [μ d u']`, where μ = exp ∫ b/d makes the equation a derivative.
 struct Balance {
-    source: Exact,
-    outflow: Exact,
+    source: ComplexDd,
+    outflow: ComplexDd,
     scale: f64,
     /// |μ d| at each end.
     conductances: [f64; 2],
@@ -83,13 +84,13 @@ impl Balance {
         // ln μ at the left end, at each point and point load, and at the right end.
         let loaded: Vec<Dd> = equation.point_terms.iter().map(|term| term.x).collect();
         let places = union(&[&[a], &x, &loaded, &[b]]);
-        let mut logs = vec![Exact::ZERO; places.len()];
+        let mut logs = vec![ComplexDd::ZERO; places.len()];
         if equation.b != Expr::ZERO {
             let (inner, weights): (Vec<Dd>, Vec<Dd>) = nodes(&places).into_iter().unzip();
-            let values = equation.compile(&[equation.b, equation.d]).sample::<Exact>(&inner, control)?;
+            let values = equation.compile(&[equation.b, equation.d]).sample::<ComplexDd>(&inner, control)?;
             for n in 1..logs.len() {
                 let part = (n - 1) * rule.points.len()..n * rule.points.len();
-                logs[n] = logs[n - 1] + part.map(|m| values[0][m].over(values[1][m]) * weights[m]).sum::<Exact>();
+                logs[n] = logs[n - 1] + part.map(|m| values[0][m].over(values[1][m]) * weights[m]).sum::<ComplexDd>();
             }
         }
         let highest = Dd::from(logs.iter().map(|log| log.re.hi).fold(0.0, f64::max).round());
@@ -98,9 +99,9 @@ impl Balance {
             Complex::new(Unary::Cos.dd(logs[n].im), Unary::Sin.dd(logs[n].im)) * Unary::Exp.dd(logs[n].re - highest)
         };
 
-        let f = equation.compile(&[equation.f]).sample::<Exact>(&x, control)?.swap_remove(0);
+        let f = equation.compile(&[equation.f]).sample::<ComplexDd>(&x, control)?.swap_remove(0);
         let loads = equation.point_terms.iter().map(|term| mu(term.x) * term.load);
-        let terms: Vec<Exact> = (0..x.len()).map(|n| mu(x[n]) * f[n] * weights[n]).chain(loads).collect();
+        let terms: Vec<ComplexDd> = (0..x.len()).map(|n| mu(x[n]) * f[n] * weights[n]).chain(loads).collect();
         let conductances = [mu(a) * equation.ends[0].d, mu(b) * equation.ends[1].d];
         let fluxes = [0, 1].map(|side| conductances[side] * equation.ends[side].value.over(equation.ends[side].of_ux));
         Ok(Self {

@@ -10,13 +10,13 @@ use crate::expr::Expr;
 use crate::expr::landmarks::Landmarks;
 use crate::fem::Series;
 use crate::finding::LARGE_AMPLIFICATION;
+use crate::interval::mesh::Partition;
 use crate::interval::norms::{Against, Difference};
-use crate::interval::partition::Partition;
-use crate::interval::reference::{Judge, Origin};
+use crate::interval::reference::{Origin, ReferenceSolver};
 use crate::interval::solver::direct;
 use crate::interval::system::{Formulation, System};
 use crate::problem::{End, Equation, Method, Variable};
-use crate::scalar::{Dd, Exact, Ring, Scalar, Unary};
+use crate::scalar::{ComplexDd, Dd, Ring, Scalar, Unary};
 use crate::support::error::{Error, ErrorKind, Result, unless_cancelled};
 use crate::support::machine::Machine;
 
@@ -36,7 +36,7 @@ pub fn amplification(equation: &Equation, landmarks: &Arc<Landmarks>, grid: &Gri
     let probe = probe(equation);
     let settled = settled_response(&probe, grid, machine)?;
     // Flow in through an end where u' is given amplifies as a resonance does, and in a way that these meshes can miss.
-    let may_flow_in = !grid.is_zero(1) && equation.ends.iter().any(|end| end.of_ux != Exact::ZERO);
+    let may_flow_in = !grid.is_zero(1) && equation.ends.iter().any(|end| end.of_ux != ComplexDd::ZERO);
     if let (Some(response), false) = (settled, may_flow_in) {
         return Ok(response);
     }
@@ -61,8 +61,11 @@ fn firm_response(probe: Equation, landmarks: &Arc<Landmarks>, machine: &Machine)
         term.of_u = term.of_u * Dd::sum(1.0, nudges * NUDGE);
     }
     let response = |probe: Equation| {
-        let (length, judge) = (probe.length(), Judge::new(Arc::new(probe), Arc::clone(landmarks), Origin::Equation));
-        judge.within(&|_, _| f64::INFINITY, machine).map(|stage| stage.confirmation.norms[Variable::U] / length.sqrt())
+        let (length, reference_solver) =
+            (probe.length(), ReferenceSolver::new(Arc::new(probe), Arc::clone(landmarks), Origin::Equation));
+        reference_solver
+            .within(&|_, _| f64::INFINITY, machine)
+            .map(|stage| stage.confirmation.norms[Variable::U] / length.sqrt())
     };
     let first = response(probe)?;
     if (response(nudged)? - first).abs() < SETTLED * first { Ok(first) } else { Err(resonant()) }
@@ -78,7 +81,7 @@ fn settled_response(probe: &Equation, grid: &Grid, machine: &Machine) -> Result<
             break;
         }
         let response = if probe.graph.complex {
-            response::<Exact>(probe, cells, machine)
+            response::<ComplexDd>(probe, cells, machine)
         } else {
             response::<Dd>(probe, cells, machine)
         };
@@ -108,11 +111,11 @@ fn resonant() -> Error {
 /// Whether the energy of every function is plainly negative, so that there is nothing to look for.
 fn is_definite(equation: &Equation, grid: &Grid) -> bool {
     let [d, r] = [&grid.values[0], &grid.values[2]];
-    let has_robin_end = equation.ends.iter().any(|end| end.of_u != Exact::ZERO && end.of_ux != Exact::ZERO);
+    let has_robin_end = equation.ends.iter().any(|end| end.of_u != ComplexDd::ZERO && end.of_ux != ComplexDd::ZERO);
     grid.is_zero(1)
         && !has_robin_end
         && equation.point_terms.iter().all(|term| term.of_u.re.hi <= 0.0)
-        && equation.ends.iter().any(|end| end.of_ux == Exact::ZERO)
+        && equation.ends.iter().any(|end| end.of_ux == ComplexDd::ZERO)
         && d.iter().zip(r).all(|(d, r)| d.re > 0.0 && r.re <= 0.0)
 }
 
@@ -123,7 +126,7 @@ pub fn is_dissipative(equation: &Equation, landmarks: &Landmarks, grid: &Grid) -
     let loses_at = |side: usize| {
         let End { of_u, of_ux, .. } = equation.ends[side];
         let ratio = of_u.over(of_ux) * Dd::from(2.0 * side as f64 - 1.0);
-        of_ux == Exact::ZERO || ratio.im == Dd::ZERO && ratio.re >= Dd::ZERO
+        of_ux == ComplexDd::ZERO || ratio.im == Dd::ZERO && ratio.re >= Dd::ZERO
     };
     landmarks.singular.is_empty()
         && d.iter().chain(b).chain(r).all(|value| value.im == 0.0)
@@ -146,9 +149,9 @@ fn probe(equation: &Equation) -> Equation {
     let shape = graph.apply(Unary::Exp, along);
     probe.f = graph.product(size, shape);
     probe.floating = false;
-    probe.ends = equation.ends.map(|end| End { value: Exact::ZERO, ..end });
+    probe.ends = equation.ends.map(|end| End { value: ComplexDd::ZERO, ..end });
     for term in &mut probe.point_terms {
-        term.load = Exact::ZERO;
+        term.load = ComplexDd::ZERO;
     }
     probe
 }

@@ -4,7 +4,7 @@ use super::grid::{Grid, largest};
 use crate::expr::derivative;
 use crate::expr::landmarks::{Landmarks, holds, union};
 use crate::finding::{Irregularity, Place};
-use crate::interval::partition::Partition;
+use crate::interval::mesh::Partition;
 use crate::problem::{Equation, Formula, limits};
 use crate::scalar::{Dd, Ring, Scalar, real};
 use crate::support::control::Control;

@@ -5,7 +5,7 @@ use crate::expr::Program;
 use crate::expr::landmarks::{Landmarks, holds};
 use crate::finding::{Finding, Place, Pole};
 use crate::problem::{End, Equation, Formula, Problem, one_sided};
-use crate::scalar::{Dd, Exact, Ring, Scalar};
+use crate::scalar::{ComplexDd, Dd, Ring, Scalar};
 use crate::support::control::Control;
 use crate::support::error::Result;
 
@@ -122,9 +122,9 @@ fn is_cancelled(equation: &Equation, k: usize, x: Dd, strength: f64) -> bool {
     let r_has_the_pole =
         || one_sided(&equation.compile(&[equation.r]), x, (equation.interval()[1 - side] - x).hi).is_none();
     let is_cancelled = match k {
-        1 => of_u == Exact::ZERO || of_ux == Exact::ZERO && r_has_the_pole(),
-        2 => of_ux == Exact::ZERO,
+        1 => of_u == ComplexDd::ZERO || of_ux == ComplexDd::ZERO && r_has_the_pole(),
+        2 => of_ux == ComplexDd::ZERO,
         _ => false,
     };
-    is_cancelled && value == Exact::ZERO && strength < k as f64 - BOUNDED
+    is_cancelled && value == ComplexDd::ZERO && strength < k as f64 - BOUNDED
 }

@@ -2,16 +2,16 @@
 
 use std::sync::{Arc, Mutex};
 
-use super::grading::graded;
+use super::adaptation::graded;
 use crate::expr::landmarks::{Landmarks, holds, union};
 use crate::expr::{Features, Separated};
-use crate::plane::lattice::Ticks;
-use crate::plane::norms::{AxisRule, Gap};
-use crate::plane::posing::Posing;
-use crate::plane::sampler::PlaneField;
-use crate::plane::solution::PlaneSolution;
+use crate::plane::mesh::GridLines;
+use crate::plane::norms::{AxisRule, Difference};
+use crate::plane::prepared::PreparedProblem;
+use crate::plane::sampler::Field;
+use crate::plane::solution::Solution;
 use crate::problem::PerVariable;
-use crate::scalar::Exact;
+use crate::scalar::ComplexDd;
 use crate::support::error::Result;
 use crate::support::machine::Machine;
 use crate::support::sync::lock;
@@ -26,39 +26,39 @@ const SETTLED: f64 = 1e-2;
 const MOST_LINES: usize = 400;
 
 #[derive(Debug)]
-pub struct ExactJudge {
-    posing: Arc<Posing>,
+pub struct ExactSolution {
+    prepared: Arc<PreparedProblem>,
     pub formulas: Separated,
     /// About the largest value of u.
     size: f64,
     /// By the steps towards singular places.
-    lines: [[Ticks; 2]; 2],
+    lines: [[GridLines; 2]; 2],
     /// Whether those lines follow every feature.
     pub is_complete: bool,
     norms: Mutex<Option<PerVariable<f64>>>,
 }
 
-fn lines_of(Landmarks { vertices, singular, .. }: &Landmarks, steps: usize) -> Ticks {
+fn lines_of(Landmarks { vertices, singular, .. }: &Landmarks, steps: usize) -> GridLines {
     let vertices: Vec<_> =
         vertices.iter().step_by(vertices.len().div_ceil(MOST_LINES)).chain(vertices.last()).copied().collect();
     let ends = vertices.array_windows().flat_map(|&[a, b]| [[a, b], [b, a]]).filter(|&[line, _]| holds(singular, line));
-    Ticks(union(&[
+    GridLines(union(&[
         &vertices,
         &ends.take(MOST_LINES / STEPS[1]).flat_map(|[line, other]| graded(line, other, steps)).collect::<Vec<_>>(),
     ]))
 }
 
-impl ExactJudge {
-    pub fn new(posing: Arc<Posing>, size: f64, features: &Features, has_a_curve: bool) -> Self {
-        let formulas = posing.equation.compile(&posing.equation.exact.map_or(Vec::new(), Vec::from));
+impl ExactSolution {
+    pub fn new(prepared: Arc<PreparedProblem>, size: f64, features: &Features, has_a_curve: bool) -> Self {
+        let formulas = prepared.equation.compile(&prepared.equation.exact.map_or(Vec::new(), Vec::from));
         let lines = STEPS.map(|steps| features.along.each_ref().map(|landmarks| lines_of(landmarks, steps)));
         let is_complete =
             features.is_complete && !has_a_curve && features.along.iter().all(|own| own.vertices.len() <= MOST_LINES);
-        Self { posing, formulas, size, lines, is_complete, norms: Mutex::default() }
+        Self { prepared, formulas, size, lines, is_complete, norms: Mutex::default() }
     }
 
-    pub fn gap<'a>(&'a self, machine: &'a Machine) -> Gap<'a> {
-        Gap { size: self.size, ..self.posing.gap(PlaneField::Formulas(&self.formulas), machine) }
+    pub fn difference<'a>(&'a self, machine: &'a Machine) -> Difference<'a> {
+        Difference { size: self.size, ..self.prepared.difference(Field::Formulas(&self.formulas), machine) }
     }
 
     /// One that does not settle is NaN.
@@ -67,10 +67,10 @@ impl ExactJudge {
         if let Some(norms) = *known {
             return Ok(norms);
         }
-        let gap = Gap { is_wide: false, ..self.gap(machine) };
-        let norms = |lines: &[Ticks; 2]| {
+        let difference = Difference { is_wide: false, ..self.difference(machine) };
+        let norms = |lines: &[GridLines; 2]| {
             let rules = lines.each_ref().map(|lines| AxisRule::new(lines, &|_| POINTS));
-            if self.posing.floats { gap.norms_up_to_a_constant(&rules) } else { gap.norms(&rules) }
+            if self.prepared.floats { difference.norms_up_to_a_constant(&rules) } else { difference.norms(&rules) }
         };
         let near = norms(&self.lines[0])?.norms;
         let nearer = if self.lines[0] == self.lines[1] { near } else { norms(&self.lines[1])?.norms };
@@ -81,13 +81,13 @@ impl ExactJudge {
     }
 
     /// Its mean over the rectangle.
-    pub fn mean(&self, machine: &Machine) -> Result<Exact> {
-        let gap = Gap { orders: 1, ..self.gap(machine) };
-        Ok(gap.norms(&self.lines[0].each_ref().map(|lines| AxisRule::new(lines, &|_| POINTS)))?.mean)
+    pub fn mean(&self, machine: &Machine) -> Result<ComplexDd> {
+        let difference = Difference { orders: 1, ..self.difference(machine) };
+        Ok(difference.norms(&self.lines[0].each_ref().map(|lines| AxisRule::new(lines, &|_| POINTS)))?.mean)
     }
 
-    pub fn rules(&self, solution: &PlaneSolution) -> [AxisRule; 2] {
-        let counts = [solution.lattice.element.series.degree + 3, POINTS];
-        [0, 1].map(|axis| AxisRule::across(&solution.lattice.ticks[axis], &self.lines[0][axis], counts))
+    pub fn rules(&self, solution: &Solution) -> [AxisRule; 2] {
+        let counts = [solution.dof_map.element.series.degree + 3, POINTS];
+        [0, 1].map(|axis| AxisRule::across(&solution.dof_map.grid_lines[axis], &self.lines[0][axis], counts))
     }
 }

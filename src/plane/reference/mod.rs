@@ -1,9 +1,9 @@
 //! The true errors of a solution on a rectangle: against `exact`, or against a reference of high degree.
 
+mod adaptation;
 mod exact;
-mod grading;
-mod judge;
+mod solver;
 
-pub use exact::ExactJudge;
-pub use grading::Terrain;
-pub use judge::{Diligence, PlaneJudge};
+pub use adaptation::InitialGrid;
+pub use exact::ExactSolution;
+pub use solver::{Diligence, ReferenceSolver};

@@ -8,9 +8,9 @@ use super::pages::Pages;
 use super::plan::{CellBox, Dissection, FrontPlan};
 use super::subtree::{Needs, PATCH_HEIGHT, Subtree};
 use super::tile::{self, LanePanel, TileEliminator};
-use crate::plane::lattice::{add_to, entry};
-use crate::plane::system::PlaneSystem;
-use crate::plane::workbench::{Tabulation, Workbench};
+use crate::plane::assembly::{CellAssembler, Tabulation};
+use crate::plane::mesh::{add_to, entry};
+use crate::plane::system::System;
 use crate::scalar::{Dd, LANES};
 use crate::support::error::Result;
 use crate::support::machine::Machine;
@@ -37,7 +37,7 @@ type Handed<T> = (Share<T>, Pages<T>);
 
 /// The memory that one task leaves to the next.
 struct Scratch<'a, T: Hardware> {
-    bench: Workbench<'a, T>,
+    bench: CellAssembler<'a, T>,
     patch: Vec<T::Lanes>,
     numbers: Pages<T>,
 }
@@ -51,15 +51,15 @@ pub struct Factors<T: Hardware> {
 
 impl<T: Hardware> Factors<T> {
     /// Of the matrix whose principal terms are multiplied by `stretch`.
-    pub fn new(system: &PlaneSystem<'_>, stretch: f64) -> Result<Self> {
-        let Dissection { plans, root, depth } = Dissection::new(&system.lattice);
+    pub fn new(system: &System<'_>, stretch: f64) -> Result<Self> {
+        let Dissection { plans, root, depth } = Dissection::new(&system.dof_map);
         let mut levels = vec![vec![CellBox { plan: root, corner: [0, 0] }]];
         for _ in 0..TASK_DEPTH.min(depth.saturating_sub(PATCH_HEIGHT - 1)) {
             levels.push(levels[levels.len() - 1].iter().flat_map(|parent| parent.halves(&plans)).collect());
         }
         let mut factors = Self { plans, triangles: if system.form.is_symmetric { 1 } else { 2 }, stages: Vec::new() };
         let (tasks, machine) = (levels.pop().unwrap_or_default(), system.machine);
-        let steps = STEPS_PER_CELL * system.lattice.cells().iter().product::<usize>() as u64;
+        let steps = STEPS_PER_CELL * system.dof_map.cells().iter().product::<usize>() as u64;
         let mut handed = factors.eliminate_tasks(system, stretch, &tasks, depth - levels.len(), 3 * steps / 4)?;
         loop {
             let (shares, complements): (Vec<Share<T>>, Vec<Pages<T>>) = handed.into_iter().unzip();
@@ -75,7 +75,7 @@ impl<T: Hardware> Factors<T> {
     /// Of boxes that lie so many merges above their tiles, and together make so many steps of progress.
     fn eliminate_tasks(
         &self,
-        system: &PlaneSystem<'_>,
+        system: &System<'_>,
         stretch: f64,
         tasks: &[CellBox],
         height: usize,
@@ -90,7 +90,7 @@ impl<T: Hardware> Factors<T> {
             let left = lock(&spare).pop();
             let fresh = || {
                 Pages::new(stack + panel).map(|numbers| Scratch {
-                    bench: Workbench::new(&tables),
+                    bench: CellAssembler::new(&tables),
                     patch: Vec::new(),
                     numbers,
                 })
@@ -130,15 +130,15 @@ impl<T: Hardware> Factors<T> {
     }
 
     /// Adds the solution for a residual to `values`, and returns the largest change. Given unknowns stay as they are.
-    pub fn correct(&self, system: &PlaneSystem<'_>, residual: Vec<Dd>, values: &mut [Dd]) -> Result<f64> {
-        let lattice = &system.lattice;
-        let mut pages = Pages::<T>::new(lattice.len())?;
+    pub fn correct(&self, system: &System<'_>, residual: Vec<Dd>, values: &mut [Dd]) -> Result<f64> {
+        let dof_map = &system.dof_map;
+        let mut pages = Pages::<T>::new(dof_map.len())?;
         let vector = &mut pages[..];
         for place in 0..vector.len() {
             vector[place] = entry(&residual, place);
         }
         drop(residual);
-        system.rim.fixed.keys().for_each(|&place| vector[place] = T::ZERO);
+        system.boundary.fixed.keys().for_each(|&place| vector[place] = T::ZERO);
         let upwards = self.stages.iter().map(|stage| (stage, true));
         for (stage, is_forward) in upwards.chain(self.stages.iter().rev().map(|stage| (stage, false))) {
             let mut columns: BTreeMap<usize, Vec<&Share<T>>> = BTreeMap::new();
@@ -146,26 +146,26 @@ impl<T: Hardware> Factors<T> {
                 columns.entry(share.corner[0]).or_default().push(share);
             }
             let strips: Vec<usize> = columns.keys().copied().collect();
-            lattice.in_strips(vector, &strips, system.machine, &|strip, vector| {
+            dof_map.in_strips(vector, &strips, system.machine, &|strip, vector| {
                 let first = strips[strip];
                 columns[&first].iter().try_for_each(|share| self.substitute(system, share, is_forward, vector, first))
             })?;
         }
         vector.iter().enumerate().for_each(|(place, change)| add_to::<T>(values, place, change.exact()));
-        Ok(lattice.largest_u(|place| vector[place].size()))
+        Ok(dof_map.largest_u(|place| vector[place].size()))
     }
 
     /// `vector` starts at the cells of this column.
     fn substitute(
         &self,
-        system: &PlaneSystem<'_>,
+        system: &System<'_>,
         share: &Share<T>,
         is_forward: bool,
         vector: &mut [T],
         column: usize,
     ) -> Result<()> {
         let in_lanes = share.store[share.tiles_start..].as_chunks().0;
-        let (first, mut room) = (system.lattice.place([column, 0]), Vec::new());
+        let (first, mut room) = (system.dof_map.place([column, 0]), Vec::new());
         if is_forward {
             tile::forward(&share.tiles, &self.plans, in_lanes, vector, first);
         }
@@ -173,7 +173,7 @@ impl<T: Hardware> Factors<T> {
             system.machine.control.check()?;
             let (CellBox { plan, corner }, start) =
                 share.fronts[if is_forward { n } else { share.fronts.len() - 1 - n }];
-            let (plan, vector) = (&self.plans[plan], &mut vector[system.lattice.place(corner) - first..]);
+            let (plan, vector) = (&self.plans[plan], &mut vector[system.dof_map.place(corner) - first..]);
             if is_forward {
                 forward(plan, &share.store[start..], vector, &mut room);
             } else {

@@ -1,6 +1,6 @@
 //! The memory that a solve takes, known before anything is planned.
 
-use crate::plane::element::Quad;
+use crate::plane::element::Element;
 use crate::scalar::{Dd, LANES};
 
 /// Vectors in double-double: the solution, its residual, one in higher precision, and the coarser ones.
@@ -13,7 +13,7 @@ const CELL_MATRICES: f64 = 6.0;
 const SLACK: f64 = 1.08;
 
 /// In bytes, for factors of so many triangles in numbers of this size, with so many real parts.
-pub fn footprint(element: &Quad, cells: [u64; 2], triangles: usize, number_bytes: usize, parts: usize) -> u64 {
+pub fn footprint(element: &Element, cells: [u64; 2], triangles: usize, number_bytes: usize, parts: usize) -> u64 {
     let (p, size, cells) = (element.series.degree as f64, element.size() as f64, cells.map(|cells| cells as f64));
     let inner = size - 4.0 * p;
     let mut numbers = cells[0] * cells[1] * inner * (size - inner / 2.0);

@@ -3,7 +3,7 @@
 //! Nothing is pivoted, which is safe for a definite problem. For any other, and for the mixed method, the solution is
 //! refined against the rounded cell matrices, and so ends as a pivoting solver's would: at the solution of the system as
 //! it was rounded. Refining against a residual in double-double ends at that of the system itself.
-#![expect(clippy::redundant_closure_for_method_calls, reason = "a method's path would fix the workbench's lifetime")]
+#![expect(clippy::redundant_closure_for_method_calls, reason = "a method's path would fix the assembler's lifetime")]
 
 mod factors;
 mod footprint;
@@ -19,12 +19,12 @@ pub use footprint::footprint;
 
 use self::factors::{Factors, STEPS_PER_CELL};
 use self::front::Hardware;
-use super::lattice::{add_to, entry, zeros};
+use super::mesh::{add_to, entry, zeros};
 use super::residual::residual;
-use super::system::PlaneSystem;
+use super::system::System;
 use crate::fem::{Iterations, singular};
 use crate::problem::Precision;
-use crate::scalar::{Dd, Exact, Real, Scalar};
+use crate::scalar::{ComplexDd, Dd, Real, Scalar};
 use crate::support::error::Result;
 
 const MAX_STEPS: usize = 40;
@@ -43,18 +43,18 @@ pub trait Factorized {
     fn into_solution(self: Box<Self>) -> Vec<Dd>;
 
     /// That solution, refined in double-double until it is good to this share.
-    fn refined(&self, system: &PlaneSystem<'_>, share: f64) -> Result<(Vec<Dd>, Iterations)>;
+    fn refined(&self, system: &System<'_>, share: f64) -> Result<(Vec<Dd>, Iterations)>;
 }
 
 /// `is_definite` says that every part of the mesh has a definite matrix.
 pub fn solve(
-    system: &PlaneSystem<'_>,
+    system: &System<'_>,
     precision: Precision,
     is_complex: bool,
     is_definite: bool,
 ) -> Result<Box<dyn Factorized>> {
-    fn of<T: Hardware>(system: &PlaneSystem<'_>, is_definite: bool) -> Result<Box<dyn Factorized>> {
-        Ok(Box::new(Direct::<T>::new(system, is_definite && !system.lattice.element.is_mixed())?))
+    fn of<T: Hardware>(system: &System<'_>, is_definite: bool) -> Result<Box<dyn Factorized>> {
+        Ok(Box::new(Direct::<T>::new(system, is_definite && !system.dof_map.element.is_mixed())?))
     }
     match (precision, is_complex) {
         (Precision::Single, false) => of::<f32>(system, is_definite),
@@ -65,9 +65,11 @@ pub fn solve(
 }
 
 /// In double-double, and so of the system itself.
-pub fn wide_residual(system: &PlaneSystem<'_>, values: &[Dd]) -> Result<Vec<Dd>> {
-    if values.len() > system.lattice.len() {
-        residual::<Exact>(system, values, |bench, batch, values, loads| bench.subtract_integrals(batch, values, loads))
+pub fn wide_residual(system: &System<'_>, values: &[Dd]) -> Result<Vec<Dd>> {
+    if values.len() > system.dof_map.len() {
+        residual::<ComplexDd>(system, values, |bench, batch, values, loads| {
+            bench.subtract_integrals(batch, values, loads)
+        })
     } else {
         residual::<Dd>(system, values, |bench, batch, values, loads| bench.subtract_integrals(batch, values, loads))
     }
@@ -87,16 +89,16 @@ struct Direct<T: Hardware> {
 
 impl<T: Hardware> Direct<T> {
     /// A part of the mesh can be singular where the whole is not. Then the factors are those of a problem nearby.
-    fn new(system: &PlaneSystem<'_>, is_safe: bool) -> Result<Self> {
+    fn new(system: &System<'_>, is_safe: bool) -> Result<Self> {
         let epsilon = <T as Scalar>::Real::EPSILON;
         let precision = if epsilon > f64::EPSILON { Precision::Single } else { Precision::Double };
         let rounded_residual = |values: &[Dd]| {
             residual::<T>(system, values, |bench, batch, values, loads| bench.subtract_products(batch, values, loads))
         };
         for stretch in [1.0, 1.0 + 4.0 * epsilon.sqrt()] {
-            let mut values = zeros::<T>(&system.lattice);
+            let mut values = zeros::<T>(&system.dof_map);
             system
-                .rim
+                .boundary
                 .fixed
                 .iter()
                 .for_each(|(&place, &value)| add_to::<T>(&mut values, place, T::round(value).exact()));
@@ -120,9 +122,9 @@ impl<T: Hardware> Factorized for Direct<T> {
         self.values
     }
 
-    fn refined(&self, system: &PlaneSystem<'_>, share: f64) -> Result<(Vec<Dd>, Iterations)> {
+    fn refined(&self, system: &System<'_>, share: f64) -> Result<(Vec<Dd>, Iterations)> {
         let mut values = self.values.clone();
-        for (&place, &value) in &system.rim.fixed {
+        for (&place, &value) in &system.boundary.fixed {
             add_to::<T>(&mut values, place, value - T::round(value).exact());
         }
         let (count, left) = refine(system, &self.factors, &mut values, share, &|values| wide_residual(system, values))?;
@@ -133,7 +135,7 @@ impl<T: Hardware> Factorized for Direct<T> {
 
 /// Returns the steps that it took, and the share of the solution that another would still change.
 fn refine<T: Hardware>(
-    system: &PlaneSystem<'_>,
+    system: &System<'_>,
     factors: &Factors<T>,
     values: &mut [Dd],
     share: f64,
@@ -142,7 +144,7 @@ fn refine<T: Hardware>(
     let (mut before, mut count) = (1.0, 0);
     loop {
         let change = factors.correct(system, residual(values)?, values)?;
-        let change = change / system.lattice.largest_u(|place| entry::<T>(values, place).size()).max(f64::MIN_POSITIVE);
+        let change = change / system.dof_map.largest_u(|place| entry::<T>(values, place).size()).max(f64::MIN_POSITIVE);
         count += 1;
         // Two steps give the rate, and the rate tells what the next would change. A first step can be small by luck.
         let next = change * (change / before).max(if count == 1 { <T as Scalar>::Real::EPSILON.sqrt() } else { 0.0 });

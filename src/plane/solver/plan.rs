@@ -6,8 +6,8 @@
 
 use foldhash::{HashMap, HashMapExt};
 
-use crate::plane::element::Quad;
-use crate::plane::lattice::Lattice;
+use crate::plane::element::Element;
+use crate::plane::mesh::DofMap;
 use crate::problem::plane::Side;
 use crate::support::sort::{sort_by, sort_by_key};
 
@@ -82,7 +82,7 @@ impl FrontPlan {
 }
 
 /// The axis across which the boxes are cut at each depth, down to tiles. All boxes of one depth thus form a grid.
-pub fn cuts(element: &Quad, mut size: [usize; 2]) -> Vec<usize> {
+pub fn cuts(element: &Element, mut size: [usize; 2]) -> Vec<usize> {
     let side = (TILE_SIDE / element.series.degree).min((size[0] * size[1] / LEAST_TILES).isqrt()).max(1);
     let mut axes = Vec::new();
     while size[0].max(size[1]) > side || axes.is_empty() {
@@ -94,17 +94,17 @@ pub fn cuts(element: &Quad, mut size: [usize; 2]) -> Vec<usize> {
 }
 
 impl Dissection {
-    pub fn new(lattice: &Lattice) -> Self {
-        let cuts = cuts(lattice.element, lattice.cells());
+    pub fn new(dof_map: &DofMap) -> Self {
+        let cuts = cuts(dof_map.element, dof_map.cells());
         let mut planner =
-            Planner { lattice, cuts: &cuts, plans: Vec::new(), known: HashMap::new(), perimeters: HashMap::new() };
-        let root = planner.plan(Outlook { size: lattice.cells(), outer: [true; 4], depth: 0, kept: Vec::new() });
+            Planner { dof_map, cuts: &cuts, plans: Vec::new(), known: HashMap::new(), perimeters: HashMap::new() };
+        let root = planner.plan(Outlook { size: dof_map.cells(), outer: [true; 4], depth: 0, kept: Vec::new() });
         Self { plans: planner.plans, root, depth: cuts.len() }
     }
 }
 
 struct Planner<'a> {
-    lattice: &'a Lattice,
+    dof_map: &'a DofMap,
     cuts: &'a [usize],
     plans: Vec<FrontPlan>,
     known: HashMap<Outlook, usize>,
@@ -115,8 +115,8 @@ struct Planner<'a> {
 impl Planner<'_> {
     /// The unknown at a point on the edge of some cell, as that cell and its index there.
     fn unknown_at(&self, point: LatticePoint) -> Option<([usize; 2], usize)> {
-        let period = self.lattice.element.period;
-        Some((point.map(|k| k / period), self.lattice.element.at_lattice_point(point.map(|k| k % period))?))
+        let period = self.dof_map.element.period;
+        Some((point.map(|k| k / period), self.dof_map.element.at_lattice_point(point.map(|k| k % period))?))
     }
 
     /// The unknowns around a box that a cell outside it touches, in order.
@@ -124,7 +124,7 @@ impl Planner<'_> {
         if let Some(known) = self.perimeters.get(&(size, outer)) {
             return known.clone();
         }
-        let [width, height] = size.map(|cells| cells * self.lattice.element.period);
+        let [width, height] = size.map(|cells| cells * self.dof_map.element.period);
         let is_kept = |point: &LatticePoint| {
             let is_on = |side: Side| point[side.axis] == side.end * [width, height][side.axis];
             Side::ALL.into_iter().any(|side| is_on(side) && !outer[side.index()]) && self.unknown_at(*point).is_some()
@@ -152,11 +152,11 @@ impl Planner<'_> {
     }
 
     fn cell(&self, kept: &[LatticePoint]) -> FrontPlan {
-        let element = self.lattice.element;
+        let element = self.dof_map.element;
         let kept: Vec<usize> = kept.iter().filter_map(|&point| element.at_lattice_point(point)).collect();
         let unknowns: Vec<usize> =
             (0..element.size()).filter(|unknown| !kept.contains(unknown)).chain(kept.iter().copied()).collect();
-        let offsets = unknowns.iter().map(|&unknown| self.lattice.offsets[unknown]).collect();
+        let offsets = unknowns.iter().map(|&unknown| self.dof_map.offsets[unknown]).collect();
         FrontPlan { offsets, eliminated: unknowns.len() - kept.len(), halves: Vec::new(), unknowns, is_in_lanes: true }
     }
 
@@ -175,7 +175,7 @@ impl Planner<'_> {
     }
 
     fn merge(&mut self, outlook: &Outlook, is_in_lanes: bool) -> FrontPlan {
-        let (halves, period) = (self.halves(outlook), self.lattice.element.period);
+        let (halves, period) = (self.halves(outlook), self.dof_map.element.period);
         let shifted = |point: &LatticePoint, corner: [usize; 2]| [0, 1].map(|axis| point[axis] + period * corner[axis]);
         // The kept ones are numbered first, and move behind the others once those are counted.
         let mut numbers = HashMap::with_capacity(halves.iter().map(|(_, half)| half.kept.len()).sum());
@@ -206,7 +206,7 @@ impl Planner<'_> {
             sort_by_key(&mut order, |&k| rows[k]);
             plans.push(HalfBox { plan: self.plan(half), corner, rows, order });
         }
-        let offset = |(cell, unknown): ([usize; 2], usize)| self.lattice.place(cell) + self.lattice.offsets[unknown];
+        let offset = |(cell, unknown): ([usize; 2], usize)| self.dof_map.place(cell) + self.dof_map.offsets[unknown];
         let offsets = points.iter().filter_map(|&point| self.unknown_at(point)).map(offset).collect();
         FrontPlan { offsets, eliminated, halves: plans, unknowns: Vec::new(), is_in_lanes }
     }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::front::{Front, Hardware};
 use super::plan::{CellBox, FrontPlan};
 use super::tile::{TileEliminator, in_triangle, multipliers};
-use crate::plane::lattice::CellBatch;
+use crate::plane::mesh::CellBatch;
 use crate::scalar::{LANES, Ring};
 use crate::support::error::Result;
 

@@ -4,9 +4,9 @@
 //! factors are those of `L D Uᵀ`, and each triangle is updated by the multipliers of the other.
 
 use super::plan::FrontPlan;
-use crate::plane::lattice::CellBatch;
-use crate::plane::system::PlaneSystem;
-use crate::plane::workbench::Workbench;
+use crate::plane::assembly::CellAssembler;
+use crate::plane::mesh::CellBatch;
+use crate::plane::system::System;
 use crate::scalar::{LANES, Lanes, Ring, Scalar, clear, each, keep_loop_scalar, vectorized};
 use crate::support::error::Result;
 
@@ -36,10 +36,10 @@ pub struct LanePanel {
 }
 
 pub struct TileEliminator<'a, 'b, T: Scalar> {
-    pub system: &'a PlaneSystem<'a>,
+    pub system: &'a System<'a>,
     pub plans: &'a [FrontPlan],
     pub triangles: usize,
-    pub bench: Workbench<'b, T>,
+    pub bench: CellAssembler<'b, T>,
     /// In the order of their elimination.
     pub panels: Vec<LanePanel>,
     /// The factor of the principal terms.
@@ -52,9 +52,9 @@ pub struct TileEliminator<'a, 'b, T: Scalar> {
 
 impl<'a, 'b, T: Scalar> TileEliminator<'a, 'b, T> {
     pub fn new(
-        system: &'a PlaneSystem<'a>,
+        system: &'a System<'a>,
         plans: &'a [FrontPlan],
-        bench: Workbench<'b, T>,
+        bench: CellAssembler<'b, T>,
         stretch: f64,
         store: &'a mut [[T; LANES]],
     ) -> Self {
@@ -83,7 +83,7 @@ impl<'a, 'b, T: Scalar> TileEliminator<'a, 'b, T> {
         }
         if plan.eliminated > 0 {
             let (places, start, count) =
-                (batch.cells.map(|cell| self.system.lattice.place(cell)), self.stored, triangles * multipliers(plan));
+                (batch.cells.map(|cell| self.system.dof_map.place(cell)), self.stored, triangles * multipliers(plan));
             self.factors.resize(self.factors.len().max(count), Ring::ZERO);
             factorize::<T>(front, plan, triangles, &mut self.factors[..count], &mut self.store[start..]);
             self.panels.push(LanePanel { plan: index, places, filled: batch.filled, start });

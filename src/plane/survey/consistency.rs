@@ -7,7 +7,7 @@ use crate::finding::{Finding, PlaneFinding};
 use crate::plane::sampler::components;
 use crate::problem::PerVariable;
 use crate::problem::plane::{PlaneEquation, Side, terms_of_the_left_side};
-use crate::scalar::{Dd, Exact, Scalar};
+use crate::scalar::{ComplexDd, Dd, Scalar};
 use crate::source::{Cancellation, LEAST_TERM, Mismatch, Mismatches};
 
 /// Beside the peak of each formula, about so many points of the grid are tried.
@@ -73,7 +73,7 @@ pub fn mismatches(equation: &PlaneEquation, grid: &DataGrid, straddles: &[Stradd
         let (place, mut natural) = (equation.rectangle()[side.axis][side.end], 0.0f64);
         let inside = place - (side.sign() * INSIDE * equation.lengths()[side.axis]).into();
         let terms = |along: Dd| {
-            let is_finite = |values: &Vec<Exact>| values.iter().all(|value| value.size().is_finite());
+            let is_finite = |values: &Vec<ComplexDd>| values.iter().all(|value| value.size().is_finite());
             let values = Some(program.at(side.pair(place, along)))
                 .filter(is_finite)
                 .unwrap_or_else(|| program.at(side.pair(inside, along)));

@@ -7,7 +7,7 @@ use super::samples::{B, DataGrid, spot};
 use crate::expr::{Expr, Graph, Separated, partial};
 use crate::finding::{CornerCause, PlaneFinding};
 use crate::problem::plane::{Edge, PlaneEquation, Side};
-use crate::scalar::{Dd, Exact, Ring, Scalar, approximate};
+use crate::scalar::{ComplexDd, Dd, Ring, Scalar, approximate};
 
 /// Limits are taken this share of the rectangle from a point.
 const BESIDE: f64 = 1e-24;
@@ -18,7 +18,7 @@ const ELSEWHERE: [f64; 2] = [0.382, 0.73];
 const MOST_LINES: usize = 12;
 
 /// What is found at a point: the two values of u that disagree there, or else a milder cause.
-type Oddity = ([Dd; 2], Result<[Exact; 2], CornerCause>);
+type Oddity = ([Dd; 2], Result<[ComplexDd; 2], CornerCause>);
 
 /// The first point at which values disagree, and the strongest cause of a milder singularity.
 pub fn corners(equation: &PlaneEquation, grid: &DataGrid) -> Vec<PlaneFinding> {
@@ -53,7 +53,7 @@ impl Examiner<'_> {
         let program = Separated::compile(&self.graph, terms);
         let at = |share: f64| program.at(self.moved(corner, inwards.map(|sign| sign * share)));
         let sizes = ELSEWHERE.into_iter().chain([BESIDE]).flat_map(at).map(Scalar::size);
-        at(BESIDE).into_iter().sum::<Exact>().size()
+        at(BESIDE).into_iter().sum::<ComplexDd>().size()
             > DISAGREEMENT * sizes.filter(|size| size.is_finite()).fold(0.0, f64::max)
     }
 
@@ -163,6 +163,6 @@ impl Examiner<'_> {
 }
 
 /// A value that is zero at a point is tiny beside it.
-fn without_noise(value: Exact) -> Exact {
-    if value.size() < 1e6 * BESIDE { Exact::ZERO } else { value }
+fn without_noise(value: ComplexDd) -> ComplexDd {
+    if value.size() < 1e6 * BESIDE { ComplexDd::ZERO } else { value }
 }

@@ -9,9 +9,9 @@ mod uniqueness;
 use std::sync::Arc;
 
 use self::samples::{B, DataGrid, EXACT, F, R};
-use super::lattice::Ticks;
-use super::posing::Posing;
-use super::reference::{ExactJudge, PlaneJudge, Terrain};
+use super::mesh::GridLines;
+use super::prepared::PreparedProblem;
+use super::reference::{ExactSolution, InitialGrid, ReferenceSolver};
 
 use crate::support::error::Result;
 
@@ -28,10 +28,10 @@ const POINTS_PER_FEATURE: f64 = 4.0;
 const CELLS_PER_FEATURE: f64 = 4.0;
 
 #[derive(Debug)]
-pub struct PlaneSurvey {
-    pub posing: Arc<Posing>,
-    pub judge: PlaneJudge,
-    pub exact: Option<ExactJudge>,
+pub struct Survey {
+    pub prepared: Arc<PreparedProblem>,
+    pub reference_solver: ReferenceSolver,
+    pub exact: Option<ExactSolution>,
     diagnoses: Vec<PlaneFinding>,
     pub mismatches: Mismatches,
     /// The size of the response to a load of natural size; about 1 unless the problem is close to singular.
@@ -44,7 +44,7 @@ pub struct PlaneSurvey {
     is_smooth: bool,
 }
 
-impl PlaneSurvey {
+impl Survey {
     pub fn of(problem: &Problem, equation: &PlaneEquation, machine: &Machine) -> Result<Self> {
         let control = &machine.control;
         control.begin("examining the problem".into(), 1);
@@ -67,12 +67,12 @@ impl PlaneSurvey {
         let floats = has_only_fluxes && grid.largest(R..F) == 0.0;
         let is_dissipative = grid.is_dissipative() && uniqueness::sides_are_dissipative(equation, &grid);
         let is_definite = is_dissipative && grid.largest(B..R) == 0.0 && equation.d[0][1] == equation.d[1][0];
-        let posing = Arc::new(Posing::new(equation.clone(), floats, is_definite));
-        let lines = of_data.along.each_ref().map(|landmarks| Ticks(landmarks.vertices.clone()));
+        let prepared = Arc::new(PreparedProblem::new(equation.clone(), floats, is_definite));
+        let lines = of_data.along.each_ref().map(|landmarks| GridLines(landmarks.vertices.clone()));
         let has_a_curve =
             diagnoses.iter().any(|finding| matches!(finding, PlaneFinding::OffTheGrid { at, .. } if at.is_a_point()));
         if floats && !is_solved {
-            uniqueness::check_balance(&posing, &grid, &lines, has_a_curve, machine)?;
+            uniqueness::check_balance(&prepared, &grid, &lines, has_a_curve, machine)?;
         }
         diagnoses.extend(floats.then_some(PlaneFinding::ZeroMean));
         let amplification =
@@ -85,11 +85,15 @@ impl PlaneSurvey {
         } else {
             (!of_data.is_complete).then_some("the formulas have too many features, or are singular along a curve")
         };
-        let judge =
-            PlaneJudge::new(Arc::clone(&posing), Terrain::new(equation, &of_data, numbers), amplification, obstacle);
+        let reference_solver = ReferenceSolver::new(
+            Arc::clone(&prepared),
+            InitialGrid::new(equation, &of_data, numbers),
+            amplification,
+            obstacle,
+        );
         let exact = equation
             .exact
-            .map(|_| ExactJudge::new(Arc::clone(&posing), grid.largest(EXACT..EXACT + 1), &features, has_a_curve));
+            .map(|_| ExactSolution::new(Arc::clone(&prepared), grid.largest(EXACT..EXACT + 1), &features, has_a_curve));
         let longest_piece =
             |axis: usize| equation.lines[axis].array_windows().map(|&[a, b]| (b - a).hi).fold(0.0, f64::max);
         let is_singular = features.along.iter().any(|landmarks| !landmarks.singular.is_empty());
@@ -103,8 +107,8 @@ impl PlaneSurvey {
             features_per_piece,
             demands: Demands { data_points: POINTS_PER_FEATURE * features_per_piece, rough_cells: 0, wave_points },
             is_smooth: features.is_complete && !is_singular && !diagnoses.iter().any(PlaneFinding::lowers_the_order),
-            posing,
-            judge,
+            prepared,
+            reference_solver,
             exact,
             diagnoses,
             mismatches,
@@ -152,6 +156,6 @@ fn features_of(equation: &PlaneEquation, more: &[Expr], machine: &Machine) -> Re
 }
 
 fn features_per_piece(lines: &[Dd], vertices: &[Dd]) -> f64 {
-    let pieces = Ticks(lines.to_vec());
+    let pieces = GridLines(lines.to_vec());
     vertices.array_windows().map(|&[a, b]| pieces.width(pieces.cell_of(b)).hi / (b - a).hi).fold(1.0, f64::max)
 }

@@ -4,7 +4,7 @@ use num_complex::Complex;
 
 use crate::expr::Features;
 use crate::finding::{Place, Spot};
-use crate::plane::lattice::Ticks;
+use crate::plane::mesh::GridLines;
 use crate::problem::plane::PlaneEquation;
 use crate::scalar::{Dd, Scalar};
 use crate::support::control::Control;
@@ -44,7 +44,7 @@ impl DataGrid {
         let points = [0, 1].map(|axis| {
             let vertices = &features.along[axis].vertices;
             let parts = (POINTS[0] / (vertices.len() - 1)).max(POINTS_PER_FEATURE);
-            let all = Ticks::divided(vertices, parts).points(&[OFFSETS[axis].into()]);
+            let all = GridLines::divided(vertices, parts).points(&[OFFSETS[axis].into()]);
             all.iter().copied().step_by(all.len().div_ceil(most)).collect::<Vec<Dd>>()
         });
         Ok(Self { values: program.on_grid([&points[0], &points[1]], control)?, points })

@@ -3,11 +3,11 @@
 use super::samples::{B, DataGrid, F, R};
 use crate::expr::{Expr, Program};
 use crate::fem::Series;
-use crate::plane::lattice::Ticks;
-use crate::plane::posing::{Factorization, Posing};
+use crate::plane::mesh::GridLines;
+use crate::plane::prepared::{Factorization, PreparedProblem};
 use crate::problem::plane::{Edge, PlaneEquation, Side};
 use crate::problem::{Method, Precision};
-use crate::scalar::{Dd, Exact, Ring, Scalar, Unary};
+use crate::scalar::{ComplexDd, Dd, Ring, Scalar, Unary};
 use crate::support::error::{Error, ErrorKind, Result, unless_cancelled};
 use crate::support::machine::Machine;
 use crate::support::text::number;
@@ -33,32 +33,36 @@ pub fn sides_are_dissipative(equation: &PlaneEquation, grid: &DataGrid) -> bool 
         let loses = |&x: &Dd| {
             let factors = program.at(x);
             let ratio = factors[0].over(factors[1]);
-            factors[1] == Exact::ZERO || ratio.im == Dd::ZERO && grid.sign_of_d(0) * ratio.re.hi >= 0.0
+            factors[1] == ComplexDd::ZERO || ratio.im == Dd::ZERO && grid.sign_of_d(0) * ratio.re.hi >= 0.0
         };
         !condition.edges.contains(&Edge::Robin) || grid.points[side.along()].iter().all(loses)
     })
 }
 
-fn too_many_cells(ticks: &[Ticks; 2]) -> bool {
-    ticks[0].cells() * ticks[1].cells() > MOST_CELLS
+fn too_many_cells(grid_lines: &[GridLines; 2]) -> bool {
+    grid_lines[0].cells() * grid_lines[1].cells() > MOST_CELLS
 }
 
 /// Refuses a floating problem whose data plainly do not balance. `lines` follow its features.
 pub fn check_balance(
-    posing: &Posing,
+    prepared: &PreparedProblem,
     grid: &DataGrid,
-    lines: &[Ticks; 2],
+    lines: &[GridLines; 2],
     has_a_curve: bool,
     machine: &Machine,
 ) -> Result<()> {
-    let ticks = lines.each_ref().map(|lines| Ticks::divided(&lines.0, if lines.cells() < 4 { 4 } else { 1 }));
-    if too_many_cells(&ticks) {
+    let grid_lines = lines.each_ref().map(|lines| GridLines::divided(&lines.0, if lines.cells() < 4 { 4 } else { 1 }));
+    if too_many_cells(&grid_lines) {
         return Ok(());
     }
     let reaction = |degree: usize| {
-        let factorization =
-            posing.factorize(Series::new(Method::Standard, degree), ticks.clone(), Precision::Double, machine)?;
-        let inflow: f64 = factorization.system.rim.loads.iter().map(|(_, load)| load.size()).sum();
+        let factorization = prepared.factorize(
+            Series::new(Method::Standard, degree),
+            grid_lines.clone(),
+            Precision::Double,
+            machine,
+        )?;
+        let inflow: f64 = factorization.system.boundary.loads.iter().map(|(_, load)| load.size()).sum();
         Ok((factorization.reaction()?, inflow))
     };
     let Ok([(coarse, _), (fine, inflow)]) =
@@ -66,13 +70,13 @@ pub fn check_balance(
     else {
         return Ok(());
     };
-    let scale = inflow + grid.largest(F..F + 1) * posing.equation.area();
+    let scale = inflow + grid.largest(F..F + 1) * prepared.equation.area();
     if fine.size()
         <= BALANCE_LEAD * (fine - coarse).size() + if has_a_curve { CURVE_SHARE } else { BALANCE_SHARE } * scale
     {
         return Ok(());
     }
-    let weighted = if posing.equation.b == [Expr::ZERO; 2] { "" } else { ", both weighted for the flow b" };
+    let weighted = if prepared.equation.b == [Expr::ZERO; 2] { "" } else { ", both weighted for the flow b" };
     let message = format!(
         "there is no solution: with the flux given on all sides and r = 0, the integral of f must equal that of the flux \
          around the sides{weighted}, but they differ by {}; change f or a flux, or give u on one side",
@@ -82,14 +86,19 @@ pub fn check_balance(
 }
 
 /// The response to a load that favours no mode, and that would give a u of size 1 far from any resonance.
-pub fn amplification(equation: &PlaneEquation, grid: &DataGrid, lines: &[Ticks; 2], machine: &Machine) -> Result<f64> {
-    let ticks = [0, 1].map(|axis| {
+pub fn amplification(
+    equation: &PlaneEquation,
+    grid: &DataGrid,
+    lines: &[GridLines; 2],
+    machine: &Machine,
+) -> Result<f64> {
+    let grid_lines = [0, 1].map(|axis| {
         let piece = |&[a, b]: &[Dd; 2]| {
             let parts =
                 ((b - a).hi * grid.wave_number(axis) / RADIANS_PER_CELL).ceil().clamp(2.0, MOST_CELLS as f64 + 1.0);
-            Ticks::divided(&[a, b], parts as usize).0.split_off(1)
+            GridLines::divided(&[a, b], parts as usize).0.split_off(1)
         };
-        Ticks(
+        GridLines(
             lines[axis].0[..1]
                 .iter()
                 .copied()
@@ -97,11 +106,12 @@ pub fn amplification(equation: &PlaneEquation, grid: &DataGrid, lines: &[Ticks; 
                 .collect(),
         )
     });
-    if too_many_cells(&ticks) {
+    if too_many_cells(&grid_lines) {
         return Ok(1.0);
     }
-    let posing = Posing::new(probe(equation, grid), false, false);
-    let response = posing.factorize(Series::new(Method::Standard, PROBE_DEGREE), ticks, Precision::Double, machine);
+    let prepared = PreparedProblem::new(probe(equation, grid), false, false);
+    let response =
+        prepared.factorize(Series::new(Method::Standard, PROBE_DEGREE), grid_lines, Precision::Double, machine);
     match response.and_then(Factorization::into_solution).map(|solution| solution.size()) {
         Ok(size) if size < UNBOUNDED => Ok(size.max(1.0)),
         Err(why) if why.kind() == ErrorKind::Limit => Ok(1.0),

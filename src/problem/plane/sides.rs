@@ -10,7 +10,7 @@ use crate::problem::draft::Checked;
 use crate::problem::interfaces::Interfaces;
 use crate::problem::parameters::check_built;
 use crate::problem::{Draft, Field, Flaw, Formula};
-use crate::scalar::{Dd, Exact, Ring, Scalar};
+use crate::scalar::{ComplexDd, Dd, Ring, Scalar};
 use crate::support::error::Mistake;
 use crate::support::text::number;
 
@@ -32,7 +32,7 @@ pub struct Outline<'a> {
     pub exact: Option<[Expr; 6]>,
 }
 
-fn tried(graph: &Graph, expr: Expr, [a, b]: [Dd; 2]) -> [Exact; 6] {
+fn tried(graph: &Graph, expr: Expr, [a, b]: [Dd; 2]) -> [ComplexDd; 6] {
     let program = Program::compile(graph, &[expr]);
     TRIED_SHARES.map(|share| program.at(a + (b - a) * share.into())[0])
 }
@@ -55,7 +55,7 @@ impl Outline<'_> {
     }
 
     fn edge(&self, side: Side, condition: &SideCondition, piece: [Dd; 2], graph: &Graph) -> Checked<Edge> {
-        let zeros = |expr: Expr| tried(graph, expr, piece).iter().filter(|&&value| value == Exact::ZERO).count();
+        let zeros = |expr: Expr| tried(graph, expr, piece).iter().filter(|&&value| value == ComplexDd::ZERO).count();
         let why =
             match [condition.of_u, condition.of_flux].map(zeros).map(|zeros| (zeros > 0, zeros < TRIED_SHARES.len())) {
                 [(false, _), (_, false)] => return Ok(Edge::Value),
@@ -135,7 +135,7 @@ impl Outline<'_> {
 fn check_points(side: Side, written: &SideTerms, ends: [Dd; 2], graph: &Graph) -> Result<(), Mistake> {
     let (coordinates, place) = ([Expr::X, Expr::Y], ends[side.end]);
     let is_here = |point: &[Expr; 2]| {
-        let is_near = |value: Exact| (value - place).size() <= NEAR_SIDE * (ends[1] - ends[0]).hi;
+        let is_near = |value: ComplexDd| (value - place).size() <= NEAR_SIDE * (ends[1] - ends[0]).hi;
         let across = point[side.axis];
         point[side.along()] == coordinates[side.along()]
             && (across == coordinates[side.axis] || graph.constant_value(across).is_some_and(is_near))

@@ -9,7 +9,7 @@ use super::worker::Performer;
 use crate::fem::Series;
 use crate::problem::{Choice, Options, PerVariable, Posed, Position, Problem, Variable};
 use crate::report::maps::MAP_POINTS;
-use crate::scalar::{Dd, Exact, Ring, approximate};
+use crate::scalar::{ComplexDd, Dd, Ring, approximate};
 use crate::source::Mesh;
 use crate::study::{self, Change, Ladder, Means, Prediction, Refinement, Remedy, Study, SweptProblem, Way};
 use crate::support::control::Control;
@@ -124,7 +124,7 @@ impl RunningStudy {
         };
         let points = window.points(equation.interval(), PROFILE_POINTS);
         let formulas = equation.exact.map_or(Vec::new(), Vec::from);
-        let values = equation.compile(&formulas).sample::<Exact>(&points, &source.machine().control)?;
+        let values = equation.compile(&formulas).sample::<ComplexDd>(&points, &source.machine().control)?;
         let exact =
             PerVariable::from_fn(|k| values.get(k as usize).into_iter().flatten().copied().map(approximate).collect());
         let points: Vec<Position> = points.into_iter().map(|x| [x, Dd::ZERO]).collect();

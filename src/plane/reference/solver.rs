@@ -5,14 +5,14 @@
 
 use std::sync::Arc;
 
-use super::grading::Terrain;
+use super::adaptation::InitialGrid;
 use crate::expr::landmarks::union;
 use crate::fem::Series;
-use crate::plane::lattice::Ticks;
-use crate::plane::norms::{AxisRule, Gap};
-use crate::plane::posing::{Posing, own_rules};
-use crate::plane::sampler::PlaneField;
-use crate::plane::solution::PlaneSolution;
+use crate::plane::mesh::GridLines;
+use crate::plane::norms::{AxisRule, Difference};
+use crate::plane::prepared::{PreparedProblem, own_rules};
+use crate::plane::sampler::Field;
+use crate::plane::solution::Solution;
 use crate::problem::{Choice, Method, PerVariable, Precision, Variable};
 use crate::source::{Confirmation, Estimate, Stages, unconfirmed};
 use crate::support::error::{Error, ErrorKind, Result, unless_cancelled};
@@ -56,53 +56,58 @@ pub enum Diligence {
 }
 
 #[derive(Debug)]
-pub struct PlaneStage {
-    pub solution: PlaneSolution,
+pub struct Stage {
+    pub solution: Solution,
     /// The one that it confirms.
-    pub coarser: PlaneSolution,
+    pub coarser: Solution,
     pub confirmation: Confirmation,
 }
 
 #[derive(Debug)]
-pub struct PlaneJudge {
-    posing: Arc<Posing>,
-    terrain: Terrain,
+pub struct ReferenceSolver {
+    prepared: Arc<PreparedProblem>,
+    initial_grid: InitialGrid,
     amplification: f64,
-    stages: Stages<PlaneStage>,
+    stages: Stages<Stage>,
 }
 
 /// The true errors of one solution, and the stage that told them.
 pub struct Ruling {
     pub estimates: PerVariable<Option<Estimate>>,
-    pub stage: Arc<PlaneStage>,
+    pub stage: Arc<Stage>,
 }
 
-impl PlaneJudge {
+impl ReferenceSolver {
     /// `obstacle` is why there can be no reference, if that is known.
-    pub fn new(posing: Arc<Posing>, terrain: Terrain, amplification: f64, obstacle: Option<&str>) -> Self {
-        Self { posing, terrain, amplification, stages: Stages::new(obstacle) }
+    pub fn new(
+        prepared: Arc<PreparedProblem>,
+        initial_grid: InitialGrid,
+        amplification: f64,
+        obstacle: Option<&str>,
+    ) -> Self {
+        Self { prepared, initial_grid, amplification, stages: Stages::new(obstacle) }
     }
 
     /// By the first stage that is sure enough for the wanted variables, or else the surest that is worth its time.
     pub fn ruling(
         &self,
-        solution: &PlaneSolution,
+        solution: &Solution,
         wanted: &[Variable],
         diligence: Diligence,
         machine: &Machine,
     ) -> Result<Ruling> {
         let most = wanted.iter().map(|&variable| variable as usize + 1).max().unwrap_or(1);
         self.first_sufficient(wanted, diligence, machine, &|stage| {
-            let own = self.posing.gap(PlaneField::Solution(solution), machine);
-            let reference = self.posing.gap(PlaneField::Solution(&stage.solution), machine);
-            let gap = Gap { orders: own.orders.min(most), ..own.less(reference) };
-            let distances = gap.norms(&rules_across(solution, &stage.solution))?.norms;
+            let own = self.prepared.difference(Field::Solution(solution), machine);
+            let reference = self.prepared.difference(Field::Solution(&stage.solution), machine);
+            let difference = Difference { orders: own.orders.min(most), ..own.less(reference) };
+            let distances = difference.norms(&rules_across(solution, &stage.solution))?.norms;
             Ok(PerVariable::from_fn(|variable| stage.confirmation.estimate(variable, distances[variable]?)))
         })
     }
 
     pub fn norms(&self, machine: &Machine) -> Result<PerVariable<f64>> {
-        let own = |PlaneStage { confirmation, .. }: &PlaneStage| {
+        let own = |Stage { confirmation, .. }: &Stage| {
             Ok(PerVariable::from_fn(|variable| confirmation.estimate(variable, confirmation.norms[variable])))
         };
         Ok(self.first_sufficient(Variable::ALL, Diligence::Rough, machine, &own)?.stage.confirmation.confirmed_norms())
@@ -113,7 +118,7 @@ impl PlaneJudge {
         wanted: &[Variable],
         diligence: Diligence,
         machine: &Machine,
-        estimates: &dyn Fn(&PlaneStage) -> Result<PerVariable<Option<Estimate>>>,
+        estimates: &dyn Fn(&Stage) -> Result<PerVariable<Option<Estimate>>>,
     ) -> Result<Ruling> {
         let stage = self.stage(0, machine).map_err(unconfirmed)?;
         let mut best = Ruling { estimates: estimates(&stage)?, stage };
@@ -142,17 +147,17 @@ impl PlaneJudge {
         Ok(best)
     }
 
-    fn stage(&self, index: usize, machine: &Machine) -> Result<Arc<PlaneStage>> {
+    fn stage(&self, index: usize, machine: &Machine) -> Result<Arc<Stage>> {
         self.stages.get(index, &|index, before| {
-            let ticks = before.map_or(&self.terrain.first, |before| &before.coarser.lattice.ticks);
-            self.build(&AIMS[index], ticks.clone(), machine)
+            let grid_lines = before.map_or(&self.initial_grid.first, |before| &before.coarser.dof_map.grid_lines);
+            self.build(&AIMS[index], grid_lines.clone(), machine)
         })
     }
 
-    fn solve(&self, degree: usize, ticks: [Ticks; 2], machine: &Machine) -> Result<PlaneSolution> {
+    fn solve(&self, degree: usize, grid_lines: [GridLines; 2], machine: &Machine) -> Result<Solution> {
         machine.control.begin("building the reference solution".into(), u64::MAX);
         let factorization =
-            self.posing.factorize(Series::new(Method::Standard, degree), ticks, Precision::Double, machine);
+            self.prepared.factorize(Series::new(Method::Standard, degree), grid_lines, Precision::Double, machine);
         let (solution, iterations) = factorization.and_then(|factorization| factorization.refined(REFINED))?;
         if iterations.converged {
             Ok(solution)
@@ -161,53 +166,58 @@ impl PlaneJudge {
         }
     }
 
-    fn build(&self, aim: &Aim, ticks: [Ticks; 2], machine: &Machine) -> Result<PlaneStage> {
+    fn build(&self, aim: &Aim, grid_lines: [GridLines; 2], machine: &Machine) -> Result<Stage> {
         let degree = aim.degree + CONFIRMING_DEGREES;
-        let fits = |ticks: &[Ticks; 2]| {
-            self.terrain.confirming(ticks).iter().map(|ticks| ticks.cells() * degree).product::<usize>()
+        let fits = |grid_lines: &[GridLines; 2]| {
+            self.initial_grid
+                .confirming(grid_lines)
+                .iter()
+                .map(|grid_lines| grid_lines.cells() * degree)
+                .product::<usize>()
                 <= aim.most_unknowns
         };
-        if !fits(&ticks) {
+        if !fits(&grid_lines) {
             return Err(Error::new(
                 ErrorKind::Computation,
                 "the problem has more waves, layers or pieces than it can follow",
             ));
         }
-        let mut coarser = self.solve(aim.degree, ticks, machine)?;
+        let mut coarser = self.solve(aim.degree, grid_lines, machine)?;
         for _ in 0..MOST_ROUNDS {
-            let (mut additions, mut ticks) =
-                (self.terrain.additions(&coarser, aim.tolerance, aim.depth), coarser.lattice.ticks.clone());
+            let (mut additions, mut grid_lines) =
+                (self.initial_grid.additions(&coarser, aim.tolerance, aim.depth), coarser.dof_map.grid_lines.clone());
             sort_by(&mut additions, |a, b| b.0.total_cmp(&a.0));
             for (_, axis, lines) in additions {
-                let mut more = ticks.clone();
-                more[axis] = Ticks(union(&[&ticks[axis].0, &lines]));
+                let mut more = grid_lines.clone();
+                more[axis] = GridLines(union(&[&grid_lines[axis].0, &lines]));
                 if !fits(&more) {
                     break;
                 }
-                ticks = more;
+                grid_lines = more;
             }
-            if ticks == coarser.lattice.ticks {
+            if grid_lines == coarser.dof_map.grid_lines {
                 break;
             }
-            coarser = self.solve(aim.degree, ticks, machine)?;
+            coarser = self.solve(aim.degree, grid_lines, machine)?;
         }
-        let solution = self.solve(degree, self.terrain.confirming(&coarser.lattice.ticks), machine)?;
-        let (gap, rules) = (self.posing.gap(PlaneField::Solution(&solution), machine), own_rules(&solution.lattice));
-        let norms = gap.norms(&rules)?.norms.map(|norm| norm.unwrap_or(f64::NAN));
-        let change = Gap { other: Some(PlaneField::Solution(&coarser)), ..gap }.norms(&rules)?.norms;
-        let longest = self.posing.equation.lengths().into_iter().fold(0.0, f64::max);
+        let solution = self.solve(degree, self.initial_grid.confirming(&coarser.dof_map.grid_lines), machine)?;
+        let (difference, rules) =
+            (self.prepared.difference(Field::Solution(&solution), machine), own_rules(&solution.dof_map));
+        let norms = difference.norms(&rules)?.norms.map(|norm| norm.unwrap_or(f64::NAN));
+        let change = Difference { other: Some(Field::Solution(&coarser)), ..difference }.norms(&rules)?.norms;
+        let longest = self.prepared.equation.lengths().into_iter().fold(0.0, f64::max);
         let scales =
             PerVariable::from_fn(|variable| norms[variable].max(norms[Variable::U] / longest.powi(variable as i32)));
         let uncertainty = PerVariable::from_fn(|variable| {
             change[variable].unwrap_or(f64::NAN) + ROUNDING * self.amplification * scales[variable]
         });
-        let domain_size = self.posing.equation.area();
+        let domain_size = self.prepared.equation.area();
         let confirmation = Confirmation { norms, scales, uncertainty, allowed_share: CONFIRMED, domain_size };
-        Ok(PlaneStage { solution, coarser, confirmation })
+        Ok(Stage { solution, coarser, confirmation })
     }
 }
 
-fn rules_across(own: &PlaneSolution, other: &PlaneSolution) -> [AxisRule; 2] {
-    let counts = [own.lattice.element.series.degree + 3, other.lattice.element.series.degree + 1];
-    [0, 1].map(|axis| AxisRule::across(&own.lattice.ticks[axis], &other.lattice.ticks[axis], counts))
+fn rules_across(own: &Solution, other: &Solution) -> [AxisRule; 2] {
+    let counts = [own.dof_map.element.series.degree + 3, other.dof_map.element.series.degree + 1];
+    [0, 1].map(|axis| AxisRule::across(&own.dof_map.grid_lines[axis], &other.dof_map.grid_lines[axis], counts))
 }

@@ -10,7 +10,7 @@ use super::piecewise::{Cellwise, Piecewise};
 use crate::expr::landmarks::Landmarks;
 use crate::interval::nonlinear::Branch;
 use crate::problem::{Choice, Equation, PerVariable, Variable};
-use crate::scalar::{Dd, Exact, approximate};
+use crate::scalar::{ComplexDd, Dd, approximate};
 use crate::source::{Confirmation, PointComparison, Stages};
 use crate::support::error::{Error, ErrorKind, Result, unless_cancelled};
 use crate::support::machine::Machine;
@@ -40,7 +40,7 @@ pub enum Origin {
 }
 
 #[derive(Debug)]
-pub struct Judge {
+pub struct ReferenceSolver {
     pub(super) equation: Arc<Equation>,
     pub(super) landmarks: Arc<Landmarks>,
     origin: Origin,
@@ -67,15 +67,15 @@ impl Stage {
     }
 
     /// How far a value at a point may be from the truth.
-    pub fn deviation(&self, variable: Variable, x: Dd, value: Exact) -> Option<f64> {
-        let (own, size) = (self.solution.at(variable, x), |z: Exact| approximate(z).norm());
+    pub fn deviation(&self, variable: Variable, x: Dd, value: ComplexDd) -> Option<f64> {
+        let (own, size) = (self.solution.at(variable, x), |z: ComplexDd| approximate(z).norm());
         let change = size(own - self.coarser.at(variable, x));
         self.confirmation
             .deviation(variable, PointComparison { reference: size(own), change, distance: size(value - own) })
     }
 }
 
-impl Judge {
+impl ReferenceSolver {
     pub fn new(equation: Arc<Equation>, landmarks: Arc<Landmarks>, origin: Origin) -> Self {
         Self { equation, landmarks, origin, branch: None, amplification: 1.0, stages: Stages::new(None) }
     }

@@ -2,10 +2,10 @@
 
 use crate::expr::Features;
 use crate::expr::landmarks::{holds, union};
-use crate::plane::lattice::Ticks;
-use crate::plane::solution::PlaneSolution;
+use crate::plane::mesh::GridLines;
+use crate::plane::solution::Solution;
 use crate::problem::plane::{PlaneEquation, Side};
-use crate::scalar::{Dd, Exact, Ring, Scalar};
+use crate::scalar::{ComplexDd, Dd, Ring, Scalar};
 
 /// Cells shrink by this factor towards a layer or a singular line.
 const GRADING: f64 = 0.25;
@@ -23,8 +23,8 @@ const ECHO: f64 = 1e-4;
 
 /// What is known of a problem before it is solved.
 #[derive(Debug)]
-pub struct Terrain {
-    pub first: [Ticks; 2],
+pub struct InitialGrid {
+    pub first: [GridLines; 2],
     /// The lines at which the solution may be singular: sides, breakpoints, switches and poles.
     keys: [Vec<Dd>; 2],
 }
@@ -34,7 +34,7 @@ pub fn graded(line: Dd, other: Dd, count: usize) -> impl Iterator<Item = Dd> {
     (1..=count as i32).map(move |k| line + (other - line) * GRADING.powi(k).into())
 }
 
-impl Terrain {
+impl InitialGrid {
     /// `numbers` has the wave number and one over the width of layers, for each axis.
     pub fn new(equation: &PlaneEquation, features: &Features, numbers: [[f64; 2]; 2]) -> Self {
         let keys = [0, 1].map(|axis| {
@@ -44,8 +44,11 @@ impl Terrain {
             let ([waves, layers], mut lines) = (numbers[axis], features.along[axis].vertices.clone());
             let least = if lines.len() == 2 { 2.0 } else { 1.0 };
             for &[a, b] in features.along[axis].vertices.array_windows() {
-                let own =
-                    Ticks::divided(&[a, b], ((b - a).hi * waves / RADIANS).ceil().clamp(least, MOST_CELLS) as usize).0;
+                let own = GridLines::divided(
+                    &[a, b],
+                    ((b - a).hi * waves / RADIANS).ceil().clamp(least, MOST_CELLS) as usize,
+                )
+                .0;
                 let thinnest = (LAYER_WIDTHS / layers).max(NARROWEST * equation.lengths()[axis]);
                 let count = (libm::log(thinnest / (own[1] - a).hi) / libm::log(GRADING)).ceil().max(0.0) as usize;
                 for (line, next) in
@@ -58,32 +61,32 @@ impl Terrain {
                     break;
                 }
             }
-            Ticks(union(&[&lines]))
+            GridLines(union(&[&lines]))
         });
         Self { first, keys }
     }
 
     /// The key line at an end of a cell, and the other end.
-    fn key_ends(&self, axis: usize, ticks: &Ticks, cell: usize) -> impl Iterator<Item = [Dd; 2]> {
-        let [a, b] = [ticks.0[cell], ticks.0[cell + 1]];
+    fn key_ends(&self, axis: usize, grid_lines: &GridLines, cell: usize) -> impl Iterator<Item = [Dd; 2]> {
+        let [a, b] = [grid_lines.0[cell], grid_lines.0[cell + 1]];
         [[a, b], [b, a]].into_iter().filter(move |&[line, _]| holds(&self.keys[axis], line))
     }
 
-    fn first_width(&self, axis: usize, ticks: &Ticks, cell: usize) -> f64 {
-        self.first[axis].width(self.first[axis].cell_of(ticks.0[cell + 1])).hi
+    fn first_width(&self, axis: usize, grid_lines: &GridLines, cell: usize) -> f64 {
+        self.first[axis].width(self.first[axis].cell_of(grid_lines.0[cell + 1])).hi
     }
 
     /// The lines to add for each cell whose tail is above the tolerance, with that tail and the axis.
     ///
     /// No cell is divided below the share `depth` of the first mesh's.
-    pub fn additions(&self, solution: &PlaneSolution, tolerance: f64, depth: f64) -> Vec<(f64, usize, Vec<Dd>)> {
+    pub fn additions(&self, solution: &Solution, tolerance: f64, depth: f64) -> Vec<(f64, usize, Vec<Dd>)> {
         let mut all = Vec::new();
-        for (axis, ticks) in solution.lattice.ticks.iter().enumerate() {
+        for (axis, grid_lines) in solution.dof_map.grid_lines.iter().enumerate() {
             let tails = tails(solution, axis);
-            for cell in (0..ticks.cells()).filter(|&cell| tails[cell] > tolerance) {
-                let least = (depth * self.first_width(axis, ticks, cell)).max(NARROWEST * ticks.length());
-                let (mut lines, [a, b]) = (Vec::new(), [ticks.0[cell], ticks.0[cell + 1]]);
-                for [line, other] in self.key_ends(axis, ticks, cell) {
+            for cell in (0..grid_lines.cells()).filter(|&cell| tails[cell] > tolerance) {
+                let least = (depth * self.first_width(axis, grid_lines, cell)).max(NARROWEST * grid_lines.length());
+                let (mut lines, [a, b]) = (Vec::new(), [grid_lines.0[cell], grid_lines.0[cell + 1]]);
+                for [line, other] in self.key_ends(axis, grid_lines, cell) {
                     let neighbour = if line == a { tails.get(cell + 1) } else { tails.get(cell.wrapping_sub(1)) };
                     if neighbour.is_some_and(|&neighbour| tails[cell] > PROMINENCE * neighbour) {
                         let count = if tails[cell] * GRADING.powi(4) > tolerance { 2 } else { 1 };
@@ -91,7 +94,7 @@ impl Terrain {
                     }
                 }
                 lines.extend(lines.is_empty().then(|| (a + b).scaled(0.5)));
-                all.extend((ticks.width(cell).hi > least).then_some((tails[cell], axis, lines)));
+                all.extend((grid_lines.width(cell).hi > least).then_some((tails[cell], axis, lines)));
             }
         }
         let largest = all.iter().map(|(tail, ..)| *tail).fold(0.0, f64::max);
@@ -100,21 +103,25 @@ impl Terrain {
     }
 
     /// The same lines, graded further wherever they have been, so that what a singularity leaves shows as a change.
-    pub fn confirming(&self, ticks: &[Ticks; 2]) -> [Ticks; 2] {
+    pub fn confirming(&self, grid_lines: &[GridLines; 2]) -> [GridLines; 2] {
         [0, 1].map(|axis| {
-            let ticks = &ticks[axis];
-            let is_graded = |&cell: &usize| ticks.width(cell).hi <= GRADING * self.first_width(axis, ticks, cell);
-            let ends = (0..ticks.cells()).filter(is_graded).flat_map(|cell| self.key_ends(axis, ticks, cell));
-            Ticks(union(&[&ticks.0, &ends.flat_map(|[line, other]| graded(line, other, 2)).collect::<Vec<Dd>>()]))
+            let grid_lines = &grid_lines[axis];
+            let is_graded =
+                |&cell: &usize| grid_lines.width(cell).hi <= GRADING * self.first_width(axis, grid_lines, cell);
+            let ends = (0..grid_lines.cells()).filter(is_graded).flat_map(|cell| self.key_ends(axis, grid_lines, cell));
+            GridLines(union(&[
+                &grid_lines.0,
+                &ends.flat_map(|[line, other]| graded(line, other, 2)).collect::<Vec<Dd>>(),
+            ]))
         })
     }
 }
 
 /// For each column or row of cells, what its two highest Legendre modes along the axis add to the slope, as a share of
 /// the solution's size over the rectangle's length.
-fn tails(solution: &PlaneSolution, axis: usize) -> Vec<f64> {
-    let (lattice, side) = (&solution.lattice, Side { axis, end: 0 });
-    let (element, p, size) = (lattice.element, lattice.element.series.degree, solution.size());
+fn tails(solution: &Solution, axis: usize) -> Vec<f64> {
+    let (dof_map, side) = (&solution.dof_map, Side { axis, end: 0 });
+    let (element, p, size) = (dof_map.element, dof_map.element.series.degree, solution.size());
     let modes = [p - 1, p].map(|k| {
         let weight = |j: usize| {
             let terms = element.rule.points.iter().zip(&element.rule.weights).zip(element.edge_shapes());
@@ -122,15 +129,15 @@ fn tails(solution: &PlaneSolution, axis: usize) -> Vec<f64> {
         };
         (0..=p).map(|j| weight(j) * ((2 * k + 1) as f64).into()).collect::<Vec<Dd>>()
     });
-    let (along, across) = (&lattice.ticks[axis], &lattice.ticks[side.along()]);
+    let (along, across) = (&dof_map.grid_lines[axis], &dof_map.grid_lines[side.along()]);
     let tail = |cell: usize| {
         let mut squares = 0.0;
         for other in 0..across.cells() {
-            let place = lattice.place(side.pair(cell, other));
+            let place = dof_map.place(side.pair(cell, other));
             // Every other line of nodes tells enough.
             for line in (0..=p).step_by(2) {
-                let value = |j: usize| solution.value(place + lattice.offsets[element.u().unknown(side.pair(j, line))]);
-                let mode = |weights: &Vec<Dd>| (0..=p).map(|j| value(j) * weights[j]).sum::<Exact>().size() / size;
+                let value = |j: usize| solution.value(place + dof_map.offsets[element.u().unknown(side.pair(j, line))]);
+                let mode = |weights: &Vec<Dd>| (0..=p).map(|j| value(j) * weights[j]).sum::<ComplexDd>().size() / size;
                 squares += modes.iter().map(|weights| mode(weights).powi(2)).sum::<f64>() * across.width(other).hi
                     / across.length()
                     / p as f64;

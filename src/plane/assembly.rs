@@ -1,8 +1,8 @@
 //! Integrates a weak form over cells, one to a lane. Every sum over a cell's points is done one axis at a time.
 
 use super::form::{Partial, WeakTerm};
-use super::lattice::CellBatch;
-use super::system::PlaneSystem;
+use super::mesh::CellBatch;
+use super::system::System;
 use crate::expr::{Evaluator, PartTable, Separated};
 use crate::fem::{Shape, rounded};
 use crate::scalar::{Dd, Lanes, RealLanes, Ring, Scalar, clear, combine, each, keep_loop_scalar, vectorized};
@@ -13,7 +13,7 @@ type AxisTables<T> = [Vec<<T as Scalar>::Real>; 2];
 
 /// What all threads share: the formulas' parts and the shapes, at the quadrature points of a mesh.
 pub struct Tabulation<'a, T: Scalar> {
-    pub system: &'a PlaneSystem<'a>,
+    pub system: &'a System<'a>,
     data: &'a Separated,
     parts: [PartTable<T::Real>; 2],
     /// For each axis and cell, its width and one over that.
@@ -32,7 +32,7 @@ struct TermTables<T: Scalar> {
 }
 
 /// The working memory of one thread.
-pub struct Workbench<'a, T: Scalar> {
+pub struct CellAssembler<'a, T: Scalar> {
     tables: &'a Tabulation<'a, T>,
     data: Evaluator<'a, T>,
     /// `[input][point]`.
@@ -46,11 +46,12 @@ pub struct Workbench<'a, T: Scalar> {
 }
 
 impl<'a, T: Scalar> Tabulation<'a, T> {
-    pub fn new(system: &'a PlaneSystem<'a>, data: &'a Separated) -> Result<Self> {
-        let (ticks, element) = (&system.lattice.ticks, system.lattice.element);
-        let part = |axis: usize| data.table(axis, &ticks[axis].points(&element.rule.points), &system.machine.control);
-        let widths = ticks.each_ref().map(|ticks| {
-            let widths = (0..ticks.cells()).map(|cell| ticks.width(cell));
+    pub fn new(system: &'a System<'a>, data: &'a Separated) -> Result<Self> {
+        let (grid_lines, element) = (&system.dof_map.grid_lines, system.dof_map.element);
+        let part =
+            |axis: usize| data.table(axis, &grid_lines[axis].points(&element.rule.points), &system.machine.control);
+        let widths = grid_lines.each_ref().map(|grid_lines| {
+            let widths = (0..grid_lines.cells()).map(|cell| grid_lines.width(cell));
             rounded::<T::Real>(widths.flat_map(|h| [h, Dd::ONE / h])).as_chunks().0.to_vec()
         });
         // `[function][point]`.
@@ -86,11 +87,11 @@ impl<'a, T: Scalar> Tabulation<'a, T> {
     }
 
     fn points(&self) -> usize {
-        self.system.lattice.element.rule.points.len()
+        self.system.dof_map.element.rule.points.len()
     }
 }
 
-impl<'a, T: Scalar> Workbench<'a, T> {
+impl<'a, T: Scalar> CellAssembler<'a, T> {
     pub fn new(tables: &'a Tabulation<'a, T>) -> Self {
         let n = tables.points();
         Self {
@@ -144,7 +145,7 @@ impl<'a, T: Scalar> Workbench<'a, T> {
     /// Fills `matrix`, with the principal terms times `stretch`.
     pub fn assemble(&mut self, batch: &CellBatch, stretch: f64) {
         let (tables, system) = (self.tables, self.tables.system);
-        let (element, n) = (system.lattice.element, tables.points());
+        let (element, n) = (system.dof_map.element, tables.points());
         let size = element.size();
         self.matrix.resize(size * size, Ring::ZERO);
         vectorized::<T, _>(
@@ -197,7 +198,7 @@ impl<'a, T: Scalar> Workbench<'a, T> {
                     &tables.load[1],
                     &tables.load[0],
                 );
-                add_scaled::<T>(sums, area, &mut loads[tables.system.lattice.element.u().unknowns()]);
+                add_scaled::<T>(sums, area, &mut loads[tables.system.dof_map.element.u().unknowns()]);
             },
         );
     }
@@ -224,7 +225,7 @@ impl<'a, T: Scalar> Workbench<'a, T> {
     /// The same without a matrix, which is far cheaper at a high degree.
     pub fn subtract_integrals(&mut self, batch: &CellBatch, values: &[T::Lanes], loads: &mut [T::Lanes]) {
         let (tables, system) = (self.tables, self.tables.system);
-        let (spaces, n) = (&system.lattice.element.spaces, tables.points());
+        let (spaces, n) = (&system.dof_map.element.spaces, tables.points());
         vectorized::<T, _>(
             #[inline(always)]
             || {

@@ -2,20 +2,20 @@
 
 use std::ops::Range;
 
-use super::element::{Home, Quad};
-use crate::scalar::{Dd, Exact, LANES, Ring, Scalar};
+use super::element::{Element, Home};
+use crate::scalar::{ComplexDd, Dd, LANES, Ring, Scalar};
 use crate::support::error::Result;
 use crate::support::machine::Machine;
 
 /// The grid lines along one axis, ascending.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Ticks(pub Vec<Dd>);
+pub struct GridLines(pub Vec<Dd>);
 
 /// Each vertex has the element's slots. They are kept by x first and y last, so that a strip in x is one stretch.
 #[derive(Clone, Debug)]
-pub struct Lattice {
-    pub element: &'static Quad,
-    pub ticks: [Ticks; 2],
+pub struct DofMap {
+    pub element: &'static Element,
+    pub grid_lines: [GridLines; 2],
     /// For each unknown of a cell, its place less that of the cell.
     pub offsets: Vec<usize>,
 }
@@ -27,7 +27,7 @@ pub struct CellBatch {
     pub filled: usize,
 }
 
-impl Ticks {
+impl GridLines {
     /// Each piece between two lines, divided evenly.
     pub fn divided(lines: &[Dd], parts: usize) -> Self {
         let piece = |&[a, b]: &[Dd; 2]| {
@@ -70,32 +70,32 @@ impl CellBatch {
     }
 }
 
-impl Lattice {
-    pub fn new(element: &'static Quad, ticks: [Ticks; 2]) -> Self {
-        let mut lattice = Self { element, ticks, offsets: Vec::new() };
-        let offset = |&Home { corner, slot }: &Home| lattice.place(corner) + slot * lattice.ticks[1].0.len();
-        lattice.offsets = element.homes.iter().map(offset).collect();
-        lattice
+impl DofMap {
+    pub fn new(element: &'static Element, grid_lines: [GridLines; 2]) -> Self {
+        let mut dof_map = Self { element, grid_lines, offsets: Vec::new() };
+        let offset = |&Home { corner, slot }: &Home| dof_map.place(corner) + slot * dof_map.grid_lines[1].0.len();
+        dof_map.offsets = element.homes.iter().map(offset).collect();
+        dof_map
     }
 
     pub fn cells(&self) -> [usize; 2] {
-        self.ticks.each_ref().map(Ticks::cells)
+        self.grid_lines.each_ref().map(GridLines::cells)
     }
 
     /// The places of all slots, some of which hold no unknown.
     pub fn len(&self) -> usize {
-        self.place([self.ticks[0].0.len(), 0])
+        self.place([self.grid_lines[0].0.len(), 0])
     }
 
     /// That of a cell's first slot.
     #[inline(always)]
     pub fn place(&self, [i, j]: [usize; 2]) -> usize {
-        i * self.element.slots * self.ticks[1].0.len() + j
+        i * self.element.slots * self.grid_lines[1].0.len() + j
     }
 
     /// Those of the unknowns of u, as one stretch for each column of vertices.
     pub fn stretches_of_u(&self) -> impl Iterator<Item = Range<usize>> + use<> {
-        let (element, height) = (self.element, self.ticks[1].0.len());
+        let (element, height) = (self.element, self.grid_lines[1].0.len());
         let slots = if element.is_mixed() { element.u().unknowns() } else { 0..element.slots };
         let columns = (0..self.len()).step_by(self.place([1, 0]));
         columns.map(move |first| first + slots.start * height..first + slots.end * height)
@@ -144,14 +144,14 @@ impl Lattice {
 #[inline(always)]
 pub fn entry<T: Scalar>(vector: &[Dd], place: usize) -> T {
     T::round(if T::COMPLEX {
-        Exact::new(vector[2 * place], vector[2 * place + 1])
+        ComplexDd::new(vector[2 * place], vector[2 * place + 1])
     } else {
-        Exact::new(vector[place], Dd::ZERO)
+        ComplexDd::new(vector[place], Dd::ZERO)
     })
 }
 
 #[inline(always)]
-pub fn add_to<T: Scalar>(vector: &mut [Dd], place: usize, term: Exact) {
+pub fn add_to<T: Scalar>(vector: &mut [Dd], place: usize, term: ComplexDd) {
     let first = if T::COMPLEX { 2 * place } else { place };
     vector[first] = vector[first] + term.re;
     if T::COMPLEX {
@@ -159,6 +159,6 @@ pub fn add_to<T: Scalar>(vector: &mut [Dd], place: usize, term: Exact) {
     }
 }
 
-pub fn zeros<T: Scalar>(lattice: &Lattice) -> Vec<Dd> {
-    vec![Dd::ZERO; lattice.len() * (1 + usize::from(T::COMPLEX))]
+pub fn zeros<T: Scalar>(dof_map: &DofMap) -> Vec<Dd> {
+    vec![Dd::ZERO; dof_map.len() * (1 + usize::from(T::COMPLEX))]
 }

@@ -2,24 +2,24 @@
 
 use std::sync::Arc;
 
-use super::element::Quad;
+use super::element::Element;
 use super::form::WeakForm;
-use super::lattice::{Lattice, Ticks};
-use super::norms::{AxisRule, Gap};
-use super::sampler::PlaneField;
-use super::solution::PlaneSolution;
+use super::mesh::{DofMap, GridLines};
+use super::norms::{AxisRule, Difference};
+use super::sampler::Field;
+use super::solution::Solution;
 use super::solver::{self, Factorized, footprint};
-use super::system::PlaneSystem;
+use super::system::System;
 use crate::fem::{Iterations, Series};
 use crate::problem::plane::PlaneEquation;
 use crate::problem::{Choice, Method, Precision};
-use crate::scalar::{Dd, Exact, Ring};
+use crate::scalar::{ComplexDd, Dd, Ring};
 use crate::support::error::Result;
 use crate::support::machine::Machine;
 use crate::support::memory::Lease;
 
 #[derive(Clone, Debug)]
-pub struct Posing {
+pub struct PreparedProblem {
     pub equation: PlaneEquation,
     /// One for each method.
     forms: Vec<Arc<WeakForm>>,
@@ -31,13 +31,13 @@ pub struct Posing {
 
 /// A mesh that has been solved, with its factors.
 pub struct Factorization<'a> {
-    posing: &'a Posing,
-    pub system: PlaneSystem<'a>,
+    prepared: &'a PreparedProblem,
+    pub system: System<'a>,
     factorized: Box<dyn Factorized>,
     _lease: Lease,
 }
 
-impl Posing {
+impl PreparedProblem {
     pub fn new(equation: PlaneEquation, floats: bool, is_definite: bool) -> Self {
         let forms = Method::ALL.iter().map(|&method| Arc::new(WeakForm::new(&equation, method))).collect();
         Self { equation, forms, floats, is_definite }
@@ -52,49 +52,48 @@ impl Posing {
         let (parts, is_symmetric) =
             (1 + usize::from(self.is_complex()), self.forms[series.method as usize].is_symmetric);
         let real = if precision == Precision::Single { size_of::<f32>() } else { size_of::<f64>() };
-        footprint(Quad::of(series), cells, if is_symmetric { 1 } else { 2 }, parts * real, parts)
+        footprint(Element::of(series), cells, if is_symmetric { 1 } else { 2 }, parts * real, parts)
     }
 
     /// Declines a mesh that does not fit in memory, before anything is allocated.
     pub fn factorize<'a>(
         &'a self,
         series: Series,
-        ticks: [Ticks; 2],
+        grid_lines: [GridLines; 2],
         precision: Precision,
         machine: &'a Machine,
     ) -> Result<Factorization<'a>> {
-        let memory = self.memory(series, ticks.each_ref().map(|ticks| ticks.cells() as u64), precision);
+        let memory = self.memory(series, grid_lines.each_ref().map(|grid_lines| grid_lines.cells() as u64), precision);
         machine.reserve(memory)?;
-        let (lease, lattice) = (machine.lease(memory)?, Lattice::new(Quad::of(series), ticks));
-        let system =
-            PlaneSystem::new(&self.equation, &self.forms[series.method as usize], lattice, self.floats, machine)?;
+        let (lease, dof_map) = (machine.lease(memory)?, DofMap::new(Element::of(series), grid_lines));
+        let system = System::new(&self.equation, &self.forms[series.method as usize], dof_map, self.floats, machine)?;
         let factorized = solver::solve(&system, precision, self.is_complex(), self.is_definite)?;
-        Ok(Factorization { posing: self, system, factorized, _lease: lease })
+        Ok(Factorization { prepared: self, system, factorized, _lease: lease })
     }
 
     /// Of the solutions that differ by a constant, the one of zero mean.
-    fn centered(&self, system: &PlaneSystem<'_>, values: Vec<Dd>) -> Result<PlaneSolution> {
-        let form = Arc::clone(&self.forms[system.lattice.element.series.method as usize]);
-        let mut solution = PlaneSolution { form, lattice: system.lattice.clone(), values };
+    fn centered(&self, system: &System<'_>, values: Vec<Dd>) -> Result<Solution> {
+        let form = Arc::clone(&self.forms[system.dof_map.element.series.method as usize]);
+        let mut solution = Solution { form, dof_map: system.dof_map.clone(), values };
         if self.floats {
-            let gap = Gap { orders: 1, ..self.gap(PlaneField::Solution(&solution), system.machine) };
-            let mean = gap.norms(&own_rules(&solution.lattice))?.mean;
+            let difference = Difference { orders: 1, ..self.difference(Field::Solution(&solution), system.machine) };
+            let mean = difference.norms(&own_rules(&solution.dof_map))?.mean;
             solution.add_constant(-mean);
         }
         Ok(solution)
     }
 
     /// A field alone, with all its derivatives, in double-double.
-    pub fn gap<'a>(&self, field: PlaneField<'a>, machine: &'a Machine) -> Gap<'a> {
+    pub fn difference<'a>(&self, field: Field<'a>, machine: &'a Machine) -> Difference<'a> {
         let (size, orders) = match field {
-            PlaneField::Solution(solution) => (solution.size(), orders(solution.lattice.element.series)),
-            PlaneField::Formulas(_) => (1.0, 3),
+            Field::Solution(solution) => (solution.size(), orders(solution.dof_map.element.series)),
+            Field::Formulas(_) => (1.0, 3),
         };
-        Gap {
+        Difference {
             field,
             other: None,
             orders,
-            offset: Exact::ZERO,
+            offset: ComplexDd::ZERO,
             size,
             is_complex: self.is_complex(),
             is_wide: true,
@@ -109,28 +108,28 @@ pub fn orders(series: Series) -> usize {
 }
 
 /// The rule by which a ladder measures errors on a mesh.
-pub fn own_rules(lattice: &Lattice) -> [AxisRule; 2] {
-    lattice.ticks.each_ref().map(|ticks| AxisRule::new(ticks, &|_| lattice.element.series.degree + 3))
+pub fn own_rules(dof_map: &DofMap) -> [AxisRule; 2] {
+    dof_map.grid_lines.each_ref().map(|grid_lines| AxisRule::new(grid_lines, &|_| dof_map.element.series.degree + 3))
 }
 
 impl Factorization<'_> {
     /// In the working precision.
-    pub fn into_solution(self) -> Result<PlaneSolution> {
-        self.posing.centered(&self.system, self.factorized.into_solution())
+    pub fn into_solution(self) -> Result<Solution> {
+        self.prepared.centered(&self.system, self.factorized.into_solution())
     }
 
     /// Refined in double-double, until it is good to this share.
-    pub fn refined(&self, share: f64) -> Result<(PlaneSolution, Iterations)> {
+    pub fn refined(&self, share: f64) -> Result<(Solution, Iterations)> {
         let (values, iterations) = self.factorized.refined(&self.system, share)?;
-        Ok((self.posing.centered(&self.system, values)?, iterations))
+        Ok((self.prepared.centered(&self.system, values)?, iterations))
     }
 
     /// What the pinned unknown takes up, which is by how much the data fail to balance.
-    pub fn reaction(&self) -> Result<Exact> {
+    pub fn reaction(&self) -> Result<ComplexDd> {
         let values = self.factorized.refined(&self.system, 0.0)?.0;
         let (residual, pin) = (solver::wide_residual(&self.system, &values)?, self.system.pin.unwrap_or(0));
-        Ok(if self.posing.is_complex() {
-            Exact::new(residual[2 * pin], residual[2 * pin + 1])
+        Ok(if self.prepared.is_complex() {
+            ComplexDd::new(residual[2 * pin], residual[2 * pin + 1])
         } else {
             residual[pin].into()
         })

@@ -8,10 +8,10 @@
 
 use std::collections::BTreeMap;
 
-use super::lattice::{Lattice, Ticks};
+use super::mesh::{DofMap, GridLines};
 use crate::expr::Program;
 use crate::problem::plane::{Edge, PlaneEquation, Side};
-use crate::scalar::{Dd, Exact, Ring, Scalar};
+use crate::scalar::{ComplexDd, Dd, Ring, Scalar};
 use crate::support::control::Control;
 use crate::support::error::Result;
 
@@ -19,56 +19,58 @@ use crate::support::error::Result;
 const NUDGE: f64 = 1e-24;
 
 #[derive(Debug)]
-pub struct Rim {
+pub struct BoundaryTerms {
     /// The unknowns that are given, by their places.
-    pub fixed: BTreeMap<usize, Exact>,
-    pub loads: Vec<(usize, Exact)>,
+    pub fixed: BTreeMap<usize, ComplexDd>,
+    pub loads: Vec<(usize, ComplexDd)>,
     /// For each side and each edge on it, a matrix row by row, or nothing.
-    pub robin: [Vec<Vec<Exact>>; 4],
+    pub robin: [Vec<Vec<ComplexDd>>; 4],
 }
 
 /// A condition at some points of one edge: the factor of u, that of the flux, and the value.
-type EdgeData<'a> = [&'a [Exact]; 3];
+type EdgeData<'a> = [&'a [ComplexDd]; 3];
 
-impl Rim {
-    pub fn new(equation: &PlaneEquation, lattice: &Lattice, control: &Control) -> Result<Self> {
-        let mut rim = Self { fixed: BTreeMap::new(), loads: Vec::new(), robin: Default::default() };
+impl BoundaryTerms {
+    pub fn new(equation: &PlaneEquation, dof_map: &DofMap, control: &Control) -> Result<Self> {
+        let mut boundary = Self { fixed: BTreeMap::new(), loads: Vec::new(), robin: Default::default() };
         for side in Side::ALL {
-            rim.add_side(side, equation, lattice, control)?;
+            boundary.add_side(side, equation, dof_map, control)?;
         }
-        Ok(rim)
+        Ok(boundary)
     }
 
-    fn add_side(&mut self, side: Side, equation: &PlaneEquation, lattice: &Lattice, control: &Control) -> Result<()> {
-        let (element, ticks, condition) =
-            (lattice.element, &lattice.ticks[side.along()], &equation.sides[side.index()]);
+    fn add_side(&mut self, side: Side, equation: &PlaneEquation, dof_map: &DofMap, control: &Control) -> Result<()> {
+        let (element, grid_lines, condition) =
+            (dof_map.element, &dof_map.grid_lines[side.along()], &equation.sides[side.index()]);
         let program = Program::compile(&equation.graph, &[condition.of_u, condition.of_flux, condition.value]);
         let interpolates = |edge: Edge| edge == Edge::Value && !element.is_mixed();
         let sampled = |places: &[Dd], is_needed: bool| {
-            program.sample::<Exact>(&ticks.points(if is_needed { places } else { &[] }), control)
+            program.sample::<ComplexDd>(&grid_lines.points(if is_needed { places } else { &[] }), control)
         };
         let at_nodes = sampled(&element.edge_nodes, condition.edges.iter().any(|&edge| interpolates(edge)))?;
         let at_points = sampled(&element.rule.points, !condition.edges.iter().all(|&edge| interpolates(edge)))?;
-        let (pieces, traces) = (Ticks(equation.lines[side.along()].clone()), element.traces(side));
-        for k in 0..ticks.cells() {
-            let cell = lattice.place(side.pair(side.end * (lattice.cells()[side.axis] - 1), k));
-            let places: Vec<usize> = traces.iter().map(|&unknown| cell + lattice.offsets[unknown]).collect();
-            let (edge, h) =
-                (condition.edges[pieces.cell_of((ticks.0[k] + ticks.0[k + 1]).scaled(0.5))], ticks.width(k));
+        let (pieces, traces) = (GridLines(equation.lines[side.along()].clone()), element.traces(side));
+        for k in 0..grid_lines.cells() {
+            let cell = dof_map.place(side.pair(side.end * (dof_map.cells()[side.axis] - 1), k));
+            let places: Vec<usize> = traces.iter().map(|&unknown| cell + dof_map.offsets[unknown]).collect();
+            let (edge, h) = (
+                condition.edges[pieces.cell_of((grid_lines.0[k] + grid_lines.0[k + 1]).scaled(0.5))],
+                grid_lines.width(k),
+            );
             let mut robin = Vec::new();
             if interpolates(edge) {
                 for (n, (&place, &node)) in places.iter().zip(&element.edge_nodes).enumerate() {
                     let mut data = [0, 1, 2].map(|formula| at_nodes[formula][k * places.len() + n]).to_vec();
                     // At a breakpoint, the formulas may be those of the next piece.
-                    if data[1] != Exact::ZERO || !data[2].over(data[0]).size().is_finite() {
-                        data = program.at(ticks.0[k] + h * (node + NUDGE.copysign(0.5 - node.hi).into()));
+                    if data[1] != ComplexDd::ZERO || !data[2].over(data[0]).size().is_finite() {
+                        data = program.at(grid_lines.0[k] + h * (node + NUDGE.copysign(0.5 - node.hi).into()));
                     }
                     self.fix(place, data[2].over(data[0]));
                 }
             } else {
                 let n = element.rule.points.len();
                 robin = self.integrate(
-                    lattice,
+                    dof_map,
                     edge,
                     [0, 1, 2].map(|formula| &at_points[formula][k * n..][..n]),
                     &places,
@@ -81,16 +83,23 @@ impl Rim {
     }
 
     /// Where two values meet, as at a corner, their mean is taken.
-    fn fix(&mut self, place: usize, value: Exact) {
+    fn fix(&mut self, place: usize, value: ComplexDd) {
         self.fixed.entry(place).and_modify(|other| *other = (*other + value) * Dd::from(0.5)).or_insert(value);
     }
 
     /// Adds the loads or the values of one edge, and returns its matrix.
-    fn integrate(&mut self, lattice: &Lattice, edge: Edge, data: EdgeData<'_>, places: &[usize], h: Dd) -> Vec<Exact> {
-        let (element, [of_u, of_flux, value]) = (lattice.element, data);
+    fn integrate(
+        &mut self,
+        dof_map: &DofMap,
+        edge: Edge,
+        data: EdgeData<'_>,
+        places: &[usize],
+        h: Dd,
+    ) -> Vec<ComplexDd> {
+        let (element, [of_u, of_flux, value]) = (dof_map.element, data);
         let gives_u = element.is_mixed() && edge != Edge::Flux;
         let (divisor, other) = if gives_u { (of_u, of_flux) } else { (of_flux, of_u) };
-        let weighted = |values: &[Exact]| -> Vec<Exact> {
+        let weighted = |values: &[ComplexDd]| -> Vec<ComplexDd> {
             values
                 .iter()
                 .zip(divisor)
@@ -101,7 +110,7 @@ impl Rim {
         let shapes = || element.edge_shapes().iter().map(|shape| &shape[0]);
         let values = weighted(value);
         for (i, &place) in places.iter().enumerate() {
-            let moment: Exact = values.iter().zip(shapes()).map(|(value, shape)| value * shape[i]).sum();
+            let moment: ComplexDd = values.iter().zip(shapes()).map(|(value, shape)| value * shape[i]).sum();
             if gives_u {
                 let mass = shapes().zip(&element.rule.weights).fold(Dd::ZERO, |sum, (shape, &w)| sum + shape[i] * w);
                 self.fix(place, moment / (mass * h));

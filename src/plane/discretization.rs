@@ -3,15 +3,15 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::element::Quad;
-use super::lattice::Ticks;
-use super::norms::{AxisRule, Gap};
-use super::posing::{Factorization, own_rules};
-use super::reference::ExactJudge;
-use super::sampler::PlaneField;
-use super::solution::PlaneSolution;
+use super::element::Element;
+use super::mesh::GridLines;
+use super::norms::{AxisRule, Difference};
+use super::prepared::{Factorization, own_rules};
+use super::reference::ExactSolution;
+use super::sampler::Field;
+use super::solution::Solution;
 use super::solver::{STEPS, round};
-use super::survey::PlaneSurvey;
+use super::survey::Survey;
 use crate::analysis::Theory;
 use crate::fem::{Iterations, Series};
 use crate::problem::{Choice, Method, Options, PerVariable, Precision, Reference, Solver, Variable};
@@ -27,33 +27,33 @@ const SPLIT: f64 = 1e-29;
 const NOISE_LEAD: f64 = 30.0;
 
 /// An L2 norm for each variable that the element has and the study wants.
-pub type PlaneNorms = PerVariable<Option<f64>>;
+pub type Norms = PerVariable<Option<f64>>;
 
 #[derive(Clone, Debug)]
-pub struct PlaneMeshes {
+pub struct Discretization {
     pub series: Series,
     pub options: Options,
-    pub survey: Arc<PlaneSurvey>,
+    pub survey: Arc<Survey>,
     pub machine: Arc<Machine>,
     pub reference: Reference,
 }
 
-pub struct PlaneSolved {
+pub struct Solved {
     pub mesh: Mesh,
-    pub solution: PlaneSolution,
+    pub solution: Solution,
     pub iterations: Option<Iterations>,
     pub seconds: f64,
     /// Without round-off, if that was asked for and could be had.
-    pub wide: Option<PlaneSolution>,
+    pub wide: Option<Solution>,
     /// Whether it was asked for.
     pub is_split: bool,
 }
 
-impl PlaneMeshes {
+impl Discretization {
     /// Each way.
     pub fn cells(&self, mesh: Mesh) -> [u64; 2] {
         self.survey
-            .posing
+            .prepared
             .equation
             .lines
             .each_ref()
@@ -61,11 +61,11 @@ impl PlaneMeshes {
     }
 
     fn dofs_per_unknown(&self) -> u64 {
-        1 + u64::from(self.survey.posing.is_complex())
+        1 + u64::from(self.survey.prepared.is_complex())
     }
 
     pub fn dofs(&self, mesh: Mesh) -> u64 {
-        Quad::of(self.series).unknowns_on(self.cells(mesh)).saturating_mul(self.dofs_per_unknown())
+        Element::of(self.series).unknowns_on(self.cells(mesh)).saturating_mul(self.dofs_per_unknown())
     }
 
     /// The mesh that this one is measured against, if that is a mesh.
@@ -74,7 +74,7 @@ impl PlaneMeshes {
     }
 
     /// `exact`, if errors are measured against it.
-    pub fn exact(&self) -> Option<&ExactJudge> {
+    pub fn exact(&self) -> Option<&ExactSolution> {
         self.survey.exact.as_ref().filter(|_| self.reference == Reference::Exact)
     }
 
@@ -83,11 +83,11 @@ impl PlaneMeshes {
         if self.dofs(mesh) > self.options.max_dofs {
             return Err(Limit::Dofs(self.options.max_dofs).into());
         }
-        self.machine.reserve(self.survey.posing.memory(self.series, self.cells(mesh), self.options.precision))
+        self.machine.reserve(self.survey.prepared.memory(self.series, self.cells(mesh), self.options.precision))
     }
 
     pub fn theory(&self, variable: Variable) -> Theory {
-        let (survey, options, equation) = (&self.survey, &self.options, &self.survey.posing.equation);
+        let (survey, options, equation) = (&self.survey, &self.options, &self.survey.prepared.equation);
         let (order, direct_growth) = (f64::from(variable as u8), self.series.round_off_order());
         let is_polynomial = |exact: [_; 6]| {
             super::sampler::components(variable as usize).all(|k| equation.graph.is_piecewise_polynomial(exact[k]))
@@ -121,12 +121,17 @@ impl PlaneMeshes {
     fn factorize(&self, mesh: Mesh, precision: Precision, detail: &str) -> Result<Factorization<'_>> {
         let activity = format!("{}, {} DoFs{detail}", self.series, count(self.dofs(mesh)));
         self.machine.control.begin(activity, STEPS * self.cells(mesh).iter().product::<u64>());
-        let ticks =
-            self.survey.posing.equation.lines.each_ref().map(|lines| Ticks::divided(lines, mesh.divisions() as usize));
-        self.survey.posing.factorize(self.series, ticks, precision, &self.machine)
+        let grid_lines = self
+            .survey
+            .prepared
+            .equation
+            .lines
+            .each_ref()
+            .map(|lines| GridLines::divided(lines, mesh.divisions() as usize));
+        self.survey.prepared.factorize(self.series, grid_lines, precision, &self.machine)
     }
 
-    pub fn solve(&self, mesh: Mesh, splits: bool) -> Result<PlaneSolved> {
+    pub fn solve(&self, mesh: Mesh, splits: bool) -> Result<Solved> {
         let (precision, start) = (self.options.precision, Instant::now());
         self.afford(mesh)?;
         let factorization = self.factorize(mesh, precision, "")?;
@@ -142,13 +147,13 @@ impl PlaneMeshes {
             wide = Some(self.factorize(mesh, Precision::Double, ", in higher precision")?.refined(SPLIT)?);
         }
         let wide = wide.and_then(|(solution, iterations)| iterations.converged.then_some(solution));
-        Ok(PlaneSolved { mesh, solution, iterations, seconds, wide, is_split: splits })
+        Ok(Solved { mesh, solution, iterations, seconds, wide, is_split: splits })
     }
 
     /// The solution alone, for the variables that are chosen.
-    pub fn gap<'a>(&'a self, solution: &'a PlaneSolution) -> Gap<'a> {
-        let all = self.survey.posing.gap(PlaneField::Solution(solution), &self.machine);
-        Gap {
+    pub fn difference<'a>(&'a self, solution: &'a Solution) -> Difference<'a> {
+        let all = self.survey.prepared.difference(Field::Solution(solution), &self.machine);
+        Difference {
             orders: self
                 .options
                 .variables
@@ -163,7 +168,7 @@ impl PlaneMeshes {
 
     /// A rough size of each variable of a solution of this size.
     pub fn magnitudes(&self, size: f64) -> PerVariable<f64> {
-        let equation = &self.survey.posing.equation;
+        let equation = &self.survey.prepared.equation;
         let shortest = equation.lengths().into_iter().fold(f64::INFINITY, f64::min);
         PerVariable::from_fn(|variable| size * equation.area().sqrt() / shortest.powi(variable as i32))
     }
@@ -172,24 +177,31 @@ impl PlaneMeshes {
     /// that is asked for, or if double precision would add noise of its own.
     pub fn distance(
         &self,
-        solution: &PlaneSolution,
-        finer: Option<&PlaneSolution>,
+        solution: &Solution,
+        finer: Option<&Solution>,
         rules: Option<[AxisRule; 2]>,
         is_wide: bool,
-    ) -> Result<PlaneNorms> {
-        let other = finer.map(|finer| self.gap(finer)).or_else(|| self.exact().map(|exact| exact.gap(&self.machine)));
-        let gap = other.into_iter().fold(self.gap(solution), Gap::less);
-        let rules = rules.unwrap_or_else(|| own_rules(&finer.unwrap_or(solution).lattice));
+    ) -> Result<Norms> {
+        let other = finer
+            .map(|finer| self.difference(finer))
+            .or_else(|| self.exact().map(|exact| exact.difference(&self.machine)));
+        let difference = other.into_iter().fold(self.difference(solution), Difference::less);
+        let rules = rules.unwrap_or_else(|| own_rules(&finer.unwrap_or(solution).dof_map));
         let norms = |is_wide: bool| {
-            let gap = Gap { is_wide, ..gap };
-            Ok(if self.survey.posing.floats { gap.norms_up_to_a_constant(&rules) } else { gap.norms(&rules) }?.norms)
+            let difference = Difference { is_wide, ..difference };
+            Ok(if self.survey.prepared.floats {
+                difference.norms_up_to_a_constant(&rules)
+            } else {
+                difference.norms(&rules)
+            }?
+            .norms)
         };
-        let (first, magnitudes) = (norms(is_wide)?, self.magnitudes(gap.size));
+        let (first, magnitudes) = (norms(is_wide)?, self.magnitudes(difference.size));
         let is_noisy = |&variable: &Variable| {
             let of_exact = if finer.is_some() {
                 0.0
             } else {
-                self.survey.noise[variable] * self.survey.posing.equation.area().sqrt()
+                self.survey.noise[variable] * self.survey.prepared.equation.area().sqrt()
             };
             first[variable].is_some_and(|error| error < NOISE_LEAD * (f64::EPSILON * magnitudes[variable] + of_exact))
         };
