@@ -1,7 +1,7 @@
 //! What a system's formulas are evaluated at: x, and in a nonlinear problem the iterate and its derivatives.
 
-use super::cell_values::CellValues;
 use super::element::Element;
+use super::mesh::CellValues;
 use super::mesh::Geometry;
 use crate::fem::{on_differences, rounded};
 use crate::problem::Variable;

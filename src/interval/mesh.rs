@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::problem::PerVariable;
-use crate::scalar::{Dd, LANES, Lanes, Real, Ring, each, keep_loop_scalar, real, vectorized};
+use crate::scalar::{Dd, LANES, Lanes, Real, Ring, Scalar, each, keep_loop_scalar, real, vectorized};
 
 /// The batches in one chunk.
 pub const CHUNK: usize = 64;
@@ -144,5 +144,26 @@ impl<R: Real> Geometry<R> {
                 }
             },
         );
+    }
+}
+
+/// A right-hand side, cell by cell.
+pub type Loads<T> = CellValues<T>;
+
+/// A fixed number of values for each cell, held in chunks.
+#[derive(Clone)]
+pub struct CellValues<T: Scalar> {
+    pub width: usize,
+    pub chunks: Vec<Vec<T::Lanes>>,
+}
+
+impl<T: Scalar> CellValues<T> {
+    #[inline(always)]
+    pub fn batch(&self, batch: usize) -> &[T::Lanes] {
+        &self.chunks[batch / CHUNK][batch % CHUNK * self.width..][..self.width]
+    }
+
+    pub fn batch_mut(&mut self, batch: usize) -> &mut [T::Lanes] {
+        &mut self.chunks[batch / CHUNK][batch % CHUNK * self.width..][..self.width]
     }
 }

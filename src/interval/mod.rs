@@ -2,14 +2,14 @@
 //!
 //! Cells are handled in batches, one cell to a vector lane, and batches in chunks, one chunk to a task.
 
-mod cell_values;
+mod assembly;
+mod boundary;
 mod discretization;
 mod element;
 mod exact;
 mod family;
 mod form;
 mod inputs;
-mod jumps;
 mod mesh;
 mod nonlinear;
 mod normalization;

@@ -1,6 +1,6 @@
 //! L2 norms of a solution, and of its distance from a reference.
 
-use super::cell_values::CellValues;
+use super::mesh::CellValues;
 use super::solution::Solution;
 use crate::expr::{Evaluator, Program};
 use crate::fem::{on_differences, rounded};

@@ -5,8 +5,8 @@
 //! large but nearly the same in neighbouring cells. One value of it in each cell is kept apart, and meets the
 //! neighbour's in a single subtraction. Every other number that is rounded is as small as the cell.
 
-use super::cell_values::{CellValues, Loads};
 use super::element::{Operand, stride};
+use super::mesh::{CellValues, Loads};
 use super::solution::Solution;
 use super::system::{Integral, System};
 use crate::expr::Evaluator;

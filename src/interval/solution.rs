@@ -3,8 +3,8 @@
 //! Derivatives then come from small numbers without cancellation, and corrections far below the rounding of u itself
 //! still find room in the differences.
 
-use super::cell_values::CellValues;
 use super::element::{Element, Operand, stride};
+use super::mesh::CellValues;
 use super::mesh::Partition;
 use super::reference::{Cellwise, Expansion};
 use super::system::System;

@@ -10,7 +10,7 @@ use super::nonlinear::Branch;
 use super::nonlinear::search::Predecessor;
 use super::normalization::settled_norms;
 
-use super::reference::fitting;
+use super::reference::adapted_mesh;
 use super::solver;
 use super::survey::Survey;
 use super::system::Scales;
@@ -99,7 +99,7 @@ impl IntervalSource {
             return Ok(known.clone());
         }
         let fitted = |reference| {
-            fitting::base_mesh(self.survey.reference_solver(reference), series, &self.options, &self.machine)
+            adapted_mesh::base_mesh(self.survey.reference_solver(reference), series, &self.options, &self.machine)
         };
         let base = unless_cancelled(fitted(Reference::Adaptive))?.or_else(|_| fitted(self.reference()));
         let base = base.map_err(|why| unconfirmed(why).prefixed("there is no adapted mesh: "))?;

@@ -1,15 +1,16 @@
 //! The linear system on one mesh. It is never stored: solvers ask for the cell matrices, a batch at a time.
 
-use super::cell_values::{CellValues, Loads};
+use super::assembly::Cells;
+use super::boundary;
 use super::element::{Element, Operand};
 use super::form::{EndTerms, Term, vertex_terms, weak_form};
 use super::inputs::Inputs;
-use super::jumps;
+use super::mesh::{CellValues, Loads};
 use super::mesh::{Geometry, Partition, in_batch};
 use crate::expr::{Evaluator, Expr, Program};
 use crate::fem::{Series, rounded};
 use crate::problem::Equation;
-use crate::scalar::{ComplexDd, Dd, Lanes, Ring, Scalar, binade, clear, combine, vectorized, widely_vectorized};
+use crate::scalar::{ComplexDd, Dd, Lanes, Ring, Scalar, clear, combine, vectorized, widely_vectorized};
 use crate::support::error::Result;
 use crate::support::machine::Machine;
 
@@ -70,65 +71,6 @@ pub(super) enum Coefficient<T: Scalar> {
     Varying(usize),
 }
 
-/// The matrices of a batch of cells, each with its load as one more column, stored in the order that a solver asks for.
-pub struct Cells<T: Scalar> {
-    pub size: usize,
-    /// Row after row.
-    pub entries: Vec<T::Lanes>,
-    /// Where each unknown's row starts, and where its column stands in a row.
-    rows: Vec<usize>,
-    columns: Vec<usize>,
-}
-
-impl<T: Scalar> Cells<T> {
-    /// The unknowns in the order of the rows, and in that of the columns.
-    pub fn ordered(rows: &[usize], columns: &[usize]) -> Self {
-        let size = rows.len();
-        let place = |order: &[usize], unknown: usize| order.iter().position(|&other| other == unknown).unwrap_or(size);
-        Self {
-            size,
-            entries: vec![Ring::ZERO; size * (size + 1)],
-            rows: (0..size).map(|unknown| place(rows, unknown) * (size + 1)).collect(),
-            columns: (0..=size).map(|unknown| place(columns, unknown)).collect(),
-        }
-    }
-
-    #[inline(always)]
-    pub fn at(&mut self, row: usize, column: usize) -> &mut T::Lanes {
-        &mut self.entries[self.rows[row] + self.columns[column]]
-    }
-
-    fn update(&mut self, row: usize, column: usize, lane: usize, change: impl FnOnce(T) -> T) -> T {
-        let old = self.at(row, column).get(lane);
-        self.at(row, column).set(lane, change(old));
-        old
-    }
-
-    /// Replaces the first unknown of one cell by a weighted sum of them all, and perhaps the last weight as a constant.
-    fn substitute_first(&mut self, lane: usize, weights: &[T], with_constant: bool) {
-        for row in 0..self.size {
-            let first = self.update(row, 0, lane, |_| T::ZERO);
-            for column in 0..self.size + usize::from(with_constant) {
-                let factor = if column < self.size { first } else { -first };
-                self.update(row, column, lane, |entry| factor.fma(weights[column], entry));
-            }
-        }
-    }
-
-    /// Fixes an unknown of one cell, keeping the matrix symmetric and the diagonal's size and sign.
-    fn fix(&mut self, unknown: usize, lane: usize, value: T) {
-        let diagonal = self.at(unknown, unknown).get(lane);
-        let diagonal = T::of(binade(diagonal.size()).copysign(diagonal.exact().re.hi));
-        for other in 0..self.size {
-            self.update(unknown, other, lane, |_| T::ZERO);
-            let coupling = self.update(other, unknown, lane, |_| T::ZERO);
-            self.update(other, self.size, lane, |load| (-coupling).fma(value, load));
-        }
-        self.update(unknown, unknown, lane, |_| diagonal);
-        self.update(unknown, self.size, lane, |_| diagonal * value);
-    }
-}
-
 impl<'a, T: Scalar> System<'a, T> {
     pub fn new(
         equation: &Equation,
@@ -162,9 +104,9 @@ impl<'a, T: Scalar> System<'a, T> {
                 EndTerms { matrix, load: load.into_iter().map(round).collect(), fixed: fixed.map(round) },
             ));
         }
-        let ratios = jumps::ratios(equation, series.method, &partition);
+        let ratios = boundary::ratios(equation, series.method, &partition);
         let Scales { continuous: first, discontinuous: second } = scales.unwrap_or(Scales::both(1.0));
-        let substitutions = jumps::substitutions(equation, element, &partition, [second / first, 1.0 / first]);
+        let substitutions = boundary::substitutions(equation, element, &partition, [second / first, 1.0 / first]);
         let round = |(cell, weights): &(usize, Vec<ComplexDd>)| (*cell, weights.iter().map(|&z| T::round(z)).collect());
         let of_flux = (equation.g != Expr::ZERO).then_some((Operand { order: 1, ..loaded }, equation.g));
         let (tests, loads): (Vec<Operand>, Vec<Expr>) = [(loaded, equation.f)].into_iter().chain(of_flux).unzip();

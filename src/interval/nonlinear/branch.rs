@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::collocated::{self, NewtonCollocation};
+use super::collocation::{self, NewtonCollocation};
 use super::features;
 use super::tangent::Tangent;
 use crate::expr::{Expr, Substitute};
@@ -43,13 +43,13 @@ impl Branch {
 
     /// How far the problem amplifies errors near this solution. It is about 1, unless a fold is near.
     pub fn amplification(&self, machine: &Machine) -> Result<f64> {
-        let rough = collocated::amplification(&self.tangent, &self.solution, machine)?;
+        let rough = collocation::amplification(&self.tangent, &self.solution, machine)?;
         if rough < TRUSTED_AMPLIFICATION {
             return Ok(rough);
         }
         let fine = adapt(&mut self.to_round_off(None), self.solution.vertices.clone(), FINE, &self.singular, machine);
         unless_cancelled(fine)?
-            .map_or(Ok(f64::INFINITY), |fine| collocated::amplification(&self.tangent, &fine, machine))
+            .map_or(Ok(f64::INFINITY), |fine| collocation::amplification(&self.tangent, &fine, machine))
     }
 
     /// Where a test of u or u' in a formula changes along it.

@@ -1,7 +1,7 @@
 //! A function's values at the nodes of a mesh, as a start for Newton's method. Double precision is enough for that.
 
-use crate::interval::cell_values::CellValues;
 use crate::interval::element::Element;
+use crate::interval::mesh::CellValues;
 use crate::interval::mesh::Partition;
 use crate::interval::reference::Piecewise;
 use crate::interval::solution::Solution;

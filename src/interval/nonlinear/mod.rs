@@ -4,7 +4,7 @@
 //! on its branch whatever the order in which they are solved.
 
 mod branch;
-mod collocated;
+mod collocation;
 mod features;
 pub mod galerkin;
 mod interpolant;

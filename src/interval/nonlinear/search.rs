@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::branch::{Branch, distance_and_size, distance_if_another};
-use super::collocated::NewtonCollocation;
+use super::collocation::NewtonCollocation;
 use super::start::{blended, starts, with_derivatives};
 use super::tangent::Tangent;
 use crate::expr::Expr;

@@ -1,8 +1,8 @@
 //! The reference solution: the judge of errors, which shares no mesh, method or arithmetic with what it judges.
 
 pub mod adaptation;
+pub mod adapted_mesh;
 pub mod collocation;
-pub mod fitting;
 pub mod legendre;
 mod piecewise;
 mod solver;

@@ -2,9 +2,10 @@
 
 use super::lease::lease;
 use crate::fem::{Assembled, Series, detached, singular};
+use crate::interval::assembly::Cells;
 use crate::interval::element::stride;
 use crate::interval::solution::{Solution, Unknowns};
-use crate::interval::system::{Cells, System};
+use crate::interval::system::System;
 use crate::scalar::{LANES, Lanes, Scalar, each};
 use crate::support::control::Control;
 use crate::support::error::Result;

@@ -3,10 +3,11 @@
 use super::banded::{Banded, Part, upper_size};
 use super::lease::lease;
 use crate::fem::{Series, singular};
-use crate::interval::cell_values::Loads;
+use crate::interval::assembly::Cells;
 use crate::interval::element::stride;
+use crate::interval::mesh::Loads;
 use crate::interval::solution::{Solution, Unknowns};
-use crate::interval::system::{Cells, System};
+use crate::interval::system::System;
 use crate::problem::Method;
 use crate::scalar::{
     LANES, Lanes, Ring, Scalar, Vector, binade, each, keep_loop_scalar, vectorized, widely_vectorized,
