@@ -1,177 +1,154 @@
-//! Divides a rectangle by grid lines until some formulas are smooth on every cell, and notes what no line can follow.
+//! Divides the interval until some formulas are smooth on every cell, and notes where they jump or blow up.
 
-use super::landmarks::{Landmarks, union};
-use super::nodes::{Id, JOINT};
-use super::watch::{Role, Watch};
+use super::nodes::ALONG;
+use super::smoothness::{Smoothness, SmoothnessTest};
 use super::{Expr, Graph};
 use crate::scalar::Dd;
 use crate::support::control::Control;
 use crate::support::error::Result;
+use crate::support::sort::sort_by;
 
-/// Shares of a side of the rectangle. Nothing narrower than the first is divided, and what lies within the second of a
-/// line lies on it.
-const NARROWEST: f64 = 1e-13;
-const MARGIN: f64 = 1e-25;
-/// A singular box that is narrower than this is at one coordinate, which is a known line's if that is as near.
-const POINT_WIDTH: f64 = 1e-9;
-/// The lines that closed in on a singular point from this near are dropped, since a mesh grades there in its own way.
-const SINGULAR_REACH: f64 = 0.12;
-/// The search ends at this many boxes, or sooner if the formulas are so long that it has cost this many additions.
-const MAX_BOXES: usize = 20_000;
-const MAX_WORK: usize = 3_000_000;
-const BISECTIONS: usize = 80;
+/// Shares of the interval's length, or of its distance from zero if that is larger. Nothing narrower than the first is
+/// divided, and what lies within the second of a vertex lies on it.
+const NARROWEST: f64 = 1e-24;
+const MARGIN: f64 = 1e-27;
+/// The search ends at this many cells, or sooner if the formulas are so long that it has cost this many additions.
+const MAX_CELLS: usize = 20_000;
+const MAX_WORK: usize = 20_000_000;
 
-/// A stretch of x and one of y.
-type Patch = [[Dd; 2]; 2];
-
+/// Each list ascends.
 #[derive(Clone, Debug)]
 pub struct Features {
-    /// Their vertices and singular places take in those of the parts that vary with both coordinates.
-    pub along: [Landmarks; 2],
-    /// Pairs of points close together, between which a formula changes its branch on a curve that is no grid line.
-    pub crossings: Vec<[[Dd; 2]; 2]>,
-    /// Where a divisor in both coordinates vanishes, or what stands under a root or a logarithm.
-    pub singular_points: Vec<[Dd; 2]>,
-    /// If not, the formulas have too many features, or are singular along a curve.
+    /// Between two of these, the formulas have no feature far narrower than the distance. They include the ends.
+    pub vertices: Vec<Dd>,
+    /// The vertices at which a formula changes its branch, and so may jump or kink.
+    pub switches: Vec<Dd>,
+    /// The vertices at which a divisor, or what stands under a root or a logarithm, vanishes.
+    pub singular: Vec<Dd>,
+    /// If not, the formulas have too many features or too thin a one, and some cells still hide theirs.
     pub is_complete: bool,
 }
 
-/// A line that divides a box, and the role of the argument that asked for it.
-struct Cut {
-    axis: usize,
-    at: Dd,
-    role: Role,
-}
-
 impl Features {
-    /// `lines` are the sides and breakpoints.
-    pub fn of(graph: &Graph, exprs: &[Expr], lines: &[Vec<Dd>; 2], control: &Control) -> Result<Self> {
-        let along = |axis: usize| Landmarks::along(axis, graph, exprs, &lines[axis], control);
-        let along = [along(0)?, along(1)?];
-        let is_complete = along.iter().all(|landmarks| landmarks.is_complete);
-        let lengths = lines.each_ref().map(|lines| (lines[lines.len() - 1] - lines[0]).hi);
-        let mut features = Self { along, crossings: Vec::new(), singular_points: Vec::new(), is_complete };
-        let search = BoxSearch { watch: Watch::new(graph, exprs, JOINT), lengths };
-        if search.watch.subgraph.nodes().next().is_some() {
-            let cuts = features.search(&search, control)?;
-            features.add_lines(&cuts, lengths);
-        }
-        Ok(features)
+    /// `points` are the ends and breakpoints.
+    pub fn of(graph: &Graph, exprs: &[Expr], points: &[Dd], control: &Control) -> Result<Self> {
+        Self::along(0, graph, exprs, points, control)
     }
 
-    /// Level by level, so that running out leaves no part of the rectangle worse off than another.
-    fn search(&mut self, search: &BoxSearch, control: &Control) -> Result<Vec<Cut>> {
-        let [xs, ys] = self.along.each_ref().map(|landmarks| &landmarks.vertices);
-        let mut room = (MAX_WORK / search.watch.cost()).min(MAX_BOXES);
-        let all = xs.array_windows().flat_map(|&x| ys.array_windows().map(move |&y| [x, y]));
-        let (mut open, mut cuts): (Vec<Patch>, Vec<Cut>) = (all.take(room + 1).collect(), Vec::new());
+    /// Those of the parts of the formulas that vary along one axis only.
+    pub fn along(axis: usize, graph: &Graph, exprs: &[Expr], points: &[Dd], control: &Control) -> Result<Self> {
+        let (watch, start, end) = (SmoothnessTest::new(graph, exprs, ALONG[axis]), points[0], points[points.len() - 1]);
+        let scale = (end - start).hi.max(start.hi.abs()).max(end.hi.abs());
+        let most = (MAX_WORK / (watch.cost() + 1)).min(MAX_CELLS) + points.len();
+        let mut open: Vec<[Dd; 2]> = points.array_windows().copied().collect();
+        let (mut cells, mut is_complete) = (Vec::new(), true);
+        // Level by level, so that running out leaves no part of the interval worse off than another.
         while !open.is_empty() {
-            if open.len() > room {
-                self.is_complete = false;
-                break;
-            }
-            room -= open.len();
-            for patch in std::mem::take(&mut open) {
+            is_complete = cells.len() + open.len() <= most;
+            for [a, b] in std::mem::take(&mut open) {
                 control.check()?;
-                let Some((role, id)) = search.suspect(patch, &mut self.crossings) else { continue };
-                let axis = search.axis_to_cut(patch, id);
-                if search.share(patch, axis) > NARROWEST {
-                    let ([a, b], mut halves) = (patch[axis], [patch; 2]);
-                    let at = (a + b).scaled(0.5);
-                    (halves[0][axis], halves[1][axis]) = ([a, at], [at, b]);
-                    open.extend(halves);
-                    cuts.push(Cut { axis, at, role });
-                } else if role == Role::Divisor {
-                    self.add_singular(patch, search);
-                } else {
-                    self.is_complete &= role == Role::Test;
+                let aspect = if is_complete { watch.look([a, b], MARGIN * scale) } else { Smoothness::Unclear };
+                let can_divide = is_complete && (b - a).hi > NARROWEST * scale;
+                match aspect {
+                    Smoothness::Crossing(x) if can_divide => open.extend([[a, x], [x, b]]),
+                    Smoothness::Unclear | Smoothness::Steep if can_divide => {
+                        open.extend([[a, (a + b).scaled(0.5)], [(a + b).scaled(0.5), b]]);
+                    }
+                    _ => cells.push(([a, b], aspect)),
                 }
             }
         }
-        Ok(cuts)
+        is_complete &= !cells.iter().any(|(_, aspect)| matches!(aspect, Smoothness::Steep | Smoothness::TooSteep));
+        sort_by(&mut cells, |(a, _), (b, _)| a[0].total_cmp(&b[0]));
+        Ok(Self::from_cells(&cells, NARROWEST * scale, is_complete))
     }
 
-    fn add_singular(&mut self, patch: Patch, search: &BoxSearch) {
-        let mut point = patch.map(|[a, b]| (a + b).scaled(0.5));
-        for axis in (0..2).filter(|&axis| search.share(patch, axis) < POINT_WIDTH) {
-            let Landmarks { vertices, singular, .. } = &mut self.along[axis];
-            let is_near = |line: &&Dd| (**line - point[axis]).hi.abs() < POINT_WIDTH * search.lengths[axis];
-            point[axis] = vertices.iter().find(is_near).copied().unwrap_or(point[axis]);
-            for list in [vertices, singular] {
-                *list = union(&[list, &[point[axis]]]);
+    fn from_cells(cells: &[([Dd; 2], Smoothness)], narrowest: f64, is_complete: bool) -> Self {
+        let mut features = Self { vertices: vec![cells[0].0[0]], switches: vec![], singular: vec![], is_complete };
+        let mut branches_before = None;
+        for &([a, b], aspect) in cells {
+            features.vertices.push(b);
+            if let Smoothness::Smooth { branches, singular } = aspect {
+                if branches_before.replace(branches).is_some_and(|before| before != branches) {
+                    features.switches.push(a);
+                }
+                features.singular.extend((0..2).filter(|&side| singular[side]).map(|side| [a, b][side]));
+            } else if (b - a).hi <= narrowest {
+                features.singular.push(a);
             }
         }
-        if !self.singular_points.contains(&point) {
-            self.singular_points.push(point);
-        }
-    }
-
-    fn add_lines(&mut self, cuts: &[Cut], lengths: [f64; 2]) {
-        for (axis, Landmarks { vertices, singular, .. }) in self.along.iter_mut().enumerate() {
-            let closes_in = |cut: &Cut| {
-                let reach = if cut.role == Role::Divisor { SINGULAR_REACH } else { POINT_WIDTH };
-                singular.iter().any(|&place| (place - cut.at).hi.abs() < reach * lengths[axis])
-            };
-            let kept = cuts.iter().filter(|cut| cut.axis == axis && !closes_in(cut));
-            *vertices = union(&[vertices, &kept.map(|cut| cut.at).collect::<Vec<Dd>>()]);
-        }
+        features.singular.dedup_by(|next, kept| (*next - *kept).hi <= 4.0 * narrowest);
+        features
     }
 }
 
-/// Looks at the parts of the formulas that vary with both coordinates.
-struct BoxSearch {
-    watch: Watch,
-    lengths: [f64; 2],
+/// The points of several ascending lists, each once.
+pub fn union(lists: &[&[Dd]]) -> Vec<Dd> {
+    let mut all = lists.concat();
+    sort_by(&mut all, Dd::total_cmp);
+    all.dedup();
+    all
 }
 
-impl BoxSearch {
-    fn share(&self, patch: Patch, axis: usize) -> f64 {
-        (patch[axis][1] - patch[axis][0]).hi / self.lengths[axis]
+/// Whether an ascending list holds this point.
+pub fn holds(list: &[Dd], x: Dd) -> bool {
+    list.binary_search_by(|point| point.total_cmp(&x)).is_ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::notation::tests::build;
+
+    fn of(f: &str) -> Features {
+        let (graph, f) = build(f).unwrap();
+        Features::of(&graph, &[f], &[0.0.into(), 1.0.into()], &Control::default()).unwrap()
     }
 
-    fn inner(&self, patch: Patch) -> Patch {
-        [0, 1].map(|axis| {
-            let ([a, b], margin) = (patch[axis], Dd::from(MARGIN * self.lengths[axis]));
-            [a + margin, b - margin]
-        })
+    fn rounded(points: &[Dd]) -> Vec<f64> {
+        points.iter().map(|x| x.hi).collect()
     }
 
-    /// An argument that may hide a feature in a box. A test that is seen to change hides none, and adds a crossing.
-    fn suspect(&self, patch: Patch, crossings: &mut Vec<[[Dd; 2]; 2]>) -> Option<(Role, Id)> {
-        let inner = self.inner(patch);
-        let suspects = self.watch.suspects(&self.watch.subgraph.enclosures_on(inner, &self.watch.dependences));
-        let (mut tests, mut others) = (suspects.iter().filter(|(role, _)| *role == Role::Test), suspects.iter());
-        match tests.find_map(|&(_, id)| self.crossing(inner, id)) {
-            Some(crossing) => {
-                crossings.push(crossing);
-                others.find(|(role, _)| *role != Role::Test).copied()
+    #[test]
+    fn a_narrow_feature_gets_a_cell_of_its_own_size() {
+        let shapes =
+            ["exp(-t^2)", "1/(1 + t^2)", "tanh(t)", "1/cosh(t)^2", "atan(t)", "erf(t)", "1/(1 + exp(t))", "1/(t + i)"];
+        for shape in shapes {
+            for (centre, width) in [(0.602, 2.4e-5), (0.0, 1e-7), (1.0, 1e-12), (0.5, 1e-9), (0.123, 1e-19)] {
+                let f =
+                    shape.replace("(t", "(T").replace("t^", "T^").replace('T', &format!("((x - {centre})/{width:e})"));
+                let Features { vertices, singular, is_complete, .. } = of(&f);
+                let centre = Dd::from_decimal(&centre.to_string()).unwrap();
+                let cell = vertices.partition_point(|&x| x < centre).max(1);
+                assert!((vertices[cell] - vertices[cell - 1]).hi < 20.0 * width, "{f}");
+                assert!(is_complete && singular.is_empty() && vertices.len() < 400, "{f}: {}", vertices.len());
             }
-            None => others.next().copied(),
         }
+        let expanded = of("1/(x^2 - 0.6 x + 0.09 + 1e-16)");
+        assert!(expanded.is_complete && expanded.vertices.len() < 100 && expanded.singular.is_empty());
     }
 
-    /// Between the middle of a box and a corner at which a test has the other sign.
-    fn crossing(&self, [xs, ys]: Patch, test: Id) -> Option<[[Dd; 2]; 2]> {
-        let is_below = |point: [Dd; 2]| self.watch.subgraph.values_at(point)[test.index()].hi < 0.0;
-        // Off the diagonals, on which people put their jumps.
-        let middle = [(xs, 0.47), (ys, 0.51)].map(|([a, b], share)| a + (b - a) * share.into());
-        let (side, mut corners) = (is_below(middle), xs.into_iter().flat_map(|x| ys.map(|y| [x, y])));
-        let mut pair = [middle, corners.find(|&corner| is_below(corner) != side)?];
-        for _ in 0..BISECTIONS {
-            let between = [0, 1].map(|axis| (pair[0][axis] + pair[1][axis]).scaled(0.5));
-            pair[usize::from(is_below(between) != side)] = between;
-        }
-        Some(pair)
+    #[test]
+    fn switches_are_found_however_close() {
+        assert_eq!(rounded(&of("if(0.3 < x < 0.3 + 1e-15, 1, 0)").switches), [0.3, 0.300_000_000_000_001]);
+        assert_eq!(rounded(&of("max(0, 1e-18 - (x - 0.7)^2)").switches), [0.699_999_999, 0.700_000_001]);
+        assert_eq!(rounded(&of("abs(cos(2 pi x))").switches), [0.25, 0.75]);
+        assert_eq!(of("abs(sin(1000 x))").switches.len(), 318);
+        assert_eq!(of("if(x > 2, 1, 0) + abs(x) + max(x, 1)").vertices.len(), 2);
     }
 
-    /// The axis along which an argument changes more, or else the longer one.
-    fn axis_to_cut(&self, patch: Patch, argument: Id) -> usize {
-        let change = |axis: usize| {
-            let (mut line, [a, b]) = (self.inner(patch), patch[1 - axis]);
-            line[1 - axis] = [(a + b).scaled(0.5); 2];
-            let bounds = self.watch.subgraph.enclosures_on(line, &self.watch.dependences)[argument.index()].values;
-            (bounds.width(), self.share(patch, axis))
-        };
-        usize::from(change(1) > change(0))
+    #[test]
+    fn poles_count_only_on_the_branch_that_is_taken() {
+        assert_eq!(rounded(&of("1/(x - 0.3)^2 + ln(x) + sqrt(1 - x)").singular), [0.0, 0.3, 1.0]);
+        assert_eq!(rounded(&of("tan(3 x)").singular), [(Dd::PI.divided(6.0)).hi]);
+        assert_eq!(rounded(&of("if(x > 0.5, 1/(x - 0.3), 0)").singular), [0.0; 0]);
+    }
+
+    #[test]
+    fn too_many_features_are_owned_up_to() {
+        assert!(of("sin(1e4 x)").is_complete);
+        assert!(!of("sin(1e9 x)").is_complete && !of("sin(1/x)").is_complete);
+        assert!(!of("exp(-x/1e-30)").is_complete && !of("exp(-((x - 0.3)/1e-26)^2)").is_complete);
+        assert!(of("exp(-1/x) + x^(1 + x) + x^i + x^1000").is_complete);
     }
 }

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use super::bounds::Bounds;
 use super::enclosure::Subgraph;
-use super::watch::{Aspect, Watch};
+use super::smoothness::{Smoothness, SmoothnessTest};
 use super::*;
 use crate::notation::{Scope, read, tokenize};
 use crate::scalar::{ComplexDd, Dd, Scalar, Unary, approximate, real};
@@ -46,13 +46,13 @@ fn assert_jet(formula: (Graph, Expr), x: f64, expected: &[f64]) {
     }
 }
 
-fn look((graph, expr): &(Graph, Expr), a: f64, b: f64) -> Aspect {
-    Watch::new(graph, &[*expr], [true, false]).look([a.into(), b.into()], MARGIN)
+fn look((graph, expr): &(Graph, Expr), a: f64, b: f64) -> Smoothness {
+    SmoothnessTest::new(graph, &[*expr], [true, false]).look([a.into(), b.into()], MARGIN)
 }
 
 fn assert_crosses(formula: &(Graph, Expr), at: f64) {
     let aspect = look(formula, 0.0, 1.0);
-    assert!(matches!(aspect, Aspect::Crossing(x) if (x - Dd::from(at)).hi.abs() < MARGIN), "{aspect:?}");
+    assert!(matches!(aspect, Smoothness::Crossing(x) if (x - Dd::from(at)).hi.abs() < MARGIN), "{aspect:?}");
 }
 
 #[test]
@@ -108,10 +108,10 @@ fn singular_points_and_spikes_are_watched() {
     for (text, expected) in [("acosh(1 + x)", [true, false]), ("atanh(x)", [false, true]), ("atanh(-x)", [false, true])]
     {
         let aspect = look(&single(text), 0.0, 1.0);
-        assert!(matches!(aspect, Aspect::Smooth { singular, .. } if singular == expected), "{text}: {aspect:?}");
+        assert!(matches!(aspect, Smoothness::Smooth { singular, .. } if singular == expected), "{text}: {aspect:?}");
     }
     for text in ["sech(1000 (x - 0.3))", "erfc(1000 (x - 0.3))", "erfc(1000 (x - 0.3) + 0.001i)"] {
-        assert_eq!(look(&single(text), 0.0, 1.0), Aspect::Steep, "{text}");
+        assert_eq!(look(&single(text), 0.0, 1.0), Smoothness::Steep, "{text}");
     }
     assert_crosses(&single("atanh(4x) + i"), 0.25);
     assert_crosses(&single("acosh(4x) + i"), 0.25);
@@ -142,7 +142,7 @@ fn atan2_has_four_quadrants_and_shows_its_jump() {
         assert!(angle.0.has_switches(&[angle.1]));
         assert_crosses(&angle, 0.25);
         let sides = [look(&angle, 0.0, 0.25), look(&angle, 0.25, 1.0)];
-        let [Aspect::Smooth { branches: left, .. }, Aspect::Smooth { branches: right, .. }] = sides else {
+        let [Smoothness::Smooth { branches: left, .. }, Smoothness::Smooth { branches: right, .. }] = sides else {
             panic!("{sides:?}")
         };
         assert_ne!(left, right);

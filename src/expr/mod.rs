@@ -6,20 +6,20 @@
 mod bounds;
 mod derivative;
 mod enclosure;
-mod features;
+pub mod features;
 #[cfg(test)]
 mod function_tests;
 mod graph;
-pub mod landmarks;
 mod nodes;
+mod plane_features;
 mod program;
 mod separated;
-mod watch;
+mod smoothness;
 
 pub use derivative::{by_unknown, derivative, partial};
 pub use enclosure::rounding_error;
-pub use features::Features;
 pub use graph::{Expr, Graph};
 pub use nodes::{Id, MAX_NODES};
+pub use plane_features::PlaneFeatures;
 pub use program::{Evaluator, Program, Substitute};
 pub use separated::{PartTable, Separated};

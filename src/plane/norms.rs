@@ -6,7 +6,7 @@ use num_complex::Complex;
 
 use super::mesh::GridLines;
 use super::sampler::{Field, Gridded, Sampler, components};
-use crate::expr::landmarks::union;
+use crate::expr::features::union;
 use crate::fem::Rule;
 use crate::problem::PerVariable;
 use crate::scalar::{ComplexDd, Dd, LANES, Lanes, Ring, Scalar, Vector, binade, each, keep_loop_scalar, vectorized};

@@ -5,7 +5,7 @@ use super::norms::Difference;
 use super::reference::Diligence;
 use super::sampler::{Field, components};
 use super::solution::Solution;
-use crate::expr::landmarks::union;
+use crate::expr::features::union;
 use crate::problem::{PerVariable, Position, Variable};
 use crate::scalar::{ComplexDd, Dd, Ring, approximate};
 use crate::source::{PointComparison, PointValue, PointValues};

@@ -2,7 +2,7 @@
 
 use super::domain::{Domain, MAX_BREAKPOINTS};
 use super::equation::{PointTerm, limits};
-use crate::expr::landmarks::{Landmarks, union};
+use crate::expr::features::{Features, union};
 use crate::expr::{Expr, Graph, Program};
 use crate::notation::{Impulse, Interface, Known};
 use crate::scalar::{ComplexDd, Dd, Ring, Scalar};
@@ -105,10 +105,9 @@ impl Interfaces<'_> {
         if !self.graph.has_switches(exprs) {
             return Some(Vec::new());
         }
-        let landmarks =
-            Landmarks::along(self.axis, self.graph, exprs, &self.domain.points, &Control::default()).ok()?;
+        let features = Features::along(self.axis, self.graph, exprs, &self.domain.points, &Control::default()).ok()?;
         let snapped = |x: Dd| if x.hi.abs() < AT_ZERO * self.domain.length() { Dd::ZERO } else { x };
-        landmarks.is_complete.then(|| landmarks.switches.into_iter().map(snapped).collect())
+        features.is_complete.then(|| features.switches.into_iter().map(snapped).collect())
     }
 
     fn place(&self, x: Dd) -> String {

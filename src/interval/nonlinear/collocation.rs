@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::features::landmarks_along;
+use super::features::features_along;
 use super::tangent::Tangent;
 use crate::expr::{Evaluator, Program, Substitute};
 use crate::fem::newton::{self, Course, Iteration, Termination};
@@ -70,13 +70,13 @@ impl Approximation for NewtonCollocation {
         for _ in 0..FEATURE_ROUNDS {
             self.last = Arc::new(self.solve(vertices, machine)?);
             self.work += FEATURE_WORK * self.last.cells.len();
-            let landmarks = landmarks_along(&self.tangent, &self.last, machine)?;
+            let features = features_along(&self.tangent, &self.last, machine)?;
             // Every vertex that was added took a search of its own.
-            self.work += FEATURE_WORK * (landmarks.vertices.len() - self.last.vertices.len());
-            if !landmarks.is_complete {
+            self.work += FEATURE_WORK * (features.vertices.len() - self.last.vertices.len());
+            if !features.is_complete {
                 return Err(Error::new(ErrorKind::Limit, "a nonlinear term has a feature too thin to follow"));
             }
-            (vertices, self.singular) = (landmarks.vertices, landmarks.singular);
+            (vertices, self.singular) = (features.vertices, features.singular);
             if vertices == self.last.vertices {
                 break;
             }

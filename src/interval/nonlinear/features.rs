@@ -4,7 +4,7 @@
 //! their values and slopes at its ends, and the result is read as any formula in x is.
 
 use super::tangent::Tangent;
-use crate::expr::landmarks::{Landmarks, union};
+use crate::expr::features::{Features, union};
 use crate::expr::{Expr, Graph};
 use crate::interval::reference::Piecewise;
 use crate::interval::reference::legendre::Batch;
@@ -19,7 +19,7 @@ const NOISE: f64 = 1e-29;
 const BESIDE: f64 = 1e-3;
 
 /// They include the vertices of the solution.
-pub fn landmarks_along(tangent: &Tangent, solution: &Piecewise, machine: &Machine) -> Result<Landmarks> {
+pub fn features_along(tangent: &Tangent, solution: &Piecewise, machine: &Machine) -> Result<Features> {
     let (equation, norms) = (tangent.interior(), solution.norms());
     let noise = [Variable::U, Variable::Ux, Variable::Uxx].map(|k| NOISE * norms[k] / equation.length().sqrt());
     let of_cell = |cell: usize| {
@@ -35,11 +35,11 @@ pub fn landmarks_along(tangent: &Tangent, solution: &Piecewise, machine: &Machin
         let cubics = [0, 1].map(|k| cubic(span, [0, 1].map(|side| [ends[side][k], ends[side][k + 1]]), &mut graph));
         let formulas = [tangent.problem.flux, tangent.problem.source, graph.quotient(Expr::ONE, equation.d)];
         let formulas = formulas.map(|formula| graph.substituted(formula, &Expr::UNKNOWN[..2], &cubics));
-        Landmarks::of(&graph, &formulas, &span, &machine.control)
+        Features::of(&graph, &formulas, &span, &machine.control)
     };
     let all = machine.map(0..solution.cells.len(), of_cell)?;
-    let joined = |list: fn(&Landmarks) -> &[Dd]| union(&all.iter().map(list).collect::<Vec<&[Dd]>>());
-    Ok(Landmarks {
+    let joined = |list: fn(&Features) -> &[Dd]| union(&all.iter().map(list).collect::<Vec<&[Dd]>>());
+    Ok(Features {
         vertices: joined(|own| &own.vertices),
         switches: joined(|own| &own.switches),
         singular: joined(|own| &own.singular),

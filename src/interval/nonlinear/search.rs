@@ -7,7 +7,7 @@ use super::collocation::NewtonCollocation;
 use super::start::{blended, starts, with_derivatives};
 use super::tangent::Tangent;
 use crate::expr::Expr;
-use crate::expr::landmarks::{Landmarks, holds, union};
+use crate::expr::features::{Features, holds, union};
 use crate::fem::newton::Termination;
 use crate::finding::{NonlinearFinding, Start};
 use crate::interval::mesh::Partition;
@@ -124,11 +124,11 @@ fn between(problem: &Problem, predecessor: &Predecessor<'_>, t: f64) -> Option<T
 }
 
 fn interpolated(equation: &Equation, formulas: [Expr; 3], machine: &Machine) -> Result<Arc<Piecewise>> {
-    let landmarks = Landmarks::of(&equation.graph, &formulas[..1], &equation.points, &machine.control)?;
+    let features = Features::of(&equation.graph, &formulas[..1], &equation.points, &machine.control)?;
     let even = Partition::new(&equation.interval(), LEAST_CELLS);
     let even: Vec<Dd> = (1..LEAST_CELLS).map(|cell| even.point(cell, Dd::ZERO)).collect();
     let vertices =
-        if landmarks.vertices.len() > LEAST_CELLS { landmarks.vertices } else { union(&[&landmarks.vertices, &even]) };
+        if features.vertices.len() > LEAST_CELLS { features.vertices } else { union(&[&features.vertices, &even]) };
     equation.compile(&formulas).on(vertices, machine).map(Arc::new)
 }
 
@@ -162,20 +162,20 @@ impl Seeker<'_> {
         }
         let start = stretched(start, equation.interval());
         let formulas = [tangent.problem.flux, tangent.problem.source];
-        let mut landmarks = Landmarks::of(&equation.graph, &formulas, &equation.points, control)?;
-        if !landmarks.is_complete {
+        let mut features = Features::of(&equation.graph, &formulas, &equation.points, control)?;
+        if !features.is_complete {
             self.work += MOST_WORK;
             return Err(Error::new(ErrorKind::Limit, "the formulas have too many features, or one too thin to follow"));
         }
         let kept = start.vertices.iter().copied().step_by(if start.cells.len() > CROWDED { 2 } else { 1 });
-        landmarks.vertices = union(&[&landmarks.vertices, &kept.collect::<Vec<Dd>>()]);
-        let graded = unless_cancelled(first_mesh(&tangent.along(start.clone()), &landmarks, control))?;
-        let vertices = graded.ok().filter(|graded| graded.len() <= MOST_CELLS).unwrap_or(landmarks.vertices);
+        features.vertices = union(&[&features.vertices, &kept.collect::<Vec<Dd>>()]);
+        let graded = unless_cancelled(first_mesh(&tangent.along(start.clone()), &features, control))?;
+        let vertices = graded.ok().filter(|graded| graded.len() <= MOST_CELLS).unwrap_or(features.vertices);
         let mut newton =
             NewtonCollocation::new(Arc::clone(tangent), start, Termination { is_strict, ..SEARCHING }, MOST_CELLS);
         let found = newton.on(vertices, self.machine).and_then(|first| {
             let own: Vec<Dd> = newton.singular.iter().copied().filter(|&x| holds(&equation.points, x)).collect();
-            let singular = union(&[&landmarks.singular, &own]);
+            let singular = union(&[&features.singular, &own]);
             Ok((Arc::new(adapt(&mut newton, first.vertices, tolerance, &singular, self.machine)?), singular))
         });
         self.work += newton.work;

@@ -1,4 +1,4 @@
-//! The reference's own mesh: it starts from the landmarks, and halves the cells whose polynomials have not decayed.
+//! The reference's own mesh: it starts from the features, and halves the cells whose polynomials have not decayed.
 
 use num_complex::Complex;
 
@@ -6,7 +6,7 @@ use super::collocation::Approximation;
 use super::legendre::Expansion;
 use super::piecewise::Piecewise;
 use crate::expr::Program;
-use crate::expr::landmarks::{Landmarks, holds, union};
+use crate::expr::features::{Features, holds, union};
 use crate::problem::{Choice, Equation, PerVariable, Variable};
 use crate::scalar::{Dd, Ring, Scalar};
 use crate::support::control::Control;
@@ -42,17 +42,17 @@ const LEAST_DERIVATIVE: f64 = 1e-6;
 /// What double-double cannot show of a function, as a share of it.
 const ROUNDING: f64 = 1e-30;
 
-/// Refines the landmarks to follow the equation's waves, and grades them wherever it can have a layer.
+/// Refines the vertices of the features to follow the equation's waves, and grades them wherever it can have a layer.
 ///
 /// A layer that no cell resolves disturbs every cell alike, so the coefficients alone could not tell where it is.
-pub fn first_mesh(equation: &Equation, landmarks: &Landmarks, control: &Control) -> Result<Vec<Dd>> {
+pub fn first_mesh(equation: &Equation, features: &Features, control: &Control) -> Result<Vec<Dd>> {
     let mut graph = equation.graph.clone();
     let sizes = [equation.b, equation.r].map(|coefficient| graph.modulus(coefficient));
-    let turning_points = Landmarks::of(&graph, &sizes, &landmarks.vertices, control)?.switches;
-    let mut vertices = union(&[&landmarks.vertices, &turning_points]);
+    let turning_points = Features::of(&graph, &sizes, &features.vertices, control)?.switches;
+    let mut vertices = union(&[&features.vertices, &turning_points]);
     let coefficients = equation.compile(&[equation.d, equation.b, equation.r]);
-    let mut anchors = union(&[&equation.points, &landmarks.switches, &landmarks.singular, &turning_points]);
-    anchors.retain(|&x| !holds(&landmarks.singular, x) || !is_stiff_at_every_scale(equation, &coefficients, x));
+    let mut anchors = union(&[&equation.points, &features.switches, &features.singular, &turning_points]);
+    anchors.retain(|&x| !holds(&features.singular, x) || !is_stiff_at_every_scale(equation, &coefficients, x));
     loop {
         let middles: Vec<Dd> = vertices.array_windows().map(|&[a, b]| (a + b).scaled(0.5)).collect();
         let widths: Vec<f64> = vertices.array_windows().map(|&[a, b]| (b - a).hi).collect();
@@ -70,7 +70,7 @@ pub fn first_mesh(equation: &Equation, landmarks: &Landmarks, control: &Control)
             let span = [vertices[cell], vertices[cell + 1]];
             if can_halve(span, equation.length()) {
                 added.push(middles[cell]);
-            } else if !span.iter().any(|&x| holds(&landmarks.singular, x)) {
+            } else if !span.iter().any(|&x| holds(&features.singular, x)) {
                 return Err(Error::new(ErrorKind::Limit, "a layer is too thin for the digits of x"));
             }
         }
@@ -104,10 +104,10 @@ fn widths_within(equation: &Equation, coefficients: &Program, x: Dd, share: f64)
 }
 
 /// The singular points at which solutions go as powers. At the others, grading gains nothing and amplifies noise.
-pub fn regular_singular_points(equation: &Equation, landmarks: &Landmarks) -> Vec<Dd> {
+pub fn regular_singular_points(equation: &Equation, features: &Features) -> Vec<Dd> {
     let coefficients = equation.compile(&[equation.d, equation.b, equation.r]);
     let is_irregular = |x: Dd| widths_within(equation, &coefficients, x, CLOSE) > HIGHEST_POWER;
-    landmarks.singular.iter().copied().filter(|&x| !is_irregular(x)).collect()
+    features.singular.iter().copied().filter(|&x| !is_irregular(x)).collect()
 }
 
 /// Refines until every tail is below this share of its variable, or as far as the limits allow.

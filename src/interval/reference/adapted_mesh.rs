@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::adaptation::AllowedTails;
 use super::legendre::{Expansion, Gauss};
 use super::solver::{ReferenceSolver, Stage};
-use crate::expr::landmarks::{holds, union};
+use crate::expr::features::{holds, union};
 use crate::fem::Series;
 use crate::interval::mesh::BaseMesh;
 use crate::problem::{Choice, Equation, Method, Options, PerVariable, Solver, Variable};
@@ -45,22 +45,22 @@ pub fn base_mesh(
     options: &Options,
     machine: &Machine,
 ) -> Result<BaseMesh> {
-    let (ReferenceSolver { equation, landmarks, .. }, control) = (reference_solver, &machine.control);
+    let (ReferenceSolver { equation, features, .. }, control) = (reference_solver, &machine.control);
     let stage = &*reference_solver.within(&|stage, variable| tolerance(options) * stage.scales[variable], machine)?;
     let epsilon = options.precision.epsilon();
     let sums_stiffness = series.method == Method::Standard && options.solver != Solver::Compensated;
     let fit = Fit {
         equation,
-        singular: &landmarks.singular,
+        singular: &features.singular,
         stage,
         variables: Variable::ALL.iter().copied().filter(|&variable| stage.confirmation.confirms(variable)).collect(),
         allowance: AllowedTails::new(&stage.solution, tolerance(options)),
         rounding: if sums_stiffness { epsilon / tolerance(options) } else { 0.0 },
     };
     let (vertices, kept) =
-        (&stage.solution.vertices, union(&[&equation.points, &landmarks.switches, &landmarks.singular]));
+        (&stage.solution.vertices, union(&[&equation.points, &features.switches, &features.singular]));
     let is_too_close = |x: Dd| {
-        distance(&landmarks.singular, x)
+        distance(&features.singular, x)
             < (libm::pow(epsilon, APART) * x.hi.abs()).max(epsilon * epsilon * equation.length())
     };
     let allowed: Vec<usize> =

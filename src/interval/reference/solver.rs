@@ -7,7 +7,7 @@ use super::adaptation::{
 };
 use super::collocation::{Approximation, collocation};
 use super::piecewise::{Cellwise, Piecewise};
-use crate::expr::landmarks::Landmarks;
+use crate::expr::features::Features;
 use crate::interval::nonlinear::Branch;
 use crate::problem::{Choice, Equation, PerVariable, Variable};
 use crate::scalar::{ComplexDd, Dd, approximate};
@@ -42,7 +42,7 @@ pub enum Origin {
 #[derive(Debug)]
 pub struct ReferenceSolver {
     pub(super) equation: Arc<Equation>,
-    pub(super) landmarks: Arc<Landmarks>,
+    pub(super) features: Arc<Features>,
     origin: Origin,
     /// The solution of a nonlinear problem that the reference keeps to.
     branch: Option<Arc<Branch>>,
@@ -76,8 +76,8 @@ impl Stage {
 }
 
 impl ReferenceSolver {
-    pub fn new(equation: Arc<Equation>, landmarks: Arc<Landmarks>, origin: Origin) -> Self {
-        Self { equation, landmarks, origin, branch: None, amplification: 1.0, stages: Stages::new(None) }
+    pub fn new(equation: Arc<Equation>, features: Arc<Features>, origin: Origin) -> Self {
+        Self { equation, features, origin, branch: None, amplification: 1.0, stages: Stages::new(None) }
     }
 
     pub fn following(self, branch: Option<Arc<Branch>>) -> Self {
@@ -167,7 +167,7 @@ impl ReferenceSolver {
         solution: &Piecewise,
         machine: &Machine,
     ) -> Result<PerVariable<f64>> {
-        let singular = &regular_singular_points(&self.equation, &self.landmarks);
+        let singular = &regular_singular_points(&self.equation, &self.features);
         if singular.is_empty() {
             return Ok(PerVariable::all(0.0));
         }
@@ -189,9 +189,9 @@ impl ReferenceSolver {
     }
 
     fn build(&self, before: Option<&Stage>, tolerance: f64, machine: &Machine) -> Result<Stage> {
-        let Self { equation, landmarks, .. } = self;
+        let Self { equation, features, .. } = self;
         machine.control.begin("building the reference solution".into(), 1);
-        if !landmarks.is_complete {
+        if !features.is_complete {
             return Err(Error::new(ErrorKind::Limit, "the formulas have too many features, or one too thin to follow"));
         }
         let exact = if self.origin == Origin::Exact { equation.exact } else { None };
@@ -201,17 +201,17 @@ impl ReferenceSolver {
                 halved(&before.coarser)
             }
             (Some(before), _) => before.coarser.vertices.clone(),
-            (None, Some(_)) => landmarks.vertices.clone(),
+            (None, Some(_)) => features.vertices.clone(),
             (None, None) if let Some(branch) = &self.branch => branch.solution.vertices.clone(),
-            (None, None) => first_mesh(equation, landmarks, &machine.control)?,
+            (None, None) => first_mesh(equation, features, &machine.control)?,
         };
         let mut approximation: Box<dyn Approximation> = match (exact, &self.branch) {
             (Some(exact), _) => Box::new(equation.compile(&exact)),
             (None, Some(branch)) => Box::new(branch.to_round_off(before.map(|before| &before.coarser))),
             (None, None) => collocation(equation),
         };
-        let mut coarser = adapt(&mut *approximation, vertices, tolerance, &landmarks.singular, machine)?;
-        let mut solution = approximation.on(confirming_mesh(&coarser.vertices, &landmarks.singular), machine)?;
+        let mut coarser = adapt(&mut *approximation, vertices, tolerance, &features.singular, machine)?;
+        let mut solution = approximation.on(confirming_mesh(&coarser.vertices, &features.singular), machine)?;
         let remainder = self.remainder(&mut *approximation, &solution, machine)?;
         if equation.floating {
             coarser.center();
@@ -219,7 +219,7 @@ impl ReferenceSolver {
         }
         let (norms, change) = (solution.norms(), solution.distance(&coarser, Variable::ALL, usize::MAX, machine)?);
         // Rounding the place of a narrow feature changes its width by a larger share.
-        let remoteness = landmarks.vertices.array_windows().map(|&[a, b]| a.hi.abs() / (b - a).hi).fold(1.0, f64::max);
+        let remoteness = features.vertices.array_windows().map(|&[a, b]| a.hi.abs() / (b - a).hi).fold(1.0, f64::max);
         let rounding = ROUNDING * self.amplification.max(remoteness.min(MOST_REMOTE));
         let scales = scales(norms, equation.length());
         let uncertainty =

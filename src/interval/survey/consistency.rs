@@ -1,7 +1,7 @@
 //! Checks `exact` against the equation, its point terms and the end conditions, in double-double.
 
 use super::grid::{Grid, largest, peak, rms};
-use crate::expr::landmarks::union;
+use crate::expr::features::union;
 use crate::finding::{Continuous, Finding, MisfitAtEnd, MisfitInside, Place};
 use crate::problem::{End, Equation, Formula, PerVariable, PointTerm, limits, one_sided};
 use crate::scalar::{ComplexDd, Dd, Ring, Scalar, approximate};

@@ -1,9 +1,9 @@
-//! The data on an even grid and between their landmarks, and the length scales that show there.
+//! The data on an even grid and between their features, and the length scales that show there.
 
 use num_complex::Complex;
 
 use crate::expr::Expr;
-use crate::expr::landmarks::Landmarks;
+use crate::expr::features::Features;
 use crate::interval::mesh::Partition;
 use crate::problem::Equation;
 use crate::scalar::{ComplexDd, Dd, Ring, Scalar, approximate};
@@ -15,7 +15,7 @@ pub type Samples = Vec<Complex<f64>>;
 
 /// Where in its cell each point lies. An irrational share misses the poles and zeros that people put at round numbers.
 const OFFSET: f64 = 0.381_966_011_250_105_1;
-/// The points between two landmarks, unless that would cost more than this many operations.
+/// The points between two vertices of the features, unless that would cost more than this many operations.
 const POINTS_PER_FEATURE: usize = 8;
 const CLOSE_WORK: usize = 10_000_000;
 /// A formula that varies by less than this share of its size is constant.
@@ -52,7 +52,7 @@ pub fn rms(sizes: impl Iterator<Item = f64> + Clone) -> f64 {
 }
 
 impl Grid {
-    pub fn new(equation: &Equation, landmarks: &Landmarks, control: &Control) -> Result<Self> {
+    pub fn new(equation: &Equation, features: &Features, control: &Control) -> Result<Self> {
         let Equation { d, b, r, f, exact, .. } = *equation;
         let exprs: Vec<Expr> = [d, b, r, f].into_iter().chain(exact.into_iter().flatten()).collect();
         let program = equation.compile(&exprs);
@@ -68,7 +68,7 @@ impl Grid {
             (0..POINTS_PER_FEATURE).map(move |n| a + (b - a) * ((n as f64 + OFFSET) / POINTS_PER_FEATURE as f64).into())
         };
         let close: Vec<Dd> =
-            landmarks.vertices.array_windows().filter(|span| is_narrow(span)).flat_map(within).collect();
+            features.vertices.array_windows().filter(|span| is_narrow(span)).flat_map(within).collect();
         let close: Vec<Dd> = close.iter().copied().step_by(1 + close.len() * program.cost() / CLOSE_WORK).collect();
         // Doubles could not tell some of these points apart.
         for (values, more) in values.iter_mut().zip(program.sample::<ComplexDd>(&close, control)?) {

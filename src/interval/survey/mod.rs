@@ -21,7 +21,7 @@ use super::nonlinear::{Branch, Tangent};
 use super::reference::{Origin, ReferenceSolver};
 
 use crate::expr::Expr;
-use crate::expr::landmarks::{Landmarks, union};
+use crate::expr::features::{Features, union};
 use crate::finding::{Finding, Irregularity, LARGE_AMPLIFICATION};
 use crate::problem::{Equation, MeshKind, Options, PerVariable, Precision, Problem, Reference};
 use crate::scalar::Dd;
@@ -30,7 +30,7 @@ use crate::support::control::Control;
 use crate::support::error::{Error, Result};
 use crate::support::machine::Machine;
 
-/// Between two landmarks, this many cells of the lowest degree have as many quadrature points as the reference has.
+/// Between two vertices of the features, this many cells of the lowest degree have as many quadrature points as the reference has.
 const CELLS_PER_FEATURE: f64 = 4.0;
 
 #[derive(Debug)]
@@ -40,7 +40,7 @@ pub struct Survey {
     /// The solution that a nonlinear problem keeps to. `equation` then has it in the place of the unknown.
     pub branch: Option<Arc<Branch>>,
     /// Those of all its formulas.
-    landmarks: Arc<Landmarks>,
+    features: Arc<Features>,
     by_equation: ReferenceSolver,
     by_exact: ReferenceSolver,
     diagnoses: Vec<Finding>,
@@ -80,15 +80,15 @@ impl Survey {
                 ..branch.tangent.surveyed(understood, branch.solution.clone())
             },
         );
-        let mut of_data = landmarks_of(&equation, &[], control)?;
-        let landmarks =
-            equation.exact.map_or(Ok(Arc::clone(&of_data)), |exact| landmarks_of(&equation, &exact, control))?;
-        let mut grid = Grid::new(&equation, &landmarks, control)?;
-        let mut diagnoses = singularities::check(problem, &equation, &landmarks, &mut grid, control)?;
-        let mut roughness = roughness::find(&mut equation, &landmarks, &grid, control)?;
+        let mut of_data = features_of(&equation, &[], control)?;
+        let features =
+            equation.exact.map_or(Ok(Arc::clone(&of_data)), |exact| features_of(&equation, &exact, control))?;
+        let mut grid = Grid::new(&equation, &features, control)?;
+        let mut diagnoses = singularities::check(problem, &equation, &features, &mut grid, control)?;
+        let mut roughness = roughness::find(&mut equation, &features, &grid, control)?;
         let (mismatches, noise, amplification, may_resonate, wave_points);
         if let Some(branch) = &mut branch {
-            (mismatches, noise) = nonlinear::check_exact(understood, branch, &landmarks, &roughness.points, control)?;
+            (mismatches, noise) = nonlinear::check_exact(understood, branch, &features, &roughness.points, control)?;
             roughness.irregularities.extend(nonlinear::irregularities(&equation, branch));
             let fold;
             ((amplification, fold), may_resonate) = (nonlinear::amplification(branch, machine)?, true);
@@ -124,7 +124,7 @@ impl Survey {
             };
             by_equation.within(&|_, _| f64::INFINITY, machine).map_err(why)?;
         }
-        let by_exact = ReferenceSolver::new(Arc::clone(&equation), Arc::clone(&landmarks), Origin::Exact);
+        let by_exact = ReferenceSolver::new(Arc::clone(&equation), Arc::clone(&features), Origin::Exact);
         // The reference would settle on one function, and hide that the problem does not.
         if diagnoses.iter().any(Finding::doubts_the_problem) {
             by_equation = by_equation.declining("the problem may have no solution or many");
@@ -138,7 +138,7 @@ impl Survey {
         Ok(Self {
             equation,
             branch,
-            landmarks,
+            features,
             by_equation,
             by_exact,
             diagnoses,
@@ -159,13 +159,13 @@ impl Survey {
 
     /// Whether every formula is smooth on every cell of up to this width.
     pub fn is_smooth_on(&self, width: f64) -> bool {
-        let Landmarks { vertices, singular, is_complete, .. } = &*self.landmarks;
+        let Features { vertices, singular, is_complete, .. } = &*self.features;
         let is_wide = |&[a, b]: &[Dd; 2]| (b - a).hi >= CELLS_PER_FEATURE * width;
         *is_complete && singular.is_empty() && !self.is_rough() && vertices.array_windows().all(is_wide)
     }
 
     pub fn switches_at(&self, x: Dd) -> bool {
-        self.landmarks.switches.iter().any(|switch| switch.hi == x.hi)
+        self.features.switches.iter().any(|switch| switch.hi == x.hi)
     }
 
     pub fn rough_data(&self) -> Option<RoughData> {
@@ -188,8 +188,8 @@ impl Survey {
 }
 
 /// Those of the data and some more formulas, and of 1/d, since u' is the flux over d.
-fn landmarks_of(equation: &Equation, more: &[Expr], control: &Control) -> Result<Arc<Landmarks>> {
+fn features_of(equation: &Equation, more: &[Expr], control: &Control) -> Result<Arc<Features>> {
     let (mut graph, &Equation { d, b, r, f, g, .. }) = (equation.graph.clone(), equation);
     let exprs = [&[d, b, r, f, g, graph.quotient(Expr::ONE, d)], more].concat();
-    Landmarks::of(&graph, &exprs, &equation.points, control).map(Arc::new)
+    Features::of(&graph, &exprs, &equation.points, control).map(Arc::new)
 }

@@ -4,7 +4,7 @@ use num_complex::Complex;
 
 use super::grid::Grid;
 use crate::expr::Expr;
-use crate::expr::landmarks::union;
+use crate::expr::features::union;
 use crate::fem::Rule;
 use crate::finding::Finding;
 use crate::interval::mesh::Partition;
@@ -14,7 +14,7 @@ use crate::support::control::Control;
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::text::{complex, number};
 
-/// The balance is integrated on this many cells, and on at least this many between two landmarks.
+/// The balance is integrated on this many cells, and on at least this many between two vertices of the features.
 const LEAST_CELLS: usize = 128;
 const CELLS_PER_FEATURE: usize = 2;
 
@@ -22,7 +22,7 @@ const CELLS_PER_FEATURE: usize = 2;
 pub fn pin(
     equation: &mut Equation,
     grid: &Grid,
-    landmarks: &[Dd],
+    features: &[Dd],
     is_solved: bool,
     control: &Control,
 ) -> Result<Option<Finding>> {
@@ -30,8 +30,8 @@ pub fn pin(
     if !grid.is_zero(2) || of_u.any(|of_u| of_u != ComplexDd::ZERO) {
         return Ok(None);
     }
-    let cells = (LEAST_CELLS / (landmarks.len() - 1)).max(CELLS_PER_FEATURE);
-    let balance = |cells| Balance::on(equation, &Partition::new(landmarks, cells), control);
+    let cells = (LEAST_CELLS / (features.len() - 1)).max(CELLS_PER_FEATURE);
+    let balance = |cells| Balance::on(equation, &Partition::new(features, cells), control);
     let (coarse, fine) = (balance(cells)?, balance(2 * cells)?);
     let defect = (fine.source - fine.outflow).size();
     let uncertainty = 20.0 * (fine.source - fine.outflow - (coarse.source - coarse.outflow)).size();

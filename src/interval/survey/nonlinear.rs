@@ -6,7 +6,7 @@ use super::consistency::{self, Noise};
 use super::grid::Grid;
 
 use crate::expr::derivative;
-use crate::expr::landmarks::Landmarks;
+use crate::expr::features::Features;
 use crate::finding::{Finding, Irregularity, LARGE_AMPLIFICATION, NonlinearFinding, Place};
 use crate::interval::nonlinear::{Branch, distance_if_another};
 use crate::problem::{Equation, Formula, PerVariable};
@@ -25,7 +25,7 @@ const MOST_AMPLIFICATION: f64 = 1e15;
 pub fn check_exact(
     understood: &Equation,
     branch: &Branch,
-    landmarks: &Landmarks,
+    features: &Features,
     switches: &[Dd],
     control: &Control,
 ) -> Result<(Mismatches, PerVariable<Noise>)> {
@@ -34,7 +34,7 @@ pub fn check_exact(
     let mut equation = branch.tangent.surveyed(understood, exact.clone());
     let change = derivative(&mut equation.graph, equation.g);
     equation.f = equation.graph.difference(equation.f, change);
-    let grid = Grid::new(&equation, landmarks, control)?;
+    let grid = Grid::new(&equation, features, control)?;
     let (mut mismatches, noise) = consistency::check(&equation, &grid, switches, control)?;
     if let Some(distance) = distance_if_another(&branch.solution, &*exact)
         && mismatches.are_rounding()

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::grid::Grid;
 use crate::expr::Expr;
-use crate::expr::landmarks::Landmarks;
+use crate::expr::features::Features;
 use crate::fem::Series;
 use crate::finding::LARGE_AMPLIFICATION;
 use crate::interval::mesh::Partition;
@@ -29,7 +29,7 @@ const NUDGE: f64 = 1.0 / UNBOUNDED;
 /// Two responses agree if they differ by less than this share.
 const SETTLED: f64 = 0.02;
 
-pub fn amplification(equation: &Equation, landmarks: &Arc<Landmarks>, grid: &Grid, machine: &Machine) -> Result<f64> {
+pub fn amplification(equation: &Equation, features: &Arc<Features>, grid: &Grid, machine: &Machine) -> Result<f64> {
     if is_definite(equation, grid) {
         return Ok(1.0);
     }
@@ -40,8 +40,8 @@ pub fn amplification(equation: &Equation, landmarks: &Arc<Landmarks>, grid: &Gri
     if let (Some(response), false) = (settled, may_flow_in) {
         return Ok(response);
     }
-    let is_unique = is_dissipative(equation, landmarks, grid);
-    match (unless_cancelled(firm_response(probe, landmarks, machine))?, settled) {
+    let is_unique = is_dissipative(equation, features, grid);
+    match (unless_cancelled(firm_response(probe, features, machine))?, settled) {
         (Ok(firm), Some(response)) if firm < LARGE_AMPLIFICATION => Ok(response),
         (Ok(firm), _) => Ok(firm),
         (Err(why), _) if is_unique && why.kind() != ErrorKind::Limit => Ok(f64::MAX),
@@ -50,7 +50,7 @@ pub fn amplification(equation: &Equation, landmarks: &Arc<Landmarks>, grid: &Gri
 }
 
 /// The response by the reference solver, unless a nudge of the data changes it, as it does at a resonance.
-fn firm_response(probe: Equation, landmarks: &Arc<Landmarks>, machine: &Machine) -> Result<f64> {
+fn firm_response(probe: Equation, features: &Arc<Features>, machine: &Machine) -> Result<f64> {
     let mut nudged = probe.clone();
     let factor = nudged.graph.number(Dd::sum(1.0, NUDGE));
     nudged.r = nudged.graph.product(factor, nudged.r);
@@ -62,7 +62,7 @@ fn firm_response(probe: Equation, landmarks: &Arc<Landmarks>, machine: &Machine)
     }
     let response = |probe: Equation| {
         let (length, reference_solver) =
-            (probe.length(), ReferenceSolver::new(Arc::new(probe), Arc::clone(landmarks), Origin::Equation));
+            (probe.length(), ReferenceSolver::new(Arc::new(probe), Arc::clone(features), Origin::Equation));
         reference_solver
             .within(&|_, _| f64::INFINITY, machine)
             .map(|stage| stage.confirmation.norms[Variable::U] / length.sqrt())
@@ -120,7 +120,7 @@ fn is_definite(equation: &Equation, grid: &Grid) -> bool {
 }
 
 /// Whether the maximum principle holds, so that there is one solution however large it may be.
-pub fn is_dissipative(equation: &Equation, landmarks: &Landmarks, grid: &Grid) -> bool {
+pub fn is_dissipative(equation: &Equation, features: &Features, grid: &Grid) -> bool {
     let [d, b, r] = [0, 1, 2].map(|k| &grid.values[k]);
     let sign = d[0].re.signum();
     let loses_at = |side: usize| {
@@ -128,7 +128,7 @@ pub fn is_dissipative(equation: &Equation, landmarks: &Landmarks, grid: &Grid) -
         let ratio = of_u.over(of_ux) * Dd::from(2.0 * side as f64 - 1.0);
         of_ux == ComplexDd::ZERO || ratio.im == Dd::ZERO && ratio.re >= Dd::ZERO
     };
-    landmarks.singular.is_empty()
+    features.singular.is_empty()
         && d.iter().chain(b).chain(r).all(|value| value.im == 0.0)
         && d.iter().zip(r).all(|(d, r)| sign * d.re > 0.0 && sign * r.re <= 0.0)
         && equation.point_terms.iter().all(|term| term.of_u.im == Dd::ZERO && sign * term.of_u.re.hi <= 0.0)

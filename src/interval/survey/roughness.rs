@@ -2,7 +2,7 @@
 
 use super::grid::{Grid, largest};
 use crate::expr::derivative;
-use crate::expr::landmarks::{Landmarks, holds, union};
+use crate::expr::features::{Features, holds, union};
 use crate::finding::{Irregularity, Place};
 use crate::interval::mesh::Partition;
 use crate::problem::{Equation, Formula, limits};
@@ -28,7 +28,7 @@ pub struct Switches {
 }
 
 /// Also records the jumps of d in the equation.
-pub fn find(equation: &mut Equation, landmarks: &Landmarks, grid: &Grid, control: &Control) -> Result<Switches> {
+pub fn find(equation: &mut Equation, features: &Features, grid: &Grid, control: &Control) -> Result<Switches> {
     if !equation.graph.has_switches(&grid.exprs) {
         return Ok(Switches {
             points: Vec::new(),
@@ -38,10 +38,10 @@ pub fn find(equation: &mut Equation, landmarks: &Landmarks, grid: &Grid, control
             splits_a_cell: false,
         });
     }
-    let points = union(&[&equation.points[1..equation.pieces()], &landmarks.switches]);
-    let unmarked = landmarks.switches.iter().copied().filter(|&x| !holds(&equation.points, x));
+    let points = union(&[&equation.points[1..equation.pieces()], &features.switches]);
+    let unmarked = features.switches.iter().copied().filter(|&x| !holds(&equation.points, x));
     // A pole has a finding of its own.
-    let unmarked = unmarked.filter(|&x| grid.unbounded.is_empty() || !holds(&landmarks.singular, x));
+    let unmarked = unmarked.filter(|&x| grid.unbounded.is_empty() || !holds(&features.singular, x));
     let unmarked: Vec<Dd> = unmarked.take(MAX_PLACES).collect();
 
     let (d, d_may_jump) = (equation.compile(&[equation.d]), equation.graph.has_switches(&[equation.d]));
@@ -73,7 +73,7 @@ pub fn find(equation: &mut Equation, landmarks: &Landmarks, grid: &Grid, control
             }
         }
     }
-    let hides_jumps = d_may_jump && !landmarks.is_complete;
+    let hides_jumps = d_may_jump && !features.is_complete;
     let rough = unmarked.iter().zip(explained).filter(|&(_, is_rough)| is_rough);
     let cells = rough.map(|(&x, _)| cells_to_notice(equation, &points, x)).max().unwrap_or(1);
     let fine = Partition::new(&equation.points, 1 << 20);

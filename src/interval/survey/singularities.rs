@@ -2,7 +2,7 @@
 
 use super::grid::{Grid, largest};
 use crate::expr::Program;
-use crate::expr::landmarks::{Landmarks, holds};
+use crate::expr::features::{Features, holds};
 use crate::finding::{Finding, Place, Pole};
 use crate::problem::{End, Equation, Formula, Problem, one_sided};
 use crate::scalar::{ComplexDd, Dd, Ring, Scalar};
@@ -23,7 +23,7 @@ const VISIBLE_GROWTH: f64 = 1e-6;
 pub fn check(
     problem: &Problem,
     equation: &Equation,
-    landmarks: &Landmarks,
+    features: &Features,
     grid: &mut Grid,
     control: &Control,
 ) -> Result<Vec<Finding>> {
@@ -46,9 +46,9 @@ pub fn check(
     let mut warnings = Vec::from_iter(sign_of_d(problem, equation, grid)?);
     for k in [0, 1, 2, 4, 3].into_iter().filter(|&k| k < 4 || equation.exact.is_some()) {
         let (program, name, mut worst) = (equation.compile(&grid.exprs[k..=k]), NAMES[k], None);
-        for &x in &landmarks.singular {
+        for &x in &features.singular {
             control.check()?;
-            let Some(strength) = pole_strength(&program, landmarks, x) else { continue };
+            let Some(strength) = pole_strength(&program, features, x) else { continue };
             grid.unbounded.push(k);
             let (at, is_integrable) = (Place::new(equation, x), strength <= INTEGRABLE);
             if !is_integrable && (k == 4 || !equation.interval().contains(&x)) {
@@ -95,8 +95,8 @@ fn sign_of_d(problem: &Problem, equation: &Equation, grid: &Grid) -> Result<Opti
 }
 
 /// The power of the distance at which a formula grows towards x, if it grows without bound. A logarithm has power 0.
-fn pole_strength(program: &Program, landmarks: &Landmarks, x: Dd) -> Option<f64> {
-    let vertices = &landmarks.vertices;
+fn pole_strength(program: &Program, features: &Features, x: Dd) -> Option<f64> {
+    let vertices = &features.vertices;
     let (index, length) = (vertices.partition_point(|&vertex| vertex < x), vertices[vertices.len() - 1] - vertices[0]);
     let from_side = |neighbour: &Dd| {
         let reach = (*neighbour - x).hi;

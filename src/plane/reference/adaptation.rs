@@ -1,7 +1,7 @@
 //! The grid lines of the reference: first where the formulas ask for them, and then where its solution does.
 
-use crate::expr::Features;
-use crate::expr::landmarks::{holds, union};
+use crate::expr::PlaneFeatures;
+use crate::expr::features::{holds, union};
 use crate::plane::mesh::GridLines;
 use crate::plane::solution::Solution;
 use crate::problem::plane::{PlaneEquation, Side};
@@ -36,7 +36,7 @@ pub fn graded(line: Dd, other: Dd, count: usize) -> impl Iterator<Item = Dd> {
 
 impl InitialGrid {
     /// `numbers` has the wave number and one over the width of layers, for each axis.
-    pub fn new(equation: &PlaneEquation, features: &Features, numbers: [[f64; 2]; 2]) -> Self {
+    pub fn new(equation: &PlaneEquation, features: &PlaneFeatures, numbers: [[f64; 2]; 2]) -> Self {
         let keys = [0, 1].map(|axis| {
             union(&[&equation.lines[axis], &features.along[axis].switches, &features.along[axis].singular])
         });

@@ -3,8 +3,8 @@
 use std::sync::{Arc, Mutex};
 
 use super::adaptation::graded;
-use crate::expr::landmarks::{Landmarks, holds, union};
-use crate::expr::{Features, Separated};
+use crate::expr::features::{Features, holds, union};
+use crate::expr::{PlaneFeatures, Separated};
 use crate::plane::mesh::GridLines;
 use crate::plane::norms::{AxisRule, Difference};
 use crate::plane::prepared::PreparedProblem;
@@ -38,7 +38,7 @@ pub struct ExactSolution {
     norms: Mutex<Option<PerVariable<f64>>>,
 }
 
-fn lines_of(Landmarks { vertices, singular, .. }: &Landmarks, steps: usize) -> GridLines {
+fn lines_of(Features { vertices, singular, .. }: &Features, steps: usize) -> GridLines {
     let vertices: Vec<_> =
         vertices.iter().step_by(vertices.len().div_ceil(MOST_LINES)).chain(vertices.last()).copied().collect();
     let ends = vertices.array_windows().flat_map(|&[a, b]| [[a, b], [b, a]]).filter(|&[line, _]| holds(singular, line));
@@ -49,9 +49,9 @@ fn lines_of(Landmarks { vertices, singular, .. }: &Landmarks, steps: usize) -> G
 }
 
 impl ExactSolution {
-    pub fn new(prepared: Arc<PreparedProblem>, size: f64, features: &Features, has_a_curve: bool) -> Self {
+    pub fn new(prepared: Arc<PreparedProblem>, size: f64, features: &PlaneFeatures, has_a_curve: bool) -> Self {
         let formulas = prepared.equation.compile(&prepared.equation.exact.map_or(Vec::new(), Vec::from));
-        let lines = STEPS.map(|steps| features.along.each_ref().map(|landmarks| lines_of(landmarks, steps)));
+        let lines = STEPS.map(|steps| features.along.each_ref().map(|along| lines_of(along, steps)));
         let is_complete =
             features.is_complete && !has_a_curve && features.along.iter().all(|own| own.vertices.len() <= MOST_LINES);
         Self { prepared, formulas, size, lines, is_complete, norms: Mutex::default() }

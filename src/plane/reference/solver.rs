@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use super::adaptation::InitialGrid;
-use crate::expr::landmarks::union;
+use crate::expr::features::union;
 use crate::fem::Series;
 use crate::plane::mesh::GridLines;
 use crate::plane::norms::{AxisRule, Difference};

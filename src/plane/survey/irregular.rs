@@ -1,8 +1,8 @@
 //! Data that are not finite, a d that is not definite, and jumps and kinks that no grid line follows.
 
 use super::samples::{B, DataGrid, EXACT, F, R, spot};
-use crate::expr::landmarks::holds;
-use crate::expr::{Expr, Features, Separated, partial};
+use crate::expr::features::holds;
+use crate::expr::{Expr, PlaneFeatures, Separated, partial};
 use crate::finding::PlaneFinding;
 use crate::problem::plane::{PlaneEquation, Side};
 use crate::problem::{Formula, Problem};
@@ -43,7 +43,7 @@ fn fields(equation: &PlaneEquation) -> [(Formula, std::ops::Range<usize>); 4] {
 pub fn singularities(
     problem: &Problem,
     equation: &PlaneEquation,
-    features: &Features,
+    features: &PlaneFeatures,
     grid: &DataGrid,
 ) -> Result<Vec<PlaneFinding>> {
     let at = |n: usize| spot(equation, grid.point(n).map(Some));
@@ -99,7 +99,7 @@ pub fn along(grid: &DataGrid, axis: usize) -> impl Iterator<Item = Dd> {
 fn strongest_pole(
     equation: &PlaneEquation,
     program: &Separated,
-    features: &Features,
+    features: &PlaneFeatures,
     grid: &DataGrid,
 ) -> Option<([Option<Dd>; 2], f64)> {
     let (lengths, ends) = (equation.lengths(), equation.rectangle());
@@ -124,7 +124,7 @@ fn strongest_pole(
 }
 
 /// Across every inner breakpoint and every other place where a formula changes its branch.
-pub fn straddles(equation: &PlaneEquation, features: &Features, grid: &DataGrid) -> Vec<Straddle> {
+pub fn straddles(equation: &PlaneEquation, features: &PlaneFeatures, grid: &DataGrid) -> Vec<Straddle> {
     let curves = features.crossings.iter().step_by(features.crossings.len().div_ceil(MOST_PLACES).max(1));
     let mut all: Vec<Straddle> = curves.map(|&points| Straddle { points, axis: None, is_on_the_grid: false }).collect();
     for axis in 0..2 {

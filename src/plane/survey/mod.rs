@@ -15,7 +15,7 @@ use super::reference::{ExactSolution, InitialGrid, ReferenceSolver};
 
 use crate::support::error::Result;
 
-use crate::expr::{Expr, Features};
+use crate::expr::{Expr, PlaneFeatures};
 use crate::finding::{Finding, LARGE_AMPLIFICATION, PlaneFinding};
 use crate::problem::plane::{Edge, PlaneEquation};
 use crate::problem::{Formula, PerVariable, Precision, Problem};
@@ -68,7 +68,7 @@ impl Survey {
         let is_dissipative = grid.is_dissipative() && uniqueness::sides_are_dissipative(equation, &grid);
         let is_definite = is_dissipative && grid.largest(B..R) == 0.0 && equation.d[0][1] == equation.d[1][0];
         let prepared = Arc::new(PreparedProblem::new(equation.clone(), floats, is_definite));
-        let lines = of_data.along.each_ref().map(|landmarks| GridLines(landmarks.vertices.clone()));
+        let lines = of_data.along.each_ref().map(|along| GridLines(along.vertices.clone()));
         let has_a_curve =
             diagnoses.iter().any(|finding| matches!(finding, PlaneFinding::OffTheGrid { at, .. } if at.is_a_point()));
         if floats && !is_solved {
@@ -96,7 +96,7 @@ impl Survey {
             .map(|_| ExactSolution::new(Arc::clone(&prepared), grid.largest(EXACT..EXACT + 1), &features, has_a_curve));
         let longest_piece =
             |axis: usize| equation.lines[axis].array_windows().map(|&[a, b]| (b - a).hi).fold(0.0, f64::max);
-        let is_singular = features.along.iter().any(|landmarks| !landmarks.singular.is_empty());
+        let is_singular = features.along.iter().any(|along| !along.singular.is_empty());
         let features_per_piece = (0..2)
             .map(|axis| features_per_piece(&equation.lines[axis], &features.along[axis].vertices))
             .fold(1.0, f64::max);
@@ -143,11 +143,11 @@ impl Survey {
 }
 
 /// Those of the data, of 1/d, of the sides' conditions, and of some more formulas.
-fn features_of(equation: &PlaneEquation, more: &[Expr], machine: &Machine) -> Result<Features> {
+fn features_of(equation: &PlaneEquation, more: &[Expr], machine: &Machine) -> Result<PlaneFeatures> {
     let mut graph = equation.graph.clone();
     let inverses = [0, 1].map(|axis| graph.quotient(Expr::ONE, equation.d[axis][axis]));
     let sides = equation.sides.each_ref().map(|condition| [condition.of_u, condition.of_flux, condition.value]);
-    Features::of(
+    PlaneFeatures::of(
         &graph,
         &[&equation.data(), &inverses[..], sides.as_flattened(), more].concat(),
         &equation.lines,

@@ -2,7 +2,7 @@
 
 use num_complex::Complex;
 
-use crate::expr::Features;
+use crate::expr::PlaneFeatures;
 use crate::finding::{Place, Spot};
 use crate::plane::mesh::GridLines;
 use crate::problem::plane::PlaneEquation;
@@ -37,7 +37,7 @@ pub fn spot(equation: &PlaneEquation, point: [Option<Dd>; 2]) -> Spot {
 }
 
 impl DataGrid {
-    pub fn new(equation: &PlaneEquation, features: &Features, control: &Control) -> Result<Self> {
+    pub fn new(equation: &PlaneEquation, features: &PlaneFeatures, control: &Control) -> Result<Self> {
         let program =
             equation.compile(&[&equation.data()[..], equation.exact.as_ref().map_or(&[], |exact| exact)].concat());
         let most = (MOST_WORK / (program.joint.cost() + 1)).isqrt().min(POINTS[1]);

@@ -41,7 +41,7 @@ pub enum Role {
 
 /// What some formulas look like on a stretch.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Aspect {
+pub enum Smoothness {
     Smooth {
         /// It differs between stretches on which an `if`, `abs`, `min` or `max` takes different branches.
         branches: u64,
@@ -58,7 +58,7 @@ pub enum Aspect {
     Unclear,
 }
 
-pub struct Watch {
+pub struct SmoothnessTest {
     roots: Vec<Id>,
     operations: Vec<(Id, Node)>,
     /// The operation, its role, and the argument.
@@ -67,7 +67,7 @@ pub struct Watch {
     pub dependences: Vec<Dependence>,
 }
 
-impl Watch {
+impl SmoothnessTest {
     /// It watches the arguments of this dependence.
     pub fn new(graph: &Graph, exprs: &[Expr], dependence: Dependence) -> Self {
         let mut nodes = graph.reals.clone();
@@ -112,7 +112,7 @@ impl Watch {
     }
 
     /// What happens within `margin` of an end is taken to happen at that end.
-    pub fn look(&self, [a, b]: [Dd; 2], margin: f64) -> Aspect {
+    pub fn look(&self, [a, b]: [Dd; 2], margin: f64) -> Smoothness {
         let inner = [a + margin.into(), b - margin.into()];
         let enclosures = self.subgraph.enclosures(inner);
         let (is_used, mut branches) = (self.used(&enclosures), DefaultHasher::new());
@@ -121,7 +121,7 @@ impl Watch {
         let watched = watched.filter(|(.., enclosure)| enclosure.ends.iter().any(|end| !end.hi.is_nan()));
         let crossing = |id: Id, Enclosure { ends, .. }: Enclosure| {
             let crosses = Bounds::between(ends[0].hi, ends[1].hi).has_both_signs() && !(ends[0] + ends[1]).hi.is_nan();
-            if crosses { Aspect::Crossing(self.root(id, inner, ends, margin)) } else { Aspect::Unclear }
+            if crosses { Smoothness::Crossing(self.root(id, inner, ends, margin)) } else { Smoothness::Unclear }
         };
         // Tests come first, since they decide which of the other arguments count.
         for (_, id, test) in watched.clone().filter(|&(role, ..)| role == Role::Test) {
@@ -135,7 +135,7 @@ impl Watch {
         let exponents = watched.clone().filter(|&(role, ..)| role == Role::Exponent);
         for (role, id, argument) in watched.filter(|&(role, _, argument)| changes_much(role, argument.values)) {
             if role != Role::Divisor {
-                return Aspect::Steep;
+                return Smoothness::Steep;
             }
             if !argument.is_monotone() || argument.values.has_both_signs() {
                 return crossing(id, argument);
@@ -143,17 +143,17 @@ impl Watch {
             let side = usize::from(argument.ends[1].abs() < argument.ends[0].abs());
             let at_end = at_end(side, id);
             if at_end.abs() > (argument.ends[side] - at_end).abs() {
-                return Aspect::Unclear;
+                return Smoothness::Unclear;
             }
             singular[side] = true;
         }
         for (role, id, Enclosure { ends, .. }) in exponents {
             let in_margins = [0, 1].map(|side| Bounds::between(at_end(side, id).hi, ends[side].hi));
             if in_margins.iter().any(|&values| values.width().is_finite() && changes_much(role, values)) {
-                return Aspect::TooSteep;
+                return Smoothness::TooSteep;
             }
         }
-        Aspect::Smooth { branches: branches.finish(), singular }
+        Smoothness::Smooth { branches: branches.finish(), singular }
     }
 
     /// Which operations are on a branch that may be taken.
