@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use proptest::prelude::*;
 
-use super::reader::parse_number;
+use super::read::layout::parse_number;
 use super::*;
 use crate::report::{self, Format};
 use crate::testing::seeded;
@@ -273,7 +273,7 @@ fn no_text_makes_the_reader_or_the_judge_panic() {
             text.replace_range(text.floor_char_boundary(at)..text.floor_char_boundary(at + length), piece);
         }
         let (source, options) = (TableText::new("t", &text), TableOptions { tolerance: Some(1e-9), ..options(flags) });
-        let _ = super::reader::values_of_one_mesh(&source.text);
+        let _ = super::layout::values_of_one_mesh(&source.text);
         let probe = Some(&source).filter(|_| edits.len() == 2);
         match ErrorTable::read(&source, &options).and_then(|table| Review::of(table, probe, &options)) {
             Err(error) => prop_assert!(!error.to_string().is_empty()),

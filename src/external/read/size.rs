@@ -1,8 +1,8 @@
 //! Which column holds the mesh size, and how that turns into h.
 
-use super::caveat::Caveat;
-use super::reader::{ColumnSense, Sheet, SizeKind, meaning};
-use super::request::{TableOptions, columns_named, quoted_list};
+use super::layout::{ColumnSense, Sheet, SizeKind, meaning};
+use crate::external::caveat::Caveat;
+use crate::external::options::{TableOptions, columns_named, quoted_list};
 use crate::support::sort::sort_by;
 use crate::support::text::{count, excerpt, number, rough_count};
 

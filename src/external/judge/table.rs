@@ -1,13 +1,13 @@
 //! All the curves of a table, judged with the help of a probe.
 
-use super::caveat::Caveat;
-use super::judgement::Judgement;
-use super::reader::TableText;
-use super::request::TableOptions;
-use super::roles::TrackKind;
-use super::table::ErrorTable;
-use super::track::Track;
+use super::curve::Judgement;
 use crate::analysis::tabulated::TablePhase;
+use crate::external::caveat::Caveat;
+use crate::external::options::TableOptions;
+use crate::external::read::column::Track;
+use crate::external::read::layout::TableText;
+use crate::external::read::roles::TrackKind;
+use crate::external::read::table::ErrorTable;
 use crate::finding::Warning;
 use crate::support::error::{Error, Result};
 use crate::support::text::{fixed, folded, number};

@@ -1,6 +1,6 @@
 //! What the user says about a table, and asks of it.
 
-use super::reader::{Sheet, SizeKind, parse_number};
+use super::read::layout::{Sheet, SizeKind, parse_number};
 use crate::support::text::{excerpt, folded, list, suggestion};
 
 /// The names in a message end after so many.

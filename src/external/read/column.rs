@@ -2,11 +2,11 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::caveat::Caveat;
-use super::reader::{Datum, Printed, Sheet};
+use super::layout::{Datum, Printed, Sheet};
 use super::roles::TrackKind;
 use super::size::MeshSize;
 use crate::analysis::tabulated::Tabulated;
+use crate::external::caveat::Caveat;
 use crate::support::text::{excerpt, shortest};
 
 /// Sizes that turn round start a new sequence only after so many rows. Else the rows are just out of order.

@@ -11,7 +11,7 @@ use std::{fs, io, thread};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::process::{Pid, Signal, kill_process, kill_process_group};
 
-use super::reader::MAX_BYTES;
+use crate::external::read::layout::MAX_BYTES;
 use crate::support::exit;
 use crate::support::text::bytes;
 

@@ -1,13 +1,13 @@
 //! The levels that a command and its probe have run, and which to run next.
 
-use super::caveat::Caveat;
 use super::command::{LevelCommand, LevelRow};
 use super::journal::names;
-use super::reader::{Datum, Printed, Sheet, SheetRow, Sheets, TableText};
-use super::request::TableOptions;
-use super::review::Review;
-use super::roles::SECONDS;
-use super::table::ErrorTable;
+use crate::external::caveat::Caveat;
+use crate::external::judge::table::Review;
+use crate::external::options::TableOptions;
+use crate::external::read::layout::{Datum, Printed, Sheet, SheetRow, Sheets, TableText};
+use crate::external::read::roles::SECONDS;
+use crate::external::read::table::ErrorTable;
 use crate::source::MAX_LEVEL;
 use crate::support::error::{Error, Result};
 

@@ -1,7 +1,7 @@
 //! The user's command for one level of their code, and the row that it prints.
 
 use super::process::{self, Printout};
-use super::reader::{self, Printed, TableText};
+use crate::external::read::layout::{self, Printed, TableText};
 use crate::support::text::{excerpt, printable};
 
 const PLACEHOLDERS: [&str; 3] = ["{level}", "{cells}", "{h}"];
@@ -64,7 +64,7 @@ impl LevelCommand {
         let Printout { stdout, stderr, seconds, failure } = process::run(&command, is_stopped)?;
         let texts = [stdout, stderr].map(|bytes| TableText::new("", &String::from_utf8_lossy(&bytes)).text);
         let values = |text: &str| {
-            reader::values_of_one_mesh(text).map_err(|why| format!("printed what cannot be read: {}", why.message))
+            layout::values_of_one_mesh(text).map_err(|why| format!("printed what cannot be read: {}", why.message))
         };
         let found = || {
             let values = values(&texts[0]).and_then(|own| if own.is_empty() { values(&texts[1]) } else { Ok(own) })?;

@@ -1,12 +1,12 @@
 //! Another code's table as it is understood: its curves, and an account of how they were found.
 
-use super::caveat::Caveat;
-use super::reader::{self, Datum, Sheet, Sheets, SizeKind, TableText, span_in};
-use super::request::{TableOptions, no_such_column, quoted_list};
+use super::column::{PrintPrecision, Sequence, Track, TrackRow, sequences};
+use super::layout::{self, Datum, Sheet, Sheets, SizeKind, TableText, span_in};
 use super::roles::{ColumnRole, TrackKind, roles};
 use super::size::{self, MeshSize, SizeColumn};
-use super::track::{PrintPrecision, Sequence, Track, TrackRow, sequences};
 use crate::analysis::tabulated::Tabulated;
+use crate::external::caveat::Caveat;
+use crate::external::options::{TableOptions, no_such_column, quoted_list};
 use crate::support::error::{Error, Mistake, Result};
 use crate::support::sort::{sort_by, sort_by_key};
 use crate::support::text::{count, excerpt, folded};
@@ -35,7 +35,7 @@ impl ErrorTable {
                 error.at(&source.origin, &source.text, mistake.span)
             }
         };
-        let mut found = reader::sheets(text, options.size.as_ref().map(|size| &size.column[..])).map_err(located)?;
+        let mut found = layout::sheets(text, options.size.as_ref().map(|size| &size.column[..])).map_err(located)?;
         found.left_out.extend(cut);
         Self::of_sheets(found, &source.text, options, false).map_err(located)
     }
@@ -52,7 +52,7 @@ impl ErrorTable {
         let breaks: Vec<usize> = text.match_indices('\n').map(|(at, _)| at).collect();
         let line_number = |line: &str| 1 + breaks.partition_point(|&at| at < span_in(text, line).start);
         let is_named = |sheet: &Sheet<'_>| {
-            sheet.names.iter().any(|name| matches!(reader::meaning(name), reader::ColumnSense::Size(_)))
+            sheet.names.iter().any(|name| matches!(layout::meaning(name), layout::ColumnSense::Size(_)))
         };
         let needs_names = sheets.iter().any(is_named) && options.size.is_none();
         for sheet in &sheets {

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use super::reader::{ColumnSense, Datum, Sheet, SizeKind, meaning};
-use super::request::{TableOptions, columns_named};
+use super::layout::{ColumnSense, Datum, Sheet, SizeKind, meaning};
+use crate::external::options::{TableOptions, columns_named};
 
 /// Numbers that fall by this factor from the coarsest mesh are an error, whatever they are called.
 const FALL_OF_AN_ERROR: f64 = 3.0;

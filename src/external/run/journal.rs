@@ -8,8 +8,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::command::{LevelCommand, LevelRow};
-use super::reader::{Printed, TableText, parse_number};
-use super::roles::SECONDS;
+use crate::external::read::layout::{Printed, TableText, parse_number};
+use crate::external::read::roles::SECONDS;
 use crate::source::MAX_LEVEL;
 use crate::support::private_files::{self, state_folder};
 use crate::support::storage::write_atomically;

@@ -2,15 +2,15 @@
 
 use std::fmt;
 
-use super::caveat::Caveat;
-use super::reader::SizeKind;
-use super::request::TableOptions;
-use super::roles::TrackKind;
-use super::track::{Track, TrackRow};
 use crate::analysis::probe::{ExpectedFloor, GROWTH, RoundOffLaw};
 use crate::analysis::richardson::{self, Extrapolation, Support};
 use crate::analysis::tabulated::{self, ObservedOrder, TablePhase, Tabulated, Tail};
 use crate::analysis::{PowerLaw, is_near};
+use crate::external::caveat::Caveat;
+use crate::external::options::TableOptions;
+use crate::external::read::column::{Track, TrackRow};
+use crate::external::read::layout::SizeKind;
+use crate::external::read::roles::TrackKind;
 
 /// Round-off may be this many times what a probe shows, or without one, this many roundings times the mesh's fineness
 /// squared.

@@ -1,0 +1,4 @@
+//! Judges the curves of a table.
+
+pub mod curve;
+pub mod table;
