@@ -10,7 +10,9 @@ use clap::ArgMatches;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 
 use super::own_code;
-use crate::external::{Campaign, Caveat, ErrorTable, Journal, Judgement, Review, Subject, TableOptions, TableText};
+use crate::external::{
+    Caveat, CommandKind, CurveAnalysis, ErrorTable, Journal, LevelRuns, TableAnalysis, TableOptions, TableText,
+};
 use crate::report::{self, Format, Report};
 use crate::support::control::Control;
 use crate::support::error::{Error, ErrorKind, Result};
@@ -30,14 +32,14 @@ pub struct Analyzed {
 
 pub fn analyze(matches: &ArgMatches, format: Format, control: &Control) -> Result<Analyzed> {
     let (path, options) = (matches.get_one::<PathBuf>("table"), own_code::options(matches)?);
-    let (campaign, probe) = (own_code::campaign(matches, path.is_some())?, own_code::probe_text(matches)?);
+    let (level_runs, probe) = (own_code::level_runs(matches, path.is_some())?, own_code::probe_text(matches)?);
     let mut analyzed = Analyzed { report: None, failure: None, last_lines: Vec::new() };
-    let (origin, review) = match (campaign, path) {
-        (Some(campaign), _) => {
-            let origin = format!("`{}`", excerpt(campaign.problem.command.template()));
+    let (origin, analysis) = match (level_runs, path) {
+        (Some(level_runs), _) => {
+            let origin = format!("`{}`", excerpt(level_runs.problem.command.template()));
             let run = LevelRun {
-                journal: Journal::new(&campaign.problem.command),
-                campaign,
+                journal: Journal::new(&level_runs.problem.command),
+                level_runs,
                 options: &options,
                 probe,
                 control,
@@ -46,19 +48,22 @@ pub fn analyze(matches: &ArgMatches, format: Format, control: &Control) -> Resul
         }
         (None, path) => {
             let text = own_code::text_of(&path.cloned().unwrap_or_default())?;
-            (text.origin.clone(), Some(Review::of(ErrorTable::read(&text, &options)?, probe.as_ref(), &options)?))
+            (
+                text.origin.clone(),
+                Some(TableAnalysis::of(ErrorTable::read(&text, &options)?, probe.as_ref(), &options)?),
+            )
         }
     };
-    let Some(review) = review else { return Ok(analyzed) };
-    let mut report = report::analyze(&origin, &review, options.tolerance, format);
+    let Some(analysis) = analysis else { return Ok(analyzed) };
+    let mut report = report::analyze(&origin, &analysis, options.tolerance, format);
     if own_code::is_given(matches, "expect-order") && analyzed.failure.is_none() {
-        let shortfalls = review.shortfalls();
+        let shortfalls = analysis.shortfalls();
         let passed =
-            review.curves.iter().filter(|curve| curve.expected_order.is_some()).map(|curve| curve.track.label());
+            analysis.curves.iter().filter(|curve| curve.expected_order.is_some()).map(|curve| curve.column.label());
         if shortfalls.is_empty() {
             report.conclusions = vec![format!("The order is as expected for {}.", list(passed, "and"))];
         } else {
-            let hint = if review.curves.len() > shortfalls.len() {
+            let hint = if analysis.curves.len() > shortfalls.len() {
                 ". To give each column its own order, write them as in L2=3,H1=2"
             } else {
                 ""
@@ -73,7 +78,7 @@ pub fn analyze(matches: &ArgMatches, format: Format, control: &Control) -> Resul
 }
 
 struct LevelRun<'a> {
-    campaign: Campaign,
+    level_runs: LevelRuns,
     journal: Journal,
     options: &'a TableOptions,
     probe: Option<TableText>,
@@ -81,16 +86,20 @@ struct LevelRun<'a> {
 }
 
 impl LevelRun<'_> {
-    /// The review of the rows so far, if there are any. A failure of the command goes into `analyzed`.
-    fn through(mut self, levels: Option<&RangeInclusive<u32>>, analyzed: &mut Analyzed) -> Result<Option<Review>> {
+    /// The analysis of the rows so far, if there are any. A failure of the command goes into `analyzed`.
+    fn through(
+        mut self,
+        levels: Option<&RangeInclusive<u32>>,
+        analyzed: &mut Analyzed,
+    ) -> Result<Option<TableAnalysis>> {
         // The command has a process group of its own, so a signal reaches it only through this process.
         let signal = Arc::new(AtomicUsize::new(0));
         for number in [SIGINT, SIGTERM, SIGHUP, SIGQUIT] {
             let _ = signal_hook::flag::register_usize(number, Arc::clone(&signal), number as usize);
         }
-        let (mut review, mut unrun): (Option<Review>, Option<Caveat>) = (None, None);
-        while let Some((subject, level)) = self.next(levels, review.as_ref(), &mut unrun) {
-            let Some(rows) = self.campaign.of_mut(subject) else { break };
+        let (mut analysis, mut unrun): (Option<TableAnalysis>, Option<Caveat>) = (None, None);
+        while let Some((command_kind, level)) = self.next(levels, analysis.as_ref(), &mut unrun) {
+            let Some(rows) = self.level_runs.of_mut(command_kind) else { break };
             let last = levels.map_or(level + 1, |levels| levels.end() + 1);
             self.control.begin(excerpt(&rows.command.at(level)), last.into());
             self.control.advance(level.into());
@@ -99,46 +108,49 @@ impl LevelRun<'_> {
                 Some(Err(failure)) => {
                     analyzed.failure = Some(Error::new(ErrorKind::Computation, failure.summary + &self.where_kept()));
                     analyzed.last_lines = failure.last_lines;
-                    return Ok(review);
+                    return Ok(analysis);
                 }
                 None => {
                     let _ = writeln!(io::stderr(), "\nStopped{}.", self.where_kept());
                     exit::as_if_killed_by(signal.load(SeqCst) as i32);
                 }
             }
-            if let Err(why) = self.journal.write(&self.campaign.problem.rows) {
+            if let Err(why) = self.journal.write(&self.level_runs.problem.rows) {
                 let _ = writeln!(io::stderr(), "warning: The rows cannot be kept in a file meanwhile: {why}.");
             }
-            let judged = self.campaign.review(self.probe.as_ref(), self.options);
-            review = Some(judged.map_err(|error| Error::input(error.message().to_owned() + &self.where_kept()))?);
+            let judged = self.level_runs.analysis(self.probe.as_ref(), self.options);
+            analysis = Some(judged.map_err(|error| Error::input(error.message().to_owned() + &self.where_kept()))?);
         }
         self.journal.remove();
-        Ok(review.map(|review| Review { caveats: review.caveats.into_iter().chain(unrun).collect(), ..review }))
+        Ok(analysis
+            .map(|analysis| TableAnalysis { caveats: analysis.caveats.into_iter().chain(unrun).collect(), ..analysis }))
     }
 
     /// A long level that was asked for by number is announced. Any other is left `unrun`.
     fn next(
         &self,
         levels: Option<&RangeInclusive<u32>>,
-        review: Option<&Review>,
+        analysis: Option<&TableAnalysis>,
         unrun: &mut Option<Caveat>,
-    ) -> Option<(Subject, u32)> {
-        if let Some(level) = self.campaign.next_probe_level() {
-            return Some((Subject::Probe, level));
+    ) -> Option<(CommandKind, u32)> {
+        if let Some(level) = self.level_runs.next_probe_level() {
+            return Some((CommandKind::Probe, level));
         }
-        let has_ended = review.is_some_and(|review| review.curves.iter().all(Judgement::has_ended));
+        let has_ended = analysis.is_some_and(|analysis| analysis.curves.iter().all(CurveAnalysis::has_ended));
         let is_wanted = |level: &u32| {
-            levels.map_or(!has_ended && self.campaign.problem.rows.len() < MOST_LEVELS, |all| all.contains(level))
+            levels.map_or(!has_ended && self.level_runs.problem.rows.len() < MOST_LEVELS, |all| all.contains(level))
         };
-        let level = self.campaign.next_level().filter(is_wanted)?;
-        if let Some(wait) = self.campaign.long_wait(review.and_then(|review| review.curves[0].track.size.dimension)) {
+        let level = self.level_runs.next_level().filter(is_wanted)?;
+        if let Some(wait) =
+            self.level_runs.long_wait(analysis.and_then(|analysis| analysis.curves[0].column.size.dimension))
+        {
             if levels.is_none() {
                 *unrun = Some(Caveat::LevelNotRun(Box::new(wait)));
                 return None;
             }
             let _ = writeln!(io::stderr(), "warning: {}", wait.warning(&[]).text);
         }
-        Some((Subject::Problem, level))
+        Some((CommandKind::Problem, level))
     }
 
     fn where_kept(&self) -> String {

@@ -14,7 +14,7 @@ use std::process::ExitCode;
 
 use clap::ArgMatches;
 
-use crate::external::{ErrorTable, Review};
+use crate::external::{ErrorTable, TableAnalysis};
 use crate::problem::{Document, SETTINGS};
 use crate::report::{Format, Report};
 use crate::support::control::Control;
@@ -108,16 +108,16 @@ fn opened(matches: &ArgMatches) -> Result<Opened> {
         return Err(Error::input(format!("--{flag} is for a problem that errfloor solves, and not for your own code")));
     }
     let (options, probe) = (own_code::options(matches)?, own_code::probe_text(matches)?);
-    let supply = match (own_code::campaign(matches, path.is_some())?, path) {
-        (Some(campaign), _) => {
-            Supply::Command { campaign, last_level: own_code::levels(matches)?.map(|all| *all.end()) }
+    let supply = match (own_code::level_runs(matches, path.is_some())?, path) {
+        (Some(level_runs), _) => {
+            Supply::Command { level_runs, last_level: own_code::levels(matches)?.map(|all| *all.end()) }
         }
         (None, path) => {
             let path = path.cloned().unwrap_or_default();
             let text = own_code::text_of(&path)?;
             // A table that a job has only begun is waited for.
             if text.text.trim().lines().count() > 1 {
-                Review::of(ErrorTable::read(&text, &options)?, probe.as_ref(), &options)?;
+                TableAnalysis::of(ErrorTable::read(&text, &options)?, probe.as_ref(), &options)?;
             }
             Supply::Table { text, path: Some(path).filter(|path| path.is_file()) }
         }

@@ -8,7 +8,7 @@ use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, ValueHint, value_parser};
 
 use super::flags::{flag, parsed, values};
-use crate::external::{Campaign, LevelCommand, Orders, SizeChoice, TableOptions, TableText};
+use crate::external::{LevelCommand, LevelRuns, Orders, SizeChoice, TableOptions, TableText};
 use crate::notation::split_list;
 use crate::problem::{tolerance, whole_number, whole_range};
 use crate::source::MAX_LEVEL;
@@ -81,7 +81,7 @@ pub fn levels(matches: &ArgMatches) -> Result<Option<RangeInclusive<u32>>> {
 }
 
 /// The command to run, unless there is a table instead.
-pub fn campaign(matches: &ArgMatches, has_table: bool) -> Result<Option<Campaign>> {
+pub fn level_runs(matches: &ArgMatches, has_table: bool) -> Result<Option<LevelRuns>> {
     let (command, probe) =
         (parsed(matches, "run", LevelCommand::new)?, parsed(matches, "probe-run", LevelCommand::new)?);
     let misplaced = ["probe-run", "levels"].into_iter().find(|name| is_given(matches, name));
@@ -90,7 +90,7 @@ pub fn campaign(matches: &ArgMatches, has_table: bool) -> Result<Option<Campaign
         (Some(_), _) if probe.is_some() && is_given(matches, "probe") => {
             Err(Error::input("give --probe or --probe-run, and not both"))
         }
-        (Some(command), _) => Ok(Some(Campaign::new(command, probe, levels(matches)?.map_or(1, |all| *all.start())))),
+        (Some(command), _) => Ok(Some(LevelRuns::new(command, probe, levels(matches)?.map_or(1, |all| *all.start())))),
         (None, Some(name)) => Err(Error::input(format!("--{name} goes with --run"))),
         (None, None) if has_table => Ok(None),
         (None, None) => Err(Error::input("give a table, `-` for one on standard input, or --run COMMAND")),

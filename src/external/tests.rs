@@ -28,7 +28,7 @@ fn read(text: &str, flags: &str) -> Result<ErrorTable, String> {
 }
 
 fn labels(table: &ErrorTable) -> Vec<String> {
-    table.tracks.iter().map(Track::label).collect()
+    table.columns.iter().map(ErrorColumn::label).collect()
 }
 
 fn kinds(table: &ErrorTable) -> Vec<&str> {
@@ -89,10 +89,10 @@ fn every_layout_gives_the_same_curve() {
     for text in texts {
         let table = read(text, "").unwrap_or_else(|why| panic!("{why}\n{text}"));
         let rows: Vec<[f64; 2]> =
-            table.tracks[0].rows.iter().map(|row| [row.reading.h, row.reading.value.abs()]).collect();
+            table.columns[0].rows.iter().map(|row| [row.reading.h, row.reading.value.abs()]).collect();
         assert_eq!(rows, [[0.5, 0.08], [0.25, 0.02], [0.125, 0.005]], "{text}");
         assert!(
-            table.tracks.len() == 1 && table.tracks[0].name.contains("error") && table.caveats.is_empty(),
+            table.columns.len() == 1 && table.columns[0].name.contains("error") && table.caveats.is_empty(),
             "{table:?}\n{text}"
         );
     }
@@ -106,10 +106,10 @@ fn columns_are_told_apart_by_their_names_and_numbers() {
     let table = read(wide, "dimension=2").unwrap();
     assert_eq!(labels(&table), ["L2 error", "Energy", "drag"]);
     assert_eq!(
-        table.tracks.iter().map(|track| track.kind).collect::<Vec<_>>()[1..],
-        [TrackKind::Error, TrackKind::Value]
+        table.columns.iter().map(|column| column.kind).collect::<Vec<_>>()[1..],
+        [ColumnKind::Error, ColumnKind::Value]
     );
-    assert!(table.tracks[0].rows[2].dofs == Some(289.0) && table.tracks[0].rows[2].reading.h == 1.0 / 16.0);
+    assert!(table.columns[0].rows[2].dofs == Some(289.0) && table.columns[0].rows[2].reading.h == 1.0 / 16.0);
     assert!(table.account.join(" ").contains("`cells` is the number of cells in 2D"));
     assert_eq!(labels(&read(wide, "dimension=2 values=energy size=dofs").unwrap()), ["Energy"]);
 
@@ -141,7 +141,7 @@ fn blocks_become_curves_and_are_named_by_what_sets_them_apart() {
 #[test]
 fn the_dimension_is_given_or_shown_and_a_guess_is_said() {
     let shown = read("h dofs e\n0.5 125 1e-1\n0.25 729 2e-2\n0.125 4913 5e-3\n", "").unwrap();
-    assert_eq!(shown.tracks[0].size.dimension, Some(3));
+    assert_eq!(shown.columns[0].size.dimension, Some(3));
     assert_eq!(
         kinds(&read("h dofs e\n0.5 9 1e-1\n0.25 25 2e-2\n0.125 81 5e-3\n", "dimension=3").unwrap()),
         ["dimension-differs"]
@@ -151,7 +151,7 @@ fn the_dimension_is_given_or_shown_and_a_guess_is_said() {
     }
     assert!(read("N e\n10 1e-1\n20 2e-2\n", "size=N:cells-per-side").unwrap().caveats.is_empty());
     let thousands = read("dofs e\n1,024 1.5e-1\n4,096 2.5e-2\n", "dimension=2").unwrap();
-    assert_eq!(thousands.tracks[0].rows[1].reading.h, 1.0 / 64.0);
+    assert_eq!(thousands.columns[0].rows[1].reading.h, 1.0 / 64.0);
 }
 
 #[test]
@@ -188,7 +188,7 @@ fn a_line_that_is_still_being_written_is_left_out_and_named() {
     ] {
         let table = read(&format!("{whole}{cut}"), "").unwrap();
         assert!(
-            table.tracks[1].rows.len() == 2 && table.caveats == [Caveat::LinesLeftOut(vec![4])],
+            table.columns[1].rows.len() == 2 && table.caveats == [Caveat::LinesLeftOut(vec![4])],
             "{cut}: {table:?}"
         );
     }
@@ -196,11 +196,11 @@ fn a_line_that_is_still_being_written_is_left_out_and_named() {
 
 #[test]
 fn few_digits_are_minded() {
-    let review = |text: &str| Review::of(read(text, "").unwrap(), None, &TableOptions::default()).unwrap();
-    let rounded = review("h error\n0.5 0.0240\n0.25 0.0030\n0.125 0.0004\n0.0625 0.0000\n");
+    let analysis = |text: &str| TableAnalysis::of(read(text, "").unwrap(), None, &TableOptions::default()).unwrap();
+    let rounded = analysis("h error\n0.5 0.0240\n0.25 0.0030\n0.125 0.0004\n0.0625 0.0000\n");
     let curve = &rounded.curves[0];
-    assert!(curve.caveats == [Caveat::FewDigits] && curve.bottom.is_none() && curve.phases[3].is_none(), "{curve:?}");
-    let settled = review("h area\n0.5 7.2510\n0.25 7.2515\n0.125 7.2516\n0.0625 7.2516\n");
+    assert!(curve.caveats == [Caveat::FewDigits] && curve.lowest.is_none() && curve.phases[3].is_none(), "{curve:?}");
+    let settled = analysis("h area\n0.5 7.2510\n0.25 7.2515\n0.125 7.2516\n0.0625 7.2516\n");
     assert_eq!(settled.curves[0].extrapolation.map(|limit| (limit.value, limit.order)), Some((7.2516, None)));
 }
 
@@ -212,9 +212,10 @@ fn a_table_past_the_limit_is_refused_before_its_end() {
         writeln!(text, "{n},{:e}", f64::from(n).powi(-2)).unwrap();
         text
     });
-    let review = Review::of(read(&long, "").unwrap(), None, &TableOptions::default()).unwrap();
+    let analysis = TableAnalysis::of(read(&long, "").unwrap(), None, &TableOptions::default()).unwrap();
     assert!(
-        review.curves[0].rates.len() == 100_000 && (review.curves[0].order.as_ref().unwrap().value - 2.0).abs() < 1e-9
+        analysis.curves[0].rates.len() == 100_000
+            && (analysis.curves[0].order.as_ref().unwrap().value - 2.0).abs() < 1e-9
     );
 }
 
@@ -236,10 +237,10 @@ fn a_command_gets_its_level_and_gives_its_row() {
 
 #[test]
 fn the_time_of_the_next_level_follows_the_last_two() {
-    let mut campaign = Campaign::new(LevelCommand::new("{h}").unwrap(), None, 1);
+    let mut level_runs = LevelRuns::new(LevelCommand::new("{h}").unwrap(), None, 1);
     for (seconds, is_long) in [(0.5, false), (0.6, false), (3.0, false), (30.0, false), (200.0, true)] {
-        campaign.problem.rows.push(LevelRow { level: campaign.next_level().unwrap(), seconds, values: Vec::new() });
-        assert_eq!(campaign.long_wait(Some(2)).is_some(), is_long, "{seconds}");
+        level_runs.problem.rows.push(LevelRow { level: level_runs.next_level().unwrap(), seconds, values: Vec::new() });
+        assert_eq!(level_runs.long_wait(Some(2)).is_some(), is_long, "{seconds}");
     }
 }
 
@@ -273,14 +274,14 @@ fn no_text_makes_the_reader_or_the_judge_panic() {
             text.replace_range(text.floor_char_boundary(at)..text.floor_char_boundary(at + length), piece);
         }
         let (source, options) = (TableText::new("t", &text), TableOptions { tolerance: Some(1e-9), ..options(flags) });
-        let _ = super::layout::values_of_one_mesh(&source.text);
+        let _ = super::read::layout::values_of_one_mesh(&source.text);
         let probe = Some(&source).filter(|_| edits.len() == 2);
-        match ErrorTable::read(&source, &options).and_then(|table| Review::of(table, probe, &options)) {
+        match ErrorTable::read(&source, &options).and_then(|table| TableAnalysis::of(table, probe, &options)) {
             Err(error) => prop_assert!(!error.to_string().is_empty()),
-            Ok(review) => {
+            Ok(analysis) => {
                 let format = [Format::Table, Format::Json, Format::Svg][edits[0].0 % 3];
                 let output =
-                    report::analyze("t", &review.without_last(edits[0].1 / 3, &options), options.tolerance, format)
+                    report::analyze("t", &analysis.without_last(edits[0].1 / 3, &options), options.tolerance, format)
                         .render(format);
                 prop_assert!(!output.unwrap().contains('\x1b'));
                 accepted.set(accepted.get() + 1);

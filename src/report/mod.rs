@@ -30,6 +30,6 @@ pub use predictions::{floor_cell, predict};
 pub use profile::solve;
 pub use refinement::{ladder_table, refine};
 pub use render::{Format, Report};
-pub use review::{analyze, table_to_read, track_table};
+pub use review::{analyze, column_table, table_to_read};
 pub use sweep::{sweep, sweep_charts};
 pub use table::{Cell, Column, Table};

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::track_charts::{self, Abscissa, CURVES_DRAWN};
 use super::{Cell, Chart, Column, Format, Report, Table, verdicts};
 use crate::analysis::tabulated::TablePhase;
-use crate::external::{Judgement, Review, SizeKind, TrackKind, TrackRow};
+use crate::external::{ColumnKind, ColumnRow, CurveAnalysis, SizeKind, TableAnalysis};
 use crate::support::text::{excerpt, shortest};
 
 fn count_cell(count: f64) -> Cell {
@@ -15,28 +15,28 @@ fn count_cell(count: f64) -> Cell {
 }
 
 /// Some of a curve's rows, with the floor marked.
-pub fn track_table(curve: &Judgement, rows: Range<usize>) -> Table {
-    let (track, size) = (&curve.track, &curve.track.size);
+pub fn column_table(curve: &CurveAnalysis, rows: Range<usize>) -> Table {
+    let (column, size) = (&curve.column, &curve.column.size);
     let is_width = matches!(size.kind, SizeKind::H | SizeKind::TimeStep);
     let columns = [
         ("size", excerpt(&size.column), 0),
         ("h", size.symbol().into(), u8::from(!is_width) * 5),
         ("dofs", "DoFs".into(), if size.kind == SizeKind::Dofs { 0 } else { 3 }),
-        ("value", track.kind.to_string(), 0),
+        ("value", column.kind.to_string(), 0),
         ("rate", "rate".into(), 1),
         ("seconds", "time".into(), 4),
         ("phase", String::from("phase"), 0),
         ("floor", String::new(), 0),
     ];
-    let floor = curve.floor().map(|bottom| bottom.row.reading.h);
+    let floor = curve.floor().map(|lowest| lowest.row.reading.h);
     let cells = |n: usize| {
-        let TrackRow { reading, size: own, dofs, seconds } = track.rows[n];
+        let ColumnRow { reading, size: own, dofs, seconds } = column.rows[n];
         vec![
             count_cell(own),
             Cell::Scientific(reading.h, 2),
             dofs.map(count_cell).into(),
-            match track.kind {
-                TrackKind::Error if reading.value.is_finite() => Cell::error(reading.value),
+            match column.kind {
+                ColumnKind::Error if reading.value.is_finite() => Cell::error(reading.value),
                 _ => Cell::Digits(shortest(reading.value)),
             },
             curve.rates[n].map(|rate| Cell::Fixed(rate, 2)).into(),
@@ -46,8 +46,8 @@ pub fn track_table(curve: &Judgement, rows: Range<usize>) -> Table {
         ]
     };
     Table {
-        title: track.label(),
-        context: vec![("curve", Cell::text(&track.name)), ("block", track.block.as_ref().map(Cell::text).into())],
+        title: column.label(),
+        context: vec![("curve", Cell::text(&column.name)), ("block", column.block.as_ref().map(Cell::text).into())],
         columns: columns.into_iter().map(|(key, title, rank)| Column::new(key, title, rank)).collect(),
         rows: rows.map(cells).collect(),
         note: None,
@@ -55,9 +55,9 @@ pub fn track_table(curve: &Judgement, rows: Range<usize>) -> Table {
 }
 
 /// The same without the column `size` where another repeats it.
-pub fn table_to_read(curve: &Judgement, rows: Range<usize>) -> Table {
-    let is_repeated = matches!(curve.track.size.kind, SizeKind::H | SizeKind::TimeStep | SizeKind::Dofs);
-    let mut table = track_table(curve, rows);
+pub fn table_to_read(curve: &CurveAnalysis, rows: Range<usize>) -> Table {
+    let is_repeated = matches!(curve.column.size.kind, SizeKind::H | SizeKind::TimeStep | SizeKind::Dofs);
+    let mut table = column_table(curve, rows);
     if is_repeated {
         table.columns.remove(0);
         table.rows.iter_mut().for_each(|row| _ = row.remove(0));
@@ -73,26 +73,26 @@ fn count_json(count: Option<f64>) -> Value {
     )
 }
 
-fn curve_json(curve: &Judgement) -> Value {
-    let track = &curve.track;
-    let row = |(n, row): (usize, &TrackRow)| {
+fn curve_json(curve: &CurveAnalysis) -> Value {
+    let column = &curve.column;
+    let row = |(n, row): (usize, &ColumnRow)| {
         let phase = curve.phases[n].map(|phase| phase.to_string());
         json!({"h": row.reading.h, "dofs": count_json(row.dofs), "value": row.reading.value, "rate": curve.rates[n], "phase": phase})
     };
-    let floor = curve.bottom.filter(|bottom| bottom.tail.phase == TablePhase::RoundOff).map(|bottom| {
-        json!({"error": bottom.error(), "h": bottom.row.reading.h, "dofs": count_json(bottom.row.dofs), "reached": bottom.is_reached()})
+    let floor = curve.lowest.filter(|lowest| lowest.tail.phase == TablePhase::RoundOff).map(|lowest| {
+        json!({"error": lowest.error(), "h": lowest.row.reading.h, "dofs": count_json(lowest.row.dofs), "reached": lowest.is_reached()})
     });
-    let stall = curve.bottom.filter(|bottom| bottom.tail.phase == TablePhase::Stalled);
+    let stall = curve.lowest.filter(|lowest| lowest.tail.phase == TablePhase::Stalled);
     let prediction = curve.prediction().map(|(floor, basis)| {
         json!({
             "e_min": floor.e_min, "e_min_range": floor.range, "h_opt": floor.h_opt,
-            "n_opt": count_json(track.dofs_at(floor.h_opt)), "basis": basis.to_string(),
+            "n_opt": count_json(column.dofs_at(floor.h_opt)), "basis": basis.to_string(),
         })
     });
     let advice = curve.goal.map(|goal| {
         json!({
             "tolerance": goal.tolerance, "reachable": goal.h.is_some(), "h": goal.h,
-            "dofs": count_json(goal.h.and_then(|h| track.dofs_at(h))), "size": goal.h.map(|h| track.size.at(h)),
+            "dofs": count_json(goal.h.and_then(|h| column.dofs_at(h))), "size": goal.h.map(|h| column.size.at(h)),
             "checked": goal.row.is_some(),
         })
     });
@@ -100,38 +100,38 @@ fn curve_json(curve: &Judgement) -> Value {
         |limit| json!({"value": limit.value, "order": limit.order, "gci": limit.gci, "uncertainty": limit.uncertainty}),
     );
     let mut object = json!({
-        "name": track.name, "block": track.block, "kind": track.kind.to_string(),
+        "name": column.name, "block": column.block, "kind": column.kind.to_string(),
         "order": curve.order.as_ref().map(|order| order.value), "steady": curve.order.as_ref().map(|order| order.is_steady),
-        "rows": null, "floor": floor, "stall": stall.map(|bottom| json!({"error": bottom.error(), "h": bottom.row.reading.h})),
+        "rows": null, "floor": floor, "stall": stall.map(|lowest| json!({"error": lowest.error(), "h": lowest.row.reading.h})),
         "prediction": prediction, "advice": advice, "extrapolation": extrapolation, "summary": verdicts::paragraph(curve),
     });
     // The macro would copy them.
-    object["rows"] = track.rows.iter().enumerate().map(row).collect();
+    object["rows"] = column.rows.iter().enumerate().map(row).collect();
     object
 }
 
 /// A table may be long, so only what `format` shows is made.
-pub fn analyze(origin: &str, review: &Review, tolerance: Option<f64>, format: Format) -> Report {
-    let (curves, size) = (&review.curves, &review.curves[0].track.size);
+pub fn analyze(origin: &str, analysis: &TableAnalysis, tolerance: Option<f64>, format: Format) -> Report {
+    let (curves, size) = (&analysis.curves, &analysis.curves[0].column.size);
     let mut report = Report {
-        statement: Some(format!("{origin}: {}", review.account.join(" "))),
+        statement: Some(format!("{origin}: {}", analysis.account.join(" "))),
         answer: curves.iter().map(verdicts::paragraph).collect(),
-        conclusions: Vec::from_iter(verdicts::probe_hint(review).map(String::from)),
-        warnings: review.warnings(curves),
+        conclusions: Vec::from_iter(verdicts::probe_hint(analysis).map(String::from)),
+        warnings: analysis.warnings(curves),
         ..Report::default()
     };
-    let all_rows = |curve: &Judgement| 0..curve.track.rows.len();
+    let all_rows = |curve: &CurveAnalysis| 0..curve.column.rows.len();
     match format {
         Format::Json => {
             report.json = json!({
                 "size": {"column": size.column, "kind": size.kind.to_string()}, "dimension": size.dimension,
-                "understood": review.account.join(" "), "curves": null, "hint": verdicts::probe_hint(review),
+                "understood": analysis.account.join(" "), "curves": null, "hint": verdicts::probe_hint(analysis),
             });
             report.json["curves"] = curves.iter().map(curve_json).collect();
         }
-        Format::Csv => report.data = curves.iter().map(|curve| track_table(curve, all_rows(curve))).collect(),
+        Format::Csv => report.data = curves.iter().map(|curve| column_table(curve, all_rows(curve))).collect(),
         Format::Svg => {
-            let drawn: Vec<&Judgement> = curves.iter().take(CURVES_DRAWN).collect();
+            let drawn: Vec<&CurveAnalysis> = curves.iter().take(CURVES_DRAWN).collect();
             let along = Abscissa::for_curves(&drawn);
             let chart = match drawn[..] {
                 [only] => track_charts::one_curve(only, along, Vec::new(), tolerance),

@@ -3,7 +3,7 @@
 use super::charts::{self, Points};
 use super::{Axis, Chart, Ink, Marker, Scale, Stroke, Trace};
 use crate::analysis::PowerLaw;
-use crate::external::{Evidence, Judgement, SizeKind, Track, TrackKind, TrackRow};
+use crate::external::{ColumnKind, ColumnRow, CurveAnalysis, ErrorColumn, Evidence, SizeKind};
 
 /// A chart has so many curves at most, since each is marked by a digit.
 pub const CURVES_DRAWN: usize = 9;
@@ -22,44 +22,44 @@ pub enum Abscissa {
 
 impl Abscissa {
     /// DoFs where all these curves have them.
-    pub fn for_curves(curves: &[&Judgement]) -> Self {
+    pub fn for_curves(curves: &[&CurveAnalysis]) -> Self {
         let has_dofs =
-            |track: &Track| track.size.dimension.is_some() && track.rows.iter().all(|row| row.dofs.is_some());
-        let all = curves.iter().all(|curve| has_dofs(&curve.track) && curve.track.size.kind != SizeKind::TimeStep);
+            |column: &ErrorColumn| column.size.dimension.is_some() && column.rows.iter().all(|row| row.dofs.is_some());
+        let all = curves.iter().all(|curve| has_dofs(&curve.column) && curve.column.size.kind != SizeKind::TimeStep);
         if all { Self::Dofs } else { Self::Fineness }
     }
 
-    fn label(self, track: &Track) -> String {
+    fn label(self, column: &ErrorColumn) -> String {
         match self {
             Self::Dofs => "DoFs".into(),
             Self::Seconds => "seconds".into(),
-            Self::Fineness if track.size.kind.is_count() => "cells".into(),
-            Self::Fineness => format!("1/{}", track.size.symbol()),
+            Self::Fineness if column.size.kind.is_count() => "cells".into(),
+            Self::Fineness => format!("1/{}", column.size.symbol()),
         }
     }
 
-    fn at(self, track: &Track, h: f64) -> Option<f64> {
+    fn at(self, column: &ErrorColumn, h: f64) -> Option<f64> {
         match self {
-            Self::Dofs => track.dofs_at(h),
-            Self::Fineness => Some(if track.size.kind.is_count() { track.size.at(h) } else { 1.0 / h }),
+            Self::Dofs => column.dofs_at(h),
+            Self::Fineness => Some(if column.size.kind.is_count() { column.size.at(h) } else { 1.0 / h }),
             Self::Seconds => None,
         }
     }
 
     /// A point for each row. One that cannot be drawn leaves a gap.
-    pub fn points(self, curve: &Judgement) -> Points {
-        let x = |row: &TrackRow| match self {
+    pub fn points(self, curve: &CurveAnalysis) -> Points {
+        let x = |row: &ColumnRow| match self {
             Self::Dofs => row.dofs,
             Self::Seconds => row.seconds,
-            Self::Fineness => self.at(&curve.track, row.reading.h),
+            Self::Fineness => self.at(&curve.column, row.reading.h),
         };
-        curve.track.rows.iter().zip(curve.errors()).map(|(row, error)| (x(row).unwrap_or(f64::NAN), error)).collect()
+        curve.column.rows.iter().zip(curve.errors()).map(|(row, error)| (x(row).unwrap_or(f64::NAN), error)).collect()
     }
 
     /// Axes around the solid traces and some further points, with the tolerance drawn across.
     pub fn chart(
         self,
-        curve: &Judgement,
+        curve: &CurveAnalysis,
         label: &str,
         traces: Vec<Trace>,
         frame: &[(f64, f64)],
@@ -69,31 +69,31 @@ impl Abscissa {
         let points: Points = solid.chain(frame).copied().collect();
         let scale =
             if self != Self::Seconds && !points.iter().any(|point| point.0 < 1.0) { Scale::Counts } else { Scale::Log };
-        let x = Axis::holding(self.label(&curve.track), scale, points.iter().map(|point| point.0));
+        let x = Axis::holding(self.label(&curve.column), scale, points.iter().map(|point| point.0));
         let y = Axis::holding(label, Scale::Log, points.iter().map(|point| point.1).chain(tolerance));
         let traces = charts::tolerance_line(&x, tolerance).into_iter().chain(traces).collect();
         Chart { title: String::new(), x, y, traces, raster: None }
     }
 }
 
-fn error_label(curve: &Judgement) -> String {
-    match (curve.track.kind, curve.extrapolation) {
-        (TrackKind::Error, _) => curve.track.label(),
-        (TrackKind::Value, Some(_)) => format!("distance of {} from its limit", curve.track.label()),
-        (TrackKind::Value, None) => format!("distance of {} from its finest value", curve.track.label()),
+fn error_label(curve: &CurveAnalysis) -> String {
+    match (curve.column.kind, curve.extrapolation) {
+        (ColumnKind::Error, _) => curve.column.label(),
+        (ColumnKind::Value, Some(_)) => format!("distance of {} from its limit", curve.column.label()),
+        (ColumnKind::Value, None) => format!("distance of {} from its finest value", curve.column.label()),
     }
 }
 
 /// One curve with its probe and its prediction, behind any pins.
-pub fn one_curve(curve: &Judgement, along: Abscissa, pins: Vec<Trace>, tolerance: Option<f64>) -> Chart {
-    let (track, mut traces, mut frame) = (&curve.track, Vec::new(), Points::new());
-    let place = |h: f64, error: f64| Some((along.at(track, h)?, error));
+pub fn one_curve(curve: &CurveAnalysis, along: Abscissa, pins: Vec<Trace>, tolerance: Option<f64>) -> Chart {
+    let (column, mut traces, mut frame) = (&curve.column, Vec::new(), Points::new());
+    let place = |h: f64, error: f64| Some((along.at(column, h)?, error));
     // A guess that the rows have overtaken would only confuse.
     let forecast = curve
         .forecast
-        .filter(|&(_, basis)| along != Abscissa::Seconds && (basis == Evidence::Probe || curve.bottom.is_none()));
+        .filter(|&(_, basis)| along != Abscissa::Seconds && (basis == Evidence::Probe || curve.lowest.is_none()));
     if let Some(((floor, basis), order)) = forecast.zip(curve.order.as_ref()) {
-        let ends = [track.rows[0].reading.h, floor.h_opt / ROOM_PAST];
+        let ends = [column.rows[0].reading.h, floor.h_opt / ROOM_PAST];
         let line = |law: PowerLaw| ends.iter().filter_map(|&h| place(h, law.at(1.0 / h))).collect();
         let name = if basis == Evidence::Probe { "predicted" } else { "guessed" };
         traces.push(Trace::new(name, line(order.law), Stroke::Dotted, Marker::None, Ink::Text));
@@ -106,17 +106,17 @@ pub fn one_curve(curve: &Judgement, along: Abscissa, pins: Vec<Trace>, tolerance
     frame.extend(&probe);
     traces.extend((!probe.is_empty()).then(|| Trace::new("probe", probe, Stroke::None, Marker::Cross, Ink::RoundOff)));
     traces.extend(pins);
-    traces.push(Trace::new(track.label(), along.points(curve), Stroke::Solid, Marker::Dot, Ink::Curve(0)));
+    traces.push(Trace::new(column.label(), along.points(curve), Stroke::Solid, Marker::Dot, Ink::Curve(0)));
     along.chart(curve, &error_label(curve), traces, &frame, tolerance)
 }
 
 /// There is one curve at least.
-pub fn all_curves(curves: &[&Judgement], along: Abscissa, pins: Vec<Trace>, tolerance: Option<f64>) -> Chart {
-    let trace = |(n, curve): (usize, &&Judgement)| {
+pub fn all_curves(curves: &[&CurveAnalysis], along: Abscissa, pins: Vec<Trace>, tolerance: Option<f64>) -> Chart {
+    let trace = |(n, curve): (usize, &&CurveAnalysis)| {
         let tag = Marker::Tag(char::from_digit((n + 1) as u32, 10).unwrap_or('+'));
-        Trace::new(curve.track.label(), along.points(curve), Stroke::Solid, tag, Ink::Curve(n))
+        Trace::new(curve.column.label(), along.points(curve), Stroke::Solid, tag, Ink::Curve(n))
     };
-    let has_values = curves.iter().any(|curve| curve.track.kind == TrackKind::Value);
+    let has_values = curves.iter().any(|curve| curve.column.kind == ColumnKind::Value);
     let label = if has_values { "error, or distance from the limit" } else { "error" };
     along.chart(
         curves[0],

@@ -2,7 +2,7 @@
 
 use crate::analysis::richardson::{Extrapolation, Support};
 use crate::analysis::tabulated::TablePhase;
-use crate::external::{Evidence, Judgement, MeshForTolerance, Review, SizeKind, Track, TrackKind};
+use crate::external::{ColumnKind, CurveAnalysis, ErrorColumn, Evidence, MeshForTolerance, SizeKind, TableAnalysis};
 use crate::support::text::{count, fixed, number, rough_count};
 
 /// An extrapolated value has this many digits beyond its uncertainty's first.
@@ -13,25 +13,25 @@ const HOW_TO_PROBE: &str = "To predict the floor, run the same code on a few coa
     its table with --probe, or its command with --probe-run.";
 
 /// A mesh, with its DoFs where they are known and are not its size anyway.
-pub fn mesh(track: &Track, h: f64, is_predicted: bool) -> String {
-    let dofs = track.dofs_at(h).filter(|_| track.size.kind != SizeKind::Dofs);
+pub fn mesh(column: &ErrorColumn, h: f64, is_predicted: bool) -> String {
+    let dofs = column.dofs_at(h).filter(|_| column.size.kind != SizeKind::Dofs);
     let counted = |dofs: f64| if is_predicted { format!("about {}", rough_count(dofs)) } else { count(dofs as u64) };
-    track.size.in_words(h, is_predicted) + &dofs.map(|dofs| format!(" ({} DoFs)", counted(dofs))).unwrap_or_default()
+    column.size.in_words(h, is_predicted) + &dofs.map(|dofs| format!(" ({} DoFs)", counted(dofs))).unwrap_or_default()
 }
 
 /// The order, and the floor or the limit if the rows show one.
-pub fn verdict(curve: &Judgement) -> String {
-    let (track, name) = (&curve.track, curve.track.label());
-    if track.kind == TrackKind::Value {
+pub fn verdict(curve: &CurveAnalysis) -> String {
+    let (column, name) = (&curve.column, curve.column.label());
+    if column.kind == ColumnKind::Value {
         return curve
             .extrapolation
             .map_or(format!("{name} cannot be extrapolated."), |limit| extrapolated(&name, limit));
     }
-    let bottom =
-        curve.bottom.map(|bottom| (bottom, number(bottom.error(), 2), mesh(track, bottom.row.reading.h, false)));
+    let lowest =
+        curve.lowest.map(|lowest| (lowest, number(lowest.error(), 2), mesh(column, lowest.row.reading.h, false)));
     let Some(order) = &curve.order else {
-        return match bottom {
-            Some((bottom, error, _)) if bottom.tail.phase == TablePhase::Stalled => {
+        return match lowest {
+            Some((lowest, error, _)) if lowest.tail.phase == TablePhase::Stalled => {
                 format!("{name} never falls: it stays near {error}.")
             }
             Some((_, error, place)) => {
@@ -40,9 +40,9 @@ pub fn verdict(curve: &Judgement) -> String {
             None => format!("{name} shows no order."),
         };
     };
-    let ending = match bottom {
-        Some((bottom, error, place)) if bottom.is_reached() => format!(", down to its floor of {error} at {place}"),
-        Some((bottom, error, place)) if bottom.tail.phase == TablePhase::Stalled => {
+    let ending = match lowest {
+        Some((lowest, error, place)) if lowest.is_reached() => format!(", down to its floor of {error} at {place}"),
+        Some((lowest, error, place)) if lowest.tail.phase == TablePhase::Stalled => {
             format!(", and then stalls above round-off; its lowest error is {error}, at {place}")
         }
         Some((_, error, place)) => format!(", and seems to meet round-off with {error} at {place}"),
@@ -79,15 +79,15 @@ fn extrapolated(name: &str, limit: Extrapolation) -> String {
 }
 
 /// What was or is expected of the floor.
-pub fn outlook(curve: &Judgement) -> Option<String> {
+pub fn outlook(curve: &CurveAnalysis) -> Option<String> {
     let (floor, basis) = curve.forecast?;
     let ([e_min, low, high], place) = (
         [floor.e_min, floor.range[0], floor.range[1]].map(|error| number(error, 2)),
-        mesh(&curve.track, floor.h_opt, true),
+        mesh(&curve.column, floor.h_opt, true),
     );
-    match (basis, curve.bottom) {
-        (Evidence::Probe, Some(bottom)) if bottom.is_reached() => Some(format!("The probe predicted {e_min}.")),
-        (Evidence::Probe, Some(bottom)) if bottom.tail.phase == TablePhase::Stalled => {
+    match (basis, curve.lowest) {
+        (Evidence::Probe, Some(lowest)) if lowest.is_reached() => Some(format!("The probe predicted {e_min}.")),
+        (Evidence::Probe, Some(lowest)) if lowest.tail.phase == TablePhase::Stalled => {
             Some(format!("By the probe, round-off alone would let it reach {e_min}."))
         }
         (Evidence::Probe, _) => {
@@ -101,23 +101,23 @@ pub fn outlook(curve: &Judgement) -> Option<String> {
 }
 
 /// The mesh for the tolerance, or that there is none.
-pub fn way_there(curve: &Judgement) -> Option<String> {
-    let (MeshForTolerance { tolerance, h, row }, track) = (curve.goal?, &curve.track);
+pub fn way_there(curve: &CurveAnalysis) -> Option<String> {
+    let (MeshForTolerance { tolerance, h, row }, column) = (curve.goal?, &curve.column);
     let (target, prediction) = (number(tolerance, 3), curve.prediction());
-    let is_stalled = curve.bottom.is_some_and(|bottom| bottom.tail.phase == TablePhase::Stalled);
+    let is_stalled = curve.lowest.is_some_and(|lowest| lowest.tail.phase == TablePhase::Stalled);
     let is_close = prediction.is_some_and(|(floor, _)| (floor.range[0]..floor.range[1]).contains(&tolerance));
     Some(match (h, row) {
-        (Some(h), Some(row)) if track.size.in_words(h, true) != track.size.in_words(row.reading.h, true) => {
+        (Some(h), Some(row)) if column.size.in_words(h, true) != column.size.in_words(row.reading.h, true) => {
             format!(
                 "It meets {target} at {}, and should from {} on.",
-                mesh(track, row.reading.h, false),
-                mesh(track, h, true)
+                mesh(column, row.reading.h, false),
+                mesh(column, h, true)
             )
         }
-        (_, Some(row)) => format!("It meets {target} at {}.", mesh(track, row.reading.h, false)),
+        (_, Some(row)) => format!("It meets {target} at {}.", mesh(column, row.reading.h, false)),
         (Some(h), None) => {
             let doubt = if is_close { ", unless round-off comes first, as it may" } else { "" };
-            format!("It should meet {target} at {}{doubt}.", mesh(track, h, true))
+            format!("It should meet {target} at {}{doubt}.", mesh(column, h, true))
         }
         _ if is_stalled => format!("{target} lies below the stall, so refining alone will not get there."),
         _ if is_close => format!("{target} lies below the expected floor, though within the doubt about that."),
@@ -126,13 +126,14 @@ pub fn way_there(curve: &Judgement) -> Option<String> {
 }
 
 /// How to make a probe, if one would tell something.
-pub fn probe_hint(review: &Review) -> Option<&'static str> {
-    let lacks_a_floor =
-        |curve: &Judgement| curve.track.kind == TrackKind::Error && curve.order.is_some() && curve.floor().is_none();
-    (!review.has_probe && review.curves.iter().any(lacks_a_floor)).then_some(HOW_TO_PROBE)
+pub fn probe_hint(analysis: &TableAnalysis) -> Option<&'static str> {
+    let lacks_a_floor = |curve: &CurveAnalysis| {
+        curve.column.kind == ColumnKind::Error && curve.order.is_some() && curve.floor().is_none()
+    };
+    (!analysis.has_probe && analysis.curves.iter().any(lacks_a_floor)).then_some(HOW_TO_PROBE)
 }
 
 /// All of it for one curve, as a paragraph.
-pub fn paragraph(curve: &Judgement) -> String {
+pub fn paragraph(curve: &CurveAnalysis) -> String {
     [Some(verdict(curve)), outlook(curve), way_there(curve)].into_iter().flatten().collect::<Vec<String>>().join(" ")
 }

@@ -8,9 +8,9 @@ use crate::analysis::tabulated::{self, ObservedOrder, TablePhase, Tabulated, Tai
 use crate::analysis::{PowerLaw, is_near};
 use crate::external::caveat::Caveat;
 use crate::external::options::TableOptions;
-use crate::external::read::column::{Track, TrackRow};
+use crate::external::read::column::{ColumnRow, ErrorColumn};
 use crate::external::read::layout::SizeKind;
-use crate::external::read::roles::TrackKind;
+use crate::external::read::roles::ColumnKind;
 
 /// Round-off may be this many times what a probe shows, or without one, this many roundings times the mesh's fineness
 /// squared.
@@ -27,15 +27,15 @@ const SEARCH_STEP: f64 = 1.01;
 const SEARCH_STEPS: usize = 5000;
 
 #[derive(Clone, Debug)]
-pub struct Judgement {
-    pub track: Track,
+pub struct CurveAnalysis {
+    pub column: ErrorColumn,
     /// Of each row. A quantity's rate is the order of the three rows that end there.
     pub rates: Vec<Option<f64>>,
     pub phases: Vec<Option<TablePhase>>,
     pub expected_order: Option<f64>,
     /// Of the error, or of a quantity's distance from its limit.
     pub order: Option<ObservedOrder>,
-    pub bottom: Option<Bottom>,
+    pub lowest: Option<LowestError>,
     /// From the converging rows and a law of round-off, whatever the later rows show.
     pub forecast: Option<(ExpectedFloor, Evidence)>,
     pub probe: Vec<Tabulated>,
@@ -46,8 +46,8 @@ pub struct Judgement {
 
 /// The lowest error of a curve that no longer falls as it did.
 #[derive(Clone, Copy, Debug)]
-pub struct Bottom {
-    pub row: TrackRow,
+pub struct LowestError {
+    pub row: ColumnRow,
     pub tail: Tail,
 }
 
@@ -65,7 +65,7 @@ pub struct MeshForTolerance {
     /// The coarsest mesh that should meet it. None if it lies below the floor or the stall.
     pub h: Option<f64>,
     /// The coarsest row that does.
-    pub row: Option<TrackRow>,
+    pub row: Option<ColumnRow>,
 }
 
 impl fmt::Display for Evidence {
@@ -74,7 +74,7 @@ impl fmt::Display for Evidence {
     }
 }
 
-impl Bottom {
+impl LowestError {
     pub fn error(&self) -> f64 {
         self.row.reading.value.abs()
     }
@@ -85,74 +85,77 @@ impl Bottom {
     }
 }
 
-impl Judgement {
-    pub fn of(track: Track, probe: Vec<Tabulated>, options: &TableOptions) -> Self {
-        let failed = track.rows.iter().find(|row| !row.reading.value.is_finite());
-        let not_finite = failed.map(|row| Caveat::NotFinite { size: track.size.in_words(row.reading.h, false) });
-        let mut judgement = Self {
+impl CurveAnalysis {
+    pub fn of(column: ErrorColumn, probe: Vec<Tabulated>, options: &TableOptions) -> Self {
+        let failed = column.rows.iter().find(|row| !row.reading.value.is_finite());
+        let not_finite = failed.map(|row| Caveat::NotFinite { size: column.size.in_words(row.reading.h, false) });
+        let mut analysis = Self {
             rates: Vec::new(),
             phases: Vec::new(),
-            expected_order: options.orders.of(&track.name),
+            expected_order: options.orders.of(&column.name),
             order: None,
-            bottom: None,
+            lowest: None,
             forecast: None,
             probe,
             extrapolation: None,
             goal: None,
-            caveats: track.caveats.iter().cloned().chain(not_finite).collect(),
-            track,
+            caveats: column.caveats.iter().cloned().chain(not_finite).collect(),
+            column,
         };
-        match judgement.track.kind {
-            TrackKind::Error => judgement.judge_errors(),
-            TrackKind::Value => judgement.extrapolate(),
+        match analysis.column.kind {
+            ColumnKind::Error => analysis.judge_errors(),
+            ColumnKind::Value => analysis.extrapolate(),
         }
-        if let Some((order, expected)) = judgement.order.as_ref().zip(judgement.expected_order)
+        if let Some((order, expected)) = analysis.order.as_ref().zip(analysis.expected_order)
             && order.falls_short_of(expected)
         {
-            judgement.caveats.push(Caveat::OtherOrder { observed: order.value, expected });
+            analysis.caveats.push(Caveat::OtherOrder { observed: order.value, expected });
         }
-        judgement.goal = options.tolerance.and_then(|tolerance| judgement.mesh_for(tolerance));
-        judgement
+        analysis.goal = options.tolerance.and_then(|tolerance| analysis.mesh_for(tolerance));
+        analysis
     }
 
     /// The floor that round-off sets, once the rows have shown it.
-    pub fn floor(&self) -> Option<Bottom> {
-        self.bottom.filter(Bottom::is_reached)
+    pub fn floor(&self) -> Option<LowestError> {
+        self.lowest.filter(LowestError::is_reached)
     }
 
     /// The best that is known of the floor: the rows once they have turned, and else the forecast.
     pub fn prediction(&self) -> Option<(ExpectedFloor, Evidence)> {
-        match (self.bottom, self.forecast) {
-            (Some(bottom), _) if bottom.is_reached() => {
-                let (e_min, h_opt) = (bottom.error(), bottom.row.reading.h);
+        match (self.lowest, self.forecast) {
+            (Some(lowest), _) if lowest.is_reached() => {
+                let (e_min, h_opt) = (lowest.error(), lowest.row.reading.h);
                 let round_off = PowerLaw { dofs: 1.0 / h_opt, error: e_min, beta: GROWTH };
                 Some((ExpectedFloor { e_min, range: [e_min; 2], h_opt, round_off }, Evidence::Rows))
             }
-            (Some(bottom), Some((_, Evidence::Paper))) if bottom.tail.phase == TablePhase::Stalled => None,
+            (Some(lowest), Some((_, Evidence::Paper))) if lowest.tail.phase == TablePhase::Stalled => None,
             (_, forecast) => forecast,
         }
     }
 
     /// The size of each row's error. For a quantity that is its distance from the limit, or else from the finest value.
     pub fn errors(&self) -> impl Iterator<Item = f64> {
-        let finest = self.track.rows.iter().map(|row| row.reading.value).rfind(|value| value.is_finite());
+        let finest = self.column.rows.iter().map(|row| row.reading.value).rfind(|value| value.is_finite());
         let limit =
-            self.extrapolation.map(|limit| limit.value).or(finest).filter(|_| self.track.kind == TrackKind::Value);
-        self.track.rows.iter().map(move |row| (row.reading.value - limit.unwrap_or(0.0)).abs())
+            self.extrapolation.map(|limit| limit.value).or(finest).filter(|_| self.column.kind == ColumnKind::Value);
+        self.column.rows.iter().map(move |row| (row.reading.value - limit.unwrap_or(0.0)).abs())
     }
 
     /// Whether finer meshes have nothing more to show.
     pub fn has_ended(&self) -> bool {
-        let last = self.track.rows[self.track.rows.len() - 1].reading;
+        let last = self.column.rows[self.column.rows.len() - 1].reading;
         let has_settled = self.extrapolation.is_some_and(|limit| limit.order.is_none());
-        let is_level_from_the_start = self.order.is_none() && self.track.rows.len() < 6;
-        let has_turned = self.bottom.is_some_and(|bottom| bottom.tail.is_confirmed && !is_level_from_the_start);
-        has_turned || has_settled || !last.value.is_finite() || last.value == 0.0 && self.track.kind == TrackKind::Error
+        let is_level_from_the_start = self.order.is_none() && self.column.rows.len() < 6;
+        let has_turned = self.lowest.is_some_and(|lowest| lowest.tail.is_confirmed && !is_level_from_the_start);
+        has_turned
+            || has_settled
+            || !last.value.is_finite()
+            || last.value == 0.0 && self.column.kind == ColumnKind::Error
     }
 
     /// The DoFs along a side, or a guess at them from h.
     fn fineness(&self, row: usize) -> f64 {
-        let (Track { rows, size, .. }, h) = (&self.track, self.track.rows[row].reading.h);
+        let (ErrorColumn { rows, size, .. }, h) = (&self.column, self.column.rows[row].reading.h);
         let counted = rows[row].dofs.zip(size.dimension).filter(|_| size.kind != SizeKind::TimeStep);
         let first = (1.0 / rows[0].reading.h).clamp(*FIRST_FINENESS.start(), *FIRST_FINENESS.end());
         counted.map_or(first * rows[0].reading.h / h, |(dofs, dimension)| libm::pow(dofs, 1.0 / f64::from(dimension)))
@@ -171,7 +174,7 @@ impl Judgement {
     }
 
     fn judge_errors(&mut self) {
-        let readings = self.track.readings();
+        let readings = self.column.readings();
         let probed = self.probed_law(&readings);
         let scale = readings.iter().map(|row| row.value.abs()).find(|size| size.is_finite()).unwrap_or(1.0).max(1.0);
         let most_round_off = |row: usize| match &probed {
@@ -180,7 +183,7 @@ impl Judgement {
         };
         let found = tabulated::convergence(&readings, &most_round_off, self.expected_order);
         self.rates = [None].into_iter().chain(readings.array_windows().map(|[a, b]| b.order_from(a))).collect();
-        self.bottom = found.tail.zip(found.lowest).map(|(tail, row)| Bottom { row: self.track.rows[row], tail });
+        self.lowest = found.tail.zip(found.lowest).map(|(tail, row)| LowestError { row: self.column.rows[row], tail });
         (self.phases, self.order) = (found.phases, found.order);
         self.forecast = self.order.as_ref().and_then(|order| self.forecast_from(order, probed));
 
@@ -189,17 +192,17 @@ impl Judgement {
         self.caveats.extend(has_few_digits.then_some(Caveat::FewDigits));
         let stall = self.phases.iter().position(|&phase| phase == Some(TablePhase::Stalled));
         self.caveats
-            .extend(stall.map(|row| Caveat::Stalled { size: self.track.size.in_words(readings[row].h, false) }));
+            .extend(stall.map(|row| Caveat::Stalled { size: self.column.size.in_words(readings[row].h, false) }));
         self.caveats.extend(match &self.order {
             Some(order) if !order.is_steady => Some(Caveat::UnsteadyOrder(order.value)),
             None if readings.len() == 1 => Some(Caveat::FewRows),
-            None if self.bottom.is_none() && self.rates.iter().any(Option::is_some) => Some(Caveat::NotConverging),
+            None if self.lowest.is_none() && self.rates.iter().any(Option::is_some) => Some(Caveat::NotConverging),
             _ => None,
         });
     }
 
     fn forecast_from(&self, order: &ObservedOrder, probed: Option<RoundOffLaw>) -> Option<(ExpectedFloor, Evidence)> {
-        let Track { rows, size, .. } = &self.track;
+        let ErrorColumn { rows, size, .. } = &self.column;
         let last = rows.len() - 1;
         let ratio = rows[last - 1].reading.h / rows[last].reading.h;
         let ratio = if ratio >= LEAST_RATIO { ratio } else { 2.0 };
@@ -216,7 +219,7 @@ impl Judgement {
     }
 
     fn extrapolate(&mut self) {
-        let readings = self.track.readings();
+        let readings = self.column.readings();
         let orders = readings.array_windows().map(|&three| richardson::order_of(three));
         self.rates = [None, None].into_iter().chain(orders).take(readings.len()).collect();
         let finite: Vec<Tabulated> = readings.iter().copied().filter(|row| row.value.is_finite()).collect();
@@ -240,15 +243,15 @@ impl Judgement {
 
     /// None if nothing is known of finer meshes.
     fn mesh_for(&self, tolerance: f64) -> Option<MeshForTolerance> {
-        let rows = &self.track.rows;
+        let rows = &self.column.rows;
         let errors: Vec<f64> = self.errors().collect();
         // A coarse row can be low by accident, so every row down to the lowest must meet it too.
-        let end = self.bottom.and_then(|bottom| rows.iter().position(|row| row.reading.h == bottom.row.reading.h));
+        let end = self.lowest.and_then(|lowest| rows.iter().position(|row| row.reading.h == lowest.row.reading.h));
         let end = end.or_else(|| errors.iter().rposition(|error| error.is_finite()))?;
         let meets = |&row: &usize| {
             errors[row] + rows[row].reading.rounding * f64::from(u8::from(errors[row] == 0.0)) <= tolerance
         };
-        if let Some(row) = (0..=end).rev().take_while(meets).last().filter(|_| self.track.kind == TrackKind::Error) {
+        if let Some(row) = (0..=end).rev().take_while(meets).last().filter(|_| self.column.kind == ColumnKind::Error) {
             let point = |row: usize| (rows[row].reading.h, errors[row]);
             let between = row.checked_sub(1).filter(|_| self.phases[row] == Some(TablePhase::Truncation));
             let law =
@@ -256,7 +259,7 @@ impl Judgement {
             let h = law.map_or(point(row).0, |law| law.dofs * libm::pow(tolerance / law.error, 1.0 / law.beta));
             return Some(MeshForTolerance { tolerance, h: Some(h), row: Some(rows[row]) });
         }
-        if self.bottom.is_some_and(|bottom| bottom.tail.is_confirmed || bottom.tail.phase == TablePhase::Stalled) {
+        if self.lowest.is_some_and(|lowest| lowest.tail.is_confirmed || lowest.tail.phase == TablePhase::Stalled) {
             return Some(MeshForTolerance { tolerance, h: None, row: None });
         }
         let (truncation, floor) = (self.order.as_ref()?.law, self.forecast.map(|(floor, _)| floor));

@@ -1,12 +1,12 @@
 //! All the curves of a table, judged with the help of a probe.
 
-use super::curve::Judgement;
+use super::curve::CurveAnalysis;
 use crate::analysis::tabulated::TablePhase;
 use crate::external::caveat::Caveat;
 use crate::external::options::TableOptions;
-use crate::external::read::column::Track;
+use crate::external::read::column::ErrorColumn;
 use crate::external::read::layout::TableText;
-use crate::external::read::roles::TrackKind;
+use crate::external::read::roles::ColumnKind;
 use crate::external::read::table::ErrorTable;
 use crate::finding::Warning;
 use crate::support::error::{Error, Result};
@@ -16,25 +16,25 @@ use crate::support::text::{fixed, folded, number};
 const CURVES_NAMED: usize = 6;
 
 #[derive(Clone, Debug)]
-pub struct Review {
+pub struct TableAnalysis {
     /// How the table was read, in sentences.
     pub account: Vec<String>,
     /// There is one at least.
-    pub curves: Vec<Judgement>,
+    pub curves: Vec<CurveAnalysis>,
     /// About the table.
     pub caveats: Vec<Caveat>,
     pub has_probe: bool,
 }
 
-impl Review {
+impl TableAnalysis {
     pub fn of(table: ErrorTable, probe: Option<&TableText>, options: &TableOptions) -> Result<Self> {
         let probe = probe.map(|text| ErrorTable::read(text, &table.options_for_a_probe(options))).transpose()?;
         Self::with_probe(table, probe.as_ref(), options)
     }
 
     pub fn with_probe(table: ErrorTable, probe: Option<&ErrorTable>, options: &TableOptions) -> Result<Self> {
-        let ErrorTable { tracks, account, caveats } = table;
-        if let Some((own, other)) = tracks.first().zip(probe.and_then(|probe| probe.tracks.first()))
+        let ErrorTable { columns, account, caveats } = table;
+        if let Some((own, other)) = columns.first().zip(probe.and_then(|probe| probe.columns.first()))
             && own.size.kind != other.size.kind
         {
             let (own, other) = (own.size.explained(), other.size.explained());
@@ -42,41 +42,46 @@ impl Review {
                 "the table and the probe must give their meshes alike, but in the table {own}, and in the probe {other}"
             )));
         }
-        let errors = tracks.iter().filter(|track| track.kind == TrackKind::Error).count();
-        let judge = |track: Track| {
-            let partner = probe.filter(|_| track.kind == TrackKind::Error).map(|probe| partner(&track, probe, errors));
-            let mut judgement =
-                Judgement::of(track, partner.flatten().map(Track::readings).unwrap_or_default(), options);
-            judgement.caveats.extend(partner.is_some_and(|partner| partner.is_none()).then_some(Caveat::NoProbeCurve));
-            judgement
+        let errors = columns.iter().filter(|column| column.kind == ColumnKind::Error).count();
+        let judge = |column: ErrorColumn| {
+            let partner =
+                probe.filter(|_| column.kind == ColumnKind::Error).map(|probe| partner(&column, probe, errors));
+            let mut curve_analysis =
+                CurveAnalysis::of(column, partner.flatten().map(ErrorColumn::readings).unwrap_or_default(), options);
+            curve_analysis
+                .caveats
+                .extend(partner.is_some_and(|partner| partner.is_none()).then_some(Caveat::NoProbeCurve));
+            curve_analysis
         };
-        Ok(Self { account, curves: tracks.into_iter().map(judge).collect(), caveats, has_probe: probe.is_some() })
+        Ok(Self { account, curves: columns.into_iter().map(judge).collect(), caveats, has_probe: probe.is_some() })
     }
 
     /// Judged again, without so many of each curve's finest rows.
     pub fn without_last(&self, hidden: usize, options: &TableOptions) -> Self {
-        let judge = |curve: &Judgement| {
-            let mut track = curve.track.clone();
-            track.rows.truncate(track.rows.len().saturating_sub(hidden).max(1));
-            let mut judgement = Judgement::of(track, curve.probe.clone(), options);
-            judgement.caveats.extend(curve.caveats.iter().filter(|&caveat| *caveat == Caveat::NoProbeCurve).cloned());
-            judgement
+        let judge = |curve: &CurveAnalysis| {
+            let mut column = curve.column.clone();
+            column.rows.truncate(column.rows.len().saturating_sub(hidden).max(1));
+            let mut curve_analysis = CurveAnalysis::of(column, curve.probe.clone(), options);
+            curve_analysis
+                .caveats
+                .extend(curve.caveats.iter().filter(|&caveat| *caveat == Caveat::NoProbeCurve).cloned());
+            curve_analysis
         };
         let (account, caveats) = (self.account.clone(), self.caveats.clone());
         Self { account, curves: self.curves.iter().map(judge).collect(), caveats, has_probe: self.has_probe }
     }
 
     /// Those about the table, and then one for each cause among these curves.
-    pub fn warnings(&self, curves: &[Judgement]) -> Vec<Warning> {
+    pub fn warnings(&self, curves: &[CurveAnalysis]) -> Vec<Warning> {
         let mut causes: Vec<(&Caveat, Vec<String>)> = Vec::new();
         for caveat in &self.caveats {
             causes.extend(causes.iter().all(|(known, _)| *known != caveat).then_some((caveat, Vec::new())));
         }
         for (curve, caveat) in curves.iter().flat_map(|curve| curve.caveats.iter().map(move |caveat| (curve, caveat))) {
             match causes.iter_mut().find(|(known, _)| *known == caveat) {
-                Some((_, names)) if names.len() < CURVES_NAMED => names.push(curve.track.label()),
+                Some((_, names)) if names.len() < CURVES_NAMED => names.push(curve.column.label()),
                 Some((_, names)) => names[CURVES_NAMED - 1] = "others".into(),
-                None => causes.push((caveat, vec![curve.track.label()])),
+                None => causes.push((caveat, vec![curve.column.label()])),
             }
         }
         causes.iter().map(|(caveat, names)| caveat.warning(names)).collect()
@@ -84,8 +89,8 @@ impl Review {
 
     /// Why a test of convergence fails: a clause for each curve that has an expected order and does not show it.
     pub fn shortfalls(&self) -> Vec<String> {
-        let shortfall = |curve: &Judgement| {
-            let (expected, name) = (curve.expected_order?, curve.track.label());
+        let shortfall = |curve: &CurveAnalysis| {
+            let (expected, name) = (curve.expected_order?, curve.column.label());
             // Some programs write a NaN as nothing.
             let failed = curve.caveats.iter().find_map(|caveat| match caveat {
                 Caveat::NotFinite { size } | Caveat::Gap { size } => Some(size),
@@ -109,12 +114,12 @@ impl Review {
 }
 
 /// The probe's curve of the same name, and of the same block if it has several. Two lone errors need no names.
-fn partner<'a>(track: &Track, probe: &'a ErrorTable, errors: usize) -> Option<&'a Track> {
-    let namesakes: Vec<&Track> =
-        probe.tracks.iter().filter(|other| folded(&other.name) == folded(&track.name)).collect();
-    match (&namesakes[..], &probe.tracks[..]) {
-        (&[only], _) if track.block.is_none() || errors == 1 || only.block.is_none() => Some(only),
+fn partner<'a>(column: &ErrorColumn, probe: &'a ErrorTable, errors: usize) -> Option<&'a ErrorColumn> {
+    let namesakes: Vec<&ErrorColumn> =
+        probe.columns.iter().filter(|other| folded(&other.name) == folded(&column.name)).collect();
+    match (&namesakes[..], &probe.columns[..]) {
+        (&[only], _) if column.block.is_none() || errors == 1 || only.block.is_none() => Some(only),
         ([], [only]) if errors == 1 => Some(only),
-        _ => namesakes.into_iter().find(|other| other.block == track.block),
+        _ => namesakes.into_iter().find(|other| other.block == column.block),
     }
 }

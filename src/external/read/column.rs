@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::layout::{Datum, Printed, Sheet};
-use super::roles::TrackKind;
+use super::roles::ColumnKind;
 use super::size::MeshSize;
 use crate::analysis::tabulated::Tabulated;
 use crate::external::caveat::Caveat;
@@ -14,20 +14,20 @@ const LEAST_RUN: usize = 3;
 const MOST_LABEL_CHARS: usize = 40;
 
 #[derive(Clone, Debug)]
-pub struct Track {
+pub struct ErrorColumn {
     /// That of its column.
     pub name: String,
     /// What tells it from others of that name.
     pub block: Option<String>,
-    pub kind: TrackKind,
+    pub kind: ColumnKind,
     pub size: MeshSize,
     /// From coarse to fine, with no h twice.
-    pub rows: Vec<TrackRow>,
+    pub rows: Vec<ColumnRow>,
     pub caveats: Vec<Caveat>,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct TrackRow {
+pub struct ColumnRow {
     pub reading: Tabulated,
     /// As the table gives it.
     pub size: f64,
@@ -35,7 +35,7 @@ pub struct TrackRow {
     pub seconds: Option<f64>,
 }
 
-impl Track {
+impl ErrorColumn {
     pub fn label(&self) -> String {
         let name = excerpt(&self.name);
         self.block.as_ref().map_or(name.clone(), |block| format!("{name} ({block})"))

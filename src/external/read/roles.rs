@@ -19,7 +19,7 @@ const MOST_PERIOD: usize = 20;
 pub const SECONDS: &str = "wall seconds";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum TrackKind {
+pub enum ColumnKind {
     Error,
     /// A quantity, whose limit is unknown.
     Value,
@@ -28,7 +28,7 @@ pub enum TrackKind {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ColumnRole {
     Size,
-    Track(TrackKind),
+    Judged(ColumnKind),
     Dofs,
     Seconds,
     /// May tell the rows of different curves apart.
@@ -36,7 +36,7 @@ pub enum ColumnRole {
     Ignored,
 }
 
-impl fmt::Display for TrackKind {
+impl fmt::Display for ColumnKind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(["error", "value"][*self as usize])
     }
@@ -52,20 +52,20 @@ pub fn roles(
     let is_chosen = !options.columns.is_empty() || !options.values.is_empty();
     let role = |k: usize| match role_of(sheet, k, coarsest) {
         _ if k == size => ColumnRole::Size,
-        ColumnRole::Track(_) if is_chosen => ColumnRole::Ignored,
-        ColumnRole::Track(_) if options.is_probe => ColumnRole::Track(TrackKind::Error),
+        ColumnRole::Judged(_) if is_chosen => ColumnRole::Ignored,
+        ColumnRole::Judged(_) if options.is_probe => ColumnRole::Judged(ColumnKind::Error),
         role => role,
     };
     let mut roles: Vec<ColumnRole> = (0..sheet.names.len()).map(role).collect();
     for (flag, names, kind) in
-        [("columns", &options.columns, TrackKind::Error), ("values", &options.values, TrackKind::Value)]
+        [("columns", &options.columns, ColumnKind::Error), ("values", &options.values, ColumnKind::Value)]
     {
         for name in names {
             for column in columns_named(sheet, name).map_err(|why| format!("--{flag}: {why}"))? {
                 if column == size {
                     return Err(format!("--{flag}: `{}` is the mesh size; --size chooses another", sheet.name(column)));
                 }
-                roles[column] = ColumnRole::Track(kind);
+                roles[column] = ColumnRole::Judged(kind);
             }
         }
     }
@@ -83,16 +83,16 @@ fn role_of(sheet: &Sheet<'_>, column: usize, coarsest: usize) -> ColumnRole {
     let has_exponents = sheet.numbers(column).any(|number| number.has_exponent && number.value.abs() < 0.01);
     let falls = first.filter(|first| first.is_normal()).unwrap_or(highest) >= FALL_OF_AN_ERROR * lowest;
     match meaning(&sheet.names[column]) {
-        ColumnSense::Error if words < sheet.rows.len() => ColumnRole::Track(TrackKind::Error),
+        ColumnSense::Error if words < sheet.rows.len() => ColumnRole::Judged(ColumnKind::Error),
         ColumnSense::Norm
             if all.len() > 1
                 && highest < LEVEL_NORM * lowest
                 && lowest > LEAST_NORM
                 && is_called_a_norm(sheet, column) =>
         {
-            ColumnRole::Track(TrackKind::Value)
+            ColumnRole::Judged(ColumnKind::Value)
         }
-        ColumnSense::Norm if !all.is_empty() => ColumnRole::Track(TrackKind::Error),
+        ColumnSense::Norm if !all.is_empty() => ColumnRole::Judged(ColumnKind::Error),
         _ if words > all.len() => ColumnRole::Key,
         _ if all.is_empty() => ColumnRole::Ignored,
         ColumnSense::Size(SizeKind::Dofs) => ColumnRole::Dofs,
@@ -102,9 +102,9 @@ fn role_of(sheet: &Sheet<'_>, column: usize, coarsest: usize) -> ColumnRole {
         ColumnSense::Derived | ColumnSense::Cost => ColumnRole::Ignored,
         _ if lacks_the_first && highest < LARGEST_RATE && !has_exponents => ColumnRole::Ignored,
         _ if has_few_values(&all) => ColumnRole::Key,
-        _ if falls => ColumnRole::Track(TrackKind::Error),
-        _ if all.len() == 1 && highest < LEAST_NORM => ColumnRole::Track(TrackKind::Error),
-        _ => ColumnRole::Track(TrackKind::Value),
+        _ if falls => ColumnRole::Judged(ColumnKind::Error),
+        _ if all.len() == 1 && highest < LEAST_NORM => ColumnRole::Judged(ColumnKind::Error),
+        _ => ColumnRole::Judged(ColumnKind::Value),
     }
 }
 

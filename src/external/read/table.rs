@@ -1,8 +1,8 @@
 //! Another code's table as it is understood: its curves, and an account of how they were found.
 
-use super::column::{PrintPrecision, Sequence, Track, TrackRow, sequences};
+use super::column::{ColumnRow, ErrorColumn, PrintPrecision, Sequence, sequences};
 use super::layout::{self, Datum, Sheet, Sheets, SizeKind, TableText, span_in};
-use super::roles::{ColumnRole, TrackKind, roles};
+use super::roles::{ColumnKind, ColumnRole, roles};
 use super::size::{self, MeshSize, SizeColumn};
 use crate::analysis::tabulated::Tabulated;
 use crate::external::caveat::Caveat;
@@ -11,14 +11,14 @@ use crate::support::error::{Error, Mistake, Result};
 use crate::support::sort::{sort_by, sort_by_key};
 use crate::support::text::{count, excerpt, folded};
 
-const MAX_TRACKS: usize = 1000;
+const MAX_CURVES: usize = 1000;
 /// Sizes are taken from this range, so that no power of one overflows.
 const WIDTHS: std::ops::Range<f64> = 1e-40..1e40;
 
 #[derive(Clone, Debug, Default)]
 pub struct ErrorTable {
     /// There is one at least. Errors come before quantities.
-    pub tracks: Vec<Track>,
+    pub columns: Vec<ErrorColumn>,
     /// How it was read, in sentences.
     pub account: Vec<String>,
     pub caveats: Vec<Caveat>,
@@ -67,10 +67,10 @@ impl ErrorTable {
         // A fault in a cell must be mended, whatever else could be read.
         sort_by_key(&mut failures, |(is_named, _, mistake)| (!is_named, mistake.span.is_empty()));
         match failures.first() {
-            Some((is_named, _, mistake)) if table.tracks.is_empty() || *is_named && !mistake.span.is_empty() => {
+            Some((is_named, _, mistake)) if table.columns.is_empty() || *is_named && !mistake.span.is_empty() => {
                 return Err(mistake.clone());
             }
-            None if table.tracks.is_empty() => return Err(Mistake::new(0..0, NO_TABLE)),
+            None if table.columns.is_empty() => return Err(Mistake::new(0..0, NO_TABLE)),
             _ => {}
         }
         table
@@ -80,7 +80,7 @@ impl ErrorTable {
         sort_by(&mut lines, Ord::cmp);
         lines.dedup();
         table.caveats.extend((!lines.is_empty()).then_some(Caveat::LinesLeftOut(lines)));
-        let names: Vec<String> = table.tracks.iter().map(|track| track.name.clone()).collect();
+        let names: Vec<String> = table.columns.iter().map(|error_column| error_column.name.clone()).collect();
         table.caveats.extend(repeated.into_iter().filter(|name| names.contains(name)).map(Caveat::NameRepeated));
         if let Some(name) = options.orders.names().find(|&name| names.iter().all(|own| folded(own) != folded(name))) {
             return Err(Mistake::new(
@@ -88,7 +88,7 @@ impl ErrorTable {
                 format!("an order is given for a curve, but {}", no_such_column(name, &names)),
             ));
         }
-        sort_by_key(&mut table.tracks, |track| track.kind);
+        sort_by_key(&mut table.columns, |error_column| error_column.kind);
         table.number_namesakes();
         Ok(table)
     }
@@ -96,18 +96,19 @@ impl ErrorTable {
     /// A probe is read with this table's dimension. It has only errors, which need not fall, and may lack some.
     pub fn options_for_a_probe(&self, options: &TableOptions) -> TableOptions {
         let dimension =
-            options.dimension.or(self.tracks[0].size.dimension).filter(|_| self.tracks[0].size.kind.is_total());
+            options.dimension.or(self.columns[0].size.dimension).filter(|_| self.columns[0].size.kind.is_total());
         TableOptions { size: options.size.clone(), dimension, is_probe: true, ..TableOptions::default() }
     }
 
     /// Curves of one name from different columns or tables get numbers.
     fn number_namesakes(&mut self) {
-        let labels: Vec<String> = self.tracks.iter().map(Track::label).collect();
-        for (n, track) in self.tracks.iter_mut().enumerate() {
-            let count = |labels: &[String]| labels.iter().filter(|label| **label == track.label()).count();
+        let labels: Vec<String> = self.columns.iter().map(ErrorColumn::label).collect();
+        for (n, error_column) in self.columns.iter_mut().enumerate() {
+            let count = |labels: &[String]| labels.iter().filter(|label| **label == error_column.label()).count();
             if count(&labels) > 1 {
                 let number = format!("no. {}", count(&labels[..=n]));
-                track.block = Some(track.block.as_ref().map_or(number.clone(), |block| format!("{block}, {number}")));
+                error_column.block =
+                    Some(error_column.block.as_ref().map_or(number.clone(), |block| format!("{block}, {number}")));
             }
         }
     }
@@ -170,20 +171,21 @@ impl<'s, 'a> SheetReader<'s, 'a> {
 
     fn add_to(self, table: &mut ErrorTable, left_out: &mut Vec<&'a str>) -> std::result::Result<(), Mistake> {
         let all = sequences(self.sheet, &self.widths, &self.columns(ColumnRole::Key));
-        let mut tracks = Vec::new();
+        let mut error_columns = Vec::new();
         for (column, role) in self.roles.iter().enumerate() {
-            let &ColumnRole::Track(kind) = role else { continue };
-            if table.tracks.len() + tracks.len() + all.len() > MAX_TRACKS {
-                return Err(Mistake::new(0..0, format!("it has more than {} curves", count(MAX_TRACKS as u64))));
+            let &ColumnRole::Judged(kind) = role else { continue };
+            if table.columns.len() + error_columns.len() + all.len() > MAX_CURVES {
+                return Err(Mistake::new(0..0, format!("it has more than {} curves", count(MAX_CURVES as u64))));
             }
             let precisions = [self.size.index, column].map(|k| PrintPrecision::of(self.sheet.numbers(k)));
             for sequence in &all {
-                tracks.extend(
-                    Some(self.track(column, kind, sequence, precisions)?).filter(|track| !track.rows.is_empty()),
+                error_columns.extend(
+                    Some(self.error_column(column, kind, sequence, precisions)?)
+                        .filter(|error_column| !error_column.rows.is_empty()),
                 );
             }
         }
-        if tracks.is_empty() {
+        if error_columns.is_empty() {
             let names: Vec<String> = (0..self.roles.len()).map(|k| self.sheet.name(k)).collect();
             let why = format!(
                 "none of {} looks like an error or a quantity; choose with --columns or --values",
@@ -199,17 +201,17 @@ impl<'s, 'a> SheetReader<'s, 'a> {
         left_out.extend(unsized_rows.map(|row| row.line));
         table.account.extend(self.account(all.len()));
         table.caveats.extend(self.size.caveats);
-        table.tracks.extend(tracks);
+        table.columns.extend(error_columns);
         Ok(())
     }
 
-    fn track(
+    fn error_column(
         &self,
         column: usize,
-        kind: TrackKind,
+        kind: ColumnKind,
         sequence: &Sequence,
         precisions: [PrintPrecision; 2],
-    ) -> std::result::Result<Track, Mistake> {
+    ) -> std::result::Result<ErrorColumn, Mistake> {
         let MeshSize { kind: size_kind, .. } = self.size.size;
         let dofs =
             if size_kind == SizeKind::Dofs { Some(self.size.index) } else { self.columns(ColumnRole::Dofs).pop() };
@@ -236,7 +238,7 @@ impl<'s, 'a> SheetReader<'s, 'a> {
             let h_rounding = if is_exact { 0.0 } else { precisions[0].rounding(h) };
             let reading = Tabulated { h, value, h_rounding, rounding: precisions[1].rounding(value) };
             let dofs = dofs.and_then(number).filter(|dofs| *dofs >= 1.0 && dofs.is_finite());
-            rows.push(TrackRow { reading, size, dofs, seconds: seconds.and_then(number) });
+            rows.push(ColumnRow { reading, size, dofs, seconds: seconds.and_then(number) });
         }
         sort_by(&mut rows, |a, b| b.reading.h.total_cmp(&a.reading.h));
         let mut caveats = Vec::new();
@@ -250,7 +252,7 @@ impl<'s, 'a> SheetReader<'s, 'a> {
         });
         caveats.extend(gap.map(|h| Caveat::Gap { size: self.size.size.in_words(h, false) }));
         let (name, block, size) = (self.sheet.name(column), sequence.label.clone(), self.size.size.clone());
-        Ok(Track { name, block, kind, size, rows, caveats })
+        Ok(ErrorColumn { name, block, kind, size, rows, caveats })
     }
 
     fn account(&self, blocks: usize) -> Vec<String> {
@@ -265,8 +267,8 @@ impl<'s, 'a> SheetReader<'s, 'a> {
         };
         let sentences = [
             Some(format!("Read {rows} of {}; {}.", self.sheet.layout, self.size.size.explained())),
-            listed("Errors", &[ColumnRole::Track(TrackKind::Error)]),
-            listed("Quantities", &[ColumnRole::Track(TrackKind::Value)]),
+            listed("Errors", &[ColumnRole::Judged(ColumnKind::Error)]),
+            listed("Quantities", &[ColumnRole::Judged(ColumnKind::Value)]),
             listed("Not judged", &[ColumnRole::Key, ColumnRole::Ignored]),
         ];
         sentences.into_iter().flatten().collect()

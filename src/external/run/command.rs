@@ -1,6 +1,6 @@
 //! The user's command for one level of their code, and the row that it prints.
 
-use super::process::{self, Printout};
+use super::process::{self, CommandOutput};
 use crate::external::read::layout::{self, Printed, TableText};
 use crate::support::text::{excerpt, printable};
 
@@ -61,7 +61,7 @@ impl LevelCommand {
     /// None if it was stopped. The row is looked for in the standard output, and then in the standard error.
     pub fn run(&self, level: u32, is_stopped: &dyn Fn() -> bool) -> Option<Result<LevelRow, LevelFailure>> {
         let command = self.at(level);
-        let Printout { stdout, stderr, seconds, failure } = process::run(&command, is_stopped)?;
+        let CommandOutput { stdout, stderr, seconds, failure } = process::run(&command, is_stopped)?;
         let texts = [stdout, stderr].map(|bytes| TableText::new("", &String::from_utf8_lossy(&bytes)).text);
         let values = |text: &str| {
             layout::values_of_one_mesh(text).map_err(|why| format!("printed what cannot be read: {}", why.message))

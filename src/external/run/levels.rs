@@ -3,7 +3,7 @@
 use super::command::{LevelCommand, LevelRow};
 use super::journal::names;
 use crate::external::caveat::Caveat;
-use crate::external::judge::table::Review;
+use crate::external::judge::table::TableAnalysis;
 use crate::external::options::TableOptions;
 use crate::external::read::layout::{Datum, Printed, Sheet, SheetRow, Sheets, TableText};
 use crate::external::read::roles::SECONDS;
@@ -21,7 +21,7 @@ const PROBE_SECONDS: f64 = 5.0;
 
 /// The real problem, or its probe.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Subject {
+pub enum CommandKind {
     Problem,
     Probe,
 }
@@ -33,7 +33,7 @@ pub struct CommandRows {
 }
 
 #[derive(Clone, Debug)]
-pub struct Campaign {
+pub struct LevelRuns {
     pub first_level: u32,
     pub problem: CommandRows,
     pub probe: Option<CommandRows>,
@@ -63,17 +63,17 @@ impl CommandRows {
     }
 }
 
-impl Campaign {
+impl LevelRuns {
     pub fn new(command: LevelCommand, probe: Option<LevelCommand>, first_level: u32) -> Self {
         Self { first_level, problem: CommandRows::new(command), probe: probe.map(CommandRows::new) }
     }
 
-    pub fn of(&self, subject: Subject) -> Option<&CommandRows> {
-        if subject == Subject::Problem { Some(&self.problem) } else { self.probe.as_ref() }
+    pub fn of(&self, command_kind: CommandKind) -> Option<&CommandRows> {
+        if command_kind == CommandKind::Problem { Some(&self.problem) } else { self.probe.as_ref() }
     }
 
-    pub fn of_mut(&mut self, subject: Subject) -> Option<&mut CommandRows> {
-        if subject == Subject::Problem { Some(&mut self.problem) } else { self.probe.as_mut() }
+    pub fn of_mut(&mut self, command_kind: CommandKind) -> Option<&mut CommandRows> {
+        if command_kind == CommandKind::Problem { Some(&mut self.problem) } else { self.probe.as_mut() }
     }
 
     pub fn next_level(&self) -> Option<u32> {
@@ -106,13 +106,13 @@ impl Campaign {
     }
 
     /// There must be a row. `probe` stands in where there is no command for it.
-    pub fn review(&self, probe: Option<&TableText>, options: &TableOptions) -> Result<Review> {
+    pub fn analysis(&self, probe: Option<&TableText>, options: &TableOptions) -> Result<TableAnalysis> {
         let table = self.problem.table(options)?;
         let Some(own) = self.probe.as_ref().filter(|probe| !probe.rows.is_empty()) else {
-            return Review::of(table, probe, options)
-                .map(|review| Review { has_probe: review.has_probe || self.probe.is_some(), ..review });
+            return TableAnalysis::of(table, probe, options)
+                .map(|analysis| TableAnalysis { has_probe: analysis.has_probe || self.probe.is_some(), ..analysis });
         };
         let own = own.table(&table.options_for_a_probe(options)).map_err(|error| error.prefixed("in the probe, "))?;
-        Review::with_probe(table, Some(&own), options)
+        TableAnalysis::with_probe(table, Some(&own), options)
     }
 }

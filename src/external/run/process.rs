@@ -25,7 +25,7 @@ const TIME_TO_END: Duration = Duration::from_millis(500);
 static RUNS: AtomicU64 = AtomicU64::new(0);
 
 #[derive(Debug, Default)]
-pub struct Printout {
+pub struct CommandOutput {
     pub stdout: Vec<u8>,
     pub stderr: Vec<u8>,
     pub seconds: f64,
@@ -34,45 +34,45 @@ pub struct Printout {
 }
 
 /// None if it was stopped. It gets no input, since the terminal's belongs to the dashboard.
-pub fn run(command: &str, is_stopped: &dyn Fn() -> bool) -> Option<Printout> {
+pub fn run(command: &str, is_stopped: &dyn Fn() -> bool) -> Option<CommandOutput> {
     let mark = format!("{}-{}", std::process::id(), RUNS.fetch_add(1, Relaxed));
-    let (start, mut printout) = (Instant::now(), Printout::default());
+    let (start, mut output) = (Instant::now(), CommandOutput::default());
     let mut shell = Command::new("sh");
     shell.args(["-c", "--", command]).env(MARKER, &mark).process_group(0);
     let mut child = match shell.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn() {
         Ok(child) => child,
-        Err(why) => return Some(Printout { failure: Some(format!("could not be started: {why}")), ..printout }),
+        Err(why) => return Some(CommandOutput { failure: Some(format!("could not be started: {why}")), ..output }),
     };
     let mut pipes = [child.stdout.take().map(OwnedFd::from), child.stderr.take().map(OwnedFd::from)]
         .map(|pipe| pipe.map(fs::File::from));
     let mut status = None;
     loop {
         // A process that the command leaves behind may keep a pipe open, so its end is not waited for.
-        let has_read = pump(&mut pipes, &mut printout, if status.is_some() { Duration::ZERO } else { GLANCE });
-        let is_too_long = printout.stdout.len().max(printout.stderr.len()) as u64 > MAX_BYTES;
+        let has_read = pump(&mut pipes, &mut output, if status.is_some() { Duration::ZERO } else { GLANCE });
+        let is_too_long = output.stdout.len().max(output.stderr.len()) as u64 > MAX_BYTES;
         if is_stopped() || is_too_long {
             stop(&mut child, &mark);
             let failure = Some(format!("printed more than {}, and was stopped", bytes(MAX_BYTES)));
-            return is_too_long.then_some(Printout { failure, ..printout });
+            return is_too_long.then_some(CommandOutput { failure, ..output });
         } else if status.is_none() {
             status = child.try_wait().transpose();
-            printout.seconds = start.elapsed().as_secs_f64();
+            output.seconds = start.elapsed().as_secs_f64();
         } else if !has_read {
             break;
         }
     }
-    printout.failure = status?.map_or_else(|why| Some(format!("could not be waited for: {why}")), exit::failure);
-    Some(printout)
+    output.failure = status?.map_or_else(|why| Some(format!("could not be waited for: {why}")), exit::failure);
+    Some(output)
 }
 
 /// Reads what arrives within the time. False if nothing did.
-fn pump(pipes: &mut [Option<fs::File>; 2], printout: &mut Printout, time: Duration) -> bool {
+fn pump(pipes: &mut [Option<fs::File>; 2], output: &mut CommandOutput, time: Duration) -> bool {
     let mut watched: Vec<PollFd<'_>> = pipes.iter().flatten().map(|pipe| PollFd::new(pipe, PollFlags::IN)).collect();
     // With both pipes closed, the end is near.
     let time = if watched.is_empty() { time / 20 } else { time };
     let outcome = poll(&mut watched, Timespec::try_from(time).ok().as_ref());
     let mut ready = watched.iter().map(|pipe| !pipe.revents().is_empty()).collect::<Vec<bool>>().into_iter();
-    for (pipe, text) in pipes.iter_mut().zip([&mut printout.stdout, &mut printout.stderr]) {
+    for (pipe, text) in pipes.iter_mut().zip([&mut output.stdout, &mut output.stderr]) {
         let mut buffer = [0; 1 << 14];
         match pipe.as_mut().filter(|_| ready.next() == Some(true)).map(|pipe| pipe.read(&mut buffer)) {
             Some(Ok(count @ 1..)) => text.extend(&buffer[..count]),

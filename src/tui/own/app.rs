@@ -13,7 +13,7 @@ use super::inquiry::{Errand, Inquiry};
 use super::runner::RunningLevel;
 use super::supply::{OwnCode, Supply};
 use super::view::OwnCodeView;
-use crate::external::{Campaign, Judgement, LevelCommand, Subject};
+use crate::external::{CommandKind, CurveAnalysis, LevelCommand, LevelRuns};
 use crate::problem::tolerance;
 use crate::report::{Format, verdicts};
 use crate::support::error::Mistake;
@@ -60,16 +60,17 @@ impl Dashboard for OwnCodeDashboard {
         if self.running.is_some() || matches!(self.dialog, Some(Dialog::Ask(_))) {
             return;
         }
-        let Some(((subject, level), campaign)) = self.inquiry.wanted().zip(self.inquiry.feed().campaign()) else {
+        let Some(((command_kind, level), level_runs)) = self.inquiry.wanted().zip(self.inquiry.feed().level_runs())
+        else {
             self.inquiry.errand = if self.inquiry.errand == Errand::Stopped { Errand::Stopped } else { Errand::None };
             return;
         };
-        let wait = campaign.long_wait(self.inquiry.curve().and_then(|curve| curve.track.size.dimension));
-        if let Some(wait) = wait.filter(|_| subject == Subject::Problem && self.agreed_level != Some(level)) {
+        let wait = level_runs.long_wait(self.inquiry.curve().and_then(|curve| curve.column.size.dimension));
+        if let Some(wait) = wait.filter(|_| command_kind == CommandKind::Problem && self.agreed_level != Some(level)) {
             // What is being typed is finished first.
             self.dialog.get_or_insert(Dialog::Ask(Query::RunLong(wait)));
-        } else if let Some(rows) = campaign.of(subject) {
-            match RunningLevel::start(rows.command.clone(), subject, level, self.events.clone()) {
+        } else if let Some(rows) = level_runs.of(command_kind) {
+            match RunningLevel::start(rows.command.clone(), command_kind, level, self.events.clone()) {
                 Ok(running) => self.running = Some(running),
                 Err(why) => self.give_up(&format!("The command cannot be started: {why}.")),
             }
@@ -80,7 +81,7 @@ impl Dashboard for OwnCodeDashboard {
         let (Finished::Level(outcome), Some(running)) = (work, self.running.take()) else { return };
         match outcome.filter(|_| !running.is_stopped()) {
             Some(Ok(row)) => {
-                if let Err(why) = self.inquiry.add(running.subject, row) {
+                if let Err(why) = self.inquiry.add(running.command_kind, row) {
                     self.complain(&format!("The rows cannot be kept in a file meanwhile: {why}. x exports them."));
                 }
             }
@@ -207,12 +208,12 @@ impl OwnCodeDashboard {
             }
             Dialog::Command(ref mut entries, ref mut typed) if is_entered => !self.start_anew(entries, typed),
             Dialog::Command(_, ref mut typed) if typing.is(KeyCode::Tab) => {
-                *typed = cycled(&[Subject::Problem, Subject::Probe], typed, 1);
+                *typed = cycled(&[CommandKind::Problem, CommandKind::Probe], typed, 1);
                 true
             }
             Dialog::Target(ref mut entry)
-            | Dialog::Command([ref mut entry, _], Subject::Problem)
-            | Dialog::Command([_, ref mut entry], Subject::Probe) => {
+            | Dialog::Command([ref mut entry, _], CommandKind::Problem)
+            | Dialog::Command([_, ref mut entry], CommandKind::Probe) => {
                 entry.take(typing);
                 true
             }
@@ -226,8 +227,9 @@ impl OwnCodeDashboard {
         let is_refused = said('n') || typing.is(KeyCode::Esc);
         match query {
             Query::TakeBack(kept) if said('y') => {
-                self.inquiry
-                    .change_feed(|feed| kept.into_iter().for_each(|(subject, kept)| feed.take_back(subject, kept)));
+                self.inquiry.change_feed(|feed| {
+                    kept.into_iter().for_each(|(command_kind, kept)| feed.take_back(command_kind, kept))
+                });
             }
             Query::TakeBack(kept) if said('d') => {
                 return kept.into_iter().map(|(_, kept)| Effect::File(FileRequest::Delete(kept.path))).collect();
@@ -270,11 +272,12 @@ impl OwnCodeDashboard {
                     Some(Dialog::Target(EntryBox::new(inquiry.tolerance().map(shortest).unwrap_or_default())));
             }
             Action::Edit | Action::NewProblem => {
-                let typed =
-                    |subject: Subject| Some(inquiry.feed().campaign()?.of(subject)?.command.template().to_owned());
-                let entries =
-                    [Subject::Problem, Subject::Probe].map(|subject| EntryBox::new(typed(subject).unwrap_or_default()));
-                self.dialog = Some(Dialog::Command(entries, Subject::Problem));
+                let typed = |command_kind: CommandKind| {
+                    Some(inquiry.feed().level_runs()?.of(command_kind)?.command.template().to_owned())
+                };
+                let entries = [CommandKind::Problem, CommandKind::Probe]
+                    .map(|command_kind| EntryBox::new(typed(command_kind).unwrap_or_default()));
+                self.dialog = Some(Dialog::Command(entries, CommandKind::Problem));
             }
             Action::EditFile => return Vec::from_iter(inquiry.feed().file().map(|file| Effect::Edit(file.into()))),
             Action::Export | Action::Save => {
@@ -302,15 +305,17 @@ impl OwnCodeDashboard {
     fn go_on(&mut self, action: Action) {
         let (hidden, inquiry) = (self.inquiry.hidden_rows(), &mut self.inquiry);
         inquiry.hide_rows(if action == Action::Next { hidden.saturating_sub(1) } else { 0 });
-        let next = inquiry.feed().campaign().and_then(Campaign::next_level);
-        let is_running =
-            self.running.as_ref().is_some_and(|running| running.subject == Subject::Problem && !running.is_stopped());
+        let next = inquiry.feed().level_runs().and_then(LevelRuns::next_level);
+        let is_running = self
+            .running
+            .as_ref()
+            .is_some_and(|running| running.command_kind == CommandKind::Problem && !running.is_stopped());
         match (action, next, inquiry.errand) {
             (Action::Next, ..) | (_, None, _) if hidden > 0 => {}
             (_, None, _) => self.notify("A table has only the rows that are written to it; e types a command to run."),
             (Action::Next, Some(next), Errand::ToLevel(last)) => inquiry.errand = Errand::ToLevel(next.max(last + 1)),
             (Action::Next, Some(next), _) => inquiry.errand = Errand::ToLevel(next + u32::from(is_running)),
-            (Action::RunSeries, ..) if inquiry.curve().is_some_and(Judgement::has_ended) => {
+            (Action::RunSeries, ..) if inquiry.curve().is_some_and(CurveAnalysis::has_ended) => {
                 self.notify("Finer meshes have no more to show of this curve; n runs one all the same.");
             }
             (Action::RunSeries, ..) => inquiry.errand = Errand::ToFloor,
@@ -319,15 +324,15 @@ impl OwnCodeDashboard {
     }
 
     /// False if a command has a mistake, which is then on show.
-    fn start_anew(&mut self, [command, probe]: &mut [EntryBox; 2], typed: &mut Subject) -> bool {
+    fn start_anew(&mut self, [command, probe]: &mut [EntryBox; 2], typed: &mut CommandKind) -> bool {
         let optional = |text: &str| (!text.trim().is_empty()).then(|| LevelCommand::new(text)).transpose();
         let (command, probe) = (accepted(command, LevelCommand::new), accepted(probe, optional));
-        *typed = if command.is_none() { Subject::Problem } else { Subject::Probe };
+        *typed = if command.is_none() { CommandKind::Problem } else { CommandKind::Probe };
         let Some((command, probe)) = command.zip(probe) else { return false };
         self.stop();
-        let first_level = self.inquiry.feed().campaign().map_or(1, |campaign| campaign.first_level);
+        let first_level = self.inquiry.feed().level_runs().map_or(1, |level_runs| level_runs.first_level);
         self.inquiry
-            .replace(Supply::Command { campaign: Campaign::new(command, probe, first_level), last_level: None });
+            .replace(Supply::Command { level_runs: LevelRuns::new(command, probe, first_level), last_level: None });
         self.agreed_level = None;
         true
     }

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::inquiry::{Inquiry, OwnChart, PinnedCurve};
 use super::supply::Supply;
 use crate::analysis::tabulated::TablePhase;
-use crate::external::{Evidence, Judgement, TrackKind};
+use crate::external::{ColumnKind, CurveAnalysis, Evidence};
 use crate::report::track_charts::{self, Abscissa, CURVES_DRAWN};
 use crate::report::{self, Cell, Chart, Column, Format, Ink, Marker, Report, Stroke, Table, Trace, charts, verdicts};
 use crate::support::text::{excerpt, shortest};
@@ -18,23 +18,27 @@ pub const NO_ROWS: &str = "There are no rows yet.";
 
 /// What sets a pin apart: its curve if that is another, and the words of its command that are.
 fn pin_label(pin: &PinnedCurve, inquiry: &Inquiry) -> String {
-    let (origin, label) = (inquiry.feed().origin(), pin.curve.track.label());
+    let (origin, label) = (inquiry.feed().origin(), pin.curve.column.label());
     let own: Vec<&str> = origin.split_whitespace().collect();
     let words = pin.origin.split_whitespace().enumerate().filter(|&(n, word)| own.get(n) != Some(&word));
-    let name = Some(&label[..]).filter(|_| inquiry.curve().is_none_or(|curve| curve.track.label() != label));
+    let name = Some(&label[..]).filter(|_| inquiry.curve().is_none_or(|curve| curve.column.label() != label));
     let parts: Vec<&str> = name.into_iter().chain(words.map(|(_, word)| word)).collect();
     if parts.is_empty() { "pinned".into() } else { format!("pinned {}", excerpt(&parts.join(" "))) }
 }
 
 pub fn chart(inquiry: &Inquiry) -> Result<Chart, String> {
-    let (review, curve) = inquiry.review().zip(inquiry.curve()).ok_or(NO_ROWS)?;
-    let drawn: Vec<&Judgement> = match inquiry.chart {
-        OwnChart::AllCurves => {
-            review.curves.iter().skip(inquiry.curve_index() / CURVES_DRAWN * CURVES_DRAWN).take(CURVES_DRAWN).collect()
-        }
+    let (analysis, curve) = inquiry.analysis().zip(inquiry.curve()).ok_or(NO_ROWS)?;
+    let drawn: Vec<&CurveAnalysis> = match inquiry.chart {
+        OwnChart::AllCurves => analysis
+            .curves
+            .iter()
+            .skip(inquiry.curve_index() / CURVES_DRAWN * CURVES_DRAWN)
+            .take(CURVES_DRAWN)
+            .collect(),
         OwnChart::ThisCurve | OwnChart::AgainstTime => vec![curve],
     };
-    let with_pins: Vec<&Judgement> = drawn.iter().copied().chain(inquiry.pins.iter().map(|pin| &pin.curve)).collect();
+    let with_pins: Vec<&CurveAnalysis> =
+        drawn.iter().copied().chain(inquiry.pins.iter().map(|pin| &pin.curve)).collect();
     let along =
         if inquiry.chart == OwnChart::AgainstTime { Abscissa::Seconds } else { Abscissa::for_curves(&with_pins) };
     let pinned = |(n, pin): (usize, &PinnedCurve)| {
@@ -55,22 +59,22 @@ pub fn chart(inquiry: &Inquiry) -> Result<Chart, String> {
 
 /// Each curve's order, and its floor as predicted and as found; or a quantity's limit.
 pub fn comparison(inquiry: &Inquiry) -> Table {
-    let curves = inquiry.review().map_or(&[][..], |review| &review.curves);
-    let row = |curve: &Judgement| {
+    let curves = inquiry.analysis().map_or(&[][..], |analysis| &analysis.curves);
+    let row = |curve: &CurveAnalysis| {
         let predicted = match (curve.forecast, curve.extrapolation) {
             (_, Some(limit)) => Some(Cell::Digits(verdicts::limit_in_digits(limit))),
             (Some((floor, Evidence::Probe)), _) => Some(Cell::floor(floor.e_min)),
-            _ => (curve.track.kind == TrackKind::Error && curve.probe.is_empty()).then(|| Cell::text("no probe")),
+            _ => (curve.column.kind == ColumnKind::Error && curve.probe.is_empty()).then(|| Cell::text("no probe")),
         };
         let probed = curve.forecast.filter(|&(_, basis)| basis == Evidence::Probe).map(|(floor, _)| floor);
-        let found = match curve.bottom {
-            Some(bottom) if bottom.is_reached() => Some(Cell::floor(bottom.error())),
-            Some(bottom) if bottom.tail.phase == TablePhase::Stalled => Some(Cell::text("stalled")),
-            _ => (curve.track.kind == TrackKind::Error).then(|| Cell::text("not yet")),
+        let found = match curve.lowest {
+            Some(lowest) if lowest.is_reached() => Some(Cell::floor(lowest.error())),
+            Some(lowest) if lowest.tail.phase == TablePhase::Stalled => Some(Cell::text("stalled")),
+            _ => (curve.column.kind == ColumnKind::Error).then(|| Cell::text("not yet")),
         };
-        let ratio = probed.zip(curve.floor()).map(|(floor, bottom)| floor.e_min / bottom.error());
+        let ratio = probed.zip(curve.floor()).map(|(floor, lowest)| floor.e_min / lowest.error());
         let cells = [
-            Some(Cell::Text(curve.track.label())),
+            Some(Cell::Text(curve.column.label())),
             curve.order.as_ref().map(|order| Cell::Fixed(order.value, 2)),
             predicted,
             probed.map(|floor| Cell::floor(floor.range[0])),
@@ -91,17 +95,17 @@ pub fn comparison(inquiry: &Inquiry) -> Table {
 
 pub fn warnings(inquiry: &Inquiry) -> Vec<String> {
     let warnings =
-        inquiry.review().zip(inquiry.curve()).map(|(review, curve)| review.warnings(std::slice::from_ref(curve)));
+        inquiry.analysis().zip(inquiry.curve()).map(|(analysis, curve)| analysis.warnings(std::slice::from_ref(curve)));
     warnings.into_iter().flatten().map(|warning| warning.text).collect()
 }
 
 /// How the table was read, the verdict, every warning, and how to make a probe.
 pub fn notes(inquiry: &Inquiry) -> Vec<String> {
     let mut notes = Vec::from_iter(inquiry.mistake().map(String::from));
-    notes.extend(inquiry.review().map(|review| review.account.join(" ")));
+    notes.extend(inquiry.analysis().map(|analysis| analysis.account.join(" ")));
     notes.extend(inquiry.curve().map(verdicts::paragraph));
     notes.extend(warnings(inquiry));
-    notes.extend(inquiry.review().and_then(verdicts::probe_hint).map(String::from));
+    notes.extend(inquiry.analysis().and_then(verdicts::probe_hint).map(String::from));
     notes
 }
 
@@ -117,8 +121,8 @@ pub fn export(inquiry: &Inquiry, focus: Pane, format: Format) -> Result<String, 
             let pins = inquiry.pins.iter().map(|pin| (&pin.curve, &pin.origin[..]));
             let origin = inquiry.feed().origin();
             for (curve, origin) in pins.chain([(curve, &origin[..])]) {
-                let make = if format == Format::Csv { report::track_table } else { report::table_to_read };
-                let mut table = make(curve, 0..curve.track.rows.len());
+                let make = if format == Format::Csv { report::column_table } else { report::table_to_read };
+                let mut table = make(curve, 0..curve.column.rows.len());
                 table.title = format!("{origin}: {}", table.title);
                 table.context.insert(0, ("origin", Cell::text(origin)));
                 report.tables.push(table);
@@ -136,11 +140,12 @@ pub fn file_text(inquiry: &Inquiry, focus: Pane, name: &str) -> Result<String, S
 pub fn command_line(inquiry: &Inquiry) -> String {
     let mut words: Vec<String> = match &inquiry.feed().supply {
         Supply::Table { path, .. } => vec![path.as_ref().map_or("-".into(), |path| path.display().to_string())],
-        Supply::Command { campaign, .. } => {
-            let levels = campaign.problem.rows.iter().map(|row| row.level);
-            let [first, last] = [levels.clone().min(), levels.max()].map(|level| level.unwrap_or(campaign.first_level));
-            let probe = campaign.probe.iter().flat_map(|probe| ["--probe-run", probe.command.template()]);
-            let own = ["--run", campaign.problem.command.template()].into_iter().chain(probe).map(String::from);
+        Supply::Command { level_runs, .. } => {
+            let levels = level_runs.problem.rows.iter().map(|row| row.level);
+            let [first, last] =
+                [levels.clone().min(), levels.max()].map(|level| level.unwrap_or(level_runs.first_level));
+            let probe = level_runs.probe.iter().flat_map(|probe| ["--probe-run", probe.command.template()]);
+            let own = ["--run", level_runs.problem.command.template()].into_iter().chain(probe).map(String::from);
             own.chain(["--levels".into(), format!("{first}..{last}")]).collect()
         }
     };

@@ -7,7 +7,7 @@ use ratatui::layout::{Position, Rect};
 
 use super::content;
 use super::inquiry::Inquiry;
-use crate::external::{Caveat, KeptRows, LevelFailure, Subject, long_duration};
+use crate::external::{Caveat, CommandKind, KeptRows, LevelFailure, long_duration};
 use crate::tui::keys::FooterKey;
 use crate::tui::overlay::entry_box::EntryBox;
 use crate::tui::overlay::page::Page;
@@ -47,7 +47,7 @@ pub enum Dialog {
     Failure(Page, LevelFailure),
     Target(EntryBox),
     /// The command and its probe, and which is being typed.
-    Command([EntryBox; 2], Subject),
+    Command([EntryBox; 2], CommandKind),
     Export(PathPrompt),
     Ask(Query),
 }
@@ -55,7 +55,7 @@ pub enum Dialog {
 /// A question that `y` or `n` answers.
 #[derive(Debug)]
 pub enum Query {
-    TakeBack(Vec<(Subject, KeptRows)>),
+    TakeBack(Vec<(CommandKind, KeptRows)>),
     RunLong(Caveat),
     Replace(PathBuf, PathPrompt),
     /// With the seconds that the running level has taken.
@@ -116,10 +116,10 @@ impl Dialog {
                 let hint = "The error to aim for, such as 1e-9. Leave it empty for none.";
                 return entry.draw("Target", hint, PaneLayout::left_column(body), buffer);
             }
-            Self::Command([command, _], Subject::Problem) => {
+            Self::Command([command, _], CommandKind::Problem) => {
                 return command.draw("Command", COMMAND_HINT, body, buffer);
             }
-            Self::Command([_, probe], Subject::Probe) => return probe.draw("Probe", PROBE_HINT, body, buffer),
+            Self::Command([_, probe], CommandKind::Probe) => return probe.draw("Probe", PROBE_HINT, body, buffer),
             Self::Export(prompt) => return prompt.draw(body, buffer),
             Self::Ask(query) => widgets::question(&query.text(), &keys, body, buffer),
         }

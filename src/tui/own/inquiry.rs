@@ -1,7 +1,7 @@
-//! The rows so far, their review, what is chosen among them, and which level that calls for next.
+//! The rows so far, their analysis, what is chosen among them, and which level that calls for next.
 
 use super::supply::{Feed, OwnCode, Supply};
-use crate::external::{Judgement, LevelRow, Review, Subject, TableOptions, TableText};
+use crate::external::{CommandKind, CurveAnalysis, LevelRow, TableAnalysis, TableOptions, TableText};
 use crate::support::text::{capitalized, with_full_stop};
 use crate::tui::keys::{cycled, moved};
 use crate::tui::state::pins::MAX_PINS;
@@ -30,7 +30,7 @@ pub enum OwnChart {
 #[derive(Debug)]
 pub struct PinnedCurve {
     pub origin: String,
-    pub curve: Judgement,
+    pub curve: CurveAnalysis,
 }
 
 #[derive(Debug)]
@@ -40,9 +40,9 @@ pub struct Inquiry {
     options: TableOptions,
     probe: Option<TableText>,
     flags: Vec<String>,
-    /// The last review that could be made, and the same without the rows that were stepped back over.
-    whole: Option<Review>,
-    shown: Option<Review>,
+    /// The last analysis that could be made, and the same without the rows that were stepped back over.
+    whole: Option<TableAnalysis>,
+    shown: Option<TableAnalysis>,
     hidden_rows: usize,
     /// Why the newest rows could not be reviewed.
     mistake: Option<String>,
@@ -54,7 +54,7 @@ pub struct Inquiry {
     pub pins: Vec<PinnedCurve>,
 }
 
-// The rows and their review.
+// The rows and their analysis.
 impl Inquiry {
     pub fn new(OwnCode { supply, options, probe, flags }: OwnCode) -> Self {
         let mut inquiry = Self {
@@ -89,7 +89,7 @@ impl Inquiry {
         self.options.tolerance
     }
 
-    pub fn review(&self) -> Option<&Review> {
+    pub fn analysis(&self) -> Option<&TableAnalysis> {
         self.shown.as_ref()
     }
 
@@ -97,11 +97,11 @@ impl Inquiry {
         self.mistake.as_deref()
     }
 
-    /// The last good review stays if the rows now have a mistake.
+    /// The last good analysis stays if the rows now have a mistake.
     pub fn change_feed<T>(&mut self, change: impl FnOnce(&mut Feed) -> T) -> T {
         let outcome = change(&mut self.feed);
-        match self.feed.review(self.probe.as_ref(), &self.options).transpose() {
-            Ok(review) => (self.whole, self.mistake) = (review, None),
+        match self.feed.analysis(self.probe.as_ref(), &self.options).transpose() {
+            Ok(analysis) => (self.whole, self.mistake) = (analysis, None),
             Err(why) => {
                 let why = why.brief();
                 let starts_with_a_name = matches!(self.feed.supply, Supply::Table { .. });
@@ -112,14 +112,14 @@ impl Inquiry {
         outcome
     }
 
-    pub fn add(&mut self, subject: Subject, row: LevelRow) -> Result<(), String> {
+    pub fn add(&mut self, command_kind: CommandKind, row: LevelRow) -> Result<(), String> {
         if row.seconds > SLOW_SECONDS
             && matches!(self.errand, Errand::ToLevel(_))
             && self.errand != first_errand(&self.feed.supply)
         {
             self.errand = Errand::None;
         }
-        self.change_feed(|feed| feed.add(subject, row))
+        self.change_feed(|feed| feed.add(command_kind, row))
     }
 
     pub fn set_tolerance(&mut self, tolerance: Option<f64>) {
@@ -157,30 +157,30 @@ impl Inquiry {
 // Moving among them.
 impl Inquiry {
     pub fn curve_index(&self) -> usize {
-        self.curve.min(self.review().map_or(0, |review| review.curves.len() - 1))
+        self.curve.min(self.analysis().map_or(0, |analysis| analysis.curves.len() - 1))
     }
 
-    pub fn curve(&self) -> Option<&Judgement> {
-        Some(&self.review()?.curves[self.curve_index()])
+    pub fn curve(&self) -> Option<&CurveAnalysis> {
+        Some(&self.analysis()?.curves[self.curve_index()])
     }
 
     pub fn row_index(&self) -> usize {
-        let last = self.curve().map_or(0, |curve| curve.track.rows.len() - 1);
+        let last = self.curve().map_or(0, |curve| curve.column.rows.len() - 1);
         self.row.map_or(last, |row| row.min(last))
     }
 
     pub fn choose_curve(&mut self, index: impl FnOnce(usize, usize) -> usize) {
-        let count = self.review().map_or(1, |review| review.curves.len());
+        let count = self.analysis().map_or(1, |analysis| analysis.curves.len());
         (self.curve, self.row) = (index(self.curve_index(), count), None);
     }
 
     pub fn move_row(&mut self, by: isize) {
-        let count = self.curve().map_or(1, |curve| curve.track.rows.len());
+        let count = self.curve().map_or(1, |curve| curve.column.rows.len());
         self.row = Some(moved(self.row_index(), by, count)).filter(|&row| row + 1 < count);
     }
 
     pub fn charts(&self) -> Vec<OwnChart> {
-        let has_times = self.feed.campaign().is_some();
+        let has_times = self.feed.level_runs().is_some();
         [OwnChart::ThisCurve, OwnChart::AllCurves]
             .into_iter()
             .chain(has_times.then_some(OwnChart::AgainstTime))
@@ -196,9 +196,9 @@ impl Inquiry {
     }
 
     pub fn hide_rows(&mut self, count: usize) {
-        let rows = self.whole.iter().flat_map(|review| &review.curves).map(|curve| curve.track.rows.len()).max();
+        let rows = self.whole.iter().flat_map(|analysis| &analysis.curves).map(|curve| curve.column.rows.len()).max();
         self.hidden_rows = count.min(rows.unwrap_or(1) - 1);
-        self.shown = self.whole.as_ref().map(|review| review.without_last(self.hidden_rows, &self.options));
+        self.shown = self.whole.as_ref().map(|analysis| analysis.without_last(self.hidden_rows, &self.options));
     }
 
     /// Takes the place of an earlier pin of the same curve. False if there is no curve.
@@ -207,33 +207,36 @@ impl Inquiry {
         else {
             return false;
         };
-        self.pins.retain(|other| (&other.origin, other.curve.track.label()) != (&pin.origin, pin.curve.track.label()));
+        self.pins
+            .retain(|other| (&other.origin, other.curve.column.label()) != (&pin.origin, pin.curve.column.label()));
         self.pins.drain(..(self.pins.len() + 1).saturating_sub(MAX_PINS));
         self.pins.push(pin);
         true
     }
 
     /// The level that the errand calls for.
-    pub fn wanted(&self) -> Option<(Subject, u32)> {
-        let campaign = self.feed.campaign().filter(|_| self.errand != Errand::Stopped)?;
-        let level = campaign.next_level().filter(|&level| match self.errand {
+    pub fn wanted(&self) -> Option<(CommandKind, u32)> {
+        let level_runs = self.feed.level_runs().filter(|_| self.errand != Errand::Stopped)?;
+        let level = level_runs.next_level().filter(|&level| match self.errand {
             Errand::ToLevel(last) => level <= last,
             _ if self.mistake.is_some() => false,
-            Errand::ToFloor => !self.curve().is_some_and(Judgement::has_ended),
-            Errand::ToAllFloors => !self.review().is_some_and(|review| review.curves.iter().all(Judgement::has_ended)),
+            Errand::ToFloor => !self.curve().is_some_and(CurveAnalysis::has_ended),
+            Errand::ToAllFloors => {
+                !self.analysis().is_some_and(|analysis| analysis.curves.iter().all(CurveAnalysis::has_ended))
+            }
             Errand::None | Errand::Stopped => false,
         });
-        campaign
+        level_runs
             .next_probe_level()
-            .map(|level| (Subject::Probe, level))
-            .or(level.map(|level| (Subject::Problem, level)))
+            .map(|level| (CommandKind::Probe, level))
+            .or(level.map(|level| (CommandKind::Problem, level)))
     }
 }
 
 /// A command starts with its first level, or with all that were asked for.
 fn first_errand(supply: &Supply) -> Errand {
     match supply {
-        Supply::Command { campaign, last_level } => Errand::ToLevel(last_level.unwrap_or(campaign.first_level)),
+        Supply::Command { level_runs, last_level } => Errand::ToLevel(last_level.unwrap_or(level_runs.first_level)),
         Supply::Table { .. } => Errand::None,
     }
 }

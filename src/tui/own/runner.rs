@@ -7,13 +7,13 @@ use std::sync::mpsc::Sender;
 use std::thread::{self, JoinHandle};
 use std::time::Instant;
 
-use crate::external::{LevelCommand, Subject};
+use crate::external::{CommandKind, LevelCommand};
 use crate::tui::event::{Event, Finished};
 
 /// Dropping it stops the command and its children, and waits until they are gone.
 #[derive(Debug)]
 pub struct RunningLevel {
-    pub subject: Subject,
+    pub command_kind: CommandKind,
     pub level: u32,
     pub start: Instant,
     is_stopped: Arc<AtomicBool>,
@@ -22,14 +22,19 @@ pub struct RunningLevel {
 
 impl RunningLevel {
     /// Its outcome comes as an event, even if it is stopped.
-    pub fn start(command: LevelCommand, subject: Subject, level: u32, events: Sender<Event>) -> io::Result<Self> {
+    pub fn start(
+        command: LevelCommand,
+        command_kind: CommandKind,
+        level: u32,
+        events: Sender<Event>,
+    ) -> io::Result<Self> {
         let is_stopped = Arc::new(AtomicBool::new(false));
         let flag = Arc::clone(&is_stopped);
         let thread = thread::Builder::new().spawn(move || {
             let outcome = command.run(level, &|| flag.load(Relaxed));
             let _ = events.send(Event::Finished(Finished::Level(outcome)));
         })?;
-        Ok(Self { subject, level, start: Instant::now(), is_stopped, thread: Some(thread) })
+        Ok(Self { command_kind, level, start: Instant::now(), is_stopped, thread: Some(thread) })
     }
 
     pub fn stop(&self) {

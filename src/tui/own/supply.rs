@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::external::{
-    Campaign, Caveat, ErrorTable, Journal, KeptRows, LevelRow, Review, Subject, TableOptions, TableText,
+    Caveat, CommandKind, ErrorTable, Journal, KeptRows, LevelRow, LevelRuns, TableAnalysis, TableOptions, TableText,
 };
 use crate::support::error::Result;
 use crate::support::text::printable;
@@ -25,14 +25,14 @@ pub enum Supply {
     /// With its file, unless it came through a pipe.
     Table { text: TableText, path: Option<PathBuf> },
     /// With the level to run to at once.
-    Command { campaign: Campaign, last_level: Option<u32> },
+    Command { level_runs: LevelRuns, last_level: Option<u32> },
 }
 
 /// A supply, with what keeps and follows it.
 #[derive(Clone, Debug)]
 pub struct Feed {
     pub supply: Supply,
-    journals: Vec<(Subject, Journal)>,
+    journals: Vec<(CommandKind, Journal)>,
     /// The last line of a growing table, while it is only half written.
     unfinished_line: Option<usize>,
 }
@@ -40,18 +40,20 @@ pub struct Feed {
 impl Feed {
     pub fn new(supply: Supply) -> Self {
         let mut feed = Self { supply, journals: Vec::new(), unfinished_line: None };
-        let journal = |subject: Subject| Some((subject, Journal::new(&feed.campaign()?.of(subject)?.command)));
-        feed.journals = [Subject::Problem, Subject::Probe].into_iter().filter_map(journal).collect();
+        let journal = |command_kind: CommandKind| {
+            Some((command_kind, Journal::new(&feed.level_runs()?.of(command_kind)?.command)))
+        };
+        feed.journals = [CommandKind::Problem, CommandKind::Probe].into_iter().filter_map(journal).collect();
         feed
     }
 
-    pub fn campaign(&self) -> Option<&Campaign> {
-        if let Supply::Command { campaign, .. } = &self.supply { Some(campaign) } else { None }
+    pub fn level_runs(&self) -> Option<&LevelRuns> {
+        if let Supply::Command { level_runs, .. } = &self.supply { Some(level_runs) } else { None }
     }
 
-    fn rows_mut(&mut self, subject: Subject) -> Option<&mut Vec<LevelRow>> {
-        let Supply::Command { campaign, .. } = &mut self.supply else { return None };
-        Some(&mut campaign.of_mut(subject)?.rows)
+    fn rows_mut(&mut self, command_kind: CommandKind) -> Option<&mut Vec<LevelRow>> {
+        let Supply::Command { level_runs, .. } = &mut self.supply else { return None };
+        Some(&mut level_runs.of_mut(command_kind)?.rows)
     }
 
     pub fn file(&self) -> Option<&Path> {
@@ -62,21 +64,24 @@ impl Feed {
     pub fn origin(&self) -> String {
         printable(match &self.supply {
             Supply::Table { text, .. } => &text.origin,
-            Supply::Command { campaign, .. } => campaign.problem.command.template(),
+            Supply::Command { level_runs, .. } => level_runs.problem.command.template(),
         })
     }
 
     /// None while a command has no row.
-    pub fn review(&self, probe: Option<&TableText>, options: &TableOptions) -> Option<Result<Review>> {
-        let review = match &self.supply {
+    pub fn analysis(&self, probe: Option<&TableText>, options: &TableOptions) -> Option<Result<TableAnalysis>> {
+        let analysis = match &self.supply {
             Supply::Table { text, .. } => {
-                ErrorTable::read(text, options).and_then(|table| Review::of(table, probe, options))
+                ErrorTable::read(text, options).and_then(|table| TableAnalysis::of(table, probe, options))
             }
-            Supply::Command { campaign, .. } if campaign.problem.rows.is_empty() => return None,
-            Supply::Command { campaign, .. } => campaign.review(probe, options),
+            Supply::Command { level_runs, .. } if level_runs.problem.rows.is_empty() => return None,
+            Supply::Command { level_runs, .. } => level_runs.analysis(probe, options),
         };
         let unfinished = self.unfinished_line.map(|line| Caveat::LinesLeftOut(vec![line]));
-        Some(review.map(|review| Review { caveats: review.caveats.into_iter().chain(unfinished).collect(), ..review }))
+        Some(analysis.map(|analysis| TableAnalysis {
+            caveats: analysis.caveats.into_iter().chain(unfinished).collect(),
+            ..analysis
+        }))
     }
 
     /// Takes what the table's file holds now. False if that is nothing new.
@@ -95,28 +100,28 @@ impl Feed {
     }
 
     /// The error says why the row is in no file.
-    pub fn add(&mut self, subject: Subject, row: LevelRow) -> std::result::Result<(), String> {
-        let Some(rows) = self.rows_mut(subject) else { return Ok(()) };
+    pub fn add(&mut self, command_kind: CommandKind, row: LevelRow) -> std::result::Result<(), String> {
+        let Some(rows) = self.rows_mut(command_kind) else { return Ok(()) };
         rows.push(row);
         let rows = rows.clone();
-        self.journals.iter_mut().filter(|(of, _)| *of == subject).try_for_each(|(_, journal)| journal.write(&rows))
+        self.journals.iter_mut().filter(|(of, _)| *of == command_kind).try_for_each(|(_, journal)| journal.write(&rows))
     }
 
     /// The rows that an earlier start left, if it left any of the command itself.
-    pub fn earlier_rows(&self) -> Vec<(Subject, KeptRows)> {
-        self.journals.iter().map_while(|(subject, journal)| Some((*subject, journal.earlier()?))).collect()
+    pub fn earlier_rows(&self) -> Vec<(CommandKind, KeptRows)> {
+        self.journals.iter().map_while(|(command_kind, journal)| Some((*command_kind, journal.earlier()?))).collect()
     }
 
-    pub fn take_back(&mut self, subject: Subject, kept: KeptRows) {
-        self.journals.iter_mut().filter(|(of, _)| *of == subject).for_each(|(_, journal)| journal.adopt(&kept));
-        if let Some(rows) = self.rows_mut(subject) {
+    pub fn take_back(&mut self, command_kind: CommandKind, kept: KeptRows) {
+        self.journals.iter_mut().filter(|(of, _)| *of == command_kind).for_each(|(_, journal)| journal.adopt(&kept));
+        if let Some(rows) = self.rows_mut(command_kind) {
             *rows = kept.rows;
         }
     }
 
     /// Says where the rows are, unless they were cheap and the user has quit.
     pub fn close(&mut self, has_quit: bool) -> Option<String> {
-        let seconds: f64 = self.campaign()?.problem.rows.iter().map(|row| row.seconds).sum();
+        let seconds: f64 = self.level_runs()?.problem.rows.iter().map(|row| row.seconds).sum();
         if has_quit && seconds < SECONDS_WORTH_KEEPING {
             self.journals.iter_mut().for_each(|(_, journal)| journal.remove());
         }

@@ -9,7 +9,7 @@ use super::content;
 use super::dialog::Dialog;
 use super::inquiry::{Errand, Inquiry, OwnChart};
 use super::runner::RunningLevel;
-use crate::external::{Subject, long_duration};
+use crate::external::{CommandKind, long_duration};
 use crate::report::{self, verdicts};
 use crate::support::text::{excerpt, number};
 use crate::tui::keys::FooterKey;
@@ -34,7 +34,7 @@ pub struct OwnCodeView<'a> {
 
 impl OwnCodeView<'_> {
     pub fn draw(self, buffer: &mut Buffer) -> Option<Position> {
-        let name = self.inquiry.curve().map(|curve| format!(" · {}", curve.track.label())).unwrap_or_default();
+        let name = self.inquiry.curve().map(|curve| format!(" · {}", curve.column.label())).unwrap_or_default();
         let target =
             self.inquiry.tolerance().map(|target| format!("target {} · ", number(target, 3))).unwrap_or_default();
         let keys = self.dialog.as_ref().map_or_else(|| self.footer_keys(), |dialog| dialog.footer_keys());
@@ -47,11 +47,11 @@ impl OwnCodeView<'_> {
     }
 
     fn state(&self) -> String {
-        let dimension = self.inquiry.curve().and_then(|curve| curve.track.size.dimension);
-        let expected = self.inquiry.feed().campaign().and_then(|campaign| campaign.next_seconds(dimension));
+        let dimension = self.inquiry.curve().and_then(|curve| curve.column.size.dimension);
+        let expected = self.inquiry.feed().level_runs().and_then(|level_runs| level_runs.next_seconds(dimension));
         match (self.running, expected.filter(|&seconds| seconds >= 1.0).map(long_duration)) {
             (Some(running), _) if running.is_stopped() => "stopping".into(),
-            (Some(RunningLevel { subject: Subject::Probe, level, .. }), _) => {
+            (Some(RunningLevel { command_kind: CommandKind::Probe, level, .. }), _) => {
                 format!("running the probe, level {level}")
             }
             (Some(RunningLevel { level, start, .. }), expected) => {
@@ -72,7 +72,7 @@ impl OwnCodeView<'_> {
             messages.push(Message::verdict(verdicts::verdict(curve)));
             let more: Vec<String> = verdicts::way_there(curve).into_iter().chain(verdicts::outlook(curve)).collect();
             let hint =
-                self.inquiry.review().and_then(verdicts::probe_hint).map(|_| "w tells how to predict it.".to_owned());
+                self.inquiry.analysis().and_then(verdicts::probe_hint).map(|_| "w tells how to predict it.".to_owned());
             messages.extend(
                 (!more.is_empty())
                     .then(|| Message::plain(more.into_iter().chain(hint).collect::<Vec<String>>().join(" "))),
@@ -85,7 +85,7 @@ impl OwnCodeView<'_> {
     fn footer_keys(&self) -> Vec<FooterKey> {
         let key = |key: &'static str, word: &'static str, rank: u8| FooterKey { key, word, rank };
         let mut keys = Vec::from_iter(self.running.map(|_| key("Esc", "stop", 0)));
-        if self.inquiry.feed().campaign().is_some() {
+        if self.inquiry.feed().level_runs().is_some() {
             keys.extend([key("n", "next", 1), key("r", "run", 1), key("e", "command", 4)]);
         }
         keys.extend([key("T", "target", 2), key("v", "curve", 2), key("g", "chart", 3), key("c", "pin", 6)]);
@@ -142,10 +142,10 @@ impl OwnCodeView<'_> {
     /// The command or the file, and how its rows are understood.
     fn problem_lines(&self, width: usize) -> Vec<Line<'static>> {
         let (feed, width) = (self.inquiry.feed(), width.saturating_sub(widgets::MARGINS.into()).max(1));
-        let probe = feed.campaign().and_then(|campaign| campaign.probe.as_ref());
+        let probe = feed.level_runs().and_then(|level_runs| level_runs.probe.as_ref());
         let parts = [
             (Some(feed.origin()), theme::STRONG),
-            (self.inquiry.review().map(|review| review.account.join(" ")), Style::new()),
+            (self.inquiry.analysis().map(|analysis| analysis.account.join(" ")), Style::new()),
             (probe.map(|probe| format!("probe: {}", excerpt(probe.command.template()))), theme::QUIET),
         ];
         let lines = |(text, style): (Option<String>, Style)| {
@@ -156,7 +156,7 @@ impl OwnCodeView<'_> {
 
     fn draw_rows(&self, area: Rect, buffer: &mut Buffer) {
         let Some(curve) = self.inquiry.curve() else { return };
-        let (chosen, count) = (self.inquiry.row_index(), curve.track.rows.len());
+        let (chosen, count) = (self.inquiry.row_index(), curve.column.rows.len());
         let first = chosen.saturating_sub(ROWS_AROUND);
         let mut table = report::table_to_read(curve, first..count.min(chosen + ROWS_AROUND));
         let marked = take_marks(&mut table);
