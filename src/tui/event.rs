@@ -2,8 +2,8 @@
 
 use ratatui::layout::Size;
 
+use super::problem::work::task::Reply;
 use crate::external::{LevelFailure, LevelRow};
-use crate::tui::work::task::Reply;
 
 pub enum Event {
     Input(crossterm::event::Event, Turn),

@@ -4,56 +4,26 @@
 //! effects, which the [`EventLoop`] carries out. Each folder imports only from those before it: `work`, `state`,
 //! `content`, `pane`, `overlay`, `own`. The last is the dashboard for the user's own code.
 
-mod app;
-mod content;
-mod dashboard;
-mod effect;
 mod event;
-mod event_loop;
-mod files;
-mod filing;
-mod foreground;
-mod keys;
-#[cfg(test)]
-mod loop_tests;
-mod message;
-mod outside_editor;
-mod overlay;
 mod own;
-mod pane;
-mod pane_keys;
-mod problem_dashboard;
-mod recent;
-mod recovery;
-mod state;
+mod problem;
+mod shell;
 mod terminal;
-#[cfg(test)]
-mod testing;
-#[cfg(test)]
-mod tests;
-mod text_field;
-mod text_input;
-mod theme;
-mod typing;
-mod view;
-mod watch;
-mod widgets;
-mod work;
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::mpsc;
 use std::{env, io};
 
-pub use keys::KEYS;
 pub use own::{OwnCode, Supply};
-pub use theme::Dots;
+pub use shell::keys::KEYS;
+pub use shell::theme::Dots;
 
-use self::dashboard::Dashboard;
-use self::event_loop::{Ending, EventLoop};
 use self::own::OwnCodeDashboard;
-use self::problem_dashboard::ProblemDashboard;
+use self::problem::dashboard::ProblemDashboard;
+use self::shell::dashboard::Dashboard;
+use self::shell::event_loop::{Ending, EventLoop};
+use self::shell::theme::Theme;
 use self::terminal::Screen;
-use self::theme::Theme;
 use crate::problem::{Options, Problem};
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::exit;

@@ -8,12 +8,12 @@ use ratatui::layout::{Position, Rect};
 use super::content;
 use super::inquiry::Inquiry;
 use crate::external::{Caveat, CommandKind, KeptRows, LevelFailure, long_duration};
-use crate::tui::keys::FooterKey;
-use crate::tui::overlay::entry_box::EntryBox;
-use crate::tui::overlay::page::Page;
-use crate::tui::overlay::prompt::PathPrompt;
-use crate::tui::state::layout::PaneLayout;
-use crate::tui::widgets;
+use crate::tui::shell::keys::FooterKey;
+use crate::tui::shell::layout::PaneLayout;
+use crate::tui::shell::overlay::entry_box::EntryBox;
+use crate::tui::shell::overlay::page::Page;
+use crate::tui::shell::overlay::prompt::PathPrompt;
+use crate::tui::shell::widgets;
 
 pub const OWN_KEYS: [[&str; 2]; 18] = [
     ["n Space", "run the next level"],

@@ -3,9 +3,9 @@
 use super::supply::{Feed, OwnCode, Supply};
 use crate::external::{CommandKind, CurveAnalysis, LevelRow, TableAnalysis, TableOptions, TableText};
 use crate::support::text::{capitalized, with_full_stop};
-use crate::tui::keys::{cycled, moved};
-use crate::tui::state::pins::MAX_PINS;
-use crate::tui::state::undo::UndoStack;
+use crate::tui::problem::state::pins::MAX_PINS;
+use crate::tui::shell::keys::{cycled, moved};
+use crate::tui::shell::undo::UndoStack;
 
 /// After a level this slow, further presses of `n` are forgotten, so that a held key does not queue hours of work.
 const SLOW_SECONDS: f64 = 5.0;

@@ -12,13 +12,13 @@ use super::runner::RunningLevel;
 use crate::external::{CommandKind, long_duration};
 use crate::report::{self, verdicts};
 use crate::support::text::{excerpt, number};
-use crate::tui::keys::FooterKey;
-use crate::tui::message::Message;
-use crate::tui::pane::refinements::take_marks;
-use crate::tui::pane::{chart, grid, status, titles};
-use crate::tui::state::layout::{Pane, PaneLayout, PaneNeeds, PlacedPane};
-use crate::tui::theme::{self, Theme};
-use crate::tui::widgets::{self, Border};
+use crate::tui::shell::keys::FooterKey;
+use crate::tui::shell::layout::{Pane, PaneLayout, PaneNeeds, PlacedPane};
+use crate::tui::shell::message::Message;
+use crate::tui::shell::pane::refinements::take_marks;
+use crate::tui::shell::pane::{chart, grid, status, titles};
+use crate::tui::shell::theme::{self, Theme};
+use crate::tui::shell::widgets::{self, Border};
 
 /// Of a long table, so many rows on either side of the chosen one are laid out.
 const ROWS_AROUND: usize = 300;

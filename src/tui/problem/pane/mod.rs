@@ -1,0 +1,4 @@
+//! The two ways to show a problem in its pane.
+
+pub mod fields;
+pub mod problem;

@@ -1,0 +1,21 @@
+//! What both dashboards share.
+
+pub mod dashboard;
+pub mod effect;
+pub mod event_loop;
+pub mod files;
+pub mod keys;
+pub mod layout;
+pub mod message;
+pub mod outside_editor;
+pub mod overlay;
+pub mod pane;
+pub mod recent;
+pub mod recovery;
+pub mod text_field;
+pub mod text_input;
+pub mod theme;
+pub mod typing;
+pub mod undo;
+pub mod watch;
+pub mod widgets;
