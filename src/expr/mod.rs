@@ -10,6 +10,7 @@ pub mod features;
 #[cfg(test)]
 mod function_tests;
 mod graph;
+mod limit;
 mod nodes;
 mod plane_features;
 mod program;
@@ -19,6 +20,7 @@ mod smoothness;
 pub use derivative::{by_unknown, derivative, partial};
 pub use enclosure::rounding_error;
 pub use graph::{Expr, Graph};
+pub use limit::{beside, limit, limit_on_line, limits};
 pub use nodes::{Id, MAX_NODES};
 pub use plane_features::PlaneFeatures;
 pub use program::{Evaluator, Program, Substitute};

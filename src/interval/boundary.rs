@@ -4,7 +4,8 @@
 
 use super::element::{Element, Operand, stride};
 use super::mesh::Partition;
-use crate::problem::{Equation, Method, PointTerm, one_sided};
+use crate::expr::limit;
+use crate::problem::{Equation, Method, PointTerm};
 use crate::scalar::{ComplexDd, Dd, Ring, Scalar, real};
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::text::number;
@@ -40,7 +41,7 @@ pub fn substitutions(
             Error::new(ErrorKind::Singular, message)
         };
         let cell = partition.cell_after(x);
-        let d = equation.graph.constant_value(equation.d).or_else(|| one_sided(&d, x, REACH * equation.length()));
+        let d = equation.graph.constant_value(equation.d).or_else(|| limit(&d, x, REACH * equation.length()));
         let d = d.filter(|&d| d != ComplexDd::ZERO).ok_or_else(|| refusal("since d is zero or not finite there"))?;
         // A jump of d a little further on is moved to this vertex too, so the cell starts with the value beyond it.
         let later = &equation.jumps[equation.jumps.partition_point(|&(other, _)| other <= x)..];

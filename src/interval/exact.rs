@@ -4,8 +4,8 @@ use super::discretization::Discretization;
 use super::norms::Norms;
 use super::referee::THOROUGH;
 use super::reference::Cellwise;
-use crate::expr::Program;
-use crate::problem::{PerVariable, Variable, one_sided};
+use crate::expr::{Program, limit};
+use crate::problem::{PerVariable, Variable};
 use crate::scalar::{ComplexDd, Dd, Scalar, approximate};
 use crate::source::{Estimate, Mesh, PointValues, TrueErrors};
 use crate::support::error::{Result, unless_cancelled};
@@ -57,7 +57,7 @@ pub fn deviations_from_exact(
         // As for the solution, a vertex takes the limit from its left.
         let value = if value.size().is_nan() || discretization.survey.switches_at(x) {
             let formula = equation.compile(&[equation.exact?[variable as usize]]);
-            one_sided(&formula, x, if x > start { -equation.length() } else { equation.length() })?
+            limit(&formula, x, if x > start { -equation.length() } else { equation.length() })?
         } else {
             value
         };

@@ -9,14 +9,14 @@
 use std::collections::BTreeMap;
 
 use super::mesh::{DofMap, GridLines};
-use crate::expr::Program;
+use crate::expr::{Program, limit};
 use crate::problem::plane::{Edge, PlaneEquation, Side};
 use crate::scalar::{ComplexDd, Dd, Ring, Scalar};
 use crate::support::control::Control;
 use crate::support::error::Result;
 
-/// A value that is undefined at a node, as that of `x ln x` is at 0, is taken this share of the edge further in.
-const NUDGE: f64 = 1e-24;
+/// A value of u that has no finite limit at a node, as `ln x` has none at 0, is cut off this share of the edge further in.
+const POLE_CUT_OFF: f64 = 1e-24;
 
 #[derive(Debug)]
 pub struct BoundaryTerms {
@@ -60,12 +60,13 @@ impl BoundaryTerms {
             let mut robin = Vec::new();
             if interpolates(edge) {
                 for (n, (&place, &node)) in places.iter().zip(&element.edge_nodes).enumerate() {
-                    let mut data = [0, 1, 2].map(|formula| at_nodes[formula][k * places.len() + n]).to_vec();
+                    let [of_u, of_flux, value] = [0, 1, 2].map(|formula| at_nodes[formula][k * places.len() + n]);
+                    let mut u = value.over(of_u);
                     // At a breakpoint, the formulas may be those of the next piece.
-                    if data[1] != ComplexDd::ZERO || !data[2].over(data[0]).size().is_finite() {
-                        data = program.at(grid_lines.0[k] + h * (node + NUDGE.copysign(0.5 - node.hi).into()));
+                    if of_flux != ComplexDd::ZERO || !u.size().is_finite() {
+                        u = given_u_towards(&program, grid_lines.0[k] + h * node, h.hi.copysign(0.5 - node.hi));
                     }
-                    self.fix(place, data[2].over(data[0]));
+                    self.fix(place, u);
                 }
             } else {
                 let n = element.rule.points.len();
@@ -127,4 +128,13 @@ impl BoundaryTerms {
         };
         (0..n * n).map(entry).collect()
     }
+}
+
+/// The limit of the value of u that a condition gives, as `node` is approached from within an edge.
+fn given_u_towards(condition: &Program, node: Dd, direction: f64) -> ComplexDd {
+    let given_u = |x: Dd| {
+        let values = condition.at(x);
+        values[2].over(values[0])
+    };
+    limit(&given_u, node, direction).unwrap_or_else(|| given_u(node + Dd::product(POLE_CUT_OFF, direction)))
 }

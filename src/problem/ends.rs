@@ -3,8 +3,8 @@
 use super::draft::Checked;
 use super::nonlinear::combination;
 use super::parameters::check_built;
-use super::{Draft, End, Field, Flaw, Formula, one_sided};
-use crate::expr::{Expr, Graph, Program};
+use super::{Draft, End, Field, Flaw, Formula};
+use crate::expr::{Expr, Graph, Program, limit};
 use crate::notation::read::{self, Condition};
 use crate::notation::{Scope, refusal};
 use crate::scalar::{ComplexDd, Dd, Ring, Scalar, real};
@@ -118,7 +118,7 @@ impl Boundary<'_> {
             return self.nonlinear(side, &condition, graph);
         }
         let at_end = |expr: Expr, source: Formula, what: &str| {
-            one_sided(&Program::compile(graph, &[expr]), x, (other - x).hi).ok_or_else(|| {
+            limit(&Program::compile(graph, &[expr]), x, (other - x).hi).ok_or_else(|| {
                 let hint = "look for a division by zero, or a root of a negative number";
                 draft.flaw(Field::Formula(source), format!("{what} is not finite at {place}; {hint}"))
             })

@@ -7,7 +7,7 @@ use super::Statement;
 use super::nonlinear::{self, Nonlinear};
 use crate::expr::{Expr, Graph, Program, Substitute};
 use crate::notation::Scope;
-use crate::scalar::{ComplexDd, Dd, Ring, Scalar, approximate, real};
+use crate::scalar::{ComplexDd, Dd, Ring, approximate, real};
 use crate::support::error::{Error, Result};
 use crate::support::text::{complex, number};
 
@@ -131,41 +131,4 @@ impl Equation {
         }
         Ok(())
     }
-}
-
-/// The limits of a formula from the left and from the right, in an interval of this length.
-pub fn limits(program: &Program, x: Dd, length: f64) -> Option<[ComplexDd; 2]> {
-    let reach = 1e-3 * length;
-    Some([one_sided(program, x, -reach)?, one_sided(program, x, reach)?])
-}
-
-/// The limit of a formula as x is approached from the side of `x + reach`, if it is finite.
-///
-/// This is its value at x, unless that is undefined, as for `x ln x` at 0, or belongs to the other side of a jump.
-pub fn one_sided(program: &Program, x: Dd, reach: f64) -> Option<ComplexDd> {
-    let near = |share: f64| program.at(x + (share * reach.abs().max(1e-2 * x.hi.abs())).copysign(reach).into())[0];
-    let (direct, nearest) = (program.at(x)[0], near(1e-28));
-    let size = nearest.size() + near(1e-2).size();
-    let settles = [1e-12, 1e-20].into_iter().all(|share| (near(share) - nearest).size() <= 1e-4 * size);
-    // A value that is still being approached, as by x^0.4, is no jump.
-    let agrees = (direct - nearest).size() <= 1e-24 * size + (near(1e-20) - nearest).size();
-    let value = if settles && !agrees { nearest } else { direct };
-    // In 0/0, as in the slope of sin(x)/x, the nearest values have lost all their digits.
-    let limit = if direct.size().is_nan() { extrapolated(program, x, reach) } else { None };
-    let is_better = |limit: &ComplexDd| {
-        let size = limit.size() + near(1e-2).size();
-        (near(1e-8) - limit).size() <= 1e-4 * size && (value.size().is_nan() || (value - limit).size() > 1e-22 * size)
-    };
-    limit.filter(is_better).or(Some(value)).filter(|value| value.size().is_finite())
-}
-
-/// The value at x of a polynomial through points a little way off, if a second one through nearer points agrees.
-fn extrapolated(program: &Program, x: Dd, reach: f64) -> Option<ComplexDd> {
-    const WEIGHTS: [f64; 8] = [8.0, -28.0, 56.0, -70.0, 56.0, -28.0, 8.0, -1.0];
-    let at = |step: f64, n: usize| program.at(x + Dd::product(step * reach, n as f64))[0];
-    let limit = |step: f64| (0..WEIGHTS.len()).map(|n| at(step, n + 1) * Dd::from(WEIGHTS[n])).sum::<ComplexDd>();
-    let (first, second) = (limit(1e-4), limit(5e-5));
-    let uncertainty = (first - second).size();
-    let value = if second.size() <= 100.0 * uncertainty { ComplexDd::ZERO } else { second };
-    (uncertainty <= 1e-16 * (second.size() + at(1e-2, 1).size())).then_some(value)
 }

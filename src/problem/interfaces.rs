@@ -1,9 +1,9 @@
 //! What happens at single points: loads, and jumps of what stands inside a flux.
 
 use super::domain::{Domain, MAX_BREAKPOINTS};
-use super::equation::{PointTerm, limits};
+use super::equation::PointTerm;
 use crate::expr::features::{Features, union};
-use crate::expr::{Expr, Graph, Program};
+use crate::expr::{Expr, Graph, Program, limits};
 use crate::notation::{Impulse, Interface, Known};
 use crate::scalar::{ComplexDd, Dd, Ring, Scalar};
 use crate::support::control::Control;

@@ -3,6 +3,7 @@
 use proptest::prelude::*;
 
 use super::*;
+use crate::expr::limits;
 use crate::scalar::{Ring, Scalar};
 use crate::testing::seeded;
 

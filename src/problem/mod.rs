@@ -43,7 +43,7 @@ pub use check::check;
 pub use document::Document;
 pub use draft::{Draft, Field, Flaw, Formula};
 
-pub use equation::{End, Equation, PointTerm, limits, one_sided};
+pub use equation::{End, Equation, PointTerm};
 pub use options::{
     Choice, Dirichlet, Errors, InnerSolver, MAX_DEGREE, MAX_PLANE_DEGREE, MeshKind, Method, Model, Options, Precision,
     Reference, Scaling, Solver, Split, Variable,

@@ -5,13 +5,10 @@
 
 use std::sync::Arc;
 
-use crate::expr::{Expr, Graph, Program, Substitute, by_unknown};
+use crate::expr::{Expr, Graph, Program, Substitute, beside, by_unknown};
 use crate::problem::nonlinear::{Nonlinear, left_side};
 use crate::problem::{End, Equation, Method, PointTerm};
 use crate::scalar::{ComplexDd, Dd, Ring};
-
-/// Formulas that switch or are undefined at an end are taken this share of the interval inside.
-const INSIDE: f64 = 1e-28;
 
 /// A condition is solved for u or u' in at most so many steps, and to this share.
 const END_STEPS: usize = 12;
@@ -152,7 +149,7 @@ impl Tangent {
         let [x, other] = [side, 1 - side].map(|side| equation.interval()[side]);
         let mut flux = at(&self.flux, x, values);
         if equation.graph.has_switches(&[self.problem.flux]) || flux.iter().any(|part| !part.hi.is_finite()) {
-            flux = at(&self.flux, x + (other - x) * INSIDE.into(), values);
+            flux = at(&self.flux, beside(x, (other - x).hi), values);
         }
 
         let [m, d, g] = flux;

@@ -2,8 +2,9 @@
 
 use super::grid::{Grid, largest, peak, rms};
 use crate::expr::features::union;
+use crate::expr::{limit, limits};
 use crate::finding::{Continuous, Finding, MisfitAtEnd, MisfitInside, Place};
-use crate::problem::{End, Equation, Formula, PerVariable, PointTerm, limits, one_sided};
+use crate::problem::{End, Equation, Formula, PerVariable, PointTerm};
 use crate::scalar::{ComplexDd, Dd, Ring, Scalar, approximate};
 use crate::source::{Cancellation, EXPLAINED, LEAST_TERM, Mismatch, Mismatches};
 use crate::support::control::Control;
@@ -92,10 +93,9 @@ fn in_the_equation(equation: &Equation, x: &[Dd], values: &[Vec<ComplexDd>]) -> 
 fn at_an_end(equation: &Equation, grid: &Grid, side: usize) -> Option<Mismatch> {
     let (End { of_u, of_ux, value, .. }, interval) = (equation.ends[side], equation.interval());
     let term = |factor: ComplexDd, k: usize| {
-        let limit = || {
-            one_sided(&equation.compile(&grid.exprs[k..=k]), interval[side], (interval[1 - side] - interval[side]).hi)
-        };
-        if factor == ComplexDd::ZERO { Some(factor) } else { limit().map(|limit| factor * limit) }
+        let at_end =
+            || limit(&equation.compile(&grid.exprs[k..=k]), interval[side], (interval[1 - side] - interval[side]).hi);
+        if factor == ComplexDd::ZERO { Some(factor) } else { at_end().map(|limit| factor * limit) }
     };
     let end = Formula::ENDS[side];
     let Some((first, second)) = term(of_u, 4).zip(term(of_ux, 5)) else {

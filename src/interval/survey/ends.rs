@@ -1,7 +1,8 @@
 //! Ends at which d vanishes. There the equation, and not the user, decides what kind of condition can hold.
 
+use crate::expr::limit;
 use crate::finding::{Finding, Place};
-use crate::problem::{End, Equation, one_sided};
+use crate::problem::{End, Equation};
 use crate::scalar::{ComplexDd, Dd, Ring, Scalar, real};
 
 /// Powers of the distance are read off at this share of the interval, and told apart if they differ by this much.
@@ -15,7 +16,7 @@ pub fn degenerate(equation: &Equation, is_solved: bool) -> Vec<Finding> {
     let finding = |side: usize| {
         let (end, interval) = (equation.ends[side], equation.interval());
         let (x, reach) = (interval[side], (interval[1 - side] - interval[side]).hi);
-        if one_sided(&equation.compile(&[equation.d]), x, reach)? != ComplexDd::ZERO {
+        if limit(&equation.compile(&[equation.d]), x, reach)? != ComplexDd::ZERO {
             return None;
         }
         // At a distance s, a solution without f has a slope of s^-slope_power and a flux of s^-flux_power.
@@ -35,8 +36,8 @@ pub fn degenerate(equation: &Equation, is_solved: bool) -> Vec<Finding> {
 
 /// Where only one solution stays finite, the equation itself is its end condition. Returns that, if another is given.
 fn contradicted(equation: &Equation, end: End, x: Dd, reach: f64) -> Option<End> {
-    let limit = |expr| one_sided(&equation.compile(&[expr]), x, reach);
-    let natural = End { of_u: limit(equation.r)?, of_ux: limit(equation.drift)?, value: limit(equation.f)?, ..end };
+    let at_end = |expr| limit(&equation.compile(&[expr]), x, reach);
+    let natural = End { of_u: at_end(equation.r)?, of_ux: at_end(equation.drift)?, value: at_end(equation.f)?, ..end };
     // Where d and its slope both vanish, as for x², u' = 0 is the usual condition and the equation may say nothing.
     if natural.of_u == ComplexDd::ZERO && natural.of_ux == ComplexDd::ZERO {
         return (end.of_ux == ComplexDd::ZERO).then_some(End { of_ux: real(1.0), value: ComplexDd::ZERO, ..natural });

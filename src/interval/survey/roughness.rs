@@ -1,11 +1,11 @@
 //! Tells at which of their switches the data jump or kink, and what that does to uniform meshes.
 
 use super::grid::{Grid, largest};
-use crate::expr::derivative;
 use crate::expr::features::{Features, holds, union};
+use crate::expr::{derivative, limits};
 use crate::finding::{Irregularity, Place};
 use crate::interval::mesh::Partition;
-use crate::problem::{Equation, Formula, limits};
+use crate::problem::{Equation, Formula};
 use crate::scalar::{Dd, Ring, Scalar, real};
 use crate::support::control::Control;
 use crate::support::error::Result;

@@ -1,10 +1,10 @@
 //! Formulas that are not finite, and a coefficient d that vanishes.
 
 use super::grid::{Grid, largest};
-use crate::expr::Program;
 use crate::expr::features::{Features, holds};
+use crate::expr::{Program, limit};
 use crate::finding::{Finding, Place, Pole};
-use crate::problem::{End, Equation, Formula, Problem, one_sided};
+use crate::problem::{End, Equation, Formula, Problem};
 use crate::scalar::{ComplexDd, Dd, Ring, Scalar};
 use crate::support::control::Control;
 use crate::support::error::Result;
@@ -120,7 +120,7 @@ fn is_cancelled(equation: &Equation, k: usize, x: Dd, strength: f64) -> bool {
     let Some(side) = equation.interval().iter().position(|&end| end == x) else { return false };
     let End { of_u, of_ux, value, .. } = equation.ends[side];
     let r_has_the_pole =
-        || one_sided(&equation.compile(&[equation.r]), x, (equation.interval()[1 - side] - x).hi).is_none();
+        || limit(&equation.compile(&[equation.r]), x, (equation.interval()[1 - side] - x).hi).is_none();
     let is_cancelled = match k {
         1 => of_u == ComplexDd::ZERO || of_ux == ComplexDd::ZERO && r_has_the_pole(),
         2 => of_ux == ComplexDd::ZERO,

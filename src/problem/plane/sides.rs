@@ -1,7 +1,7 @@
 //! The conditions on the four sides.
 
 use super::equation::{Edge, Side, SideCondition};
-use crate::expr::{Expr, Graph, Program};
+use crate::expr::{Expr, Graph, Program, limit_on_line};
 use crate::notation::Scope;
 use crate::notation::plane::gather::{self, SideTerms};
 use crate::notation::plane::terms::{AXES, FLUX, NORMAL, REST, SLOPE, VALUE};
@@ -18,9 +18,6 @@ use crate::support::text::number;
 const NEAR_SIDE: f64 = 1e-12;
 /// Where in each piece of a side its formulas are tried. No round number is among them.
 const TRIED_SHARES: [f64; 6] = [0.021_3, 0.190_98, 0.381_966, 0.572_949, 0.763_932, 0.977_4];
-/// A formula that is undefined on a side, as sin(x)/x is, is taken the first share inside, if the second agrees.
-const INSIDE: [f64; 2] = [1e-17, 1e-12];
-const LIMIT_AGREEMENT: f64 = 1e-9;
 
 /// What the conditions are worked out against.
 pub struct Outline<'a> {
@@ -32,9 +29,13 @@ pub struct Outline<'a> {
     pub exact: Option<[Expr; 6]>,
 }
 
-fn tried(graph: &Graph, expr: Expr, [a, b]: [Dd; 2]) -> [ComplexDd; 6] {
+fn tried_places([a, b]: [Dd; 2]) -> [Dd; 6] {
+    TRIED_SHARES.map(|share| a + (b - a) * share.into())
+}
+
+fn tried(graph: &Graph, expr: Expr, piece: [Dd; 2]) -> [ComplexDd; 6] {
     let program = Program::compile(graph, &[expr]);
-    TRIED_SHARES.map(|share| program.at(a + (b - a) * share.into())[0])
+    tried_places(piece).map(|x| program.at(x)[0])
 }
 
 impl Outline<'_> {
@@ -148,21 +149,7 @@ fn check_points(side: Side, written: &SideTerms, ends: [Dd; 2], graph: &Graph) -
 
 /// A formula on a side, if it is finite there or has a limit.
 fn limit_on(side: Side, expr: Expr, ends: [[Dd; 2]; 2], graph: &mut Graph) -> Option<Expr> {
-    let ([a, b], along) = (ends[side.axis], ends[side.along()]);
-    let mut inside = |share: f64| {
-        let on_line =
-            graph.on_line(expr, side.axis, ends[side.axis][side.end] - (b - a) * (side.sign() * share).into());
-        (on_line, tried(graph, on_line, along))
-    };
-    let (on_it, values) = inside(0.0);
-    if values.iter().all(|value| value.size().is_finite()) {
-        return Some(on_it);
-    }
-    let [(nearest, values), (_, others)] = INSIDE.map(inside);
-    let scale = values.iter().map(|value| value.size()).fold(1.0, f64::max);
-    values
-        .iter()
-        .zip(others)
-        .all(|(&value, other)| (value - other).size() <= LIMIT_AGREEMENT * scale)
-        .then_some(nearest)
+    let [lower, upper] = ends[side.axis];
+    let inwards = -side.sign() * (upper - lower).hi;
+    limit_on_line(graph, expr, side.axis, ends[side.axis][side.end], inwards, &tried_places(ends[side.along()]))
 }
