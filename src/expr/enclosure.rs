@@ -79,9 +79,9 @@ impl Subgraph {
         values
     }
 
-    /// A bound on the rounding error of each operation at x, which the chain rule carries along as it does slopes.
-    fn rounding_errors(&self, x: Dd) -> Vec<Enclosure> {
-        let (at_x, mut all) = (self.values(x), vec![Enclosure::UNKNOWN; self.size()]);
+    /// A bound on the rounding error of each operation at a point, which the chain rule carries along as it does slopes.
+    fn rounding_errors(&self, point: [Dd; 2]) -> Vec<Enclosure> {
+        let (at_x, mut all) = (self.values_at(point), vec![Enclosure::UNKNOWN; self.size()]);
         for &(id, node, _) in &self.steps {
             let value = at_x[id.index()];
             let carried =
@@ -132,10 +132,10 @@ impl Subgraph {
 }
 
 /// The largest error in evaluating a formula in double-double, at some of these points.
-pub fn rounding_error(graph: &Graph, expr: Expr, points: &[Dd]) -> f64 {
+pub fn rounding_error(graph: &Graph, expr: Expr, points: &[[Dd; 2]]) -> f64 {
     let subgraph = Subgraph::new(&graph.reals, [expr.re, expr.im]);
-    let errors = points.iter().step_by(1 + points.len() * subgraph.steps.len() / MAX_WORK).map(|&x| {
-        let all = subgraph.rounding_errors(x);
+    let errors = points.iter().step_by(1 + points.len() * subgraph.steps.len() / MAX_WORK).map(|&point| {
+        let all = subgraph.rounding_errors(point);
         all[expr.re.index()].slopes.high + all[expr.im.index()].slopes.high
     });
     // Where a part overflows, the bound does too, though the formula may well be right.

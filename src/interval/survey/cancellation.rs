@@ -23,7 +23,7 @@ pub fn worst(equation: &Equation, grid: &Grid) -> (Formula, f64) {
     let held = state.map(|values| values.map(|value| graph.number(value)));
     let shares = given.map(|k| {
         let expr = held.map_or(grid.exprs[k], |held| graph.substituted(grid.exprs[k], &Expr::UNKNOWN, &held));
-        let error = rounding_error(&graph, expr, &points);
+        let error = rounding_error(&graph, expr, &points.iter().map(|&x| [x, x]).collect::<Vec<_>>());
         // A nonlinear term may well vanish at the solution, as u³ - 8 does at u = 2.
         let natural = least_d / equation.length().powi(k.min(2) as i32)
             * state.filter(|_| k == 3).map_or(1.0, |[u, ..]| u.hi.abs());

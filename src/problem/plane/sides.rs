@@ -87,6 +87,7 @@ impl Outline<'_> {
         let (sign, normal) = (graph.number(side.sign()), self.d[side.axis]);
         let across = graph.product(sign, terms[SLOPE + side.axis]);
         let of_slope = graph.sum(across, terms[NORMAL]);
+        let on_the_slope = (has_value && of_slope != Expr::ZERO).then_some([of_u, of_slope, value]);
         if terms[SLOPE + side.along()] != Expr::ZERO {
             let (along, across) = (AXES[side.along()], AXES[side.axis]);
             let message = format!("{u}_{along} is the slope along this side; a condition takes {u}_{across} or `flux`");
@@ -128,7 +129,7 @@ impl Outline<'_> {
         };
         let (of_u, of_flux) = (on_the_side(of_u, side.formula())?, on_the_side(of_flux, side.formula())?);
         let value = on_the_side(value, if has_value { side.formula() } else { Formula::Exact })?;
-        Ok(SideCondition { of_u, of_flux, value, edges: Vec::new(), names_the_flux })
+        Ok(SideCondition { of_u, of_flux, value, edges: Vec::new(), names_the_flux, on_the_slope })
     }
 }
 
