@@ -20,7 +20,7 @@ use crate::report::{Format, Report};
 use crate::support::control::Control;
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::text::{list, printable, suggestion};
-use crate::tui::{self, Opened, OwnCode, Supply};
+use crate::tui::{self, Opened, OwnCode, RowSource};
 
 /// Runs the `errfloor` program on this process's arguments.
 #[must_use]
@@ -108,9 +108,9 @@ fn opened(matches: &ArgMatches) -> Result<Opened> {
         return Err(Error::input(format!("--{flag} is for a problem that errfloor solves, and not for your own code")));
     }
     let (options, probe) = (own_code::options(matches)?, own_code::probe_text(matches)?);
-    let supply = match (own_code::level_runs(matches, path.is_some())?, path) {
+    let source = match (own_code::level_runs(matches, path.is_some())?, path) {
         (Some(level_runs), _) => {
-            Supply::Command { level_runs, last_level: own_code::levels(matches)?.map(|all| *all.end()) }
+            RowSource::Command { level_runs, last_level: own_code::levels(matches)?.map(|all| *all.end()) }
         }
         (None, path) => {
             let path = path.cloned().unwrap_or_default();
@@ -119,10 +119,10 @@ fn opened(matches: &ArgMatches) -> Result<Opened> {
             if text.text.trim().lines().count() > 1 {
                 TableAnalysis::of(ErrorTable::read(&text, &options)?, probe.as_ref(), &options)?;
             }
-            Supply::Table { text, path: Some(path).filter(|path| path.is_file()) }
+            RowSource::Table { text, path: Some(path).filter(|path| path.is_file()) }
         }
     };
-    Ok(Opened::OwnCode(Box::new(OwnCode { supply, options, probe, flags: own_code::given_flags(matches) })))
+    Ok(Opened::OwnCode(Box::new(OwnCode { source, options, probe, flags: own_code::given_flags(matches) })))
 }
 
 fn analyze(matches: &ArgMatches) -> Result<ExitCode> {

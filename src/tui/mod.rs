@@ -14,7 +14,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::mpsc;
 use std::{env, io};
 
-pub use own::{OwnCode, Supply};
+pub use own::{OwnCode, RowSource};
 pub use shell::keys::KEYS;
 pub use shell::theme::Dots;
 

@@ -8,10 +8,10 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Position;
 
 use super::content;
-use super::dialog::{Dialog, Query};
-use super::inquiry::{Errand, Inquiry};
+use super::overlay::{Dialog, Query};
+use super::rows::{OwnCode, RowSource};
 use super::runner::RunningLevel;
-use super::supply::{OwnCode, Supply};
+use super::state::{RunGoal, State};
 use super::view::OwnCodeView;
 use crate::external::{CommandKind, CurveAnalysis, LevelCommand, LevelRuns};
 use crate::problem::tolerance;
@@ -22,6 +22,7 @@ use crate::tui::event::{Event, Finished};
 use crate::tui::shell::dashboard::Dashboard;
 use crate::tui::shell::effect::Effect;
 use crate::tui::shell::files::{FileOutcome, FileRequest, IfExists};
+use crate::tui::shell::input::Input;
 use crate::tui::shell::keys::{Action, Key, cycled, moved};
 use crate::tui::shell::layout::{Pane, PaneLayout};
 use crate::tui::shell::message::Message;
@@ -29,13 +30,12 @@ use crate::tui::shell::overlay::entry_box::EntryBox;
 use crate::tui::shell::overlay::page::{Page, PageOutcome};
 use crate::tui::shell::overlay::prompt::{PathPrompt, PromptOutcome};
 use crate::tui::shell::theme::Theme;
-use crate::tui::shell::typing::Typing;
 
 /// Quitting asks first once a level has run this long.
 const SECONDS_WORTH_ASKING: f64 = 60.0;
 
 pub struct OwnCodeDashboard {
-    inquiry: Inquiry,
+    inquiry: State,
     running: Option<RunningLevel>,
     /// The long level that the user has agreed to wait for.
     agreed_level: Option<u32>,
@@ -49,8 +49,8 @@ pub struct OwnCodeDashboard {
 impl Dashboard for OwnCodeDashboard {
     fn update(&mut self, input: InputEvent) -> Vec<Effect> {
         match input {
-            InputEvent::Key(key) if key.kind != KeyEventKind::Release => self.route(&Typing::Key(key)),
-            InputEvent::Paste(text) => self.route(&Typing::Paste(text)),
+            InputEvent::Key(key) if key.kind != KeyEventKind::Release => self.route(&Input::Key(key)),
+            InputEvent::Paste(text) => self.route(&Input::Paste(text)),
             InputEvent::Resize(..) => vec![Effect::Repaint],
             _ => Vec::new(),
         }
@@ -62,7 +62,7 @@ impl Dashboard for OwnCodeDashboard {
         }
         let Some(((command_kind, level), level_runs)) = self.inquiry.wanted().zip(self.inquiry.feed().level_runs())
         else {
-            self.inquiry.errand = if self.inquiry.errand == Errand::Stopped { Errand::Stopped } else { Errand::None };
+            self.inquiry.goal = if self.inquiry.goal == RunGoal::Stopped { RunGoal::Stopped } else { RunGoal::None };
             return;
         };
         let wait = level_runs.long_wait(self.inquiry.curve().and_then(|curve| curve.column.size.dimension));
@@ -147,7 +147,7 @@ impl Dashboard for OwnCodeDashboard {
 
 impl OwnCodeDashboard {
     pub fn new(code: OwnCode, theme: Theme, events: Sender<Event>) -> Self {
-        let inquiry = Inquiry::new(code);
+        let inquiry = State::new(code);
         let kept = Some(inquiry.feed().earlier_rows()).filter(|kept| !kept.is_empty());
         let dialog = kept.map(|kept| Dialog::Ask(Query::TakeBack(kept)));
         Self {
@@ -167,16 +167,16 @@ impl OwnCodeDashboard {
     }
 
     fn give_up(&mut self, why: &str) {
-        self.inquiry.errand = Errand::Stopped;
+        self.inquiry.goal = RunGoal::Stopped;
         self.complain(why);
     }
 
     fn stop(&mut self) {
         self.running.iter().for_each(RunningLevel::stop);
-        self.inquiry.errand = Errand::Stopped;
+        self.inquiry.goal = RunGoal::Stopped;
     }
 
-    fn route(&mut self, typing: &Typing) -> Vec<Effect> {
+    fn route(&mut self, typing: &Input) -> Vec<Effect> {
         self.notice = None;
         if let (Some(Key::Control(_)), Some(action)) = (typing.key(), typing.action()) {
             let insists = action == Action::Quit && matches!(self.dialog, Some(Dialog::Ask(Query::Quit(_))));
@@ -214,7 +214,7 @@ impl OwnCodeDashboard {
             Dialog::Target(ref mut entry)
             | Dialog::Command([ref mut entry, _], CommandKind::Problem)
             | Dialog::Command([_, ref mut entry], CommandKind::Probe) => {
-                entry.take(typing);
+                entry.handle(typing);
                 true
             }
         };
@@ -222,7 +222,7 @@ impl OwnCodeDashboard {
         Vec::new()
     }
 
-    fn answer(&mut self, query: Query, typing: &Typing) -> Vec<Effect> {
+    fn answer(&mut self, query: Query, typing: &Input) -> Vec<Effect> {
         let said = |letter: char| typing.is(KeyCode::Char(letter));
         let is_refused = said('n') || typing.is(KeyCode::Esc);
         match query {
@@ -235,7 +235,7 @@ impl OwnCodeDashboard {
                 return kept.into_iter().map(|(_, kept)| Effect::File(FileRequest::Delete(kept.path))).collect();
             }
             Query::RunLong(_) if said('y') => self.agreed_level = self.inquiry.wanted().map(|(_, level)| level),
-            Query::RunLong(_) if is_refused => self.inquiry.errand = Errand::None,
+            Query::RunLong(_) if is_refused => self.inquiry.goal = RunGoal::None,
             Query::Replace(_, prompt) if said('y') => return self.export(prompt, IfExists::Replace),
             Query::Replace(_, prompt) if is_refused => self.dialog = Some(Dialog::Export(prompt)),
             Query::Quit(_) if said('y') => return vec![Effect::Quit],
@@ -310,16 +310,16 @@ impl OwnCodeDashboard {
             .running
             .as_ref()
             .is_some_and(|running| running.command_kind == CommandKind::Problem && !running.is_stopped());
-        match (action, next, inquiry.errand) {
+        match (action, next, inquiry.goal) {
             (Action::Next, ..) | (_, None, _) if hidden > 0 => {}
             (_, None, _) => self.notify("A table has only the rows that are written to it; e types a command to run."),
-            (Action::Next, Some(next), Errand::ToLevel(last)) => inquiry.errand = Errand::ToLevel(next.max(last + 1)),
-            (Action::Next, Some(next), _) => inquiry.errand = Errand::ToLevel(next + u32::from(is_running)),
+            (Action::Next, Some(next), RunGoal::ToLevel(last)) => inquiry.goal = RunGoal::ToLevel(next.max(last + 1)),
+            (Action::Next, Some(next), _) => inquiry.goal = RunGoal::ToLevel(next + u32::from(is_running)),
             (Action::RunSeries, ..) if inquiry.curve().is_some_and(CurveAnalysis::has_ended) => {
                 self.notify("Finer meshes have no more to show of this curve; n runs one all the same.");
             }
-            (Action::RunSeries, ..) => inquiry.errand = Errand::ToFloor,
-            _ => inquiry.errand = Errand::ToAllFloors,
+            (Action::RunSeries, ..) => inquiry.goal = RunGoal::ToFloor,
+            _ => inquiry.goal = RunGoal::ToAllFloors,
         }
     }
 
@@ -332,7 +332,7 @@ impl OwnCodeDashboard {
         self.stop();
         let first_level = self.inquiry.feed().level_runs().map_or(1, |level_runs| level_runs.first_level);
         self.inquiry
-            .replace(Supply::Command { level_runs: LevelRuns::new(command, probe, first_level), last_level: None });
+            .replace(RowSource::Command { level_runs: LevelRuns::new(command, probe, first_level), last_level: None });
         self.agreed_level = None;
         true
     }

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use super::inquiry::{Inquiry, OwnChart, PinnedCurve};
-use super::supply::Supply;
+use super::rows::RowSource;
+use super::state::{OwnChart, PinnedCurve, State};
 use crate::analysis::tabulated::TablePhase;
 use crate::external::{ColumnKind, CurveAnalysis, Evidence};
 use crate::report::track_charts::{self, Abscissa, CURVES_DRAWN};
@@ -17,7 +17,7 @@ use crate::tui::shell::layout::Pane;
 pub const NO_ROWS: &str = "There are no rows yet.";
 
 /// What sets a pin apart: its curve if that is another, and the words of its command that are.
-fn pin_label(pin: &PinnedCurve, inquiry: &Inquiry) -> String {
+fn pin_label(pin: &PinnedCurve, inquiry: &State) -> String {
     let (origin, label) = (inquiry.feed().origin(), pin.curve.column.label());
     let own: Vec<&str> = origin.split_whitespace().collect();
     let words = pin.origin.split_whitespace().enumerate().filter(|&(n, word)| own.get(n) != Some(&word));
@@ -26,7 +26,7 @@ fn pin_label(pin: &PinnedCurve, inquiry: &Inquiry) -> String {
     if parts.is_empty() { "pinned".into() } else { format!("pinned {}", excerpt(&parts.join(" "))) }
 }
 
-pub fn chart(inquiry: &Inquiry) -> Result<Chart, String> {
+pub fn chart(inquiry: &State) -> Result<Chart, String> {
     let (analysis, curve) = inquiry.analysis().zip(inquiry.curve()).ok_or(NO_ROWS)?;
     let drawn: Vec<&CurveAnalysis> = match inquiry.chart {
         OwnChart::AllCurves => analysis
@@ -58,7 +58,7 @@ pub fn chart(inquiry: &Inquiry) -> Result<Chart, String> {
 }
 
 /// Each curve's order, and its floor as predicted and as found; or a quantity's limit.
-pub fn comparison(inquiry: &Inquiry) -> Table {
+pub fn comparison(inquiry: &State) -> Table {
     let curves = inquiry.analysis().map_or(&[][..], |analysis| &analysis.curves);
     let row = |curve: &CurveAnalysis| {
         let predicted = match (curve.forecast, curve.extrapolation) {
@@ -93,14 +93,14 @@ pub fn comparison(inquiry: &Inquiry) -> Table {
     }
 }
 
-pub fn warnings(inquiry: &Inquiry) -> Vec<String> {
+pub fn warnings(inquiry: &State) -> Vec<String> {
     let warnings =
         inquiry.analysis().zip(inquiry.curve()).map(|(analysis, curve)| analysis.warnings(std::slice::from_ref(curve)));
     warnings.into_iter().flatten().map(|warning| warning.text).collect()
 }
 
 /// How the table was read, the verdict, every warning, and how to make a probe.
-pub fn notes(inquiry: &Inquiry) -> Vec<String> {
+pub fn notes(inquiry: &State) -> Vec<String> {
     let mut notes = Vec::from_iter(inquiry.mistake().map(String::from));
     notes.extend(inquiry.analysis().map(|analysis| analysis.account.join(" ")));
     notes.extend(inquiry.curve().map(verdicts::paragraph));
@@ -110,7 +110,7 @@ pub fn notes(inquiry: &Inquiry) -> Vec<String> {
 }
 
 /// The focused pane: its rows with one more table for each pin, or the chart's numbers.
-pub fn export(inquiry: &Inquiry, focus: Pane, format: Format) -> Result<String, String> {
+pub fn export(inquiry: &State, focus: Pane, format: Format) -> Result<String, String> {
     let curve = inquiry.curve().ok_or(NO_ROWS)?;
     let mut report = Report { conclusions: warnings(inquiry), ..Report::default() };
     match focus {
@@ -132,15 +132,15 @@ pub fn export(inquiry: &Inquiry, focus: Pane, format: Format) -> Result<String, 
     report.render(format).map_err(|error| error.brief())
 }
 
-pub fn file_text(inquiry: &Inquiry, focus: Pane, name: &str) -> Result<String, String> {
+pub fn file_text(inquiry: &State, focus: Pane, name: &str) -> Result<String, String> {
     export(inquiry, focus, format_of(Path::new(name))?)
 }
 
 /// The shell command that gives the same rows.
-pub fn command_line(inquiry: &Inquiry) -> String {
-    let mut words: Vec<String> = match &inquiry.feed().supply {
-        Supply::Table { path, .. } => vec![path.as_ref().map_or("-".into(), |path| path.display().to_string())],
-        Supply::Command { level_runs, .. } => {
+pub fn command_line(inquiry: &State) -> String {
+    let mut words: Vec<String> = match &inquiry.feed().source {
+        RowSource::Table { path, .. } => vec![path.as_ref().map_or("-".into(), |path| path.display().to_string())],
+        RowSource::Command { level_runs, .. } => {
             let levels = level_runs.problem.rows.iter().map(|row| row.level);
             let [first, last] =
                 [levels.clone().min(), levels.max()].map(|level| level.unwrap_or(level_runs.first_level));

@@ -4,11 +4,11 @@
 
 mod app;
 mod content;
-mod dialog;
-mod inquiry;
+mod overlay;
+mod rows;
 mod runner;
-mod supply;
+mod state;
 mod view;
 
 pub use app::OwnCodeDashboard;
-pub use supply::{OwnCode, Supply};
+pub use rows::{OwnCode, RowSource};

@@ -6,16 +6,16 @@ use ratatui::style::Style;
 use ratatui::text::Line;
 
 use super::content;
-use super::dialog::Dialog;
-use super::inquiry::{Errand, Inquiry, OwnChart};
+use super::overlay::Dialog;
 use super::runner::RunningLevel;
+use super::state::{OwnChart, RunGoal, State};
 use crate::external::{CommandKind, long_duration};
 use crate::report::{self, verdicts};
 use crate::support::text::{excerpt, number};
+use crate::tui::problem::pane::refinements::take_marks;
 use crate::tui::shell::keys::FooterKey;
 use crate::tui::shell::layout::{Pane, PaneLayout, PaneNeeds, PlacedPane};
 use crate::tui::shell::message::Message;
-use crate::tui::shell::pane::refinements::take_marks;
 use crate::tui::shell::pane::{chart, grid, status, titles};
 use crate::tui::shell::theme::{self, Theme};
 use crate::tui::shell::widgets::{self, Border};
@@ -24,7 +24,7 @@ use crate::tui::shell::widgets::{self, Border};
 const ROWS_AROUND: usize = 300;
 
 pub struct OwnCodeView<'a> {
-    pub inquiry: &'a Inquiry,
+    pub inquiry: &'a State,
     pub running: Option<&'a RunningLevel>,
     pub layout: PaneLayout,
     pub theme: Theme,
@@ -58,7 +58,7 @@ impl OwnCodeView<'_> {
                 let of = expected.map(|time| format!(" of about {time}")).unwrap_or_default();
                 format!("running level {level} · {} s{of}", start.elapsed().as_secs())
             }
-            _ if self.inquiry.errand == Errand::Stopped => "stopped".into(),
+            _ if self.inquiry.goal == RunGoal::Stopped => "stopped".into(),
             (None, Some(time)) => format!("idle · next about {time}"),
             (None, None) if self.inquiry.feed().file().is_some() => "idle · following the file".into(),
             (None, None) => "idle".into(),

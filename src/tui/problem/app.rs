@@ -4,9 +4,10 @@ use std::path::Path;
 
 use crossterm::event::{Event, KeyEventKind};
 
+use super::actions;
 use super::content::exports::Exporter;
 use super::content::{command_line, ways, wording};
-use super::filing::{self, Filing};
+use super::file_actions::{self, Filing};
 use super::foreground::Foreground;
 use super::overlay::Overlay;
 use super::overlay::editor::{Editor, EditorOutcome};
@@ -17,7 +18,6 @@ use super::overlay::settings::{SettingsBox, SettingsOutcome};
 use super::overlay::sweep::{SweepOutcome, SweepPrompt};
 use super::overlay::target::{TargetOutcome, TargetPrompt};
 use super::overlay::ways::{WaysBox, WaysOutcome};
-use super::pane_keys;
 use super::state::open_problem::Departure;
 use super::state::scene::Scene;
 use super::state::scheduler::WorkOrder;
@@ -27,14 +27,14 @@ use super::work::task::{Reply, Request, Task};
 use crate::problem::{Options, Problem};
 use crate::support::text::with_full_stop;
 use crate::tui::shell::effect::Effect;
+use crate::tui::shell::files::recovery::{RecoveryFile, UnsavedEdits};
 use crate::tui::shell::files::{FileOutcome, FileRequest, IfExists};
+use crate::tui::shell::input::Input;
 use crate::tui::shell::keys::{Action, Key};
 use crate::tui::shell::layout::{Pane, PaneLayout};
 use crate::tui::shell::overlay::page::{Page, PageOutcome};
 use crate::tui::shell::overlay::prompt::{PathPrompt, PromptOutcome, Purpose};
-use crate::tui::shell::recovery::{RecoveryFile, UnsavedEdits};
 use crate::tui::shell::theme::Theme;
-use crate::tui::shell::typing::Typing;
 
 #[derive(Debug)]
 pub struct App {
@@ -91,7 +91,7 @@ impl App {
 
     /// What is worth a recovery file if the dashboard is cut off now.
     pub fn edits_to_rescue(&self) -> Option<UnsavedEdits> {
-        filing::unsaved_edits(&self.workspace, &self.front)
+        file_actions::unsaved_edits(&self.workspace, &self.front)
             .or_else(|| self.discarded_edit.as_deref().map(Editor::edits))
     }
 
@@ -130,8 +130,8 @@ impl App {
 
     pub fn update(&mut self, event: Event) -> Vec<Effect> {
         match event {
-            Event::Key(key) if key.kind != KeyEventKind::Release => self.route(&Typing::Key(key)),
-            Event::Paste(text) => self.route(&Typing::Paste(text)),
+            Event::Key(key) if key.kind != KeyEventKind::Release => self.route(&Input::Key(key)),
+            Event::Paste(text) => self.route(&Input::Paste(text)),
             Event::Resize(..) => vec![Effect::Repaint],
             _ => Vec::new(),
         }
@@ -167,7 +167,7 @@ impl App {
 
 // Where a key goes, and what follows from each overlay's outcome.
 impl App {
-    fn route(&mut self, typing: &Typing) -> Vec<Effect> {
+    fn route(&mut self, typing: &Input) -> Vec<Effect> {
         self.front.notice = None;
         // The bindings with Ctrl hold everywhere.
         if let (Some(Key::Control(_)), Some(action)) = (typing.key(), typing.action()) {
@@ -238,7 +238,7 @@ impl App {
             Action::Repaint => return vec![Effect::Repaint],
             Action::Suspend => return vec![Effect::Suspend],
             Action::Quit => return self.filing.depart(Departure::Quit, &mut self.workspace, &mut self.front),
-            _ => return Vec::from_iter(pane_keys::act(action, &mut self.workspace, &mut self.layout, &mut self.front)),
+            _ => return Vec::from_iter(actions::act(action, &mut self.workspace, &mut self.layout, &mut self.front)),
         };
         self.front.open(overlay);
         Vec::new()
@@ -256,7 +256,7 @@ impl App {
         }
     }
 
-    fn route_to_editor(&mut self, mut editor: Box<Editor>, typing: &Typing) {
+    fn route_to_editor(&mut self, mut editor: Box<Editor>, typing: &Input) {
         match editor.handle(typing) {
             EditorOutcome::Stay => {}
             EditorOutcome::Recall => {
@@ -287,7 +287,7 @@ impl App {
         self.front.open(Overlay::Editor(editor));
     }
 
-    fn route_to_new_problem(&mut self, mut prompt: Box<NewProblem>, typing: &Typing) -> Vec<Effect> {
+    fn route_to_new_problem(&mut self, mut prompt: Box<NewProblem>, typing: &Input) -> Vec<Effect> {
         let outcome = prompt.handle(typing);
         if !matches!(outcome, NewProblemOutcome::Stay) {
             self.last_line = prompt.text().into();
@@ -304,7 +304,7 @@ impl App {
         Vec::new()
     }
 
-    fn route_to_settings(&mut self, mut settings: SettingsBox, typing: &Typing) {
+    fn route_to_settings(&mut self, mut settings: SettingsBox, typing: &Input) {
         let mut options = self.scene().options.clone();
         match settings.handle(typing, &options, self.theme.dots) {
             SettingsOutcome::Stay => {}
@@ -321,7 +321,7 @@ impl App {
         self.front.open(Overlay::Settings(settings));
     }
 
-    fn route_to_target(&mut self, mut prompt: TargetPrompt, typing: &Typing) {
+    fn route_to_target(&mut self, mut prompt: TargetPrompt, typing: &Input) {
         match prompt.handle(typing, self.scene().options) {
             TargetOutcome::Stay => self.front.open(Overlay::Target(prompt)),
             TargetOutcome::Cancel => {}
@@ -336,7 +336,7 @@ impl App {
         }
     }
 
-    fn route_to_ways(&mut self, mut list: WaysBox, typing: &Typing) {
+    fn route_to_ways(&mut self, mut list: WaysBox, typing: &Input) {
         let scene = self.workspace.scene();
         let all = scene.results.ways(scene.series);
         match list.handle(typing, all.len()) {
@@ -351,7 +351,7 @@ impl App {
         }
     }
 
-    fn route_to_picker(&mut self, mut picker: Picker, typing: &Typing) -> Vec<Effect> {
+    fn route_to_picker(&mut self, mut picker: Picker, typing: &Input) -> Vec<Effect> {
         let outcome = picker.handle(typing);
         // It stays while a file is opened, in case that fails.
         self.front.open(Overlay::Picker(picker));
@@ -366,7 +366,7 @@ impl App {
         Vec::new()
     }
 
-    fn route_to_question(&mut self, question: Question, typing: &Typing) -> Vec<Effect> {
+    fn route_to_question(&mut self, question: Question, typing: &Input) -> Vec<Effect> {
         match question.handle(typing) {
             QuestionOutcome::Stay => self.front.open(Overlay::Question(question)),
             QuestionOutcome::Close => {}
@@ -379,7 +379,7 @@ impl App {
             QuestionOutcome::SaveFirst(departure) => {
                 self.front.open(Overlay::Prompt(PathPrompt::save(self.workspace.problem().current(), Some(departure))));
             }
-            QuestionOutcome::Reload(problem) => filing::reload(*problem, &mut self.workspace, &mut self.front),
+            QuestionOutcome::Reload(problem) => file_actions::reload(*problem, &mut self.workspace, &mut self.front),
             QuestionOutcome::Replace(prompt) => return self.write(prompt, IfExists::Replace),
             QuestionOutcome::Recover(file) => return vec![Effect::File(FileRequest::Recover(file))],
             QuestionOutcome::DeleteRecoveryFile(file) => return vec![Effect::File(FileRequest::Delete(file))],
@@ -387,7 +387,7 @@ impl App {
         Vec::new()
     }
 
-    fn route_to_page(&mut self, mut page: Page, overlay: fn(Page) -> Overlay, typing: &Typing) -> Vec<Effect> {
+    fn route_to_page(&mut self, mut page: Page, overlay: fn(Page) -> Overlay, typing: &Input) -> Vec<Effect> {
         match page.handle(typing) {
             PageOutcome::Stay => self.front.open(overlay(page)),
             PageOutcome::Close => {}
@@ -400,7 +400,7 @@ impl App {
     fn write(&mut self, prompt: PathPrompt, if_exists: IfExists) -> Vec<Effect> {
         let name = prompt.name();
         let effect = match prompt.purpose() {
-            Purpose::Save { .. } => Ok(filing::save(&prompt, if_exists, &self.workspace)),
+            Purpose::Save { .. } => Ok(file_actions::save(&prompt, if_exists, &self.workspace)),
             Purpose::Export => {
                 let text = self.exporter().file_text(Path::new(&name));
                 text.map(|text| Effect::File(FileRequest::Export { name, text, if_exists }))

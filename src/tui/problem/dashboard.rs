@@ -16,8 +16,8 @@ use crate::tui::event::{Event, Finished};
 use crate::tui::shell::dashboard::Dashboard;
 use crate::tui::shell::effect::Effect;
 use crate::tui::shell::files::{FileOutcome, FileRequest};
+use crate::tui::shell::files::{listing, recovery};
 use crate::tui::shell::theme::Theme;
-use crate::tui::shell::{recent, recovery};
 
 pub struct ProblemDashboard {
     app: App,
@@ -27,7 +27,7 @@ pub struct ProblemDashboard {
 impl ProblemDashboard {
     pub fn start(problem: Problem, options: &Options, theme: Theme, events: Sender<Event>) -> io::Result<Self> {
         if let Some(path) = &problem.document.path {
-            recent::remember(path);
+            listing::remember(path);
         }
         let mut app = App::new(problem, options, theme);
         if let Some(file) = recovery::newest() {

@@ -1,15 +1,15 @@
 //! The dashboard for a problem.
 
+pub mod actions;
 pub mod app;
 pub mod content;
 pub mod dashboard;
-pub mod filing;
+pub mod file_actions;
 pub mod foreground;
 #[cfg(test)]
 mod loop_tests;
 pub mod overlay;
 pub mod pane;
-pub mod pane_keys;
 pub mod state;
 #[cfg(test)]
 mod testing;

@@ -21,9 +21,9 @@ use crate::support::error::Result;
 use crate::support::text::{number, scientific};
 use crate::testing::seeded;
 use crate::tui::shell::files::FileOutcome;
+use crate::tui::shell::files::recovery;
 use crate::tui::shell::keys::KEYS;
 use crate::tui::shell::keys::Key;
-use crate::tui::shell::recovery;
 use crate::tui::shell::theme::{Dots, Theme};
 
 #[test]

@@ -7,17 +7,17 @@ use ratatui::style::Style;
 use super::content::{charts, tables, ways, wording};
 use super::overlay::Overlay;
 use super::overlay::editor::Editor;
-use super::pane::{fields, problem};
+use super::pane::{fields, statement};
 use super::state::draft_lines::DraftLines;
 use super::state::pins::Pins;
 use super::state::results::Examination;
 use super::state::scene::{Activity, Scene};
 use super::state::selection::ChartKind;
 use super::work::task::TaskProgress;
+use crate::tui::problem::pane::refinements::RefinementsPane;
 use crate::tui::shell::keys::{Action, FooterKey, KEYS};
 use crate::tui::shell::layout::{Pane, PaneLayout, PaneNeeds, PlacedPane};
 use crate::tui::shell::message::Message;
-use crate::tui::shell::pane::refinements::RefinementsPane;
 use crate::tui::shell::pane::status::{self, Header};
 use crate::tui::shell::pane::{chart, grid, titles};
 use crate::tui::shell::theme::Theme;
@@ -105,7 +105,7 @@ impl View<'_> {
     fn draw_panes(&self, body: Rect, buffer: &mut Buffer) -> Option<Position> {
         let problem_lines = |width: usize, most: usize| match self.editor() {
             Some(editor) => editor.line_count(),
-            None => problem::lines(self.scene.problem, width, most).len(),
+            None => statement::lines(self.scene.problem, width, most).len(),
         };
         let comparison_rows = self.scene.listed_series().len().max(MIN_COMPARISON_ROWS);
         let needs = PaneNeeds { problem_lines: &problem_lines, comparison_rows, is_editing: self.editor().is_some() };
@@ -150,7 +150,7 @@ impl View<'_> {
             let lines = DraftLines::new(&self.scene.problem.draft);
             return fields::draw(&lines, self.problem_line.min(lines.all().len() - 1), false, area, buffer);
         }
-        widgets::lines(problem::lines(self.scene.problem, area.width.into(), area.height.into()), area, buffer);
+        widgets::lines(statement::lines(self.scene.problem, area.width.into(), area.height.into()), area, buffer);
         None
     }
 

@@ -11,8 +11,8 @@ use signal_hook::consts::SIGINT;
 use super::dashboard::Dashboard;
 use super::effect::Effect;
 use super::files;
+use super::files::watch::FileWatch;
 use super::outside_editor;
-use super::watch::FileWatch;
 use crate::tui::event::{Event, Signal};
 use crate::tui::terminal::{self, Screen};
 

@@ -2,21 +2,21 @@
 
 use crossterm::event::{Event, KeyCode};
 use tui_input::backend::crossterm::EventHandler;
-use tui_input::{Input, InputRequest};
+use tui_input::{Input as Line, InputRequest};
 
+use super::input::Input;
 use super::keys::Key;
-use super::typing::Typing;
 
 #[derive(Clone, Debug, Default)]
 pub struct TextInput {
-    input: Input,
+    input: Line,
     /// The byte from which on the text is selected.
     selected_from: Option<usize>,
 }
 
 impl TextInput {
     pub fn new(text: impl Into<String>) -> Self {
-        Self { input: Input::new(text.into()), selected_from: None }
+        Self { input: Line::new(text.into()), selected_from: None }
     }
 
     pub fn selected(text: impl Into<String>) -> Self {
@@ -49,22 +49,22 @@ impl TextInput {
     }
 
     /// Whether the text changed. Any key but a character keeps what was selected, and goes on in it.
-    pub fn take(&mut self, typing: &Typing) -> bool {
+    pub fn handle(&mut self, typing: &Input) -> bool {
         let is_text = typing.is_paste() || matches!(typing.key(), Some(Key::Plain(KeyCode::Char(_))));
         if let Some(start) = self.selected_from.take().filter(|_| is_text) {
-            self.input = Input::new(self.value()[..start].into());
+            self.input = Line::new(self.value()[..start].into());
         }
         let input = &mut self.input;
         match typing {
-            Typing::Key(event) if Key::of(*event) == Key::Control('u') => {
+            Input::Key(event) if Key::of(*event) == Key::Control('u') => {
                 input.handle(InputRequest::DeleteLine).is_some()
             }
-            Typing::Key(event) => input.handle_event(&Event::Key(*event)).is_some_and(|change| change.value),
-            Typing::Paste(text) => {
+            Input::Key(event) => input.handle_event(&Event::Key(*event)).is_some_and(|change| change.value),
+            Input::Paste(text) => {
                 let pasted: String = text.trim().chars().map(|c| if c.is_control() { ' ' } else { c }).collect();
                 let (value, cursor) = (input.value(), input.cursor());
                 let at = value.char_indices().nth(cursor).map_or(value.len(), |(at, _)| at);
-                *input = Input::new([&value[..at], &pasted, &value[at..]].concat())
+                *input = Line::new([&value[..at], &pasted, &value[at..]].concat())
                     .with_cursor(cursor + pasted.chars().count());
                 true
             }

@@ -11,10 +11,10 @@ use crate::support::text::with_full_stop;
 use crate::tui::problem::pane::fields;
 use crate::tui::problem::state::draft_lines::{DraftLines, LineRole};
 use crate::tui::problem::state::open_problem::Provenance;
+use crate::tui::shell::files::recovery::UnsavedEdits;
+use crate::tui::shell::input::Input;
 use crate::tui::shell::keys::{FooterKey, Key, moved};
 use crate::tui::shell::message::Message;
-use crate::tui::shell::recovery::UnsavedEdits;
-use crate::tui::shell::typing::Typing;
 
 #[derive(Clone, Debug)]
 pub struct Editor {
@@ -68,7 +68,7 @@ impl Editor {
         editor
     }
 
-    pub fn handle(&mut self, typing: &Typing) -> EditorOutcome {
+    pub fn handle(&mut self, typing: &Input) -> EditorOutcome {
         if let Some(by) = typing.movement() {
             self.go_to(moved(self.selected, by, self.line_count()));
             return EditorOutcome::Stay;

@@ -20,11 +20,11 @@ use self::sweep::SweepPrompt;
 use self::target::TargetPrompt;
 use self::ways::WaysBox;
 use crate::problem::Options;
+use crate::tui::shell::files::recovery::UnsavedEdits;
 use crate::tui::shell::keys::FooterKey;
 use crate::tui::shell::message::Message;
 use crate::tui::shell::overlay::page::Page;
 use crate::tui::shell::overlay::prompt::PathPrompt;
-use crate::tui::shell::recovery::UnsavedEdits;
 
 #[derive(Debug)]
 pub enum Overlay {

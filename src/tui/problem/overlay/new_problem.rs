@@ -11,11 +11,11 @@ use ratatui::text::Line;
 use crate::problem::{Document, Draft, Formula, Posed, Problem};
 use crate::support::error::Mistake;
 use crate::support::text::{capitalized, list, number, with_full_stop};
+use crate::tui::shell::files::recovery::UnsavedEdits;
+use crate::tui::shell::input::Input;
 use crate::tui::shell::keys::FooterKey;
-use crate::tui::shell::recovery::UnsavedEdits;
 use crate::tui::shell::text_field::labelled_field;
 use crate::tui::shell::text_input::TextInput;
-use crate::tui::shell::typing::Typing;
 use crate::tui::shell::{theme, widgets};
 
 const BOX_WIDTH: u16 = 116;
@@ -62,7 +62,7 @@ impl NewProblem {
         self.input.value().trim().is_empty()
     }
 
-    pub fn handle(&mut self, typing: &Typing) -> NewProblemOutcome {
+    pub fn handle(&mut self, typing: &Input) -> NewProblemOutcome {
         if typing.is(KeyCode::Esc) {
             return NewProblemOutcome::Cancel;
         } else if typing.is(KeyCode::Enter) {
@@ -74,7 +74,7 @@ impl NewProblem {
             return problem.map_or(NewProblemOutcome::Stay, |problem| NewProblemOutcome::Start(Box::new(problem)));
         } else if typing.is(KeyCode::Up) && self.is_empty() {
             self.input = TextInput::new(&self.earlier);
-        } else if !self.input.take(typing) {
+        } else if !self.input.handle(typing) {
             return NewProblemOutcome::Stay;
         }
         self.check();

@@ -10,10 +10,10 @@ use crate::problem::{Document, PRESETS};
 use crate::support::sort::sort_by_key;
 use crate::support::text::printable;
 use crate::tui::shell::files::{EntryKind, FolderEntry};
+use crate::tui::shell::input::Input;
 use crate::tui::shell::keys::{FooterKey, moved};
 use crate::tui::shell::text_field::labelled_field;
 use crate::tui::shell::text_input::TextInput;
-use crate::tui::shell::typing::Typing;
 use crate::tui::shell::{theme, widgets};
 
 const BOX_WIDTH: u16 = 118;
@@ -69,7 +69,7 @@ impl Picker {
         self.files = entries.into_iter().map(candidate).collect();
     }
 
-    pub fn handle(&mut self, typing: &Typing) -> PickerOutcome {
+    pub fn handle(&mut self, typing: &Input) -> PickerOutcome {
         if typing.is(KeyCode::Esc) {
             return PickerOutcome::Cancel;
         }
@@ -83,7 +83,7 @@ impl Picker {
             self.selected = 0;
         } else if let Some(by) = typing.movement() {
             self.selected = moved(self.selected, by, self.matches().len());
-        } else if self.input.take(typing) {
+        } else if self.input.handle(typing) {
             self.selected = 0;
         }
         if self.folder() == listed_folder {

@@ -10,10 +10,10 @@ use super::editor::Editor;
 use super::new_problem::NewProblem;
 use crate::problem::Problem;
 use crate::tui::problem::state::open_problem::Departure;
+use crate::tui::shell::files::recovery::RecoveryFile;
+use crate::tui::shell::input::Input;
 use crate::tui::shell::keys::FooterKey;
 use crate::tui::shell::overlay::prompt::PathPrompt;
-use crate::tui::shell::recovery::RecoveryFile;
-use crate::tui::shell::typing::Typing;
 use crate::tui::shell::widgets;
 
 #[derive(Debug)]
@@ -60,7 +60,7 @@ pub enum QuestionOutcome {
 }
 
 impl Question {
-    pub fn handle(&self, typing: &Typing) -> QuestionOutcome {
+    pub fn handle(&self, typing: &Input) -> QuestionOutcome {
         let said =
             |letter: char| typing.is(KeyCode::Char(letter)) || typing.is(KeyCode::Char(letter.to_ascii_uppercase()));
         if said('n') || typing.is(KeyCode::Esc) {

@@ -9,12 +9,12 @@ use ratatui::text::Line;
 
 use crate::problem::{Options, SETTINGS, Setting};
 use crate::support::text::capitalized;
+use crate::tui::shell::input::Input;
 use crate::tui::shell::keys::{Action, FooterKey, cycled, moved};
 use crate::tui::shell::message::Message;
 use crate::tui::shell::text_field::labelled_field;
 use crate::tui::shell::text_input::TextInput;
 use crate::tui::shell::theme::{self, Dots};
-use crate::tui::shell::typing::Typing;
 use crate::tui::shell::widgets;
 
 const NAME_WIDTH: usize = 18;
@@ -45,7 +45,7 @@ impl SettingsBox {
         SETTINGS.get(self.selected)
     }
 
-    pub fn handle(&mut self, typing: &Typing, options: &Options, dots: Dots) -> SettingsOutcome {
+    pub fn handle(&mut self, typing: &Input, options: &Options, dots: Dots) -> SettingsOutcome {
         if let Some(setting) = self.setting().filter(|setting| setting.choices.is_empty() || setting.is_list) {
             let starts_text = typing.is_paste() || ('0'..='9').any(|digit| typing.is(KeyCode::Char(digit)));
             if self.input.is_some() || starts_text {
@@ -74,7 +74,7 @@ impl SettingsBox {
         self.input = None;
     }
 
-    fn type_in(&mut self, setting: &'static Setting, typing: &Typing) -> SettingsOutcome {
+    fn type_in(&mut self, setting: &'static Setting, typing: &Input) -> SettingsOutcome {
         let input = self.input.get_or_insert_default();
         if typing.is(KeyCode::Enter) {
             return SettingsOutcome::Change { setting, value: input.value().into() };
@@ -82,7 +82,7 @@ impl SettingsBox {
         if typing.is(KeyCode::Esc) {
             self.input = None;
         } else {
-            input.take(typing);
+            input.handle(typing);
         }
         SettingsOutcome::Stay
     }

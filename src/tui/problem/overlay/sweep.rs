@@ -7,9 +7,9 @@ use ratatui::layout::{Position, Rect};
 use crate::problem::{Problem, Sweep};
 use crate::support::error::Mistake;
 use crate::support::text::number;
+use crate::tui::shell::input::Input;
 use crate::tui::shell::keys::FooterKey;
 use crate::tui::shell::overlay::entry_box::EntryBox;
-use crate::tui::shell::typing::Typing;
 
 /// Without a suggestion of the problem's own, a parameter goes this factor either way.
 const REACH: f64 = 100.0;
@@ -49,7 +49,7 @@ impl SweepPrompt {
         Some(Self { entry: EntryBox::new(text), parameter })
     }
 
-    pub fn handle(&mut self, typing: &Typing, problem: &Problem) -> SweepOutcome {
+    pub fn handle(&mut self, typing: &Input, problem: &Problem) -> SweepOutcome {
         if typing.is(KeyCode::Esc) {
             return SweepOutcome::Cancel;
         } else if typing.is(KeyCode::Tab) {
@@ -72,7 +72,7 @@ impl SweepPrompt {
                 }
             }
         } else {
-            self.entry.take(typing);
+            self.entry.handle(typing);
         }
         SweepOutcome::Stay
     }

@@ -8,9 +8,9 @@ use crate::problem::{Choice, Options, Problem, Setting, Variable};
 use crate::report::charts::error_label;
 use crate::support::error::Mistake;
 use crate::support::text::{list, shortest};
+use crate::tui::shell::input::Input;
 use crate::tui::shell::keys::{FooterKey, cycled};
 use crate::tui::shell::overlay::entry_box::EntryBox;
-use crate::tui::shell::typing::Typing;
 
 #[derive(Debug)]
 pub struct TargetPrompt {
@@ -34,7 +34,7 @@ impl TargetPrompt {
         Self { entry: EntryBox::new(options.tolerance.map(shortest).unwrap_or_default()), variables, leads_to_ways }
     }
 
-    pub fn handle(&mut self, typing: &Typing, options: &Options) -> TargetOutcome {
+    pub fn handle(&mut self, typing: &Input, options: &Options) -> TargetOutcome {
         if typing.is(KeyCode::Esc) {
             return TargetOutcome::Cancel;
         } else if typing.is(KeyCode::Tab) {
@@ -42,7 +42,7 @@ impl TargetPrompt {
                 Variable::ALL.iter().map(|&one| vec![one]).chain([Variable::ALL.into()]).collect();
             self.variables = cycled(&choices, &self.variables, 1);
         } else if !typing.is(KeyCode::Enter) {
-            self.entry.take(typing);
+            self.entry.handle(typing);
         } else if let Some(setting) = Setting::named("tolerance") {
             let mut changed = options.clone();
             match setting.set(&mut changed, self.entry.text()) {

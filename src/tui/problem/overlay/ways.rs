@@ -5,9 +5,9 @@ use ratatui::layout::Rect;
 use ratatui::style::Style;
 
 use crate::report::Table;
+use crate::tui::shell::input::Input;
 use crate::tui::shell::keys::{Action, FooterKey, moved};
 use crate::tui::shell::pane::grid;
-use crate::tui::shell::typing::Typing;
 use crate::tui::shell::{theme, widgets};
 
 const BOX_WIDTH: u16 = 72;
@@ -25,7 +25,7 @@ pub enum WaysOutcome {
 
 impl WaysBox {
     /// `count` is that of the ways so far.
-    pub fn handle(&mut self, typing: &Typing, count: usize) -> WaysOutcome {
+    pub fn handle(&mut self, typing: &Input, count: usize) -> WaysOutcome {
         match typing.action() {
             Some(Action::Stop | Action::Quit | Action::Ways) => return WaysOutcome::Close,
             Some(Action::Enter) if self.selected < count => return WaysOutcome::Follow(self.selected),

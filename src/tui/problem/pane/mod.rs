@@ -1,4 +1,5 @@
 //! The two ways to show a problem in its pane.
 
 pub mod fields;
-pub mod problem;
+pub mod refinements;
+pub mod statement;

@@ -8,8 +8,8 @@ use crate::notation::split_list;
 use crate::problem::{Draft, Field, Flaw, Formula, check};
 use crate::support::error::Mistake;
 use crate::support::text::trimmed;
+use crate::tui::shell::input::Input;
 use crate::tui::shell::text_input::TextInput;
-use crate::tui::shell::typing::Typing;
 
 /// What may stand between a parameter's name and its formula.
 const ASSIGNMENT_SIGNS: [char; 2] = ['=', ':'];
@@ -277,12 +277,12 @@ impl DraftLines {
     }
 
     /// Returns where the line then is, since others may come and go.
-    pub fn type_in(&mut self, line: usize, typing: &Typing) -> usize {
+    pub fn type_in(&mut self, line: usize, typing: &Input) -> usize {
         let input = &mut self.lines[line].input;
         if CONTINUING.into_iter().any(|c| typing.is(KeyCode::Char(c))) {
             input.select_from(None);
         }
-        if !input.take(typing) {
+        if !input.handle(typing) {
             return line;
         }
         // Someone who types the whole row again over a selected value does not mean `k = k = 2`.

@@ -7,9 +7,9 @@ use ratatui::text::Line;
 
 use crate::support::error::Mistake;
 use crate::support::text::{capitalized, with_full_stop};
+use crate::tui::shell::input::Input;
 use crate::tui::shell::text_field::labelled_field;
 use crate::tui::shell::text_input::TextInput;
-use crate::tui::shell::typing::Typing;
 use crate::tui::shell::{theme, widgets};
 
 #[derive(Debug)]
@@ -28,8 +28,8 @@ impl EntryBox {
         self.input.value()
     }
 
-    pub fn take(&mut self, typing: &Typing) {
-        if self.input.take(typing) {
+    pub fn handle(&mut self, typing: &Input) {
+        if self.input.handle(typing) {
             self.mistake = None;
         }
     }

@@ -5,8 +5,8 @@ use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
 
 use crate::support::text::wrap;
+use crate::tui::shell::input::Input;
 use crate::tui::shell::keys::{Action, FooterKey, moved};
-use crate::tui::shell::typing::Typing;
 use crate::tui::shell::{theme, widgets};
 
 const BOX_WIDTH: u16 = 90;
@@ -53,7 +53,7 @@ pub enum PageOutcome {
 }
 
 impl Page {
-    pub fn handle(&mut self, typing: &Typing) -> PageOutcome {
+    pub fn handle(&mut self, typing: &Input) -> PageOutcome {
         match typing.action() {
             Some(Action::Move(by)) => {
                 let positions = self.overflow.map_or(usize::MAX, |overflow| overflow + 1);

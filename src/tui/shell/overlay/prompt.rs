@@ -10,11 +10,11 @@ use ratatui::text::Line;
 use crate::problem::Problem;
 use crate::tui::problem::content::exports::FILE_TYPES;
 use crate::tui::problem::state::open_problem::Departure;
+use crate::tui::shell::input::Input;
 use crate::tui::shell::keys::{FooterKey, cycled};
 use crate::tui::shell::layout::Pane;
 use crate::tui::shell::text_field::labelled_field;
 use crate::tui::shell::text_input::TextInput;
-use crate::tui::shell::typing::Typing;
 use crate::tui::shell::widgets;
 
 const BOX_WIDTH: u16 = 70;
@@ -80,7 +80,7 @@ impl PathPrompt {
         if is_kept || matches!(self.purpose, Purpose::Export) { name.into() } else { format!("{name}.ron") }
     }
 
-    pub fn handle(&mut self, typing: &Typing) -> PromptOutcome {
+    pub fn handle(&mut self, typing: &Input) -> PromptOutcome {
         if typing.is(KeyCode::Esc) {
             return PromptOutcome::Cancel;
         }
@@ -90,7 +90,7 @@ impl PathPrompt {
         if typing.is(KeyCode::Tab) && matches!(self.purpose, Purpose::Export) {
             self.take_the_next_extension();
         } else {
-            self.input.take(typing);
+            self.input.handle(typing);
         }
         PromptOutcome::Stay
     }

@@ -4,6 +4,5 @@ pub mod chart;
 pub mod grid;
 mod map;
 mod plot;
-pub mod refinements;
 pub mod status;
 pub mod titles;

@@ -5,12 +5,12 @@ use crossterm::event::{KeyCode, KeyEvent};
 use super::keys::{Action, Key};
 
 #[derive(Clone, Debug)]
-pub enum Typing {
+pub enum Input {
     Key(KeyEvent),
     Paste(String),
 }
 
-impl Typing {
+impl Input {
     /// Pasted text is no key, whatever it holds.
     pub fn key(&self) -> Option<Key> {
         if let Self::Key(event) = self { Some(Key::of(*event)) } else { None }

@@ -4,11 +4,11 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::style::Style;
 
-use super::grid;
 use crate::analysis::Phase;
 use crate::problem::{Choice, Problem, Variable};
 use crate::report::{Cell, Column, Table};
 use crate::study::Row;
+use crate::tui::shell::pane::grid;
 use crate::tui::shell::theme;
 
 /// The other variables' columns are the first to go where room is short.

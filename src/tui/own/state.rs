@@ -1,6 +1,6 @@
 //! The rows so far, their analysis, what is chosen among them, and which level that calls for next.
 
-use super::supply::{Feed, OwnCode, Supply};
+use super::rows::{OwnCode, RowSource, Rows};
 use crate::external::{CommandKind, CurveAnalysis, LevelRow, TableAnalysis, TableOptions, TableText};
 use crate::support::text::{capitalized, with_full_stop};
 use crate::tui::problem::state::pins::MAX_PINS;
@@ -11,7 +11,7 @@ use crate::tui::shell::undo::UndoStack;
 const SLOW_SECONDS: f64 = 5.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Errand {
+pub enum RunGoal {
     /// Only the probe's levels, which follow the command's.
     None,
     ToLevel(u32),
@@ -34,9 +34,9 @@ pub struct PinnedCurve {
 }
 
 #[derive(Debug)]
-pub struct Inquiry {
-    feed: Feed,
-    undo: UndoStack<Feed>,
+pub struct State {
+    feed: Rows,
+    undo: UndoStack<Rows>,
     options: TableOptions,
     probe: Option<TableText>,
     flags: Vec<String>,
@@ -50,16 +50,16 @@ pub struct Inquiry {
     /// None follows the last.
     row: Option<usize>,
     pub chart: OwnChart,
-    pub errand: Errand,
+    pub goal: RunGoal,
     pub pins: Vec<PinnedCurve>,
 }
 
 // The rows and their analysis.
-impl Inquiry {
-    pub fn new(OwnCode { supply, options, probe, flags }: OwnCode) -> Self {
+impl State {
+    pub fn new(OwnCode { source, options, probe, flags }: OwnCode) -> Self {
         let mut inquiry = Self {
-            errand: first_errand(&supply),
-            feed: Feed::new(supply),
+            goal: first_goal(&source),
+            feed: Rows::new(source),
             undo: UndoStack::new(),
             options,
             probe,
@@ -77,7 +77,7 @@ impl Inquiry {
         inquiry
     }
 
-    pub fn feed(&self) -> &Feed {
+    pub fn feed(&self) -> &Rows {
         &self.feed
     }
 
@@ -98,13 +98,13 @@ impl Inquiry {
     }
 
     /// The last good analysis stays if the rows now have a mistake.
-    pub fn change_feed<T>(&mut self, change: impl FnOnce(&mut Feed) -> T) -> T {
+    pub fn change_feed<T>(&mut self, change: impl FnOnce(&mut Rows) -> T) -> T {
         let outcome = change(&mut self.feed);
         match self.feed.analysis(self.probe.as_ref(), &self.options).transpose() {
             Ok(analysis) => (self.whole, self.mistake) = (analysis, None),
             Err(why) => {
                 let why = why.brief();
-                let starts_with_a_name = matches!(self.feed.supply, Supply::Table { .. });
+                let starts_with_a_name = matches!(self.feed.source, RowSource::Table { .. });
                 self.mistake = Some(with_full_stop(&if starts_with_a_name { why } else { capitalized(&why) }));
             }
         }
@@ -114,10 +114,10 @@ impl Inquiry {
 
     pub fn add(&mut self, command_kind: CommandKind, row: LevelRow) -> Result<(), String> {
         if row.seconds > SLOW_SECONDS
-            && matches!(self.errand, Errand::ToLevel(_))
-            && self.errand != first_errand(&self.feed.supply)
+            && matches!(self.goal, RunGoal::ToLevel(_))
+            && self.goal != first_goal(&self.feed.source)
         {
-            self.errand = Errand::None;
+            self.goal = RunGoal::None;
         }
         self.change_feed(|feed| feed.add(command_kind, row))
     }
@@ -127,23 +127,23 @@ impl Inquiry {
         self.hide_rows(self.hidden_rows);
     }
 
-    /// Turns to another supply. The curve on show is pinned, and its rows can be had back.
-    pub fn replace(&mut self, supply: Supply) {
+    /// Turns to another source. The curve on show is pinned, and its rows can be had back.
+    pub fn replace(&mut self, source: RowSource) {
         self.pin();
-        self.errand = first_errand(&supply);
+        self.goal = first_goal(&source);
         self.undo.record(self.feed.clone());
-        self.take_feed(Feed::new(supply));
+        self.take_feed(Rows::new(source));
     }
 
     /// Undoes or redoes that. False if there is nothing to.
     pub fn retrace(&mut self, is_forward: bool) -> bool {
         let Some(feed) = self.undo.step(is_forward, self.feed.clone()) else { return false };
-        self.errand = Errand::Stopped;
+        self.goal = RunGoal::Stopped;
         self.take_feed(feed);
         true
     }
 
-    fn take_feed(&mut self, feed: Feed) {
+    fn take_feed(&mut self, feed: Rows) {
         (self.whole, self.hidden_rows, self.row) = (None, 0, None);
         self.change_feed(|own| *own = feed);
     }
@@ -155,7 +155,7 @@ impl Inquiry {
 }
 
 // Moving among them.
-impl Inquiry {
+impl State {
     pub fn curve_index(&self) -> usize {
         self.curve.min(self.analysis().map_or(0, |analysis| analysis.curves.len() - 1))
     }
@@ -214,17 +214,17 @@ impl Inquiry {
         true
     }
 
-    /// The level that the errand calls for.
+    /// The level that the goal calls for.
     pub fn wanted(&self) -> Option<(CommandKind, u32)> {
-        let level_runs = self.feed.level_runs().filter(|_| self.errand != Errand::Stopped)?;
-        let level = level_runs.next_level().filter(|&level| match self.errand {
-            Errand::ToLevel(last) => level <= last,
+        let level_runs = self.feed.level_runs().filter(|_| self.goal != RunGoal::Stopped)?;
+        let level = level_runs.next_level().filter(|&level| match self.goal {
+            RunGoal::ToLevel(last) => level <= last,
             _ if self.mistake.is_some() => false,
-            Errand::ToFloor => !self.curve().is_some_and(CurveAnalysis::has_ended),
-            Errand::ToAllFloors => {
+            RunGoal::ToFloor => !self.curve().is_some_and(CurveAnalysis::has_ended),
+            RunGoal::ToAllFloors => {
                 !self.analysis().is_some_and(|analysis| analysis.curves.iter().all(CurveAnalysis::has_ended))
             }
-            Errand::None | Errand::Stopped => false,
+            RunGoal::None | RunGoal::Stopped => false,
         });
         level_runs
             .next_probe_level()
@@ -234,9 +234,9 @@ impl Inquiry {
 }
 
 /// A command starts with its first level, or with all that were asked for.
-fn first_errand(supply: &Supply) -> Errand {
-    match supply {
-        Supply::Command { level_runs, last_level } => Errand::ToLevel(last_level.unwrap_or(level_runs.first_level)),
-        Supply::Table { .. } => Errand::None,
+fn first_goal(source: &RowSource) -> RunGoal {
+    match source {
+        RowSource::Command { level_runs, last_level } => RunGoal::ToLevel(last_level.unwrap_or(level_runs.first_level)),
+        RowSource::Table { .. } => RunGoal::None,
     }
 }

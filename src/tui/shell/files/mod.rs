@@ -1,11 +1,14 @@
 //! All that the dashboard does with files while it runs.
 
+pub mod listing;
+pub mod recovery;
+pub mod watch;
+
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{recent, recovery};
 use crate::external::TableText;
 use crate::problem::{Document, Problem};
 use crate::support::error::Error;
@@ -128,7 +131,7 @@ pub fn perform(request: FileRequest) -> FileOutcome {
         FileOutcome::Opened(Document { path: Some(path), .. }) | FileOutcome::Saved(Document { path: Some(path), .. }),
     ) = &outcome
     {
-        recent::remember(path);
+        listing::remember(path);
     }
     outcome.unwrap_or_else(FileOutcome::Failed)
 }
@@ -176,7 +179,7 @@ fn with_recent(mut entries: Vec<FolderEntry>, folder: &str) -> Vec<FolderEntry> 
         _ => path.display().to_string(),
     };
     let recent: Vec<String> =
-        if folder.is_empty() { recent::files().iter().map(|path| name(path)).collect() } else { Vec::new() };
+        if folder.is_empty() { listing::files().iter().map(|path| name(path)).collect() } else { Vec::new() };
     entries.retain(|entry| !recent.contains(&entry.path));
     recent.into_iter().map(|path| FolderEntry { kind: EntryKind::Recent, path }).chain(entries).collect()
 }

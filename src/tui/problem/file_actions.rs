@@ -13,9 +13,9 @@ use super::state::workspace::Workspace;
 use crate::problem::{Document, Problem};
 use crate::support::text::with_full_stop;
 use crate::tui::shell::effect::Effect;
+use crate::tui::shell::files::recovery::UnsavedEdits;
 use crate::tui::shell::files::{FileOutcome, FileRequest, IfExists};
 use crate::tui::shell::overlay::prompt::{PathPrompt, Purpose};
-use crate::tui::shell::recovery::UnsavedEdits;
 
 /// What has gone wrong with text that was written outside the dashboard.
 #[derive(Debug, Default)]

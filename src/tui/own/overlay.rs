@@ -6,7 +6,7 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 
 use super::content;
-use super::inquiry::Inquiry;
+use super::state::State;
 use crate::external::{Caveat, CommandKind, KeptRows, LevelFailure, long_duration};
 use crate::tui::shell::keys::FooterKey;
 use crate::tui::shell::layout::PaneLayout;
@@ -104,7 +104,7 @@ impl Dialog {
         }
     }
 
-    pub fn draw(&mut self, inquiry: &Inquiry, body: Rect, buffer: &mut Buffer) -> Option<Position> {
+    pub fn draw(&mut self, inquiry: &State, body: Rect, buffer: &mut Buffer) -> Option<Position> {
         let keys = self.footer_keys();
         match self {
             Self::Help(page) => page.draw_help(&OWN_KEYS, body, buffer),

@@ -13,7 +13,7 @@ const SECONDS_WORTH_KEEPING: f64 = 60.0;
 
 /// What the command line gives.
 pub struct OwnCode {
-    pub supply: Supply,
+    pub source: RowSource,
     pub options: TableOptions,
     pub probe: Option<TableText>,
     /// The flags behind `options` and `probe`, word by word.
@@ -21,25 +21,25 @@ pub struct OwnCode {
 }
 
 #[derive(Clone, Debug)]
-pub enum Supply {
+pub enum RowSource {
     /// With its file, unless it came through a pipe.
     Table { text: TableText, path: Option<PathBuf> },
     /// With the level to run to at once.
     Command { level_runs: LevelRuns, last_level: Option<u32> },
 }
 
-/// A supply, with what keeps and follows it.
+/// A source, with what keeps and follows it.
 #[derive(Clone, Debug)]
-pub struct Feed {
-    pub supply: Supply,
+pub struct Rows {
+    pub source: RowSource,
     journals: Vec<(CommandKind, Journal)>,
     /// The last line of a growing table, while it is only half written.
     unfinished_line: Option<usize>,
 }
 
-impl Feed {
-    pub fn new(supply: Supply) -> Self {
-        let mut feed = Self { supply, journals: Vec::new(), unfinished_line: None };
+impl Rows {
+    pub fn new(source: RowSource) -> Self {
+        let mut feed = Self { source, journals: Vec::new(), unfinished_line: None };
         let journal = |command_kind: CommandKind| {
             Some((command_kind, Journal::new(&feed.level_runs()?.of(command_kind)?.command)))
         };
@@ -48,34 +48,34 @@ impl Feed {
     }
 
     pub fn level_runs(&self) -> Option<&LevelRuns> {
-        if let Supply::Command { level_runs, .. } = &self.supply { Some(level_runs) } else { None }
+        if let RowSource::Command { level_runs, .. } = &self.source { Some(level_runs) } else { None }
     }
 
     fn rows_mut(&mut self, command_kind: CommandKind) -> Option<&mut Vec<LevelRow>> {
-        let Supply::Command { level_runs, .. } = &mut self.supply else { return None };
+        let RowSource::Command { level_runs, .. } = &mut self.source else { return None };
         Some(&mut level_runs.of_mut(command_kind)?.rows)
     }
 
     pub fn file(&self) -> Option<&Path> {
-        if let Supply::Table { path, .. } = &self.supply { path.as_deref() } else { None }
+        if let RowSource::Table { path, .. } = &self.source { path.as_deref() } else { None }
     }
 
     /// The file's name, or the command.
     pub fn origin(&self) -> String {
-        printable(match &self.supply {
-            Supply::Table { text, .. } => &text.origin,
-            Supply::Command { level_runs, .. } => level_runs.problem.command.template(),
+        printable(match &self.source {
+            RowSource::Table { text, .. } => &text.origin,
+            RowSource::Command { level_runs, .. } => level_runs.problem.command.template(),
         })
     }
 
     /// None while a command has no row.
     pub fn analysis(&self, probe: Option<&TableText>, options: &TableOptions) -> Option<Result<TableAnalysis>> {
-        let analysis = match &self.supply {
-            Supply::Table { text, .. } => {
+        let analysis = match &self.source {
+            RowSource::Table { text, .. } => {
                 ErrorTable::read(text, options).and_then(|table| TableAnalysis::of(table, probe, options))
             }
-            Supply::Command { level_runs, .. } if level_runs.problem.rows.is_empty() => return None,
-            Supply::Command { level_runs, .. } => level_runs.analysis(probe, options),
+            RowSource::Command { level_runs, .. } if level_runs.problem.rows.is_empty() => return None,
+            RowSource::Command { level_runs, .. } => level_runs.analysis(probe, options),
         };
         let unfinished = self.unfinished_line.map(|line| Caveat::LinesLeftOut(vec![line]));
         Some(analysis.map(|analysis| TableAnalysis {
@@ -86,7 +86,7 @@ impl Feed {
 
     /// Takes what the table's file holds now. False if that is nothing new.
     pub fn follow(&mut self, mut newer: TableText) -> bool {
-        let Supply::Table { text, .. } = &mut self.supply else { return false };
+        let RowSource::Table { text, .. } = &mut self.source else { return false };
         if newer == *text {
             return false;
         }
