@@ -30,6 +30,7 @@ use crate::tui::shell::overlay::entry_box::EntryBox;
 use crate::tui::shell::overlay::page::{Page, PageOutcome};
 use crate::tui::shell::overlay::prompt::{PathPrompt, PromptOutcome};
 use crate::tui::shell::theme::Theme;
+use crate::tui::shell::undo::Direction;
 
 /// Quitting asks first once a level has run this long.
 const SECONDS_WORTH_ASKING: f64 = 60.0;
@@ -265,7 +266,8 @@ impl OwnCodeDashboard {
             }
             Action::Pin => self.complain(content::NO_ROWS),
             Action::Unpin => inquiry.pins.clear(),
-            Action::Undo | Action::Redo if inquiry.retrace(action == Action::Redo) => self.stop(),
+            Action::Undo if inquiry.retrace(Direction::Undo) => self.stop(),
+            Action::Redo if inquiry.retrace(Direction::Redo) => self.stop(),
             Action::Undo | Action::Redo => self.notify("There is no other command to turn to."),
             Action::Target | Action::Ways => {
                 self.dialog =

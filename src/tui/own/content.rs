@@ -9,9 +9,7 @@ use crate::external::{ColumnKind, CurveAnalysis, Evidence};
 use crate::report::track_charts::{self, Abscissa, CURVES_DRAWN};
 use crate::report::{self, Cell, Chart, Column, Format, Ink, Marker, Report, Stroke, Table, Trace, charts, verdicts};
 use crate::support::text::{excerpt, shortest};
-use crate::tui::problem::content::command_line::quoted;
-use crate::tui::problem::content::exports::format_of;
-use crate::tui::problem::content::tables::points_of;
+use crate::tui::shell::export::{format_of, points_of, quoted};
 use crate::tui::shell::layout::Pane;
 
 pub const NO_ROWS: &str = "There are no rows yet.";

@@ -3,9 +3,9 @@
 use super::rows::{OwnCode, RowSource, Rows};
 use crate::external::{CommandKind, CurveAnalysis, LevelRow, TableAnalysis, TableOptions, TableText};
 use crate::support::text::{capitalized, with_full_stop};
-use crate::tui::problem::state::pins::MAX_PINS;
+use crate::tui::shell::MAX_PINS;
 use crate::tui::shell::keys::{cycled, moved};
-use crate::tui::shell::undo::UndoStack;
+use crate::tui::shell::undo::{Direction, UndoStack};
 
 /// After a level this slow, further presses of `n` are forgotten, so that a held key does not queue hours of work.
 const SLOW_SECONDS: f64 = 5.0;
@@ -136,8 +136,8 @@ impl State {
     }
 
     /// Undoes or redoes that. False if there is nothing to.
-    pub fn retrace(&mut self, is_forward: bool) -> bool {
-        let Some(feed) = self.undo.step(is_forward, self.feed.clone()) else { return false };
+    pub fn retrace(&mut self, direction: Direction) -> bool {
+        let Some(feed) = self.undo.step(direction, self.feed.clone()) else { return false };
         self.goal = RunGoal::Stopped;
         self.take_feed(feed);
         true

@@ -15,6 +15,7 @@ use crate::tui::shell::effect::Effect;
 use crate::tui::shell::keys::{Action, cycled, moved};
 use crate::tui::shell::layout::{Pane, PaneLayout};
 use crate::tui::shell::message::Message;
+use crate::tui::shell::undo::Direction;
 
 pub fn act(
     action: Action,
@@ -70,11 +71,11 @@ pub fn act(
         },
         Action::Unpin => workspace.pins.clear(),
         Action::Undo => {
-            let undone = workspace.retrace(false).map(|change| format!("Undone: {change}. U redoes it."));
+            let undone = workspace.retrace(Direction::Undo).map(|change| format!("Undone: {change}. U redoes it."));
             front.notify(undone.unwrap_or_else(|| "There is nothing to undo.".into()));
         }
         Action::Redo => {
-            let redone = workspace.retrace(true).map(|change| format!("Redone: {change}."));
+            let redone = workspace.retrace(Direction::Redo).map(|change| format!("Redone: {change}."));
             front.notify(redone.unwrap_or_else(|| "There is nothing to redo.".into()));
         }
         Action::Copy if matches!(layout.focus, Pane::Refinements | Pane::Comparison) => {

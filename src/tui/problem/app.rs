@@ -27,6 +27,7 @@ use super::work::task::{Reply, Request, Task};
 use crate::problem::{Options, Problem};
 use crate::support::text::with_full_stop;
 use crate::tui::shell::effect::Effect;
+use crate::tui::shell::export::format_of;
 use crate::tui::shell::files::recovery::{RecoveryFile, UnsavedEdits};
 use crate::tui::shell::files::{FileOutcome, FileRequest, IfExists};
 use crate::tui::shell::input::Input;
@@ -402,7 +403,7 @@ impl App {
         let effect = match prompt.purpose() {
             Purpose::Save { .. } => Ok(file_actions::save(&prompt, if_exists, &self.workspace)),
             Purpose::Export => {
-                let text = self.exporter().file_text(Path::new(&name));
+                let text = format_of(Path::new(&name)).and_then(|format| self.exporter().file_text(format));
                 text.map(|text| Effect::File(FileRequest::Export { name, text, if_exists }))
             }
         };

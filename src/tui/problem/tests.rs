@@ -20,6 +20,7 @@ use crate::support::control::Control;
 use crate::support::error::Result;
 use crate::support::text::{number, scientific};
 use crate::testing::seeded;
+use crate::tui::shell::export::format_of;
 use crate::tui::shell::files::FileOutcome;
 use crate::tui::shell::files::recovery;
 use crate::tui::shell::keys::KEYS;
@@ -222,9 +223,12 @@ fn pins_are_labelled_by_what_differs_and_exported() {
     harness.keys("rc]rce10\r\u{1b}r");
     assert_eq!(harness.pin_labels(), ["P2, c = 1", "P3, c = 1", "P3, c = 10"]);
     for file in ["a.svg", "a.csv", "a.tex", "a.MD"] {
-        assert!(harness.app.exporter().file_text(file.as_ref()).unwrap().contains("P2, c = 1"), "{file}");
+        assert!(
+            harness.app.exporter().file_text(format_of(file.as_ref()).unwrap()).unwrap().contains("P2, c = 1"),
+            "{file}"
+        );
     }
-    assert!(harness.app.exporter().file_text("a.png".as_ref()).unwrap_err().contains(".svg"));
+    assert!(format_of("a.png".as_ref()).unwrap_err().contains(".svg"));
     assert_eq!(harness.keys("C").pin_labels(), ["error"]);
 }
 

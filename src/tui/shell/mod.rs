@@ -3,6 +3,7 @@
 pub mod dashboard;
 pub mod effect;
 pub mod event_loop;
+pub mod export;
 pub mod files;
 pub mod input;
 pub mod keys;
@@ -16,3 +17,6 @@ pub mod text_input;
 pub mod theme;
 pub mod undo;
 pub mod widgets;
+
+/// The most curves that can be pinned for comparison.
+pub const MAX_PINS: usize = 12;

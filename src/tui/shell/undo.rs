@@ -1,7 +1,18 @@
-//! Earlier and later states, to go back and forth between.
+//! Undo and redo, by keeping whole states.
+//!
+//! States are cheap to clone here, so no change needs to know how to reverse itself.
 
+/// The most changes that can be undone.
 const MAX_STEPS: usize = 200;
 
+/// Which way to go through the history of changes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    Undo,
+    Redo,
+}
+
+/// The states before and after the present one. The nearest state is last in each list.
 #[derive(Debug)]
 pub struct UndoStack<T> {
     past: Vec<T>,
@@ -13,7 +24,7 @@ impl<T> UndoStack<T> {
         Self { past: Vec::new(), future: Vec::new() }
     }
 
-    /// `before` is the state that a change has just replaced.
+    /// Keeps the state that a change has just replaced, and forgets what could have been redone.
     pub fn record(&mut self, before: T) {
         if self.past.len() == MAX_STEPS {
             self.past.remove(0);
@@ -22,15 +33,18 @@ impl<T> UndoStack<T> {
         self.future.clear();
     }
 
-    /// The state before or after the present one, if there is any.
-    pub fn step(&mut self, is_forward: bool, present: T) -> Option<T> {
-        let (from, to) =
-            if is_forward { (&mut self.future, &mut self.past) } else { (&mut self.past, &mut self.future) };
+    /// Trades the present state for the one before or after it, if there is such a state.
+    pub fn step(&mut self, direction: Direction, present: T) -> Option<T> {
+        let (from, to) = match direction {
+            Direction::Undo => (&mut self.past, &mut self.future),
+            Direction::Redo => (&mut self.future, &mut self.past),
+        };
         let state = from.pop()?;
         to.push(present);
         Some(state)
     }
 
+    /// Every state that is kept, past or future.
     pub fn states_mut(&mut self) -> impl Iterator<Item = &mut T> {
         self.past.iter_mut().chain(&mut self.future)
     }

@@ -5,6 +5,7 @@ use crate::support::text::printable;
 use crate::tui::problem::state::open_problem::OpenProblem;
 use crate::tui::problem::state::scene::Scene;
 use crate::tui::problem::state::selection::ChartKind;
+use crate::tui::shell::export::quoted;
 use crate::tui::shell::layout::Pane;
 
 pub fn reproducing(scene: Scene<'_>, focus: Pane, problem: &OpenProblem) -> String {
@@ -83,8 +84,4 @@ fn written_out(draft: &Draft) -> String {
     } else {
         Document::one_line(&draft).unwrap_or_default()
     }
-}
-
-pub fn quoted(word: &str) -> String {
-    shlex::try_quote(&printable(word)).map(String::from).unwrap_or_default()
 }

@@ -1,26 +1,12 @@
 //! The focused pane as text, for a file or the clipboard.
 
-use std::path::Path;
-
 use super::{charts, tables, wording};
 use crate::report::{Format, Report, Table};
-use crate::support::text::{list, with_full_stop};
+use crate::support::text::with_full_stop;
 use crate::tui::problem::state::pins::Pins;
 use crate::tui::problem::state::scene::Scene;
+use crate::tui::shell::export::points_of;
 use crate::tui::shell::layout::Pane;
-
-pub struct FileType {
-    pub extension: &'static str,
-    format: Format,
-}
-
-pub const FILE_TYPES: [FileType; 5] = [
-    FileType { extension: "csv", format: Format::Csv },
-    FileType { extension: "svg", format: Format::Svg },
-    FileType { extension: "md", format: Format::Markdown },
-    FileType { extension: "tex", format: Format::Latex },
-    FileType { extension: "txt", format: Format::Table },
-];
 
 /// Its errors are whole sentences.
 pub struct Exporter<'a> {
@@ -30,9 +16,8 @@ pub struct Exporter<'a> {
 }
 
 impl Exporter<'_> {
-    /// The text of a file, in the format that its extension names. SVG is always the chart.
-    pub fn file_text(&self, path: &Path) -> Result<String, String> {
-        let format = format_of(path)?;
+    /// The text of a file. SVG is always the chart.
+    pub fn file_text(&self, format: Format) -> Result<String, String> {
         let report = if format == Format::Svg {
             charts::shown(self.scene, self.pins).map(|charts| Report { charts, ..Report::default() })
         } else {
@@ -54,19 +39,10 @@ impl Exporter<'_> {
     /// The focused table, with one more for each pin; or the chart's numbers.
     fn tables(&self) -> Result<Vec<Table>, String> {
         let tables = match self.focus {
-            Pane::Problem | Pane::Chart => tables::points_of(&charts::shown(self.scene, self.pins)?),
+            Pane::Problem | Pane::Chart => points_of(&charts::shown(self.scene, self.pins)?),
             Pane::Comparison => vec![tables::comparison(self.scene)],
             Pane::Refinements => tables::refinements_with_pins(self.scene, self.pins),
         };
         if tables.is_empty() { Err("There are no rows yet.".into()) } else { Ok(tables) }
     }
-}
-
-pub fn format_of(path: &Path) -> Result<Format, String> {
-    let extension = path.extension().unwrap_or_default();
-    if let Some(known) = FILE_TYPES.iter().find(|known| extension.eq_ignore_ascii_case(known.extension)) {
-        return Ok(known.format);
-    }
-    let endings = FILE_TYPES.map(|known| format!(".{}", known.extension));
-    Err(format!("The name must end in {}.", list(endings, "or")))
 }

@@ -4,14 +4,10 @@ use super::charts::error_label;
 use crate::analysis::Status;
 use crate::fem::Series;
 use crate::problem::Model;
-use crate::report::raster::Raster;
-use crate::report::{Axis, Cell, Chart, Column, Marker, Table, floor_cell, ladder_table};
+use crate::report::{Cell, Column, Table, floor_cell, ladder_table};
 use crate::study::Prediction;
 use crate::tui::problem::state::pins::Pins;
 use crate::tui::problem::state::scene::Scene;
-
-/// Of the points of a chart.
-const POINT_DECIMALS: usize = 5;
 
 pub fn refinements(scene: Scene<'_>) -> Option<Table> {
     let shown = scene.shown();
@@ -101,43 +97,4 @@ fn comparison_row(scene: Scene<'_>, series: Series) -> Vec<Cell> {
         chosen.map(|p| p.status).filter(|&status| status != Status::Predicted).map(Cell::text),
     ];
     cells.map(Cell::from).into()
-}
-
-/// The numbers behind each chart. Where there are several, each row says what it is of.
-pub fn points_of(charts: &[Chart]) -> Vec<Table> {
-    let context = |chart: &Chart| Vec::from_iter((charts.len() > 1).then(|| ("quantity", Cell::text(&chart.y.label))));
-    charts.iter().map(|chart| Table { context: context(chart), ..points(chart) }).collect()
-}
-
-fn pixels(chart: &Chart, raster: &Raster) -> Table {
-    let along = |axis: &Axis, k: usize| axis.value_at(k as f64 / (raster.side - 1) as f64);
-    let row = |(n, &value): (usize, &f64)| {
-        [along(&chart.x, n / raster.side), along(&chart.y, n % raster.side), value]
-            .map(|value| Cell::Scientific(value, POINT_DECIMALS))
-            .into()
-    };
-    let columns = [("x", "x"), ("y", "y"), ("value", &raster.scale.label[..])];
-    Table::new(chart.title.clone(), &columns, raster.values.iter().enumerate().map(row).collect())
-}
-
-fn points(chart: &Chart) -> Table {
-    if let Some(raster) = &chart.raster {
-        return pixels(chart, raster);
-    }
-    let mut rows = Vec::new();
-    let mut label = "";
-    for curve in chart.traces.iter().filter(|curve| curve.marker != Marker::Ring) {
-        // A curve without a label belongs to the one before.
-        if !curve.label.is_empty() {
-            label = &curve.label;
-        }
-        for &(x, y) in &curve.points {
-            rows.push(vec![
-                Cell::text(label),
-                Cell::Scientific(x, POINT_DECIMALS),
-                Cell::Scientific(y, POINT_DECIMALS),
-            ]);
-        }
-    }
-    Table::new(chart.title.clone(), &[("curve", "curve"), ("x", &chart.x.label), ("y", &chart.y.label)], rows)
 }

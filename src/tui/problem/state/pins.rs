@@ -3,8 +3,7 @@
 use super::scene::Scene;
 use crate::problem::{Formula, Options, SETTINGS};
 use crate::study::Refinement;
-
-pub const MAX_PINS: usize = 12;
+use crate::tui::shell::MAX_PINS;
 
 /// Settings whose values need no name in a label.
 const SELF_EXPLAINING_SETTINGS: [&str; 5] = ["mesh", "solver", "precision", "dirichlet", "errors"];

@@ -19,7 +19,7 @@ use crate::support::text::{capitalized, with_full_stop};
 use crate::tui::problem::work::task::{Answer, Reply, Request, Task};
 use crate::tui::problem::work::window::Window;
 use crate::tui::shell::keys::{cycled, moved};
-use crate::tui::shell::undo::UndoStack;
+use crate::tui::shell::undo::{Direction, UndoStack};
 
 /// An applied way is run to this many times its DoFs, and to this many at least, unless its floor comes first.
 const PAST_THE_WAY: u64 = 4;
@@ -272,8 +272,8 @@ impl Workspace {
     }
 
     /// Undoes or redoes a change. Returns what that has changed, if there was one.
-    pub fn retrace(&mut self, is_forward: bool) -> Option<String> {
-        let (problem, series) = self.undo.step(is_forward, (self.problem.clone(), self.selection.series))?;
+    pub fn retrace(&mut self, direction: Direction) -> Option<String> {
+        let (problem, series) = self.undo.step(direction, (self.problem.clone(), self.selection.series))?;
         let change = problem.change_from(&self.problem);
         self.problem = problem;
         self.catch_up();

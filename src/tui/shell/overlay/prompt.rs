@@ -8,8 +8,8 @@ use ratatui::layout::{Position, Rect};
 use ratatui::text::Line;
 
 use crate::problem::Problem;
-use crate::tui::problem::content::exports::FILE_TYPES;
 use crate::tui::problem::state::open_problem::Departure;
+use crate::tui::shell::export::FILE_TYPES;
 use crate::tui::shell::input::Input;
 use crate::tui::shell::keys::{FooterKey, cycled};
 use crate::tui::shell::layout::Pane;
