@@ -2,56 +2,46 @@
 
 mod check;
 mod clauses;
-mod comment;
-mod document;
 mod domain;
 mod draft;
 mod ends;
 mod equation;
-#[cfg(test)]
-mod file_tests;
+mod file;
 mod interfaces;
 mod line;
 #[cfg(test)]
 mod line_tests;
-mod lists;
-mod literal;
 pub mod nonlinear;
 mod options;
 mod parameters;
 mod per_variable;
 pub mod plane;
 mod plane_line;
-mod points;
 mod posed;
-mod presets;
-mod reader;
-mod scanner;
-mod settings;
 mod statement;
 mod sweep;
 #[cfg(test)]
 mod tests;
-mod token;
-mod writer;
 
 use std::path::Path;
 use std::str::FromStr;
 use std::sync::Arc;
 
 pub use check::check;
-pub use document::Document;
 pub use draft::{Draft, Field, Flaw, Formula};
 
 pub use equation::{End, Equation, PointTerm};
+use file::lists;
+pub use file::{Document, PRESETS};
+pub use options::settings::{
+    GROUPS, SETTINGS, Setting, changes, tolerance, validated, whole_number, whole_range, with_changes,
+};
 pub use options::{
     Choice, Dirichlet, Errors, InnerSolver, MAX_DEGREE, MAX_PLANE_DEGREE, MeshKind, Method, Model, Options, Precision,
     Reference, Scaling, Solver, Split, Variable,
 };
 pub use per_variable::PerVariable;
 pub use posed::{Posed, Position};
-pub use presets::PRESETS;
-pub use settings::{GROUPS, SETTINGS, Setting, changes, tolerance, validated, whole_number, whole_range, with_changes};
 pub use statement::Statement;
 pub use sweep::{Sweep, SweptValue};
 

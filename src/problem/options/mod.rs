@@ -1,5 +1,7 @@
 //! What to study, and how.
 
+pub mod settings;
+
 use std::fmt;
 
 use crate::support::error::{Error, Result};

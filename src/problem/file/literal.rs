@@ -1,6 +1,6 @@
 //! How RON spells single values: numbers, strings and names.
 
-use super::Setting;
+use crate::problem::Setting;
 use crate::support::text::capitalized;
 
 const RADIXES: [(&str, u32); 3] = [("0x", 16), ("0o", 8), ("0b", 2)];

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::options::{
+use super::{
     Choice, Dirichlet, Errors, InnerSolver, MAX_DEGREE, MeshKind, Method, Model, Options, Precision, Scaling, Solver,
     Split, Variable,
 };

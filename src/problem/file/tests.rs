@@ -1,9 +1,12 @@
 //! The spellings of problem files: all of RON is read, and only RON is saved.
 
+use std::path::Path;
+
 use proptest::prelude::*;
 
 use super::literal::is_ron;
-use super::*;
+use super::{Document, writer};
+use crate::problem::{Draft, Formula, Options, Problem, SETTINGS};
 use crate::testing::seeded;
 
 fn open(text: &str) -> Document {

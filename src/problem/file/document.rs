@@ -4,9 +4,10 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use super::clauses::is_comment;
 use super::reader::{self, Layout};
-use super::{Draft, Flaw, PRESETS, line, writer};
+use super::{PRESETS, writer};
+use crate::problem::clauses::is_comment;
+use crate::problem::{Draft, Flaw, line};
 use crate::support::encoding;
 use crate::support::error::{Error, Result};
 use crate::support::text::{excerpt, folded, suggestion};
@@ -24,7 +25,7 @@ pub struct Document {
     pub path: Option<PathBuf>,
     pub text: String,
     pub draft: Draft,
-    pub(super) layout: Layout,
+    pub(in crate::problem) layout: Layout,
     /// Whether the text is a problem in one line, rather than RON.
     is_line: bool,
 }
@@ -112,7 +113,7 @@ impl Document {
     }
 
     /// The same text as a problem without a file, less the comments that a preset opens with.
-    pub(super) fn without_credit(&self, preset: &Self) -> Result<Self> {
+    pub(in crate::problem) fn without_credit(&self, preset: &Self) -> Result<Self> {
         let credit: Vec<&str> = preset.text.lines().take_while(|line| is_comment(line)).collect();
         let text: String = self.text.split_inclusive('\n').filter(|line| !credit.contains(&line.trim_end())).collect();
         Self::read(UNTITLED, text.as_bytes())
@@ -144,7 +145,7 @@ impl Document {
     }
 
     /// Points at a flaw: in the file if the field still reads as it does there, else in the field's own text.
-    pub(super) fn locate(&self, draft: &Draft, Flaw { field, mistake }: Flaw) -> Error {
+    pub(in crate::problem) fn locate(&self, draft: &Draft, Flaw { field, mistake }: Flaw) -> Error {
         let (error, written) = (Error::input(mistake.message), draft.text(field));
         let is_as_read = self.draft.text(field) == written;
         match if is_as_read { self.layout.places.get(&field) } else { None } {
