@@ -1,4 +1,8 @@
-//! What can go wrong, and how it is shown.
+//! The crate's one error type, and how it is shown.
+//!
+//! An [`Error`] has a kind for programs to branch on, and a message for the user. An error in input also holds the
+//! text that it is about, so that it can show the line with the place underlined. Code that sees only a piece of that
+//! text, such as one formula, returns a [`Mistake`], and its caller adds the place.
 
 use std::fmt;
 use std::ops::Range;
@@ -7,6 +11,7 @@ use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use crate::support::text::{bytes, count, printable};
 
+/// The result of anything in this crate that can fail.
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// The broad cause of an [`Error`].
@@ -30,22 +35,27 @@ pub enum ErrorKind {
 pub struct Error {
     kind: ErrorKind,
     message: String,
+    /// The detail is boxed to keep every `Result` small.
     detail: Option<Box<Detail>>,
 }
 
+/// What some errors know beyond their message.
 #[derive(Clone, Debug, PartialEq)]
 enum Detail {
-    Excerpt(Excerpt),
+    Place(Place),
     Limit(Limit),
 }
 
-/// What a mesh is too large for.
+/// A limit that a mesh is too large for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Limit {
+    /// The largest number of DoFs that a mesh may have.
     Dofs(u64),
-    /// In bytes. What is needed is left out where several meshes are meant.
+    /// The memory that a study may use.
     Memory {
+        /// The bytes that the mesh needs, or `None` if the limit is about several meshes.
         needed: Option<u64>,
+        /// The bytes that may be used.
         allowed: u64,
         bound: MemoryBound,
     },
@@ -56,17 +66,23 @@ pub enum Limit {
 /// What keeps a study from using more memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum MemoryBound {
+    /// The option `--max-memory`, or its default.
     Setting,
+    /// The memory that the machine has free.
     Free,
+    /// The limit of the process's Linux control group, as in a container.
     ControlGroup,
+    /// A resource limit of the process, as set by `ulimit`.
     Ulimit,
 }
 
-/// A stretch of a named text.
+/// The place in a text at which an error points.
 #[derive(Clone, Debug, PartialEq)]
-struct Excerpt {
+struct Place {
+    /// The name of the text, such as its file's path.
     origin: String,
     text: String,
+    /// The bytes of `text` to underline.
     span: Range<usize>,
 }
 
@@ -75,6 +91,7 @@ impl Error {
         Self { kind, message: message.into(), detail: None }
     }
 
+    /// An error in the problem or an option as written.
     pub(crate) fn input(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Input, message)
     }
@@ -82,12 +99,13 @@ impl Error {
     /// Points the error at `span` of `text`, which `origin` names.
     pub(crate) fn at(mut self, origin: &str, text: &str, span: Range<usize>) -> Self {
         let start = text.floor_char_boundary(span.start);
-        let span = start..text.ceil_char_boundary(span.end).max(start);
-        self.detail = Some(Box::new(Detail::Excerpt(Excerpt { origin: origin.into(), text: text.into(), span })));
+        let end = text.ceil_char_boundary(span.end).max(start);
+        let place = Place { origin: origin.into(), text: text.into(), span: start..end };
+        self.detail = Some(Box::new(Detail::Place(place)));
         self
     }
 
-    /// Puts words before the cause, and keeps the rest. Stopping needs no explanation.
+    /// Puts words before the message. A cancellation is left as it is, since it needs no explanation.
     pub(crate) fn prefixed(self, prefix: impl fmt::Display) -> Self {
         if self.is_cancelled() { self } else { Self { message: format!("{prefix}{}", self.message), ..self } }
     }
@@ -96,13 +114,24 @@ impl Error {
         self.kind == ErrorKind::Cancelled
     }
 
+    /// The limit that a mesh is past, if that is the cause.
     pub(crate) fn limit(&self) -> Option<Limit> {
-        if let Some(&Detail::Limit(limit)) = self.detail.as_deref() { Some(limit) } else { None }
+        match self.detail.as_deref() {
+            Some(&Detail::Limit(limit)) => Some(limit),
+            _ => None,
+        }
     }
 
-    /// The cause with its place in the text that it points at.
+    fn place(&self) -> Option<&Place> {
+        match self.detail.as_deref() {
+            Some(Detail::Place(place)) => Some(place),
+            _ => None,
+        }
+    }
+
+    /// The message with the span that it points at. An error without a place has an empty span.
     pub(crate) fn mistake(&self) -> Mistake {
-        let span = if let Some(Detail::Excerpt(place)) = self.detail.as_deref() { place.span.clone() } else { 0..0 };
+        let span = self.place().map_or(0..0, |place| place.span.clone());
         Mistake::new(span, &self.message)
     }
 
@@ -118,37 +147,58 @@ impl Error {
         &self.message
     }
 
-    /// The place and the cause on one line.
+    /// The place and the message on one line, as `origin:line:column: message`.
     pub(crate) fn brief(&self) -> String {
-        let Some(Detail::Excerpt(place)) = self.detail.as_deref() else { return self.message.clone() };
+        let Some(place) = self.place() else { return self.message.clone() };
         let before = &place.text[..place.span.start];
+        let line = before.matches('\n').count() + 1;
         let column = before.chars().rev().take_while(|&c| c != '\n').count() + 1;
-        format!("{}:{}:{column}: {}", place.origin, before.matches('\n').count() + 1, self.message)
+        format!("{}:{line}:{column}: {}", place.origin, self.message)
     }
 }
 
-/// Shows the line itself, with the place underlined.
+/// Shows the message and, for an error with a place, the line of input with that place underlined.
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let message = printable(&self.message);
-        let Some(Detail::Excerpt(place)) = self.detail.as_deref() else { return f.write_str(&message) };
-        // Blanks of the same byte length keep the span in place, and escape sequences off the terminal.
-        let mut text = String::with_capacity(place.text.len());
-        for c in place.text.chars() {
-            let hidden = c.is_control() && c != '\n';
-            text.extend(std::iter::repeat_n(if hidden { ' ' } else { c }, if hidden { c.len_utf8() } else { 1 }));
+        match self.place() {
+            Some(place) => write!(f, "{message}\n{}", place.underlined()),
+            None => f.write_str(&message),
         }
-        let line_end = text[place.span.start..].find('\n').map_or(text.len(), |n| place.span.start + n);
-        let mark = AnnotationKind::Primary.span(place.span.start..place.span.end.min(line_end));
-        let snippet = Snippet::source(&text).path(printable(&place.origin)).annotation(mark);
-        write!(f, "{message}\n{}", Renderer::plain().render(&[Group::with_level(Level::ERROR).element(snippet)]))
     }
 }
 
 impl std::error::Error for Error {}
 
+impl Place {
+    /// The line in which the span starts, with the span underlined, as a compiler shows it.
+    fn underlined(&self) -> String {
+        let text = blank_control_characters(&self.text);
+        let Range { start, end } = self.span;
+        let line_end = text[start..].find('\n').map_or(text.len(), |length| start + length);
+
+        let underline = AnnotationKind::Primary.span(start..end.min(line_end));
+        let snippet = Snippet::source(&text).path(printable(&self.origin)).annotation(underline);
+        Renderer::plain().render(&[Group::with_level(Level::ERROR).element(snippet)])
+    }
+}
+
+/// Replaces each control character but the line feed, to keep escape sequences off the terminal. It becomes as many
+/// spaces as it has bytes, so that spans stay valid.
+fn blank_control_characters(text: &str) -> String {
+    let mut blanked = String::with_capacity(text.len());
+    for c in text.chars() {
+        if c.is_control() && c != '\n' {
+            blanked.extend(std::iter::repeat_n(' ', c.len_utf8()));
+        } else {
+            blanked.push(c);
+        }
+    }
+    blanked
+}
+
 impl Limit {
-    /// "the limit of 1,000 DoFs (--max-dofs)".
+    /// The limit as a noun phrase, such as "the limit of 1,000 DoFs (--max-dofs)".
     pub fn name(self) -> String {
         match self {
             Self::Dofs(most) => format!("the limit of {} DoFs (--max-dofs)", count(most)),
@@ -157,13 +207,14 @@ impl Limit {
         }
     }
 
-    /// The limit that two meshes are both past, if it is the same.
+    /// The one limit that two meshes are both past, or `None` if their limits differ.
     pub fn shared_with(self, other: Self) -> Option<Self> {
         match (self, other) {
             (Self::Memory { allowed, bound, .. }, Self::Memory { .. }) => {
                 Some(Self::Memory { needed: None, allowed, bound })
             }
-            _ => (self == other).then_some(self),
+            _ if self == other => Some(self),
+            _ => None,
         }
     }
 }
@@ -171,7 +222,7 @@ impl Limit {
 impl From<Limit> for Error {
     fn from(limit: Limit) -> Self {
         let message = match limit {
-            Limit::Dofs(most) => format!("it is past the limit of {} DoFs (--max-dofs)", count(most)),
+            Limit::Dofs(_) => format!("it is past {}", limit.name()),
             Limit::Memory { needed, allowed, bound } => {
                 let needed = needed.map_or("more".into(), |needed| bytes(needed) + " of");
                 let bound = match bound {
@@ -188,7 +239,7 @@ impl From<Limit> for Error {
     }
 }
 
-/// Sets a failure aside for the caller to weigh, but lets a cancellation go on up.
+/// Moves a cancellation to the outer result, for `?` to pass on. The caller can then handle any other failure itself.
 pub fn unless_cancelled<T>(result: Result<T>) -> Result<Result<T>> {
     match result {
         Err(error) if error.is_cancelled() => Err(error),
@@ -208,7 +259,7 @@ impl Mistake {
         Self { span, message: message.into() }
     }
 
-    /// The same mistake in a text that has so many more bytes before it.
+    /// Moves the span `offset` bytes on, for a longer text in which the piece starts at `offset`.
     pub fn shifted(self, offset: usize) -> Self {
         Self { span: offset + self.span.start..offset + self.span.end, ..self }
     }

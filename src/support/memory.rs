@@ -1,4 +1,8 @@
 //! How much memory a study may use, and how solves that run at the same time share it.
+//!
+//! Running out of memory kills the process, so each solve estimates its need before it allocates. A solve that would
+//! not fit even alone is declined. One that fits takes a [`Lease`], and waits while other solves hold too much. So
+//! which meshes are solved does not depend on timing or on the number of threads.
 
 use std::fs;
 use std::path::Path;
@@ -11,141 +15,188 @@ use crate::support::control::Control;
 use crate::support::error::{Limit, MemoryBound, Result};
 use crate::support::sync::lock;
 
-/// Where the system does not say what is free, assume a modest machine.
+const KIB: u64 = 1 << 10;
+/// The free memory of a modest machine, which is assumed where the system does not say what is free.
 const ASSUMED_FREE: u64 = 8 << 30;
-/// How often a solve that waits looks whether it was cancelled.
-const POLL: Duration = Duration::from_millis(20);
+/// How often a waiting solve checks whether it was cancelled.
+const POLL_INTERVAL: Duration = Duration::from_millis(20);
 
-/// The solves of all studies, with those that were cancelled and have yet to end.
-static PROCESS: LazyLock<Arc<Ledger>> = LazyLock::new(Arc::default);
+/// The memory held by the solves of all studies, including solves that were cancelled and have yet to end.
+static PROCESS_USAGE: LazyLock<Arc<Usage>> = LazyLock::new(Arc::default);
 
+/// The memory that one study may use.
 #[derive(Debug)]
-pub struct Allowance {
-    /// For all the solves of one study, and so also for the largest.
-    allowed: u64,
+pub struct Budget {
+    /// The bytes that all the solves of the study may hold together, and so also the most for one solve.
+    study_limit: u64,
+    /// What sets `study_limit`.
     bound: MemoryBound,
-    study: Arc<Ledger>,
-    /// For all the solves of the process.
-    ceiling: u64,
-    process: Arc<Ledger>,
+    study_usage: Arc<Usage>,
+    /// The bytes that all the solves of the process may hold together.
+    process_limit: u64,
+    process_usage: Arc<Usage>,
 }
 
-/// Memory that is set aside for a solve, until this is dropped.
+/// Memory that is set aside for a solve, until this value is dropped.
 #[must_use]
 pub struct Lease {
-    _in_study: Booking,
-    _in_process: Booking,
+    _in_study: Reservation,
+    _in_process: Reservation,
 }
 
-impl Allowance {
-    pub fn new(asked: Option<u64>) -> Self {
-        Self::within(asked, &rooms(), Arc::clone(&PROCESS))
+/// How many more bytes the process can take before it meets one of the system's bounds.
+#[derive(Clone, Copy)]
+struct Headroom {
+    bytes: u64,
+    bound: MemoryBound,
+}
+
+impl Budget {
+    /// A budget of `requested` bytes, or by default of half the available memory. The system's bounds may lower it.
+    pub fn new(requested: Option<u64>) -> Self {
+        Self::within(requested, &system_headrooms(), Arc::clone(&PROCESS_USAGE))
     }
 
-    fn within(asked: Option<u64>, rooms: &[(u64, MemoryBound)], process: Arc<Ledger>) -> Self {
-        // The rest is for what no estimate counts.
-        let usable = |room: u64| room / 8 * 7;
-        let tightest = rooms.iter().copied().min_by_key(|&(room, _)| room);
-        let knows_free = rooms.iter().any(|&(_, bound)| bound == MemoryBound::Free);
-        let available = tightest.map_or(u64::MAX, |(room, _)| room);
-        // A guess sets the default, but does not overrule the user.
-        let available = if knows_free { available } else { available.min(ASSUMED_FREE) };
-        let wanted = asked.unwrap_or(available / 2);
-        let (allowed, bound) = match tightest {
-            Some((room, bound)) if usable(room) <= wanted => (usable(room), bound),
+    fn within(requested: Option<u64>, headrooms: &[Headroom], process_usage: Arc<Usage>) -> Self {
+        let tightest = headrooms.iter().min_by_key(|headroom| headroom.bytes);
+        let mut available = tightest.map_or(u64::MAX, |headroom| headroom.bytes);
+        let knows_free_memory = headrooms.iter().any(|headroom| headroom.bound == MemoryBound::Free);
+        if !knows_free_memory {
+            // This guess sets the default, but does not overrule the user.
+            available = available.min(ASSUMED_FREE);
+        }
+
+        let wanted = requested.unwrap_or(available / 2);
+        let (study_limit, bound) = match tightest {
+            Some(headroom) if usable(headroom.bytes) <= wanted => (usable(headroom.bytes), headroom.bound),
             _ => (wanted, MemoryBound::Setting),
         };
-        Self { allowed, bound, study: Arc::default(), ceiling: allowed.max(usable(available)), process }
+        let process_limit = study_limit.max(usable(available));
+        Self { study_limit, bound, study_usage: Arc::default(), process_limit, process_usage }
     }
 
-    /// Whether a solve fits on its own. What else is running plays no part, so that results do not depend on timing.
-    pub fn allows(&self, needed: u64) -> Result<()> {
-        if needed <= self.allowed {
+    /// Returns an error unless a solve of `needed` bytes fits on its own. Other running solves play no part, so that
+    /// results do not depend on timing.
+    pub fn check_fits(&self, needed: u64) -> Result<()> {
+        if needed <= self.study_limit {
             return Ok(());
         }
-        Err(Limit::Memory { needed: Some(needed), allowed: self.allowed, bound: self.bound }.into())
+        Err(Limit::Memory { needed: Some(needed), allowed: self.study_limit, bound: self.bound }.into())
     }
 
-    /// Waits for room, and never declines.
+    /// Waits until other solves leave `needed` bytes, and sets them aside. It fails only if the work is cancelled.
     pub fn lease(&self, needed: u64, control: &Control) -> Result<Lease> {
         Ok(Lease {
-            _in_study: self.study.book(needed, self.allowed, control)?,
-            _in_process: self.process.book(needed, self.ceiling, control)?,
+            _in_study: self.study_usage.reserve(needed, self.study_limit, control)?,
+            _in_process: self.process_usage.reserve(needed, self.process_limit, control)?,
         })
     }
 }
 
-/// The bytes that running solves have leased.
+/// The part of the available bytes that solves may lease. An eighth is left for what their estimates do not count.
+fn usable(available: u64) -> u64 {
+    available / 8 * 7
+}
+
+/// The bytes that a group of running solves has leased.
 #[derive(Debug, Default)]
-struct Ledger {
+struct Usage {
     held: Mutex<u64>,
+    /// Wakes the waiting solves when a lease ends.
     freed: Condvar,
 }
 
-struct Booking {
-    ledger: Arc<Ledger>,
+/// Bytes that count towards a [`Usage`] until this value is dropped.
+struct Reservation {
+    usage: Arc<Usage>,
     bytes: u64,
 }
 
-impl Ledger {
-    /// What exceeds `most` even alone waits until it is alone.
-    fn book(self: &Arc<Self>, bytes: u64, most: u64, control: &Control) -> Result<Booking> {
+impl Usage {
+    /// Waits until `bytes` more fit within `limit`. A request that exceeds the limit by itself waits until it is alone.
+    fn reserve(self: &Arc<Self>, bytes: u64, limit: u64, control: &Control) -> Result<Reservation> {
         let mut held = lock(&self.held);
-        while *held > 0 && held.saturating_add(bytes) > most {
+        while *held > 0 && held.saturating_add(bytes) > limit {
             control.check()?;
-            held = self.freed.wait_timeout(held, POLL).unwrap_or_else(PoisonError::into_inner).0;
+            (held, _) = self.freed.wait_timeout(held, POLL_INTERVAL).unwrap_or_else(PoisonError::into_inner);
         }
         *held += bytes;
-        Ok(Booking { ledger: Arc::clone(self), bytes })
+        Ok(Reservation { usage: Arc::clone(self), bytes })
     }
 }
 
-impl Drop for Booking {
+impl Drop for Reservation {
     fn drop(&mut self) {
-        *lock(&self.ledger.held) -= self.bytes;
-        self.ledger.freed.notify_all();
+        *lock(&self.usage.held) -= self.bytes;
+        self.usage.freed.notify_all();
     }
 }
 
-/// What the machine, the control group and the ulimits each leave to this process, as far as they say.
-fn rooms() -> Vec<(u64, MemoryBound)> {
-    let ulimit = |limit, used| {
-        Some(getrlimit(limit).current?.saturating_sub(field("/proc/self/status", used).unwrap_or(0) << 10))
-    };
+/// What the machine, the control group and the ulimits each leave to this process. Unknown bounds are left out.
+fn system_headrooms() -> Vec<Headroom> {
+    let free = read_number("/proc/meminfo", "MemAvailable:").map(|kib| kib * KIB);
     let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-    let rooms = [
-        (field("/proc/meminfo", "MemAvailable:").map(|kib| kib << 10), MemoryBound::Free),
-        (cgroup_room(Path::new("/sys/fs/cgroup"), &groups), MemoryBound::ControlGroup),
-        (ulimit(Resource::As, "VmSize:"), MemoryBound::Ulimit),
-        (ulimit(Resource::Data, "VmData:"), MemoryBound::Ulimit),
+    let candidates = [
+        (free, MemoryBound::Free),
+        (cgroup_headroom(Path::new("/sys/fs/cgroup"), &groups), MemoryBound::ControlGroup),
+        (ulimit_headroom(Resource::As, "VmSize:"), MemoryBound::Ulimit),
+        (ulimit_headroom(Resource::Data, "VmData:"), MemoryBound::Ulimit),
     ];
-    rooms.into_iter().filter_map(|(room, bound)| Some((room?, bound))).collect()
+    candidates.into_iter().filter_map(|(bytes, bound)| Some(Headroom { bytes: bytes?, bound })).collect()
 }
 
-/// The tightest cap on the process's control group or one above it, less what that group holds and cannot drop.
-fn cgroup_room(root: &Path, groups: &str) -> Option<u64> {
-    let room = |line: &str| {
-        let (controllers, path) = line.split_once(':')?.1.split_once(':')?;
-        let (root, limit, held) = match controllers {
-            "" => (root.to_owned(), "memory.max", "anon "),
-            _ if controllers.contains("memory") => (root.join("memory"), "memory.limit_in_bytes", "total_rss "),
-            _ => return None,
-        };
-        let folders = Path::new(path.trim_start_matches('/')).ancestors().map(|group| root.join(group));
-        let room = |folder: &Path| {
-            Some(field(folder.join(limit), "")?.saturating_sub(field(folder.join("memory.stat"), held).unwrap_or(0)))
-        };
-        folders.filter_map(|folder| room(&folder)).min()
-    };
-    groups.lines().filter_map(room).min()
+/// A resource limit, less what the process already uses of it. `label` names that use in `/proc/self/status`.
+fn ulimit_headroom(resource: Resource, label: &str) -> Option<u64> {
+    let limit = getrlimit(resource).current?;
+    let used = read_number("/proc/self/status", label).unwrap_or(0) * KIB;
+    Some(limit.saturating_sub(used))
 }
 
-/// The number that follows `label` at the start of a line.
-fn field(path: impl AsRef<Path>, label: &str) -> Option<u64> {
-    fs::read_to_string(path)
-        .ok()?
-        .lines()
-        .find_map(|line| line.strip_prefix(label)?.split_whitespace().next()?.parse().ok())
+/// Where one version of Linux's control groups keeps its figures on memory.
+struct CgroupLayout {
+    /// The folder of the topmost group, below the mount point.
+    folder: &'static str,
+    /// The file that holds a group's limit.
+    limit_file: &'static str,
+    /// The label in `memory.stat` of the memory that a group holds and cannot drop, as it can drop cached files.
+    held_label: &'static str,
+}
+
+const CGROUP_V1: CgroupLayout =
+    CgroupLayout { folder: "memory", limit_file: "memory.limit_in_bytes", held_label: "total_rss " };
+const CGROUP_V2: CgroupLayout = CgroupLayout { folder: "", limit_file: "memory.max", held_label: "anon " };
+
+/// The least headroom of the process's control group and the groups above it.
+///
+/// `groups` is the text of `/proc/self/cgroup`, whose lines are `number:controllers:path`.
+fn cgroup_headroom(mount_point: &Path, groups: &str) -> Option<u64> {
+    let mut headrooms = Vec::new();
+    for line in groups.lines() {
+        let [_, controllers, path] = line.splitn(3, ':').collect::<Vec<_>>()[..] else { continue };
+        let layout = match controllers {
+            "" => CGROUP_V2,
+            _ if controllers.contains("memory") => CGROUP_V1,
+            _ => continue,
+        };
+
+        for group in Path::new(path.trim_start_matches('/')).ancestors() {
+            let folder = mount_point.join(layout.folder).join(group);
+            if let Some(limit) = read_number(folder.join(layout.limit_file), "") {
+                let held = read_number(folder.join("memory.stat"), layout.held_label).unwrap_or(0);
+                headrooms.push(limit.saturating_sub(held));
+            }
+        }
+    }
+    headrooms.into_iter().min()
+}
+
+/// The number that follows `label` at the start of a line of a file.
+fn read_number(path: impl AsRef<Path>, label: &str) -> Option<u64> {
+    let text = fs::read_to_string(path).ok()?;
+    text.lines().find_map(|line| {
+        let word = line.strip_prefix(label)?.split_whitespace().next()?;
+        word.parse().ok()
+    })
 }
 
 #[cfg(test)]
@@ -154,51 +205,65 @@ mod tests {
 
     const GIB: u64 = 1 << 30;
 
-    /// A cancelled control turns waiting into an error, so that no clock is needed to see it.
-    fn must_wait(allowance: &Allowance, needed: u64) -> bool {
+    /// Whether a solve of `needed` bytes would wait. A cancelled control turns waiting into an error, so that no clock
+    /// is needed to see it.
+    fn must_wait(budget: &Budget, needed: u64) -> bool {
         let control = Control::default();
         control.cancel();
-        allowance.lease(needed, &control).is_err()
+        budget.lease(needed, &control).is_err()
     }
 
     #[test]
-    fn the_allowance_knows_what_bounds_it() {
+    fn the_budget_knows_what_bounds_it() {
         use MemoryBound::{ControlGroup, Free, Setting, Ulimit};
-        let allowance = |asked: Option<u64>, rooms: &[(u64, MemoryBound)]| {
-            let allowance = Allowance::within(asked, rooms, Arc::default());
-            (allowance.allowed / GIB, allowance.bound)
+        let limit_in_gib = |requested: Option<u64>, headrooms: &[Headroom]| {
+            let budget = Budget::within(requested, headrooms, Arc::default());
+            (budget.study_limit / GIB, budget.bound)
         };
-        let (free, huge) = ((32 * GIB, Free), Some(1024 * GIB));
-        assert_eq!(allowance(None, &[free]), (16, Setting));
-        assert_eq!(allowance(Some(20 * GIB), &[free]), (20, Setting));
-        assert_eq!(allowance(huge, &[free]), (28, Free));
-        assert_eq!(allowance(huge, &[free, (8 * GIB, ControlGroup)]), (7, ControlGroup));
-        // The system does not say what is free.
-        assert_eq!(allowance(None, &[]), (4, Setting));
-        assert_eq!(allowance(huge, &[]), (1024, Setting));
-        assert_eq!(allowance(huge, &[(64 * GIB, Ulimit)]), (56, Ulimit));
+        let free = Headroom { bytes: 32 * GIB, bound: Free };
+        let group = Headroom { bytes: 8 * GIB, bound: ControlGroup };
+        let ulimit = Headroom { bytes: 64 * GIB, bound: Ulimit };
+        let huge = Some(1024 * GIB);
+
+        assert_eq!(limit_in_gib(None, &[free]), (16, Setting));
+        assert_eq!(limit_in_gib(Some(20 * GIB), &[free]), (20, Setting));
+        assert_eq!(limit_in_gib(huge, &[free]), (28, Free));
+        assert_eq!(limit_in_gib(huge, &[free, group]), (7, ControlGroup));
+
+        // In these cases the system does not say what is free.
+        assert_eq!(limit_in_gib(None, &[]), (4, Setting));
+        assert_eq!(limit_in_gib(huge, &[]), (1024, Setting));
+        assert_eq!(limit_in_gib(huge, &[ulimit]), (56, Ulimit));
     }
 
     #[test]
-    fn solves_of_one_study_share_its_allowance_by_waiting() {
-        let (allowance, control) = (Allowance::within(Some(100), &[], Arc::default()), Control::default());
-        let first = allowance.lease(60, &control).unwrap();
-        assert!(!must_wait(&allowance, 40) && must_wait(&allowance, 41) && allowance.allows(100).is_ok());
+    fn solves_of_one_study_share_its_budget_by_waiting() {
+        let budget = Budget::within(Some(100), &[], Arc::default());
+        let control = Control::default();
+        let first = budget.lease(60, &control).unwrap();
+        assert!(!must_wait(&budget, 40));
+        assert!(must_wait(&budget, 41));
+        assert!(budget.check_fits(100).is_ok());
+
         std::thread::scope(|scope| {
-            let second = scope.spawn(|| allowance.lease(100, &control).is_ok());
+            let second = scope.spawn(|| budget.lease(100, &control).is_ok());
             drop(first);
             assert!(second.join().unwrap());
         });
-        assert!(!must_wait(&allowance, 101));
+        assert!(!must_wait(&budget, 101));
     }
 
     #[test]
     fn another_study_waits_only_if_the_system_lacks_room_for_both() {
-        let process = Arc::default();
-        let study = |asked| Allowance::within(Some(asked), &[(800, MemoryBound::Free)], Arc::clone(&process));
+        let process_usage = Arc::default();
+        let free = Headroom { bytes: 800, bound: MemoryBound::Free };
+        let study = |requested| Budget::within(Some(requested), &[free], Arc::clone(&process_usage));
+
         let left_behind = study(600).lease(500, &Control::default()).unwrap();
-        assert!(!must_wait(&study(10), 10) && !must_wait(&study(600), 200));
+        assert!(!must_wait(&study(10), 10));
+        assert!(!must_wait(&study(600), 200));
         assert!(must_wait(&study(600), 201));
+
         drop(left_behind);
         assert!(!must_wait(&study(600), 600));
     }
@@ -212,11 +277,11 @@ mod tests {
             fs::write(path, text).unwrap();
         };
         write("user/job/memory.max", "max\n");
-        assert_eq!(cgroup_room(root.path(), "0::/user/job\n"), None);
+        assert_eq!(cgroup_headroom(root.path(), "0::/user/job\n"), None);
         write("user/memory.max", "1000\n");
         write("user/memory.stat", "anon 300\nfile 600\n");
-        assert_eq!(cgroup_room(root.path(), "0::/user/job\n"), Some(700));
+        assert_eq!(cgroup_headroom(root.path(), "0::/user/job\n"), Some(700));
         write("memory/job/memory.limit_in_bytes", "500\n");
-        assert_eq!(cgroup_room(root.path(), "4:memory:/job\n0::/user/job\n"), Some(500));
+        assert_eq!(cgroup_headroom(root.path(), "4:memory:/job\n0::/user/job\n"), Some(500));
     }
 }

@@ -1,4 +1,8 @@
 //! Writes files so that a failure never leaves half of one.
+//!
+//! The usual way is to write a new file beside the target and rename it. But that makes a different file, so it fails
+//! or does harm if the target has a second name, has another owner, is mounted by itself, or lies in a read-only
+//! folder. Such a file is overwritten in place, while a backup holds its old contents.
 
 use std::fs::{self, File, Metadata, Permissions};
 use std::io::{self, ErrorKind, Write};
@@ -7,31 +11,32 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-/// As many as Linux follows.
+/// The longest chain of symbolic links that is followed, as in Linux.
 const MAX_LINKS: usize = 40;
-/// Less the umask.
+/// The permissions of a new file, before the umask is taken off.
 const NEW_FILE_MODE: u32 = 0o666;
 
-/// Writes beside the target and renames. An existing file keeps its permissions, its owner and all its names, and a
-/// link keeps pointing at it. Where a new file cannot take its place so, it is written in place.
+/// Writes a whole file or leaves it as it was. An existing file keeps its permissions, its owner and all its names,
+/// and a symbolic link keeps pointing at it.
 pub fn write_atomically(path: &Path, contents: &str) -> io::Result<()> {
-    // The system judges first whether the links may be followed.
+    // This call comes first, so that the system decides whether the links may be followed.
     let existing = match fs::metadata(path) {
         Ok(existing) => Some(existing),
         Err(why) if matches!(why.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => None,
         Err(why) => return Err(why),
     };
-    let target = behind_links(path);
+    let target = follow_links(path);
     let Some(existing) = existing else { return replace(&target, contents, None) };
+
     if !existing.is_file() {
         return Err(io::Error::other("that is not a regular file"));
     }
-    // Renaming asks only the folder's permission. Opening asks the file's, except of root.
-    let is_denied = || File::options().write(true).open(path).is_err_and(|why| is_refusal(&why));
-    if existing.permissions().readonly() || is_denied() {
+    if is_read_only(path, &existing) {
         return Err(io::Error::other("the file is read-only"));
     }
-    if existing.nlink() > 1 {
+
+    let has_other_names = existing.nlink() > 1;
+    if has_other_names {
         return overwrite(&target, contents);
     }
     match replace(&target, contents, Some(&existing)) {
@@ -41,64 +46,88 @@ pub fn write_atomically(path: &Path, contents: &str) -> io::Result<()> {
     }
 }
 
+/// Whether a file is protected from writing, which a rename would ignore: it needs only the folder's permission.
+fn is_read_only(path: &Path, metadata: &Metadata) -> bool {
+    // Root may open any file, so the mode is checked too.
+    metadata.permissions().readonly() || File::options().write(true).open(path).is_err_and(|why| is_refusal(&why))
+}
+
 fn is_refusal(why: &io::Error) -> bool {
     matches!(why.kind(), ErrorKind::PermissionDenied | ErrorKind::ReadOnlyFilesystem)
 }
 
+/// The folder that holds `path`, which is `.` for a bare name.
 fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// Where a chain of links ends, whether or not a file is there yet.
-fn behind_links(path: &Path) -> PathBuf {
-    let next = |link: &PathBuf| Some(folder_of(link).join(fs::read_link(link).ok()?));
-    std::iter::successors(Some(path.into()), next).take(MAX_LINKS + 1).last().unwrap_or_default()
+/// Where a chain of symbolic links ends, whether or not a file is there yet.
+fn follow_links(path: &Path) -> PathBuf {
+    let mut path = path.to_owned();
+    for _ in 0..MAX_LINKS {
+        let Ok(destination) = fs::read_link(&path) else { break };
+        path = folder_of(&path).join(destination);
+    }
+    path
 }
 
+/// Writes a new file beside `target`, with the owner and permissions of the `existing` one, and renames it to `target`.
 fn replace(target: &Path, contents: &str, existing: Option<&Metadata>) -> io::Result<()> {
     let folder = folder_of(target);
     if !folder.is_dir() {
         return Err(io::Error::other(format!("there is no folder {}", folder.display())));
     }
+
     let mode = existing.map_or(Permissions::from_mode(NEW_FILE_MODE), Metadata::permissions);
-    // tempfile's own errors would name the temporary file.
-    let mut file = tempfile::Builder::new().permissions(mode.clone()).tempfile_in(folder).map_err(|why| why.kind())?;
+    // Only the kind of an error is kept, since tempfile's own message would name the temporary file.
+    let mut file = tempfile::Builder::new().permissions(mode).tempfile_in(folder).map_err(|why| why.kind())?;
     if let Some(existing) = existing {
-        let new = file.as_file().metadata()?;
-        if (new.uid(), new.gid()) != (existing.uid(), existing.gid()) {
-            fchown(&file, Some(existing.uid()), Some(existing.gid())).map_err(|_| ErrorKind::PermissionDenied)?;
-        }
-        file.as_file().set_permissions(mode)?;
+        copy_owner_and_permissions(existing, file.as_file())?;
     }
+
     file.as_file_mut().write_all(contents.as_bytes())?;
     file.as_file().sync_all()?;
-    file.persist(target).map(drop).map_err(|failure| failure.error)
+    file.persist(target).map_err(|failure| failure.error)?;
+    Ok(())
 }
 
-/// After a failure the old contents are put back. A private copy holds them meanwhile, in case that fails too or the
-/// program is killed.
+fn copy_owner_and_permissions(from: &Metadata, to: &File) -> io::Result<()> {
+    let current = to.metadata()?;
+    if current.uid() != from.uid() || current.gid() != from.gid() {
+        fchown(to, Some(from.uid()), Some(from.gid())).map_err(|_| ErrorKind::PermissionDenied)?;
+    }
+    to.set_permissions(from.permissions())
+}
+
+/// Writes into the existing file, and puts its old contents back after a failure. A backup holds them meanwhile, in
+/// case that fails too or the program is killed.
 fn overwrite(target: &Path, contents: &str) -> io::Result<()> {
-    let (old, file) = (fs::read(target)?, File::options().write(true).open(target)?);
-    let copy = private_copy(&old, folder_of(target)).or_else(|_| private_copy(&old, &std::env::temp_dir()));
-    let copy =
-        copy.map_err(|why| io::Error::other(format!("no copy of the old contents can be kept: {}", why.kind())))?;
-    let Err(why) = fill(&file, contents.as_bytes(), old.len()) else { return Ok(()) };
-    if fill(&file, &old, old.len()).is_ok() {
+    let old = fs::read(target)?;
+    let file = File::options().write(true).open(target)?;
+    let backup = write_backup(&old, folder_of(target))
+        .or_else(|_| write_backup(&old, &std::env::temp_dir()))
+        .map_err(|why| io::Error::other(format!("no copy of the old contents can be kept: {}", why.kind())))?;
+
+    let Err(why) = set_contents(&file, contents.as_bytes(), old.len()) else { return Ok(()) };
+    let is_restored = set_contents(&file, &old, old.len()).is_ok();
+    if is_restored {
         return Err(why);
     }
-    let (_, kept) = copy.keep()?;
-    Err(io::Error::new(why.kind(), format!("{why}; the old contents are in {}", kept.display())))
+    let (_, backup_path) = backup.keep()?;
+    Err(io::Error::new(why.kind(), format!("{why}; the old contents are in {}", backup_path.display())))
 }
 
-fn private_copy(contents: &[u8], folder: &Path) -> io::Result<NamedTempFile> {
-    let mut copy = tempfile::Builder::new().prefix("errfloor-backup-").tempfile_in(folder)?;
-    copy.write_all(contents)?;
-    copy.as_file().sync_all()?;
-    Ok(copy)
+/// Writes a file that only its owner may read, and that is removed when the result is dropped.
+fn write_backup(contents: &[u8], folder: &Path) -> io::Result<NamedTempFile> {
+    let mut backup = tempfile::Builder::new().prefix("errfloor-backup-").tempfile_in(folder)?;
+    backup.write_all(contents)?;
+    backup.as_file().sync_all()?;
+    Ok(backup)
 }
 
-/// What needs new room goes first, so that a full disk is met before any old byte has changed.
-fn fill(file: &File, contents: &[u8], old_length: usize) -> io::Result<()> {
+/// Replaces the contents of a file of `old_length` bytes. The part past the old end is written first, so that a full
+/// disk is met before any old byte has changed.
+fn set_contents(file: &File, contents: &[u8], old_length: usize) -> io::Result<()> {
     let (head, tail) = contents.split_at(old_length.min(contents.len()));
     file.write_all_at(tail, head.len() as u64)?;
     file.write_all_at(head, 0)?;
@@ -117,8 +146,9 @@ mod tests {
 
     use super::*;
 
+    /// The user and group without privileges, as which root runs the child.
     const NOBODY: u32 = 65534;
-    /// Tells a test that it is the child, and which folder was prepared for it.
+    /// The environment variable that tells a test that it is the child, and which folder was prepared for it.
     const FOLDER: &str = "ERRFLOOR_TEST_FOLDER";
 
     fn read(path: impl AsRef<Path>) -> String {
@@ -129,16 +159,20 @@ mod tests {
         fs::set_permissions(path, Permissions::from_mode(mode)).unwrap();
     }
 
-    /// Runs the calling test again in a child without privileges, after a line of shell. There it runs `check`.
+    /// Runs `check` without root's privileges, in a new folder that `prepare` and then a line of `shell` have set up.
+    ///
+    /// A thread cannot drop its privileges alone, so the calling test runs again in a child process.
     fn unprivileged(shell: &str, prepare: impl FnOnce(&Path), check: impl FnOnce(&Path)) {
         if let Some(folder) = std::env::var_os(FOLDER) {
             return check(folder.as_ref());
         }
+
         let folder = tempdir().unwrap();
         set_mode(folder.path(), 0o777);
         prepare(folder.path());
+
         let mut child = Command::new("/bin/sh");
-        // As its input, the child reaches this program even in a folder that it may not enter.
+        // The child gets this program as its standard input, since it may not be allowed into the program's folder.
         child.stdin(File::open(std::env::current_exe().unwrap()).unwrap());
         child.args(["-c", &format!("{shell}\nexec /proc/self/fd/0 --exact \"$0\"")]);
         child.arg(std::thread::current().name().unwrap()).env(FOLDER, folder.path()).current_dir(folder.path());
@@ -152,8 +186,11 @@ mod tests {
     #[test]
     fn hard_links_stay_one_file() {
         let folder = tempdir().unwrap();
-        let (a, b) = (folder.path().join("a"), folder.path().join("b"));
-        fs::write(&a, "first").and_then(|()| fs::hard_link(&a, &b)).unwrap();
+        let a = folder.path().join("a");
+        let b = folder.path().join("b");
+        fs::write(&a, "first").unwrap();
+        fs::hard_link(&a, &b).unwrap();
+
         for text in ["a longer text", "short", ""] {
             write_atomically(&a, text).unwrap();
             assert_eq!(read(&b), text);
@@ -202,9 +239,14 @@ mod tests {
     #[test]
     fn a_writable_file_in_a_read_only_folder_is_written() {
         let check = |folder: &Path| {
-            let outcomes = ["sub/mine", "sub/new"].map(|name| write_atomically(&folder.join(name), "new").is_ok());
+            let to_existing = write_atomically(&folder.join("sub/mine"), "new");
+            let to_new = write_atomically(&folder.join("sub/new"), "new");
+            // The folder must be writable again before an assertion can fail, or it could not be removed.
             set_mode(&folder.join("sub"), 0o755);
-            assert_eq!((outcomes, read(folder.join("sub/mine")).as_str()), ([true, false], "new"));
+
+            assert!(to_existing.is_ok());
+            assert!(to_new.is_err());
+            assert_eq!(read(folder.join("sub/mine")), "new");
         };
         unprivileged("mkdir sub; echo old >sub/mine; chmod 555 sub; export TMPDIR=\"$PWD\"", |_| (), check);
     }
@@ -213,7 +255,8 @@ mod tests {
     fn a_write_in_place_that_runs_out_of_room_keeps_the_old_contents() {
         let check = |folder: &Path| {
             let why = write_atomically(&folder.join("a"), &"new".repeat(1000)).unwrap_err();
-            assert_eq!((why.kind(), read(folder.join("a")).as_str()), (ErrorKind::FileTooLarge, "old\n"));
+            assert_eq!(why.kind(), ErrorKind::FileTooLarge);
+            assert_eq!(read(folder.join("a")), "old\n");
             assert_eq!(folder.read_dir().unwrap().count(), 2);
         };
         unprivileged("echo old >a; ln a b; trap '' XFSZ; ulimit -f 1", |_| (), check);
