@@ -148,6 +148,8 @@ mod tests {
 
     /// The user and group without privileges, as which root runs the child.
     const NOBODY: u32 = 65534;
+    /// A user and group that run no test.
+    const OTHER_USER: u32 = 4321;
     /// The environment variable that tells a test that it is the child, and which folder was prepared for it.
     const FOLDER: &str = "ERRFLOOR_TEST_FOLDER";
 
@@ -157,6 +159,13 @@ mod tests {
 
     fn set_mode(path: &Path, mode: u32) {
         fs::set_permissions(path, Permissions::from_mode(mode)).unwrap();
+    }
+
+    /// Makes a file another user's. Only root can do that, so for anyone else the file stays their own.
+    fn give_away_if_root(path: &Path) {
+        if geteuid().is_root() {
+            chown(path, Some(OTHER_USER), Some(OTHER_USER)).unwrap();
+        }
     }
 
     /// Runs `check` without root's privileges, in a new folder that `prepare` and then a line of `shell` have set up.
@@ -214,25 +223,49 @@ mod tests {
     }
 
     #[test]
-    fn another_users_file_is_written_only_if_it_may_be_and_stays_theirs() {
-        const OTHER: u32 = 4321;
-        // Only root can make a file for another.
-        if !geteuid().is_root() && std::env::var_os(FOLDER).is_none() {
-            return;
-        }
+    fn a_written_file_keeps_its_owner_group_and_mode() {
+        let folder = tempdir().unwrap();
+        let file = folder.path().join("file");
+        fs::write(&file, "old").unwrap();
+        // The usual umask would take bits off this mode.
+        set_mode(&file, 0o662);
+        give_away_if_root(&file);
+        let before = file.metadata().unwrap();
+
+        write_atomically(&file, "new").unwrap();
+
+        let after = file.metadata().unwrap();
+        assert_eq!(read(&file), "new");
+        assert_ne!(after.ino(), before.ino(), "the file should have been replaced, not overwritten");
+        assert_eq!((after.uid(), after.gid(), after.mode()), (before.uid(), before.gid(), before.mode()));
+    }
+
+    /// Under root, the files belong to another user than the one who writes them. Otherwise they are the writer's own.
+    #[test]
+    fn a_file_is_written_only_if_it_may_be_and_stays_its_owners() {
         let prepare = |folder: &Path| {
-            for (name, mode) in [("closed", 0o644), ("open", 0o666)] {
+            // Either mode closes the file to the user who runs the check, but not to everyone.
+            let closed_mode = if geteuid().is_root() { 0o644 } else { 0o446 };
+            for (name, mode) in [("closed", closed_mode), ("open", 0o666)] {
                 let file = folder.join(name);
-                fs::write(&file, "old").and_then(|()| chown(&file, Some(OTHER), Some(OTHER))).unwrap();
+                fs::write(&file, "old").unwrap();
+                give_away_if_root(&file);
                 set_mode(&file, mode);
             }
         };
         unprivileged("", prepare, |folder| {
-            let (closed, open) = (folder.join("closed"), folder.join("open"));
+            let was_prepared_by_root = folder.metadata().unwrap().uid() == 0;
+            let owner = if was_prepared_by_root { OTHER_USER } else { geteuid().as_raw() };
+
+            let closed = folder.join("closed");
             assert!(write_atomically(&closed, "new").unwrap_err().to_string().contains("read-only"));
+            assert_eq!(read(closed), "old");
+
+            let open = folder.join("open");
             write_atomically(&open, "new").unwrap();
-            assert_eq!([read(closed), read(&open)], ["old", "new"]);
-            assert_eq!((open.metadata().unwrap().uid(), folder.read_dir().unwrap().count()), (OTHER, 2));
+            assert_eq!(read(&open), "new");
+            assert_eq!(open.metadata().unwrap().uid(), owner);
+            assert_eq!(folder.read_dir().unwrap().count(), 2);
         });
     }
 
