@@ -12,7 +12,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use rustix::process::{Resource, getrlimit};
 
 use crate::support::control::Control;
-use crate::support::error::Result;
+use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::memory::{Budget, Lease};
 use crate::support::sync::lock;
 
@@ -33,10 +33,19 @@ pub struct Machine {
     is_busy: AtomicBool,
 }
 
-/// One task of [`Machine::map`]: its item before it has run, and its outcome afterwards.
+/// One task of [`Machine::map`]: its item before it has run, and its output afterwards.
 struct Slot<I, O> {
     item: Option<I>,
-    outcome: Option<Result<O>>,
+    output: Option<O>,
+}
+
+/// Makes the parallel tasks of [`Machine::pipeline`] take their last step in order.
+#[derive(Default)]
+struct Turns {
+    /// The index of the task whose turn it is.
+    current: AtomicUsize,
+    /// The error that ended the pipeline, after which no turn comes.
+    failure: OnceLock<Error>,
 }
 
 impl Machine {
@@ -99,61 +108,159 @@ impl Machine {
         self.is_busy.store(false, Release);
     }
 
-    /// Applies `work` to the items in parallel. Returns the results in the order of the items, or the error of the
+    /// Applies `work` to the items in parallel. Returns the outputs in the order of the items, or the error of the
     /// first item that failed.
     pub fn map<I: Send, O: Send>(
         &self,
         items: impl IntoIterator<Item = I>,
         work: impl Fn(I) -> Result<O> + Sync,
     ) -> Result<Vec<O>> {
-        let mut slots: Vec<Mutex<Slot<I, O>>> = Vec::new();
-        for item in items {
-            slots.push(Mutex::new(Slot { item: Some(item), outcome: None }));
-        }
-        self.run(slots.len(), &|index| {
-            let slot = &mut *lock(&slots[index]);
-            slot.outcome = slot.item.take().map(|item| self.control.check().and_then(|()| work(item)));
-        });
-        let mut results = Vec::with_capacity(slots.len());
-        for slot in &slots {
-            if let Some(outcome) = lock(slot).outcome.take() {
-                results.push(outcome?);
-            }
-        }
-        Ok(results)
+        self.map_dyn(&mut items.into_iter(), &work)
     }
 
-    /// Produces pieces in parallel and consumes them in order, each on the thread that made it, while it is in cache.
+    /// The body of [`Self::map`]. It takes trait objects, so that it is compiled once for each pair of item and output
+    /// types, and not for each closure and number type.
+    #[inline(never)]
+    fn map_dyn<I: Send, O: Send>(
+        &self,
+        items: &mut dyn Iterator<Item = I>,
+        work: &(dyn Fn(I) -> Result<O> + Sync),
+    ) -> Result<Vec<O>> {
+        let mut slots = Vec::new();
+        for item in items {
+            slots.push(Mutex::new(Slot { item: Some(item), output: None }));
+        }
+
+        self.try_run(slots.len(), &|index| {
+            let mut slot = lock(&slots[index]);
+            if let Some(item) = slot.item.take() {
+                slot.output = Some(work(item)?);
+            }
+            Ok(())
+        })?;
+
+        let mut outputs = Vec::with_capacity(slots.len());
+        for slot in &slots {
+            if let Some(output) = lock(slot).output.take() {
+                outputs.push(output);
+            }
+        }
+        Ok(outputs)
+    }
+
+    /// Runs tasks that may fail or be cancelled. Of several errors it returns the one with the lowest index, which does
+    /// not depend on timing.
+    fn try_run(&self, tasks: usize, task: &(dyn Fn(usize) -> Result<()> + Sync)) -> Result<()> {
+        let outcomes = Mutex::new(vec![Ok(()); tasks]);
+        self.run(tasks, &|index| {
+            if let Err(error) = self.control.check().and_then(|()| task(index)) {
+                lock(&outcomes)[index] = Err(error);
+            }
+        });
+        lock(&outcomes).drain(..).collect()
+    }
+
+    /// Produces pieces in parallel and consumes them in order, up to the first that fails. Each piece is consumed on
+    /// the thread that produced it, while it is still in the cache.
     pub fn pipeline<O>(
         &self,
         pieces: usize,
         produce: impl Fn(usize) -> Result<O> + Sync,
         consume: impl FnMut(O) + Send,
     ) -> Result<()> {
-        let (turn, failed) = (AtomicUsize::new(0), AtomicBool::new(false));
-        let state = Mutex::new((consume, Ok(())));
-        self.run(pieces, &|piece| {
-            if failed.load(Relaxed) {
+        let consume = Mutex::new(consume);
+        self.run_in_turns(pieces, &|piece, turns| {
+            let produced = produce(piece);
+            turns.wait_for(piece)?;
+            lock(&consume)(produced?);
+            Ok(())
+        })
+    }
+
+    /// Runs tasks that each wait for their turn before they end, and passes the turn on from one to the next.
+    fn run_in_turns(&self, tasks: usize, task: &(dyn Fn(usize, &Turns) -> Result<()> + Sync)) -> Result<()> {
+        let turns = Turns::default();
+        self.run(tasks, &|index| {
+            if turns.check().is_err() {
                 return;
             }
-            // A panic must release the threads that wait for this piece.
-            let outcome = catch_unwind(AssertUnwindSafe(|| {
-                let produced = produce(piece);
-                while turn.load(Acquire) != piece {
-                    if failed.load(Relaxed) {
-                        return;
-                    }
-                    std::thread::yield_now();
+            match catch_unwind(AssertUnwindSafe(|| task(index, &turns))) {
+                Ok(Ok(())) => turns.current.store(index + 1, Release),
+                Ok(Err(error)) => turns.fail(error),
+                Err(panic) => {
+                    // The threads that wait for this task must be released before the panic goes on.
+                    turns.fail(Error::new(ErrorKind::Computation, "a parallel task panicked"));
+                    resume_unwind(panic);
                 }
-                let (consume, result) = &mut *lock(&state);
-                *result = produced.map(consume);
-                if result.is_ok() { turn.store(piece + 1, Release) } else { failed.store(true, Relaxed) }
-            }));
-            if let Err(panic) = outcome {
-                failed.store(true, Relaxed);
-                resume_unwind(panic);
             }
         });
-        lock(&state).1.clone()
+        turns.check()
+    }
+}
+
+impl Turns {
+    /// Returns the error that ended the pipeline, if one has.
+    fn check(&self) -> Result<()> {
+        match self.failure.get() {
+            Some(error) => Err(error.clone()),
+            None => Ok(()),
+        }
+    }
+
+    /// Ends the pipeline. Only the first error is kept.
+    fn fail(&self, error: Error) {
+        self.failure.get_or_init(|| error);
+    }
+
+    /// Waits until all the tasks before `index` have ended, or until one of them has failed.
+    fn wait_for(&self, index: usize) -> Result<()> {
+        while self.current.load(Acquire) != index {
+            self.check()?;
+            std::thread::yield_now();
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn machines() -> [Machine; 2] {
+        [1, 4].map(|threads| Machine::new(Control::default(), Some(threads), None))
+    }
+
+    /// Work that fails for every number from 20 on, and names that number.
+    fn below_twenty(n: usize) -> Result<usize> {
+        if n < 20 { Ok(n) } else { Err(Error::input(n.to_string())) }
+    }
+
+    #[test]
+    fn a_map_keeps_the_order_and_returns_the_first_error() {
+        for machine in machines() {
+            assert_eq!(machine.map(0..20, below_twenty), Ok((0..20).collect()));
+            assert_eq!(machine.map(0..50, below_twenty), Err(Error::input("20")));
+
+            machine.control.cancel();
+            assert!(machine.map(0..20, below_twenty).unwrap_err().is_cancelled());
+        }
+    }
+
+    #[test]
+    fn a_pipeline_consumes_in_order_up_to_the_first_error() {
+        for machine in machines() {
+            let mut consumed = Vec::new();
+            let outcome = machine.pipeline(50, below_twenty, |n| consumed.push(n));
+            assert_eq!(outcome, Err(Error::input("20")));
+            assert_eq!(consumed, (0..20).collect::<Vec<_>>());
+        }
+    }
+
+    #[test]
+    fn a_panic_in_a_pipeline_leaves_no_thread_waiting() {
+        for machine in machines() {
+            let produce = |n: usize| if n == 3 { resume_unwind(Box::new(())) } else { Ok(n) };
+            assert!(catch_unwind(AssertUnwindSafe(|| machine.pipeline(50, produce, drop))).is_err());
+        }
     }
 }
