@@ -8,7 +8,7 @@ use crate::fem::Series;
 use crate::finding::Findings;
 use crate::notation::split_list;
 use crate::problem::{Options, Position, Problem, whole_number, whole_range};
-use crate::report::maps::MAP_POINTS;
+use crate::report::solution_charts::MAP_POINTS;
 use crate::report::{self, Format, Report};
 use crate::scalar::{Dd, Ring};
 use crate::source::Mesh;

@@ -32,7 +32,7 @@ pub enum Marker {
 
 /// A colour, by what it stands for. No pin has the colour of anything else.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Ink {
+pub enum ColourRole {
     Text,
     /// The n-th of several curves.
     Curve(usize),
@@ -53,15 +53,15 @@ pub struct Palette<T> {
 }
 
 impl<T: Copy> Palette<T> {
-    pub fn of(&self, ink: Ink) -> T {
-        match ink {
-            Ink::Text => self.text,
-            Ink::Target => self.target,
-            Ink::Curve(n) => self.curves[n % self.curves.len()],
-            Ink::RoundOff => self.curves[1],
-            Ink::Floor => self.curves[2],
-            Ink::Truncation => self.curves[3],
-            Ink::Pin(n) => self.pins[n % self.pins.len()],
+    pub fn of(&self, colour: ColourRole) -> T {
+        match colour {
+            ColourRole::Text => self.text,
+            ColourRole::Target => self.target,
+            ColourRole::Curve(n) => self.curves[n % self.curves.len()],
+            ColourRole::RoundOff => self.curves[1],
+            ColourRole::Floor => self.curves[2],
+            ColourRole::Truncation => self.curves[3],
+            ColourRole::Pin(n) => self.pins[n % self.pins.len()],
         }
     }
 }
@@ -74,7 +74,7 @@ pub struct Trace {
     pub points: Vec<(f64, f64)>,
     pub stroke: Stroke,
     pub marker: Marker,
-    pub ink: Ink,
+    pub colour: ColourRole,
 }
 
 #[derive(Clone, Debug)]
@@ -88,8 +88,14 @@ pub struct Chart {
 }
 
 impl Trace {
-    pub fn new(label: impl Into<String>, points: Vec<(f64, f64)>, stroke: Stroke, marker: Marker, ink: Ink) -> Self {
-        Self { label: label.into(), points, stroke, marker, ink }
+    pub fn new(
+        label: impl Into<String>,
+        points: Vec<(f64, f64)>,
+        stroke: Stroke,
+        marker: Marker,
+        colour: ColourRole,
+    ) -> Self {
+        Self { label: label.into(), points, stroke, marker, colour }
     }
 }
 

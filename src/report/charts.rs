@@ -2,7 +2,7 @@
 
 use num_complex::Complex;
 
-use super::{Axis, Chart, Ink, Marker, Scale, Stroke, Trace};
+use super::{Axis, Chart, ColourRole, Marker, Scale, Stroke, Trace};
 use crate::analysis::PowerLaw;
 use crate::problem::{Choice, Errors, Method, Problem, Variable};
 use crate::study::{Entry, Outcome, Prediction, Profile, Row};
@@ -57,7 +57,7 @@ pub fn against_dofs(
 
 pub fn tolerance_line(x: &Axis, tolerance: Option<f64>) -> Option<Trace> {
     tolerance.map(|level| {
-        Trace::new("target", x.ends().map(|x| (x, level)).into(), Stroke::Dashed, Marker::None, Ink::Target)
+        Trace::new("target", x.ends().map(|x| (x, level)).into(), Stroke::Dashed, Marker::None, ColourRole::Target)
     })
 }
 
@@ -86,18 +86,18 @@ pub fn one_series(title: String, label: &str, series: OneSeries<'_>) -> Chart {
     let advised = rows.iter().find(|row| row.is_advised).and_then(|row| place_of(row, variable));
     frame.extend(advised);
     let mut traces = vec![
-        Trace::new("round-off", round_off, Stroke::None, Marker::Cross, Ink::RoundOff),
+        Trace::new("round-off", round_off, Stroke::None, Marker::Cross, ColourRole::RoundOff),
         // Before the floor, the truncation error is the observed curve itself.
         Trace::new(
             "truncation",
             points(rows, variable, |e| e.truncation.filter(|part| *part < 0.7 * e.error)),
             Stroke::None,
             Marker::Plus,
-            Ink::Truncation,
+            ColourRole::Truncation,
         ),
     ];
     traces.extend(pins);
-    traces.push(Trace::new(own, observed(rows, variable), Stroke::Solid, Marker::Dot, Ink::Curve(0)));
+    traces.push(Trace::new(own, observed(rows, variable), Stroke::Solid, Marker::Dot, ColourRole::Curve(0)));
     let mut chart = against_dofs(title, label, traces, &frame, tolerance);
     let across = |line: PowerLaw| chart.x.ends().map(|dofs| (dofs, line.at(dofs).clamp(1e-299, 1e299))).into();
     let lines = prediction
@@ -106,7 +106,7 @@ pub fn one_series(title: String, label: &str, series: OneSeries<'_>) -> Chart {
         .flatten();
     let lines = lines
         .zip(["predicted", ""])
-        .map(|(line, label)| Trace::new(label, across(line), Stroke::Dotted, Marker::None, Ink::Text));
+        .map(|(line, label)| Trace::new(label, across(line), Stroke::Dotted, Marker::None, ColourRole::Text));
     let lines: Vec<Trace> = lines.collect();
     chart.traces.splice(0..0, lines);
     chart.traces.push(Trace::new(
@@ -114,11 +114,11 @@ pub fn one_series(title: String, label: &str, series: OneSeries<'_>) -> Chart {
         Vec::from_iter(minimum),
         Stroke::None,
         Marker::Diamond,
-        Ink::Floor,
+        ColourRole::Floor,
     ));
-    chart
-        .traces
-        .extend(advised.map(|place| Trace::new("advised", vec![place], Stroke::None, Marker::Star, Ink::Target)));
+    chart.traces.extend(
+        advised.map(|place| Trace::new("advised", vec![place], Stroke::None, Marker::Star, ColourRole::Target)),
+    );
     chart
 }
 
@@ -135,7 +135,8 @@ fn against_degree(title: String, label: &str, outcomes: &[&Outcome], measures: &
                 own.filter_map(|o| Some((o.prediction.series.degree as f64, measure(o)?))).collect();
             sort_by(&mut points, |a, b| a.0.total_cmp(&b.0));
             let marker = markers[method as usize];
-            let trace = Trace::new(format!("{method} {name}"), points, stroke, marker, Ink::Curve(method as usize));
+            let trace =
+                Trace::new(format!("{method} {name}"), points, stroke, marker, ColourRole::Curve(method as usize));
             traces.extend((!trace.points.is_empty()).then_some(trace));
         }
     }
@@ -197,20 +198,20 @@ pub fn solution(
             values().map(|(x, z)| (x, part(z))).collect(),
             Stroke::Solid,
             Marker::None,
-            Ink::Curve(n),
+            ColourRole::Curve(n),
         ));
         let points: Points = profile.points.iter().zip(exact).map(|(point, &z)| (point.x, part(z))).collect();
         if !points.is_empty() {
             traces.insert(
                 n,
-                Trace::new(if n == 0 { "exact" } else { "" }, points, Stroke::Dashed, Marker::None, Ink::Text),
+                Trace::new(if n == 0 { "exact" } else { "" }, points, Stroke::Dashed, Marker::None, ColourRole::Text),
             );
         }
     }
     let x = problem.equation.scope().roles.coordinate.as_str();
     let mut chart = Chart::around(title, (x, Scale::Linear), (&name, Scale::Linear), traces);
     let ticks = profile.vertices.iter().map(|&x| (x, chart.y.ends()[0])).collect();
-    chart.traces.insert(0, Trace::new("vertices", ticks, Stroke::None, Marker::Rug, Ink::Text));
+    chart.traces.insert(0, Trace::new("vertices", ticks, Stroke::None, Marker::Rug, ColourRole::Text));
     chart
 }
 
@@ -226,7 +227,7 @@ pub fn error_along_x(title: String, problem: &Problem, profile: &Profile, variab
         title,
         x,
         y,
-        traces: vec![Trace::new(&label, points, Stroke::Solid, Marker::None, Ink::Curve(1))],
+        traces: vec![Trace::new(&label, points, Stroke::Solid, Marker::None, ColourRole::Curve(1))],
         raster: None,
     }
 }

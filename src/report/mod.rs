@@ -3,9 +3,9 @@
 mod axis;
 mod chart;
 pub mod charts;
+pub mod column_charts;
 mod description;
 mod experiments;
-pub mod maps;
 mod markup;
 mod plane_description;
 mod predictions;
@@ -14,16 +14,16 @@ pub mod raster;
 mod refinement;
 mod render;
 mod review;
+pub mod solution_charts;
 mod svg;
 mod sweep;
 mod table;
 #[cfg(test)]
 mod tests;
-pub mod track_charts;
 pub mod verdicts;
 
 pub use axis::{Axis, Scale, Tick};
-pub use chart::{Chart, Ink, Marker, Palette, Stroke, Trace};
+pub use chart::{Chart, ColourRole, Marker, Palette, Stroke, Trace};
 pub use description::{check, presets};
 pub use experiments::experiments;
 pub use predictions::{floor_cell, predict};

@@ -4,7 +4,7 @@ use num_complex::Complex;
 use serde_json::{Value, json};
 
 use super::refinement::{by_variable, with};
-use super::{Cell, Column, Report, Table, charts, maps};
+use super::{Cell, Column, Report, Table, charts, solution_charts};
 use crate::finding::Findings;
 use crate::problem::{MeshKind, Precision, Problem, Reference, Variable};
 use crate::scalar::{Dd, approximate};
@@ -118,8 +118,8 @@ pub fn solve(problem: &Problem, source: &dyn Source, profile: &Profile, predicte
     let truth =
         if source.truth() == Reference::Exact { "the exact solution" } else { "an independent reference solution" };
     let charts = if problem.draft.is_plane() {
-        let solution = maps::solution(title, problem, profile, variables[0]);
-        solution.into_iter().chain(maps::error(String::new(), problem, profile, variables[0])).collect()
+        let solution = solution_charts::solution(title, problem, profile, variables[0]);
+        solution.into_iter().chain(solution_charts::error(String::new(), problem, profile, variables[0])).collect()
     } else {
         vec![charts::solution(title, problem, profile, variables[0], &[])]
     };

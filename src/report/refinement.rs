@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::charts::{self, OneSeries};
-use super::{Cell, Chart, Column, Ink, Report, Stroke, Table, Trace};
+use super::{Cell, Chart, ColourRole, Column, Report, Stroke, Table, Trace};
 use crate::analysis::Floor;
 use crate::fem::Series;
 use crate::finding::Findings;
@@ -141,7 +141,7 @@ fn chart(problem: &Problem, options: &Options, refinements: &[Refinement]) -> Ch
     }
     let curve = |(n, refinement): (usize, &Refinement)| {
         let points = charts::observed(&refinement.rows, variable);
-        Trace::new(refinement.series.to_string(), points, Stroke::Solid, charts::tag(n), Ink::Curve(n))
+        Trace::new(refinement.series.to_string(), points, Stroke::Solid, charts::tag(n), ColourRole::Curve(n))
     };
     charts::against_dofs(name.into(), &label, refinements.iter().enumerate().map(curve).collect(), &[], tolerance)
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use serde_json::{Value, json};
 
-use super::track_charts::{self, Abscissa, CURVES_DRAWN};
+use super::column_charts::{self, Abscissa, CURVES_DRAWN};
 use super::{Cell, Chart, Column, Format, Report, Table, verdicts};
 use crate::analysis::tabulated::TablePhase;
 use crate::external::{ColumnKind, ColumnRow, CurveAnalysis, SizeKind, TableAnalysis};
@@ -134,8 +134,8 @@ pub fn analyze(origin: &str, analysis: &TableAnalysis, tolerance: Option<f64>, f
             let drawn: Vec<&CurveAnalysis> = curves.iter().take(CURVES_DRAWN).collect();
             let along = Abscissa::for_curves(&drawn);
             let chart = match drawn[..] {
-                [only] => track_charts::one_curve(only, along, Vec::new(), tolerance),
-                _ => track_charts::all_curves(&drawn, along, Vec::new(), tolerance),
+                [only] => column_charts::one_curve(only, along, Vec::new(), tolerance),
+                _ => column_charts::all_curves(&drawn, along, Vec::new(), tolerance),
             };
             (report.charts, report.statement) = (vec![Chart { title: excerpt(origin), ..chart }], None);
         }

@@ -78,7 +78,7 @@ fn line(trace: &Trace, segments: impl IntoIterator<Item = [(f64, f64); 2]>) -> O
         path.push(if from == pen { format!("L{to}") } else { format!("M{from}L{to}") });
         pen = to;
     }
-    let (path, color) = (path.concat(), PALETTE.of(trace.ink));
+    let (path, color) = (path.concat(), PALETTE.of(trace.colour));
     (!path.is_empty())
         .then(|| format!("<path d=\"{path}\" fill=\"none\" stroke=\"{color}\" stroke-linejoin=\"round\" {dashes}/>"))
 }
@@ -92,7 +92,7 @@ fn mark(trace: &Trace, (x, y): (f64, f64)) -> Option<String> {
         "m0-3.6l3.6 3.6-3.6 3.6-3.6-3.6z",
         CIRCLE,
     ];
-    let color = PALETTE.of(trace.ink);
+    let color = PALETTE.of(trace.colour);
     let (shape, fill) = match trace.marker {
         // The selection belongs to the screen, not to the figure.
         Marker::None | Marker::Ring => return None,

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::predictions::{advice_json, floor_cell, outcome_json, outcome_table};
 use super::render::with_warnings;
-use super::{Axis, Cell, Chart, Column, Ink, Marker, Report, Scale, Stroke, Table, Trace, charts};
+use super::{Axis, Cell, Chart, ColourRole, Column, Marker, Report, Scale, Stroke, Table, Trace, charts};
 use crate::fem::Series;
 use crate::finding::Warning;
 use crate::problem::{Method, Options, Problem, Sweep, SweptValue, Variable};
@@ -41,9 +41,10 @@ pub fn sweep_charts(
         let curve = |(n, &series): (usize, &Series)| {
             let points = points(&|prediction| prediction.series == series && !prediction.is_doubtful);
             let marker = if all.len() == 1 { Marker::Diamond } else { charts::tag(n) };
-            Trace::new(series.to_string(), points, Stroke::Solid, marker, Ink::Curve(n))
+            Trace::new(series.to_string(), points, Stroke::Solid, marker, ColourRole::Curve(n))
         };
-        let doubtful = Trace::new("doubtful", points(&|p| p.is_doubtful), Stroke::None, Marker::Tag('?'), Ink::Text);
+        let doubtful =
+            Trace::new("doubtful", points(&|p| p.is_doubtful), Stroke::None, Marker::Tag('?'), ColourRole::Text);
         let traces = all.iter().enumerate().map(curve).chain((!doubtful.points.is_empty()).then_some(doubtful));
         let chart = Chart::around(title.into(), (&sweep.parameter, scale), y, traces.collect());
         Chart { x: Axis::holding(&sweep.parameter, scale, values()), ..chart }

@@ -11,7 +11,7 @@ fn report() -> Report {
         vec![(10.0, 1e-3), (1e3, 0.0), (1e4, 1e-9), (1e5, f64::NAN)],
         Stroke::Solid,
         Marker::Dot,
-        Ink::Curve(0),
+        ColourRole::Curve(0),
     );
     Report {
         tables: vec![Table::new(HOSTILE.into(), &[("name", "name"), ("error", "u_x")], rows)],
@@ -93,7 +93,7 @@ fn ticks_on_a_grid_are_a_whole_number_of_cells_apart() {
 #[test]
 fn a_line_is_cut_at_the_frame() {
     let chart = report().charts.remove(0);
-    let line = Trace::new("", vec![(1.0, 1e-6), (1e9, 1e-6)], Stroke::Dotted, Marker::None, Ink::Text);
+    let line = Trace::new("", vec![(1.0, 1e-6), (1e9, 1e-6)], Stroke::Dotted, Marker::None, ColourRole::Text);
     let [[(left, height), (right, _)]] = chart.segments(&line)[..] else { panic!() };
     assert!(left.abs() < 1e-8 && (right - 1.0).abs() < 1e-8 && (height - 0.5).abs() < 1e-12);
 }

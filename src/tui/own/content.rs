@@ -6,8 +6,10 @@ use super::rows::RowSource;
 use super::state::{OwnChart, PinnedCurve, State};
 use crate::analysis::tabulated::TablePhase;
 use crate::external::{ColumnKind, CurveAnalysis, Evidence};
-use crate::report::track_charts::{self, Abscissa, CURVES_DRAWN};
-use crate::report::{self, Cell, Chart, Column, Format, Ink, Marker, Report, Stroke, Table, Trace, charts, verdicts};
+use crate::report::column_charts::{self, Abscissa, CURVES_DRAWN};
+use crate::report::{
+    self, Cell, Chart, ColourRole, Column, Format, Marker, Report, Stroke, Table, Trace, charts, verdicts,
+};
 use crate::support::text::{excerpt, shortest};
 use crate::tui::shell::export::{format_of, points_of, quoted};
 use crate::tui::shell::layout::Pane;
@@ -40,15 +42,15 @@ pub fn chart(inquiry: &State) -> Result<Chart, String> {
     let along =
         if inquiry.chart == OwnChart::AgainstTime { Abscissa::Seconds } else { Abscissa::for_curves(&with_pins) };
     let pinned = |(n, pin): (usize, &PinnedCurve)| {
-        Trace::new(pin_label(pin, inquiry), along.points(&pin.curve), Stroke::Solid, charts::tag(n), Ink::Pin(n))
+        Trace::new(pin_label(pin, inquiry), along.points(&pin.curve), Stroke::Solid, charts::tag(n), ColourRole::Pin(n))
     };
     let pins = inquiry.pins.iter().enumerate().map(pinned).collect();
     let mut chart = if inquiry.chart == OwnChart::AllCurves {
-        track_charts::all_curves(&drawn, along, pins, inquiry.tolerance())
+        column_charts::all_curves(&drawn, along, pins, inquiry.tolerance())
     } else {
-        let mut chart = track_charts::one_curve(curve, along, pins, inquiry.tolerance());
+        let mut chart = column_charts::one_curve(curve, along, pins, inquiry.tolerance());
         let chosen = vec![along.points(curve)[inquiry.row_index()]];
-        chart.traces.push(Trace::new("chosen row", chosen, Stroke::None, Marker::Ring, Ink::Text));
+        chart.traces.push(Trace::new("chosen row", chosen, Stroke::None, Marker::Ring, ColourRole::Text));
         chart
     };
     chart.title = excerpt(&inquiry.feed().origin());

@@ -4,9 +4,9 @@ use super::content::command_line;
 use super::content::exports::Exporter;
 use super::foreground::Foreground;
 use super::state::draft_lines::DraftLines;
-use super::state::scene::Activity;
 use super::state::scheduler::Goal;
 use super::state::selection::{ChartKind, Selection};
+use super::state::view_state::Activity;
 use super::state::workspace::Workspace;
 use super::work::window::Window;
 use crate::fem::Series;
@@ -27,20 +27,20 @@ pub fn act(
     match action {
         Action::Next => workspace.step(),
         Action::Back => workspace.step_back(),
-        Action::RunSeries if chart == ChartKind::Sweep && workspace.scene().activity == Activity::Stopped => {
+        Action::RunSeries if chart == ChartKind::Sweep && workspace.view_state().activity == Activity::Stopped => {
             workspace.resume();
         }
         Action::RunSeries => workspace.run_to(Goal::Floor),
         Action::RunAll => workspace.run_to(Goal::AllFloors),
         Action::Stop if workspace.is_busy() => workspace.set_goal(Goal::Stopped),
         Action::Stop => layout.is_zoomed = false,
-        Action::Split => match workspace.scene().selected_row()? {
+        Action::Split => match workspace.view_state().selected_row()? {
             row if row.is_level => workspace.set_goal(Goal::Split(row.level)),
             _ => front.complain("Only a level can be split; this row shows its true error."),
         },
         Action::Method => workspace.show(Series::new(cycled(Method::ALL, &method, 1), degree)),
         Action::Degree(by) => {
-            let most = workspace.scene().problem.equation.max_degree();
+            let most = workspace.view_state().problem.equation.max_degree();
             workspace.show(Series::new(method, degree.saturating_add_signed(by).clamp(1, most)));
         }
         Action::Variable => workspace.selection.variable = cycled(Variable::ALL, &variable, 1),
@@ -55,7 +55,7 @@ pub fn act(
             front.notify("The solution and the error along x can be zoomed; g turns to them.");
         }
         Action::Narrow | Action::Widen | Action::WholeInterval | Action::Pan(_)
-            if workspace.scene().problem.draft.is_plane() =>
+            if workspace.view_state().problem.draft.is_plane() =>
         {
             front.notify("A map shows the whole rectangle, and cannot be zoomed; z gives it the whole screen.");
         }
@@ -82,7 +82,7 @@ pub fn act(
             return copy_tables(workspace, layout.focus, front);
         }
         Action::Copy | Action::CopyCommand => {
-            let command = command_line::reproducing(workspace.scene(), layout.focus, workspace.problem());
+            let command = command_line::reproducing(workspace.view_state(), layout.focus, workspace.problem());
             front.notice = Some(Message::command_copied(&command));
             return Some(Effect::Copy(command));
         }
@@ -104,22 +104,22 @@ fn switch_mesh(workspace: &mut Workspace, front: &mut Foreground) {
 }
 
 fn move_within(pane: Pane, by: isize, workspace: &mut Workspace) {
-    let scene = workspace.scene();
+    let view = workspace.view_state();
     match pane {
         Pane::Problem => {
-            let line_count = DraftLines::new(&scene.problem.draft).all().len();
+            let line_count = DraftLines::new(&view.problem.draft).all().len();
             workspace.selection.problem_line = moved(workspace.selection.problem_line, by, line_count);
         }
         Pane::Refinements | Pane::Chart => workspace.move_row(by),
         Pane::Comparison => {
-            let listed = scene.listed_series();
-            workspace.show(listed[moved(scene.series_index(), by, listed.len())]);
+            let listed = view.listed_series();
+            workspace.show(listed[moved(view.series_index(), by, listed.len())]);
         }
     }
 }
 
 fn copy_tables(workspace: &Workspace, focus: Pane, front: &mut Foreground) -> Option<Effect> {
-    let text = Exporter { scene: workspace.scene(), pins: &workspace.pins, focus }.clipboard_text();
+    let text = Exporter { state: workspace.view_state(), pins: &workspace.pins, focus }.clipboard_text();
     let text = text.map_err(|why| front.complain(why)).ok()?;
     front.notice = Some(Message::table_copied());
     Some(Effect::Copy(text))

@@ -18,9 +18,9 @@ use super::overlay::settings::{SettingsBox, SettingsOutcome};
 use super::overlay::sweep::{SweepOutcome, SweepPrompt};
 use super::overlay::target::{TargetOutcome, TargetPrompt};
 use super::overlay::ways::{WaysBox, WaysOutcome};
-use super::state::open_problem::Departure;
-use super::state::scene::Scene;
+use super::state::open_problem::CloseReason;
 use super::state::scheduler::WorkOrder;
+use super::state::view_state::ViewState;
 use super::state::workspace::Workspace;
 use super::view::View;
 use super::work::task::{Reply, Request, Task};
@@ -64,13 +64,13 @@ impl App {
         }
     }
 
-    pub fn scene(&self) -> Scene<'_> {
-        self.workspace.scene()
+    pub fn view_state(&self) -> ViewState<'_> {
+        self.workspace.view_state()
     }
 
     pub fn view(&mut self) -> View<'_> {
         View {
-            scene: self.workspace.scene(),
+            state: self.workspace.view_state(),
             is_saved: self.workspace.problem().is_saved(),
             problem_line: self.workspace.selection.problem_line,
             pins: &self.workspace.pins,
@@ -83,7 +83,7 @@ impl App {
     }
 
     pub fn exporter(&self) -> Exporter<'_> {
-        Exporter { scene: self.scene(), pins: &self.workspace.pins, focus: self.layout.focus }
+        Exporter { state: self.view_state(), pins: &self.workspace.pins, focus: self.layout.focus }
     }
 
     pub fn is_busy(&self) -> bool {
@@ -114,11 +114,11 @@ impl App {
 
     /// What stays in the terminal after the dashboard has gone.
     pub fn farewell(&self) -> Vec<String> {
-        let (scene, rows) = (self.scene(), self.scene().shown().rows());
+        let (view, rows) = (self.view_state(), self.view_state().shown().rows());
         // The command must get to the target if the verdict says that it is met.
-        let advised = Scene { row: rows.iter().position(|row| row.is_advised).or(scene.row), ..scene };
+        let advised = ViewState { row: rows.iter().position(|row| row.is_advised).or(view.row), ..view };
         let command = command_line::reproducing(advised, Pane::Refinements, self.workspace.problem());
-        wording::summary(scene).into_iter().chain([command]).collect()
+        wording::summary(view).into_iter().chain([command]).collect()
     }
 
     pub fn offer_recovery(&mut self, file: RecoveryFile) {
@@ -150,7 +150,7 @@ impl App {
         match (reply.task, self.workspace.receive(reply)) {
             (_, Err(why)) => self.front.complain(why),
             (Task::Split(series, level), Ok(true)) => {
-                if let Some(parts) = wording::error_parts(self.scene(), series, level) {
+                if let Some(parts) = wording::error_parts(self.view_state(), series, level) {
                     self.front.notify(parts);
                 }
             }
@@ -183,7 +183,7 @@ impl App {
             Some(Overlay::Settings(settings)) => self.route_to_settings(settings, typing),
             Some(Overlay::Target(prompt)) => self.route_to_target(prompt, typing),
             Some(Overlay::Ways(list)) => self.route_to_ways(list, typing),
-            Some(Overlay::Sweep(mut prompt)) => match prompt.handle(typing, self.scene().problem) {
+            Some(Overlay::Sweep(mut prompt)) => match prompt.handle(typing, self.view_state().problem) {
                 SweepOutcome::Stay => self.front.open(Overlay::Sweep(prompt)),
                 SweepOutcome::Cancel => {}
                 SweepOutcome::Start(sweep) => {
@@ -207,20 +207,20 @@ impl App {
 
     /// What opens an overlay or leaves the dashboard is done here, and the rest by the panes.
     fn act(&mut self, action: Action) -> Vec<Effect> {
-        let (scene, open) = (self.workspace.scene(), self.workspace.problem());
+        let (view, open) = (self.workspace.view_state(), self.workspace.problem());
         let overlay = match action {
             Action::Enter if self.layout.focus != Pane::Problem => return Vec::new(),
             Action::Edit | Action::Enter => {
                 let line = self.workspace.selection.problem_line;
-                Overlay::Editor(Box::new(Editor::new(open.provenance(), &scene.problem.draft, line)))
+                Overlay::Editor(Box::new(Editor::new(open.provenance(), &view.problem.draft, line)))
             }
             Action::NewProblem => Overlay::NewProblem(Box::new(NewProblem::new(&self.last_line))),
-            Action::Ways if scene.options.tolerance.is_some() => {
+            Action::Ways if view.options.tolerance.is_some() => {
                 self.workspace.resume();
                 Overlay::Ways(WaysBox::default())
             }
             Action::Target | Action::Ways => {
-                Overlay::Target(TargetPrompt::new(scene.options, scene.variable, action == Action::Ways))
+                Overlay::Target(TargetPrompt::new(view.options, view.variable, action == Action::Ways))
             }
             Action::Sweep => {
                 self.open_sweep();
@@ -230,15 +230,15 @@ impl App {
                 self.front.open(Overlay::Picker(Picker::new()));
                 return vec![Effect::File(FileRequest::List { folder: String::new() })];
             }
-            Action::Save => Overlay::Prompt(PathPrompt::save(scene.problem, None)),
-            Action::Export => Overlay::Prompt(PathPrompt::export(scene.problem.name(), self.layout.focus)),
+            Action::Save => Overlay::Prompt(PathPrompt::save(view.problem, None)),
+            Action::Export => Overlay::Prompt(PathPrompt::export(view.problem.name(), self.layout.focus)),
             Action::Settings => Overlay::Settings(SettingsBox::default()),
             Action::Notes => Overlay::Notes(Page::default()),
             Action::Help => Overlay::Help(Page::default()),
             Action::EditFile => return self.filing.edit_outside(&self.workspace),
             Action::Repaint => return vec![Effect::Repaint],
             Action::Suspend => return vec![Effect::Suspend],
-            Action::Quit => return self.filing.depart(Departure::Quit, &mut self.workspace, &mut self.front),
+            Action::Quit => return self.filing.depart(CloseReason::Quit, &mut self.workspace, &mut self.front),
             _ => return Vec::from_iter(actions::act(action, &mut self.workspace, &mut self.layout, &mut self.front)),
         };
         self.front.open(overlay);
@@ -247,7 +247,7 @@ impl App {
 
     /// A sweep that the problem suggests starts at once, behind the prompt.
     fn open_sweep(&mut self) {
-        let Scene { problem, sweep, .. } = self.workspace.scene();
+        let ViewState { problem, sweep, .. } = self.workspace.view_state();
         let Some(prompt) = SweepPrompt::new(problem, sweep) else {
             return self.front.complain("This problem has no parameter to sweep; e adds one.");
         };
@@ -269,7 +269,7 @@ impl App {
                 self.workspace.selection.problem_line = editor.selected();
                 if editor.provenance().recovery_file.is_some() {
                     self.front.notify("The recovered text was not applied. The next start offers it again.");
-                } else if editor.draft() != self.scene().problem.draft {
+                } else if editor.draft() != self.view_state().problem.draft {
                     self.front.notify("Edit discarded. While this problem is open, e and then Ctrl-R bring it back.");
                     self.discarded_edit = Some(editor);
                 }
@@ -279,10 +279,10 @@ impl App {
                 if !self.workspace.problem().has_the_document_of(&problem) {
                     self.discarded_edit = None;
                     self.filing.replace(*problem, editor.provenance().clone(), &mut self.workspace, &mut self.front);
-                } else if problem.draft != self.scene().problem.draft {
+                } else if problem.draft != self.view_state().problem.draft {
                     self.workspace.edit(*problem);
                 }
-                *editor = editor.moved_on(self.workspace.problem().provenance(), &self.scene().problem.draft);
+                *editor = editor.moved_on(self.workspace.problem().provenance(), &self.view_state().problem.draft);
             }
         }
         self.front.open(Overlay::Editor(editor));
@@ -299,14 +299,14 @@ impl App {
             NewProblemOutcome::Cancel => self.front.overlay = None,
             NewProblemOutcome::Start(problem) => {
                 self.discarded_edit = None;
-                return self.filing.depart(Departure::Start(problem), &mut self.workspace, &mut self.front);
+                return self.filing.depart(CloseReason::Start(problem), &mut self.workspace, &mut self.front);
             }
         }
         Vec::new()
     }
 
     fn route_to_settings(&mut self, mut settings: SettingsBox, typing: &Input) {
-        let mut options = self.scene().options.clone();
+        let mut options = self.view_state().options.clone();
         match settings.handle(typing, &options, self.theme.dots) {
             SettingsOutcome::Stay => {}
             SettingsOutcome::Close => return,
@@ -323,11 +323,11 @@ impl App {
     }
 
     fn route_to_target(&mut self, mut prompt: TargetPrompt, typing: &Input) {
-        match prompt.handle(typing, self.scene().options) {
+        match prompt.handle(typing, self.view_state().options) {
             TargetOutcome::Stay => self.front.open(Overlay::Target(prompt)),
             TargetOutcome::Cancel => {}
             TargetOutcome::Set(options) => {
-                let series = self.scene().series;
+                let series = self.view_state().series;
                 self.workspace.change_options(&options);
                 self.workspace.selection.series = series;
                 if prompt.leads_to_ways && options.tolerance.is_some() {
@@ -338,13 +338,13 @@ impl App {
     }
 
     fn route_to_ways(&mut self, mut list: WaysBox, typing: &Input) {
-        let scene = self.workspace.scene();
-        let all = scene.results.ways(scene.series);
+        let view = self.workspace.view_state();
+        let all = view.results.ways(view.series);
         match list.handle(typing, all.len()) {
             WaysOutcome::Stay => self.front.open(Overlay::Ways(list)),
             WaysOutcome::Close => {}
             WaysOutcome::Follow(index) => {
-                let (way, change) = (all[index].clone(), ways::change(scene, all[index]));
+                let (way, change) = (all[index].clone(), ways::change(view, all[index]));
                 if self.workspace.follow(way) {
                     self.front.notify(format!("Applied {change}. The old curve is pinned; C clears it."));
                 }
@@ -361,7 +361,7 @@ impl App {
             PickerOutcome::Cancel => self.front.overlay = None,
             PickerOutcome::List { folder } => return vec![Effect::File(FileRequest::List { folder })],
             PickerOutcome::Open { name } => {
-                return self.filing.depart(Departure::Open(name), &mut self.workspace, &mut self.front);
+                return self.filing.depart(CloseReason::Open(name), &mut self.workspace, &mut self.front);
             }
         }
         Vec::new()
@@ -374,11 +374,11 @@ impl App {
             QuestionOutcome::BackTo(Interrupted::Editor(editor)) => self.front.open(Overlay::Editor(editor)),
             QuestionOutcome::BackTo(Interrupted::NewProblem(prompt)) => self.front.open(Overlay::NewProblem(prompt)),
             QuestionOutcome::BackToPrompt(prompt) => self.front.open(Overlay::Prompt(prompt)),
-            QuestionOutcome::Discard(departure) => {
-                return self.filing.leave(departure, &mut self.workspace, &mut self.front);
+            QuestionOutcome::Discard(reason) => {
+                return self.filing.leave(reason, &mut self.workspace, &mut self.front);
             }
-            QuestionOutcome::SaveFirst(departure) => {
-                self.front.open(Overlay::Prompt(PathPrompt::save(self.workspace.problem().current(), Some(departure))));
+            QuestionOutcome::SaveFirst(reason) => {
+                self.front.open(Overlay::Prompt(PathPrompt::save(self.workspace.problem().current(), Some(reason))));
             }
             QuestionOutcome::Reload(problem) => file_actions::reload(*problem, &mut self.workspace, &mut self.front),
             QuestionOutcome::Replace(prompt) => return self.write(prompt, IfExists::Replace),

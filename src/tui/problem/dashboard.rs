@@ -9,7 +9,7 @@ use ratatui::layout::Position;
 
 use super::app::App;
 use super::state::scheduler::WorkOrder;
-use super::work::study_performer::StudyPerformer;
+use super::work::study_runner::StudyRunner;
 use super::work::worker::Worker;
 use crate::problem::{Options, Problem};
 use crate::tui::event::{Event, Finished};
@@ -33,7 +33,7 @@ impl ProblemDashboard {
         if let Some(file) = recovery::newest() {
             app.offer_recovery(file);
         }
-        Ok(Self { app, worker: Worker::start(StudyPerformer::default(), events)? })
+        Ok(Self { app, worker: Worker::start(StudyRunner::default(), events)? })
     }
 }
 

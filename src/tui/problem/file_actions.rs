@@ -7,7 +7,7 @@ use super::foreground::Foreground;
 use super::overlay::Overlay;
 use super::overlay::editor::Editor;
 use super::overlay::question::{Conflict, Interrupted, Question};
-use super::state::open_problem::{Departure, Provenance};
+use super::state::open_problem::{CloseReason, Provenance};
 use super::state::selection::Selection;
 use super::state::workspace::Workspace;
 use crate::problem::{Document, Problem};
@@ -56,28 +56,28 @@ impl Filing {
     }
 
     /// Asks first if that would lose edits.
-    pub fn depart(&mut self, departure: Departure, workspace: &mut Workspace, front: &mut Foreground) -> Vec<Effect> {
-        let is_start = matches!(departure, Departure::Start(_));
+    pub fn depart(&mut self, reason: CloseReason, workspace: &mut Workspace, front: &mut Foreground) -> Vec<Effect> {
+        let is_start = matches!(reason, CloseReason::Start(_));
         let loses_nothing =
             if is_start { workspace.problem().is_saved() } else { unsaved_edits(workspace, front).is_none() };
         if loses_nothing {
-            return self.leave(departure, workspace, front);
+            return self.leave(reason, workspace, front);
         }
         let typing = match front.overlay.take() {
             Some(Overlay::Editor(editor)) => Some(Interrupted::Editor(editor)),
             Some(Overlay::NewProblem(prompt)) => Some(Interrupted::NewProblem(prompt)),
             _ => None,
         };
-        front.open(Overlay::Question(Question::Unsaved { departure, typing }));
+        front.open(Overlay::Question(Question::Unsaved { reason, typing }));
         Vec::new()
     }
 
-    pub fn leave(&mut self, departure: Departure, workspace: &mut Workspace, front: &mut Foreground) -> Vec<Effect> {
-        match departure {
+    pub fn leave(&mut self, reason: CloseReason, workspace: &mut Workspace, front: &mut Foreground) -> Vec<Effect> {
+        match reason {
             // Opening may fail, so the recovery file stays until it has not.
-            Departure::Open(name) => vec![Effect::File(FileRequest::Open { name })],
-            Departure::Quit => forget_recovery_file(workspace).into_iter().chain([Effect::Quit]).collect(),
-            Departure::Start(problem) => {
+            CloseReason::Open(name) => vec![Effect::File(FileRequest::Open { name })],
+            CloseReason::Quit => forget_recovery_file(workspace).into_iter().chain([Effect::Quit]).collect(),
+            CloseReason::Start(problem) => {
                 let (effects, provenance) = (forget_recovery_file(workspace), Provenance::typed(&problem));
                 self.replace(*problem, provenance, workspace, front);
                 let problem_line = workspace.selection.problem_line;
@@ -137,9 +137,9 @@ impl Filing {
                 (effects, self.mistake) = (forget_recovery_file(workspace), None);
                 workspace.mark_saved(Arc::new(document));
                 if let Some(Overlay::Prompt(prompt)) = front.overlay.take()
-                    && let Purpose::Save { then: Some(departure) } = prompt.purpose()
+                    && let Purpose::Save { then: Some(reason) } = prompt.purpose()
                 {
-                    effects.extend(self.leave(departure.clone(), workspace, front));
+                    effects.extend(self.leave(reason.clone(), workspace, front));
                 }
             }
             FileOutcome::Scratch(path) => {

@@ -9,9 +9,9 @@ use ratatui::layout::Rect;
 use super::app::App;
 use super::content::charts;
 use super::state::scheduler::WorkOrder;
-use super::work::study_performer::StudyPerformer;
+use super::work::study_runner::StudyRunner;
 use super::work::task::{Answer, Reply, Request, TaskProgress};
-use super::work::worker::Performer;
+use super::work::worker::TaskRunner;
 use crate::problem::{Options, Problem};
 use crate::report::Chart;
 use crate::support::control::Control;
@@ -21,7 +21,7 @@ use crate::tui::shell::theme::{Dots, Theme};
 /// The dashboard without a terminal or threads: each key is followed by all the work that it calls for.
 pub struct Harness {
     pub app: App,
-    pub performer: StudyPerformer,
+    pub runner: StudyRunner,
     pub effects: Vec<Effect>,
 }
 
@@ -39,18 +39,18 @@ impl Harness {
 
     pub fn of(problem: Problem, options: &Options, theme: Theme) -> Self {
         let mut harness =
-            Self { app: App::new(problem, options, theme), performer: StudyPerformer::default(), effects: Vec::new() };
+            Self { app: App::new(problem, options, theme), runner: StudyRunner::default(), effects: Vec::new() };
         harness.work(usize::MAX);
         harness
     }
 
     pub fn answer(&mut self, request: &Request, took: Duration) {
-        let mut answer = self.performer.perform(request, &Control::default());
+        let mut answer = self.runner.run(request, &Control::default());
         // Times differ from run to run.
         if let Ok(Answer::Rows(refinement)) = &mut answer {
             refinement.rows.iter_mut().for_each(|row| row.seconds = 2e-5);
         }
-        self.app.receive(Reply { stamp: request.stamp, task: request.task, answer, took });
+        self.app.receive(Reply { version: request.version, task: request.task, answer, took });
     }
 
     pub fn work(&mut self, most: usize) {
@@ -88,11 +88,11 @@ impl Harness {
     }
 
     pub fn chart(&self) -> Result<Chart, String> {
-        charts::shown(self.app.scene(), self.app.exporter().pins).map(|mut charts| charts.remove(0))
+        charts::shown(self.app.view_state(), self.app.exporter().pins).map(|mut charts| charts.remove(0))
     }
 
     pub fn pin_labels(&self) -> Vec<String> {
-        self.app.exporter().pins.labels(self.app.scene())
+        self.app.exporter().pins.labels(self.app.view_state())
     }
 
     pub fn copied(&mut self) -> String {

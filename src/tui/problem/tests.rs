@@ -11,9 +11,9 @@ use super::app::App;
 use super::content::{ways, wording};
 use super::state::scheduler::WorkOrder;
 use super::testing::{Harness, key, poisson};
-use super::work::study_performer::StudyPerformer;
+use super::work::study_runner::StudyRunner;
 use super::work::task::{Answer, Reply, Request, Task, TaskProgress};
-use super::work::worker::{Performer, Worker};
+use super::work::worker::{TaskRunner, Worker};
 use crate::problem::Document;
 use crate::problem::{Options, Problem};
 use crate::support::control::Control;
@@ -45,8 +45,8 @@ fn stepping_leaves_the_axes_still_and_goes_back() {
     let before = axes(&harness);
     assert_eq!(axes(harness.keys("nnnnnnnn")), before);
     harness.shows("◀ floor");
-    assert_eq!(harness.keys("NNN").app.scene().shown().rows().len(), 9);
-    assert_eq!(harness.keys("n").app.scene().shown().rows().len(), 10);
+    assert_eq!(harness.keys("NNN").app.view_state().shown().rows().len(), 9);
+    assert_eq!(harness.keys("n").app.view_state().shown().rows().len(), 10);
 }
 
 #[test]
@@ -54,12 +54,12 @@ fn the_verdict_gives_way_to_rows_that_beat_or_pass_the_prediction() {
     let (mut beaten, mut passed) = (0, 0);
     for preset in ["poisson", "helmholtz", "boundary-layer"] {
         let mut harness = Harness::new(preset, |_| {});
-        while harness.app.scene().shown().lacks_a_floor(crate::Variable::U) {
-            let scene = harness.keys("n").app.scene();
-            let (best, prediction) = (scene.shown().floor(scene.variable).unwrap(), scene.prediction().unwrap());
+        while harness.app.view_state().shown().lacks_a_floor(crate::Variable::U) {
+            let view = harness.keys("n").app.view_state();
+            let (best, prediction) = (view.shown().floor(view.variable).unwrap(), view.prediction().unwrap());
             let is_beaten = best.error < prediction.e_min.unwrap();
-            let is_passed = scene.selected_row().unwrap().dofs as f64 >= prediction.n_opt.unwrap();
-            let verdict = wording::verdict(scene).unwrap();
+            let is_passed = view.selected_row().unwrap().dofs as f64 >= prediction.n_opt.unwrap();
+            let verdict = wording::verdict(view).unwrap();
             assert_eq!(verdict.contains("should get"), !is_beaten && !is_passed, "{verdict}");
             assert!(verdict.contains("should get") || verdict.contains(&number(best.error, 2)), "{verdict}");
             beaten += usize::from(is_beaten && !best.reached);
@@ -72,9 +72,9 @@ fn the_verdict_gives_way_to_rows_that_beat_or_pass_the_prediction() {
 #[test]
 fn a_ladder_that_is_cut_off_shows_its_best_error() {
     let mut harness = Harness::new("poisson", |options| options.max_dofs = 600);
-    let scene = harness.keys("r").app.scene();
-    let best = scene.shown().floor(scene.variable).unwrap();
-    assert!(!best.reached && wording::verdict(scene).unwrap().contains(&number(best.error, 2)));
+    let view = harness.keys("r").app.view_state();
+    let best = view.shown().floor(view.variable).unwrap();
+    assert!(!best.reached && wording::verdict(view).unwrap().contains(&number(best.error, 2)));
     harness.shows(&format!("≤{}", scientific(best.error, 1)));
 }
 
@@ -87,8 +87,8 @@ fn the_verdict_and_the_advice_agree_on_the_tolerance() {
             (options.variables, options.tolerance) = (vec![crate::Variable::U], Some(tolerance));
         });
         for keys in ["", "r"] {
-            let scene = harness.keys(keys).app.scene();
-            let (verdict, advice) = (wording::verdict(scene).unwrap(), ways::advice(scene).unwrap());
+            let view = harness.keys(keys).app.view_state();
+            let (verdict, advice) = (wording::verdict(view).unwrap(), ways::advice(view).unwrap());
             let is_met = verdict.contains("which meets") || verdict.contains("within");
             assert_eq!(is_met, advice.starts_with("Standard P2 meets"), "{verdict} {advice}");
             outcomes.push(is_met);
@@ -105,7 +105,7 @@ fn a_thin_layer_is_told_truly_and_the_mesh_key_resolves_it() {
     harness.shows("in truth");
     harness.shows("but the true error there is");
     harness.keys("Mr").shows("adapted mesh");
-    let floor = harness.app.scene().shown().floor(crate::Variable::U).unwrap();
+    let floor = harness.app.view_state().shown().floor(crate::Variable::U).unwrap();
     assert!(floor.reached && floor.error < 1e-9 && floor.true_error.is_none(), "{floor:?}");
     let chart = harness.keys("gggg").chart().unwrap();
     let vertices = &chart.traces.iter().find(|trace| trace.label == "vertices").unwrap().points;
@@ -126,7 +126,7 @@ fn the_table_of_floors_shows_no_contradicted_number() {
 fn one_cause_gives_one_warning() {
     let mut harness = poisson();
     for keys in ["e-1\r\u{1b}", "r"] {
-        let warnings = wording::warnings(harness.keys(keys).app.scene());
+        let warnings = wording::warnings(harness.keys(keys).app.view_state());
         assert!(warnings.len() == 1 && warnings[0].contains("does not satisfy"), "{warnings:?}");
     }
 }
@@ -153,11 +153,11 @@ fn an_edit_that_was_put_aside_brings_back_nothing_but_its_text() {
     let mut harness = poisson();
     harness.keys("e2\u{1b}t↓↓↓1e-3\r\u{1b}e\u{12}\r");
     assert_eq!(
-        (harness.app.scene().problem.draft.formulas[0].as_str(), harness.app.scene().options.tolerance),
+        (harness.app.view_state().problem.draft.formulas[0].as_str(), harness.app.view_state().options.tolerance),
         ("2", Some(1e-3))
     );
     harness.keys("\u{1b}e3\u{1b}").app.receive_file(FileOutcome::Opened(Document::preset("diffusion").unwrap()));
-    assert_eq!(harness.keys("e\u{12}\r").app.scene().problem.draft, Problem::preset("diffusion").unwrap().draft);
+    assert_eq!(harness.keys("e\u{12}\r").app.view_state().problem.draft, Problem::preset("diffusion").unwrap().draft);
 }
 
 #[test]
@@ -169,7 +169,7 @@ fn a_reply_to_an_earlier_problem_is_dropped() {
     "e2\r\u{1b}".chars().for_each(|c| drop(harness.app.update(Event::Key(key(c)))));
     assert!(matches!(harness.app.schedule(), Some(WorkOrder::Cancel)));
     harness.answer(&request, Duration::ZERO);
-    assert!(harness.app.scene().shown().rows().is_empty());
+    assert!(harness.app.view_state().shown().rows().is_empty());
     harness.work(usize::MAX);
     harness.shows("does not satisfy the equation");
 }
@@ -186,19 +186,19 @@ fn presses_during_a_slow_step_are_forgotten() {
 
 #[test]
 fn a_panic_in_the_worker_becomes_a_message() {
-    struct PanicsAtP2(StudyPerformer);
+    struct PanicsAtP2(StudyRunner);
 
-    impl Performer for PanicsAtP2 {
-        fn perform(&mut self, request: &Request, control: &Control) -> Result<Answer> {
+    impl TaskRunner for PanicsAtP2 {
+        fn run(&mut self, request: &Request, control: &Control) -> Result<Answer> {
             match request.task {
                 Task::Step(series) if series.degree == 2 => panic!("index 7"),
-                _ => self.0.perform(request, control),
+                _ => self.0.run(request, control),
             }
         }
     }
 
     let (sender, replies) = mpsc::channel::<Reply>();
-    let worker = Worker::start(PanicsAtP2(StudyPerformer::default()), sender).unwrap();
+    let worker = Worker::start(PanicsAtP2(StudyRunner::default()), sender).unwrap();
     let press_and_wait = |app: &mut App, c: char| {
         app.update(Event::Key(key(c)));
         let Some(WorkOrder::Start(task)) = app.schedule() else { panic!("`{c}` started no task") };
@@ -214,7 +214,7 @@ fn a_panic_in_the_worker_becomes_a_message() {
     assert!(harness.app.edits_to_rescue().is_some());
 
     press_and_wait(&mut harness.app, ']');
-    assert_eq!(harness.app.scene().shown().rows().len(), 1);
+    assert_eq!(harness.app.view_state().shown().rows().len(), 1);
 }
 
 #[test]
@@ -238,7 +238,7 @@ fn settings_apply_at_once_and_refuse_bad_values() {
     harness.keys("t↓↓↓1e-9x\r").shows("not a number");
     harness.keys("\u{15}1e-9\r↓↓↓↓↓↓→→→\u{1b}");
     assert_eq!(
-        (harness.app.scene().options.tolerance, harness.app.scene().series.method),
+        (harness.app.view_state().options.tolerance, harness.app.view_state().series.method),
         (Some(1e-9), crate::Method::Mixed)
     );
     harness.shows("schur-cg");
@@ -249,7 +249,7 @@ fn running_all_fills_the_table_and_every_chart_has_curves() {
     let mut harness = Harness::new("helmholtz", |options| options.degrees = vec![4, 5]);
     assert!(!harness.keys("a").screen(160, 50).contains("not run"));
     for curves in [2, 4, 6, 4, 1, 2, 2] {
-        assert_eq!(harness.keys("g").chart().unwrap().legend().count(), curves, "{:?}", harness.app.scene().chart);
+        assert_eq!(harness.keys("g").chart().unwrap().legend().count(), curves, "{:?}", harness.app.view_state().chart);
     }
 }
 

@@ -11,8 +11,8 @@ use super::pane::{fields, statement};
 use super::state::draft_lines::DraftLines;
 use super::state::pins::Pins;
 use super::state::results::Examination;
-use super::state::scene::{Activity, Scene};
 use super::state::selection::ChartKind;
+use super::state::view_state::{Activity, ViewState};
 use super::work::task::TaskProgress;
 use crate::tui::problem::pane::refinements::RefinementsPane;
 use crate::tui::shell::keys::{Action, FooterKey, KEYS};
@@ -28,7 +28,7 @@ const MIN_COMPARISON_ROWS: usize = 10;
 
 /// All that one frame shows.
 pub struct View<'a> {
-    pub scene: Scene<'a>,
+    pub state: ViewState<'a>,
     pub is_saved: bool,
     pub problem_line: usize,
     pub pins: &'a Pins,
@@ -49,7 +49,7 @@ impl View<'_> {
         }
         let keys = self.footer_keys(buffer.area.as_size());
         let (header, body) = status::draw_frame(&self.messages(), self.overlay.is_some(), &keys, buffer);
-        Header { scene: self.scene, is_saved: self.is_saved, progress }.draw(header, buffer);
+        Header { state: self.state, is_saved: self.is_saved, progress }.draw(header, buffer);
 
         let pane_cursor = self.draw_panes(body, buffer);
         let overlay_cursor = self.draw_overlay(body, buffer);
@@ -64,7 +64,7 @@ impl View<'_> {
     fn messages(&self) -> Vec<Message> {
         let mut messages: Vec<Message> = self.notice.into_iter().cloned().collect();
         if let Some(overlay) = &self.overlay
-            && let Some(hint) = overlay.hint(self.scene.options)
+            && let Some(hint) = overlay.hint(self.state.options)
         {
             if self.notice.is_none() || !overlay.hint_yields_to_notice() {
                 messages.push(hint);
@@ -72,12 +72,12 @@ impl View<'_> {
             return messages;
         }
         messages.extend(self.file_mistake.map(Message::error));
-        messages.push(wording::verdict(self.scene).map_or_else(Message::error, Message::verdict));
+        messages.push(wording::verdict(self.state).map_or_else(Message::error, Message::verdict));
         // The list of ways says the same, and more.
         let has_advice =
-            self.scene.chart != ChartKind::Sweep && !matches!(self.overlay.as_deref(), Some(Overlay::Ways(_)));
-        messages.extend(ways::advice(self.scene).filter(|_| has_advice).map(Message::plain));
-        messages.extend(wording::warnings(self.scene).iter().map(|warning| Message::warning(warning)));
+            self.state.chart != ChartKind::Sweep && !matches!(self.overlay.as_deref(), Some(Overlay::Ways(_)));
+        messages.extend(ways::advice(self.state).filter(|_| has_advice).map(Message::plain));
+        messages.extend(wording::warnings(self.state).iter().map(|warning| Message::warning(warning)));
         messages
     }
 
@@ -86,10 +86,10 @@ impl View<'_> {
             return overlay.footer_keys();
         }
         let mut keys = Vec::new();
-        if self.scene.activity == Activity::Busy {
+        if self.state.activity == Activity::Busy {
             keys.push(FooterKey::new("Esc", "stop"));
         }
-        if self.scene.chart.is_along_x() && !self.scene.problem.draft.is_plane() {
+        if self.state.chart.is_along_x() && !self.state.problem.draft.is_plane() {
             keys.extend([FooterKey::new("+ -", "zoom"), FooterKey::new("< >", "pan")]);
         }
         for binding in KEYS {
@@ -105,9 +105,9 @@ impl View<'_> {
     fn draw_panes(&self, body: Rect, buffer: &mut Buffer) -> Option<Position> {
         let problem_lines = |width: usize, most: usize| match self.editor() {
             Some(editor) => editor.line_count(),
-            None => statement::lines(self.scene.problem, width, most).len(),
+            None => statement::lines(self.state.problem, width, most).len(),
         };
-        let comparison_rows = self.scene.listed_series().len().max(MIN_COMPARISON_ROWS);
+        let comparison_rows = self.state.listed_series().len().max(MIN_COMPARISON_ROWS);
         let needs = PaneNeeds { problem_lines: &problem_lines, comparison_rows, is_editing: self.editor().is_some() };
         let mut cursor = None;
         for PlacedPane { pane, area } in self.layout.place(needs, buffer.area.as_size(), body) {
@@ -117,10 +117,10 @@ impl View<'_> {
             match pane {
                 Pane::Problem => cursor = self.draw_problem(inner, buffer),
                 Pane::Refinements => self.refinements_pane().draw(inner, buffer),
-                Pane::Chart => chart::draw(charts::shown(self.scene, self.pins), self.theme, inner, buffer),
-                Pane::Comparison if matches!(self.scene.results.examination(), Examination::Passed { .. }) => {
-                    let table = tables::comparison(self.scene);
-                    grid::draw(&table, self.scene.series_index(), |_| Style::new(), inner, buffer);
+                Pane::Chart => chart::draw(charts::shown(self.state, self.pins), self.theme, inner, buffer),
+                Pane::Comparison if matches!(self.state.results.examination(), Examination::Passed { .. }) => {
+                    let table = tables::comparison(self.state);
+                    grid::draw(&table, self.state.series_index(), |_| Style::new(), inner, buffer);
                 }
                 Pane::Comparison => {}
             }
@@ -129,15 +129,15 @@ impl View<'_> {
     }
 
     fn title(&self, pane: Pane, width: u16) -> String {
-        let Scene { series, variable, chart, .. } = self.scene;
+        let ViewState { series, variable, chart, .. } = self.state;
         match pane {
             Pane::Problem if self.editor().is_some() => format!("{} · editing", titles::PROBLEM),
             Pane::Problem => titles::PROBLEM.into(),
             Pane::Refinements => titles::refinements(series.order(variable)),
             Pane::Comparison => titles::COMPARISON.into(),
             Pane::Chart => {
-                let subject = chart.subject(self.scene.problem.draft.is_plane());
-                titles::chart(subject, &chart, &self.scene.chart_cycle(), width)
+                let subject = chart.subject(self.state.problem.draft.is_plane());
+                titles::chart(subject, &chart, &self.state.chart_cycle(), width)
             }
         }
     }
@@ -147,20 +147,20 @@ impl View<'_> {
             return editor.draw(area, buffer);
         }
         if self.layout.focus == Pane::Problem {
-            let lines = DraftLines::new(&self.scene.problem.draft);
+            let lines = DraftLines::new(&self.state.problem.draft);
             return fields::draw(&lines, self.problem_line.min(lines.all().len() - 1), false, area, buffer);
         }
-        widgets::lines(statement::lines(self.scene.problem, area.width.into(), area.height.into()), area, buffer);
+        widgets::lines(statement::lines(self.state.problem, area.width.into(), area.height.into()), area, buffer);
         None
     }
 
     fn refinements_pane(&self) -> RefinementsPane<'_> {
         RefinementsPane {
-            problem: self.scene.problem,
-            variable: self.scene.variable,
-            table: tables::refinements(self.scene),
-            rows: self.scene.shown().rows(),
-            selected: self.scene.row,
+            problem: self.state.problem,
+            variable: self.state.variable,
+            table: tables::refinements(self.state),
+            rows: self.state.shown().rows(),
+            selected: self.state.row,
         }
     }
 
@@ -168,18 +168,18 @@ impl View<'_> {
         // These leave the chart in sight, so that it is seen to answer.
         let left = PaneLayout::left_column(body);
         match self.overlay.as_deref_mut()? {
-            Overlay::Target(prompt) => return prompt.draw(self.scene.problem, self.scene.options, left, buffer),
+            Overlay::Target(prompt) => return prompt.draw(self.state.problem, self.state.options, left, buffer),
             Overlay::Sweep(prompt) => return prompt.draw(left, buffer),
             Overlay::NewProblem(prompt) => return prompt.draw(body, buffer),
-            Overlay::Ways(list) => list.draw(&ways::table(self.scene), body, buffer),
+            Overlay::Ways(list) => list.draw(&ways::table(self.state), body, buffer),
             Overlay::Picker(picker) => return picker.draw(body, buffer),
             Overlay::Prompt(prompt) => return prompt.draw(body, buffer),
-            Overlay::Settings(settings) => return settings.draw(self.scene.options, self.theme.dots, left, buffer),
+            Overlay::Settings(settings) => return settings.draw(self.state.options, self.theme.dots, left, buffer),
             Overlay::Question(question) => question.draw(body, buffer),
             Overlay::Help(page) => {
                 page.draw_help(&KEYS.iter().map(|key| [key.label, key.help]).collect::<Vec<_>>(), body, buffer);
             }
-            Overlay::Notes(page) => page.draw_notes(&wording::notes(self.scene), body, buffer),
+            Overlay::Notes(page) => page.draw_notes(&wording::notes(self.state), body, buffer),
             // It stands among the panes.
             Overlay::Editor(_) => {}
         }

@@ -131,7 +131,7 @@ impl<'a> EventLoop<'a> {
         let mut effects = VecDeque::from(effects);
         while let Some(effect) = effects.pop_front() {
             match effect {
-                Effect::File(request) => effects.extend(self.app.receive_file(files::perform(request))),
+                Effect::File(request) => effects.extend(self.app.receive_file(files::run(request))),
                 Effect::Edit(path) => {
                     if let Err(why) = self.screen.lend(|| outside_editor::edit(&path))? {
                         self.app.complain(&why);

@@ -3,7 +3,7 @@
 use ratatui::buffer::Buffer;
 use ratatui::style::{Color, Modifier, Style};
 
-use crate::report::{Ink, Palette};
+use crate::report::{ColourRole, Palette};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Dots {
@@ -32,8 +32,8 @@ const PALETTE: Palette<Color> = Palette {
     pins: [Color::Indexed(172), Color::Indexed(244), Color::Indexed(131), Color::Indexed(100)],
 };
 
-pub fn curve(ink: Ink) -> Style {
-    Style::new().fg(PALETTE.of(ink))
+pub fn curve(colour: ColourRole) -> Style {
+    Style::new().fg(PALETTE.of(colour))
 }
 
 fn ascii(c: char) -> char {

@@ -3,24 +3,24 @@
 use crate::problem::{Document, Draft, Formula, Options, changes};
 use crate::support::text::printable;
 use crate::tui::problem::state::open_problem::OpenProblem;
-use crate::tui::problem::state::scene::Scene;
 use crate::tui::problem::state::selection::ChartKind;
+use crate::tui::problem::state::view_state::ViewState;
 use crate::tui::shell::export::quoted;
 use crate::tui::shell::layout::Pane;
 
-pub fn reproducing(scene: Scene<'_>, focus: Pane, problem: &OpenProblem) -> String {
-    let row = scene.selected_row();
+pub fn reproducing(view: ViewState<'_>, focus: Pane, problem: &OpenProblem) -> String {
+    let row = view.selected_row();
     let subject = match focus {
-        Pane::Refinements if scene.chart == ChartKind::Sweep => ChartKind::Sweep,
+        Pane::Refinements if view.chart == ChartKind::Sweep => ChartKind::Sweep,
         Pane::Refinements if row.is_some_and(|row| row.is_advised) => ChartKind::Solution,
         Pane::Refinements => ChartKind::Series,
         Pane::Comparison => ChartKind::Floors,
-        Pane::Problem | Pane::Chart => scene.chart,
+        Pane::Problem | Pane::Chart => view.chart,
     };
-    let last_level = scene.shown().rows().iter().rfind(|row| row.is_level).map_or(1, |row| row.level);
-    let has_run = scene.results.chosen().iter().any(|&series| scene.results.of(series).is_done(scene.variable));
-    let (method, degree) = (vec![scene.series.method], vec![scene.series.degree]);
-    let all = Options { variables: vec![scene.variable], ..scene.options.clone() };
+    let last_level = view.shown().rows().iter().rfind(|row| row.is_level).map_or(1, |row| row.level);
+    let has_run = view.results.chosen().iter().any(|&series| view.results.of(series).is_done(view.variable));
+    let (method, degree) = (vec![view.series.method], vec![view.series.degree]);
+    let all = Options { variables: vec![view.variable], ..view.options.clone() };
     let one_method = Options { methods: method, ..all.clone() };
     let one = Options { degrees: degree, ..one_method.clone() };
     let (command, options, rest) = match subject {
@@ -31,23 +31,23 @@ pub fn reproducing(scene: Scene<'_>, focus: Pane, problem: &OpenProblem) -> Stri
             ("solve", one, format!(" --cells {}", row.map_or(1, |row| row.mesh.divisions())))
         }
         ChartKind::AgainstDegree => {
-            let row = scene.row_for_degrees();
-            let solved = row.into_iter().flat_map(|row| scene.results.solved_on(row.mesh));
+            let row = view.row_for_degrees();
+            let solved = row.into_iter().flat_map(|row| view.results.solved_on(row.mesh));
             let degrees = (1..=solved.map(|(series, _)| series.degree).max().unwrap_or(1)).collect();
             ("refine", Options { degrees, ..all }, format!(" --levels {}", row.map_or(1, |row| row.level)))
         }
-        ChartKind::Sweep => ("sweep", one, format!(" {}", quoted(scene.sweep.map_or("", |sweep| &sweep.text)))),
+        ChartKind::Sweep => ("sweep", one, format!(" {}", quoted(view.sweep.map_or("", |sweep| &sweep.text)))),
     };
     // A recovered problem is not what its name would open.
     let named = problem
         .recovery_file()
         .is_none()
-        .then(|| name_and_assignments(problem.source(), &scene.problem.draft))
+        .then(|| name_and_assignments(problem.source(), &view.problem.draft))
         .flatten();
     let own = if named.is_some() { problem.source().draft.study.clone() } else { Options::default() };
     let flags =
         changes(&own, &options).into_iter().map(|(setting, value)| format!(" --{} {}", setting.flag, quoted(&value)));
-    let problem = named.unwrap_or_else(|| quoted(&written_out(&scene.problem.draft)));
+    let problem = named.unwrap_or_else(|| quoted(&written_out(&view.problem.draft)));
     let format = if focus == Pane::Chart { " --format svg" } else { "" };
     format!("errfloor {command} {problem}{}{rest}{format}", flags.collect::<String>())
 }

@@ -7,23 +7,23 @@ use crate::problem::Model;
 use crate::report::{Cell, Column, Table, floor_cell, ladder_table};
 use crate::study::Prediction;
 use crate::tui::problem::state::pins::Pins;
-use crate::tui::problem::state::scene::Scene;
+use crate::tui::problem::state::view_state::ViewState;
 
-pub fn refinements(scene: Scene<'_>) -> Option<Table> {
-    let shown = scene.shown();
-    Some(ladder_table(scene.problem.name(), shown.refinement()?, shown.rows(), scene.variable))
+pub fn refinements(view: ViewState<'_>) -> Option<Table> {
+    let shown = view.shown();
+    Some(ladder_table(view.problem.name(), shown.refinement()?, shown.rows(), view.variable))
 }
 
 /// A table for each pin and one for the series on show, titled by what sets them apart.
-pub fn refinements_with_pins(scene: Scene<'_>, pins: &Pins) -> Vec<Table> {
+pub fn refinements_with_pins(view: ViewState<'_>, pins: &Pins) -> Vec<Table> {
     let pinned = pins
         .all()
         .iter()
-        .map(|pin| ladder_table(&pin.problem_name, &pin.refinement, &pin.refinement.rows, scene.variable));
-    let mut tables: Vec<Table> = pinned.chain(refinements(scene)).collect();
-    for (table, label) in tables.iter_mut().zip(pins.labels(scene)) {
+        .map(|pin| ladder_table(&pin.problem_name, &pin.refinement, &pin.refinement.rows, view.variable));
+    let mut tables: Vec<Table> = pinned.chain(refinements(view)).collect();
+    for (table, label) in tables.iter_mut().zip(pins.labels(view)) {
         if pins.all().is_empty() {
-            table.title = format!("{}: {}", table.title, error_label(scene));
+            table.title = format!("{}: {}", table.title, error_label(view));
         } else {
             table.title = format!("{}: {label}", table.title);
             table.context.push(("curve", Cell::Text(label)));
@@ -33,13 +33,13 @@ pub fn refinements_with_pins(scene: Scene<'_>, pins: &Pins) -> Vec<Table> {
 }
 
 /// Both predictions and the observed floor of each listed series. The ratio is the chosen model's over the observed.
-pub fn comparison(scene: Scene<'_>) -> Table {
+pub fn comparison(view: ViewState<'_>) -> Table {
     let by_model = |key: &str, model: Model, title: &str| {
-        if model == scene.options.model { Column::new(key, "predicted", 0) } else { Column::new(key, title, 5) }
+        if model == view.options.model { Column::new(key, "predicted", 0) } else { Column::new(key, title, 5) }
     };
     Table {
-        title: format!("{}: floors of the {}", scene.problem.name(), error_label(scene)),
-        context: vec![("problem", Cell::text(scene.problem.name())), ("variable", Cell::text(scene.variable))],
+        title: format!("{}: floors of the {}", view.problem.name(), error_label(view)),
+        context: vec![("problem", Cell::text(view.problem.name())), ("variable", Cell::text(view.variable))],
         columns: vec![
             Column::new("series", "", 0),
             by_model("paper", Model::Paper, "by the paper"),
@@ -55,16 +55,16 @@ pub fn comparison(scene: Scene<'_>) -> Table {
             Column::new("observed_beta_r", "β_R", 8),
             Column::new("status", "status", 7),
         ],
-        rows: scene.listed_series().into_iter().map(|series| comparison_row(scene, series)).collect(),
+        rows: view.listed_series().into_iter().map(|series| comparison_row(view, series)).collect(),
         note: None,
     }
 }
 
-fn comparison_row(scene: Scene<'_>, series: Series) -> Vec<Cell> {
-    let (results, variable) = (scene.results.of(series), scene.variable);
+fn comparison_row(view: ViewState<'_>, series: Series) -> Vec<Cell> {
+    let (results, variable) = (view.results.of(series), view.variable);
     let paper = results.prediction(Model::Paper, variable);
     let measured = results.prediction(Model::Measured, variable);
-    let chosen = results.prediction(scene.options.model, variable);
+    let chosen = results.prediction(view.options.model, variable);
     let floor = results.floor(variable).filter(|floor| floor.reached);
     // The floor of a ladder that was cut off is at most its lowest error.
     let best = results.floor(variable).filter(|_| !results.lacks_a_floor(variable));

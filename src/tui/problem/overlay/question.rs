@@ -9,7 +9,7 @@ use ratatui::layout::Rect;
 use super::editor::Editor;
 use super::new_problem::NewProblem;
 use crate::problem::Problem;
-use crate::tui::problem::state::open_problem::Departure;
+use crate::tui::problem::state::open_problem::CloseReason;
 use crate::tui::shell::files::recovery::RecoveryFile;
 use crate::tui::shell::input::Input;
 use crate::tui::shell::keys::FooterKey;
@@ -19,7 +19,7 @@ use crate::tui::shell::widgets;
 #[derive(Debug)]
 pub enum Question {
     Unsaved {
-        departure: Departure,
+        reason: CloseReason,
         /// What was being typed, to go back to.
         typing: Option<Interrupted>,
     },
@@ -52,8 +52,8 @@ pub enum QuestionOutcome {
     BackTo(Interrupted),
     Reload(Box<Problem>),
     BackToPrompt(PathPrompt),
-    Discard(Departure),
-    SaveFirst(Departure),
+    Discard(CloseReason),
+    SaveFirst(CloseReason),
     Replace(PathPrompt),
     Recover(PathBuf),
     DeleteRecoveryFile(PathBuf),
@@ -71,10 +71,8 @@ impl Question {
             };
         }
         match self {
-            Self::Unsaved { departure, .. } if said('y') => QuestionOutcome::Discard(departure.clone()),
-            Self::Unsaved { departure, .. } if said('s') && self.can_save() => {
-                QuestionOutcome::SaveFirst(departure.clone())
-            }
+            Self::Unsaved { reason, .. } if said('y') => QuestionOutcome::Discard(reason.clone()),
+            Self::Unsaved { reason, .. } if said('s') && self.can_save() => QuestionOutcome::SaveFirst(reason.clone()),
             Self::Replace { prompt, .. } if said('y') => QuestionOutcome::Replace(prompt.clone()),
             Self::Reload(problem) if said('y') => QuestionOutcome::Reload(problem.clone()),
             Self::Recover(file) if said('y') => QuestionOutcome::Recover(file.path.clone()),
@@ -85,16 +83,16 @@ impl Question {
 
     /// Saving would leave out what is still being typed, unless that is the problem to start.
     fn can_save(&self) -> bool {
-        matches!(self, Self::Unsaved { typing: None, .. } | Self::Unsaved { departure: Departure::Start(_), .. })
+        matches!(self, Self::Unsaved { typing: None, .. } | Self::Unsaved { reason: CloseReason::Start(_), .. })
     }
 
     fn text(&self) -> String {
         match self {
-            Self::Unsaved { departure, .. } => {
-                let deed = match departure {
-                    Departure::Quit => "Quit",
-                    Departure::Open(_) => "Open another problem",
-                    Departure::Start(_) => "Start the new problem",
+            Self::Unsaved { reason, .. } => {
+                let deed = match reason {
+                    CloseReason::Quit => "Quit",
+                    CloseReason::Open(_) => "Open another problem",
+                    CloseReason::Start(_) => "Start the new problem",
                 };
                 format!("There are unsaved edits. {deed} and discard them?")
             }

@@ -8,7 +8,7 @@ use crate::support::text::{excerpt, list};
 
 /// What would drop the open problem, and with it any unsaved edits.
 #[derive(Clone, Debug)]
-pub enum Departure {
+pub enum CloseReason {
     Quit,
     /// With a preset's name or a path, as typed.
     Open(String),

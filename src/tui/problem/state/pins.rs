@@ -1,6 +1,6 @@
 //! Curves that stay for comparison, each labelled by what sets it apart.
 
-use super::scene::Scene;
+use super::view_state::ViewState;
 use crate::problem::{Formula, Options, SETTINGS};
 use crate::study::Refinement;
 use crate::tui::shell::MAX_PINS;
@@ -28,10 +28,10 @@ pub struct Pins(Vec<Pin>);
 
 impl Pin {
     /// The rows in sight, if there are any.
-    pub fn of(scene: Scene<'_>) -> Option<Self> {
-        let mut refinement = scene.shown().refinement().filter(|refinement| !refinement.rows.is_empty())?.clone();
-        refinement.rows = scene.shown().rows().to_vec();
-        Some(Self { refinement, problem_name: scene.problem.name().into(), dependencies: dependencies_of(scene) })
+    pub fn of(view: ViewState<'_>) -> Option<Self> {
+        let mut refinement = view.shown().refinement().filter(|refinement| !refinement.rows.is_empty())?.clone();
+        refinement.rows = view.shown().rows().to_vec();
+        Some(Self { refinement, problem_name: view.problem.name().into(), dependencies: dependencies_of(view) })
     }
 }
 
@@ -55,8 +55,8 @@ impl Pins {
     }
 
     /// The label of each pin, and last that of the curve on show.
-    pub fn labels(&self, scene: Scene<'_>) -> Vec<String> {
-        let shown = dependencies_of(scene);
+    pub fn labels(&self, view: ViewState<'_>) -> Vec<String> {
+        let shown = dependencies_of(view);
         let all: Vec<&Dependency> = self.0.iter().flat_map(|pin| &pin.dependencies).chain(&shown).collect();
         let differs = |own: &&Dependency| all.iter().any(|other| other.name == own.name && other.words != own.words);
         let label = |dependencies: &[Dependency], otherwise: &str| {
@@ -67,14 +67,14 @@ impl Pins {
     }
 }
 
-fn dependencies_of(scene: Scene<'_>) -> Vec<Dependency> {
-    let (draft, problem) = (&scene.problem.draft, scene.problem.name());
+fn dependencies_of(view: ViewState<'_>) -> Vec<Dependency> {
+    let (draft, problem) = (&view.problem.draft, view.problem.name());
     let mut dependencies = Vec::new();
     let mut add = |name: &str, words: String| dependencies.push(Dependency { name: name.into(), words });
     add("problem", problem.into());
-    add("method", scene.series.method.to_string());
-    add("degree", scene.series.element());
-    let options = &Options { mesh: scene.options.mesh_kind(), ..scene.options.clone() };
+    add("method", view.series.method.to_string());
+    add("degree", view.series.element());
+    let options = &Options { mesh: view.options.mesh_kind(), ..view.options.clone() };
     for setting in SETTINGS.iter().filter(|setting| setting.changes_solves(options) || setting.name == "errors") {
         let value = (setting.get)(options);
         let explains_itself = SELF_EXPLAINING_SETTINGS.contains(&setting.name);

@@ -9,7 +9,7 @@ use crate::problem::{Options, changes};
 use crate::source::Mesh;
 use crate::study::{Advice, Prediction, Profile, Way};
 use crate::support::sort::sort_by;
-use crate::tui::problem::work::task::{Answer, Sampled, Stamp, Station, Task};
+use crate::tui::problem::work::task::{Answer, ResultsVersion, Sampled, SweepPoint, Task};
 use crate::tui::problem::work::window::Window;
 
 /// Of the settings that change no solve, these change the unit of errors, and these also the predictions.
@@ -34,7 +34,7 @@ pub type Swept = Result<(Vec<Prediction>, Findings), String>;
 
 #[derive(Debug)]
 pub struct RunResults {
-    stamp: Stamp,
+    version: ResultsVersion,
     options: Options,
     examination: Examination,
     chosen: Vec<Series>,
@@ -44,7 +44,7 @@ pub struct RunResults {
     ways: Vec<(Option<Series>, Way)>,
     last_sampled: Option<SampledMesh>,
     solved: Vec<(Series, Mesh, Option<Profile>)>,
-    swept: Vec<(Series, Station, Swept)>,
+    swept: Vec<(Series, SweepPoint, Swept)>,
     /// The tasks that are done once, and have been.
     finished: Vec<Task>,
 }
@@ -60,7 +60,7 @@ pub struct SampledMesh {
 impl RunResults {
     pub fn new(run: u64, options: &Options) -> Self {
         Self {
-            stamp: Stamp { run, revision: 0 },
+            version: ResultsVersion { run, revision: 0 },
             options: options.clone(),
             examination: Examination::Pending,
             chosen: Vec::new(),
@@ -86,7 +86,7 @@ impl RunResults {
         let has_new_model = has_new_predictions || touches(&["model"]);
         let has_new_target = has_new_unit || touches(&OF_THE_TARGET);
         let has_new_ways = has_new_target || has_new_model || touches(&["methods", "degrees"]);
-        (self.options, self.stamp.revision) = (options.clone(), self.stamp.revision + 1);
+        (self.options, self.version.revision) = (options.clone(), self.version.revision + 1);
         self.finished.retain(|task| match task {
             Task::Predict(..) => !has_new_predictions,
             Task::Verify(_) => !has_new_model,
@@ -115,8 +115,8 @@ impl RunResults {
         self.last_sampled.take_if(|sampled| sampled.outcome.is_err());
     }
 
-    pub fn stamp(&self) -> Stamp {
-        self.stamp
+    pub fn version(&self) -> ResultsVersion {
+        self.version
     }
 
     pub fn examination(&self) -> &Examination {
@@ -180,7 +180,7 @@ impl RunResults {
             .map(|(series, _, profile)| (*series, profile.as_ref()))
     }
 
-    pub fn swept(&self, station: Station) -> impl Iterator<Item = (Series, &Swept)> {
+    pub fn swept(&self, station: SweepPoint) -> impl Iterator<Item = (Series, &Swept)> {
         self.swept.iter().filter(move |swept| swept.1 == station).map(|(series, _, swept)| (*series, swept))
     }
 

@@ -41,7 +41,7 @@ impl Runs {
     }
 
     pub fn kept(&self) -> Vec<u64> {
-        self.all.iter().map(|(_, results)| results.stamp().run).collect()
+        self.all.iter().map(|(_, results)| results.version().run).collect()
     }
 
     /// Turns to the results of this problem and these options. Returns whether those are of another run.

@@ -7,9 +7,9 @@ use std::time::Duration;
 
 use super::needs::{background_task, chart_task, cheapest_step, missing_prediction, way_task};
 use super::results::Examination;
-use super::scene::{Activity, Scene};
+use super::view_state::{Activity, ViewState};
 use crate::problem::Solver;
-use crate::tui::problem::work::task::{Stamp, Task};
+use crate::tui::problem::work::task::{ResultsVersion, Task};
 
 /// The rows that a series opens with.
 const FIRST_ROWS: usize = 4;
@@ -39,7 +39,7 @@ pub enum WorkOrder {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 struct Assignment {
-    stamp: Stamp,
+    version: ResultsVersion,
     task: Task,
 }
 
@@ -85,10 +85,10 @@ impl Scheduler {
         self.at_the_worker = None;
     }
 
-    /// Counts a task that gave rows towards the goal. The scene does not hold those rows yet.
-    pub fn count_rows(&mut self, task: Task, took: Duration, scene: Scene<'_>) {
+    /// Counts a task that gave rows towards the goal. The view does not hold those rows yet.
+    pub fn count_rows(&mut self, task: Task, took: Duration, view: ViewState<'_>) {
         let (Task::Step(series) | Task::Split(series, _)) = task else { return };
-        let was_asked_for = series == scene.series && scene.shown().all_rows().len() >= FIRST_ROWS;
+        let was_asked_for = series == view.series && view.shown().all_rows().len() >= FIRST_ROWS;
         self.goal = match self.goal {
             Goal::Split(level) if task == Task::Split(series, level) => Goal::None,
             Goal::Steps(_) if took > SLOW_STEP => Goal::None,
@@ -98,11 +98,12 @@ impl Scheduler {
     }
 
     /// `wants_ways` says that the user is waiting for the ways to the target.
-    pub fn next_order(&mut self, scene: Scene<'_>, wants_ways: bool) -> Option<WorkOrder> {
-        if self.goal != Goal::Stopped && self.asked_task(scene).is_none() {
+    pub fn next_order(&mut self, view: ViewState<'_>, wants_ways: bool) -> Option<WorkOrder> {
+        if self.goal != Goal::Stopped && self.asked_task(view).is_none() {
             self.goal = Goal::None;
         }
-        let wanted = self.wanted_task(scene, wants_ways).map(|task| Assignment { stamp: scene.results.stamp(), task });
+        let wanted =
+            self.wanted_task(view, wants_ways).map(|task| Assignment { version: view.results.version(), task });
         if self.at_the_worker.is_some() {
             return (self.at_the_worker != wanted).then_some(WorkOrder::Cancel);
         }
@@ -111,45 +112,45 @@ impl Scheduler {
     }
 
     /// The next task towards the user's goal.
-    fn asked_task(&self, scene: Scene<'_>) -> Option<Task> {
-        let step = Task::Step(scene.series);
+    fn asked_task(&self, view: ViewState<'_>) -> Option<Task> {
+        let step = Task::Step(view.series);
         match self.goal {
             Goal::None | Goal::Stopped | Goal::Steps(0) => None,
-            _ if !scene.results.has_finished(Task::Examine) => Some(Task::Examine),
-            Goal::Steps(_) => scene.shown().can_go_on().then_some(step),
-            Goal::Floor => scene.shown().lacks_a_floor(scene.variable).then_some(step),
+            _ if !view.results.has_finished(Task::Examine) => Some(Task::Examine),
+            Goal::Steps(_) => view.shown().can_go_on().then_some(step),
+            Goal::Floor => view.shown().lacks_a_floor(view.variable).then_some(step),
             Goal::FloorWithin(dofs) => {
-                let is_short = scene.shown().all_rows().last().is_none_or(|row| row.dofs < dofs);
-                (is_short && scene.shown().lacks_a_floor(scene.variable)).then_some(step)
+                let is_short = view.shown().all_rows().last().is_none_or(|row| row.dofs < dofs);
+                (is_short && view.shown().lacks_a_floor(view.variable)).then_some(step)
             }
-            Goal::Split(level) => Some(Task::Split(scene.series, level)),
+            Goal::Split(level) => Some(Task::Split(view.series, level)),
             Goal::AllFloors => {
-                missing_prediction(scene, &scene.listed_series(), scene.options.model).or_else(|| cheapest_step(scene))
+                missing_prediction(view, &view.listed_series(), view.options.model).or_else(|| cheapest_step(view))
             }
         }
     }
 
-    fn wanted_task(&self, scene: Scene<'_>, wants_ways: bool) -> Option<Task> {
+    fn wanted_task(&self, view: ViewState<'_>, wants_ways: bool) -> Option<Task> {
         if self.goal == Goal::Stopped {
             return None;
         }
-        if !scene.results.has_finished(Task::Examine) {
+        if !view.results.has_finished(Task::Examine) {
             return Some(Task::Examine);
-        } else if matches!(scene.results.examination(), Examination::Refused(_)) {
+        } else if matches!(view.results.examination(), Examination::Refused(_)) {
             return None;
         }
-        if scene.shown().can_go_on() && scene.shown().all_rows().len() < FIRST_ROWS {
-            return Some(Task::Step(scene.series));
+        if view.shown().can_go_on() && view.shown().all_rows().len() < FIRST_ROWS {
+            return Some(Task::Step(view.series));
         }
-        let own_prediction = missing_prediction(scene, &[scene.series], scene.options.model);
+        let own_prediction = missing_prediction(view, &[view.series], view.options.model);
         // A quick prediction goes before a long climb, so that the curve is seen walking down its line.
-        if own_prediction.is_some() && scene.options.solver == Solver::Direct {
+        if own_prediction.is_some() && view.options.solver == Solver::Direct {
             return own_prediction;
         }
-        let ways = if wants_ways { way_task(scene, true) } else { None };
-        ways.or_else(|| self.asked_task(scene))
+        let ways = if wants_ways { way_task(view, true) } else { None };
+        ways.or_else(|| self.asked_task(view))
             .or(own_prediction)
-            .or_else(|| chart_task(scene))
-            .or_else(|| background_task(scene))
+            .or_else(|| chart_task(view))
+            .or_else(|| background_task(view))
     }
 }

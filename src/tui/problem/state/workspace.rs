@@ -7,9 +7,9 @@ use super::draft_lines::DraftLines;
 use super::open_problem::{OpenProblem, Provenance};
 use super::pins::{Pin, Pins};
 use super::runs::Runs;
-use super::scene::{Activity, Scene};
 use super::scheduler::{Goal, Scheduler, WorkOrder};
 use super::selection::{ChartKind, Selection};
+use super::view_state::{Activity, ViewState};
 use super::zoom;
 use crate::fem::Series;
 use crate::problem::{Document, Options, Problem, Sweep};
@@ -60,8 +60,14 @@ impl Workspace {
         &self.problem
     }
 
-    pub fn scene(&self) -> Scene<'_> {
-        Scene::new(&self.problem, self.runs.current(), self.selection, self.sweep.as_ref(), self.scheduler.activity())
+    pub fn view_state(&self) -> ViewState<'_> {
+        ViewState::new(
+            &self.problem,
+            self.runs.current(),
+            self.selection,
+            self.sweep.as_ref(),
+            self.scheduler.activity(),
+        )
     }
 
     pub fn is_busy(&self) -> bool {
@@ -71,15 +77,15 @@ impl Workspace {
     pub fn schedule(&mut self, wants_ways: bool) -> Option<WorkOrder> {
         self.zoom_if_ready();
         let (sweep, activity) = (self.sweep.as_ref(), self.scheduler.activity());
-        let scene = Scene::new(&self.problem, self.runs.current(), self.selection, sweep, activity);
-        self.scheduler.next_order(scene, wants_ways)
+        let view = ViewState::new(&self.problem, self.runs.current(), self.selection, sweep, activity);
+        self.scheduler.next_order(view, wants_ways)
     }
 
     pub fn request(&self, task: Task) -> Request {
-        let Scene { problem, options, results, .. } = self.scene();
+        let ViewState { problem, options, results, .. } = self.view_state();
         let (problem, options, sweep) = (Arc::clone(problem), options.clone(), self.sweep.clone());
         Request {
-            stamp: results.stamp(),
+            version: results.version(),
             kept_runs: self.runs.kept(),
             problem,
             options,
@@ -90,16 +96,16 @@ impl Workspace {
     }
 
     /// Returns whether the reply was taken, or a failure that has no place among the results.
-    pub fn receive(&mut self, Reply { stamp, task, answer, took }: Reply) -> Result<bool, String> {
+    pub fn receive(&mut self, Reply { version, task, answer, took }: Reply) -> Result<bool, String> {
         self.scheduler.release_worker();
         let was_cancelled = answer.as_ref().is_err_and(|error| error.kind() == ErrorKind::Cancelled);
-        if stamp != self.runs.current().stamp() || was_cancelled {
+        if version != self.runs.current().version() || was_cancelled {
             return Ok(false);
         }
         match &answer {
             Ok(Answer::Rows(_)) => {
-                let scene = Scene::new(&self.problem, self.runs.current(), self.selection, None, Activity::Idle);
-                self.scheduler.count_rows(task, took, scene);
+                let view = ViewState::new(&self.problem, self.runs.current(), self.selection, None, Activity::Idle);
+                self.scheduler.count_rows(task, took, view);
             }
             Ok(Answer::Examined { series, .. }) => self.selection.keep_to_a_method_of(series, self.problem.options()),
             _ => {}
@@ -146,14 +152,14 @@ impl Workspace {
     }
 
     pub fn move_row(&mut self, by: isize) {
-        let (scene, rows) = (self.scene(), self.scene().shown().rows());
+        let (view, rows) = (self.view_state(), self.view_state().shown().rows());
         let last = rows.len().saturating_sub(1);
-        let row = moved(scene.row.unwrap_or(last), by, rows.len());
+        let row = moved(view.row.unwrap_or(last), by, rows.len());
         self.selection.row = (row < last).then(|| rows[row].mesh);
     }
 
     pub fn turn_chart(&mut self, by: isize) {
-        self.selection.chart = cycled(&self.scene().chart_cycle(), &self.selection.chart, by);
+        self.selection.chart = cycled(&self.view_state().chart_cycle(), &self.selection.chart, by);
         self.zooms_wanted = 0;
         self.scheduler.resume();
     }
@@ -169,12 +175,11 @@ impl Workspace {
     }
 
     fn zoom_if_ready(&mut self) {
-        let scene = self.scene();
-        let last = scene.selected_row().and_then(|row| scene.results.sampled(scene.series, row.mesh));
-        if let Some(last) = last.filter(|last| self.zooms_wanted > 0 && last.window == scene.window) {
-            let window =
-                scene.window.narrowed(last.outcome.as_ref().map_or(0.5, |sampled| zoom::focus(scene, sampled)));
-            self.zooms_wanted = if window == scene.window { 0 } else { self.zooms_wanted - 1 };
+        let view = self.view_state();
+        let last = view.selected_row().and_then(|row| view.results.sampled(view.series, row.mesh));
+        if let Some(last) = last.filter(|last| self.zooms_wanted > 0 && last.window == view.window) {
+            let window = view.window.narrowed(last.outcome.as_ref().map_or(0.5, |sampled| zoom::focus(view, sampled)));
+            self.zooms_wanted = if window == view.window { 0 } else { self.zooms_wanted - 1 };
             self.selection.window = window;
         }
     }
@@ -185,7 +190,7 @@ impl Workspace {
     }
 
     pub fn pin(&mut self) -> Result<(), String> {
-        let pin = Pin::of(self.scene()).ok_or("There is no curve to pin yet.")?;
+        let pin = Pin::of(self.view_state()).ok_or("There is no curve to pin yet.")?;
         self.pins.add(pin)
     }
 

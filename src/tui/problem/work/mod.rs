@@ -1,6 +1,6 @@
 //! What is computed in the background.
 
-pub mod study_performer;
+pub mod study_runner;
 pub mod task;
 pub mod window;
 pub mod worker;

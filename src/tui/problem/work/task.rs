@@ -34,17 +34,17 @@ pub enum Task {
     Try(Series, Change),
     /// Try every change on the best of the chosen series.
     Remedies,
-    Sweep(Series, Station),
+    Sweep(Series, SweepPoint),
 }
 
 /// One value of one parameter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Station {
+pub struct SweepPoint {
     parameter: usize,
     bits: u64,
 }
 
-impl Station {
+impl SweepPoint {
     /// Those of a sweep, in its order.
     pub fn all(sweep: &Sweep, problem: &Problem) -> Vec<Self> {
         let Ok(parameter) = problem.draft.parameter_index(&sweep.parameter) else { return Vec::new() };
@@ -54,7 +54,7 @@ impl Station {
 
 /// Which results a task is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Stamp {
+pub struct ResultsVersion {
     /// One problem under one way of solving it.
     pub run: u64,
     /// Counts the changes of its other options.
@@ -63,7 +63,7 @@ pub struct Stamp {
 
 #[derive(Clone, Debug)]
 pub struct Request {
-    pub stamp: Stamp,
+    pub version: ResultsVersion,
     /// The runs that the user may come back to.
     pub kept_runs: Vec<u64>,
     pub problem: Arc<Problem>,
@@ -97,7 +97,7 @@ pub enum Answer {
 
 #[derive(Debug)]
 pub struct Reply {
-    pub stamp: Stamp,
+    pub version: ResultsVersion,
     pub task: Task,
     pub answer: Result<Answer>,
     pub took: Duration,

@@ -11,9 +11,9 @@ use crate::support::control::Control;
 use crate::support::error::{Error, ErrorKind, Result};
 
 /// What does the tasks, and may remember things between them.
-pub trait Performer {
+pub trait TaskRunner {
     /// `control` is the same at every call.
-    fn perform(&mut self, request: &Request, control: &Control) -> Result<Answer>;
+    fn run(&mut self, request: &Request, control: &Control) -> Result<Answer>;
 }
 
 pub struct Worker {
@@ -22,7 +22,7 @@ pub struct Worker {
 }
 
 impl Worker {
-    pub fn start<E>(mut performer: impl Performer + Send + 'static, replies: Sender<E>) -> io::Result<Self>
+    pub fn start<E>(mut runner: impl TaskRunner + Send + 'static, replies: Sender<E>) -> io::Result<Self>
     where
         E: From<Reply> + Send + 'static,
     {
@@ -31,7 +31,7 @@ impl Worker {
         let control = worker.control.clone();
         thread::Builder::new().spawn(move || {
             for request in inbox {
-                if replies.send(reply_to(&request, &mut performer, &control).into()).is_err() {
+                if replies.send(reply_to(&request, &mut runner, &control).into()).is_err() {
                     break;
                 }
             }
@@ -57,11 +57,11 @@ impl Worker {
 }
 
 /// A panic becomes an error, so that the dashboard and its edits live on.
-fn reply_to(request: &Request, performer: &mut impl Performer, control: &Control) -> Reply {
+fn reply_to(request: &Request, runner: &mut impl TaskRunner, control: &Control) -> Reply {
     let start = Instant::now();
-    let answer = catch_unwind(AssertUnwindSafe(|| performer.perform(request, control)));
+    let answer = catch_unwind(AssertUnwindSafe(|| runner.run(request, control)));
     let answer = answer.unwrap_or_else(|panic| Err(error_of(&*panic)));
-    Reply { stamp: request.stamp, task: request.task, answer, took: start.elapsed() }
+    Reply { version: request.version, task: request.task, answer, took: start.elapsed() }
 }
 
 fn error_of(panic: &(dyn Any + Send)) -> Error {

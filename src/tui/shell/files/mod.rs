@@ -95,7 +95,7 @@ pub struct FolderEntry {
     pub path: String,
 }
 
-pub fn perform(request: FileRequest) -> FileOutcome {
+pub fn run(request: FileRequest) -> FileOutcome {
     let outcome = match request {
         FileRequest::List { folder } => Ok(FileOutcome::Listed(with_recent(list(&folder), &folder))),
         FileRequest::Open { name } => {

@@ -8,7 +8,7 @@ use ratatui::layout::{Position, Rect};
 use ratatui::text::Line;
 
 use crate::problem::Problem;
-use crate::tui::problem::state::open_problem::Departure;
+use crate::tui::problem::state::open_problem::CloseReason;
 use crate::tui::shell::export::FILE_TYPES;
 use crate::tui::shell::input::Input;
 use crate::tui::shell::keys::{FooterKey, cycled};
@@ -28,7 +28,7 @@ const EXPORT_HINT: &str = "The ending picks the format: .svg for the chart; .csv
 pub enum Purpose {
     /// With what is to follow once the problem is saved.
     Save {
-        then: Option<Departure>,
+        then: Option<CloseReason>,
     },
     Export,
 }
@@ -47,7 +47,7 @@ pub enum PromptOutcome {
 }
 
 impl PathPrompt {
-    pub fn save(problem: &Problem, then: Option<Departure>) -> Self {
+    pub fn save(problem: &Problem, then: Option<CloseReason>) -> Self {
         let own_file = problem.document.path.as_ref().map(|path| path.display().to_string());
         let name = own_file.clone().unwrap_or_else(|| format!("{}.ron", slug(problem.name())));
         Self { purpose: Purpose::Save { then }, own_file, input: TextInput::selected(name) }

@@ -51,7 +51,7 @@ pub fn draw(charts: Result<Vec<Chart>, String>, theme: Theme, area: Rect, buffer
 fn legend(charts: &[Chart], dots: Dots, width: usize) -> Vec<Line<'static>> {
     let mut traces: Vec<&Trace> = Vec::new();
     for trace in charts.iter().flat_map(|chart| &chart.traces).filter(|trace| !trace.label.is_empty()) {
-        if traces.iter().all(|known| (&known.label, known.ink) != (&trace.label, trace.ink)) {
+        if traces.iter().all(|known| (&known.label, known.colour) != (&trace.label, trace.colour)) {
             traces.push(trace);
         }
     }
@@ -67,7 +67,7 @@ fn legend(charts: &[Chart], dots: Dots, width: usize) -> Vec<Line<'static>> {
         };
         let label = widgets::first_words(&printable(&trace.label), width.saturating_sub(LEGEND_ENTRY_PADDING));
         let entry = Line::from(vec![
-            Span::styled(format!(" {sample}"), theme::curve(trace.ink)),
+            Span::styled(format!(" {sample}"), theme::curve(trace.colour)),
             Span::styled(format!(" {label} "), Style::reset()),
         ]);
         // The blank after the last label may be cut off.

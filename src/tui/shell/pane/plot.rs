@@ -4,7 +4,7 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 use ratatui::style::Style;
 
-use crate::report::{Chart, Ink, Marker, Stroke, Tick, Trace};
+use crate::report::{Chart, ColourRole, Marker, Stroke, Tick, Trace};
 use crate::support::sort::sort_by_key;
 use crate::support::text::printable;
 use crate::tui::shell::theme::{self, Dots};
@@ -172,7 +172,7 @@ impl Plot {
             (Stroke::Dotted | Stroke::Dashed, _) => (1, 2),
             _ => (1, 1),
         };
-        let style = theme::curve(trace.ink);
+        let style = theme::curve(trace.colour);
         for (_, place) in path.into_iter().enumerate().filter(|(n, _)| n % period < inked) {
             let (column, row) = ((place.x / across) as u16, (place.y / down) as u16);
             let Some(cell) = buffer.cell_mut((inside.x + column, inside.y + row)) else { continue };
@@ -185,7 +185,7 @@ impl Plot {
     /// The cell of a mark. One that would share the target's row moves to the side that it is on.
     fn cell_of(&self, (x, y): (f64, f64), marker: Marker, inside: Rect) -> Position {
         let row_of = |y: f64| along(1.0 - y, inside.height) as u16;
-        let target = self.chart.traces.iter().find(|trace| trace.ink == Ink::Target);
+        let target = self.chart.traces.iter().find(|trace| trace.colour == ColourRole::Target);
         let row = match target.and_then(|trace| self.chart.y.share(trace.points.first()?.1)) {
             // An advised mesh is where the curve meets the target.
             _ if marker == Marker::Star => row_of(y),
@@ -203,7 +203,7 @@ impl Plot {
         for (x, _) in rugs.into_iter().flat_map(|trace| self.chart.places(trace)) {
             let cell = &mut buffer[(inside.x + along(x, inside.width) as u16, inside.bottom())];
             let is_on_a_tick = matches!(cell.symbol(), "┬" | "┼");
-            cell.set_char(if is_on_a_tick { '┼' } else { '┴' }).set_style(theme::curve(Ink::Text));
+            cell.set_char(if is_on_a_tick { '┼' } else { '┴' }).set_style(theme::curve(ColourRole::Text));
         }
         let is_major = |marker: Marker| matches!(marker, Marker::Diamond | Marker::Star | Marker::Ring);
         let is_minor = |trace: &Trace| trace.stroke == Stroke::None && !is_major(trace.marker);
@@ -212,11 +212,11 @@ impl Plot {
         for (trace, symbol) in traces.into_iter().filter_map(|trace| Some((trace, symbol(trace.marker)?))) {
             let is_thinned = trace.stroke == Stroke::Solid && trace.points.len() > MAX_FULLY_TAGGED_POINTS;
             let style =
-                theme::curve(trace.ink).patch(if is_major(trace.marker) { theme::STRONG } else { Style::new() });
+                theme::curve(trace.colour).patch(if is_major(trace.marker) { theme::STRONG } else { Style::new() });
             for place in self.chart.places(trace).into_iter().rev().step_by(if is_thinned { POINTS_PER_TAG } else { 1 })
             {
                 let own = self.cell_of(place, trace.marker, inside);
-                let is_on_curve = Some(buffer[own].fg) == theme::curve(Ink::Curve(0)).fg;
+                let is_on_curve = Some(buffer[own].fg) == theme::curve(ColourRole::Curve(0)).fg;
                 let offsets: &[i16] = match trace.marker {
                     Marker::Cross | Marker::Plus if is_minor(trace) && is_on_curve => &[],
                     _ if is_minor(trace) => &[0],

@@ -8,7 +8,7 @@ use unicode_width::UnicodeWidthStr;
 use crate::problem::{MeshKind, Precision, Solver};
 use crate::support::text::{duration, number, printable, wrap};
 use crate::tui::problem::content::charts::error_label;
-use crate::tui::problem::state::scene::{Activity, Scene};
+use crate::tui::problem::state::view_state::{Activity, ViewState};
 use crate::tui::problem::work::task::TaskProgress;
 use crate::tui::shell::keys::FooterKey;
 use crate::tui::shell::message::Message;
@@ -28,7 +28,7 @@ const MAX_MESSAGE_LINES: usize = 6;
 const MIN_MESSAGE_LINES: usize = 2;
 
 pub struct Header<'a> {
-    pub scene: Scene<'a>,
+    pub state: ViewState<'a>,
     pub is_saved: bool,
     pub progress: &'a TaskProgress,
 }
@@ -37,7 +37,7 @@ impl Header<'_> {
     pub fn draw(&self, area: Rect, buffer: &mut Buffer) {
         let width = usize::from(area.width);
         let target =
-            self.scene.options.tolerance.map(|target| format!("target {} · ", number(target, 3))).unwrap_or_default();
+            self.state.options.tolerance.map(|target| format!("target {} · ", number(target, 3))).unwrap_or_default();
         let subject = self.subject(width.saturating_sub(target.width()));
         let room = width.saturating_sub(PROGRAM.len() + subject.width() + STATE_PADDING);
         let with_target = format!("{target}{}", self.state(room.saturating_sub(target.width())));
@@ -46,11 +46,11 @@ impl Header<'_> {
     }
 
     fn subject(&self, width: usize) -> String {
-        let Scene { problem, options, series, .. } = self.scene;
+        let ViewState { problem, options, series, .. } = self.state;
         let name: String = printable(problem.name()).chars().take(MAX_NAME_CHARS).collect();
         let leading = [format!("{name}{}", if self.is_saved { "" } else { " (unsaved)" }), series.to_string()];
         // What the chart also says gives way.
-        let mut dispensable = vec![error_label(self.scene)];
+        let mut dispensable = vec![error_label(self.state)];
         let mut unusual = Vec::new();
         if options.mesh == MeshKind::Adapted {
             unusual.push("adapted mesh".into());
@@ -71,9 +71,9 @@ impl Header<'_> {
     }
 
     fn state(&self, room: usize) -> String {
-        match self.scene.activity {
+        match self.state.activity {
             Activity::Stopped => "stopped".into(),
-            Activity::Idle => match self.scene.selected_row() {
+            Activity::Idle => match self.state.selected_row() {
                 Some(row) => format!("idle · {}", duration(row.seconds)),
                 None => "idle".into(),
             },

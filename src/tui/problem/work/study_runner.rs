@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
-use super::task::{Answer, Request, Sampled, Station, Task};
+use super::task::{Answer, Request, Sampled, SweepPoint, Task};
 use super::window::Window;
-use super::worker::Performer;
+use super::worker::TaskRunner;
 use crate::fem::Series;
 use crate::problem::{Choice, Options, PerVariable, Posed, Position, Problem, Variable};
-use crate::report::maps::MAP_POINTS;
+use crate::report::solution_charts::MAP_POINTS;
 use crate::scalar::{ComplexDd, Dd, Ring, approximate};
 use crate::source::Mesh;
 use crate::study::{self, Change, Ladder, Means, Prediction, Refinement, Remedy, Study, SweptProblem, Way};
@@ -19,18 +19,18 @@ const PROFILE_POINTS: usize = 701;
 const FIRST_LEVEL: u32 = 1;
 
 #[derive(Default)]
-pub struct StudyPerformer {
+pub struct StudyRunner {
     runs: HashMap<u64, RunningStudy>,
 }
 
-impl Performer for StudyPerformer {
-    fn perform(&mut self, request: &Request, control: &Control) -> Result<Answer> {
+impl TaskRunner for StudyRunner {
+    fn run(&mut self, request: &Request, control: &Control) -> Result<Answer> {
         // Of all three variables, whichever are chosen, so that the user may look at any.
         let options = Options { variables: Variable::ALL.to_vec(), ..request.options.clone() };
         self.runs.retain(|run, _| request.kept_runs.contains(run));
-        let others = self.runs.iter_mut().filter(|(run, _)| **run != request.stamp.run);
+        let others = self.runs.iter_mut().filter(|(run, _)| **run != request.version.run);
         others.flat_map(|(_, other)| other.ladders.values_mut()).for_each(Ladder::release);
-        let current = match self.runs.entry(request.stamp.run) {
+        let current = match self.runs.entry(request.version.run) {
             Entry::Occupied(entry) => entry.into_mut(),
             Entry::Vacant(entry) => {
                 let study = Study::with_control(&request.problem, &options, control)?;
@@ -40,7 +40,7 @@ impl Performer for StudyPerformer {
         if current.is_adopting || *current.study.options() != options {
             current.adopt(request, options, control)?;
         }
-        current.perform(request, control)
+        current.run(request, control)
     }
 }
 
@@ -73,7 +73,7 @@ impl RunningStudy {
         Ok(())
     }
 
-    fn perform(&mut self, request: &Request, control: &Control) -> Result<Answer> {
+    fn run(&mut self, request: &Request, control: &Control) -> Result<Answer> {
         let source = self.study.source();
         match request.task {
             Task::Examine => {
@@ -165,9 +165,9 @@ impl RunningStudy {
         Ok((self.study.with_options(request.options.clone())?, tolerance))
     }
 
-    fn sweep(&mut self, request: &Request, series: Series, station: Station, control: &Control) -> Result<Answer> {
+    fn sweep(&mut self, request: &Request, series: Series, station: SweepPoint, control: &Control) -> Result<Answer> {
         let found = request.sweep.as_ref().and_then(|sweep| {
-            let index = Station::all(sweep, &request.problem).iter().position(|&other| other == station)?;
+            let index = SweepPoint::all(sweep, &request.problem).iter().position(|&other| other == station)?;
             Some((sweep, index))
         });
         let (sweep, index) = found.ok_or_else(|| Error::input("the sweep has no such value"))?;

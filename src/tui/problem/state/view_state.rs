@@ -22,7 +22,7 @@ pub enum Activity {
 
 /// A problem and its results, seen through a selection. Sentences, charts, tables and the next task all follow from it.
 #[derive(Clone, Copy)]
-pub struct Scene<'a> {
+pub struct ViewState<'a> {
     pub problem: &'a Arc<Problem>,
     pub options: &'a Options,
     pub results: &'a RunResults,
@@ -36,7 +36,7 @@ pub struct Scene<'a> {
     pub activity: Activity,
 }
 
-impl<'a> Scene<'a> {
+impl<'a> ViewState<'a> {
     pub fn new(
         problem: &'a OpenProblem,
         results: &'a RunResults,

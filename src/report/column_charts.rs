@@ -1,7 +1,7 @@
 //! Charts of another code's curves. Finer meshes lie to the right, as in the charts of problems.
 
 use super::charts::{self, Points};
-use super::{Axis, Chart, Ink, Marker, Scale, Stroke, Trace};
+use super::{Axis, Chart, ColourRole, Marker, Scale, Stroke, Trace};
 use crate::analysis::PowerLaw;
 use crate::external::{ColumnKind, ColumnRow, CurveAnalysis, ErrorColumn, Evidence, SizeKind};
 
@@ -96,17 +96,19 @@ pub fn one_curve(curve: &CurveAnalysis, along: Abscissa, pins: Vec<Trace>, toler
         let ends = [column.rows[0].reading.h, floor.h_opt / ROOM_PAST];
         let line = |law: PowerLaw| ends.iter().filter_map(|&h| place(h, law.at(1.0 / h))).collect();
         let name = if basis == Evidence::Probe { "predicted" } else { "guessed" };
-        traces.push(Trace::new(name, line(order.law), Stroke::Dotted, Marker::None, Ink::Text));
-        traces.push(Trace::new("", line(floor.round_off), Stroke::Dotted, Marker::None, Ink::Text));
+        traces.push(Trace::new(name, line(order.law), Stroke::Dotted, Marker::None, ColourRole::Text));
+        traces.push(Trace::new("", line(floor.round_off), Stroke::Dotted, Marker::None, ColourRole::Text));
         let minimum = Vec::from_iter(place(floor.h_opt, floor.e_min));
-        traces.push(Trace::new(format!("{name} floor"), minimum, Stroke::None, Marker::Diamond, Ink::Floor));
+        traces.push(Trace::new(format!("{name} floor"), minimum, Stroke::None, Marker::Diamond, ColourRole::Floor));
         frame.extend(place(ends[1], floor.e_min / ROOM_BELOW));
     }
     let probe: Points = curve.probe.iter().filter_map(|row| place(row.h, row.value.abs())).collect();
     frame.extend(&probe);
-    traces.extend((!probe.is_empty()).then(|| Trace::new("probe", probe, Stroke::None, Marker::Cross, Ink::RoundOff)));
+    traces.extend(
+        (!probe.is_empty()).then(|| Trace::new("probe", probe, Stroke::None, Marker::Cross, ColourRole::RoundOff)),
+    );
     traces.extend(pins);
-    traces.push(Trace::new(column.label(), along.points(curve), Stroke::Solid, Marker::Dot, Ink::Curve(0)));
+    traces.push(Trace::new(column.label(), along.points(curve), Stroke::Solid, Marker::Dot, ColourRole::Curve(0)));
     along.chart(curve, &error_label(curve), traces, &frame, tolerance)
 }
 
@@ -114,7 +116,7 @@ pub fn one_curve(curve: &CurveAnalysis, along: Abscissa, pins: Vec<Trace>, toler
 pub fn all_curves(curves: &[&CurveAnalysis], along: Abscissa, pins: Vec<Trace>, tolerance: Option<f64>) -> Chart {
     let trace = |(n, curve): (usize, &&CurveAnalysis)| {
         let tag = Marker::Tag(char::from_digit((n + 1) as u32, 10).unwrap_or('+'));
-        Trace::new(curve.column.label(), along.points(curve), Stroke::Solid, tag, Ink::Curve(n))
+        Trace::new(curve.column.label(), along.points(curve), Stroke::Solid, tag, ColourRole::Curve(n))
     };
     let has_values = curves.iter().any(|curve| curve.column.kind == ColumnKind::Value);
     let label = if has_values { "error, or distance from the limit" } else { "error" };
