@@ -1,80 +1,140 @@
-//! How the mixed method lets v = -u' jump at a vertex: where d jumps, and at a point term.
+//! What the end conditions and the point terms add to a system, worked out in double-double.
 //!
-//! The unknown that two cells share is v on the left. The cell on the right finds its own first value from that.
+//! An end has the condition `of_u u + of_ux u' = value`, and the outward normal n = ±1. Integration by parts leaves the
+//! term `η d u' n` there in the standard form, and `w u n` in the mixed form.
+//!
+//! | Given | Standard | Mixed |
+//! |---|---|---|
+//! | u | u is fixed, or imposed weakly with a penalty | a load |
+//! | u' | a load | v = -u' is fixed |
+//! | Robin | a load, and a term in u | a load, and a term in v |
+//!
+//! A point term `[d u'] + of_u u = load` acts on the standard method as a Robin condition does. The mixed method takes
+//! it as a jump of v instead: see [`super::jumps`].
 
-use super::element::{Element, Operand, stride};
-use super::mesh::Partition;
-use crate::expr::limit;
-use crate::problem::{Equation, Method, PointTerm};
+use super::element::{Element, stride};
+use super::mesh::{ByCell, Partition};
+use crate::problem::{End, Equation, Method};
 use crate::scalar::{ComplexDd, Dd, Ring, Scalar, real};
-use crate::support::error::{Error, ErrorKind, Result};
-use crate::support::text::number;
 
-/// A smaller divisor of a substitution would cost over three digits. Only cells of nearly one width have it.
-const LEAST_DIVISOR: f64 = 1e-3;
-/// d is followed towards a point from this share of the interval away.
-const REACH: f64 = 1e-3;
-
-/// The cells at whose left vertex d jumps, in order, and d on the left over d on the right.
-pub fn ratios(equation: &Equation, method: Method, partition: &Partition) -> Vec<(usize, ComplexDd)> {
-    let jumps = if method == Method::Mixed && partition.cells() > 1 { &equation.jumps[..] } else { &[] };
-    jumps.iter().map(|&(x, ratio)| (partition.cell_after(x), ratio)).collect()
+/// What an end condition or a point term adds to one cell. Rows and columns count the cell's own unknowns.
+#[derive(Clone, Debug, Default)]
+pub struct BoundaryTerms<T> {
+    pub matrix: Vec<MatrixEntry<T>>,
+    /// Rows, each with what is added to its load.
+    pub load: Vec<(usize, T)>,
+    /// The unknown that the condition fixes, and its value.
+    pub fixed: Option<(usize, T)>,
 }
 
-/// For the cell right of each point term, the weights that give its first value of v from its unknowns and, last, from 1.
+/// A value to add to one entry of a cell's matrix.
+#[derive(Clone, Copy, Debug)]
+pub struct MatrixEntry<T> {
+    pub row: usize,
+    pub column: usize,
+    pub value: T,
+}
+
+impl BoundaryTerms<ComplexDd> {
+    /// An essential condition, which gives an unknown its value.
+    fn essential(unknown: usize, value: ComplexDd) -> Self {
+        Self { fixed: Some((unknown, value)), ..Self::default() }
+    }
+
+    /// A natural condition, which adds to the diagonal entry and the load of one unknown.
+    fn natural(unknown: usize, diagonal: ComplexDd, load: ComplexDd) -> Self {
+        let entry = MatrixEntry { row: unknown, column: unknown, value: diagonal };
+        Self { matrix: vec![entry], load: vec![(unknown, load)], fixed: None }
+    }
+
+    /// These terms in the working precision.
+    pub fn rounded<T: Scalar>(&self) -> BoundaryTerms<T> {
+        let round_entry = |&MatrixEntry { row, column, value }| MatrixEntry { row, column, value: T::round(value) };
+        let round_value = |&(unknown, value): &(usize, ComplexDd)| (unknown, T::round(value));
+        BoundaryTerms {
+            matrix: self.matrix.iter().map(round_entry).collect(),
+            load: self.load.iter().map(round_value).collect(),
+            fixed: self.fixed.as_ref().map(round_value),
+        }
+    }
+}
+
+/// The terms of both ends and, for the standard method, of the point terms between them.
 ///
-/// The first unknown is v on the left, times the ratios at that vertex. `units` turn the weights of u, and the last one,
-/// into those of a scaled system.
-pub fn substitutions(
+/// With a `penalty`, the standard method imposes given values of u weakly.
+pub fn terms(
     equation: &Equation,
     element: &Element,
     partition: &Partition,
-    units: [f64; 2],
-) -> Result<Vec<(usize, Vec<ComplexDd>)>> {
-    if element.series.method != Method::Mixed || equation.point_terms.is_empty() {
-        return Ok(Vec::new());
-    }
-    let (d, trace) = (equation.compile(&[equation.d]), trace(element));
-    let substitution = |&PointTerm { x, of_u, load }: &PointTerm| {
-        let refusal = |why: &str| {
-            let message = format!("the mixed method cannot take the point term at x = {} {why}", number(x.hi, 9));
-            Error::new(ErrorKind::Singular, message)
-        };
-        let cell = partition.cell_after(x);
-        let d = equation.graph.constant_value(equation.d).or_else(|| limit(&d, x, REACH * equation.length()));
-        let d = d.filter(|&d| d != ComplexDd::ZERO).ok_or_else(|| refusal("since d is zero or not finite there"))?;
-        // A jump of d a little further on is moved to this vertex too, so the cell starts with the value beyond it.
-        let later = &equation.jumps[equation.jumps.partition_point(|&(other, _)| other <= x)..];
-        let moved = later.iter().take_while(|&&(other, _)| partition.cell_after(other) == cell);
-        let d = moved.fold(d, |d, &(_, ratio)| d.over(ratio));
-
-        // The jump condition is v = ratio v⁻ + (of_u u - load) / d, and the trace that stands for u holds v itself.
-        let ([start, end], spring) = (partition.span(cell), of_u.over(d));
-        let weight =
-            |(j, &entry): (usize, &Dd)| spring * entry * if j % 2 == 0 { end - start } else { units[0].into() };
-        let mut weights: Vec<ComplexDd> = trace.iter().enumerate().map(weight).collect();
-        let divisor = real(1.0) - weights[0];
-        if divisor.size() < LEAST_DIVISOR {
-            return Err(refusal("on cells of just this width"));
-        }
-        weights[0] = real(1.0);
-        weights.push(-load.over(d) * Dd::from(units[1]));
-        Ok((cell, weights.into_iter().map(|weight| weight.over(divisor)).collect()))
+    penalty: Option<f64>,
+) -> ByCell<BoundaryTerms<ComplexDd>> {
+    let at_end = |side: usize| {
+        let location = partition.locate(equation.interval()[side]);
+        let end_cell = EndCell { element, side, width: location.width };
+        (location.cell, end_cell.terms(equation.ends[side], penalty))
     };
-    equation.point_terms.iter().map(substitution).collect()
+    let mut all = vec![at_end(0)];
+    if element.series.method == Method::Standard {
+        for term in &equation.point_terms {
+            // The point is the left vertex of this cell, and so its first unknown.
+            all.push((partition.cell_after(term.x), BoundaryTerms::natural(0, term.of_u, term.load)));
+        }
+    }
+    all.push(at_end(1));
+    all
 }
 
-/// The weights that give u at the left vertex of a cell of width 1, as `(w, v) - (w', u)` for that vertex's w.
-///
-/// The cell's own polynomial for u is only of order p there, and would cost v an order.
-fn trace(element: &Element) -> Vec<Dd> {
-    let (points, mut weights) = (element.assembly_rule.points.len(), vec![Dd::ZERO; stride(element.series) + 1]);
-    for (space, sign) in [(0, 1.0), (1, -1.0)] {
-        let products = element.products(Operand { space: 0, order: space }, Operand { space, order: 0 });
-        let basis = &element.spaces[space].basis;
-        for (j, products) in products.chunks(points).take(basis.len()).enumerate() {
-            weights[basis.unknown(j)] = products.iter().fold(Dd::ZERO, |sum, &product| sum + product).scaled(sign);
+/// The cell at one end of the interval.
+struct EndCell<'a> {
+    element: &'a Element,
+    /// 0 at the left end, and 1 at the right.
+    side: usize,
+    width: Dd,
+}
+
+impl EndCell<'_> {
+    /// The cell's unknown at the end of the interval.
+    fn vertex(&self) -> usize {
+        self.side * stride(self.element.series)
+    }
+
+    fn outward_normal(&self) -> ComplexDd {
+        real(if self.side == 0 { -1.0 } else { 1.0 })
+    }
+
+    fn terms(&self, End { of_u, of_ux, value, d }: End, penalty: Option<f64>) -> BoundaryTerms<ComplexDd> {
+        let vertex = self.vertex();
+        let n = self.outward_normal();
+        match self.element.series.method {
+            Method::Mixed if of_u == ComplexDd::ZERO => BoundaryTerms::essential(vertex, -value.over(of_ux)),
+            // In the term w u n, the condition gives u = (value + of_ux v) / of_u.
+            Method::Mixed => BoundaryTerms::natural(vertex, n * of_ux.over(of_u), -n * value.over(of_u)),
+            Method::Standard if of_ux == ComplexDd::ZERO => match penalty {
+                None => BoundaryTerms::essential(vertex, value.over(of_u)),
+                Some(penalty) => self.weak_dirichlet(value.over(of_u), d, penalty),
+            },
+            // In the term η d u' n, the condition gives u' = (value - of_u u) / of_ux.
+            Method::Standard => BoundaryTerms::natural(vertex, -n * d * of_u.over(of_ux), -n * d * value.over(of_ux)),
         }
     }
-    weights
+
+    /// Imposes u = g by the terms `η d u' n - η' d (u - g) n - ρ η (u - g)`, where ρ is the penalty.
+    fn weak_dirichlet(&self, g: ComplexDd, d: ComplexDd, penalty: f64) -> BoundaryTerms<ComplexDd> {
+        let vertex = self.vertex();
+        // The penalty takes the sign of the stiffness term.
+        let rho = real(if d.re.hi < 0.0 { -penalty } else { penalty });
+        let mut terms = BoundaryTerms::natural(vertex, -rho, -rho * g);
+
+        let [_, slopes, _] = self.element.spaces[0].basis.at(Dd::from(self.side as f64));
+        for (j, slope) in slopes.into_iter().enumerate() {
+            let flux = self.outward_normal() * d * (slope / self.width);
+            // On the diagonal, the two terms with the flux cancel.
+            if j != vertex {
+                terms.matrix.push(MatrixEntry { row: vertex, column: j, value: flux });
+                terms.matrix.push(MatrixEntry { row: j, column: vertex, value: -flux });
+            }
+            terms.load.push((j, -flux * g));
+        }
+        terms
+    }
 }

@@ -1,12 +1,20 @@
-//! The two families of elements: their spaces, unknowns and orders.
+//! The two finite elements of degree p, tabulated in double-double on the reference cell [0, 1].
+//!
+//! | Method | Space 0, continuous | Space 1, discontinuous |
+//! |---|---|---|
+//! | Standard | u, of degree p on Lobatto points | none |
+//! | Mixed | v = -u', of degree p on Lobatto points | u, of degree p - 1 on Gauss points |
+//!
+//! A cell numbers its unknowns from left to right, and shares the first and the last with its neighbours. Gauss points
+//! lie between Lobatto points, so the even unknowns of the mixed element are values of v, and the odd ones of u.
 
 use std::sync::OnceLock;
 
-use crate::fem::{Basis, Rule, Series, Shape, lobatto_points};
+use crate::fem::{Basis, Rule, Series, Shape, lobatto_points, on_differences, rounded};
 use crate::problem::{MAX_DEGREE, Method, Variable};
-use crate::scalar::Dd;
+use crate::scalar::{Dd, Real, Ring};
 
-/// The unknowns that each cell adds.
+/// The number of unknowns that each cell adds to a mesh. A cell has one more, which it shares with the cell before.
 pub fn stride(series: Series) -> usize {
     match series.method {
         Method::Standard => series.degree,
@@ -14,33 +22,77 @@ pub fn stride(series: Series) -> usize {
     }
 }
 
-/// A derivative of one of an element's spaces.
+/// One derivative of the functions of one of an element's spaces.
 #[derive(Clone, Copy, Debug)]
 pub struct Operand {
+    /// An index into [`Element::spaces`].
     pub space: usize,
+    /// The order of the derivative.
     pub order: usize,
 }
 
-/// A basis, with its values at the quadrature points.
+impl Operand {
+    pub const CONTINUOUS: Self = Self { space: 0, order: 0 };
+    pub const CONTINUOUS_SLOPE: Self = Self { space: 0, order: 1 };
+    pub const DISCONTINUOUS: Self = Self { space: 1, order: 0 };
+}
+
+/// A part of a cell. Its halves are the cells of the next finer mesh.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CellPart {
+    Whole,
+    LeftHalf,
+    RightHalf,
+}
+
+impl CellPart {
+    pub const ALL: [Self; 3] = [Self::Whole, Self::LeftHalf, Self::RightHalf];
+
+    /// Maps a point of [0, 1] into this part of the reference cell.
+    fn map(self, xi: Dd) -> Dd {
+        let start = if self == Self::RightHalf { 0.5 } else { 0.0 };
+        let width = if self == Self::Whole { 1.0 } else { 0.5 };
+        Dd::from(start) + xi.scaled(width)
+    }
+}
+
+/// A basis, with its values and derivatives at the quadrature points.
 #[derive(Debug)]
 pub struct Space {
     pub basis: Basis,
+    /// The shapes at the points of the assembly rule.
     pub for_assembly: Vec<Shape>,
-    /// At the points for errors on the whole cell, on its left half, and on its right half.
-    pub for_errors: [Vec<Shape>; 3],
+    /// The shapes at the points of the error rule, for each [`CellPart`].
+    for_errors: [Vec<Shape>; 3],
 }
 
+impl Space {
+    fn new(basis: Basis, assembly_rule: &Rule, error_rule: &Rule) -> Self {
+        let shapes = |rule: &Rule, part: CellPart| rule.points.iter().map(|&xi| basis.at(part.map(xi))).collect();
+        let for_assembly = shapes(assembly_rule, CellPart::Whole);
+        let for_errors = CellPart::ALL.map(|part| shapes(error_rule, part));
+        Self { basis, for_assembly, for_errors }
+    }
+
+    /// The shapes at the points of the error rule, when that rule is applied to one part of the cell.
+    pub fn for_errors(&self, part: CellPart) -> &[Shape] {
+        &self.for_errors[part as usize]
+    }
+}
+
+/// The spaces and quadrature rules of one method and degree.
 #[derive(Debug)]
 pub struct Element {
     pub series: Series,
-    /// u for the standard method; v = -u' and then u for the mixed. The first is continuous.
     pub spaces: Vec<Space>,
+    /// The rule for matrices and loads.
     pub assembly_rule: Rule,
+    /// The rule for norms.
     pub error_rule: Rule,
 }
 
 impl Element {
-    /// Each is tabulated once, when first needed.
+    /// The element of a series. It is tabulated once, when first needed.
     pub fn of(series: Series) -> &'static Self {
         static ELEMENTS: [[OnceLock<Element>; MAX_DEGREE]; 2] = [const { [const { OnceLock::new() }; MAX_DEGREE] }; 2];
         ELEMENTS[series.method as usize][series.degree - 1].get_or_init(|| Self::new(series))
@@ -48,49 +100,66 @@ impl Element {
 
     fn new(series: Series) -> Self {
         let p = series.degree;
-        let (assembly_rule, error_rule) = (Rule::gauss(p + 2), Rule::gauss(p + 3));
-        // Gauss points lie between Lobatto points, so the mixed unknowns alternate from left to right.
+        let assembly_rule = Rule::gauss(p + 2);
+        let error_rule = Rule::gauss(p + 3);
         let bases = match series.method {
             Method::Standard => vec![Basis::new(lobatto_points(p), 0, 1)],
             Method::Mixed => vec![Basis::new(lobatto_points(p), 0, 2), Basis::new(Rule::gauss(p).points, 1, 2)],
         };
-        let tabulate = |basis: Basis| {
-            let on = |rule: &Rule, (start, width): (f64, f64)| {
-                rule.points.iter().map(|x| basis.at(Dd::from(start) + x.scaled(width))).collect()
-            };
-            let for_errors = [(0.0, 1.0), (0.0, 0.5), (0.5, 0.5)].map(|part| on(&error_rule, part));
-            Space { for_assembly: on(&assembly_rule, (0.0, 1.0)), for_errors, basis }
-        };
-        Self { series, spaces: bases.into_iter().map(tabulate).collect(), assembly_rule, error_rule }
+        let spaces = bases.into_iter().map(|basis| Space::new(basis, &assembly_rule, &error_rule)).collect();
+        Self { series, spaces, assembly_rule, error_rule }
     }
 
-    /// Where a variable comes from, and with which sign.
+    #[inline(always)]
+    pub fn basis(&self, operand: Operand) -> &Basis {
+        &self.spaces[operand.space].basis
+    }
+
+    /// The operand and the sign whose product is a variable. For example, the mixed method has u'' = -v'.
     #[inline]
-    pub fn source(&self, variable: Variable) -> (Operand, f64) {
+    pub fn operand_for(&self, variable: Variable) -> (Operand, f64) {
         match (self.series.method, variable as usize) {
             (Method::Standard, order) => (Operand { space: 0, order }, 1.0),
-            (Method::Mixed, 0) => (Operand { space: 1, order: 0 }, 1.0),
+            (Method::Mixed, 0) => (Operand::DISCONTINUOUS, 1.0),
             (Method::Mixed, order) => (Operand { space: 0, order: order - 1 }, -1.0),
         }
     }
 
-    /// Test functions times quadrature weights: `[function][point]`.
-    pub fn weighted(&self, test: Operand) -> Vec<Dd> {
+    /// The test functions times the weights of the assembly rule, as a table `[function][point]`.
+    pub fn weighted_tests(&self, test: Operand) -> Vec<Dd> {
         let space = &self.spaces[test.space];
-        let points = || space.for_assembly.iter().zip(&self.assembly_rule.weights);
-        (0..space.basis.len()).flat_map(|i| points().map(move |(shape, &w)| w * shape[test.order][i])).collect()
-    }
-
-    /// Test times trial functions, times quadrature weights: `[test][trial][point]`.
-    pub fn products(&self, test: Operand, trial: Operand) -> Vec<Dd> {
-        let (order, trial) = (trial.order, &self.spaces[trial.space]);
-        let mut products = Vec::new();
-        for weighted in self.weighted(test).chunks(trial.for_assembly.len()) {
-            for j in 0..trial.basis.len() {
-                let points = weighted.iter().zip(&trial.for_assembly);
-                products.extend(points.map(|(&w, shape)| w * shape[order][j]));
+        let mut table = Vec::with_capacity(space.basis.len() * space.for_assembly.len());
+        for i in 0..space.basis.len() {
+            for (shape, &weight) in space.for_assembly.iter().zip(&self.assembly_rule.weights) {
+                table.push(weight * shape[test.order][i]);
             }
         }
-        products
+        table
     }
+
+    /// Test functions times trial functions times the weights of the assembly rule, as a table `[test][trial][point]`.
+    pub fn products(&self, test: Operand, trial: Operand) -> Vec<Dd> {
+        let trial_space = &self.spaces[trial.space];
+        let shapes = &trial_space.for_assembly;
+        let mut table = Vec::new();
+        for weighted_test in self.weighted_tests(test).chunks(shapes.len()) {
+            for j in 0..trial_space.basis.len() {
+                table.extend(weighted_test.iter().zip(shapes).map(|(&test, shape)| test * shape[trial.order][j]));
+            }
+        }
+        table
+    }
+
+    /// Sums a table of [`Self::products`] over its points, which gives the integrals `[test][trial]`.
+    pub fn sum_over_points(&self, products: &[Dd]) -> Vec<Dd> {
+        let sum = |terms: &[Dd]| terms.iter().fold(Dd::ZERO, |sum, &term| sum + term);
+        products.chunks(self.assembly_rule.points.len()).map(sum).collect()
+    }
+}
+
+/// The table `[point][coefficient]` that takes a solution's stored coefficients to `sign` times one of its derivatives
+/// by xi, at the points where `shapes` were tabulated.
+pub fn evaluation_table<R: Real>(shapes: &[Shape], order: usize, sign: f64) -> Vec<R> {
+    let weights = shapes.iter().flat_map(|shape| on_differences(shape, order));
+    rounded(weights.map(|weight| weight.scaled(sign)))
 }

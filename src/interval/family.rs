@@ -171,7 +171,7 @@ impl<T: FaerScalar> Family for Solutions<T> {
 
     fn vertices(&self, mesh: Mesh, stretch: [f64; 2]) -> Vec<f64> {
         let (partition, [a, b]) = (self.discretization.partition(mesh), self.discretization.equation().interval());
-        let [first, last] = stretch.map(|x| partition.locate(x.clamp(a.hi, b.hi).into()).0);
+        let [first, last] = stretch.map(|x| partition.locate(x.clamp(a.hi, b.hi).into()).cell);
         let cells = (first..=last).step_by((last + 1).saturating_sub(first).div_ceil(SHOWN_VERTICES).max(1));
         cells.map(|cell| partition.span(cell)[0].hi).chain([partition.span(last)[1].hi]).collect()
     }

@@ -1,85 +1,93 @@
-//! What a system's formulas are evaluated at: x, and in a nonlinear problem the iterate and its derivatives.
+//! The arguments of a system's formulas at the quadrature points of a batch of cells.
+//!
+//! The coefficients of a linear problem depend on x alone. Those of a step of Newton's method also depend on the present
+//! iterate u, and perhaps on u' and u''.
 
-use super::element::Element;
-use super::mesh::CellValues;
-use super::mesh::Geometry;
-use crate::fem::{on_differences, rounded};
+use super::element::{Element, evaluation_table};
+use super::mesh::{CellValues, Geometry};
+use crate::fem::rounded;
 use crate::problem::Variable;
 use crate::scalar::{Lanes, RealLanes, Ring, Scalar, combine, keep_loop_scalar, vectorized};
 
+/// What is needed to compute the arguments on any batch. Parallel tasks share it.
 pub struct Inputs<'a, T: Scalar> {
     /// The quadrature points of the reference cell.
     points: Vec<T::Real>,
-    /// For u, u' and u'', as far as they are needed.
+    /// The iterate's u, u' and u'', as far as the formulas read them.
     variables: Vec<IterateVariable<'a, T>>,
 }
 
+/// One derivative of Newton's iterate.
 struct IterateVariable<'a, T: Scalar> {
+    /// The coefficients of the space that the variable comes from.
     field: &'a CellValues<T>,
+    /// The derivative of that space which gives the variable.
     order: usize,
-    /// `[point][coefficient]`.
+    /// The table `[point][coefficient]` that evaluates this derivative.
     table: Vec<T::Real>,
 }
 
-/// The working memory of one task.
-pub struct InputValues<T: Scalar> {
-    /// `[input][point]`.
-    all: Vec<RealLanes<T>>,
-    own: Vec<T::Lanes>,
+/// The memory in which one task computes the arguments.
+pub struct InputBuffers<T: Scalar> {
+    /// The result, as `[argument][point]`. The first argument is x.
+    arguments: Vec<RealLanes<T>>,
+    /// One derivative by the reference coordinate, at each point.
+    derivative: Vec<T::Lanes>,
 }
 
 impl<'a, T: Scalar> Inputs<'a, T> {
+    /// Inputs whose only argument is x.
     pub fn new(element: &Element) -> Self {
         Self { points: rounded(element.assembly_rule.points.iter().copied()), variables: Vec::new() }
     }
 
-    /// Takes so many variables from the fields of an iterate.
-    pub fn follow(&mut self, element: &Element, fields: &'a [CellValues<T>], count: usize) {
+    /// Adds the first `count` of u, u' and u'' as arguments, which are taken from the fields of an iterate.
+    pub fn add_iterate(&mut self, element: &Element, fields: &'a [CellValues<T>], count: usize) {
         for &variable in &[Variable::U, Variable::Ux, Variable::Uxx][..count] {
-            let (operand, sign) = element.source(variable);
-            let shapes = element.spaces[operand.space].for_assembly.iter();
-            let table = rounded(shapes.flat_map(|shape| on_differences(shape, operand.order)).map(|w| w.scaled(sign)));
+            let (operand, sign) = element.operand_for(variable);
+            let table = evaluation_table(&element.spaces[operand.space].for_assembly, operand.order, sign);
             self.variables.push(IterateVariable { field: &fields[operand.space], order: operand.order, table });
         }
     }
 
+    /// The number of quadrature points in a cell.
     pub fn points(&self) -> usize {
         self.points.len()
     }
 
-    pub fn room(&self) -> InputValues<T> {
-        InputValues {
-            all: vec![Ring::ZERO; (1 + self.variables.len()) * self.points()],
-            own: vec![Ring::ZERO; self.points()],
+    pub fn buffers(&self) -> InputBuffers<T> {
+        InputBuffers {
+            arguments: vec![Ring::ZERO; (1 + self.variables.len()) * self.points()],
+            derivative: vec![Ring::ZERO; self.points()],
         }
     }
 
-    /// In the cells of one batch.
-    pub fn at<'r>(
+    /// The arguments in the cells of one batch, as `[argument][point]`.
+    pub fn evaluate<'b>(
         &self,
         batch: usize,
         geometry: &Geometry<T::Real>,
-        room: &'r mut InputValues<T>,
-    ) -> &'r [RealLanes<T>] {
-        let (InputValues { all, own }, points) = (room, self.points());
-        geometry.place(&self.points, &mut all[..points]);
-        // Only real problems are nonlinear.
+        buffers: &'b mut InputBuffers<T>,
+    ) -> &'b [RealLanes<T>] {
+        let InputBuffers { arguments, derivative } = buffers;
+        let (x, of_iterate) = arguments.split_at_mut(self.points());
+        geometry.map_points(&self.points, x);
+
+        // Only real problems are nonlinear, so this kernel is not compiled for complex numbers.
         if const { !T::COMPLEX } {
-            for (IterateVariable { field, order, table }, values) in
-                self.variables.iter().zip(all[points..].chunks_mut(points))
-            {
-                combine::<T>(table, field.batch(batch), own);
+            for (variable, values) in self.variables.iter().zip(of_iterate.chunks_mut(self.points())) {
+                combine::<T>(&variable.table, variable.field.batch(batch), derivative);
                 vectorized::<T, _>(
                     #[inline(always)]
                     || {
                         for q in 0..values.len() {
-                            values[q] = own[q].real_part() * geometry.powers[1 + order];
+                            values[q] = derivative[q].real_part() * *geometry.derivative_factor(variable.order);
                             keep_loop_scalar();
                         }
                     },
                 );
             }
         }
-        all
+        arguments
     }
 }

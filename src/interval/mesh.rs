@@ -1,51 +1,65 @@
-//! The cells of a mesh: those of a base mesh, divided evenly.
+//! The cells of a mesh, and values that are stored cell by cell.
+//!
+//! Every mesh of a ladder divides each cell of one base mesh evenly, so its vertices are computed and never stored.
+//! Consecutive cells are grouped into batches of [`LANES`], one cell to a vector lane, and batches into chunks of
+//! [`CHUNK`], one chunk to a parallel task. A point of the reference cell [0, 1] is called `xi`.
 
 use std::ops::Range;
 
 use crate::problem::PerVariable;
 use crate::scalar::{Dd, LANES, Lanes, Real, Ring, Scalar, each, keep_loop_scalar, real, vectorized};
 
-/// The batches in one chunk.
+/// The number of batches in one chunk.
 pub const CHUNK: usize = 64;
 
 /// The mesh that all others of a ladder divide.
 #[derive(Clone, Debug, Default)]
 pub struct BaseMesh {
     pub vertices: Vec<Dd>,
-    /// If it is adapted, what polynomials miss in its cells at singular points.
+    /// For an adapted mesh, the L2 error that polynomials leave in the cells which touch a singular point.
     pub ungraded_errors: PerVariable<f64>,
 }
 
+/// A mesh of an interval that consists of pieces, each divided into the same number of equal cells.
 #[derive(Clone, Debug)]
 pub struct Partition {
-    /// The left end and the cell width of each piece.
-    pieces: Vec<(Dd, Dd)>,
-    per_piece: usize,
+    pieces: Vec<Piece>,
+    cells_per_piece: usize,
 }
 
-/// The cells of one batch. Lanes past the last cell repeat it.
-#[derive(Clone, Copy)]
-pub struct Geometry<R: Real> {
-    left: R::Lanes,
-    /// The cell width h to the powers 1, 0, -1 and -2.
-    pub powers: [R::Lanes; 4],
+/// One cell of the base mesh.
+#[derive(Clone, Copy, Debug)]
+struct Piece {
+    start: Dd,
+    cell_width: Dd,
+}
+
+/// Where a point lies in a mesh.
+#[derive(Clone, Copy, Debug)]
+pub struct Location {
+    pub cell: usize,
+    /// The point's coordinate within the cell, from 0 at its left vertex to 1 at its right.
+    pub xi: Dd,
+    /// The width of the cell.
+    pub width: Dd,
 }
 
 impl Partition {
-    pub fn new(points: &[Dd], per_piece: usize) -> Self {
-        Self {
-            pieces: points.array_windows().map(|&[a, b]| (a, (b - a).divided(per_piece as f64))).collect(),
-            per_piece,
-        }
+    /// Divides each interval between two consecutive `points` into `cells_per_piece` cells.
+    pub fn new(points: &[Dd], cells_per_piece: usize) -> Self {
+        let piece = |&[a, b]: &[Dd; 2]| Piece { start: a, cell_width: (b - a).divided(cells_per_piece as f64) };
+        Self { pieces: points.array_windows().map(piece).collect(), cells_per_piece }
     }
 
     #[inline]
     pub fn cells(&self) -> usize {
-        self.pieces.len() * self.per_piece
+        self.pieces.len() * self.cells_per_piece
     }
 
+    /// The length of the whole interval.
     pub fn length(&self) -> Dd {
-        self.pieces.iter().fold(Dd::ZERO, |sum, &(_, h)| sum + h) * (self.per_piece as f64).into()
+        let sum_of_widths = self.pieces.iter().fold(Dd::ZERO, |sum, piece| sum + piece.cell_width);
+        sum_of_widths * Dd::from(self.cells_per_piece as f64)
     }
 
     #[inline]
@@ -61,62 +75,78 @@ impl Partition {
         chunk * CHUNK..self.batches().min((chunk + 1) * CHUNK)
     }
 
-    /// How many lanes of a batch hold cells.
+    /// The number of cells in a batch. Only the last batch can have fewer than [`LANES`].
     #[inline]
-    pub fn filled(&self, batch: usize) -> usize {
+    pub fn cells_in(&self, batch: usize) -> usize {
         LANES.min(self.cells() - batch * LANES)
     }
 
-    /// Whether the cells of a batch lie in one piece.
-    pub fn is_even(&self, batch: usize) -> bool {
-        batch * LANES % self.per_piece + self.filled(batch) <= self.per_piece
+    /// Whether the cells of a batch lie in one piece, and so have one width.
+    pub fn is_uniform(&self, batch: usize) -> bool {
+        batch * LANES % self.cells_per_piece + self.cells_in(batch) <= self.cells_per_piece
     }
 
-    /// The cell that holds x, the place of x in it, and its width. A vertex belongs to the cell on its left.
-    pub fn locate(&self, x: Dd) -> (usize, Dd, Dd) {
-        let piece = self.pieces.partition_point(|&(start, _)| start < x).saturating_sub(1);
-        let (start, h) = self.pieces[piece];
-        let along = (x - start) / h;
-        let cell = (along.hi.ceil() - 1.0).clamp(0.0, (self.per_piece - 1) as f64);
-        (piece * self.per_piece + cell as usize, along - cell.into(), h)
+    /// Finds the cell that holds x. A vertex belongs to the cell on its left.
+    pub fn locate(&self, x: Dd) -> Location {
+        let piece = self.pieces.partition_point(|piece| piece.start < x).saturating_sub(1);
+        let Piece { start, cell_width } = self.pieces[piece];
+        let widths_from_start = (x - start) / cell_width;
+        let cell_in_piece = (widths_from_start.hi.ceil() - 1.0).clamp(0.0, (self.cells_per_piece - 1) as f64);
+        Location {
+            cell: piece * self.cells_per_piece + cell_in_piece as usize,
+            xi: widths_from_start - Dd::from(cell_in_piece),
+            width: cell_width,
+        }
     }
 
-    /// The cell on the right of the inner vertex that is nearest to x. There must be two cells.
+    /// The cell on the right of the inner vertex that is nearest to x. The mesh must have at least two cells.
     pub fn cell_after(&self, x: Dd) -> usize {
-        let (cell, xi, _) = self.locate(x);
-        (cell + usize::from(xi.hi > 0.5)).clamp(1, self.cells() - 1)
+        let Location { cell, xi, .. } = self.locate(x);
+        let nearest_vertex = if xi.hi > 0.5 { cell + 1 } else { cell };
+        nearest_vertex.clamp(1, self.cells() - 1)
     }
 
-    /// The point at the place `xi` of a cell.
+    /// The x of the point that has the coordinate `xi` within a cell.
     pub fn point(&self, cell: usize, xi: Dd) -> Dd {
-        let (start, h) = self.pieces[cell / self.per_piece];
-        start + h * (xi + ((cell % self.per_piece) as f64).into())
+        let Piece { start, cell_width } = self.pieces[cell / self.cells_per_piece];
+        let cell_in_piece = Dd::from((cell % self.cells_per_piece) as f64);
+        start + cell_width * (xi + cell_in_piece)
     }
 
+    /// The two vertices of a cell.
     pub fn span(&self, cell: usize) -> [Dd; 2] {
-        [Dd::ZERO, Dd::ONE].map(|xi| self.point(cell, xi))
+        [self.point(cell, Dd::ZERO), self.point(cell, Dd::ONE)]
     }
 
+    /// The positions and widths of the cells of a batch, in the working precision.
     pub fn geometry<R: Real>(&self, batch: usize) -> Geometry<R> {
-        let (piece, first) = (batch * LANES / self.per_piece, batch * LANES % self.per_piece);
-        let rounded = |piece: usize| (R::round(real(self.pieces[piece].0)), R::round(real(self.pieces[piece].1)));
+        let first_piece = batch * LANES / self.cells_per_piece;
+        let first_in_piece = batch * LANES % self.cells_per_piece;
+        let start_and_width = |piece: usize| {
+            let Piece { start, cell_width } = self.pieces[piece];
+            (R::round(real(start)), R::round(real(cell_width)))
+        };
         let one = R::of(1.0);
         vectorized::<R, _>(
             #[inline(always)]
             || {
-                if first + LANES <= self.per_piece {
-                    let ((start, h), first) = (rounded(piece), first as f64);
+                // Nearly every batch of a fine mesh lies within one piece, and needs only one division.
+                if first_in_piece + LANES <= self.cells_per_piece {
+                    let (start, h) = start_and_width(first_piece);
+                    let first = first_in_piece as f64;
                     let inverse = one.over(h);
                     let powers =
                         [Lanes::splat(h), Lanes::splat(one), Lanes::splat(inverse), Lanes::splat(inverse * inverse)];
                     return Geometry { left: each!(R, |l| R::of(first + l as f64).fma(h, start)), powers };
                 }
-                let (mut left, mut widths) = (R::Lanes::ZERO, R::Lanes::ZERO);
-                for l in 0..LANES {
-                    let cell = (batch * LANES + l).min(self.cells() - 1);
-                    let (start, h) = rounded(cell / self.per_piece);
-                    left.set(l, R::of((cell % self.per_piece) as f64).fma(h, start));
-                    widths.set(l, h);
+
+                let mut left = R::Lanes::ZERO;
+                let mut widths = R::Lanes::ZERO;
+                for lane in 0..LANES {
+                    let cell = (batch * LANES + lane).min(self.cells() - 1);
+                    let (start, h) = start_and_width(cell / self.cells_per_piece);
+                    left.set(lane, R::of((cell % self.cells_per_piece) as f64).fma(h, start));
+                    widths.set(lane, h);
                 }
                 let inverse = R::Lanes::splat(one).over(widths);
                 Geometry { left, powers: [widths, Lanes::splat(one), inverse, inverse * inverse] }
@@ -125,21 +155,49 @@ impl Partition {
     }
 }
 
-/// Of some things that belong to cells, in their order, those of one batch, each with its lane.
-pub fn in_batch<I>(items: &[(usize, I)], batch: usize) -> impl Iterator<Item = (usize, &I)> {
-    let later = &items[items.partition_point(|(cell, _)| *cell < batch * LANES)..];
-    later.iter().take_while(move |(cell, _)| cell / LANES == batch).map(|(cell, item)| (cell % LANES, item))
+/// The maps `x = left + h xi` of the cells of one batch. Lanes past the last cell repeat that cell.
+#[derive(Clone, Copy)]
+pub struct Geometry<R: Real> {
+    left: R::Lanes,
+    /// The cell width h to the powers 1, 0, -1 and -2.
+    powers: [R::Lanes; 4],
 }
 
 impl<R: Real> Geometry<R> {
-    /// Maps points of the reference cell into every cell.
+    #[inline(always)]
+    pub fn width(&self) -> &R::Lanes {
+        &self.powers[0]
+    }
+
+    /// `h^-order`, which turns a derivative by xi into one by x.
+    #[inline(always)]
+    pub fn derivative_factor(&self, order: usize) -> &R::Lanes {
+        &self.powers[1 + order]
+    }
+
+    /// `h^(1 - derivatives)`, which turns an integral over the reference cell into one over the real cell, if the
+    /// integrand has this many derivatives in all.
+    #[inline(always)]
+    pub fn integral_factor(&self, derivatives: usize) -> &R::Lanes {
+        &self.powers[derivatives]
+    }
+
+    /// Sets the width to zero in all lanes after the first `cells`, so that those lanes add nothing to an integral.
     #[inline]
-    pub fn place(&self, points: &[R], x: &mut [R::Lanes]) {
+    pub fn truncate(&mut self, cells: usize) {
+        for lane in cells..LANES {
+            self.powers[0].set(lane, Ring::ZERO);
+        }
+    }
+
+    /// Maps `points` of the reference cell into every cell, and writes the results to `x`.
+    #[inline]
+    pub fn map_points(&self, points: &[R], x: &mut [R::Lanes]) {
         vectorized::<R, _>(
             #[inline(always)]
             || {
                 for q in 0..points.len() {
-                    x[q] = self.powers[0].fma(Lanes::splat(points[q]), self.left);
+                    x[q] = self.width().fma(Lanes::splat(points[q]), self.left);
                     keep_loop_scalar();
                 }
             },
@@ -147,23 +205,34 @@ impl<R: Real> Geometry<R> {
     }
 }
 
-/// A right-hand side, cell by cell.
-pub type Loads<T> = CellValues<T>;
+/// Items that only a few cells have, each with the index of its cell. They are sorted by that index.
+pub type ByCell<I> = Vec<(usize, I)>;
 
-/// A fixed number of values for each cell, held in chunks.
+/// The items of a [`ByCell`] list that belong to one batch, each with its lane.
+pub fn in_batch<I>(items: &[(usize, I)], batch: usize) -> impl Iterator<Item = (usize, &I)> {
+    let first = items.partition_point(|(cell, _)| *cell < batch * LANES);
+    let own = items[first..].iter().take_while(move |(cell, _)| cell / LANES == batch);
+    own.map(|(cell, item)| (cell % LANES, item))
+}
+
+/// A fixed number of values for each cell of a mesh.
 #[derive(Clone)]
 pub struct CellValues<T: Scalar> {
-    pub width: usize,
+    pub per_cell: usize,
+    /// Each chunk holds the values of its first batch, then those of its second, and so on.
     pub chunks: Vec<Vec<T::Lanes>>,
 }
+
+/// A right-hand side that is not assembled: each cell has one value for each of its unknowns.
+pub type Loads<T> = CellValues<T>;
 
 impl<T: Scalar> CellValues<T> {
     #[inline(always)]
     pub fn batch(&self, batch: usize) -> &[T::Lanes] {
-        &self.chunks[batch / CHUNK][batch % CHUNK * self.width..][..self.width]
+        &self.chunks[batch / CHUNK][batch % CHUNK * self.per_cell..][..self.per_cell]
     }
 
     pub fn batch_mut(&mut self, batch: usize) -> &mut [T::Lanes] {
-        &mut self.chunks[batch / CHUNK][batch % CHUNK * self.width..][..self.width]
+        &mut self.chunks[batch / CHUNK][batch % CHUNK * self.per_cell..][..self.per_cell]
     }
 }

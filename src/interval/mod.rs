@@ -10,6 +10,7 @@ mod exact;
 mod family;
 mod form;
 mod inputs;
+mod jumps;
 mod mesh;
 mod nonlinear;
 mod normalization;

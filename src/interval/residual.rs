@@ -1,133 +1,209 @@
 //! The residual of a solution, formed so that its own rounding does not grow with the number of cells.
 //!
-//! A stored matrix cannot give this: its rounded rows no longer sum to zero, and that defect is the N² growth. Here the
-//! weak form is integrated afresh from the differences of u. What multiplies a test function's derivative is a flux,
-//! large but nearly the same in neighbouring cells. One value of it in each cell is kept apart, and meets the
-//! neighbour's in a single subtraction. Every other number that is rounded is as small as the cell.
+//! A stored matrix cannot give this: its rounded rows do not sum to zero, and that defect makes round-off grow as N².
+//! Here the weak form is integrated afresh from the differences of u. What multiplies the derivative of a test function
+//! η is a flux F, which is large but nearly the same in neighbouring cells. So each cell splits off one value F₀ of it:
+//!
+//! ```text
+//! (η', F) = (η', F - F₀) + F₀ (η(right vertex) - η(left vertex)).
+//! ```
+//!
+//! At each vertex, the F₀ of the two cells meet in a single subtraction. Every other number that is rounded is as small
+//! as the cell.
 
-use super::element::{Operand, stride};
-use super::mesh::{CellValues, Loads};
+use super::boundary::MatrixEntry;
+use super::element::{Element, Operand, evaluation_table, stride};
+use super::mesh::{CellValues, Geometry, Loads};
 use super::solution::Solution;
-use super::system::{Integral, System};
+use super::system::{MatrixIntegral, System};
 use crate::expr::Evaluator;
-use crate::fem::{on_differences, rounded};
+use crate::fem::rounded;
 use crate::scalar::{LANES, Lanes, Ring, Scalar, clear, combine, copy, vectorized};
 use crate::support::error::Result;
 
-/// The functions that a weak form tests with or acts on.
-const OPERANDS: [Operand; 3] =
-    [Operand { space: 0, order: 0 }, Operand { space: 0, order: 1 }, Operand { space: 1, order: 0 }];
-const FLUX: usize = 1;
+/// The functions that a weak form tests with or acts on. The standard method has only the first two.
+const OPERANDS: [Operand; 3] = [Operand::CONTINUOUS, Operand::CONTINUOUS_SLOPE, Operand::DISCONTINUOUS];
+/// The index of the test function that the flux multiplies.
+const FLUX: usize = index_of(Operand::CONTINUOUS_SLOPE);
 
+/// The index of an operand in [`OPERANDS`].
 #[inline(always)]
-fn slot(operand: Operand) -> usize {
+const fn index_of(operand: Operand) -> usize {
     2 * operand.space + operand.order
 }
 
-/// For one operand: its values `[point][coefficient]`, and its weighted test functions `[function][point]`.
-type Tables<T> = [Vec<<T as Scalar>::Real>; 2];
-
-/// Values for the batches of one chunk.
-type Batches<T> = Vec<<T as Scalar>::Lanes>;
-
+/// The loads of the system less its matrix times the solution, without any scaling.
 pub fn residual<T: Scalar>(system: &System<'_, T>, solution: &Solution<T>) -> Result<Loads<T>> {
-    let tabulate = |operand: &Operand| {
-        let shapes = &system.element.spaces.get(operand.space)?.for_assembly;
-        let values = rounded(shapes.iter().flat_map(|shape| on_differences(shape, operand.order)));
-        Some([values, rounded(system.element.weighted(*operand))])
-    };
-    let tables: Vec<Tables<T>> = OPERANDS.iter().map_while(tabulate).collect();
-    let chunks = system
-        .machine
-        .map(0..system.partition.chunks(), |chunk| residual_of_chunk(system, chunk, solution, &tables))?;
-    let (chunks, fluxes): (Vec<Batches<T>>, Vec<Batches<T>>) = chunks.into_iter().unzip();
-    let last = stride(system.series);
-    let mut loads: Loads<T> = CellValues { width: last + 1, chunks };
+    let element = system.element;
+    let operands = OPERANDS.iter().filter(|operand| operand.space < element.spaces.len());
+    let tables: Vec<OperandTables<T>> = operands.map(|&operand| OperandTables::new(element, operand)).collect();
 
-    // Each vertex is charged to the cell on its right, and the last one to the last cell.
-    let (mut flux_before, mut load_before) = (T::ZERO, T::ZERO);
+    let integrate = |chunk: usize| Integrator::new(system, solution, &tables).integrate_chunk(chunk);
+    let mut loads = CellValues { per_cell: stride(system.series) + 1, chunks: Vec::new() };
+    let mut fluxes = Vec::new();
+    for chunk in system.machine.map(0..system.partition.chunks(), integrate)? {
+        loads.chunks.push(chunk.loads);
+        fluxes.push(chunk.fluxes);
+    }
+
+    sum_at_vertices(system, &fluxes, &mut loads)?;
+    add_boundary_terms(system, solution, &mut loads);
+    Ok(loads)
+}
+
+/// Adds the fluxes F₀ to the loads, and gathers the whole load of each vertex in one cell.
+///
+/// That cell is the one on the right of the vertex, or the last cell for the last vertex.
+fn sum_at_vertices<T: Scalar>(system: &System<'_, T>, fluxes: &[Vec<T::Lanes>], loads: &mut Loads<T>) -> Result<()> {
+    let last = stride(system.series);
+    let mut flux_before = T::ZERO;
+    let mut load_before = T::ZERO;
     for (batch, flux) in fluxes.iter().flatten().enumerate() {
         system.machine.control.check()?;
-        let loads: &mut [T::Lanes] = loads.batch_mut(batch);
-        for lane in 0..system.partition.filled(batch) {
+        let loads = loads.batch_mut(batch);
+        for lane in 0..system.partition.cells_in(batch) {
             let sum = (flux_before - flux.get(lane)) + (load_before + loads[0].get(lane));
             loads[0].set(lane, sum);
-            (flux_before, load_before) = (flux.get(lane), loads[last].get(lane));
+            flux_before = flux.get(lane);
+            load_before = loads[last].get(lane);
         }
         loads[last] = Ring::ZERO;
     }
     let last_cell = system.partition.cells() - 1;
     loads.batch_mut(last_cell / LANES)[last].set(last_cell % LANES, flux_before + load_before);
-
-    for (cell, end) in &system.ends {
-        let (coefficients, lane) = (solution.fields[0].batch(cell / LANES), cell % LANES);
-        let value = |unknown: usize| {
-            let j = unknown * system.series.degree / last;
-            let base = coefficients[coefficients.len() - 1].get(lane);
-            if j == 0 { base } else { base + coefficients[j - 1].get(lane) }
-        };
-        let products = end.matrix.iter().map(|&(row, column, entry)| (row, -entry * value(column)));
-        for (row, term) in end.load.iter().copied().chain(products) {
-            let load = &mut loads.batch_mut(cell / LANES)[row];
-            load.set(lane, load.get(lane) + term);
-        }
-    }
-    Ok(loads)
+    Ok(())
 }
 
-/// The loads without the flux that is kept apart, and that flux.
-fn residual_of_chunk<T: Scalar>(
-    system: &System<'_, T>,
-    chunk: usize,
-    solution: &Solution<T>,
-    tables: &[Tables<T>],
-) -> Result<(Batches<T>, Batches<T>)> {
-    let (points, size, batches) =
-        (system.inputs.points(), stride(system.series) + 1, system.partition.batches_of(chunk));
-    let mut data = Evaluator::new(&system.data, points);
-    let mut room = system.inputs.room();
-    let [mut values, mut sums] = [(); 2].map(|()| vec![T::Lanes::ZERO; points]);
-    let mut integrands = vec![vec![T::Lanes::ZERO; points]; tables.len()];
-    let (mut loads, mut fluxes) = (vec![T::Lanes::ZERO; size * batches.len()], Vec::with_capacity(batches.len()));
-    for (batch, loads) in batches.zip(loads.chunks_mut(size)) {
-        system.machine.control.check()?;
-        let geometry = system.partition.geometry(batch);
-        data.run(system.inputs.at(batch, &geometry, &mut room));
-        vectorized::<T, _>(
-            #[inline(always)]
-            || {
-                for integrand in &mut integrands {
-                    clear(integrand);
-                }
-                for k in 0..system.loads.len() {
-                    copy(data.output(system.varying + k), &mut integrands[slot(system.loads[k].0)]);
-                }
-                for Integral { term, coefficient, .. } in &system.terms {
-                    let field = &solution.fields[term.trial.space];
-                    combine::<T>(&tables[slot(term.trial)][0], field.batch(batch), &mut values);
-                    let factor = geometry.powers[1 + term.trial.order] * Lanes::splat(T::Real::of(-term.sign));
-                    let coefficient = coefficient.values(&data);
-                    let sums = &mut integrands[slot(term.test)];
-                    for q in 0..sums.len() {
-                        sums[q] = values[q].times(factor).fma(coefficient[q.min(coefficient.len() - 1)], sums[q]);
-                    }
-                }
-                let flux = integrands[FLUX][0];
-                fluxes.push(flux);
-                for value in &mut integrands[FLUX] {
-                    *value = *value - flux;
-                }
-                for k in 0..tables.len() {
-                    let [_, weighted] = &tables[k];
-                    let basis = &system.element.spaces[OPERANDS[k].space].basis;
-                    combine::<T>(weighted, &integrands[k], &mut sums[..basis.len()]);
-                    for i in 0..basis.len() {
-                        let load = &mut loads[basis.unknown(i)];
-                        *load = sums[i].times_plus(geometry.powers[OPERANDS[k].order], *load);
-                    }
-                }
-            },
-        );
+/// Adds the residuals of the natural end conditions and of the point terms.
+fn add_boundary_terms<T: Scalar>(system: &System<'_, T>, solution: &Solution<T>, loads: &mut Loads<T>) {
+    for &(cell, ref terms) in &system.boundary {
+        let mut add = |row: usize, term: T| {
+            let load = &mut loads.batch_mut(cell / LANES)[row];
+            load.set(cell % LANES, load.get(cell % LANES) + term);
+        };
+        for &(row, load) in &terms.load {
+            add(row, load);
+        }
+        for &MatrixEntry { row, column, value } in &terms.matrix {
+            // These terms act only on the continuous space, which has every other unknown of a mixed cell.
+            let node = column * system.series.degree / stride(system.series);
+            add(row, -value * solution.continuous_value(cell, node));
+        }
     }
-    Ok((loads, fluxes))
+}
+
+/// The tables for one of the [`OPERANDS`].
+struct OperandTables<T: Scalar> {
+    /// The table `[point][coefficient]` that evaluates the operand for a solution.
+    trial: Vec<T::Real>,
+    /// The test functions times the quadrature weights, as `[function][point]`.
+    test: Vec<T::Real>,
+}
+
+impl<T: Scalar> OperandTables<T> {
+    fn new(element: &Element, operand: Operand) -> Self {
+        Self {
+            trial: evaluation_table(&element.spaces[operand.space].for_assembly, operand.order, 1.0),
+            test: rounded(element.weighted_tests(operand)),
+        }
+    }
+}
+
+/// The integrals over the cells of one chunk.
+struct ChunkResidual<T: Scalar> {
+    /// The residual of each cell without the terms in F₀, laid out as a chunk of [`Loads`].
+    loads: Vec<T::Lanes>,
+    /// F₀ for each batch.
+    fluxes: Vec<T::Lanes>,
+}
+
+/// The task that integrates the residual over one chunk.
+struct Integrator<'a, T: Scalar> {
+    system: &'a System<'a, T>,
+    solution: &'a Solution<T>,
+    tables: &'a [OperandTables<T>],
+    /// What multiplies each kind of test function in the present batch, as `[operand][point]`.
+    integrands: Vec<Vec<T::Lanes>>,
+    /// Working memory, with one value for each point.
+    scratch: Vec<T::Lanes>,
+}
+
+impl<'a, T: Scalar> Integrator<'a, T> {
+    fn new(system: &'a System<'a, T>, solution: &'a Solution<T>, tables: &'a [OperandTables<T>]) -> Self {
+        let scratch = vec![T::Lanes::ZERO; system.inputs.points()];
+        Self { system, solution, tables, integrands: vec![scratch.clone(); tables.len()], scratch }
+    }
+
+    fn integrate_chunk(mut self, chunk: usize) -> Result<ChunkResidual<T>> {
+        let system = self.system;
+        let batches = system.partition.batches_of(chunk);
+        let per_cell = stride(system.series) + 1;
+        let mut formulas = Evaluator::new(&system.coefficients_and_loads, system.inputs.points());
+        let mut input_buffers = system.inputs.buffers();
+        let mut loads = vec![T::Lanes::ZERO; per_cell * batches.len()];
+        let mut fluxes = Vec::with_capacity(batches.len());
+
+        for (batch, loads) in batches.zip(loads.chunks_mut(per_cell)) {
+            system.machine.control.check()?;
+            let geometry = system.partition.geometry(batch);
+            formulas.run(system.inputs.evaluate(batch, &geometry, &mut input_buffers));
+            vectorized::<T, _>(
+                #[inline(always)]
+                || {
+                    self.evaluate_integrands(batch, &geometry, &formulas);
+                    fluxes.push(self.split_off_flux());
+                    self.add_integrals(&geometry, loads);
+                },
+            );
+        }
+        Ok(ChunkResidual { loads, fluxes })
+    }
+
+    /// Sets the integrands to the right side of the weak form less its left side.
+    #[inline(always)]
+    fn evaluate_integrands(&mut self, batch: usize, geometry: &Geometry<T::Real>, formulas: &Evaluator<'_, T>) {
+        for integrand in &mut self.integrands {
+            clear(integrand);
+        }
+        for load in &self.system.loads {
+            copy(formulas.output(load.output), &mut self.integrands[index_of(load.test)]);
+        }
+        for MatrixIntegral { term, coefficient, .. } in &self.system.terms {
+            let trial = &mut self.scratch;
+            let field = &self.solution.fields[term.trial.space];
+            combine::<T>(&self.tables[index_of(term.trial)].trial, field.batch(batch), trial);
+            let factor = *geometry.derivative_factor(term.trial.order) * Lanes::splat(T::Real::of(-term.sign));
+            let coefficient = coefficient.values(formulas);
+            let integrand = &mut self.integrands[index_of(term.test)];
+            for q in 0..integrand.len() {
+                // A constant coefficient has one value for all points.
+                integrand[q] = trial[q].times(factor).fma(coefficient[q.min(coefficient.len() - 1)], integrand[q]);
+            }
+        }
+    }
+
+    /// Subtracts from the flux its value F₀ at the first quadrature point, and returns F₀.
+    #[inline(always)]
+    fn split_off_flux(&mut self) -> T::Lanes {
+        let first = self.integrands[FLUX][0];
+        for value in &mut self.integrands[FLUX] {
+            *value = *value - first;
+        }
+        first
+    }
+
+    /// Integrates each integrand against its test functions, and adds the results to the loads of the batch.
+    #[inline(always)]
+    fn add_integrals(&mut self, geometry: &Geometry<T::Real>, loads: &mut [T::Lanes]) {
+        for k in 0..self.tables.len() {
+            let test = OPERANDS[k];
+            let basis = self.system.element.basis(test);
+            let sums = &mut self.scratch;
+            combine::<T>(&self.tables[k].test, &self.integrands[k], &mut sums[..basis.len()]);
+            for i in 0..basis.len() {
+                let load = &mut loads[basis.unknown(i)];
+                *load = sums[i].times_plus(*geometry.integral_factor(test.order), *load);
+            }
+        }
+    }
 }

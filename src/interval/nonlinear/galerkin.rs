@@ -132,7 +132,7 @@ impl<T: Scalar> Iteration for MeshIterate<'_, T> {
         self.proposed = None;
         let mut next = (self.solver)(&self.mesh.system(&self.current))?;
         next.repeat_last_cell();
-        let step = next.less(&self.current, &self.mesh.discretization.machine)?;
+        let step = next.minus(&self.current, &self.mesh.discretization.machine)?;
         let size = step.size();
         self.proposed = Some((next, step, size));
         Ok(size)

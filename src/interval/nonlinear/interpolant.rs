@@ -23,7 +23,7 @@ pub fn interpolant<T: Scalar>(
         if element.series.method == Method::Mixed { &[Variable::Ux, Variable::U] } else { &[Variable::U] };
     let mut fields = Vec::new();
     for (&variable, space) in variables.iter().zip(&element.spaces) {
-        let nodal = Nodal::new(function, variable, element.source(variable).1, space.basis.nodes(), &partition);
+        let nodal = Nodal::new(function, variable, element.operand_for(variable).1, space.basis.nodes(), &partition);
         let width = space.basis.len();
         let chunks = machine.map(0..partition.chunks(), |chunk| {
             let (batches, mut values) = (partition.batches_of(chunk), vec![Vector::ZERO; width]);
@@ -34,7 +34,7 @@ pub fn interpolant<T: Scalar>(
             }
             Ok(all)
         })?;
-        fields.push(CellValues { width, chunks });
+        fields.push(CellValues { per_cell: width, chunks });
     }
     Ok(Solution { partition, element, fields })
 }
@@ -66,10 +66,10 @@ impl<'a> Nodal<'a> {
 
     /// As a solution stores them: each later value less the first, and then the first.
     fn differences(&self, batch: usize, values: &mut [Vector<f64>]) {
-        let (first, filled) = (batch * LANES, self.partition.filled(batch));
+        let (first, filled) = (batch * LANES, self.partition.cells_in(batch));
         let [(theirs, start), (last, end)] = [self.locate(first, Dd::ZERO), self.locate(first + filled - 1, Dd::ONE)];
         for (values, &node) in values.iter_mut().zip(self.nodes) {
-            *values = if theirs == last && self.partition.is_even(batch) {
+            *values = if theirs == last && self.partition.is_uniform(batch) {
                 let step = (end - start) / filled as f64;
                 legendre_sum(
                     &self.coefficients[theirs],

@@ -97,7 +97,7 @@ impl Piecewise {
 
     /// A vertex takes the value from its left.
     pub fn at(&self, variable: Variable, x: Dd) -> ComplexDd {
-        let (cell, ..) = self.partition.locate(x - (SAME_VERTEX * x.hi.abs()).into());
+        let cell = self.partition.locate(x - (SAME_VERTEX * x.hi.abs()).into()).cell;
         self.cells[cell][variable].at((x - self.vertices[cell]) / self.width(cell))
     }
 
@@ -113,7 +113,7 @@ impl Piecewise {
         machine: &Machine,
     ) -> Result<PerVariable<f64>> {
         let partition = other.partition();
-        let found: Vec<usize> = self.vertices.iter().map(|&x| partition.locate(x).0).collect();
+        let found: Vec<usize> = self.vertices.iter().map(|&x| partition.locate(x).cell).collect();
         // A vertex is located to the left of where rounding may put it, so each run goes one cell further.
         let run = |cell: usize| found[cell]..(found[cell + 1] + 2).min(partition.cells());
         let outer = OUTER_CELLS + 1;

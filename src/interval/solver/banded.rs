@@ -1,6 +1,18 @@
-//! Gaussian elimination with row pivoting on a chain of blocks, each sharing its last unknown with the next.
+//! Gaussian elimination with row pivoting on a chain of blocks, each of which shares its last unknown with the next.
 //!
-//! Blocks stream in from left to right, and only the upper factor is kept.
+//! A block is the matrix of one cell: s + 1 rows and columns, and the load as one more column. s is called the stride.
+//! This is a frontal method. Blocks arrive from left to right, and only the upper factor is kept. The front holds the
+//! s + 1 rows that are still to be eliminated, over the 2 s + 1 unknowns of two blocks and the load. For s = 2, with `a`
+//! from one block and `b` from the next, it is
+//!
+//! ```text
+//! a  a  a    0  0 | a
+//! a  a  a    0  0 | a
+//! a  a  a+b  b  b | a+b
+//! ```
+//!
+//! Block b thus completes the last row of block a. The first s unknowns are then eliminated, and the row that is left
+//! becomes the first row of the next front, above the other rows of b.
 
 #![expect(clippy::range_plus_one, reason = "loops over inclusive ranges are not unrolled")]
 
@@ -12,41 +24,59 @@ use crate::support::error::Result;
 /// A row replaces the pivot row only if it is this much larger, so that ties, which are the rule here, swap nothing.
 const PIVOT_THRESHOLD: f64 = 2.0;
 
+/// An elimination in progress.
 pub struct Banded<T> {
-    /// The unknowns that each block adds.
+    /// The number of unknowns that each block adds.
     stride: usize,
-    /// The rows still to be eliminated, over the columns of two blocks and the right-hand side.
+    /// The front, row after row.
     front: Vec<T>,
-    parts: Vec<Part<T>>,
+    segments: Vec<Segment<T>>,
 }
 
-/// The finished rows for one run of blocks. A block's rows are finished by the next, so these lag by one block.
-pub struct Part<T> {
-    /// What stands right of the diagonal, divided by the pivot.
+/// The rows of the upper factor that one run of blocks has finished.
+///
+/// A block's rows are finished by the next block, so they start one block before the run.
+pub struct Segment<T> {
+    /// The entries right of the diagonal, divided by the pivot, row after row.
     upper: Vec<T>,
-    /// In a tridiagonal matrix only a swap of rows reaches two places right, and that is rare: the block, and that entry.
+    /// For a stride of 1, the entries two places right of the diagonal, each with the index of its block. Only a swap
+    /// of rows makes one, which is rare, so `upper` has no room for them.
     fill: Vec<(usize, T)>,
-    /// The right-hand side and then the unknowns, followed by those of the two blocks after.
+    /// The loads of the rows, which back substitution replaces by the unknowns. The unknowns of two more blocks follow.
     values: Vec<T>,
 }
 
-impl<T: Scalar> Part<T> {
-    /// Touches its memory, which costs as much as the elimination and, unlike that, can be done in parallel.
+impl<T: Scalar> Segment<T> {
+    /// Makes room for a run of `blocks`, and writes to that memory.
+    ///
+    /// Touching fresh pages costs as much as the elimination and, unlike the elimination, can be done in parallel.
     pub fn new(stride: usize, blocks: usize) -> Self {
         let touched = |length: usize| vec![T::of(1.0); length];
         Self { upper: touched(blocks * upper_size(stride)), fill: Vec::new(), values: touched((blocks + 2) * stride) }
     }
 
-    /// The unknowns from the first of this run's blocks on.
+    /// After [`Banded::finish`], the unknowns from the first block of this run on.
     pub fn unknowns(&self, stride: usize) -> &[T] {
         &self.values[stride..]
     }
 }
 
-/// The entries of the upper factor for one block.
+/// The number of entries in [`Segment::upper`] for one block. Its row k has 2 s - k of them, unless s is 1.
 #[inline]
 pub const fn upper_size(stride: usize) -> usize {
     if stride == 1 { 1 } else { stride * (3 * stride + 1) / 2 }
+}
+
+/// The number of entries in a row of the front. The last is the load.
+#[inline(always)]
+const fn front_width(stride: usize) -> usize {
+    2 * stride + 2
+}
+
+/// The number of entries in a block, with its load.
+#[inline(always)]
+const fn block_size(stride: usize) -> usize {
+    (stride + 1) * (stride + 2)
 }
 
 /// Only double precision gets loops of its own for the usual strides. In double-double the arithmetic hides the loop.
@@ -57,22 +87,24 @@ const fn is_unrolled<T: Scalar>() -> bool {
 impl<T: Scalar> Banded<T> {
     pub fn new(stride: usize) -> Self {
         // An identity block goes first, so that the first real block is like any other.
-        let mut front = vec![T::ZERO; (stride + 1) * (2 * stride + 2)];
+        let width = front_width(stride);
+        let mut front = vec![T::ZERO; (stride + 1) * width];
         for row in 0..stride {
-            front[row * (2 * stride + 3)] = T::of(1.0);
+            front[row * width + row] = T::of(1.0);
         }
-        Self { stride, front, parts: Vec::new() }
+        Self { stride, front, segments: Vec::new() }
     }
 
-    /// Takes as many blocks as `part` has room for. They are held in batches, each with its load as one more column.
-    pub fn push(&mut self, batches: &[T::Lanes], part: Part<T>) {
-        let (part, front) = (self.parts.push_mut(part), &mut self.front);
+    /// Eliminates as many blocks as `segment` has room for. `batches` holds them row after row, one block to a lane.
+    pub fn push(&mut self, batches: &[T::Lanes], segment: Segment<T>) {
+        let segment = self.segments.push_mut(segment);
+        let front = &mut self.front;
         // With a constant stride and a local front, the loops unroll and the front stays in registers.
         macro_rules! unrolled {
             ($stride:literal) => {{
-                let mut local = [T::ZERO; ($stride + 1) * (2 * $stride + 2)];
+                let mut local = [T::ZERO; ($stride + 1) * front_width($stride)];
                 copy(front, &mut local);
-                eliminate($stride, &mut local, batches, part);
+                eliminate($stride, &mut local, batches, segment);
                 copy(&local, &mut front[..local.len()]);
             }};
         }
@@ -86,108 +118,149 @@ impl<T: Scalar> Banded<T> {
                         _ => {}
                     }
                 }
-                eliminate(self.stride, front, batches, part);
+                eliminate(self.stride, front, batches, segment);
             },
         );
     }
 
-    /// Substitutes back, and returns the parts as they were pushed.
-    pub fn finish(mut self, control: &Control) -> Result<Vec<Part<T>>> {
+    /// Substitutes back, and returns the segments in the order in which they were pushed.
+    pub fn finish(mut self, control: &Control) -> Result<Vec<Segment<T>>> {
+        // A block of zeros finishes the rows of the last real block, and leaves one equation for the last unknown.
         let stride = self.stride;
-        self.push(&vec![Lanes::splat(T::ZERO); (stride + 1) * (stride + 2)], Part::new(stride, 1));
-        let mut later = vec![T::ZERO; 2 * stride];
-        later[0] = self.front[2 * stride + 1].over(self.front[0]);
-        for Part { upper, fill, values } in self.parts.iter_mut().rev() {
+        self.push(&vec![Lanes::splat(T::ZERO); block_size(stride)], Segment::new(stride, 1));
+        let mut later_unknowns = vec![T::ZERO; 2 * stride];
+        later_unknowns[0] = self.front[front_width(stride) - 1].over(self.front[0]);
+
+        for Segment { upper, fill, values } in self.segments.iter_mut().rev() {
             control.check()?;
-            let own = values.len() - later.len();
-            values[own..].copy_from_slice(&later);
+            let own = values.len() - later_unknowns.len();
+            values[own..].copy_from_slice(&later_unknowns);
             vectorized::<T, _>(
                 #[inline(always)]
                 || {
                     if const { is_unrolled::<T>() } {
                         match stride {
-                            1 => return substitute(1, upper, fill, values),
-                            2 => return substitute(2, upper, fill, values),
+                            1 => return substitute_back(1, upper, fill, values),
+                            2 => return substitute_back(2, upper, fill, values),
                             _ => {}
                         }
                     }
-                    substitute(stride, upper, fill, values);
+                    substitute_back(stride, upper, fill, values);
                 },
             );
-            later.copy_from_slice(&values[..2 * stride]);
+            later_unknowns.copy_from_slice(&values[..2 * stride]);
         }
-        self.parts.pop();
-        // What is not finite anywhere reaches the first block on the way back, even through a factor of zero.
-        if later.iter().all(|value| value.size().is_finite()) { Ok(self.parts) } else { Err(singular()) }
+        self.segments.pop();
+
+        // A number that is not finite anywhere reaches the first block on the way back, even through a factor of zero.
+        let is_finite = later_unknowns.iter().all(|value| value.size().is_finite());
+        if is_finite { Ok(self.segments) } else { Err(singular()) }
     }
 }
 
+/// Moves the front through a run of blocks, and writes the finished rows to `segment`.
 #[inline(always)]
-fn eliminate<T: Scalar>(stride: usize, front: &mut [T], batches: &[T::Lanes], part: &mut Part<T>) {
-    let Part { upper, fill, values } = part;
-    let (width, load, block_size) = (2 * stride + 2, 2 * stride + 1, (stride + 1) * (stride + 2));
-    for cell in 0..upper.len() / upper_size(stride) {
-        let upper = &mut upper[cell * upper_size(stride)..][..upper_size(stride)];
-        let values = &mut values[cell * stride..][..stride];
-        let (block, lane) = (&batches[cell / LANES * block_size..][..block_size], cell % LANES);
-        // The block's first row completes the front's last.
-        for j in 0..stride + 2 {
-            let entry = &mut front[stride * width + stride + j];
-            *entry = if j == 0 || j == stride + 1 { *entry + block[j].get(lane) } else { block[j].get(lane) };
-        }
+fn eliminate<T: Scalar>(stride: usize, front: &mut [T], batches: &[T::Lanes], segment: &mut Segment<T>) {
+    let Segment { upper, fill, values } = segment;
+    let width = front_width(stride);
+    let load = width - 1;
+    for index in 0..upper.len() / upper_size(stride) {
+        let upper = &mut upper[index * upper_size(stride)..][..upper_size(stride)];
+        let values = &mut values[index * stride..][..stride];
+        let block = &batches[index / LANES * block_size(stride)..][..block_size(stride)];
+        let lane = index % LANES;
+
+        complete_last_row(stride, front, block, lane);
         let mut written = 0;
         for k in 0..stride {
-            for i in k + 1..stride + 1 {
-                if front[i * width + k].size() > PIVOT_THRESHOLD * front[k * width + k].size() {
-                    for j in k..width {
-                        front.swap(k * width + j, i * width + j);
-                    }
-                }
-            }
-            let pivot = front[k * width + k];
-            let inverse = T::of(1.0).over(pivot);
-            // Takes the pivot row from the later rows in one column, and gives its entry there over the pivot.
-            macro_rules! reduce {
-                ($j:expr) => {{
-                    let entry = front[k * width + $j];
-                    let entry = if T::COMPLEX { entry * inverse } else { entry.over(pivot) };
-                    for i in k + 1..stride + 1 {
-                        front[i * width + $j] = (-front[i * width + k]).fma(entry, front[i * width + $j]);
-                    }
-                    entry
-                }};
-            }
+            let pivot = Pivot::choose(stride, front, k);
             if stride == 1 {
-                upper[0] = reduce!(1);
+                upper[0] = pivot.reduce_column(stride, front, 1);
                 if front[2] != T::ZERO {
-                    fill.push((cell, reduce!(2)));
+                    fill.push((index, pivot.reduce_column(stride, front, 2)));
                 }
             } else {
                 for j in k + 1..load {
-                    upper[written] = reduce!(j);
+                    upper[written] = pivot.reduce_column(stride, front, j);
                     written += 1;
                 }
             }
-            values[k] = reduce!(load);
+            values[k] = pivot.reduce_column(stride, front, load);
         }
-        // The row that is left becomes the first, above the block's other rows.
-        for i in 0..stride + 1 {
-            for j in 0..stride + 2 {
-                let entry =
-                    if i == 0 { front[stride * width + stride + j] } else { block[i * (stride + 2) + j].get(lane) };
-                front[i * width + if j <= stride { j } else { load }] = entry;
-            }
-            for j in stride + 1..load {
-                front[i * width + j] = T::ZERO;
-            }
+        start_next_front(stride, front, block, lane);
+    }
+}
+
+/// Adds the first row of a block to the last row of the front. They overlap in the shared unknown and in the load.
+#[inline(always)]
+fn complete_last_row<T: Scalar>(stride: usize, front: &mut [T], block: &[T::Lanes], lane: usize) {
+    for j in 0..stride + 2 {
+        let entry = &mut front[stride * front_width(stride) + stride + j];
+        let overlaps = j == 0 || j == stride + 1;
+        *entry = if overlaps { *entry + block[j].get(lane) } else { block[j].get(lane) };
+    }
+}
+
+/// Makes the row that is left the first row of the front, and puts the block's other rows below it.
+#[inline(always)]
+fn start_next_front<T: Scalar>(stride: usize, front: &mut [T], block: &[T::Lanes], lane: usize) {
+    let width = front_width(stride);
+    let load = width - 1;
+    for i in 0..stride + 1 {
+        for j in 0..stride + 2 {
+            let entry = if i == 0 { front[stride * width + stride + j] } else { block[i * (stride + 2) + j].get(lane) };
+            let column = if j <= stride { j } else { load };
+            front[i * width + column] = entry;
+        }
+        for j in stride + 1..load {
+            front[i * width + j] = T::ZERO;
         }
     }
 }
 
+/// The diagonal entry of the front by which unknown `k` is eliminated.
+#[derive(Clone, Copy)]
+struct Pivot<T> {
+    k: usize,
+    value: T,
+    inverse: T,
+}
+
+impl<T: Scalar> Pivot<T> {
+    /// Swaps a later row into row k if its entry in column k is clearly larger.
+    #[inline(always)]
+    fn choose(stride: usize, front: &mut [T], k: usize) -> Self {
+        let width = front_width(stride);
+        for i in k + 1..stride + 1 {
+            if front[i * width + k].size() > PIVOT_THRESHOLD * front[k * width + k].size() {
+                for j in k..width {
+                    front.swap(k * width + j, i * width + j);
+                }
+            }
+        }
+        let value = front[k * width + k];
+        Self { k, value, inverse: T::of(1.0).over(value) }
+    }
+
+    /// Subtracts the pivot row from the later rows in column j, and returns its entry there divided by the pivot.
+    #[inline(always)]
+    fn reduce_column(self, stride: usize, front: &mut [T], j: usize) -> T {
+        let Self { k, value, inverse } = self;
+        let width = front_width(stride);
+        let entry = front[k * width + j];
+        let quotient = if T::COMPLEX { entry * inverse } else { entry.over(value) };
+        for i in k + 1..stride + 1 {
+            front[i * width + j] = (-front[i * width + k]).fma(quotient, front[i * width + j]);
+        }
+        quotient
+    }
+}
+
+/// Replaces the loads of one segment by its unknowns, from the last to the first: `x_k = load_k - Σ_(j > k) upper_kj x_j`.
 #[inline(always)]
-fn substitute<T: Scalar>(stride: usize, upper: &[T], mut fill: &[(usize, T)], values: &mut [T]) {
-    // The unknown that was found last is kept at hand, since the next one waits for it.
+fn substitute_back<T: Scalar>(stride: usize, upper: &[T], mut fill: &[(usize, T)], values: &mut [T]) {
     let blocks = upper.len() / upper_size(stride);
+    // Each unknown waits for the one that was found just before, so that one stays in a register and is used last.
     let mut latest = values[blocks * stride];
     for block in (0..blocks).rev() {
         let upper = &upper[block * upper_size(stride)..][..upper_size(stride)];
@@ -195,10 +268,11 @@ fn substitute<T: Scalar>(stride: usize, upper: &[T], mut fill: &[(usize, T)], va
         let mut unread = upper_size(stride);
         for k in (0..stride).rev() {
             let mut value = values[k];
-            if let [earlier @ .., (at, entry)] = fill
-                && *at == block
+            if let [earlier @ .., (filled_block, entry)] = fill
+                && *filled_block == block
             {
-                (value, fill) = ((-*entry).fma(values[2], value), earlier);
+                value = (-*entry).fma(values[2], value);
+                fill = earlier;
             }
             if stride > 1 {
                 for j in (k + 2..2 * stride + 1).rev() {

@@ -1,12 +1,19 @@
-//! The direct solver: static condensation in every cell at once, then banded elimination. Linear in time and memory.
+//! The direct solver: static condensation in every cell, then banded elimination. Its time and memory are linear.
+//!
+//! A cell's unknowns are split into the interior ones i and the kept ones k, which include those that it shares.
+//!
+//! 1. Condensation leaves the block `A_kk - A_ki A_ii⁻¹ A_ik` with the load `f_k - A_ki A_ii⁻¹ f_i`. It runs on all
+//!    lanes at once, and on chunks in parallel.
+//! 2. The chain of these small blocks is solved for the kept unknowns by [`super::banded`]. This step is serial.
+//! 3. The interior unknowns are recovered as `u_i = A_ii⁻¹ f_i - A_ii⁻¹ A_ik u_k`, again in parallel.
 
-use super::banded::{Banded, Part, upper_size};
-use super::lease::lease;
+use super::banded::{Banded, Segment, upper_size};
+use super::lease;
 use crate::fem::{Series, singular};
-use crate::interval::assembly::Cells;
+use crate::interval::assembly::{CellMatrices, Conditions};
 use crate::interval::element::stride;
 use crate::interval::mesh::Loads;
-use crate::interval::solution::{Solution, Unknowns};
+use crate::interval::solution::{ChunkUnknowns, Solution};
 use crate::interval::system::System;
 use crate::problem::Method;
 use crate::scalar::{
@@ -14,67 +21,21 @@ use crate::scalar::{
 };
 use crate::support::error::{ErrorKind, Result};
 
-/// Condensation cannot pivot, because all lanes take the same steps. Past this multiplier it gives up.
+/// Condensation cannot swap rows, because all lanes take the same steps. It gives up at a multiplier larger than this.
 const LARGEST_MULTIPLIER: f64 = 32.0;
 
-/// The order of a cell's rows and columns: first the pivots that condensation takes, then what it keeps.
-struct Plan {
-    rows: Vec<usize>,
-    columns: Vec<usize>,
-    pivots: usize,
-    /// Unknowns of the mixed method alternate between two kinds, whose units differ.
-    kinds: usize,
-}
-
-impl Plan {
-    fn condensed(series: Series) -> Self {
-        let last = stride(series);
-        let (pivots, kept): (Vec<(usize, usize)>, Vec<usize>) = match series.method {
-            Method::Standard => ((1..last).map(|j| (j, j)).collect(), vec![0, last]),
-            // The pivots are the two first-order operators, and one value of u stays. Pivoting on the mass matrix
-            // would rebuild the second-order operator, and with it the N² growth that this method avoids.
-            Method::Mixed => {
-                let v_by_balance = (2..last).step_by(2).map(|v| (v - 1, v));
-                (v_by_balance.clone().chain(v_by_balance.map(|(u, v)| (v, u))).collect(), vec![0, last - 1, last])
-            }
-        };
-        Self::new(series, &pivots, &kept)
-    }
-
-    /// Leaves every unknown to the banded elimination.
-    fn whole(series: Series) -> Self {
-        Self::new(series, &[], &(0..=stride(series)).collect::<Vec<usize>>())
-    }
-
-    fn new(series: Series, pivots: &[(usize, usize)], kept: &[usize]) -> Self {
-        Self {
-            rows: pivots.iter().map(|pivot| pivot.0).chain(kept.iter().copied()).collect(),
-            columns: pivots.iter().map(|pivot| pivot.1).chain(kept.iter().copied()).collect(),
-            pivots: pivots.len(),
-            kinds: stride(series) / series.degree,
-        }
-    }
-
-    fn kept(&self) -> usize {
-        self.rows.len() - self.pivots
-    }
-
-    fn numbers_per_cell(&self) -> usize {
-        let (stride, solution) = (self.kept() - 1, self.rows.len());
-        self.pivots * (self.kept() + 1) + stride + (upper_size(stride) + 2).max(solution)
-    }
-}
-
+/// The most numbers that the solver holds for each cell, the solution included.
 pub fn numbers_per_cell(series: Series) -> usize {
     Plan::condensed(series).numbers_per_cell()
 }
 
+/// Solves a system. If `loads` are given, they replace f, the point loads and the end values.
 pub fn solve<T: Scalar>(system: &System<'_, T>, loads: Option<&Loads<T>>) -> Result<Solution<T>> {
     let condensed = Plan::condensed(system.series);
     match solve_by(&condensed, system, loads) {
         // A cell's interior can be singular on a coarse mesh, although the whole system is not.
-        Err(error) if error.kind() == ErrorKind::Singular && condensed.pivots > 0 => {
-            let whole = Plan::whole(system.series);
+        Err(error) if error.kind() == ErrorKind::Singular && condensed.interior > 0 => {
+            let whole = Plan::uncondensed(system.series);
             system.machine.reserve((system.partition.cells() * whole.numbers_per_cell() * size_of::<T>()) as u64)?;
             solve_by(&whole, system, loads)
         }
@@ -82,106 +43,233 @@ pub fn solve<T: Scalar>(system: &System<'_, T>, loads: Option<&Loads<T>>) -> Res
     }
 }
 
+/// The order of a cell's rows and columns: first those that condensation eliminates, then those that it keeps.
+struct Plan {
+    /// The unknowns in the order of their rows.
+    rows: Vec<usize>,
+    /// The unknowns in the order of their columns.
+    columns: Vec<usize>,
+    /// The number of unknowns that condensation eliminates.
+    interior: usize,
+    /// An unknown's number, masked by this, gives its space. The mask is 1 for the mixed method, and otherwise 0.
+    space_mask: usize,
+}
+
+impl Plan {
+    fn condensed(series: Series) -> Self {
+        let last = stride(series);
+        match series.method {
+            Method::Standard => {
+                let order: Vec<usize> = (1..last).chain([0, last]).collect();
+                Self { rows: order.clone(), columns: order, interior: last - 1, space_mask: 0 }
+            }
+            // The balance rows eliminate the inner values of v, and the rows that define v eliminate all values of u but
+            // one. So the pivots come from the two first-order operators. Pivoting on the mass matrix would rebuild the
+            // second-order operator, and with it the N² growth of round-off that this method avoids.
+            Method::Mixed => {
+                let v: Vec<usize> = (2..last).step_by(2).collect();
+                let u: Vec<usize> = v.iter().map(|v| v - 1).collect();
+                let kept = vec![0, last - 1, last];
+                let rows = [&u[..], &v, &kept].concat();
+                let columns = [&v[..], &u, &kept].concat();
+                Self { rows, columns, interior: last - 2, space_mask: 1 }
+            }
+        }
+    }
+
+    /// The plan that leaves every unknown to the banded elimination, which can swap rows.
+    fn uncondensed(series: Series) -> Self {
+        let order: Vec<usize> = (0..=stride(series)).collect();
+        Self { rows: order.clone(), columns: order, interior: 0, ..Self::condensed(series) }
+    }
+
+    /// The space of an unknown: 0 if it is continuous, and 1 for u in the mixed method. The two differ in their units.
+    #[inline(always)]
+    fn space_of(&self, unknown: usize) -> usize {
+        unknown & self.space_mask
+    }
+
+    /// The number of entries in a row of a cell's matrix, with the load.
+    #[inline(always)]
+    fn width(&self) -> usize {
+        self.rows.len() + 1
+    }
+
+    /// The number of unknowns that condensation keeps.
+    #[inline]
+    fn kept(&self) -> usize {
+        self.rows.len() - self.interior
+    }
+
+    /// The number of kept unknowns that each cell adds to the banded system.
+    #[inline]
+    fn banded_stride(&self) -> usize {
+        self.kept() - 1
+    }
+
+    /// The number of entries of `A_ii⁻¹ [A_ik f_i]`, from which a cell's interior is recovered.
+    #[inline]
+    fn recovery_size(&self) -> usize {
+        self.interior * (self.kept() + 1)
+    }
+
+    fn numbers_per_cell(&self) -> usize {
+        let stride = self.banded_stride();
+        // The solution takes the place of the banded factor.
+        let factor_or_solution = (upper_size(stride) + 2).max(self.rows.len());
+        self.recovery_size() + stride + factor_or_solution
+    }
+}
+
 fn solve_by<T: Scalar>(plan: &Plan, system: &System<'_, T>, loads: Option<&Loads<T>>) -> Result<Solution<T>> {
     let _lease = lease(system, plan.numbers_per_cell())?;
-    let (partition, kept, length) = (&system.partition, plan.kept(), system.partition.length().hi);
+    let partition = &system.partition;
+    let length = partition.length().hi;
+    let stride = plan.banded_stride();
+
     let condense_chunk = |chunk: usize| {
-        let (batches, mut count) = (partition.batches_of(chunk).len(), 0);
-        let mut blocks = Vec::with_capacity(batches * kept * (kept + 1));
-        let mut interiors = Vec::with_capacity(batches * plan.pivots * (kept + 1));
-        system.assemble(chunk, loads, Cells::ordered(&plan.rows, &plan.columns), &mut |batch, cells| {
-            count += partition.filled(batch);
-            condense(plan, length, cells, &mut blocks, &mut interiors).then_some(()).ok_or_else(singular)
+        let mut condensed = Condensed::<T>::with_capacity(plan, partition.batches_of(chunk).len());
+        let mut cell_count = 0;
+        system.assemble(chunk, loads, CellMatrices::ordered(&plan.rows, &plan.columns), &mut |batch, cells| {
+            cell_count += partition.cells_in(batch);
+            condensed.push(plan, length, cells)
         })?;
-        Ok((blocks, Part::new(kept - 1, count), interiors))
+        Ok((condensed, Segment::new(stride, cell_count)))
     };
-    let mut banded = Banded::<T>::new(kept - 1);
-    let mut interiors = Vec::with_capacity(partition.chunks());
-    system.machine.pipeline(partition.chunks(), condense_chunk, |(blocks, part, interior)| {
-        banded.push(&blocks, part);
-        interiors.push((partition.batches_of(interiors.len()).start, interior));
+    let mut banded = Banded::<T>::new(stride);
+    let mut recoveries = Vec::with_capacity(partition.chunks());
+    system.machine.pipeline(partition.chunks(), condense_chunk, |(condensed, segment)| {
+        banded.push(&condensed.blocks, segment);
+        recoveries.push(condensed.recovery);
     })?;
-    let parts = banded.finish(&system.machine.control)?;
+    let segments = banded.finish(&system.machine.control)?;
+
     // Fresh pages cost a quarter of the whole solve. So the spent factor is not freed at once, which would return it to
-    // the system, but chunk by chunk as the solution needs the room.
-    let mut chunks: Vec<Unknowns<'_, T>> = Vec::with_capacity(parts.len());
-    for ((first, interior), part) in interiors.into_iter().zip(parts) {
+    // the operating system, but chunk by chunk as the solution needs the room.
+    let mut chunks: Vec<ChunkUnknowns<'_, T>> = Vec::with_capacity(segments.len());
+    for (chunk, (recovery, segment)) in recoveries.into_iter().zip(segments).enumerate() {
+        let first_batch = partition.batches_of(chunk).start;
         chunks.push(Box::new(move |batch, unknowns| {
-            let (size, stride, before) = (plan.pivots * (kept + 1), kept - 1, batch - first);
-            let values = &part.unknowns(stride)[before * LANES * stride..][..=partition.filled(batch) * stride];
-            recover(plan, values, &interior[before * size..][..size], unknowns);
+            let index = batch - first_batch;
+            let kept_values =
+                &segment.unknowns(stride)[index * LANES * stride..][..=partition.cells_in(batch) * stride];
+            let recovery = &recovery[index * plan.recovery_size()..][..plan.recovery_size()];
+            recover(plan, kept_values, recovery, unknowns);
         }));
     }
-    Solution::from_unknowns(system, chunks, loads.is_none())
+    Solution::from_unknowns(system, chunks, Conditions::given(loads))
 }
 
-/// Eliminates the interior of each cell. Appends what is kept to `blocks`, and to `interiors` how each eliminated
-/// unknown follows from the kept ones. False if a pivot was too small to trust.
-fn condense<T: Scalar>(
-    plan: &Plan,
-    length: f64,
-    cells: &mut Cells<T>,
-    blocks: &mut Vec<T::Lanes>,
-    interiors: &mut Vec<T::Lanes>,
-) -> bool {
-    let (width, &Plan { ref rows, pivots, kinds, .. }) = (cells.size + 1, plan);
-    let entries = &mut cells.entries[..];
-    widely_vectorized::<T, _>(
-        #[inline(always)]
-        || {
-            // Zero times an inverse that is not finite is NaN, which then fails the comparison as well.
-            let (mut largest, mut finite) = (Vector::<f64>::ZERO, Vector::<f64>::ZERO);
-            for k in 0..pivots {
-                let (pivot_row, mut later_rows) = entries[k * width..].split_at_mut(width);
-                let inverse = T::Lanes::splat(T::of(1.0)).over(pivot_row[k]);
-                (pivot_row[k], finite) = (inverse, inverse.size().fma(Vector::ZERO, finite));
-                for &unknown in &rows[k + 1..] {
-                    let row;
-                    (row, later_rows) = later_rows.split_at_mut(width);
-                    let multiplier = row[k] * inverse;
-                    if (unknown ^ rows[k]) & (kinds - 1) == 0 {
-                        largest = largest.max(&multiplier.size());
-                    }
-                    subtract::<T>(&mut row[k + 1..], &multiplier, &pivot_row[k + 1..]);
-                }
-            }
-            for k in (0..pivots).rev() {
-                let (row, later_rows) = entries[k * width..].split_at_mut(width);
-                let (triangle, kept) = row.split_at_mut(pivots);
-                for j in k + 1..pivots {
-                    subtract::<T>(kept, &triangle[j], &later_rows[(j - k - 1) * width + pivots..]);
-                }
-                for value in kept {
-                    *value = *value * triangle[k];
-                    interiors.push(*value);
-                }
-            }
-            for i in pivots..rows.len() {
-                let kept = &entries[i * width..][pivots..width];
-                if rows[i] & (kinds - 1) == 0 {
-                    for value in kept {
-                        blocks.push(*value);
-                    }
-                    continue;
-                }
-                // A balance row carries the units of d. Rid of them, it competes fairly for the banded pivots.
-                let reach = kept[0].size() + kept[kept.len() - 2].size();
-                let unit = each!(T::Real, |l| T::Real::of(binade(4.0 * length / reach.0[l])));
-                for value in kept {
-                    blocks.push(value.times(unit));
-                }
-            }
-            let mut is_trusted = true;
-            for multiplier in &(largest + finite).0 {
-                is_trusted &= *multiplier <= LARGEST_MULTIPLIER;
-            }
-            is_trusted
-        },
-    )
+/// What condensation leaves of the batches of one chunk.
+struct Condensed<T: Scalar> {
+    /// For each batch, the rows of the kept unknowns with their loads.
+    blocks: Vec<T::Lanes>,
+    /// For each batch, the rows of `A_ii⁻¹ [A_ik f_i]`, from the last to the first.
+    recovery: Vec<T::Lanes>,
 }
 
+impl<T: Scalar> Condensed<T> {
+    fn with_capacity(plan: &Plan, batches: usize) -> Self {
+        Self {
+            blocks: Vec::with_capacity(batches * plan.kept() * (plan.kept() + 1)),
+            recovery: Vec::with_capacity(batches * plan.recovery_size()),
+        }
+    }
+
+    /// Condenses one more batch of a mesh on an interval of this length. Fails if a pivot is too small to trust.
+    fn push(&mut self, plan: &Plan, length: f64, cells: &mut CellMatrices<T>) -> Result<()> {
+        let entries = &mut cells.entries[..];
+        let is_stable = widely_vectorized::<T, _>(
+            #[inline(always)]
+            || {
+                let largest_multipliers = eliminate_interior::<T>(plan, entries);
+                push_recovery::<T>(plan, entries, &mut self.recovery);
+                push_block::<T>(plan, length, entries, &mut self.blocks);
+
+                let mut is_stable = true;
+                for multiplier in &largest_multipliers.0 {
+                    is_stable &= *multiplier <= LARGEST_MULTIPLIER;
+                }
+                is_stable
+            },
+        );
+        if is_stable { Ok(()) } else { Err(singular()) }
+    }
+}
+
+/// Eliminates the interior unknowns from all later rows, and replaces each pivot by its inverse.
+///
+/// Returns the largest multiplier in each lane, or NaN where the inverse of a pivot is not finite.
 #[inline(always)]
-fn subtract<T: Scalar>(row: &mut [T::Lanes], factor: &T::Lanes, other: &[T::Lanes]) {
+fn eliminate_interior<T: Scalar>(plan: &Plan, entries: &mut [T::Lanes]) -> Vector<f64> {
+    let width = plan.width();
+    let mut largest = Vector::<f64>::ZERO;
+    let mut zero_or_nan = Vector::<f64>::ZERO;
+    for k in 0..plan.interior {
+        let (pivot_row, mut later_rows) = entries[k * width..].split_at_mut(width);
+        let inverse = T::Lanes::splat(T::of(1.0)).over(pivot_row[k]);
+        pivot_row[k] = inverse;
+        // Zero times an inverse that is not finite is NaN.
+        zero_or_nan = inverse.size().fma(Vector::ZERO, zero_or_nan);
+
+        for &unknown in &plan.rows[k + 1..] {
+            let (row, rest) = later_rows.split_at_mut(width);
+            later_rows = rest;
+            let multiplier = row[k] * inverse;
+            // A multiplier between rows of different units says nothing about stability.
+            if plan.space_of(unknown) == plan.space_of(plan.rows[k]) {
+                largest = largest.max(&multiplier.size());
+            }
+            subtract_multiple::<T>(&mut row[k + 1..], &multiplier, &pivot_row[k + 1..]);
+        }
+    }
+    largest + zero_or_nan
+}
+
+/// Substitutes back through the interior rows, and appends the rows of `A_ii⁻¹ [A_ik f_i]` as they are found.
+#[inline(always)]
+fn push_recovery<T: Scalar>(plan: &Plan, entries: &mut [T::Lanes], recovery: &mut Vec<T::Lanes>) {
+    let width = plan.width();
+    let interior = plan.interior;
+    for k in (0..interior).rev() {
+        let (row, later_rows) = entries[k * width..].split_at_mut(width);
+        let (triangle, kept) = row.split_at_mut(interior);
+        for j in k + 1..interior {
+            subtract_multiple::<T>(kept, &triangle[j], &later_rows[(j - k - 1) * width + interior..]);
+        }
+        // The diagonal holds the inverse of the pivot.
+        for value in kept {
+            *value = *value * triangle[k];
+            recovery.push(*value);
+        }
+    }
+}
+
+/// Appends the rows of the kept unknowns, without the columns that were eliminated.
+#[inline(always)]
+fn push_block<T: Scalar>(plan: &Plan, length: f64, entries: &[T::Lanes], blocks: &mut Vec<T::Lanes>) {
+    let width = plan.width();
+    for i in plan.interior..plan.rows.len() {
+        let row = &entries[i * width..][plan.interior..width];
+        if plan.space_of(plan.rows[i]) == 0 {
+            for value in row {
+                blocks.push(*value);
+            }
+            continue;
+        }
+        // A balance row of the mixed method carries the units of d, as its entries for v at the two vertices show. A
+        // power of two rids it of them, so that it competes fairly for the pivots of the banded elimination.
+        let at_vertices = row[0].size() + row[row.len() - 2].size();
+        let scale = each!(T::Real, |l| T::Real::of(binade(4.0 * length / at_vertices.0[l])));
+        for value in row {
+            blocks.push(value.times(scale));
+        }
+    }
+}
+
+/// `row -= factor * other`.
+#[inline(always)]
+fn subtract_multiple<T: Scalar>(row: &mut [T::Lanes], factor: &T::Lanes, other: &[T::Lanes]) {
     let factor = -*factor;
     let other = &other[..row.len()];
     for j in 0..row.len() {
@@ -190,30 +278,41 @@ fn subtract<T: Scalar>(row: &mut [T::Lanes], factor: &T::Lanes, other: &[T::Lane
     }
 }
 
-/// All the unknowns of a batch, from the kept ones along its cells.
-fn recover<T: Scalar>(plan: &Plan, values: &[T], interior: &[T::Lanes], unknowns: &mut [T::Lanes]) {
-    let (eliminated, kept) = plan.columns.split_at(plan.pivots);
+/// Writes all unknowns of a batch. `kept_values` are the kept unknowns of its cells, from left to right.
+fn recover<T: Scalar>(plan: &Plan, kept_values: &[T], recovery: &[T::Lanes], unknowns: &mut [T::Lanes]) {
+    let (interior, kept) = plan.columns.split_at(plan.interior);
     let stride = kept.len() - 1;
     vectorized::<T, _>(
         #[inline(always)]
         || {
             for j in 0..kept.len() {
-                let from = &values[j..];
-                unknowns[kept[j]] = match (stride, from.first_chunk::<LANES>(), from.first_chunk::<{ 2 * LANES - 1 }>())
-                {
-                    (1, Some(full), _) => each!(T, |l| full[l]),
-                    (2, _, Some(full)) => each!(T, |l| full[2 * l]),
-                    _ => each!(T, |l| from[(l * stride).min(from.len() - 1)]),
-                };
+                unknowns[kept[j]] = gather(&kept_values[j..], stride);
             }
-            for n in 0..eliminated.len() {
-                let row = &interior[n * (stride + 2)..][..stride + 2];
+            for n in 0..interior.len() {
+                let row = &recovery[n * (stride + 2)..][..stride + 2];
                 let mut value = row[stride + 1];
                 for j in 0..kept.len() {
                     value = (-row[j]).fma(unknowns[kept[j]], value);
                 }
-                unknowns[eliminated[eliminated.len() - 1 - n]] = value;
+                unknowns[interior[interior.len() - 1 - n]] = value;
             }
         },
     );
+}
+
+/// Puts the values that lie `stride` apart into the lanes. Lanes past the end take the last value.
+#[inline(always)]
+fn gather<T: Scalar>(values: &[T], stride: usize) -> T::Lanes {
+    // A full batch with one of the usual strides needs no check of its bounds.
+    if stride == 1
+        && let Some(full) = values.first_chunk::<LANES>()
+    {
+        each!(T, |l| full[l])
+    } else if stride == 2
+        && let Some(full) = values.first_chunk::<{ 2 * LANES - 1 }>()
+    {
+        each!(T, |l| full[2 * l])
+    } else {
+        each!(T, |l| values[(l * stride).min(values.len() - 1)])
+    }
 }

@@ -1,10 +1,12 @@
-//! The linear solvers: cell matrices in, coefficients out.
+//! The linear solvers of a system on an interval, what memory they need, and where they do not apply.
+//!
+//! The [`direct`] and [`compensated`] solvers work on the cell matrices, and never form the whole matrix. The others are
+//! general solvers from [`crate::fem`], for which [`assembled`] builds it.
 
 mod assembled;
 mod banded;
 pub mod compensated;
 pub mod direct;
-mod lease;
 
 use super::element::stride;
 use super::solution::Solution;
@@ -12,26 +14,33 @@ use super::system::System;
 use crate::expr::Expr;
 use crate::fem::{FaerScalar, Iterations, Series, Stopping, cg, lu, schur};
 use crate::finding::Objection;
-use crate::problem::{Dirichlet, Equation, InnerSolver, Method, Options, Solver};
+use crate::problem::nonlinear::Nonlinear;
+use crate::problem::{Dirichlet, End, Equation, InnerSolver, Method, Options, Solver};
 use crate::scalar::{ComplexDd, Ring, Scalar};
 use crate::support::error::Result;
+use crate::support::memory::Lease;
 
+/// The solutions that are held during a solve: that of the coarser mesh, and one of another scaling or precision.
+const OTHER_SOLUTIONS: usize = 2;
+
+/// Solves a system with the solver that the options name. A solver that iterates also tells how that went.
 pub fn solve<T: FaerScalar>(system: &System<'_, T>, options: &Options) -> Result<(Solution<T>, Option<Iterations>)> {
     let stopping = Stopping { tolerance: options.solver_tolerance, max_iterations: options.max_iterations };
-    let inner = (options.inner_solver == InnerSolver::Cg)
-        .then_some(Stopping { tolerance: options.inner_tolerance, ..stopping });
+    let inner_stopping = Stopping { tolerance: options.inner_tolerance, ..stopping };
+    let inner_cg = (options.inner_solver == InnerSolver::Cg).then_some(inner_stopping);
     match options.solver {
         Solver::Direct => Ok((direct::solve(system, None)?, None)),
-        Solver::Compensated => compensated::solve(system).map(counted),
+        Solver::Compensated => compensated::solve(system).map(with_iterations),
+        // One closure serves the three, so that the assembly around it is compiled only once.
         solver => assembled::solve_with(system, move |matrix, control| match solver {
-            Solver::Cg => cg::solve(matrix, stopping, control).map(counted),
-            Solver::SchurCg => schur::solve(matrix, stopping, inner, control).map(counted),
+            Solver::Cg => cg::solve(matrix, stopping, control).map(with_iterations),
+            Solver::SchurCg => schur::solve(matrix, stopping, inner_cg, control).map(with_iterations),
             _ => Ok((lu::solve(matrix)?, None)),
         }),
     }
 }
 
-fn counted<S>((solution, iterations): (S, Iterations)) -> (S, Option<Iterations>) {
+fn with_iterations<S>((solution, iterations): (S, Iterations)) -> (S, Option<Iterations>) {
     (solution, Some(iterations))
 }
 
@@ -40,42 +49,87 @@ pub fn numbers_per_cell(solver: Solver, series: Series) -> usize {
     let unknowns = stride(series) + 1;
     match solver {
         Solver::Direct => direct::numbers_per_cell(series),
+        // While it solves for a correction, it also holds the solution, the residual and one flux.
         Solver::Compensated => direct::numbers_per_cell(series) + 2 * unknowns + 1,
         Solver::SparseLu | Solver::Cg | Solver::SchurCg => assembled::numbers_per_cell(series),
     }
 }
 
-/// Why the chosen solver does not apply, as far as that shows without a mesh.
+/// Waits until there is memory for a solve, so that solves which run side by side stay within one budget.
+fn lease<T: Scalar>(system: &System<'_, T>, numbers_per_cell: usize) -> Result<Lease> {
+    let numbers = numbers_per_cell + OTHER_SOLUTIONS * (stride(system.series) + 1);
+    system.machine.lease((system.partition.cells() * numbers * size_of::<T>()) as u64)
+}
+
+/// Why the chosen solver does not apply to a problem and a method, as far as that shows without a mesh.
 pub fn objection(options: &Options, equation: &Equation, method: Method) -> Option<Objection> {
-    let Equation { d, b, r, ends, point_terms, .. } = equation;
-    let robin = || ends.iter().filter(|end| end.of_u != ComplexDd::ZERO && end.of_ux != ComplexDd::ZERO);
-    let is_weak = options.dirichlet == Dirichlet::Weak && ends.iter().any(|end| end.of_ux == ComplexDd::ZERO);
-    let is_complex = point_terms.iter().any(|term| term.of_u.im.size() > 0.0)
-        || !d.is_real()
-        || !r.is_real()
-        || robin().any(|end| end.of_u.over(end.of_ux).im.size() > 0.0);
     if let Some(nonlinear) = &equation.nonlinear {
-        let jumps = !nonlinear.point_terms.is_empty()
-            || equation.graph.has_switches(&[nonlinear.flux]) && equation.graph.holds_the_unknown(*d);
-        return match method {
-            _ if options.uses_cg() => Some(Objection::CgWithNewton),
-            Method::Standard => (options.dirichlet == Dirichlet::Weak).then_some(Objection::WeakWithNewton),
-            Method::Mixed => {
-                (jumps || equation.graph.has_switches(&[equation.g])).then_some(Objection::MixedWithNonlinearJumps)
-            }
-        };
+        return objection_to_newton(options, equation, nonlinear, method);
     }
-    let is_poisson = [*d, *b, *r] == [Expr::ONE, Expr::ZERO, Expr::ZERO] && robin().next().is_none();
-    match (options.solver, method) {
-        (Solver::Cg, Method::Mixed) => Some(Objection::CgOnMixed),
-        (Solver::Cg, _) if *b != Expr::ZERO => Some(Objection::CgWithAdvection),
-        (Solver::Cg, _) if is_weak => Some(Objection::CgWithWeakConditions),
-        (Solver::Cg, _) if is_complex => Some(Objection::CgWithComplexCoefficients),
-        (Solver::SchurCg, Method::Standard) => Some(Objection::SchurOnStandard),
-        (Solver::SchurCg, _) if !is_poisson => Some(Objection::SchurNeedsPoisson),
-        (Solver::SchurCg, _) if point_terms.iter().any(|term| term.of_u != ComplexDd::ZERO) => {
-            Some(Objection::SchurWithPointTerms)
+    match options.solver {
+        Solver::Cg => objection_to_cg(options, equation, method),
+        Solver::SchurCg => objection_to_schur(equation, method),
+        Solver::Direct | Solver::Compensated | Solver::SparseLu => None,
+    }
+}
+
+fn objection_to_newton(
+    options: &Options,
+    equation: &Equation,
+    nonlinear: &Nonlinear,
+    method: Method,
+) -> Option<Objection> {
+    if options.uses_cg() {
+        return Some(Objection::CgWithNewton);
+    }
+    match method {
+        Method::Standard => (options.dirichlet == Dirichlet::Weak).then_some(Objection::WeakWithNewton),
+        Method::Mixed => {
+            let graph = &equation.graph;
+            let has_nonlinear_jumps = !nonlinear.point_terms.is_empty()
+                || (graph.has_switches(&[nonlinear.flux]) && graph.holds_the_unknown(equation.d))
+                || graph.has_switches(&[equation.g]);
+            has_nonlinear_jumps.then_some(Objection::MixedWithNonlinearJumps)
         }
-        _ => None,
     }
+}
+
+/// Conjugate gradients need a definite matrix that is real and symmetric.
+fn objection_to_cg(options: &Options, equation: &Equation, method: Method) -> Option<Objection> {
+    let Equation { d, b, r, ends, point_terms, .. } = equation;
+    let has_dirichlet_end = ends.iter().any(|end| end.of_ux == ComplexDd::ZERO);
+    let has_complex_matrix = !d.is_real()
+        || !r.is_real()
+        || point_terms.iter().any(|term| term.of_u.im.size() > 0.0)
+        || ends.iter().any(|end| is_robin(end) && end.of_u.over(end.of_ux).im.size() > 0.0);
+    if method == Method::Mixed {
+        Some(Objection::CgOnMixed)
+    } else if *b != Expr::ZERO {
+        Some(Objection::CgWithAdvection)
+    } else if options.dirichlet == Dirichlet::Weak && has_dirichlet_end {
+        Some(Objection::CgWithWeakConditions)
+    } else if has_complex_matrix {
+        Some(Objection::CgWithComplexCoefficients)
+    } else {
+        None
+    }
+}
+
+/// The solver of the Schur complement takes only the mixed form of u'' = f.
+fn objection_to_schur(equation: &Equation, method: Method) -> Option<Objection> {
+    let Equation { d, b, r, ends, point_terms, .. } = equation;
+    let is_poisson = *d == Expr::ONE && *b == Expr::ZERO && *r == Expr::ZERO && !ends.iter().any(is_robin);
+    if method == Method::Standard {
+        Some(Objection::SchurOnStandard)
+    } else if !is_poisson {
+        Some(Objection::SchurNeedsPoisson)
+    } else if point_terms.iter().any(|term| term.of_u != ComplexDd::ZERO) {
+        Some(Objection::SchurWithPointTerms)
+    } else {
+        None
+    }
+}
+
+fn is_robin(end: &End) -> bool {
+    end.of_u != ComplexDd::ZERO && end.of_ux != ComplexDd::ZERO
 }

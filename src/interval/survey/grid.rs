@@ -63,7 +63,7 @@ impl Grid {
         let x: Vec<Dd> = (0..partition.cells()).map(|cell| partition.point(cell, OFFSET.into())).collect();
         let mut values: Vec<Samples> = program.sample(&x, control)?;
 
-        let is_narrow = |&[a, b]: &[Dd; 2]| (b - a).hi < POINTS_PER_FEATURE as f64 * partition.locate(b).2.hi;
+        let is_narrow = |&[a, b]: &[Dd; 2]| (b - a).hi < POINTS_PER_FEATURE as f64 * partition.locate(b).width.hi;
         let within = |&[a, b]: &[Dd; 2]| {
             (0..POINTS_PER_FEATURE).map(move |n| a + (b - a) * ((n as f64 + OFFSET) / POINTS_PER_FEATURE as f64).into())
         };

@@ -4,7 +4,7 @@ use super::grid::{Grid, largest};
 use crate::expr::features::{Features, holds, union};
 use crate::expr::{derivative, limits};
 use crate::finding::{Irregularity, Place};
-use crate::interval::mesh::Partition;
+use crate::interval::mesh::{Location, Partition};
 use crate::problem::{Equation, Formula};
 use crate::scalar::{Dd, Ring, Scalar, real};
 use crate::support::control::Control;
@@ -77,7 +77,7 @@ pub fn find(equation: &mut Equation, features: &Features, grid: &Grid, control: 
     let rough = unmarked.iter().zip(explained).filter(|&(_, is_rough)| is_rough);
     let cells = rough.map(|(&x, _)| cells_to_notice(equation, &points, x)).max().unwrap_or(1);
     let fine = Partition::new(&equation.points, 1 << 20);
-    let splits_a_cell = equation.jumps.iter().any(|&(x, _)| (1e-9..1.0 - 1e-9).contains(&fine.locate(x).1.hi));
+    let splits_a_cell = equation.jumps.iter().any(|&(x, _)| (1e-9..1.0 - 1e-9).contains(&fine.locate(x).xi.hi));
     Ok(Switches { points, irregularities, hides_jumps, cells, splits_a_cell })
 }
 
@@ -86,7 +86,7 @@ fn cells_to_notice(equation: &Equation, switches: &[Dd], x: Dd) -> u64 {
     let gap =
         switches.iter().filter(|&&other| other != x).map(|&other| (other - x).hi.abs()).fold(f64::INFINITY, f64::min);
     let notices = |&cells: &u64| {
-        let (_, xi, h) = Partition::new(&equation.points, cells as usize).locate(x);
+        let Location { xi, width: h, .. } = Partition::new(&equation.points, cells as usize).locate(x);
         h.hi <= gap && ((0.2..=0.8).contains(&xi.hi) || xi.hi.min(1.0 - xi.hi) < 1e-12)
     };
     (0..LAST_LEVEL).map(|level| 1 << level).find(notices).unwrap_or(1 << LAST_LEVEL)
