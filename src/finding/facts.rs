@@ -5,7 +5,7 @@ use num_complex::Complex;
 use super::nonlinear::NonlinearFinding;
 use super::place::Place;
 use super::plane::PlaneFinding;
-use crate::problem::{End, Formula, Method, Variable};
+use crate::problem::{End, Formula, MeasuredVariable, Method};
 use crate::support::error::Error;
 use crate::support::sort::{sort_by, sort_by_key};
 
@@ -88,23 +88,23 @@ pub enum Finding {
     // The rest are about one series.
     /// The norm that would divide these errors is zero.
     UndefinedError {
-        variables: Vec<Variable>,
+        variables: Vec<MeasuredVariable>,
     },
     ErrorNotFinite {
-        variables: Vec<Variable>,
+        variables: Vec<MeasuredVariable>,
     },
     InElementSpace {
-        variables: Vec<Variable>,
+        variables: Vec<MeasuredVariable>,
     },
     ReducedOrder {
-        orders: Vec<(Variable, f64)>,
+        orders: Vec<(MeasuredVariable, f64)>,
     },
     /// The error has settled at the distance between `exact` and the solution.
     Stalled {
-        variables: Vec<Variable>,
+        variables: Vec<MeasuredVariable>,
     },
     NoSteadyOrder {
-        variables: Vec<Variable>,
+        variables: Vec<MeasuredVariable>,
     },
     /// A layer or wave needs this many cells.
     Unresolved {
@@ -139,7 +139,7 @@ pub enum Finding {
     },
     /// The reference does not settle for these variables, though it does for u.
     Unsettled {
-        variables: Vec<Variable>,
+        variables: Vec<MeasuredVariable>,
     },
     /// The error is over a tenth of the solution.
     LargeError,
@@ -152,7 +152,7 @@ pub enum Finding {
     Contradicted(Contradiction),
     /// An adapted mesh cannot be graded far enough for the predicted floor.
     GradingEnds {
-        variables: Vec<Variable>,
+        variables: Vec<MeasuredVariable>,
     },
     /// `solve` chose the adapted mesh unasked.
     TurnedToAdapted,
@@ -160,7 +160,7 @@ pub enum Finding {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Contradiction {
-    pub variable: Variable,
+    pub variable: MeasuredVariable,
     pub dofs: u64,
     pub stated: f64,
     pub actual: f64,

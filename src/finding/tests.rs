@@ -1,13 +1,14 @@
 use super::*;
 use crate::fem::Series;
-use crate::problem::{Formula, Method, Variable};
+use crate::problem::Variable;
+use crate::problem::{Formula, MeasuredVariable, Method};
 use crate::support::error::Limit;
 
 fn standard(degree: usize) -> Series {
     Series::new(Method::Standard, degree)
 }
 
-fn reduced(variable: Variable, order: f64) -> Finding {
+fn reduced(variable: MeasuredVariable, order: f64) -> Finding {
     Finding::ReducedOrder { orders: vec![(variable, order)] }
 }
 
@@ -17,8 +18,8 @@ fn a_jump_and_all_that_follows_from_it_are_one_warning() {
     let mut findings =
         Findings::of_problem(vec![Finding::Rough { irregularities: vec![jump], may_underestimate: false }]);
     for (degree, wobble) in [(2, 0.001), (3, -0.001)] {
-        findings.add(standard(degree), reduced(Variable::Ux, 0.5));
-        findings.add(standard(degree), reduced(Variable::U, 1.0 + wobble));
+        findings.add(standard(degree), reduced(Variable::Ux.into(), 0.5));
+        findings.add(standard(degree), reduced(Variable::U.into(), 1.0 + wobble));
     }
     let text = "d jumps at x = 0.25, between the vertices of most meshes, which lowers the order. A breakpoint there \
                 mends it, as does --mesh adapted. Standard P2 and P3: u converges at order 1 and u_x at 0.5, below theory.";
@@ -28,9 +29,9 @@ fn a_jump_and_all_that_follows_from_it_are_one_warning() {
 #[test]
 fn series_keep_their_own_facts_within_one_warning() {
     let mut findings = Findings::default();
-    findings.add(standard(1), Finding::InElementSpace { variables: vec![Variable::Ux] });
-    findings.add(standard(2), Finding::InElementSpace { variables: vec![Variable::Ux] });
-    findings.add(standard(2), Finding::InElementSpace { variables: vec![Variable::U] });
+    findings.add(standard(1), Finding::InElementSpace { variables: vec![Variable::Ux.into()] });
+    findings.add(standard(2), Finding::InElementSpace { variables: vec![Variable::Ux.into()] });
+    findings.add(standard(2), Finding::InElementSpace { variables: vec![Variable::U.into()] });
     let text = "Standard P1: u_x lies in the element space. Standard P2: u and u_x lie in the element space. Only \
                 round-off remains, so the coarsest mesh is best.";
     assert_eq!(findings.sentences(), [text]);

@@ -9,7 +9,7 @@ use super::facts::{
     SolverFailure,
 };
 use super::place::Place;
-use crate::problem::{Formula, Variable};
+use crate::problem::{Formula, MeasuredVariable};
 use crate::support::error::{Error, ErrorKind};
 use crate::support::text::{complex, count, list, number, rough_count};
 
@@ -99,13 +99,14 @@ impl fmt::Display for SolverFailure {
 }
 
 /// The verb in the number that the variables ask for.
-fn verb<'a>(variables: &[Variable], singular: &'a str, plural: &'a str) -> &'a str {
+fn verb<'a>(variables: &[MeasuredVariable], singular: &'a str, plural: &'a str) -> &'a str {
     if variables.len() == 1 { singular } else { plural }
 }
 
 /// What was found, as a clause.
 pub fn fact(finding: &Finding, dimension: u32) -> String {
-    let names = |variables: &[Variable]| list(variables.iter().map(|variable| variable.label_in(dimension)), "and");
+    let names =
+        |variables: &[MeasuredVariable]| list(variables.iter().map(|variable| variable.label_in(dimension)), "and");
     match finding {
         Finding::ExactMissesEquation { residual, share, at, .. } => format!(
             "`exact` does not satisfy the equation: it is off by {} at x = {at:.3}, which is {} times the largest term",
@@ -204,8 +205,8 @@ pub fn fact(finding: &Finding, dimension: u32) -> String {
     }
 }
 
-fn reduced_orders(orders: &[(Variable, f64)], dimension: u32) -> String {
-    let clause = |(n, &(variable, order)): (usize, &(Variable, f64))| {
+fn reduced_orders(orders: &[(MeasuredVariable, f64)], dimension: u32) -> String {
+    let clause = |(n, &(variable, order)): (usize, &(MeasuredVariable, f64))| {
         format!(
             "{} {} {}",
             variable.label_in(dimension),

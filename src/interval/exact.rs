@@ -7,7 +7,7 @@ use super::reference::Cellwise;
 use crate::expr::{Program, limit};
 use crate::problem::{PerVariable, Variable};
 use crate::scalar::{ComplexDd, Dd, Scalar, approximate};
-use crate::source::{Estimate, Mesh, PointValues, TrueErrors};
+use crate::source::{Mesh, PointValues, TrueError, TrueErrors};
 use crate::support::error::{Result, unless_cancelled};
 
 /// The cells' own quadrature stands if the careful integral, which samples large meshes, is within this share of it.
@@ -27,9 +27,9 @@ pub fn against_exact(
     let norms =
         unless_cancelled(referee.reference_solver.norms(referee.machine))?.unwrap_or(PerVariable::all(f64::NAN));
     let estimate = |variable: Variable| {
-        let own = Estimate { error: by_quadrature[variable]?, is_bound: false, norm: norms[variable] };
+        let own = TrueError { error: by_quadrature[variable]?, is_bound: false, norm: norms[variable] };
         let Some(careful) = &careful else { return own.error.is_finite().then_some(own) };
-        let careful = careful.estimates[variable]?;
+        let careful = careful.errors.get(variable.into())?;
         let agrees = if careful.is_bound {
             own.error <= careful.error
         } else {
@@ -37,7 +37,7 @@ pub fn against_exact(
         };
         Some(if agrees { own } else { careful })
     };
-    Ok(TrueErrors { estimates: PerVariable::from_fn(estimate), ..TrueErrors::default() })
+    Ok(TrueErrors::new(PerVariable::from_fn(estimate).into()))
 }
 
 /// Where u is fixed only up to a constant, the mean of `exact` is left out.

@@ -11,9 +11,10 @@ use super::solution::Solution;
 use super::solved::{Pair, Solved};
 use crate::analysis::{Resolution, Theory};
 use crate::fem::{FaerScalar, Series};
-use crate::problem::{PerVariable, Position, Precision, Reference, Variable};
+use crate::problem::MeasuredVariable;
+use crate::problem::{PerVariable, Position, Precision, Reference};
 use crate::scalar::{ComplexDd, Dd, Ring, Scalar};
-use crate::source::{Family, Measurement, Mesh, PointValues, Reading, TrueErrors};
+use crate::source::{Family, MeasuredError, Measurement, Mesh, PointValues, TrueErrors};
 use crate::support::error::{Limit, Result};
 
 /// A chart can show about this many vertices.
@@ -82,8 +83,8 @@ impl<T: FaerScalar> Family for Solutions<T> {
         self.discretization.series
     }
 
-    fn theory(&self, variable: Variable) -> Theory {
-        self.discretization.theory(variable)
+    fn theory(&self, variable: MeasuredVariable) -> Theory {
+        self.discretization.theory(variable.highest_derivative)
     }
 
     fn cells(&self, mesh: Mesh) -> u64 {
@@ -116,8 +117,8 @@ impl<T: FaerScalar> Family for Solutions<T> {
             && mesh.level() <= self.resolving_mesh().level() + LEVELS_PAST_RESOLVING
     }
 
-    fn ungraded_error(&self, variable: Variable) -> f64 {
-        self.discretization.base.ungraded_errors[variable]
+    fn ungraded_error(&self, variable: MeasuredVariable) -> f64 {
+        self.discretization.base.ungraded_errors[variable.highest_derivative]
     }
 
     fn measure(&mut self, mesh: Mesh) -> Result<Measurement> {
@@ -131,18 +132,20 @@ impl<T: FaerScalar> Family for Solutions<T> {
         let mut pair = self.pair(mesh)?;
         let (measurement, parts) = (pair.measurement(&self.discretization)?, pair.parts(&self.discretization)?);
         self.keep(pair);
-        let reading = |variable: Variable| Some(Reading { parts: parts[variable], ..measurement.readings[variable]? });
-        Ok(Measurement { readings: PerVariable::from_fn(reading), ..measurement })
+        let errors = measurement
+            .errors
+            .filter_map(|variable, error| Some(MeasuredError { parts: parts[variable.highest_derivative], ..error }));
+        Ok(Measurement { errors, ..measurement })
     }
 
-    fn assess(&mut self, mesh: Mesh) -> Result<TrueErrors> {
+    fn true_errors(&mut self, mesh: Mesh) -> Result<TrueErrors> {
         let pair = Pair { own: self.solved(mesh)?, finer: None };
         let assessment = pair.assessment(&self.discretization)?;
         self.keep(pair);
         Ok(assessment)
     }
 
-    fn audit(&mut self, mesh: Mesh) -> Result<Option<TrueErrors>> {
+    fn spot_check(&mut self, mesh: Mesh) -> Result<Option<TrueErrors>> {
         if self.discretization.reference == Reference::Adaptive || self.discretization.quadrature_suffices(mesh) {
             return Ok(None);
         }
@@ -160,7 +163,7 @@ impl<T: FaerScalar> Family for Solutions<T> {
         })
     }
 
-    fn deviations(&mut self, mesh: Mesh, points: &[Position], values: &[PointValues]) -> Result<Vec<Norms>> {
+    fn point_errors(&mut self, mesh: Mesh, points: &[Position], values: &[PointValues]) -> Result<Vec<Norms>> {
         let points: &[Dd] = &points.iter().map(|&[x, _]| x).collect::<Vec<Dd>>();
         let (solution, discretization) = self.kept(mesh)?;
         match &discretization.exact {

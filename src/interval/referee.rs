@@ -7,7 +7,7 @@ use super::reference::{Cellwise, ReferenceSolver, Stage};
 use crate::fem::Series;
 use crate::problem::{Choice, PerVariable, Variable};
 use crate::scalar::Dd;
-use crate::source::{Estimate, PointValues, TrueErrors, unconfirmed};
+use crate::source::{PointValues, TrueError, TrueErrors, unconfirmed};
 use crate::support::error::{Result, unless_cancelled};
 use crate::support::machine::Machine;
 
@@ -24,7 +24,7 @@ pub struct Referee<'a> {
 }
 
 impl Referee<'_> {
-    fn estimates(&self, solution: &dyn Cellwise, samples: usize) -> Result<PerVariable<Option<Estimate>>> {
+    fn estimates(&self, solution: &dyn Cellwise, samples: usize) -> Result<PerVariable<Option<TrueError>>> {
         // Whether a solution is doubtful as a whole is told from u.
         let wanted: Vec<Variable> =
             Variable::ALL.iter().copied().filter(|k| *k == Variable::U || self.wanted.contains(k)).collect();
@@ -36,8 +36,8 @@ impl Referee<'_> {
 
     pub fn assessment(&self, solution: &dyn Cellwise, samples: usize) -> Result<TrueErrors> {
         Ok(match unless_cancelled(self.estimates(solution, samples))? {
-            Ok(estimates) => TrueErrors { estimates, ..TrueErrors::default() },
-            Err(why) => TrueErrors { no_reference: Some(why), ..TrueErrors::default() },
+            Ok(estimates) => TrueErrors::new(estimates.into()),
+            Err(why) => TrueErrors::unknown(why),
         })
     }
 

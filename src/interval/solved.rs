@@ -15,7 +15,7 @@ use crate::fem::{FaerScalar, Iterations};
 use crate::finding::SolverFailure;
 use crate::problem::{PerVariable, Precision, Reference, Solver, Variable};
 use crate::scalar::{Real, Scalar};
-use crate::source::{Measurement, Mesh, Reading, TrueErrors};
+use crate::source::{MeasuredError, Measurement, Mesh, TrueErrors};
 use crate::support::error::Result;
 
 /// An iteration's error dominates if the error is this many times the direct solver's...
@@ -125,7 +125,7 @@ impl<T: FaerScalar> Pair<T> {
         let iterations = failed.or(own.iterations);
         let (size, length) = (own.solution.size(), discretization.equation().length());
         let reading = |variable: Variable| {
-            Some(Reading {
+            Some(MeasuredError {
                 error: errors[variable]?,
                 parts: None,
                 magnitude: size * libm::pow(length, 0.5 - f64::from(variable as u8)),
@@ -139,7 +139,7 @@ impl<T: FaerScalar> Pair<T> {
             resolution: discretization.resolution(own.mesh),
             iterations: iterations.map(|iterations| iterations.count),
             failure: iterations.and_then(|iterations| failure(discretization, iterations)),
-            readings: PerVariable::from_fn(reading),
+            errors: PerVariable::from_fn(reading).into(),
         })
     }
 
@@ -152,7 +152,9 @@ impl<T: FaerScalar> Pair<T> {
             }
             _ => discretization.referee().assessment(solution, THOROUGH),
         };
-        let errors = |assessment: &TrueErrors| assessment.estimates.map(|estimate| Some(estimate?.error));
+        let errors = |assessment: &TrueErrors| {
+            PerVariable::from_fn(|variable| Some(assessment.errors.get(variable.into())?.error))
+        };
         let mut assessment = assess(&self.own.solution)?;
         let error_of = |solution: &_, _: Option<&_>| Ok(errors(&assess(solution)?));
         let dominates = self.iteration_dominates(discretization, errors(&assessment), &error_of)?;

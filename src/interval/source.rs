@@ -17,6 +17,7 @@ use super::system::Scales;
 use crate::expr::Program;
 use crate::fem::Series;
 use crate::finding::{Finding, Objection};
+use crate::problem::VariableMap;
 use crate::problem::{
     Equation, MAX_DEGREE, Method, Options, PerVariable, Precision, Problem, Reference, Scaling, Solver, Variable,
 };
@@ -94,7 +95,7 @@ impl IntervalSource {
 
     /// It is the same with and without `exact`, which serves only where the equation yields no reference.
     fn adapted_base(&self, series: Series) -> Result<BaseMesh> {
-        let key = (series, self.options.precision, self.options.solver, self.truth());
+        let key = (series, self.options.precision, self.options.solver, self.true_reference());
         if let Some(known) = lock(&self.fitted).get(&key) {
             return Ok(known.clone());
         }
@@ -116,7 +117,9 @@ impl IntervalSource {
         if *scaling == Scaling::None {
             return Ok(Scalings::default());
         }
-        let factors = self.scaling_factors(method)?.map(|factor| if factor > 0.0 { factor } else { 1.0 });
+        let factors = self.scaling_factors(method)?;
+        let factors =
+            PerVariable::from_fn(|variable| factors.get(variable.into()).filter(|&factor| factor > 0.0).unwrap_or(1.0));
         let by_u = Some(Scales::both(factors[Variable::U]));
         let m1 = Some(Scales { continuous: factors[Variable::Uxx], discontinuous: factors[Variable::U] });
         let wants_m1 = *scaling == Scaling::Auto && method == Method::Mixed && variables.contains(&Variable::Uxx);
@@ -175,24 +178,26 @@ impl Source for IntervalSource {
         self.survey.equation.length()
     }
 
-    fn norms(&self) -> Result<PerVariable<f64>> {
+    fn norms(&self) -> Result<VariableMap<f64>> {
         let norms = self.survey.reference_solver(self.reference()).norms(&self.machine);
-        norms.map_err(|why| unconfirmed(why).prefixed("there is no norm to divide by: "))
+        norms.map(VariableMap::from).map_err(|why| unconfirmed(why).prefixed("there is no norm to divide by: "))
     }
 
     /// ‖u‖, except ‖u'‖ for u'' by the mixed method.
-    fn scaling_factors(&self, method: Method) -> Result<PerVariable<f64>> {
+    fn scaling_factors(&self, method: Method) -> Result<VariableMap<f64>> {
         let (cached, of_curvature) = match method {
             Method::Standard => (&self.standard_factors, Variable::U),
             Method::Mixed => (&self.mixed_factors, Variable::Ux),
         };
-        cached.or_find(|| {
-            let degree = self.options.degrees.iter().copied().min().unwrap_or(1);
-            let discretization = self.plain(Series::new(method, degree));
-            let first = Mesh::at_level(self.options.ref_min_for(degree, 1) - 1);
-            let norms = settled_norms(&discretization, first, self.options.c_s, &[Variable::U, of_curvature])?;
-            Ok(PerVariable::new(norms[Variable::U], norms[Variable::U], norms[of_curvature]))
-        })
+        cached
+            .or_find(|| {
+                let degree = self.options.degrees.iter().copied().min().unwrap_or(1);
+                let discretization = self.plain(Series::new(method, degree));
+                let first = Mesh::at_level(self.options.ref_min_for(degree, 1) - 1);
+                let norms = settled_norms(&discretization, first, self.options.c_s, &[Variable::U, of_curvature])?;
+                Ok(PerVariable::new(norms[Variable::U], norms[Variable::U], norms[of_curvature]))
+            })
+            .map(VariableMap::from)
     }
 
     fn family(&self, series: Series) -> Result<Box<dyn Family>> {

@@ -63,7 +63,7 @@ fn findings(case: Case<'_>) -> Result<Vec<Finding>> {
 fn errors(source: &dyn Source, series: Series, cells: u64) -> Result<[f64; 2]> {
     let measurement = source.family(series)?.measure(Mesh::divided(cells))?;
     assert_eq!(measurement.failure, None);
-    Ok([Variable::U, Variable::Ux].map(|variable| measurement.error(variable).unwrap()))
+    Ok([Variable::U, Variable::Ux].map(|variable| measurement.error(variable.into()).unwrap()))
 }
 
 #[track_caller]
@@ -120,14 +120,14 @@ fn the_compensated_solver_keeps_its_floor() {
 fn a_piecewise_linear_solution_lies_in_the_element_space() {
     assert_solved(LOAD, &Options::default(), (2, 1), 1e-13);
     let mut family = source(LOAD, Options::default()).unwrap().family(Series::new(Method::Mixed, 2)).unwrap();
-    assert!(family.theory(Variable::U).may_be_exact);
+    assert!(family.theory(Variable::U.into()).may_be_exact);
     // At the point itself, the solution and its judges all take the left side.
     let (mesh, at) = (Mesh::divided(3), [[Dd::from_decimal("0.2").unwrap(), 0.0.into()]]);
     let values = family.values(mesh, &at).unwrap();
     assert!((values[0][Variable::Ux].unwrap()[0].size() - 8.0).abs() < 1e-13);
     for reference in [Reference::Exact, Reference::Adaptive] {
         let source = source(LOAD, Options { reference: Some(reference), ..Options::default() }).unwrap();
-        let deviations = source.family(family.series()).unwrap().deviations(mesh, &at, &values).unwrap();
+        let deviations = source.family(family.series()).unwrap().point_errors(mesh, &at, &values).unwrap();
         assert!(deviations[0][Variable::Ux].unwrap() < 1e-13);
     }
 }

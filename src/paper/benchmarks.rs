@@ -23,7 +23,8 @@ pub fn orders(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> 
         laboratory.study(&Problem::preset("poisson")?, |options| options.precision = Precision::DoubleDouble)?;
     for series in study.series() {
         let refinement = all_levels(&study, series, 4..=5)?;
-        for variable in study::variables(study.source(), series) {
+        for variable in study::variables(study.source(), series).into_iter().map(|variable| variable.highest_derivative)
+        {
             let rate = refinement.as_ref().and_then(|refinement| refinement.rows.last()?.entry(variable)?.rate);
             results.quantity(format!("{series} {}", variable.label()), Unit::Order, series.order(variable), rate);
         }

@@ -87,7 +87,9 @@ pub fn timing(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> 
                 Some(ladder) => verify(study.source(), &predictions, &ladder)?,
                 None => Vec::new(),
             };
-            for (n, variable) in variables(study.source(), series).into_iter().enumerate() {
+            for (n, variable) in
+                variables(study.source(), series).into_iter().map(|variable| variable.highest_derivative).enumerate()
+            {
                 let published = SAVED[method as usize][variable as usize][series.degree - 1] / 100.0;
                 let prediction = predictions.get(n).filter(|prediction| is_complete(prediction));
                 let outcome = prediction.zip(observations.get(n).copied().flatten());

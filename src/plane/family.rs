@@ -12,8 +12,9 @@ use super::solution::Solution;
 use crate::analysis::{Parts, Resolution, Theory};
 use crate::fem::Series;
 use crate::finding::SolverFailure;
+use crate::problem::MeasuredVariable;
 use crate::problem::{PerVariable, Position, Reference, Variable};
-use crate::source::{Estimate, Family, Measurement, Mesh, PointValues, Reading, TrueErrors};
+use crate::source::{Family, MeasuredError, Measurement, Mesh, PointValues, TrueError, TrueErrors};
 use crate::support::error::{Limit, Result, unless_cancelled};
 
 /// Past this size, an audit would cost as much as the row that it checks, and say nothing new.
@@ -91,7 +92,7 @@ impl PlaneFamily {
         let (failure, magnitudes) =
             (finer.as_ref().and_then(failure).or(failure(&own)), self.discretization.magnitudes(own.solution.size()));
         let reading = |k: Variable| {
-            Some(Reading {
+            Some(MeasuredError {
                 error: errors[k]?,
                 parts: parts[k],
                 magnitude: magnitudes[k],
@@ -108,7 +109,7 @@ impl PlaneFamily {
             resolution,
             iterations,
             failure,
-            readings: PerVariable::from_fn(reading),
+            errors: PerVariable::from_fn(reading).into(),
         })
     }
 
@@ -123,7 +124,7 @@ impl PlaneFamily {
                 &discretization.machine,
             );
             return Ok(match unless_cancelled(ruling)? {
-                Ok(ruling) => TrueErrors { estimates: ruling.estimates, failure, ..TrueErrors::default() },
+                Ok(ruling) => TrueErrors { errors: ruling.estimates.into(), failure, ..TrueErrors::default() },
                 Err(why) => TrueErrors { no_reference: Some(why), failure, ..TrueErrors::default() },
             });
         };
@@ -132,13 +133,13 @@ impl PlaneFamily {
             (discretization.distance(solution, None, rules, false)?, exact.norms(&discretization.machine)?);
         let estimate = |variable: Variable| {
             let (error, norm) = (errors[variable]?, norms[variable]);
-            (error.is_finite() && (norm.is_finite() || !exact.is_complete)).then_some(Estimate {
+            (error.is_finite() && (norm.is_finite() || !exact.is_complete)).then_some(TrueError {
                 error,
                 is_bound: false,
                 norm,
             })
         };
-        Ok(TrueErrors { estimates: PerVariable::from_fn(estimate), failure, ..TrueErrors::default() })
+        Ok(TrueErrors { errors: PerVariable::from_fn(estimate).into(), failure, ..TrueErrors::default() })
     }
 }
 
@@ -147,8 +148,8 @@ impl Family for PlaneFamily {
         self.discretization.series
     }
 
-    fn theory(&self, variable: Variable) -> Theory {
-        self.discretization.theory(variable)
+    fn theory(&self, variable: MeasuredVariable) -> Theory {
+        self.discretization.theory(variable.highest_derivative)
     }
 
     fn cells(&self, mesh: Mesh) -> u64 {
@@ -187,11 +188,11 @@ impl Family for PlaneFamily {
         self.measurement(mesh, true)
     }
 
-    fn assess(&mut self, mesh: Mesh) -> Result<TrueErrors> {
+    fn true_errors(&mut self, mesh: Mesh) -> Result<TrueErrors> {
         self.assessment(mesh, Diligence::Thorough)
     }
 
-    fn audit(&mut self, mesh: Mesh) -> Result<Option<TrueErrors>> {
+    fn spot_check(&mut self, mesh: Mesh) -> Result<Option<TrueErrors>> {
         let is_sure = match self.discretization.reference {
             Reference::Exact => self.discretization.survey.is_smooth_on(mesh),
             Reference::Adaptive => true,
@@ -208,7 +209,7 @@ impl Family for PlaneFamily {
         points::values(discretization, &solved.solution, points)
     }
 
-    fn deviations(&mut self, mesh: Mesh, points: &[Position], values: &[PointValues]) -> Result<Vec<Norms>> {
+    fn point_errors(&mut self, mesh: Mesh, points: &[Position], values: &[PointValues]) -> Result<Vec<Norms>> {
         let (solved, discretization) = self.kept(mesh)?;
         points::deviations(discretization, &solved.solution, points, values)
     }

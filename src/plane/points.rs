@@ -8,7 +8,7 @@ use super::solution::Solution;
 use crate::expr::features::union;
 use crate::problem::{PerVariable, Position, Variable};
 use crate::scalar::{ComplexDd, Dd, Ring, approximate};
-use crate::source::{PointComparison, PointValue, PointValues};
+use crate::source::{Components, PointComparison, PointValues};
 use crate::support::error::{Result, unless_cancelled};
 
 /// Points are evaluated on the grid of their coordinates if that has at most this many times as many.
@@ -27,13 +27,13 @@ fn at_points(difference: Difference<'_>, points: &[Position]) -> Result<Vec<[Com
     Ok(points.iter().map(|point| grid[index(point, 0) * lines[1].len() + index(point, 1)]).collect())
 }
 
-fn of_variable(all: &[ComplexDd; 6], variable: Variable) -> PointValue {
+fn of_variable(all: &[ComplexDd; 6], variable: Variable) -> Components {
     let own = &all[components(variable as usize)];
     std::array::from_fn(|k| own.get(k).copied().unwrap_or(ComplexDd::ZERO))
 }
 
 /// The Euclidean distance, in which the Hessian has `u_xy` twice.
-fn distance(first: PointValue, second: PointValue, variable: Variable) -> f64 {
+fn distance(first: Components, second: Components, variable: Variable) -> f64 {
     let [a, b, c] = [0, 1, 2].map(|k| approximate(first[k] - second[k]).norm());
     a.hypot(c).hypot(if variable == Variable::Uxx { std::f64::consts::SQRT_2 * b } else { b })
 }

@@ -7,6 +7,7 @@ use super::family::PlaneFamily;
 use super::survey::Survey;
 use crate::fem::Series;
 use crate::finding::{Finding, Objection};
+use crate::problem::VariableMap;
 use crate::problem::plane::PlaneEquation;
 use crate::problem::{
     Dirichlet, MAX_PLANE_DEGREE, MeshKind, Method, Options, PerVariable, Precision, Problem, Reference, Scaling,
@@ -102,7 +103,7 @@ impl Source for PlaneSource {
         None
     }
 
-    fn norms(&self) -> Result<PerVariable<f64>> {
+    fn norms(&self) -> Result<VariableMap<f64>> {
         match self.survey.exact.as_ref().filter(|_| self.reference() == Reference::Exact) {
             Some(exact) => exact.norms(&self.machine),
             None => self
@@ -111,11 +112,12 @@ impl Source for PlaneSource {
                 .norms(&self.machine)
                 .map_err(|why| why.prefixed("there is no norm to divide by: ")),
         }
+        .map(VariableMap::from)
     }
 
     /// ‖u‖ for all.
-    fn scaling_factors(&self, _: Method) -> Result<PerVariable<f64>> {
-        Ok(PerVariable::all(self.norms()?[Variable::U]))
+    fn scaling_factors(&self, _: Method) -> Result<VariableMap<f64>> {
+        Ok(PerVariable::all(self.norms()?.get(Variable::U.into()).unwrap_or(f64::NAN)).into())
     }
 
     fn family(&self, series: Series) -> Result<Box<dyn Family>> {

@@ -14,7 +14,6 @@ mod line_tests;
 pub mod nonlinear;
 mod options;
 mod parameters;
-mod per_variable;
 pub mod plane;
 mod plane_line;
 mod posed;
@@ -22,6 +21,7 @@ mod statement;
 mod sweep;
 #[cfg(test)]
 mod tests;
+mod variables;
 
 use std::path::Path;
 use std::str::FromStr;
@@ -40,10 +40,10 @@ pub use options::{
     Choice, Dirichlet, Errors, InnerSolver, MAX_DEGREE, MAX_PLANE_DEGREE, MeshKind, Method, Model, Options, Precision,
     Reference, Scaling, Solver, Split, Variable,
 };
-pub use per_variable::PerVariable;
 pub use posed::{Posed, Position};
 pub use statement::Statement;
 pub use sweep::{Sweep, SweptValue};
+pub use variables::{MeasuredVariable, PerVariable, VariableMap};
 
 use crate::expr::Program;
 use crate::notation::{read, tokenize};
@@ -186,7 +186,9 @@ impl Problem {
     }
 
     /// A variable in this problem's own names, such as `T_x`.
-    pub(crate) fn label(&self, variable: Variable) -> String {
+    pub(crate) fn label(&self, variable: impl Into<MeasuredVariable>) -> String {
+        let variable = variable.into();
+        let Some(variable) = variable.as_derivative() else { return variable.name.into() };
         let roles = &self.equation.scope().roles;
         match variable {
             Variable::Ux if self.draft.is_plane() => format!("grad {}", roles.unknown),

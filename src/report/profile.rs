@@ -8,7 +8,7 @@ use super::{Cell, Column, Report, Table, charts, solution_charts};
 use crate::finding::Findings;
 use crate::problem::{MeshKind, Precision, Problem, Reference, Variable};
 use crate::scalar::{Dd, approximate};
-use crate::source::{Estimate, Source};
+use crate::source::{Source, TrueError};
 use crate::study::{self, Point, Profile};
 use crate::support::text::{count, list, number, scientific, shortest};
 
@@ -105,18 +105,24 @@ fn point_json(point: &Point, precision: Precision) -> Value {
 /// `predicted` findings are those made in choosing the mesh.
 pub fn solve(problem: &Problem, source: &dyn Source, profile: &Profile, predicted: &Findings) -> Report {
     let (name, options, series) = (problem.name(), source.options(), profile.series);
-    let (variables, title_of) = (study::variables(source, series), |variable: Variable| problem.label(variable));
+    let (variables, title_of) = (
+        study::variables(source, series).iter().map(|variable| variable.highest_derivative).collect::<Vec<Variable>>(),
+        |variable: Variable| problem.label(variable),
+    );
     let kind = if options.mesh == MeshKind::Adapted { ", adapted" } else { "" };
     let title = format!("{name}, {series} on {}{kind} ({} DoFs)", profile.cells_in_words(), count(profile.dofs));
     let table = values_table(title.clone(), problem, profile, &variables, options.precision);
 
     let error = |&variable: &Variable| {
-        let Estimate { error, is_bound, .. } = profile.errors[variable]?;
+        let TrueError { error, is_bound, .. } = profile.errors.get(variable.into())?;
         Some(format!("{}{} for {}", if is_bound { "at most " } else { "" }, number(error, 2), title_of(variable)))
     };
     let errors = list(variables.iter().filter_map(error), "and");
-    let truth =
-        if source.truth() == Reference::Exact { "the exact solution" } else { "an independent reference solution" };
+    let truth = if source.true_reference() == Reference::Exact {
+        "the exact solution"
+    } else {
+        "an independent reference solution"
+    };
     let charts = if problem.draft.is_plane() {
         let solution = solution_charts::solution(title, problem, profile, variables[0]);
         solution.into_iter().chain(solution_charts::error(String::new(), problem, profile, variables[0])).collect()
@@ -137,10 +143,10 @@ pub fn solve(problem: &Problem, source: &dyn Source, profile: &Profile, predicte
             "cells": profile.cells_per_piece,
             "dofs": profile.dofs,
             "errors": options.errors.to_string(),
-            "reference": source.truth().to_string(),
+            "reference": source.true_reference().to_string(),
             "mesh": options.mesh_kind().to_string(),
             "error": with(json!({}), by_variable(|variable| profile.error(variable).map(Value::from))),
-            "at_most": with(json!({}), by_variable(|variable| profile.errors[variable].map(|error| error.is_bound.into()))),
+            "at_most": with(json!({}), by_variable(|variable| profile.errors.get(variable.into()).map(|error| error.is_bound.into()))),
             "points": profile.points.iter().map(|point| point_json(point, options.precision)).collect::<Value>(),
         }),
         charts,

@@ -32,7 +32,8 @@ pub fn floor_json(floor: Floor) -> Value {
 /// The rows of one variable, with the floor marked.
 pub fn ladder_table(name: &str, refinement: &Refinement, rows: &[Row], variable: Variable) -> Table {
     let series = refinement.series;
-    let expected = refinement.expected_orders[variable].map(|order| format!(" ({order})")).unwrap_or_default();
+    let expected =
+        refinement.expected_orders.get(variable.into()).map(|order| format!(" ({order})")).unwrap_or_default();
     let columns = [
         ("level", "level".into(), 2),
         ("cells", "cells".into(), 7),
@@ -151,7 +152,9 @@ pub fn refine(problem: &Problem, source: &dyn Source, refinements: &[Refinement]
     let (name, options) = (problem.name(), source.options());
     let mut tables = Vec::new();
     for refinement in refinements {
-        for variable in study::variables(source, refinement.series) {
+        for variable in
+            study::variables(source, refinement.series).into_iter().map(|variable| variable.highest_derivative)
+        {
             let mut table = ladder_table(name, refinement, &refinement.rows, variable);
             let floor =
                 refinement.floor(variable).map(|floor| format!(": {}", floor_in_words(floor))).unwrap_or_default();

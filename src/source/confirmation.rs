@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
-use super::measurement::Estimate;
+use super::measurement::TrueError;
 use crate::problem::{PerVariable, Variable};
 use crate::support::error::{Error, ErrorKind, Result, unless_cancelled};
 use crate::support::sync::lock;
@@ -42,11 +42,11 @@ impl Confirmation {
     }
 
     /// What an L2 distance from the reference says of the error.
-    pub fn estimate(&self, variable: Variable, distance: f64) -> Option<Estimate> {
+    pub fn estimate(&self, variable: Variable, distance: f64) -> Option<TrueError> {
         let (uncertainty, norm) = (self.uncertainty[variable], self.norms[variable]);
         let is_bound = distance < LEAST_LEAD * uncertainty;
         let error = if is_bound { distance + 2.0 * uncertainty } else { distance };
-        (self.confirms(variable) && error.is_finite()).then_some(Estimate { error, is_bound, norm })
+        (self.confirms(variable) && error.is_finite()).then_some(TrueError { error, is_bound, norm })
     }
 
     /// How far a value at a point may be from the truth.
@@ -58,7 +58,7 @@ impl Confirmation {
     /// The L2 norms. One that is lost in the uncertainty is zero, and one that is not confirmed is NaN.
     pub fn confirmed_norms(&self) -> PerVariable<f64> {
         PerVariable::from_fn(|variable| match self.estimate(variable, self.norms[variable]) {
-            Some(Estimate { is_bound: true, .. }) => 0.0,
+            Some(TrueError { is_bound: true, .. }) => 0.0,
             Some(_) => self.norms[variable],
             None => f64::NAN,
         })

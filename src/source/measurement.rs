@@ -1,31 +1,36 @@
-//! What solving one mesh yields.
+//! The errors that solving one mesh yields. All of them are absolute.
+//!
+//! A [`Measurement`] is what a ladder records for a mesh. Without an exact solution it may be only the distance from
+//! the next finer mesh. [`TrueErrors`] are always measured against the exact solution or a confirmed reference solution.
 
 use super::mesh::Mesh;
 use crate::analysis::{Parts, Resolution, Sample};
 use crate::finding::SolverFailure;
-use crate::problem::{PerVariable, Variable};
+use crate::problem::{MeasuredVariable, PerVariable, VariableMap};
 use crate::scalar::ComplexDd;
 use crate::support::error::Error;
 
+/// One solved mesh, with its errors against the reference that the options chose.
 #[derive(Clone, Debug)]
 pub struct Measurement {
     pub mesh: Mesh,
     pub dofs: u64,
-    /// For assembly, solve and norms.
+    /// The time for assembly, solve and norms.
     pub seconds: f64,
     pub resolution: Resolution,
     /// The steps of an iterative solver.
     pub iterations: Option<usize>,
     /// Why the solution is doubtful, and no finer mesh should be tried.
     pub failure: Option<SolverFailure>,
-    /// There is none for a variable that the element lacks.
-    pub readings: PerVariable<Option<Reading>>,
+    /// A variable that the element lacks has no entry.
+    pub errors: VariableMap<MeasuredError>,
 }
 
-/// The absolute L2 error of one variable.
+/// The error of one variable in a [`Measurement`].
 #[derive(Clone, Copy, Debug)]
-pub struct Reading {
+pub struct MeasuredError {
     pub error: f64,
+    /// Truncation and round-off, if the mesh was also solved in higher precision.
     pub parts: Option<Parts>,
     /// A rough size of the variable, which is not zero merely because a derivative vanishes.
     pub magnitude: f64,
@@ -33,42 +38,67 @@ pub struct Reading {
     pub iteration_dominates: bool,
 }
 
-/// The true errors of one mesh: against the exact solution, or else the confirmed reference.
+/// The errors of one mesh against the exact solution, or else against the confirmed reference solution.
 #[derive(Clone, Debug, Default)]
 pub struct TrueErrors {
-    /// There is none for a variable that the element lacks, or whose error is unknown or not asked for.
-    pub estimates: PerVariable<Option<Estimate>>,
-    /// Why every error is unknown, if it is.
+    /// A variable has no entry if the element lacks it, if its error is unknown, or if it was not chosen.
+    pub errors: VariableMap<TrueError>,
+    /// Why there is no reference solution. If this is set, every error is unknown.
     pub no_reference: Option<Error>,
+    /// Why the solution is doubtful.
     pub failure: Option<SolverFailure>,
+    /// Whether stopping an iteration cost more than all other errors, for any variable.
     pub iteration_dominates: bool,
 }
 
-/// The true absolute L2 error of one variable.
+/// The true error of one variable.
 #[derive(Clone, Copy, Debug)]
-pub struct Estimate {
+pub struct TrueError {
     pub error: f64,
-    /// Whether the error is lost in the reference's own uncertainty, and may be far smaller than this.
+    /// Whether the error is lost in the reference's own uncertainty, so that `error` is only an upper bound.
     pub is_bound: bool,
-    /// That of the variable itself.
+    /// The norm of the variable itself.
     pub norm: f64,
 }
 
-/// Each variable that the element has, at one point.
-pub type PointValues = PerVariable<Option<PointValue>>;
+/// The solution and its derivatives at one point. A derivative that the element lacks has no value.
+pub type PointValues = PerVariable<Option<Components>>;
 
-/// The components of one variable, and then zeros: `[u_x, u_y]`, or `[u_xx, u_xy, u_yy]`. On an interval there is one.
-pub type PointValue = [ComplexDd; 3];
+/// The components of one derivative, padded with zeros: `[u]`, `[u_x, u_y]`, or `[u_xx, u_xy, u_yy]`.
+/// On an interval every derivative has one component.
+pub type Components = [ComplexDd; 3];
+
+/// The true errors of the values at one point. An error that is unknown is `None`.
+pub type PointErrors = PerVariable<Option<f64>>;
 
 impl Measurement {
-    pub fn error(&self, variable: Variable) -> Option<f64> {
-        self.readings[variable].map(|reading| reading.error)
+    pub fn error(&self, variable: MeasuredVariable) -> Option<f64> {
+        self.errors.get(variable).map(|measured| measured.error)
     }
 
-    /// One variable's share, in a precision of this machine epsilon.
-    pub fn sample(&self, variable: Variable, epsilon: f64) -> Option<Sample> {
-        let Reading { error, parts, magnitude, iteration_dominates } = self.readings[variable]?;
-        let Self { mesh, dofs, resolution, .. } = *self;
-        Some(Sample { h: mesh.h(), dofs, error, parts, ulp: epsilon * magnitude, resolution, iteration_dominates })
+    /// This mesh's point on the error curve of a variable. `epsilon` is that of the working precision.
+    pub fn sample(&self, variable: MeasuredVariable, epsilon: f64) -> Option<Sample> {
+        let measured = self.errors.get(variable)?;
+        Some(Sample {
+            h: self.mesh.h(),
+            dofs: self.dofs,
+            error: measured.error,
+            parts: measured.parts,
+            ulp: epsilon * measured.magnitude,
+            resolution: self.resolution,
+            iteration_dominates: measured.iteration_dominates,
+        })
+    }
+}
+
+impl TrueErrors {
+    /// The errors of a solution whose solver had no trouble.
+    pub fn new(errors: VariableMap<TrueError>) -> Self {
+        Self { errors, ..Self::default() }
+    }
+
+    /// No errors, since there is no reference solution for this reason.
+    pub fn unknown(no_reference: Error) -> Self {
+        Self { no_reference: Some(no_reference), ..Self::default() }
     }
 }

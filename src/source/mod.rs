@@ -10,7 +10,7 @@ mod traits;
 
 pub use confirmation::{Confirmation, PointComparison, Stages, unconfirmed};
 pub use demands::{Demands, RoughData};
-pub use measurement::{Estimate, Measurement, PointValue, PointValues, Reading, TrueErrors};
+pub use measurement::{Components, MeasuredError, Measurement, PointErrors, PointValues, TrueError, TrueErrors};
 pub use mesh::{MAX_LEVEL, Mesh};
 pub use mismatch::{Cancellation, EXPLAINED, LEAST_TERM, Mismatch, Mismatches};
 pub use traits::{Family, Source};

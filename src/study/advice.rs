@@ -106,7 +106,7 @@ impl Advice {
 
     /// For a solution on the advised mesh that misses the tolerance. Only solving it shows that for a large one.
     pub(crate) fn warning(&self, profile: &Profile) -> Option<Warning> {
-        let error = profile.errors.values().flatten().map(|estimate| estimate.error).fold(0.0, f64::max);
+        let error = profile.errors.iter().map(|(_, true_error)| true_error.error).fold(0.0, f64::max);
         let text = if self.reachable {
             let [tolerance, error] = [self.tolerance, error].map(|value| number(value, 3));
             format!("The mesh that was predicted to meet {tolerance} misses it: its error is {error}.")

@@ -1,7 +1,7 @@
 //! Solves meshes to find their true errors, and climbs to a tolerance where no prediction leads the way.
 
 use super::advice::{AdvisedMesh, better};
-use super::{audit, scope};
+use super::{scope, true_error};
 use crate::analysis::Resolution;
 use crate::finding::Finding;
 use crate::problem::Precision;
@@ -49,19 +49,19 @@ impl<'a> Assessor<'a> {
         if self.unknown.is_some() || !self.is_cheap(family, mesh) {
             return Ok(None);
         }
-        let (series, assessed) = (family.series(), unless_cancelled(family.assess(mesh))?);
+        let (series, assessed) = (family.series(), unless_cancelled(family.true_errors(mesh))?);
         family.release();
         let mut error: f64 = 0.0;
         match assessed {
             Ok(assessment) => {
-                let variables = &self.source.options().variables;
-                self.unknown = variables.iter().find_map(|&variable| audit::unknown(&assessment, variable));
+                let variables = &self.source.chosen_variables();
+                self.unknown = variables.iter().find_map(|&variable| true_error::why_unknown(&assessment, variable));
                 if self.unknown.is_some() {
                     return Ok(None);
                 }
                 let units = scope::units(self.source, series.method)?;
                 for &variable in variables {
-                    let both = assessment.estimates[variable].zip(units[variable]);
+                    let both = assessment.errors.get(variable).zip(units.get(variable));
                     error = error.max(both.map_or(f64::INFINITY, |(estimate, unit)| estimate.error / unit));
                 }
             }
@@ -108,7 +108,8 @@ impl<'a> Assessor<'a> {
     fn size(&self, family: &dyn Family) -> Result<f64> {
         let Ok(norms) = unless_cancelled(self.source.norms())? else { return Ok(f64::INFINITY) };
         let units = scope::units(self.source, family.series().method)?;
-        Ok(self.source.options().variables.iter().filter_map(|&k| Some(norms[k] / units[k]?)).fold(0.0, f64::max))
+        let in_unit = |variable| Some(norms.get(variable)? / units.get(variable)?);
+        Ok(self.source.chosen_variables().into_iter().filter_map(in_unit).fold(0.0, f64::max))
     }
 
     /// Whether a climb can go no further than this mesh.

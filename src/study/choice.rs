@@ -7,7 +7,7 @@ use super::prediction::Prediction;
 use super::scope;
 use super::search::Search;
 use crate::finding::{Finding, Findings};
-use crate::problem::{Errors, MeshKind, Options, Variable};
+use crate::problem::{Errors, MeshKind, Options, Variable, VariableMap};
 use crate::source::Source;
 use crate::support::error::{Error, ErrorKind, Result, unless_cancelled};
 
@@ -118,10 +118,11 @@ fn most_accurate(source: &dyn Source, predictions: &[Prediction]) -> Result<(Opt
     };
     let norms = unless_cancelled(source.norms())?;
     let can_be_told = |&variable: &Variable| {
-        let mut own = predictions.iter().filter(|prediction| prediction.variable == variable);
+        let mut own = predictions.iter().filter(|prediction| prediction.measured == variable.into());
+        let norm = |norms: &VariableMap<f64>| norms.get(variable.into()).unwrap_or(f64::NAN);
         match &norms {
-            Ok(norms) if options.errors == Errors::Relative => own.next().is_some() && norms[variable] > 0.0,
-            Ok(norms) => own.next().is_some() && norms[variable].is_finite(),
+            Ok(norms) if options.errors == Errors::Relative => own.next().is_some() && norm(norms) > 0.0,
+            Ok(norms) => own.next().is_some() && norm(norms).is_finite(),
             Err(_) => own.any(|prediction| prediction.e_min.is_some()),
         }
     };

@@ -1,38 +1,46 @@
-//! The brute-force ladder: solve level after level, until the errors have passed their floors.
+//! Finds floors by brute force: solves level after level, until the error of each variable has passed its floor.
+//!
+//! A [`Ladder`] takes one level at a time, so that the dashboard can show each row as it comes. It keeps only the
+//! measurements. The rates, phases, floors and findings are worked out afresh from those whenever it is read.
 
 use std::ops::RangeInclusive;
 
-use super::audit;
 use super::history::{History, MAX_SINGULAR};
 use super::refinement::{Entry, Refinement, Row};
 use super::scope::{self, Units};
+use super::true_error;
 use crate::analysis::{self, Curve, Floor, Phase};
 use crate::fem::Series;
 use crate::finding::{Contradiction, Finding, Findings, Level, SolverFailure, fact};
-use crate::problem::{Options, PerVariable, Solver, Split, Variable};
+use crate::problem::{MeasuredVariable, Options, Solver, Split, VariableMap};
 use crate::source::{Measurement, Mesh, Source, TrueErrors};
 use crate::support::error::{Error, ErrorKind, Result, unless_cancelled};
 
-/// A ladder that starts high takes its bearings from this many meshes of up to about this size.
-const BEARING_LEVELS: usize = 3;
-const BEARING_DOFS: u64 = 600;
-/// It takes this many rows to tell that round-off rules them all.
+/// Before its first row, a ladder solves up to this many coarser meshes, which help to tell the phase of that row.
+const HIDDEN_LEVELS: usize = 3;
+/// Above level 1, such a hidden mesh has at most this many DoFs.
+const HIDDEN_DOFS: u64 = 600;
+/// It takes this many rows to tell that round-off dominates all of them.
 const ROWS_TO_TELL: usize = 3;
-/// A row is marked if its true error is this many times larger, or misses a tolerance that it seems to meet. At order 1,
-/// the finer mesh is off by 2 by design.
+/// A row is marked if its true error is this many times its measured error. The factor is above 2, since at order 1
+/// the distance from the finer mesh is only half of the error.
 const CONTRADICTION: f64 = 3.0;
 
 /// Solves the given levels, or else from level 1 until every chosen variable has passed its floor.
 pub fn refine(source: &dyn Source, series: Series, levels: Option<RangeInclusive<u32>>) -> Result<Refinement> {
-    let (refinement, failure) = climb(source, series, levels)?;
-    failure.map_or(Ok(refinement), Err)
+    match run(source, series, levels.as_ref())? {
+        (_, Some(failure)) => Err(failure),
+        (refinement, None) => Ok(refinement),
+    }
 }
 
-/// The same for every series. One that cannot be solved does not cost the others their rows, and becomes a finding.
+/// Refines every chosen series. A series that cannot be solved becomes a finding, unless all of them fail.
 pub fn refine_all(source: &dyn Source, levels: Option<&RangeInclusive<u32>>) -> Result<(Vec<Refinement>, Findings)> {
-    let (mut refinements, mut findings, mut first_failure) = (Vec::new(), Findings::default(), None);
+    let mut refinements = Vec::new();
+    let mut findings = Findings::default();
+    let mut first_failure = None;
     for series in scope::required_series(source)? {
-        match unless_cancelled(climb(source, series, levels.cloned()))? {
+        match unless_cancelled(run(source, series, levels))? {
             Ok((refinement, None)) => refinements.push(refinement),
             Ok((refinement, Some(failure))) => {
                 findings = findings.and([&refinement.findings]);
@@ -50,63 +58,72 @@ pub fn refine_all(source: &dyn Source, levels: Option<&RangeInclusive<u32>>) -> 
     }
 }
 
-/// The rows, and the reason if there are none.
-fn climb(
+/// Runs one ladder to its end. If it has no rows, the reason comes with it.
+fn run(
     source: &dyn Source,
     series: Series,
-    levels: Option<RangeInclusive<u32>>,
+    levels: Option<&RangeInclusive<u32>>,
 ) -> Result<(Refinement, Option<Error>)> {
-    let (first, last) = levels.map(RangeInclusive::into_inner).unzip();
-    let mut ladder = Ladder::new(source, series, first.unwrap_or(1))?;
+    let first_level = levels.map_or(1, |levels| *levels.start());
+    let mut ladder = Ladder::new(source, series, first_level)?;
     loop {
         let refinement = ladder.step()?;
-        let is_over = last.map_or(refinement.done.values().all(|&done| done), |last| ladder.level > last);
-        if is_over || refinement.ended {
+        let is_finished = match levels {
+            Some(levels) => ladder.next_level > *levels.end(),
+            None => refinement.unfinished.is_empty(),
+        };
+        if is_finished || refinement.ended {
             let failure = if refinement.rows.is_empty() { ladder.failure() } else { None };
             return Ok((refinement, failure));
         }
     }
 }
 
+/// The levels of one series that have been solved so far.
 pub struct Ladder {
     history: History,
     options: Options,
-    variables: Vec<Variable>,
-    expected_orders: PerVariable<Option<f64>>,
+    /// The chosen variables that this series has.
+    variables: Vec<MeasuredVariable>,
+    expected_orders: VariableMap<f64>,
     units: Units,
-    /// The leading measurements that were taken only to tell the phases, and are not shown.
+    /// How many of the first measurements were taken only to tell the phases, and get no row.
     hidden: usize,
-    /// The level to solve next.
-    level: u32,
-    seconds: PerVariable<Option<f64>>,
-    /// The true errors of the meshes on which the measured ones could be wrong.
-    audits: Vec<(Mesh, TrueErrors)>,
+    next_level: u32,
+    /// For each finished variable, the time that the ladder had taken by then.
+    seconds: VariableMap<f64>,
+    /// The true errors of those meshes on which the measured errors could be wrong.
+    spot_checks: Vec<(Mesh, TrueErrors)>,
+    /// A finding for each level that was singular, and was passed over.
     skipped: Vec<Finding>,
     /// Why no further level can be solved.
     end: Option<Finding>,
 }
 
 impl Ladder {
-    pub fn new(source: &dyn Source, series: Series, level: u32) -> Result<Self> {
+    /// A ladder with no rows yet, whose first row will be `first_level`.
+    pub fn new(source: &dyn Source, series: Series, first_level: u32) -> Result<Self> {
         let options = source.options().clone();
         let mut history = History::new(scope::family(source, series)?, &options);
-        let is_small = |mesh: &Mesh| mesh.level() < 2 || history.family.dofs(*mesh) <= BEARING_DOFS;
-        let below: Vec<Mesh> = Mesh::levels_from(0).take(level as usize).take_while(is_small).collect();
+
+        let is_small = |mesh: &Mesh| mesh.level() < 2 || history.family.dofs(*mesh) <= HIDDEN_DOFS;
+        let coarser: Vec<Mesh> = Mesh::levels_from(0).take(first_level as usize).take_while(is_small).collect();
         let split = if options.split == Split::Never { Split::Never } else { Split::Always };
-        for &mesh in &below[below.len().saturating_sub(BEARING_LEVELS)..] {
-            // Bearings are a help, and the ladder can do without.
+        for &mesh in &coarser[coarser.len().saturating_sub(HIDDEN_LEVELS)..] {
+            // The ladder can do without a hidden mesh that fails.
             let _ = unless_cancelled(history.add(mesh, split))?;
         }
+
         Ok(Self {
             variables: scope::variables(source, series),
-            expected_orders: PerVariable::from_fn(|variable| source.order(series, variable)),
+            expected_orders: VariableMap::from_fn(&source.variables(), |variable| source.order(series, variable)),
             units: scope::units(source, series.method)?,
             hidden: history.measurements.len(),
             history,
             options,
-            level,
-            seconds: PerVariable::all(None),
-            audits: Vec::new(),
+            next_level: first_level,
+            seconds: VariableMap::default(),
+            spot_checks: Vec::new(),
             skipped: Vec::new(),
             end: None,
         })
@@ -114,58 +131,53 @@ impl Ladder {
 
     /// Keeps the rows under other options that change no solve, such as the tolerance, the unit or a limit.
     pub fn adopt(&mut self, source: &dyn Source) -> Result<()> {
-        let (series, options) = (self.history.family.series(), source.options());
-        (self.units, self.history.family) = (scope::units(source, series.method)?, scope::family(source, series)?);
-        let has_new_limits = (options.max_dofs, options.max_memory) != (self.options.max_dofs, self.options.max_memory);
-        let is_declined =
+        let series = self.history.family.series();
+        let units = scope::units(source, series.method)?;
+        self.history.family = scope::family(source, series)?;
+        self.units = units;
+
+        // A level that was past a limit gets another try under a new limit.
+        let options = source.options();
+        let has_new_limits = options.max_dofs != self.options.max_dofs || options.max_memory != self.options.max_memory;
+        let ended_at_a_limit =
             matches!(&self.end, Some(Finding::LevelNotSolved { cause, .. }) if cause.kind() == ErrorKind::Limit);
-        if has_new_limits && is_declined {
-            (self.end, self.level) = (None, self.level - 1);
-            let done = self.read().done;
-            self.seconds = PerVariable::from_fn(|variable| self.seconds[variable].filter(|_| done[variable]));
+        if has_new_limits && ended_at_a_limit {
+            self.end = None;
+            self.next_level -= 1;
+            let refinement = self.read();
+            self.seconds = self.seconds.filter_map(|variable, seconds| refinement.is_done(variable).then_some(seconds));
         }
         self.options = options.clone();
         Ok(())
     }
 
-    /// Solves the next level. A level that cannot be solved is noted, not an error.
+    /// Solves the next level. A level that cannot be solved becomes a finding, and is no error.
     pub fn step(&mut self) -> Result<Refinement> {
-        let mesh = Mesh::at_level(self.level);
+        let mesh = Mesh::at_level(self.next_level);
         let dofs = self.history.family.dofs(mesh);
-        let level = Level { number: self.level, dofs, needs_finer: self.history.family.largest_dofs(mesh) > dofs };
+        let needs_finer = self.history.family.largest_dofs(mesh) > dofs;
+        let level = Level { number: self.next_level, dofs, needs_finer };
         match unless_cancelled(self.add(mesh))? {
             Ok(None) => {}
-            Ok(Some(failure)) => self.end = Some(Finding::SolverFailed { level: Some(self.level), failure }),
-            Err(cause)
-                if cause.kind() == ErrorKind::Singular
-                    && (self.skipped_in_a_row() < MAX_SINGULAR || self.history.family.may_lack_a_solution(mesh)) =>
-            {
+            Ok(Some(failure)) => self.end = Some(Finding::SolverFailed { level: Some(level.number), failure }),
+            Err(cause) if self.may_skip(mesh, &cause) => {
                 self.skipped.push(Finding::LevelSkipped { level, last: level, cause });
             }
             Err(cause) => self.end = Some(Finding::LevelNotSolved { level: Some(level), cause }),
         }
-        self.level += 1;
-        let refinement = self.read();
-        let ahead = self.history.measurements.last().map_or(0.0, |last| self.history.family.seconds_ahead(last.mesh));
-        let spent = refinement.rows.iter().map(|row| row.seconds).sum::<f64>() + ahead;
-        for &variable in self.variables.iter().filter(|&&variable| refinement.done[variable] || refinement.ended) {
-            self.seconds[variable].get_or_insert(spent);
-        }
-        Ok(Refinement { seconds: self.seconds, ..refinement })
+        self.next_level += 1;
+
+        let mut refinement = self.read();
+        self.record_times(&refinement);
+        refinement.seconds = self.seconds.clone();
+        Ok(refinement)
     }
 
-    fn add(&mut self, mesh: Mesh) -> Result<Option<SolverFailure>> {
-        let audit = self.history.family.audit(mesh)?;
-        let failure = self.history.add(mesh, self.options.split)?.failure;
-        self.audits.extend(audit.map(|audit| (mesh, audit)));
-        Ok(failure)
-    }
-
-    /// Splits the error of one row, however costly.
+    /// Splits the error of one row into truncation and round-off, however costly that is.
     pub fn split(&mut self, level: u32) -> Result<Refinement> {
         let History { family, measurements, .. } = &mut self.history;
-        if let Some(row) = measurements.iter_mut().find(|row| row.mesh.level() == level) {
-            row.readings = family.split(row.mesh)?.readings;
+        if let Some(measurement) = measurements.iter_mut().find(|measurement| measurement.mesh.level() == level) {
+            measurement.errors = family.split(measurement.mesh)?.errors;
         }
         Ok(self.read())
     }
@@ -175,12 +187,81 @@ impl Ladder {
         self.history.family.release();
     }
 
-    fn shown(&self) -> &[Measurement] {
-        &self.history.measurements[self.hidden..]
+    /// The rows so far, with their floors and findings.
+    pub fn read(&self) -> Refinement {
+        let series = self.history.family.series();
+        let mut refinement = Refinement {
+            series,
+            rows: self.shown().iter().map(|measurement| self.empty_row(measurement)).collect(),
+            floors: VariableMap::default(),
+            expected_orders: self.expected_orders.clone(),
+            findings: Findings::default(),
+            unconfirmed: Vec::new(),
+            unfinished: Vec::new(),
+            seconds: self.seconds.clone(),
+            ended: self.end.is_some(),
+        };
+
+        let mut findings = self.skipped.clone();
+        let mut curves = Vec::new();
+        for &variable in &self.variables {
+            if let Some(unit) = self.units.get(variable) {
+                let curve = self.history.curve(variable);
+                findings.extend(self.fill_in(&mut refinement, variable, &curve, unit));
+                curves.push((variable, curve));
+            } else {
+                findings.push(Finding::UndefinedError { variables: vec![variable] });
+            }
+        }
+        if !refinement.rows.is_empty() {
+            findings.extend(self.findings_about(&curves));
+        }
+        // A mesh that does not resolve the problem is expected to have a false floor, so that needs no second warning.
+        if !findings.iter().any(|finding| matches!(finding, Finding::Unresolved { .. })) {
+            findings.extend(contradicted_floors(&refinement));
+        }
+        findings.extend(self.end.clone());
+
+        refinement.findings = Findings::of_series(series, findings);
+        refinement
     }
 
-    fn skipped_in_a_row(&self) -> u32 {
-        self.shown().last().map_or(self.skipped.len() as u32, |last| self.level - 1 - last.mesh.level())
+    /// Measures one more mesh. Returns the solver's failure, if the solution is doubtful.
+    fn add(&mut self, mesh: Mesh) -> Result<Option<SolverFailure>> {
+        let spot_check = self.history.family.spot_check(mesh)?;
+        let failure = self.history.add(mesh, self.options.split)?.failure;
+        if let Some(true_errors) = spot_check {
+            self.spot_checks.push((mesh, true_errors));
+        }
+        Ok(failure)
+    }
+
+    /// True if the ladder should go on although the next mesh failed for this cause.
+    fn may_skip(&self, mesh: Mesh, cause: &Error) -> bool {
+        let skipped_in_a_row = match self.shown().last() {
+            Some(last) => self.next_level - 1 - last.mesh.level(),
+            None => self.skipped.len() as u32,
+        };
+        cause.kind() == ErrorKind::Singular
+            && (skipped_in_a_row < MAX_SINGULAR || self.history.family.may_lack_a_solution(mesh))
+    }
+
+    /// Notes the time so far for each variable that has just finished.
+    fn record_times(&mut self, refinement: &Refinement) {
+        let last = self.history.measurements.last();
+        let seconds_ahead = last.map_or(0.0, |last| self.history.family.seconds_ahead(last.mesh));
+        let spent = refinement.rows.iter().map(|row| row.seconds).sum::<f64>() + seconds_ahead;
+        for &variable in &self.variables {
+            let is_finished = refinement.is_done(variable) || refinement.ended;
+            if is_finished && self.seconds.get(variable).is_none() {
+                self.seconds.insert(variable, spent);
+            }
+        }
+    }
+
+    /// The measurements that get a row.
+    fn shown(&self) -> &[Measurement] {
+        &self.history.measurements[self.hidden..]
     }
 
     /// The last level that could not be solved, as an error.
@@ -193,133 +274,143 @@ impl Ladder {
         Some(Error::new(cause.kind(), format!("{series}: {}", fact(finding, series.dimension))))
     }
 
-    pub fn read(&self) -> Refinement {
-        let (family, series) = (&self.history.family, self.history.family.series());
-        let row = |measurement: &Measurement| Row {
+    /// The row of a mesh, without its errors.
+    fn empty_row(&self, measurement: &Measurement) -> Row {
+        Row {
             level: measurement.mesh.level(),
-            cells: family.cells(measurement.mesh),
+            cells: self.history.family.cells(measurement.mesh),
             dofs: measurement.dofs,
             seconds: measurement.seconds,
             iterations: measurement.iterations,
             mesh: measurement.mesh,
             is_level: true,
             is_advised: false,
-            entries: PerVariable::all(None),
-        };
-        let mut refinement = Refinement {
-            series,
-            rows: self.shown().iter().map(row).collect(),
-            floors: PerVariable::all(None),
-            expected_orders: self.expected_orders,
-            findings: Findings::default(),
-            is_confirmed: PerVariable::all(true),
-            done: PerVariable::all(true),
-            seconds: self.seconds,
-            ended: self.end.is_some(),
-        };
-        let (mut findings, mut false_floors, mut curves) = (self.skipped.clone(), Vec::new(), Vec::new());
-        for &variable in &self.variables {
-            let Some(unit) = self.units[variable] else {
-                findings.push(Finding::UndefinedError { variables: vec![variable] });
-                continue;
-            };
-            let curve = self.history.curve(variable);
-            for (row, entry) in refinement.rows.iter_mut().zip(entries(&curve, self.hidden, unit)) {
-                row.entries[variable] = entry;
-            }
-            let floor = analysis::floor(&curve, self.hidden);
-            let unknown = self.mark_contradicted(&mut refinement.rows, variable, unit);
-            refinement.is_confirmed[variable] = unknown.is_empty();
-            findings.extend(unknown);
-            refinement.floors[variable] = floor.map(|floor| {
-                let row = refinement.rows.iter().find(|row| row.dofs == floor.dofs);
-                Floor { true_error: row.and_then(|row| row.entry(variable)?.true_error), ..floor.divided(unit) }
-            });
-            if let Some(Floor { error: stated, dofs, true_error: Some(actual), .. }) = refinement.floors[variable] {
-                false_floors.push(Finding::Contradicted(Contradiction { variable, dofs, stated, actual }));
-            }
-            refinement.done[variable] = floor.is_some_and(|floor| floor.reached) || analysis::has_stalled(&curve);
-            curves.push((variable, curve));
+            entries: VariableMap::default(),
         }
-        if !refinement.rows.is_empty() {
-            findings.extend(self.oddities(&curves));
-        }
-        // That meshes which do not resolve the problem err is no news.
-        if !findings.iter().any(|finding| matches!(finding, Finding::Unresolved { .. })) {
-            findings.extend(false_floors);
-        }
-        refinement.findings = Findings::of_series(series, findings.into_iter().chain(self.end.clone()));
-        refinement
     }
 
-    /// Gives each entry that the reference contradicts its true error. Returns why it could not check some.
-    fn mark_contradicted(&self, rows: &mut [Row], variable: Variable, unit: f64) -> Vec<Finding> {
+    /// Adds one variable's entries and floor to the refinement. Returns why some of its true errors are unknown.
+    fn fill_in(
+        &self,
+        refinement: &mut Refinement,
+        variable: MeasuredVariable,
+        curve: &Curve,
+        unit: f64,
+    ) -> Vec<Finding> {
+        let mut unknown = Vec::new();
+        for (row, entry) in refinement.rows.iter_mut().zip(entries(curve, self.hidden, unit)) {
+            let Some(mut entry) = entry else { continue };
+            if let Some((_, true_errors)) = self.spot_checks.iter().find(|(mesh, _)| *mesh == row.mesh) {
+                entry.true_error = self.contradicting_error(true_errors, variable, entry.error, unit);
+                unknown.extend(true_error::why_unknown(true_errors, variable));
+            }
+            row.entries.insert(variable, entry);
+        }
+        if !unknown.is_empty() {
+            refinement.unconfirmed.push(variable);
+        }
+
+        let floor = analysis::floor(curve, self.hidden);
+        if let Some(floor) = floor {
+            let row = refinement.rows.iter().find(|row| row.dofs == floor.dofs);
+            let true_error = row.and_then(|row| row.entries.get(variable)?.true_error);
+            refinement.floors.insert(variable, Floor { true_error, ..floor.divided(unit) });
+        }
+        let has_passed_its_floor = floor.is_some_and(|floor| floor.reached);
+        if !has_passed_its_floor && !analysis::has_stalled(curve) {
+            refinement.unfinished.push(variable);
+        }
+        unknown
+    }
+
+    /// The true error, if it is far above the measured error or misses a tolerance that the measured error meets.
+    /// Both errors are in the study's unit.
+    fn contradicting_error(
+        &self,
+        true_errors: &TrueErrors,
+        variable: MeasuredVariable,
+        measured: f64,
+        unit: f64,
+    ) -> Option<f64> {
+        let mut threshold = CONTRADICTION * (measured * unit);
+        if let Some(tolerance) = self.options.tolerance
+            && measured <= tolerance
+        {
+            threshold = threshold.min(tolerance * unit);
+        }
+        Some(true_error::above(threshold, true_errors, variable, self.options.precision)? / unit)
+    }
+
+    /// Explains what is unusual about the error curves.
+    fn findings_about(&self, curves: &[(MeasuredVariable, Curve)]) -> Vec<Finding> {
         let mut findings = Vec::new();
-        for (mesh, audit) in &self.audits {
-            let Some(row) = rows.iter_mut().find(|row| row.level == mesh.level()) else { continue };
-            let Some(entry) = &mut row.entries[variable] else { continue };
-            let stated = entry.error * unit;
-            let tolerance =
-                self.options.tolerance.filter(|&tolerance| entry.error <= tolerance).map(|tolerance| tolerance * unit);
-            let most = tolerance.unwrap_or(f64::INFINITY).min(CONTRADICTION * stated);
-            entry.true_error = audit::error_above(audit, variable, most, &self.options).map(|actual| actual / unit);
-            findings.extend(audit::unknown(audit, variable));
+        let starts_late =
+            |curve: &Curve| analysis::starts_past_the_floor(curve, self.hidden) && !curve.lies_in_the_space();
+        if self.shown().len() >= ROWS_TO_TELL && curves.iter().all(|(_, curve)| starts_late(curve)) {
+            findings.push(Finding::StartsPastTheFloor);
+        }
+
+        // While a ladder on resolved meshes can go on, a steady order may yet come.
+        let is_resolved = self.history.is_resolved();
+        let may_yet_converge = is_resolved && self.end.is_none();
+        let mut not_converging = Vec::new();
+        for (variable, curve) in curves {
+            let phases = analysis::phases(curve);
+            let is_pre_asymptotic = phases.last() == Some(&Phase::PreAsymptotic);
+            if analysis::has_stalled(curve) || is_pre_asymptotic && !may_yet_converge {
+                not_converging.push(*variable);
+            }
+            findings.extend(self.findings_about_one(*variable, curve, &phases));
+        }
+
+        // If even one variable converges, the mesh is not too coarse for the problem, whatever the survey expected.
+        if is_resolved || not_converging.len() == curves.len() {
+            findings.extend(not_converging.into_iter().map(|variable| self.history.why_not_converging(variable)));
         }
         findings
     }
 
-    /// The causes of an odd table.
-    fn oddities(&self, curves: &[(Variable, Curve)]) -> Vec<Finding> {
+    fn findings_about_one(&self, variable: MeasuredVariable, curve: &Curve, phases: &[Phase]) -> Vec<Finding> {
         let mut findings = Vec::new();
-        let is_late = |curve: &Curve| analysis::starts_past_the_floor(curve, self.hidden) && !curve.lies_in_the_space();
-        if self.shown().len() >= ROWS_TO_TELL && curves.iter().all(|(_, curve)| is_late(curve)) {
-            findings.push(Finding::StartsPastTheFloor);
+        if curve.lies_in_the_space() {
+            findings.push(Finding::InElementSpace { variables: vec![variable] });
         }
-        // While a ladder on resolved meshes goes on, the order may yet come.
-        let is_resolved = self.history.is_resolved();
-        let has_had_its_chance = self.end.is_some() || !is_resolved;
-        let mut stuck: Vec<Variable> = Vec::new();
-        for &(variable, ref curve) in curves {
-            let (phases, variables) = (analysis::phases(curve), vec![variable]);
-            if analysis::has_stalled(curve) || has_had_its_chance && phases.last() == Some(&Phase::PreAsymptotic) {
-                stuck.push(variable);
-            }
-            if curve.lies_in_the_space() {
-                findings.push(Finding::InElementSpace { variables: variables.clone() });
-            }
-            if let Some(row) = phases.iter().rposition(|&phase| phase == Phase::Truncation)
-                && let Some(order) = analysis::reduced_order(&curve.orders()[..=row], curve.theory.order)
-            {
-                findings.push(Finding::ReducedOrder { orders: vec![(variable, order)] });
-            }
-            if curve.samples[self.hidden..].iter().any(|sample| !sample.error.is_finite()) {
-                findings.push(Finding::ErrorNotFinite { variables });
-            }
-            if self.options.solver != Solver::Compensated && phases[self.hidden..].contains(&Phase::Iteration) {
-                findings.push(Finding::IterationDominates);
-            }
+        if let Some(last_converging) = phases.iter().rposition(|&phase| phase == Phase::Truncation)
+            && let Some(order) = analysis::reduced_order(&curve.orders()[..=last_converging], curve.theory.order)
+        {
+            findings.push(Finding::ReducedOrder { orders: vec![(variable, order)] });
         }
-        // One variable that converges shows that the mesh does resolve the solution.
-        if is_resolved || stuck.len() == curves.len() {
-            findings.extend(stuck.into_iter().map(|variable| self.history.why_not_converging(variable)));
+        if curve.samples[self.hidden..].iter().any(|sample| !sample.error.is_finite()) {
+            findings.push(Finding::ErrorNotFinite { variables: vec![variable] });
+        }
+        if self.options.solver != Solver::Compensated && phases[self.hidden..].contains(&Phase::Iteration) {
+            findings.push(Finding::IterationDominates);
         }
         findings
     }
 }
 
-/// The entries from row `first` on, in this unit. An error that is not finite has none.
+/// The entries for the samples from `first` on, with errors divided by `unit`. An error that is not finite has no entry.
 fn entries(curve: &Curve, first: usize, unit: f64) -> Vec<Option<Entry>> {
     let phases = analysis::phases(curve);
-    let entry = |row: usize| {
-        let sample = &curve.samples[row];
+    let entry = |index: usize| {
+        let sample = &curve.samples[index];
         sample.error.is_finite().then(|| Entry {
             error: sample.error / unit,
-            rate: if row > first { curve.rate(row) } else { None },
-            phase: phases[row],
+            rate: if index > first { curve.rate(index) } else { None },
+            phase: phases[index],
             truncation: sample.parts.map(|parts| parts.truncation / unit),
             round_off: sample.parts.map(|parts| parts.round_off / unit),
             true_error: None,
         })
     };
     (first..curve.samples.len()).map(entry).collect()
+}
+
+/// A finding for each floor that the true error of its mesh contradicts.
+fn contradicted_floors(refinement: &Refinement) -> impl Iterator<Item = Finding> {
+    refinement.floors.iter().filter_map(|(variable, floor)| {
+        let actual = floor.true_error?;
+        Some(Finding::Contradicted(Contradiction { variable, dofs: floor.dofs, stated: floor.error, actual }))
+    })
 }

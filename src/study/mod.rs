@@ -5,7 +5,6 @@
 mod advice;
 mod advise;
 mod assessor;
-mod audit;
 mod choice;
 mod history;
 mod ladder;
@@ -18,6 +17,7 @@ mod remedies;
 mod scope;
 mod search;
 mod sweep;
+mod true_error;
 mod verification;
 mod way;
 

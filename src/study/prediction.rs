@@ -1,9 +1,12 @@
 //! A predicted floor, by either model.
+//!
+//! Both models write the error on N DoFs as `α_T N^-β_T + α_R N^β_R`: truncation plus round-off. The floor E_min is
+//! the least value of that sum, and N_opt is where it lies.
 
 use crate::analysis::{ErrorModel, Forecast, PowerLaw, Status};
 use crate::fem::Series;
 use crate::finding::Findings;
-use crate::problem::Variable;
+use crate::problem::{MeasuredVariable, Variable};
 use crate::support::error::Limit;
 
 /// The floor of one variable of one series, in the study's unit of errors.
@@ -26,10 +29,13 @@ pub struct Prediction {
     pub largest_dofs: u64,
     /// The time that it took.
     pub seconds: f64,
+    /// What the floor belongs to. The public `variable` is its highest derivative.
+    pub(crate) measured: MeasuredVariable,
+    /// The two power laws.
     pub(crate) model: ErrorModel,
     /// The paper's scaling factor, where it played a part.
     pub(crate) scale: Option<f64>,
-    /// Whether the reference contradicts the errors that it rests on, or cannot confirm them.
+    /// Whether the true errors contradict the errors that the prediction rests on, or are unknown.
     pub(crate) is_doubtful: bool,
     /// How far the error gets, if N_opt is past a limit.
     pub(crate) capped: Option<Capped>,
@@ -45,13 +51,13 @@ pub struct Capped {
 }
 
 impl Prediction {
-    /// One that has cost nothing yet, and has nothing doubtful about it.
-    pub(super) fn new(series: Series, variable: Variable, forecast: Forecast) -> Self {
+    /// A forecast as a prediction, with no cost and no findings yet.
+    pub(super) fn new(series: Series, variable: MeasuredVariable, forecast: Forecast) -> Self {
         let Forecast { status, e_min, range, n_opt, model } = forecast;
-        let findings = Findings::default();
         Self {
             series,
-            variable,
+            variable: variable.highest_derivative,
+            measured: variable,
             status,
             e_min,
             range,
@@ -62,7 +68,7 @@ impl Prediction {
             scale: None,
             is_doubtful: false,
             capped: None,
-            findings,
+            findings: Findings::default(),
         }
     }
 

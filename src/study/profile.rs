@@ -1,15 +1,15 @@
-//! The solution itself, at chosen points.
+//! The solution on one mesh: its values at chosen points, the true error of each value, and its true errors as a whole.
 
 use num_complex::Complex;
 
-use super::audit;
-use super::scope::{self, Units};
+use super::history::unresolved;
+use super::{scope, true_error};
 use crate::analysis::Resolution;
 use crate::fem::Series;
 use crate::finding::{Finding, Findings};
-use crate::problem::{PerVariable, Position, Precision, Variable};
+use crate::problem::{MeasuredVariable, Position, Precision, Variable, VariableMap};
 use crate::scalar::{ComplexDd, approximate};
-use crate::source::{Estimate, Family, Mesh, PointValues, Source, TrueErrors};
+use crate::source::{Family, Mesh, PointErrors, PointValues, Source, TrueError, TrueErrors};
 use crate::support::error::{ErrorKind, Result};
 use crate::support::text::{cells_in_words, count};
 
@@ -30,11 +30,12 @@ pub struct Profile {
     pub points: Vec<Point>,
     /// The cells of the whole mesh.
     pub(crate) cells: u64,
-    /// On a rectangle, those each way.
+    /// On a rectangle, the cells along x and along y.
     grid: Option<[u64; 2]>,
-    /// Around the points, as many as a chart can show.
+    /// On an interval, the vertices of the mesh around the points, thinned out to as many as a chart can show.
     pub(crate) vertices: Vec<f64>,
-    pub(crate) errors: PerVariable<Option<Estimate>>,
+    /// The true errors of the chosen variables, in the study's unit.
+    pub(crate) errors: VariableMap<TrueError>,
     pub(crate) findings: Findings,
 }
 
@@ -47,7 +48,7 @@ pub struct Point {
     /// Its second coordinate, on a rectangle.
     pub y: Option<f64>,
     pub(crate) values: PointValues,
-    deviations: PerVariable<Option<f64>>,
+    errors: PointErrors,
 }
 
 impl Point {
@@ -64,10 +65,10 @@ impl Point {
         self.y.and(self.values[Variable::Ux]).map(|components| approximate(components[1]))
     }
 
-    /// The absolute error of that value, unless it is unknown.
+    /// The absolute error of a variable's value at this point, unless it is unknown.
     #[must_use]
     pub fn error(&self, variable: Variable) -> Option<f64> {
-        self.deviations[variable]
+        self.errors[variable]
     }
 }
 
@@ -77,7 +78,7 @@ impl Profile {
     /// There is none if that reference cannot be confirmed. An error that is too small for it to see is overstated.
     #[must_use]
     pub fn error(&self, variable: Variable) -> Option<f64> {
-        self.errors[variable].map(|estimate| estimate.error)
+        self.errors.get(variable.into()).map(|true_error| true_error.error)
     }
 
     pub(crate) fn cells_in_words(&self) -> String {
@@ -92,42 +93,33 @@ impl Profile {
 }
 
 /// Solves one mesh, and evaluates the solution at the given points.
-pub fn solve(source: &dyn Source, series: Series, mesh: Mesh, points: &[Position]) -> Result<Profile> {
+pub fn solve(source: &dyn Source, series: Series, mesh: Mesh, positions: &[Position]) -> Result<Profile> {
     let mut family = scope::family(source, series)?;
-    let (series, dofs) = (family.series(), family.dofs(mesh));
-    let values = family.values(mesh, points).map_err(|error| match error.kind() {
+    let series = family.series();
+    let dofs = family.dofs(mesh);
+
+    let mut values = family.values(mesh, positions).map_err(|error| match error.kind() {
         ErrorKind::Input => error,
-        _ => scope::with_a_way_out(error, &*family, mesh)
+        _ => scope::with_remedy(error, &*family, mesh)
             .prefixed(format!("{series} on {} DoFs could not be solved: ", count(dofs))),
     })?;
-    // The error of a value is that of the number as it is given out.
-    let is_rounded = source.options().precision != Precision::DoubleDouble;
-    let given =
-        |value: ComplexDd| if is_rounded { Complex::new(value.re.hi.into(), value.im.hi.into()) } else { value };
-    let values: Vec<PointValues> =
-        values.into_iter().map(|all| all.map(|value| value.map(|components| components.map(given)))).collect();
-    let (assessment, deviations) = (family.assess(mesh)?, family.deviations(mesh, points, &values)?);
-    let point = |n: usize| Point {
-        x: points[n][0].hi,
-        y: (source.dimension() > 1).then_some(points[n][1].hi),
-        values: values[n],
-        deviations: deviations[n],
-    };
-    let points: Vec<Point> = (0..points.len()).map(point).collect();
-
-    let (mut errors, mut findings) = (PerVariable::all(None), Vec::new());
-    // Without a reference there is no norm either, and that is said once.
-    let units =
-        if assessment.no_reference.is_some() { Units::all(Some(1.0)) } else { scope::units(source, series.method)? };
-    for variable in scope::variables(source, series) {
-        let in_unit = |(estimate, unit): (Estimate, f64)| Estimate { error: estimate.error / unit, ..estimate };
-        errors[variable] = assessment.estimates[variable].zip(units[variable]).map(in_unit);
-        let undefined = units[variable].is_none().then(|| Finding::UndefinedError { variables: vec![variable] });
-        findings.extend(audit::unknown(&assessment, variable).or(undefined));
+    // The error of a value is that of the number as it is printed, so values are rounded before they are compared.
+    if source.options().precision != Precision::DoubleDouble {
+        values = values.into_iter().map(rounded_to_double).collect();
     }
-    let stretch =
-        points.iter().fold([f64::MAX, f64::MIN], |[least, most], point| [least.min(point.x), most.max(point.x)]);
-    findings.extend(doubt(source, &*family, mesh, &assessment, &points));
+    let true_errors = family.true_errors(mesh)?;
+    let point_errors = family.point_errors(mesh, positions, &values)?;
+    let point = |n: usize| {
+        let [x, y] = positions[n];
+        Point { x: x.hi, y: (source.dimension() > 1).then_some(y.hi), values: values[n], errors: point_errors[n] }
+    };
+    let points: Vec<Point> = (0..positions.len()).map(point).collect();
+
+    let (errors, mut findings) = errors_in_unit(source, series, &true_errors)?;
+    findings.extend(doubt(source, &*family, mesh, &true_errors, &points));
+
+    let leftmost = points.iter().map(|point| point.x).fold(f64::MAX, f64::min);
+    let rightmost = points.iter().map(|point| point.x).fold(f64::MIN, f64::max);
     Ok(Profile {
         series,
         cells_per_piece: mesh.divisions(),
@@ -135,34 +127,70 @@ pub fn solve(source: &dyn Source, series: Series, mesh: Mesh, points: &[Position
         points,
         cells: family.cells(mesh),
         grid: family.grid(mesh),
-        vertices: family.vertices(mesh, stretch),
+        vertices: family.vertices(mesh, [leftmost, rightmost]),
         errors,
         findings: Findings::of_series(series, findings),
     })
 }
 
+fn rounded_to_double(values: PointValues) -> PointValues {
+    let round = |value: ComplexDd| Complex::new(value.re.hi.into(), value.im.hi.into());
+    values.map(|components| Some(components?.map(round)))
+}
+
+/// The true errors of the chosen variables in the study's unit, and a finding for each that is unknown or undefined.
+fn errors_in_unit(
+    source: &dyn Source,
+    series: Series,
+    true_errors: &TrueErrors,
+) -> Result<(VariableMap<TrueError>, Vec<Finding>)> {
+    // Without a reference solution there is no norm to divide by either. The missing reference is reported below.
+    let units = match true_errors.no_reference {
+        Some(_) => scope::absolute_units(source),
+        None => scope::units(source, series.method)?,
+    };
+    let mut errors = VariableMap::default();
+    let mut findings = Vec::new();
+    for variable in scope::variables(source, series) {
+        if let Some(unknown) = true_error::why_unknown(true_errors, variable) {
+            findings.push(unknown);
+        } else if let Some(absolute) = true_errors.errors.get(variable)
+            && let Some(unit) = units.get(variable)
+        {
+            errors.insert(variable, TrueError { error: absolute.error / unit, ..absolute });
+        } else {
+            findings.push(Finding::UndefinedError { variables: vec![variable] });
+        }
+    }
+    Ok((errors, findings))
+}
+
+/// Why the values should not be believed, if the solver failed or the error of u is large.
 fn doubt(
     source: &dyn Source,
     family: &dyn Family,
     mesh: Mesh,
-    assessment: &TrueErrors,
+    true_errors: &TrueErrors,
     points: &[Point],
 ) -> Option<Finding> {
-    if let Some(failure) = assessment.failure {
+    if let Some(failure) = true_errors.failure {
         return Some(Finding::SolverFailed { level: None, failure });
     }
-    if assessment.iteration_dominates {
+    if true_errors.iteration_dominates {
         return Some(Finding::IterationDominates);
     }
-    let Estimate { error, norm, .. } = assessment.estimates[Variable::U]?;
+
+    let TrueError { error, norm, .. } = true_errors.errors.get(MeasuredVariable::U)?;
     if error > LARGE_ERROR * norm {
-        let unresolved = Finding::Unresolved { cells: family.resolving_mesh().divisions().into() };
-        return Some(if family.resolution(mesh) < Resolution::Resolved { unresolved } else { Finding::LargeError });
+        let is_resolved = family.resolution(mesh) == Resolution::Resolved;
+        return Some(if is_resolved { Finding::LargeError } else { unresolved(family) });
     }
-    let typical = norm / source.size().sqrt();
-    let is_off = |point: &&Point| {
-        let both = point.error(Variable::U).zip(point.value(Variable::U));
-        both.is_some_and(|(error, value)| error > LARGE_ERROR * value.norm().max(typical))
+
+    // Where u passes through zero, its error is compared with the root mean square of u.
+    let root_mean_square = norm / source.size().sqrt();
+    let has_a_large_error = |point: &&Point| match (point.error(Variable::U), point.value(Variable::U)) {
+        (Some(error), Some(value)) => error > LARGE_ERROR * value.norm().max(root_mean_square),
+        _ => false,
     };
-    points.iter().find(is_off).map(|point| Finding::LargeErrorAt { x: point.x, y: point.y })
+    points.iter().find(has_a_large_error).map(|point| Finding::LargeErrorAt { x: point.x, y: point.y })
 }

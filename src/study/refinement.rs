@@ -1,9 +1,11 @@
-//! The rows of a ladder, and their floors.
+//! The result of a ladder: a row for each mesh, with the error of each variable, and the floor of each variable.
+//!
+//! All errors here are in the unit that the options chose: absolute, relative or scaled.
 
 use crate::analysis::{Floor, Phase};
 use crate::fem::Series;
 use crate::finding::Findings;
-use crate::problem::{PerVariable, Variable};
+use crate::problem::{MeasuredVariable, Variable, VariableMap};
 use crate::source::Mesh;
 
 /// The errors of one series on a sequence of meshes.
@@ -14,16 +16,17 @@ pub struct Refinement {
     pub series: Series,
     /// One for each level that was solved.
     pub rows: Vec<Row>,
-    pub(super) floors: PerVariable<Option<Floor>>,
+    /// The lowest error of each variable so far.
+    pub(crate) floors: VariableMap<Floor>,
     /// The order in h that theory gives each variable.
-    pub(crate) expected_orders: PerVariable<Option<f64>>,
+    pub(crate) expected_orders: VariableMap<f64>,
     pub(crate) findings: Findings,
-    /// Whether the true errors of each variable are known, so that rows which they contradict are marked.
-    pub(crate) is_confirmed: PerVariable<bool>,
-    /// Whether each variable has passed its floor, or never will.
-    pub(crate) done: PerVariable<bool>,
-    /// The time that the ladder had taken when that became clear. Solves in higher precision do not count.
-    pub(super) seconds: PerVariable<Option<f64>>,
+    /// The variables whose errors could not be checked against the true errors.
+    pub(super) unconfirmed: Vec<MeasuredVariable>,
+    /// The variables that have neither passed their floor nor stalled.
+    pub(super) unfinished: Vec<MeasuredVariable>,
+    /// For each finished variable, the time that the ladder had taken by then. Solves in higher precision do not count.
+    pub(super) seconds: VariableMap<f64>,
     /// Whether no further level can be solved.
     pub(crate) ended: bool,
 }
@@ -43,10 +46,11 @@ pub struct Row {
     /// The steps of an iterative solver.
     pub iterations: Option<usize>,
     pub(crate) mesh: Mesh,
-    /// An advised mesh may lie between two levels.
+    /// Whether the mesh is a level of the ladder. An advised mesh may lie between two levels.
     pub(crate) is_level: bool,
+    /// Whether this is the mesh that the advice chose.
     pub(crate) is_advised: bool,
-    pub(super) entries: PerVariable<Option<Entry>>,
+    pub(crate) entries: VariableMap<Entry>,
 }
 
 /// The error of one variable on one mesh, in the study's unit of errors.
@@ -71,7 +75,7 @@ impl Row {
     /// The error of a variable, if it was chosen and is defined.
     #[must_use]
     pub fn entry(&self, variable: Variable) -> Option<Entry> {
-        self.entries[variable]
+        self.entries.get(variable.into())
     }
 }
 
@@ -79,12 +83,22 @@ impl Refinement {
     /// The lowest error of a variable.
     #[must_use]
     pub fn floor(&self, variable: Variable) -> Option<Floor> {
-        self.floors[variable]
+        self.floors.get(variable.into())
     }
 
     /// What is doubtful about these rows, or why they end where they do.
     #[must_use]
     pub fn warnings(&self) -> Vec<String> {
         self.findings.sentences()
+    }
+
+    /// True if the variable has passed its floor, or never will.
+    pub(crate) fn is_done(&self, variable: MeasuredVariable) -> bool {
+        !self.unfinished.contains(&variable)
+    }
+
+    /// True if the variable's true errors are known, so that every row which they contradict is marked.
+    pub(crate) fn is_confirmed(&self, variable: MeasuredVariable) -> bool {
+        !self.unconfirmed.contains(&variable)
     }
 }

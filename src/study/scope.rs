@@ -1,75 +1,84 @@
-//! What the options ask to be studied: which series and variables, in which unit, and how far unasked.
+//! The scope of a study: which series and variables the options ask for, in which unit, and how large a mesh it may
+//! solve without being asked.
 
 use crate::fem::Series;
 use crate::finding::{Finding, Findings};
-use crate::problem::{Errors, Method, Options, PerVariable, Variable, validated};
+use crate::problem::{Errors, MeasuredVariable, Method, Options, VariableMap, validated};
 use crate::source::{Family, Mesh, Source};
 use crate::support::error::{Error, ErrorKind, Result};
 
 /// Where the direct solver may take N DoFs, CG may take this many times √N: it needs about as many steps as DoFs.
 const CG_DOFS_PER_ROOT: u64 = 10;
-/// A DoF on a rectangle costs this many times as much, which matters only past this size.
+/// A DoF on a rectangle is counted as this many times as costly as a DoF on an interval.
 const PLANE_COST: u64 = 4;
+/// A mesh of a rectangle with up to this many DoFs is solved so quickly that its higher cost does not matter.
 const QUICK_IN_THE_PLANE: u64 = 100_000;
 
-/// What absolute errors of each variable are divided by. There is none where that would be zero or infinite.
-pub type Units = PerVariable<Option<f64>>;
+/// What the absolute error of each variable is divided by. A variable whose norm is zero or infinite has no unit.
+pub type Units = VariableMap<f64>;
 
-/// The chosen methods and degrees, less those that do not apply.
+/// The chosen methods and degrees, without those that do not apply or have none of the chosen variables.
 pub fn series(source: &dyn Source) -> Vec<Series> {
     let Options { methods, degrees, .. } = source.options();
-    let methods = methods.iter().filter(|&&method| source.objection(method).is_none());
-    let all = methods.flat_map(|&method| {
-        degrees.iter().map(move |&degree| Series::new(method, degree).in_dimension(source.dimension()))
-    });
-    all.filter(|&series| !variables(source, series).is_empty()).collect()
+    let mut applicable = Vec::new();
+    for &method in methods.iter().filter(|&&method| source.objection(method).is_none()) {
+        for &degree in degrees {
+            let series = Series::new(method, degree).in_dimension(source.dimension());
+            if !variables(source, series).is_empty() {
+                applicable.push(series);
+            }
+        }
+    }
+    applicable
 }
 
-/// The same, or the reason why there is none.
+/// The result of [`series`], or an error that says why that is empty.
 pub fn required_series(source: &dyn Source) -> Result<Vec<Series>> {
-    let (all, options) = (series(source), source.options());
-    if all.is_empty() {
-        let objections: Vec<String> = options
-            .methods
-            .iter()
-            .filter_map(|&method| Some(format!("for the {method} method, {}", source.objection(method)?)))
-            .collect();
+    let applicable = series(source);
+    if applicable.is_empty() {
+        let Options { methods, degrees, .. } = source.options();
+        let objection = |&method: &Method| Some(format!("for the {method} method, {}", source.objection(method)?));
+        let objections: Vec<String> = methods.iter().filter_map(objection).collect();
         if objections.len() > 1 {
             return Err(Error::input(format!("no method applies: {}", objections.join("; and "))));
         }
-        admit(source, Series::new(options.methods[0], options.degrees[0]))?;
+        check_series(source, Series::new(methods[0], degrees[0]))?;
     }
-    Ok(all)
+    Ok(applicable)
 }
 
 /// The chosen variables that this series has.
-pub fn variables(source: &dyn Source, series: Series) -> Vec<Variable> {
-    let chosen = source.options().variables.iter().copied();
-    chosen.filter(|&variable| source.order(series, variable).is_some()).collect()
+pub fn variables(source: &dyn Source, series: Series) -> Vec<MeasuredVariable> {
+    let mut variables = source.chosen_variables();
+    variables.retain(|&variable| source.order(series, variable).is_some());
+    variables
 }
 
 /// Refuses a series that cannot be solved as asked.
-fn admit(source: &dyn Source, series: Series) -> Result<()> {
+fn check_series(source: &dyn Source, series: Series) -> Result<()> {
     validated(&Options { degrees: vec![series.degree], ..Options::default() }).map_err(Error::input)?;
     if variables(source, series).is_empty() {
-        let instead = if source.dimension() == 1 {
-            "u_xx; choose a higher degree or the mixed method"
+        let series = series.in_dimension(source.dimension());
+        return Err(Error::input(if series.dimension == 1 {
+            format!("{series} has no u_xx; choose a higher degree or the mixed method")
         } else {
-            "Hessian; choose the standard method of degree 2 or more"
-        };
-        return Err(Error::input(format!("{} has no {instead}", series.in_dimension(source.dimension()))));
+            format!("{series} has no Hessian; choose the standard method of degree 2 or more")
+        }));
     }
-    source.objection(series.method).map_or(Ok(()), |objection| Err(Error::input(objection.to_string())))
+    match source.objection(series.method) {
+        Some(objection) => Err(Error::input(objection.to_string())),
+        None => Ok(()),
+    }
 }
 
 /// The meshes of a series, if it can be solved as asked.
 pub fn family(source: &dyn Source, series: Series) -> Result<Box<dyn Family>> {
-    admit(source, series)?;
+    check_series(source, series)?;
     source.family(series)
 }
 
-/// Adds what to do, if a mesh failed because it is too coarse for Newton's method.
-pub fn with_a_way_out(error: Error, family: &dyn Family, mesh: Mesh) -> Error {
+/// Adds a remedy to the error of a mesh that may be too coarse for Newton's method.
+pub fn with_remedy(error: Error, family: &dyn Family, mesh: Mesh) -> Error {
     if error.kind() == ErrorKind::Singular && family.may_lack_a_solution(mesh) {
         Error::new(ErrorKind::Singular, format!("{}; it takes more cells, or --mesh adapted", error.message()))
     } else {
@@ -77,23 +86,32 @@ pub fn with_a_way_out(error: Error, family: &dyn Family, mesh: Mesh) -> Error {
     }
 }
 
-/// Those about the problem, and about chosen methods that do not apply to it.
+/// The findings about the problem, and about each chosen method that does not apply to it.
 pub fn findings(source: &dyn Source) -> Findings {
-    let left_out = |&method: &Method| Some(Finding::MethodLeftOut { method, objection: source.objection(method)? });
-    let left_out = source.options().methods.iter().filter_map(left_out);
-    Findings::of_problem(source.findings().into_iter().chain(left_out).collect())
+    let mut findings = source.findings();
+    for &method in &source.options().methods {
+        if let Some(objection) = source.objection(method) {
+            findings.push(Finding::MethodLeftOut { method, objection });
+        }
+    }
+    Findings::of_problem(findings)
 }
 
+/// The unit in which the options ask for the errors of this method.
 pub fn units(source: &dyn Source, method: Method) -> Result<Units> {
     let divisors = match source.options().errors {
-        Errors::Absolute => PerVariable::all(1.0),
+        Errors::Absolute => absolute_units(source),
         Errors::Relative => source.norms()?,
         Errors::Scaled => source.scaling_factors(method)?,
     };
-    Ok(divisors.map(|divisor| (divisor > 0.0).then_some(divisor)))
+    Ok(divisors.filter_map(|_, divisor| (divisor > 0.0).then_some(divisor)))
 }
 
-/// The DoFs that cost this source's solver about as much as these cost the direct one on an interval.
+pub fn absolute_units(source: &dyn Source) -> Units {
+    VariableMap::from_fn(&source.variables(), |_| Some(1.0))
+}
+
+/// The size of a mesh that costs this source about as much as `dofs` cost the direct solver on an interval.
 pub fn affordable(source: &dyn Source, dofs: u64) -> u64 {
     if source.options().uses_cg() {
         dofs.isqrt() * CG_DOFS_PER_ROOT

@@ -51,10 +51,10 @@ type Trial = (AdvisedMesh, usize);
 
 impl<'a> Search<'a> {
     pub fn new(source: &'a dyn Source, predictions: &[Prediction]) -> Result<Self> {
-        let variables = &source.options().variables;
-        let mut chosen: Vec<&Prediction> = predictions.iter().filter(|p| variables.contains(&p.variable)).collect();
-        sort_by_key(&mut chosen, |prediction| (prediction.series, prediction.variable));
-        chosen.dedup_by_key(|prediction| (prediction.series, prediction.variable));
+        let variables = source.chosen_variables();
+        let mut chosen: Vec<&Prediction> = predictions.iter().filter(|p| variables.contains(&p.measured)).collect();
+        sort_by_key(&mut chosen, |prediction| (prediction.series, prediction.measured));
+        chosen.dedup_by_key(|prediction| (prediction.series, prediction.measured));
         let mut contenders = Vec::new();
         for group in chosen.chunk_by(|a, b| a.series == b.series) {
             if group.len() == variables.len() && group.iter().all(|prediction| prediction.e_min.is_some()) {
@@ -150,12 +150,12 @@ impl<'a> Search<'a> {
     ///
     /// Returns the smallest mesh that meets the tolerance, or else the best.
     pub fn climb(&mut self, tolerance: f64) -> Result<Option<AdvisedMesh>> {
-        let (all, variables) = (scope::series(self.source), &self.source.options().variables);
+        let (all, variables) = (scope::series(self.source), self.source.chosen_variables());
         let mut found: Vec<AdvisedMesh> = Vec::new();
         for of_method in all.chunk_by(|a, b| a.method == b.method) {
             let series = of_method.iter().copied().max().unwrap_or(of_method[0]);
             let is_trusted = |contender: &Contender| contender.family.series() == series && !contender.is_doubtful;
-            if self.contenders.iter().any(is_trusted) || scope::variables(self.source, series) != *variables {
+            if self.contenders.iter().any(is_trusted) || scope::variables(self.source, series) != variables {
                 continue;
             }
             let Ok(mut family) = unless_cancelled(self.source.family(series))? else { continue };
@@ -179,7 +179,7 @@ impl<'a> Search<'a> {
         let own = self.contenders.iter().filter(|contender| contender.family.series() == closest.series);
         let mut statuses = own.flat_map(|contender| &contender.predictions).map(|prediction| prediction.status);
         let is_too_even = family.resolution(mesh) < Resolution::Resolved
-            || family.theory(options.variables[0]).roughness.is_some()
+            || family.theory(self.source.chosen_variables()[0]).roughness.is_some()
             || statuses.any(|status| status == Status::ReducedOrder);
         Ok(if let Some(limit) = caps.next().map(|capped| capped.limit).or(family.limit(mesh.refined())) {
             Obstacle::Limit(limit)

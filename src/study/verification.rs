@@ -1,4 +1,6 @@
-//! Checks predictions by brute force, and times both.
+//! Checks predicted floors against the floors that a ladder observes, and compares the times of the two.
+//!
+//! The paper's claim is that predicting N_opt and solving that one mesh is cheaper than refining until the floor shows.
 
 use std::time::Instant;
 
@@ -22,7 +24,7 @@ pub struct Observed {
     pub floor: Floor,
     /// The time of the ladder, up to the level that showed this variable's floor.
     pub seconds: f64,
-    /// There is none if that mesh is past a limit.
+    /// The solve at the predicted N_opt. There is none if that mesh is past a limit.
     pub at_n_opt: Option<AtOptimum>,
 }
 
@@ -41,39 +43,49 @@ impl Observed {
     }
 }
 
-/// Sets each prediction of a series against its ladder, and solves at its N_opt.
+/// Compares each prediction of a series with the ladder of that series, and solves the mesh at its N_opt.
 pub fn verify(
     source: &dyn Source,
     predictions: &[Prediction],
     refinement: &Refinement,
 ) -> Result<Vec<Option<Observed>>> {
-    let observe = |prediction: &Prediction| {
-        let found = refinement.floor(prediction.variable).zip(refinement.seconds[prediction.variable]);
-        let Some((floor, seconds)) = found else { return Ok(None) };
-        Ok(Some(Observed { floor, seconds, at_n_opt: solve_at_n_opt(source, prediction)? }))
-    };
-    predictions.iter().map(observe).collect()
+    predictions.iter().map(|prediction| observe(source, prediction, refinement)).collect()
+}
+
+/// There is nothing to observe until the ladder has finished with the prediction's variable.
+fn observe(source: &dyn Source, prediction: &Prediction, refinement: &Refinement) -> Result<Option<Observed>> {
+    let Some(floor) = refinement.floors.get(prediction.measured) else { return Ok(None) };
+    let Some(seconds) = refinement.seconds.get(prediction.measured) else { return Ok(None) };
+    Ok(Some(Observed { floor, seconds, at_n_opt: solve_at_n_opt(source, prediction)? }))
 }
 
 fn solve_at_n_opt(source: &dyn Source, prediction: &Prediction) -> Result<Option<AtOptimum>> {
-    let Prediction { series, variable, n_opt, .. } = *prediction;
-    let Some((n_opt, unit)) = n_opt.zip(scope::units(source, series.method)?[variable]) else { return Ok(None) };
-    let mut family = source.family(series)?;
+    let units = scope::units(source, prediction.series.method)?;
+    let Some(unit) = units.get(prediction.measured) else { return Ok(None) };
+    let Some(n_opt) = prediction.n_opt else { return Ok(None) };
+
+    let mut family = source.family(prediction.series)?;
     let mesh = nearest_mesh(&*family, n_opt);
-    let mut solve = || {
-        // The time is that of the solve alone: whoever trusts the prediction has no need to measure the error.
-        let start = Instant::now();
-        family.values(mesh, &[])?;
-        let seconds = start.elapsed().as_secs_f64();
-        Ok(family.measure(mesh)?.error(variable).map(|error| AtOptimum { error: error / unit, seconds }))
+    let mut solve_and_measure = || {
+        // Only the solve is timed: whoever trusts the prediction has no need to measure the error.
+        let seconds = timed_solve(&mut *family, mesh)?;
+        let error = family.measure(mesh)?.error(prediction.measured);
+        Ok(error.map(|error| AtOptimum { error: error / unit, seconds }))
     };
-    Ok(unless_cancelled(solve())?.ok().flatten())
+    Ok(unless_cancelled(solve_and_measure())?.unwrap_or(None))
 }
 
-/// The mesh whose DoFs come nearest to so many.
+/// Solves a mesh, which the family then keeps, and returns the seconds that this took.
+pub fn timed_solve(family: &mut dyn Family, mesh: Mesh) -> Result<f64> {
+    let start = Instant::now();
+    family.values(mesh, &[])?;
+    Ok(start.elapsed().as_secs_f64())
+}
+
+/// The mesh whose number of DoFs is nearest to `dofs`.
 fn nearest_mesh(family: &dyn Family, dofs: f64) -> Mesh {
-    let excess = |divisions: u64| family.dofs(Mesh::divided(divisions)) as f64 - dofs;
-    let fewer = Mesh::finest_where(&|mesh| excess(mesh.divisions()) < 0.0).divisions();
-    let more = fewer + 1;
-    Mesh::divided(if -excess(fewer) < excess(more) { fewer } else { more })
+    let excess = |mesh: Mesh| family.dofs(mesh) as f64 - dofs;
+    let below = Mesh::finest_where(&|mesh| excess(mesh) < 0.0);
+    let above = Mesh::divided(below.divisions() + 1);
+    if -excess(below) < excess(above) { below } else { above }
 }

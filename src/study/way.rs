@@ -1,12 +1,11 @@
 //! A checked way to a tolerance, with all that it takes to show it and to follow it.
 
-use std::time::Instant;
-
 use super::advice::AdvisedMesh;
 use super::refinement::{Entry, Row};
 use super::scope;
+use super::verification::timed_solve;
 use crate::analysis::Phase;
-use crate::problem::{MeshKind, Options, PerVariable, Precision, Solver, Variable};
+use crate::problem::{MeshKind, Options, Precision, Solver};
 use crate::source::Source;
 use crate::support::error::Result;
 
@@ -41,25 +40,33 @@ impl Way {
     /// Solves the mesh once more, to time it and to measure all the variables that `source` has.
     pub fn of(source: &dyn Source, means: Means, advised: AdvisedMesh) -> Result<Self> {
         let source = source.with_options(means.applied_to(source.options()))?;
-        let (mut family, mesh) = (source.family(advised.series)?, advised.mesh());
-        let start = Instant::now();
-        family.values(mesh, &[])?;
-        let seconds = start.elapsed().as_secs_f64();
-        let (assessment, units) = (family.assess(mesh)?, scope::units(&*source, advised.series.method)?);
-        let entry = |variable: Variable| {
-            let error = assessment.estimates[variable]?.error / units[variable]?;
+        let mut family = source.family(advised.series)?;
+        let mesh = advised.mesh();
+        let seconds = timed_solve(&mut *family, mesh)?;
+
+        let true_errors = family.true_errors(mesh)?;
+        let units = scope::units(&*source, advised.series.method)?;
+        let entries = true_errors.errors.filter_map(|variable, true_error| {
             Some(Entry {
-                error,
+                error: true_error.error / units.get(variable)?,
                 rate: None,
                 phase: Phase::Truncation,
                 truncation: None,
                 round_off: None,
                 true_error: None,
             })
+        });
+        let row = Row {
+            level: mesh.level(),
+            cells: advised.cells,
+            dofs: advised.dofs,
+            seconds,
+            iterations: None,
+            mesh,
+            is_level: false,
+            is_advised: true,
+            entries,
         };
-        let (level, cells, dofs, entries) = (mesh.level(), advised.cells, advised.dofs, PerVariable::from_fn(entry));
-        let row =
-            Row { level, cells, dofs, seconds, iterations: None, mesh, is_level: false, is_advised: true, entries };
         Ok(Self { mesh: advised, means, row })
     }
 }

@@ -14,7 +14,7 @@ use crate::plane::prepared::{PreparedProblem, own_rules};
 use crate::plane::sampler::Field;
 use crate::plane::solution::Solution;
 use crate::problem::{Choice, Method, PerVariable, Precision, Variable};
-use crate::source::{Confirmation, Estimate, Stages, unconfirmed};
+use crate::source::{Confirmation, Stages, TrueError, unconfirmed};
 use crate::support::error::{Error, ErrorKind, Result, unless_cancelled};
 use crate::support::machine::Machine;
 use crate::support::sort::sort_by;
@@ -73,7 +73,7 @@ pub struct ReferenceSolver {
 
 /// The true errors of one solution, and the stage that told them.
 pub struct Ruling {
-    pub estimates: PerVariable<Option<Estimate>>,
+    pub estimates: PerVariable<Option<TrueError>>,
     pub stage: Arc<Stage>,
 }
 
@@ -118,7 +118,7 @@ impl ReferenceSolver {
         wanted: &[Variable],
         diligence: Diligence,
         machine: &Machine,
-        estimates: &dyn Fn(&Stage) -> Result<PerVariable<Option<Estimate>>>,
+        estimates: &dyn Fn(&Stage) -> Result<PerVariable<Option<TrueError>>>,
     ) -> Result<Ruling> {
         let stage = self.stage(0, machine).map_err(unconfirmed)?;
         let mut best = Ruling { estimates: estimates(&stage)?, stage };

@@ -37,7 +37,7 @@ pub fn verdict(view: ViewState<'_>) -> Result<String, String> {
             count(dofs)
         ));
     }
-    if shown.refinement().is_some_and(|refinement| !refinement.is_confirmed[view.variable]) {
+    if shown.refinement().is_some_and(|refinement| !refinement.is_confirmed(view.variable.into())) {
         return Ok(format!("The true error of {name} is unknown, so these rows vouch for nothing; w tells why."));
     }
     if view.prediction().is_some_and(|prediction| prediction.is_doubtful) && !best.is_some_and(|floor| floor.reached) {

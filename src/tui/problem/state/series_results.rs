@@ -80,7 +80,7 @@ impl SeriesResults {
 
     /// Whether the variable has passed its floor, or never will.
     pub fn is_done(&self, variable: Variable) -> bool {
-        self.refinement.as_ref().is_some_and(|refinement| refinement.done[variable])
+        self.refinement.as_ref().is_some_and(|refinement| refinement.is_done(variable.into()))
     }
 
     /// Whether more rows could still find the variable's floor.
