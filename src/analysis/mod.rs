@@ -1,12 +1,18 @@
-//! Judges a curve of errors: its orders, phases and floor, and the floor that each model predicts.
+//! Judges a curve of errors: its orders, its phases, its floor, and the floor that each model predicts.
 //!
-//! Everything here is a function of plain [`Sample`]s and their [`Theory`]. It knows no equation and solves nothing.
+//! Refining a mesh lowers the truncation error `E_T = α_T N^-β_T` and raises the round-off `E_R = α_R N^β_R`, where N
+//! counts the DoFs. The whole error therefore has a floor E_min, at N_opt DoFs. This module works on plain numbers. It
+//! knows no equation and solves nothing, so it serves every dimension.
+//!
+//! The errors of our own solvers come as a [`Curve`]: the [`Sample`]s of one variable, and the [`Theory`] of what to
+//! expect. [`phases`] and [`floor()`] say what the curve shows. Two models predict its floor from coarse meshes:
+//! [`paper`] takes E_R from published constants, and [`measured`] measures it.
 //!
 //! A table from another code comes without a theory. [`tabulated`] judges its errors, [`probe`] predicts its floor, and
 //! [`richardson`] extrapolates its quantities.
 //!
-//! An *order* is a slope against the mesh width h. A [`PowerLaw`] has its slope against the DoFs N, which grow as
-//! h^-D in D dimensions. [`Theory::slope`] and [`Theory::order_of`] convert between the two.
+//! An *order* is an exponent of the mesh width h, and a *slope* is an exponent of N. In D dimensions N grows as h^-D,
+//! so the slope is the order over D. [`Theory::slope`] and [`Theory::order_of`] convert between the two.
 
 mod curve;
 mod floor;

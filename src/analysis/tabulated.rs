@@ -1,4 +1,9 @@
 //! The order and the phases of errors that come without a theory, as in a table from another code.
+//!
+//! Such a table gives only h and an error for each mesh, often to few digits. The order must therefore come from the
+//! rates `log(e1 / e2) / log(h1 / h2)` between neighbouring rows. The rows before the rates settle are pre-asymptotic.
+//! The rows after the error has stopped falling are its [`Tail`], which is round-off if its size or its steep rise
+//! says so, and is otherwise a stall.
 
 use std::fmt;
 use std::ops::RangeInclusive;

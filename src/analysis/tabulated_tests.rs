@@ -1,4 +1,7 @@
-//! Made-up tables with known laws, and the example of Celik et al.
+//! Tests of what is concluded from another code's table: its order, its phases, its floor and its limit.
+//!
+//! The tables are made up from known laws, so the right answers are known. Richardson extrapolation is also checked
+//! against the example of Celik et al.
 
 use super::PowerLaw;
 use super::probe::{RoundOffLaw, Unfit};
