@@ -1,4 +1,9 @@
-//! Finds the floor of a curve, and whether it has been passed.
+//! The observed floor of a curve: its lowest error, and whether finer meshes have confirmed it.
+//!
+//! The lowest error alone can mislead. A coarse mesh can be good by accident, so rows before a rise that is not
+//! round-off do not count, and nor do meshes that miss the data. Near the floor round-off wobbles, so one higher error
+//! proves little. The floor is *reached* once the two finest errors are round-off, and the curve has either risen well
+//! above its lowest error or stayed above it for several levels.
 
 use super::curve::Curve;
 use super::order::LEVEL_ORDER;
@@ -9,22 +14,27 @@ use super::power_law::PowerLaw;
 const REAL_RISE: f64 = 1.05;
 /// Errors within this factor of the lowest lie on the same level floor.
 const SAME_LEVEL: f64 = 1.25;
-/// A floor is passed by not beating it on this many finer meshes, or on fewer if round-off is not expected to grow.
+/// A floor is confirmed if this many finer levels do not beat it.
 const LEVELS_TO_STAY: usize = 5;
+/// Where round-off is not expected to grow, this many finer levels are enough to confirm a floor.
 const LEVELS_TO_STAY_WITHOUT_GROWTH: usize = 3;
-/// A few points that wobble give a poor slope, so this many of the last splits lend the rising branch theirs.
-const SPLITS_LENT: usize = 3;
-/// So many level orders in a row are a stall.
+/// A few errors that wobble give a poor slope, so the fit of the rising branch also takes the round-off of this many
+/// splits up to the floor.
+const SPLITS_IN_FIT: usize = 3;
+/// The error has stalled once it has been level for this many levels in a row.
 const LEVELS_TO_STALL: usize = 3;
 
-/// A rise that shows the floor to be passed: the meshes after it, and the last two errors over the lowest.
+/// A rise of the error that confirms the floor.
 struct Rise {
+    /// The least number of meshes after the one with the lowest error.
     levels: usize,
+    /// The least factor by which the error before the last exceeds the lowest.
     before_last: f64,
+    /// The least factor by which the last error exceeds the lowest.
     last: f64,
 }
 
-/// Errors wobble near the bottom, so the shallower the rise, the longer it must last.
+/// Either of these rises confirms a floor. Errors wobble near it, so the shallower rise must last longer.
 const RISES: [Rise; 2] =
     [Rise { levels: 2, before_last: 2.5, last: 10.0 }, Rise { levels: 3, before_last: 1.5, last: 3.0 }];
 
@@ -32,51 +42,44 @@ const RISES: [Rise; 2] =
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Floor {
-    /// That error.
+    /// The lowest error.
     pub error: f64,
-    /// The DoFs at which it was seen.
+    /// The DoFs of the mesh that has the lowest error.
     pub dofs: u64,
-    /// Whether finer meshes showed that it is the floor. If not, the ladder ended first.
+    /// Whether finer meshes showed that this is the floor. If not, the ladder ended first.
     pub reached: bool,
-    /// α_R, fitted to the rising branch.
+    /// The factor α_R of the round-off `α_R N^β_R`, fitted to the rising branch.
     pub alpha_r: Option<f64>,
-    /// β_R, fitted to the rising branch.
+    /// The slope β_R of the round-off, fitted to the rising branch.
     pub beta_r: Option<f64>,
-    /// The error by the independent reference, if that contradicts `error`.
+    /// The error against the independent reference solution, if that contradicts `error`.
     pub true_error: Option<f64>,
 }
 
 impl Floor {
+    /// The floor with `error` and `alpha_r` divided by `unit`.
     pub(crate) fn divided(self, unit: f64) -> Self {
         Self { error: self.error / unit, alpha_r: self.alpha_r.map(|alpha| alpha / unit), ..self }
     }
 }
 
-/// The floor among the rows from `first` on.
+/// The floor among the rows from `first` on, or `None` if no row that counts has a finite error.
 pub fn floor(curve: &Curve, first: usize) -> Option<Floor> {
-    let (samples, phases) = (&curve.samples, phases(curve));
+    let samples = &curve.samples;
+    let phases = phases(curve);
     let end = samples.len();
-    let is_noise = |row: usize| matches!(phases[row], Phase::RoundOff | Phase::Iteration);
-    let rose = |row: usize| !is_noise(row) && samples[row].error > REAL_RISE * samples[row - 1].error;
-    let start = (first + 1..end).rfind(|&row| rose(row) || !samples[row - 1].sees_data()).unwrap_or(first);
-    let finite = (start..end).filter(|&row| samples[row].error.is_finite());
-    let lowest = finite.min_by(|&a, &b| samples[a].error.total_cmp(&samples[b].error))?;
-    let error = samples[lowest].error;
 
-    let arrival = (start..lowest).find(|&row| is_noise(row) && samples[row].error <= SAME_LEVEL * error);
-    let levels_to_stay = if curve.theory.growth == 0.0 { LEVELS_TO_STAY_WITHOUT_GROWTH } else { LEVELS_TO_STAY };
-    // In 2D each level has four times the DoFs, and counts twice.
-    let has_stayed = (end - 1 - arrival.unwrap_or(lowest)) * curve.theory.dimension as usize >= levels_to_stay;
-    let has_risen = RISES.iter().any(|rise| {
-        end - 1 - lowest >= rise.levels
-            && samples[end - 1].error >= rise.last * error
-            && samples[end - 2].error >= rise.before_last * error
-    });
-    let reached =
-        (has_stayed || has_risen) && is_noise(end - 1) && is_noise(end - 2) && !starts_past_the_floor(curve, first);
+    let start = first_row_that_counts(curve, &phases, first);
+    let finite_rows = (start..end).filter(|&row| samples[row].error.is_finite());
+    let lowest = finite_rows.min_by(|&a, &b| samples[a].error.total_cmp(&samples[b].error))?;
+
+    let reached = (has_stayed(curve, &phases, start, lowest) || has_risen(curve, lowest))
+        && is_solver_error(phases[end - 1])
+        && is_solver_error(phases[end - 2])
+        && !starts_past_the_floor(curve, first);
     let round_off = rising_branch(curve, &phases, lowest);
     Some(Floor {
-        error,
+        error: samples[lowest].error,
         dofs: samples[lowest].dofs,
         reached,
         alpha_r: round_off.map(PowerLaw::alpha),
@@ -85,38 +88,91 @@ pub fn floor(curve: &Curve, first: usize) -> Option<Floor> {
     })
 }
 
+/// Whether an error of this phase comes from solving the discrete system, so that refining does not lower it.
+fn is_solver_error(phase: Phase) -> bool {
+    matches!(phase, Phase::RoundOff | Phase::Iteration)
+}
+
+/// The row after the last one, from `first` on, whose error was low by accident or whose mesh missed the data.
+fn first_row_that_counts(curve: &Curve, phases: &[Phase], first: usize) -> usize {
+    let samples = &curve.samples;
+    let discredits_the_row_before = |&row: &usize| {
+        let coarser = &samples[row - 1];
+        let has_really_risen = !is_solver_error(phases[row]) && samples[row].error > REAL_RISE * coarser.error;
+        has_really_risen || !coarser.sees_data()
+    };
+    (first + 1..samples.len()).rfind(discredits_the_row_before).unwrap_or(first)
+}
+
+/// Whether enough levels have followed since the curve arrived at its floor.
+///
+/// On a level floor any row may happen to be the lowest, so the count begins at the first row that came close to it.
+fn has_stayed(curve: &Curve, phases: &[Phase], start: usize, lowest: usize) -> bool {
+    let samples = &curve.samples;
+    let is_on_the_floor =
+        |&row: &usize| is_solver_error(phases[row]) && samples[row].error <= SAME_LEVEL * samples[lowest].error;
+    let arrival = (start..lowest).find(is_on_the_floor).unwrap_or(lowest);
+
+    // In 2D each level has four times the DoFs, and counts twice.
+    let levels = (samples.len() - 1 - arrival) * curve.theory.dimension as usize;
+    let needed = if curve.theory.growth == 0.0 { LEVELS_TO_STAY_WITHOUT_GROWTH } else { LEVELS_TO_STAY };
+    levels >= needed
+}
+
+/// Whether the two finest errors lie well above the lowest.
+fn has_risen(curve: &Curve, lowest: usize) -> bool {
+    let samples = &curve.samples;
+    let last = samples.len() - 1;
+    let lowest_error = samples[lowest].error;
+    RISES.iter().any(|rise| {
+        last - lowest >= rise.levels
+            && samples[last].error >= rise.last * lowest_error
+            && samples[last - 1].error >= rise.before_last * lowest_error
+    })
+}
+
 /// The law of the round-off, once two rows past the lowest show it.
 fn rising_branch(curve: &Curve, phases: &[Phase], lowest: usize) -> Option<PowerLaw> {
-    let rising: Vec<(f64, f64)> = (curve.samples.iter().zip(phases).skip(lowest + 1))
-        .filter(|&(sample, &phase)| phase == Phase::RoundOff && sample.error > 0.0)
-        .map(|(sample, _)| (sample.dofs as f64, sample.error))
-        .collect();
+    let mut rising = Vec::new();
+    for (sample, &phase) in curve.samples.iter().zip(phases).skip(lowest + 1) {
+        if phase == Phase::RoundOff && sample.error > 0.0 {
+            rising.push((sample.dofs as f64, sample.error));
+        }
+    }
     if rising.len() < 2 {
         return None;
     }
-    let splits = curve.samples[..=lowest].iter().rev().filter_map(|sample| Some((sample, sample.parts?.round_off)));
-    let lent = (splits.take(SPLITS_LENT))
-        .filter(|(sample, round_off)| *round_off > sample.ulp)
-        .map(|(sample, round_off)| (sample.dofs as f64, round_off));
-    PowerLaw::fit(lent.chain(rising))
+
+    let splits = curve.samples[..=lowest].iter().rev().filter_map(|sample| Some((sample, sample.parts?)));
+    let mut points = Vec::new();
+    for (sample, parts) in splits.take(SPLITS_IN_FIT) {
+        if parts.round_off > sample.ulp {
+            points.push((sample.dofs as f64, parts.round_off));
+        }
+    }
+    points.extend(rising);
+    PowerLaw::fit(points)
 }
 
-/// Whether coarser meshes than those from `first` on may have done better, because round-off rules from the start.
+/// Whether the floor may lie on a coarser mesh than row `first`, because round-off already rules on that row.
+///
+/// It cannot if that row is where ladders start, or if the mesh of twice its width is known to be no better.
 pub fn starts_past_the_floor(curve: &Curve, first: usize) -> bool {
     let Some(start) = curve.samples.get(first) else { return false };
-    let mut neighbour = curve.samples[..first].iter().filter(|coarser| coarser.h == 2.0 * start.h);
+    let mut twice_as_wide = curve.samples[..first].iter().filter(|coarser| coarser.h == 2.0 * start.h);
     start.h < curve.theory.first_h
         && phases(curve)[first] == Phase::RoundOff
-        && neighbour.all(|coarser| coarser.error < start.error)
+        && twice_as_wide.all(|coarser| coarser.error < start.error)
 }
 
 /// Whether the error has settled above round-off.
 pub fn has_stalled(curve: &Curve) -> bool {
-    if !curve.theory.may_stall || curve.samples.len() <= LEVELS_TO_STALL {
+    let end = curve.samples.len();
+    if !curve.theory.may_stall || end <= LEVELS_TO_STALL {
         return false;
     }
-    let is_level = |(phase, order): (Phase, Option<f64>)| {
-        phase == Phase::PreAsymptotic && order.is_some_and(|order| order.abs() < LEVEL_ORDER)
-    };
-    phases(curve).into_iter().zip(curve.orders()).rev().take(LEVELS_TO_STALL).all(is_level)
+    let phases = phases(curve);
+    let orders = curve.orders();
+    (end - LEVELS_TO_STALL..end)
+        .all(|row| phases[row] == Phase::PreAsymptotic && orders[row].is_some_and(|order| order.abs() < LEVEL_ORDER))
 }

@@ -1,4 +1,11 @@
 //! Tells what each error on a curve is mostly made of.
+//!
+//! As the mesh is refined, a typical curve is pre-asymptotic at first, then falls at a steady order, and at last rises
+//! with round-off. A split error shows directly which part is larger. Any other error is compared with two
+//! extrapolations from the coarser rows: the *trend* `α_T N^-β_T` of the truncation error, and the expected round-off
+//! `α_R N^β_R`. It is round-off if it lies clearly above the trend and round-off can explain its size.
+//!
+//! A row's phase never depends on finer rows, so it does not change as the ladder grows.
 
 use std::fmt;
 use std::ops::Range;
@@ -11,21 +18,21 @@ use super::power_law::PowerLaw;
 const EXCESS: f64 = 1.5;
 /// Round-off wobbles, so it may explain an error this many times its extrapolated size.
 const ROUND_OFF_SLACK: f64 = 30.0;
-/// Less is granted to an error that has fallen, since that speaks for truncation.
+/// An error that has fallen is more likely truncation, so round-off explains it only up to this smaller factor.
 const FALLING_SLACK: f64 = 5.0;
-/// Round-off is extrapolated from the highest of this many splits, as any one may be low by luck.
+/// Round-off is extrapolated from the highest of this many splits, since any one of them may be low by luck.
 const SPLITS_CONSULTED: usize = 3;
-/// Where no round-off was measured, it is taken to start from this many roundings at least.
+/// Where no round-off was measured, it is taken to start from at least this many roundings.
 const LEAST_AMPLIFICATION: f64 = 10.0;
 /// Above this order an error is still falling.
 const FALLING_ORDER: f64 = 0.3;
-/// An order may waver between these shares of the expected one without ending the phase of truncation.
+/// An order may waver between these shares of the expected order without ending the phase of truncation.
 pub const WAVERING: Range<f64> = 0.75..1.25;
-/// An error between these shares of the trend still follows it.
+/// An error between these shares of the trend still follows the trend.
 const ON_TREND: Range<f64> = 0.5..1.5;
 /// Without a split, round-off may be creeping in, so one level raises the trend by this factor at most.
 const TREND_RISE: f64 = 1.1;
-/// Meshes further apart in width than this have a gap between them.
+/// If the widths of two successive meshes differ by more than this factor, levels were skipped between them.
 const WIDEST_STEP: f64 = 2.0;
 
 /// What an error is mostly made of.
@@ -38,13 +45,18 @@ pub enum Phase {
     Truncation,
     /// Round-off.
     RoundOff,
-    /// An iterative solver that stopped too soon.
+    /// The error of an iterative solver that stopped too soon.
     Iteration,
 }
 
 impl fmt::Display for Phase {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(["pre-asymptotic", "truncation", "round-off", "iteration"][*self as usize])
+        f.pad(match self {
+            Self::PreAsymptotic => "pre-asymptotic",
+            Self::Truncation => "truncation",
+            Self::RoundOff => "round-off",
+            Self::Iteration => "iteration",
+        })
     }
 }
 
@@ -59,27 +71,25 @@ pub fn phases(curve: &Curve) -> Vec<Phase> {
     classifier.phases
 }
 
-/// What the coarser rows have shown.
+/// Goes through a curve from coarse to fine, and remembers what the rows so far have shown.
 struct Classifier<'a> {
     curve: &'a Curve,
+    /// The observed order on each row of the curve.
     orders: Vec<Option<f64>>,
-    /// The truncation error, as last seen converging.
+    /// The law of the truncation error, through the last row that converged.
     trend: Option<PowerLaw>,
+    /// The phases of the rows so far.
     phases: Vec<Phase>,
 }
 
 impl Classifier<'_> {
     fn phase(&self, row: usize) -> Phase {
         let sample = &self.curve.samples[row];
-        let wavers = self.phases.last() == Some(&Phase::Truncation)
-            && self.orders[row].is_some_and(|order| WAVERING.contains(&(order / self.curve.theory.order)));
-        let follows_trend = sample.parts.is_none()
-            && self.trend.is_some_and(|trend| ON_TREND.contains(&(sample.error / trend.at(sample.dofs as f64))));
         if sample.iteration_dominates {
             Phase::Iteration
         } else if sample.sees_data() && self.is_round_off(row) {
             Phase::RoundOff
-        } else if self.converges(row) || wavers || follows_trend {
+        } else if self.converges(row) || self.only_wavers(row) || self.follows_trend(row) {
             Phase::Truncation
         } else {
             Phase::PreAsymptotic
@@ -90,9 +100,12 @@ impl Classifier<'_> {
         self.orders[row].is_some_and(|order| is_near(order, self.curve.theory.order))
     }
 
-    /// On a mesh that may not resolve the solution, it takes the expected order twice.
+    /// Whether the error falls at the expected order or at a steady one.
+    ///
+    /// A mesh that may not resolve the solution must show the expected order twice in a row.
     fn converges(&self, row: usize) -> bool {
-        let (sample, orders) = (&self.curve.samples[row], &self.orders[..=row]);
+        let sample = &self.curve.samples[row];
+        let orders = &self.orders[..=row];
         if sample.is_resolved() {
             self.has_expected_order(row)
                 || is_steady(orders)
@@ -102,6 +115,19 @@ impl Classifier<'_> {
         }
     }
 
+    /// Whether the row before was converging, and this row's order has strayed only a little from the expected one.
+    fn only_wavers(&self, row: usize) -> bool {
+        let Some(order) = self.orders[row] else { return false };
+        self.phases.last() == Some(&Phase::Truncation) && WAVERING.contains(&(order / self.curve.theory.order))
+    }
+
+    /// Whether an error without a split lies about where the trend puts it.
+    fn follows_trend(&self, row: usize) -> bool {
+        let sample = &self.curve.samples[row];
+        let Some(trend) = self.trend else { return false };
+        sample.parts.is_none() && ON_TREND.contains(&(sample.error / trend.at(sample.dofs as f64)))
+    }
+
     fn is_round_off(&self, row: usize) -> bool {
         let sample = &self.curve.samples[row];
         if let Some(parts) = sample.parts {
@@ -109,46 +135,59 @@ impl Classifier<'_> {
                 || sample.error >= EXCESS * parts.truncation
                 || self.curve.is_exact(sample);
         }
-        let is_within = |slack: f64| sample.error <= slack * self.expected_round_off(row);
+
+        let round_off_explains = |slack: f64| sample.error <= slack * self.expected_round_off(row);
         if let Some(trend) = self.trend {
-            return sample.error >= EXCESS * trend.at(sample.dofs as f64) && is_within(ROUND_OFF_SLACK);
+            return sample.error >= EXCESS * trend.at(sample.dofs as f64) && round_off_explains(ROUND_OFF_SLACK);
         }
-        let keeps_falling =
-            self.orders[row].is_some_and(|order| order > FALLING_ORDER) && self.phases.last() != Some(&Phase::RoundOff);
-        if keeps_falling {
-            // Across a gap in the levels, a fall says nothing about where the curve is heading now.
-            let follows_a_gap = self.curve.samples[row - 1].h > WIDEST_STEP * sample.h;
-            return follows_a_gap && is_within(FALLING_SLACK);
+
+        let has_fallen = self.orders[row].is_some_and(|order| order > FALLING_ORDER);
+        if has_fallen && self.phases.last() != Some(&Phase::RoundOff) {
+            // A fall speaks for truncation. Across skipped levels, though, it does not say where the curve is heading.
+            let has_skipped_levels = self.curve.samples[row - 1].h > WIDEST_STEP * sample.h;
+            return has_skipped_levels && round_off_explains(FALLING_SLACK);
         }
-        is_within(ROUND_OFF_SLACK)
+        round_off_explains(ROUND_OFF_SLACK)
     }
 
-    /// The round-off on this row, going by what was measured on coarser meshes.
+    /// The round-off on this row, extrapolated from the splits of coarser meshes, or else from one rounding.
     fn expected_round_off(&self, row: usize) -> f64 {
-        let (theory, sample) = (&self.curve.theory, &self.curve.samples[row]);
-        let (dofs, beta) = (sample.dofs as f64, theory.slope(theory.growth.max(theory.direct_growth)));
-        let measured = self.curve.samples[..row].iter().rev().filter_map(|coarser| {
+        let theory = &self.curve.theory;
+        let sample = &self.curve.samples[row];
+        let dofs = sample.dofs as f64;
+        let beta = theory.slope(theory.growth.max(theory.direct_growth));
+
+        let from_splits = self.curve.samples[..row].iter().rev().filter_map(|coarser| {
             let error = coarser.parts?.round_off.max(coarser.ulp);
             Some(PowerLaw { dofs: coarser.dofs as f64, error, beta }.at(dofs))
         });
-        let unmeasured =
-            PowerLaw { dofs: 1.0, error: sample.ulp * theory.amplification.max(LEAST_AMPLIFICATION), beta };
-        measured.take(SPLITS_CONSULTED).reduce(f64::max).unwrap_or(unmeasured.at(dofs))
+        from_splits.take(SPLITS_CONSULTED).reduce(f64::max).unwrap_or_else(|| {
+            let error = sample.ulp * theory.amplification.max(LEAST_AMPLIFICATION);
+            PowerLaw { dofs: 1.0, error, beta }.at(dofs)
+        })
     }
 
+    /// Moves the trend to this row if it shows the truncation error converging. A pre-asymptotic row ends the trend.
     fn update_trend(&mut self, row: usize, phase: Phase) {
-        let (theory, sample) = (&self.curve.theory, &self.curve.samples[row]);
-        if self.converges(row) && (phase == Phase::Truncation || sample.parts.is_some()) {
-            let dofs = sample.dofs as f64;
-            let order = if self.has_expected_order(row) { theory.order } else { self.orders[row].unwrap_or(0.0) };
-            let error = match (sample.parts, self.trend) {
-                (Some(parts), _) => parts.truncation,
-                (None, Some(trend)) => sample.error.min(TREND_RISE * trend.at(dofs)),
-                (None, None) => sample.error,
-            };
-            self.trend = Some(PowerLaw { dofs, error, beta: -theory.slope(order) });
+        let shows_truncation = phase == Phase::Truncation || self.curve.samples[row].parts.is_some();
+        if self.converges(row) && shows_truncation {
+            self.trend = Some(self.trend_through(row));
         } else if phase == Phase::PreAsymptotic {
             self.trend = None;
         }
+    }
+
+    fn trend_through(&self, row: usize) -> PowerLaw {
+        let theory = &self.curve.theory;
+        let sample = &self.curve.samples[row];
+        let dofs = sample.dofs as f64;
+
+        let order = if self.has_expected_order(row) { theory.order } else { self.orders[row].unwrap_or(0.0) };
+        let error = match (sample.parts, self.trend) {
+            (Some(parts), _) => parts.truncation,
+            (None, Some(trend)) => sample.error.min(TREND_RISE * trend.at(dofs)),
+            (None, None) => sample.error,
+        };
+        PowerLaw { dofs, error, beta: -theory.slope(order) }
     }
 }
