@@ -1,4 +1,8 @@
-//! What a model makes of a curve.
+//! What a model predicts for a curve: its floor, and its error at any number of DoFs.
+//!
+//! The paper's model and the measured model both answer with a [`Forecast`]. Its [`ErrorModel`] holds the two laws
+//! `E_T = α_T N^-β_T` and `E_R = α_R N^β_R`. The law of E_T holds only once the order has settled, so the model also
+//! keeps the errors of the solved meshes, and interpolates between them.
 
 use std::fmt;
 
@@ -11,7 +15,7 @@ use super::power_law::PowerLaw;
 pub enum Status {
     /// The error converges as theory says.
     Predicted,
-    /// The order is steady but below theory, and the prediction uses the observed one.
+    /// The order is steady but below theory, and the prediction uses the observed order.
     ReducedOrder,
     /// There is no truncation error. The floor is the round-off on the coarsest mesh.
     Exact,
@@ -23,82 +27,106 @@ pub enum Status {
 
 impl fmt::Display for Status {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(["predicted", "reduced-order", "exact", "round-off-first", "not-converging"][*self as usize])
+        f.pad(match self {
+            Self::Predicted => "predicted",
+            Self::ReducedOrder => "reduced-order",
+            Self::Exact => "exact",
+            Self::RoundOffFirst => "round-off-first",
+            Self::NotConverging => "not-converging",
+        })
     }
 }
 
+/// A model's prediction for one curve.
 #[derive(Clone, Debug)]
 pub struct Forecast {
     pub status: Status,
+    /// The predicted floor.
     pub e_min: Option<f64>,
-    /// Where the floor is expected nine times in ten.
+    /// The lower and upper end of the range that should hold the floor nine times in ten.
     pub range: Option<[f64; 2]>,
+    /// The DoFs at which the floor is expected.
     pub n_opt: Option<f64>,
     pub model: ErrorModel,
 }
 
-/// The error as a function of the DoFs.
-#[derive(Clone, Debug, Default)]
-pub struct ErrorModel {
-    pub truncation: Option<PowerLaw>,
-    /// The order in h of that law.
-    pub order: Option<f64>,
-    pub round_off: Option<PowerLaw>,
-    /// The DoFs and error of each mesh that was solved, less its round-off if a law stands for that.
-    solved: Vec<(f64, f64)>,
-    /// Whether those errors may be low by accident.
-    may_underestimate: bool,
-}
-
 impl Forecast {
-    /// One that names no floor.
+    /// A forecast that names no floor.
     pub fn without_floor(status: Status, model: ErrorModel) -> Self {
         Self { status, e_min: None, range: None, n_opt: None, model }
     }
 
+    /// The forecast with all its errors divided by `unit`.
     pub fn divided(self, unit: f64) -> Self {
         Self {
             e_min: self.e_min.map(|error| error / unit),
-            range: self.range.map(|range| range.map(|error| error / unit)),
+            range: self.range.map(|[low, high]| [low / unit, high / unit]),
             model: self.model.divided(unit),
             ..self
         }
     }
 }
 
+/// The two parts of the error as functions of the DoFs.
+#[derive(Clone, Debug, Default)]
+pub struct ErrorModel {
+    /// The law of the truncation error beyond the solved meshes.
+    pub truncation: Option<PowerLaw>,
+    /// The order in h of the truncation law.
+    pub order: Option<f64>,
+    /// The law of the round-off.
+    pub round_off: Option<PowerLaw>,
+    /// The solved meshes that have a finite error, from coarse to fine.
+    solved: Vec<SolvedMesh>,
+    /// Whether the errors of the solved meshes may be low by accident.
+    may_underestimate: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct SolvedMesh {
+    dofs: f64,
+    /// The truncation error if the model has a law for the round-off, and otherwise the whole error.
+    error: f64,
+}
+
 impl ErrorModel {
     pub fn new(curve: &Curve, truncation: Option<PowerLaw>, round_off: Option<PowerLaw>) -> Self {
-        let has_law = round_off.is_some();
-        let errors = curve
-            .samples
-            .iter()
-            .map(|sample| (sample.dofs as f64, if has_law { sample.truncation_or_error() } else { sample.error }));
-        let mut solved: Vec<(f64, f64)> = errors.filter(|(_, error)| error.is_finite()).collect();
-        if has_law {
-            // A truncation error below that of a finer mesh is low by accident.
-            for row in (1..solved.len()).rev() {
-                solved[row - 1].1 = solved[row - 1].1.max(solved[row].1);
+        let mut solved = Vec::new();
+        for sample in &curve.samples {
+            let error = if round_off.is_some() { sample.truncation_or_error() } else { sample.error };
+            if error.is_finite() {
+                solved.push(SolvedMesh { dofs: sample.dofs as f64, error });
             }
         }
+        if round_off.is_some() {
+            // A truncation error below that of a finer mesh is low by accident, so it is raised to that one.
+            for row in (1..solved.len()).rev() {
+                solved[row - 1].error = solved[row - 1].error.max(solved[row].error);
+            }
+        }
+
         let order = truncation.map(|law| curve.theory.order_of(-law.beta));
         Self { truncation, order, round_off, solved, may_underestimate: curve.theory.may_underestimate() }
     }
 
-    /// The truncation error: interpolated between the meshes that were solved, and extrapolated beyond them.
+    /// The truncation error: interpolated between the solved meshes, and extrapolated by its law beyond them.
     pub fn truncation_at(&self, dofs: f64) -> f64 {
-        let next = self.solved.partition_point(|&(solved, _)| solved < dofs);
+        let (coarser, finer) = self.solved.split_at(self.solved.partition_point(|mesh| mesh.dofs < dofs));
         let by_law = self.truncation.map(|law| law.at(dofs));
-        let coarser = next.checked_sub(1).map(|row| self.solved[row]);
-        let error = match (coarser, self.solved.get(next).copied()) {
-            (Some(coarser), Some(finer)) => PowerLaw::fit([coarser, finer]).map_or(0.0, |law| law.at(dofs)),
-            (None, Some((first, error))) if first == dofs => error,
-            (Some((_, last)), None) => by_law.unwrap_or(last),
+        let error = match (coarser.last(), finer.first()) {
+            (Some(coarse), Some(fine)) => {
+                let line = PowerLaw::fit([(coarse.dofs, coarse.error), (fine.dofs, fine.error)]);
+                line.map_or(0.0, |line| line.at(dofs))
+            }
+            (Some(finest), None) => by_law.unwrap_or(finest.error),
+            (None, Some(coarsest)) if coarsest.dofs == dofs => coarsest.error,
             (None, _) => by_law.unwrap_or(f64::INFINITY),
         };
-        // The law goes through the highest errors, so it is the better guide where they may be low by accident.
+        // The law goes through the highest errors, so it is the better guide where errors may be low by accident.
         if self.may_underestimate { error.max(by_law.unwrap_or(0.0)) } else { error.max(0.0) }
     }
 
+    /// The round-off by its law, or 0 if there is no law.
     pub fn round_off_at(&self, dofs: f64) -> f64 {
         self.round_off.map_or(0.0, |law| law.at(dofs))
     }
@@ -107,7 +135,7 @@ impl ErrorModel {
         Self {
             truncation: self.truncation.map(|law| law.divided(unit)),
             round_off: self.round_off.map(|law| law.divided(unit)),
-            solved: self.solved.iter().map(|&(dofs, error)| (dofs, error / unit)).collect(),
+            solved: self.solved.iter().map(|mesh| SolvedMesh { dofs: mesh.dofs, error: mesh.error / unit }).collect(),
             ..self
         }
     }

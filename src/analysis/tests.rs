@@ -1,4 +1,6 @@
-//! Made-up curves in one, two and three dimensions, whose right answers follow from how they were made.
+//! Tests of the phases, the floor and both models, on made-up curves in one, two and three dimensions.
+//!
+//! Each curve is made from a known truncation error and a known round-off, so its right answers are known too.
 
 use super::measured::Budget;
 use super::paper::{Constants, Step};
@@ -6,9 +8,11 @@ use super::scatter::SplitMix64;
 use super::*;
 
 const DIMENSIONS: [u32; 3] = [1, 2, 3];
+/// The order that theory expects of every curve here.
 const ORDER: f64 = 3.0;
-/// With E_T = h³ and E_R = this over h², the two meet at h = 2^-10, where each is 2^-30.
+/// The factor c of the round-off E_R = c / h². E_R meets E_T = h³ at h = 2^-10, where each is 2^-30.
 const ROUND_OFF: f64 = 1.0 / (1u64 << 50) as f64;
+/// The level at which E_T and E_R meet.
 const FLOOR_LEVEL: i32 = 10;
 
 fn theory(dimension: u32) -> Theory {
@@ -28,13 +32,18 @@ fn theory(dimension: u32) -> Theory {
     }
 }
 
-/// Of quadratic elements on 2^level cells each way.
+/// The DoFs of quadratic elements on 2^level cells in each direction.
 fn dofs(level: i32, dimension: u32) -> u64 {
     ((2u64 << level) + 1).pow(dimension)
 }
 
-/// Levels 1 to `last`, split, with these two parts as functions of h.
-fn made(dimension: u32, last: i32, truncation: impl Fn(f64) -> f64, mut round_off: impl FnMut(f64) -> f64) -> Curve {
+/// The curve of levels 1 to `last`, whose errors are split into these two functions of h.
+fn split_curve(
+    dimension: u32,
+    last: i32,
+    truncation: impl Fn(f64) -> f64,
+    mut round_off: impl FnMut(f64) -> f64,
+) -> Curve {
     let sample = |level: i32| {
         let h = 0.5f64.powi(level);
         let parts = Parts { truncation: truncation(h), round_off: round_off(h) };
@@ -51,20 +60,25 @@ fn made(dimension: u32, last: i32, truncation: impl Fn(f64) -> f64, mut round_of
     Curve { theory: theory(dimension), samples: (1..=last).map(sample).collect() }
 }
 
+/// The curve whose two parts follow their laws exactly.
 fn clean(dimension: u32, last: i32) -> Curve {
-    made(dimension, last, |h| h.powf(ORDER), |h| ROUND_OFF / (h * h))
+    split_curve(dimension, last, |h| h.powf(ORDER), |h| ROUND_OFF / (h * h))
 }
 
 fn unsplit(mut curve: Curve) -> Curve {
-    curve.samples.iter_mut().for_each(|sample| sample.parts = None);
+    for sample in &mut curve.samples {
+        sample.parts = None;
+    }
     curve
 }
 
+/// The forecast of the measured model when it may solve no further mesh.
 fn measured_forecast(curve: &Curve) -> Forecast {
     let next = curve.theory.dofs_after(curve.last().dofs as f64, 1) as u64;
     measured::forecast(curve, Budget { next, settled: u64::MAX, unsettled: u64::MAX, is_spent: true }).unwrap()
 }
 
+/// The factor, of at least 1, by which two numbers differ.
 fn miss(a: f64, b: f64) -> f64 {
     (a / b).max(b / a)
 }
@@ -89,9 +103,11 @@ fn a_clean_curve_has_its_order_phases_and_floor_with_or_without_splits() {
     for curve in DIMENSIONS.into_iter().flat_map(|dimension| [clean(dimension, 13), unsplit(clean(dimension, 13))]) {
         let dimension = curve.theory.dimension;
         assert!((1..7).all(|row| (curve.rate(row).unwrap() - ORDER).abs() < 1e-6));
+
         let phases = phases(&curve);
         assert!(phases[1..9].iter().all(|&phase| phase == Phase::Truncation), "{dimension}: {phases:?}");
         assert!(phases[10..].iter().all(|&phase| phase == Phase::RoundOff), "{dimension}: {phases:?}");
+
         let floor = floor(&curve, 0).unwrap();
         assert!(floor.reached && floor.dofs == dofs(FLOOR_LEVEL, dimension), "{floor:?}");
         assert!(miss(floor.error, 2f64.powf(-29.5)) < 1.0001);
@@ -101,8 +117,10 @@ fn a_clean_curve_has_its_order_phases_and_floor_with_or_without_splits() {
 
 #[test]
 fn a_floor_is_not_reached_until_the_curve_has_risen() {
-    for (dimension, last) in DIMENSIONS.into_iter().flat_map(|dimension| [(dimension, 9), (dimension, 11)]) {
-        assert!(!floor(&clean(dimension, last), 0).unwrap().reached);
+    for dimension in DIMENSIONS {
+        for last in [9, 11] {
+            assert!(!floor(&clean(dimension, last), 0).unwrap().reached);
+        }
     }
 }
 
@@ -110,7 +128,8 @@ fn a_floor_is_not_reached_until_the_curve_has_risen() {
 fn the_measured_model_finds_the_same_floor_in_every_dimension() {
     for dimension in DIMENSIONS {
         let Forecast { status, e_min, range, n_opt, model } = measured_forecast(&clean(dimension, 7));
-        let (expected, [low, high]) = (2f64.powf(-29.5), range.unwrap());
+        let expected = 2f64.powf(-29.5);
+        let [low, high] = range.unwrap();
         assert_eq!(status, Status::Predicted);
         assert!(miss(e_min.unwrap(), expected) < 1.15 && low < expected && expected < high, "{dimension}: {e_min:?}");
         assert!(miss(n_opt.unwrap(), dofs(FLOOR_LEVEL, dimension) as f64) < 1.0001, "{dimension}: {n_opt:?}");
@@ -149,14 +168,19 @@ fn the_papers_model_gives_the_minimum_of_the_two_laws() {
 #[test]
 fn wobbling_round_off_is_held_by_the_range_nine_times_in_ten() {
     for dimension in DIMENSIONS {
-        let (mut random, mut held) = (SplitMix64::default(), 0);
+        let mut random = SplitMix64::default();
+        let mut held = 0;
         for _ in 0..100 {
-            let whole = made(dimension, 15, |h| h.powf(ORDER), |h| ROUND_OFF / (h * h) * (0.6 * random.normal()).exp());
+            let whole =
+                split_curve(dimension, 15, |h| h.powf(ORDER), |h| ROUND_OFF / (h * h) * (0.6 * random.normal()).exp());
             let floor = floor(&whole, 0).unwrap();
             assert!(floor.reached && floor.dofs >= dofs(9, dimension) && floor.dofs <= dofs(12, dimension));
+
             let coarse = Curve { samples: whole.samples[..7].to_vec(), ..whole };
             let [low, high] = measured_forecast(&coarse).range.unwrap();
-            held += usize::from((low..high).contains(&floor.error));
+            if (low..high).contains(&floor.error) {
+                held += 1;
+            }
         }
         assert!(held >= 85, "{dimension}: {held}");
     }
@@ -166,10 +190,10 @@ fn wobbling_round_off_is_held_by_the_range_nine_times_in_ten() {
 fn a_lucky_round_off_is_a_floor_but_a_lucky_coarse_mesh_is_none() {
     for dimension in DIMENSIONS {
         let lucky_at = |lucky: i32, h: f64| if h == 0.5f64.powi(lucky) { 1e-9 } else { 1.0 };
-        let fine = made(dimension, 15, |h| h.powf(ORDER), |h| lucky_at(12, h) * ROUND_OFF / (h * h));
+        let fine = split_curve(dimension, 15, |h| h.powf(ORDER), |h| lucky_at(12, h) * ROUND_OFF / (h * h));
         assert_eq!(floor(&fine, 0).map(|floor| (floor.dofs, floor.reached)), Some((dofs(12, dimension), true)));
 
-        let coarse = |last| made(dimension, last, |h| lucky_at(2, h) * h.powf(ORDER), |h| ROUND_OFF / (h * h));
+        let coarse = |last| split_curve(dimension, last, |h| lucky_at(2, h) * h.powf(ORDER), |h| ROUND_OFF / (h * h));
         assert_eq!(floor(&coarse(13), 0).unwrap().dofs, dofs(FLOOR_LEVEL, dimension));
         let model = measured_forecast(&coarse(7)).model;
         assert!(model.truncation_at(dofs(2, dimension) as f64) > 1e-3);
@@ -179,8 +203,9 @@ fn a_lucky_round_off_is_a_floor_but_a_lucky_coarse_mesh_is_none() {
 #[test]
 fn a_plateau_above_round_off_is_a_stall_and_no_floor() {
     for dimension in DIMENSIONS {
-        let mut curve = made(dimension, 11, |h| h.powf(ORDER) + 1e-4, |h| ROUND_OFF / (h * h));
+        let mut curve = split_curve(dimension, 11, |h| h.powf(ORDER) + 1e-4, |h| ROUND_OFF / (h * h));
         assert!(!has_stalled(&curve), "without a possible cause, a plateau may be a layer that is not yet resolved");
+
         curve.theory.may_stall = true;
         assert!(has_stalled(&curve) && !floor(&curve, 0).unwrap().reached);
         assert!(!phases(&curve).contains(&Phase::RoundOff));
@@ -194,8 +219,11 @@ fn nothing_is_predicted_from_pre_asymptotic_meshes() {
     for dimension in DIMENSIONS {
         // A layer of width 2^-6 keeps the error near 1 until the cells are that small.
         let layered = |last: i32| {
-            let mut curve = made(dimension, last, |h| 1.0 / (1.0 + (64.0 * h).powf(-ORDER)), |h| ROUND_OFF / (h * h));
-            curve.samples.iter_mut().take(5).for_each(|sample| sample.resolution = Resolution::SeesData);
+            let mut curve =
+                split_curve(dimension, last, |h| 1.0 / (1.0 + (64.0 * h).powf(-ORDER)), |h| ROUND_OFF / (h * h));
+            for sample in &mut curve.samples[..5] {
+                sample.resolution = Resolution::SeesData;
+            }
             curve
         };
         assert!(phases(&layered(6)).iter().all(|&phase| phase == Phase::PreAsymptotic));
@@ -208,8 +236,11 @@ fn nothing_is_predicted_from_pre_asymptotic_meshes() {
 #[test]
 fn a_small_error_on_a_blind_mesh_is_neither_round_off_nor_floor() {
     for dimension in DIMENSIONS {
-        let mut curve = made(dimension, 13, |h| if h > 0.1 { 1e-30 } else { h.powf(ORDER) }, |h| ROUND_OFF / (h * h));
-        curve.samples.iter_mut().take(3).for_each(|sample| sample.resolution = Resolution::Blind);
+        let mut curve =
+            split_curve(dimension, 13, |h| if h > 0.1 { 1e-30 } else { h.powf(ORDER) }, |h| ROUND_OFF / (h * h));
+        for sample in &mut curve.samples[..3] {
+            sample.resolution = Resolution::Blind;
+        }
         assert_eq!(phases(&curve)[..3], [Phase::PreAsymptotic; 3]);
         assert_eq!(floor(&curve, 0).unwrap().dofs, dofs(FLOOR_LEVEL, dimension));
     }
@@ -218,7 +249,7 @@ fn a_small_error_on_a_blind_mesh_is_neither_round_off_nor_floor() {
 #[test]
 fn a_reduced_order_is_reported_in_h() {
     for dimension in DIMENSIONS {
-        let curve = made(dimension, 8, |h| h.powf(1.2), |h| ROUND_OFF / (h * h));
+        let curve = split_curve(dimension, 8, |h| h.powf(1.2), |h| ROUND_OFF / (h * h));
         assert!((reduced_order(&curve.orders(), ORDER).unwrap() - 1.2).abs() < 1e-9);
         let forecast = measured_forecast(&curve);
         assert_eq!(forecast.status, Status::ReducedOrder);
@@ -230,7 +261,7 @@ fn a_reduced_order_is_reported_in_h() {
 #[test]
 fn a_solution_in_the_element_space_has_its_floor_on_the_coarsest_mesh() {
     for dimension in DIMENSIONS {
-        let mut curve = made(dimension, 3, |_| 1e-31, |h| ROUND_OFF / (h * h));
+        let mut curve = split_curve(dimension, 3, |_| 1e-31, |h| ROUND_OFF / (h * h));
         curve.theory.may_be_exact = true;
         let forecast = measured_forecast(&curve);
         assert_eq!((forecast.status, forecast.n_opt), (Status::Exact, Some(dofs(1, dimension) as f64)));
