@@ -1,72 +1,109 @@
 //! The one solution of a nonlinear problem that a study keeps to.
+//!
+//! The search resolves it only to moderate accuracy. It is the start of Newton's method on every mesh, the function
+//! along which the survey examines the nonlinear terms, and what `exact` is compared with.
 
 use std::sync::Arc;
 
 use super::collocation::{self, NewtonCollocation};
-use super::features;
 use super::tangent::Tangent;
 use crate::expr::{Expr, Substitute};
-use crate::fem::newton::Termination;
+use crate::fem::newton::{SlowSteps, Termination};
 use crate::finding::NonlinearFinding;
 use crate::interval::reference::Piecewise;
-use crate::interval::reference::adaptation::{MAX_CELLS, adapt};
+use crate::interval::reference::adaptation::{MAX_CELLS, adapt, midpoint};
 use crate::scalar::Dd;
 use crate::support::error::{Result, unless_cancelled};
 use crate::support::machine::Machine;
 
-/// What the reference iterates to. If its steps stop shrinking sooner, confirming it shows that.
-const TO_ROUND_OFF: Termination = Termination { negligible: 1e-32, round_off: 1e-30, noise: 1e-8, is_strict: false };
+/// How far Newton's method iterates for the reference. If its steps stop shrinking sooner, confirming it shows that.
+const TO_ROUND_OFF: Termination =
+    Termination { negligible: 1e-32, round_off: 1e-30, noise: 1e-8, slow_steps: SlowSteps::Damp };
 
-/// Two solutions are not the same one if they differ by this share.
-const ANOTHER: f64 = 1e-4;
-/// The solution's own error can hide an amplification above this, which is then measured on one with tails this fine.
+/// Two functions are different solutions if they differ by more than this share of their size.
+const DIFFERENT_SOLUTIONS: f64 = 1e-4;
+/// The error of the search's solution can hide an amplification above this, which is then measured on a finer solution.
 const TRUSTED_AMPLIFICATION: f64 = 1e8;
-const FINE: f64 = 1e-24;
+/// The tolerance to which that finer solution is adapted.
+const FINE_TOLERANCE: f64 = 1e-24;
+/// The tests in a formula are evaluated at this share of a cell from a vertex, to see whether they switch there.
+const BESIDE_VERTEX: f64 = 1e-3;
 
+/// A solution of a nonlinear problem, with the problem's linearisation.
 #[derive(Debug)]
 pub struct Branch {
     pub tangent: Arc<Tangent>,
-    /// It is accurate enough for one or two steps to do on any mesh that resolves it.
+    /// The solution, accurate enough that one or two Newton steps suffice on any mesh that resolves it.
     pub solution: Arc<Piecewise>,
-    /// The ends and breakpoints at which a formula is singular along it.
+    /// The points at which a formula is singular along the solution.
     pub singular: Vec<Dd>,
-    /// How it was reached.
+    /// How the solution was reached.
     pub findings: Vec<NonlinearFinding>,
 }
 
 impl Branch {
-    /// From this solution, or from a better one.
+    /// The approximation that iterates to round-off on any mesh. It starts from `better` if that is given.
     pub fn to_round_off(&self, better: Option<&Piecewise>) -> NewtonCollocation {
-        let start = better.map_or_else(|| Arc::clone(&self.solution), |better| Arc::new(better.clone()));
+        let start = match better {
+            Some(better) => Arc::new(better.clone()),
+            None => Arc::clone(&self.solution),
+        };
         NewtonCollocation::new(Arc::clone(&self.tangent), start, TO_ROUND_OFF, 3 * MAX_CELLS)
     }
 
-    /// How far the problem amplifies errors near this solution. It is about 1, unless a fold is near.
+    /// How far the problem amplifies errors near this solution. That is about 1, unless a fold is near.
     pub fn amplification(&self, machine: &Machine) -> Result<f64> {
-        let rough = collocation::amplification(&self.tangent, &self.solution, machine)?;
-        if rough < TRUSTED_AMPLIFICATION {
-            return Ok(rough);
+        let estimate = collocation::amplification(&self.tangent, &self.solution, machine)?;
+        if estimate < TRUSTED_AMPLIFICATION {
+            return Ok(estimate);
         }
-        let fine = adapt(&mut self.to_round_off(None), self.solution.vertices.clone(), FINE, &self.singular, machine);
-        unless_cancelled(fine)?
-            .map_or(Ok(f64::INFINITY), |fine| collocation::amplification(&self.tangent, &fine, machine))
+        let vertices = self.solution.vertices.clone();
+        let finer = adapt(&mut self.to_round_off(None), vertices, FINE_TOLERANCE, &self.singular, machine);
+        match unless_cancelled(finer)? {
+            Ok(finer) => collocation::amplification(&self.tangent, &finer, machine),
+            Err(_) => Ok(f64::INFINITY),
+        }
     }
 
-    /// Where a test of u or u' in a formula changes along it.
+    /// The inner vertices of the solution on whose two sides a test of u or u' in `formula` comes out differently.
     pub fn switches(&self, formula: Expr) -> Vec<Dd> {
-        features::switches(formula, &self.tangent, &self.solution)
+        let solution = &self.solution;
+        let equation = self.tangent.interior();
+        let tests = equation.compile(&equation.graph.tests_of_the_unknown(formula));
+        let outcomes = |cell: usize, xi: f64| -> Vec<bool> {
+            let x = solution.vertices[cell] + solution.width(cell) * Dd::from(xi);
+            let [u, ux, _] = solution.real_values(cell, x);
+            tests.of_inputs(vec![x, u, ux]).iter().map(|test| test.re.hi < 0.0).collect()
+        };
+        let switches_before = |&cell: &usize| outcomes(cell - 1, 1.0 - BESIDE_VERTEX) != outcomes(cell, BESIDE_VERTEX);
+        (1..solution.cells.len()).filter(switches_before).map(|cell| solution.vertices[cell]).collect()
     }
 }
 
-/// The largest distance of a function from a solution, and the largest size of either.
-pub fn distance_and_size(solution: &Piecewise, function: &dyn Substitute) -> [f64; 2] {
-    let middles = solution.vertices.array_windows().map(|&[a, b]| (a + b).scaled(0.5));
-    let values = middles.map(|x| [function.at(x)[0].hi, Substitute::at(solution, x)[0].hi]);
-    values.fold([0.0; 2], |[distance, size], [a, b]| [distance.max((a - b).abs()), size.max(a.abs()).max(b.abs())])
+/// How the u of a function compares with that of a solution, at the middles of the solution's cells.
+pub struct Comparison {
+    /// The largest difference between the two.
+    pub distance: f64,
+    /// The largest size of either.
+    pub size: f64,
 }
 
-/// That distance, if it is too large for them to be the same solution.
+impl Comparison {
+    pub fn of(solution: &Piecewise, function: &dyn Substitute) -> Self {
+        let mut distance: f64 = 0.0;
+        let mut size: f64 = 0.0;
+        for &span in solution.vertices.array_windows() {
+            let [of_function, ..] = function.at(midpoint(span));
+            let [of_solution, ..] = Substitute::at(solution, midpoint(span));
+            distance = distance.max((of_function.hi - of_solution.hi).abs());
+            size = size.max(of_function.hi.abs()).max(of_solution.hi.abs());
+        }
+        Self { distance, size }
+    }
+}
+
+/// The distance of a function from a solution, if it is too large for the two to be the same solution.
 pub fn distance_if_another(solution: &Piecewise, function: &dyn Substitute) -> Option<f64> {
-    let [distance, size] = distance_and_size(solution, function);
-    (distance > ANOTHER * size).then_some(distance)
+    let Comparison { distance, size } = Comparison::of(solution, function);
+    (distance > DIFFERENT_SOLUTIONS * size).then_some(distance)
 }

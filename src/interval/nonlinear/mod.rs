@@ -1,16 +1,33 @@
-//! Nonlinear problems, by Newton's method.
+//! Nonlinear problems `F(x, u, u')' + S(x, u, u') = 0`, with a flux F and a source S, by Newton's method.
 //!
-//! One solution is searched for once, by collocation. The reference and every mesh then start from it, so that all stay
-//! on its branch whatever the order in which they are solved.
+//! Such a problem may have many solutions. One of them, the [`Branch`], is searched for once, by collocation. The
+//! reference solution and every mesh then start from it, so that all stay on that branch in whatever order they are solved.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | [`tangent`] | The linear problem of one Newton step |
+//! | [`start`] | The starting functions, and the homotopy from a linear problem |
+//! | [`search`] | Finds the branch |
+//! | [`collocation`] | Newton's method on the meshes of the reference |
+//! | [`galerkin`] | Newton's method on the finite element meshes of a study |
 
 mod branch;
 mod collocation;
-mod features;
 pub mod galerkin;
-mod interpolant;
 pub mod search;
 mod start;
 mod tangent;
 
 pub use branch::{Branch, distance_if_another};
 pub use tangent::Tangent;
+
+use crate::expr::{Expr, Graph};
+use crate::scalar::Dd;
+
+/// The formula `(x - a) / (b - a)`, which runs from 0 to 1 over the interval from a to b.
+fn unit_coordinate([a, b]: [Dd; 2], graph: &mut Graph) -> Expr {
+    let start = graph.number(a);
+    let length = graph.number(b - a);
+    let from_start = graph.difference(Expr::X, start);
+    graph.quotient(from_start, length)
+}

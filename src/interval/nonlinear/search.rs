@@ -1,14 +1,19 @@
-//! Looks for a solution: by damped steps from a start, then by continuation, and in a sweep from the value before.
+//! Finds one solution of a nonlinear problem, by Newton's method on the reference's collocation.
+//!
+//! In a sweep, the solution is first continued from the previous value of the parameter. Otherwise, or if that branch
+//! ends on the way, each start is tried in turn: by damped Newton steps, and then by continuation from a linear problem.
+//! Continuation follows a family of problems from t = 0 to t = 1. It doubles its step after a success, and quarters it
+//! after a failure.
 
 use std::sync::Arc;
 
-use super::branch::{Branch, distance_and_size, distance_if_another};
+use super::branch::{Branch, Comparison, distance_if_another};
 use super::collocation::NewtonCollocation;
-use super::start::{blended, starts, with_derivatives};
+use super::start::{StartFunction, homotopy, starts};
 use super::tangent::Tangent;
 use crate::expr::Expr;
 use crate::expr::features::{Features, holds, union};
-use crate::fem::newton::Termination;
+use crate::fem::newton::{SlowSteps, Termination};
 use crate::finding::{NonlinearFinding, Start};
 use crate::interval::mesh::Partition;
 use crate::interval::reference::Piecewise;
@@ -17,37 +22,60 @@ use crate::interval::reference::collocation::Approximation;
 use crate::problem::nonlinear::Nonlinear;
 use crate::problem::{Equation, Formula, Posed, Problem, Variable};
 use crate::scalar::{Dd, Ring};
+use crate::support::control::Control;
 use crate::support::error::{Error, ErrorKind, Result, unless_cancelled};
 use crate::support::machine::Machine;
 use crate::support::text::list;
 
-const SEARCHING: Termination = Termination { negligible: 1e-18, round_off: 1e-16, noise: 1e-8, is_strict: false };
-/// What the polynomials may leave out on the way, and at the end of it.
-const ON_THE_WAY: f64 = 1e-4;
-const AT_THE_END: f64 = 1e-9;
-/// A start has at least so many cells, and a solution at most so many. Past the third, a start drops every other vertex.
-const LEAST_CELLS: usize = 4;
-const MOST_CELLS: usize = 8192;
-const CROWDED: usize = 400;
-/// The search ends once it has solved so many cells in all, which takes a few seconds.
-const MOST_WORK: usize = 250_000;
-/// Continuation ends where its step has shrunk to this share of the way to the nearer end, or to this share of it all.
-const STALLED: f64 = 1e-4;
-const LEAST_STEP: f64 = 1e-13;
-/// A long step can contract all the way to another branch. So in a sweep, one may change the solution by this share at most.
-const LONGEST_STRIDE: f64 = 0.3;
+/// How far Newton's method iterates during the search.
+const TERMINATION: Termination =
+    Termination { negligible: 1e-18, round_off: 1e-16, noise: 1e-8, slow_steps: SlowSteps::Damp };
+/// The tolerance to which the mesh is adapted for the solution that is returned.
+const FINAL_TOLERANCE: f64 = 1e-9;
+/// The tolerance to which the mesh is adapted for the intermediate problems of a continuation.
+const INTERMEDIATE_TOLERANCE: f64 = 1e-4;
 
-/// The solution at the value before, in a sweep.
+/// The fewest cells on which a start is interpolated.
+const LEAST_CELLS: usize = 4;
+/// The most cells that a solution may have.
+const MOST_CELLS: usize = 8192;
+/// A start with more cells than this passes on only every other vertex to the next mesh.
+const CROWDED_CELLS: usize = 400;
+/// The search ends once it has solved this many cells in all, which takes a few seconds.
+const MOST_WORK: usize = 250_000;
+
+/// Continuation has stalled once its step in t is below this share of the distance to the nearer of t = 0 and t = 1.
+const STALLED_SHARE: f64 = 1e-4;
+/// Continuation has also stalled once its step in t is below this size.
+const LEAST_STEP: f64 = 1e-13;
+/// A long step can contract all the way to another branch. So a step in a sweep may change the solution by this share at most.
+const MOST_CHANGE_IN_A_SWEEP: f64 = 0.3;
+
+/// In a sweep, the solution at the previous value of the parameter.
 pub struct Predecessor<'a> {
+    /// The name of the parameter.
     pub parameter: &'a str,
-    /// That value, and the present one.
+    /// The previous value of the parameter, and its present value.
     pub values: [f64; 2],
     pub branch: &'a Branch,
 }
 
-/// A solution, and the singular points that it has shown.
-type Found = (Arc<Piecewise>, Vec<Dd>);
+impl Predecessor<'_> {
+    /// The parameter's value at the share t of the way. It changes geometrically if it keeps its sign.
+    fn value_at(&self, t: f64) -> f64 {
+        let [from, to] = self.values;
+        if from * to > 0.0 { from * libm::pow(to / from, t) } else { from + t * (to - from) }
+    }
 
+    /// The problem at the share t of the way, if it is a valid nonlinear problem there.
+    fn problem_at(&self, problem: &Problem, t: f64) -> Option<Tangent> {
+        let problem = problem.with_parameter(self.parameter, &format!("{:e}", self.value_at(t))).ok()?;
+        let Posed::Interval(equation) = &problem.equation else { return None };
+        Some(Tangent::new(equation, equation.nonlinear.clone()?))
+    }
+}
+
+/// Finds the solution that a study keeps to, or says what was tried.
 pub fn find(
     problem: &Problem,
     equation: &Equation,
@@ -57,182 +85,260 @@ pub fn find(
 ) -> Result<Branch> {
     machine.control.begin("looking for a solution".into(), 1);
     let mut equation = equation.clone();
-    let of_the_ends = Tangent::new(&equation, nonlinear.clone());
-    let starts = starts(&mut equation, &of_the_ends);
-    let starts: Vec<(Start, [Expr; 3])> =
-        starts.into_iter().map(|(start, formula)| (start, with_derivatives(formula, &mut equation.graph))).collect();
+    let starts = starts(&mut equation, nonlinear);
     let tangent = Arc::new(Tangent::new(&equation, nonlinear.clone()));
-    let (mut seeker, mut findings, mut tried) = (Seeker { machine, work: 0 }, Vec::new(), Vec::new());
-    let branch = |(solution, singular): Found, start: Start, mut findings: Vec<NonlinearFinding>| {
-        findings.insert(0, NonlinearFinding::Reached { start, is_zero: solution.norms()[Variable::U] == 0.0 });
-        Ok(Branch { tangent: Arc::clone(&tangent), solution, singular, findings })
-    };
-    if let Some(predecessor @ &Predecessor { parameter, values: [value, _], .. }) = predecessor {
-        let between = |t: f64| between(problem, predecessor, t);
-        match seeker.follow(&between, &tangent, Arc::clone(&predecessor.branch.solution), LONGEST_STRIDE)? {
-            Ok(found) => return branch(found, Start::Value { parameter: parameter.into(), value }, findings),
-            Err(t) => {
-                findings.push(NonlinearFinding::BranchEnds { parameter: parameter.into(), value: predecessor.at(t) });
-            }
-        }
-    }
-    let mut reached = None;
-    for (start, formulas) in starts {
-        let function = interpolated(&equation, formulas, machine)?;
-        if start == Start::Guess && !function.norms()[Variable::U].is_finite() {
-            return Err(problem.error_in(Formula::Guess, "`guess` is not finite on the whole interval".into()));
-        }
-        let why = match unless_cancelled(seeker.reach(&tangent, &function, false, AT_THE_END))? {
-            Ok(found) => {
-                reached = Some((found, start));
-                break;
-            }
-            Err(why) => why,
-        };
-        match seeker.follow(&|t| Some(blended(&tangent, formulas, t)), &tangent, function, f64::INFINITY)? {
-            Ok(found) => {
-                reached = Some((found, start));
-                break;
-            }
-            Err(share) => tried.push((start, why, share)),
-        }
-    }
-    let Some((found, start)) = reached else { return Err(failure(&tried, &findings, &tangent)) };
-    // `exact` names the solution that is meant. It is not the first start, so that it changes nothing where it need not.
-    if let Some(exact) = equation.exact.filter(|_| ![Start::Guess, Start::Exact].contains(&start))
-        && distance_if_another(&found.0, &equation.compile(&exact)).is_some()
-        && let Ok(found) =
-            unless_cancelled(seeker.reach(&tangent, &interpolated(&equation, exact, machine)?, false, AT_THE_END))?
+    let mut search = Search { problem, equation: &equation, tangent, machine, work: 0, findings: Vec::new() };
+
+    if let Some(predecessor) = predecessor
+        && let Some(found) = search.continue_from(predecessor)?
     {
-        return branch(found, Start::Exact, findings);
+        let [previous, _] = predecessor.values;
+        return Ok(search.into_branch(found, Start::Value { parameter: predecessor.parameter.into(), value: previous }));
     }
-    branch(found, start, findings)
-}
 
-impl Predecessor<'_> {
-    /// The parameter's value at this share of the way, which goes by decades if it can.
-    fn at(&self, t: f64) -> f64 {
-        let [from, to] = self.values;
-        if from * to > 0.0 { from * libm::pow(to / from, t) } else { from + t * (to - from) }
+    let (found, start) = search.try_starts(starts)?;
+    // `exact` names the solution that is meant. It is not the first start, so that it changes nothing where it need not.
+    if !matches!(start, Start::Guess | Start::Exact)
+        && let Some(meant) = search.solution_near_exact(&found)?
+    {
+        return Ok(search.into_branch(meant, Start::Exact));
     }
+    Ok(search.into_branch(found, start))
 }
 
-fn between(problem: &Problem, predecessor: &Predecessor<'_>, t: f64) -> Option<Tangent> {
-    let problem = problem.with_parameter(predecessor.parameter, &format!("{:e}", predecessor.at(t))).ok()?;
-    let Posed::Interval(equation) = &problem.equation else { return None };
-    Some(Tangent::new(equation, equation.nonlinear.clone()?))
+/// A solution of one problem of the search.
+struct Found {
+    solution: Arc<Piecewise>,
+    /// The points at which a formula is singular along the solution.
+    singular: Vec<Dd>,
 }
 
-fn interpolated(equation: &Equation, formulas: [Expr; 3], machine: &Machine) -> Result<Arc<Piecewise>> {
-    let features = Features::of(&equation.graph, &formulas[..1], &equation.points, &machine.control)?;
-    let even = Partition::new(&equation.interval(), LEAST_CELLS);
-    let even: Vec<Dd> = (1..LEAST_CELLS).map(|cell| even.point(cell, Dd::ZERO)).collect();
-    let vertices =
-        if features.vertices.len() > LEAST_CELLS { features.vertices } else { union(&[&features.vertices, &even]) };
-    equation.compile(&formulas).on(vertices, machine).map(Arc::new)
+/// How a continuation ended.
+enum Continuation {
+    Arrived(Found),
+    /// It came no further than to this t.
+    Stalled(f64),
 }
 
-/// The same shape on another interval. Its derivatives keep their sizes, which a first step puts right.
-fn stretched(function: &Arc<Piecewise>, [a, b]: [Dd; 2]) -> Arc<Piecewise> {
-    let (start, ratio) = (function.vertices[0], (b - a) / function.length());
-    if start == a && ratio == Dd::ONE {
-        return Arc::clone(function);
-    }
-    let moved = function.vertices[..function.cells.len()].iter().map(|&x| a + (x - start) * ratio);
-    Arc::new(Piecewise::new(moved.chain([b]).collect(), function.cells.clone()))
+/// A start from which no solution was reached.
+struct FailedStart {
+    start: Start,
+    /// Why Newton's method failed from the start itself.
+    why: Error,
+    /// The t at which continuation from the start stalled.
+    stalled_at: f64,
 }
 
-struct Seeker<'a> {
+/// The state of one search.
+struct Search<'a> {
+    problem: &'a Problem,
+    /// The problem's equation. Its graph holds the formulas of the starts too.
+    equation: &'a Equation,
+    /// The problem whose solution is wanted.
+    tangent: Arc<Tangent>,
     machine: &'a Machine,
+    /// The number of cells that have been solved so far.
     work: usize,
+    findings: Vec<NonlinearFinding>,
 }
 
-impl Seeker<'_> {
-    /// Newton's method from a start, on meshes that are refined until they resolve the solution.
-    fn reach(
+impl Search<'_> {
+    fn into_branch(self, Found { solution, singular }: Found, start: Start) -> Branch {
+        let is_zero = solution.norms()[Variable::U] == 0.0;
+        let mut findings = vec![NonlinearFinding::Reached { start, is_zero }];
+        findings.extend(self.findings);
+        Branch { tangent: self.tangent, solution, singular, findings }
+    }
+
+    /// Continues the previous solution of a sweep. If its branch ends on the way, a finding records where.
+    fn continue_from(&mut self, predecessor: &Predecessor<'_>) -> Result<Option<Found>> {
+        let problem = self.problem;
+        let previous = Arc::clone(&predecessor.branch.solution);
+        match self.continuation(&|t| predecessor.problem_at(problem, t), previous, MOST_CHANGE_IN_A_SWEEP)? {
+            Continuation::Arrived(found) => Ok(Some(found)),
+            Continuation::Stalled(t) => {
+                let parameter = predecessor.parameter.into();
+                self.findings.push(NonlinearFinding::BranchEnds { parameter, value: predecessor.value_at(t) });
+                Ok(None)
+            }
+        }
+    }
+
+    /// The solution from the first start that leads to one, and that start.
+    fn try_starts(&mut self, starts: Vec<StartFunction>) -> Result<(Found, Start)> {
+        let tangent = Arc::clone(&self.tangent);
+        let mut failures = Vec::new();
+        for start in starts {
+            let function = self.interpolate(start.formulas)?;
+            if start.kind == Start::Guess && !function.norms()[Variable::U].is_finite() {
+                return Err(self
+                    .problem
+                    .error_in(Formula::Guess, "`guess` is not finite on the whole interval".into()));
+            }
+            let why = match unless_cancelled(self.solve(&tangent, &function, SlowSteps::Damp, FINAL_TOLERANCE))? {
+                Ok(found) => return Ok((found, start.kind)),
+                Err(why) => why,
+            };
+            match self.continuation(&|t| Some(homotopy(&tangent, &start, t)), function, f64::INFINITY)? {
+                Continuation::Arrived(found) => return Ok((found, start.kind)),
+                Continuation::Stalled(stalled_at) => failures.push(FailedStart { start: start.kind, why, stalled_at }),
+            }
+        }
+        Err(self.no_solution(&failures))
+    }
+
+    /// If `exact` is not the solution that was found, the solution that Newton's method reaches from `exact`.
+    fn solution_near_exact(&mut self, found: &Found) -> Result<Option<Found>> {
+        let Some(exact) = self.equation.exact else { return Ok(None) };
+        if distance_if_another(&found.solution, &self.equation.compile(&exact)).is_none() {
+            return Ok(None);
+        }
+        let tangent = Arc::clone(&self.tangent);
+        let start = self.interpolate(exact)?;
+        Ok(unless_cancelled(self.solve(&tangent, &start, SlowSteps::Damp, FINAL_TOLERANCE))?.ok())
+    }
+
+    /// Interpolates the formulas of u, u' and u'' on a mesh that has vertices at their features.
+    fn interpolate(&self, formulas: [Expr; 3]) -> Result<Arc<Piecewise>> {
+        let Self { equation, machine, .. } = self;
+        let [u, ..] = formulas;
+        let mut vertices = Features::of(&equation.graph, &[u], &equation.points, &machine.control)?.vertices;
+        if vertices.len() <= LEAST_CELLS {
+            let uniform = Partition::new(&equation.interval(), LEAST_CELLS);
+            let inner: Vec<Dd> = (1..LEAST_CELLS).map(|cell| uniform.point(cell, Dd::ZERO)).collect();
+            vertices = union(&[&vertices, &inner]);
+        }
+        Ok(Arc::new(equation.compile(&formulas).on(vertices, machine)?))
+    }
+
+    /// Runs Newton's method from a start, on meshes that are refined until they resolve the solution to `tolerance`.
+    fn solve(
         &mut self,
         tangent: &Arc<Tangent>,
         start: &Arc<Piecewise>,
-        is_strict: bool,
+        slow_steps: SlowSteps,
         tolerance: f64,
     ) -> Result<Found> {
-        let (equation, control) = (tangent.interior(), &self.machine.control);
         if self.work > MOST_WORK {
             return Err(Error::new(ErrorKind::Limit, "the search had taken too long by then"));
         }
-        let start = stretched(start, equation.interval());
+        let machine = self.machine;
+        let equation = tangent.interior();
         let formulas = [tangent.problem.flux, tangent.problem.source];
-        let mut features = Features::of(&equation.graph, &formulas, &equation.points, control)?;
+        let features = Features::of(&equation.graph, &formulas, &equation.points, &machine.control)?;
         if !features.is_complete {
+            // No other start can do better, so this uses up the search.
             self.work += MOST_WORK;
             return Err(Error::new(ErrorKind::Limit, "the formulas have too many features, or one too thin to follow"));
         }
-        let kept = start.vertices.iter().copied().step_by(if start.cells.len() > CROWDED { 2 } else { 1 });
-        features.vertices = union(&[&features.vertices, &kept.collect::<Vec<Dd>>()]);
-        let graded = unless_cancelled(first_mesh(&tangent.along(start.clone()), &features, control))?;
-        let vertices = graded.ok().filter(|graded| graded.len() <= MOST_CELLS).unwrap_or(features.vertices);
-        let mut newton =
-            NewtonCollocation::new(Arc::clone(tangent), start, Termination { is_strict, ..SEARCHING }, MOST_CELLS);
-        let found = newton.on(vertices, self.machine).and_then(|first| {
-            let own: Vec<Dd> = newton.singular.iter().copied().filter(|&x| holds(&equation.points, x)).collect();
-            let singular = union(&[&features.singular, &own]);
-            Ok((Arc::new(adapt(&mut newton, first.vertices, tolerance, &singular, self.machine)?), singular))
+
+        let start = stretched(start, equation.interval());
+        let vertices = starting_mesh(tangent, &start, features.clone(), &machine.control)?;
+        let termination = Termination { slow_steps, ..TERMINATION };
+        let mut newton = NewtonCollocation::new(Arc::clone(tangent), start, termination, MOST_CELLS);
+        let found = newton.on(vertices, machine).and_then(|first| {
+            // The singular points that the solution itself causes count only at the ends and breakpoints.
+            let of_solution: Vec<Dd> =
+                newton.singular.iter().copied().filter(|&x| holds(&equation.points, x)).collect();
+            let singular = union(&[&features.singular, &of_solution]);
+            let solution = adapt(&mut newton, first.vertices, tolerance, &singular, machine)?;
+            Ok(Found { solution: Arc::new(solution), singular })
         });
         self.work += newton.work;
         found
     }
 
-    /// Follows a solution from the problem at 0 to the one at 1, in steps so short that Newton's method contracts.
-    ///
-    /// Returns how far it came, if not to the end.
-    fn follow(
+    /// Follows `solution` from the problem at t = 0 to the wanted one at t = 1, in steps so short that Newton's method
+    /// contracts, and that each changes the solution by the share `most_change` at most.
+    fn continuation(
         &mut self,
         problem_at: &dyn Fn(f64) -> Option<Tangent>,
-        last: &Arc<Tangent>,
         mut solution: Arc<Piecewise>,
-        stride: f64,
-    ) -> Result<std::result::Result<Found, f64>> {
-        let (mut t, mut step): (f64, f64) = (0.0, 1.0);
-        let [_, first_size] = distance_and_size(&solution, &*solution);
+        most_change: f64,
+    ) -> Result<Continuation> {
+        let first_size = Comparison::of(&solution, &*solution).size;
         let is_near = |next: &Piecewise, before: &Arc<Piecewise>| {
-            let [distance, size] =
-                distance_and_size(next, &*stretched(before, [0, next.cells.len()].map(|n| next.vertices[n])));
-            first_size == 0.0 || distance <= stride * size.max(first_size)
+            let Comparison { distance, size } = Comparison::of(next, &*stretched(before, next.interval()));
+            first_size == 0.0 || distance <= most_change * size.max(first_size)
         };
-        while step >= (STALLED * t.min(1.0 - t)).max(LEAST_STEP) && self.work <= MOST_WORK {
+
+        let mut t: f64 = 0.0;
+        let mut step: f64 = 1.0;
+        while step >= (STALLED_SHARE * t.min(1.0 - t)).max(LEAST_STEP) && self.work <= MOST_WORK {
             step = step.min(1.0 - t);
             let is_last = t + step >= 1.0;
-            let tangent = if is_last { Some(Arc::clone(last)) } else { problem_at(t + step).map(Arc::new) };
-            let tolerance = if is_last { AT_THE_END } else { ON_THE_WAY };
-            let found = tangent.map(|tangent| unless_cancelled(self.reach(&tangent, &solution, true, tolerance)));
-            match found.transpose()?.and_then(Result::ok).filter(|(next, _)| is_near(next, &solution)) {
-                Some(found) if is_last => return Ok(Ok(found)),
-                Some((next, _)) => (solution, t, step) = (next, t + step, 2.0 * step),
-                None => step /= 4.0,
+            let tangent = if is_last { Some(Arc::clone(&self.tangent)) } else { problem_at(t + step).map(Arc::new) };
+            let tolerance = if is_last { FINAL_TOLERANCE } else { INTERMEDIATE_TOLERANCE };
+            if let Some(tangent) = tangent
+                && let Ok(found) = unless_cancelled(self.solve(&tangent, &solution, SlowSteps::GiveUp, tolerance))?
+                && is_near(&found.solution, &solution)
+            {
+                if is_last {
+                    return Ok(Continuation::Arrived(found));
+                }
+                solution = found.solution;
+                t += step;
+                step *= 2.0;
+            } else {
+                step /= 4.0;
             }
         }
-        Ok(Err(t))
+        Ok(Continuation::Stalled(t))
+    }
+
+    /// The error that tells what was tried, and what the user can try next.
+    fn no_solution(&self, failures: &[FailedStart]) -> Error {
+        let mut sentences: Vec<String> = self.findings.iter().map(|finding| finding.fact() + ".").collect();
+        for FailedStart { start, why, stalled_at } in failures.iter().filter(|failure| failure.start != Start::Other) {
+            let progress = if *stalled_at > 0.0 {
+                format!("ends {:.1}% of the way", (100.0 * stalled_at).min(99.9))
+            } else {
+                "cannot start".into()
+            };
+            let why = why.message();
+            sentences.push(format!("From {start}, {why}, and continuation from a linear problem {progress}."));
+        }
+        if failures.iter().any(|failure| failure.start == Start::Other) {
+            sentences.push("Other starts fare no better.".into());
+        }
+
+        let mut remedies = vec!["give a `guess` near the solution", "sweep a parameter from a value that has one"];
+        let switches = |formula: Expr| !self.tangent.interior().graph.tests_of_the_unknown(formula).is_empty();
+        if switches(self.tangent.problem.flux) || switches(self.tangent.problem.source) {
+            remedies.push("smooth any jump in the unknown with tanh");
+        }
+        let advice = format!("There may be none, as past a fold. To look further, {}", list(remedies, "or"));
+        Error::new(ErrorKind::Computation, format!("no solution was found. {} {advice}", sentences.join(" ")))
     }
 }
 
-/// What was tried, and what to try. Each start has why its steps failed, and how far continuation came from it.
-fn failure(tried: &[(Start, Error, f64)], findings: &[NonlinearFinding], tangent: &Tangent) -> Error {
-    let mut sentences: Vec<String> = findings.iter().map(|finding| finding.fact() + ".").collect();
-    for (start, why, share) in tried.iter().filter(|(start, ..)| *start != Start::Other) {
-        let way = if *share > 0.0 {
-            format!("ends {:.1}% of the way", (100.0 * share).min(99.9))
-        } else {
-            "cannot start".into()
-        };
-        sentences.push(format!("From {start}, {}, and continuation from a linear problem {way}.", why.message()));
+/// The mesh on which Newton's method begins: the vertices of the features and of the start, refined for the waves and
+/// layers of the tangent problem if that does not take too many cells.
+fn starting_mesh(
+    tangent: &Tangent,
+    start: &Arc<Piecewise>,
+    mut features: Features,
+    control: &Control,
+) -> Result<Vec<Dd>> {
+    let spacing = if start.cells.len() > CROWDED_CELLS { 2 } else { 1 };
+    let inherited: Vec<Dd> = start.vertices.iter().copied().step_by(spacing).collect();
+    features.vertices = union(&[&features.vertices, &inherited]);
+    match unless_cancelled(first_mesh(&tangent.along(start.clone()), &features, control))? {
+        Ok(refined) if refined.len() <= MOST_CELLS => Ok(refined),
+        _ => Ok(features.vertices),
     }
-    let has_others = tried.iter().any(|(start, ..)| *start == Start::Other);
-    sentences.extend(has_others.then(|| "Other starts fare no better.".into()));
-    let mut remedies = vec!["give a `guess` near the solution", "sweep a parameter from a value that has one"];
-    let Nonlinear { flux, source, .. } = tangent.problem;
-    if [flux, source].iter().any(|&part| !tangent.interior().graph.tests_of_the_unknown(part).is_empty()) {
-        remedies.push("smooth any jump in the unknown with tanh");
+}
+
+/// A function, mapped to the interval from a to b, since the parameter of a sweep may move the ends.
+///
+/// Its derivatives are not rescaled. The first Newton step puts that right.
+fn stretched(function: &Arc<Piecewise>, [a, b]: [Dd; 2]) -> Arc<Piecewise> {
+    let start = function.vertices[0];
+    let ratio = (b - a) / function.length();
+    if start == a && ratio == Dd::ONE {
+        return Arc::clone(function);
     }
-    let advice = format!("There may be none, as past a fold. To look further, {}", list(remedies, "or"));
-    Error::new(ErrorKind::Computation, format!("no solution was found. {} {advice}", sentences.join(" ")))
+    let left_vertices = &function.vertices[..function.cells.len()];
+    let vertices = left_vertices.iter().map(|&x| a + (x - start) * ratio).chain([b]).collect();
+    Arc::new(Piecewise::new(vertices, function.cells.clone()))
 }

@@ -1,140 +1,237 @@
-//! Where Newton's method starts, and the linear problem that continuation sets out from.
+//! The functions from which Newton's method starts, and the homotopy that leads from a start to the problem.
+//!
+//! Without a `guess`, the first start is a straight line that meets the end conditions if it can. Then come `exact`,
+//! some constants, and the line plus a bump. If Newton's method fails from a start s, continuation in t follows
+//!
+//! ```text
+//! (t F + (1 - t) d (u' - s'))' + t S + (1 - t) r (u - s) = 0
+//! ```
+//!
+//! from the linear problem at t = 0, which s solves, to the user's problem `F' + S = 0` at t = 1. d and r are constants.
+//! The ends are numbered by `side`: 0 is the left, and 1 the right.
 
-use super::tangent::Tangent;
+use super::tangent::{PointState, Tangent};
+use super::unit_coordinate;
 use crate::expr::{Expr, Graph, Program, derivative};
 use crate::finding::Start;
 use crate::problem::Equation;
 use crate::problem::nonlinear::Nonlinear;
 use crate::scalar::{Dd, Ring};
 
-/// Roots are looked for between these powers of ten, in so many steps to each, and then halved so many times.
-const DECADES: [i32; 2] = [-12, 20];
+/// The searches for a value of u try sizes on a logarithmic grid with this many steps to a decade.
 const STEPS_PER_DECADE: i32 = 3;
-const HALVINGS: usize = 60;
-/// The last start is this many times as high, and so can reach the hot branch of an ignition.
-const TALL: f64 = 100.0;
-/// A place in the interval at which nothing vanishes by symmetry.
-const ANYWHERE: f64 = 0.381_966;
+/// The first step of that grid, at 1e-12.
+const FIRST_STEP: i32 = -12 * STEPS_PER_DECADE;
+/// The end of that grid, at 1e20.
+const END_STEP: i32 = 20 * STEPS_PER_DECADE;
+/// The number of bisections of a bracket around a root.
+const BISECTIONS: usize = 60;
+/// The bump of the last start is this many times as high as the others, and so can reach the hot branch of an ignition.
+const TALL_BUMP: f64 = 100.0;
+/// The share of the interval at which formulas are sampled. Nothing vanishes there by symmetry.
+const GENERIC_SHARE: f64 = 0.381_966;
 
-/// The starts to try in turn. A `guess` is the only one, since another might lead to another solution.
-pub fn starts(equation: &mut Equation, tangent: &Tangent) -> Vec<(Start, Expr)> {
-    if let Some(guess) = tangent.problem.guess {
-        return vec![(Start::Guess, guess)];
-    }
-    let is_fixed = fixed_ends(&equation.graph, &tangent.problem);
-    let ([left, right], level) = line(tangent, is_fixed, equation.length());
-    let fallback = if is_defined(tangent, left) && is_defined(tangent, right) { None } else { defined_level(tangent) };
-    let (exact, [a, b], graph) = (equation.exact, equation.interval(), &mut equation.graph);
-    let [start, length] = [a, b - a].map(|value| graph.number(value));
-    let shifted = graph.difference(Expr::X, start);
-    let along = graph.quotient(shifted, length);
-    let back = graph.difference(Expr::ONE, along);
-    let ends = [left, right].map(|value| graph.number(value));
-    let line = graph.dot(ends, [back, along]);
-    let shape = graph.product(if is_fixed[0] { along } else { Expr::ONE }, if is_fixed[1] { back } else { Expr::ONE });
-    let height = left.abs().max(right.abs()).max(1.0) * if is_fixed == [true; 2] { 2.0 } else { 1.0 };
-    let bent = [height, -height, TALL * height].map(|height| {
-        let height = graph.number(height);
-        (Start::Other, graph.dot([line, height], [Expr::ONE, shape]))
-    });
-    let levels = (left != right && is_fixed != [true; 2]).then_some(level).into_iter().chain(fallback);
-    let levels: Vec<(Start, Expr)> = levels.map(|level| (Start::Other, graph.number(level))).collect();
-    [(Start::Line, line)]
-        .into_iter()
-        .chain(exact.map(|exact| (Start::Exact, exact[0])))
-        .chain(levels)
-        .chain(bent)
-        .collect()
+/// A function to start Newton's method from.
+pub struct StartFunction {
+    /// How the user is told of it.
+    pub kind: Start,
+    /// The formulas of its u, u' and u''.
+    pub formulas: [Expr; 3],
 }
 
-/// Those whose condition gives u.
-fn fixed_ends(graph: &Graph, problem: &Nonlinear) -> [bool; 2] {
+/// The starts to try in turn. Their formulas are added to the graph of `equation`.
+///
+/// A `guess` is the only start, since another might lead to another solution.
+pub fn starts(equation: &mut Equation, problem: &Nonlinear) -> Vec<StartFunction> {
+    let starts = match problem.guess {
+        Some(guess) => vec![(Start::Guess, guess)],
+        None => automatic_starts(equation, problem),
+    };
+    let with_derivatives = |(kind, u): (Start, Expr)| {
+        let ux = derivative(&mut equation.graph, u);
+        let uxx = derivative(&mut equation.graph, ux);
+        StartFunction { kind, formulas: [u, ux, uxx] }
+    };
+    starts.into_iter().map(with_derivatives).collect()
+}
+
+fn automatic_starts(equation: &mut Equation, problem: &Nonlinear) -> Vec<(Start, Expr)> {
+    let tangent = Tangent::new(equation, problem.clone());
+    let is_dirichlet = dirichlet_ends(&equation.graph, problem);
+    let both_are_dirichlet = is_dirichlet == [true; 2];
+    let Line { end_values: [left, right], anchor_value } = Line::new(&tangent, is_dirichlet, equation.length());
+
+    let mut constants = Vec::new();
+    if left != right && !both_are_dirichlet {
+        constants.push(anchor_value);
+    }
+    if !is_defined_at(&tangent, left) || !is_defined_at(&tangent, right) {
+        constants.extend(constant_in_the_domain(&tangent));
+    }
+
+    let rising = unit_coordinate(equation.interval(), &mut equation.graph);
+    let graph = &mut equation.graph;
+    let falling = graph.difference(Expr::ONE, rising);
+    let end_values = [graph.number(left), graph.number(right)];
+    let line = graph.dot(end_values, [falling, rising]);
+
+    // The bump vanishes at each end where u is given. It is lower if that is at both, which its height makes up for in part.
+    let left_factor = if is_dirichlet[0] { rising } else { Expr::ONE };
+    let right_factor = if is_dirichlet[1] { falling } else { Expr::ONE };
+    let bump = graph.product(left_factor, right_factor);
+    let size = left.abs().max(right.abs()).max(1.0);
+    let height = if both_are_dirichlet { 2.0 * size } else { size };
+    let bent_lines = [height, -height, TALL_BUMP * height].map(|height| {
+        let height = graph.number(height);
+        graph.dot([line, height], [Expr::ONE, bump])
+    });
+
+    let mut starts = vec![(Start::Line, line)];
+    if let Some([exact, ..]) = equation.exact {
+        starts.push((Start::Exact, exact));
+    }
+    starts.extend(constants.into_iter().map(|constant| (Start::Other, graph.number(constant))));
+    starts.extend(bent_lines.map(|formula| (Start::Other, formula)));
+    starts
+}
+
+/// For each end, whether its condition is free of u', and so gives u.
+fn dirichlet_ends(graph: &Graph, problem: &Nonlinear) -> [bool; 2] {
     problem.conditions.map(|condition| !graph.holds(condition, 1))
 }
 
-/// The values at the ends of a straight line that meets both conditions if it can, and a level that meets one.
-fn line(tangent: &Tangent, is_fixed: [bool; 2], length: f64) -> ([f64; 2], f64) {
-    let miss = |side: usize, u: f64, slope: f64| tangent.miss(side, [u, slope].map(Dd::from)).hi;
-    let at_rest = [0, 1].map(|side| nearest_root(&|u| miss(side, u, 0.0)));
-    let side = usize::from(!is_fixed[0] && (is_fixed[1] || at_rest[0].is_none()));
-    let (level, run) = (at_rest[side].unwrap_or(0.0), if side == 0 { length } else { -length });
-    let other = match at_rest[1 - side] {
-        Some(other) if is_fixed[1 - side] => other,
-        _ if is_fixed[side] => level + nearest_root(&|rise| miss(1 - side, level + rise, rise / run)).unwrap_or(0.0),
-        other => other.unwrap_or(level),
-    };
-    (if side == 0 { [level, other] } else { [other, level] }, level)
+/// A straight line that meets both end conditions if it can.
+struct Line {
+    end_values: [f64; 2],
+    /// The value at the end from which the line was drawn. As a constant, it meets that end's condition if any does.
+    anchor_value: f64,
 }
 
-/// Whether the equation and its conditions are finite at this constant.
-fn is_defined(tangent: &Tangent, u: f64) -> bool {
-    let (equation, Nonlinear { source, conditions: [left, right], .. }) = (tangent.interior(), &tangent.problem);
-    let x = equation.points[0] + (ANYWHERE * equation.length()).into();
-    let values = equation.compile(&[*source, *left, *right]).of_inputs(vec![x, u.into(), Dd::ZERO]);
+impl Line {
+    fn new(tangent: &Tangent, is_dirichlet: [bool; 2], length: f64) -> Self {
+        let residual = |side: usize, u: f64, slope: f64| {
+            tangent.condition_residual(side, PointState { u: u.into(), ux: slope.into() }).hi
+        };
+        // For each end, the constant that meets its condition.
+        let constants = [0, 1].map(|side| nearest_root(&|u| residual(side, u, 0.0)));
+
+        // The line is drawn from a Dirichlet end if there is one, and otherwise from an end that a constant suits.
+        let starts_left = is_dirichlet[0] || (!is_dirichlet[1] && constants[0].is_some());
+        let anchor = usize::from(!starts_left);
+        let other = 1 - anchor;
+        let anchor_value = constants[anchor].unwrap_or(0.0);
+        let run = if starts_left { length } else { -length };
+
+        let other_value = match constants[other] {
+            Some(value) if is_dirichlet[other] => value,
+            _ if is_dirichlet[anchor] => {
+                let rise = nearest_root(&|rise| residual(other, anchor_value + rise, rise / run));
+                anchor_value + rise.unwrap_or(0.0)
+            }
+            constant => constant.unwrap_or(anchor_value),
+        };
+        let end_values = if starts_left { [anchor_value, other_value] } else { [other_value, anchor_value] };
+        Self { end_values, anchor_value }
+    }
+}
+
+fn generic_point(equation: &Equation) -> Dd {
+    equation.points[0] + Dd::from(GENERIC_SHARE * equation.length())
+}
+
+/// Whether the source and both conditions are finite for this constant u.
+fn is_defined_at(tangent: &Tangent, u: f64) -> bool {
+    let equation = tangent.interior();
+    let Nonlinear { source, conditions: [left, right], .. } = tangent.problem;
+    let values = equation.compile(&[source, left, right]).of_inputs(vec![generic_point(equation), u.into(), Dd::ZERO]);
     values.iter().all(|value| value.re.hi.is_finite())
 }
 
-/// A constant well within the range where they are, such as one above 20 for `(T - 20)^1.25`.
-fn defined_level(tangent: &Tangent) -> Option<f64> {
-    let sizes = (0..DECADES[1] * STEPS_PER_DECADE).map(size_at);
-    sizes.flat_map(|size| [size, -size]).find(|&u| is_defined(tangent, u / 2.0) && is_defined(tangent, u))
+/// A constant well within the range of u where the problem is defined, such as one above 20 for `(T - 20)^1.25`.
+fn constant_in_the_domain(tangent: &Tangent) -> Option<f64> {
+    let mut candidates = (0..END_STEP).map(size_at).flat_map(|size| [size, -size]);
+    candidates.find(|&u| is_defined_at(tangent, u / 2.0) && is_defined_at(tangent, u))
 }
 
+/// The size at one step of the logarithmic grid.
 fn size_at(step: i32) -> f64 {
     libm::exp10(f64::from(step) / f64::from(STEPS_PER_DECADE))
 }
 
-/// The root of least size that shows as a change of sign, and the positive one of two alike.
+/// The root nearest to zero that shows as a change of sign. Of two that are about equally near, it is the positive one.
 fn nearest_root(function: &dyn Fn(f64) -> f64) -> Option<f64> {
     if function(0.0) == 0.0 {
         return Some(0.0);
     }
-    let [first, last] = DECADES.map(|decade| decade * STEPS_PER_DECADE);
-    let stretches = (first..last).map(|step| [if step == first { 0.0 } else { size_at(step - 1) }, size_at(step)]);
-    let differ = |a: f64, b: f64| function(a).signum() * function(b).signum() < 0.0;
-    let [mut near, mut far] = stretches.flat_map(|[a, b]| [[a, b], [-a, -b]]).find(|&[a, b]| differ(a, b))?;
-    for _ in 0..HALVINGS {
+    let changes_sign = |a: f64, b: f64| function(a).signum() * function(b).signum() < 0.0;
+    let mut brackets = (FIRST_STEP..END_STEP).flat_map(|step| {
+        let near = if step == FIRST_STEP { 0.0 } else { size_at(step - 1) };
+        let far = size_at(step);
+        [[near, far], [-near, -far]]
+    });
+    let [mut near, mut far] = brackets.find(|&[near, far]| changes_sign(near, far))?;
+
+    for _ in 0..BISECTIONS {
         let middle = near.midpoint(far);
-        *(if differ(near, middle) { &mut far } else { &mut near }) = middle;
+        if changes_sign(near, middle) {
+            far = middle;
+        } else {
+            near = middle;
+        }
     }
     Some(if function(near).abs() < function(far).abs() { near } else { far })
 }
 
-/// A start, and its two derivatives.
-pub fn with_derivatives(start: Expr, graph: &mut Graph) -> [Expr; 3] {
-    let slope = derivative(graph, start);
-    [start, slope, derivative(graph, slope)]
-}
-
-/// The share `t` of a problem, and the rest of a linear one that the start solves.
-pub fn blended(tangent: &Tangent, [start, slope, _]: [Expr; 3], t: f64) -> Tangent {
-    let (mut equation, problem) = (tangent.interior().clone(), &tangent.problem);
-    let (x, length) = (equation.points[0] + (ANYWHERE * equation.length()).into(), equation.length());
-    let (d, values) = (equation.compile(&[equation.d]), Program::compile(&equation.graph, &[start, slope]).at(x));
-    // Where the start makes d vanish, a state beside it gives the sign.
-    let sizes =
-        [0.0, 1.0].map(|shift| d.of_inputs(vec![x, values[0].re + shift.into(), values[1].re + shift.into()])[0].re.hi);
-    let d = sizes.into_iter().find(|d| d.is_normal()).unwrap_or(1.0);
-    // Without a fixed end, the linear problem needs a sink to have one solution.
-    let sink = if fixed_ends(&equation.graph, problem) == [false; 2] { -d / length / length } else { 0.0 };
-    let at_start = Program::compile(&equation.graph, &[start, slope]);
-    let misses = [0, 1].map(|side| {
-        let values = at_start.at(equation.interval()[side]);
-        Some(tangent.miss(side, [values[0].re, values[1].re]).hi).filter(|miss| miss.is_finite()).unwrap_or(0.0)
-    });
-    let graph = &mut equation.graph;
-    let share = graph.number(t);
-    let mut blend = |own: Expr, factor: f64, [unknown, start]: [Expr; 2]| {
-        let (factor, departure) = (graph.number((1.0 - t) * factor), graph.difference(unknown, start));
-        graph.dot([share, factor], [own, departure])
+/// The problem at `t` on the homotopy from a start to the problem of `tangent`.
+pub fn homotopy(tangent: &Tangent, start: &StartFunction, t: f64) -> Tangent {
+    let problem = &tangent.problem;
+    let mut equation = tangent.interior().clone();
+    let [start_u, start_ux, _] = start.formulas;
+    let start_program = Program::compile(&equation.graph, &[start_u, start_ux]);
+    let start_at = |x: Dd| {
+        let values = start_program.at(x);
+        PointState { u: values[0].re, ux: values[1].re }
     };
-    let flux = blend(problem.flux, d, [Expr::UNKNOWN[1], slope]);
-    let source = blend(problem.source, sink, [Expr::UNKNOWN[0], start]);
-    let point_terms = problem.point_terms.iter().map(|&(x, term)| (x, graph.product(share, term))).collect();
-    // The conditions are eased by what the start misses them by.
+
+    let d = typical_d(&equation, start_at(generic_point(&equation)));
+    // Without a Dirichlet end, the linear problem needs a sink to have a unique solution.
+    let has_dirichlet_end = dirichlet_ends(&equation.graph, problem).contains(&true);
+    let r = if has_dirichlet_end { 0.0 } else { -d / equation.length() / equation.length() };
+    let residuals = [0, 1].map(|side| {
+        let residual = tangent.condition_residual(side, start_at(equation.interval()[side])).hi;
+        if residual.is_finite() { residual } else { 0.0 }
+    });
+
+    let graph = &mut equation.graph;
+    let weight = graph.number(t);
+    let mut blend = |nonlinear: Expr, coefficient: f64, unknown: Expr, start: Expr| {
+        let linear_weight = graph.number((1.0 - t) * coefficient);
+        let departure = graph.difference(unknown, start);
+        graph.dot([weight, linear_weight], [nonlinear, departure])
+    };
+    let [u, ux, _] = Expr::UNKNOWN;
+    let flux = blend(problem.flux, d, ux, start_ux);
+    let source = blend(problem.source, r, u, start_u);
+    let point_terms = problem.point_terms.iter().map(|&(x, term)| (x, graph.product(weight, term))).collect();
+    // Each condition is shifted by the start's residual, so that the start meets it at t = 0.
     let conditions = [0, 1].map(|side| {
-        let eased = graph.number((1.0 - t) * misses[side]);
-        graph.difference(problem.conditions[side], eased)
+        let shift = graph.number((1.0 - t) * residuals[side]);
+        graph.difference(problem.conditions[side], shift)
     });
     Tangent::new(&equation, Nonlinear { flux, source, conditions, point_terms, guess: problem.guess })
+}
+
+/// The tangent's d at the generic point, where the start has this state.
+///
+/// If the start makes d vanish, a state beside it gives the sign.
+fn typical_d(tangent_equation: &Equation, state: PointState) -> f64 {
+    let x = generic_point(tangent_equation);
+    let program = tangent_equation.compile(&[tangent_equation.d]);
+    for shift in [Dd::ZERO, Dd::ONE] {
+        let d = program.of_inputs(vec![x, state.u + shift, state.ux + shift])[0].re.hi;
+        if d.is_normal() {
+            return d;
+        }
+    }
+    1.0
 }

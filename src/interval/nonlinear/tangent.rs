@@ -1,158 +1,240 @@
-//! The linear problem whose solution is Newton's next iterate.
+//! The tangent problem: the linear problem whose solution is Newton's next iterate.
 //!
-//! Its coefficients are exact derivatives, as formulas in x and the present iterate. It gives the iterate itself and not
-//! a correction, so a solver rounds just as it does on a linear problem.
+//! Each formula G of the problem is replaced by its linearisation about the present iterate ū,
+//!
+//! ```text
+//! G(u, u') ≈ G_u u + G_u' u' + (G - G_u ū - G_u' ū'),
+//! ```
+//!
+//! with exact derivatives, as formulas in x and ū. So the flux becomes `d u' + m u + g`, and the source `b u' + r u - f`.
+//! The tangent problem gives the next iterate itself and not a correction, so a solver rounds just as it does on a linear
+//! problem. The ends are numbered by `side`: 0 is the left, and 1 the right.
 
 use std::sync::Arc;
 
 use crate::expr::{Expr, Graph, Program, Substitute, beside, by_unknown};
 use crate::problem::nonlinear::{Nonlinear, left_side};
-use crate::problem::{End, Equation, Method, PointTerm};
+use crate::problem::{End, Equation, Method, PointTerm, Variable};
 use crate::scalar::{ComplexDd, Dd, Ring};
 
-/// A condition is solved for u or u' in at most so many steps, and to this share.
+/// The most Newton steps in which an end condition is solved for u or u'.
 const END_STEPS: usize = 12;
+/// The relative precision to which an end condition is solved.
 const END_PRECISION: f64 = 1e-20;
 
-/// u and u' at an end or at a point term.
-pub type VertexValues<'a> = &'a dyn Fn(Dd) -> [Dd; 2];
+/// u and u' at one point.
+#[derive(Clone, Copy, Debug)]
+pub struct PointState {
+    pub u: Dd,
+    pub ux: Dd,
+}
 
+/// Gives the iterate's state at the x of an end or of a point term.
+pub type StateAt<'a> = &'a dyn Fn(Dd) -> PointState;
+
+/// A nonlinear problem, and its linearisation about any iterate.
 #[derive(Debug)]
 pub struct Tangent {
     pub problem: Nonlinear,
-    /// For each method. Their ends and point terms are still to be linearised.
-    equations: [Equation; 2],
-    /// u'' as the equation gives it.
+    /// The tangent problem of the standard method and the reference. Its ends and point terms are not yet linearised.
+    standard: Equation,
+    /// The tangent problem of the mixed method, in which the flux is differentiated first. Nor are its ends linearised.
+    mixed: Equation,
+    /// The formula that the equation gives for u'', in x, u and u'.
     pub curvature: Program,
-    /// Each of these gives a formula's derivatives by u and u', and the rest of its linearisation.
-    flux: Program,
-    conditions: [Program; 2],
-    point_terms: Vec<(Dd, Program)>,
-}
-
-/// The factors of u, u' and u'', and the rest, in the linearisation of a formula.
-fn linearized(formula: Expr, graph: &mut Graph) -> [Expr; 4] {
-    // An undefined constant would make a factor of what the formula does not hold.
-    let factors =
-        [0, 1, 2].map(|order| if graph.holds(formula, order) { by_unknown(graph, formula, order) } else { Expr::ZERO });
-    let rest = factors.into_iter().zip(Expr::UNKNOWN).fold(formula, |rest, (factor, value)| {
-        let term = graph.product(factor, value);
-        graph.difference(rest, term)
-    });
-    [factors[0], factors[1], factors[2], rest]
-}
-
-fn at(program: &Program, x: Dd, [u, ux]: [Dd; 2]) -> [Dd; 3] {
-    let values = program.of_inputs(vec![x, u, ux]);
-    [0, 1, 2].map(|k| values[k].re)
+    flux: CompiledLinearization,
+    conditions: [CompiledLinearization; 2],
+    /// Each point term with its x.
+    point_terms: Vec<(Dd, CompiledLinearization)>,
 }
 
 impl Tangent {
-    /// `equation` gives the graph that `problem` is in, and the interval.
+    /// `equation` gives the interval, and the graph that holds the formulas of `problem`.
     pub fn new(equation: &Equation, problem: Nonlinear) -> Self {
         let mut graph = equation.graph.clone();
-        let mut program = |formula: Expr| {
-            let [of_u, of_ux, _, rest] = linearized(formula, &mut graph);
-            Program::compile(&graph, &[of_u, of_ux, rest])
-        };
-        let (flux, conditions) = (program(problem.flux), problem.conditions.map(&mut program));
-        let point_terms = problem.point_terms.iter().map(|&(x, term)| (x, program(term))).collect();
+        let mut compile = |formula: Expr| CompiledLinearization::new(formula, &mut graph);
+        let compiled_flux = compile(problem.flux);
+        let conditions = problem.conditions.map(&mut compile);
+        let point_terms = problem.point_terms.iter().map(|&(x, term)| (x, compile(term))).collect();
 
-        let whole = left_side([problem.flux, problem.source], &mut graph);
-        let [[m, d, _, g], [r, b, _, of_source], [of_u, drift, _, of_whole]] =
-            [problem.flux, problem.source, whole].map(|formula| linearized(formula, &mut graph));
-        let lower = graph.substituted(whole, &Expr::UNKNOWN[2..], &[Expr::ZERO]);
-        let [f, whole_f, lower] = [of_source, of_whole, lower].map(|term| graph.negated(term));
-        let curvature = graph.quotient(lower, d);
+        // The expanded equation F' + S = 0 is linear in u'', which has the factor d.
+        let expanded_formula = left_side([problem.flux, problem.source], &mut graph);
+        let flux = linearize(problem.flux, &mut graph);
+        let source = linearize(problem.source, &mut graph);
+        let expanded = linearize(expanded_formula, &mut graph);
+        let lower_order_terms = graph.substituted(expanded_formula, &Expr::UNKNOWN[2..], &[Expr::ZERO]);
+
+        let standard_f = graph.negated(source.rest);
+        let mixed_f = graph.negated(expanded.rest);
+        let d_times_curvature = graph.negated(lower_order_terms);
+        let curvature = graph.quotient(d_times_curvature, flux.of_ux);
         let curvature = Program::compile(&graph, &[curvature]);
-        let standard = Equation { graph, d, b, r, f, m, g, drift, ..equation.clone() };
-        let mixed = Equation { m: Expr::ZERO, g: Expr::ZERO, r: of_u, f: whole_f, ..standard.clone() };
-        Self { problem, equations: [standard, mixed], curvature, flux, conditions, point_terms }
+
+        let standard = Equation {
+            graph,
+            d: flux.of_ux,
+            m: flux.of_u,
+            g: flux.rest,
+            b: source.of_ux,
+            r: source.of_u,
+            f: standard_f,
+            drift: expanded.of_ux,
+            ..equation.clone()
+        };
+        let mixed = Equation { m: Expr::ZERO, g: Expr::ZERO, r: expanded.of_u, f: mixed_f, ..standard.clone() };
+        Self { problem, standard, mixed, curvature, flux: compiled_flux, conditions, point_terms }
     }
 
-    /// Its formulas, without regard to its ends and point terms.
+    /// The tangent problem within the interval. Its ends and point terms must not be used.
     pub fn interior(&self) -> &Equation {
-        &self.equations[Method::Standard as usize]
+        &self.standard
     }
 
-    /// About an iterate. The standard method's ends are conditions on the flux, which the reference takes too.
-    pub fn about(&self, method: Method, values: VertexValues<'_>) -> Equation {
+    /// The tangent problem of a method, with its ends and point terms linearised about an iterate.
+    ///
+    /// The ends of the standard method are conditions on the flux, which is the form that the reference takes too.
+    pub fn about(&self, method: Method, iterate: StateAt<'_>) -> Equation {
         let end = |side: usize| {
-            let x = self.interior().interval()[side];
-            let is_mixed = method == Method::Mixed;
-            let values = self.meeting(side, values(x), usize::from(!is_mixed));
-            if is_mixed { self.condition(side, values) } else { self.on_the_flux(side, values) }
+            let state = iterate(self.standard.interval()[side]);
+            match method {
+                Method::Standard => self.flux_condition(side, self.solve_condition(side, state, Variable::Ux)),
+                Method::Mixed => self.condition(side, self.solve_condition(side, state, Variable::U)),
+            }
         };
-        let point_terms = self.point_terms(values);
-        Equation { ends: [end(0), end(1)], point_terms, ..self.equations[method as usize].clone() }
+        let interior = match method {
+            Method::Standard => &self.standard,
+            Method::Mixed => &self.mixed,
+        };
+        Equation { ends: [end(0), end(1)], point_terms: self.point_terms(iterate), ..interior.clone() }
     }
 
-    /// The problem as it was understood, with a function in the place of the unknown, for the survey to look at.
+    /// The user's `equation` with a known function in the place of the unknown, so that the survey can treat it as linear.
     pub fn surveyed(&self, equation: &Equation, function: Arc<dyn Substitute>) -> Equation {
-        let values = |x: Dd| {
+        let state_at = |x: Dd| {
             let [u, ux, _] = function.at(x);
-            [u, ux]
+            PointState { u, ux }
         };
-        let ends = [0, 1].map(|side| self.condition(side, values(equation.interval()[side])));
-        let (graph, point_terms) = (self.interior().graph.clone(), self.point_terms(&values));
+        let ends = [0, 1].map(|side| self.condition(side, state_at(equation.interval()[side])));
+        let point_terms = self.point_terms(&state_at);
+        let graph = self.standard.graph.clone();
         Equation { graph, ends, point_terms, substitute: Some(function), ..equation.clone() }
     }
 
-    /// The coefficients that make its waves and layers, along a function.
+    /// An equation whose d, b and r give the waves and layers of the tangent problem about a function.
     pub fn along(&self, function: Arc<dyn Substitute>) -> Equation {
-        let mut equation = Equation { substitute: Some(function), exact: None, ..self.interior().clone() };
+        let mut equation = Equation { substitute: Some(function), exact: None, ..self.standard.clone() };
+        // The term (m u)' adds m to the coefficient of u'.
         equation.b = equation.graph.sum(equation.b, equation.m);
         equation
     }
 
-    fn point_terms(&self, values: VertexValues<'_>) -> Vec<PointTerm> {
-        let term = |(x, program): &(Dd, Program)| {
-            let [of_u, _, rest] = at(program, *x, values(*x));
-            PointTerm { x: *x, of_u: of_u.into(), load: (-rest).into() }
-        };
-        self.point_terms.iter().map(term).collect()
+    /// The value of an end's condition, which is zero if the state meets it.
+    pub fn condition_residual(&self, side: usize, state: PointState) -> Dd {
+        let Linearization { of_u, of_ux, rest } = self.linearized_condition(side, state);
+        of_u * state.u + of_ux * state.ux + rest
     }
 
-    /// By how much u and u' miss the condition at an end.
-    pub fn miss(&self, side: usize, values: [Dd; 2]) -> Dd {
-        let [of_u, of_ux, rest] = at(&self.conditions[side], Dd::ZERO, values);
-        of_u * values[0] + of_ux * values[1] + rest
+    fn linearized_condition(&self, side: usize, state: PointState) -> Linearization<Dd> {
+        // A condition does not depend on x.
+        self.conditions[side].at(Dd::ZERO, state)
     }
 
-    fn condition(&self, side: usize, values: [Dd; 2]) -> End {
-        let [of_u, of_ux, rest] = at(&self.conditions[side], Dd::ZERO, values).map(ComplexDd::from);
-        End { of_u, of_ux, value: -rest, d: Dd::ONE.into() }
+    /// An end's condition, linearised about a state.
+    fn condition(&self, side: usize, state: PointState) -> End {
+        let Linearization { of_u, of_ux, rest } = self.linearized_condition(side, state);
+        End { of_u: of_u.into(), of_ux: of_ux.into(), value: -ComplexDd::from(rest), d: Dd::ONE.into() }
     }
 
-    /// The same values, but for one that is solved for. A method knows that one only roughly, and takes it from the
-    /// condition.
-    fn meeting(&self, side: usize, given: [Dd; 2], order: usize) -> [Dd; 2] {
-        let mut values = given;
+    /// An end's linearised condition, rewritten so that `of_ux` multiplies the flux `d u' + m u + g` instead of u'.
+    fn flux_condition(&self, side: usize, state: PointState) -> End {
+        let end = self.condition(side, state);
+        if end.of_ux == ComplexDd::ZERO {
+            return end;
+        }
+
+        let interval = self.standard.interval();
+        let x = interval[side];
+        let mut flux = self.flux.at(x, state);
+        // A flux that may switch at the end, or is undefined there, is taken just inside the interval.
+        let is_finite = [flux.of_u, flux.of_ux, flux.rest].iter().all(|part| part.hi.is_finite());
+        if self.standard.graph.has_switches(&[self.problem.flux]) || !is_finite {
+            flux = self.flux.at(beside(x, (interval[1 - side] - x).hi), state);
+        }
+
+        let Linearization { of_u: m, of_ux: d, rest: g } = flux;
+        End { of_u: end.of_u * d - end.of_ux * m, value: end.value * d + end.of_ux * g, ..end }
+    }
+
+    /// Changes `unknown`, which is u or u', so that the state meets an end's condition. If that fails, it stays as given.
+    ///
+    /// The standard method knows u' at an end only roughly, and the mixed method u, so each takes it from the condition.
+    fn solve_condition(&self, side: usize, given: PointState, unknown: Variable) -> PointState {
+        let first_value = if unknown == Variable::U { given.u } else { given.ux };
+        let mut state = given;
         for _ in 0..END_STEPS {
-            let step = self.miss(side, values) / at(&self.conditions[side], Dd::ZERO, values)[order];
-            values[order] = values[order] - step;
+            let residual = self.condition_residual(side, state);
+            let condition = self.linearized_condition(side, state);
+            let derivative = if unknown == Variable::U { condition.of_u } else { condition.of_ux };
+            let step = residual / derivative;
             if !step.hi.is_finite() {
                 break;
-            } else if step.hi.abs() <= END_PRECISION * values[order].hi.abs().max(given[order].hi.abs()) {
-                return values;
+            }
+            let value = if unknown == Variable::U { &mut state.u } else { &mut state.ux };
+            *value = *value - step;
+            if step.hi.abs() <= END_PRECISION * value.hi.abs().max(first_value.hi.abs()) {
+                return state;
             }
         }
         given
     }
 
-    /// With the flux d u' + m u + g in the place of u'.
-    fn on_the_flux(&self, side: usize, values: [Dd; 2]) -> End {
-        let (end, equation) = (self.condition(side, values), self.interior());
-        if end.of_ux == ComplexDd::ZERO {
-            return end;
+    /// The point terms, linearised about an iterate.
+    fn point_terms(&self, iterate: StateAt<'_>) -> Vec<PointTerm> {
+        let mut terms = Vec::new();
+        for &(x, ref formula) in &self.point_terms {
+            let Linearization { of_u, rest, .. } = formula.at(x, iterate(x));
+            terms.push(PointTerm { x, of_u: of_u.into(), load: (-rest).into() });
         }
-        let [x, other] = [side, 1 - side].map(|side| equation.interval()[side]);
-        let mut flux = at(&self.flux, x, values);
-        if equation.graph.has_switches(&[self.problem.flux]) || flux.iter().any(|part| !part.hi.is_finite()) {
-            flux = at(&self.flux, beside(x, (other - x).hi), values);
-        }
+        terms
+    }
+}
 
-        let [m, d, g] = flux;
-        End { of_u: end.of_u * d - end.of_ux * m, value: end.value * d + end.of_ux * g, ..end }
+/// The linearisation `of_u u + of_ux u' + rest` of a formula about the iterate.
+#[derive(Clone, Copy)]
+struct Linearization<T> {
+    of_u: T,
+    of_ux: T,
+    rest: T,
+}
+
+/// Linearises a formula. If it holds u'', that term is taken out of the rest too, but its factor is not returned.
+fn linearize(formula: Expr, graph: &mut Graph) -> Linearization<Expr> {
+    // The derivative by what the formula does not hold is set to zero, since an undefined constant would spoil that zero.
+    let factors =
+        [0, 1, 2].map(|order| if graph.holds(formula, order) { by_unknown(graph, formula, order) } else { Expr::ZERO });
+    let mut rest = formula;
+    for (factor, unknown) in factors.into_iter().zip(Expr::UNKNOWN) {
+        let term = graph.product(factor, unknown);
+        rest = graph.difference(rest, term);
+    }
+    let [of_u, of_ux, _] = factors;
+    Linearization { of_u, of_ux, rest }
+}
+
+/// A [`Linearization`] that can be evaluated at single points.
+#[derive(Debug)]
+struct CompiledLinearization {
+    program: Program,
+}
+
+impl CompiledLinearization {
+    fn new(formula: Expr, graph: &mut Graph) -> Self {
+        let Linearization { of_u, of_ux, rest } = linearize(formula, graph);
+        Self { program: Program::compile(graph, &[of_u, of_ux, rest]) }
+    }
+
+    fn at(&self, x: Dd, state: PointState) -> Linearization<Dd> {
+        let outputs = self.program.of_inputs(vec![x, state.u, state.ux]);
+        Linearization { of_u: outputs[0].re, of_ux: outputs[1].re, rest: outputs[2].re }
     }
 }

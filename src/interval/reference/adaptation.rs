@@ -1,4 +1,9 @@
-//! The reference's own mesh: it starts from the features, and halves the cells whose polynomials have not decayed.
+//! The mesh of the reference solution.
+//!
+//! The first mesh comes from the formulas alone. It has a vertex at each of their features, resolves the equation's
+//! waves, and is graded wherever a layer can form. The problem is then solved again and again, and each time those cells
+//! are halved whose Legendre coefficients have not decayed to the tolerance. A cell at a singular point is halved
+//! several times towards that point, which gives a geometric grading.
 
 use num_complex::Complex;
 
@@ -14,63 +19,59 @@ use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::machine::Machine;
 use crate::support::text::count;
 
-/// The mesh that confirms one of this many cells has twice as many.
+/// The most cells of an adapted mesh. The mesh that confirms it has twice as many.
 pub const MAX_CELLS: usize = 32_768;
-/// No cell is halved below these shares of the interval, and of its own distance from zero.
-const NARROWEST: f64 = 1e-40;
-const NARROWEST_FOR_PLACE: f64 = 1e-24;
 /// Adapting ends once its meshes have had this many cells in all.
 const MAX_WORK: usize = 8 * MAX_CELLS;
-/// A cell at a singular point is halved this many times towards it in one step, and this many more in confirming.
+/// A cell is not halved if it is narrower than this share of the interval.
+const NARROWEST_OF_INTERVAL: f64 = 1e-40;
+/// A cell is not halved if it is narrower than this share of its distance from zero.
+const NARROWEST_OF_POSITION: f64 = 1e-24;
+
+/// The extra halvings towards a singular point in one step of adapting.
 const GRADING_STEPS: usize = 4;
+/// The extra halvings towards a singular point in the mesh that confirms a solution.
 const CONFIRMING_STEPS: usize = 8;
-/// The radians of a wave in a cell to start with, and the widths of a layer.
+
+/// The most radians of a wave in one cell of the first mesh.
 const RADIANS_PER_CELL: f64 = 10.0;
-const WIDTHS_PER_CELL: f64 = 6.0;
-/// Where layers could form, no cell starts more than this many times as wide as its neighbour...
+/// The most widths of a layer in one cell of the first mesh.
+const LAYER_WIDTHS_PER_CELL: f64 = 6.0;
+/// Where layers can form, no cell of the first mesh is more than this many times as wide as its neighbour.
 const NEIGHBOUR_RATIO: f64 = 4.0;
-/// ...and a singular point is looked at from this share of the interval away.
-const CLOSE: f64 = 1e-20;
-/// What decays faster towards it than this power of the distance decays exponentially.
+
+/// The coefficients near a singular point are probed at this share of the interval from it.
+const NEAR_PROBE: f64 = 1e-20;
+/// A second probe at this share of the interval shows how the coefficients change with the distance.
+const FAR_PROBE: f64 = 1e3 * NEAR_PROBE;
+/// A solution that decays towards a singular point faster than this power of the distance decays exponentially.
 const HIGHEST_POWER: f64 = 1e3;
-/// Coefficients are noise if they are below this share of the largest, and have fallen by less than this since the
-/// middle ones. Halving would only make more of them.
+
+/// A tail can be noise only if it is below this share of the largest coefficient.
 const NOISE_LEVEL: f64 = 1e-12;
+/// A tail can be noise only if it is above this share of the middle coefficients, and so has stopped decaying.
 const NOISE_DECAY: f64 = 0.3;
-/// A derivative is measured as if it were at least this share of the one before, over the interval's length.
+/// The scale of a derivative is at least this share of the scale of the one before, over the interval's length.
 const LEAST_DERIVATIVE: f64 = 1e-6;
-/// What double-double cannot show of a function, as a share of it.
+/// The share of a function that double-double cannot show.
 const ROUNDING: f64 = 1e-30;
 
 /// Refines the vertices of the features to follow the equation's waves, and grades them wherever it can have a layer.
 ///
-/// A layer that no cell resolves disturbs every cell alike, so the coefficients alone could not tell where it is.
+/// A layer that no cell resolves disturbs every cell alike, so the Legendre coefficients could not tell where it is.
 pub fn first_mesh(equation: &Equation, features: &Features, control: &Control) -> Result<Vec<Dd>> {
-    let mut graph = equation.graph.clone();
-    let sizes = [equation.b, equation.r].map(|coefficient| graph.modulus(coefficient));
-    let turning_points = Features::of(&graph, &sizes, &features.vertices, control)?.switches;
+    let coefficients = Coefficients::new(equation);
+    let turning_points = turning_points(equation, features, control)?;
+    let mut layer_sites = union(&[&equation.points, &features.switches, &features.singular, &turning_points]);
+    layer_sites.retain(|&x| !(holds(&features.singular, x) && coefficients.is_stiff_at_every_scale(x)));
+
     let mut vertices = union(&[&features.vertices, &turning_points]);
-    let coefficients = equation.compile(&[equation.d, equation.b, equation.r]);
-    let mut anchors = union(&[&equation.points, &features.switches, &features.singular, &turning_points]);
-    anchors.retain(|&x| !holds(&features.singular, x) || !is_stiff_at_every_scale(equation, &coefficients, x));
     loop {
-        let middles: Vec<Dd> = vertices.array_windows().map(|&[a, b]| (a + b).scaled(0.5)).collect();
-        let widths: Vec<f64> = vertices.array_windows().map(|&[a, b]| (b - a).hi).collect();
-        let values = coefficients.sample::<Complex<f64>>(&middles, control)?;
-        let is_wide = |&cell: &usize| {
-            let (h, [b, r]) = (widths[cell], [1, 2].map(|k| values[k][cell].over(values[0][cell])));
-            let (wave_number, decay) = ((r - b * b / 4.0).re.max(0.0).sqrt(), decay_rate(b, r));
-            let neighbours = &widths[cell.saturating_sub(1)..widths.len().min(cell + 2)];
-            let may_hold_a_layer = vertices[cell..cell + 2].iter().any(|&x| holds(&anchors, x))
-                || neighbours.iter().any(|&width| h > NEIGHBOUR_RATIO * width);
-            h * wave_number > RADIANS_PER_CELL || may_hold_a_layer && h * decay > WIDTHS_PER_CELL
-        };
         let mut added = Vec::new();
-        for cell in (0..middles.len()).filter(is_wide) {
-            let span = [vertices[cell], vertices[cell + 1]];
+        for span in cells_too_wide(&vertices, &coefficients, &layer_sites, control)? {
             if can_halve(span, equation.length()) {
-                added.push(middles[cell]);
-            } else if !span.iter().any(|&x| holds(&features.singular, x)) {
+                added.push(midpoint(span));
+            } else if !touches(span, &features.singular) {
                 return Err(Error::new(ErrorKind::Limit, "a layer is too thin for the digits of x"));
             }
         }
@@ -85,32 +86,92 @@ pub fn first_mesh(equation: &Equation, features: &Features, control: &Control) -
     }
 }
 
-/// The fastest that a solution can decay, from b/d and r/d.
-fn decay_rate<T: Scalar>(b: T, r: T) -> f64 {
-    b.size() + r.size().sqrt()
+/// The points at which b or r changes its sign, found as the kinks of |b| and |r|.
+fn turning_points(equation: &Equation, features: &Features, control: &Control) -> Result<Vec<Dd>> {
+    let mut graph = equation.graph.clone();
+    let sizes = [graph.modulus(equation.b), graph.modulus(equation.r)];
+    Ok(Features::of(&graph, &sizes, &features.vertices, control)?.switches)
 }
 
-/// Whether the layers at a singular point get thinner as fast as it is approached. No grading could resolve them, and
-/// none need: they have died out before they get there.
-fn is_stiff_at_every_scale(equation: &Equation, coefficients: &Program, x: Dd) -> bool {
-    widths_within(equation, coefficients, x, CLOSE) >= 0.5 * widths_within(equation, coefficients, x, 1e3 * CLOSE)
+/// The cells that are too wide for the local waves, or for a layer that they may hold.
+///
+/// A cell may hold a layer if it touches one of the `layer_sites`, or if its neighbour is much narrower.
+fn cells_too_wide(
+    vertices: &[Dd],
+    coefficients: &Coefficients<'_>,
+    layer_sites: &[Dd],
+    control: &Control,
+) -> Result<Vec<[Dd; 2]>> {
+    let spans: Vec<[Dd; 2]> = vertices.array_windows().copied().collect();
+    let middles: Vec<Dd> = spans.iter().copied().map(midpoint).collect();
+    let widths: Vec<f64> = spans.iter().map(|&[a, b]| (b - a).hi).collect();
+    let samples = coefficients.program.sample::<Complex<f64>>(&middles, control)?;
+
+    let mut too_wide = Vec::new();
+    for (cell, &span) in spans.iter().enumerate() {
+        let h = widths[cell];
+        let [d, b, r] = std::array::from_fn(|output| samples[output][cell]);
+        let neighbours = &widths[cell.saturating_sub(1)..widths.len().min(cell + 2)];
+        let may_hold_a_layer =
+            touches(span, layer_sites) || neighbours.iter().any(|&width| h > NEIGHBOUR_RATIO * width);
+        let hides_waves = h * wave_number(d, b, r) > RADIANS_PER_CELL;
+        let hides_a_layer = may_hold_a_layer && h * decay_rate(d, b, r) > LAYER_WIDTHS_PER_CELL;
+        if hides_waves || hides_a_layer {
+            too_wide.push(span);
+        }
+    }
+    Ok(too_wide)
 }
 
-/// The widths of the local layer that fit between x and the point this share of the interval inwards.
-fn widths_within(equation: &Equation, coefficients: &Program, x: Dd, share: f64) -> f64 {
-    let step = share * if x == equation.interval()[1] { -equation.length() } else { equation.length() };
-    let values = coefficients.at(x + step.into());
-    step.abs() * decay_rate(values[1].over(values[0]), values[2].over(values[0]))
+/// The wave number `sqrt(r/d - (b/d)²/4)` of the solutions of `d u'' + b u' + r u = 0`, or zero if they have no waves.
+fn wave_number(d: Complex<f64>, b: Complex<f64>, r: Complex<f64>) -> f64 {
+    let convection = b.over(d);
+    (r.over(d) - convection * convection / 4.0).re.max(0.0).sqrt()
 }
 
-/// The singular points at which solutions go as powers. At the others, grading gains nothing and amplifies noise.
+/// A bound on the rate at which a solution of `d u'' + b u' + r u = 0` can decay. A layer's width is one over it.
+fn decay_rate<T: Scalar>(d: T, b: T, r: T) -> f64 {
+    b.over(d).size() + r.over(d).size().sqrt()
+}
+
+/// The coefficients of an equation that set the widths of its waves and layers.
+struct Coefficients<'a> {
+    equation: &'a Equation,
+    /// The formulas of d, b and r.
+    program: Program,
+}
+
+impl<'a> Coefficients<'a> {
+    fn new(equation: &'a Equation) -> Self {
+        Self { equation, program: equation.compile(&[equation.d, equation.b, equation.r]) }
+    }
+
+    /// How many widths of the local layer fit between x and the point that lies this share of the interval inwards.
+    fn layer_widths_within(&self, x: Dd, share: f64) -> f64 {
+        let [_, right_end] = self.equation.interval();
+        let distance = share * self.equation.length();
+        let step = if x == right_end { -distance } else { distance };
+        let values = self.program.at(x + Dd::from(step));
+        let [d, b, r] = std::array::from_fn(|output| values[output]);
+        distance * decay_rate(d, b, r)
+    }
+
+    /// Whether the layers at a singular point get thinner as fast as that point is approached.
+    ///
+    /// No grading could resolve such layers, and none needs to: they have died out before they get there.
+    fn is_stiff_at_every_scale(&self, x: Dd) -> bool {
+        self.layer_widths_within(x, NEAR_PROBE) >= 0.5 * self.layer_widths_within(x, FAR_PROBE)
+    }
+}
+
+/// The singular points near which solutions behave as powers. At the others, grading gains nothing and amplifies noise.
 pub fn regular_singular_points(equation: &Equation, features: &Features) -> Vec<Dd> {
-    let coefficients = equation.compile(&[equation.d, equation.b, equation.r]);
-    let is_irregular = |x: Dd| widths_within(equation, &coefficients, x, CLOSE) > HIGHEST_POWER;
+    let coefficients = Coefficients::new(equation);
+    let is_irregular = |x: Dd| coefficients.layer_widths_within(x, NEAR_PROBE) > HIGHEST_POWER;
     features.singular.iter().copied().filter(|&x| !is_irregular(x)).collect()
 }
 
-/// Refines until every tail is below this share of its variable, or as far as the limits allow.
+/// Refines until the tail of every polynomial is within `tolerance` of its variable, or as far as the limits allow.
 pub fn adapt(
     approximation: &mut dyn Approximation,
     vertices: Vec<Dd>,
@@ -122,22 +183,12 @@ pub fn adapt(
     let mut work = 0;
     loop {
         work += solution.cells.len();
-        let (allowed, length) = (AllowedTails::new(&solution, tolerance), solution.length().hi);
-        let mut added = Vec::new();
-        for (cell, &span @ [a, b]) in solution.vertices.array_windows().enumerate() {
-            let is_coarse = |&variable: &Variable| {
-                let expansion = &solution.cells[cell][variable];
-                expansion.tail() > allowed.on((b - a).hi, variable) && !is_noise(expansion)
-            };
-            if can_halve(span, length) && Variable::ALL.iter().any(is_coarse) {
-                divide(span, singular, GRADING_STEPS, &mut added);
-            }
-        }
+        let added = vertices_to_add(&solution, tolerance, singular);
         if added.is_empty() || solution.cells.len() + added.len() > MAX_CELLS || work > MAX_WORK {
             return Ok(solution);
         }
         let finer = approximation.on(union(&[&solution.vertices, &added]), machine)?;
-        // So close to a singular point, a formula may overflow.
+        // Very close to a singular point, a formula may overflow.
         if !finer.norms()[Variable::U].is_finite() {
             return Ok(solution);
         }
@@ -145,7 +196,33 @@ pub fn adapt(
     }
 }
 
-/// Every cell halved. At a singular point one halving would change too little to show the error.
+/// The vertices that divide the cells on which some variable is not yet resolved.
+fn vertices_to_add(solution: &Piecewise, tolerance: f64, singular: &[Dd]) -> Vec<Dd> {
+    let allowed = AllowedTails::new(solution, tolerance);
+    let length = solution.length().hi;
+    let mut added = Vec::new();
+    for (cell, polynomials) in solution.cells.iter().enumerate() {
+        let is_unresolved = |&variable: &Variable| {
+            let polynomial = &polynomials[variable];
+            polynomial.tail() > allowed.on(solution.width(cell).hi, variable) && !tail_is_noise(polynomial)
+        };
+        if can_halve(solution.span(cell), length) && Variable::ALL.iter().any(is_unresolved) {
+            divide(solution.span(cell), singular, GRADING_STEPS, &mut added);
+        }
+    }
+    added
+}
+
+/// Whether the coefficients have levelled off at a small size. Halving the cell would only make more such noise.
+fn tail_is_noise(polynomial: &Expansion) -> bool {
+    let terms = polynomial.len();
+    let tail = polynomial.tail();
+    let middle = polynomial.largest(terms / 2..terms / 2 + 2);
+    tail < NOISE_LEVEL * polynomial.largest(0..terms) && tail > NOISE_DECAY * middle
+}
+
+/// The mesh on which a solution is confirmed. Every cell is halved, and those at a singular point many times, since one
+/// halving there would change too little to show the error.
 pub fn confirming_mesh(vertices: &[Dd], singular: &[Dd]) -> Vec<Dd> {
     let mut added = Vec::new();
     for &span in vertices.array_windows() {
@@ -154,61 +231,81 @@ pub fn confirming_mesh(vertices: &[Dd], singular: &[Dd]) -> Vec<Dd> {
     union(&[vertices, &added])
 }
 
-/// The same mesh, graded further towards its singular points.
+/// A mesh in which only the cells at singular points are divided further.
 pub fn graded_further(vertices: &[Dd], singular: &[Dd]) -> Vec<Dd> {
     let mut added = Vec::new();
-    for &span in vertices.array_windows().filter(|span| span.iter().any(|&x| holds(singular, x))) {
-        divide(span, singular, GRADING_STEPS - 1, &mut added);
+    for &span in vertices.array_windows() {
+        if touches(span, singular) {
+            divide(span, singular, GRADING_STEPS - 1, &mut added);
+        }
     }
     union(&[vertices, &added])
 }
 
-/// Every cell halved that may be.
+/// The mesh of a solution, with every cell halved that is wide enough for that.
 pub fn halved(solution: &Piecewise) -> Vec<Dd> {
-    let spans = solution.vertices.array_windows().filter(|&&span| can_halve(span, solution.length().hi));
-    union(&[&solution.vertices, &spans.map(|&[a, b]| (a + b).scaled(0.5)).collect::<Vec<Dd>>()])
+    let length = solution.length().hi;
+    let spans = solution.vertices.array_windows().copied();
+    let added: Vec<Dd> = spans.filter(|&span| can_halve(span, length)).map(midpoint).collect();
+    union(&[&solution.vertices, &added])
 }
 
+pub fn midpoint([a, b]: [Dd; 2]) -> Dd {
+    (a + b).scaled(0.5)
+}
+
+/// Whether a vertex of a cell is one of these ascending points.
+pub fn touches([a, b]: [Dd; 2], points: &[Dd]) -> bool {
+    holds(points, a) || holds(points, b)
+}
+
+/// Whether a cell of an interval of this length is wide enough to be halved.
 fn can_halve([a, b]: [Dd; 2], length: f64) -> bool {
-    (b - a).hi > (NARROWEST * length).max(NARROWEST_FOR_PLACE * a.hi.abs())
+    (b - a).hi > (NARROWEST_OF_INTERVAL * length).max(NARROWEST_OF_POSITION * a.hi.abs())
 }
 
-/// Halves a cell, and again so many times towards an end that is singular.
-fn divide([a, b]: [Dd; 2], singular: &[Dd], steps: usize, added: &mut Vec<Dd>) {
-    let middle = (a + b).scaled(0.5);
+/// Adds the vertex that halves a cell, and those that halve it `steps` more times towards each end that is singular.
+fn divide(span: [Dd; 2], singular: &[Dd], steps: usize, added: &mut Vec<Dd>) {
+    let middle = midpoint(span);
     added.push(middle);
-    for end in [a, b].into_iter().filter(|&end| holds(singular, end)) {
-        added.extend((1..=steps as i32).map(|step| end + (middle - end).scaled(0.5f64.powi(step))));
+    for end in span.into_iter().filter(|&end| holds(singular, end)) {
+        for step in 1..=steps as i32 {
+            added.push(end + (middle - end).scaled(0.5f64.powi(step)));
+        }
     }
 }
 
-fn is_noise(expansion: &Expansion) -> bool {
-    let (terms, tail) = (expansion.len(), expansion.tail());
-    tail < NOISE_LEVEL * expansion.largest(0..terms) && tail > NOISE_DECAY * expansion.largest(terms / 2..terms / 2 + 2)
-}
-
-/// The L2 norms, raised where a derivative all but vanishes.
+/// The sizes to which the errors of the variables are compared: their L2 norms, raised where a derivative all but vanishes.
 pub fn scales(norms: PerVariable<f64>, length: f64) -> PerVariable<f64> {
-    let of_slope = norms[Variable::Ux].max(LEAST_DERIVATIVE * norms[Variable::U] / length);
-    PerVariable::new(norms[Variable::U], of_slope, norms[Variable::Uxx].max(LEAST_DERIVATIVE * of_slope / length))
+    let of_u = norms[Variable::U];
+    let of_ux = norms[Variable::Ux].max(LEAST_DERIVATIVE * of_u / length);
+    let of_uxx = norms[Variable::Uxx].max(LEAST_DERIVATIVE * of_ux / length);
+    PerVariable::new(of_u, of_ux, of_uxx)
 }
 
 /// How much of each variable a polynomial may leave out on one cell.
 pub struct AllowedTails {
-    norms: PerVariable<f64>,
+    /// The L2 error that is allowed in each variable.
+    errors: PerVariable<f64>,
+    /// The length of the interval.
     length: f64,
 }
 
 impl AllowedTails {
     pub fn new(solution: &Piecewise, tolerance: f64) -> Self {
-        let (norms, length) = (solution.norms(), solution.length().hi);
-        let (scales, rounding) = (scales(norms, length), ROUNDING * norms[Variable::U]);
-        let allowed = |k: Variable| (tolerance * scales[k]).max(rounding / length.powi(k as i32));
-        Self { norms: PerVariable::from_fn(allowed), length }
+        let norms = solution.norms();
+        let length = solution.length().hi;
+        let scales = scales(norms, length);
+        let rounding = ROUNDING * norms[Variable::U];
+        let error = |variable: Variable| (tolerance * scales[variable]).max(rounding / length.powi(variable as i32));
+        Self { errors: PerVariable::from_fn(error), length }
     }
 
-    /// An error of u passes on to other cells, however narrow its own. One of a derivative counts by its L2 norm.
+    /// The allowed tail on a cell of this width.
+    ///
+    /// An error in u passes on to other cells, however narrow its own. An error in a derivative counts only by its L2 norm.
     pub fn on(&self, width: f64, variable: Variable) -> f64 {
-        self.norms[variable] / if variable == Variable::U { self.length } else { width }.sqrt()
+        let extent = if variable == Variable::U { self.length } else { width };
+        self.errors[variable] / extent.sqrt()
     }
 }

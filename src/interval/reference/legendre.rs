@@ -1,5 +1,14 @@
 //! Polynomials on one cell as sums of Legendre polynomials, in double-double.
+//!
+//! On the reference cell [0, 1], a polynomial is `Σ c_k P_k(2 xi - 1)`. The P_k are orthogonal, so the coefficients give
+//! the L2 norm directly. Those of a smooth function decay quickly, so the last ones tell what the polynomial leaves out.
+//! From the values f_q at n Gauss points with the weights w_q, the first n coefficients are
+//!
+//! ```text
+//! c_k = (2 k + 1) Σ_q w_q P_k(2 xi_q - 1) f_q.
+//! ```
 
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use crate::fem::Rule;
@@ -8,50 +17,191 @@ use crate::scalar::{ComplexDd, Dd, LANES, Lanes, Ring, Scalar, each, keep_loop_s
 /// A real number for each of sixteen points.
 pub type Batch = <Dd as Scalar>::Lanes;
 
-/// The most points that a polynomial is drawn through.
+/// The largest number of Gauss points, and so of coefficients.
 const MAX_POINTS: usize = 2 * LANES;
 
-/// The coefficients of P_0, P_1, … on the cell. A real polynomial has no imaginary ones.
+/// The ratios k / (k + 1) in Bonnet's recursion, written as `P_(k+1) = t P_k + k / (k + 1) (t P_k - P_(k-1))`.
+const BONNET_RATIOS: [Dd; MAX_POINTS] = {
+    let mut ratios = [Dd::ZERO; MAX_POINTS];
+    let mut k = 0;
+    while k < MAX_POINTS {
+        ratios[k] = Dd { hi: k as f64, lo: 0.0 }.divided(k as f64 + 1.0);
+        k += 1;
+    }
+    ratios
+};
+
+/// A polynomial on a cell, by its coefficients of P_0, P_1, and so on.
 #[derive(Clone, Debug, Default)]
 pub struct Expansion {
     re: Vec<Dd>,
+    /// Empty if the polynomial is real.
     im: Vec<Dd>,
 }
 
-/// A Gauss rule, and how values at its points become coefficients.
+impl Expansion {
+    /// The polynomial that has these values at the points of the Gauss rule of as many points.
+    pub fn through(values: &[ComplexDd]) -> Self {
+        let transform = |part: fn(&ComplexDd) -> Dd| {
+            let parts: Vec<Dd> = values.iter().map(part).collect();
+            Gauss::of(values.len()).coefficients(&parts)
+        };
+        let is_real = values.iter().all(|value| value.im == Dd::ZERO);
+        Self { re: transform(|z| z.re), im: if is_real { Vec::new() } else { transform(|z| z.im) } }
+    }
+
+    /// The polynomial that has these values at the sixteen [`gauss_points`] of its cell.
+    pub fn through_batch<T: Scalar>(values: &T::Lanes) -> Self {
+        let values: [ComplexDd; LANES] = std::array::from_fn(|l| values.get(l).exact());
+        Self::through(&values)
+    }
+
+    /// The number of coefficients.
+    pub fn len(&self) -> usize {
+        self.re.len()
+    }
+
+    pub fn coefficient(&self, k: usize) -> ComplexDd {
+        ComplexDd::new(self.re[k], self.im.get(k).copied().unwrap_or(Dd::ZERO))
+    }
+
+    /// The size of the largest coefficient of these degrees, or NaN if one of them is NaN.
+    pub fn largest(&self, degrees: Range<usize>) -> f64 {
+        degrees.map(|k| self.coefficient(k).size()).fold(0.0, larger)
+    }
+
+    /// The larger of the last two coefficients, which is about what the polynomial leaves out of a smooth function.
+    ///
+    /// The last alone would not do, since it may be zero by symmetry.
+    pub fn tail(&self) -> f64 {
+        self.largest(self.len() - 2..self.len())
+    }
+
+    /// The root mean square, over the cell, of the terms from this degree on.
+    pub fn rms_from(&self, degree: usize) -> f64 {
+        let rms_of_term = |k: usize| {
+            let z = self.coefficient(k);
+            libm::hypot(z.re.hi, z.im.hi) / (2.0 * k as f64 + 1.0).sqrt()
+        };
+        (degree..self.len()).map(rms_of_term).fold(0.0, libm::hypot)
+    }
+
+    /// Gives a real polynomial this value at the left end of its cell, by adding a term of the next degree.
+    ///
+    /// That term vanishes at the Gauss points, so the values there stay as they are.
+    pub fn with_left_value(mut self, value: Dd) -> Self {
+        let at_left_end = |k: usize| if k.is_multiple_of(2) { 1.0 } else { -1.0 };
+        let mut present = Dd::ZERO;
+        for (k, coefficient) in self.re.iter().enumerate() {
+            present = present + coefficient.scaled(at_left_end(k));
+        }
+        self.re.push((value - present).scaled(at_left_end(self.len())));
+        self
+    }
+
+    pub fn add_constant(&mut self, constant: ComplexDd) {
+        self.re[0] = self.re[0] + constant.re;
+        if constant.im != Dd::ZERO {
+            self.im.resize(self.re.len(), Dd::ZERO);
+            self.im[0] = self.im[0] + constant.im;
+        }
+    }
+
+    /// The value at a point of the reference cell.
+    pub fn at(&self, xi: Dd) -> ComplexDd {
+        let legendre = LegendreValues::at(Batch::splat(xi), self.len());
+        ComplexDd::new(legendre.real_part(self).get(0), legendre.imaginary_part(self).get(0))
+    }
+}
+
+/// The first few Legendre polynomials at sixteen points, with which any expansion is then evaluated there.
+pub struct LegendreValues {
+    by_degree: Vec<Batch>,
+}
+
+impl LegendreValues {
+    /// The first `count` polynomials, at points of the reference cell.
+    pub fn at(xi: Batch, count: usize) -> Self {
+        let mut by_degree = Vec::with_capacity(count);
+        widely_vectorized::<Dd, _>(
+            #[inline(always)]
+            || {
+                let one = Batch::splat(Dd::ONE);
+                let t = xi + xi - one;
+                let mut previous = Batch::ZERO;
+                let mut current = one;
+                for &ratio in &BONNET_RATIOS[..count] {
+                    by_degree.push(current);
+                    let times_t = t * current;
+                    let next = (times_t - previous).fma(Batch::splat(ratio), times_t);
+                    previous = current;
+                    current = next;
+                }
+            },
+        );
+        Self { by_degree }
+    }
+
+    pub fn real_part(&self, expansion: &Expansion) -> Batch {
+        weighted_sum(&expansion.re, &self.by_degree)
+    }
+
+    pub fn imaginary_part(&self, expansion: &Expansion) -> Batch {
+        weighted_sum(&expansion.im, &self.by_degree)
+    }
+}
+
+/// A Gauss rule on the reference cell, with the matrix that turns values at its points into Legendre coefficients.
 pub struct Gauss {
     pub rule: Rule,
-    /// `[batch of coefficients][point]`.
+    /// That matrix as `[block][point]`. A block holds sixteen of its rows, one to a lane.
     transform: Vec<Vec<Batch>>,
 }
 
-/// The first Legendre polynomials at sixteen places of a cell.
-pub struct Legendre(Vec<Batch>);
-
 impl Gauss {
-    /// Each is tabulated once, when first needed.
+    /// The rule of this many points. It is tabulated once, when first needed.
     pub fn of(points: usize) -> &'static Self {
         static ALL: [OnceLock<Gauss>; MAX_POINTS] = [const { OnceLock::new() }; MAX_POINTS];
-        ALL[points - 1].get_or_init(|| {
-            let rule = Rule::gauss(points);
-            let mut transform = vec![vec![Batch::ZERO; points]; points.div_ceil(LANES)];
-            for (q, (&xi, &weight)) in rule.points.iter().zip(&rule.weights).enumerate() {
-                for (k, value) in Legendre::at(Batch::splat(xi), points).0.iter().enumerate() {
-                    transform[k / LANES][q].set(k % LANES, value.get(0) * weight * (2.0 * k as f64 + 1.0).into());
-                }
-            }
-            Self { rule, transform }
-        })
+        ALL[points - 1].get_or_init(|| Self::new(points))
     }
 
-    /// One batch of the rule's points, moved into the part of a cell that has this start and width.
-    pub fn places(&self, batch: usize, start: Dd, width: Dd) -> Batch {
+    fn new(points: usize) -> Self {
+        let rule = Rule::gauss(points);
+        let mut transform = vec![vec![Batch::ZERO; points]; points.div_ceil(LANES)];
+        for q in 0..points {
+            let legendre = LegendreValues::at(Batch::splat(rule.points[q]), points);
+            for (k, value) in legendre.by_degree.iter().enumerate() {
+                let entry = value.get(0) * rule.weights[q] * Dd::from(2.0 * k as f64 + 1.0);
+                transform[k / LANES][q].set(k % LANES, entry);
+            }
+        }
+        Self { rule, transform }
+    }
+
+    /// One batch of sixteen of the rule's points, mapped to `start + width * xi`.
+    pub fn mapped_points(&self, batch: usize, start: Dd, width: Dd) -> Batch {
         let points = &self.rule.points[batch * LANES..][..LANES];
         widely_vectorized::<Dd, _>(
             #[inline(always)]
             || each!(Dd, |l| points[l]).fma(Batch::splat(width), Batch::splat(start)),
         )
     }
+
+    /// The Legendre coefficients of the polynomial that has these values at the rule's points.
+    fn coefficients(&self, values: &[Dd]) -> Vec<Dd> {
+        let mut coefficients = Vec::with_capacity(values.len());
+        for block in &self.transform {
+            let batch = weighted_sum(values, block);
+            let missing = values.len() - coefficients.len();
+            coefficients.extend((0..missing.min(LANES)).map(|lane| batch.get(lane)));
+        }
+        coefficients
+    }
+}
+
+/// The sixteen Gauss points of the cell from a to b.
+pub fn gauss_points([a, b]: [Dd; 2]) -> Batch {
+    Gauss::of(LANES).mapped_points(0, a, b - a)
 }
 
 /// `Σ coefficients[k] batches[k]`.
@@ -68,103 +218,4 @@ pub fn weighted_sum(coefficients: &[Dd], batches: &[Batch]) -> Batch {
             sum
         },
     )
-}
-
-impl Legendre {
-    /// So many of them, at places between 0 and 1.
-    pub fn at(xi: Batch, count: usize) -> Self {
-        /// k/(k + 1), of Bonnet's recursion in the form P_(k+1) = t P_k + k/(k + 1) (t P_k - P_(k-1)).
-        const RATIOS: [Dd; MAX_POINTS] = {
-            let (mut ratios, mut k) = ([Dd::ZERO; MAX_POINTS], 0);
-            while k < MAX_POINTS {
-                ratios[k] = Dd { hi: k as f64, lo: 0.0 }.divided(k as f64 + 1.0);
-                k += 1;
-            }
-            ratios
-        };
-        let mut all = Vec::with_capacity(count);
-        widely_vectorized::<Dd, _>(
-            #[inline(always)]
-            || {
-                let (mut before, mut value) = (Batch::ZERO, Batch::splat(Dd::ONE));
-                let t = xi + xi - value;
-                for &ratio in &RATIOS[..count] {
-                    all.push(value);
-                    let raised = t * value;
-                    (before, value) = (value, (raised - before).fma(Batch::splat(ratio), raised));
-                }
-            },
-        );
-        Self(all)
-    }
-
-    /// The real and the imaginary part of a polynomial at these places.
-    pub fn sum(&self, expansion: &Expansion) -> [Batch; 2] {
-        [&expansion.re, &expansion.im].map(|part| weighted_sum(part, &self.0))
-    }
-}
-
-impl Expansion {
-    /// The polynomial that has these values at as many Gauss points.
-    pub fn through(values: &[ComplexDd]) -> Self {
-        let part = |part: fn(&ComplexDd) -> Dd| {
-            let values: Vec<Dd> = values.iter().map(part).collect();
-            let batches = Gauss::of(values.len()).transform.iter().map(|columns| weighted_sum(&values, columns));
-            let mut coefficients = Vec::with_capacity(values.len());
-            for batch in batches {
-                coefficients.extend((0..LANES.min(values.len() - coefficients.len())).map(|l| batch.get(l)));
-            }
-            coefficients
-        };
-        let is_real = values.iter().all(|value| value.im == Dd::ZERO);
-        Self { re: part(|z| z.re), im: if is_real { Vec::new() } else { part(|z| z.im) } }
-    }
-
-    pub fn len(&self) -> usize {
-        self.re.len()
-    }
-
-    pub fn coefficient(&self, k: usize) -> ComplexDd {
-        ComplexDd::new(self.re[k], self.im.get(k).copied().unwrap_or(Dd::ZERO))
-    }
-
-    /// The largest of some coefficients, or NaN if one is.
-    pub fn largest(&self, which: std::ops::Range<usize>) -> f64 {
-        which.map(|k| self.coefficient(k).size()).fold(0.0, larger)
-    }
-
-    /// The size of its last two coefficients, which is about what it leaves out. By symmetry, one may be zero.
-    pub fn tail(&self) -> f64 {
-        self.largest(self.len() - 2..self.len())
-    }
-
-    /// The root mean square of its terms from this degree on.
-    pub fn rms_from(&self, degree: usize) -> f64 {
-        let term = |k: usize| {
-            let z = self.coefficient(k);
-            libm::hypot(z.re.hi, z.im.hi) / (2.0 * k as f64 + 1.0).sqrt()
-        };
-        (degree..self.len()).map(term).fold(0.0, libm::hypot)
-    }
-
-    /// Adds the next Legendre polynomial, which vanishes at the Gauss points, so that a real one starts with this value.
-    pub fn starting_at(mut self, value: Dd) -> Self {
-        let sign = |k: usize| if k.is_multiple_of(2) { 1.0 } else { -1.0 };
-        let own = self.re.iter().enumerate().fold(Dd::ZERO, |sum, (k, c)| sum + c.scaled(sign(k)));
-        self.re.push((value - own).scaled(sign(self.re.len())));
-        self
-    }
-
-    pub fn add_constant(&mut self, constant: ComplexDd) {
-        self.re[0] = self.re[0] + constant.re;
-        if constant.im != Dd::ZERO {
-            self.im.resize(self.re.len(), Dd::ZERO);
-            self.im[0] = self.im[0] + constant.im;
-        }
-    }
-
-    pub fn at(&self, xi: Dd) -> ComplexDd {
-        let [re, im] = Legendre::at(Batch::splat(xi), self.len()).sum(self);
-        ComplexDd::new(re.get(0), im.get(0))
-    }
 }

@@ -4,6 +4,7 @@ pub mod adaptation;
 pub mod adapted_mesh;
 pub mod collocation;
 pub mod legendre;
+pub mod local;
 mod piecewise;
 mod solver;
 

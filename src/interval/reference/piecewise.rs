@@ -1,6 +1,11 @@
 //! Functions that are polynomials cell by cell, and the L2 distance between two of them on different meshes.
+//!
+//! The distance is integrated on the common refinement of the two meshes, where both functions are polynomials. So the
+//! quadrature cannot miss a layer or a kink of either.
 
-use super::legendre::{Batch, Expansion, Gauss, Legendre};
+use std::ops::Range;
+
+use super::legendre::{Batch, Expansion, Gauss, LegendreValues};
 use crate::expr::Substitute;
 use crate::interval::mesh::Partition;
 use crate::problem::{PerVariable, Variable};
@@ -8,31 +13,34 @@ use crate::scalar::{ComplexDd, Dd, LANES, Lanes, binade, each};
 use crate::support::error::Result;
 use crate::support::machine::Machine;
 
-/// Two vertices within this share of their size differ only by rounding.
+/// Two vertices that agree to this relative precision differ only by rounding.
 const SAME_VERTEX: f64 = 1e-30;
-/// The cells at each end of a long run that are always integrated over, since errors gather at ends and jumps...
-const OUTER_CELLS: usize = 2;
-/// ...and the fewest that are sampled between them.
+/// The cells at each end of a long run that are always integrated over, since errors gather at ends and jumps. Two are
+/// wanted, and one more allows for a cell that barely overlaps.
+const OUTER_CELLS: usize = 3;
+/// The fewest cells that are sampled from the middle of a long run.
 const LEAST_SAMPLES: usize = 4;
 /// Samples shift within their strata by this irrational step, so that they follow no pattern of the error.
 const GOLDEN_STEP: f64 = 0.618_033_988_749_894_9;
-/// The cells in one task.
-const TASK: usize = 256;
+/// The number of cells in one parallel task.
+const CELLS_PER_TASK: usize = 256;
 
 /// u, u' and u'' on one cell.
 pub type Polynomials = PerVariable<Expansion>;
 
-/// A solution that can be read cell by cell.
+/// A solution that can be read cell by cell, whatever its method and its precision.
 pub trait Cellwise: Sync {
     fn partition(&self) -> &Partition;
 
     fn polynomial(&self, cell: usize, variable: Variable) -> Expansion;
 }
 
+/// A function on a mesh, with separate polynomials for u, u' and u'' on each cell.
 #[derive(Clone, Debug)]
 pub struct Piecewise {
     pub vertices: Vec<Dd>,
     pub cells: Vec<Polynomials>,
+    /// The mesh of `vertices`, in the form that [`Cellwise`] asks for.
     partition: Partition,
 }
 
@@ -46,38 +54,65 @@ impl Cellwise for Piecewise {
     }
 }
 
-/// The real parts.
 impl Substitute for Piecewise {
     fn at(&self, x: Dd) -> [Dd; 3] {
-        self.in_cell(self.cell_of(x), Batch::splat(x)).map(|values| values.get(0))
+        self.real_values(self.cell_of(x), x)
     }
 }
 
 impl Piecewise {
-    /// A vertex belongs to the cell on its left.
-    pub fn cell_of(&self, x: Dd) -> usize {
-        self.vertices.partition_point(|&vertex| vertex < x).clamp(1, self.cells.len()) - 1
-    }
-
-    /// The real parts of u, u' and u'' at points of one cell.
-    pub fn in_cell(&self, cell: usize, x: Batch) -> [Batch; 3] {
-        let (start, inverse, own) = (self.vertices[cell], Dd::ONE / self.width(cell), &self.cells[cell]);
-        let legendre = Legendre::at(each!(Dd, |l| (x.get(l) - start) * inverse), own[Variable::U].len());
-        [Variable::U, Variable::Ux, Variable::Uxx].map(|variable| legendre.sum(&own[variable])[0])
-    }
-
     pub fn new(vertices: Vec<Dd>, cells: Vec<Polynomials>) -> Self {
         Self { partition: Partition::new(&vertices, 1), vertices, cells }
+    }
+
+    /// The two ends of the whole interval.
+    pub fn interval(&self) -> [Dd; 2] {
+        [self.vertices[0], self.vertices[self.cells.len()]]
+    }
+
+    /// The length of the whole interval.
+    pub fn length(&self) -> Dd {
+        let [a, b] = self.interval();
+        b - a
+    }
+
+    /// The two vertices of a cell.
+    pub fn span(&self, cell: usize) -> [Dd; 2] {
+        [self.vertices[cell], self.vertices[cell + 1]]
     }
 
     pub fn width(&self, cell: usize) -> Dd {
         self.vertices[cell + 1] - self.vertices[cell]
     }
 
-    pub fn length(&self) -> Dd {
-        self.vertices[self.cells.len()] - self.vertices[0]
+    /// The cell that holds x. A vertex belongs to the cell on its left.
+    pub fn cell_of(&self, x: Dd) -> usize {
+        self.vertices.partition_point(|&vertex| vertex < x).clamp(1, self.cells.len()) - 1
     }
 
+    /// A variable at one point. A point that is a vertex but for rounding takes the value from its left.
+    pub fn at(&self, variable: Variable, x: Dd) -> ComplexDd {
+        let just_left = x - Dd::from(SAME_VERTEX * x.hi.abs());
+        let cell = self.partition.locate(just_left).cell;
+        self.cells[cell][variable].at((x - self.vertices[cell]) / self.width(cell))
+    }
+
+    /// The real parts of u, u' and u'' at sixteen points x, by the polynomials of one cell.
+    pub fn real_batches(&self, cell: usize, x: Batch) -> [Batch; 3] {
+        let start = self.vertices[cell];
+        let inverse_width = Dd::ONE / self.width(cell);
+        let xi = each!(Dd, |l| (x.get(l) - start) * inverse_width);
+        let polynomials = &self.cells[cell];
+        let legendre = LegendreValues::at(xi, polynomials[Variable::U].len());
+        [Variable::U, Variable::Ux, Variable::Uxx].map(|variable| legendre.real_part(&polynomials[variable]))
+    }
+
+    /// The real parts of u, u' and u'' at x, by the polynomials of one cell.
+    pub fn real_values(&self, cell: usize, x: Dd) -> [Dd; 3] {
+        self.real_batches(cell, Batch::splat(x)).map(|values| values.get(0))
+    }
+
+    /// The L2 norm of each variable.
     pub fn norms(&self) -> PerVariable<f64> {
         PerVariable::from_fn(|variable| {
             let on_cell = |cell: usize| self.width(cell).hi.sqrt() * self.cells[cell][variable].rms_from(0);
@@ -87,24 +122,18 @@ impl Piecewise {
 
     /// Makes the mean of u zero.
     pub fn center(&mut self) {
-        let integrals =
-            (0..self.cells.len()).map(|cell| self.cells[cell][Variable::U].coefficient(0) * self.width(cell));
-        let mean: ComplexDd = integrals.sum::<ComplexDd>() / self.length();
+        let on_cell = |cell: usize| self.cells[cell][Variable::U].coefficient(0) * self.width(cell);
+        let integral: ComplexDd = (0..self.cells.len()).map(on_cell).sum();
+        let mean = integral / self.length();
         for cell in &mut self.cells {
             cell[Variable::U].add_constant(-mean);
         }
     }
 
-    /// A vertex takes the value from its left.
-    pub fn at(&self, variable: Variable, x: Dd) -> ComplexDd {
-        let cell = self.partition.locate(x - (SAME_VERTEX * x.hi.abs()).into()).cell;
-        self.cells[cell][variable].at((x - self.vertices[cell]) / self.width(cell))
-    }
-
-    /// The L2 distance of some variables to another solution, integrated on the common refinement of the two meshes.
+    /// The L2 distance of the `wanted` variables from those of another solution.
     ///
-    /// Where one of our cells holds a long run of the other's, the error varies slowly along it, or at random. Such runs
-    /// share about `samples` of their cells between them, so that the cost does not grow with the other mesh.
+    /// Where one of our cells holds a long run of the other's cells, the error varies slowly along that run, or at
+    /// random. So about `samples` cells stand for all long runs together, and the cost does not grow with the other mesh.
     pub fn distance(
         &self,
         other: &dyn Cellwise,
@@ -112,71 +141,114 @@ impl Piecewise {
         samples: usize,
         machine: &Machine,
     ) -> Result<PerVariable<f64>> {
-        let partition = other.partition();
-        let found: Vec<usize> = self.vertices.iter().map(|&x| partition.locate(x).cell).collect();
-        // A vertex is located to the left of where rounding may put it, so each run goes one cell further.
-        let run = |cell: usize| found[cell]..(found[cell + 1] + 2).min(partition.cells());
-        let outer = OUTER_CELLS + 1;
-        let long = (0..self.cells.len()).filter(|&cell| run(cell).len() > 2 * outer + LEAST_SAMPLES).count();
-        let each = (samples / long.max(1)).max(LEAST_SAMPLES);
+        let runs = self.overlapping_runs(other.partition());
+        let long_runs = runs.iter().filter(|run| run.len() > 2 * OUTER_CELLS + LEAST_SAMPLES).count();
+        let samples_per_run = (samples / long_runs.max(1)).max(LEAST_SAMPLES);
+
         let task = |first: usize| {
             let mut norms = PerVariable::all(0.0);
-            for cell in first..self.cells.len().min(first + TASK) {
+            for cell in first..self.cells.len().min(first + CELLS_PER_TASK) {
                 machine.control.check()?;
-                for (theirs, weight) in chosen(run(cell), outer, each) {
-                    let part = self.distance_on(cell, other, theirs, wanted);
-                    norms = PerVariable::from_fn(|k| libm::hypot(norms[k], weight.sqrt() * part[k]));
+                for sample in sample_cells(runs[cell].clone(), samples_per_run) {
+                    let part = self.distance_on_overlap(cell, other, sample.cell, wanted);
+                    norms = PerVariable::from_fn(|k| libm::hypot(norms[k], sample.weight.sqrt() * part[k]));
                 }
             }
             Ok(norms)
         };
-        let parts = machine.map((0..self.cells.len()).step_by(TASK), task)?;
+        let parts = machine.map((0..self.cells.len()).step_by(CELLS_PER_TASK), task)?;
         Ok(PerVariable::from_fn(|variable| parts.iter().map(|part| part[variable]).fold(0.0, libm::hypot)))
     }
 
-    /// On what one cell of ours has in common with one of theirs.
-    fn distance_on(&self, ours: usize, other: &dyn Cellwise, theirs: usize, wanted: &[Variable]) -> PerVariable<f64> {
-        let spans = [[self.vertices[ours], self.vertices[ours + 1]], other.partition().span(theirs)];
-        let start = if spans[0][0] > spans[1][0] { spans[0][0] } else { spans[1][0] };
-        let width = if spans[0][1] < spans[1][1] { spans[0][1] } else { spans[1][1] } - start;
+    /// For each of our cells, the run of the other mesh's cells that may overlap it.
+    fn overlapping_runs(&self, other: &Partition) -> Vec<Range<usize>> {
+        let located: Vec<usize> = self.vertices.iter().map(|&x| other.locate(x).cell).collect();
+        // A vertex is located to the left of where rounding may put it, so each run goes one cell further.
+        located.array_windows().map(|&[first, last]| first..(last + 2).min(other.cells())).collect()
+    }
+
+    /// The L2 distance over the stretch that one of our cells has in common with one of the other solution's.
+    fn distance_on_overlap(
+        &self,
+        cell: usize,
+        other: &dyn Cellwise,
+        other_cell: usize,
+        wanted: &[Variable],
+    ) -> PerVariable<f64> {
+        let our_span = self.span(cell);
+        let their_span = other.partition().span(other_cell);
+        let [start, end] = intersection(our_span, their_span);
+        let width = end - start;
         let mut norms = PerVariable::all(0.0);
         if width.hi <= SAME_VERTEX * start.hi.abs() {
             return norms;
         }
-        let mut others = Polynomials::default();
+
+        let ours = &self.cells[cell];
+        let mut theirs = Polynomials::default();
         for &variable in wanted {
-            others[variable] = other.polynomial(theirs, variable);
+            theirs[variable] = other.polynomial(other_cell, variable);
         }
-        let both = [&self.cells[ours], &others];
-        let terms = both.map(|polynomials| wanted.iter().map(|&k| polynomials[k].len()).max().unwrap_or(0));
-        // The leading error of a polynomial vanishes at the Gauss points of the next degree.
-        let gauss = Gauss::of(if terms[1] < LANES { LANES } else { 2 * LANES });
+        let terms = |polynomials: &Polynomials| wanted.iter().map(|&k| polynomials[k].len()).max().unwrap_or(0);
+        // The leading error of a polynomial with n terms vanishes at n Gauss points, so the rule needs more than n.
+        let gauss = Gauss::of(if terms(&theirs) < LANES { LANES } else { 2 * LANES });
+
         for (batch, weights) in gauss.rule.weights.chunks(LANES).enumerate() {
-            let legendre = [0, 1].map(|side| {
-                let [a, b] = spans[side];
-                Legendre::at(gauss.places(batch, (start - a) / (b - a), width / (b - a)), terms[side])
-            });
-            for &variable in wanted {
-                let [ours, theirs] = [0, 1].map(|side| legendre[side].sum(&both[side][variable]));
-                let differences: [[f64; LANES]; 2] =
-                    [0, 1].map(|part| std::array::from_fn(|l| (ours[part].get(l) - theirs[part].get(l)).hi));
-                let unit = binade(differences.as_flattened().iter().fold(0.0, |largest, d| d.abs().max(largest)));
-                let square = |l: usize| weights[l].hi * differences.iter().map(|d| (d[l] / unit).powi(2)).sum::<f64>();
-                let norm = unit * width.hi.sqrt() * (0..LANES).map(square).sum::<f64>().sqrt();
-                norms[variable] = libm::hypot(norms[variable], norm);
+            let legendre_on = |[a, b]: [Dd; 2], polynomials: &Polynomials| {
+                let xi = gauss.mapped_points(batch, (start - a) / (b - a), width / (b - a));
+                LegendreValues::at(xi, terms(polynomials))
+            };
+            let our_legendre = legendre_on(our_span, ours);
+            let their_legendre = legendre_on(their_span, &theirs);
+            for &k in wanted {
+                let re = difference(&our_legendre.real_part(&ours[k]), &their_legendre.real_part(&theirs[k]));
+                let im = difference(&our_legendre.imaginary_part(&ours[k]), &their_legendre.imaginary_part(&theirs[k]));
+                norms[k] = libm::hypot(norms[k], weighted_norm(&re, &im, weights, width.hi));
             }
         }
         norms
     }
 }
 
-/// Cells of a run, each with the number that it stands for.
-fn chosen(run: std::ops::Range<usize>, outer: usize, samples: usize) -> Vec<(usize, f64)> {
-    if run.len().saturating_sub(2 * outer) <= samples {
-        return run.map(|cell| (cell, 1.0)).collect();
+/// What two intervals have in common. Its end lies before its start if they are disjoint.
+fn intersection([a, b]: [Dd; 2], [c, d]: [Dd; 2]) -> [Dd; 2] {
+    [if a > c { a } else { c }, if b < d { b } else { d }]
+}
+
+/// `a - b`, rounded to double precision.
+fn difference(a: &Batch, b: &Batch) -> [f64; LANES] {
+    std::array::from_fn(|l| (a.get(l) - b.get(l)).hi)
+}
+
+/// `sqrt(width Σ weights (re² + im²))`, scaled on the way so that the squares stay within the range of doubles.
+fn weighted_norm(re: &[f64; LANES], im: &[f64; LANES], weights: &[Dd], width: f64) -> f64 {
+    let unit = binade(re.iter().chain(im).fold(0.0, |largest, value| value.abs().max(largest)));
+    let term = |l: usize| weights[l].hi * ((re[l] / unit).powi(2) + (im[l] / unit).powi(2));
+    let sum: f64 = (0..LANES).map(term).sum();
+    unit * width.sqrt() * sum.sqrt()
+}
+
+/// A cell that is integrated over.
+struct Sample {
+    cell: usize,
+    /// The number of cells that it stands for.
+    weight: f64,
+}
+
+/// All cells of a short run. Of a long run, the outer cells, and one cell from each of `strata` equal parts between them.
+fn sample_cells(run: Range<usize>, strata: usize) -> Vec<Sample> {
+    let alone = |cell: usize| Sample { cell, weight: 1.0 };
+    if run.len().saturating_sub(2 * OUTER_CELLS) <= strata {
+        return run.map(alone).collect();
     }
-    let (first, stratum) = (run.start + outer, (run.len() - 2 * outer) as f64 / samples as f64);
-    let offset = |n: usize| (0.5 + (n + first) as f64 * GOLDEN_STEP).fract();
-    let inner = (0..samples).map(|n| (first + ((n as f64 + offset(n)) * stratum) as usize, stratum));
-    (run.start..first).chain(run.end - outer..run.end).map(|cell| (cell, 1.0)).chain(inner).collect()
+
+    let inner = run.start + OUTER_CELLS..run.end - OUTER_CELLS;
+    let mut samples: Vec<Sample> = (run.start..inner.start).chain(inner.end..run.end).map(alone).collect();
+    let cells_per_stratum = inner.len() as f64 / strata as f64;
+    for stratum in 0..strata {
+        let shift = (0.5 + (stratum + inner.start) as f64 * GOLDEN_STEP).fract();
+        let cell = inner.start + ((stratum as f64 + shift) * cells_per_stratum) as usize;
+        samples.push(Sample { cell, weight: cells_per_stratum });
+    }
+    samples
 }
