@@ -20,7 +20,7 @@ mod smoothness;
 pub use derivative::{by_unknown, derivative, partial};
 pub use enclosure::rounding_error;
 pub use graph::{Expr, Graph};
-pub use limit::{beside, limit, limit_on_line, limits};
+pub use limit::{LINE_LIMIT_ACCURACY, beside, limit, limit_on_line, limits};
 pub use nodes::{Id, MAX_NODES};
 pub use plane_features::PlaneFeatures;
 pub use program::{Evaluator, Program, Substitute};

@@ -1,410 +1,225 @@
-//! The kinds of finding, the facts of each, and how they bear on one another.
+//! Every finding, with its facts and with the kind by which scripts know it.
+//!
+//! A finding that can arise on an interval and on a rectangle is one variant, whose [`Place`] tells the two apart.
 
 use num_complex::Complex;
 
-use super::nonlinear::NonlinearFinding;
+use super::details::{
+    BoundaryMisfit, Conditioning, Continuous, Contradiction, CornerCause, Count, Irregularity, Level, MisfitInside,
+    Objection, Pole, SolverFailure, Start,
+};
 use super::place::Place;
-use super::plane::PlaneFinding;
+use crate::analysis::probe::Unfit;
+use crate::analysis::richardson::NoLimit;
 use crate::problem::{End, Formula, MeasuredVariable, Method};
 use crate::support::error::Error;
-use crate::support::sort::{sort_by, sort_by_key};
 
-/// Above this, round-off is amplified enough to be worth a warning.
+/// Above this amplification of errors, round-off is worth a warning.
 pub const LARGE_AMPLIFICATION: f64 = 1e8;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Finding {
-    /// `share` is the residual over the largest term of the equation.
-    ExactMissesEquation {
-        residual: f64,
-        share: f64,
-        at: Place,
-        cause: MisfitInside,
-    },
-    /// `share` is the miss over the size of the condition's terms.
-    ExactMissesEnd {
-        end: Formula,
-        found: Complex<f64>,
-        asked: Complex<f64>,
-        miss: f64,
-        share: f64,
-        cause: MisfitAtEnd,
-    },
-    ExactNotFiniteAtEnd {
-        end: Formula,
-    },
-    ExactJumps {
-        what: Continuous,
-        size: f64,
-        at: Place,
-    },
-    /// The jump of the flux d u' is not the one that a point term asks for.
-    ExactMissesPointTerm {
-        found: Complex<f64>,
-        asked: Complex<f64>,
-        miss: f64,
-        at: Place,
-    },
-    /// The data jump or kink away from the breakpoints.
-    Rough {
-        irregularities: Vec<Irregularity>,
-        may_underestimate: bool,
-    },
-    Unbounded {
-        formula: Formula,
-        at: Place,
-        pole: Pole,
-    },
-    /// Its terms cancel, and leave only rounding.
-    LostDigits {
-        formula: Formula,
-    },
-    DChangesSign {
-        at: Place,
-    },
-    /// d vanishes at an end whose condition is not the one that a finite solution meets.
-    DegenerateEnd {
-        at: Place,
-        natural: End,
-    },
-    /// d vanishes at an end where all solutions are finite, and the condition there is on u'.
-    NeedsValue {
-        at: Place,
-    },
-    /// u is fixed only up to a constant.
-    ZeroMean,
-    IllConditioned {
-        amplification: f64,
-        /// If not, the maximum principle shows that it is far from any resonance.
-        may_resonate: bool,
-    },
-    MethodLeftOut {
-        method: Method,
-        objection: Objection,
-    },
+    // About `exact`.
+    /// `exact` leaves a residual in the equation, which is `share` times the equation's largest term.
+    ExactMissesEquation { residual: f64, share: f64, at: Place, cause: MisfitInside },
+    /// `exact` does not meet the condition on an end or a side.
+    ExactMissesBoundary(BoundaryMisfit),
+    /// What a condition asks of `exact` has no finite value on that end or side.
+    ExactNotFiniteOnBoundary { boundary: Place },
+    /// `exact` or its flux jumps by `size`.
+    ExactJumps { what: Continuous, size: f64, at: Place },
+    /// The jump of the flux of `exact` is not the one that a point term asks for.
+    ExactMissesPointTerm { found: Complex<f64>, asked: Complex<f64>, miss: f64, at: Place },
+    /// `exact` solves a nonlinear problem, but is this far from the solution that was reached.
+    ExactIsAnother { distance: f64 },
 
-    Plane(PlaneFinding),
-    Nonlinear(NonlinearFinding),
-    // The rest are about one series.
-    /// The norm that would divide these errors is zero.
-    UndefinedError {
-        variables: Vec<MeasuredVariable>,
-    },
-    ErrorNotFinite {
-        variables: Vec<MeasuredVariable>,
-    },
-    InElementSpace {
-        variables: Vec<MeasuredVariable>,
-    },
-    ReducedOrder {
-        orders: Vec<(MeasuredVariable, f64)>,
-    },
-    /// The error has settled at the distance between `exact` and the solution.
-    Stalled {
-        variables: Vec<MeasuredVariable>,
-    },
-    NoSteadyOrder {
-        variables: Vec<MeasuredVariable>,
-    },
-    /// A layer or wave needs this many cells.
-    Unresolved {
-        cells: Count,
-    },
-    StartsPastTheFloor,
-    IterationDominates,
-    /// Singular meshes, which a ladder passed over, from the first to the last.
-    LevelSkipped {
-        level: Level,
-        last: Level,
-        cause: Error,
-    },
-    /// The mesh that ended a ladder. Several series that one limit ends share no level.
-    LevelNotSolved {
-        level: Option<Level>,
-        cause: Error,
-    },
-    SolverFailed {
-        level: Option<u32>,
-        failure: SolverFailure,
-    },
-    /// A prediction wanted a further mesh, which could not be solved.
-    FewMeshes {
-        cause: Error,
-    },
-    SeriesFailed {
-        cause: Error,
-    },
-    ErrorUnknown {
-        cause: Error,
-    },
-    /// The reference does not settle for these variables, though it does for u.
-    Unsettled {
-        variables: Vec<MeasuredVariable>,
-    },
-    /// The error is over a tenth of the solution.
-    LargeError,
-    /// The L2 error is small, but not that of the value at this point.
-    LargeErrorAt {
-        x: f64,
-        y: Option<f64>,
-    },
-    /// An error that was measured or predicted on some mesh is far below the true one.
-    Contradicted(Contradiction),
-    /// An adapted mesh cannot be graded far enough for the predicted floor.
-    GradingEnds {
-        variables: Vec<MeasuredVariable>,
-    },
+    // About the data of a problem.
+    /// The data jump or kink away from the breakpoints. An error against a finer mesh `may_underestimate` the true one.
+    Rough { irregularities: Vec<Irregularity>, may_underestimate: bool },
+    /// A formula has a pole.
+    Unbounded { formula: Formula, at: Place, pole: Pole },
+    /// The terms of a formula cancel, and leave only rounding.
+    LostDigits { formula: Formula },
+    /// d changes its sign, or is a matrix that is not definite.
+    DChangesSign { at: Place },
+    /// d vanishes on a boundary, whose condition is not the `natural` one that a finite solution meets. That is given
+    /// only for an end.
+    DegenerateBoundary { at: Place, natural: Option<End> },
+    /// d vanishes on a boundary where all solutions are finite, and the condition there is on the derivative.
+    NeedsValue { at: Place },
+    /// u is fixed only up to a constant, and the solution of zero mean is given.
+    ZeroMean,
+    /// A linear problem amplifies errors this many times.
+    IllConditioned { amplification: f64, cause: Conditioning },
+    /// A condition names the flux, and d is negative.
+    NegativeFlux,
+    /// The conditions that meet at a point of a rectangle give u as two different values.
+    ValuesDisagree { values: [Complex<f64>; 2], at: Place },
+    /// The solution is not smooth at a point of a rectangle, and for the same cause at so many `others`.
+    Corner { cause: CornerCause, at: Place, others: usize },
+    /// A method that was asked for does not go with the options or the problem.
+    MethodLeftOut { method: Method, objection: Objection },
     /// `solve` chose the adapted mesh unasked.
     TurnedToAdapted,
-}
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Contradiction {
-    pub variable: MeasuredVariable,
-    pub dofs: u64,
-    pub stated: f64,
-    pub actual: f64,
-}
+    // About the solution of a nonlinear problem.
+    /// The problem may have several solutions, and this is the one that Newton's method reached from `start`.
+    Reached { start: Start, is_zero: bool },
+    /// In a sweep, the solution could not be followed past this value of a parameter.
+    BranchEnds { parameter: String, value: f64 },
+    /// At its solution, the problem amplifies errors this many times.
+    NearAFold { amplification: f64 },
 
-/// A number that may differ between the series of one warning.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Count {
-    pub least: u64,
-    pub most: u64,
-}
+    // About one series.
+    /// The norm that would divide the errors of these variables is zero or infinite.
+    UndefinedError { variables: Vec<MeasuredVariable> },
+    /// The errors of these variables are not finite on some meshes.
+    ErrorNotFinite { variables: Vec<MeasuredVariable> },
+    /// The elements hold these variables exactly, so only round-off remains.
+    InElementSpace { variables: Vec<MeasuredVariable> },
+    /// Each of these variables converges at the order beside it, which is below theory.
+    ReducedOrder { orders: Vec<(MeasuredVariable, f64)> },
+    /// The errors have settled at the distance between `exact` and the solution.
+    Stalled { variables: Vec<MeasuredVariable> },
+    /// The rates of these variables never settle.
+    NoSteadyOrder { variables: Vec<MeasuredVariable> },
+    /// A layer or a wave needs this many cells.
+    Unresolved { cells: Count },
+    /// Round-off rules on the coarsest mesh that was asked for.
+    StartsPastTheFloor,
+    /// An iterative solver leaves more error than truncation and round-off do.
+    IterationDominates,
+    /// A ladder passed over the singular meshes from `level` to `last`.
+    LevelSkipped { level: Level, last: Level, cause: Error },
+    /// The mesh that ended a ladder. There is no `level` where one limit ended several series.
+    LevelNotSolved { level: Option<Level>, cause: Error },
+    /// An iteration failed on the last mesh of a ladder. There is no `level` where it did so in several series.
+    SolverFailed { level: Option<u32>, failure: SolverFailure },
+    /// A prediction wanted a further mesh, which could not be solved.
+    FewMeshes { cause: Error },
+    /// The series has no result at all.
+    SeriesFailed { cause: Error },
+    /// There is no reference solution to tell the true error.
+    ErrorUnknown { cause: Error },
+    /// The reference solution does not settle for these variables, though it does for u.
+    Unsettled { variables: Vec<MeasuredVariable> },
+    /// The error is over a tenth of the solution.
+    LargeError,
+    /// The L2 error is small, but the error of the value at this point is not.
+    LargeErrorAt { x: f64, y: Option<f64> },
+    /// An error that was measured or predicted on some mesh is far below the true one.
+    Contradicted(Contradiction),
+    /// An adapted mesh cannot be graded far enough for the predicted floor of these variables.
+    GradingEnds { variables: Vec<MeasuredVariable> },
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Level {
-    pub number: u32,
-    pub dofs: u64,
-    /// Whether measuring it takes the next finer mesh too.
-    pub needs_finer: bool,
-}
+    // About how another code's table was read, or its command was run.
+    /// No column is named like a mesh size, so this one was taken for it.
+    SizeGuessed { column: String },
+    /// A column was taken to count the whole mesh in this dimension, or without one to count along a side.
+    CountGuessed { column: String, dimension: Option<u32> },
+    /// Each step of a column was taken to halve h.
+    LevelsHalve { column: String },
+    /// The counts grow with h as they do in another dimension than the given one.
+    DimensionDiffers { given: u32, shown: u32 },
+    /// The lines with these numbers are unfinished, or are no rows of the table.
+    LinesLeftOut(Vec<usize>),
+    /// One of several tables in a text could not be read.
+    TableLeftOut { line: usize, why: String },
+    /// A command printed a value of this name several times for one mesh.
+    NameRepeated(String),
+    /// The next level of a command is expected to take this long.
+    LongLevel { level: u32, seconds: f64 },
+    /// The next level of a command was not run, for the reason that the inner finding gives.
+    LevelNotRun(Box<Self>),
 
-/// What would explain that `exact` misses the equation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum MisfitInside {
-    SignOfF,
-    SignOfD,
-    /// The data are written for d u'', not (d u')'.
-    NotInDivergenceForm,
-    RoundedData,
-    /// These two are for an equation that is given as it is written.
-    SignOfATerm,
-    WrittenEquation,
-    Unknown,
-}
-
-/// What would explain that `exact` misses an end condition.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum MisfitAtEnd {
-    OutwardDerivative,
-    RoundedValue,
-    Unknown,
-}
-
-/// What every solution has continuous.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Continuous {
-    U,
-    Flux,
-}
-
-/// Where one formula jumps, or has a kink.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Irregularity {
-    pub formula: Formula,
-    pub is_jump: bool,
-    pub places: Vec<Place>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Pole {
-    BetweenVertices,
-    AtVertex,
-    /// At an end, and too strong to integrate.
-    NotIntegrable,
-}
-
-/// Why a method does not go with the options or the problem.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Objection {
-    ScalingIsForStandard,
-    ScalingIsForMixed,
-    TooManyJumps,
-    CgOnMixed,
-    CgWithAdvection,
-    CgWithWeakConditions,
-    CgWithComplexCoefficients,
-    SchurOnStandard,
-    SchurNeedsPoisson,
-    SchurWithPointTerms,
-    CgWithNewton,
-    WeakWithNewton,
-    MixedWithNonlinearJumps,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum SolverFailure {
-    /// The compensated solver's corrections do not shrink.
-    NoCorrectDigit,
-    Breakdown,
-    Capped {
-        iterations: usize,
-    },
-}
-
-impl Contradiction {
-    /// The better example of the two: the one about u rather than a derivative, and then the further from the truth.
-    fn or_worse(self, other: Self) -> Self {
-        let is_worse = other.actual * self.stated > self.actual * other.stated;
-        if other.variable < self.variable || other.variable == self.variable && is_worse { other } else { self }
-    }
-}
-
-impl From<u64> for Count {
-    fn from(count: u64) -> Self {
-        Self { least: count, most: count }
-    }
+    // About one curve of another code's table. A `size` is a mesh size as it is written in a sentence.
+    /// The curve has different values at one mesh size.
+    SizeRepeated { size: String },
+    /// The curve has no value at a mesh size.
+    ValueMissing { size: String },
+    /// The curve's value at a mesh size is infinite or not a number.
+    ValueNotFinite { size: String },
+    /// Too few digits were printed to tell the order well.
+    FewDigits,
+    /// The curve has a single row.
+    FewRows,
+    /// The error does not fall as the mesh is refined.
+    NotConverging,
+    /// No two of the last rates agree, so this order is rough.
+    UnsteadyOrder(f64),
+    /// The order falls short of the one that the user expects.
+    OrderBelowExpected { observed: f64, expected: f64 },
+    /// The error stalls above round-off from this mesh size on.
+    CurveStalls { size: String },
+    /// The errors of the probe cannot stand for round-off.
+    ProbeUnfit(Unfit),
+    /// The probe has no column of the curve's name.
+    NoProbeCurve,
+    /// The errors of the probe are far above the curve's own.
+    ProbeAboveErrors,
+    /// A quantity cannot be extrapolated to a limit.
+    NoLimit(NoLimit),
+    /// The finest three rows give an `order` that differs from the `other` one of theory or of the rows before.
+    NotAsymptotic { order: f64, other: f64 },
 }
 
 impl Finding {
-    /// The word that scripts know it by. These stay as they are.
+    /// The word that scripts know the finding by. These words stay as they are from release to release.
     pub fn kind(&self) -> &'static str {
         match self {
             Self::ExactMissesEquation { .. } | Self::ExactJumps { .. } | Self::ExactMissesPointTerm { .. } => {
                 "exact-misses-equation"
             }
-            Self::ExactMissesEnd { .. } | Self::ExactNotFiniteAtEnd { .. } => "exact-misses-end",
+            Self::ExactMissesBoundary(_) | Self::ExactNotFiniteOnBoundary { .. } => "exact-misses-end",
+            Self::ExactIsAnother { .. } => "exact-is-another",
+
             Self::Rough { .. } => "rough-data",
             Self::Unbounded { .. } => "unbounded-data",
             Self::LostDigits { .. } => "lost-digits",
             Self::DChangesSign { .. } => "d-changes-sign",
-            Self::DegenerateEnd { .. } | Self::NeedsValue { .. } => "degenerate-end",
+            Self::DegenerateBoundary { .. } | Self::NeedsValue { .. } => "degenerate-end",
             Self::ZeroMean => "zero-mean",
-            Self::IllConditioned { .. } => "ill-conditioned",
+            Self::IllConditioned { .. } | Self::NearAFold { .. } => "ill-conditioned",
+            Self::NegativeFlux => "negative-flux",
+            Self::ValuesDisagree { .. } => "corner-mismatch",
+            Self::Corner { .. } => "corner-singularity",
             Self::MethodLeftOut { .. } => "method-left-out",
+            Self::TurnedToAdapted => "adapted-mesh",
+            Self::Reached { .. } => "nonlinear",
+            Self::BranchEnds { .. } => "branch-ends",
+
             Self::UndefinedError { .. } => "undefined-error",
-            Self::ErrorNotFinite { .. } => "error-not-finite",
+            Self::ErrorNotFinite { .. } | Self::ValueNotFinite { .. } => "error-not-finite",
             Self::InElementSpace { .. } => "in-element-space",
-            Self::ReducedOrder { .. } => "reduced-order",
-            Self::Stalled { .. } => "stalled",
-            Self::NoSteadyOrder { .. } => "no-steady-order",
+            Self::ReducedOrder { .. } | Self::OrderBelowExpected { .. } => "reduced-order",
+            Self::Stalled { .. } | Self::CurveStalls { .. } => "stalled",
+            Self::NoSteadyOrder { .. } | Self::NotConverging | Self::UnsteadyOrder(_) | Self::NotAsymptotic { .. } => {
+                "no-steady-order"
+            }
             Self::Unresolved { .. } => "unresolved",
             Self::StartsPastTheFloor => "past-the-floor",
             Self::IterationDominates => "iteration-error",
             Self::LevelSkipped { .. } => "level-skipped",
-            Self::LevelNotSolved { cause, .. } if cause.limit().is_some() => "limit",
-            Self::LevelNotSolved { .. } => "level-not-solved",
+            Self::LevelNotSolved { cause, .. } if cause.limit().is_none() => "level-not-solved",
+            Self::LevelNotSolved { .. } | Self::LongLevel { .. } | Self::LevelNotRun(_) => "limit",
             Self::SolverFailed { .. } => "solver-failed",
-            Self::FewMeshes { .. } => "few-meshes",
+            Self::FewMeshes { .. } | Self::FewRows | Self::NoLimit(NoLimit::TooFewRows) => "few-meshes",
             Self::SeriesFailed { .. } => "series-failed",
             Self::ErrorUnknown { .. } | Self::Unsettled { .. } => "error-unknown",
             Self::LargeError | Self::LargeErrorAt { .. } => "large-error",
             Self::Contradicted(_) => "contradicted",
             Self::GradingEnds { .. } => "grading-ends",
-            Self::TurnedToAdapted => "adapted-mesh",
-            Self::Plane(finding) => finding.kind(),
-            Self::Nonlinear(finding) => finding.kind(),
-        }
-    }
 
-    /// Whether it leaves open that the problem has no solution, or many.
-    pub fn doubts_the_problem(&self) -> bool {
-        matches!(self, Self::DChangesSign { .. } | Self::DegenerateEnd { .. } | Self::NeedsValue { .. })
-    }
-
-    /// Whether it holds of uniform meshes only.
-    pub fn is_mended_by_adapting(&self) -> bool {
-        matches!(self, Self::Rough { .. } | Self::Unbounded { pole: Pole::BetweenVertices | Pole::AtVertex, .. })
-    }
-
-    /// Whether `effect` follows from this finding, so that one warning should tell both.
-    pub fn explains(&self, effect: &Self) -> bool {
-        match self {
-            Self::ExactMissesEquation { .. }
-            | Self::ExactMissesEnd { .. }
-            | Self::ExactNotFiniteAtEnd { .. }
-            | Self::ExactMissesPointTerm { .. }
-            | Self::Nonlinear(NonlinearFinding::ExactIsAnother { .. })
-            | Self::ExactJumps { .. } => matches!(effect, Self::Stalled { .. }),
-            Self::Plane(cause) if cause.doubts_exact() => matches!(effect, Self::Stalled { .. }),
-            Self::Plane(cause) => {
-                cause.lowers_the_order()
-                    && matches!(
-                        effect,
-                        Self::ReducedOrder { .. }
-                            | Self::NoSteadyOrder { .. }
-                            | Self::Unsettled { .. }
-                            | Self::ErrorUnknown { .. }
-                            | Self::Contradicted(_)
-                    )
-            }
-            Self::Rough { .. } | Self::Unbounded { .. } => {
-                matches!(effect, Self::ReducedOrder { .. } | Self::NoSteadyOrder { .. } | Self::Contradicted(_))
-            }
-            Self::IllConditioned { .. } | Self::LostDigits { .. } => {
-                matches!(effect, Self::Contradicted(_) | Self::ErrorUnknown { .. })
-            }
-            _ if self.doubts_the_problem() => {
-                matches!(effect, Self::ReducedOrder { .. } | Self::NoSteadyOrder { .. } | Self::ErrorUnknown { .. })
-            }
-            _ => false,
-        }
-    }
-
-    /// One finding for two that say the same of one series, about different variables.
-    pub fn with_variables_of(&self, other: &Self) -> Option<Self> {
-        let mut merged = self.clone();
-        match (&mut merged, other) {
-            (Self::UndefinedError { variables }, Self::UndefinedError { variables: others })
-            | (Self::ErrorNotFinite { variables }, Self::ErrorNotFinite { variables: others })
-            | (Self::InElementSpace { variables }, Self::InElementSpace { variables: others })
-            | (Self::GradingEnds { variables }, Self::GradingEnds { variables: others })
-            | (Self::Unsettled { variables }, Self::Unsettled { variables: others })
-            | (Self::Stalled { variables }, Self::Stalled { variables: others })
-            | (Self::NoSteadyOrder { variables }, Self::NoSteadyOrder { variables: others }) => {
-                variables.extend(others);
-                sort_by(variables, Ord::cmp);
-                variables.dedup();
-            }
-            (Self::ReducedOrder { orders }, Self::ReducedOrder { orders: others }) => {
-                // The later finding comes from finer meshes.
-                orders.splice(0..0, others.iter().copied());
-                sort_by_key(orders, |&(variable, _)| variable);
-                orders.dedup_by_key(|&mut (variable, _)| variable);
-            }
-            (Self::Contradicted(ours), Self::Contradicted(theirs)) => *ours = ours.or_worse(*theirs),
-            (Self::LevelSkipped { last, cause, .. }, Self::LevelSkipped { level, last: theirs, cause: same })
-                if cause == same && level.number == last.number + 1 =>
-            {
-                *last = *theirs;
-            }
-            _ => return None,
-        }
-        Some(merged)
-    }
-
-    /// One finding for two that have the same cause, in different series.
-    pub fn generalized_with(&self, other: &Self) -> Option<Self> {
-        match (self, other) {
-            _ if self == other => Some(self.clone()),
-            (Self::Unresolved { cells }, Self::Unresolved { cells: others }) => {
-                let cells = Count { least: cells.least.min(others.least), most: cells.most.max(others.most) };
-                Some(Self::Unresolved { cells })
-            }
-            (Self::Contradicted(ours), Self::Contradicted(theirs)) => Some(Self::Contradicted(ours.or_worse(*theirs))),
-            (Self::LevelNotSolved { cause, .. }, Self::LevelNotSolved { cause: theirs, .. }) => {
-                let limit = cause.limit()?.shared_with(theirs.limit()?)?;
-                Some(Self::LevelNotSolved { level: None, cause: limit.into() })
-            }
-            (Self::FewMeshes { cause }, Self::FewMeshes { cause: theirs }) => {
-                Some(Self::FewMeshes { cause: cause.limit()?.shared_with(theirs.limit()?)?.into() })
-            }
-            (&Self::SolverFailed { failure, .. }, &Self::SolverFailed { failure: theirs, .. }) if failure == theirs => {
-                Some(Self::SolverFailed { level: None, failure })
-            }
-            _ => None,
+            Self::SizeGuessed { .. } | Self::CountGuessed { .. } | Self::LevelsHalve { .. } => "size-assumed",
+            Self::DimensionDiffers { .. } => "dimension-differs",
+            Self::LinesLeftOut(_)
+            | Self::TableLeftOut { .. }
+            | Self::NameRepeated(_)
+            | Self::SizeRepeated { .. }
+            | Self::ValueMissing { .. } => "rows-left-out",
+            Self::FewDigits => "few-digits",
+            Self::ProbeUnfit(_) | Self::NoProbeCurve | Self::ProbeAboveErrors => "probe-unfit",
+            Self::NoLimit(_) => "no-extrapolation",
         }
     }
 }

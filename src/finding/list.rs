@@ -1,10 +1,16 @@
 //! Gathers findings, and makes one warning of each cause.
+//!
+//! Each series of a study tends to find the same things. Findings that read alike are told once, with a list of their
+//! series. A finding that follows from one about the problem is told inside that one's warning.
 
 use super::facts::Finding;
-use super::wording::{Words, fact, words};
+use super::wording::{fact, words};
 use crate::fem::Series;
 use crate::support::error::{Error, ErrorKind};
-use crate::support::text::{capitalized, with_full_stop};
+use crate::support::text::{capitalized, list, with_full_stop};
+
+/// The words of a finding that is about no series do not depend on the dimension, so any one serves.
+const ANY_DIMENSION: u32 = 1;
 
 /// Findings about a problem and about its series, in the order in which they were made.
 #[derive(Clone, Debug, Default)]
@@ -16,7 +22,9 @@ pub struct Findings {
 /// A cause, in words.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Warning {
+    /// The word that scripts match on.
     pub kind: &'static str,
+    /// One or more whole sentences.
     pub text: String,
 }
 
@@ -32,10 +40,41 @@ impl From<&Error> for Warning {
     }
 }
 
+impl Finding {
+    /// The warning for this finding alone. `curves` name the curves of a table that it is about, if it is about any.
+    pub fn warning(&self, curves: &[String]) -> Warning {
+        let sentences = words(self, ANY_DIMENSION).sentences();
+        let text = if curves.is_empty() { sentences } else { format!("{}: {sentences}", list(curves, "and")) };
+        Warning { kind: self.kind(), text }
+    }
+}
+
 /// A finding, and all the series that it holds for.
-struct Common {
+struct Shared {
     finding: Finding,
     series: Vec<Series>,
+}
+
+impl Shared {
+    fn dimension(&self) -> u32 {
+        self.series[0].dimension
+    }
+
+    /// The fact as a sentence, after the names of its series.
+    fn sentence(&self) -> String {
+        format!("{}: {}.", capitalized(&Series::list(&self.series)), fact(&self.finding, self.dimension()))
+    }
+
+    /// Takes in the finding of another series, if the two can be told as one.
+    fn absorb(&mut self, series: Series, finding: &Finding) -> bool {
+        // Orders that differ only past the digits that are shown are the same to a reader.
+        if fact(&self.finding, series.dimension) != fact(finding, series.dimension) {
+            let Some(general) = self.finding.generalized_with(finding) else { return false };
+            self.finding = general;
+        }
+        self.series.push(series);
+        true
+    }
 }
 
 impl Findings {
@@ -51,6 +90,7 @@ impl Findings {
         all
     }
 
+    /// Adds a finding about a series, or merges it into one that says the same of that series.
     pub fn add(&mut self, series: Series, finding: Finding) {
         for (_, known) in self.of_series.iter_mut().filter(|(of, _)| *of == series) {
             if let Some(merged) = known.with_variables_of(&finding) {
@@ -64,7 +104,7 @@ impl Findings {
         self.of_series.push((series, finding));
     }
 
-    /// These findings, and those of the others.
+    /// These findings, followed by those of the others.
     pub fn and<'a>(mut self, others: impl IntoIterator<Item = &'a Self>) -> Self {
         for other in others {
             self.of_problem.extend(other.of_problem.iter().cloned());
@@ -75,61 +115,49 @@ impl Findings {
         self
     }
 
-    /// Without those about series that no longer hold.
+    /// Drops the findings about series for which `holds` is false. Those about the problem all stay.
     pub fn keeping(mut self, holds: impl Fn(&Finding) -> bool) -> Self {
         self.of_series.retain(|(_, finding)| holds(finding));
         self
     }
 
+    /// The text of each warning.
     pub fn sentences(&self) -> Vec<String> {
         self.warnings().into_iter().map(|warning| warning.text).collect()
     }
 
-    /// One warning for each finding about the problem, with what it explains, and one for each other kind.
+    /// One warning for each finding about the problem, with what it explains, and then one for each other kind.
     pub fn warnings(&self) -> Vec<Warning> {
-        let (mut common, mut warnings) = (self.common(), Vec::new());
+        let mut untold = self.shared();
+        let mut warnings = Vec::new();
         for cause in &self.of_problem {
-            let effects: Vec<Common> = common.extract_if(.., |effect| cause.explains(&effect.finding)).collect();
-            let Words { fact, comment } = words(cause, 1);
-            let sentences = [fact + ".", comment].into_iter().chain(facts(&effects));
-            warnings.push(Warning { kind: cause.kind(), text: joined(sentences) });
+            let mut sentences = vec![words(cause, ANY_DIMENSION).sentences()];
+            let effects = untold.extract_if(.., |effect| cause.explains(&effect.finding));
+            sentences.extend(effects.map(|effect| effect.sentence()));
+            warnings.push(Warning { kind: cause.kind(), text: sentences.join(" ") });
         }
-        while let Some(first) = common.first().map(|first| first.finding.clone()) {
-            let alike: Vec<Common> = common.extract_if(.., |other| other.finding.kind() == first.kind()).collect();
-            let sentences = facts(&alike).into_iter().chain([words(&first, alike[0].series[0].dimension).comment]);
-            warnings.push(Warning { kind: first.kind(), text: joined(sentences) });
+
+        while let Some(first) = untold.first() {
+            let kind = first.finding.kind();
+            let comment = words(&first.finding, first.dimension()).comment;
+            let alike = untold.extract_if(.., |other| other.finding.kind() == kind);
+            let mut sentences: Vec<String> = alike.map(|shared| shared.sentence()).collect();
+            if !comment.is_empty() {
+                sentences.push(comment);
+            }
+            warnings.push(Warning { kind, text: sentences.join(" ") });
         }
         warnings
     }
 
-    fn common(&self) -> Vec<Common> {
-        let mut all: Vec<Common> = Vec::new();
+    /// The findings about series, with those that several series have in common made one.
+    fn shared(&self) -> Vec<Shared> {
+        let mut all: Vec<Shared> = Vec::new();
         for (series, finding) in &self.of_series {
-            let general = |known: &Common| {
-                // Orders that differ only past the digits that are shown are the same to a reader.
-                let reads_alike = fact(&known.finding, series.dimension) == fact(finding, series.dimension);
-                if reads_alike { Some(known.finding.clone()) } else { known.finding.generalized_with(finding) }
-            };
-            match all.iter_mut().find_map(|known| general(known).map(|general| (known, general))) {
-                Some((known, general)) => {
-                    known.finding = general;
-                    known.series.push(*series);
-                }
-                None => all.push(Common { finding: finding.clone(), series: vec![*series] }),
+            if !all.iter_mut().any(|known| known.absorb(*series, finding)) {
+                all.push(Shared { finding: finding.clone(), series: vec![*series] });
             }
         }
         all
     }
-}
-
-/// A sentence for each, with its series as the subject.
-fn facts(all: &[Common]) -> Vec<String> {
-    let sentence = |Common { finding, series }: &Common| {
-        format!("{}: {}.", capitalized(&Series::list(series)), fact(finding, series[0].dimension))
-    };
-    all.iter().map(sentence).collect()
-}
-
-fn joined(sentences: impl Iterator<Item = String>) -> String {
-    sentences.filter(|sentence| !sentence.is_empty()).collect::<Vec<String>>().join(" ")
 }

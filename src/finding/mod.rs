@@ -1,20 +1,22 @@
-//! What is doubtful or unusual about a problem or a result: as values with their facts, and as warnings in words.
+//! What is doubtful or unusual about a problem, a result, or another code's table.
+//!
+//! A [`Finding`] is a value with its facts, and has no words yet. So the code that computes can merge findings, and
+//! tell which one follows from which. [`Findings`] then makes one [`Warning`] in words for each cause.
 
+mod details;
 mod facts;
 mod list;
-mod nonlinear;
 mod place;
-mod plane;
+mod relations;
 #[cfg(test)]
 mod tests;
 mod wording;
 
-pub use facts::{
-    Continuous, Contradiction, Finding, Irregularity, LARGE_AMPLIFICATION, Level, MisfitAtEnd, MisfitInside, Objection,
-    Pole, SolverFailure,
+pub use details::{
+    BoundaryMisfit, Conditioning, Continuous, Contradiction, CornerCause, Irregularity, Level, MisfitInside,
+    MisfitOnBoundary, Objection, Pole, SolverFailure, Start,
 };
+pub use facts::{Finding, LARGE_AMPLIFICATION};
 pub use list::{Findings, Warning};
-pub use nonlinear::{NonlinearFinding, Start};
-pub use place::Place;
-pub use plane::{CornerCause, PlaneFinding, Spot};
-pub use wording::fact;
+pub use place::{Coordinate, Place};
+pub use wording::{fact, long_duration};

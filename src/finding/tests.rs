@@ -1,3 +1,5 @@
+//! How findings are gathered into warnings.
+
 use super::*;
 use crate::fem::Series;
 use crate::problem::Variable;
@@ -14,7 +16,11 @@ fn reduced(variable: MeasuredVariable, order: f64) -> Finding {
 
 #[test]
 fn a_jump_and_all_that_follows_from_it_are_one_warning() {
-    let jump = Irregularity { formula: Formula::D, is_jump: true, places: vec![Place { x: 0.25, length: 1.0 }] };
+    let jump = Irregularity {
+        formula: Formula::D,
+        is_jump: true,
+        places: vec![Place::Point(Coordinate { value: 0.25, length: 1.0 })],
+    };
     let mut findings =
         Findings::of_problem(vec![Finding::Rough { irregularities: vec![jump], may_underestimate: false }]);
     for (degree, wobble) in [(2, 0.001), (3, -0.001)] {

@@ -5,7 +5,7 @@
 use super::IntervalSource;
 use super::survey::Survey;
 use crate::fem::Series;
-use crate::finding::{Finding, Objection};
+use crate::finding::{Conditioning, Finding, Objection};
 use crate::problem::{
     Choice, Dirichlet, MeshKind, Method, Options, PointTerm, Posed, Precision, Problem, Reference, Scaling, Solver,
     Variable,
@@ -279,7 +279,7 @@ fn a_resonant_spring_is_refused() {
     }
 
     let near = findings(&plain, "4 + 1e-11", "0").unwrap();
-    assert!(matches!(near[..], [Finding::IllConditioned { may_resonate: true, .. }]), "{near:?}");
+    assert!(matches!(near[..], [Finding::IllConditioned { cause: Conditioning::NearResonance, .. }]), "{near:?}");
     assert_eq!(findings(&plain, "5", "1e30").unwrap(), []);
 }
 

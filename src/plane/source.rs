@@ -96,7 +96,7 @@ impl Source for PlaneSource {
     }
 
     fn findings(&self) -> Vec<Finding> {
-        self.survey.findings(self.options.precision)
+        self.survey.findings(self.options.precision, self.reference)
     }
 
     fn objection(&self, _: Method) -> Option<Objection> {

@@ -1,4 +1,7 @@
 //! What a problem demands of a mesh before its errors mean anything, and what it does to their order.
+//!
+//! The errors on a mesh that is too coarse can fall at any rate, or look small by accident. So the survey counts what it
+//! takes to see the data and to follow the solution, and these counts become the coarsest trustworthy mesh of a series.
 
 use super::mesh::Mesh;
 use crate::analysis::{Resolution, Roughness};
@@ -8,7 +11,10 @@ use crate::problem::{PerVariable, Reference, Variable};
 /// A jump of d that is misplaced by part of a cell allows no more than these orders.
 const ORDERS_BESIDE_A_JUMP: PerVariable<f64> = PerVariable::new(1.0, 0.5, 0.0);
 
-/// All are counted along one cell of the base mesh.
+/// The quadrature is taken to have this many more points in a cell than the degree.
+const EXTRA_POINTS: usize = 2;
+
+/// How fine a mesh must be. Each number is counted along one cell of the base mesh.
 #[derive(Clone, Copy, Debug)]
 pub struct Demands {
     /// The quadrature points that it takes to see the variation of the data.
@@ -20,15 +26,19 @@ pub struct Demands {
 }
 
 impl Demands {
+    /// The coarsest mesh whose quadrature sees the data.
     fn seeing_mesh(self, series: Series) -> Mesh {
-        let cells = (self.data_points / (series.degree + 2) as f64).ceil() as u64;
+        let cells = (self.data_points / (series.degree + EXTRA_POINTS) as f64).ceil() as u64;
         Mesh::divided(cells.max(self.rough_cells))
     }
 
+    /// The coarsest mesh that sees the data, and also follows the waves and layers.
     pub fn resolving_mesh(self, series: Series) -> Mesh {
-        self.seeing_mesh(series).max(Mesh::divided((self.wave_points / series.degree as f64).ceil() as u64))
+        let cells = (self.wave_points / series.degree as f64).ceil() as u64;
+        self.seeing_mesh(series).max(Mesh::divided(cells))
     }
 
+    /// Which of the demands a mesh meets.
     pub fn resolution(self, series: Series, mesh: Mesh) -> Resolution {
         if mesh >= self.resolving_mesh(series) {
             Resolution::Resolved
@@ -43,12 +53,14 @@ impl Demands {
 /// What the data do inside the cells of every mesh.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum RoughData {
-    /// They kink, or another formula than d jumps.
+    /// A formula has a kink, or another formula than d jumps.
     Mild,
+    /// d jumps, so that the gradient of the solution does too.
     JumpOfD,
 }
 
 impl RoughData {
+    /// What such data do to the errors of a variable, when those are measured against this reference.
     pub fn effect(self, variable: Variable, reference: Reference) -> Roughness {
         Roughness {
             highest_order: if self == Self::JumpOfD { ORDERS_BESIDE_A_JUMP[variable] } else { f64::INFINITY },

@@ -9,7 +9,7 @@ use super::collocation::{self, NewtonCollocation};
 use super::tangent::Tangent;
 use crate::expr::{Expr, Substitute};
 use crate::fem::newton::{SlowSteps, Termination};
-use crate::finding::NonlinearFinding;
+use crate::finding::Finding;
 use crate::interval::reference::Piecewise;
 use crate::interval::reference::adaptation::{MAX_CELLS, adapt, midpoint};
 use crate::scalar::Dd;
@@ -38,7 +38,7 @@ pub struct Branch {
     /// The points at which a formula is singular along the solution.
     pub singular: Vec<Dd>,
     /// How the solution was reached.
-    pub findings: Vec<NonlinearFinding>,
+    pub findings: Vec<Finding>,
 }
 
 impl Branch {

@@ -14,7 +14,7 @@ use super::tangent::Tangent;
 use crate::expr::Expr;
 use crate::expr::features::{Features, holds, union};
 use crate::fem::newton::{SlowSteps, Termination};
-use crate::finding::{NonlinearFinding, Start};
+use crate::finding::{Finding, Start, fact};
 use crate::interval::mesh::Partition;
 use crate::interval::reference::Piecewise;
 use crate::interval::reference::adaptation::{adapt, first_mesh};
@@ -139,13 +139,13 @@ struct Search<'a> {
     machine: &'a Machine,
     /// The number of cells that have been solved so far.
     work: usize,
-    findings: Vec<NonlinearFinding>,
+    findings: Vec<Finding>,
 }
 
 impl Search<'_> {
     fn into_branch(self, Found { solution, singular }: Found, start: Start) -> Branch {
         let is_zero = solution.norms()[Variable::U] == 0.0;
-        let mut findings = vec![NonlinearFinding::Reached { start, is_zero }];
+        let mut findings = vec![Finding::Reached { start, is_zero }];
         findings.extend(self.findings);
         Branch { tangent: self.tangent, solution, singular, findings }
     }
@@ -158,7 +158,7 @@ impl Search<'_> {
             Continuation::Arrived(found) => Ok(Some(found)),
             Continuation::Stalled(t) => {
                 let parameter = predecessor.parameter.into();
-                self.findings.push(NonlinearFinding::BranchEnds { parameter, value: predecessor.value_at(t) });
+                self.findings.push(Finding::BranchEnds { parameter, value: predecessor.value_at(t) });
                 Ok(None)
             }
         }
@@ -288,7 +288,7 @@ impl Search<'_> {
 
     /// The error that tells what was tried, and what the user can try next.
     fn no_solution(&self, failures: &[FailedStart]) -> Error {
-        let mut sentences: Vec<String> = self.findings.iter().map(|finding| finding.fact() + ".").collect();
+        let mut sentences: Vec<String> = self.findings.iter().map(|finding| fact(finding, 1) + ".").collect();
         for FailedStart { start, why, stalled_at } in failures.iter().filter(|failure| failure.start != Start::Other) {
             let progress = if *stalled_at > 0.0 {
                 format!("ends {:.1}% of the way", (100.0 * stalled_at).min(99.9))

@@ -1,65 +1,88 @@
-//! Examines a problem before it is studied: what is wrong or unusual about it, and which meshes can see it.
+//! Examines a problem on an interval: what is wrong or unusual about it, and which meshes can see it.
+//!
+//! The checks themselves are in [`crate::source::survey`]. This folder describes the problem to them, makes the probe
+//! solves that they ask for, and prepares the equation and its reference solvers from their outcome.
 
-mod cancellation;
-mod consistency;
-mod ends;
-mod grid;
-mod neumann;
+mod balance;
+mod model;
+mod noise;
 mod nonlinear;
 mod resonance;
-mod roughness;
-mod singularities;
+mod samples;
+mod switches;
 #[cfg(test)]
 mod tests;
 
 use std::sync::Arc;
 
-use self::consistency::Noise;
-use self::grid::Grid;
+use self::noise::Noise;
+use self::samples::SampleGrid;
+use super::nonlinear::Branch;
 use super::nonlinear::search::{self, Predecessor};
-use super::nonlinear::{Branch, Tangent};
 use super::reference::{Origin, ReferenceSolver};
-
 use crate::expr::Expr;
-use crate::expr::features::{Features, union};
-use crate::finding::{Finding, Irregularity, LARGE_AMPLIFICATION};
+use crate::expr::features::Features;
+use crate::finding::Finding;
 use crate::problem::{Equation, MeshKind, Options, PerVariable, Precision, Problem, Reference};
 use crate::scalar::Dd;
+use crate::source::survey::{self, Balance, Diagnosis, Probes, Response, Stability};
 use crate::source::{Demands, Mismatches, RoughData};
 use crate::support::control::Control;
 use crate::support::error::{Error, Result};
 use crate::support::machine::Machine;
 
-/// Between two vertices of the features, this many cells of the lowest degree have as many quadrature points as the reference has.
+/// Between two vertices of the features, this many cells of the lowest degree have as many quadrature points as the
+/// reference solution has.
 const CELLS_PER_FEATURE: f64 = 4.0;
 
+/// All that is known of a problem before any mesh of a study is solved.
 #[derive(Debug)]
 pub struct Survey {
     /// The problem's equation, with its jumps found and, if u floats, one end pinned.
     pub equation: Arc<Equation>,
     /// The solution that a nonlinear problem keeps to. `equation` then has it in the place of the unknown.
     pub branch: Option<Arc<Branch>>,
-    /// Those of all its formulas.
+    /// The features of the data and of `exact`.
     features: Arc<Features>,
     by_equation: ReferenceSolver,
     by_exact: ReferenceSolver,
-    diagnoses: Vec<Finding>,
+    diagnosis: Diagnosis,
     pub mismatches: Mismatches,
-    /// Where the data jump or kink away from the breakpoints.
-    irregularities: Vec<Irregularity>,
     /// Whether d has more jumps than were located, which the mixed method would then miss.
     pub hides_jumps: bool,
     /// Whether d jumps where no level has a vertex.
     jump_splits_a_cell: bool,
-    /// The size of the response to a load of natural size; about 1 unless the problem is close to singular.
+    /// The size of the response to a load of natural size. It is about 1 unless the problem is close to singular.
     pub amplification: f64,
-    /// What evaluating u, u' and u'' in double precision adds to an error.
+    /// What evaluating u, u' and u'' of `exact` in double precision adds to an error.
     pub noise: PerVariable<Noise>,
     pub demands: Demands,
 }
 
+/// A problem with its features and samples, as the parts of the survey hand it to one another.
+struct Subject<'a> {
+    problem: &'a Problem,
+    equation: Equation,
+    /// The features of the data and of `exact`.
+    features: Arc<Features>,
+    /// The features of the data alone.
+    data_features: Arc<Features>,
+    grid: &'a SampleGrid,
+    /// The inner breakpoints, and every other point at which a formula switches.
+    switches: Vec<Dd>,
+    machine: &'a Machine,
+}
+
+/// The part of a survey that a linear and a nonlinear problem arrive at in different ways.
+struct Outcome {
+    diagnosis: Diagnosis,
+    noise: PerVariable<Noise>,
+    /// See [`Demands::wave_points`].
+    wave_points: f64,
+}
+
 impl Survey {
-    /// In a sweep, a nonlinear problem goes on from `predecessor`.
+    /// `understood` is the equation as it was read. In a sweep, a nonlinear problem goes on from `predecessor`.
     pub fn of(
         problem: &Problem,
         understood: &Equation,
@@ -67,129 +90,161 @@ impl Survey {
         machine: &Machine,
     ) -> Result<Self> {
         let control = &machine.control;
-        let mut branch = understood
-            .nonlinear
-            .as_ref()
-            .map(|own| search::find(problem, understood, own, predecessor, machine))
-            .transpose()?;
+        let mut branch = match &understood.nonlinear {
+            Some(nonlinear) => Some(search::find(problem, understood, nonlinear, predecessor, machine)?),
+            None => None,
+        };
         control.begin("examining the problem".into(), 1);
-        let mut equation = branch.as_ref().map_or_else(
-            || understood.clone(),
-            |branch| Equation {
-                d: branch.tangent.interior().d,
-                ..branch.tangent.surveyed(understood, branch.solution.clone())
-            },
-        );
-        let mut of_data = features_of(&equation, &[], control)?;
-        let features =
-            equation.exact.map_or(Ok(Arc::clone(&of_data)), |exact| features_of(&equation, &exact, control))?;
-        let mut grid = Grid::new(&equation, &features, control)?;
-        let mut diagnoses = singularities::check(problem, &equation, &features, &mut grid, control)?;
-        let mut roughness = roughness::find(&mut equation, &features, &grid, control)?;
-        let (mismatches, noise, amplification, may_resonate, wave_points);
-        if let Some(branch) = &mut branch {
-            (mismatches, noise) = nonlinear::check_exact(understood, branch, &features, &roughness.points, control)?;
-            roughness.irregularities.extend(nonlinear::irregularities(&equation, branch));
-            let fold;
-            ((amplification, fold), may_resonate) = (nonlinear::amplification(branch, machine)?, true);
-            diagnoses.extend(branch.findings.iter().cloned().map(Finding::Nonlinear).chain(fold));
-            let along = branch.tangent.along(branch.solution.clone());
-            wave_points = Grid::new(&along, &of_data, control)?.wave_and_layer_points(&along);
-            // The mixed method needs the jumps of d that have been found since.
-            branch.tangent = Arc::new(Tangent::new(&equation, branch.tangent.problem.clone()));
-            Arc::make_mut(&mut of_data).singular = union(&[&of_data.singular, &branch.singular]);
-        } else {
-            (mismatches, noise) = consistency::check(&equation, &grid, &roughness.points, control)?;
-            let is_solved = equation.exact.is_some() && mismatches.are_rounding();
-            diagnoses.extend(ends::degenerate(&equation, is_solved));
-            diagnoses.extend(neumann::pin(&mut equation, &grid, &of_data.vertices, is_solved, control)?);
-            amplification = resonance::amplification(&equation, &of_data, &grid, machine)?;
-            may_resonate = !resonance::is_dissipative(&equation, &of_data, &grid);
-            if amplification > LARGE_AMPLIFICATION {
-                diagnoses.push(Finding::IllConditioned { amplification, may_resonate });
-            }
-            wave_points = grid.wave_and_layer_points(&equation);
-        }
-        let demands = Demands { data_points: grid.data_points(&equation), rough_cells: roughness.cells, wave_points };
-        let (equation, branch) = (Arc::new(equation), branch.map(Arc::new));
-        let mut by_equation =
-            ReferenceSolver::new(Arc::clone(&equation), of_data, Origin::Equation).following(branch.clone());
-        if may_resonate {
-            by_equation = by_equation.amplifying(amplification.min(resonance::UNBOUNDED));
-        }
-        // A mesh can have a solution where the problem has none, so none is given unless the reference confirms it.
-        if branch.is_some() {
-            let why = |why: Error| {
-                why.prefixed("no solution was found. Newton's method reached one that could not be confirmed, since ")
-            };
-            by_equation.within(&|_, _| f64::INFINITY, machine).map_err(why)?;
-        }
-        let by_exact = ReferenceSolver::new(Arc::clone(&equation), Arc::clone(&features), Origin::Exact);
-        // The reference would settle on one function, and hide that the problem does not.
-        if diagnoses.iter().any(Finding::doubts_the_problem) {
-            by_equation = by_equation.declining("the problem may have no solution or many");
-        }
-        let (formula, lost) = cancellation::worst(&equation, &grid);
-        by_equation = by_equation.amplifying(lost / Precision::DoubleDouble.epsilon());
-        if lost > cancellation::LOST {
-            diagnoses.push(Finding::LostDigits { formula });
-            by_equation = by_equation.declining("a formula cannot be evaluated");
-        }
+        let mut equation = match &branch {
+            Some(branch) => nonlinear::at_the_solution(understood, branch),
+            None => understood.clone(),
+        };
+
+        let data_features = features_of(&equation, &[], control)?;
+        let features = match equation.exact {
+            Some(exact) => features_of(&equation, &exact, control)?,
+            None => Arc::clone(&data_features),
+        };
+        let grid = SampleGrid::new(&equation, &features, control)?;
+        let switches = switches::all(&equation, &features);
+        equation.jumps = switches::jumps_of_d(&equation, &switches, control)?;
+
+        let mut subject = Subject { problem, equation, features, data_features, grid: &grid, switches, machine };
+        let outcome = match &mut branch {
+            Some(branch) => nonlinear::examine(&mut subject, understood, branch)?,
+            None => examine_linear(&mut subject)?,
+        };
+        Self::assemble(subject, outcome, branch.map(Arc::new))
+    }
+
+    fn assemble(subject: Subject<'_>, outcome: Outcome, branch: Option<Arc<Branch>>) -> Result<Self> {
+        let Subject { equation, features, data_features, grid, switches, machine, .. } = subject;
+        let Outcome { mut diagnosis, noise, wave_points } = outcome;
+        let equation = Arc::new(equation);
+        let demands = Demands {
+            data_points: grid.data_points(&equation, &diagnosis.unbounded),
+            rough_cells: switches::cells_to_notice(&equation, &switches, &diagnosis.roughness),
+            wave_points,
+        };
         Ok(Self {
+            by_equation: solver_of_the_equation(&equation, data_features, branch.as_ref(), &diagnosis, machine)?,
+            by_exact: ReferenceSolver::new(Arc::clone(&equation), Arc::clone(&features), Origin::Exact),
+            hides_jumps: equation.graph.has_switches(&[equation.d]) && !features.is_complete,
+            jump_splits_a_cell: switches::jump_splits_a_cell(&equation),
+            mismatches: std::mem::take(&mut diagnosis.mismatches),
+            amplification: diagnosis.amplification,
             equation,
             branch,
             features,
-            by_equation,
-            by_exact,
-            diagnoses,
-            mismatches,
-            irregularities: roughness.irregularities,
-            hides_jumps: roughness.hides_jumps,
-            jump_splits_a_cell: roughness.splits_a_cell,
-            amplification,
+            diagnosis,
             noise,
             demands,
         })
     }
 
-    /// Who tells the true errors of a study with this reference.
+    /// The solver that gives the true errors of a study with this reference.
     pub fn reference_solver(&self, reference: Reference) -> &ReferenceSolver {
         if reference == Reference::Exact { &self.by_exact } else { &self.by_equation }
     }
 
     /// Whether every formula is smooth on every cell of up to this width.
     pub fn is_smooth_on(&self, width: f64) -> bool {
-        let Features { vertices, singular, is_complete, .. } = &*self.features;
+        let features = &self.features;
         let is_wide = |&[a, b]: &[Dd; 2]| (b - a).hi >= CELLS_PER_FEATURE * width;
-        *is_complete && singular.is_empty() && !self.is_rough() && vertices.array_windows().all(is_wide)
+        features.is_complete
+            && features.singular.is_empty()
+            && !self.diagnosis.roughness.is_rough()
+            && features.vertices.array_windows().all(is_wide)
     }
 
+    /// Whether a formula changes its branch at x.
     pub fn switches_at(&self, x: Dd) -> bool {
         self.features.switches.iter().any(|switch| switch.hi == x.hi)
     }
 
+    /// What the data do inside the cells of every uniform mesh.
     pub fn rough_data(&self) -> Option<RoughData> {
-        if self.jump_splits_a_cell { Some(RoughData::JumpOfD) } else { self.is_rough().then_some(RoughData::Mild) }
+        if self.jump_splits_a_cell {
+            Some(RoughData::JumpOfD)
+        } else if self.diagnosis.roughness.is_rough() {
+            Some(RoughData::Mild)
+        } else {
+            None
+        }
     }
 
-    fn is_rough(&self) -> bool {
-        !self.irregularities.is_empty()
-    }
-
+    /// The findings that hold under these options.
     pub fn findings(&self, options: &Options, reference: Reference) -> Vec<Finding> {
-        let mismatches = self.mismatches.visible(options.precision);
-        let rough = self.is_rough().then(|| Finding::Rough {
-            irregularities: self.irregularities.clone(),
-            may_underestimate: reference == Reference::Finer,
-        });
-        let all = mismatches.chain(self.diagnoses.iter().cloned()).chain(rough);
-        all.filter(|finding| options.mesh != MeshKind::Adapted || !finding.is_mended_by_adapting()).collect()
+        let diagnosis = &self.diagnosis;
+        let mut findings: Vec<Finding> = self.mismatches.visible(options.precision).collect();
+        findings.extend_from_slice(&diagnosis.singularities);
+        findings.extend_from_slice(&diagnosis.uniqueness);
+        findings.extend(diagnosis.rounding_loss.finding());
+        findings.extend(diagnosis.roughness.findings(reference));
+        if options.mesh == MeshKind::Adapted {
+            findings.retain(|finding| !finding.is_mended_by_adapting());
+        }
+        findings
     }
 }
 
-/// Those of the data and some more formulas, and of 1/d, since u' is the flux over d.
+fn examine_linear(subject: &mut Subject<'_>) -> Result<Outcome> {
+    let model = model::describe(subject, &subject.equation, subject.grid);
+    Ok(Outcome {
+        diagnosis: survey::examine(&model, subject)?,
+        noise: noise::of_exact(&model)?,
+        wave_points: subject.grid.wave_and_layer_points(&subject.equation),
+    })
+}
+
+impl Probes for Subject<'_> {
+    fn balance(&self, _: &Stability) -> Result<Option<Balance>> {
+        balance::integrate(&self.equation, &self.data_features.vertices, &self.machine.control).map(Some)
+    }
+
+    fn pin(&mut self) -> Result<()> {
+        balance::pin(&mut self.equation, &self.data_features.vertices, &self.machine.control)
+    }
+
+    fn response(&self, stability: &Stability) -> Result<Response> {
+        resonance::response(self, stability)
+    }
+}
+
+/// The reference solver that works from the equation. It knows how far its own result can be trusted.
+fn solver_of_the_equation(
+    equation: &Arc<Equation>,
+    data_features: Arc<Features>,
+    branch: Option<&Arc<Branch>>,
+    diagnosis: &Diagnosis,
+    machine: &Machine,
+) -> Result<ReferenceSolver> {
+    let mut solver =
+        ReferenceSolver::new(Arc::clone(equation), data_features, Origin::Equation).following(branch.cloned());
+    if branch.is_some() || !diagnosis.stability.is_unique {
+        solver = solver.amplifying(diagnosis.amplification.min(resonance::UNBOUNDED));
+    }
+
+    // A mesh can have a solution where a nonlinear problem has none, so none is given unless the reference confirms it.
+    if branch.is_some() {
+        let unconfirmed = |why: Error| {
+            why.prefixed("no solution was found. Newton's method reached one that could not be confirmed, since ")
+        };
+        solver.within(&|_, _| f64::INFINITY, machine).map_err(unconfirmed)?;
+    }
+
+    solver = solver.amplifying(diagnosis.rounding_loss.share / Precision::DoubleDouble.epsilon());
+    Ok(match diagnosis.obstacle() {
+        Some(obstacle) => solver.declining(obstacle),
+        None => solver,
+    })
+}
+
+/// The features of the data, of some more formulas, and of 1/d, since u' is the flux over d.
 fn features_of(equation: &Equation, more: &[Expr], control: &Control) -> Result<Arc<Features>> {
-    let (mut graph, &Equation { d, b, r, f, g, .. }) = (equation.graph.clone(), equation);
-    let exprs = [&[d, b, r, f, g, graph.quotient(Expr::ONE, d)], more].concat();
-    Features::of(&graph, &exprs, &equation.points, control).map(Arc::new)
+    let Equation { d, b, r, f, g, .. } = *equation;
+    let mut graph = equation.graph.clone();
+    let inverse_of_d = graph.quotient(Expr::ONE, d);
+    let formulas = [&[d, b, r, f, g, inverse_of_d], more].concat();
+    Features::of(&graph, &formulas, &equation.points, control).map(Arc::new)
 }

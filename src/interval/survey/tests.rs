@@ -1,17 +1,23 @@
+//! The facts of the findings on an interval: which slip is named, and where a jump is placed.
+
 use super::*;
-use crate::finding::{Continuous, MisfitAtEnd, MisfitInside};
+use crate::finding::{BoundaryMisfit, Continuous, Coordinate, MisfitInside, MisfitOnBoundary, Place};
 use crate::problem::Formula;
 use crate::scalar::approximate;
-use crate::support::control::Control;
 
 const FIXED: &str = "left: \"u = 0\", right: \"u = 0\"";
 
+/// A point of the unit interval.
+fn point(value: f64) -> Place {
+    Place::Point(Coordinate { value, length: 1.0 })
+}
+
+/// The one finding that the survey of a problem file makes.
 #[track_caller]
 fn only_finding(text: &str) -> Finding {
     let problem = Problem::from_ron(text).unwrap();
-    let survey =
-        Survey::of(&problem, problem.equation.on_interval(), None, &Machine::new(Control::default(), Some(1), None))
-            .unwrap();
+    let machine = Machine::new(Control::default(), Some(1), None);
+    let survey = Survey::of(&problem, problem.equation.on_interval(), None, &machine).unwrap();
     let mut findings = survey.findings(&Options::default(), Reference::Exact);
     assert_eq!(findings.len(), 1, "{text}: {findings:?}");
     findings.remove(0)
@@ -30,15 +36,18 @@ fn the_slip_behind_a_wrong_exact_is_named() {
         assert!(cause == expected && (residual / size - 1.0).abs() < 1e-3, "{text}: {cause:?} {residual}");
     }
     let cases = [
-        ("(exact: \"exp(x)\", right: \"u = 2.7183\")", Formula::Right, MisfitAtEnd::RoundedValue, 1.817e-5),
-        ("(exact: \"exp(x)\", left: \"u' = -1\")", Formula::Left, MisfitAtEnd::OutwardDerivative, 2.0),
+        ("(exact: \"exp(x)\", right: \"u = 2.7183\")", Formula::Right, MisfitOnBoundary::RoundedValue, 1.817e-5),
+        ("(exact: \"exp(x)\", left: \"u' = -1\")", Formula::Left, MisfitOnBoundary::SignOfDerivative, 2.0),
     ];
     for (text, side, expected, size) in cases {
-        let Finding::ExactMissesEnd { end, cause, miss, .. } = only_finding(text) else { panic!("{text}") };
-        assert!((end, cause) == (side, expected) && (miss / size - 1.0).abs() < 1e-3, "{text}: {cause:?} {miss}");
+        let Finding::ExactMissesBoundary(BoundaryMisfit { boundary, cause, miss, .. }) = only_finding(text) else {
+            panic!("{text}")
+        };
+        assert_eq!((boundary, cause), (Place::End(side), expected), "{text}");
+        assert!((miss / size - 1.0).abs() < 1e-3, "{text}: {cause:?} {miss}");
     }
     let found = only_finding("(d: \"if(x < 0.5, 1, 2)\", breakpoints: [0.5], exact: x)");
-    assert!(matches!(found, Finding::ExactJumps { what: Continuous::Flux, size: 1.0, at } if at.x == 0.5));
+    assert!(matches!(found, Finding::ExactJumps { what: Continuous::Flux, size: 1.0, at } if at == point(0.5)));
 }
 
 #[test]
@@ -54,13 +63,14 @@ fn jumps_and_kinks_are_located() {
         };
         let [found] = &irregularities[..] else { panic!("{irregularities:?}") };
         assert_eq!((found.formula, found.is_jump), (formula, is_jump));
-        assert_eq!(found.places.iter().map(|place| place.x).collect::<Vec<f64>>(), places);
+        assert_eq!(found.places, places.iter().copied().map(point).collect::<Vec<Place>>());
     }
 }
 
 #[test]
 fn a_degenerate_end_gets_the_condition_that_the_equation_imposes() {
-    let Finding::DegenerateEnd { natural, .. } = only_finding("(d: x, f: 1, left: \"u' = 5\", right: \"u = 0\")")
+    let Finding::DegenerateBoundary { natural: Some(natural), .. } =
+        only_finding("(d: x, f: 1, left: \"u' = 5\", right: \"u = 0\")")
     else {
         panic!()
     };

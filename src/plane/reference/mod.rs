@@ -6,4 +6,4 @@ mod solver;
 
 pub use adaptation::InitialGrid;
 pub use exact::ExactSolution;
-pub use solver::{Diligence, ReferenceSolver};
+pub use solver::{Diligence, ROUNDING, ReferenceSolver};

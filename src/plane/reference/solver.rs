@@ -40,7 +40,7 @@ const CONFIRMING_DEGREES: usize = 2;
 const MOST_ROUNDS: usize = 12;
 /// Its solves are refined to this share, and it is never surer than the second, times what the problem amplifies.
 const REFINED: f64 = 1e-21;
-const ROUNDING: f64 = 1e-20;
+pub const ROUNDING: f64 = 1e-20;
 /// A variable is confirmed if the second solution changes it by less than this share.
 const CONFIRMED: f64 = 3e-3;
 

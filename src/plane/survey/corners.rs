@@ -1,63 +1,163 @@
-//! Where the solution cannot be smooth although all data are: at corners, and where conditions or jumps meet.
+//! Finds where the solution cannot be smooth although all data are: at corners, and where conditions or jumps meet.
 //!
 //! At a corner, the two conditions and the equation say more about the first terms of u's Taylor series than there are
 //! terms. Where they disagree, u has a term such as r² ln r, which no degree approximates at its full order.
 
-use super::samples::{B, DataGrid, spot};
-use crate::expr::{Expr, Graph, Separated, partial};
-use crate::finding::{CornerCause, PlaneFinding};
+use crate::expr::{Expr, Graph, Separated, beside, limit, limits, partial};
+use crate::finding::{CornerCause, Finding};
+use crate::problem::Position;
 use crate::problem::plane::{Edge, PlaneEquation, Side};
 use crate::scalar::{ComplexDd, Dd, Ring, Scalar, approximate};
+use crate::source::survey::{Datum, Model};
 
-/// Limits are taken this share of the rectangle from a point.
-const BESIDE: f64 = 1e-24;
-/// Terms disagree if their sum is above this share of their size, here or somewhere along the side.
+/// Terms disagree if their sum is above this share of their size.
 const DISAGREEMENT: f64 = 1e-13;
+/// Terms may all vanish at a corner, so their size is also taken at these shares of the diagonal.
 const ELSEWHERE: [f64; 2] = [0.382, 0.73];
-/// Crossings of more breakpoints than this each way are not looked at.
+/// A value of u below this is taken for the rounding of zero, as that of sin(pi) is.
+const ROUNDED_ZERO: f64 = 1e-18;
+/// Crossings of more breakpoints than this along each axis are not looked at.
 const MOST_LINES: usize = 12;
 
-/// What is found at a point: the two values of u that disagree there, or else a milder cause.
-type Oddity = ([Dd; 2], Result<[ComplexDd; 2], CornerCause>);
-
-/// The first point at which values disagree, and the strongest cause of a milder singularity.
-pub fn corners(equation: &PlaneEquation, grid: &DataGrid) -> Vec<PlaneFinding> {
-    let mut examiner = Examiner { equation, graph: equation.graph.clone() };
-    let pairs = Side::ALL[..2].iter().flat_map(|&upright| Side::ALL[2..].iter().map(move |&level| [upright, level]));
-    let mut all: Vec<Oddity> = pairs.filter_map(|sides| examiner.at_corner(sides)).collect();
-    all.extend(Side::ALL.into_iter().flat_map(|side| examiner.along(side)));
-    all.extend(examiner.crossings(grid.largest(0..B)));
-    let at = |point: [Dd; 2]| spot(equation, point.map(Some));
-    if let Some((point, values)) = all.iter().find_map(|&(point, found)| Some((point, found.ok()?))) {
-        return vec![PlaneFinding::ValuesDisagree { values: values.map(approximate), at: at(point) }];
-    }
-    let causes = || all.iter().filter_map(|&(point, found)| Some((point, found.err()?)));
-    let strongest = causes().min_by_key(|&(_, cause)| cause);
-    let others = |cause: CornerCause| causes().filter(|other| other.1 == cause).count() - 1;
-    Vec::from_iter(strongest.map(|(point, cause)| PlaneFinding::Corner { cause, at: at(point), others: others(cause) }))
+/// Why the solution is not smooth at a point.
+#[derive(Clone, Copy, PartialEq)]
+enum Defect {
+    /// The conditions that meet there give u as these two values.
+    ValuesDisagree([ComplexDd; 2]),
+    Milder(CornerCause),
 }
 
-struct Examiner<'a> {
+/// The first point at which values of u disagree, or else the strongest cause of a milder singularity.
+pub fn check(equation: &PlaneEquation, model: &Model<'_>) -> Option<Finding> {
+    let mut search = Search { equation, graph: equation.graph.clone(), defects: Vec::new() };
+    for x_end in 0..2 {
+        for y_end in 0..2 {
+            search.at_corner([Side { axis: 0, end: x_end }, Side { axis: 1, end: y_end }]);
+        }
+    }
+    for side in Side::ALL {
+        search.along_side(side);
+    }
+    search.at_crossings(model.samples.largest(Datum::D));
+
+    let mut milder = Vec::new();
+    for (point, defect) in search.defects {
+        let at = model.place_of_point(point);
+        match defect {
+            Defect::ValuesDisagree(values) => {
+                return Some(Finding::ValuesDisagree { values: values.map(approximate), at });
+            }
+            Defect::Milder(cause) => milder.push((cause, at)),
+        }
+    }
+    let &(cause, at) = milder.iter().min_by_key(|&&(cause, _)| cause)?;
+    let others = milder.iter().filter(|&&(other, _)| other == cause).count() - 1;
+    Some(Finding::Corner { cause, at, others })
+}
+
+struct Search<'a> {
     equation: &'a PlaneEquation,
+    /// The equation's graph, with the formulas that the search has added.
     graph: Graph,
+    defects: Vec<(Position, Defect)>,
 }
 
-impl Examiner<'_> {
-    /// A point moved by a share of the rectangle along each axis.
-    fn moved(&self, point: [Dd; 2], shares: [f64; 2]) -> [Dd; 2] {
-        [0, 1].map(|axis| point[axis] + (shares[axis] * self.equation.lengths()[axis]).into())
+/// A corner of the rectangle.
+#[derive(Clone, Copy)]
+struct Corner {
+    point: Position,
+    /// The step to the opposite corner.
+    diagonal: [f64; 2],
+}
+
+/// One of the two sides that meet at a corner.
+#[derive(Clone, Copy)]
+struct Arm {
+    side: Side,
+    /// What the condition gives next to the corner.
+    edge: Edge,
+    /// The value of u that the side gives, or else its flux where u is zero.
+    given: Expr,
+}
+
+impl Corner {
+    /// The point at a share of the way along the diagonal.
+    fn inside(self, share: Dd) -> Position {
+        [0, 1].map(|axis| self.point[axis] + share * self.diagonal[axis].into())
     }
 
-    /// Whether terms fail to add up to zero just inside a corner.
-    fn disagree(&self, terms: &[Expr], corner: [Dd; 2], inwards: [f64; 2]) -> bool {
+    /// The limit of each formula along the diagonal. One without a finite limit is taken just inside the corner.
+    fn limits(self, program: &Separated) -> Vec<ComplexDd> {
+        let mut values = program.at([0, 1].map(|axis| beside(self.point[axis], self.diagonal[axis])));
+        // A step along the diagonal must be long enough that rounding does not swallow it in either coordinate.
+        let remoteness = [0, 1].map(|axis| (self.point[axis].hi / self.diagonal[axis]).abs());
+        let origin = Dd::from(remoteness[0].max(remoteness[1]));
+        for (index, value) in values.iter_mut().enumerate() {
+            let on_diagonal = |t: Dd| program.at(self.inside(t - origin))[index];
+            *value = limit(&on_diagonal, origin, 1.0).unwrap_or(*value);
+        }
+        values
+    }
+}
+
+impl Search<'_> {
+    /// `sides` are the side across x and the side across y.
+    fn at_corner(&mut self, sides: [Side; 2]) {
+        let equation = self.equation;
+        let corner = Corner {
+            point: sides.map(|side| equation.rectangle()[side.axis][side.end]),
+            diagonal: sides.map(|side| -side.sign() * equation.lengths()[side.axis]),
+        };
+        let arms = [self.arm(sides[0], sides[1]), self.arm(sides[1], sides[0])];
+        if let Some(defect) = self.defect_at(corner, arms) {
+            self.defects.push((corner.point, defect));
+        }
+    }
+
+    /// The condition of `side` next to its corner with `other`.
+    fn arm(&mut self, side: Side, other: Side) -> Arm {
+        let edges = &self.equation.sides[side.index()].edges;
+        let edge = if other.end == 0 { edges[0] } else { edges[edges.len() - 1] };
+        Arm { side, edge, given: self.given(side, edge) }
+    }
+
+    fn defect_at(&mut self, corner: Corner, [first, second]: [Arm; 2]) -> Option<Defect> {
+        if first.edge == Edge::Value && second.edge == Edge::Value {
+            let difference = [first.given, self.graph.negated(second.given)];
+            if self.disagree(&difference, corner) {
+                let values = corner.limits(&Separated::compile(&self.graph, &[first.given, second.given]));
+                return Some(Defect::ValuesDisagree([values[0], values[1]].map(without_rounding)));
+            }
+        }
+        let d = self.equation.d;
+        if self.disagree(&[d[0][1]], corner) || self.disagree(&[d[1][0]], corner) {
+            return Some(Defect::Milder(CornerCause::SkewedD));
+        }
+
+        let (terms, cause) = match (first.edge, second.edge) {
+            (Edge::Value, Edge::Value) => {
+                (self.terms_of_equation(first, second), CornerCause::SecondDerivativesDisagree)
+            }
+            (Edge::Value, _) => (self.terms_of_slope(first, second), CornerCause::SlopesDisagree),
+            (_, Edge::Value) => (self.terms_of_slope(second, first), CornerCause::SlopesDisagree),
+            (Edge::Flux, Edge::Flux) => (self.mixed_derivatives(first, second), CornerCause::SecondDerivativesDisagree),
+            // With a Robin side, the terms depend on the value of u, which neither side gives.
+            _ => return None,
+        };
+        self.disagree(&terms, corner).then_some(Defect::Milder(cause))
+    }
+
+    /// Whether some terms fail to add up to zero at a corner.
+    fn disagree(&self, terms: &[Expr], corner: Corner) -> bool {
         let program = Separated::compile(&self.graph, terms);
-        let at = |share: f64| program.at(self.moved(corner, inwards.map(|sign| sign * share)));
-        let sizes = ELSEWHERE.into_iter().chain([BESIDE]).flat_map(at).map(Scalar::size);
-        at(BESIDE).into_iter().sum::<ComplexDd>().size()
-            > DISAGREEMENT * sizes.filter(|size| size.is_finite()).fold(0.0, f64::max)
+        let at_corner = corner.limits(&program);
+        let elsewhere = ELSEWHERE.into_iter().flat_map(|share| program.at(corner.inside(share.into())));
+        let sizes = elsewhere.chain(at_corner.iter().copied()).map(Scalar::size);
+        let largest = sizes.filter(|size| size.is_finite()).fold(0.0, f64::max);
+        at_corner.iter().sum::<ComplexDd>().size() > DISAGREEMENT * largest
     }
 
-    /// The value of u that a side gives, or else its flux if u is zero.
+    /// The value of u that a side gives on an edge of this kind, or else its flux where u is zero.
     fn given(&mut self, side: Side, edge: Edge) -> Expr {
         let condition = &self.equation.sides[side.index()];
         self.graph.quotient(condition.value, if edge == Edge::Value { condition.of_u } else { condition.of_flux })
@@ -70,99 +170,85 @@ impl Examiner<'_> {
         self.graph.quotient(flux, d)
     }
 
-    fn at_corner(&mut self, sides: [Side; 2]) -> Option<Oddity> {
-        let (equation, inwards) = (self.equation, sides.map(|side| -side.sign()));
-        let corner = sides.map(|side| equation.rectangle()[side.axis][side.end]);
-        let edges = [0, 1].map(|k| {
-            let edges = &equation.sides[sides[k].index()].edges;
-            edges[sides[1 - k].end * (edges.len() - 1)]
-        });
-        let given = [0, 1].map(|k| self.given(sides[k], edges[k]));
-        let difference = |graph: &mut Graph, [first, second]: [Expr; 2]| [first, graph.negated(second)];
-        let (terms, cause) = match edges.map(|edge| edge == Edge::Value) {
-            [true, true] => {
-                let values = difference(&mut self.graph, given);
-                if self.disagree(&values, corner, inwards) {
-                    let values = Separated::compile(&self.graph, &given)
-                        .at(self.moved(corner, inwards.map(|sign| sign * BESIDE)));
-                    return Some((corner, Ok([values[0], values[1]].map(without_noise))));
-                }
-                (self.equation_at_corner(given), CornerCause::SecondDerivativesDisagree)
-            }
-            [false, false] if edges.contains(&Edge::Robin) => (Vec::new(), CornerCause::SecondDerivativesDisagree),
-            [false, false] => {
-                let slopes = [0, 1].map(|k| self.slope(sides[k], given[k]));
-                let mixed = [0, 1].map(|k| partial(&mut self.graph, slopes[k], 1 - k));
-                (difference(&mut self.graph, mixed).into(), CornerCause::SecondDerivativesDisagree)
-            }
-            [_, is_level] => {
-                let (fixed, free) = (usize::from(is_level), usize::from(!is_level));
-                let condition = &equation.sides[sides[free].index()];
-                let lost = self.graph.product(condition.of_u, given[fixed]);
-                let lost = self.graph.quotient(lost, condition.of_flux);
-                let [asked, lost] = [given[free], lost].map(|flux| self.slope(sides[free], flux));
-                let found = partial(&mut self.graph, given[fixed], free);
-                (vec![found, lost, self.graph.negated(asked)], CornerCause::SlopesDisagree)
-            }
-        };
-        let is_skewed =
-            [equation.d[0][1], equation.d[1][0]].iter().any(|&entry| self.disagree(&[entry], corner, inwards));
-        if is_skewed {
-            Some((corner, Err(CornerCause::SkewedD)))
-        } else {
-            self.disagree(&terms, corner, inwards).then_some((corner, Err(cause)))
-        }
-    }
-
-    /// The terms of the equation, from the values of u along the upright side and along the level one.
-    fn equation_at_corner(&mut self, [upright, level]: [Expr; 2]) -> Vec<Expr> {
-        let (graph, PlaneEquation { d, b, r, f, .. }) = (&mut self.graph, self.equation);
-        let slopes = [partial(graph, level, 0), partial(graph, upright, 1)];
-        let mut terms = vec![graph.product(*r, level), graph.negated(*f)];
+    /// The terms of the equation where both sides give u. Each side gives the derivatives along itself.
+    fn terms_of_equation(&mut self, across_x: Arm, across_y: Arm) -> Vec<Expr> {
+        let PlaneEquation { d, b, r, f, .. } = *self.equation;
+        let graph = &mut self.graph;
+        let gradient = [partial(graph, across_y.given, 0), partial(graph, across_x.given, 1)];
+        let mut terms = vec![graph.product(r, across_y.given), graph.negated(f)];
         for axis in 0..2 {
-            let flux = graph.dot(d[axis], slopes);
-            terms.extend([partial(graph, flux, axis), graph.product(b[axis], slopes[axis])]);
+            let flux = graph.dot(d[axis], gradient);
+            terms.push(partial(graph, flux, axis));
+            terms.push(graph.product(b[axis], gradient[axis]));
         }
         terms
     }
 
-    /// At the breakpoints of one side.
-    fn along(&mut self, side: Side) -> Vec<Oddity> {
-        let (equation, axis) = (self.equation, side.along());
-        let value = self.given(side, Edge::Value);
-        let (program, place) = (Separated::compile(&self.graph, &[value]), equation.rectangle()[side.axis][side.end]);
-        let oddity = |(edges, &x): (&[Edge; 2], &Dd)| {
-            let point = side.pair(place, x);
-            let values =
-                [-BESIDE, BESIDE].map(|share| without_noise(program.at(self.moved(point, side.pair(0.0, share)))[0]));
-            let jumps = (values[0] - values[1]).size() > DISAGREEMENT * (values[0].size() + values[1].size());
-            match edges.map(|edge| edge == Edge::Value) {
-                [true, true] => jumps.then_some((point, Ok(values))),
-                [false, false] => None,
-                _ => Some((point, Err(CornerCause::ConditionChanges))),
-            }
-        };
-        equation.sides[side.index()].edges.array_windows().zip(&equation.lines[axis][1..]).filter_map(oddity).collect()
+    /// The terms of the condition on the `free` side, with u and its slope taken from the `fixed` side, which gives u.
+    fn terms_of_slope(&mut self, fixed: Arm, free: Arm) -> Vec<Expr> {
+        let condition = &self.equation.sides[free.side.index()];
+        let term_in_u = self.graph.product(condition.of_u, fixed.given);
+        let as_flux = self.graph.quotient(term_in_u, condition.of_flux);
+        let asked = self.slope(free.side, free.given);
+        let robin_term = self.slope(free.side, as_flux);
+        let found = partial(&mut self.graph, fixed.given, free.side.axis);
+        vec![found, robin_term, self.graph.negated(asked)]
     }
 
-    /// Where the four values of d around a crossing of breakpoints are no product of a jump in x and one in y.
-    fn crossings(&self, size: f64) -> Vec<Oddity> {
-        let program = self.equation.compile(&[self.equation.d[0][0]]);
-        let [xs, ys] = self.equation.lines.each_ref().map(|lines| &lines[1..(lines.len() - 1).min(MOST_LINES + 1)]);
-        let is_odd = |point: &[Dd; 2]| {
-            let [a, b, c, d] = [[-1.0, -1.0], [1.0, 1.0], [-1.0, 1.0], [1.0, -1.0]]
-                .map(|signs| program.at(self.moved(*point, signs.map(|sign| sign * BESIDE)))[0] / Dd::from(size));
-            (a * b - c * d).size() > DISAGREEMENT * (a * b).size()
-        };
-        xs.iter()
-            .flat_map(|&x| ys.iter().map(move |&y| [x, y]))
-            .filter(is_odd)
-            .map(|point| (point, Err(CornerCause::JumpsMeet)))
-            .collect()
+    /// `u_xy` as one flux gives it, and `-u_xy` as the other flux gives it.
+    fn mixed_derivatives(&mut self, first: Arm, second: Arm) -> Vec<Expr> {
+        let [by_first, by_second] = [first, second].map(|arm| {
+            let slope = self.slope(arm.side, arm.given);
+            partial(&mut self.graph, slope, arm.side.along())
+        });
+        vec![by_first, self.graph.negated(by_second)]
+    }
+
+    /// Looks at the breakpoints of one side for a jump of u, or for a change between u and the flux.
+    fn along_side(&mut self, side: Side) {
+        let equation = self.equation;
+        let given_u = self.given(side, Edge::Value);
+        let program = Separated::compile(&self.graph, &[given_u]);
+        let across = equation.rectangle()[side.axis][side.end];
+        let u = |along: Dd| program.at(side.pair(across, along))[0];
+        let length = equation.lengths()[side.along()];
+
+        let breakpoints = &equation.lines[side.along()][1..];
+        for (&[before, after], &along) in equation.sides[side.index()].edges.array_windows().zip(breakpoints) {
+            let point = side.pair(across, along);
+            if (before == Edge::Value) != (after == Edge::Value) {
+                self.defects.push((point, Defect::Milder(CornerCause::ConditionChanges)));
+            } else if before == Edge::Value {
+                let nearest = || [-length, length].map(|direction| u(beside(along, direction)));
+                let [below, above] = limits(&u, along, length).unwrap_or_else(nearest).map(without_rounding);
+                if (below - above).size() > DISAGREEMENT * (below.size() + above.size()) {
+                    self.defects.push((point, Defect::ValuesDisagree([below, above])));
+                }
+            }
+        }
+    }
+
+    /// Looks for crossings of breakpoints around which d is no product of a jump in x and a jump in y.
+    fn at_crossings(&mut self, size_of_d: f64) {
+        let equation = self.equation;
+        let program = equation.compile(&[equation.d[0][0]]);
+        let [width, height] = equation.lengths();
+        let [xs, ys] = equation.lines.each_ref().map(|lines| &lines[1..(lines.len() - 1).min(MOST_LINES + 1)]);
+        for &x in xs {
+            for &y in ys {
+                let d_towards = |x_sign: f64, y_sign: f64| {
+                    program.at([beside(x, x_sign * width), beside(y, y_sign * height)])[0] / Dd::from(size_of_d)
+                };
+                let rising = d_towards(-1.0, -1.0) * d_towards(1.0, 1.0);
+                let falling = d_towards(-1.0, 1.0) * d_towards(1.0, -1.0);
+                if (rising - falling).size() > DISAGREEMENT * rising.size() {
+                    self.defects.push(([x, y], Defect::Milder(CornerCause::JumpsMeet)));
+                }
+            }
+        }
     }
 }
 
-/// A value that is zero at a point is tiny beside it.
-fn without_noise(value: ComplexDd) -> ComplexDd {
-    if value.size() < 1e6 * BESIDE { ComplexDd::ZERO } else { value }
+fn without_rounding(value: ComplexDd) -> ComplexDd {
+    if value.size() < ROUNDED_ZERO { ComplexDd::ZERO } else { value }
 }

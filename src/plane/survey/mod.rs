@@ -1,119 +1,135 @@
 //! Examines a problem on a rectangle: what is wrong or unusual about it, and which meshes can see it.
+//!
+//! Most checks are in [`crate::source::survey`]. This folder describes the problem to them, makes the probe solves that
+//! they ask for, looks at the corners, and prepares the problem and its reference solver from the outcome.
 
-mod consistency;
+mod balance;
 mod corners;
-mod irregular;
+mod model;
+mod noise;
+mod resonance;
 mod samples;
-mod uniqueness;
 
 use std::sync::Arc;
 
-use self::samples::{B, DataGrid, EXACT, F, R};
+use self::samples::SampleGrid;
 use super::mesh::GridLines;
 use super::prepared::PreparedProblem;
-use super::reference::{ExactSolution, InitialGrid, ReferenceSolver};
-
-use crate::support::error::Result;
-
+use super::reference::{ExactSolution, InitialGrid, ROUNDING, ReferenceSolver};
 use crate::expr::{Expr, PlaneFeatures};
-use crate::finding::{Finding, LARGE_AMPLIFICATION, PlaneFinding};
-use crate::problem::plane::{Edge, PlaneEquation};
-use crate::problem::{Formula, PerVariable, Precision, Problem};
-use crate::scalar::Dd;
+use crate::finding::Finding;
+use crate::problem::plane::PlaneEquation;
+use crate::problem::{PerVariable, Precision, Problem, Reference};
+use crate::source::survey::{self, Balance, Datum, Diagnosis, Probes, Response, Stability};
 use crate::source::{Demands, Mesh, Mismatches, RoughData};
+use crate::support::control::Control;
+use crate::support::error::Result;
 use crate::support::machine::Machine;
 
-/// It takes so many quadrature points to see what lies between two features, and cells this much narrower to be sure.
+/// It takes this many quadrature points to see what lies between two vertices of the features.
 const POINTS_PER_FEATURE: f64 = 4.0;
+/// With this many cells between two vertices of the features, every formula is surely smooth on each cell.
 const CELLS_PER_FEATURE: f64 = 4.0;
 
+/// All that is known of a problem before any mesh of a study is solved.
 #[derive(Debug)]
 pub struct Survey {
     pub prepared: Arc<PreparedProblem>,
     pub reference_solver: ReferenceSolver,
     pub exact: Option<ExactSolution>,
-    diagnoses: Vec<PlaneFinding>,
+    diagnosis: Diagnosis,
+    /// The findings about the corners and the sides, which only a rectangle has.
+    of_the_boundary: Vec<Finding>,
     pub mismatches: Mismatches,
-    /// The size of the response to a load of natural size; about 1 unless the problem is close to singular.
+    /// The size of the response to a load of natural size, if the problem may resonate. Otherwise it is 1.
     pub amplification: f64,
     /// The largest error in evaluating each variable of `exact` in double precision.
     pub noise: PerVariable<f64>,
-    /// How many times the narrowest stretch between two features fits in its piece.
+    /// How many times the narrowest stretch between two vertices of the features fits in its piece.
     features_per_piece: f64,
     pub demands: Demands,
+    /// Whether the data and the solution are smooth between the breakpoints.
     is_smooth: bool,
+}
+
+/// A problem with its features and samples, as the parts of the survey hand it to one another.
+struct Subject<'a> {
+    problem: &'a Problem,
+    equation: &'a PlaneEquation,
+    /// The features of the data and of `exact`.
+    features: PlaneFeatures,
+    /// The features of the data alone.
+    data_features: PlaneFeatures,
+    grid: &'a SampleGrid,
+    /// Whether u is fixed only up to a constant.
+    floats: bool,
+    machine: &'a Machine,
 }
 
 impl Survey {
     pub fn of(problem: &Problem, equation: &PlaneEquation, machine: &Machine) -> Result<Self> {
         let control = &machine.control;
         control.begin("examining the problem".into(), 1);
-        let of_data = features_of(equation, &[], machine)?;
-        let features = equation.exact.map_or(Ok(of_data.clone()), |exact| features_of(equation, &exact, machine))?;
-        let grid = DataGrid::new(equation, &features, control)?;
-        let mut diagnoses = irregular::singularities(problem, equation, &features, &grid)?;
-        let straddles = irregular::straddles(equation, &features, &grid);
-        diagnoses.extend(irregular::off_the_grid(equation, &straddles, &grid));
-        let mismatches = consistency::mismatches(equation, &grid, &straddles);
-        let is_solved = equation.exact.is_some() && mismatches.are_rounding();
-        if equation.exact.is_none() {
-            diagnoses.extend(corners::corners(equation, &grid));
-        }
-        if grid.sign_of_d(0) < 0.0 && equation.sides.iter().any(|condition| condition.names_the_flux) {
-            diagnoses.push(PlaneFinding::NegativeFlux);
-        }
-        let has_only_fluxes =
-            equation.sides.iter().flat_map(|condition| &condition.edges).all(|&edge| edge == Edge::Flux);
-        let floats = has_only_fluxes && grid.largest(R..F) == 0.0;
-        let is_dissipative = grid.is_dissipative() && uniqueness::sides_are_dissipative(equation, &grid);
-        let is_definite = is_dissipative && grid.largest(B..R) == 0.0 && equation.d[0][1] == equation.d[1][0];
-        let prepared = Arc::new(PreparedProblem::new(equation.clone(), floats, is_definite));
-        let lines = of_data.along.each_ref().map(|along| GridLines(along.vertices.clone()));
-        let has_a_curve =
-            diagnoses.iter().any(|finding| matches!(finding, PlaneFinding::OffTheGrid { at, .. } if at.is_a_point()));
-        if floats && !is_solved {
-            uniqueness::check_balance(&prepared, &grid, &lines, has_a_curve, machine)?;
-        }
-        diagnoses.extend(floats.then_some(PlaneFinding::ZeroMean));
-        let amplification =
-            if is_dissipative || floats { 1.0 } else { uniqueness::amplification(equation, &grid, &lines, machine)? };
-        let numbers = [0, 1].map(|axis| [grid.wave_number(axis), grid.layer_number(axis)]);
-        let obstacle = if diagnoses.iter().any(|finding| matches!(finding, PlaneFinding::NotElliptic { .. })) {
-            Some("the problem may have no solution or many")
-        } else if has_a_curve {
-            Some("no grid line follows the curve along which the data jump or kink")
-        } else {
-            (!of_data.is_complete).then_some("the formulas have too many features, or are singular along a curve")
+        let data_features = features_of(equation, &[], control)?;
+        let features = match equation.exact {
+            Some(exact) => features_of(equation, &exact, control)?,
+            None => data_features.clone(),
         };
-        let reference_solver = ReferenceSolver::new(
-            Arc::clone(&prepared),
-            InitialGrid::new(equation, &of_data, numbers),
-            amplification,
-            obstacle,
-        );
-        let exact = equation
-            .exact
-            .map(|_| ExactSolution::new(Arc::clone(&prepared), grid.largest(EXACT..EXACT + 1), &features, has_a_curve));
-        let longest_piece =
-            |axis: usize| equation.lines[axis].array_windows().map(|&[a, b]| (b - a).hi).fold(0.0, f64::max);
-        let is_singular = features.along.iter().any(|along| !along.singular.is_empty());
-        let features_per_piece = (0..2)
-            .map(|axis| features_per_piece(&equation.lines[axis], &features.along[axis].vertices))
-            .fold(1.0, f64::max);
-        let wave_points =
-            (0..2).map(|axis| numbers[axis][0].max(numbers[axis][1]) * longest_piece(axis)).fold(0.0, f64::max);
-        Ok(Self {
-            noise: exact.as_ref().map_or(PerVariable::all(0.0), |exact| consistency::noise(&exact.formulas, &grid)),
-            features_per_piece,
-            demands: Demands { data_points: POINTS_PER_FEATURE * features_per_piece, rough_cells: 0, wave_points },
-            is_smooth: features.is_complete && !is_singular && !diagnoses.iter().any(PlaneFinding::lowers_the_order),
+        let grid = SampleGrid::new(equation, &features, control)?;
+
+        let mut subject = Subject { problem, equation, features, data_features, grid: &grid, floats: false, machine };
+        let model = model::describe(&subject);
+        let diagnosis = survey::examine(&model, &mut subject)?;
+
+        // With `exact`, the solution is known to be as smooth as that formula, whatever the corners look like.
+        let mut of_the_boundary = Vec::new();
+        if !model.has_exact() {
+            of_the_boundary.extend(corners::check(equation, &model));
+        }
+        if diagnosis.stability.sign_of_d < 0.0 && equation.sides.iter().any(|condition| condition.names_the_flux) {
+            of_the_boundary.push(Finding::NegativeFlux);
+        }
+        Ok(Self::assemble(&subject, diagnosis, of_the_boundary, noise::of_exact(&model)?))
+    }
+
+    fn assemble(
+        subject: &Subject<'_>,
+        mut diagnosis: Diagnosis,
+        of_the_boundary: Vec<Finding>,
+        noise: PerVariable<f64>,
+    ) -> Self {
+        let Subject { equation, features, grid, .. } = subject;
+        let prepared = Arc::new(subject.prepared(subject.floats, &diagnosis.stability));
+        let amplification = if diagnosis.stability.is_dissipative { 1.0 } else { diagnosis.amplification };
+        let exact = equation.exact.map(|_| {
+            let size = grid.samples.largest(Datum::EXACT);
+            ExactSolution::new(Arc::clone(&prepared), size, features, diagnosis.roughness.has_a_curve())
+        });
+
+        let features_per_piece = features_per_piece(equation, features);
+        let demands = Demands {
+            data_points: POINTS_PER_FEATURE * features_per_piece,
+            rough_cells: 0,
+            wave_points: grid.wave_and_layer_points(equation),
+        };
+        let is_smooth = features.is_complete
+            && features.along.iter().all(|along| along.singular.is_empty())
+            && diagnosis.singularities.is_empty()
+            && !diagnosis.roughness.is_rough()
+            && !of_the_boundary.iter().any(Finding::is_about_a_corner);
+        Self {
+            reference_solver: subject.reference_solver(&prepared, &diagnosis, amplification),
+            mismatches: std::mem::take(&mut diagnosis.mismatches),
             prepared,
-            reference_solver,
             exact,
-            diagnoses,
-            mismatches,
+            diagnosis,
+            of_the_boundary,
             amplification,
-        })
+            noise,
+            features_per_piece,
+            demands,
+            is_smooth,
+        }
     }
 
     /// Whether every formula is smooth on every cell of a mesh.
@@ -121,41 +137,99 @@ impl Survey {
         self.is_smooth && mesh.divisions() as f64 >= CELLS_PER_FEATURE * self.features_per_piece
     }
 
+    /// What the data do inside the cells of every mesh.
     pub fn rough_data(&self) -> Option<RoughData> {
-        let kind = |finding: &PlaneFinding| match *finding {
-            PlaneFinding::OffTheGrid { formula: Formula::D, is_jump: true, .. } => Some(RoughData::JumpOfD),
-            PlaneFinding::OffTheGrid { .. } => Some(RoughData::Mild),
-            _ => None,
-        };
-        self.diagnoses.iter().filter_map(kind).max()
+        let roughness = &self.diagnosis.roughness;
+        if roughness.d_jumps() {
+            Some(RoughData::JumpOfD)
+        } else if roughness.is_rough() {
+            Some(RoughData::Mild)
+        } else {
+            None
+        }
     }
 
-    pub fn findings(&self, precision: Precision) -> Vec<Finding> {
-        let (amplification, may_resonate) = (self.amplification, true);
-        let ill =
-            (amplification > LARGE_AMPLIFICATION).then_some(Finding::IllConditioned { amplification, may_resonate });
-        self.mismatches
-            .visible(precision)
-            .chain(self.diagnoses.iter().cloned().map(Finding::Plane))
-            .chain(ill)
-            .collect()
+    /// The findings that hold in this precision, and with this reference.
+    pub fn findings(&self, precision: Precision, reference: Reference) -> Vec<Finding> {
+        let diagnosis = &self.diagnosis;
+        let mut findings: Vec<Finding> = self.mismatches.visible(precision).collect();
+        findings.extend_from_slice(&diagnosis.singularities);
+        findings.extend(diagnosis.roughness.findings(reference));
+        findings.extend_from_slice(&self.of_the_boundary);
+        findings.extend_from_slice(&diagnosis.uniqueness);
+        findings.extend(diagnosis.rounding_loss.finding());
+        findings
     }
 }
 
-/// Those of the data, of 1/d, of the sides' conditions, and of some more formulas.
-fn features_of(equation: &PlaneEquation, more: &[Expr], machine: &Machine) -> Result<PlaneFeatures> {
+impl Subject<'_> {
+    /// The problem as the solver takes it.
+    fn prepared(&self, floats: bool, stability: &Stability) -> PreparedProblem {
+        let d = self.equation.d;
+        let is_symmetric = self.grid.samples.is_zero(Datum::B) && d[0][1] == d[1][0];
+        PreparedProblem::new(self.equation.clone(), floats, stability.is_dissipative && is_symmetric)
+    }
+
+    /// The grid lines between which the data have no narrow feature.
+    fn feature_lines(&self) -> [GridLines; 2] {
+        self.data_features.along.each_ref().map(|along| GridLines(along.vertices.clone()))
+    }
+
+    /// The reference solver, which knows how far its own result can be trusted.
+    fn reference_solver(
+        &self,
+        prepared: &Arc<PreparedProblem>,
+        diagnosis: &Diagnosis,
+        amplification: f64,
+    ) -> ReferenceSolver {
+        let mut obstacle = diagnosis.obstacle();
+        if !self.data_features.is_complete {
+            obstacle.get_or_insert("the formulas have too many features, or are singular along a curve");
+        }
+        let numbers = [0, 1].map(|axis| [self.grid.wave_number(axis), self.grid.layer_number(axis)]);
+        let initial_grid = InitialGrid::new(self.equation, &self.data_features, numbers);
+        // The reference is no surer than the data, whose rounding counts as amplified rounding of its own.
+        let amplification = amplification.max(diagnosis.rounding_loss.share / ROUNDING);
+        ReferenceSolver::new(Arc::clone(prepared), initial_grid, amplification, obstacle)
+    }
+}
+
+impl Probes for Subject<'_> {
+    fn balance(&self, stability: &Stability) -> Result<Option<Balance>> {
+        balance::integrate(self, &self.prepared(true, stability))
+    }
+
+    /// Each system of a floating problem pins one unknown by itself.
+    fn pin(&mut self) -> Result<()> {
+        self.floats = true;
+        Ok(())
+    }
+
+    fn response(&self, stability: &Stability) -> Result<Response> {
+        resonance::response(self, stability)
+    }
+}
+
+/// The features of the data, of 1/d, of the sides' conditions, and of some more formulas.
+fn features_of(equation: &PlaneEquation, more: &[Expr], control: &Control) -> Result<PlaneFeatures> {
     let mut graph = equation.graph.clone();
-    let inverses = [0, 1].map(|axis| graph.quotient(Expr::ONE, equation.d[axis][axis]));
-    let sides = equation.sides.each_ref().map(|condition| [condition.of_u, condition.of_flux, condition.value]);
-    PlaneFeatures::of(
-        &graph,
-        &[&equation.data(), &inverses[..], sides.as_flattened(), more].concat(),
-        &equation.lines,
-        &machine.control,
-    )
+    let mut formulas = equation.data().to_vec();
+    formulas.extend([0, 1].map(|axis| graph.quotient(Expr::ONE, equation.d[axis][axis])));
+    for condition in &equation.sides {
+        formulas.extend([condition.of_u, condition.of_flux, condition.value]);
+    }
+    formulas.extend(more);
+    PlaneFeatures::of(&graph, &formulas, &equation.lines, control)
 }
 
-fn features_per_piece(lines: &[Dd], vertices: &[Dd]) -> f64 {
-    let pieces = GridLines(lines.to_vec());
-    vertices.array_windows().map(|&[a, b]| pieces.width(pieces.cell_of(b)).hi / (b - a).hi).fold(1.0, f64::max)
+/// How many times the narrowest stretch between two vertices of the features fits in its piece, along either axis.
+fn features_per_piece(equation: &PlaneEquation, features: &PlaneFeatures) -> f64 {
+    let mut most: f64 = 1.0;
+    for (breakpoints, along) in equation.lines.iter().zip(&features.along) {
+        let pieces = GridLines(breakpoints.clone());
+        for &[a, b] in along.vertices.array_windows() {
+            most = most.max(pieces.width(pieces.cell_of(b)).hi / (b - a).hi);
+        }
+    }
+    most
 }

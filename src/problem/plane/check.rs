@@ -176,7 +176,7 @@ fn left_side(graph: &mut Graph, d: [[Expr; 2]; 2], b: [Expr; 2], r: Expr, u: [Ex
 }
 
 /// Its terms: the two of the divergence, the two of the flow, and r u.
-pub fn terms_of_the_left_side(graph: &mut Graph, d: [[Expr; 2]; 2], b: [Expr; 2], r: Expr, u: [Expr; 6]) -> [Expr; 5] {
+fn terms_of_the_left_side(graph: &mut Graph, d: [[Expr; 2]; 2], b: [Expr; 2], r: Expr, u: [Expr; 6]) -> [Expr; 5] {
     let [first, second] = [0, 1].map(|axis| {
         let flux = graph.dot(d[axis], [u[1], u[2]]);
         partial(graph, flux, axis)

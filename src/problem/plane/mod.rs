@@ -5,5 +5,5 @@ mod equation;
 mod sides;
 mod statement;
 
-pub use check::{check, coordinate_of, terms_of_the_left_side};
+pub use check::{check, coordinate_of};
 pub use equation::{Edge, PlaneEquation, Side};
