@@ -11,8 +11,9 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 
 use super::own_code;
 use crate::external::{
-    Caveat, CommandKind, CurveAnalysis, ErrorTable, Journal, LevelRuns, TableAnalysis, TableOptions, TableText,
+    CommandKind, CurveAnalysis, ErrorTable, Journal, LevelRuns, TableAnalysis, TableOptions, TableText,
 };
+use crate::finding::Finding;
 use crate::report::{self, Format, Report};
 use crate::support::control::Control;
 use crate::support::error::{Error, ErrorKind, Result};
@@ -97,7 +98,7 @@ impl LevelRun<'_> {
         for number in [SIGINT, SIGTERM, SIGHUP, SIGQUIT] {
             let _ = signal_hook::flag::register_usize(number, Arc::clone(&signal), number as usize);
         }
-        let (mut analysis, mut unrun): (Option<TableAnalysis>, Option<Caveat>) = (None, None);
+        let (mut analysis, mut unrun): (Option<TableAnalysis>, Option<Finding>) = (None, None);
         while let Some((command_kind, level)) = self.next(levels, analysis.as_ref(), &mut unrun) {
             let Some(rows) = self.level_runs.of_mut(command_kind) else { break };
             let last = levels.map_or(level + 1, |levels| levels.end() + 1);
@@ -122,8 +123,10 @@ impl LevelRun<'_> {
             analysis = Some(judged.map_err(|error| Error::input(error.message().to_owned() + &self.where_kept()))?);
         }
         self.journal.remove();
-        Ok(analysis
-            .map(|analysis| TableAnalysis { caveats: analysis.caveats.into_iter().chain(unrun).collect(), ..analysis }))
+        Ok(analysis.map(|analysis| TableAnalysis {
+            findings: analysis.findings.into_iter().chain(unrun).collect(),
+            ..analysis
+        }))
     }
 
     /// A long level that was asked for by number is announced. Any other is left `unrun`.
@@ -131,7 +134,7 @@ impl LevelRun<'_> {
         &self,
         levels: Option<&RangeInclusive<u32>>,
         analysis: Option<&TableAnalysis>,
-        unrun: &mut Option<Caveat>,
+        unrun: &mut Option<Finding>,
     ) -> Option<(CommandKind, u32)> {
         if let Some(level) = self.level_runs.next_probe_level() {
             return Some((CommandKind::Probe, level));
@@ -145,7 +148,7 @@ impl LevelRun<'_> {
             self.level_runs.long_wait(analysis.and_then(|analysis| analysis.curves[0].column.size.dimension))
         {
             if levels.is_none() {
-                *unrun = Some(Caveat::LevelNotRun(Box::new(wait)));
+                *unrun = Some(Finding::LevelNotRun(Box::new(wait)));
                 return None;
             }
             let _ = writeln!(io::stderr(), "warning: {}", wait.warning(&[]).text);

@@ -3,7 +3,6 @@
 //! [`read`] finds named columns in a text, and [`ErrorTable`] their meaning. A [`TableAnalysis`] judges the curves by
 //! [`crate::analysis`]. A [`LevelRuns`] makes such a table by running a command.
 
-mod caveat;
 mod judge;
 mod options;
 mod read;
@@ -11,7 +10,6 @@ mod run;
 #[cfg(test)]
 mod tests;
 
-pub use caveat::{Caveat, long_duration};
 pub use judge::curve::{CurveAnalysis, Evidence, MeshForTolerance};
 pub use judge::table::TableAnalysis;
 pub use options::{Orders, SizeChoice, TableOptions};

@@ -6,6 +6,7 @@ use proptest::prelude::*;
 
 use super::read::layout::parse_number;
 use super::*;
+use crate::finding::Finding;
 use crate::report::{self, Format};
 use crate::testing::seeded;
 
@@ -32,7 +33,7 @@ fn labels(table: &ErrorTable) -> Vec<String> {
 }
 
 fn kinds(table: &ErrorTable) -> Vec<&str> {
-    table.caveats.iter().map(Caveat::kind).collect()
+    table.findings.iter().map(Finding::kind).collect()
 }
 
 #[test]
@@ -92,7 +93,7 @@ fn every_layout_gives_the_same_curve() {
             table.columns[0].rows.iter().map(|row| [row.reading.h, row.reading.value.abs()]).collect();
         assert_eq!(rows, [[0.5, 0.08], [0.25, 0.02], [0.125, 0.005]], "{text}");
         assert!(
-            table.columns.len() == 1 && table.columns[0].name.contains("error") && table.caveats.is_empty(),
+            table.columns.len() == 1 && table.columns[0].name.contains("error") && table.findings.is_empty(),
             "{table:?}\n{text}"
         );
     }
@@ -149,7 +150,7 @@ fn the_dimension_is_given_or_shown_and_a_guess_is_said() {
     for text in ["N e\n10 1e-1\n20 2e-2\n", "0.5 1e-1\n0.25 2e-2\n", "level e\n1 1e-1\n2 2e-2\n"] {
         assert!(kinds(&read(text, "").unwrap()).contains(&"size-assumed"), "{text}");
     }
-    assert!(read("N e\n10 1e-1\n20 2e-2\n", "size=N:cells-per-side").unwrap().caveats.is_empty());
+    assert!(read("N e\n10 1e-1\n20 2e-2\n", "size=N:cells-per-side").unwrap().findings.is_empty());
     let thousands = read("dofs e\n1,024 1.5e-1\n4,096 2.5e-2\n", "dimension=2").unwrap();
     assert_eq!(thousands.columns[0].rows[1].reading.h, 1.0 / 64.0);
 }
@@ -188,7 +189,7 @@ fn a_line_that_is_still_being_written_is_left_out_and_named() {
     ] {
         let table = read(&format!("{whole}{cut}"), "").unwrap();
         assert!(
-            table.columns[1].rows.len() == 2 && table.caveats == [Caveat::LinesLeftOut(vec![4])],
+            table.columns[1].rows.len() == 2 && table.findings == [Finding::LinesLeftOut(vec![4])],
             "{cut}: {table:?}"
         );
     }
@@ -199,7 +200,7 @@ fn few_digits_are_minded() {
     let analysis = |text: &str| TableAnalysis::of(read(text, "").unwrap(), None, &TableOptions::default()).unwrap();
     let rounded = analysis("h error\n0.5 0.0240\n0.25 0.0030\n0.125 0.0004\n0.0625 0.0000\n");
     let curve = &rounded.curves[0];
-    assert!(curve.caveats == [Caveat::FewDigits] && curve.lowest.is_none() && curve.phases[3].is_none(), "{curve:?}");
+    assert!(curve.findings == [Finding::FewDigits] && curve.lowest.is_none() && curve.phases[3].is_none(), "{curve:?}");
     let settled = analysis("h area\n0.5 7.2510\n0.25 7.2515\n0.125 7.2516\n0.0625 7.2516\n");
     assert_eq!(settled.curves[0].extrapolation.map(|limit| (limit.value, limit.order)), Some((7.2516, None)));
 }

@@ -6,11 +6,11 @@ use crate::analysis::probe::{ExpectedFloor, GROWTH, RoundOffLaw};
 use crate::analysis::richardson::{self, Extrapolation, Support};
 use crate::analysis::tabulated::{self, ObservedOrder, TablePhase, Tabulated, Tail};
 use crate::analysis::{PowerLaw, is_near};
-use crate::external::caveat::Caveat;
 use crate::external::options::TableOptions;
 use crate::external::read::column::{ColumnRow, ErrorColumn};
 use crate::external::read::layout::SizeKind;
 use crate::external::read::roles::ColumnKind;
+use crate::finding::Finding;
 
 /// Round-off may be this many times what a probe shows, or without one, this many roundings times the mesh's fineness
 /// squared.
@@ -41,7 +41,7 @@ pub struct CurveAnalysis {
     pub probe: Vec<Tabulated>,
     pub extrapolation: Option<Extrapolation>,
     pub goal: Option<MeshForTolerance>,
-    pub caveats: Vec<Caveat>,
+    pub findings: Vec<Finding>,
 }
 
 /// The lowest error of a curve that no longer falls as it did.
@@ -88,7 +88,7 @@ impl LowestError {
 impl CurveAnalysis {
     pub fn of(column: ErrorColumn, probe: Vec<Tabulated>, options: &TableOptions) -> Self {
         let failed = column.rows.iter().find(|row| !row.reading.value.is_finite());
-        let not_finite = failed.map(|row| Caveat::NotFinite { size: column.size.in_words(row.reading.h, false) });
+        let not_finite = failed.map(|row| Finding::ValueNotFinite { size: column.size.in_words(row.reading.h, false) });
         let mut analysis = Self {
             rates: Vec::new(),
             phases: Vec::new(),
@@ -99,7 +99,7 @@ impl CurveAnalysis {
             probe,
             extrapolation: None,
             goal: None,
-            caveats: column.caveats.iter().cloned().chain(not_finite).collect(),
+            findings: column.findings.iter().cloned().chain(not_finite).collect(),
             column,
         };
         match analysis.column.kind {
@@ -109,7 +109,7 @@ impl CurveAnalysis {
         if let Some((order, expected)) = analysis.order.as_ref().zip(analysis.expected_order)
             && order.falls_short_of(expected)
         {
-            analysis.caveats.push(Caveat::OtherOrder { observed: order.value, expected });
+            analysis.findings.push(Finding::OrderBelowExpected { observed: order.value, expected });
         }
         analysis.goal = options.tolerance.and_then(|tolerance| analysis.mesh_for(tolerance));
         analysis
@@ -164,12 +164,12 @@ impl CurveAnalysis {
     /// The probe's law of round-off, unless the probe shows something else.
     fn probed_law(&mut self, readings: &[Tabulated]) -> Option<RoundOffLaw> {
         let law = RoundOffLaw::of_probe(Some(&self.probe).filter(|probe| !probe.is_empty())?);
-        let law = law.map_err(|why| self.caveats.push(Caveat::Probe(why))).ok()?;
+        let law = law.map_err(|why| self.findings.push(Finding::ProbeUnfit(why))).ok()?;
         let finest = self.probe[self.probe.len() - 1].h;
         let refutes =
             |row: &Tabulated| row.h >= finest && row.value != 0.0 && law.at(row.h) > PROBE_SLACK * row.value.abs();
         let is_refuted = readings.iter().any(refutes);
-        self.caveats.extend(is_refuted.then_some(Caveat::ProbeAboveErrors));
+        self.findings.extend(is_refuted.then_some(Finding::ProbeAboveErrors));
         (!is_refuted).then_some(law)
     }
 
@@ -189,14 +189,14 @@ impl CurveAnalysis {
 
         let is_rounded_away = readings.iter().any(|row| row.value == 0.0 && row.rounding > 0.0);
         let has_few_digits = is_rounded_away || self.order.as_ref().is_some_and(|order| order.doubt > NOTABLE_DOUBT);
-        self.caveats.extend(has_few_digits.then_some(Caveat::FewDigits));
+        self.findings.extend(has_few_digits.then_some(Finding::FewDigits));
         let stall = self.phases.iter().position(|&phase| phase == Some(TablePhase::Stalled));
-        self.caveats
-            .extend(stall.map(|row| Caveat::Stalled { size: self.column.size.in_words(readings[row].h, false) }));
-        self.caveats.extend(match &self.order {
-            Some(order) if !order.is_steady => Some(Caveat::UnsteadyOrder(order.value)),
-            None if readings.len() == 1 => Some(Caveat::FewRows),
-            None if self.lowest.is_none() && self.rates.iter().any(Option::is_some) => Some(Caveat::NotConverging),
+        self.findings
+            .extend(stall.map(|row| Finding::CurveStalls { size: self.column.size.in_words(readings[row].h, false) }));
+        self.findings.extend(match &self.order {
+            Some(order) if !order.is_steady => Some(Finding::UnsteadyOrder(order.value)),
+            None if readings.len() == 1 => Some(Finding::FewRows),
+            None if self.lowest.is_none() && self.rates.iter().any(Option::is_some) => Some(Finding::NotConverging),
             _ => None,
         });
     }
@@ -224,13 +224,13 @@ impl CurveAnalysis {
         self.rates = [None, None].into_iter().chain(orders).take(readings.len()).collect();
         let finite: Vec<Tabulated> = readings.iter().copied().filter(|row| row.value.is_finite()).collect();
         let limit = richardson::extrapolate(&finite, self.expected_order);
-        self.extrapolation = limit.map_err(|why| self.caveats.push(Caveat::NoLimit(why))).ok();
+        self.extrapolation = limit.map_err(|why| self.findings.push(Finding::NoLimit(why))).ok();
         if let Some(Extrapolation { order: Some(value), uncertainty, support, .. }) = self.extrapolation {
             let law = PowerLaw { dofs: 1.0 / finite[finite.len() - 1].h, error: uncertainty, beta: -value };
             let order = ObservedOrder { value, doubt: 0.0, is_steady: support == Support::Confirmed, law };
             self.order = (support != Support::Assumed).then_some(order);
             if let Support::Contradicted(other) = support {
-                self.caveats.push(Caveat::NotAsymptotic { order: value, other });
+                self.findings.push(Finding::NotAsymptotic { order: value, other });
             }
         }
         let order = self.order.as_ref().map(|order| order.value);

@@ -2,13 +2,12 @@
 
 use super::curve::CurveAnalysis;
 use crate::analysis::tabulated::TablePhase;
-use crate::external::caveat::Caveat;
 use crate::external::options::TableOptions;
 use crate::external::read::column::ErrorColumn;
 use crate::external::read::layout::TableText;
 use crate::external::read::roles::ColumnKind;
 use crate::external::read::table::ErrorTable;
-use crate::finding::Warning;
+use crate::finding::{Finding, Warning};
 use crate::support::error::{Error, Result};
 use crate::support::text::{fixed, folded, number};
 
@@ -22,7 +21,7 @@ pub struct TableAnalysis {
     /// There is one at least.
     pub curves: Vec<CurveAnalysis>,
     /// About the table.
-    pub caveats: Vec<Caveat>,
+    pub findings: Vec<Finding>,
     pub has_probe: bool,
 }
 
@@ -33,7 +32,7 @@ impl TableAnalysis {
     }
 
     pub fn with_probe(table: ErrorTable, probe: Option<&ErrorTable>, options: &TableOptions) -> Result<Self> {
-        let ErrorTable { columns, account, caveats } = table;
+        let ErrorTable { columns, account, findings } = table;
         if let Some((own, other)) = columns.first().zip(probe.and_then(|probe| probe.columns.first()))
             && own.size.kind != other.size.kind
         {
@@ -49,11 +48,11 @@ impl TableAnalysis {
             let mut curve_analysis =
                 CurveAnalysis::of(column, partner.flatten().map(ErrorColumn::readings).unwrap_or_default(), options);
             curve_analysis
-                .caveats
-                .extend(partner.is_some_and(|partner| partner.is_none()).then_some(Caveat::NoProbeCurve));
+                .findings
+                .extend(partner.is_some_and(|partner| partner.is_none()).then_some(Finding::NoProbeCurve));
             curve_analysis
         };
-        Ok(Self { account, curves: columns.into_iter().map(judge).collect(), caveats, has_probe: probe.is_some() })
+        Ok(Self { account, curves: columns.into_iter().map(judge).collect(), findings, has_probe: probe.is_some() })
     }
 
     /// Judged again, without so many of each curve's finest rows.
@@ -63,28 +62,30 @@ impl TableAnalysis {
             column.rows.truncate(column.rows.len().saturating_sub(hidden).max(1));
             let mut curve_analysis = CurveAnalysis::of(column, curve.probe.clone(), options);
             curve_analysis
-                .caveats
-                .extend(curve.caveats.iter().filter(|&caveat| *caveat == Caveat::NoProbeCurve).cloned());
+                .findings
+                .extend(curve.findings.iter().filter(|&finding| *finding == Finding::NoProbeCurve).cloned());
             curve_analysis
         };
-        let (account, caveats) = (self.account.clone(), self.caveats.clone());
-        Self { account, curves: self.curves.iter().map(judge).collect(), caveats, has_probe: self.has_probe }
+        let (account, findings) = (self.account.clone(), self.findings.clone());
+        Self { account, curves: self.curves.iter().map(judge).collect(), findings, has_probe: self.has_probe }
     }
 
     /// Those about the table, and then one for each cause among these curves.
     pub fn warnings(&self, curves: &[CurveAnalysis]) -> Vec<Warning> {
-        let mut causes: Vec<(&Caveat, Vec<String>)> = Vec::new();
-        for caveat in &self.caveats {
-            causes.extend(causes.iter().all(|(known, _)| *known != caveat).then_some((caveat, Vec::new())));
+        let mut causes: Vec<(&Finding, Vec<String>)> = Vec::new();
+        for finding in &self.findings {
+            causes.extend(causes.iter().all(|(known, _)| *known != finding).then_some((finding, Vec::new())));
         }
-        for (curve, caveat) in curves.iter().flat_map(|curve| curve.caveats.iter().map(move |caveat| (curve, caveat))) {
-            match causes.iter_mut().find(|(known, _)| *known == caveat) {
+        for (curve, finding) in
+            curves.iter().flat_map(|curve| curve.findings.iter().map(move |finding| (curve, finding)))
+        {
+            match causes.iter_mut().find(|(known, _)| *known == finding) {
                 Some((_, names)) if names.len() < CURVES_NAMED => names.push(curve.column.label()),
                 Some((_, names)) => names[CURVES_NAMED - 1] = "others".into(),
-                None => causes.push((caveat, vec![curve.column.label()])),
+                None => causes.push((finding, vec![curve.column.label()])),
             }
         }
-        causes.iter().map(|(caveat, names)| caveat.warning(names)).collect()
+        causes.iter().map(|(finding, names)| finding.warning(names)).collect()
     }
 
     /// Why a test of convergence fails: a clause for each curve that has an expected order and does not show it.
@@ -92,8 +93,8 @@ impl TableAnalysis {
         let shortfall = |curve: &CurveAnalysis| {
             let (expected, name) = (curve.expected_order?, curve.column.label());
             // Some programs write a NaN as nothing.
-            let failed = curve.caveats.iter().find_map(|caveat| match caveat {
-                Caveat::NotFinite { size } | Caveat::Gap { size } => Some(size),
+            let failed = curve.findings.iter().find_map(|finding| match finding {
+                Finding::ValueNotFinite { size } | Finding::ValueMissing { size } => Some(size),
                 _ => None,
             });
             let order = number(expected, 3);

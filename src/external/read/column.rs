@@ -6,7 +6,7 @@ use super::layout::{Datum, Printed, Sheet};
 use super::roles::ColumnKind;
 use super::size::MeshSize;
 use crate::analysis::tabulated::Tabulated;
-use crate::external::caveat::Caveat;
+use crate::finding::Finding;
 use crate::support::text::{excerpt, shortest};
 
 /// Sizes that turn round start a new sequence only after so many rows. Else the rows are just out of order.
@@ -23,7 +23,7 @@ pub struct ErrorColumn {
     pub size: MeshSize,
     /// From coarse to fine, with no h twice.
     pub rows: Vec<ColumnRow>,
-    pub caveats: Vec<Caveat>,
+    pub findings: Vec<Finding>,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -1,8 +1,8 @@
 //! Which column holds the mesh size, and how that turns into h.
 
 use super::layout::{ColumnSense, Sheet, SizeKind, meaning};
-use crate::external::caveat::Caveat;
 use crate::external::options::{TableOptions, columns_named, quoted_list};
+use crate::finding::Finding;
 use crate::support::sort::sort_by;
 use crate::support::text::{count, excerpt, number, rough_count};
 
@@ -84,7 +84,7 @@ impl MeshSize {
 pub struct SizeColumn {
     pub index: usize,
     pub size: MeshSize,
-    pub caveats: Vec<Caveat>,
+    pub findings: Vec<Finding>,
 }
 
 fn values(sheet: &Sheet<'_>, column: usize) -> Vec<f64> {
@@ -164,10 +164,10 @@ fn shown_dimension(sheet: &Sheet<'_>, sizes: &[(SizeKind, usize)], has_levels: b
 
 /// `has_levels` says that a column of levels is our own, and that each halves h.
 pub fn find(sheet: &Sheet<'_>, options: &TableOptions, has_levels: bool) -> Result<SizeColumn, String> {
-    let (sizes, mut caveats) = (named_sizes(sheet), Vec::new());
+    let (sizes, mut findings) = (named_sizes(sheet), Vec::new());
     let shown = shown_dimension(sheet, &sizes, has_levels);
     if let Some((given, shown)) = options.dimension.zip(shown).filter(|(given, shown)| given != shown) {
-        caveats.push(Caveat::DimensionDiffers { given, shown });
+        findings.push(Finding::DimensionDiffers { given, shown });
     }
     let dimension = options.dimension.or(shown);
     let is_usable = |&&(kind, _): &&(SizeKind, usize)| {
@@ -182,7 +182,7 @@ pub fn find(sheet: &Sheet<'_>, options: &TableOptions, has_levels: bool) -> Resu
         named
     } else {
         let guess = guessed(sheet).ok_or_else(|| no_size(sheet))?;
-        caveats.push(Caveat::SizeGuessed { column: excerpt(&sheet.name(guess.1)) });
+        findings.push(Finding::SizeGuessed { column: excerpt(&sheet.name(guess.1)) });
         guess
     };
     let (column, is_told) = (sheet.name(index), options.size.as_ref().is_some_and(|choice| choice.kind.is_some()));
@@ -192,15 +192,15 @@ pub fn find(sheet: &Sheet<'_>, options: &TableOptions, has_levels: bool) -> Resu
     let kind = match kind {
         SizeKind::Count if dimension == Some(1) => SizeKind::Cells,
         SizeKind::Count if looks_like_sides(&all) => {
-            caveats.push(Caveat::CountGuessed { column: flag_name.clone(), dimension: None });
+            findings.push(Finding::CountGuessed { column: flag_name.clone(), dimension: None });
             SizeKind::CellsPerSide
         }
         SizeKind::Count => {
-            caveats.push(Caveat::CountGuessed { column: flag_name.clone(), dimension });
+            findings.push(Finding::CountGuessed { column: flag_name.clone(), dimension });
             SizeKind::Cells
         }
         SizeKind::Level if !has_levels && !is_told => {
-            caveats.push(Caveat::LevelsHalve { column: flag_name.clone() });
+            findings.push(Finding::LevelsHalve { column: flag_name.clone() });
             kind
         }
         kind => kind,
@@ -209,7 +209,7 @@ pub fn find(sheet: &Sheet<'_>, options: &TableOptions, has_levels: bool) -> Resu
         return Err(no_dimension(&column, &flag_name, &all));
     }
     let dimension = if kind == SizeKind::TimeStep { options.dimension } else { dimension };
-    Ok(SizeColumn { index, size: MeshSize { column, kind, dimension }, caveats })
+    Ok(SizeColumn { index, size: MeshSize { column, kind, dimension }, findings })
 }
 
 /// The factor between the two largest counts.

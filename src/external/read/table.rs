@@ -5,8 +5,8 @@ use super::layout::{self, Datum, Sheet, Sheets, SizeKind, TableText, span_in};
 use super::roles::{ColumnKind, ColumnRole, roles};
 use super::size::{self, MeshSize, SizeColumn};
 use crate::analysis::tabulated::Tabulated;
-use crate::external::caveat::Caveat;
 use crate::external::options::{TableOptions, no_such_column, quoted_list};
+use crate::finding::Finding;
 use crate::support::error::{Error, Mistake, Result};
 use crate::support::sort::{sort_by, sort_by_key};
 use crate::support::text::{count, excerpt, folded};
@@ -21,7 +21,7 @@ pub struct ErrorTable {
     pub columns: Vec<ErrorColumn>,
     /// How it was read, in sentences.
     pub account: Vec<String>,
-    pub caveats: Vec<Caveat>,
+    pub findings: Vec<Finding>,
 }
 
 impl ErrorTable {
@@ -74,14 +74,14 @@ impl ErrorTable {
             _ => {}
         }
         table
-            .caveats
-            .extend(failures.into_iter().map(|(_, line, why)| Caveat::TableLeftOut { line, why: why.message }));
+            .findings
+            .extend(failures.into_iter().map(|(_, line, why)| Finding::TableLeftOut { line, why: why.message }));
         let mut lines: Vec<usize> = left_out.into_iter().map(line_number).collect();
         sort_by(&mut lines, Ord::cmp);
         lines.dedup();
-        table.caveats.extend((!lines.is_empty()).then_some(Caveat::LinesLeftOut(lines)));
+        table.findings.extend((!lines.is_empty()).then_some(Finding::LinesLeftOut(lines)));
         let names: Vec<String> = table.columns.iter().map(|error_column| error_column.name.clone()).collect();
-        table.caveats.extend(repeated.into_iter().filter(|name| names.contains(name)).map(Caveat::NameRepeated));
+        table.findings.extend(repeated.into_iter().filter(|name| names.contains(name)).map(Finding::NameRepeated));
         if let Some(name) = options.orders.names().find(|&name| names.iter().all(|own| folded(own) != folded(name))) {
             return Err(Mistake::new(
                 0..0,
@@ -200,7 +200,7 @@ impl<'s, 'a> SheetReader<'s, 'a> {
             rows[..rows.len() - usize::from(has_totals)].iter().filter(|row| row.data[size].number().is_none());
         left_out.extend(unsized_rows.map(|row| row.line));
         table.account.extend(self.account(all.len()));
-        table.caveats.extend(self.size.caveats);
+        table.findings.extend(self.size.findings);
         table.columns.extend(error_columns);
         Ok(())
     }
@@ -241,18 +241,18 @@ impl<'s, 'a> SheetReader<'s, 'a> {
             rows.push(ColumnRow { reading, size, dofs, seconds: seconds.and_then(number) });
         }
         sort_by(&mut rows, |a, b| b.reading.h.total_cmp(&a.reading.h));
-        let mut caveats = Vec::new();
+        let mut findings = Vec::new();
         rows.dedup_by(|later, earlier| {
             let is_repeated = later.reading.h == earlier.reading.h;
-            if is_repeated && later.reading.value != earlier.reading.value && caveats.is_empty() {
-                caveats.push(Caveat::SizeRepeated { size: self.size.size.in_words(later.reading.h, false) });
+            if is_repeated && later.reading.value != earlier.reading.value && findings.is_empty() {
+                findings.push(Finding::SizeRepeated { size: self.size.size.in_words(later.reading.h, false) });
             }
             *earlier = if is_repeated { *later } else { *earlier };
             is_repeated
         });
-        caveats.extend(gap.map(|h| Caveat::Gap { size: self.size.size.in_words(h, false) }));
+        findings.extend(gap.map(|h| Finding::ValueMissing { size: self.size.size.in_words(h, false) }));
         let (name, block, size) = (self.sheet.name(column), sequence.label.clone(), self.size.size.clone());
-        Ok(ErrorColumn { name, block, kind, size, rows, caveats })
+        Ok(ErrorColumn { name, block, kind, size, rows, findings })
     }
 
     fn account(&self, blocks: usize) -> Vec<String> {

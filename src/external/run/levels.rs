@@ -2,12 +2,12 @@
 
 use super::command::{LevelCommand, LevelRow};
 use super::journal::names;
-use crate::external::caveat::Caveat;
 use crate::external::judge::table::TableAnalysis;
 use crate::external::options::TableOptions;
 use crate::external::read::layout::{Datum, Printed, Sheet, SheetRow, Sheets, TableText};
 use crate::external::read::roles::SECONDS;
 use crate::external::read::table::ErrorTable;
+use crate::finding::Finding;
 use crate::source::MAX_LEVEL;
 use crate::support::error::{Error, Result};
 
@@ -100,9 +100,9 @@ impl LevelRuns {
     }
 
     /// The warning that is due before the next level.
-    pub fn long_wait(&self, dimension: Option<u32>) -> Option<Caveat> {
+    pub fn long_wait(&self, dimension: Option<u32>) -> Option<Finding> {
         let seconds = self.next_seconds(dimension).filter(|&seconds| seconds > LONG_SECONDS)?;
-        Some(Caveat::LongLevel { level: self.next_level()?, seconds })
+        Some(Finding::LongLevel { level: self.next_level()?, seconds })
     }
 
     /// There must be a row. `probe` stands in where there is no command for it.

@@ -7,7 +7,8 @@ use ratatui::layout::{Position, Rect};
 
 use super::content;
 use super::state::State;
-use crate::external::{Caveat, CommandKind, KeptRows, LevelFailure, long_duration};
+use crate::external::{CommandKind, KeptRows, LevelFailure};
+use crate::finding::{Finding, long_duration};
 use crate::tui::shell::keys::FooterKey;
 use crate::tui::shell::layout::PaneLayout;
 use crate::tui::shell::overlay::entry_box::EntryBox;
@@ -56,7 +57,7 @@ pub enum Dialog {
 #[derive(Debug)]
 pub enum Query {
     TakeBack(Vec<(CommandKind, KeptRows)>),
-    RunLong(Caveat),
+    RunLong(Finding),
     Replace(PathBuf, PathPrompt),
     /// With the seconds that the running level has taken.
     Quit(f64),

@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use crate::external::{
-    Caveat, CommandKind, ErrorTable, Journal, KeptRows, LevelRow, LevelRuns, TableAnalysis, TableOptions, TableText,
+    CommandKind, ErrorTable, Journal, KeptRows, LevelRow, LevelRuns, TableAnalysis, TableOptions, TableText,
 };
+use crate::finding::Finding;
 use crate::support::error::Result;
 use crate::support::text::printable;
 
@@ -77,9 +78,9 @@ impl Rows {
             RowSource::Command { level_runs, .. } if level_runs.problem.rows.is_empty() => return None,
             RowSource::Command { level_runs, .. } => level_runs.analysis(probe, options),
         };
-        let unfinished = self.unfinished_line.map(|line| Caveat::LinesLeftOut(vec![line]));
+        let unfinished = self.unfinished_line.map(|line| Finding::LinesLeftOut(vec![line]));
         Some(analysis.map(|analysis| TableAnalysis {
-            caveats: analysis.caveats.into_iter().chain(unfinished).collect(),
+            findings: analysis.findings.into_iter().chain(unfinished).collect(),
             ..analysis
         }))
     }
