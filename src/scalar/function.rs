@@ -1,9 +1,13 @@
-//! The real functions that formulas are made of, in every precision.
+//! The real functions that formulas are made of, and their values for single numbers.
+//!
+//! Every operation of a formula is a [`Unary`] or a [`Binary`]. Complex functions are built from these in `expr/`, and
+//! `lane_functions.rs` evaluates them on batches.
 
 use num_complex::Complex;
 
-use super::{Dd, binade, dd_functions as dd, f64_functions};
+use super::{Dd, binade, dd_erf, dd_functions as dd, f64_functions};
 
+/// A real function of one argument.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Unary {
     Neg,
@@ -27,6 +31,7 @@ pub enum Unary {
     Erfc,
 }
 
+/// A real function of two arguments, a and b.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Binary {
     Add,
@@ -34,46 +39,45 @@ pub enum Binary {
     Mul,
     Div,
     Pow,
-    /// The angle of the point (second, first).
+    /// The angle of the point (b, a).
     Atan2,
-    /// A power of two near the larger argument, which keeps squares from overflowing.
+    /// A power of two near the larger of |a| and |b|. Dividing both by it keeps their squares in range.
     Binade,
-    /// The parts of erf(first + i second).
+    /// The real part of erf(a + ib).
     ErfRe,
+    /// The imaginary part of erf(a + ib).
     ErfIm,
-    /// The real part of erfc(first + i second). The imaginary part is that of erf, negated.
+    /// The real part of erfc(a + ib). The imaginary part is that of erf, negated.
     ErfcRe,
 }
 
 impl Unary {
+    /// The value of this function in double-double.
     pub fn dd(self, x: Dd) -> Dd {
         match self {
             Self::Neg => -x,
             Self::Sqrt => x.sqrt(),
             Self::Exp => dd::exp(x),
             Self::Ln => dd::ln(x),
-            Self::Sin => dd::sin_cos(x).0,
-            Self::Cos => dd::sin_cos(x).1,
-            Self::Tan => {
-                let (sin, cos) = dd::sin_cos(x);
-                sin / cos
-            }
-            Self::Asin => dd::atan2(x, dd::cofactor(x)),
-            Self::Acos => dd::atan2(dd::cofactor(x), x),
+            Self::Sin => dd::sin(x),
+            Self::Cos => dd::cos(x),
+            Self::Tan => dd::tan(x),
+            Self::Asin => dd::asin(x),
+            Self::Acos => dd::acos(x),
             Self::Atan => dd::atan2(x, Dd::ONE),
-            Self::Sinh => dd::sinh_cosh(x).0,
-            Self::Cosh => dd::sinh_cosh(x).1,
+            Self::Sinh => dd::sinh(x),
+            Self::Cosh => dd::cosh(x),
             Self::Tanh => dd::tanh(x),
             Self::Sech => dd::sech(x),
             Self::Asinh => dd::asinh(x),
-            Self::Acosh => dd::asinh((x - Dd::ONE).scaled(0.5).sqrt()).scaled(2.0),
-            Self::Atanh => dd::asinh(x / dd::cofactor(x)),
-            Self::Erf => dd::erf(x),
-            Self::Erfc => dd::erfc(x),
+            Self::Acosh => dd::acosh(x),
+            Self::Atanh => dd::atanh(x),
+            Self::Erf => dd_erf::erf(x),
+            Self::Erfc => dd_erf::erfc(x),
         }
     }
 
-    /// libm, unlike the system's library, gives the same bits on every machine.
+    /// This function in double, from the `libm` crate. Unlike the system's library, it gives the same bits everywhere.
     pub fn libm(self) -> fn(f64) -> f64 {
         match self {
             Self::Neg => |x| -x,
@@ -91,7 +95,7 @@ impl Unary {
             Self::Tanh => libm::tanh,
             Self::Sech => f64_functions::sech,
             Self::Asinh => libm::asinh,
-            // libm's returns a number for some large negative arguments.
+            // libm's acosh returns a number for some large negative arguments.
             Self::Acosh => |x| if x < 1.0 { f64::NAN } else { libm::acosh(x) },
             Self::Atanh => libm::atanh,
             Self::Erf => libm::erf,
@@ -101,6 +105,7 @@ impl Unary {
 }
 
 impl Binary {
+    /// The value of this function in double-double.
     pub fn dd(self, a: Dd, b: Dd) -> Dd {
         match self {
             Self::Add => a + b,
@@ -110,9 +115,9 @@ impl Binary {
             Self::Pow => dd::pow(a, b),
             Self::Atan2 => dd::atan2(a, b),
             Self::Binade => binade(a.hi.abs().max(b.hi.abs())).into(),
-            Self::ErfRe => dd::complex_erf(Complex::new(a, b)).re,
-            Self::ErfIm => dd::complex_erf(Complex::new(a, b)).im,
-            Self::ErfcRe => dd::complex_erfc(Complex::new(a, b)).re,
+            Self::ErfRe => dd_erf::complex_erf(Complex::new(a, b)).re,
+            Self::ErfIm => dd_erf::complex_erf(Complex::new(a, b)).im,
+            Self::ErfcRe => dd_erf::complex_erfc(Complex::new(a, b)).re,
         }
     }
 }

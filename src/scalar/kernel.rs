@@ -1,4 +1,9 @@
 //! Runs loops over batches with the vector instructions that this processor has.
+//!
+//! The binary must run on any processor, so the instruction set is chosen at run time. A *kernel* is an
+//! `#[inline(always)]` closure that is passed to [`vectorized`], which compiles one copy of it for each instruction set.
+//! Whatever a kernel calls must be inlined into it, or that part runs without vector instructions. The release build has
+//! no link-time optimisation, so some functions of the standard library stay calls, and this module has stand-ins.
 
 use std::sync::LazyLock;
 
@@ -14,7 +19,7 @@ static ARCH: LazyLock<Arch> = LazyLock::new(|| match std::env::var("ERRFLOOR_SIM
     _ => Arch::new(),
 });
 
-/// Those instructions, as `ERRFLOOR_SIMD` would name them.
+/// The name of the vector instructions in use, as `ERRFLOOR_SIMD` would give it.
 pub fn instruction_set() -> &'static str {
     match *ARCH {
         #[cfg(target_arch = "x86_64")]
@@ -38,11 +43,13 @@ const fn is_real_double<T: Scalar>() -> bool {
     size_of::<T>() == size_of::<f64>() && !T::COMPLEX
 }
 
+/// Runs a kernel with AVX2 even where the processor has AVX-512, so that no copy is compiled for the latter.
 #[inline(always)]
 fn up_to_avx2<R>(kernel: impl FnOnce() -> R) -> R {
     #[cfg(target_arch = "x86_64")]
     {
         let simd = match *ARCH {
+            // V3 is AVX2 with fused multiply-adds. V4 adds AVX-512, and dereferences to V3.
             Arch::V4(simd) => *simd,
             Arch::V3(simd) => simd,
             _ => return kernel(),
@@ -60,7 +67,8 @@ pub fn widely_vectorized<T: Scalar, R>(kernel: impl FnOnce() -> R) -> R {
     if const { size_of::<T::Real>() < size_of::<f64>() } { up_to_avx2(kernel) } else { ARCH.dispatch(kernel) }
 }
 
-/// Keeps the compiler from vectorising a loop over batches across those batches, which it does with slow gathers.
+/// Call this in the body of a loop over batches. It emits no instruction, but keeps the compiler from vectorising that
+/// loop across the batches, which takes slow gathers, instead of along the lanes of each.
 #[inline(always)]
 pub fn keep_loop_scalar() {
     std::sync::atomic::compiler_fence(std::sync::atomic::Ordering::SeqCst);
@@ -74,7 +82,8 @@ pub fn clear<L: Ring>(batches: &mut [L]) {
     }
 }
 
-/// Unlike `copy_from_slice`, it is inlined into a kernel, so that a small copy can stay in registers.
+/// Fills `to` from the start of `from`. Unlike `copy_from_slice`, it is inlined into a kernel, so that a small copy can
+/// stay in registers.
 #[inline(always)]
 pub fn copy<T: Copy>(from: &[T], to: &mut [T]) {
     let from = &from[..to.len()];
@@ -84,10 +93,13 @@ pub fn copy<T: Copy>(from: &[T], to: &mut [T]) {
     }
 }
 
-/// `out[i] = Σ_j table[i][j] inputs[j]`: the product behind quadrature and interpolation.
+/// `out[i] = Σ_j table[i][j] inputs[j]`: the matrix product behind quadrature and interpolation.
+///
+/// `table` is stored row by row, and is the same for all lanes.
 #[inline(never)]
 pub fn combine<T: Scalar>(table: &[T::Real], inputs: &[T::Lanes], out: &mut [T::Lanes]) {
-    // With their number known, the inputs stay in registers. Those of wider types would not fit.
+    // This compiles a copy of the product for each listed number of inputs, which then stay in registers. That is
+    // done only for real doubles, since batches of the wider types would not fit.
     macro_rules! unrolled {
         ($($n:literal)*) => {
             match inputs.len() {
@@ -108,17 +120,19 @@ pub fn combine<T: Scalar>(table: &[T::Real], inputs: &[T::Lanes], out: &mut [T::
     );
 }
 
+/// The body of [`combine`].
 #[inline(always)]
 fn multiply<T: Scalar>(table: &[T::Real], inputs: &[T::Lanes], out: &mut [T::Lanes]) {
-    let mut rest = table;
-    for out in out {
-        let row;
-        (row, rest) = rest.split_at(inputs.len());
+    let mut rows_left = table;
+    for output in out {
+        let (row, later_rows) = rows_left.split_at(inputs.len());
+        rows_left = later_rows;
+
         let mut sum = inputs[0].times(Lanes::splat(row[0]));
         for j in 1..inputs.len() {
             sum = inputs[j].times_plus(Lanes::splat(row[j]), sum);
         }
-        *out = sum;
+        *output = sum;
         keep_loop_scalar();
     }
 }

@@ -1,5 +1,9 @@
-//! The functions of formulas, on batches.
+//! Evaluates the functions of formulas on batches of real numbers.
+//!
+//! The common functions have branch-free versions, which vectorise. Some of those hold only for ordinary arguments, so
+//! the other lanes are computed again by `libm`. The rarer functions are evaluated one lane at a time.
 
+use super::f64_functions::is_positive_normal;
 use super::lanes::DdVector;
 use super::{
     Binary, Dd, LANES, Lanes, RealOps, Ring, Unary, Vector, binade, dd_functions as dd, each, f64_functions as fast,
@@ -18,8 +22,8 @@ impl RealOps<f64> for Vector<f64> {
                 Unary::Cosh => each!(f64, |l| fast::cosh(x[l])),
                 Unary::Tanh => each!(f64, |l| fast::tanh(x[l])),
                 Unary::Ln => {
-                    let near = each!(f64, |l| fast::ln(x[l]));
-                    each!(f64, |l| if x[l].is_normal() && x[l] > 0.0 { near.0[l] } else { libm::log(x[l]) })
+                    let ordinary = each!(f64, |l| fast::ln(x[l]));
+                    each!(f64, |l| if is_positive_normal(x[l]) { ordinary.0[l] } else { libm::log(x[l]) })
                 }
                 _ => Self(x.map(function.libm())),
             },
@@ -27,15 +31,16 @@ impl RealOps<f64> for Vector<f64> {
     }
 
     fn binary(&self, function: Binary, other: &Self) -> Self {
-        let (a, b) = (&self.0, &other.0);
+        let a = &self.0;
+        let b = &other.0;
         match function {
             Binary::Pow => {
-                let near = widely_vectorized::<f64, _>(
+                let ordinary = widely_vectorized::<f64, _>(
                     #[inline(always)]
                     || each!(f64, |l| fast::pow(a[l], b[l])),
                 );
-                each!(f64, |l| if a[l].is_normal() && a[l] > 0.0 && b[l].is_finite() {
-                    near.0[l]
+                each!(f64, |l| if is_positive_normal(a[l]) && b[l].is_finite() {
+                    ordinary.0[l]
                 } else {
                     libm::pow(a[l], b[l])
                 })
@@ -48,19 +53,21 @@ impl RealOps<f64> for Vector<f64> {
 
     #[inline(always)]
     fn sin_cos(&self, sin: &mut Self, cos: &mut Self) {
-        let mut far = 0u64;
+        // This flag is an integer as wide as a lane, so that the loop vectorises as a whole.
+        let mut has_huge_lane = 0u64;
         for l in 0..LANES {
             (sin.0[l], cos.0[l]) = fast::sin_cos(self.0[l]);
-            far |= u64::from(self.0[l].abs() >= fast::SIN_COS_LIMIT);
+            has_huge_lane |= u64::from(self.0[l].abs() >= fast::SIN_COS_LIMIT);
         }
-        if far != 0 {
-            mend_far_lanes(self, sin, cos);
+        if has_huge_lane != 0 {
+            redo_huge_lanes(self, sin, cos);
         }
     }
 }
 
+/// Computes the sine and cosine again in the lanes whose argument is too large for the branch-free version.
 #[cold]
-fn mend_far_lanes(x: &Vector<f64>, sin: &mut Vector<f64>, cos: &mut Vector<f64>) {
+fn redo_huge_lanes(x: &Vector<f64>, sin: &mut Vector<f64>, cos: &mut Vector<f64>) {
     for l in (0..LANES).filter(|&l| x.0[l].abs() >= fast::SIN_COS_LIMIT) {
         (sin.0[l], cos.0[l]) = libm::sincos(x.0[l]);
     }
@@ -80,9 +87,11 @@ impl RealOps<f32> for Vector<f32> {
 
     #[inline(always)]
     fn sin_cos(&self, sin: &mut Self, cos: &mut Self) {
-        let (mut s, mut c) = (Vector::ZERO, Vector::ZERO);
-        self.leading().sin_cos(&mut s, &mut c);
-        (*sin, *cos) = (each!(f32, |l| s.0[l] as f32), each!(f32, |l| c.0[l] as f32));
+        let mut wide_sin = Vector::ZERO;
+        let mut wide_cos = Vector::ZERO;
+        self.leading().sin_cos(&mut wide_sin, &mut wide_cos);
+        *sin = each!(f32, |l| wide_sin.0[l] as f32);
+        *cos = each!(f32, |l| wide_cos.0[l] as f32);
     }
 }
 
@@ -93,8 +102,8 @@ impl RealOps<Dd> for DdVector {
             || match function {
                 Unary::Sqrt => each!(Dd, |l| self.get(l).sqrt()),
                 Unary::Exp => each!(Dd, |l| dd::exp(self.get(l))),
-                Unary::Sinh => each!(Dd, |l| dd::sinh_cosh(self.get(l)).0),
-                Unary::Cosh => each!(Dd, |l| dd::sinh_cosh(self.get(l)).1),
+                Unary::Sinh => each!(Dd, |l| dd::sinh(self.get(l))),
+                Unary::Cosh => each!(Dd, |l| dd::cosh(self.get(l))),
                 _ => each!(Dd, |l| function.dd(self.get(l))),
             },
         )
@@ -107,13 +116,14 @@ impl RealOps<Dd> for DdVector {
     #[inline(always)]
     fn sin_cos(&self, sin: &mut Self, cos: &mut Self) {
         if self.leading().0.iter().any(|x| x.abs() >= dd::SIN_COS_LIMIT) {
-            (*sin, *cos) = (self.unary(Unary::Sin), self.unary(Unary::Cos));
+            *sin = self.unary(Unary::Sin);
+            *cos = self.unary(Unary::Cos);
             return;
         }
         for l in 0..LANES {
-            let (s, c) = dd::near_sin_cos(self.get(l));
-            sin.set(l, s);
-            cos.set(l, c);
+            let (lane_sin, lane_cos) = dd::moderate_sin_cos(self.get(l));
+            sin.set(l, lane_sin);
+            cos.set(l, lane_cos);
         }
     }
 }

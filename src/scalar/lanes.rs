@@ -7,19 +7,49 @@ use std::ops::{Add, Mul, Neg, Sub};
 
 use num_complex::Complex;
 
-use super::{Dd, LANES, Lanes, Real, Ring, Scalar, Vector, binade, each};
+use super::{Dd, LANES, Lanes, Real, Ring, Scalar, binade, each};
 
+/// A batch of `f32` or `f64`, aligned for the widest vector registers.
+#[derive(Clone, Copy, Debug)]
+#[repr(align(64))]
+pub struct Vector<F>(pub [F; LANES]);
+
+impl Vector<f64> {
+    /// The larger number in each lane. A NaN in `other` is ignored.
+    #[inline(always)]
+    pub fn max(&self, other: &Self) -> Self {
+        each!(f64, |l| if other.0[l] > self.0[l] { other.0[l] } else { self.0[l] })
+    }
+}
+
+/// A batch of double-doubles. The high and the low parts are stored apart, so that each fills vector registers.
 #[derive(Clone, Copy, Debug)]
 pub struct DdVector {
     hi: Vector<f64>,
     lo: Vector<f64>,
 }
 
+/// Implements a binary operator for a batch type, lane by lane.
+macro_rules! lanewise_operator {
+    ($lanes:ty, $scalar:ty, $operator:ident, $method:ident) => {
+        impl $operator for $lanes {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                each!($scalar, |l| self.get(l).$method(other.get(l)))
+            }
+        }
+    };
+}
+
+/// Makes `$lanes` the batch type of the real type `$scalar`. Only its zero and its methods `get` and `set` depend on
+/// how it is stored, and the rest is written in terms of those.
 macro_rules! real_lanes {
-    ($lanes:ty, $scalar:ty, $zero:expr, $($access:item)*) => {
-        real_lanes!(@operator $lanes, $scalar, Add add);
-        real_lanes!(@operator $lanes, $scalar, Sub sub);
-        real_lanes!(@operator $lanes, $scalar, Mul mul);
+    ($lanes:ty, $scalar:ty, $zero:expr, $($get_and_set:item)*) => {
+        lanewise_operator!($lanes, $scalar, Add, add);
+        lanewise_operator!($lanes, $scalar, Sub, sub);
+        lanewise_operator!($lanes, $scalar, Mul, mul);
 
         impl Neg for $lanes {
             type Output = Self;
@@ -45,7 +75,7 @@ macro_rules! real_lanes {
         }
 
         impl Lanes<$scalar> for $lanes {
-            $(#[inline(always)] $access)*
+            $(#[inline(always)] $get_and_set)*
 
             #[inline(always)]
             fn splat(value: $scalar) -> Self {
@@ -89,33 +119,32 @@ macro_rules! real_lanes {
             }
         }
     };
-    (@operator $lanes:ty, $scalar:ty, $name:ident $method:ident) => {
-        impl $name for $lanes {
-            type Output = Self;
-
-            #[inline(always)]
-            fn $method(self, other: Self) -> Self {
-                each!($scalar, |l| self.get(l).$method(other.get(l)))
-            }
-        }
-    };
-    ($float:ty) => {
-        real_lanes!(
-            Vector<$float>,
-            $float,
-            Vector([0.0; LANES]),
-            fn get(&self, lane: usize) -> $float {
-                self.0[lane]
-            }
-            fn set(&mut self, lane: usize, value: $float) {
-                self.0[lane] = value;
-            }
-        );
-    };
 }
 
-real_lanes!(f32);
-real_lanes!(f64);
+real_lanes! {
+    Vector<f32>,
+    f32,
+    Vector([0.0; LANES]),
+    fn get(&self, lane: usize) -> f32 {
+        self.0[lane]
+    }
+    fn set(&mut self, lane: usize, value: f32) {
+        self.0[lane] = value;
+    }
+}
+
+real_lanes! {
+    Vector<f64>,
+    f64,
+    Vector([0.0; LANES]),
+    fn get(&self, lane: usize) -> f64 {
+        self.0[lane]
+    }
+    fn set(&mut self, lane: usize, value: f64) {
+        self.0[lane] = value;
+    }
+}
+
 real_lanes! {
     DdVector,
     Dd,
@@ -124,11 +153,12 @@ real_lanes! {
         Dd { hi: self.hi.0[lane], lo: self.lo.0[lane] }
     }
     fn set(&mut self, lane: usize, value: Dd) {
-        (self.hi.0[lane], self.lo.0[lane]) = (value.hi, value.lo);
+        self.hi.0[lane] = value.hi;
+        self.lo.0[lane] = value.lo;
     }
 }
 
-/// Real and imaginary parts apart, so that complex arithmetic needs no shuffles.
+/// A batch of complex numbers. The real and imaginary parts are stored apart, so that arithmetic needs no shuffles.
 #[derive(Clone, Copy)]
 pub struct ComplexVector<R: Real> {
     re: R::Lanes,
@@ -182,12 +212,15 @@ impl<R: Real> Ring for ComplexVector<R> {
         }
     }
 
+    /// 1/w = s conj(sw) / |sw|², where the power of two s brings the divisor w near 1 so that its square stays in range.
     #[inline(always)]
     fn over(self, divisor: Self) -> Self {
         let size = divisor.size();
-        let unit = each!(R, |l| R::of(1.0 / binade(size.0[l])));
-        let Self { re, im } = divisor.times(unit);
-        self * Self { re, im: -im }.times(unit.over(re.fma(re, im * im)))
+        let scale = each!(R, |l| R::of(1.0 / binade(size.0[l])));
+        let Self { re, im } = divisor.times(scale);
+        let conjugate = Self { re, im: -im };
+        let square = re.fma(re, im * im);
+        self * conjugate.times(scale.over(square))
     }
 }
 

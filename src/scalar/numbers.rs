@@ -1,10 +1,13 @@
-//! The six number types, each with its batch.
+//! Implements [`Scalar`] for the six number types: `f32`, `f64` and [`Dd`], and the complex number over each.
+//!
+//! The implementations tie each type to its batch type and to the next higher precision.
 
 use num_complex::Complex;
 
 use super::lanes::{ComplexVector, DdVector};
 use super::{ComplexDd, Dd, Real, Ring, Scalar, Vector, binade, real};
 
+/// Implements the traits of a real number for `f32` or `f64`. `$wider` is the next higher precision.
 macro_rules! hardware_float {
     ($float:ty, $wider:ty) => {
         impl Ring for $float {
@@ -91,13 +94,15 @@ impl<R: Real> Ring for Complex<R> {
         }
     }
 
-    /// Scales the divisor first, since num-complex's `/` overflows on large parts.
+    /// 1/w = s conj(sw) / |sw|², where the power of two s brings the divisor w near 1 so that its square stays in range.
     #[inline(always)]
     fn over(self, divisor: Self) -> Self {
-        let unit = R::of(1.0 / binade(divisor.size()));
-        let (re, im) = (divisor.re * unit, divisor.im * unit);
-        let factor = unit.over(re.fma(re, im * im));
-        self.fma(Complex { re: re * factor, im: -im * factor }, Self::ZERO)
+        let scale = R::of(1.0 / binade(divisor.size()));
+        let re = divisor.re * scale;
+        let im = divisor.im * scale;
+        let factor = scale.over(re.fma(re, im * im));
+        let inverse = Complex { re: re * factor, im: -im * factor };
+        self.fma(inverse, Self::ZERO)
     }
 }
 
