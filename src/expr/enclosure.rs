@@ -1,31 +1,29 @@
-//! Bounds on each operation of a formula over a stretch of x.
+//! Bounds on the value of each operation of a formula, over an interval of x or over a rectangle.
 //!
 //! Plain interval arithmetic forgets that x is the same in every term, and is blind below the spacing of doubles. So
-//! each operation also has its slope bounded, and its values at the two ends in double-double. Where it is monotone,
-//! those values are its bounds.
+//! each operation f also has its slope bounded, by the chain rule, and its values at the two ends of [a, b] computed in
+//! double-double. Where f is monotone, those values are its bounds. Elsewhere the mean value theorem,
+//! f(x) = f(a) + f'(ξ) (x - a), tightens the plain bounds from both ends.
 
 use std::f64::consts::{FRAC_2_SQRT_PI, PI};
 
 use super::bounds::Bounds;
-use super::nodes::{Dependence, Id, JOINT, Node, Nodes};
+use super::nodes::{Dependence, Id, Node, Nodes};
 use super::{Expr, Graph};
 use crate::scalar::{Binary, Dd, Ring, Unary};
 
-/// One rounding in double-double, and the operations to spend on bounding those of a formula.
-const ROUNDING: f64 = 1.2e-32;
-const MAX_WORK: usize = 50_000;
+/// The relative error of one rounding in double-double.
+const UNIT_ROUNDOFF: f64 = 1.2e-32;
+/// About this many operations are spent on bounding the rounding error of a formula.
+const MAX_ROUNDING_WORK: usize = 50_000;
 
+/// What is known about one operation over an interval.
 #[derive(Clone, Copy, Debug)]
 pub struct Enclosure {
+    /// The values at the two ends of the interval.
     pub ends: [Dd; 2],
     pub values: Bounds,
     pub slopes: Bounds,
-}
-
-/// Some operations, with all that they need. Results are found by [`Id::index`].
-pub struct Subgraph {
-    /// Operands first, each with its value if it is a constant.
-    steps: Vec<(Id, Node, Dd)>,
 }
 
 impl Enclosure {
@@ -35,41 +33,71 @@ impl Enclosure {
         !self.slopes.has_both_signs()
     }
 
-    /// As a test: whether it is below zero, if that is the same throughout.
-    pub fn is_below(&self) -> Option<bool> {
-        (!self.values.has_both_signs()).then_some(self.values.low < 0.0)
+    /// Whether the value is below zero, or `None` if its sign may change within the interval.
+    pub fn is_negative(&self) -> Option<bool> {
+        if self.values.has_both_signs() { None } else { Some(self.values.low < 0.0) }
     }
+
+    fn bounds(&self) -> ValuesAndSlopes {
+        ValuesAndSlopes { values: self.values, slopes: self.slopes }
+    }
+}
+
+/// The bounds that plain interval arithmetic and the chain rule give for one operation.
+#[derive(Clone, Copy)]
+struct ValuesAndSlopes {
+    values: Bounds,
+    slopes: Bounds,
+}
+
+/// Some nodes of a graph, with all the nodes that they need.
+///
+/// Its methods return one result for each node, in a list that is indexed by [`Id::index`]. Those that take only x use
+/// the same number for y, so they serve formulas in either coordinate alone.
+pub struct Subgraph {
+    /// The nodes, with operands first.
+    steps: Vec<Step>,
+}
+
+#[derive(Clone, Copy)]
+struct Step {
+    id: Id,
+    node: Node,
+    /// The node's value if it is a constant, and otherwise zero.
+    constant: Dd,
 }
 
 impl Subgraph {
     pub fn new(nodes: &Nodes, roots: impl IntoIterator<Item = Id>) -> Self {
-        let step = |id: Id| (id, nodes.node(id), nodes.value(id).unwrap_or(Dd::ZERO));
+        let step = |id: Id| Step { id, node: nodes.node(id), constant: nodes.value(id).unwrap_or(Dd::ZERO) };
         Self { steps: nodes.reachable(roots).into_iter().map(step).collect() }
     }
 
     pub fn nodes(&self) -> impl Iterator<Item = Node> {
-        self.steps.iter().map(|&(_, node, _)| node)
+        self.steps.iter().map(|step| step.node)
     }
 
-    fn size(&self) -> usize {
-        self.steps.last().map_or(0, |(id, ..)| id.index() + 1)
+    /// The length of a list that has a place for every node.
+    fn list_length(&self) -> usize {
+        self.steps.last().map_or(0, |step| step.id.index() + 1)
     }
 
-    /// Here and below, y is taken to be x, which serves formulas in either alone.
+    /// The value of each node at x.
     pub fn values(&self, x: Dd) -> Vec<Dd> {
         self.values_at([x, x])
     }
 
+    /// The value of each node at a point of the plane.
     pub fn values_at(&self, [x, y]: [Dd; 2]) -> Vec<Dd> {
-        let mut values = vec![Dd::ZERO; self.size()];
-        for &(id, node, constant) in &self.steps {
+        let mut values = vec![Dd::ZERO; self.list_length()];
+        for &Step { id, node, constant } in &self.steps {
             let of = |id: Id| values[id.index()];
             values[id.index()] = match node {
                 Node::Constant(_) => constant,
                 Node::X => x,
                 Node::Y => y,
                 Node::Unknown(_) => f64::NAN.into(),
-                // It only keeps squares in range, and cancels. Its steps would look like jumps.
+                // This scale only keeps squares in range, and then cancels. Its steps would look like jumps.
                 Node::Binary(Binary::Binade, ..) => Dd::ONE,
                 Node::Unary(function, a) => function.dd(of(a)),
                 Node::Binary(function, a, b) => function.dd(of(a), of(b)),
@@ -79,104 +107,146 @@ impl Subgraph {
         values
     }
 
-    /// A bound on the rounding error of each operation at a point, which the chain rule carries along as it does slopes.
-    fn rounding_errors(&self, point: [Dd; 2]) -> Vec<Enclosure> {
-        let (at_x, mut all) = (self.values_at(point), vec![Enclosure::UNKNOWN; self.size()]);
-        for &(id, node, _) in &self.steps {
-            let value = at_x[id.index()];
-            let carried =
-                if matches!(node, Node::X | Node::Y) { 0.0 } else { by_rule(node, value.hi.into(), &all).1.abs().high };
-            let error = carried + ROUNDING * value.hi.abs();
-            all[id.index()] =
-                Enclosure { ends: [value; 2], values: value.hi.into(), slopes: Bounds::between(-error, error) };
-        }
-        all
-    }
-
-    /// Over a rectangle. What varies with both coordinates has only its values bounded.
-    pub fn enclosures_on(&self, stretches: [[Dd; 2]; 2], dependences: &[Dependence]) -> Vec<Enclosure> {
-        let [mut all, along_y] = stretches.map(|stretch| self.enclosures(stretch));
-        for &(id, node, _) in &self.steps {
-            all[id.index()] = match dependences[id.index()] {
-                JOINT => {
-                    let unknown =
-                        if matches!(node, Node::Binary(Binary::Binade, ..)) { 1.0.into() } else { Bounds::ANY };
-                    Enclosure { values: by_rule(node, unknown, &all).0, ..Enclosure::UNKNOWN }
-                }
-                [_, true] => along_y[id.index()],
-                [_, false] => continue,
-            };
-        }
-        all
-    }
-
+    /// The enclosure of each node over the interval from a to b.
     pub fn enclosures(&self, [a, b]: [Dd; 2]) -> Vec<Enclosure> {
-        let (at_a, at_b, steps) = (self.values(a), self.values(b), Bounds::between(0.0, (b - a).hi));
-        let mut all = vec![Enclosure::UNKNOWN; self.size()];
-        for &(id, node, _) in &self.steps {
-            let ends = [at_a[id.index()], at_b[id.index()]];
-            let at_ends = Bounds::between(ends[0].hi, ends[1].hi);
-            let (natural, slopes) = by_rule(node, at_ends, &all);
-            let values = if at_ends == Bounds::ANY {
-                natural
+        let at_a = self.values(a);
+        let at_b = self.values(b);
+        let distances = Bounds::between(0.0, (b - a).hi);
+
+        let mut enclosures = vec![Enclosure::UNKNOWN; self.list_length()];
+        for &Step { id, node, .. } in &self.steps {
+            let start = at_a[id.index()];
+            let end = at_b[id.index()];
+            let between_ends = Bounds::between(start.hi, end.hi);
+            let ValuesAndSlopes { values: plain, slopes } = bound_operation(node, between_ends, &enclosures);
+
+            let values = if between_ends == Bounds::ANY {
+                plain
             } else if slopes.has_both_signs() {
-                let [from_a, from_b] = ends.map(|end| Bounds::from(end.hi));
-                natural.meet(from_a + slopes * steps).meet(from_b - slopes * steps).hull(at_ends)
+                let from_start = Bounds::from(start.hi) + slopes * distances;
+                let from_end = Bounds::from(end.hi) - slopes * distances;
+                plain.intersection(from_start).intersection(from_end).hull(between_ends)
             } else {
-                at_ends
+                between_ends
             };
-            all[id.index()] = Enclosure { ends, values, slopes };
+            enclosures[id.index()] = Enclosure { ends: [start, end], values, slopes };
         }
-        all
+        enclosures
     }
-}
 
-/// The largest error in evaluating a formula in double-double, at some of these points.
-pub fn rounding_error(graph: &Graph, expr: Expr, points: &[[Dd; 2]]) -> f64 {
-    let subgraph = Subgraph::new(&graph.reals, [expr.re, expr.im]);
-    let errors = points.iter().step_by(1 + points.len() * subgraph.steps.len() / MAX_WORK).map(|&point| {
-        let all = subgraph.rounding_errors(point);
-        all[expr.re.index()].slopes.high + all[expr.im.index()].slopes.high
-    });
-    // Where a part overflows, the bound does too, though the formula may well be right.
-    errors.filter(|error| error.is_finite()).fold(0.0, f64::max)
-}
-
-/// The values and slopes of one operation, from those of its operands.
-fn by_rule(node: Node, at_ends: Bounds, all: &[Enclosure]) -> (Bounds, Bounds) {
-    let of = |id: Id| (all[id.index()].values, all[id.index()].slopes);
-    match node {
-        Node::Constant(_) | Node::Binary(Binary::Binade, ..) => (at_ends, 0.0.into()),
-        Node::X | Node::Y => (at_ends, 1.0.into()),
-        Node::Unknown(_) => (Bounds::ANY, Bounds::ANY),
-        Node::Unary(function, a) => {
-            let ((a, da), y) = (of(a), of(a).0.unary(function));
-            (y, derivative(function, a, y) * da)
-        }
-        Node::Binary(Binary::Mul, a, b) if a == b => (of(a).0.square(), Bounds::from(2.0) * of(a).0 * of(a).1),
-        Node::Binary(function, a, b) => {
-            let ((a, da), (b, db)) = (of(a), of(b));
-            match function {
-                Binary::Add => (a + b, da + db),
-                Binary::Sub => (a - b, da - db),
-                Binary::Mul => (a * b, da * b + a * db),
-                Binary::Div => (a / b, (da - a / b * db) / b),
-                Binary::Pow => (a.pow(b), b * a.pow(b - 1.0.into()) * da + a.pow(b) * a.unary(Unary::Ln) * db),
-                Binary::Atan2 => (Bounds::between(-PI, PI), (b * da - a * db) / (a.square() + b.square())),
-                // Their arguments are watched, so their ends tell enough.
-                Binary::Binade | Binary::ErfRe | Binary::ErfIm | Binary::ErfcRe => (at_ends, Bounds::ANY),
+    /// The enclosure of each node over a rectangle, given as an interval of x and one of y.
+    ///
+    /// A node that varies with both coordinates has only its values bounded, by plain interval arithmetic.
+    pub fn enclosures_on_rectangle(&self, [xs, ys]: [[Dd; 2]; 2], dependences: &[Dependence]) -> Vec<Enclosure> {
+        let mut enclosures = self.enclosures(xs);
+        let along_y = self.enclosures(ys);
+        for &Step { id, node, .. } in &self.steps {
+            match dependences[id.index()] {
+                Dependence::Constant | Dependence::OneAxis(0) => {}
+                Dependence::OneAxis(_) => enclosures[id.index()] = along_y[id.index()],
+                Dependence::BothAxes => {
+                    let is_scale = matches!(node, Node::Binary(Binary::Binade, ..));
+                    let fallback = if is_scale { 1.0.into() } else { Bounds::ANY };
+                    let values = bound_operation(node, fallback, &enclosures).values;
+                    enclosures[id.index()] = Enclosure { values, ..Enclosure::UNKNOWN };
+                }
             }
         }
-        Node::Select { test, below, otherwise } => match all[test.index()].is_below() {
+        enclosures
+    }
+
+    /// A first-order bound on the rounding error of each node at a point.
+    ///
+    /// The chain rule carries small errors from operands to results just as it carries slopes. So each error takes the
+    /// place of the slope in an enclosure of the single point.
+    fn rounding_errors(&self, point: [Dd; 2]) -> Vec<f64> {
+        let values = self.values_at(point);
+        let mut enclosures = vec![Enclosure::UNKNOWN; self.list_length()];
+        for &Step { id, node, .. } in &self.steps {
+            let value = values[id.index()];
+            let from_operands = match node {
+                Node::X | Node::Y => 0.0,
+                _ => bound_operation(node, value.hi.into(), &enclosures).slopes.abs().high,
+            };
+            let error = from_operands + UNIT_ROUNDOFF * value.hi.abs();
+            enclosures[id.index()] =
+                Enclosure { ends: [value; 2], values: value.hi.into(), slopes: Bounds::between(-error, error) };
+        }
+        enclosures.iter().map(|enclosure| enclosure.slopes.high).collect()
+    }
+}
+
+/// The largest rounding error in evaluating a formula in double-double at these points. For a long formula, only some
+/// of the points are tried.
+pub fn rounding_error(graph: &Graph, expr: Expr, points: &[[Dd; 2]]) -> f64 {
+    let subgraph = Subgraph::new(&graph.reals, expr.parts());
+    let stride = 1 + points.len() * subgraph.steps.len() / MAX_ROUNDING_WORK;
+
+    let mut largest: f64 = 0.0;
+    for &point in points.iter().step_by(stride) {
+        let errors = subgraph.rounding_errors(point);
+        let error = errors[expr.re.index()] + errors[expr.im.index()];
+        // Where a part of the formula overflows, the bound does too, though the formula may well be right.
+        if error.is_finite() {
+            largest = largest.max(error);
+        }
+    }
+    largest
+}
+
+/// Bounds the values and slopes of one node, from the `enclosures` of its operands.
+///
+/// `fallback` is taken as the bounds on the values of a node for which there is no rule, such as a constant or an input.
+fn bound_operation(node: Node, fallback: Bounds, enclosures: &[Enclosure]) -> ValuesAndSlopes {
+    let of = |id: Id| enclosures[id.index()].bounds();
+    match node {
+        Node::Constant(_) => ValuesAndSlopes { values: fallback, slopes: 0.0.into() },
+        Node::X | Node::Y => ValuesAndSlopes { values: fallback, slopes: 1.0.into() },
+        Node::Unknown(_) => Enclosure::UNKNOWN.bounds(),
+        Node::Unary(function, a) => {
+            let a = of(a);
+            let values = a.values.unary(function);
+            ValuesAndSlopes { values, slopes: bound_derivative(function, a.values, values) * a.slopes }
+        }
+        // A square cannot be negative, which the rule for a product would miss.
+        Node::Binary(Binary::Mul, a, b) if a == b => {
+            let a = of(a);
+            ValuesAndSlopes { values: a.values.square(), slopes: Bounds::from(2.0) * a.values * a.slopes }
+        }
+        Node::Binary(function, a, b) => bound_binary(function, of(a), of(b), fallback),
+        Node::Select { test, below, otherwise } => match enclosures[test.index()].is_negative() {
             Some(true) => of(below),
             Some(false) => of(otherwise),
-            None => (of(below).0.hull(of(otherwise).0), Bounds::ANY),
+            None => ValuesAndSlopes { values: of(below).values.hull(of(otherwise).values), slopes: Bounds::ANY },
         },
     }
 }
 
-/// Of `y = function(a)` with respect to a.
-fn derivative(function: Unary, a: Bounds, y: Bounds) -> Bounds {
+/// The part of [`bound_operation`] for a function of two operands.
+fn bound_binary(
+    function: Binary,
+    first: ValuesAndSlopes,
+    second: ValuesAndSlopes,
+    fallback: Bounds,
+) -> ValuesAndSlopes {
+    let ValuesAndSlopes { values: a, slopes: da } = first;
+    let ValuesAndSlopes { values: b, slopes: db } = second;
+    let (values, slopes) = match function {
+        Binary::Add => (a + b, da + db),
+        Binary::Sub => (a - b, da - db),
+        Binary::Mul => (a * b, da * b + a * db),
+        Binary::Div => (a / b, (da - a / b * db) / b),
+        Binary::Pow => (a.pow(b), b * a.pow(b - 1.0.into()) * da + a.pow(b) * a.unary(Unary::Ln) * db),
+        Binary::Atan2 => (Bounds::between(-PI, PI), (b * da - a * db) / (a.square() + b.square())),
+        Binary::Binade => (fallback, 0.0.into()),
+        // The search for features divides an interval until the arguments of erf change little, so its ends tell enough.
+        Binary::ErfRe | Binary::ErfIm | Binary::ErfcRe => (fallback, Bounds::ANY),
+    };
+    ValuesAndSlopes { values, slopes }
+}
+
+/// Bounds the derivative of `y = function(a)` with respect to a, from bounds on a and y.
+fn bound_derivative(function: Unary, a: Bounds, y: Bounds) -> Bounds {
     let one = Bounds::from(1.0);
     match function {
         Unary::Neg => -one,
@@ -185,7 +255,8 @@ fn derivative(function: Unary, a: Bounds, y: Bounds) -> Bounds {
         Unary::Ln => one / a,
         Unary::Sin => a.unary(Unary::Cos),
         Unary::Cos => -a.unary(Unary::Sin),
-        Unary::Tan if y == Bounds::ANY => y,
+        // Across a pole the tangent is not monotone, though its derivative is positive.
+        Unary::Tan if y == Bounds::ANY => Bounds::ANY,
         Unary::Tan => one + y.square(),
         Unary::Asin => one / (one - a.square()).unary(Unary::Sqrt),
         Unary::Acos => -one / (one - a.square()).unary(Unary::Sqrt),
@@ -193,11 +264,11 @@ fn derivative(function: Unary, a: Bounds, y: Bounds) -> Bounds {
         Unary::Sinh => a.unary(Unary::Cosh),
         Unary::Cosh => a.unary(Unary::Sinh),
         Unary::Tanh => one / a.unary(Unary::Cosh).square(),
-        Unary::Asinh => one / y.unary(Unary::Cosh),
         Unary::Sech => -y * a.unary(Unary::Tanh),
+        Unary::Asinh => one / y.unary(Unary::Cosh),
         Unary::Acosh => one / y.unary(Unary::Sinh),
         Unary::Atanh => y.unary(Unary::Cosh).square(),
-        Unary::Erfc => -derivative(Unary::Erf, a, one - y),
         Unary::Erf => Bounds::from(FRAC_2_SQRT_PI) * (-a.square()).unary(Unary::Exp),
+        Unary::Erfc => -bound_derivative(Unary::Erf, a, one - y),
     }
 }

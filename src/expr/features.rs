@@ -1,6 +1,10 @@
-//! Divides the interval until some formulas are smooth on every cell, and notes where they jump or blow up.
+//! Finds the features of some formulas in one coordinate: their jumps, kinks, poles and narrow peaks.
+//!
+//! Quadrature on an even mesh can miss such a feature altogether, and so give a small error that is false. Here the
+//! interval is divided until a [`SmoothnessTest`] finds the formulas smooth on every cell: at a sign change where one is
+//! found, and otherwise in the middle. The vertices of those cells are the start of every mesh that must see the data.
 
-use super::nodes::ALONG;
+use super::nodes::Dependence;
 use super::smoothness::{Smoothness, SmoothnessTest};
 use super::{Expr, Graph};
 use crate::scalar::Dd;
@@ -8,89 +12,133 @@ use crate::support::control::Control;
 use crate::support::error::Result;
 use crate::support::sort::sort_by;
 
-/// Shares of the interval's length, or of its distance from zero if that is larger. Nothing narrower than the first is
-/// divided, and what lies within the second of a vertex lies on it.
-const NARROWEST: f64 = 1e-24;
+/// No cell narrower than this fraction of the scale is divided. The scale is the interval's length, or its distance
+/// from zero if that is larger.
+const NARROWEST_CELL: f64 = 1e-24;
+/// What lies within this fraction of the scale from a vertex is taken to lie on that vertex.
 const MARGIN: f64 = 1e-27;
-/// The search ends at this many cells, or sooner if the formulas are so long that it has cost this many additions.
+/// Singular points within this many of the narrowest cells from each other are one point.
+const SAME_POINT_IN_CELLS: f64 = 4.0;
+/// The search gives up at this many cells.
 const MAX_CELLS: usize = 20_000;
+/// For long formulas the search gives up sooner, when it has cost about this many additions.
 const MAX_WORK: usize = 20_000_000;
 
-/// Each list ascends.
+/// The points between which some formulas are smooth. Each list is sorted.
 #[derive(Clone, Debug)]
 pub struct Features {
-    /// Between two of these, the formulas have no feature far narrower than the distance. They include the ends.
+    /// Between two of these points, the formulas have no feature far narrower than the distance. They include the ends.
     pub vertices: Vec<Dd>,
     /// The vertices at which a formula changes its branch, and so may jump or kink.
     pub switches: Vec<Dd>,
-    /// The vertices at which a divisor, or what stands under a root or a logarithm, vanishes.
+    /// The vertices at which a divisor, or the argument of a root or a logarithm, vanishes.
     pub singular: Vec<Dd>,
-    /// If not, the formulas have too many features or too thin a one, and some cells still hide theirs.
+    /// False if the formulas have too many features or too thin a one, so that some cells still hide theirs.
     pub is_complete: bool,
 }
 
+/// A cell that is not divided any further.
+struct Cell {
+    ends: [Dd; 2],
+    smoothness: Smoothness,
+}
+
 impl Features {
-    /// `points` are the ends and breakpoints.
+    /// The features of formulas in x. `points` are the ends of the interval and its breakpoints, in order.
     pub fn of(graph: &Graph, exprs: &[Expr], points: &[Dd], control: &Control) -> Result<Self> {
         Self::along(0, graph, exprs, points, control)
     }
 
-    /// Those of the parts of the formulas that vary along one axis only.
+    /// The features of those parts of the formulas that vary along one axis only.
     pub fn along(axis: usize, graph: &Graph, exprs: &[Expr], points: &[Dd], control: &Control) -> Result<Self> {
-        let (watch, start, end) = (SmoothnessTest::new(graph, exprs, ALONG[axis]), points[0], points[points.len() - 1]);
+        let test = SmoothnessTest::new(graph, exprs, Dependence::OneAxis(axis));
+        let start = points[0];
+        let end = points[points.len() - 1];
         let scale = (end - start).hi.max(start.hi.abs()).max(end.hi.abs());
-        let most = (MAX_WORK / (watch.cost() + 1)).min(MAX_CELLS) + points.len();
-        let mut open: Vec<[Dd; 2]> = points.array_windows().copied().collect();
-        let (mut cells, mut is_complete) = (Vec::new(), true);
-        // Level by level, so that running out leaves no part of the interval worse off than another.
-        while !open.is_empty() {
-            is_complete = cells.len() + open.len() <= most;
-            for [a, b] in std::mem::take(&mut open) {
+        let narrowest = NARROWEST_CELL * scale;
+        let max_cells = (MAX_WORK / (test.cost() + 1)).min(MAX_CELLS) + points.len();
+
+        // The search is breadth first, so that giving up leaves no part of the interval worse off than another.
+        let mut pending: Vec<[Dd; 2]> = points.array_windows().copied().collect();
+        let mut cells = Vec::new();
+        while !pending.is_empty() && cells.len() + pending.len() <= max_cells {
+            for [a, b] in std::mem::take(&mut pending) {
                 control.check()?;
-                let aspect = if is_complete { watch.look([a, b], MARGIN * scale) } else { Smoothness::Unclear };
-                let can_divide = is_complete && (b - a).hi > NARROWEST * scale;
-                match aspect {
-                    Smoothness::Crossing(x) if can_divide => open.extend([[a, x], [x, b]]),
-                    Smoothness::Unclear | Smoothness::Steep if can_divide => {
-                        open.extend([[a, (a + b).scaled(0.5)], [(a + b).scaled(0.5), b]]);
-                    }
-                    _ => cells.push(([a, b], aspect)),
+                let smoothness = test.examine([a, b], MARGIN * scale);
+                match dividing_point([a, b], smoothness) {
+                    Some(x) if (b - a).hi > narrowest => pending.extend([[a, x], [x, b]]),
+                    _ => cells.push(Cell { ends: [a, b], smoothness }),
                 }
             }
         }
-        is_complete &= !cells.iter().any(|(_, aspect)| matches!(aspect, Smoothness::Steep | Smoothness::TooSteep));
-        sort_by(&mut cells, |(a, _), (b, _)| a[0].total_cmp(&b[0]));
-        Ok(Self::from_cells(&cells, NARROWEST * scale, is_complete))
-    }
 
-    fn from_cells(cells: &[([Dd; 2], Smoothness)], narrowest: f64, is_complete: bool) -> Self {
-        let mut features = Self { vertices: vec![cells[0].0[0]], switches: vec![], singular: vec![], is_complete };
-        let mut branches_before = None;
-        for &([a, b], aspect) in cells {
-            features.vertices.push(b);
-            if let Smoothness::Smooth { branches, singular } = aspect {
-                if branches_before.replace(branches).is_some_and(|before| before != branches) {
-                    features.switches.push(a);
-                }
-                features.singular.extend((0..2).filter(|&side| singular[side]).map(|side| [a, b][side]));
-            } else if (b - a).hi <= narrowest {
-                features.singular.push(a);
-            }
-        }
-        features.singular.dedup_by(|next, kept| (*next - *kept).hi <= 4.0 * narrowest);
-        features
+        let is_unresolved = |cell: &Cell| matches!(cell.smoothness, Smoothness::Steep | Smoothness::TooSteep);
+        let is_complete = pending.is_empty() && !cells.iter().any(is_unresolved);
+        cells.extend(pending.into_iter().map(|ends| Cell { ends, smoothness: Smoothness::Unclear }));
+        sort_by(&mut cells, |left, right| left.ends[0].total_cmp(&right.ends[0]));
+
+        Ok(Self {
+            vertices: std::iter::once(start).chain(cells.iter().map(|cell| cell.ends[1])).collect(),
+            switches: switches(&cells),
+            singular: singular_points(&cells, narrowest),
+            is_complete,
+        })
     }
 }
 
-/// The points of several ascending lists, each once.
+/// Where to divide a cell, or `None` if dividing it would not help.
+fn dividing_point([a, b]: [Dd; 2], smoothness: Smoothness) -> Option<Dd> {
+    match smoothness {
+        Smoothness::Crossing(x) => Some(x),
+        Smoothness::Unclear | Smoothness::Steep => Some((a + b).scaled(0.5)),
+        Smoothness::Smooth { .. } | Smoothness::TooSteep => None,
+    }
+}
+
+/// The start of each smooth cell on which the formulas take other branches than on the smooth cell before it.
+fn switches(cells: &[Cell]) -> Vec<Dd> {
+    let mut switches = Vec::new();
+    let mut branches_before = None;
+    for cell in cells {
+        if let Smoothness::Smooth { branches, .. } = cell.smoothness {
+            if branches_before.is_some_and(|before| before != branches) {
+                switches.push(cell.ends[0]);
+            }
+            branches_before = Some(branches);
+        }
+    }
+    switches
+}
+
+/// The ends of cells at which a divisor vanishes, and the cells that became as narrow as can be without becoming smooth.
+fn singular_points(cells: &[Cell], narrowest: f64) -> Vec<Dd> {
+    let mut points = Vec::new();
+    for cell in cells {
+        let [a, b] = cell.ends;
+        if let Smoothness::Smooth { singular: [at_a, at_b], .. } = cell.smoothness {
+            if at_a {
+                points.push(a);
+            }
+            if at_b {
+                points.push(b);
+            }
+        } else if (b - a).hi <= narrowest {
+            points.push(a);
+        }
+    }
+    points.dedup_by(|next, kept| (*next - *kept).hi <= SAME_POINT_IN_CELLS * narrowest);
+    points
+}
+
+/// The points of several lists, sorted and each once.
 pub fn union(lists: &[&[Dd]]) -> Vec<Dd> {
-    let mut all = lists.concat();
-    sort_by(&mut all, Dd::total_cmp);
-    all.dedup();
-    all
+    let mut points = lists.concat();
+    sort_by(&mut points, Dd::total_cmp);
+    points.dedup();
+    points
 }
 
-/// Whether an ascending list holds this point.
+/// Whether a sorted list holds the point x.
 pub fn holds(list: &[Dd], x: Dd) -> bool {
     list.binary_search_by(|point| point.total_cmp(&x)).is_ok()
 }
@@ -100,6 +148,7 @@ mod tests {
     use super::*;
     use crate::notation::tests::build;
 
+    /// The features of a formula on the interval from 0 to 1.
     fn of(f: &str) -> Features {
         let (graph, f) = build(f).unwrap();
         Features::of(&graph, &[f], &[0.0.into(), 1.0.into()], &Control::default()).unwrap()
@@ -112,15 +161,14 @@ mod tests {
     #[test]
     fn a_narrow_feature_gets_a_cell_of_its_own_size() {
         let shapes =
-            ["exp(-t^2)", "1/(1 + t^2)", "tanh(t)", "1/cosh(t)^2", "atan(t)", "erf(t)", "1/(1 + exp(t))", "1/(t + i)"];
+            ["exp(-T^2)", "1/(1 + T^2)", "tanh(T)", "1/cosh(T)^2", "atan(T)", "erf(T)", "1/(1 + exp(T))", "1/(T + i)"];
         for shape in shapes {
             for (centre, width) in [(0.602, 2.4e-5), (0.0, 1e-7), (1.0, 1e-12), (0.5, 1e-9), (0.123, 1e-19)] {
-                let f =
-                    shape.replace("(t", "(T").replace("t^", "T^").replace('T', &format!("((x - {centre})/{width:e})"));
+                let f = shape.replace('T', &format!("((x - {centre})/{width:e})"));
                 let Features { vertices, singular, is_complete, .. } = of(&f);
                 let centre = Dd::from_decimal(&centre.to_string()).unwrap();
-                let cell = vertices.partition_point(|&x| x < centre).max(1);
-                assert!((vertices[cell] - vertices[cell - 1]).hi < 20.0 * width, "{f}");
+                let cell_end = vertices.partition_point(|&x| x < centre).max(1);
+                assert!((vertices[cell_end] - vertices[cell_end - 1]).hi < 20.0 * width, "{f}");
                 assert!(is_complete && singular.is_empty() && vertices.len() < 400, "{f}: {}", vertices.len());
             }
         }
@@ -145,7 +193,7 @@ mod tests {
     }
 
     #[test]
-    fn too_many_features_are_owned_up_to() {
+    fn too_many_or_too_thin_features_leave_the_search_incomplete() {
         assert!(of("sin(1e4 x)").is_complete);
         assert!(!of("sin(1e9 x)").is_complete && !of("sin(1/x)").is_complete);
         assert!(!of("exp(-x/1e-30)").is_complete && !of("exp(-((x - 0.3)/1e-26)^2)").is_complete);

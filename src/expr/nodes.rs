@@ -1,4 +1,8 @@
-//! The graph of real operations. Nodes are shared, constants are folded, and operands precede their users.
+//! The graph of real operations, stored as a list in which every node comes after its operands.
+//!
+//! So one pass forwards evaluates or differentiates a formula, and one pass backwards finds what it needs, without
+//! recursion. An operation that is built twice is stored once. Operations on constants are carried out at once, in
+//! double-double, and trivial ones such as `a + 0` and `1 * a` are left out.
 
 use std::collections::HashMap;
 
@@ -7,6 +11,7 @@ use crate::scalar::{Binary, Dd, Ring, Unary};
 /// The most operations that a problem's formulas and their derivatives may need together.
 pub const MAX_NODES: usize = 500_000;
 
+/// The place of a node in [`Nodes`]. The constants 0 and 1 and the inputs have the same places in every graph.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Id(u32);
 
@@ -15,7 +20,7 @@ impl Id {
     pub const ONE: Self = Self(1);
     pub const X: Self = Self(2);
     pub const Y: Self = Self(3);
-    /// u, u' and u''.
+    /// The unknown u and its derivatives u' and u'', by order.
     pub const UNKNOWN: [Self; 3] = [Self(4), Self(5), Self(6)];
 
     pub fn index(self) -> usize {
@@ -23,13 +28,14 @@ impl Id {
     }
 }
 
+/// A constant, an input, or one operation on earlier nodes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Node {
-    /// The bits of a double-double.
+    /// A double-double, stored as the bits of its high and low parts so that it can be hashed.
     Constant([u64; 2]),
     X,
     Y,
-    /// This derivative of the unknown, in a nonlinear term.
+    /// The derivative of this order of the unknown, in a nonlinear term.
     Unknown(u8),
     Unary(Unary, Id),
     Binary(Binary, Id, Id),
@@ -53,42 +59,60 @@ impl Node {
     }
 }
 
-/// Whether something varies with x, and with y. The unknown counts as y, since it is no formula in x either.
-pub type Dependence = [bool; 2];
+/// The coordinates with which a node varies. The unknown counts as y, since like y it is no formula in x.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dependence {
+    Constant,
+    /// The node varies along this axis only: 0 for x, or 1 for y.
+    OneAxis(usize),
+    BothAxes,
+}
 
-/// On each axis alone.
-pub const ALONG: [Dependence; 2] = [[true, false], [false, true]];
-pub const JOINT: Dependence = [true, true];
+impl Dependence {
+    /// The dependence of an operation on operands that have these two dependences.
+    fn combined(self, other: Self) -> Self {
+        match (self, other) {
+            (Self::Constant, _) => other,
+            (_, Self::Constant) => self,
+            _ if self == other => self,
+            _ => Self::BothAxes,
+        }
+    }
+}
 
+/// The nodes of a graph. Each method that builds an operation returns the node that holds its value.
 #[derive(Clone, Debug)]
 pub struct Nodes {
-    all: Vec<Node>,
+    list: Vec<Node>,
+    /// The place of each node in `list`, by which an operation that was built before is found.
     ids: HashMap<Node, Id>,
-    /// For each node, a bit for each derivative of the unknown that it holds.
-    unknowns: Vec<u8>,
+    /// For each node, a set of bits. Bit k is set if the node depends on the derivative of order k of the unknown.
+    unknown_orders: Vec<u8>,
 }
 
 impl Nodes {
+    /// A graph that holds only the nodes that [`Id`] has constants for.
     pub fn new() -> Self {
-        let mut graph = Self { all: Vec::new(), ids: HashMap::new(), unknowns: Vec::new() };
-        graph.constant(0.0);
-        graph.constant(1.0);
-        graph.insert(Node::X);
-        graph.insert(Node::Y);
-        for order in 0..3 {
-            graph.insert(Node::Unknown(order));
+        let mut nodes = Self { list: Vec::new(), ids: HashMap::new(), unknown_orders: Vec::new() };
+        nodes.constant(0.0);
+        nodes.constant(1.0);
+        nodes.insert(Node::X);
+        nodes.insert(Node::Y);
+        for order in 0..Id::UNKNOWN.len() {
+            nodes.insert(Node::Unknown(order as u8));
         }
-        graph
+        nodes
     }
 
     pub fn is_full(&self) -> bool {
-        self.all.len() >= MAX_NODES
+        self.list.len() >= MAX_NODES
     }
 
     pub fn node(&self, id: Id) -> Node {
-        self.all[id.index()]
+        self.list[id.index()]
     }
 
+    /// The value of a node, if it is a constant.
     pub fn value(&self, id: Id) -> Option<Dd> {
         match self.node(id) {
             Node::Constant([hi, lo]) => Some(Dd { hi: f64::from_bits(hi), lo: f64::from_bits(lo) }),
@@ -96,48 +120,64 @@ impl Nodes {
         }
     }
 
-    pub fn unknowns(&self, id: Id) -> u8 {
-        self.unknowns[id.index()]
+    /// Whether a node depends on the derivative of this order of the unknown.
+    pub fn depends_on_unknown(&self, id: Id, order: usize) -> bool {
+        self.unknown_orders[id.index()] & (1 << order) != 0
     }
 
-    /// The nodes that `roots` need, operands first.
+    /// The nodes that are needed to evaluate `roots`, including those, with operands first.
     pub fn reachable(&self, roots: impl IntoIterator<Item = Id>) -> Vec<Id> {
-        self.reachable_down_to(roots, &[])
+        self.reachable_down_to(&roots.into_iter().collect::<Vec<Id>>(), &[])
     }
 
-    /// The same, without what only `inputs` need. Those ascend.
-    pub fn reachable_down_to(&self, roots: impl IntoIterator<Item = Id>, inputs: &[Id]) -> Vec<Id> {
-        let mut needed = vec![false; self.all.len()];
+    /// The nodes that are needed to evaluate `roots` if the values of `inputs` are given. The inputs must be sorted.
+    pub fn reachable_down_to(&self, roots: &[Id], inputs: &[Id]) -> Vec<Id> {
+        let mut is_needed = vec![false; self.list.len()];
         for root in roots {
-            needed[root.index()] = true;
+            is_needed[root.index()] = true;
         }
-        for index in (0..needed.len()).rev() {
-            if needed[index] && inputs.binary_search(&Id(index as u32)).is_err() {
-                self.all[index].operands().for_each(|operand| needed[operand.index()] = true);
+
+        let ids = (0..self.list.len() as u32).map(Id);
+        for id in ids.clone().rev() {
+            if is_needed[id.index()] && inputs.binary_search(&id).is_err() {
+                for operand in self.node(id).operands() {
+                    is_needed[operand.index()] = true;
+                }
             }
         }
-        (0..needed.len()).filter(|&index| needed[index]).map(|index| Id(index as u32)).collect()
+        ids.filter(|id| is_needed[id.index()]).collect()
     }
 
-    /// That of each node, by [`Id::index`].
+    /// The dependence of each node, by [`Id::index`].
     pub fn dependences(&self) -> Vec<Dependence> {
-        let mut all: Vec<Dependence> = Vec::with_capacity(self.all.len());
-        for &node in &self.all {
-            let own = [node == Node::X, matches!(node, Node::Y | Node::Unknown(_))];
-            all.push([0, 1].map(|axis| own[axis] || node.operands().any(|id| all[id.index()][axis])));
+        let mut dependences: Vec<Dependence> = Vec::with_capacity(self.list.len());
+        for &node in &self.list {
+            let mut dependence = match node {
+                Node::X => Dependence::OneAxis(0),
+                Node::Y | Node::Unknown(_) => Dependence::OneAxis(1),
+                _ => Dependence::Constant,
+            };
+            for operand in node.operands() {
+                dependence = dependence.combined(dependences[operand.index()]);
+            }
+            dependences.push(dependence);
         }
-        all
+        dependences
     }
 
+    /// Finds a node, or adds it if it is new. A full graph returns x as a placeholder.
     fn insert(&mut self, node: Node) -> Id {
         if self.is_full() {
             return Id::X;
         }
         *self.ids.entry(node).or_insert_with(|| {
-            let own = if let Node::Unknown(order) = node { 1 << order } else { 0 };
-            self.unknowns.push(node.operands().fold(own, |bits, id| bits | self.unknowns[id.index()]));
-            self.all.push(node);
-            Id(self.all.len() as u32 - 1)
+            let mut orders = if let Node::Unknown(order) = node { 1 << order } else { 0 };
+            for operand in node.operands() {
+                orders |= self.unknown_orders[operand.index()];
+            }
+            self.unknown_orders.push(orders);
+            self.list.push(node);
+            Id(self.list.len() as u32 - 1)
         })
     }
 
@@ -148,9 +188,11 @@ impl Nodes {
     }
 
     pub fn unary(&mut self, function: Unary, a: Id) -> Id {
-        match (self.value(a), function, self.node(a)) {
-            (Some(value), ..) => self.constant(function.dd(value)),
-            (_, Unary::Neg, Node::Unary(Unary::Neg, inner)) => inner,
+        if let Some(value) = self.value(a) {
+            return self.constant(function.dd(value));
+        }
+        match (function, self.node(a)) {
+            (Unary::Neg, Node::Unary(Unary::Neg, inner)) => inner,
             _ => self.insert(Node::Unary(function, a)),
         }
     }
@@ -160,7 +202,9 @@ impl Nodes {
         if let (Some(a), Some(b)) = (self.value(a), self.value(b)) {
             return self.constant(function.dd(a, b));
         }
-        let (a, b) = if matches!(function, Add | Mul) { (a.min(b), a.max(b)) } else { (a, b) };
+
+        // With their operands in order, a + b and b + a are one node, and a constant 0 or 1 comes first.
+        let (a, b) = if matches!(function, Add | Mul) && b < a { (b, a) } else { (a, b) };
         match (function, a, b) {
             (Add, Id::ZERO, kept) | (Mul, Id::ONE, kept) | (Sub, kept, Id::ZERO) | (Div | Pow, kept, Id::ONE) => kept,
             (Mul | Div, Id::ZERO, _) => Id::ZERO,
@@ -171,6 +215,7 @@ impl Nodes {
         }
     }
 
+    /// `if test < 0 { below } else { otherwise }`, which is undefined where the test is.
     pub fn select(&mut self, test: Id, below: Id, otherwise: Id) -> Id {
         match self.value(test) {
             Some(value) if value.hi.is_nan() => test,
@@ -190,7 +235,7 @@ impl Nodes {
         self.select(a, negated, a)
     }
 
-    /// a + 0, not folded, since it turns -0 into 0.
+    /// a + 0, which turns -0 into 0. Unlike [`Self::add`], it does not leave the addition out.
     pub fn with_unsigned_zero(&mut self, a: Id) -> Id {
         if self.value(a).is_some() { a } else { self.insert(Node::Binary(Binary::Add, Id::ZERO, a)) }
     }
@@ -211,14 +256,16 @@ impl Nodes {
         self.binary(Binary::Div, a, b)
     }
 
+    /// A node times a constant.
     pub fn times(&mut self, factor: impl Into<Dd>, a: Id) -> Id {
         let factor = self.constant(factor);
         self.mul(factor, a)
     }
 
     /// a² + b².
-    pub fn squares(&mut self, a: Id, b: Id) -> Id {
-        let (aa, bb) = (self.mul(a, a), self.mul(b, b));
+    pub fn sum_of_squares(&mut self, a: Id, b: Id) -> Id {
+        let aa = self.mul(a, a);
+        let bb = self.mul(b, b);
         self.add(aa, bb)
     }
 }

@@ -1,29 +1,44 @@
-//! Compiles formulas to a flat list of register operations, and runs it over batches of points.
+//! Compiles formulas to a flat list of operations on registers.
+//!
+//! A solve evaluates the same formulas at millions of points, so the graph is walked only once, to make a [`Program`].
+//! Common parts are computed once, and a register is used again as soon as its value is no longer needed, which keeps
+//! the registers in the cache. This module runs a program at one point, and an [`Evaluator`] runs it on batches.
 
-use super::nodes::{Id, Node};
-use super::{Expr, Graph};
-use crate::scalar::{
-    Binary, ComplexDd, Dd, LANES, Lanes, Real, RealLanes, RealOps, Ring, Scalar, Unary, each, keep_loop_scalar, real,
-    widely_vectorized,
-};
-use crate::support::control::Control;
-use crate::support::error::Result;
 use std::fmt::Debug;
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
-/// The first registers hold the inputs.
-type Register = usize;
+use super::graph::roots_of;
+use super::nodes::{Id, Node, Nodes};
+use super::{Evaluator, Expr, Graph};
+use crate::scalar::{Binary, ComplexDd, Dd, LANES, Lanes, RealLanes, Ring, Scalar, Unary, real};
+use crate::support::control::Control;
+use crate::support::error::Result;
+
+/// The most inputs of a program in one coordinate: x, u, u' and u''.
+const MAX_INPUTS: usize = 4;
+
+/// The index of a register, which holds one real value. The first registers hold the inputs.
+pub(super) type Register = usize;
+
+/// One step of a program. It never writes a register that it reads.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Instruction {
+    /// The register that takes the result.
+    pub target: Register,
+    pub operation: Operation,
+}
 
 #[derive(Clone, Copy, Debug)]
-enum Operation {
+pub(super) enum Operation {
     Unary(Unary, Register),
     Binary(Binary, Register, Register),
-    /// Writes the sine, and the cosine to a second register: together they cost little more than one.
+    /// The sine, which also writes the cosine to the register `cos`: together they cost little more than one.
     SinCos {
         angle: Register,
         cos: Register,
     },
+    /// `if test < 0 { below } else { otherwise }`.
     Select {
         test: Register,
         below: Register,
@@ -31,24 +46,33 @@ enum Operation {
     },
 }
 
-/// What stands in for the unknown where a nonlinear term is evaluated at a point.
+/// The registers in which a formula's real and imaginary parts end up.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Output {
+    pub re: Register,
+    pub im: Register,
+}
+
+/// A function that stands in for the unknown when a nonlinear term is evaluated.
 pub trait Substitute: Debug + Send + Sync + RefUnwindSafe {
-    /// u, u' and u''.
+    /// The values of u, u' and u'' at x.
     fn at(&self, x: Dd) -> [Dd; 3];
 }
 
 /// Formulas that are evaluated together, in any precision, sharing their common parts.
 #[derive(Clone, Debug)]
 pub struct Program {
-    operations: Vec<(Register, Operation)>,
-    constants: Vec<(Register, Dd)>,
-    outputs: Vec<[Register; 2]>,
-    inputs: usize,
-    registers: usize,
+    pub(super) instructions: Vec<Instruction>,
+    /// The registers that hold constants, with their values.
+    pub(super) constants: Vec<(Register, Dd)>,
+    /// One output for each formula.
+    pub(super) outputs: Vec<Output>,
+    pub(super) register_count: usize,
+    input_count: usize,
     substitute: Option<Arc<dyn Substitute>>,
 }
 
-/// The formulas of u and its two derivatives.
+/// A program whose three formulas are u, u' and u'' can stand in for the unknown.
 impl Substitute for Program {
     fn at(&self, x: Dd) -> [Dd; 3] {
         let values = Self::at(self, x);
@@ -57,121 +81,83 @@ impl Substitute for Program {
 }
 
 impl Program {
-    /// Formulas in one coordinate, which may be x or y. The derivatives of the unknown follow it as inputs, as far as needed.
+    /// Compiles formulas in one coordinate, which may be x or y.
+    ///
+    /// The first input is that coordinate. Then come u, u' and u'', up to the highest that a formula holds.
     pub fn compile(graph: &Graph, exprs: &[Expr]) -> Self {
-        let orders = (0..3).rfind(|&order| exprs.iter().any(|&z| graph.holds(z, order))).map_or(0, |order| order + 1);
-        Self::compile_over(graph, &[&[Id::X], &Id::UNKNOWN[..orders]].concat(), exprs)
+        let mut inputs = vec![Id::X];
+        let is_needed = |order: usize| exprs.iter().any(|&z| graph.holds(z, order));
+        if let Some(highest_order) = (0..Id::UNKNOWN.len()).rfind(|&order| is_needed(order)) {
+            inputs.extend(&Id::UNKNOWN[..=highest_order]);
+        }
+        Self::compile_with_inputs(graph, &inputs, exprs)
     }
 
-    /// Without a substitute, the unknown is undefined in [`at`](Self::at) and [`sample`](Self::sample).
+    /// Compiles formulas for which the values of the nodes `inputs` are given. Those must be sorted.
+    pub(super) fn compile_with_inputs(graph: &Graph, inputs: &[Id], exprs: &[Expr]) -> Self {
+        let roots = roots_of(exprs);
+        let needed = graph.reals.reachable_down_to(&roots, inputs);
+        let mut compiler = Compiler::new(&graph.reals, inputs, &needed, &roots);
+        for id in needed {
+            compiler.compile_node(id);
+        }
+
+        let output = |z: &Expr| Output { re: compiler.register_of(z.re), im: compiler.register_of(z.im) };
+        Self {
+            outputs: exprs.iter().map(output).collect(),
+            instructions: compiler.instructions,
+            constants: compiler.constants,
+            register_count: compiler.register_count,
+            input_count: inputs.len(),
+            substitute: None,
+        }
+    }
+
+    /// Sets the function that stands in for the unknown in [`at`](Self::at) and [`sample`](Self::sample). Without one,
+    /// the unknown is undefined there.
     pub fn along(self, substitute: Option<Arc<dyn Substitute>>) -> Self {
         Self { substitute, ..self }
     }
 
+    /// The number of inputs.
     pub fn inputs(&self) -> usize {
-        self.inputs
+        self.input_count
     }
 
-    /// Formulas in the values of some nodes, which ascend.
-    pub(super) fn compile_over(graph: &Graph, inputs: &[Id], exprs: &[Expr]) -> Self {
-        let node_of = |id: Id| if inputs.binary_search(&id).is_ok() { Node::X } else { graph.reals.node(id) };
-        let roots = || exprs.iter().flat_map(|z| [z.re, z.im]);
-        let nodes = graph.reals.reachable_down_to(roots(), inputs);
-        let size = nodes.last().map_or(0, |id| id.index() + 1);
-        let mut uses = vec![0u32; size];
-        for id in nodes.iter().flat_map(|&id| node_of(id).operands()).chain(roots()) {
-            uses[id.index()] += 1;
-        }
-        let (operations, constants, outputs) = Default::default();
-        let mut program = Self {
-            operations,
-            constants,
-            outputs,
-            inputs: inputs.len(),
-            registers: inputs.len().max(1),
-            substitute: None,
-        };
-        let mut register = vec![0; size];
-        // The registers of the sine and cosine of each angle, once computed.
-        let mut turned: Vec<Option<[Register; 2]>> = vec![None; size];
-        let mut free = Vec::new();
-        for id in nodes {
-            let node = node_of(id);
-            let of = |id: Id| register[id.index()];
-            register[id.index()] = match node {
-                Node::X | Node::Y | Node::Unknown(_) => inputs.binary_search(&id).unwrap_or(0),
-                Node::Constant(_) => {
-                    // Constants are loaded once, so they cannot take a register that an operation writes.
-                    let target = program.allocate(&mut Vec::new());
-                    program.constants.extend(graph.reals.value(id).map(|value| (target, value)));
-                    target
-                }
-                Node::Unary(function @ (Unary::Sin | Unary::Cos), angle) => {
-                    let pair = turned[angle.index()].get_or_insert_with(|| {
-                        let cos = program.allocate(&mut free);
-                        [program.push(&mut free, Operation::SinCos { angle: of(angle), cos }), cos]
-                    });
-                    pair[usize::from(function == Unary::Cos)]
-                }
-                Node::Unary(function, a) => program.push(&mut free, Operation::Unary(function, of(a))),
-                Node::Binary(function, a, b) => program.push(&mut free, Operation::Binary(function, of(a), of(b))),
-                Node::Select { test, below, otherwise } => {
-                    let operation = Operation::Select { test: of(test), below: of(below), otherwise: of(otherwise) };
-                    program.push(&mut free, operation)
-                }
-            };
-            for operand in node.operands() {
-                uses[operand.index()] -= 1;
-                if uses[operand.index()] == 0 && node_of(operand).operands().next().is_some() {
-                    free.push(register[operand.index()]);
-                }
-            }
-        }
-        program.outputs = exprs.iter().map(|z| [register[z.re.index()], register[z.im.index()]]).collect();
-        program
-    }
-
-    fn allocate(&mut self, free: &mut Vec<Register>) -> Register {
-        free.pop().unwrap_or_else(|| {
-            self.registers += 1;
-            self.registers - 1
-        })
-    }
-
-    fn push(&mut self, free: &mut Vec<Register>, operation: Operation) -> Register {
-        let target = self.allocate(free);
-        self.operations.push((target, operation));
-        target
-    }
-
+    /// The number of formulas.
     pub fn formulas(&self) -> usize {
         self.outputs.len()
     }
 
     /// The number of operations for each point.
     pub fn cost(&self) -> usize {
-        self.operations.len()
+        self.instructions.len()
     }
 
-    /// Every formula at one point, in the highest precision.
+    /// The value of every formula at one point, in double-double.
     pub fn at(&self, x: Dd) -> Vec<ComplexDd> {
         self.of_inputs(self.inputs_at(x).into())
     }
 
-    fn inputs_at(&self, x: Dd) -> [Dd; 4] {
-        let [u, ux, uxx] =
-            self.substitute.as_ref().filter(|_| self.inputs > 1).map_or([f64::NAN.into(); 3], |it| it.at(x));
+    /// x, and the substitute's u, u' and u'' at x.
+    fn inputs_at(&self, x: Dd) -> [Dd; MAX_INPUTS] {
+        let needs_unknown = self.input_count > 1;
+        let [u, ux, uxx] = match &self.substitute {
+            Some(substitute) if needs_unknown => substitute.at(x),
+            _ => [f64::NAN.into(); 3],
+        };
         [x, u, ux, uxx]
     }
 
-    /// Inputs past those that it takes are passed over.
+    /// The value of every formula for these values of the inputs, in double-double. Surplus inputs are ignored.
     pub fn of_inputs(&self, inputs: Vec<Dd>) -> Vec<ComplexDd> {
         let mut registers = inputs;
-        registers.resize(self.registers, Dd::ZERO);
-        for &(target, value) in &self.constants {
-            registers[target] = value;
+        registers.resize(self.register_count, Dd::ZERO);
+        for &(register, value) in &self.constants {
+            registers[register] = value;
         }
-        for &(target, operation) in &self.operations {
+
+        for &Instruction { target, operation } in &self.instructions {
             registers[target] = match operation {
                 Operation::Unary(function, a) => function.dd(registers[a]),
                 Operation::Binary(function, a, b) => function.dd(registers[a], registers[b]),
@@ -184,159 +170,167 @@ impl Program {
                 }
             };
         }
-        self.outputs.iter().map(|&[re, im]| ComplexDd::new(registers[re], registers[im])).collect()
+        self.outputs.iter().map(|output| ComplexDd::new(registers[output.re], registers[output.im])).collect()
     }
 
-    /// The values of each formula at the given points.
+    /// The values of the formulas at many points, computed in the type `T`, as `[formula][point]`.
     pub fn sample<T: Scalar>(&self, points: &[Dd], control: &Control) -> Result<Vec<Vec<T>>> {
         let mut evaluator = Evaluator::<T>::new(self, 1);
-        let mut values = vec![Vec::with_capacity(points.len()); self.outputs.len()];
-        for points in points.chunks(LANES) {
+        let mut values = vec![Vec::with_capacity(points.len()); self.formulas()];
+        for batch in points.chunks(LANES) {
             control.check()?;
-            let mut inputs = [RealLanes::<T>::ZERO; 4];
-            for l in 0..LANES {
-                let own = self.inputs_at(points[l.min(points.len() - 1)]);
-                (0..self.inputs).for_each(|k| inputs[k].set(l, Scalar::round(real(own[k]))));
+            let mut inputs = [RealLanes::<T>::ZERO; MAX_INPUTS];
+            for lane in 0..LANES {
+                // A short batch is filled up with its last point.
+                let at_point = self.inputs_at(batch[lane.min(batch.len() - 1)]);
+                for input in 0..self.input_count {
+                    inputs[input].set(lane, Scalar::round(real(at_point[input])));
+                }
             }
             evaluator.run(&inputs);
-            for (k, values) in values.iter_mut().enumerate() {
-                values.extend((0..points.len()).map(|l| evaluator.output(k)[0].get(l)));
-            }
+            evaluator.append_first_batch(batch.len(), &mut values);
         }
         Ok(values)
     }
 }
 
-/// An undefined test gives an undefined value.
+/// The value of [`Operation::Select`], where `sign` is the test in double. An undefined test gives an undefined value.
 #[inline(always)]
-fn select<R>(sign: f64, test: R, below: R, otherwise: R) -> R {
+pub(super) fn select<R>(sign: f64, test: R, below: R, otherwise: R) -> R {
     let chosen = if sign < 0.0 { below } else { otherwise };
     if sign.is_nan() { test } else { chosen }
 }
 
-/// The working memory for running a [`Program`] on a fixed number of batches at a time.
-pub struct Evaluator<'a, T: Scalar> {
-    program: &'a Program,
-    batches: usize,
-    /// How many batches each register holds. Long programs take fewer, to stay in the cache.
-    block: usize,
-    registers: Vec<RealLanes<T>>,
-    outputs: Vec<T::Lanes>,
+/// Turns nodes into instructions, one at a time with operands first, and assigns their registers.
+struct Compiler<'a> {
+    nodes: &'a Nodes,
+    inputs: &'a [Id],
+    /// What is known about each node, by [`Id::index`].
+    states: Vec<NodeState>,
+    instructions: Vec<Instruction>,
+    constants: Vec<(Register, Dd)>,
+    register_count: usize,
+    /// The registers whose values are no longer needed.
+    free_registers: Vec<Register>,
 }
 
-impl<'a, T: Scalar> Evaluator<'a, T> {
-    pub fn new(program: &'a Program, batches: usize) -> Self {
-        let block = (2048 / program.registers).clamp(1, batches);
-        let mut registers = vec![Ring::ZERO; program.registers * block];
-        for &(target, value) in &program.constants {
-            registers[target * block..][..block].fill(Lanes::splat(T::Real::round(real(value))));
-        }
-        Self { program, batches, block, registers, outputs: vec![Ring::ZERO; program.outputs.len() * batches] }
-    }
-
-    /// `inputs` has all the batches of each input in turn.
-    pub fn run(&mut self, inputs: &[RealLanes<T>]) {
-        for first in (0..self.batches).step_by(self.block) {
-            let used = self.block.min(self.batches - first);
-            for k in 0..self.program.inputs {
-                self.registers[k * self.block..][..used].copy_from_slice(&inputs[k * self.batches + first..][..used]);
-            }
-            self.finish_block(first, used);
-        }
-    }
-
-    /// Runs a program of several inputs on so many batches. `input` gives one of them for one batch.
-    #[inline(always)]
-    pub fn run_with(&mut self, batches: usize, input: impl Fn(usize, usize) -> RealLanes<T>) {
-        for first in (0..batches).step_by(self.block) {
-            let used = self.block.min(batches - first);
-            for k in 0..self.program.inputs {
-                let register = &mut self.registers[k * self.block..][..used];
-                for n in 0..used {
-                    register[n] = input(k, first + n);
-                    keep_loop_scalar();
-                }
-            }
-            self.finish_block(first, used);
-        }
-    }
-
-    fn finish_block(&mut self, first: usize, used: usize) {
-        execute::<T::Real>(&self.program.operations, &mut self.registers, self.block, used);
-        if !T::COMPLEX && self.block == self.batches {
-            return;
-        }
-        for (k, &[re, im]) in self.program.outputs.iter().enumerate() {
-            let outputs = &mut self.outputs[k * self.batches + first..][..used];
-            for (n, output) in outputs.iter_mut().enumerate() {
-                *output = Lanes::from_parts(self.registers[re * self.block + n], self.registers[im * self.block + n]);
-            }
-        }
-    }
-
-    /// The values of formula `k` from the last run.
-    #[inline(always)]
-    pub fn output(&self, k: usize) -> &[T::Lanes] {
-        // A real result is read where it was computed, if one block holds all of it.
-        let register = &self.registers[self.program.outputs[k][0] * self.block..][..self.block];
-        let in_place = if self.block == self.batches { T::Lanes::from_reals(register) } else { None };
-        in_place.unwrap_or(&self.outputs[k * self.batches..][..self.batches])
-    }
+#[derive(Clone, Copy, Default)]
+struct NodeState {
+    /// The register that holds the node's value, once it is compiled.
+    register: Register,
+    /// How many instructions and outputs have yet to read the value.
+    uses_left: u32,
+    /// The registers of the sine and cosine of this node, once either is compiled.
+    sin_cos: Option<SinCosRegisters>,
 }
 
-/// Operands are freed only after their operation has its target, so no operation writes a register that it reads.
-#[inline(never)]
-fn execute<R: Real>(operations: &[(Register, Operation)], registers: &mut [R::Lanes], block: usize, used: usize) {
-    widely_vectorized::<R, _>(
-        #[inline(always)]
-        || {
-            for &(target, operation) in operations {
-                let (before, rest) = registers.split_at_mut(target * block);
-                let (out, after) = rest.split_at_mut(block);
-                macro_rules! write {
-                    (|$($name:ident),+| $value:expr) => {{
-                        $(let $name = match $name.checked_sub(target + 1) {
-                            Some(past) => &after[past * block..][..used],
-                            None => &before[$name * block..][..used],
-                        };)+
-                        let out = &mut out[..used];
-                        for n in 0..used {
-                            $(let $name = &$name[n];)+
-                            out[n] = $value;
-                            keep_loop_scalar();
-                        }
-                    }};
-                }
-                match operation {
-                    Operation::Unary(Unary::Neg, a) => write!(|a| -*a),
-                    Operation::Unary(function, a) => write!(|a| a.unary(function)),
-                    Operation::Binary(Binary::Add, a, b) => write!(|a, b| *a + *b),
-                    Operation::Binary(Binary::Sub, a, b) => write!(|a, b| *a - *b),
-                    Operation::Binary(Binary::Mul, a, b) => write!(|a, b| *a * *b),
-                    Operation::Binary(Binary::Div, a, b) => write!(|a, b| a.over(*b)),
-                    Operation::Binary(function, a, b) => write!(|a, b| a.binary(function, b)),
-                    Operation::Select { test, below, otherwise } => write!(|test, below, otherwise| {
-                        let sign = test.leading();
-                        each!(R, |l| select(sign.0[l], test.get(l), below.get(l), otherwise.get(l)))
-                    }),
-                    Operation::SinCos { angle, cos } => {
-                        let range = |register: Register| register * block..register * block + used;
-                        if let Ok([angles, sines, cosines]) =
-                            registers.get_disjoint_mut([range(angle), range(target), range(cos)])
-                        {
-                            sin_cos::<R>(angles, sines, cosines);
-                        }
-                    }
-                }
-            }
-        },
-    );
+#[derive(Clone, Copy)]
+struct SinCosRegisters {
+    sin: Register,
+    cos: Register,
 }
 
-/// A function of its own, so that the compiler knows that the three do not overlap.
-#[inline(always)]
-fn sin_cos<R: Real>(angles: &[R::Lanes], sines: &mut [R::Lanes], cosines: &mut [R::Lanes]) {
-    for n in 0..angles.len() {
-        angles[n].sin_cos(&mut sines[n], &mut cosines[n]);
+impl<'a> Compiler<'a> {
+    /// Prepares to compile the `needed` nodes, of which `roots` are the outputs.
+    fn new(nodes: &'a Nodes, inputs: &'a [Id], needed: &[Id], roots: &[Id]) -> Self {
+        let mut compiler = Self {
+            nodes,
+            inputs,
+            states: vec![NodeState::default(); needed.last().map_or(0, |id| id.index() + 1)],
+            instructions: Vec::new(),
+            constants: Vec::new(),
+            register_count: inputs.len().max(1),
+            free_registers: Vec::new(),
+        };
+        for &id in needed {
+            for operand in compiler.node(id).operands() {
+                compiler.states[operand.index()].uses_left += 1;
+            }
+        }
+        for root in roots {
+            compiler.states[root.index()].uses_left += 1;
+        }
+        compiler
+    }
+
+    /// A node as the program sees it. An input has no operands, whatever it is in the graph, so it looks like x.
+    fn node(&self, id: Id) -> Node {
+        if self.inputs.binary_search(&id).is_ok() { Node::X } else { self.nodes.node(id) }
+    }
+
+    fn register_of(&self, id: Id) -> Register {
+        self.states[id.index()].register
+    }
+
+    fn compile_node(&mut self, id: Id) {
+        let node = self.node(id);
+        self.states[id.index()].register = match node {
+            // A program in one coordinate lists only x as an input, and reads y from the same register.
+            Node::X | Node::Y | Node::Unknown(_) => self.inputs.binary_search(&id).unwrap_or(0),
+            Node::Constant(_) => self.load_constant(id),
+            Node::Unary(Unary::Sin, angle) => self.sin_cos(angle).sin,
+            Node::Unary(Unary::Cos, angle) => self.sin_cos(angle).cos,
+            Node::Unary(function, a) => self.emit(Operation::Unary(function, self.register_of(a))),
+            Node::Binary(function, a, b) => {
+                self.emit(Operation::Binary(function, self.register_of(a), self.register_of(b)))
+            }
+            Node::Select { test, below, otherwise } => self.emit(Operation::Select {
+                test: self.register_of(test),
+                below: self.register_of(below),
+                otherwise: self.register_of(otherwise),
+            }),
+        };
+
+        // Operands are released only after the result has its register, so no instruction writes one that it reads.
+        for operand in node.operands() {
+            self.release(operand);
+        }
+    }
+
+    /// Constants are loaded once for all points, so each takes a new register, which no instruction writes.
+    fn load_constant(&mut self, id: Id) -> Register {
+        let register = self.new_register();
+        if let Some(value) = self.nodes.value(id) {
+            self.constants.push((register, value));
+        }
+        register
+    }
+
+    /// The registers of the sine and cosine of an angle. The first call for an angle emits one instruction for both.
+    fn sin_cos(&mut self, angle: Id) -> SinCosRegisters {
+        if let Some(registers) = self.states[angle.index()].sin_cos {
+            return registers;
+        }
+        let cos = self.unused_register();
+        let sin = self.emit(Operation::SinCos { angle: self.register_of(angle), cos });
+        let registers = SinCosRegisters { sin, cos };
+        self.states[angle.index()].sin_cos = Some(registers);
+        registers
+    }
+
+    /// Appends an instruction, and returns the register of its result.
+    fn emit(&mut self, operation: Operation) -> Register {
+        let target = self.unused_register();
+        self.instructions.push(Instruction { target, operation });
+        target
+    }
+
+    /// Counts one use of a node, and frees its register after the last. Inputs and constants keep their registers.
+    fn release(&mut self, id: Id) {
+        let is_computed = self.node(id).operands().next().is_some();
+        let state = &mut self.states[id.index()];
+        state.uses_left -= 1;
+        if state.uses_left == 0 && is_computed {
+            self.free_registers.push(state.register);
+        }
+    }
+
+    fn unused_register(&mut self) -> Register {
+        self.free_registers.pop().unwrap_or_else(|| self.new_register())
+    }
+
+    fn new_register(&mut self) -> Register {
+        self.register_count += 1;
+        self.register_count - 1
     }
 }

@@ -1,72 +1,100 @@
-//! Formulas in x and y on a grid. What varies along one axis only is worked out once for each line of it.
+//! Evaluates formulas in x and y on a grid, by separating the parts that vary along one axis only.
+//!
+//! On a grid of n × n points, the parts of `sin(pi x) exp(y)` need n sines and n exponentials, and only the product is
+//! needed n² times. So the largest parts in x alone and in y alone are tabulated once for each grid line, and a second
+//! program takes them as its inputs.
 
-use super::nodes::{ALONG, Id, JOINT};
+use super::graph::roots_of;
+use super::nodes::{Dependence, Id};
 use super::{Evaluator, Expr, Graph, Program};
-use crate::scalar::{ComplexDd, Dd, LANES, Lanes, Real, RealLanes, Scalar, each, real};
+use crate::scalar::{ComplexDd, Dd, LANES, Real, RealLanes, Scalar, each, real};
 use crate::support::control::Control;
 use crate::support::error::Result;
 
+/// Formulas in x and y, compiled for evaluation on a grid.
 #[derive(Clone, Debug)]
 pub struct Separated {
-    /// The largest parts in x alone, and those in y alone.
-    along: [Program; 2],
-    /// The rest, which takes those parts as its inputs.
+    /// For each axis, the program of the largest parts that vary along that axis alone.
+    parts: [Program; 2],
+    /// The program of the rest of the formulas, which takes those parts as its inputs.
     pub joint: Program,
-    /// For each input, its axis and which of that axis's parts it is.
+    /// For each input of `joint`, its axis and its index among the parts of that axis.
     pub inputs: Vec<[usize; 2]>,
 }
 
-/// `[part][point]`.
+/// The values of the parts of one axis, as `[part][point]`.
 pub type PartTable<R> = Vec<Vec<R>>;
 
 impl Separated {
     pub fn compile(graph: &Graph, exprs: &[Expr]) -> Self {
-        let (roots, dependences) = (exprs.iter().flat_map(|z| [z.re, z.im]), graph.reals.dependences());
-        let nodes = graph.reals.reachable(roots.clone());
-        let mut is_operand = vec![false; dependences.len()];
-        let joint = nodes.iter().filter(|id| dependences[id.index()] == JOINT);
-        joint.flat_map(|&id| graph.reals.node(id).operands()).chain(roots).for_each(|id| is_operand[id.index()] = true);
-        let (mut ids, mut inputs, mut parts) = (Vec::<Id>::new(), Vec::new(), [Vec::<Expr>::new(), Vec::new()]);
-        for id in nodes.into_iter().filter(|id| is_operand[id.index()]) {
-            if let Some(axis) = ALONG.iter().position(|&own| own == dependences[id.index()]) {
-                ids.push(id);
+        let dependences = graph.reals.dependences();
+        let roots = roots_of(exprs);
+        let nodes = graph.reals.reachable(roots.iter().copied());
+
+        // The joint program reads its results, and the operands of every node that varies with both coordinates.
+        let mut is_read_by_joint = vec![false; dependences.len()];
+        for root in roots {
+            is_read_by_joint[root.index()] = true;
+        }
+        for &id in nodes.iter().filter(|id| dependences[id.index()] == Dependence::BothAxes) {
+            for operand in graph.reals.node(id).operands() {
+                is_read_by_joint[operand.index()] = true;
+            }
+        }
+
+        // Those of them that vary along one axis become its inputs.
+        let mut parts: [Vec<Expr>; 2] = Default::default();
+        let mut input_nodes: Vec<Id> = Vec::new();
+        let mut inputs = Vec::new();
+        for id in nodes {
+            if is_read_by_joint[id.index()]
+                && let Dependence::OneAxis(axis) = dependences[id.index()]
+            {
+                input_nodes.push(id);
                 inputs.push([axis, parts[axis].len()]);
                 parts[axis].push(id.into());
             }
         }
-        let along = parts.map(|parts| Program::compile(graph, &parts));
-        Self { along, joint: Program::compile_over(graph, &ids, exprs), inputs }
+
+        Self {
+            parts: parts.map(|parts| Program::compile(graph, &parts)),
+            joint: Program::compile_with_inputs(graph, &input_nodes, exprs),
+            inputs,
+        }
     }
 
-    /// Every formula at one point, in the highest precision.
+    /// The value of every formula at one point, in double-double.
     pub fn at(&self, point: [Dd; 2]) -> Vec<ComplexDd> {
-        let parts = [0, 1].map(|axis| self.along[axis].at(point[axis]));
-        self.joint.of_inputs(self.inputs.iter().map(|&[axis, part]| parts[axis][part].re).collect())
+        let values = [0, 1].map(|axis| self.parts[axis].at(point[axis]));
+        self.joint.of_inputs(self.inputs.iter().map(|&[axis, part]| values[axis][part].re).collect())
     }
 
-    /// The parts along one axis. They are few, so they are worked out in the highest precision and rounded once.
+    /// The parts of one axis at these coordinates. They are few, so they are computed in double-double and rounded once.
     pub fn table<R: Real>(&self, axis: usize, points: &[Dd], control: &Control) -> Result<PartTable<R>> {
-        let parts = self.along[axis].sample::<Dd>(points, control)?;
-        Ok(parts.into_iter().map(|part| part.into_iter().map(|value| R::round(real(value))).collect()).collect())
+        let parts = self.parts[axis].sample::<Dd>(points, control)?;
+        let rounded = |values: Vec<Dd>| values.into_iter().map(|value| R::round(real(value))).collect();
+        Ok(parts.into_iter().map(rounded).collect())
     }
 
-    /// Each formula at every pair of these coordinates, with y running fastest.
+    /// The formulas at every pair of these coordinates, as `[formula][point]`. Along the points, y runs fastest.
     pub fn on_grid<T: Scalar>(&self, [xs, ys]: [&[Dd]; 2], control: &Control) -> Result<Vec<Vec<T>>> {
-        let (of_x, of_y) = (self.table::<T::Real>(0, xs, control)?, self.table::<T::Real>(1, ys, control)?);
-        let (mut evaluator, count) = (Evaluator::<T>::new(&self.joint, 1), xs.len() * ys.len());
+        let x_parts = self.table::<T::Real>(0, xs, control)?;
+        let y_parts = self.table::<T::Real>(1, ys, control)?;
+        let count = xs.len() * ys.len();
+
+        let mut evaluator = Evaluator::<T>::new(&self.joint, 1);
         let mut values = vec![Vec::with_capacity(count); self.joint.formulas()];
         for first in (0..count).step_by(LANES) {
             control.check()?;
             evaluator.run_with(1, |input, _| -> RealLanes<T> {
                 let [axis, part] = self.inputs[input];
                 each!(T::Real, |l| {
+                    // A short batch is filled up with the last point.
                     let point = (first + l).min(count - 1);
-                    if axis == 0 { of_x[part][point / ys.len()] } else { of_y[part][point % ys.len()] }
+                    if axis == 0 { x_parts[part][point / ys.len()] } else { y_parts[part][point % ys.len()] }
                 })
             });
-            for (k, values) in values.iter_mut().enumerate() {
-                values.extend((0..LANES.min(count - first)).map(|l| evaluator.output(k)[0].get(l)));
-            }
+            evaluator.append_first_batch(LANES.min(count - first), &mut values);
         }
         Ok(values)
     }

@@ -1,107 +1,121 @@
-//! Tells from the formulas themselves whether a stretch of x holds a jump, a pole or a narrow feature.
+//! Tells from the formulas themselves whether an interval holds a jump, a pole or a narrow peak.
 //!
-//! A spike comes from an operation whose *argument* is smooth: the test of an `if`, a divisor, an exponent. If bounds
-//! show that no such argument changes much, the formula has no feature far narrower than the stretch.
+//! No set of sample points is sure to hit a narrow feature. But every such feature comes from an operation whose
+//! *argument* is smooth: the test of an `if`, a divisor, an exponent. In exp(-((x - 0.3)/1e-9)²), the exponent is a
+//! parabola that shows from anywhere where the peak is. So these arguments are bounded over the interval. If none of
+//! them changes much, the formula has no feature far narrower than the interval.
 
+use std::cell::LazyCell;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use super::bounds::Bounds;
 use super::enclosure::{Enclosure, Subgraph};
+use super::graph::roots_of;
 use super::nodes::{Dependence, Id, Node, Nodes};
 use super::{Expr, Graph};
 use crate::scalar::{Binary, Dd, Ring, Unary};
 use crate::support::sort::sort_by_key;
 
-/// Sixteen samples cannot miss what an angle or an exponent does over this much...
-const SWEEP: f64 = 16.0;
-/// ...nor what a divisor does that changes by this factor.
-const RATIO: f64 = 64.0;
+/// The most by which an angle or an exponent may change on a smooth interval. Sixteen samples cannot miss what it does.
+const MAX_CHANGE: f64 = 16.0;
+/// The largest factor by which a divisor may change on a smooth interval. Sixteen samples cannot miss what it does.
+const MAX_DIVISOR_RATIO: f64 = 64.0;
 /// Past this argument, an exponential has left the range of doubles.
-const SATURATED: f64 = 750.0;
-/// Divisors past this size, or below its inverse, are about to overflow, and are not told apart.
-const HUGE: f64 = 1e150;
+const SATURATED_EXPONENT: f64 = 750.0;
+/// Divisors above this size, or below its inverse, are about to overflow, and are not told apart.
+const HUGE_DIVISOR: f64 = 1e150;
 /// What a function such as `exp` costs in double-double, in additions.
 const FUNCTION_COST: usize = 30;
-/// A root is found to this share of its size, or failing that to this share of the margin.
-const ROOT_PRECISION: f64 = 3e-32;
-const ROOT_IN_MARGINS: f64 = 1e-6;
+/// A root is found to this fraction of its size.
+const ROOT_RELATIVE_TOLERANCE: f64 = 3e-32;
+/// A root near zero is found to this fraction of the margin.
+const ROOT_TOLERANCE_IN_MARGINS: f64 = 1e-6;
 
-/// How an argument makes a feature.
+/// The way in which an argument can make a feature.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
-    /// By changing sign.
+    /// The argument chooses a branch, so the formula may jump or kink where it changes sign.
     Test,
-    /// By coming near zero, as under a root or a logarithm too.
+    /// The formula is singular where the argument vanishes. The arguments of roots and logarithms count too.
     Divisor,
-    /// By changing much while it is not far from zero, as in `tanh` and `erf` too.
+    /// The formula is steep where the argument changes much while it is not far from zero. The arguments of functions
+    /// such as `tanh` and `erf` count too.
     Exponent,
-    /// By changing much.
+    /// The formula oscillates where the argument changes much.
     Angle,
 }
 
-/// What some formulas look like on a stretch.
+/// An argument that can make a feature.
+#[derive(Clone, Copy, Debug)]
+pub struct Argument {
+    pub id: Id,
+    pub role: Role,
+    /// The operation that takes this argument.
+    operation: Id,
+}
+
+/// What some formulas are like on an interval.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Smoothness {
+    /// There is no feature inside the interval.
     Smooth {
-        /// It differs between stretches on which an `if`, `abs`, `min` or `max` takes different branches.
+        /// A hash of the branches taken by each `if`, `abs`, `min` and `max`, to compare with a neighbour's.
         branches: u64,
-        /// Whether a divisor vanishes at each end.
+        /// For each end of the interval, whether a divisor vanishes there.
         singular: [bool; 2],
     },
     /// A test or a divisor changes sign at this point.
     Crossing(Dd),
-    /// An exponent or an angle changes much, so its halves must be looked at.
+    /// An exponent or an angle changes much, so the halves of the interval must be examined.
     Steep,
-    /// An exponent changes much within the margin, which no cell can follow.
+    /// An exponent changes much within the margin at an end, which no cell can follow.
     TooSteep,
-    /// Its halves must be looked at.
+    /// The bounds are too loose to tell, so the halves of the interval must be examined.
     Unclear,
 }
 
+/// Some formulas, prepared so that their smoothness can be tested on many intervals.
 pub struct SmoothnessTest {
+    /// The real and imaginary parts of the formulas.
     roots: Vec<Id>,
+    /// Every node of the formulas, with operands first.
     operations: Vec<(Id, Node)>,
-    /// The operation, its role, and the argument.
-    arguments: Vec<(Id, Role, Id)>,
-    pub subgraph: Subgraph,
-    pub dependences: Vec<Dependence>,
+    arguments: Vec<Argument>,
+    /// The nodes that are needed to evaluate `arguments`.
+    subgraph: Subgraph,
+    /// The dependence of each node, by [`Id::index`].
+    dependences: Vec<Dependence>,
 }
 
 impl SmoothnessTest {
-    /// It watches the arguments of this dependence.
+    /// Prepares a test of those arguments in the formulas that have this dependence on the coordinates.
     pub fn new(graph: &Graph, exprs: &[Expr], dependence: Dependence) -> Self {
+        // Some arguments are new nodes, such as the cos a that divides in tan a, so they are built in a copy.
         let mut nodes = graph.reals.clone();
-        let roots: Vec<Id> = exprs.iter().flat_map(|z| [z.re, z.im]).collect();
+        let roots = roots_of(exprs);
         let operations: Vec<(Id, Node)> =
             nodes.reachable(roots.iter().copied()).into_iter().map(|id| (id, nodes.node(id))).collect();
+
         let mut arguments = Vec::new();
-        for &(id, node) in &operations {
-            for (role, argument) in arguments_of(node, &mut nodes) {
-                let parts = if role == Role::Divisor { factors(argument, &nodes) } else { vec![argument] };
-                let varying = parts.into_iter().filter(|&part| nodes.value(part).is_none());
-                arguments.extend(varying.map(|part| (id, role, part)));
+        for &(operation, node) in &operations {
+            for (role, whole) in arguments_of(node, &mut nodes) {
+                let ids = if role == Role::Divisor { vanishing_factors(whole, &nodes) } else { vec![whole] };
+                arguments.extend(ids.into_iter().map(|id| Argument { id, role, operation }));
             }
         }
         let dependences = nodes.dependences();
-        arguments.retain(|(.., argument)| dependences[argument.index()] == dependence);
-        let subgraph = Subgraph::new(&nodes, arguments.iter().map(|&(.., argument)| argument));
+        arguments.retain(|argument| dependences[argument.id.index()] == dependence);
+
+        let subgraph = Subgraph::new(&nodes, arguments.iter().map(|argument| argument.id));
         Self { roots, operations, arguments, subgraph, dependences }
     }
 
-    /// The arguments that may make a feature within these bounds, the tests first.
-    pub fn suspects(&self, enclosures: &[Enclosure]) -> Vec<(Role, Id)> {
-        let is_used = self.used(enclosures);
-        let is_suspect = |role: Role, Enclosure { values, .. }: Enclosure| {
-            changes_much(role, values) || role == Role::Test && values.has_both_signs()
-        };
-        let used = self.arguments.iter().filter(|(operation, ..)| is_used[operation.index()]);
-        let mut all: Vec<(Role, Id)> = used.map(|&(_, role, id)| (role, id)).collect();
-        all.retain(|&(role, id)| is_suspect(role, enclosures[id.index()]));
-        sort_by_key(&mut all, |&(role, _)| role != Role::Test);
-        all
+    /// Whether the formulas have any argument that can make a feature.
+    pub fn has_arguments(&self) -> bool {
+        !self.arguments.is_empty()
     }
 
-    /// The work of one look, in additions.
+    /// The work of examining one interval, in additions.
     pub fn cost(&self) -> usize {
         let cost = |node: Node| match node {
             Node::Unary(Unary::Neg, _) | Node::Binary(Binary::Add | Binary::Sub | Binary::Mul | Binary::Div, ..) => 1,
@@ -111,112 +125,132 @@ impl SmoothnessTest {
         self.subgraph.nodes().map(cost).sum::<usize>() + self.operations.len()
     }
 
-    /// What happens within `margin` of an end is taken to happen at that end.
-    pub fn look(&self, [a, b]: [Dd; 2], margin: f64) -> Smoothness {
+    /// Examines the interval from a to b. What happens within `margin` of an end is taken to happen at that end.
+    pub fn examine(&self, [a, b]: [Dd; 2], margin: f64) -> Smoothness {
         let inner = [a + margin.into(), b - margin.into()];
         let enclosures = self.subgraph.enclosures(inner);
-        let (is_used, mut branches) = (self.used(&enclosures), DefaultHasher::new());
-        let used = self.arguments.iter().filter(|(operation, ..)| is_used[operation.index()]);
-        let watched = used.map(|&(_, role, id)| (role, id, enclosures[id.index()]));
-        let watched = watched.filter(|(.., enclosure)| enclosure.ends.iter().any(|end| !end.hi.is_nan()));
-        let crossing = |id: Id, Enclosure { ends, .. }: Enclosure| {
-            let crosses = Bounds::between(ends[0].hi, ends[1].hi).has_both_signs() && !(ends[0] + ends[1]).hi.is_nan();
-            if crosses { Smoothness::Crossing(self.root(id, inner, ends, margin)) } else { Smoothness::Unclear }
-        };
+        let mut arguments = self.arguments_in_use(&enclosures);
+        arguments.retain(|argument| enclosures[argument.id.index()].ends.iter().any(|end| !end.hi.is_nan()));
+
         // Tests come first, since they decide which of the other arguments count.
-        for (_, id, test) in watched.clone().filter(|&(role, ..)| role == Role::Test) {
-            let Some(is_below) = test.is_below() else { return crossing(id, test) };
-            (id, is_below).hash(&mut branches);
+        let mut branches = DefaultHasher::new();
+        for test in arguments.iter().filter(|argument| argument.role == Role::Test) {
+            let enclosure = &enclosures[test.id.index()];
+            match enclosure.is_negative() {
+                Some(is_negative) => (test.id, is_negative).hash(&mut branches),
+                None => return self.find_crossing(test.id, inner, enclosure, margin),
+            }
         }
-        let (mut singular, mut at_ends) = ([false; 2], None);
-        let mut at_end = |side: usize, id: Id| {
-            at_ends.get_or_insert_with(|| [a, b].map(|x| self.subgraph.values(x)))[side][id.index()]
-        };
-        let exponents = watched.clone().filter(|&(role, ..)| role == Role::Exponent);
-        for (role, id, argument) in watched.filter(|&(role, _, argument)| changes_much(role, argument.values)) {
+
+        // The enclosures end a margin short of a and b. These are the values of every node at a and b themselves.
+        let at_ends = LazyCell::new(|| [a, b].map(|x| self.subgraph.values(x)));
+
+        // Only a divisor that falls steadily to zero at an end may change much.
+        let mut singular = [false; 2];
+        for &Argument { id, role, .. } in &arguments {
+            let enclosure = &enclosures[id.index()];
+            if !changes_much(role, enclosure.values) {
+                continue;
+            }
             if role != Role::Divisor {
                 return Smoothness::Steep;
             }
-            if !argument.is_monotone() || argument.values.has_both_signs() {
-                return crossing(id, argument);
+            if !enclosure.is_monotone() || enclosure.values.has_both_signs() {
+                return self.find_crossing(id, inner, enclosure, margin);
             }
-            let side = usize::from(argument.ends[1].abs() < argument.ends[0].abs());
-            let at_end = at_end(side, id);
-            if at_end.abs() > (argument.ends[side] - at_end).abs() {
+            let end = index_of_smaller(enclosure.ends);
+            let at_end = at_ends[end][id.index()];
+            let change_within_margin = (enclosure.ends[end] - at_end).abs();
+            if at_end.abs() > change_within_margin {
                 return Smoothness::Unclear;
             }
-            singular[side] = true;
+            singular[end] = true;
         }
-        for (role, id, Enclosure { ends, .. }) in exponents {
-            let in_margins = [0, 1].map(|side| Bounds::between(at_end(side, id).hi, ends[side].hi));
-            if in_margins.iter().any(|&values| values.width().is_finite() && changes_much(role, values)) {
-                return Smoothness::TooSteep;
+
+        for exponent in arguments.iter().filter(|argument| argument.role == Role::Exponent) {
+            let index = exponent.id.index();
+            for end in 0..2 {
+                let within_margin = Bounds::between(at_ends[end][index].hi, enclosures[index].ends[end].hi);
+                if within_margin.width().is_finite() && changes_much(Role::Exponent, within_margin) {
+                    return Smoothness::TooSteep;
+                }
             }
         }
         Smoothness::Smooth { branches: branches.finish(), singular }
     }
 
-    /// Which operations are on a branch that may be taken.
-    fn used(&self, enclosures: &[Enclosure]) -> Vec<bool> {
+    /// Locates a sign change of the argument `id`, if its values at the ends of the interval show one.
+    fn find_crossing(&self, id: Id, interval: [Dd; 2], enclosure: &Enclosure, margin: f64) -> Smoothness {
+        let [first, last] = enclosure.ends;
+        // The sum is NaN if an end is undefined, or if the ends are opposite infinities.
+        if !Bounds::between(first.hi, last.hi).has_both_signs() || (first + last).hi.is_nan() {
+            return Smoothness::Unclear;
+        }
+        let argument = |x: Dd| self.subgraph.values(x)[id.index()];
+        Smoothness::Crossing(find_root(argument, interval, enclosure.ends, ROOT_TOLERANCE_IN_MARGINS * margin))
+    }
+
+    /// The arguments that may make a feature within a rectangle, with the tests first.
+    pub fn suspects(&self, rectangle: [[Dd; 2]; 2]) -> Vec<Argument> {
+        let enclosures = self.subgraph.enclosures_on_rectangle(rectangle, &self.dependences);
+        let mut suspects = self.arguments_in_use(&enclosures);
+        suspects.retain(|argument| {
+            let values = enclosures[argument.id.index()].values;
+            if argument.role == Role::Test { values.has_both_signs() } else { changes_much(argument.role, values) }
+        });
+        sort_by_key(&mut suspects, |argument| argument.role != Role::Test);
+        suspects
+    }
+
+    /// The value of an argument at a point of the plane.
+    pub fn value_at(&self, argument: Argument, point: [Dd; 2]) -> Dd {
+        self.subgraph.values_at(point)[argument.id.index()]
+    }
+
+    /// The bounds on an argument over a rectangle.
+    pub fn bounds_on(&self, argument: Argument, rectangle: [[Dd; 2]; 2]) -> Bounds {
+        self.subgraph.enclosures_on_rectangle(rectangle, &self.dependences)[argument.id.index()].values
+    }
+
+    /// The arguments of the operations that lie on a branch that may be taken, given the enclosures of the tests.
+    fn arguments_in_use(&self, enclosures: &[Enclosure]) -> Vec<Argument> {
         let mut is_used = vec![false; self.operations.last().map_or(0, |(id, _)| id.index() + 1)];
         for root in &self.roots {
             is_used[root.index()] = true;
         }
+
         for &(id, node) in self.operations.iter().rev() {
             if !is_used[id.index()] {
                 continue;
             }
             if let Node::Select { test, below, otherwise } = node
-                && let Some(is_below) = enclosures.get(test.index()).and_then(Enclosure::is_below)
+                && let Some(is_negative) = enclosures.get(test.index()).and_then(Enclosure::is_negative)
             {
+                let taken = if is_negative { below } else { otherwise };
                 is_used[test.index()] = true;
-                is_used[if is_below { below } else { otherwise }.index()] = true;
+                is_used[taken.index()] = true;
             } else {
-                node.operands().for_each(|operand| is_used[operand.index()] = true);
+                for operand in node.operands() {
+                    is_used[operand.index()] = true;
+                }
             }
         }
-        is_used
-    }
-
-    /// By the secant through the last two points, or by halving whenever three steps have not halved the bracket.
-    fn root(&self, id: Id, mut bracket: [Dd; 2], mut values: [Dd; 2], margin: f64) -> Dd {
-        let mut last = [(bracket[0], values[0]), (bracket[1], values[1])];
-        let mut widths = [f64::INFINITY; 3];
-        loop {
-            let ([left, right], [(x0, y0), (x1, y1)]) = (bracket, last);
-            let least = Dd::from((ROOT_PRECISION * left.hi.abs().max(right.hi.abs())).max(ROOT_IN_MARGINS * margin));
-            let width = (right - left).hi;
-            if width <= 4.0 * least.hi || y1 == Dd::ZERO {
-                return bracket[usize::from(values[1].abs() < values[0].abs())];
-            }
-            let secant = x1 - y1 * (x1 - x0) / (y1 - y0);
-            let x = if width > 0.5 * widths[0] || !(left - least..=right + least).contains(&secant) {
-                (left + right).scaled(0.5)
-            } else if secant < left + least {
-                left + least
-            } else if secant > right - least {
-                right - least
-            } else {
-                secant
-            };
-            let y = self.subgraph.values(x)[id.index()];
-            let side = usize::from((y.hi < 0.0) != (values[0].hi < 0.0));
-            (bracket[side], values[side]) = (x, y);
-            (last, widths) = ([(x1, y1), (x, y)], [widths[1], widths[2], width]);
-        }
+        self.arguments.iter().copied().filter(|argument| is_used[argument.operation.index()]).collect()
     }
 }
 
+/// Whether an argument within these bounds changes enough to hide a feature. For a test, only the sign matters.
 fn changes_much(role: Role, values: Bounds) -> bool {
     let sizes = values.abs();
     match role {
         Role::Test => false,
-        Role::Divisor => sizes.high.min(HUGE) > RATIO * sizes.low.max(1.0 / HUGE),
-        Role::Exponent => sizes.low < SATURATED && values.width() > SWEEP.max(sizes.low),
-        Role::Angle => values.width() > SWEEP,
+        Role::Divisor => sizes.high.min(HUGE_DIVISOR) > MAX_DIVISOR_RATIO * sizes.low.max(1.0 / HUGE_DIVISOR),
+        Role::Exponent => sizes.low < SATURATED_EXPONENT && values.width() > MAX_CHANGE.max(sizes.low),
+        Role::Angle => values.width() > MAX_CHANGE,
     }
 }
 
+/// The arguments through which one operation can make a feature, each with its role.
 fn arguments_of(node: Node, nodes: &mut Nodes) -> Vec<(Role, Id)> {
     match node {
         Node::Select { test, .. } => vec![(Role::Test, test)],
@@ -230,7 +264,8 @@ fn arguments_of(node: Node, nodes: &mut Nodes) -> Vec<(Role, Id)> {
         Node::Unary(function, a) if function != Unary::Neg => vec![(Role::Exponent, a)],
         Node::Binary(Binary::Pow, base, power) => {
             let mut arguments = vec![(Role::Divisor, base)];
-            if nodes.value(power).is_none_or(|power| power.hi.abs() > SWEEP) {
+            // A large or varying power is as steep as the exponential e^(power ln |base|).
+            if nodes.value(power).is_none_or(|power| power.hi.abs() > MAX_CHANGE) {
                 let size = nodes.abs(base);
                 let log = nodes.unary(Unary::Ln, size);
                 arguments.push((Role::Exponent, nodes.mul(power, log)));
@@ -238,7 +273,8 @@ fn arguments_of(node: Node, nodes: &mut Nodes) -> Vec<(Role, Id)> {
             arguments
         }
         // The angle jumps where its sine changes sign, and turns fast near the origin.
-        Node::Binary(Binary::Atan2, a, b) => vec![(Role::Test, a), (Role::Divisor, nodes.squares(a, b))],
+        Node::Binary(Binary::Atan2, a, b) => vec![(Role::Test, a), (Role::Divisor, nodes.sum_of_squares(a, b))],
+        // erf(a + ib) behaves like e^(b² - a²) e^(-2iab).
         Node::Binary(Binary::ErfRe | Binary::ErfIm | Binary::ErfcRe, a, b) => {
             vec![(Role::Exponent, a), (Role::Exponent, b), (Role::Angle, nodes.mul(a, b))]
         }
@@ -246,9 +282,11 @@ fn arguments_of(node: Node, nodes: &mut Nodes) -> Vec<(Role, Id)> {
     }
 }
 
-/// The parts of a product that can vanish. The zero of (x - a)² is much easier to find as that of x - a.
-fn factors(product: Id, nodes: &Nodes) -> Vec<Id> {
-    let (mut pending, mut seen, mut factors) = (vec![product], Vec::new(), Vec::new());
+/// The factors of a product that can vanish. The zero of (x - a)² is much easier to find as that of x - a.
+fn vanishing_factors(product: Id, nodes: &Nodes) -> Vec<Id> {
+    let mut factors = Vec::new();
+    let mut seen = Vec::new();
+    let mut pending = vec![product];
     while let Some(id) = pending.pop() {
         if seen.contains(&id) {
             continue;
@@ -257,9 +295,64 @@ fn factors(product: Id, nodes: &Nodes) -> Vec<Id> {
         match nodes.node(id) {
             Node::Binary(Binary::Mul, a, b) => pending.extend([a, b]),
             Node::Unary(Unary::Neg | Unary::Sqrt, a) | Node::Binary(Binary::Div | Binary::Pow, a, _) => pending.push(a),
+            // These functions have no zeros.
             Node::Unary(Unary::Exp | Unary::Cosh | Unary::Sech | Unary::Erfc, _) => {}
             _ => factors.push(id),
         }
     }
     factors
+}
+
+/// Which of two values is nearer to zero: 0 for the first, or 1 for the second.
+fn index_of_smaller([first, second]: [Dd; 2]) -> usize {
+    usize::from(second.abs() < first.abs())
+}
+
+/// A function's value y at the point x.
+#[derive(Clone, Copy)]
+struct Sample {
+    x: Dd,
+    y: Dd,
+}
+
+/// Finds a root of a function whose `values` at the two ends of `bracket` have opposite signs.
+///
+/// Each step takes the secant through the last two samples. It bisects instead if the secant leaves the bracket, or if
+/// three steps have not halved the bracket.
+fn find_root(function: impl Fn(Dd) -> Dd, mut bracket: [Dd; 2], mut values: [Dd; 2], absolute_tolerance: f64) -> Dd {
+    let mut previous = Sample { x: bracket[0], y: values[0] };
+    let mut latest = Sample { x: bracket[1], y: values[1] };
+    // These are the widths of the bracket before the last three steps, the oldest first.
+    let mut earlier_widths = [f64::INFINITY; 3];
+    loop {
+        let [left, right] = bracket;
+        let size = left.hi.abs().max(right.hi.abs());
+        let tolerance = Dd::from((ROOT_RELATIVE_TOLERANCE * size).max(absolute_tolerance));
+        let width = (right - left).hi;
+        if width <= 4.0 * tolerance.hi || latest.y == Dd::ZERO {
+            return bracket[index_of_smaller(values)];
+        }
+
+        // A new point keeps at least the tolerance away from both ends, so that the bracket always shrinks.
+        let secant = latest.x - latest.y * (latest.x - previous.x) / (latest.y - previous.y);
+        let is_slow = width > 0.5 * earlier_widths[0];
+        let x = if is_slow || !(left - tolerance..=right + tolerance).contains(&secant) {
+            (left + right).scaled(0.5)
+        } else if secant < left + tolerance {
+            left + tolerance
+        } else if secant > right - tolerance {
+            right - tolerance
+        } else {
+            secant
+        };
+        let y = function(x);
+
+        let has_sign_of_right_end = (y.hi < 0.0) != (values[0].hi < 0.0);
+        let replaced = usize::from(has_sign_of_right_end);
+        bracket[replaced] = x;
+        values[replaced] = y;
+        previous = latest;
+        latest = Sample { x, y };
+        earlier_widths = [earlier_widths[1], earlier_widths[2], width];
+    }
 }
