@@ -1,12 +1,15 @@
 //! Problems on an interval, as a source of errors: meshes, the two weak forms, solvers and norms.
 //!
+//! `source.rs` is the way in. `family.rs` solves a mesh for the driver, and `errors.rs` measures the solution. `plane/`
+//! has the same file names for the same jobs.
+//!
 //! Cells are handled in batches, one cell to a vector lane, and batches in chunks, one chunk to a task.
 
 mod assembly;
 mod boundary;
 mod discretization;
 mod element;
-mod exact;
+mod errors;
 mod family;
 mod form;
 mod inputs;
@@ -15,11 +18,9 @@ mod mesh;
 mod nonlinear;
 mod normalization;
 mod norms;
-mod referee;
 mod reference;
 mod residual;
 mod solution;
-mod solved;
 mod solver;
 mod source;
 mod survey;

@@ -1,4 +1,7 @@
-//! The paper's NORMALIZATION: finds the norms that systems are scaled by.
+//! The paper's step NORMALIZATION: finds the norms that the systems are scaled by.
+//!
+//! The mesh is refined until a norm of the finite element solution changes by less than the share c_s from one level to
+//! the next. No exact or reference solution is used, as in the paper.
 
 use super::discretization::Discretization;
 use super::family::solution_norms;
@@ -7,50 +10,60 @@ use crate::problem::{PerVariable, Variable};
 use crate::source::Mesh;
 use crate::support::error::{ErrorKind, Result};
 
-/// The search ends on meshes of this size.
+/// No mesh with more DoFs than this is solved. The norms on the last mesh stand, whether or not they have settled.
 const LARGEST_DOFS: u64 = 1 << 21;
-/// A derivative below these shares of what the norm of u suggests, or u'' of that of u', is round-off.
+/// A derivative is round-off if its norm is below this share of the size that the norm of u suggests for it.
 const NOISE_FROM_U: f64 = 1e-12;
+/// u'' is also round-off if its norm is below this share of the size that the norm of u' suggests for it.
 const NOISE_FROM_UX: f64 = 1e-10;
 
-/// Refines until each wanted norm changes by less than `tolerance`. One that is lost in round-off is zero.
+/// Refines from `first` until each wanted norm changes by less than the share `tolerance`.
+/// A norm that is lost in round-off is zero.
 pub fn settled_norms(
     discretization: &Discretization,
     first: Mesh,
     tolerance: f64,
     wanted: &[Variable],
 ) -> Result<PerVariable<f64>> {
+    let setup = &discretization.setup;
+    // Start low enough to leave room for two refinements.
     let mut mesh = first;
     while let Some(coarser) = mesh.coarsened()
-        && discretization.dofs(mesh.refined().refined()) > LARGEST_DOFS
+        && setup.dofs(mesh.refined().refined()) > LARGEST_DOFS
     {
         mesh = coarser;
     }
-    let (mut before, mut settled) = (PerVariable::all(f64::NAN), PerVariable::all(None));
+
+    let mut previous = PerVariable::all(f64::NAN);
+    let mut settled = PerVariable::all(None);
     while wanted.iter().any(|&variable| settled[variable].is_none()) {
-        let is_last = discretization.dofs(mesh.refined()) > LARGEST_DOFS;
-        let sees_data = discretization.resolution(mesh) > Resolution::Blind;
+        let is_last = setup.dofs(mesh.refined()) > LARGEST_DOFS;
+        let sees_data = setup.resolution(mesh) > Resolution::Blind;
         match solution_norms(discretization, mesh) {
+            // A coarse mesh can be singular by accident.
             Err(error) if error.kind() == ErrorKind::Singular && !is_last => {}
             Err(error) => return Err(error.prefixed("no norm to scale by: ")),
-            Ok(norms) if is_last || sees_data => {
-                let norms = above_noise(norms.map(|norm| norm.unwrap_or(0.0)), discretization.equation().length());
+            // Two meshes that both miss the data would agree on a wrong norm.
+            Ok(_) if !sees_data && !is_last => {}
+            Ok(norms) => {
+                let norms = without_noise(norms.map(|norm| norm.unwrap_or(0.0)), discretization.equation().length());
                 for &variable in wanted {
-                    if is_last || (norms[variable] - before[variable]).abs() <= tolerance * norms[variable] {
+                    if is_last || (norms[variable] - previous[variable]).abs() <= tolerance * norms[variable] {
                         settled[variable].get_or_insert(norms[variable]);
                     }
                 }
-                before = norms;
+                previous = norms;
             }
-            Ok(_) => {}
         }
         mesh = mesh.refined();
     }
     Ok(settled.map(|norm| norm.unwrap_or(0.0)))
 }
 
-fn above_noise(norms: PerVariable<f64>, length: f64) -> PerVariable<f64> {
-    let of_slope = NOISE_FROM_U * norms[Variable::U] / length;
-    let noise = PerVariable::new(0.0, of_slope, NOISE_FROM_UX * norms[Variable::Ux] / length + of_slope / length);
+/// Sets the norm of a derivative to zero if it is no larger than round-off, on an interval of this length.
+fn without_noise(norms: PerVariable<f64>, length: f64) -> PerVariable<f64> {
+    let noise_in_ux = NOISE_FROM_U * norms[Variable::U] / length;
+    let noise_in_uxx = NOISE_FROM_UX * norms[Variable::Ux] / length + noise_in_ux / length;
+    let noise = PerVariable::new(0.0, noise_in_ux, noise_in_uxx);
     PerVariable::from_fn(|variable| if norms[variable] <= noise[variable] { 0.0 } else { norms[variable] })
 }

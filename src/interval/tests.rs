@@ -10,6 +10,7 @@ use crate::problem::{
     Choice, Dirichlet, MeshKind, Method, Options, PointTerm, Posed, Precision, Problem, Reference, Scaling, Solver,
     Variable,
 };
+use crate::scalar::approximate;
 use crate::scalar::{Dd, Scalar};
 use crate::source::{Mesh, Source};
 use crate::support::control::Control;
@@ -210,7 +211,10 @@ fn the_reference_finds_the_closed_forms() {
         let stage = survey.reference_solver(Reference::Adaptive).surest(&machine).unwrap();
         for x in [0.1, 0.31, 0.6, 0.9].map(Dd::from) {
             for (&variable, value) in Variable::ALL.iter().zip(equation.compile(&exact).at(x)) {
-                assert!(stage.deviation(variable, x, value).unwrap() < 1e-26, "{case:?}: {variable} at {x:?}");
+                let reference = stage.solution.at(variable, x);
+                let error = approximate(value - reference).norm();
+                let uncertainty = approximate(reference - stage.coarser.at(variable, x)).norm();
+                assert!(error + uncertainty < 1e-26, "{case:?}: {variable} at {x:?}");
             }
         }
     }

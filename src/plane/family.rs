@@ -1,224 +1,122 @@
-//! The meshes of one series on a rectangle, as a study asks for them.
+//! Solves the meshes of one series on a rectangle, for the driver in `source`.
+//!
+//! A mesh is factored once, in the working precision. The compensated solver and the solve in higher precision both
+//! refine the solution with those factors, against a residual in double-double. Every solution is stored in
+//! double-double, whatever its precision, so nothing here is generic.
 
 use std::time::Instant;
 
-use super::discretization::{Discretization, Norms, Solved};
-use super::norms::Difference;
+use super::discretization::Discretization;
+use super::errors::{self, Arithmetic};
 use super::points;
-use super::prepared::own_rules;
-use super::reference::Diligence;
-use super::sampler::Field;
+use super::prepared::Factorization;
 use super::solution::Solution;
-use crate::analysis::{Parts, Resolution, Theory};
-use crate::fem::Series;
-use crate::finding::SolverFailure;
-use crate::problem::MeasuredVariable;
-use crate::problem::{PerVariable, Position, Reference, Variable};
-use crate::source::{Family, MeasuredError, Measurement, Mesh, PointValues, TrueError, TrueErrors};
-use crate::support::error::{Limit, Result, unless_cancelled};
+use super::solver::round;
+use crate::analysis::{Parts, Theory};
+use crate::problem::{MeasuredVariable, Position, Precision, Solver, VariableMap};
+use crate::source::{
+    Effort, Mesh, MeshSolver, PointValues, Purpose, Setup, Solved, Split, TrueErrors, TrueValues, WideSolve, paired,
+};
+use crate::support::error::Result;
 
-/// Past this size, an audit would cost as much as the row that it checks, and say nothing new.
-const AUDITED_DOFS: u64 = 300_000;
+/// The compensated solver refines until the solution is good to this share of one rounding.
+const COMPENSATED_ROUNDINGS: f64 = 0.01;
+/// The solve in higher precision refines until the solution is good to this share of its size.
+const WIDE_ACCURACY: f64 = 1e-29;
+/// Past this many DoFs, a spot check of smooth data would cost as much as the row that it checks, and say nothing new.
+const SPOT_CHECKED_DOFS: u64 = 300_000;
 
-pub struct PlaneFamily {
-    discretization: Discretization,
-    kept: Option<Solved>,
+/// The solution without round-off, if refining with these factors converges.
+fn wide_solution(factorization: &Factorization<'_>) -> Result<Option<Solution>> {
+    let (solution, iterations) = factorization.refined(WIDE_ACCURACY)?;
+    Ok(iterations.converged.then_some(solution))
 }
 
-fn failure(solved: &Solved) -> Option<SolverFailure> {
-    solved.iterations.filter(|iterations| !iterations.converged).map(|_| SolverFailure::NoCorrectDigit)
-}
+impl MeshSolver for Discretization {
+    type Solution = Solution;
+    type Wide = Solution;
 
-impl PlaneFamily {
-    pub fn new(discretization: Discretization) -> Self {
-        Self { discretization, kept: None }
-    }
-
-    fn solved(&mut self, mesh: Mesh, splits: bool) -> Result<Solved> {
-        match self.kept.take().filter(|kept| kept.mesh == mesh && (kept.is_split || !splits)) {
-            Some(kept) => Ok(kept),
-            None => self.discretization.solve(mesh, splits),
-        }
-    }
-
-    fn kept(&mut self, mesh: Mesh) -> Result<(&Solved, &Discretization)> {
-        let solved = self.solved(mesh, false)?;
-        Ok((self.kept.insert(solved), &self.discretization))
-    }
-
-    /// As a ladder measures it. One that is unknown is NaN.
-    fn error(&self, solution: &Solution, finer: Option<&Solution>, is_wide: bool) -> Result<Norms> {
-        let discretization = &self.discretization;
-        if discretization.reference != Reference::Adaptive {
-            return discretization.distance(solution, finer, None, is_wide);
-        }
-        let estimates = discretization
-            .survey
-            .reference_solver
-            .ruling(solution, &discretization.options.variables, Diligence::Thorough, &discretization.machine)?
-            .estimates;
-        Ok(PerVariable::from_fn(|k| {
-            discretization.series.order(k).map(|_| estimates[k].map_or(f64::NAN, |estimate| estimate.error))
-        }))
-    }
-
-    /// None unless every solve could be refined.
-    fn parts(&self, own: &Solved, finer: Option<&Solved>) -> Result<PerVariable<Option<Parts>>> {
-        let both = [own].into_iter().chain(finer);
-        let Some(wide) = both.clone().map(|solved| solved.wide.as_ref()).collect::<Option<Vec<&Solution>>>() else {
-            return Ok(PerVariable::all(None));
-        };
-        let truncation = self.error(wide[0], wide.get(1).copied(), true)?;
-        let noise: Vec<Solution> = both.zip(wide).map(|(solved, wide)| solved.solution.less(wide)).collect();
-        let difference = Difference {
-            other: noise.get(1).map(Field::Solution),
-            is_wide: false,
-            ..self.discretization.difference(&noise[0])
-        };
-        let round_off = difference.norms(&own_rules(&noise[noise.len() - 1].dof_map))?.norms;
-        Ok(PerVariable::from_fn(|variable| {
-            Some(Parts { truncation: truncation[variable]?, round_off: round_off[variable]? })
-        }))
-    }
-
-    fn measurement(&mut self, mesh: Mesh, splits: bool) -> Result<Measurement> {
-        let finer = self.discretization.finer(mesh);
-        self.discretization.afford(finer.unwrap_or(mesh))?;
-        let (own, finer) = (self.solved(mesh, splits)?, finer.map(|finer| self.solved(finer, splits)).transpose()?);
-        let start = Instant::now();
-        let errors = self.error(&own.solution, finer.as_ref().map(|finer| &finer.solution), false)?;
-        let seconds = own.seconds + start.elapsed().as_secs_f64();
-        let parts = if splits { self.parts(&own, finer.as_ref())? } else { PerVariable::all(None) };
-        let (failure, magnitudes) =
-            (finer.as_ref().and_then(failure).or(failure(&own)), self.discretization.magnitudes(own.solution.size()));
-        let reading = |k: Variable| {
-            Some(MeasuredError {
-                error: errors[k]?,
-                parts: parts[k],
-                magnitude: magnitudes[k],
-                iteration_dominates: failure.is_some(),
-            })
-        };
-        let (dofs, resolution, iterations) =
-            (self.dofs(mesh), self.resolution(mesh), own.iterations.map(|iterations| iterations.count));
-        self.kept = finer.or(Some(own));
-        Ok(Measurement {
-            mesh,
-            dofs,
-            seconds,
-            resolution,
-            iterations,
-            failure,
-            errors: PerVariable::from_fn(reading).into(),
-        })
-    }
-
-    fn assessment(&mut self, mesh: Mesh, diligence: Diligence) -> Result<TrueErrors> {
-        let (solved, discretization) = self.kept(mesh)?;
-        let (solution, failure) = (&solved.solution, failure(solved));
-        let Some(exact) = discretization.exact() else {
-            let ruling = discretization.survey.reference_solver.ruling(
-                solution,
-                &discretization.options.variables,
-                diligence,
-                &discretization.machine,
-            );
-            return Ok(match unless_cancelled(ruling)? {
-                Ok(ruling) => TrueErrors { errors: ruling.estimates.into(), failure, ..TrueErrors::default() },
-                Err(why) => TrueErrors { no_reference: Some(why), failure, ..TrueErrors::default() },
-            });
-        };
-        let rules = (!discretization.survey.is_smooth_on(mesh)).then(|| exact.rules(solution));
-        let (errors, norms) =
-            (discretization.distance(solution, None, rules, false)?, exact.norms(&discretization.machine)?);
-        let estimate = |variable: Variable| {
-            let (error, norm) = (errors[variable]?, norms[variable]);
-            (error.is_finite() && (norm.is_finite() || !exact.is_complete)).then_some(TrueError {
-                error,
-                is_bound: false,
-                norm,
-            })
-        };
-        Ok(TrueErrors { errors: PerVariable::from_fn(estimate).into(), failure, ..TrueErrors::default() })
-    }
-}
-
-impl Family for PlaneFamily {
-    fn series(&self) -> Series {
-        self.discretization.series
+    fn setup(&self) -> &Setup {
+        &self.setup
     }
 
     fn theory(&self, variable: MeasuredVariable) -> Theory {
-        self.discretization.theory(variable.highest_derivative)
+        self.theory_of(variable.highest_derivative)
     }
 
-    fn cells(&self, mesh: Mesh) -> u64 {
-        self.discretization.cells(mesh).into_iter().fold(1, u64::saturating_mul)
+    fn memory(&self, mesh: Mesh) -> u64 {
+        self.survey.prepared.memory(self.setup.series, self.grid(mesh), self.setup.options.precision)
     }
 
-    fn grid(&self, mesh: Mesh) -> Option<[u64; 2]> {
-        Some(self.discretization.cells(mesh))
-    }
+    fn solve(&self, mesh: Mesh, purpose: Purpose) -> Result<Solved<Self>> {
+        let precision = self.setup.options.precision;
+        let start = Instant::now();
+        let factorization = self.factorize(mesh, precision, "")?;
+        let mut compensated = None;
+        if self.setup.options.solver == Solver::Compensated {
+            compensated = Some(factorization.refined(COMPENSATED_ROUNDINGS * precision.epsilon())?);
+        }
+        let seconds = start.elapsed().as_secs_f64();
 
-    fn dofs(&self, mesh: Mesh) -> u64 {
-        self.discretization.dofs(mesh)
-    }
+        // Factors in double precision serve the wide solve too, which saves factoring the mesh again.
+        let mut wide = WideSolve::NotTried;
+        if purpose == Purpose::Split && precision == Precision::Double {
+            wide = WideSolve::Tried(wide_solution(&factorization)?);
+        }
 
-    fn largest_dofs(&self, mesh: Mesh) -> u64 {
-        self.dofs(self.discretization.finer(mesh).unwrap_or(mesh))
-    }
-
-    fn limit(&self, mesh: Mesh) -> Option<Limit> {
-        self.discretization.afford(mesh).err()?.limit()
-    }
-
-    fn resolution(&self, mesh: Mesh) -> Resolution {
-        self.discretization.survey.demands.resolution(self.series(), mesh)
-    }
-
-    fn resolving_mesh(&self) -> Mesh {
-        self.discretization.survey.demands.resolving_mesh(self.series())
-    }
-
-    fn measure(&mut self, mesh: Mesh) -> Result<Measurement> {
-        self.measurement(mesh, false)
-    }
-
-    fn split(&mut self, mesh: Mesh) -> Result<Measurement> {
-        self.measurement(mesh, true)
-    }
-
-    fn true_errors(&mut self, mesh: Mesh) -> Result<TrueErrors> {
-        self.assessment(mesh, Diligence::Thorough)
-    }
-
-    fn spot_check(&mut self, mesh: Mesh) -> Result<Option<TrueErrors>> {
-        let is_sure = match self.discretization.reference {
-            Reference::Exact => self.discretization.survey.is_smooth_on(mesh),
-            Reference::Adaptive => true,
-            Reference::Finer => false,
+        let (mut solution, iterations) = match compensated {
+            Some((solution, iterations)) => (solution, Some(iterations)),
+            None => (factorization.into_solution()?, None),
         };
-        let is_needless =
-            is_sure || self.dofs(mesh) > AUDITED_DOFS && self.discretization.survey.rough_data().is_none();
-        (!is_needless).then(|| self.assessment(mesh, Diligence::Rough)).transpose()
+        round(&mut solution.values, precision);
+        Ok(Solved { mesh, solution, iterations, seconds, wide })
     }
 
-    fn values(&mut self, mesh: Mesh, points: &[Position]) -> Result<Vec<PointValues>> {
-        self.discretization.survey.prepared.equation.check_points(points)?;
-        let (solved, discretization) = self.kept(mesh)?;
-        points::values(discretization, &solved.solution, points)
+    /// Always factors in double precision. Single precision reaches meshes on which its own factors have no correct
+    /// digit left to refine with.
+    fn solve_wide(&self, solved: &Solved<Self>) -> Result<Option<Solution>> {
+        wide_solution(&self.factorize(solved.mesh, Precision::Double, ", in higher precision")?)
     }
 
-    fn point_errors(&mut self, mesh: Mesh, points: &[Position], values: &[PointValues]) -> Result<Vec<Norms>> {
-        let (solved, discretization) = self.kept(mesh)?;
-        points::deviations(discretization, &solved.solution, points, values)
+    fn size(&self, solution: &Solution) -> f64 {
+        solution.size()
     }
 
-    fn seconds_ahead(&self, mesh: Mesh) -> f64 {
-        self.kept.as_ref().filter(|kept| kept.mesh > mesh).map_or(0.0, |kept| kept.seconds)
+    fn distance(&self, solution: &Solution, finer: Option<&Solution>) -> Result<VariableMap<f64>> {
+        errors::distance(self, solution, finer, Arithmetic::AsNeeded)
     }
 
-    fn release(&mut self) {
-        self.kept = None;
+    fn parts(&self, own: Split<'_, Self>, finer: Option<Split<'_, Self>>) -> Result<VariableMap<Parts>> {
+        let finer_wide = finer.as_ref().map(|finer| finer.wide);
+        let truncation = errors::distance(self, own.wide, finer_wide, Arithmetic::DoubleDouble)?;
+        let own_round_off = own.solution.less(own.wide);
+        let finer_round_off = finer.map(|finer| finer.solution.less(finer.wide));
+        let round_off = errors::round_off(self, &own_round_off, finer_round_off.as_ref())?;
+        Ok(paired(&truncation, &round_off))
+    }
+
+    fn true_errors(&self, mesh: Mesh, solution: &Solution, effort: Effort) -> Result<TrueErrors> {
+        match self.exact() {
+            Some(exact) => errors::against_exact(self, exact, mesh, solution),
+            None => errors::against_reference(self, solution, effort),
+        }
+    }
+
+    fn needs_spot_check(&self, mesh: Mesh) -> bool {
+        let quadrature_suffices = self.exact().is_some() && self.survey.is_smooth_on(mesh);
+        let is_too_costly = self.setup.dofs(mesh) > SPOT_CHECKED_DOFS && self.setup.rough_data.is_none();
+        !quadrature_suffices && !is_too_costly
+    }
+
+    fn check_points(&self, points: &[Position]) -> Result<()> {
+        self.equation().check_points(points)
+    }
+
+    fn values(&self, solution: &Solution, points: &[Position]) -> Result<Vec<PointValues>> {
+        points::values(self, solution, points)
+    }
+
+    fn true_values(&self, solution: &Solution, points: &[Position]) -> Result<TrueValues> {
+        points::true_values(self, solution, points)
     }
 }

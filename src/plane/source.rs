@@ -1,19 +1,20 @@
 //! A problem on a rectangle, as a source of errors.
+//!
+//! The source refuses the options that have no meaning in 2D, and examines the problem once. For each series it hands a
+//! [`Discretization`] to the driver.
 
 use std::sync::Arc;
 
-use super::discretization::Discretization;
-use super::family::PlaneFamily;
+use super::discretization::{Discretization, count_unknowns};
 use super::survey::Survey;
 use crate::fem::Series;
 use crate::finding::{Finding, Objection};
-use crate::problem::VariableMap;
 use crate::problem::plane::PlaneEquation;
 use crate::problem::{
-    Dirichlet, MAX_PLANE_DEGREE, MeshKind, Method, Options, PerVariable, Precision, Problem, Reference, Scaling,
-    Solver, Variable,
+    Dirichlet, MAX_PLANE_DEGREE, MeasuredVariable, MeshKind, Method, Options, Precision, Problem, Reference, Scaling,
+    Solver, VariableMap,
 };
-use crate::source::{Family, Source};
+use crate::source::{Axis, Driver, Family, Setup, Source};
 use crate::support::control::Control;
 use crate::support::error::{Error, Result};
 use crate::support::machine::Machine;
@@ -26,25 +27,25 @@ pub struct PlaneSource {
     reference: Reference,
 }
 
-/// Refuses an option that has no meaning on a rectangle, by its name.
-fn admit(options: &Options) -> Result<()> {
-    let (option, instead) = if options.mesh == MeshKind::Adapted {
-        ("--mesh adapted".into(), "put breakpoints where the cells should be small")
+/// Refuses an option that has no meaning on a rectangle, by its name, and says what serves instead.
+fn check_options(options: &Options) -> Result<()> {
+    let refuse = |option: &str, instead: &str| Err(Error::input(format!("{option} does not apply in 2D; {instead}")));
+    if options.mesh == MeshKind::Adapted {
+        refuse("--mesh adapted", "put breakpoints where the cells should be small")
     } else if !matches!(options.solver, Solver::Direct | Solver::Compensated) {
-        (format!("--solver {}", options.solver), "use direct or compensated")
+        refuse(&format!("--solver {}", options.solver), "use direct or compensated")
     } else if options.precision == Precision::DoubleDouble {
-        ("--precision double-double".into(), "--solver compensated gets u to the last digit of a double")
+        refuse("--precision double-double", "--solver compensated gets u to the last digit of a double")
     } else if options.dirichlet != Dirichlet::Strong {
-        (format!("--dirichlet {}", options.dirichlet), "u is interpolated at the nodes of a side")
+        refuse(&format!("--dirichlet {}", options.dirichlet), "u is interpolated at the nodes of a side")
     } else if options.scaling != Scaling::None {
-        (format!("--scaling {}", options.scaling), "--errors relative divides the errors by the norms")
+        refuse(&format!("--scaling {}", options.scaling), "--errors relative divides the errors by the norms")
     } else {
-        return options.degrees.iter().try_for_each(|&degree| admit_degree(degree));
-    };
-    Err(Error::input(format!("{option} does not apply in 2D; {instead}")))
+        options.degrees.iter().try_for_each(|&degree| check_degree(degree))
+    }
 }
 
-fn admit_degree(degree: usize) -> Result<()> {
+fn check_degree(degree: usize) -> Result<()> {
     if degree <= MAX_PLANE_DEGREE {
         Ok(())
     } else {
@@ -55,12 +56,33 @@ fn admit_degree(degree: usize) -> Result<()> {
 impl PlaneSource {
     /// Examines the problem.
     pub fn new(problem: &Problem, equation: &PlaneEquation, options: Options, control: &Control) -> Result<Self> {
-        admit(&options)?;
+        check_options(&options)?;
         let reference = options.reference_given(equation.exact.is_some())?;
         let machine = Arc::new(Machine::new(control.clone(), options.threads, options.max_memory));
         // The survey's own small systems are not subject to the user's limit on memory.
         let survey = Survey::of(problem, equation, &Machine::new(control.clone(), options.threads, None))?;
         Ok(Self { options, survey: Arc::new(survey), machine, reference })
+    }
+
+    fn setup(&self, series: Series) -> Setup {
+        let survey = &self.survey;
+        let equation = &survey.prepared.equation;
+        let axis =
+            |axis: usize| Axis { length: equation.lengths()[axis], cells: equation.lines[axis].len() as u64 - 1 };
+        let is_exact = self.reference == Reference::Exact;
+        Setup {
+            series: series.in_dimension(2),
+            options: self.options.clone(),
+            reference: self.reference,
+            machine: Arc::clone(&self.machine),
+            axes: vec![axis(0), axis(1)],
+            count_unknowns,
+            is_complex: survey.prepared.is_complex(),
+            demands: Some(survey.demands),
+            rough_data: survey.rough_data(),
+            amplification: survey.amplification,
+            exact_is_wrong: is_exact && survey.mismatches.any_is_visible(self.options.precision),
+        }
     }
 }
 
@@ -86,7 +108,7 @@ impl Source for PlaneSource {
     }
 
     fn with_options(&self, options: Options) -> Result<Box<dyn Source>> {
-        admit(&options)?;
+        check_options(&options)?;
         let reference = options.reference_given(self.survey.exact.is_some())?;
         Ok(Box::new(Self { options, survey: Arc::clone(&self.survey), machine: Arc::clone(&self.machine), reference }))
     }
@@ -104,26 +126,22 @@ impl Source for PlaneSource {
     }
 
     fn norms(&self) -> Result<VariableMap<f64>> {
-        match self.survey.exact.as_ref().filter(|_| self.reference() == Reference::Exact) {
-            Some(exact) => exact.norms(&self.machine),
-            None => self
-                .survey
-                .reference_solver
-                .norms(&self.machine)
-                .map_err(|why| why.prefixed("there is no norm to divide by: ")),
-        }
-        .map(VariableMap::from)
+        let norms = match &self.survey.exact {
+            Some(exact) if self.reference == Reference::Exact => exact.norms(&self.machine)?,
+            _ => (self.survey.reference_solver.norms(&self.machine))
+                .map_err(|why| why.prefixed("there is no norm to divide by: "))?,
+        };
+        Ok(norms.into())
     }
 
-    /// ‖u‖ for all.
+    /// The paper has no scaling in 2D, so every variable is divided by ‖u‖.
     fn scaling_factors(&self, _: Method) -> Result<VariableMap<f64>> {
-        Ok(PerVariable::all(self.norms()?.get(Variable::U.into()).unwrap_or(f64::NAN)).into())
+        let norm_of_u = self.norms()?.get(MeasuredVariable::U);
+        Ok(VariableMap::from_fn(&self.variables(), |_| norm_of_u))
     }
 
     fn family(&self, series: Series) -> Result<Box<dyn Family>> {
-        admit_degree(series.degree)?;
-        let (options, survey, machine) = (self.options.clone(), Arc::clone(&self.survey), Arc::clone(&self.machine));
-        let series = series.in_dimension(2);
-        Ok(Box::new(PlaneFamily::new(Discretization { series, options, survey, machine, reference: self.reference() })))
+        check_degree(series.degree)?;
+        Ok(Driver::family(Discretization { setup: self.setup(series), survey: Arc::clone(&self.survey) }))
     }
 }

@@ -8,7 +8,7 @@ use crate::analysis::{Parts, Resolution, Sample};
 use crate::finding::SolverFailure;
 use crate::problem::{MeasuredVariable, PerVariable, VariableMap};
 use crate::scalar::ComplexDd;
-use crate::support::error::Error;
+use crate::support::error::{Error, Result, unless_cancelled};
 
 /// One solved mesh, with its errors against the reference that the options chose.
 #[derive(Clone, Debug)]
@@ -97,8 +97,11 @@ impl TrueErrors {
         Self { errors, ..Self::default() }
     }
 
-    /// No errors, since there is no reference solution for this reason.
-    pub fn unknown(no_reference: Error) -> Self {
-        Self { no_reference: Some(no_reference), ..Self::default() }
+    /// The errors that a comparison with the reference solution gave, or else the reason why there is no reference.
+    pub fn unless_unconfirmed(errors: Result<VariableMap<TrueError>>) -> Result<Self> {
+        Ok(match unless_cancelled(errors)? {
+            Ok(errors) => Self::new(errors),
+            Err(why) => Self { no_reference: Some(why), ..Self::default() },
+        })
     }
 }

@@ -1,4 +1,7 @@
-//! A mesh, as a study sees it.
+//! A mesh, as a study sees it: the base mesh of a family, with each cell divided into equal parts.
+//!
+//! The base mesh has the breakpoints as its vertices, or is adapted to the solution. Level n divides each of its cells
+//! into 2^n parts along each axis. Advice may choose any other number of parts.
 
 /// Levels end here, so that cells and DoFs can be counted in 64 bits.
 pub const MAX_LEVEL: u32 = 60;
@@ -12,27 +15,32 @@ pub struct Mesh {
 impl Mesh {
     pub const BASE: Self = Self { divisions: 1 };
 
-    /// Into so many parts each way, and one at least.
+    /// The base mesh with each cell divided into this many parts along each axis, and into at least one.
     pub fn divided(divisions: u64) -> Self {
         Self { divisions: divisions.max(1) }
     }
 
-    /// The base mesh with its cells halved so many times.
+    /// The base mesh with its cells halved `level` times.
     pub fn at_level(level: u32) -> Self {
         Self { divisions: 1 << level.min(MAX_LEVEL) }
     }
 
-    /// Every level from this one on.
+    /// The meshes of `level` and of every finer level.
     pub fn levels_from(level: u32) -> impl Iterator<Item = Self> {
         (level..=MAX_LEVEL).map(Self::at_level)
     }
 
-    /// The finest mesh that passes a test which all coarser ones pass too, or else the base.
+    /// The finest mesh that passes a test, or else the base mesh. Every mesh coarser than one that passes must pass too.
     pub fn finest_where(passes: &dyn Fn(Self) -> bool) -> Self {
-        let (mut good, mut bad) = (1, 1 << MAX_LEVEL);
+        let mut good = 1;
+        let mut bad = 1 << MAX_LEVEL;
         while bad - good > 1 {
             let middle = u64::midpoint(good, bad);
-            *(if passes(Self::divided(middle)) { &mut good } else { &mut bad }) = middle;
+            if passes(Self::divided(middle)) {
+                good = middle;
+            } else {
+                bad = middle;
+            }
         }
         Self::divided(good)
     }
@@ -46,7 +54,7 @@ impl Mesh {
         self.divisions.ilog2()
     }
 
-    /// The width of a cell, in those of the base mesh.
+    /// The width of a cell, as a share of the cell of the base mesh that it lies in.
     pub fn h(self) -> f64 {
         1.0 / self.divisions as f64
     }

@@ -18,7 +18,7 @@ use crate::interval::solver::{compensated, direct};
 use crate::interval::system::{Formulation, Scales, System};
 use crate::problem::{Method, Variable};
 use crate::scalar::{Dd, LANES, Lanes, Real, Ring, Scalar, Vector, each, vectorized};
-use crate::source::Mesh;
+use crate::source::{Mesh, Setup};
 use crate::support::error::{Error, ErrorKind, Result};
 
 /// An iteration whose steps contracted has left the branch if it ends further from it than this share of the solution.
@@ -69,7 +69,7 @@ impl NonlinearMesh<'_> {
         // The length of the path bounds the departure, which therefore seldom has to be computed.
         if iteration.path_length > allowed_departure {
             let mut departure = self.interpolant()?;
-            departure.add(-1.0, &iteration.current, &self.discretization.machine)?;
+            departure.add(-1.0, &iteration.current, &self.discretization.setup.machine)?;
             if departure.size() > allowed_departure {
                 return Err(self.failure(epsilon));
             }
@@ -86,12 +86,12 @@ impl NonlinearMesh<'_> {
             correction.repeat_last_cell();
             Ok(correction)
         };
-        compensated::refine(solution, &correction, &self.discretization.machine)
+        compensated::refine(solution, &correction, &self.discretization.setup.machine)
     }
 
     /// The system whose solution is the iterate after this one.
     fn tangent_system<'s, T: Scalar>(&'s self, iterate: &'s Solution<T>) -> System<'s, T> {
-        let Discretization { series, machine, .. } = self.discretization;
+        let Setup { series, machine, .. } = &self.discretization.setup;
         let value = |variable: Variable, x: Dd| iterate.at(variable, x).map_or(Dd::ZERO, |value| value.re);
         let state_at = |x: Dd| PointState { u: value(Variable::U, x), ux: value(Variable::Ux, x) };
         let equation = self.branch.tangent.about(series.method, &state_at);
@@ -101,8 +101,8 @@ impl NonlinearMesh<'_> {
 
     /// When to stop, in a precision of this machine epsilon.
     fn termination(&self, epsilon: f64) -> Termination {
-        let Discretization { series, base, survey, .. } = self.discretization;
-        let cells = self.discretization.cells(self.mesh) as f64;
+        let Discretization { setup, base, survey, .. } = self.discretization;
+        let cells = setup.cells(self.mesh) as f64;
         let usual_round_off = self.discretization.usual_round_off(self.mesh, epsilon);
 
         // Round-off is larger than usual on a graded mesh, and near a fold.
@@ -110,7 +110,7 @@ impl NonlinearMesh<'_> {
         let mean_over_least_width = survey.equation.length() / cells / widths.fold(f64::INFINITY, f64::min);
         let worst_round_off = NOISE_SLACK * usual_round_off * mean_over_least_width * survey.amplification;
 
-        let nodes = cells * series.degree as f64;
+        let nodes = cells * setup.series.degree as f64;
         Termination {
             negligible: epsilon,
             // A step that round-off explains leaves an error of about its square, so it can be the last.
@@ -131,7 +131,7 @@ impl NonlinearMesh<'_> {
 
     /// The branch's solution at the nodes of this mesh. It is evaluated in double precision, which is enough for a start.
     fn interpolant<T: Scalar>(&self) -> Result<Solution<T>> {
-        let Discretization { series, machine, .. } = self.discretization;
+        let Setup { series, machine, .. } = &self.discretization.setup;
         let element = Element::of(*series);
         let partition = self.discretization.partition(self.mesh);
         let variable_of_each_space: &[Variable] = match series.method {
@@ -184,7 +184,7 @@ impl<T: Scalar> Iteration for GalerkinIteration<'_, T> {
         self.proposed = None;
         let mut next_iterate = (self.solver)(&self.problem.tangent_system(&self.current))?;
         next_iterate.repeat_last_cell();
-        let step = next_iterate.minus(&self.current, &self.problem.discretization.machine)?;
+        let step = next_iterate.minus(&self.current, &self.problem.discretization.setup.machine)?;
         let size = step.size();
         self.proposed = Some(ProposedStep { next_iterate, step, size });
         Ok(size)
@@ -201,7 +201,7 @@ impl<T: Scalar> Iteration for GalerkinIteration<'_, T> {
 
     fn retreat(&mut self, share: f64) -> Result<()> {
         match &self.taken {
-            Some(step) => self.current.add(-share, step, &self.problem.discretization.machine),
+            Some(step) => self.current.add(-share, step, &self.problem.discretization.setup.machine),
             None => Ok(()),
         }
     }

@@ -1,4 +1,7 @@
-//! The reference solution: the judge of errors, which shares no mesh, method or arithmetic with what it judges.
+//! The reference solution on an interval, which true errors are measured against.
+//!
+//! It shares no mesh, method or arithmetic with the finite elements, so that the two cannot err alike: it is found by
+//! collocation of high degree, in double-double, on a mesh that adapts to the solution.
 
 pub mod adaptation;
 pub mod adapted_mesh;

@@ -1,4 +1,8 @@
-//! Builds the reference as far as it is needed, confirms it, and measures solutions against it.
+//! Builds the stages of the reference solution on an interval, and measures solutions against them.
+//!
+//! A stage adapts a mesh until the piecewise polynomial on it meets the stage's tolerance, and then solves once more on
+//! a finer mesh that confirms the first. Its uncertainty is the distance between the two, plus what further grading
+//! towards singular points would change, plus the rounding of the problem's own numbers.
 
 use std::sync::Arc;
 
@@ -10,30 +14,38 @@ use super::piecewise::{Cellwise, Piecewise};
 use crate::expr::features::Features;
 use crate::interval::nonlinear::Branch;
 use crate::problem::{Choice, Equation, PerVariable, Variable};
-use crate::scalar::{ComplexDd, Dd, approximate};
-use crate::source::{Confirmation, PointComparison, Stages};
-use crate::support::error::{Error, ErrorKind, Result, unless_cancelled};
+use crate::scalar::Dd;
+use crate::source::{self, Comparison, Confirmation, Effort, Search, StageRules, StagedReference, Stages};
+use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::machine::Machine;
 
-/// The tolerances of the stages. A question is answered by the first that suffices, whatever was asked before.
+/// The relative tolerance of each stage.
 const TOLERANCES: [f64; 4] = [1e-7, 1e-13, 1e-20, 1e-29];
-/// A variable is confirmed if a further refinement changes it by less than this share.
+/// A stage is cheap on an interval, so every question may try all stages, and to confirm both derivatives.
+const SEARCH: Search<'static> = Search { to_confirm: Variable::ALL, max_stages: TOLERANCES.len() };
+/// A variable is confirmed if its uncertainty is at most this share of its size.
 const CONFIRMED: f64 = 1e-3;
-/// The reference should be this many times more accurate than the error that it judges.
-const WANTED_LEAD: f64 = 100.0;
-/// Two solutions share the rounding of the problem's numbers, so they are never surer than this share.
+/// Both solutions of a stage share the rounding of the problem's numbers, so a stage is never surer than this share.
 const ROUNDING: f64 = 5e-32;
-/// Cells that are narrower than their distance from zero over this lie at singular points, and hold no feature.
+/// A cell whose distance from zero is over this many times its width lies at a singular point, and is no narrow feature.
 const MOST_REMOTE: f64 = 1e12;
-/// A change below this share is noise, and has no rate. Others are taken to fall by this share in a step at least.
+/// A change of the solution below this share of its size is noise, and has no rate of decay.
 const NOISE: f64 = 1e-28;
+/// Each step of grading is taken to shrink the change of the solution by at least this share.
 const SLOWEST_DECAY: f64 = 1e-6;
-/// Norms are wanted to this share.
+/// The relative accuracy that is wanted of the norms.
 const NORM_PRECISION: f64 = 1e-9;
+/// The cells of a large mesh that are sampled for a thorough error, which is then good to a few percent.
+const THOROUGH_SAMPLES: usize = 4096;
+/// The cells of a large mesh that are sampled for a rough error.
+const ROUGH_SAMPLES: usize = 96;
 
-/// Where the reference comes from.
+pub type Stage = source::Stage<Piecewise>;
+
+/// What the reference solution is made from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Origin {
+    /// The equation, solved by collocation.
     Equation,
     /// The formula `exact`, on a mesh that cannot miss its features as a cell's few quadrature points can.
     Exact,
@@ -44,35 +56,11 @@ pub struct ReferenceSolver {
     pub(super) equation: Arc<Equation>,
     pub(super) features: Arc<Features>,
     origin: Origin,
-    /// The solution of a nonlinear problem that the reference keeps to.
+    /// The solution of a nonlinear problem that the reference must stay with.
     branch: Option<Arc<Branch>>,
     /// How far the problem amplifies the rounding of its numbers.
     amplification: f64,
-    stages: Stages<Stage>,
-}
-
-/// The reference at one tolerance.
-#[derive(Debug)]
-pub struct Stage {
-    pub solution: Piecewise,
-    /// The solution that it refines.
-    coarser: Piecewise,
-    pub confirmation: Confirmation,
-    tolerance: f64,
-}
-
-impl Stage {
-    fn misses_tolerance(&self) -> bool {
-        self.confirmation.uncertainty[Variable::U] > self.tolerance * self.confirmation.norms[Variable::U]
-    }
-
-    /// How far a value at a point may be from the truth.
-    pub fn deviation(&self, variable: Variable, x: Dd, value: ComplexDd) -> Option<f64> {
-        let (own, size) = (self.solution.at(variable, x), |z: ComplexDd| approximate(z).norm());
-        let change = size(own - self.coarser.at(variable, x));
-        self.confirmation
-            .deviation(variable, PointComparison { reference: size(own), change, distance: size(value - own) })
-    }
+    stages: Stages<Piecewise>,
 }
 
 impl ReferenceSolver {
@@ -80,152 +68,172 @@ impl ReferenceSolver {
         Self { equation, features, origin, branch: None, amplification: 1.0, stages: Stages::new(None) }
     }
 
+    /// Makes the reference stay with this solution of a nonlinear problem.
     pub fn following(self, branch: Option<Arc<Branch>>) -> Self {
         Self { branch, ..self }
     }
 
+    /// Makes the reference allow for a problem that amplifies rounding by this factor.
     pub fn amplifying(self, amplification: f64) -> Self {
         Self { amplification: amplification.max(self.amplification), ..self }
     }
 
-    /// One that has no reference, for this reason.
+    /// Makes every question fail, for this reason.
     pub fn declining(self, why: &str) -> Self {
         Self { stages: Stages::new(Some(why)), ..self }
     }
 
-    /// The first stage that is uncertain by no more than is allowed, or else the surest. It confirms u at least.
+    /// The first stage whose uncertainty in each variable is within that allowed, or else the surest stage.
+    /// It is an error if no stage confirms u.
     pub fn within(&self, allowed: &dyn Fn(&Confirmation, Variable) -> f64, machine: &Machine) -> Result<Arc<Stage>> {
-        let confirmed = |stage: Confirmation| Variable::ALL.iter().filter(|&&k| stage.confirms(k)).count();
-        let mut chosen = self.stage(0, machine)?;
-        for index in 1..TOLERANCES.len() {
-            let best = chosen.confirmation;
-            let is_short = |&k: &Variable| best.confirms(k) && best.uncertainty[k] > allowed(&best, k);
-            let falls_short = !best.confirms(Variable::U) || Variable::ALL.iter().any(is_short);
-            if !falls_short && confirmed(best) == Variable::ALL.len() {
-                break;
-            }
-            // What is unconfirmed on so many cells stays so.
-            if !best.confirms(Variable::U) && self.stage(index - 1, machine)?.solution.cells.len() > MAX_CELLS / 2 {
-                break;
-            }
-            let Ok(stage) = unless_cancelled(self.stage(index, machine))? else { break };
-            let next = stage.confirmation;
-            let confirms_more = confirmed(next) > confirmed(best);
-            // A derivative that two stages fail to confirm has no norm, and a third would only cost time.
-            if !falls_short && !confirms_more {
-                break;
-            }
-            let is_surer = Variable::ALL.iter().any(|k| is_short(k) && next.uncertainty[*k] < best.uncertainty[*k]);
-            if next.confirms(Variable::U) && (confirms_more || is_surer && confirmed(next) == confirmed(best)) {
-                chosen = stage;
-            }
-        }
-        chosen.confirmation.check()?;
-        Ok(chosen)
+        let mut allowed_for =
+            |stage: &Stage| Ok(PerVariable::from_fn(|variable| allowed(&stage.confirmation, variable)));
+        self.select(SEARCH, &mut allowed_for, machine)
     }
 
     pub fn surest(&self, machine: &Machine) -> Result<Arc<Stage>> {
         self.within(&|_, _| 0.0, machine)
     }
 
-    /// The distance of a solution from a stage that is sure enough for the wanted variables, and that stage.
-    pub fn distance(
-        &self,
-        solution: &dyn Cellwise,
-        wanted: &[Variable],
-        samples: usize,
-        machine: &Machine,
-    ) -> Result<(PerVariable<f64>, Arc<Stage>)> {
-        let mut stage = self.within(&|_, _| f64::INFINITY, machine)?;
-        loop {
-            let distance = stage.solution.distance(solution, wanted, samples, machine)?;
-            let uncertainty = stage.confirmation.uncertainty;
-            let allowed = |_: &Confirmation, k: Variable| {
-                if wanted.contains(&k) { (distance[k] / WANTED_LEAD).min(uncertainty[k]) } else { f64::INFINITY }
-            };
-            let surer = self.within(&allowed, machine)?;
-            if surer.solution.cells.len() <= stage.solution.cells.len() {
-                return Ok((distance, stage));
-            }
-            stage = surer;
-        }
-    }
-
+    /// The L2 norms of the true solution.
     pub fn norms(&self, machine: &Machine) -> Result<PerVariable<f64>> {
-        let stage = self.within(&|stage, variable| NORM_PRECISION * stage.norms[variable], machine)?;
+        let stage = self.within(&|confirmation, variable| NORM_PRECISION * confirmation.norms[variable], machine)?;
         Ok(stage.confirmation.confirmed_norms())
     }
 
-    fn stage(&self, index: usize, machine: &Machine) -> Result<Arc<Stage>> {
-        self.stages.get(index, &|index, before| self.build(before, TOLERANCES[index], machine))
+    /// The true errors of the wanted variables of a solution.
+    pub fn measure(
+        &self,
+        solution: &dyn Cellwise,
+        wanted: &[Variable],
+        effort: Effort,
+        machine: &Machine,
+    ) -> Result<Comparison<Piecewise>> {
+        let samples = match effort {
+            Effort::Rough => ROUGH_SAMPLES,
+            Effort::Thorough => THOROUGH_SAMPLES,
+        };
+        let mut distance_from = |stage: &Stage| {
+            let distances = stage.solution.distance(solution, wanted, samples, machine)?;
+            Ok(PerVariable::from_fn(|variable| wanted.contains(&variable).then_some(distances[variable])))
+        };
+        self.compare(wanted, SEARCH, &mut distance_from, machine)
     }
 
-    /// What grading for ever would still change. Two more steps give its rate, which can be very slow, as for x^-0.999.
+    /// The mesh from which the stage of this index starts to adapt.
+    fn starting_mesh(&self, index: usize, before: Option<&Stage>, machine: &Machine) -> Result<Vec<Dd>> {
+        if let Some(before) = before {
+            let Confirmation { uncertainty, norms, .. } = before.confirmation;
+            let missed_its_tolerance = uncertainty[Variable::U] > TOLERANCES[index - 1] * norms[Variable::U];
+            // An error that is small where it arises can grow along the interval. Adapting does not see that, since it
+            // looks at each cell alone, so every cell is halved.
+            let needs_halving = missed_its_tolerance && before.solution.cells.len() < MAX_CELLS;
+            return Ok(if needs_halving { halved(&before.coarser) } else { before.coarser.vertices.clone() });
+        }
+        if self.origin == Origin::Exact && self.equation.exact.is_some() {
+            Ok(self.features.vertices.clone())
+        } else if let Some(branch) = &self.branch {
+            Ok(branch.solution.vertices.clone())
+        } else {
+            first_mesh(&self.equation, &self.features, &machine.control)
+        }
+    }
+
+    /// What yields the piecewise polynomial on a given mesh.
+    fn approximation<'a>(&'a self, before: Option<&'a Stage>) -> Box<dyn Approximation + 'a> {
+        match (self.origin, self.equation.exact, &self.branch) {
+            (Origin::Exact, Some(exact), _) => Box::new(self.equation.compile(&exact)),
+            (_, _, Some(branch)) => Box::new(branch.to_round_off(before.map(|before| &before.coarser))),
+            (_, _, None) => collocation(&self.equation),
+        }
+    }
+
+    /// How far grading towards the singular points for ever would still change a solution.
+    ///
+    /// Two more steps of grading give the ratio of a geometric series. That ratio can be close to 1, as for x^-0.999.
     fn remainder(
         &self,
         approximation: &mut dyn Approximation,
         solution: &Piecewise,
         machine: &Machine,
     ) -> Result<PerVariable<f64>> {
-        let singular = &regular_singular_points(&self.equation, &self.features);
+        let singular = regular_singular_points(&self.equation, &self.features);
         if singular.is_empty() {
             return Ok(PerVariable::all(0.0));
         }
-        let next = approximation.on(graded_further(&solution.vertices, singular), machine)?;
-        let last = approximation.on(graded_further(&next.vertices, singular), machine)?;
-        let (first, second) = (
-            next.distance(solution, Variable::ALL, usize::MAX, machine)?,
-            last.distance(&next, Variable::ALL, usize::MAX, machine)?,
-        );
+        let once = approximation.on(graded_further(&solution.vertices, &singular), machine)?;
+        let twice = approximation.on(graded_further(&once.vertices, &singular), machine)?;
+        let first_change = once.distance(solution, Variable::ALL, usize::MAX, machine)?;
+        let second_change = twice.distance(&once, Variable::ALL, usize::MAX, machine)?;
         let scales = scales(solution.norms(), solution.length().hi);
-        Ok(PerVariable::from_fn(|k| {
-            let is_noise = second[k] <= NOISE * scales[k];
-            if is_noise {
-                first[k]
-            } else {
-                first[k] + 2.0 * second[k] / (1.0 - second[k] / first[k]).max(SLOWEST_DECAY)
+
+        Ok(PerVariable::from_fn(|variable| {
+            let first = first_change[variable];
+            let second = second_change[variable];
+            if second <= NOISE * scales[variable] {
+                return first;
             }
+            // The sum of the series from its second term on is doubled, for safety.
+            let decay = (1.0 - second / first).max(SLOWEST_DECAY);
+            first + 2.0 * second / decay
         }))
     }
 
-    fn build(&self, before: Option<&Stage>, tolerance: f64, machine: &Machine) -> Result<Stage> {
+    /// The relative uncertainty that the rounding of the problem's own numbers leaves.
+    fn rounding(&self) -> f64 {
+        // Rounding the place of a narrow feature changes its width by a far larger share.
+        let remoteness = |&[a, b]: &[Dd; 2]| a.hi.abs() / (b - a).hi;
+        let most_remote = self.features.vertices.array_windows().map(remoteness).fold(1.0, f64::max);
+        ROUNDING * self.amplification.max(most_remote.min(MOST_REMOTE))
+    }
+}
+
+impl StagedReference for ReferenceSolver {
+    type Solution = Piecewise;
+
+    // A stage whose predecessor happens to meet its tolerance gains nothing, so no least gain is asked.
+    const RULES: StageRules = StageRules {
+        wanted_lead: 100.0,
+        least_gain: 0.0,
+        stages_for_derivatives: TOLERANCES.len(),
+        prefers_confirmation: true,
+    };
+
+    fn stages(&self) -> &Stages<Piecewise> {
+        &self.stages
+    }
+
+    fn build(&self, index: usize, before: Option<&Stage>, machine: &Machine) -> Result<Stage> {
         let Self { equation, features, .. } = self;
         machine.control.begin("building the reference solution".into(), 1);
         if !features.is_complete {
             return Err(Error::new(ErrorKind::Limit, "the formulas have too many features, or one too thin to follow"));
         }
-        let exact = if self.origin == Origin::Exact { equation.exact } else { None };
-        let vertices = match (before, exact) {
-            // Errors that are small where they arise can grow on their way, and no tail shows that.
-            (Some(before), _) if before.misses_tolerance() && before.solution.cells.len() < MAX_CELLS => {
-                halved(&before.coarser)
-            }
-            (Some(before), _) => before.coarser.vertices.clone(),
-            (None, Some(_)) => features.vertices.clone(),
-            (None, None) if let Some(branch) = &self.branch => branch.solution.vertices.clone(),
-            (None, None) => first_mesh(equation, features, &machine.control)?,
-        };
-        let mut approximation: Box<dyn Approximation> = match (exact, &self.branch) {
-            (Some(exact), _) => Box::new(equation.compile(&exact)),
-            (None, Some(branch)) => Box::new(branch.to_round_off(before.map(|before| &before.coarser))),
-            (None, None) => collocation(equation),
-        };
-        let mut coarser = adapt(&mut *approximation, vertices, tolerance, &features.singular, machine)?;
+        if let Some(before) = before
+            && before.solution.cells.len() > MAX_CELLS / 2
+        {
+            // There is no room to refine a mesh of this size, so a solution that is unconfirmed on it stays so.
+            before.confirmation.require_u()?;
+        }
+
+        let vertices = self.starting_mesh(index, before, machine)?;
+        let mut approximation = self.approximation(before);
+        let mut coarser = adapt(&mut *approximation, vertices, TOLERANCES[index], &features.singular, machine)?;
         let mut solution = approximation.on(confirming_mesh(&coarser.vertices, &features.singular), machine)?;
         let remainder = self.remainder(&mut *approximation, &solution, machine)?;
         if equation.floating {
             coarser.center();
             solution.center();
         }
-        let (norms, change) = (solution.norms(), solution.distance(&coarser, Variable::ALL, usize::MAX, machine)?);
-        // Rounding the place of a narrow feature changes its width by a larger share.
-        let remoteness = features.vertices.array_windows().map(|&[a, b]| a.hi.abs() / (b - a).hi).fold(1.0, f64::max);
-        let rounding = ROUNDING * self.amplification.max(remoteness.min(MOST_REMOTE));
+
+        let norms = solution.norms();
         let scales = scales(norms, equation.length());
+        let change = solution.distance(&coarser, Variable::ALL, usize::MAX, machine)?;
+        let rounding = self.rounding();
         let uncertainty =
             PerVariable::from_fn(|variable| change[variable] + remainder[variable] + rounding * scales[variable]);
         let confirmation =
             Confirmation { norms, scales, uncertainty, allowed_share: CONFIRMED, domain_size: equation.length() };
-        Ok(Stage { solution, coarser, confirmation, tolerance })
+        Ok(Stage { solution, coarser, confirmation })
     }
 }

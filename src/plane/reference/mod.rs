@@ -1,4 +1,5 @@
-//! The true errors of a solution on a rectangle: against `exact`, or against a reference of high degree.
+//! What true errors on a rectangle are measured against: `exact`, or else a reference solution of high degree on graded
+//! grid lines.
 
 mod adaptation;
 mod exact;
@@ -6,4 +7,4 @@ mod solver;
 
 pub use adaptation::InitialGrid;
 pub use exact::ExactSolution;
-pub use solver::{Diligence, ROUNDING, ReferenceSolver};
+pub use solver::{ROUNDING, ReferenceSolver};

@@ -1,7 +1,8 @@
-//! Builds the reference as far as it is needed, confirms it, and measures solutions against it.
+//! Builds the stages of the reference solution on a rectangle, and measures solutions against them.
 //!
-//! The reference is a standard solution of high degree on graded lines, refined in double-double. A second one of a
-//! higher degree on further lines confirms it, and takes its place. Their distance is its uncertainty.
+//! A stage solves by the standard method at a high degree, and adds grid lines where that solution needs them. A second
+//! solution, of a higher degree and on further lines, confirms the first. Both are refined in double-double. The
+//! distance between them is the stage's uncertainty.
 
 use std::sync::Arc;
 
@@ -14,71 +15,57 @@ use crate::plane::prepared::{PreparedProblem, own_rules};
 use crate::plane::sampler::Field;
 use crate::plane::solution::Solution;
 use crate::problem::{Choice, Method, PerVariable, Precision, Variable};
-use crate::source::{Confirmation, Stages, TrueError, unconfirmed};
-use crate::support::error::{Error, ErrorKind, Result, unless_cancelled};
+use crate::source::{
+    self, Comparison, Confirmation, Effort, LEAST_LEAD, Search, StageRules, StagedReference, Stages, with_u,
+};
+use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::machine::Machine;
 use crate::support::sort::sort_by;
 
 /// What one stage of the reference aims at, and what it may spend.
-struct Aim {
+struct StagePlan {
+    /// The degree of the coarser solution.
     degree: usize,
+    /// The relative accuracy that lines are added for.
     tolerance: f64,
-    /// The share of a first cell to which cells are graded at most.
+    /// Grading stops at cells of this share of a first cell's width.
     depth: f64,
-    /// Of the solution that confirms it.
-    most_unknowns: usize,
+    /// The most unknowns that the confirming solution may have.
+    max_unknowns: usize,
 }
 
-/// A question is answered by the first stage that suffices, whatever was asked before.
-const AIMS: [Aim; 4] = [
-    Aim { degree: 6, tolerance: 1e-5, depth: 1e-3, most_unknowns: 150_000 },
-    Aim { degree: 8, tolerance: 1e-9, depth: 1e-5, most_unknowns: 300_000 },
-    Aim { degree: 10, tolerance: 1e-12, depth: 1e-6, most_unknowns: 500_000 },
-    Aim { degree: 12, tolerance: 1e-15, depth: 1e-7, most_unknowns: 700_000 },
+const PLANS: [StagePlan; 4] = [
+    StagePlan { degree: 6, tolerance: 1e-5, depth: 1e-3, max_unknowns: 150_000 },
+    StagePlan { degree: 8, tolerance: 1e-9, depth: 1e-5, max_unknowns: 300_000 },
+    StagePlan { degree: 10, tolerance: 1e-12, depth: 1e-6, max_unknowns: 500_000 },
+    StagePlan { degree: 12, tolerance: 1e-15, depth: 1e-7, max_unknowns: 700_000 },
 ];
+/// A rough error is worth only this many stages.
+const ROUGH_STAGES: usize = 2;
+/// The confirming solution is this many degrees higher than the coarser one.
 const CONFIRMING_DEGREES: usize = 2;
-const MOST_ROUNDS: usize = 12;
-/// Its solves are refined to this share, and it is never surer than the second, times what the problem amplifies.
+/// A stage adds lines and solves again at most this many times.
+const MAX_ROUNDS: usize = 12;
+/// Each solve is refined until it is good to this share of the solution.
 const REFINED: f64 = 1e-21;
+/// A stage is never surer than this share of the solution, times the problem's amplification.
 pub const ROUNDING: f64 = 1e-20;
-/// A variable is confirmed if the second solution changes it by less than this share.
+/// A variable is confirmed if its uncertainty is at most this share of its size.
 const CONFIRMED: f64 = 3e-3;
 
-/// A stage that is not this many times surer than the last shows that a further one would only cost time.
-const LEAST_GAIN: f64 = 3.0;
-
-/// How many stages a question is worth.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Diligence {
-    /// For an error that only checks another.
-    Rough = 2,
-    Thorough = 4,
-}
-
-#[derive(Debug)]
-pub struct Stage {
-    pub solution: Solution,
-    /// The one that it confirms.
-    pub coarser: Solution,
-    pub confirmation: Confirmation,
-}
+type Stage = source::Stage<Solution>;
 
 #[derive(Debug)]
 pub struct ReferenceSolver {
     prepared: Arc<PreparedProblem>,
     initial_grid: InitialGrid,
+    /// How far the problem amplifies the rounding of its numbers.
     amplification: f64,
-    stages: Stages<Stage>,
-}
-
-/// The true errors of one solution, and the stage that told them.
-pub struct Ruling {
-    pub estimates: PerVariable<Option<TrueError>>,
-    pub stage: Arc<Stage>,
+    stages: Stages<Solution>,
 }
 
 impl ReferenceSolver {
-    /// `obstacle` is why there can be no reference, if that is known.
+    /// `obstacle` is the reason why there can be no reference solution, if the survey found one.
     pub fn new(
         prepared: Arc<PreparedProblem>,
         initial_grid: InitialGrid,
@@ -88,77 +75,39 @@ impl ReferenceSolver {
         Self { prepared, initial_grid, amplification, stages: Stages::new(obstacle) }
     }
 
-    /// By the first stage that is sure enough for the wanted variables, or else the surest that is worth its time.
-    pub fn ruling(
+    /// The true errors of a solution, for the wanted variables and all lower derivatives.
+    pub fn measure(
         &self,
         solution: &Solution,
         wanted: &[Variable],
-        diligence: Diligence,
+        effort: Effort,
         machine: &Machine,
-    ) -> Result<Ruling> {
-        let most = wanted.iter().map(|&variable| variable as usize + 1).max().unwrap_or(1);
-        self.first_sufficient(wanted, diligence, machine, &|stage| {
-            let own = self.prepared.difference(Field::Solution(solution), machine);
+    ) -> Result<Comparison<Solution>> {
+        let wanted = with_u(wanted);
+        let highest = wanted.iter().max().map_or(0, |&variable| variable as usize);
+        let own = self.prepared.difference(Field::Solution(solution), machine);
+        let mut distance_from = |stage: &Stage| {
             let reference = self.prepared.difference(Field::Solution(&stage.solution), machine);
-            let difference = Difference { orders: own.orders.min(most), ..own.less(reference) };
-            let distances = difference.norms(&rules_across(solution, &stage.solution))?.norms;
-            Ok(PerVariable::from_fn(|variable| stage.confirmation.estimate(variable, distances[variable]?)))
-        })
-    }
-
-    pub fn norms(&self, machine: &Machine) -> Result<PerVariable<f64>> {
-        let own = |Stage { confirmation, .. }: &Stage| {
-            Ok(PerVariable::from_fn(|variable| confirmation.estimate(variable, confirmation.norms[variable])))
+            let difference = Difference { orders: own.orders.min(highest + 1), ..own.less(reference) };
+            Ok(difference.norms(&rules_across(solution, &stage.solution))?.norms)
         };
-        Ok(self.first_sufficient(Variable::ALL, Diligence::Rough, machine, &own)?.stage.confirmation.confirmed_norms())
+        let max_stages = if effort == Effort::Rough { ROUGH_STAGES } else { PLANS.len() };
+        self.compare(&wanted, Search { to_confirm: &wanted, max_stages }, &mut distance_from, machine)
     }
 
-    fn first_sufficient(
-        &self,
-        wanted: &[Variable],
-        diligence: Diligence,
-        machine: &Machine,
-        estimates: &dyn Fn(&Stage) -> Result<PerVariable<Option<TrueError>>>,
-    ) -> Result<Ruling> {
-        let stage = self.stage(0, machine).map_err(unconfirmed)?;
-        let mut best = Ruling { estimates: estimates(&stage)?, stage };
-        for index in 1..diligence as usize {
-            let so_far = best.stage.confirmation;
-            // A derivative that two stages fail to confirm has no norm.
-            let is_short = |&&variable: &&Variable| match best.estimates[variable] {
-                Some(estimate) => estimate.is_bound && so_far.uncertainty[variable] > 0.0,
-                None => !so_far.confirms(variable) && (index == 1 || variable == Variable::U),
-            };
-            let short: Vec<Variable> = wanted.iter().chain(&[Variable::U]).filter(is_short).copied().collect();
-            let next = if short.is_empty() { None } else { unless_cancelled(self.stage(index, machine))?.ok() };
-            let Some(stage) = next else { break };
-            let gain = short
-                .iter()
-                .map(|&variable| so_far.uncertainty[variable] / stage.confirmation.uncertainty[variable])
-                .fold(0.0, f64::max);
-            if gain > 1.0 {
-                best = Ruling { estimates: estimates(&stage)?, stage };
-            }
-            if gain < LEAST_GAIN && best.stage.confirmation.confirms(Variable::U) {
-                break;
-            }
-        }
-        best.stage.confirmation.check().map_err(unconfirmed)?;
-        Ok(best)
-    }
-
-    fn stage(&self, index: usize, machine: &Machine) -> Result<Arc<Stage>> {
-        self.stages.get(index, &|index, before| {
-            let grid_lines = before.map_or(&self.initial_grid.first, |before| &before.coarser.dof_map.grid_lines);
-            self.build(&AIMS[index], grid_lines.clone(), machine)
-        })
+    /// The L2 norms of the true solution, which are its distances from zero.
+    pub fn norms(&self, machine: &Machine) -> Result<PerVariable<f64>> {
+        let search = Search { to_confirm: Variable::ALL, max_stages: ROUGH_STAGES };
+        let mut distance_from = |stage: &Stage| Ok(stage.confirmation.norms.map(Some));
+        let comparison = self.compare(Variable::ALL, search, &mut distance_from, machine)?;
+        Ok(comparison.stage.confirmation.confirmed_norms())
     }
 
     fn solve(&self, degree: usize, grid_lines: [GridLines; 2], machine: &Machine) -> Result<Solution> {
         machine.control.begin("building the reference solution".into(), u64::MAX);
-        let factorization =
-            self.prepared.factorize(Series::new(Method::Standard, degree), grid_lines, Precision::Double, machine);
-        let (solution, iterations) = factorization.and_then(|factorization| factorization.refined(REFINED))?;
+        let series = Series::new(Method::Standard, degree);
+        let factorization = self.prepared.factorize(series, grid_lines, Precision::Double, machine)?;
+        let (solution, iterations) = factorization.refined(REFINED)?;
         if iterations.converged {
             Ok(solution)
         } else {
@@ -166,58 +115,88 @@ impl ReferenceSolver {
         }
     }
 
-    fn build(&self, aim: &Aim, grid_lines: [GridLines; 2], machine: &Machine) -> Result<Stage> {
-        let degree = aim.degree + CONFIRMING_DEGREES;
-        let fits = |grid_lines: &[GridLines; 2]| {
-            self.initial_grid
-                .confirming(grid_lines)
-                .iter()
-                .map(|grid_lines| grid_lines.cells() * degree)
-                .product::<usize>()
-                <= aim.most_unknowns
-        };
-        if !fits(&grid_lines) {
-            return Err(Error::new(
-                ErrorKind::Computation,
-                "the problem has more waves, layers or pieces than it can follow",
-            ));
-        }
-        let mut coarser = self.solve(aim.degree, grid_lines, machine)?;
-        for _ in 0..MOST_ROUNDS {
-            let (mut additions, mut grid_lines) =
-                (self.initial_grid.additions(&coarser, aim.tolerance, aim.depth), coarser.dof_map.grid_lines.clone());
-            sort_by(&mut additions, |a, b| b.0.total_cmp(&a.0));
-            for (_, axis, lines) in additions {
-                let mut more = grid_lines.clone();
-                more[axis] = GridLines(union(&[&grid_lines[axis].0, &lines]));
-                if !fits(&more) {
-                    break;
-                }
-                grid_lines = more;
-            }
-            if grid_lines == coarser.dof_map.grid_lines {
+    /// True if a solution on these lines can be confirmed within the plan's limit on unknowns.
+    fn fits(&self, plan: &StagePlan, grid_lines: &[GridLines; 2]) -> bool {
+        let degree = plan.degree + CONFIRMING_DEGREES;
+        let [along_x, along_y] = self.initial_grid.confirming(grid_lines);
+        along_x.cells() * degree * along_y.cells() * degree <= plan.max_unknowns
+    }
+
+    /// Solves and adds lines in turn, until the solution needs no more lines or no more fit.
+    fn adapt(&self, plan: &StagePlan, grid_lines: [GridLines; 2], machine: &Machine) -> Result<Solution> {
+        let mut solution = self.solve(plan.degree, grid_lines, machine)?;
+        for _ in 0..MAX_ROUNDS {
+            let grid_lines = self.with_added_lines(plan, &solution);
+            if grid_lines == solution.dof_map.grid_lines {
                 break;
             }
-            coarser = self.solve(aim.degree, grid_lines, machine)?;
+            solution = self.solve(plan.degree, grid_lines, machine)?;
         }
-        let solution = self.solve(degree, self.initial_grid.confirming(&coarser.dof_map.grid_lines), machine)?;
-        let (difference, rules) =
-            (self.prepared.difference(Field::Solution(&solution), machine), own_rules(&solution.dof_map));
-        let norms = difference.norms(&rules)?.norms.map(|norm| norm.unwrap_or(f64::NAN));
-        let change = Difference { other: Some(Field::Solution(&coarser)), ..difference }.norms(&rules)?.norms;
+        Ok(solution)
+    }
+
+    /// The lines of a solution, and as many of those that it still needs as fit, the most needed first.
+    fn with_added_lines(&self, plan: &StagePlan, solution: &Solution) -> [GridLines; 2] {
+        let mut additions = self.initial_grid.additions(solution, plan.tolerance, plan.depth);
+        sort_by(&mut additions, |a, b| b.0.total_cmp(&a.0));
+        let mut grid_lines = solution.dof_map.grid_lines.clone();
+        for (_, axis, lines) in additions {
+            let mut more = grid_lines.clone();
+            more[axis] = GridLines(union(&[&grid_lines[axis].0, &lines]));
+            if !self.fits(plan, &more) {
+                break;
+            }
+            grid_lines = more;
+        }
+        grid_lines
+    }
+
+    fn confirmation(&self, solution: &Solution, coarser: &Solution, machine: &Machine) -> Result<Confirmation> {
+        let rules = own_rules(&solution.dof_map);
+        let alone = self.prepared.difference(Field::Solution(solution), machine);
+        let minus_coarser = Difference { other: Some(Field::Solution(coarser)), ..alone };
+        let norms = alone.norms(&rules)?.norms.map(|norm| norm.unwrap_or(f64::NAN));
+        let change = minus_coarser.norms(&rules)?.norms.map(|change| change.unwrap_or(f64::NAN));
+
+        // A derivative that all but vanishes is compared with what u varying over the whole rectangle would give.
         let longest = self.prepared.equation.lengths().into_iter().fold(0.0, f64::max);
         let scales =
             PerVariable::from_fn(|variable| norms[variable].max(norms[Variable::U] / longest.powi(variable as i32)));
-        let uncertainty = PerVariable::from_fn(|variable| {
-            change[variable].unwrap_or(f64::NAN) + ROUNDING * self.amplification * scales[variable]
-        });
+        let uncertainty =
+            PerVariable::from_fn(|variable| change[variable] + ROUNDING * self.amplification * scales[variable]);
         let domain_size = self.prepared.equation.area();
-        let confirmation = Confirmation { norms, scales, uncertainty, allowed_share: CONFIRMED, domain_size };
+        Ok(Confirmation { norms, scales, uncertainty, allowed_share: CONFIRMED, domain_size })
+    }
+}
+
+impl StagedReference for ReferenceSolver {
+    type Solution = Solution;
+
+    // A stage can take seconds, so the next is built only where this one would merely bound an error.
+    const RULES: StageRules =
+        StageRules { wanted_lead: LEAST_LEAD, least_gain: 3.0, stages_for_derivatives: 2, prefers_confirmation: false };
+
+    fn stages(&self) -> &Stages<Solution> {
+        &self.stages
+    }
+
+    fn build(&self, index: usize, before: Option<&Stage>, machine: &Machine) -> Result<Stage> {
+        let plan = &PLANS[index];
+        let grid_lines = before.map_or(&self.initial_grid.first, |before| &before.coarser.dof_map.grid_lines);
+        if !self.fits(plan, grid_lines) {
+            let why = "the problem has more waves, layers or pieces than it can follow";
+            return Err(Error::new(ErrorKind::Computation, why));
+        }
+        let coarser = self.adapt(plan, grid_lines.clone(), machine)?;
+        let confirming_lines = self.initial_grid.confirming(&coarser.dof_map.grid_lines);
+        let solution = self.solve(plan.degree + CONFIRMING_DEGREES, confirming_lines, machine)?;
+        let confirmation = self.confirmation(&solution, &coarser, machine)?;
         Ok(Stage { solution, coarser, confirmation })
     }
 }
 
-fn rules_across(own: &Solution, other: &Solution) -> [AxisRule; 2] {
-    let counts = [own.dof_map.element.series.degree + 3, other.dof_map.element.series.degree + 1];
-    [0, 1].map(|axis| AxisRule::across(&own.dof_map.grid_lines[axis], &other.dof_map.grid_lines[axis], counts))
+/// Quadrature rules on the cells that the lines of a solution and of the reference make together.
+fn rules_across(own: &Solution, reference: &Solution) -> [AxisRule; 2] {
+    let counts = [own.dof_map.element.series.degree + 3, reference.dof_map.element.series.degree + 1];
+    [0, 1].map(|axis| AxisRule::across(&own.dof_map.grid_lines[axis], &reference.dof_map.grid_lines[axis], counts))
 }
