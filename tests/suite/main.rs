@@ -15,6 +15,7 @@ mod plane;
 mod prediction;
 mod promises;
 mod released_api;
+mod released_api_additions;
 mod solvers;
 mod support;
 #[cfg(target_os = "linux")]

@@ -59,6 +59,15 @@ pub fn json(arguments: &str) -> Value {
     output.json()
 }
 
+/// The items of a JSON list that must not be empty. A loop over an empty list would pass without testing anything.
+#[track_caller]
+pub fn items(list: &Value) -> &[Value] {
+    match list {
+        Value::Array(items) if !items.is_empty() => items,
+        _ => panic!("expected a list with items, not {list}"),
+    }
+}
+
 /// The kinds of the findings in a command's JSON.
 pub fn kinds(output: &Value) -> Vec<&str> {
     output["findings"].as_array().unwrap().iter().map(|finding| finding["kind"].as_str().unwrap()).collect()
