@@ -42,6 +42,7 @@ fn truncation_errors_match_a_separate_implementation() {
 #[test]
 fn every_order_in_the_papers_table_is_observed() {
     let study = preset("diffusion", |_| {});
+    assert_eq!(study.series().len(), 10);
     for series in study.series() {
         let level = if series.degree < 4 { 6 } else { 4 };
         let row = study.refine(series, Some(level - 1..=level)).unwrap().rows.remove(1);
@@ -70,6 +71,7 @@ fn orders_hold_up_to_degree_twenty_in_double_double() {
 #[test]
 fn round_off_rises_with_slope_two_or_one() {
     let study = preset("poisson", |o| o.degrees = vec![3, 4, 5]);
+    assert_eq!(study.series().len(), 6);
     for series in study.series().into_iter().chain([Series::new(Method::Standard, 2)]) {
         let refinement = study.refine(series, Some(1..=17)).unwrap();
         for variable in VARIABLES.into_iter().take(if series.degree == 2 { 2 } else { 3 }) {

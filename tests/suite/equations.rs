@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 use serde_json::Value;
 
-use crate::support::{BINARY, Output, kinds, study};
+use crate::support::{BINARY, Output, items, kinds, study};
 
 fn run(command: &str, problem: &str, flags: &str) -> Output {
     let output = Output::of(Command::new(BINARY).args([command, problem]).args(flags.split_whitespace()), "");
@@ -20,7 +20,9 @@ fn assert_solves(problem: &str, flags: &str, at: &[f64], expected: &[f64], toler
     let at: Vec<String> = at.iter().map(f64::to_string).collect();
     let output = run("solve", problem, &format!("{flags} --at {} --format json", at.join(","))).json();
     assert!(kinds(&output).iter().all(|&kind| kind == "in-element-space"), "{problem} {flags}: {}", output["warnings"]);
-    for (point, expected) in output["points"].as_array().unwrap().iter().zip(expected) {
+    let points = items(&output["points"]);
+    assert_eq!(points.len(), expected.len(), "{problem} {flags}");
+    for (point, expected) in points.iter().zip(expected) {
         let u = point["u"][0].as_f64().unwrap();
         assert!((u - expected).abs() <= tolerance * expected.abs().max(1.0), "{problem} {flags}: {u}, not {expected}");
     }
@@ -136,7 +138,8 @@ fn every_arrangement_agrees_with_the_coefficients() {
             let problem: Problem = text.parse().unwrap_or_else(|error| panic!("{text}: {error}"));
             let profile =
                 study(&problem, |options| options.precision = Precision::Double).solve(series, 12, &[1.1, 1.6]);
-            profile.unwrap().points.iter().map(|point| point.value(Variable::U).unwrap()).collect::<Vec<_>>()
+            let points: [errfloor::Point; 2] = profile.unwrap().points.try_into().unwrap();
+            points.map(|point| point.value(Variable::U).unwrap())
         };
         let fields = format!("d: \"{d}\", b: \"{b}\", r: \"-{r}\", f: \"{f}\", left: \"{left}\", right: \"{right}\"");
         let expected = solve(&format!("(interval: (1, 2), {fields})"));

@@ -3,7 +3,7 @@
 use errfloor::{Errors, MeshKind, Method, Precision, Problem, Series, Solver, Status, Study, Variable};
 use serde_json::Value;
 
-use crate::support::{Output, json, kinds, miss, preset, run_on, study};
+use crate::support::{Output, items, json, kinds, miss, preset, run_on, study};
 
 const VARIABLES: [Variable; 3] = [Variable::U, Variable::Ux, Variable::Uxx];
 const BRATU: &str = "u'' + lambda exp(u) = 0; u(0) = 0; u(1) = 0; lambda = 1";
@@ -43,7 +43,9 @@ fn typed_problems_give_their_closed_forms() {
         let at: Vec<String> = at.iter().map(f64::to_string).collect();
         let found = answer("solve", problem, &format!("{flags} --at {}", at.join(","))).json();
         assert_eq!(kinds(&found).first(), Some(&"nonlinear"), "{problem} {flags}: {found}");
-        for (point, expected) in found["points"].as_array().unwrap().iter().zip(expected) {
+        let points = items(&found["points"]);
+        assert_eq!(points.len(), expected.len(), "{problem} {flags}");
+        for (point, expected) in points.iter().zip(expected) {
             let u = point["u"][0].as_f64().unwrap();
             assert!((u - expected).abs() <= tolerance * expected.abs().max(1.0), "{problem} {flags}: {u}");
         }
@@ -143,6 +145,7 @@ fn an_adapted_mesh_follows_a_layer_that_the_solution_makes() {
 #[test]
 fn every_mesh_stays_on_the_branch_or_is_skipped() {
     let upper = typed(&format!("{BRATU}; guess = 4 sin(pi x)"), |_| {});
+    assert_eq!(upper.series().len(), 10);
     for series in upper.series() {
         for cells in [2, 3, 4, 8, 100] {
             match upper.solve(series, cells, &[0.5]) {

@@ -146,7 +146,11 @@ fn a_tables_text_stays_text_and_is_never_run() {
     let folder = tempdir().unwrap();
     let table = "# --run 'touch ran'\nh;=cmd() <b>error</b> $(touch ran) \\input{x}\u{7}\n0.5;8e-2\n0.25;2e-2\n";
     fs::write(folder.path().join("t.csv"), table).unwrap();
-    let output = |format: &str| analyze(folder.path(), &["t.csv", "--format", format]).stdout;
+    let output = |format: &str| {
+        let stdout = analyze(folder.path(), &["t.csv", "--format", format]).stdout;
+        assert!(stdout.contains("cmd"), "{format} does not show the column's name: {stdout}");
+        stdout
+    };
     assert!(
         output("csv").contains("'=cmd()")
             && output("markdown").contains("\\<b\\>")

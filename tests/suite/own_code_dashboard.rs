@@ -29,7 +29,9 @@ fn lines(folder: &Path, name: &str) -> Vec<String> {
 
 fn all_have_ended(folder: &Path) -> bool {
     let state = |pid: &String| fs::read_to_string(format!("/proc/{pid}/stat")).unwrap_or_default();
-    lines(folder, "pids").iter().map(state).all(|state| state.is_empty() || state.contains(") Z "))
+    let pids = lines(folder, "pids");
+    assert!(!pids.is_empty(), "the command has started no process");
+    pids.iter().map(state).all(|state| state.is_empty() || state.contains(") Z "))
 }
 
 #[test]

@@ -7,7 +7,7 @@ use errfloor::{Errors, Method, Precision, Problem, Series, Solver, Split, Variab
 use serde_json::Value;
 
 use crate::support::terminal::Terminal;
-use crate::support::{BINARY, Output, in_project, json, kinds, miss, preset, run, run_on, study};
+use crate::support::{BINARY, Output, in_project, items, json, kinds, miss, preset, run, run_on, study};
 
 fn problem(name: &str) -> Problem {
     Problem::open(in_project(&format!("tests/data/plane/{name}.ron"))).unwrap()
@@ -60,10 +60,10 @@ fn floors_are_predicted_from_coarse_meshes() {
 fn lius_floors_are_met() {
     let found = json("paper plane");
     let experiment = &found["experiments"][0];
-    for figure in experiment["figures"].as_array().unwrap() {
+    for figure in items(&experiment["figures"]) {
         assert!(figure["ratio"].as_f64().unwrap() < 10.0, "{figure}");
     }
-    assert!(experiment["findings"].as_array().unwrap().iter().all(|finding| finding["holds"] == true));
+    assert!(items(&experiment["findings"]).iter().all(|finding| finding["holds"] == true));
 }
 
 #[test]
@@ -81,7 +81,9 @@ fn the_compensated_solver_gets_u_to_its_last_digit() {
 fn single_precision_has_its_own_floor_and_the_same_truncation() {
     let ladder = |precision| {
         let study = preset("diffusion-2d", |o| (o.precision, o.split) = (precision, Split::Always));
-        study.refine(standard(3), Some(2..=5)).unwrap().rows
+        let rows = study.refine(standard(3), Some(2..=5)).unwrap().rows;
+        assert_eq!(rows.len(), 4);
+        rows
     };
     for (single, double) in ladder(Precision::Single).iter().zip(ladder(Precision::Double)) {
         let [single, double] = [single, &double].map(|row| row.entry(Variable::U).unwrap());
@@ -143,7 +145,8 @@ fn solve_gives_points_with_their_errors() {
         x * (1.0 - x) - 8.0 / PI.powi(3) * (0..20).map(|k| term(f64::from(2 * k + 1))).sum::<f64>()
     };
     assert_eq!(found["dimension"], 2);
-    for point in found["points"].as_array().unwrap() {
+    assert_eq!(items(&found["points"]).len(), 2);
+    for point in items(&found["points"]) {
         let off = (point["u"][0].as_f64().unwrap() - series(point["x"].as_f64().unwrap())).abs();
         assert!(point["y"] == 0.5 && point["uy"][0].as_f64().unwrap().abs() < 1e-5, "{point}");
         assert!(off < 1e-7 && off <= 1.1 * point["error"]["u"].as_f64().unwrap() + 1e-16, "{point}: {off:e}");
@@ -215,7 +218,8 @@ fn each_cause_is_diagnosed() {
     for quiet in ["bump-in-x", "diffusion-2d", "plane-wave", "corner-layer"] {
         assert_eq!(kinds(&json(&format!("check {quiet}"))), [""; 0], "{quiet}");
     }
-    let (_, curved) = answer("solve --cells 4", &square(r#"d: "if(x + y < 0.7, 1, 10)", f: 1"#));
+    let (code, curved) = answer("solve --cells 4", &square(r#"d: "if(x + y < 0.7, 1, 10)", f: 1"#));
+    assert_eq!(code, Some(0), "{curved}");
     assert!(curved["error"]["u"].is_null(), "{curved}");
     let corner = json("predict torsion --method standard --degree 4 --variable u");
     assert_eq!(corner["predictions"][0]["status"], "reduced-order");

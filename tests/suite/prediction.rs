@@ -199,6 +199,7 @@ fn rises_on_coarse_meshes_and_blind_quadrature_are_no_floor() {
         let study = study(&Problem::from_ron(text).unwrap(), |o| o.variables = vec![Variable::U]);
         let series = Series::new(Method::Standard, 3);
         let coarse = study.refine(series, Some(1..=5)).unwrap();
+        assert_eq!(coarse.rows.len(), 5, "{text}");
         assert!(coarse.rows.iter().all(|row| row.entry(Variable::U).unwrap().phase == Phase::PreAsymptotic), "{text}");
         let printed = run_on("refine - --method standard --degree 3 --variable u --levels 1..5 --format json", text);
         assert!(!coarse.floor(Variable::U).unwrap().reached && kinds(&printed.json()) == ["unresolved"], "{text}");

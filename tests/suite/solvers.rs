@@ -199,6 +199,7 @@ fn results_have_the_same_bits_for_any_threads_and_instructions() {
                 problem,
             );
             assert_eq!(output.code, Some(0));
+            assert!(output.json()["series"][0]["rows"][0]["u"]["error"].is_f64(), "{flags}");
             output.stdout.lines().filter(|line| !line.contains("seconds")).collect::<String>()
         };
         let expected = errors("1", "");

@@ -9,7 +9,7 @@ mod trial;
 use errfloor::{MeshKind, Method, Problem, Reference, Series, Status, Variable};
 use serde_json::Value;
 
-use crate::support::{in_project, json, kinds, miss, preset, run_on, study};
+use crate::support::{in_project, items, json, kinds, miss, preset, run_on, study};
 use families::{FAMILIES, Known};
 use trial::Trial;
 
@@ -87,12 +87,15 @@ fn contradicted_rows_and_floors_carry_the_true_error() {
     let series = Series::new(Method::Standard, 2);
     // Coarse meshes miss all of the heat, which is 1 - x less, and that has the norm 1/√3.
     let refinement = study(&heating, |_| ()).refine(series, Some(1..=4)).unwrap();
+    assert_eq!(refinement.rows.len(), 4);
     for entry in refinement.rows.iter().map(|row| row.entry(Variable::U).unwrap()) {
         assert!(entry.error < 1e-3 && miss(entry.true_error.unwrap(), 3f64.sqrt().recip()) < 1.001, "{entry:?}");
     }
     assert!(refinement.floor(Variable::U).unwrap().true_error.is_some());
     let adaptive = study(&heating, |options| options.reference = Some(Reference::Adaptive)).refine(series, Some(1..=4));
-    for entry in adaptive.unwrap().rows.iter().map(|row| row.entry(Variable::U).unwrap()) {
+    let rows = adaptive.unwrap().rows;
+    assert_eq!(rows.len(), 4);
+    for entry in rows.iter().map(|row| row.entry(Variable::U).unwrap()) {
         assert!(entry.true_error.is_none() && miss(entry.error, 3f64.sqrt().recip()) < 1.001, "{entry:?}");
     }
 
@@ -160,7 +163,9 @@ fn the_error_of_a_value_includes_its_rounding_to_double() {
 #[test]
 fn each_value_has_its_own_error() {
     let output = json(&format!("solve {} --tolerance 1e-2 --variable u --at 1e-6,0.5", path("thin-layer")));
-    for (point, truth) in output["points"].as_array().unwrap().iter().zip([1.718_281_11, 1.648_722_095]) {
+    let points = items(&output["points"]);
+    assert_eq!(points.len(), 2);
+    for (point, truth) in points.iter().zip([1.718_281_11, 1.648_722_095]) {
         let actual = (number(&point["u"][0]) - truth).abs();
         assert!((number(&point["error"]["u"]) - actual).abs() < 1e-5, "{point}");
     }

@@ -5,6 +5,7 @@ use crate::support::{kinds, run};
 #[test]
 fn a_usage_error_under_json_prints_the_failure_object() {
     let failure = run("check nosuch --format json").json();
+    assert!(failure["schema"] == 1 && kinds(&failure) == ["bad-input"], "{failure}");
     for (line, cause) in [
         ("predict --format json", "<PROBLEM>"),
         ("predict poisson --nosuch --format=json", "--nosuch"),

@@ -124,6 +124,7 @@ fn the_sweep_command_predicts_as_predict_does_for_each_value() {
     assert_eq!(swept["steps"].as_array().unwrap().len(), 3);
     for (step, value) in swept["steps"].as_array().unwrap().iter().zip([1e-1, 1e-2, 1e-3]) {
         let alone = json(&format!("predict boundary-layer --set eps={value} {series}"));
+        assert!(alone["predictions"][0]["e_min"].is_f64() && alone["advice"]["dofs"].is_u64(), "{alone}");
         assert_eq!(step["value"], value);
         assert_eq!(step["predictions"][0]["e_min"], alone["predictions"][0]["e_min"]);
         assert!(step["advice"]["dofs"] == alone["advice"]["dofs"] && step["warnings"].is_array());

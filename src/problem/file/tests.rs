@@ -1,5 +1,6 @@
 //! The spellings of problem files: all of RON is read, and only RON is saved.
 
+use std::cell::Cell;
 use std::path::Path;
 
 use proptest::prelude::*;
@@ -205,14 +206,17 @@ fn nesting_too_deep_for_ron_is_saved_afresh() {
 
 #[test]
 fn released_files_say_the_same_when_saved_again() {
-    for folder in ["saved", "recovery"] {
+    let mut checked = 0;
+    for folder in ["saved", "recovery", "6e75bd5/saved", "6e75bd5/recovery"] {
         let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/released").join(folder);
         for path in folder.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
             let document = Document::open(&path).unwrap();
             let text = saved(&document, &document.draft);
             assert_eq!(text == document.text, is_ron(&document.text), "{}", path.display());
+            checked += 1;
         }
     }
+    assert_eq!(checked, 16);
 }
 
 /// Spells one problem, with a choice at every turn.
@@ -346,6 +350,7 @@ fn a_damaged_file_that_still_opens_is_saved_as_ron() {
     let pieces =
         vec!["", "(", ")", "\"", "“", "'", ",", ":", "#", "/*", "\n", "\r", "r#", "b", "Some(", "\\", "-", "0", ".."];
     let damage = prop::collection::vec((any::<prop::sample::Index>(), 0..3usize, prop::sample::select(pieces)), 1..3);
+    let opened = Cell::new(0);
     seeded(3000, (prop::collection::vec(0..5040usize, 0..400), damage), |(choices, damage)| {
         let mut text = Typist(choices.into_iter()).file();
         for (place, length, piece) in damage {
@@ -354,7 +359,9 @@ fn a_damaged_file_that_still_opens_is_saved_as_ron() {
         }
         if let Ok(document) = Document::read("file", text.as_bytes()) {
             saved(&document, &document.draft);
+            opened.set(opened.get() + 1);
         }
         Ok(())
     });
+    assert!(opened.get() > 500, "only {} damaged files opened", opened.get());
 }
