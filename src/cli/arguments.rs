@@ -12,7 +12,7 @@ use clap_complete::Shell;
 use super::flags::{flag, switch, values};
 use super::own_code;
 use crate::paper::EXPERIMENTS;
-use crate::problem::{Document, GROUPS, Options, PRESETS, Problem, SETTINGS, Setting};
+use crate::problem::{Document, Group, Options, PRESETS, Problem, SETTINGS, Setting};
 use crate::report::Format;
 use crate::scalar::instruction_set;
 use crate::support::error::{Error, Result};
@@ -77,7 +77,7 @@ fn with_problem(command: Command, is_required: bool) -> Command {
     });
     command
         .arg(problem.required(is_required).value_parser(value_parser!(PathBuf)).value_hint(ValueHint::FilePath))
-        .arg(flag("set", "NAME=FORMULA", "Override a parameter; repeatable").help_heading(GROUPS[0].title))
+        .arg(flag("set", "NAME=FORMULA", "Override a parameter; repeatable").help_heading(Group::WhatToStudy.title()))
         .args(SETTINGS.iter().map(setting_flag))
 }
 

@@ -1,4 +1,9 @@
-//! A problem: the file as written, the checked equation, the study options, and the presets.
+//! A boundary value problem, from its text to its checked equation.
+//!
+//! A problem passes through three stages. A [`Document`] is its text: a file, a preset or one typed line. A [`Draft`] is
+//! what that text says, field by field, with every formula still as text; the dashboard edits drafts. [`check()`] parses
+//! the formulas, and gives the [`Posed`] equation that the solvers work on. A [`Problem`] holds all three, so that any
+//! later error can point into the text. The [`Options`] of a study are here too, since a file may set them.
 
 mod check;
 mod clauses;
@@ -29,16 +34,13 @@ use std::sync::Arc;
 
 pub use check::check;
 pub use draft::{Draft, Field, Flaw, Formula};
-
 pub use equation::{End, Equation, PointTerm};
 use file::lists;
 pub use file::{Document, PRESETS};
-pub use options::settings::{
-    GROUPS, SETTINGS, Setting, changes, tolerance, validated, whole_number, whole_range, with_changes,
-};
 pub use options::{
-    Choice, Dirichlet, Errors, InnerSolver, MAX_DEGREE, MAX_PLANE_DEGREE, MeshKind, Method, Model, Options, Precision,
-    Reference, Scaling, Solver, Split, Variable,
+    Choice, Dirichlet, Errors, Group, InnerSolver, MAX_DEGREE, MAX_PLANE_DEGREE, MeshKind, Method, Model, Options,
+    Precision, Reference, SETTINGS, Scaling, Setting, Solver, Split, Variable, changes, tolerance, validated,
+    whole_number, whole_range, with_changes,
 };
 pub use posed::{Posed, Position};
 pub use statement::Statement;
@@ -54,8 +56,11 @@ use crate::support::text::excerpt;
 /// A boundary value problem of second order, on an interval or on a rectangle.
 #[derive(Clone, Debug)]
 pub struct Problem {
+    /// The text that the problem was read from.
     pub(crate) document: Arc<Document>,
+    /// What the problem says, with any edits since it was read.
     pub(crate) draft: Draft,
+    /// The draft, parsed and checked.
     pub(crate) equation: Posed,
 }
 
@@ -93,7 +98,7 @@ impl Problem {
         Self::from_document(Document::read("problem", text.as_bytes())?)
     }
 
-    /// The same problem with another formula for one parameter.
+    /// A copy of the problem with another formula for one parameter.
     ///
     /// # Errors
     /// If there is no such parameter, or the formula holds a mistake.
@@ -128,6 +133,7 @@ impl Problem {
         self.draft.study.clone()
     }
 
+    /// Checks the draft of a document, as it was read.
     pub(crate) fn from_document(document: Document) -> Result<Self> {
         let draft = document.draft.clone();
         Self::new(&Arc::new(document), draft)
@@ -139,26 +145,24 @@ impl Problem {
         Ok(Self { document: Arc::clone(document), draft, equation })
     }
 
-    /// A preset in which more than the values of parameters has changed is the user's own, and loses its name and credit.
+    /// Makes an edited preset the user's own, unless only the values of its parameters have changed. It then loses the
+    /// name, description and sweep that it inherited, and the comments that credit its source.
     pub(crate) fn owned_if_edited(mut self) -> Self {
         let Some(preset) = self.document.as_preset() else { return self };
-        let shape = |draft: &Draft| {
-            let parameters = draft.parameters.iter().map(|(name, _)| (name.clone(), String::new())).collect();
-            Draft { parameters, ..draft.mathematics() }
-        };
-        if shape(&self.draft) != shape(&preset.draft)
-            && let Ok(document) = self.document.without_credit(&preset)
-        {
-            let Draft { name, about, sweep, .. } = &mut self.draft;
-            for (own, inherited) in
-                [(name, preset.draft.name), (about, preset.draft.about), (sweep, preset.draft.sweep)]
-            {
-                if *own == inherited {
-                    own.clear();
-                }
-            }
-            self.document = Arc::new(document);
+        if self.draft.structure() == preset.draft.structure() {
+            return self;
         }
+        let Ok(document) = self.document.without_credit(&preset) else { return self };
+
+        let clear_if_inherited = |own: &mut String, inherited: &str| {
+            if own == inherited {
+                own.clear();
+            }
+        };
+        clear_if_inherited(&mut self.draft.name, &preset.draft.name);
+        clear_if_inherited(&mut self.draft.about, &preset.draft.about);
+        clear_if_inherited(&mut self.draft.sweep, &preset.draft.sweep);
+        self.document = Arc::new(document);
         self
     }
 
@@ -170,19 +174,23 @@ impl Problem {
         Ok(Program::compile(&graph, &[expr]).at(x)[0])
     }
 
-    /// The value of a formula that is a real number.
+    /// The value of a formula that must be a real number. A formula in x is not one, since x is given as NaN.
     pub(crate) fn number(&self, origin: &str, text: &str) -> Result<Dd> {
         let value = self.evaluate(origin, text, f64::NAN.into())?;
-        let is_real = value.re.hi.is_finite() && value.im.hi == 0.0;
-        let refusal =
-            || Error::input(format!("`{}` is not a real number", excerpt(text))).at(origin, text, 0..text.len());
-        is_real.then_some(value.re).ok_or_else(refusal)
+        if value.re.hi.is_finite() && value.im.hi == 0.0 {
+            Ok(value.re)
+        } else {
+            Err(Error::input(format!("`{}` is not a real number", excerpt(text))).at(origin, text, 0..text.len()))
+        }
     }
 
+    /// Reads a sweep such as `k=1,2,5` over one of this problem's parameters.
     pub(crate) fn sweep(&self, text: &str) -> std::result::Result<Sweep, Mistake> {
-        Sweep::read(text, &self.draft, &|formula| {
-            Ok(self.number("", formula).map_err(|why| why.message().to_owned())?.hi)
-        })
+        let evaluate = |formula: &str| match self.number("", formula) {
+            Ok(number) => Ok(number.hi),
+            Err(error) => Err(error.message().to_owned()),
+        };
+        Sweep::read(text, &self.draft, &evaluate)
     }
 
     /// A variable in this problem's own names, such as `T_x`.
@@ -197,7 +205,7 @@ impl Problem {
         }
     }
 
-    /// An error that points at one of the formulas.
+    /// An error that points at one of the formulas, or at the equation that it was derived from.
     pub(crate) fn error_in(&self, formula: Formula, message: String) -> Error {
         let formula = self.draft.source_of(formula);
         let mistake = Mistake::new(0..self.draft[formula].len(), message);
