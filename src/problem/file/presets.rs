@@ -1,12 +1,15 @@
 //! The problems that are built into the program.
+//!
+//! Each preset is an ordinary problem file in `presets/`, so that it can be printed as a start for the user's own.
 
+/// Pairs each name with the text of its file.
 macro_rules! presets {
     ($($name:literal),+ $(,)?) => {
         [$(($name, include_str!(concat!("../../../presets/", $name, ".ron")))),+]
     };
 }
 
-/// The name and text of each file in `presets/`, the paper's first.
+/// The name and text of each file in `presets/`, in the order in which they are listed: the paper's first.
 pub const PRESETS: [(&str, &str); 26] = presets![
     "poisson",
     "poisson-neumann",
