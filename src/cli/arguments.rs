@@ -225,7 +225,7 @@ pub fn manual() -> Vec<u8> {
         }
     }
     sections.push(".SH KEYS\n".into());
-    sections.extend(tui::KEYS.iter().map(|binding| item(binding.label, binding.help)));
+    sections.extend(tui::help_lines(tui::DashboardKind::Problem).iter().map(|line| item(line.label, line.help)));
     sections.push(format!(".SH EXAMPLES\n.nf\n{}\n.fi\n", roff(EXAMPLES.trim_start_matches("Examples:\n"))));
 
     let (man, mut page) = (clap_mangen::Man::new(top.clone()), Vec::new());

@@ -1,11 +1,16 @@
-//! All that wakes the dashboard, on one channel.
+//! Everything that wakes the dashboard.
+//!
+//! The threads that read keys, catch signals and compute all send to one channel, so that the event loop can sleep on
+//! that channel alone.
 
 use ratatui::layout::Size;
 
 use super::problem::work::task::Reply;
 use crate::external::{LevelFailure, LevelRow};
 
+/// One message to the event loop.
 pub enum Event {
+    /// A key or pasted text, with the turn in which it was read.
     Input(crossterm::event::Event, Turn),
     Finished(Finished),
     Signal(Signal),
@@ -13,19 +18,22 @@ pub enum Event {
 
 /// Work that another thread has done.
 pub enum Finished {
+    /// A task for the open problem.
     Task(Box<Reply>),
-    /// A level of the user's own code. None if it was stopped.
+    /// A level of the user's own code, or `None` if the user stopped it.
     Level(Option<Result<LevelRow, LevelFailure>>),
 }
 
-/// Counts the times that the terminal was given away.
+/// Counts the times that the terminal was given to another program, so that input from before then can be dropped.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Turn(pub u64);
 
+/// What a signal from the operating system asks for.
 pub enum Signal {
     Resize(Size),
     Suspend,
     Continue,
+    /// End the program, because of the signal with this number.
     End(i32),
 }
 

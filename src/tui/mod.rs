@@ -1,8 +1,10 @@
-//! The dashboard.
+//! The dashboard, which shows either a problem that errfloor solves or the errors of the user's own code.
 //!
-//! Input, signals and the worker feed one channel. [`app::App`] routes each event to its parts and returns a list of
-//! effects, which the [`EventLoop`] carries out. Each folder imports only from those before it: `work`, `state`,
-//! `content`, `pane`, `overlay`, `own`. The last is the dashboard for the user's own code.
+//! Keys, signals and finished work arrive as [`event::Event`]s on one channel, and one thread handles them in turn.
+//!
+//! - `terminal` owns the terminal's modes, its signals and the bytes to and from it.
+//! - `shell` is all that the two dashboards share: the event loop, the keys, the layout and the overlays.
+//! - `problem` and `own` each implement [`shell::Content`], and know nothing of each other.
 
 mod event;
 mod own;
@@ -10,30 +12,24 @@ mod problem;
 mod shell;
 mod terminal;
 
+use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::mpsc;
-use std::{env, io};
+use std::sync::mpsc::{self, Receiver, Sender};
 
 pub use own::{OwnCode, RowSource};
-pub use shell::keys::KEYS;
+pub use shell::keys::{DashboardKind, help_lines};
 pub use shell::theme::Dots;
 
-use self::own::OwnCodeDashboard;
-use self::problem::dashboard::ProblemDashboard;
+use self::event::Event;
+use self::shell::Exit;
 use self::shell::dashboard::Dashboard;
 use self::shell::event_loop::{Ending, EventLoop};
 use self::shell::theme::Theme;
+use self::shell::view::View;
 use self::terminal::Screen;
 use crate::problem::{Options, Problem};
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::exit;
-
-/// A locale that is named and is not UTF-8 cannot show braille. Where none is named, terminals are UTF-8 by now.
-fn dots_for_locale() -> Dots {
-    let locale = ["LC_ALL", "LC_CTYPE", "LANG"].iter().filter_map(env::var_os).find(|value| !value.is_empty());
-    let is_utf8 = locale.is_none_or(|locale| crate::support::text::folded(&locale.to_string_lossy()).contains("utf8"));
-    if is_utf8 { Dots::Braille } else { Dots::Ascii }
-}
 
 /// What the dashboard starts on.
 pub enum Opened {
@@ -41,32 +37,44 @@ pub enum Opened {
     OwnCode(Box<OwnCode>),
 }
 
+/// Runs the dashboard until the user quits or a signal ends it. Without `dots`, the locale decides how curves are drawn.
 pub fn run(opened: Opened, dots: Option<Dots>) -> Result<()> {
-    let has_color = env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    let theme = Theme { dots: dots.unwrap_or_else(dots_for_locale), has_color };
-    let failed = |why: io::Error| Error::new(ErrorKind::Computation, format!("the terminal failed: {why}"));
+    let theme = Theme::from_environment(dots);
     let (sender, events) = mpsc::channel();
-    let mut dashboard: Box<dyn Dashboard> = match opened {
+    let ending = match opened {
         Opened::Problem(given) => {
             let (problem, options) = *given;
-            Box::new(ProblemDashboard::start(problem, &options, theme, sender.clone()).map_err(failed)?)
+            problem::start(problem, &options, theme, sender.clone())
+                .and_then(|dashboard| run_in_terminal(dashboard, &sender, &events))
         }
-        Opened::OwnCode(code) => Box::new(OwnCodeDashboard::new(*code, theme, sender.clone())),
+        Opened::OwnCode(code) => run_in_terminal(own::start(*code, theme, sender.clone()), &sender, &events),
     };
+    match ending {
+        Ok(Ending::Quit) => Ok(()),
+        Ok(Ending::Signal(signal)) => exit::as_if_killed_by(signal),
+        Err(why) => Err(Error::new(ErrorKind::Computation, format!("the terminal failed: {why}"))),
+    }
+}
+
+/// Runs the event loop. However that ends, even by a panic, unsaved work is kept and the terminal is restored.
+fn run_in_terminal<C: View>(
+    mut dashboard: Dashboard<C>,
+    sender: &Sender<Event>,
+    events: &Receiver<Event>,
+) -> io::Result<Ending> {
     let outcome = catch_unwind(AssertUnwindSafe(|| {
-        terminal::listen(&sender)?;
-        let ending = EventLoop::new(&mut *dashboard, Screen::open()?).run(&events);
-        // What fails once the program must end, fails for that reason.
+        terminal::listen(sender)?;
+        let ending = EventLoop::new(&mut dashboard, Screen::open()?).run(events);
+        // Once a signal has told the program to end, that signal is the cause of any failure.
         ending.or_else(|why| terminal::ending().map(Ending::Signal).ok_or(why))
     }));
-    // Work is put away first: the terminal may be gone, or stuck.
-    let last_words = dashboard.close(matches!(outcome, Ok(Ok(Ending::Quit))));
+
+    // The work is put away first, because the terminal may be gone or stuck.
+    let exit = if matches!(outcome, Ok(Ok(Ending::Quit))) { Exit::Quit } else { Exit::CutOff };
+    let last_lines = dashboard.content.close(exit, &dashboard.shell);
     terminal::restore();
-    for line in &last_words {
+    for line in &last_lines {
         terminal::say(line);
     }
-    match outcome.unwrap_or_else(|panic| resume_unwind(panic)).map_err(failed)? {
-        Ending::Signal(signal) => exit::as_if_killed_by(signal),
-        Ending::Quit => Ok(()),
-    }
+    outcome.unwrap_or_else(|panic| resume_unwind(panic))
 }

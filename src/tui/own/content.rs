@@ -1,155 +1,228 @@
-//! The tables, the chart and the sentences on show, as models that the panes and the exports share.
+//! The chart, the tables and the sentences about the user's own code.
+//!
+//! They are built as the models of `report/` and nothing here draws, so the panes and the exports show the same things.
 
 use std::path::Path;
 
+use super::OwnCodeContent;
 use super::rows::RowSource;
-use super::state::{OwnChart, PinnedCurve, State};
+use super::state::{ChartKind, PinnedCurve, State};
 use crate::analysis::tabulated::TablePhase;
-use crate::external::{ColumnKind, CurveAnalysis, Evidence};
+use crate::external::{ColumnKind, CurveAnalysis, Evidence, LevelRuns};
 use crate::report::column_charts::{self, Abscissa, CURVES_DRAWN};
 use crate::report::{
     self, Cell, Chart, ColourRole, Column, Format, Marker, Report, Stroke, Table, Trace, charts, verdicts,
 };
 use crate::support::text::{excerpt, shortest};
-use crate::tui::shell::export::{format_of, points_of, quoted};
+use crate::tui::shell::export::{Export, points_of, quoted};
 use crate::tui::shell::layout::Pane;
 
 pub const NO_ROWS: &str = "There are no rows yet.";
 
-/// What sets a pin apart: its curve if that is another, and the words of its command that are.
-fn pin_label(pin: &PinnedCurve, inquiry: &State) -> String {
-    let (origin, label) = (inquiry.feed().origin(), pin.curve.column.label());
-    let own: Vec<&str> = origin.split_whitespace().collect();
-    let words = pin.origin.split_whitespace().enumerate().filter(|&(n, word)| own.get(n) != Some(&word));
-    let name = Some(&label[..]).filter(|_| inquiry.curve().is_none_or(|curve| curve.column.label() != label));
-    let parts: Vec<&str> = name.into_iter().chain(words.map(|(_, word)| word)).collect();
-    if parts.is_empty() { "pinned".into() } else { format!("pinned {}", excerpt(&parts.join(" "))) }
-}
+/// The chart on show with the pinned curves, or why there is none.
+pub fn chart(state: &State) -> Result<Chart, String> {
+    let analysis = state.analysis().ok_or(NO_ROWS)?;
+    let curve = state.curve().ok_or(NO_ROWS)?;
+    let mut drawn = vec![curve];
+    if state.chart == ChartKind::AllCurves {
+        // Many curves are drawn in groups, and the group of the curve on show is taken.
+        let first = state.curve_index() / CURVES_DRAWN * CURVES_DRAWN;
+        drawn = analysis.curves.iter().skip(first).take(CURVES_DRAWN).collect();
+    }
 
-pub fn chart(inquiry: &State) -> Result<Chart, String> {
-    let (analysis, curve) = inquiry.analysis().zip(inquiry.curve()).ok_or(NO_ROWS)?;
-    let drawn: Vec<&CurveAnalysis> = match inquiry.chart {
-        OwnChart::AllCurves => analysis
-            .curves
-            .iter()
-            .skip(inquiry.curve_index() / CURVES_DRAWN * CURVES_DRAWN)
-            .take(CURVES_DRAWN)
-            .collect(),
-        OwnChart::ThisCurve | OwnChart::AgainstTime => vec![curve],
-    };
-    let with_pins: Vec<&CurveAnalysis> =
-        drawn.iter().copied().chain(inquiry.pins.iter().map(|pin| &pin.curve)).collect();
-    let along =
-        if inquiry.chart == OwnChart::AgainstTime { Abscissa::Seconds } else { Abscissa::for_curves(&with_pins) };
-    let pinned = |(n, pin): (usize, &PinnedCurve)| {
-        Trace::new(pin_label(pin, inquiry), along.points(&pin.curve), Stroke::Solid, charts::tag(n), ColourRole::Pin(n))
-    };
-    let pins = inquiry.pins.iter().enumerate().map(pinned).collect();
-    let mut chart = if inquiry.chart == OwnChart::AllCurves {
-        column_charts::all_curves(&drawn, along, pins, inquiry.tolerance())
+    let abscissa = if state.chart == ChartKind::AgainstTime {
+        Abscissa::Seconds
     } else {
-        let mut chart = column_charts::one_curve(curve, along, pins, inquiry.tolerance());
-        let chosen = vec![along.points(curve)[inquiry.row_index()]];
-        chart.traces.push(Trace::new("chosen row", chosen, Stroke::None, Marker::Ring, ColourRole::Text));
-        chart
+        let mut with_pins = drawn.clone();
+        with_pins.extend(state.pins.iter().map(|pin| &pin.curve));
+        Abscissa::for_curves(&with_pins)
     };
-    chart.title = excerpt(&inquiry.feed().origin());
+    let pins = pin_traces(state, abscissa);
+
+    let mut chart;
+    if state.chart == ChartKind::AllCurves {
+        chart = column_charts::all_curves(&drawn, abscissa, pins, state.tolerance());
+    } else {
+        chart = column_charts::one_curve(curve, abscissa, pins, state.tolerance());
+        let chosen = abscissa.points(curve)[state.row_index()];
+        chart.traces.push(Trace::new("chosen row", vec![chosen], Stroke::None, Marker::Ring, ColourRole::Text));
+    }
+    chart.title = excerpt(&state.rows().origin());
     Ok(chart)
 }
 
-/// Each curve's order, and its floor as predicted and as found; or a quantity's limit.
-pub fn comparison(inquiry: &State) -> Table {
-    let curves = inquiry.analysis().map_or(&[][..], |analysis| &analysis.curves);
-    let row = |curve: &CurveAnalysis| {
-        let predicted = match (curve.forecast, curve.extrapolation) {
-            (_, Some(limit)) => Some(Cell::Digits(verdicts::limit_in_digits(limit))),
-            (Some((floor, Evidence::Probe)), _) => Some(Cell::floor(floor.e_min)),
-            _ => (curve.column.kind == ColumnKind::Error && curve.probe.is_empty()).then(|| Cell::text("no probe")),
-        };
-        let probed = curve.forecast.filter(|&(_, basis)| basis == Evidence::Probe).map(|(floor, _)| floor);
-        let found = match curve.lowest {
-            Some(lowest) if lowest.is_reached() => Some(Cell::floor(lowest.error())),
-            Some(lowest) if lowest.tail.phase == TablePhase::Stalled => Some(Cell::text("stalled")),
-            _ => (curve.column.kind == ColumnKind::Error).then(|| Cell::text("not yet")),
-        };
-        let ratio = probed.zip(curve.floor()).map(|(floor, lowest)| floor.e_min / lowest.error());
-        let cells = [
-            Some(Cell::Text(curve.column.label())),
-            curve.order.as_ref().map(|order| Cell::Fixed(order.value, 2)),
-            predicted,
-            probed.map(|floor| Cell::floor(floor.range[0])),
-            probed.map(|floor| Cell::floor(floor.range[1])),
-            found,
-            ratio.map(Cell::Ratio),
-        ];
-        cells.map(Cell::from).into()
-    };
-    let columns = [("curve", 0), ("order", 1), ("predicted", 0), ("from", 5), ("to", 5), ("found", 0), ("ratio", 3)];
+fn pin_traces(state: &State, abscissa: Abscissa) -> Vec<Trace> {
+    let mut traces = Vec::new();
+    for (index, pin) in state.pins.iter().enumerate() {
+        let label = pin_label(pin, state);
+        let points = abscissa.points(&pin.curve);
+        traces.push(Trace::new(label, points, Stroke::Solid, charts::tag(index), ColourRole::Pin(index)));
+    }
+    traces
+}
+
+/// Names a pin by what differs from the curve on show: the name of its curve, and the words of its command.
+fn pin_label(pin: &PinnedCurve, state: &State) -> String {
+    let mut differences: Vec<&str> = Vec::new();
+    let name = pin.curve.column.label();
+    if state.curve().is_none_or(|curve| curve.column.label() != name) {
+        differences.push(&name);
+    }
+
+    let origin = state.rows().origin();
+    let mut words_on_show = origin.split_whitespace();
+    for word in pin.origin.split_whitespace() {
+        if words_on_show.next() != Some(word) {
+            differences.push(word);
+        }
+    }
+
+    if differences.is_empty() { "pinned".into() } else { format!("pinned {}", excerpt(&differences.join(" "))) }
+}
+
+/// The table with each curve's order, and its floor as predicted and as found.
+pub fn comparison(state: &State) -> Table {
+    let curves = state.analysis().into_iter().flat_map(|analysis| &analysis.curves);
     Table {
-        title: format!("Floors of {}", excerpt(&inquiry.feed().origin())),
-        columns: columns.map(|(key, rank)| Column::new(key, if key == "curve" { "" } else { key }, rank)).into(),
-        rows: curves.iter().map(row).collect(),
+        title: format!("Floors of {}", excerpt(&state.rows().origin())),
+        columns: vec![
+            Column::new("curve", "", 0),
+            Column::new("order", "order", 1),
+            Column::new("predicted", "predicted", 0),
+            Column::new("from", "from", 5),
+            Column::new("to", "to", 5),
+            Column::new("found", "found", 0),
+            Column::new("ratio", "ratio", 3),
+        ],
+        rows: curves.map(comparison_row).collect(),
         ..Table::default()
     }
 }
 
-pub fn warnings(inquiry: &State) -> Vec<String> {
-    let warnings =
-        inquiry.analysis().zip(inquiry.curve()).map(|(analysis, curve)| analysis.warnings(std::slice::from_ref(curve)));
-    warnings.into_iter().flatten().map(|warning| warning.text).collect()
+fn comparison_row(curve: &CurveAnalysis) -> Vec<Cell> {
+    let is_error = curve.column.kind == ColumnKind::Error;
+    let by_probe = match curve.forecast {
+        Some((floor, Evidence::Probe)) => Some(floor),
+        _ => None,
+    };
+
+    // A quantity has no floor, so its extrapolated limit stands in that column.
+    let predicted = match (curve.extrapolation, by_probe) {
+        (Some(limit), _) => Cell::Digits(verdicts::limit_in_digits(limit)),
+        (None, Some(floor)) => Cell::floor(floor.e_min),
+        (None, None) if is_error && curve.probe.is_empty() => Cell::text("no probe"),
+        (None, None) => Cell::Empty,
+    };
+    let [from, to] = match by_probe {
+        Some(floor) => floor.range.map(Cell::floor),
+        None => [Cell::Empty, Cell::Empty],
+    };
+    let found = match curve.lowest {
+        Some(lowest) if lowest.is_reached() => Cell::floor(lowest.error()),
+        Some(lowest) if lowest.tail.phase == TablePhase::Stalled => Cell::text("stalled"),
+        _ if is_error => Cell::text("not yet"),
+        _ => Cell::Empty,
+    };
+    let ratio = match (by_probe, curve.floor()) {
+        (Some(floor), Some(lowest)) => Cell::Ratio(floor.e_min / lowest.error()),
+        _ => Cell::Empty,
+    };
+    let order = curve.order.as_ref().map_or(Cell::Empty, |order| Cell::Fixed(order.value, 2));
+    vec![Cell::Text(curve.column.label()), order, predicted, from, to, found, ratio]
 }
 
-/// How the table was read, the verdict, every warning, and how to make a probe.
-pub fn notes(inquiry: &State) -> Vec<String> {
-    let mut notes = Vec::from_iter(inquiry.mistake().map(String::from));
-    notes.extend(inquiry.analysis().map(|analysis| analysis.account.join(" ")));
-    notes.extend(inquiry.curve().map(verdicts::paragraph));
-    notes.extend(warnings(inquiry));
-    notes.extend(inquiry.analysis().and_then(verdicts::probe_hint).map(String::from));
+/// The warnings about the rows and about the curve on show.
+pub fn warnings(state: &State) -> Vec<String> {
+    let (Some(analysis), Some(curve)) = (state.analysis(), state.curve()) else { return Vec::new() };
+    analysis.warnings(std::slice::from_ref(curve)).into_iter().map(|warning| warning.text).collect()
+}
+
+/// The paragraphs of the page that `w` opens: how the table was read, the verdict, every warning, and how to probe.
+pub fn notes(state: &State) -> Vec<String> {
+    let mut notes = Vec::from_iter(state.mistake().map(String::from));
+    notes.extend(state.analysis().map(|analysis| analysis.account.join(" ")));
+    notes.extend(state.curve().map(verdicts::paragraph));
+    notes.extend(warnings(state));
+    notes.extend(state.analysis().and_then(verdicts::probe_hint).map(String::from));
     notes
 }
 
-/// The focused pane: its rows with one more table for each pin, or the chart's numbers.
-pub fn export(inquiry: &State, focus: Pane, format: Format) -> Result<String, String> {
-    let curve = inquiry.curve().ok_or(NO_ROWS)?;
-    let mut report = Report { conclusions: warnings(inquiry), ..Report::default() };
-    match focus {
-        _ if format == Format::Svg => report.charts = vec![chart(inquiry)?],
-        Pane::Problem | Pane::Chart => report.tables = points_of(&[chart(inquiry)?]),
-        Pane::Comparison => report.tables = vec![comparison(inquiry)],
-        Pane::Refinements => {
-            let pins = inquiry.pins.iter().map(|pin| (&pin.curve, &pin.origin[..]));
-            let origin = inquiry.feed().origin();
-            for (curve, origin) in pins.chain([(curve, &origin[..])]) {
-                let make = if format == Format::Csv { report::column_table } else { report::table_to_read };
-                let mut table = make(curve, 0..curve.column.rows.len());
-                table.title = format!("{origin}: {}", table.title);
-                table.context.insert(0, ("origin", Cell::text(origin)));
-                report.tables.push(table);
-            }
-        }
-    }
-    report.render(format).map_err(|error| error.brief())
+/// The verdict, the warnings and the command that reproduces them, which stay in the terminal after quitting.
+pub fn summary(state: &State) -> Vec<String> {
+    let Some(curve) = state.curve() else { return Vec::new() };
+    let mut lines = vec![verdicts::paragraph(curve)];
+    lines.extend(warnings(state).iter().map(|text| format!("! {text}")));
+    lines.push(command_line(state));
+    lines
 }
 
-pub fn file_text(inquiry: &State, focus: Pane, name: &str) -> Result<String, String> {
-    export(inquiry, focus, format_of(Path::new(name))?)
+impl Export for OwnCodeContent {
+    fn export_name(&self) -> String {
+        match self.state.rows().file().and_then(Path::file_stem) {
+            Some(stem) => stem.to_string_lossy().into(),
+            None => "own-code".into(),
+        }
+    }
+
+    fn file_text(&self, focus: Pane, format: Format) -> Result<String, String> {
+        let state = &self.state;
+        let curve = state.curve().ok_or(NO_ROWS)?;
+        let mut report = Report { conclusions: warnings(state), ..Report::default() };
+        match focus {
+            _ if format == Format::Svg => report.charts = vec![chart(state)?],
+            Pane::Problem | Pane::Chart => report.tables = points_of(&[chart(state)?]),
+            Pane::Comparison => report.tables = vec![comparison(state)],
+            Pane::Refinements => {
+                report.tables.extend(state.pins.iter().map(|pin| exported_rows(&pin.curve, &pin.origin, format)));
+                report.tables.push(exported_rows(curve, &state.rows().origin(), format));
+            }
+        }
+        report.render(format).map_err(|error| error.brief())
+    }
+
+    fn clipboard_text(&self, focus: Pane) -> Result<String, String> {
+        self.file_text(focus, Format::Table)
+    }
+
+    fn command_line(&self, _: Pane) -> String {
+        command_line(&self.state)
+    }
+}
+
+/// All rows of a curve, in a table that names where they came from. CSV is for programs, and the rest are for people.
+fn exported_rows(curve: &CurveAnalysis, origin: &str, format: Format) -> Table {
+    let rows = 0..curve.column.rows.len();
+    let mut table =
+        if format == Format::Csv { report::column_table(curve, rows) } else { report::table_to_read(curve, rows) };
+    table.title = format!("{origin}: {}", table.title);
+    table.context.insert(0, ("origin", Cell::text(origin)));
+    table
 }
 
 /// The shell command that gives the same rows.
-pub fn command_line(inquiry: &State) -> String {
-    let mut words: Vec<String> = match &inquiry.feed().source {
-        RowSource::Table { path, .. } => vec![path.as_ref().map_or("-".into(), |path| path.display().to_string())],
-        RowSource::Command { level_runs, .. } => {
-            let levels = level_runs.problem.rows.iter().map(|row| row.level);
-            let [first, last] =
-                [levels.clone().min(), levels.max()].map(|level| level.unwrap_or(level_runs.first_level));
-            let probe = level_runs.probe.iter().flat_map(|probe| ["--probe-run", probe.command.template()]);
-            let own = ["--run", level_runs.problem.command.template()].into_iter().chain(probe).map(String::from);
-            own.chain(["--levels".into(), format!("{first}..{last}")]).collect()
-        }
+fn command_line(state: &State) -> String {
+    let mut words = match &state.rows().source {
+        RowSource::Table { path: Some(path), .. } => vec![path.display().to_string()],
+        RowSource::Table { path: None, .. } => vec!["-".into()],
+        RowSource::Command { level_runs, .. } => flags_to_run(level_runs),
     };
-    words.extend(inquiry.flags().iter().cloned());
-    words.extend(inquiry.tolerance().into_iter().flat_map(|tolerance| ["--tolerance".into(), shortest(tolerance)]));
-    format!("errfloor analyze {}", words.iter().map(|word| quoted(word)).collect::<Vec<String>>().join(" "))
+    words.extend_from_slice(state.flags());
+    if let Some(tolerance) = state.tolerance() {
+        words.extend(["--tolerance".into(), shortest(tolerance)]);
+    }
+    let words: Vec<String> = words.iter().map(|word| quoted(word)).collect();
+    format!("errfloor analyze {}", words.join(" "))
+}
+
+/// The flags that run the command and its probe on the levels that have been run, word by word.
+fn flags_to_run(level_runs: &LevelRuns) -> Vec<String> {
+    let mut words = vec!["--run".into(), level_runs.problem.command.template().into()];
+    if let Some(probe) = &level_runs.probe {
+        words.extend(["--probe-run".into(), probe.command.template().into()]);
+    }
+    let levels = level_runs.problem.rows.iter().map(|row| row.level);
+    let first = levels.clone().min().unwrap_or(level_runs.first_level);
+    let last = levels.max().unwrap_or(level_runs.first_level);
+    words.extend(["--levels".into(), format!("{first}..{last}")]);
+    words
 }

@@ -1,129 +1,153 @@
-//! What opens over the panes of the user's own code, and takes the keys.
+//! The two prompts that only the dashboard for the user's own code has, for the target and for the command.
+//!
+//! The shell has closed a prompt by the time that it gets its input, so a prompt that stays is opened again.
 
-use std::path::PathBuf;
-
+use crossterm::event::KeyCode;
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 
-use super::content;
-use super::state::State;
-use crate::external::{CommandKind, KeptRows, LevelFailure};
-use crate::finding::{Finding, long_duration};
+use super::rows::{RowSource, Rows};
+use super::{OwnCodeContent, Shell};
+use crate::external::{CommandKind, LevelCommand, LevelRuns};
+use crate::problem::tolerance;
+use crate::support::error::Mistake;
+use crate::tui::shell::input::Input;
 use crate::tui::shell::keys::FooterKey;
 use crate::tui::shell::layout::PaneLayout;
-use crate::tui::shell::overlay::entry_box::EntryBox;
-use crate::tui::shell::overlay::page::Page;
-use crate::tui::shell::overlay::prompt::PathPrompt;
-use crate::tui::shell::widgets;
+use crate::tui::shell::overlay::Outcome;
+use crate::tui::shell::overlay::prompt::ValuePrompt;
 
-pub const OWN_KEYS: [[&str; 2]; 18] = [
-    ["n Space", "run the next level"],
-    ["N Bksp", "hide the last row"],
-    ["r a", "run to the floor; to all"],
-    ["Esc", "stop the command, or close"],
-    ["T", "set the target"],
-    ["v", "next curve"],
-    ["g G", "next or previous chart"],
-    ["c C", "pin this curve; clear pins"],
-    ["w", "how it was read; warnings"],
-    ["e i", "edit the command"],
-    ["E", "edit the table in $EDITOR"],
-    ["u U", "undo; redo a new command"],
-    ["x s", "export the table or chart"],
-    ["y Y", "copy the pane; the command"],
-    ["Tab h l", "focus another pane"],
-    ["↑ ↓ j k", "move in the pane"],
-    ["z", "enlarge the pane"],
-    ["q Ctrl-C", "quit"],
-];
-
+const TARGET_HINT: &str = "The error to aim for, such as 1e-9. Leave it empty for none.";
 const COMMAND_HINT: &str = "A shell command that prints one mesh's row, such as h=0.5 error=1e-3. {level}, {cells} and \
     {h} are filled in. It starts again from the first level, and the curve on show is pinned.";
 const PROBE_HINT: &str = "The same on a solution that the elements hold exactly, such as a quadratic. It may be empty.";
 
+/// An overlay of the dashboard for the user's own code.
 #[derive(Debug)]
-pub enum Dialog {
-    Help(Page),
-    Notes(Page),
-    Failure(Page, LevelFailure),
-    Target(EntryBox),
-    /// The command and its probe, and which is being typed.
-    Command([EntryBox; 2], CommandKind),
-    Export(PathPrompt),
-    Ask(Query),
+pub enum Overlay {
+    Target(ValuePrompt),
+    Command(CommandPrompt),
 }
 
-/// A question that `y` or `n` answers.
-#[derive(Debug)]
-pub enum Query {
-    TakeBack(Vec<(CommandKind, KeptRows)>),
-    RunLong(Finding),
-    Replace(PathBuf, PathPrompt),
-    /// With the seconds that the running level has taken.
-    Quit(f64),
-}
-
-impl Query {
-    fn text(&self) -> String {
+impl Overlay {
+    /// Gives the overlay its input, and carries out the outcome.
+    pub fn handle(self, input: &Input, content: &mut OwnCodeContent, shell: &mut Shell) {
         match self {
-            Self::TakeBack(kept) => {
-                let rows = kept.first().map_or(&[][..], |(_, kept)| &kept.rows);
-                let (last, seconds) =
-                    (rows.last().map_or(0, |row| row.level), rows.iter().map(|row| row.seconds).sum());
-                format!(
-                    "An earlier start ran this command to level {last}, in {}. Take its rows back? They hold only if the \
-                     code has not changed since.",
-                    long_duration(seconds)
-                )
-            }
-            Self::RunLong(wait) => format!("{} Run it?", wait.warning(&[]).text),
-            Self::Replace(path, _) => format!("{} exists. Replace it?", path.display()),
-            Self::Quit(seconds) => {
-                format!("A level has been running for {}. Stop it and quit?", long_duration(*seconds))
-            }
+            Self::Target(mut prompt) => match prompt.handle_and_read(input, |text| tolerance(text).map_err(at_start)) {
+                Outcome::Stay => shell.open(Self::Target(prompt)),
+                Outcome::Cancel => {}
+                Outcome::Accept(target) => content.state.set_tolerance(target),
+            },
+            Self::Command(mut prompt) => match prompt.handle(input) {
+                Outcome::Stay => shell.open(Self::Command(prompt)),
+                Outcome::Cancel => {}
+                Outcome::Accept(commands) => content.start_anew(commands),
+            },
         }
     }
-}
 
-impl Dialog {
     pub fn footer_keys(&self) -> Vec<FooterKey> {
         let key = FooterKey::new;
         match self {
-            Self::Help(_) | Self::Notes(_) | Self::Failure(..) => Page::footer_keys(),
             Self::Target(_) => vec![key("Enter", "set"), key("Esc", "cancel")],
-            Self::Command(..) => vec![
+            Self::Command(_) => vec![
                 key("Enter", "run"),
                 key("Esc", "cancel"),
                 key("Tab", "command or probe"),
                 key("← →", "edit in place"),
             ],
-            Self::Export(prompt) => prompt.footer_keys(),
-            Self::Ask(Query::TakeBack(_)) => {
-                vec![key("y", "take them back"), key("n", "start afresh"), key("d", "delete them")]
-            }
-            Self::Ask(_) => vec![key("y", "yes"), key("n", "no")],
         }
     }
 
-    pub fn draw(&mut self, inquiry: &State, body: Rect, buffer: &mut Buffer) -> Option<Position> {
-        let keys = self.footer_keys();
+    pub fn draw(&self, body: Rect, buffer: &mut Buffer) -> Option<Position> {
         match self {
-            Self::Help(page) => page.draw_help(&OWN_KEYS, body, buffer),
-            Self::Notes(page) => page.draw_notes(&content::notes(inquiry), body, buffer),
-            Self::Failure(page, failure) => {
-                page.draw_output(&format!("{}.", failure.summary), &failure.last_lines, body, buffer);
-            }
-            Self::Target(entry) => {
-                let hint = "The error to aim for, such as 1e-9. Leave it empty for none.";
-                return entry.draw("Target", hint, PaneLayout::left_column(body), buffer);
-            }
-            Self::Command([command, _], CommandKind::Problem) => {
-                return command.draw("Command", COMMAND_HINT, body, buffer);
-            }
-            Self::Command([_, probe], CommandKind::Probe) => return probe.draw("Probe", PROBE_HINT, body, buffer),
-            Self::Export(prompt) => return prompt.draw(body, buffer),
-            Self::Ask(query) => widgets::question(&query.text(), &keys, body, buffer),
+            Self::Target(prompt) => prompt.draw("Target", TARGET_HINT, PaneLayout::left_column(body), buffer),
+            Self::Command(prompt) => prompt.draw(body, buffer),
         }
-        None
     }
+}
+
+impl OwnCodeContent {
+    /// Turns to new commands, which start from the same first level as the old ones.
+    fn start_anew(&mut self, Commands { command, probe }: Commands) {
+        self.stop();
+        let first_level = self.state.rows().level_runs().map_or(1, |level_runs| level_runs.first_level);
+        let level_runs = LevelRuns::new(command, probe, first_level);
+        self.state.replace_source(RowSource::Command { level_runs, last_level: None });
+        self.agreed_level = None;
+    }
+}
+
+/// The prompt that `e` opens. It holds the command and its probe, and shows one of them at a time.
+#[derive(Debug)]
+pub struct CommandPrompt {
+    command: ValuePrompt,
+    probe: ValuePrompt,
+    shown: CommandKind,
+}
+
+/// What a [`CommandPrompt`] accepts.
+struct Commands {
+    command: LevelCommand,
+    probe: Option<LevelCommand>,
+}
+
+impl CommandPrompt {
+    /// Starts with the commands that these rows come from, or empty if they come from a table.
+    pub fn new(rows: &Rows) -> Self {
+        let prompt_for = |kind| ValuePrompt::new(rows.command(kind).map_or("", LevelCommand::template).into());
+        Self {
+            command: prompt_for(CommandKind::Problem),
+            probe: prompt_for(CommandKind::Probe),
+            shown: CommandKind::Problem,
+        }
+    }
+
+    fn handle(&mut self, input: &Input) -> Outcome<Commands> {
+        if input.is(KeyCode::Esc) {
+            return Outcome::Cancel;
+        }
+        if input.is(KeyCode::Enter) {
+            return self.read_both();
+        }
+        match self.shown {
+            CommandKind::Problem if input.is(KeyCode::Tab) => self.shown = CommandKind::Probe,
+            CommandKind::Probe if input.is(KeyCode::Tab) => self.shown = CommandKind::Problem,
+            CommandKind::Problem => self.command.edit(input),
+            CommandKind::Probe => self.probe.edit(input),
+        }
+        Outcome::Stay
+    }
+
+    /// Accepts both commands, or shows the first that has a mistake.
+    fn read_both(&mut self) -> Outcome<Commands> {
+        let command = self.command.read(|text| LevelCommand::new(text).map_err(at_start));
+        let probe = self.probe.read(read_probe);
+        match (command, probe) {
+            (Some(command), Some(probe)) => return Outcome::Accept(Commands { command, probe }),
+            (None, _) => self.shown = CommandKind::Problem,
+            (_, None) => self.shown = CommandKind::Probe,
+        }
+        Outcome::Stay
+    }
+
+    fn draw(&self, area: Rect, buffer: &mut Buffer) -> Option<Position> {
+        match self.shown {
+            CommandKind::Problem => self.command.draw("Command", COMMAND_HINT, area, buffer),
+            CommandKind::Probe => self.probe.draw("Probe", PROBE_HINT, area, buffer),
+        }
+    }
+}
+
+/// An empty text means that there is no probe.
+fn read_probe(text: &str) -> Result<Option<LevelCommand>, Mistake> {
+    if text.trim().is_empty() {
+        return Ok(None);
+    }
+    LevelCommand::new(text).map(Some).map_err(at_start)
+}
+
+/// A mistake whose place in the text is not known is marked at the start.
+fn at_start(message: String) -> Mistake {
+    Mistake::new(0..0, message)
 }

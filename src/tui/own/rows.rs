@@ -1,67 +1,80 @@
-//! Where the rows come from, and the files that keep those of a command.
+//! The rows of the user's own code, which come from a table or from a command.
+//!
+//! A table's file may grow while a job writes to it, so it is read again whenever it changes. A command's rows may have
+//! taken hours, so each is written to a journal at once, from which a later start can take them back.
 
 use std::path::{Path, PathBuf};
 
 use crate::external::{
-    CommandKind, ErrorTable, Journal, KeptRows, LevelRow, LevelRuns, TableAnalysis, TableOptions, TableText,
+    CommandKind, ErrorTable, Journal, KeptRows, LevelCommand, LevelRow, LevelRuns, TableAnalysis, TableOptions,
+    TableText,
 };
 use crate::finding::Finding;
-use crate::support::error::Result;
+use crate::support::error::Error;
 use crate::support::text::printable;
+use crate::tui::shell::Exit;
 
-/// After a plain quit, rows stay in their file if they took this long in all.
+/// When the user quits, the journals stay only if the command's rows took this long in all.
 const SECONDS_WORTH_KEEPING: f64 = 60.0;
 
-/// What the command line gives.
-pub struct OwnCode {
-    pub source: RowSource,
-    pub options: TableOptions,
-    pub probe: Option<TableText>,
-    /// The flags behind `options` and `probe`, word by word.
-    pub flags: Vec<String>,
-}
-
+/// Where the rows come from.
 #[derive(Clone, Debug)]
 pub enum RowSource {
-    /// With its file, unless it came through a pipe.
-    Table { text: TableText, path: Option<PathBuf> },
-    /// With the level to run to at once.
-    Command { level_runs: LevelRuns, last_level: Option<u32> },
+    Table {
+        text: TableText,
+        /// The table's file, unless the table came through a pipe.
+        path: Option<PathBuf>,
+    },
+    Command {
+        level_runs: LevelRuns,
+        /// The level to run to as soon as the dashboard starts.
+        last_level: Option<u32>,
+    },
 }
 
-/// A source, with what keeps and follows it.
+/// The rows so far, with the files that keep them.
 #[derive(Clone, Debug)]
 pub struct Rows {
     pub source: RowSource,
+    /// The journal of the command, and then that of its probe. A table has none.
     journals: Vec<(CommandKind, Journal)>,
-    /// The last line of a growing table, while it is only half written.
+    /// The number of the last line of a growing table, while that line is only half written.
     unfinished_line: Option<usize>,
 }
 
 impl Rows {
     pub fn new(source: RowSource) -> Self {
-        let mut feed = Self { source, journals: Vec::new(), unfinished_line: None };
-        let journal = |command_kind: CommandKind| {
-            Some((command_kind, Journal::new(&feed.level_runs()?.of(command_kind)?.command)))
-        };
-        feed.journals = [CommandKind::Problem, CommandKind::Probe].into_iter().filter_map(journal).collect();
-        feed
+        let mut rows = Self { source, journals: Vec::new(), unfinished_line: None };
+        for kind in [CommandKind::Problem, CommandKind::Probe] {
+            if let Some(command) = rows.command(kind) {
+                rows.journals.push((kind, Journal::new(command)));
+            }
+        }
+        rows
     }
 
+    /// The commands and their rows, or `None` for a table.
     pub fn level_runs(&self) -> Option<&LevelRuns> {
-        if let RowSource::Command { level_runs, .. } = &self.source { Some(level_runs) } else { None }
+        match &self.source {
+            RowSource::Command { level_runs, .. } => Some(level_runs),
+            RowSource::Table { .. } => None,
+        }
     }
 
-    fn rows_mut(&mut self, command_kind: CommandKind) -> Option<&mut Vec<LevelRow>> {
-        let RowSource::Command { level_runs, .. } = &mut self.source else { return None };
-        Some(&mut level_runs.of_mut(command_kind)?.rows)
+    /// The command for the problem or for its probe, if there is one.
+    pub fn command(&self, kind: CommandKind) -> Option<&LevelCommand> {
+        Some(&self.level_runs()?.of(kind)?.command)
     }
 
+    /// The table's file, if the rows come from one.
     pub fn file(&self) -> Option<&Path> {
-        if let RowSource::Table { path, .. } = &self.source { path.as_deref() } else { None }
+        match &self.source {
+            RowSource::Table { path, .. } => path.as_deref(),
+            RowSource::Command { .. } => None,
+        }
     }
 
-    /// The file's name, or the command.
+    /// The name of the table's file, or the command.
     pub fn origin(&self) -> String {
         printable(match &self.source {
             RowSource::Table { text, .. } => &text.origin,
@@ -69,64 +82,76 @@ impl Rows {
         })
     }
 
-    /// None while a command has no row.
-    pub fn analysis(&self, probe: Option<&TableText>, options: &TableOptions) -> Option<Result<TableAnalysis>> {
-        let analysis = match &self.source {
-            RowSource::Table { text, .. } => {
-                ErrorTable::read(text, options).and_then(|table| TableAnalysis::of(table, probe, options))
-            }
-            RowSource::Command { level_runs, .. } if level_runs.problem.rows.is_empty() => return None,
-            RowSource::Command { level_runs, .. } => level_runs.analysis(probe, options),
+    /// Analyses the rows. There is no analysis while a command has no row yet.
+    pub fn analysis(&self, probe: Option<&TableText>, options: &TableOptions) -> Result<Option<TableAnalysis>, Error> {
+        let mut analysis = match &self.source {
+            RowSource::Table { text, .. } => TableAnalysis::of(ErrorTable::read(text, options)?, probe, options)?,
+            RowSource::Command { level_runs, .. } if level_runs.problem.rows.is_empty() => return Ok(None),
+            RowSource::Command { level_runs, .. } => level_runs.analysis(probe, options)?,
         };
-        let unfinished = self.unfinished_line.map(|line| Finding::LinesLeftOut(vec![line]));
-        Some(analysis.map(|analysis| TableAnalysis {
-            findings: analysis.findings.into_iter().chain(unfinished).collect(),
-            ..analysis
-        }))
-    }
-
-    /// Takes what the table's file holds now. False if that is nothing new.
-    pub fn follow(&mut self, mut newer: TableText) -> bool {
-        let RowSource::Table { text, .. } = &mut self.source else { return false };
-        if newer == *text {
-            return false;
+        if let Some(line) = self.unfinished_line {
+            analysis.findings.push(Finding::LinesLeftOut(vec![line]));
         }
-        // A job that appends may stop in the middle of a number.
-        let whole = newer.text.rfind('\n').map_or(0, |end| end + 1);
-        let is_unfinished = whole < newer.text.len() && newer.text.starts_with(&text.text) && text.text.ends_with('\n');
-        self.unfinished_line = is_unfinished.then(|| newer.text.lines().count());
-        newer.text.truncate(if is_unfinished { whole } else { newer.text.len() });
-        *text = newer;
-        true
+        Ok(Some(analysis))
     }
 
-    /// The error says why the row is in no file.
-    pub fn add(&mut self, command_kind: CommandKind, row: LevelRow) -> std::result::Result<(), String> {
-        let Some(rows) = self.rows_mut(command_kind) else { return Ok(()) };
+    /// Takes what the table's file holds now.
+    pub fn update_table(&mut self, mut newer: TableText) {
+        let RowSource::Table { text: table, .. } = &mut self.source else { return };
+        if newer == *table {
+            return;
+        }
+
+        // A job that appends may stop in the middle of a number, so an appended line counts only once it has its end.
+        let was_appended = table.text.ends_with('\n') && newer.text.starts_with(&table.text);
+        let end_of_whole_lines = newer.text.rfind('\n').map_or(0, |newline| newline + 1);
+        self.unfinished_line = None;
+        if was_appended && end_of_whole_lines < newer.text.len() {
+            self.unfinished_line = Some(newer.text.lines().count());
+            newer.text.truncate(end_of_whole_lines);
+        }
+        *table = newer;
+    }
+
+    /// The rows of one command and their journal, if there is such a command.
+    fn rows_and_journal(&mut self, kind: CommandKind) -> Option<(&mut Vec<LevelRow>, &mut Journal)> {
+        let RowSource::Command { level_runs, .. } = &mut self.source else { return None };
+        let (_, journal) = self.journals.iter_mut().find(|(of, _)| *of == kind)?;
+        Some((&mut level_runs.of_mut(kind)?.rows, journal))
+    }
+
+    /// Adds a row of a command. An error says why the journal could not be written, and the row is added all the same.
+    pub fn add(&mut self, kind: CommandKind, row: LevelRow) -> Result<(), String> {
+        let Some((rows, journal)) = self.rows_and_journal(kind) else { return Ok(()) };
         rows.push(row);
-        let rows = rows.clone();
-        self.journals.iter_mut().filter(|(of, _)| *of == command_kind).try_for_each(|(_, journal)| journal.write(&rows))
+        journal.write(rows)
     }
 
-    /// The rows that an earlier start left, if it left any of the command itself.
+    /// The rows that an earlier start has kept of the command, and then of its probe. A probe's rows alone do not count.
     pub fn earlier_rows(&self) -> Vec<(CommandKind, KeptRows)> {
-        self.journals.iter().map_while(|(command_kind, journal)| Some((*command_kind, journal.earlier()?))).collect()
+        self.journals.iter().map_while(|(kind, journal)| Some((*kind, journal.earlier()?))).collect()
     }
 
-    pub fn take_back(&mut self, command_kind: CommandKind, kept: KeptRows) {
-        self.journals.iter_mut().filter(|(of, _)| *of == command_kind).for_each(|(_, journal)| journal.adopt(&kept));
-        if let Some(rows) = self.rows_mut(command_kind) {
-            *rows = kept.rows;
+    /// Goes on from the rows that an earlier start has kept, and takes over their files.
+    pub fn take_back(&mut self, earlier: Vec<(CommandKind, KeptRows)>) {
+        for (kind, kept) in earlier {
+            if let Some((rows, journal)) = self.rows_and_journal(kind) {
+                journal.adopt(&kept);
+                *rows = kept.rows;
+            }
         }
     }
 
-    /// Says where the rows are, unless they were cheap and the user has quit.
-    pub fn close(&mut self, has_quit: bool) -> Option<String> {
+    /// Deletes the journals if the user has quit and the rows were cheap. Otherwise says where the rows are kept.
+    pub fn close(&mut self, exit: Exit) -> Option<String> {
         let seconds: f64 = self.level_runs()?.problem.rows.iter().map(|row| row.seconds).sum();
-        if has_quit && seconds < SECONDS_WORTH_KEEPING {
-            self.journals.iter_mut().for_each(|(_, journal)| journal.remove());
+        if exit == Exit::Quit && seconds < SECONDS_WORTH_KEEPING {
+            for (_, journal) in &mut self.journals {
+                journal.remove();
+            }
         }
-        let path = self.journals.first()?.1.path()?;
-        Some(format!("The rows are kept in {}, and the same command is offered them again.", path.display()))
+        let (_, journal) = self.journals.first()?;
+        let path = journal.path()?.display();
+        Some(format!("The rows are kept in {path}, and the same command is offered them again."))
     }
 }

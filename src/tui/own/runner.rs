@@ -1,4 +1,4 @@
-//! Runs one level of the user's command in the background.
+//! Runs one level of the user's command on a thread of its own, so that the dashboard goes on answering keys.
 
 use std::io;
 use std::sync::Arc;
@@ -10,18 +10,20 @@ use std::time::Instant;
 use crate::external::{CommandKind, LevelCommand};
 use crate::tui::event::{Event, Finished};
 
-/// Dropping it stops the command and its children, and waits until they are gone.
+/// A level that has been started. Dropping it stops the command and its children, and waits until they are gone.
 #[derive(Debug)]
 pub struct RunningLevel {
     pub command_kind: CommandKind,
     pub level: u32,
     pub start: Instant,
+    /// The thread looks at this flag while it waits for the command.
     is_stopped: Arc<AtomicBool>,
+    /// This is `None` only while the level is dropped.
     thread: Option<JoinHandle<()>>,
 }
 
 impl RunningLevel {
-    /// Its outcome comes as an event, even if it is stopped.
+    /// Starts the command for one level. Its outcome is sent as an event, even if it is stopped.
     pub fn start(
         command: LevelCommand,
         command_kind: CommandKind,
@@ -32,11 +34,13 @@ impl RunningLevel {
         let flag = Arc::clone(&is_stopped);
         let thread = thread::Builder::new().spawn(move || {
             let outcome = command.run(level, &|| flag.load(Relaxed));
+            // Sending fails only once the dashboard has gone.
             let _ = events.send(Event::Finished(Finished::Level(outcome)));
         })?;
         Ok(Self { command_kind, level, start: Instant::now(), is_stopped, thread: Some(thread) })
     }
 
+    /// Tells the command to stop, and does not wait for it.
     pub fn stop(&self) {
         self.is_stopped.store(true, Relaxed);
     }
@@ -49,6 +53,8 @@ impl RunningLevel {
 impl Drop for RunningLevel {
     fn drop(&mut self) {
         self.stop();
-        let _ = self.thread.take().map(JoinHandle::join);
+        if let Some(thread) = self.thread.take() {
+            let _ = thread.join();
+        }
     }
 }

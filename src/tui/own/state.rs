@@ -1,55 +1,79 @@
-//! The rows so far, their analysis, what is chosen among them, and which level that calls for next.
+//! What the dashboard knows about the user's own code: the rows, their analysis, and what is chosen in it.
+//!
+//! The rows are analysed again after every change. If that fails, the last good analysis stays on show beside the
+//! mistake. The [`RunGoal`] says how far the user wants to go, and the next level to run follows from it.
 
-use super::rows::{OwnCode, RowSource, Rows};
+use super::OwnCode;
+use super::rows::{RowSource, Rows};
 use crate::external::{CommandKind, CurveAnalysis, LevelRow, TableAnalysis, TableOptions, TableText};
 use crate::support::text::{capitalized, with_full_stop};
-use crate::tui::shell::MAX_PINS;
 use crate::tui::shell::keys::{cycled, moved};
 use crate::tui::shell::undo::{Direction, UndoStack};
+use crate::tui::shell::{Exit, MAX_PINS};
 
 /// After a level this slow, further presses of `n` are forgotten, so that a held key does not queue hours of work.
 const SLOW_SECONDS: f64 = 5.0;
 
+/// How far the command is to be run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum RunGoal {
-    /// Only the probe's levels, which follow the command's.
+    /// No further level. The probe still catches up with the levels that have been run.
     None,
     ToLevel(u32),
+    /// Until finer meshes have no more to show of the curve on show.
     ToFloor,
+    /// Until finer meshes have no more to show of any curve.
     ToAllFloors,
+    /// Nothing is run, not even the probe.
     Stopped,
 }
 
+/// A level that is to be run.
+#[derive(Clone, Copy)]
+pub struct NextLevel {
+    pub command_kind: CommandKind,
+    pub level: u32,
+}
+
+/// The charts that `g` goes through.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum OwnChart {
+pub enum ChartKind {
     ThisCurve,
     AllCurves,
     AgainstTime,
 }
 
+/// A curve that stays in the chart for comparison.
 #[derive(Debug)]
 pub struct PinnedCurve {
+    /// The file or the command that the curve came from.
     pub origin: String,
     pub curve: CurveAnalysis,
 }
 
+/// All that is on show, apart from the level that is running.
 #[derive(Debug)]
 pub struct State {
-    feed: Rows,
+    rows: Rows,
+    /// The rows of earlier and later commands.
     undo: UndoStack<Rows>,
     options: TableOptions,
+    /// The probe's table from the command line, which serves where there is no command for a probe.
     probe: Option<TableText>,
     flags: Vec<String>,
-    /// The last analysis that could be made, and the same without the rows that were stepped back over.
+    /// The last analysis of all rows that could be made.
     whole: Option<TableAnalysis>,
+    /// The analysis without the hidden rows.
     shown: Option<TableAnalysis>,
+    /// How many of the last rows the user has stepped back over.
     hidden_rows: usize,
-    /// Why the newest rows could not be reviewed.
+    /// Why the newest rows could not be analysed.
     mistake: Option<String>,
+    /// The index of the chosen curve. It may be beyond the curves that there are now.
     curve: usize,
-    /// None follows the last.
+    /// The index of the chosen row, or `None` to follow the last row.
     row: Option<usize>,
-    pub chart: OwnChart,
+    pub chart: ChartKind,
     pub goal: RunGoal,
     pub pins: Vec<PinnedCurve>,
 }
@@ -57,9 +81,9 @@ pub struct State {
 // The rows and their analysis.
 impl State {
     pub fn new(OwnCode { source, options, probe, flags }: OwnCode) -> Self {
-        let mut inquiry = Self {
+        let mut state = Self {
             goal: first_goal(&source),
-            feed: Rows::new(source),
+            rows: Rows::new(source),
             undo: UndoStack::new(),
             options,
             probe,
@@ -70,17 +94,18 @@ impl State {
             mistake: None,
             curve: 0,
             row: None,
-            chart: OwnChart::ThisCurve,
+            chart: ChartKind::ThisCurve,
             pins: Vec::new(),
         };
-        inquiry.change_feed(|_| ());
-        inquiry
+        state.analyse();
+        state
     }
 
-    pub fn feed(&self) -> &Rows {
-        &self.feed
+    pub fn rows(&self) -> &Rows {
+        &self.rows
     }
 
+    /// The flags of the command line that say how to read the rows, word by word.
     pub fn flags(&self) -> &[String] {
         &self.flags
     }
@@ -89,151 +114,205 @@ impl State {
         self.options.tolerance
     }
 
+    /// The analysis of the rows in sight. It has at least one curve, and each curve has at least one row.
     pub fn analysis(&self) -> Option<&TableAnalysis> {
         self.shown.as_ref()
     }
 
+    /// Why the newest rows could not be analysed, as a sentence.
     pub fn mistake(&self) -> Option<&str> {
         self.mistake.as_deref()
     }
 
-    /// The last good analysis stays if the rows now have a mistake.
-    pub fn change_feed<T>(&mut self, change: impl FnOnce(&mut Rows) -> T) -> T {
-        let outcome = change(&mut self.feed);
-        match self.feed.analysis(self.probe.as_ref(), &self.options).transpose() {
-            Ok(analysis) => (self.whole, self.mistake) = (analysis, None),
-            Err(why) => {
-                let why = why.brief();
-                let starts_with_a_name = matches!(self.feed.source, RowSource::Table { .. });
-                self.mistake = Some(with_full_stop(&if starts_with_a_name { why } else { capitalized(&why) }));
-            }
-        }
-        self.hide_rows(self.hidden_rows);
+    /// Changes the rows, and analyses them again.
+    pub fn change_rows<T>(&mut self, change: impl FnOnce(&mut Rows) -> T) -> T {
+        let outcome = change(&mut self.rows);
+        self.analyse();
         outcome
     }
 
-    pub fn add(&mut self, command_kind: CommandKind, row: LevelRow) -> Result<(), String> {
-        if row.seconds > SLOW_SECONDS
-            && matches!(self.goal, RunGoal::ToLevel(_))
-            && self.goal != first_goal(&self.feed.source)
-        {
+    fn analyse(&mut self) {
+        match self.rows.analysis(self.probe.as_ref(), &self.options) {
+            Ok(analysis) => {
+                self.whole = analysis;
+                self.mistake = None;
+            }
+            Err(error) => {
+                let why = match self.rows.source {
+                    // The message starts with the name of the file, which must keep its case.
+                    RowSource::Table { .. } => error.brief(),
+                    RowSource::Command { .. } => capitalized(&error.brief()),
+                };
+                self.mistake = Some(with_full_stop(&why));
+            }
+        }
+        self.update_shown();
+    }
+
+    /// Analyses the rows in sight. At least one row always stays in sight.
+    fn update_shown(&mut self) {
+        let curves = self.whole.iter().flat_map(|analysis| &analysis.curves);
+        let row_count = curves.map(|curve| curve.column.rows.len()).max().unwrap_or(1);
+        self.hidden_rows = self.hidden_rows.min(row_count - 1);
+        self.shown = self.whole.as_ref().map(|analysis| analysis.without_last(self.hidden_rows, &self.options));
+    }
+
+    /// Adds the row of a level that has been run. An error says why the row could not be kept in a file.
+    pub fn add_row(&mut self, command_kind: CommandKind, row: LevelRow) -> Result<(), String> {
+        // The levels that the command line asked for are all run, however slow they are.
+        let was_set_by_keys = matches!(self.goal, RunGoal::ToLevel(_)) && self.goal != first_goal(&self.rows.source);
+        if was_set_by_keys && row.seconds > SLOW_SECONDS {
             self.goal = RunGoal::None;
         }
-        self.change_feed(|feed| feed.add(command_kind, row))
+        self.change_rows(|rows| rows.add(command_kind, row))
     }
 
     pub fn set_tolerance(&mut self, tolerance: Option<f64>) {
         self.options.tolerance = tolerance;
-        self.hide_rows(self.hidden_rows);
+        self.update_shown();
     }
 
-    /// Turns to another source. The curve on show is pinned, and its rows can be had back.
-    pub fn replace(&mut self, source: RowSource) {
+    /// Turns to another source of rows. The curve on show is pinned, and undoing brings the old rows back.
+    pub fn replace_source(&mut self, source: RowSource) {
         self.pin();
         self.goal = first_goal(&source);
-        self.undo.record(self.feed.clone());
-        self.take_feed(Rows::new(source));
+        self.undo.record(self.rows.clone());
+        self.switch_to(Rows::new(source));
     }
 
-    /// Undoes or redoes that. False if there is nothing to.
-    pub fn retrace(&mut self, direction: Direction) -> bool {
-        let Some(feed) = self.undo.step(direction, self.feed.clone()) else { return false };
+    /// Turns to the rows of an earlier or a later source. Returns false if there is none.
+    pub fn undo_or_redo(&mut self, direction: Direction) -> bool {
+        let Some(rows) = self.undo.step(direction, self.rows.clone()) else { return false };
         self.goal = RunGoal::Stopped;
-        self.take_feed(feed);
+        self.switch_to(rows);
         true
     }
 
-    fn take_feed(&mut self, feed: Rows) {
-        (self.whole, self.hidden_rows, self.row) = (None, 0, None);
-        self.change_feed(|own| *own = feed);
+    fn switch_to(&mut self, rows: Rows) {
+        self.rows = rows;
+        self.whole = None;
+        self.hidden_rows = 0;
+        self.row = None;
+        self.analyse();
     }
 
-    /// Where any rows are kept.
-    pub fn close(&mut self, has_quit: bool) -> Vec<String> {
-        self.undo.states_mut().chain([&mut self.feed]).filter_map(|feed| feed.close(has_quit)).collect()
+    /// Closes the journals of every command that was run, and returns a sentence for each that stays.
+    pub fn close(&mut self, exit: Exit) -> Vec<String> {
+        let all_rows = self.undo.states_mut().chain([&mut self.rows]);
+        all_rows.filter_map(|rows| rows.close(exit)).collect()
+    }
+
+    /// The level that the goal calls for. The probe comes first, until it has caught up with the command.
+    pub fn next_level(&self) -> Option<NextLevel> {
+        let level_runs = self.rows.level_runs()?;
+        if self.goal == RunGoal::Stopped {
+            return None;
+        }
+        if let Some(level) = level_runs.next_probe_level() {
+            return Some(NextLevel { command_kind: CommandKind::Probe, level });
+        }
+
+        let level = level_runs.next_level()?;
+        let all_have_ended = |analysis: &TableAnalysis| analysis.curves.iter().all(CurveAnalysis::has_ended);
+        let is_wanted = match self.goal {
+            RunGoal::ToLevel(last) => level <= last,
+            // Rows that cannot be analysed would never show a floor.
+            _ if self.mistake.is_some() => false,
+            RunGoal::ToFloor => !self.curve().is_some_and(CurveAnalysis::has_ended),
+            RunGoal::ToAllFloors => !self.analysis().is_some_and(all_have_ended),
+            RunGoal::None | RunGoal::Stopped => false,
+        };
+        is_wanted.then_some(NextLevel { command_kind: CommandKind::Problem, level })
     }
 }
 
-// Moving among them.
+// What is chosen among the rows.
 impl State {
-    pub fn curve_index(&self) -> usize {
-        self.curve.min(self.analysis().map_or(0, |analysis| analysis.curves.len() - 1))
+    fn curve_count(&self) -> usize {
+        self.analysis().map_or(1, |analysis| analysis.curves.len())
     }
 
+    fn row_count(&self) -> usize {
+        self.curve().map_or(1, |curve| curve.column.rows.len())
+    }
+
+    pub fn curve_index(&self) -> usize {
+        self.curve.min(self.curve_count() - 1)
+    }
+
+    /// The curve on show, once there are rows.
     pub fn curve(&self) -> Option<&CurveAnalysis> {
         Some(&self.analysis()?.curves[self.curve_index()])
     }
 
+    /// The dimension of the user's problem, if the rows of the curve on show tell it.
+    pub fn dimension(&self) -> Option<u32> {
+        self.curve()?.column.size.dimension
+    }
+
+    /// The index of the chosen row in the curve on show.
     pub fn row_index(&self) -> usize {
-        let last = self.curve().map_or(0, |curve| curve.column.rows.len() - 1);
+        let last = self.row_count() - 1;
         self.row.map_or(last, |row| row.min(last))
     }
 
-    pub fn choose_curve(&mut self, index: impl FnOnce(usize, usize) -> usize) {
-        let count = self.analysis().map_or(1, |analysis| analysis.curves.len());
-        (self.curve, self.row) = (index(self.curve_index(), count), None);
+    /// Shows the next curve, and after the last curve the first.
+    pub fn next_curve(&mut self) {
+        self.curve = (self.curve_index() + 1) % self.curve_count();
+        self.row = None;
     }
 
+    /// Moves through the list of curves, and stops at its ends.
+    pub fn move_curve(&mut self, by: isize) {
+        self.curve = moved(self.curve_index(), by, self.curve_count());
+        self.row = None;
+    }
+
+    /// Moves through the rows. On the last row, the choice follows any rows that are added.
     pub fn move_row(&mut self, by: isize) {
-        let count = self.curve().map_or(1, |curve| curve.column.rows.len());
-        self.row = Some(moved(self.row_index(), by, count)).filter(|&row| row + 1 < count);
+        let row = moved(self.row_index(), by, self.row_count());
+        let is_last = row + 1 == self.row_count();
+        self.row = if is_last { None } else { Some(row) };
     }
 
-    pub fn charts(&self) -> Vec<OwnChart> {
-        let has_times = self.feed.level_runs().is_some();
-        [OwnChart::ThisCurve, OwnChart::AllCurves]
-            .into_iter()
-            .chain(has_times.then_some(OwnChart::AgainstTime))
-            .collect()
+    /// The charts that there are. Only the rows of a command have times.
+    pub fn charts(&self) -> &'static [ChartKind] {
+        match self.rows.source {
+            RowSource::Table { .. } => &[ChartKind::ThisCurve, ChartKind::AllCurves],
+            RowSource::Command { .. } => &[ChartKind::ThisCurve, ChartKind::AllCurves, ChartKind::AgainstTime],
+        }
     }
 
     pub fn turn_chart(&mut self, by: isize) {
-        self.chart = cycled(&self.charts(), &self.chart, by);
+        self.chart = cycled(self.charts(), &self.chart, by);
     }
 
     pub fn hidden_rows(&self) -> usize {
         self.hidden_rows
     }
 
+    /// Hides the last `count` rows, and shows all others.
     pub fn hide_rows(&mut self, count: usize) {
-        let rows = self.whole.iter().flat_map(|analysis| &analysis.curves).map(|curve| curve.column.rows.len()).max();
-        self.hidden_rows = count.min(rows.unwrap_or(1) - 1);
-        self.shown = self.whole.as_ref().map(|analysis| analysis.without_last(self.hidden_rows, &self.options));
+        self.hidden_rows = count;
+        self.update_shown();
     }
 
-    /// Takes the place of an earlier pin of the same curve. False if there is no curve.
+    /// Pins the curve on show, in place of any earlier pin of the same curve. Returns false if there is no curve.
+    ///
+    /// If there are too many pins, the oldest gives way.
     pub fn pin(&mut self) -> bool {
-        let Some(pin) = self.curve().map(|curve| PinnedCurve { origin: self.feed.origin(), curve: curve.clone() })
-        else {
-            return false;
-        };
-        self.pins
-            .retain(|other| (&other.origin, other.curve.column.label()) != (&pin.origin, pin.curve.column.label()));
-        self.pins.drain(..(self.pins.len() + 1).saturating_sub(MAX_PINS));
-        self.pins.push(pin);
+        let Some(curve) = self.curve().cloned() else { return false };
+        let origin = self.rows.origin();
+        self.pins.retain(|pin| pin.origin != origin || pin.curve.column.label() != curve.column.label());
+        if self.pins.len() == MAX_PINS {
+            self.pins.remove(0);
+        }
+        self.pins.push(PinnedCurve { origin, curve });
         true
-    }
-
-    /// The level that the goal calls for.
-    pub fn wanted(&self) -> Option<(CommandKind, u32)> {
-        let level_runs = self.feed.level_runs().filter(|_| self.goal != RunGoal::Stopped)?;
-        let level = level_runs.next_level().filter(|&level| match self.goal {
-            RunGoal::ToLevel(last) => level <= last,
-            _ if self.mistake.is_some() => false,
-            RunGoal::ToFloor => !self.curve().is_some_and(CurveAnalysis::has_ended),
-            RunGoal::ToAllFloors => {
-                !self.analysis().is_some_and(|analysis| analysis.curves.iter().all(CurveAnalysis::has_ended))
-            }
-            RunGoal::None | RunGoal::Stopped => false,
-        });
-        level_runs
-            .next_probe_level()
-            .map(|level| (CommandKind::Probe, level))
-            .or(level.map(|level| (CommandKind::Problem, level)))
     }
 }
 
-/// A command starts with its first level, or with all that were asked for.
+/// A command starts by running its first level, or all the levels that the command line asks for.
 fn first_goal(source: &RowSource) -> RunGoal {
     match source {
         RowSource::Command { level_runs, last_level } => RunGoal::ToLevel(last_level.unwrap_or(level_runs.first_level)),

@@ -1,167 +1,177 @@
-//! Puts the screen for the user's own code together.
+//! What the dashboard for the user's own code shows in the shell's header, panes, messages and footer.
+//!
+//! The problem's pane holds the command or the file, and says how its rows were read. The comparison has one row for
+//! each curve, which is a column of errors or of a quantity in the user's table.
 
 use ratatui::buffer::Buffer;
-use ratatui::layout::{Position, Rect};
-use ratatui::style::Style;
+use ratatui::layout::{Position, Rect, Size};
 use ratatui::text::Line;
 
-use super::content;
-use super::overlay::Dialog;
-use super::runner::RunningLevel;
-use super::state::{OwnChart, RunGoal, State};
-use crate::external::CommandKind;
+use super::overlay::Overlay;
+use super::state::{ChartKind, RunGoal};
+use super::{OwnCodeContent, Shell, content};
+use crate::external::{CommandKind, CurveAnalysis};
 use crate::finding::long_duration;
 use crate::report::{self, verdicts};
-use crate::support::text::{excerpt, number};
-use crate::tui::problem::pane::refinements::take_marks;
-use crate::tui::shell::keys::FooterKey;
-use crate::tui::shell::layout::{Pane, PaneLayout, PaneNeeds, PlacedPane};
-use crate::tui::shell::message::Message;
-use crate::tui::shell::pane::{chart, grid, status, titles};
-use crate::tui::shell::theme::{self, Theme};
-use crate::tui::shell::widgets::{self, Border};
+use crate::support::text::excerpt;
+use crate::tui::shell::keys::{Action, FooterKey};
+use crate::tui::shell::layout::{Pane, PaneNeeds, PaneTitles};
+use crate::tui::shell::pane::{chart, grid};
+use crate::tui::shell::status::{Header, Message};
+use crate::tui::shell::view::View;
+use crate::tui::shell::{theme, widgets};
 
-/// Of a long table, so many rows on either side of the chosen one are laid out.
+/// Only this many rows on either side of the chosen row are laid out, so that a long table is drawn quickly.
 const ROWS_AROUND: usize = 300;
+/// The comparison has room for this many curves even before there are any.
+const MIN_COMPARISON_ROWS: usize = 2;
+/// The header mentions the time that the next level should take only if it is at least this long.
+const SECONDS_WORTH_MENTIONING: f64 = 1.0;
 
-pub struct OwnCodeView<'a> {
-    pub inquiry: &'a State,
-    pub running: Option<&'a RunningLevel>,
-    pub layout: PaneLayout,
-    pub theme: Theme,
-    pub notice: Option<&'a Message>,
-    pub dialog: Option<&'a mut Dialog>,
-}
-
-impl OwnCodeView<'_> {
-    pub fn draw(self, buffer: &mut Buffer) -> Option<Position> {
-        let name = self.inquiry.curve().map(|curve| format!(" · {}", curve.column.label())).unwrap_or_default();
-        let target =
-            self.inquiry.tolerance().map(|target| format!("target {} · ", number(target, 3))).unwrap_or_default();
-        let keys = self.dialog.as_ref().map_or_else(|| self.footer_keys(), |dialog| dialog.footer_keys());
-        let (header, body) = status::draw_frame(&self.messages(), self.dialog.is_some(), &keys, buffer);
-        status::draw_header(&format!("your own code{name}"), &format!("{target}{}", self.state()), header, buffer);
-        self.draw_panes(body, buffer);
-        let cursor = self.dialog.and_then(|dialog| dialog.draw(self.inquiry, body, buffer));
-        self.theme.adapt(buffer);
-        cursor.filter(|&cursor| buffer.area.contains(cursor))
+impl View for OwnCodeContent {
+    fn header(&self, _width: usize) -> Header {
+        let subject = match self.state.curve() {
+            Some(curve) => format!("your own code · {}", curve.column.label()),
+            None => "your own code".into(),
+        };
+        Header { subject, activity: Header::target_prefix(self.state.tolerance()) + &self.work_state() }
     }
 
-    fn state(&self) -> String {
-        let dimension = self.inquiry.curve().and_then(|curve| curve.column.size.dimension);
-        let expected = self.inquiry.feed().level_runs().and_then(|level_runs| level_runs.next_seconds(dimension));
-        match (self.running, expected.filter(|&seconds| seconds >= 1.0).map(long_duration)) {
-            (Some(running), _) if running.is_stopped() => "stopping".into(),
-            (Some(RunningLevel { command_kind: CommandKind::Probe, level, .. }), _) => {
-                format!("running the probe, level {level}")
-            }
-            (Some(RunningLevel { level, start, .. }), expected) => {
-                let of = expected.map(|time| format!(" of about {time}")).unwrap_or_default();
-                format!("running level {level} · {} s{of}", start.elapsed().as_secs())
-            }
-            _ if self.inquiry.goal == RunGoal::Stopped => "stopped".into(),
-            (None, Some(time)) => format!("idle · next about {time}"),
-            (None, None) if self.inquiry.feed().file().is_some() => "idle · following the file".into(),
-            (None, None) => "idle".into(),
-        }
-    }
-
-    fn messages(&self) -> Vec<Message> {
-        let mut messages = Vec::from_iter(self.notice.cloned());
-        messages.extend(self.inquiry.mistake().map(Message::error));
-        if let Some(curve) = self.inquiry.curve() {
+    fn messages(&self, _: &Shell) -> Vec<Message> {
+        let mut messages = Vec::from_iter(self.state.mistake().map(Message::error));
+        if let Some(curve) = self.state.curve() {
             messages.push(Message::verdict(verdicts::verdict(curve)));
-            let more: Vec<String> = verdicts::way_there(curve).into_iter().chain(verdicts::outlook(curve)).collect();
-            let hint =
-                self.inquiry.analysis().and_then(verdicts::probe_hint).map(|_| "w tells how to predict it.".to_owned());
-            messages.extend(
-                (!more.is_empty())
-                    .then(|| Message::plain(more.into_iter().chain(hint).collect::<Vec<String>>().join(" "))),
-            );
+            messages.extend(self.advice(curve).map(Message::plain));
         }
-        messages.extend(content::warnings(self.inquiry).iter().map(|warning| Message::warning(warning)));
+        messages.extend(content::warnings(&self.state).iter().map(|warning| Message::warning(warning)));
         messages
     }
 
-    fn footer_keys(&self) -> Vec<FooterKey> {
-        let key = |key: &'static str, word: &'static str, rank: u8| FooterKey { key, word, rank };
-        let mut keys = Vec::from_iter(self.running.map(|_| key("Esc", "stop", 0)));
-        if self.inquiry.feed().level_runs().is_some() {
-            keys.extend([key("n", "next", 1), key("r", "run", 1), key("e", "command", 4)]);
+    fn notes(&self) -> Vec<String> {
+        content::notes(&self.state)
+    }
+
+    fn footer_actions(&self) -> Vec<Action> {
+        let mut actions = Vec::new();
+        if self.state.rows().level_runs().is_some() {
+            actions.extend([Action::Next, Action::RunSeries, Action::Edit]);
         }
-        keys.extend([key("T", "target", 2), key("v", "curve", 2), key("g", "chart", 3), key("c", "pin", 6)]);
-        keys.extend([
-            key("x", "export", 5),
-            key("w", "notes", 7),
-            key("Tab", "pane", 8),
-            key("?", "help", 0),
-            key("q", "quit", 0),
+        actions.extend([
+            Action::Target,
+            Action::Variable,
+            Action::Chart(1),
+            Action::Pin,
+            Action::Export,
+            Action::Notes,
         ]);
-        keys
+        actions
     }
 
-    fn draw_panes(&self, body: Rect, buffer: &mut Buffer) {
-        let (inquiry, comparison) = (self.inquiry, content::comparison(self.inquiry));
-        let problem_lines = |width: usize, most: usize| self.problem_lines(width).len().min(most);
-        let needs = PaneNeeds {
-            problem_lines: &problem_lines,
-            comparison_rows: comparison.rows.len().max(2),
+    fn pane_needs<'a>(&'a self, _: &'a Shell) -> PaneNeeds<'a> {
+        let curve_count = self.state.analysis().map_or(0, |analysis| analysis.curves.len());
+        PaneNeeds {
+            problem_lines: Box::new(|room: Size| self.source_lines(room.width).len()),
+            comparison_rows: curve_count.max(MIN_COMPARISON_ROWS),
             is_editing: false,
-        };
-        for PlacedPane { pane, area } in self.layout.place(needs, buffer.area.as_size(), body) {
-            let border =
-                if self.layout.focus == pane && self.dialog.is_none() { Border::Focused } else { Border::Plain };
-            let inner = widgets::bordered(&self.title(pane, area.width), border, area, buffer);
-            match pane {
-                Pane::Problem => widgets::scrolled(self.problem_lines(inner.width.into()), 0, inner, buffer),
-                Pane::Refinements => self.draw_rows(inner, buffer),
-                Pane::Chart => {
-                    chart::draw(content::chart(inquiry).map(|chart| vec![chart]), self.theme, inner, buffer);
-                }
-                Pane::Comparison => grid::draw(&comparison, inquiry.curve_index(), |_| Style::new(), inner, buffer),
-            }
         }
     }
 
-    fn title(&self, pane: Pane, width: u16) -> String {
-        let inquiry = self.inquiry;
+    fn pane_titles(&self) -> PaneTitles {
+        let state = &self.state;
+        PaneTitles {
+            expected_rate: state.curve().and_then(|curve| curve.expected_order),
+            chart_subject: match state.chart {
+                ChartKind::ThisCurve => "this curve",
+                ChartKind::AllCurves => "all curves",
+                ChartKind::AgainstTime => "in time",
+            },
+            chart_index: state.charts().iter().position(|&chart| chart == state.chart).unwrap_or(0),
+            chart_count: state.charts().len(),
+        }
+    }
+
+    fn draw_pane(&self, pane: Pane, shell: &Shell, area: Rect, buffer: &mut Buffer) -> Option<Position> {
+        let state = &self.state;
         match pane {
-            Pane::Problem => titles::PROBLEM.into(),
-            Pane::Refinements => titles::refinements(inquiry.curve().and_then(|curve| curve.expected_order)),
-            Pane::Comparison => titles::COMPARISON.into(),
-            Pane::Chart => {
-                let subject = match inquiry.chart {
-                    OwnChart::ThisCurve => "this curve",
-                    OwnChart::AllCurves => "all curves",
-                    OwnChart::AgainstTime => "in time",
-                };
-                titles::chart(subject, &inquiry.chart, &inquiry.charts(), width)
-            }
+            Pane::Problem => widgets::scrolled(self.source_lines(area.width), 0, area, buffer),
+            Pane::Refinements => self.draw_rows(area, buffer),
+            Pane::Chart => chart::draw(content::chart(state).map(|chart| vec![chart]), shell.theme, area, buffer),
+            Pane::Comparison => grid::draw(&content::comparison(state), state.curve_index(), area, buffer),
+        }
+        None
+    }
+
+    fn overlay_keys(overlay: &Overlay) -> Vec<FooterKey> {
+        overlay.footer_keys()
+    }
+
+    fn draw_overlay(&self, overlay: &Overlay, _: &Shell, body: Rect, buffer: &mut Buffer) -> Option<Position> {
+        overlay.draw(body, buffer)
+    }
+}
+
+impl OwnCodeContent {
+    /// The level that is running, or else what comes next.
+    fn work_state(&self) -> String {
+        let expected_time = self.expected_time();
+        let Some(running) = &self.running else {
+            return match expected_time {
+                _ if self.state.goal == RunGoal::Stopped => "stopped".into(),
+                Some(time) => format!("idle · next about {time}"),
+                None if self.state.rows().file().is_some() => "idle · following the file".into(),
+                None => "idle".into(),
+            };
+        };
+
+        let level = running.level;
+        let seconds = running.start.elapsed().as_secs();
+        match expected_time {
+            _ if running.is_stopped() => "stopping".into(),
+            _ if running.command_kind == CommandKind::Probe => format!("running the probe, level {level}"),
+            Some(time) => format!("running level {level} · {seconds} s of about {time}"),
+            None => format!("running level {level} · {seconds} s"),
         }
     }
 
-    /// The command or the file, and how its rows are understood.
-    fn problem_lines(&self, width: usize) -> Vec<Line<'static>> {
-        let (feed, width) = (self.inquiry.feed(), width.saturating_sub(widgets::MARGINS.into()).max(1));
-        let probe = feed.level_runs().and_then(|level_runs| level_runs.probe.as_ref());
-        let parts = [
-            (Some(feed.origin()), theme::STRONG),
-            (self.inquiry.analysis().map(|analysis| analysis.account.join(" ")), Style::new()),
-            (probe.map(|probe| format!("probe: {}", excerpt(probe.command.template()))), theme::QUIET),
-        ];
-        let lines = |(text, style): (Option<String>, Style)| {
-            text.into_iter().flat_map(move |text| widgets::paragraph(&text, width)).map(move |line| line.style(style))
-        };
-        parts.into_iter().flat_map(lines).collect()
+    /// How long the level after the last row should take, if that is worth saying.
+    fn expected_time(&self) -> Option<String> {
+        let seconds = self.state.rows().level_runs()?.next_seconds(self.state.dimension())?;
+        (seconds >= SECONDS_WORTH_MENTIONING).then(|| long_duration(seconds))
+    }
+
+    /// The way to the target and what finer meshes should bring, if either is known.
+    fn advice(&self, curve: &CurveAnalysis) -> Option<String> {
+        let mut sentences = Vec::from_iter(verdicts::way_there(curve));
+        sentences.extend(verdicts::outlook(curve));
+        if sentences.is_empty() {
+            return None;
+        }
+        if self.state.analysis().and_then(verdicts::probe_hint).is_some() {
+            sentences.push("w tells how to predict it.".into());
+        }
+        Some(sentences.join(" "))
+    }
+
+    /// The command or the file, how its rows were read, and the probe, for a pane of this width.
+    fn source_lines(&self, width: u16) -> Vec<Line<'static>> {
+        let width = widgets::within_margins(width.into());
+        let rows = self.state.rows();
+        let mut lines = widgets::styled_paragraph(&rows.origin(), width, theme::STRONG);
+        if let Some(analysis) = self.state.analysis() {
+            lines.extend(widgets::paragraph(&analysis.account.join(" "), width));
+        }
+        if let Some(probe) = rows.command(CommandKind::Probe) {
+            let text = format!("probe: {}", excerpt(probe.template()));
+            lines.extend(widgets::styled_paragraph(&text, width, theme::QUIET));
+        }
+        lines
     }
 
     fn draw_rows(&self, area: Rect, buffer: &mut Buffer) {
-        let Some(curve) = self.inquiry.curve() else { return };
-        let (chosen, count) = (self.inquiry.row_index(), curve.column.rows.len());
+        let Some(curve) = self.state.curve() else { return };
+        let chosen = self.state.row_index();
         let first = chosen.saturating_sub(ROWS_AROUND);
-        let mut table = report::table_to_read(curve, first..count.min(chosen + ROWS_AROUND));
-        let marked = take_marks(&mut table);
-        let style = |row: usize| if marked.contains(&row) { theme::STRONG } else { Style::new() };
-        grid::draw(&table, chosen - first, style, area, buffer);
+        let end = curve.column.rows.len().min(chosen + ROWS_AROUND);
+        grid::draw_refinements(report::table_to_read(curve, first..end), chosen - first, area, buffer);
     }
 }

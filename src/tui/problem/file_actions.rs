@@ -1,221 +1,301 @@
-//! The dialogue between the open problem and its file: opening, saving, reloading, and asking before anything is lost.
+//! Opening, saving, reloading and recovering a problem, and asking before any edits are lost.
+//!
+//! Nothing here touches a file. Each step queues a [`FileRequest`], and goes on when its [`FileOutcome`] comes back.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::foreground::Foreground;
 use super::overlay::Overlay;
 use super::overlay::editor::Editor;
-use super::overlay::question::{Conflict, Interrupted, Question};
+use super::overlay::save::SavePrompt;
 use super::state::open_problem::{CloseReason, Provenance};
 use super::state::selection::Selection;
-use super::state::workspace::Workspace;
+use super::{ProblemContent, Shell};
 use crate::problem::{Document, Problem};
 use crate::support::text::with_full_stop;
-use crate::tui::shell::effect::Effect;
-use crate::tui::shell::files::recovery::UnsavedEdits;
+use crate::tui::shell::Effect;
+use crate::tui::shell::files::recovery::{self, RecoveryFile, UnsavedEdits};
 use crate::tui::shell::files::{FileOutcome, FileRequest, IfExists};
-use crate::tui::shell::overlay::prompt::{PathPrompt, Purpose};
+use crate::tui::shell::overlay::Overlay as ShellOverlay;
+use crate::tui::shell::overlay::question::{Conflict, Question};
 
-/// What has gone wrong with text that was written outside the dashboard.
-#[derive(Debug, Default)]
-pub struct Filing {
-    /// The file that the user's editor was given, until it holds a problem that can be taken.
-    scratch: Option<PathBuf>,
-    /// Why the last version of the problem's file, or of that one, was not taken.
-    mistake: Option<String>,
+/// Asks whether to recover the edits that an earlier start left in a recovery file.
+pub fn offer_recovery(file: RecoveryFile, shell: &mut Shell) {
+    let text = format!("The dashboard was cut off with unsaved edits to {}. Recover them?", file.origin);
+    let recover = FileRequest::Recover(file.path.clone());
+    let delete = FileRequest::Delete(file.path);
+    let question = Question::new(text)
+        .answer("y", "recover", |_, shell| shell.request_file(recover))
+        .decline("not now")
+        .answer("d", "delete them", |_, shell| shell.request_file(delete));
+    shell.ask(question);
 }
 
-/// The newest text that no file holds, even if it is half typed.
-pub fn unsaved_edits(workspace: &Workspace, front: &Foreground) -> Option<UnsavedEdits> {
-    let Problem { document, draft, .. } = &**workspace.problem().current();
-    let applied = || UnsavedEdits { document: Arc::clone(document), draft: draft.clone() };
-    let applied = (!workspace.problem().is_saved()).then(applied);
-    let typed = front.overlay.as_ref().and_then(Overlay::unsaved_edits);
-    // A line that is no problem yet is less work to type again.
-    if matches!(front.overlay, Some(Overlay::Editor(_) | Overlay::Question(_))) {
-        typed.or(applied)
+/// Asks whether to close the open problem and discard its unsaved edits. The answer no leads back to what was being typed.
+fn ask_to_discard(reason: CloseReason, shell: &mut Shell) {
+    let is_typing = matches!(shell.content_overlay(), Some(Overlay::Editor(_) | Overlay::NewProblem(_)));
+    // Saving would leave out what is still being typed, unless that is the problem to start.
+    let can_save = !is_typing || matches!(reason, CloseReason::Start(_));
+    let deed = match reason {
+        CloseReason::Quit => "Quit",
+        CloseReason::Open(_) => "Open another problem",
+        CloseReason::Start(_) => "Start the new problem",
+    };
+
+    let after_saving = Some(reason.clone());
+    let discard = |content: &mut ProblemContent, shell: &mut Shell| content.close_problem(reason, shell);
+    let save_first = |content: &mut ProblemContent, shell: &mut Shell| {
+        shell.open(Overlay::Save(SavePrompt::new(content.view_state().problem, after_saving)));
+    };
+    let mut question =
+        Question::new(format!("There are unsaved edits. {deed} and discard them?")).answer("y", "discard", discard);
+    if can_save {
+        question = question.answer("s", "save first", save_first).decline("cancel");
     } else {
-        applied.or(typed)
+        question = question.decline("back to the edit");
+    }
+    if is_typing {
+        question.interrupted = shell.overlay.take().map(Box::new);
+    }
+    shell.ask(question);
+}
+
+/// Asks whether to replace the file that the open prompt for saving names.
+fn ask_to_replace(path: &Path, conflict: Conflict, shell: &mut Shell) {
+    if let Some(Overlay::Save(prompt)) = shell.content_overlay() {
+        let prompt = prompt.clone();
+        Question::ask_to_replace(path, conflict, shell, |content, shell| {
+            content.save(prompt, IfExists::Replace, shell)
+        });
     }
 }
 
-fn forget_recovery_file(workspace: &mut Workspace) -> Vec<Effect> {
-    Vec::from_iter(workspace.take_recovery_file().map(|file| Effect::File(FileRequest::Forget(file))))
+/// Runs the user's editor on a file, and then reads the file again.
+fn edit_and_reread(path: PathBuf, shell: &mut Shell) {
+    shell.request(Effect::Edit(path.clone()));
+    shell.request_file(FileRequest::RereadProblem(path));
 }
 
-/// Asks for the problem to be saved.
-pub fn save(prompt: &PathPrompt, if_exists: IfExists, workspace: &Workspace) -> Effect {
-    let (problem, source) = (Arc::clone(workspace.problem().current()), Arc::clone(workspace.problem().source()));
-    Effect::File(FileRequest::Save { name: prompt.name(), problem, source, if_exists })
-}
+// Unsaved edits, and closing the open problem.
+impl ProblemContent {
+    /// The text that no file holds and that would be the most work to type again, even if it is half typed.
+    fn unsaved_edits(&self, shell: &Shell) -> Option<UnsavedEdits> {
+        let open = self.workspace.problem();
+        let Problem { document, draft, .. } = &**open.current();
+        let applied = (!open.is_saved()).then(|| UnsavedEdits { document: Arc::clone(document), draft: draft.clone() });
 
-impl Filing {
-    pub fn mistake(&self) -> Option<&str> {
-        self.mistake.as_deref()
-    }
-
-    /// Asks first if that would lose edits.
-    pub fn depart(&mut self, reason: CloseReason, workspace: &mut Workspace, front: &mut Foreground) -> Vec<Effect> {
-        let is_start = matches!(reason, CloseReason::Start(_));
-        let loses_nothing =
-            if is_start { workspace.problem().is_saved() } else { unsaved_edits(workspace, front).is_none() };
-        if loses_nothing {
-            return self.leave(reason, workspace, front);
+        if let Some(question) = shell.question() {
+            let interrupted = question.interrupted.as_deref().and_then(ShellOverlay::as_content);
+            return interrupted.and_then(Overlay::unsaved_edits).or(applied);
         }
-        let typing = match front.overlay.take() {
-            Some(Overlay::Editor(editor)) => Some(Interrupted::Editor(editor)),
-            Some(Overlay::NewProblem(prompt)) => Some(Interrupted::NewProblem(prompt)),
+        match shell.content_overlay() {
+            // A line that is no problem yet is less work to type again than the edits that were applied.
+            Some(overlay @ Overlay::NewProblem(_)) => applied.or(overlay.unsaved_edits()),
+            Some(overlay) => overlay.unsaved_edits().or(applied),
+            None => applied,
+        }
+    }
+
+    /// The edits that are worth a recovery file if the dashboard is cut off now.
+    pub(super) fn edits_to_rescue(&self, shell: &Shell) -> Option<UnsavedEdits> {
+        self.unsaved_edits(shell).or_else(|| self.discarded_edit.as_deref().map(Editor::edits))
+    }
+
+    /// Writes any unsaved edits to a recovery file, and returns a sentence that says where they are.
+    pub(super) fn rescue_edits(&self, shell: &Shell) -> Option<String> {
+        let edits = self.edits_to_rescue(shell)?;
+        // A recovered text with a mistake has not been applied, so only the editor knows the file that it came from.
+        let editors_file = match shell.content_overlay() {
+            Some(Overlay::Editor(editor)) => editor.provenance().recovery_file.as_deref(),
             _ => None,
         };
-        front.open(Overlay::Question(Question::Unsaved { reason, typing }));
-        Vec::new()
+        recovery::rescue(&edits, editors_file.or(self.workspace.problem().recovery_file()))
     }
 
-    pub fn leave(&mut self, reason: CloseReason, workspace: &mut Workspace, front: &mut Foreground) -> Vec<Effect> {
+    /// Deletes the recovery file that the open problem came from, once its edits are saved or given up.
+    fn delete_recovery_file(&mut self, shell: &mut Shell) {
+        if let Some(file) = self.workspace.take_recovery_file() {
+            shell.request_file(FileRequest::CleanUp(file));
+        }
+    }
+
+    /// Closes the open problem, and asks first if that would lose edits.
+    pub(super) fn ask_and_close(&mut self, reason: CloseReason, shell: &mut Shell) {
+        let loses_edits = match reason {
+            // What is being typed is the new problem itself.
+            CloseReason::Start(_) => !self.workspace.problem().is_saved(),
+            CloseReason::Quit | CloseReason::Open(_) => self.unsaved_edits(shell).is_some(),
+        };
+        if loses_edits {
+            ask_to_discard(reason, shell);
+        } else {
+            self.close_problem(reason, shell);
+        }
+    }
+
+    /// Closes the open problem without asking, and does what it was closed for.
+    fn close_problem(&mut self, reason: CloseReason, shell: &mut Shell) {
         match reason {
-            // Opening may fail, so the recovery file stays until it has not.
-            CloseReason::Open(name) => vec![Effect::File(FileRequest::Open { name })],
-            CloseReason::Quit => forget_recovery_file(workspace).into_iter().chain([Effect::Quit]).collect(),
+            // Opening may fail, so the recovery file stays until it has succeeded.
+            CloseReason::Open(name) => shell.request_file(FileRequest::Open { name }),
+            CloseReason::Quit => {
+                self.delete_recovery_file(shell);
+                shell.request(Effect::Quit);
+            }
             CloseReason::Start(problem) => {
-                let (effects, provenance) = (forget_recovery_file(workspace), Provenance::typed(&problem));
-                self.replace(*problem, provenance, workspace, front);
-                let problem_line = workspace.selection.problem_line;
-                workspace.selection = Selection { problem_line, ..Selection::new(workspace.problem().options()) };
-                effects
+                self.delete_recovery_file(shell);
+                let provenance = Provenance::typed(&problem);
+                self.replace_problem(*problem, provenance, shell);
+                // A new problem inherits no choice of series, variable or chart.
+                let problem_line = self.workspace.selection.problem_line;
+                let options = self.workspace.problem().options();
+                self.workspace.selection = Selection { problem_line, ..Selection::new(options) };
             }
         }
     }
 
-    pub fn replace(
-        &mut self,
-        problem: Problem,
-        provenance: Provenance,
-        workspace: &mut Workspace,
-        front: &mut Foreground,
-    ) {
-        (*self, front.overlay) = (Self::default(), None);
-        workspace.replace(problem, provenance);
+    /// Shows a problem from another document in place of the open one.
+    pub(super) fn replace_problem(&mut self, problem: Problem, provenance: Provenance, shell: &mut Shell) {
+        self.scratch_file = None;
+        self.file_mistake = None;
+        shell.overlay = None;
+        self.workspace.replace(problem, provenance);
+    }
+}
+
+// Requests to read and write files, and their outcomes.
+impl ProblemContent {
+    /// Asks for the problem to be saved. The prompt stays open until it is, so that a failure leaves the name as typed.
+    pub(super) fn save(&self, prompt: SavePrompt, if_exists: IfExists, shell: &mut Shell) {
+        let open = self.workspace.problem();
+        shell.request_file(FileRequest::Save {
+            name: prompt.name(),
+            problem: Arc::clone(open.current()),
+            source: Arc::clone(open.source()),
+            if_exists,
+        });
+        shell.open(Overlay::Save(prompt));
     }
 
-    /// Shows another problem. One with a mistake goes to the editor, and the results stay.
-    fn load(&mut self, provenance: Provenance, workspace: &mut Workspace, front: &mut Foreground) {
-        match Problem::new(&provenance.document, provenance.document.draft.clone()) {
-            Ok(problem) => self.replace(problem, provenance, workspace, front),
-            Err(_) => front.open(Overlay::Editor(Box::new(Editor::at_the_mistake(provenance)))),
-        }
-    }
-
-    /// The user's editor gets the problem's own file if that says all, and else a scratch file.
-    pub fn edit_outside(&self, workspace: &Workspace) -> Vec<Effect> {
-        let (open, problem) = (workspace.problem(), workspace.problem().current());
+    /// Gives the user's editor the problem's own file if that holds the problem as it is, and else a scratch file.
+    pub(super) fn edit_outside(&self, shell: &mut Shell) {
+        let open = self.workspace.problem();
+        let problem = open.current();
         let is_on_disk = open.is_saved() && open.source().draft == problem.draft && open.recovery_file().is_none();
-        let own = problem.document.path.clone().filter(|path| is_on_disk && path.is_file());
-        match self.scratch.clone().or(own) {
-            Some(path) => edit_file(path),
-            None => vec![Effect::File(FileRequest::Scratch(problem.document.rewritten(&problem.draft)))],
+        let own_file = problem.document.path.clone().filter(|path| is_on_disk && path.is_file());
+        match self.scratch_file.clone().or(own_file) {
+            Some(path) => edit_and_reread(path, shell),
+            None => shell.request_file(FileRequest::WriteScratch(problem.document.rewritten(&problem.draft))),
         }
     }
 
-    pub fn receive(&mut self, outcome: FileOutcome, workspace: &mut Workspace, front: &mut Foreground) -> Vec<Effect> {
-        let mut effects = Vec::new();
+    /// Goes on with whatever a file request was a step of.
+    pub(super) fn take_file_outcome(&mut self, outcome: FileOutcome, shell: &mut Shell) {
         match outcome {
             FileOutcome::Listed(entries) => {
-                if let Some(Overlay::Picker(picker)) = &mut front.overlay {
+                if let Some(ShellOverlay::Content(Overlay::Picker(picker))) = &mut shell.overlay {
                     picker.set_files(entries);
                 }
             }
             FileOutcome::Opened(document) => {
-                effects = forget_recovery_file(workspace);
-                self.load(Provenance::opened(document), workspace, front);
+                self.delete_recovery_file(shell);
+                self.load(Provenance::opened(document), shell);
             }
-            FileOutcome::Recovered { document, file } => {
-                self.load(Provenance::recovered(document, file), workspace, front);
+            FileOutcome::Recovered { document, file } => self.load(Provenance::recovered(document, file), shell),
+            FileOutcome::Saved(document) => self.finish_saving(document, shell),
+            FileOutcome::ScratchWritten(path) => {
+                self.scratch_file = Some(path.clone());
+                edit_and_reread(path, shell);
             }
-            FileOutcome::Saved(document) => {
-                front.notify(format!("Saved {}.", document.origin));
-                (effects, self.mistake) = (forget_recovery_file(workspace), None);
-                workspace.mark_saved(Arc::new(document));
-                if let Some(Overlay::Prompt(prompt)) = front.overlay.take()
-                    && let Purpose::Save { then: Some(reason) } = prompt.purpose()
-                {
-                    effects.extend(self.leave(reason.clone(), workspace, front));
-                }
+            FileOutcome::ProblemReread(path, document) if self.scratch_file.as_ref() == Some(&path) => {
+                self.take_scratch_file(document, shell);
             }
-            FileOutcome::Scratch(path) => {
-                self.scratch = Some(path.clone());
-                effects = edit_file(path);
-            }
-            FileOutcome::Reread(path, document) if self.scratch.as_ref() == Some(&path) => {
-                effects.extend(self.take_scratch(&path, document, workspace, front));
-            }
-            FileOutcome::Reread(_, document) => self.take_file(document, workspace, front),
-            FileOutcome::Exported(path) => {
-                front.overlay = None;
-                front.notify(format!("Exported to {}.", path.display()));
-            }
-            // A recovered text differs from its file from the start, so that says nothing of a change.
-            FileOutcome::ChangedOnDisk(path) if workspace.problem().recovery_file().is_none() => {
-                ask_to_replace(path, Conflict::ChangedOnDisk, front);
+            FileOutcome::ProblemReread(_, document) => self.take_own_file(document, shell),
+            // A recovered text differs from its file from the start, so there a difference does not show a change.
+            FileOutcome::ChangedOnDisk(path) if self.workspace.problem().recovery_file().is_none() => {
+                ask_to_replace(&path, Conflict::ChangedOnDisk, shell);
             }
             FileOutcome::ChangedOnDisk(path) | FileOutcome::Exists(path) => {
-                ask_to_replace(path, Conflict::Exists, front);
+                ask_to_replace(&path, Conflict::Exists, shell);
             }
-            FileOutcome::Deleted | FileOutcome::Table(_) => {}
-            FileOutcome::Failed(why) => front.complain(why),
-        }
-        effects
-    }
-
-    /// The problem that a document holds. A mistake is kept to be shown, beside the last good results.
-    fn checked(&mut self, document: Result<Document, String>) -> Option<Problem> {
-        let problem =
-            document.and_then(|document| Problem::from_document(document).map_err(|why| with_full_stop(&why.brief())));
-        self.mistake = problem.as_ref().err().map(|why| format!("{why} The last good results stay; E edits the file."));
-        problem.ok()
-    }
-
-    fn take_file(&mut self, document: Result<Document, String>, workspace: &mut Workspace, front: &mut Foreground) {
-        if document.as_ref().is_ok_and(|document| document.text == workspace.problem().source().text) {
-            self.mistake.take_if(|_| self.scratch.is_none());
-        } else if let Some(problem) = self.checked(document) {
-            if workspace.problem().is_saved() {
-                reload(problem, workspace, front);
-            } else {
-                front.open(Overlay::Question(Question::Reload(Box::new(problem))));
-            }
+            _ => {}
         }
     }
 
-    fn take_scratch(
-        &mut self,
-        path: &Path,
-        document: Result<Document, String>,
-        workspace: &mut Workspace,
-        front: &mut Foreground,
-    ) -> Option<Effect> {
-        let (mut problem, current) = (self.checked(document)?, workspace.problem().current());
+    /// Shows the problem in a document. A problem with a mistake goes to the editor instead, and the results stay.
+    fn load(&mut self, provenance: Provenance, shell: &mut Shell) {
+        self.discarded_edit = None;
+        match Problem::new(&provenance.document, provenance.document.draft.clone()) {
+            Ok(problem) => self.replace_problem(problem, provenance, shell),
+            Err(_) => shell.open(Overlay::Editor(Box::new(Editor::at_the_mistake(provenance)))),
+        }
+    }
+
+    /// Closes the prompt, and then the problem too if it was saved in order to be closed.
+    fn finish_saving(&mut self, document: Document, shell: &mut Shell) {
+        shell.notify(format!("Saved {}.", document.origin));
+        self.delete_recovery_file(shell);
+        self.file_mistake = None;
+        self.workspace.mark_saved(Arc::new(document));
+        if let Some(ShellOverlay::Content(Overlay::Save(prompt))) = shell.overlay.take()
+            && let Some(reason) = prompt.after_saving
+        {
+            self.close_problem(reason, shell);
+        }
+    }
+
+    /// The problem in a file that was read again. A mistake is kept to be shown beside the last good results.
+    fn check_reread(&mut self, document: Result<Document, String>) -> Option<Problem> {
+        let check = |document| Problem::from_document(document).map_err(|why| with_full_stop(&why.brief()));
+        match document.and_then(check) {
+            Ok(problem) => {
+                self.file_mistake = None;
+                Some(problem)
+            }
+            Err(why) => {
+                self.file_mistake = Some(format!("{why} The last good results stay; E edits the file."));
+                None
+            }
+        }
+    }
+
+    /// Takes what the problem's own file holds now, and asks first if that would lose edits.
+    fn take_own_file(&mut self, document: Result<Document, String>, shell: &mut Shell) {
+        let known_text = &self.workspace.problem().source().text;
+        if document.as_ref().is_ok_and(|document| document.text == *known_text) {
+            // While there is a scratch file, the mistake on show is that file's.
+            if self.scratch_file.is_none() {
+                self.file_mistake = None;
+            }
+            return;
+        }
+
+        let Some(problem) = self.check_reread(document) else { return };
+        if self.workspace.problem().is_saved() {
+            return self.reload(problem, shell);
+        }
+        let origin = &problem.document.origin;
+        let text = format!("{origin} has changed on disk. Reload it, and discard the unsaved edits?");
+        let reload = |content: &mut Self, shell: &mut Shell| content.reload(problem, shell);
+        shell.ask(Question::new(text).answer("y", "reload", reload).decline("keep my edits"));
+    }
+
+    fn reload(&mut self, problem: Problem, shell: &mut Shell) {
+        shell.notify(format!("Reloaded {}. u goes back.", problem.document.origin));
+        self.workspace.reload(problem);
+    }
+
+    /// Applies what the user's editor left in the scratch file, which is then deleted. With a mistake, the file stays.
+    fn take_scratch_file(&mut self, document: Result<Document, String>, shell: &mut Shell) {
+        let Some(mut problem) = self.check_reread(document) else { return };
+        let current = self.workspace.problem().current();
         if problem.document.text != current.document.rewritten(&current.draft) {
             problem.document = Arc::new((*problem.document).clone().in_place_of(&current.document));
-            workspace.edit(problem);
-            front.notify("The edit is applied. s saves it, and u undoes it.");
+            self.workspace.edit(problem);
+            shell.notify("The edit is applied. s saves it, and u undoes it.");
         }
-        self.scratch = None;
-        Some(Effect::File(FileRequest::Forget(path.into())))
-    }
-}
-
-fn edit_file(path: PathBuf) -> Vec<Effect> {
-    vec![Effect::Edit(path.clone()), Effect::File(FileRequest::Reread(path))]
-}
-
-pub fn reload(problem: Problem, workspace: &mut Workspace, front: &mut Foreground) {
-    front.notify(format!("Reloaded {}. u goes back.", problem.document.origin));
-    workspace.reload(problem);
-}
-
-fn ask_to_replace(path: PathBuf, conflict: Conflict, front: &mut Foreground) {
-    if let Some(Overlay::Prompt(prompt)) = front.overlay.take() {
-        front.open(Overlay::Question(Question::Replace { path, conflict, prompt }));
+        if let Some(path) = self.scratch_file.take() {
+            shell.request_file(FileRequest::CleanUp(path));
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! The loop of work: start a problem, ask for an error, apply a way there, explore, and go back.
 
-use super::content::{charts, ways};
+use super::content::ways;
 use super::testing::{Harness, poisson};
 use crate::problem::{Formula, Problem, Solver, Variable};
 use crate::report::{ColourRole, Marker};
@@ -14,7 +14,7 @@ fn typed(line: &str) -> Harness {
 }
 
 fn times(harness: &Harness) -> Vec<f64> {
-    harness.app.view_state().results.predictions().iter().map(|prediction| prediction.seconds).collect()
+    harness.state().results.predictions().iter().map(|prediction| prediction.seconds).collect()
 }
 
 #[test]
@@ -26,7 +26,7 @@ fn a_new_problem_is_echoed_as_it_is_typed_and_inherits_nothing() {
     harness.shows("Still to define: k and m, as in `; k = 2`.");
     harness.keys("\u{15}x u'' + u' = 0; u(1) = 540; u(2) = sinn(1)\r").shows("did you mean `sin`?");
     harness.keys(&format!("{ESC}i↑")).shows("u(1) = 540");
-    let view = harness.keys("\u{15}-T'' = 1; T(0) = 0; T'(2) = 0\r").app.view_state();
+    let view = harness.keys("\u{15}-T'' = 1; T(0) = 0; T'(2) = 0\r").state();
     assert_eq!((view.problem.name(), view.series.degree, view.variable), ("untitled", 2, Variable::U));
     assert!(*view.options == crate::Options::default() && view.problem.draft.about.is_empty());
     harness.shows("L2 error of T");
@@ -36,18 +36,18 @@ fn a_new_problem_is_echoed_as_it_is_typed_and_inherits_nothing() {
 #[test]
 fn an_edited_preset_is_the_users_own() {
     let mut harness = poisson();
-    let problem = harness.keys(&format!("e↑-u'' = x\r{ESC}")).app.view_state().problem;
+    let problem = harness.keys(&format!("e↑-u'' = x\r{ESC}")).state().problem;
     let saved = problem.document.rewritten(&problem.draft);
     assert!(problem.name() == "untitled" && !saved.contains("Liu") && !saved.contains("oisson"), "{saved}");
     assert!(saved.contains("equation: \"-u'' = x\"") && !saved.contains("f:"), "{saved}");
-    assert_eq!(harness.keys("u").app.view_state().problem.name(), "poisson");
-    assert_eq!(Harness::new("case1", |_| {}).keys("e10\r").app.view_state().problem.name(), "case1");
+    assert_eq!(harness.keys("u").state().problem.name(), "poisson");
+    assert_eq!(Harness::new("case1", |_| {}).keys("e10\r").state().problem.name(), "case1");
 }
 
 #[test]
 fn typing_replaces_a_value_and_enter_stays_in_the_form() {
     let mut harness = Harness::new("diffusion", |_| {});
-    let draft = &harness.keys("e2\rx\r\r*3\r").app.view_state().problem.draft;
+    let draft = &harness.keys("e2\rx\r\r*3\r").state().problem.draft;
     assert_eq!([&draft[Formula::D], &draft[Formula::B]], ["2", "x"]);
     assert!(draft[Formula::F].ends_with("(x + 1)*3") && harness.effects.is_empty());
     harness.shows("Esc done");
@@ -57,8 +57,8 @@ fn typing_replaces_a_value_and_enter_stays_in_the_form() {
 #[test]
 fn no_change_loses_results_that_it_does_not_affect() {
     let mut harness = Harness::new("poisson", |options| options.max_dofs = 600);
-    let rows = |harness: &Harness| harness.app.view_state().shown().rows().len();
-    let error = |harness: &Harness| harness.app.view_state().shown().floor(Variable::U).unwrap().error;
+    let rows = |harness: &Harness| harness.state().shown().rows().len();
+    let error = |harness: &Harness| harness.state().shown().floor(Variable::U).unwrap().error;
     let (count, lowest) = (rows(harness.keys("r")), error(&harness));
     let mut before = times(&harness);
     // The target, the model, the tolerance of a solver that is not in use, a detour, and the problem's name.
@@ -73,13 +73,13 @@ fn no_change_loses_results_that_it_does_not_affect() {
     assert!((lowest / error(&harness) - 0.925).abs() < 1e-3, "the norm of u divides the error");
     harness.keys(&format!("t{}1e5\r{ESC}", "↓".repeat(18)));
     assert_eq!(rows(&harness), count);
-    assert!(harness.keys("r").app.view_state().shown().floor(Variable::U).unwrap().reached);
+    assert!(harness.keys("r").state().shown().floor(Variable::U).unwrap().reached);
 }
 
 #[test]
 fn the_advice_names_a_way_for_this_series_and_the_cheapest() {
     let mut harness = typed("-u'' + u = x; u(0) = 0; u(1) = 0");
-    let advice = |harness: &Harness| ways::advice(harness.app.view_state()).unwrap();
+    let advice = |harness: &Harness| ways::advice(harness.state()).unwrap();
     let near = advice(harness.keys("T1e-9\r"));
     assert!(near.starts_with("Standard P2 meets 1e-9 on") && near.contains("fewer DoFs: standard P5"), "{near}");
     let far = advice(harness.keys("T1e-13\r"));
@@ -94,20 +94,20 @@ fn applying_a_way_pins_the_old_curve_and_shows_the_advised_mesh() {
     for way in ["The compensated solver", "Mixed P", "Double-double", "Standard P"] {
         harness.shows(way);
     }
-    let view = harness.keys("\r").app.view_state();
+    let view = harness.keys("\r").state();
     let row = view.selected_row().unwrap();
     assert!(row.is_advised && !row.cells.is_power_of_two() && row.entry(Variable::U).unwrap().error < 1e-14);
     assert!(view.options.solver == Solver::Compensated && view.shown().rows().last().unwrap().dofs > row.dofs);
     let cells = format!("--cells {}", row.cells);
     assert_eq!(harness.pin_labels(), ["direct", "compensated"]);
     harness.shows("◀ advised");
-    let farewell = harness.app.farewell().join("\n");
+    let farewell = harness.app.content.summary().join("\n");
     assert!(
         farewell.contains("meets 1e-14")
             && farewell.contains("errfloor solve \"-u'' + u = x;")
             && farewell.ends_with(&cells)
     );
-    assert!(harness.keys("u").app.view_state().shown().floor(Variable::U).unwrap().reached);
+    assert!(harness.keys("u").state().shown().floor(Variable::U).unwrap().reached);
 }
 
 #[test]
@@ -130,7 +130,7 @@ fn a_solution_in_the_element_space_is_met_on_its_coarsest_mesh() {
 #[test]
 fn a_way_by_another_series_is_saved_with_the_problem() {
     let mut harness = typed("-u'' + u = x; u(0) = 0; u(1) = 0");
-    let view = harness.keys("T1e-14\rA↓\r").app.view_state();
+    let view = harness.keys("T1e-14\rA↓\r").state();
     let reopened = Problem::from_ron(&view.problem.document.rewritten(&view.problem.draft)).unwrap().options();
     assert!(
         view.series.degree > 2
@@ -141,7 +141,7 @@ fn a_way_by_another_series_is_saved_with_the_problem() {
 #[test]
 fn a_parameter_may_be_typed_with_its_name_and_is_swept_if_it_is_a_number() {
     let mut harness = typed("(k u')' = 1; u(0) = 0; u(1) = 0; k = 1 + a x; a = 2");
-    assert_eq!(harness.keys(&format!("e↓a = 3\r{ESC}")).app.view_state().problem.draft.parameters[1].1, "3");
+    assert_eq!(harness.keys(&format!("e↓a = 3\r{ESC}")).state().problem.draft.parameters[1].1, "3");
     harness.keys("S").shows("a=0.03..300");
 }
 
@@ -208,7 +208,7 @@ fn the_error_falls_with_the_degree_on_a_fixed_mesh() {
 fn one_key_sweeps_a_case_of_the_paper() {
     let mut harness = Harness::new("case5", |_| {});
     harness.keys("S");
-    let charts = charts::shown(harness.app.view_state(), harness.app.exporter().pins).unwrap();
+    let charts = harness.charts().unwrap();
     let floors = &charts[0].traces[0];
     assert!(charts.len() == 2 && floors.marker == Marker::Diamond && floors.points.len() == 9);
     // Round-off follows the size of the solution, which is 1/c.
@@ -222,12 +222,12 @@ fn one_key_sweeps_a_case_of_the_paper() {
 #[test]
 fn changes_are_undone_and_redone_with_their_results() {
     let mut harness = poisson();
-    let count = harness.keys("r").app.view_state().shown().rows().len();
+    let count = harness.keys("r").state().shown().rows().len();
     harness.keys(&format!("T1e-8\re2\r{ESC}uuu")).shows("nothing to undo");
-    let view = harness.app.view_state();
+    let view = harness.state();
     assert!(view.problem.draft == Problem::preset("poisson").unwrap().draft && view.shown().rows().len() == count);
-    assert!(harness.app.edits_to_rescue().is_none());
-    let view = harness.keys("UU").app.view_state();
+    assert!(!harness.has_edits_to_rescue());
+    let view = harness.keys("UU").state();
     assert_eq!((view.options.tolerance, &view.problem.draft[Formula::D][..]), (Some(1e-8), "2"));
 }
 

@@ -7,12 +7,11 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::style::{Color, Modifier};
 
-use super::app::App;
 use super::content::{ways, wording};
 use super::state::scheduler::WorkOrder;
-use super::testing::{Harness, key, poisson};
+use super::testing::{FULL_THEME, Harness, key, poisson};
 use super::work::study_runner::StudyRunner;
-use super::work::task::{Answer, Reply, Request, Task, TaskProgress};
+use super::work::task::{Answer, Reply, Request, Task};
 use super::work::worker::{TaskRunner, Worker};
 use crate::problem::Document;
 use crate::problem::{Options, Problem};
@@ -20,11 +19,10 @@ use crate::support::control::Control;
 use crate::support::error::Result;
 use crate::support::text::{number, scientific};
 use crate::testing::seeded;
-use crate::tui::shell::export::format_of;
+use crate::tui::shell::export::{Export, format_of};
 use crate::tui::shell::files::FileOutcome;
 use crate::tui::shell::files::recovery;
-use crate::tui::shell::keys::KEYS;
-use crate::tui::shell::keys::Key;
+use crate::tui::shell::layout::Pane;
 use crate::tui::shell::theme::{Dots, Theme};
 
 #[test]
@@ -45,8 +43,8 @@ fn stepping_leaves_the_axes_still_and_goes_back() {
     let before = axes(&harness);
     assert_eq!(axes(harness.keys("nnnnnnnn")), before);
     harness.shows("◀ floor");
-    assert_eq!(harness.keys("NNN").app.view_state().shown().rows().len(), 9);
-    assert_eq!(harness.keys("n").app.view_state().shown().rows().len(), 10);
+    assert_eq!(harness.keys("NNN").state().shown().rows().len(), 9);
+    assert_eq!(harness.keys("n").state().shown().rows().len(), 10);
 }
 
 #[test]
@@ -54,8 +52,8 @@ fn the_verdict_gives_way_to_rows_that_beat_or_pass_the_prediction() {
     let (mut beaten, mut passed) = (0, 0);
     for preset in ["poisson", "helmholtz", "boundary-layer"] {
         let mut harness = Harness::new(preset, |_| {});
-        while harness.app.view_state().shown().lacks_a_floor(crate::Variable::U) {
-            let view = harness.keys("n").app.view_state();
+        while harness.state().shown().lacks_a_floor(crate::Variable::U) {
+            let view = harness.keys("n").state();
             let (best, prediction) = (view.shown().floor(view.variable).unwrap(), view.prediction().unwrap());
             let is_beaten = best.error < prediction.e_min.unwrap();
             let is_passed = view.selected_row().unwrap().dofs as f64 >= prediction.n_opt.unwrap();
@@ -72,7 +70,7 @@ fn the_verdict_gives_way_to_rows_that_beat_or_pass_the_prediction() {
 #[test]
 fn a_ladder_that_is_cut_off_shows_its_best_error() {
     let mut harness = Harness::new("poisson", |options| options.max_dofs = 600);
-    let view = harness.keys("r").app.view_state();
+    let view = harness.keys("r").state();
     let best = view.shown().floor(view.variable).unwrap();
     assert!(!best.reached && wording::verdict(view).unwrap().contains(&number(best.error, 2)));
     harness.shows(&format!("≤{}", scientific(best.error, 1)));
@@ -87,7 +85,7 @@ fn the_verdict_and_the_advice_agree_on_the_tolerance() {
             (options.variables, options.tolerance) = (vec![crate::Variable::U], Some(tolerance));
         });
         for keys in ["", "r"] {
-            let view = harness.keys(keys).app.view_state();
+            let view = harness.keys(keys).state();
             let (verdict, advice) = (wording::verdict(view).unwrap(), ways::advice(view).unwrap());
             let is_met = verdict.contains("which meets") || verdict.contains("within");
             assert_eq!(is_met, advice.starts_with("Standard P2 meets"), "{verdict} {advice}");
@@ -101,11 +99,11 @@ fn the_verdict_and_the_advice_agree_on_the_tolerance() {
 fn a_thin_layer_is_told_truly_and_the_mesh_key_resolves_it() {
     let problem = crate::Problem::from_ron("(d: 1e-6, b: 1, r: 1, left: \"u = 0\", right: \"u = 1\")").unwrap();
     let options = crate::Options { degrees: vec![3], max_dofs: 200_000, ..problem.options() };
-    let mut harness = Harness::of(problem, &options, Theme { dots: Dots::Braille, has_color: true });
+    let mut harness = Harness::of(problem, &options, FULL_THEME);
     harness.shows("in truth");
     harness.shows("but the true error there is");
     harness.keys("Mr").shows("adapted mesh");
-    let floor = harness.app.view_state().shown().floor(crate::Variable::U).unwrap();
+    let floor = harness.state().shown().floor(crate::Variable::U).unwrap();
     assert!(floor.reached && floor.error < 1e-9 && floor.true_error.is_none(), "{floor:?}");
     let chart = harness.keys("gggg").chart().unwrap();
     let vertices = &chart.traces.iter().find(|trace| trace.label == "vertices").unwrap().points;
@@ -117,7 +115,7 @@ fn a_thin_layer_is_told_truly_and_the_mesh_key_resolves_it() {
 fn the_table_of_floors_shows_no_contradicted_number() {
     let problem = Problem::from_ron(include_str!("../../../tests/data/trust/inclusion.ron")).unwrap();
     let options = Options { degrees: vec![1], max_dofs: 2000, ..problem.options() };
-    let mut harness = Harness::of(problem, &options, Theme { dots: Dots::Braille, has_color: true });
+    let mut harness = Harness::of(problem, &options, FULL_THEME);
     harness.keys("r").shows("doubtful");
     harness.shows("truly 1.6e-05");
 }
@@ -126,7 +124,7 @@ fn the_table_of_floors_shows_no_contradicted_number() {
 fn one_cause_gives_one_warning() {
     let mut harness = poisson();
     for keys in ["e-1\r\u{1b}", "r"] {
-        let warnings = wording::warnings(harness.keys(keys).app.view_state());
+        let warnings = wording::warnings(harness.keys(keys).state());
         assert!(warnings.len() == 1 && warnings[0].contains("does not satisfy"), "{warnings:?}");
     }
 }
@@ -153,23 +151,22 @@ fn an_edit_that_was_put_aside_brings_back_nothing_but_its_text() {
     let mut harness = poisson();
     harness.keys("e2\u{1b}t↓↓↓1e-3\r\u{1b}e\u{12}\r");
     assert_eq!(
-        (harness.app.view_state().problem.draft.formulas[0].as_str(), harness.app.view_state().options.tolerance),
+        (harness.state().problem.draft.formulas[0].as_str(), harness.state().options.tolerance),
         ("2", Some(1e-3))
     );
     harness.keys("\u{1b}e3\u{1b}").app.receive_file(FileOutcome::Opened(Document::preset("diffusion").unwrap()));
-    assert_eq!(harness.keys("e\u{12}\r").app.view_state().problem.draft, Problem::preset("diffusion").unwrap().draft);
+    assert_eq!(harness.keys("e\u{12}\r").state().problem.draft, Problem::preset("diffusion").unwrap().draft);
 }
 
 #[test]
 fn a_reply_to_an_earlier_problem_is_dropped() {
     let mut harness = poisson();
-    harness.app.update(Event::Key(key('n')));
-    let Some(WorkOrder::Start(task)) = harness.app.schedule() else { panic!() };
-    let request = harness.app.request(task);
-    "e2\r\u{1b}".chars().for_each(|c| drop(harness.app.update(Event::Key(key(c)))));
-    assert!(matches!(harness.app.schedule(), Some(WorkOrder::Cancel)));
+    harness.press('n');
+    let request = harness.next_request().unwrap();
+    "e2\r\u{1b}".chars().for_each(|c| harness.press(c));
+    assert!(matches!(harness.schedule(), Some(WorkOrder::Cancel)));
     harness.answer(&request, Duration::ZERO);
-    assert!(harness.app.view_state().shown().rows().is_empty());
+    assert!(harness.state().shown().rows().is_empty());
     harness.work(usize::MAX);
     harness.shows("does not satisfy the equation");
 }
@@ -177,11 +174,10 @@ fn a_reply_to_an_earlier_problem_is_dropped() {
 #[test]
 fn presses_during_a_slow_step_are_forgotten() {
     let mut harness = poisson();
-    (0..500).for_each(|_| drop(harness.app.update(Event::Key(key('n')))));
-    let Some(WorkOrder::Start(task)) = harness.app.schedule() else { panic!() };
-    let request = harness.app.request(task);
+    (0..500).for_each(|_| harness.press('n'));
+    let request = harness.next_request().unwrap();
     harness.answer(&request, Duration::from_secs(1));
-    assert!(harness.app.schedule().is_none());
+    assert!(harness.schedule().is_none());
 }
 
 #[test]
@@ -199,22 +195,21 @@ fn a_panic_in_the_worker_becomes_a_message() {
 
     let (sender, replies) = mpsc::channel::<Reply>();
     let worker = Worker::start(PanicsAtP2(StudyRunner::default()), sender).unwrap();
-    let press_and_wait = |app: &mut App, c: char| {
-        app.update(Event::Key(key(c)));
-        let Some(WorkOrder::Start(task)) = app.schedule() else { panic!("`{c}` started no task") };
-        worker.begin(app.request(task));
-        app.receive(replies.recv_timeout(Duration::from_mins(1)).expect("the worker answers"));
+    let press_and_wait = |harness: &mut Harness, c: char| {
+        harness.press(c);
+        worker.begin(harness.next_request().expect("the key starts a task"));
+        harness.receive(replies.recv_timeout(Duration::from_mins(1)).expect("the worker answers"));
     };
 
     let mut harness = poisson();
     harness.keys("e2 + x\r\u{1b}");
-    press_and_wait(&mut harness.app, 'n');
+    press_and_wait(&mut harness, 'n');
     harness.shows("failed on a bug (index 7)");
     harness.shows("2 + x");
-    assert!(harness.app.edits_to_rescue().is_some());
+    assert!(harness.has_edits_to_rescue());
 
-    press_and_wait(&mut harness.app, ']');
-    assert_eq!(harness.app.view_state().shown().rows().len(), 1);
+    press_and_wait(&mut harness, ']');
+    assert_eq!(harness.state().shown().rows().len(), 1);
 }
 
 #[test]
@@ -224,7 +219,12 @@ fn pins_are_labelled_by_what_differs_and_exported() {
     assert_eq!(harness.pin_labels(), ["P2, c = 1", "P3, c = 1", "P3, c = 10"]);
     for file in ["a.svg", "a.csv", "a.tex", "a.MD"] {
         assert!(
-            harness.app.exporter().file_text(format_of(file.as_ref()).unwrap()).unwrap().contains("P2, c = 1"),
+            harness
+                .app
+                .content
+                .file_text(Pane::Refinements, format_of(file.as_ref()).unwrap())
+                .unwrap()
+                .contains("P2, c = 1"),
             "{file}"
         );
     }
@@ -237,10 +237,7 @@ fn settings_apply_at_once_and_refuse_bad_values() {
     let mut harness = Harness::new("poisson", |options| options.max_dofs = 2000);
     harness.keys("t↓↓↓1e-9x\r").shows("not a number");
     harness.keys("\u{15}1e-9\r↓↓↓↓↓↓→→→\u{1b}");
-    assert_eq!(
-        (harness.app.view_state().options.tolerance, harness.app.view_state().series.method),
-        (Some(1e-9), crate::Method::Mixed)
-    );
+    assert_eq!((harness.state().options.tolerance, harness.state().series.method), (Some(1e-9), crate::Method::Mixed));
     harness.shows("schur-cg");
 }
 
@@ -249,7 +246,7 @@ fn running_all_fills_the_table_and_every_chart_has_curves() {
     let mut harness = Harness::new("helmholtz", |options| options.degrees = vec![4, 5]);
     assert!(!harness.keys("a").screen(160, 50).contains("not run"));
     for curves in [2, 4, 6, 4, 1, 2, 2] {
-        assert_eq!(harness.keys("g").chart().unwrap().legend().count(), curves, "{:?}", harness.app.view_state().chart);
+        assert_eq!(harness.keys("g").chart().unwrap().legend().count(), curves, "{:?}", harness.state().chart);
     }
 }
 
@@ -276,14 +273,6 @@ fn ascii_and_no_color_hold_for_the_whole_screen() {
 }
 
 #[test]
-fn no_key_is_bound_twice_and_the_manual_has_them_all() {
-    let keys: Vec<Key> = KEYS.iter().flat_map(|binding| binding.keys).map(|(key, _)| *key).collect();
-    assert!(keys.iter().enumerate().all(|(n, key)| !keys[..n].contains(key)));
-    let manual = include_str!("../../../docs/dashboard.md");
-    assert!(KEYS.iter().all(|binding| manual.contains(&format!("| `{}` | {} |", binding.label, binding.help))));
-}
-
-#[test]
 fn random_keys_at_random_sizes_never_panic() {
     let keys: Vec<char> =
         "nNramMv[]dgGGcCweiostTAASuU+-0<>xyYzhjkl?q\r\r\t\u{1b}\u{1b}↓↓→\u{15}\u{12}\u{3}19x(=,é界".chars().collect();
@@ -296,8 +285,8 @@ fn random_keys_at_random_sizes_never_panic() {
             harness.app.update(event);
             harness.work(work);
             let mut buffer = Buffer::empty(Rect::new(0, 0, width, height));
-            let cursor = harness.app.view().draw(&TaskProgress::default(), &mut buffer);
-            prop_assert!(cursor.is_none() || harness.app.view().overlay.is_some());
+            let cursor = harness.app.draw(&mut buffer);
+            prop_assert!(cursor.is_none() || harness.app.shell.overlay.is_some());
             prop_assert!(!buffer.content.iter().any(|cell| cell.symbol().contains(char::is_control)));
         }
         Ok(())

@@ -1,188 +1,165 @@
-//! Puts the screen together, handing each pane and overlay the little that it shows.
+//! What the dashboard for a problem shows in the shell's header, panes, messages and footer.
+//!
+//! The sentences, charts and tables come from `content`. This file picks those that are due, and hands each pane and
+//! overlay the little that it shows.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect, Size};
-use ratatui::style::Style;
 
 use super::content::{charts, tables, ways, wording};
 use super::overlay::Overlay;
 use super::overlay::editor::Editor;
-use super::pane::{fields, statement};
+use super::pane::fields::{self, Mode};
+use super::pane::{header, refinements, statement};
 use super::state::draft_lines::DraftLines;
-use super::state::pins::Pins;
 use super::state::results::Examination;
 use super::state::selection::ChartKind;
-use super::state::view_state::{Activity, ViewState};
-use super::work::task::TaskProgress;
-use crate::tui::problem::pane::refinements::RefinementsPane;
-use crate::tui::shell::keys::{Action, FooterKey, KEYS};
-use crate::tui::shell::layout::{Pane, PaneLayout, PaneNeeds, PlacedPane};
-use crate::tui::shell::message::Message;
-use crate::tui::shell::pane::status::{self, Header};
-use crate::tui::shell::pane::{chart, grid, titles};
-use crate::tui::shell::theme::Theme;
-use crate::tui::shell::widgets::{self, Border};
+use super::{ProblemContent, Shell};
+use crate::tui::shell::keys::{Action, FooterKey};
+use crate::tui::shell::layout::{Pane, PaneLayout, PaneNeeds, PaneTitles};
+use crate::tui::shell::pane::{chart, grid};
+use crate::tui::shell::status::{Header, Message};
+use crate::tui::shell::view::View;
+use crate::tui::shell::widgets;
 
-/// Room for the default series, so that the screen keeps still until they are known.
+/// The comparison always has room for the default series, so that the screen keeps still until they are known.
 const MIN_COMPARISON_ROWS: usize = 10;
 
-/// All that one frame shows.
-pub struct View<'a> {
-    pub state: ViewState<'a>,
-    pub is_saved: bool,
-    pub problem_line: usize,
-    pub pins: &'a Pins,
-    pub layout: PaneLayout,
-    pub theme: Theme,
-    pub notice: Option<&'a Message>,
-    /// Why the problem's file, as it now is, was not taken.
-    pub file_mistake: Option<&'a str>,
-    /// Mutable, since a page learns how far it can scroll by being drawn.
-    pub overlay: Option<&'a mut Overlay>,
+impl View for ProblemContent {
+    fn header(&self, width: usize) -> Header {
+        header::header(&self.workspace, &self.worker.progress(), width)
+    }
+
+    /// In the editor and the settings, a hint takes the place of the results.
+    fn messages(&self, shell: &Shell) -> Vec<Message> {
+        match shell.content_overlay() {
+            Some(Overlay::Editor(editor)) => vec![editor.hint()],
+            // The notice says why a value was refused, and stands in for the hint.
+            Some(Overlay::Settings(_)) if shell.notice.is_some() => Vec::new(),
+            Some(Overlay::Settings(settings)) => vec![settings.hint(self.view_state().options)],
+            overlay => self.messages_on_results(overlay),
+        }
+    }
+
+    fn notes(&self) -> Vec<String> {
+        wording::notes(self.view_state())
+    }
+
+    fn footer_actions(&self) -> Vec<Action> {
+        let state = self.view_state();
+        let mut actions = Vec::new();
+        if state.chart.is_along_x() && !state.problem.draft.is_plane() {
+            actions.extend([Action::ZoomIn, Action::Pan(1)]);
+        }
+        actions.extend([Action::Next, Action::RunSeries, Action::Target, Action::Ways]);
+        actions.extend([Action::Method, Action::Degree(1), Action::Variable, Action::Sweep, Action::Chart(1)]);
+        actions.extend([Action::Pin, Action::Settings, Action::NewProblem, Action::Edit, Action::Undo]);
+        actions.extend([Action::Open, Action::Save, Action::Export]);
+        actions
+    }
+
+    fn pane_needs<'a>(&'a self, shell: &'a Shell) -> PaneNeeds<'a> {
+        let state = self.view_state();
+        let editor = open_editor(shell);
+        let problem_lines = move |room: Size| match editor {
+            Some(editor) => editor.line_count(),
+            None => statement::lines(state.problem, room).len(),
+        };
+        PaneNeeds {
+            problem_lines: Box::new(problem_lines),
+            comparison_rows: state.listed_series().len().max(MIN_COMPARISON_ROWS),
+            is_editing: editor.is_some(),
+        }
+    }
+
+    fn pane_titles(&self) -> PaneTitles {
+        let state = self.view_state();
+        let charts = state.chart_cycle();
+        PaneTitles {
+            expected_rate: state.series.order(state.variable),
+            chart_subject: state.chart.subject(state.problem.draft.is_plane()),
+            chart_index: charts.iter().position(|&chart| chart == state.chart).unwrap_or(0),
+            chart_count: charts.len(),
+        }
+    }
+
+    fn draw_pane(&self, pane: Pane, shell: &Shell, area: Rect, buffer: &mut Buffer) -> Option<Position> {
+        let state = self.view_state();
+        match pane {
+            Pane::Problem => return self.draw_problem(shell, area, buffer),
+            Pane::Refinements => refinements::draw(state, area, buffer),
+            Pane::Chart => chart::draw(charts::shown(state, &self.workspace.pins), shell.theme, area, buffer),
+            Pane::Comparison => {
+                if matches!(state.results.examination(), Examination::Passed { .. }) {
+                    grid::draw(&tables::comparison(state), state.series_index(), area, buffer);
+                }
+            }
+        }
+        None
+    }
+
+    fn overlay_keys(overlay: &Overlay) -> Vec<FooterKey> {
+        overlay.footer_keys()
+    }
+
+    fn draw_overlay(&self, overlay: &Overlay, shell: &Shell, body: Rect, buffer: &mut Buffer) -> Option<Position> {
+        let state = self.view_state();
+        // An overlay whose changes show in the chart stays in the left column, so that the chart is seen to answer.
+        let left = PaneLayout::left_column(body);
+        match overlay {
+            Overlay::Target(prompt) => prompt.draw(state.problem, state.options, left, buffer),
+            Overlay::Sweep(prompt) => prompt.draw(left, buffer),
+            Overlay::Settings(settings) => settings.draw(state.options, shell.theme.dots, left, buffer),
+            Overlay::NewProblem(prompt) => prompt.draw(body, buffer),
+            Overlay::Picker(picker) => picker.draw(body, buffer),
+            Overlay::Save(prompt) => prompt.draw(body, buffer),
+            Overlay::Ways(list) => {
+                list.draw(&ways::table(state), body, buffer);
+                None
+            }
+            // The editor has been drawn as the problem's pane.
+            Overlay::Editor(_) => None,
+        }
+    }
 }
 
-impl View<'_> {
-    /// Returns where the cursor belongs, if text is being typed.
-    pub fn draw(mut self, progress: &TaskProgress, buffer: &mut Buffer) -> Option<Position> {
-        if self.editor().is_some() {
-            self.layout.focus = Pane::Problem;
+impl ProblemContent {
+    /// Any mistake in the problem's file, the verdict, the advice and the warnings.
+    fn messages_on_results(&self, overlay: Option<&Overlay>) -> Vec<Message> {
+        let state = self.view_state();
+        let mut messages = Vec::from_iter(self.file_mistake.as_deref().map(Message::error));
+        messages.push(match wording::verdict(state) {
+            Ok(verdict) => Message::verdict(verdict),
+            Err(why) => Message::error(why),
+        });
+        // The list of ways says all that the advice would, and more.
+        let lists_ways = matches!(overlay, Some(Overlay::Ways(_)));
+        if state.chart != ChartKind::Sweep && !lists_ways {
+            messages.extend(ways::advice(state).map(Message::plain));
         }
-        let keys = self.footer_keys(buffer.area.as_size());
-        let (header, body) = status::draw_frame(&self.messages(), self.overlay.is_some(), &keys, buffer);
-        Header { state: self.state, is_saved: self.is_saved, progress }.draw(header, buffer);
-
-        let pane_cursor = self.draw_panes(body, buffer);
-        let overlay_cursor = self.draw_overlay(body, buffer);
-        self.theme.adapt(buffer);
-        overlay_cursor.or(pane_cursor).filter(|&cursor| buffer.area.contains(cursor))
-    }
-
-    fn editor(&self) -> Option<&Editor> {
-        if let Some(Overlay::Editor(editor)) = self.overlay.as_deref() { Some(editor) } else { None }
-    }
-
-    fn messages(&self) -> Vec<Message> {
-        let mut messages: Vec<Message> = self.notice.into_iter().cloned().collect();
-        if let Some(overlay) = &self.overlay
-            && let Some(hint) = overlay.hint(self.state.options)
-        {
-            if self.notice.is_none() || !overlay.hint_yields_to_notice() {
-                messages.push(hint);
-            }
-            return messages;
-        }
-        messages.extend(self.file_mistake.map(Message::error));
-        messages.push(wording::verdict(self.state).map_or_else(Message::error, Message::verdict));
-        // The list of ways says the same, and more.
-        let has_advice =
-            self.state.chart != ChartKind::Sweep && !matches!(self.overlay.as_deref(), Some(Overlay::Ways(_)));
-        messages.extend(ways::advice(self.state).filter(|_| has_advice).map(Message::plain));
-        messages.extend(wording::warnings(self.state).iter().map(|warning| Message::warning(warning)));
+        messages.extend(wording::warnings(state).iter().map(|warning| Message::warning(warning)));
         messages
     }
 
-    fn footer_keys(&self, screen: Size) -> Vec<FooterKey> {
-        if let Some(overlay) = &self.overlay {
-            return overlay.footer_keys();
-        }
-        let mut keys = Vec::new();
-        if self.state.activity == Activity::Busy {
-            keys.push(FooterKey::new("Esc", "stop"));
-        }
-        if self.state.chart.is_along_x() && !self.state.problem.draft.is_plane() {
-            keys.extend([FooterKey::new("+ -", "zoom"), FooterKey::new("< >", "pan")]);
-        }
-        for binding in KEYS {
-            let Some(key) = binding.footer else { continue };
-            let moves_focus = binding.keys.iter().any(|(_, action)| matches!(action, Action::Focus(_)));
-            // It is then the only way to the other panes.
-            let is_essential = moves_focus && self.layout.shows_one_pane(screen);
-            keys.push(if is_essential { FooterKey::new(key.key, key.word) } else { key });
-        }
-        keys
-    }
-
-    fn draw_panes(&self, body: Rect, buffer: &mut Buffer) -> Option<Position> {
-        let problem_lines = |width: usize, most: usize| match self.editor() {
-            Some(editor) => editor.line_count(),
-            None => statement::lines(self.state.problem, width, most).len(),
-        };
-        let comparison_rows = self.state.listed_series().len().max(MIN_COMPARISON_ROWS);
-        let needs = PaneNeeds { problem_lines: &problem_lines, comparison_rows, is_editing: self.editor().is_some() };
-        let mut cursor = None;
-        for PlacedPane { pane, area } in self.layout.place(needs, buffer.area.as_size(), body) {
-            let takes_keys = self.layout.focus == pane && (self.overlay.is_none() || self.editor().is_some());
-            let border = if takes_keys { Border::Focused } else { Border::Plain };
-            let inner = widgets::bordered(&self.title(pane, area.width), border, area, buffer);
-            match pane {
-                Pane::Problem => cursor = self.draw_problem(inner, buffer),
-                Pane::Refinements => self.refinements_pane().draw(inner, buffer),
-                Pane::Chart => chart::draw(charts::shown(self.state, self.pins), self.theme, inner, buffer),
-                Pane::Comparison if matches!(self.state.results.examination(), Examination::Passed { .. }) => {
-                    let table = tables::comparison(self.state);
-                    grid::draw(&table, self.state.series_index(), |_| Style::new(), inner, buffer);
-                }
-                Pane::Comparison => {}
-            }
-        }
-        cursor
-    }
-
-    fn title(&self, pane: Pane, width: u16) -> String {
-        let ViewState { series, variable, chart, .. } = self.state;
-        match pane {
-            Pane::Problem if self.editor().is_some() => format!("{} · editing", titles::PROBLEM),
-            Pane::Problem => titles::PROBLEM.into(),
-            Pane::Refinements => titles::refinements(series.order(variable)),
-            Pane::Comparison => titles::COMPARISON.into(),
-            Pane::Chart => {
-                let subject = chart.subject(self.state.problem.draft.is_plane());
-                titles::chart(subject, &chart, &self.state.chart_cycle(), width)
-            }
-        }
-    }
-
-    fn draw_problem(&self, area: Rect, buffer: &mut Buffer) -> Option<Position> {
-        if let Some(editor) = self.editor() {
+    /// Draws the editor if it is open, the fields if the pane has the focus, and otherwise the problem as written.
+    fn draw_problem(&self, shell: &Shell, area: Rect, buffer: &mut Buffer) -> Option<Position> {
+        if let Some(editor) = open_editor(shell) {
             return editor.draw(area, buffer);
         }
-        if self.layout.focus == Pane::Problem {
-            let lines = DraftLines::new(&self.state.problem.draft);
-            return fields::draw(&lines, self.problem_line.min(lines.all().len() - 1), false, area, buffer);
+        let problem = self.view_state().problem;
+        if shell.layout.focus == Pane::Problem {
+            let lines = DraftLines::new(&problem.draft);
+            let selected = self.workspace.selection.problem_line.min(lines.all().len() - 1);
+            return fields::draw(&lines, selected, Mode::Choosing, area, buffer);
         }
-        widgets::lines(statement::lines(self.state.problem, area.width.into(), area.height.into()), area, buffer);
+        widgets::lines(statement::lines(problem, area.as_size()), area, buffer);
         None
     }
+}
 
-    fn refinements_pane(&self) -> RefinementsPane<'_> {
-        RefinementsPane {
-            problem: self.state.problem,
-            variable: self.state.variable,
-            table: tables::refinements(self.state),
-            rows: self.state.shown().rows(),
-            selected: self.state.row,
-        }
-    }
-
-    fn draw_overlay(&mut self, body: Rect, buffer: &mut Buffer) -> Option<Position> {
-        // These leave the chart in sight, so that it is seen to answer.
-        let left = PaneLayout::left_column(body);
-        match self.overlay.as_deref_mut()? {
-            Overlay::Target(prompt) => return prompt.draw(self.state.problem, self.state.options, left, buffer),
-            Overlay::Sweep(prompt) => return prompt.draw(left, buffer),
-            Overlay::NewProblem(prompt) => return prompt.draw(body, buffer),
-            Overlay::Ways(list) => list.draw(&ways::table(self.state), body, buffer),
-            Overlay::Picker(picker) => return picker.draw(body, buffer),
-            Overlay::Prompt(prompt) => return prompt.draw(body, buffer),
-            Overlay::Settings(settings) => return settings.draw(self.state.options, self.theme.dots, left, buffer),
-            Overlay::Question(question) => question.draw(body, buffer),
-            Overlay::Help(page) => {
-                page.draw_help(&KEYS.iter().map(|key| [key.label, key.help]).collect::<Vec<_>>(), body, buffer);
-            }
-            Overlay::Notes(page) => page.draw_notes(&wording::notes(self.state), body, buffer),
-            // It stands among the panes.
-            Overlay::Editor(_) => {}
-        }
-        None
+fn open_editor(shell: &Shell) -> Option<&Editor> {
+    match shell.content_overlay() {
+        Some(Overlay::Editor(editor)) => Some(editor),
+        _ => None,
     }
 }

@@ -1,31 +1,35 @@
-//! Feeds events to the application, carries out its effects, and decides when to draw.
+//! The event loop, which feeds events to a dashboard, carries out its effects, and decides when to draw.
+//!
+//! The loop is made for slow connections. A key is answered at once, results are drawn at a limited rate, and an idle
+//! dashboard draws nothing and sleeps.
 
-use std::collections::VecDeque;
 use std::io;
 use std::sync::mpsc::Receiver;
 use std::time::{Duration, Instant};
 
-use crossterm::event::{Event as InputEvent, KeyEvent};
+use crossterm::event::{Event as TerminalEvent, KeyEvent};
 use signal_hook::consts::SIGINT;
 
 use super::dashboard::Dashboard;
-use super::effect::Effect;
-use super::files;
 use super::files::watch::FileWatch;
-use super::outside_editor;
+use super::view::View;
+use super::{Effect, files, outside_editor};
 use crate::tui::event::{Event, Signal};
 use crate::tui::terminal::{self, Screen};
 
-/// Results and progress are drawn no more often than this. A key is answered at once.
-const FRAME: Duration = Duration::from_millis(55);
+/// New results are drawn no more often than this.
+const FRAME_INTERVAL: Duration = Duration::from_millis(55);
+/// While work runs and nothing else changes, its progress is drawn this often.
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(200);
 
+/// Why the event loop has ended.
 pub enum Ending {
     Quit,
+    /// The program is to end as if the signal with this number had killed it.
     Signal(i32),
 }
 
-/// How soon the screen must catch up with the state.
+/// How soon the screen must catch up with the state. Later variants are more urgent.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Redraw {
     NotNeeded,
@@ -33,19 +37,21 @@ enum Redraw {
     AtOnce,
 }
 
-pub struct EventLoop<'a> {
-    app: &'a mut dyn Dashboard,
+/// A dashboard on a screen, with what is needed to time its frames.
+pub struct EventLoop<'a, C: View> {
+    dashboard: &'a mut Dashboard<C>,
     screen: Screen,
     watch: FileWatch,
     redraw: Redraw,
     last_drawn: Instant,
+    /// The same key twice in a row is taken for a key that is held down.
     last_key: Option<KeyEvent>,
 }
 
-impl<'a> EventLoop<'a> {
-    pub fn new(app: &'a mut dyn Dashboard, screen: Screen) -> Self {
+impl<'a, C: View> EventLoop<'a, C> {
+    pub fn new(dashboard: &'a mut Dashboard<C>, screen: Screen) -> Self {
         Self {
-            app,
+            dashboard,
             screen,
             watch: FileWatch::new(),
             redraw: Redraw::AtOnce,
@@ -54,25 +60,20 @@ impl<'a> EventLoop<'a> {
         }
     }
 
+    /// Handles events until the user quits or a signal ends the program.
     pub fn run(mut self, events: &Receiver<Event>) -> io::Result<Ending> {
         loop {
-            if let Some(file) = self.app.watched_file().filter(|file| self.watch.has_changed(file)) {
-                self.redraw = self.redraw.max(Redraw::AtNextFrame);
-                self.carry_out(vec![Effect::File(self.app.reread(file.into()))])?;
-            }
-            self.app.dispatch();
+            self.reread_changed_file()?;
+            self.dashboard.content.dispatch(&mut self.dashboard.shell);
+
+            // Keys that are already waiting are taken before drawing, unless they have held up a whole frame.
             let waiting = events.try_recv().ok();
-            // Keys that are already waiting are taken first, unless they never end.
             let is_overdue = self.time_to_next_frame() == Some(Duration::ZERO);
             if is_overdue || (self.redraw == Redraw::AtOnce && waiting.is_none()) {
                 self.draw()?;
             }
-            let next_look = self.app.watched_file().map(|_| self.watch.time_to_next_look());
-            let event = waiting.or_else(|| match self.time_to_next_frame().into_iter().chain(next_look).min() {
-                Some(time) => events.recv_timeout(time).ok(),
-                None => events.recv().ok(),
-            });
-            if let Some(event) = event
+
+            if let Some(event) = waiting.or_else(|| self.wait(events))
                 && let Some(ending) = self.handle(event)?
             {
                 return Ok(ending);
@@ -80,68 +81,88 @@ impl<'a> EventLoop<'a> {
         }
     }
 
-    /// None while there is nothing to draw, so that an idle dashboard sleeps.
+    fn reread_changed_file(&mut self) -> io::Result<()> {
+        let Dashboard { content, shell } = &mut *self.dashboard;
+        if let Some(file) = content.watched_file(shell)
+            && self.watch.has_changed(file)
+        {
+            shell.request_file(C::reread(file.into()));
+            self.redraw = self.redraw.max(Redraw::AtNextFrame);
+            self.carry_out_effects()?;
+        }
+        Ok(())
+    }
+
+    /// Sleeps until an event comes. Returns `None` if it is time to draw or to look at the watched file first.
+    fn wait(&self, events: &Receiver<Event>) -> Option<Event> {
+        let watched_file = self.dashboard.content.watched_file(&self.dashboard.shell);
+        let time_to_next_look = watched_file.map(|_| self.watch.time_to_next_look());
+        match [self.time_to_next_frame(), time_to_next_look].into_iter().flatten().min() {
+            Some(timeout) => events.recv_timeout(timeout).ok(),
+            None => events.recv().ok(),
+        }
+    }
+
+    /// Returns `None` while there is nothing to draw, so that an idle dashboard sleeps.
     fn time_to_next_frame(&self) -> Option<Duration> {
         let interval = match self.redraw {
-            Redraw::AtNextFrame | Redraw::AtOnce => FRAME,
-            Redraw::NotNeeded if self.app.is_busy() => PROGRESS_INTERVAL,
+            Redraw::AtNextFrame | Redraw::AtOnce => FRAME_INTERVAL,
+            Redraw::NotNeeded if self.dashboard.content.is_busy() => PROGRESS_INTERVAL,
             Redraw::NotNeeded => return None,
         };
         Some(interval.saturating_sub(self.last_drawn.elapsed()))
     }
 
     fn draw(&mut self) -> io::Result<()> {
-        self.screen.draw(|buffer| self.app.draw(buffer))?;
+        self.screen.draw(|buffer| self.dashboard.draw(buffer))?;
         self.redraw = Redraw::NotNeeded;
         self.last_drawn = Instant::now();
         Ok(())
     }
 
+    /// Handles one event and its effects. Returns the ending if the loop is to end.
     fn handle(&mut self, event: Event) -> io::Result<Option<Ending>> {
         self.redraw = self.redraw.max(Redraw::AtNextFrame);
         match event {
-            Event::Input(input, turn) if terminal::is_current(turn) => return self.handle_input(input),
+            Event::Input(input, turn) if terminal::is_current(turn) => self.handle_input(input),
             Event::Input(..) => {}
-            Event::Finished(work) => self.app.receive(work),
-            Event::Signal(Signal::Resize(size)) => {
-                return self.handle_input(InputEvent::Resize(size.width, size.height));
-            }
+            Event::Finished(work) => self.dashboard.content.receive(work, &mut self.dashboard.shell),
+            Event::Signal(Signal::Resize(size)) => self.handle_input(TerminalEvent::Resize(size.width, size.height)),
             Event::Signal(Signal::Suspend) => self.screen.suspend()?,
             Event::Signal(Signal::Continue) => self.screen = Screen::open()?,
             Event::Signal(Signal::End(signal)) => return Ok(Some(Ending::Signal(signal))),
         }
-        Ok(None)
+        self.carry_out_effects()
     }
 
-    fn handle_input(&mut self, input: InputEvent) -> io::Result<Option<Ending>> {
+    fn handle_input(&mut self, input: TerminalEvent) {
         let mut is_held = false;
-        if let InputEvent::Key(key) = input {
+        if let TerminalEvent::Key(key) = input {
             is_held = self.last_key == Some(key);
             self.last_key = Some(key);
         }
-        // A held key during a solve must not raise the frame rate.
-        if !(is_held && self.app.is_busy()) {
+        // A key that is held during a solve must not raise the frame rate.
+        if !(is_held && self.dashboard.content.is_busy()) {
             self.redraw = Redraw::AtOnce;
         }
-        let effects = self.app.update(input);
-        self.carry_out(effects)
+        self.dashboard.update(input);
     }
 
-    fn carry_out(&mut self, effects: Vec<Effect>) -> io::Result<Option<Ending>> {
-        let mut effects = VecDeque::from(effects);
-        while let Some(effect) = effects.pop_front() {
+    /// Empties the queue of effects, to which the outcome of a file request may add more.
+    fn carry_out_effects(&mut self) -> io::Result<Option<Ending>> {
+        while let Some(effect) = self.dashboard.shell.next_effect() {
             match effect {
-                Effect::File(request) => effects.extend(self.app.receive_file(files::run(request))),
+                Effect::File(request) => self.dashboard.receive_file(files::run(request)),
                 Effect::Edit(path) => {
                     if let Err(why) = self.screen.lend(|| outside_editor::edit(&path))? {
-                        self.app.complain(&why);
+                        self.dashboard.shell.complain(why);
                     }
                 }
                 Effect::Copy(text) => self.screen.copy(&text)?,
                 Effect::Repaint => self.screen.repaint_next(),
                 Effect::Suspend => {
                     if let Err(why) = terminal::request_suspension() {
-                        self.app.complain(&why);
+                        self.dashboard.shell.complain(why);
                     }
                 }
                 Effect::Quit => return Ok(Some(Ending::Quit)),

@@ -1,28 +1,134 @@
-//! Getting results out of the dashboard: the formats of files, and a chart's numbers as tables.
+//! Getting results out of the dashboard, into a file with `x` or onto the clipboard with `y` and `Y`.
+//!
+//! The shell asks for the file's name, takes the format from its extension, and reports what happened. The content,
+//! through [`Export`], supplies only the text.
 
 use std::path::Path;
 
+use crossterm::event::KeyCode;
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Position, Rect};
+
+use super::files::{FileRequest, IfExists};
+use super::input::Input;
+use super::keys::{FooterKey, cycled};
+use super::layout::Pane;
+use super::overlay::prompt::{FilePrompt, slug};
+use super::overlay::{Outcome, Overlay};
+use super::{Content, Effect, Shell};
 use crate::report::raster::Raster;
 use crate::report::{Axis, Cell, Chart, Format, Marker, Table};
 use crate::support::text::{list, printable};
+
+const HINT: &str = "The ending picks the format: .svg for the chart; .csv, .md, .tex or .txt for the focused pane's \
+    numbers. Pins are included.";
+
+/// The clipboard is reached by OSC 52, which gives no receipt. So this says only what was sent, and names the sure way.
+const TABLE_COPIED: &str =
+    "The table was sent to the clipboard. If your terminal does not allow that, x writes a file.";
 
 /// The decimals with which the points of a chart are exported.
 const POINT_DECIMALS: usize = 5;
 
 /// A kind of file that can be exported.
-pub struct FileType {
-    pub extension: &'static str,
+struct FileType {
+    extension: &'static str,
     format: Format,
 }
 
-/// In the order in which Tab goes through them.
-pub const FILE_TYPES: [FileType; 5] = [
+/// The kinds of file, in the order in which Tab goes through them.
+const FILE_TYPES: [FileType; 5] = [
     FileType { extension: "csv", format: Format::Csv },
     FileType { extension: "svg", format: Format::Svg },
     FileType { extension: "md", format: Format::Markdown },
     FileType { extension: "tex", format: Format::Latex },
     FileType { extension: "txt", format: Format::Table },
 ];
+
+/// What a content can export. Errors are whole sentences.
+pub trait Export {
+    /// The name from which the name of the file is suggested.
+    fn export_name(&self) -> String;
+
+    /// The text of a file with the focused pane's numbers, or with the chart if the format is SVG.
+    fn file_text(&self, focus: Pane, format: Format) -> Result<String, String>;
+
+    /// The focused table as text for the clipboard.
+    fn clipboard_text(&self, focus: Pane) -> Result<String, String>;
+
+    /// The shell command that reproduces the focused pane.
+    fn command_line(&self, focus: Pane) -> String;
+}
+
+/// Asks for the name of the file, and suggests one for the focused pane.
+pub fn open_prompt<C: Content>(content: &C, shell: &mut Shell<C>) {
+    let ending = match shell.layout.focus {
+        Pane::Refinements => "refinements.csv",
+        Pane::Comparison => "floors.csv",
+        Pane::Problem | Pane::Chart => "chart.svg",
+    };
+    let name = format!("{}-{ending}", slug(&content.export_name()));
+    shell.overlay = Some(Overlay::Export(FilePrompt::new(name)));
+}
+
+/// Gives input to the prompt for the file's name, which closes unless this puts it back.
+pub fn handle_prompt<C: Content>(mut prompt: FilePrompt, input: &Input, content: &C, shell: &mut Shell<C>) {
+    let outcome = if input.is(KeyCode::Tab) {
+        prompt.set_text(with_next_extension(prompt.text()));
+        Outcome::Stay
+    } else {
+        prompt.handle(input)
+    };
+    match outcome {
+        Outcome::Stay => shell.overlay = Some(Overlay::Export(prompt)),
+        Outcome::Cancel => {}
+        Outcome::Accept(()) => write(prompt, IfExists::Ask, content, shell),
+    }
+}
+
+fn with_next_extension(name: &str) -> String {
+    let (stem, extension) = name.rsplit_once('.').unwrap_or((name, ""));
+    let next = cycled(&FILE_TYPES.map(|known| known.extension), &extension, 1);
+    format!("{stem}.{next}")
+}
+
+/// Asks for the file to be written. The prompt stays open until it is, so that a failure leaves the name as typed.
+pub fn write<C: Content>(prompt: FilePrompt, if_exists: IfExists, content: &C, shell: &mut Shell<C>) {
+    let name = prompt.name().to_owned();
+    shell.overlay = Some(Overlay::Export(prompt));
+    match format_of(Path::new(&name)).and_then(|format| content.file_text(shell.layout.focus, format)) {
+        Ok(text) => shell.request_file(FileRequest::Export { name, text, if_exists }),
+        Err(why) => shell.complain(why),
+    }
+}
+
+/// The keys of the prompt for the file's name.
+pub fn footer_keys() -> Vec<FooterKey> {
+    let key = FooterKey::new;
+    vec![key("Enter", "export"), key("Esc", "cancel"), key("Tab", "next format"), key("Ctrl-U", "clear")]
+}
+
+pub fn draw_prompt(prompt: &FilePrompt, area: Rect, buffer: &mut Buffer) -> Option<Position> {
+    prompt.draw("Export", HINT, area, buffer)
+}
+
+/// Sends the focused table to the clipboard.
+pub fn copy_table<C: Content>(content: &C, shell: &mut Shell<C>) {
+    match content.clipboard_text(shell.layout.focus) {
+        Ok(text) => {
+            shell.notify(TABLE_COPIED);
+            shell.request(Effect::Copy(text));
+        }
+        Err(why) => shell.complain(why),
+    }
+}
+
+/// Sends the command that reproduces the focused pane to the clipboard.
+pub fn copy_command<C: Content>(content: &C, shell: &mut Shell<C>) {
+    let command = content.command_line(shell.layout.focus);
+    shell.notify(format!("Sent to the clipboard: {command}"));
+    shell.request(Effect::Copy(command));
+}
 
 /// The format that a file's extension names. The error is a whole sentence.
 pub fn format_of(path: &Path) -> Result<Format, String> {

@@ -1,4 +1,7 @@
-//! Editing the problem in its pane, with a check at every key.
+//! The form in which the problem is edited, field by field, inside its own pane.
+//!
+//! The text is checked at every key, but nothing changes until Enter applies it. Meanwhile the results of the last
+//! problem without a mistake stay on show.
 
 use std::sync::Arc;
 
@@ -8,32 +11,37 @@ use ratatui::layout::{Position, Rect};
 
 use crate::problem::{Draft, Problem};
 use crate::support::text::with_full_stop;
-use crate::tui::problem::pane::fields;
+use crate::tui::problem::pane::fields::{self, Mode};
 use crate::tui::problem::state::draft_lines::{DraftLines, LineRole};
 use crate::tui::problem::state::open_problem::Provenance;
 use crate::tui::shell::files::recovery::UnsavedEdits;
-use crate::tui::shell::input::Input;
-use crate::tui::shell::keys::{FooterKey, Key, moved};
-use crate::tui::shell::message::Message;
+use crate::tui::shell::input::{Input, Key};
+use crate::tui::shell::keys::{FooterKey, moved};
+use crate::tui::shell::status::Message;
 
+/// The form that `e` opens.
 #[derive(Clone, Debug)]
 pub struct Editor {
+    /// The document that the text belongs to, and what its file holds.
     provenance: Provenance,
     /// What the lines said when the editor opened.
     applied: Draft,
     lines: DraftLines,
+    /// The index of the line that is being typed in.
     selected: usize,
 }
 
+/// How the editor answers input.
 pub enum EditorOutcome {
     Stay,
     Cancel,
-    /// Bring back the edit that was last cancelled.
+    /// Bring back the edit that was last discarded.
     Recall,
     Apply(Box<Problem>),
 }
 
 impl Editor {
+    /// Opens a draft at the line with the index `selected`.
     pub fn new(provenance: Provenance, draft: &Draft, selected: usize) -> Self {
         let lines = DraftLines::new(draft);
         let mut editor = Self { provenance, applied: lines.draft(), selected: 0, lines };
@@ -41,26 +49,7 @@ impl Editor {
         editor
     }
 
-    /// For the problem that this editor has just applied, at the next field.
-    pub fn moved_on(&self, provenance: Provenance, draft: &Draft) -> Self {
-        let mut next = Self::new(provenance, draft, 0);
-        let (role, lines) = (self.lines.all()[self.selected].role, next.lines.all());
-        let is_new_parameter = self.lines.all()[..self.selected].iter().any(|line| line.role == LineRole::Breakpoints);
-        let same = lines.iter().rposition(|line| line.role == role).unwrap_or(self.selected);
-        next.go_to(match role {
-            LineRole::Parameter if is_new_parameter => same,
-            LineRole::Parameter => self.selected + 1,
-            _ => same + 1,
-        });
-        next
-    }
-
-    fn go_to(&mut self, line: usize) {
-        self.selected = line.min(self.line_count() - 1);
-        self.lines.select(self.selected);
-    }
-
-    /// For a document that holds a mistake.
+    /// Opens a document that holds a mistake, at the line of the mistake.
     pub fn at_the_mistake(provenance: Provenance) -> Self {
         let document = Arc::clone(&provenance.document);
         let mut editor = Self::new(provenance, &document.draft, 0);
@@ -68,23 +57,48 @@ impl Editor {
         editor
     }
 
-    pub fn handle(&mut self, typing: &Input) -> EditorOutcome {
-        if let Some(by) = typing.movement() {
+    /// Opens the draft that this editor has just applied, at the field after the one that was edited.
+    ///
+    /// The new draft may have other lines, or the same in another order, so the field is found again by its role.
+    pub fn at_next_field(&self, provenance: Provenance, draft: &Draft) -> Self {
+        let mut next = Self::new(provenance, draft, 0);
+        let role = self.role_of(self.selected);
+        let last_with_role = next.lines.all().iter().rposition(|line| line.role == role).unwrap_or(self.selected);
+
+        // A new parameter is typed into the empty line below the breakpoints. The editor stays there, ready for another.
+        let is_below_breakpoints = (0..self.selected).any(|line| self.role_of(line) == LineRole::Breakpoints);
+        next.go_to(match role {
+            LineRole::Parameter if is_below_breakpoints => last_with_role,
+            LineRole::Parameter => self.selected + 1,
+            _ => last_with_role + 1,
+        });
+        next
+    }
+
+    pub fn handle(&mut self, input: &Input) -> EditorOutcome {
+        if let Some(by) = input.movement() {
             self.go_to(moved(self.selected, by, self.line_count()));
             return EditorOutcome::Stay;
         }
-        match typing.key() {
+        match input.key() {
             Some(Key::Plain(KeyCode::Esc)) => return EditorOutcome::Cancel,
             Some(Key::Control('r')) => return EditorOutcome::Recall,
             Some(Key::Plain(KeyCode::Enter)) => match Problem::new(&self.provenance.document, self.draft()) {
                 Ok(problem) => return EditorOutcome::Apply(Box::new(problem)),
                 Err(_) => self.select_the_mistake(),
             },
-            _ => self.selected = self.lines.type_in(self.selected, typing),
+            _ => self.selected = self.lines.type_in(self.selected, input),
         }
         EditorOutcome::Stay
     }
 
+    /// Goes to a line and selects its value, so that typing replaces it.
+    fn go_to(&mut self, line: usize) {
+        self.selected = line.min(self.line_count() - 1);
+        self.lines.select(self.selected);
+    }
+
+    /// Goes to the line of the first mistake. Its value is not selected, since it is to be mended and not replaced.
     fn select_the_mistake(&mut self) {
         self.lines.check();
         if let Some(found) = self.lines.first_mistake() {
@@ -93,7 +107,7 @@ impl Editor {
         self.lines.deselect(self.selected);
     }
 
-    /// Only the text comes back; the settings and the file may have changed since.
+    /// Trades texts with an earlier editor. Only the text comes back, since the settings and the file may have changed.
     pub fn swap_text(&mut self, earlier: &mut Self) {
         self.lines.swap_text(&mut earlier.lines);
         std::mem::swap(&mut self.selected, &mut earlier.selected);
@@ -111,44 +125,49 @@ impl Editor {
         self.lines.all().len()
     }
 
+    fn role_of(&self, line: usize) -> LineRole {
+        self.lines.all()[line].role
+    }
+
+    /// The problem as it is typed now, with any mistakes.
     pub fn draft(&self) -> Draft {
         self.lines.draft()
     }
 
+    /// True if the text is what the problem's file holds.
     pub fn is_saved(&self) -> bool {
         self.draft() == self.provenance.saved
     }
 
+    /// The text as a recovery file would keep it.
     pub fn edits(&self) -> UnsavedEdits {
         UnsavedEdits { document: Arc::clone(&self.provenance.document), draft: self.draft() }
     }
 
-    pub fn has_changes(&self) -> bool {
-        self.draft() != self.applied
-    }
-
     pub fn footer_keys(&self) -> Vec<FooterKey> {
+        let has_changes = self.draft() != self.applied;
         vec![
-            FooterKey::new("Enter", if self.has_changes() { "apply" } else { "next" }),
-            FooterKey::new("Esc", if self.has_changes() { "discard" } else { "done" }),
+            FooterKey::new("Enter", if has_changes { "apply" } else { "next" }),
+            FooterKey::new("Esc", if has_changes { "discard" } else { "done" }),
             FooterKey::new("↑ ↓", "field"),
             FooterKey::new("← →", "edit in place"),
             FooterKey::new("Ctrl-U", "clear"),
         ]
     }
 
+    /// The first mistake in the text, or else what the selected field is for.
     pub fn hint(&self) -> Message {
-        let role = |line: usize| self.lines.all()[line].role;
         match self.lines.first_mistake() {
             Some(found) => {
-                Message::error(format!("{}: {}", role(found.line).label(), with_full_stop(&found.mistake.message)))
+                let label = self.role_of(found.line).label();
+                Message::error(format!("{label}: {}", with_full_stop(&found.mistake.message)))
             }
-            None => Message::plain(role(self.selected).hint(self.lines.draft().is_plane())),
+            None => Message::plain(self.role_of(self.selected).hint(self.draft().is_plane())),
         }
     }
 
-    /// `area` is the inside of the problem's pane.
+    /// Draws the form into `area`, which is the inside of the problem's pane.
     pub fn draw(&self, area: Rect, buffer: &mut Buffer) -> Option<Position> {
-        fields::draw(&self.lines, self.selected, true, area, buffer)
+        fields::draw(&self.lines, self.selected, Mode::Editing, area, buffer)
     }
 }

@@ -1,27 +1,31 @@
-//! A new problem in one line, with a check and an echo at every key.
+//! Takes a new problem as one line of text.
+//!
+//! At every key the line is read again, and the prompt echoes how it is understood. A line that is still unfinished
+//! gets an echo of its equation alone, so that a misreading shows before the conditions are typed.
 
 use std::sync::Arc;
 
 use crossterm::event::KeyCode;
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
-use ratatui::style::Style;
 use ratatui::text::Line;
 
 use crate::problem::{Document, Draft, Formula, Posed, Problem};
 use crate::support::error::Mistake;
-use crate::support::text::{capitalized, list, number, with_full_stop};
+use crate::support::text::{list, number};
 use crate::tui::shell::files::recovery::UnsavedEdits;
 use crate::tui::shell::input::Input;
 use crate::tui::shell::keys::FooterKey;
-use crate::tui::shell::text_field::labelled_field;
-use crate::tui::shell::text_input::TextInput;
+use crate::tui::shell::overlay::Outcome;
+use crate::tui::shell::overlay::prompt::{FIELD_LINES, as_sentence, draw_below_field};
+use crate::tui::shell::text_input::{TextField, TextInput};
 use crate::tui::shell::{theme, widgets};
 
 const BOX_WIDTH: u16 = 116;
-/// Kept even while they are empty, so that the line keeps still.
-const BOX_LINES: usize = 9;
+/// The box has at least this many lines, so that the field keeps still as the echo grows.
+const MIN_BOX_LINES: usize = 9;
 
+/// What the prompt shows while the line is empty.
 const EXAMPLES: [&str; 5] = [
     "Type the equation, a condition at each end, and any parameters:",
     "-u'' + u = x; u(0) = 0; u(1) = 0",
@@ -30,170 +34,204 @@ const EXAMPLES: [&str; 5] = [
     "-laplace(u) = 1; u = 0 on all sides; 0 < x < 2; 0 < y < 1",
 ];
 
+/// The prompt that `i` opens.
 #[derive(Clone, Debug, Default)]
 pub struct NewProblem {
-    input: TextInput,
-    /// The line that was typed last time.
-    earlier: String,
-    /// How the equation is understood, as far as it can be yet.
-    echo: Vec<String>,
+    line: TextInput,
+    /// The line that was typed last time, which the up arrow brings back.
+    earlier_line: String,
+    echo: Echo,
+    /// Why the line is not a problem yet.
     mistake: Option<Mistake>,
-    /// The names in the equation that have no value yet. Parameters come last in the line, so that is no mistake.
+}
+
+/// How a line is understood, as far as it can be yet.
+#[derive(Clone, Debug, Default)]
+struct Echo {
+    sentences: Vec<String>,
+    /// The names in the equation that have no value yet. Parameters come last in the line, so they are no mistake.
     undefined: Vec<String>,
 }
 
-pub enum NewProblemOutcome {
-    Stay,
-    Cancel,
-    Start(Box<Problem>),
-}
-
 impl NewProblem {
-    pub fn new(earlier: &str) -> Self {
-        Self { earlier: earlier.into(), ..Self::default() }
+    pub fn new(earlier_line: &str) -> Self {
+        Self { earlier_line: earlier_line.into(), ..Self::default() }
     }
 
-    /// The line, or the earlier one while it is empty.
+    /// The line, or the earlier line while this one is empty.
     pub fn text(&self) -> &str {
-        if self.is_empty() { &self.earlier } else { self.input.value() }
+        if self.is_empty() { &self.earlier_line } else { self.line.value() }
     }
 
     fn is_empty(&self) -> bool {
-        self.input.value().trim().is_empty()
+        self.line.value().trim().is_empty()
     }
 
-    pub fn handle(&mut self, typing: &Input) -> NewProblemOutcome {
-        if typing.is(KeyCode::Esc) {
-            return NewProblemOutcome::Cancel;
-        } else if typing.is(KeyCode::Enter) {
-            let problem = self.check();
-            // In a long line the mistake may be out of sight.
-            if let Some(mistake) = self.mistake.as_ref().filter(|_| self.undefined.is_empty()) {
-                self.input.move_to(mistake.span.end);
-            }
-            return problem.map_or(NewProblemOutcome::Stay, |problem| NewProblemOutcome::Start(Box::new(problem)));
-        } else if typing.is(KeyCode::Up) && self.is_empty() {
-            self.input = TextInput::new(&self.earlier);
-        } else if !self.input.handle(typing) {
-            return NewProblemOutcome::Stay;
+    pub fn handle(&mut self, input: &Input) -> Outcome<Box<Problem>> {
+        if input.is(KeyCode::Esc) {
+            return Outcome::Cancel;
         }
-        self.check();
-        NewProblemOutcome::Stay
+        if input.is(KeyCode::Enter) {
+            if let Some(problem) = self.read_line() {
+                return Outcome::Accept(Box::new(problem));
+            }
+            // The cursor goes to the mistake, which in a long line may be out of sight.
+            if let Some(mistake) = &self.mistake
+                && self.echo.undefined.is_empty()
+            {
+                self.line.move_to(mistake.span.end);
+            }
+        } else if input.is(KeyCode::Up) && self.is_empty() {
+            self.line = TextInput::new(&self.earlier_line);
+            self.read_line();
+        } else if self.line.handle(input) {
+            self.read_line();
+        }
+        Outcome::Stay
     }
 
-    fn check(&mut self) -> Option<Problem> {
-        (self.echo, self.mistake, self.undefined) = (Vec::new(), None, Vec::new());
+    /// Brings the echo and the mistake up to date, and returns the problem if the line is a whole one.
+    fn read_line(&mut self) -> Option<Problem> {
+        self.echo = Echo::default();
+        self.mistake = None;
         if self.is_empty() {
             return None;
         }
-        let text = self.input.value();
+        let text = self.line.value();
         match text.parse::<Problem>() {
             Ok(problem) => {
-                self.echo = [equation_in_words(&problem), ends_in_words(&problem)].concat();
-                return Some(problem);
+                self.echo.sentences = equation_in_words(&problem);
+                self.echo.sentences.push(conditions_in_words(&problem));
+                Some(problem)
             }
-            Err(error) => self.mistake = Some(error.mistake().shifted(text.len() - text.trim_start().len())),
-        }
-        // An exact solution stands in for the conditions that are still to come.
-        let parts = text.split(';').enumerate().filter(|(n, part)| *n == 0 || is_parameter(part)).map(|(_, part)| part);
-        let mut alone = parts.chain(["exact = 0"]).collect::<Vec<&str>>().join(";").trim_start().to_owned();
-        let mut undefined: Vec<String> = Vec::new();
-        loop {
-            match alone.parse::<Problem>() {
-                Ok(problem) => {
-                    (self.echo, self.undefined) = (equation_in_words(&problem), undefined);
-                    return None;
-                }
-                Err(error) => {
-                    let name = lone_name(&alone, &error.mistake()).filter(|name| !undefined.contains(name))?;
-                    alone = format!("{alone}; {name} = 2");
-                    undefined.push(name);
-                }
+            Err(error) => {
+                let leading_blanks = text.len() - text.trim_start().len();
+                self.mistake = Some(error.mistake().shifted(leading_blanks));
+                self.echo = echo_of_equation_alone(text).unwrap_or_default();
+                None
             }
         }
     }
 
-    /// A half-typed line is kept as the equation of a problem.
+    /// The line as a recovery file would keep it. A line that cannot be read yet is kept as the equation of a problem.
     pub fn edits(&self) -> Option<UnsavedEdits> {
-        let (document, mut draft) = (Document::typed("()").ok().filter(|_| !self.is_empty())?, Draft::default());
-        draft[Formula::Equation] = self.input.value().into();
-        let draft = Document::typed(self.input.value()).map_or(draft, |typed| typed.draft);
-        Some(UnsavedEdits { document: Arc::new(document), draft })
+        if self.is_empty() {
+            return None;
+        }
+        let empty_document = Document::typed("()").ok()?;
+        let mut draft = Draft::default();
+        match Document::typed(self.line.value()) {
+            Ok(typed) => draft = typed.draft,
+            Err(_) => draft[Formula::Equation] = self.line.value().into(),
+        }
+        Some(UnsavedEdits { document: Arc::new(empty_document), draft })
     }
 
     pub fn footer_keys(&self) -> Vec<FooterKey> {
         let mut keys = vec![FooterKey::new("Enter", "start"), FooterKey::new("Esc", "cancel")];
-        keys.extend((self.is_empty() && !self.earlier.is_empty()).then_some(FooterKey::new("↑", "the last line")));
+        if self.is_empty() && !self.earlier_line.is_empty() {
+            keys.push(FooterKey::new("↑", "the last line"));
+        }
         keys.push(FooterKey::new("Ctrl-U", "clear"));
         keys
     }
 
     pub fn draw(&self, area: Rect, buffer: &mut Buffer) -> Option<Position> {
-        let width = widgets::text_width(BOX_WIDTH, area);
-        let paragraph =
-            |text: &str, style: Style| widgets::paragraph(text, width).into_iter().map(move |line| line.style(style));
-        // The field and a blank line come first.
-        let mut text = vec![Line::default(); 2];
+        let text = self.text_below_field(widgets::text_width(BOX_WIDTH, area));
+        let place = widgets::centered(BOX_WIDTH, MIN_BOX_LINES.max(FIELD_LINES + text.len()), area);
+        let inner = widgets::boxed("New problem", place, buffer);
+        draw_below_field(text, inner, buffer);
+        TextField::focused(&self.line, self.mistake.as_ref()).draw(" > ", inner, buffer)
+    }
+
+    /// The examples, or else the echo and what is still missing or wrong.
+    fn text_below_field(&self, width: usize) -> Vec<Line<'static>> {
+        let mut text = Vec::new();
         if self.is_empty() {
-            text.extend(EXAMPLES.iter().flat_map(|example| paragraph(example, theme::QUIET)));
+            text.extend(EXAMPLES.iter().flat_map(|example| widgets::styled_paragraph(example, width, theme::QUIET)));
         }
-        text.extend(self.echo.iter().flat_map(|line| paragraph(line, Style::new())));
-        if let Some(first) = self.undefined.first() {
-            let hint = format!("Still to define: {}, as in `; {first} = 2`.", list(&self.undefined, "and"));
-            text.extend(paragraph(&hint, theme::QUIET));
-        } else if let Some(Mistake { span, message }) = &self.mistake {
-            // What is only missing so far is no mistake yet.
-            let is_unfinished = span.start >= self.input.value().trim_end().len();
-            text.extend(paragraph(
-                &with_full_stop(&capitalized(message)),
-                if is_unfinished { theme::QUIET } else { theme::ERROR },
-            ));
+        text.extend(self.echo.sentences.iter().flat_map(|sentence| widgets::paragraph(sentence, width)));
+
+        if let Some(first) = self.echo.undefined.first() {
+            let hint = format!("Still to define: {}, as in `; {first} = 2`.", list(&self.echo.undefined, "and"));
+            text.extend(widgets::styled_paragraph(&hint, width, theme::QUIET));
+        } else if let Some(mistake) = &self.mistake {
+            // A mistake beyond the end of the line is only something that has not been typed yet.
+            let is_unfinished = mistake.span.start >= self.line.value().trim_end().len();
+            let style = if is_unfinished { theme::QUIET } else { theme::ERROR };
+            text.extend(widgets::styled_paragraph(&as_sentence(mistake), width, style));
         }
-        let inner =
-            widgets::boxed("New problem", widgets::centered(BOX_WIDTH, text.len().max(BOX_LINES), area), buffer);
-        widgets::lines(text, inner, buffer);
-        labelled_field(" > ", &self.input, self.mistake.as_ref().map(|mistake| &mistake.span), inner, buffer)
+        text
+    }
+}
+
+/// The echo of a line that is no problem yet, or `None` if even its equation cannot be read.
+///
+/// The equation and the parameters are completed to a problem. An exact solution stands in for the conditions, and each
+/// name that the parser stumbles over is given a value, until the parser is content.
+fn echo_of_equation_alone(line: &str) -> Option<Echo> {
+    let mut parts = line.split(';');
+    let mut kept = Vec::from_iter(parts.next());
+    kept.extend(parts.filter(|part| is_parameter(part)));
+    kept.push("exact = 0");
+    let mut completed = kept.join(";").trim_start().to_owned();
+
+    let mut undefined: Vec<String> = Vec::new();
+    loop {
+        let error = match completed.parse::<Problem>() {
+            Ok(problem) => return Some(Echo { sentences: equation_in_words(&problem), undefined }),
+            Err(error) => error,
+        };
+        let name = name_at(&completed, &error.mistake())?;
+        if undefined.contains(&name) {
+            return None;
+        }
+        completed = format!("{completed}; {name} = 2");
+        undefined.push(name);
     }
 }
 
 /// The name that a mistake is at, unless it is called like a function.
-fn lone_name(line: &str, Mistake { span, .. }: &Mistake) -> Option<String> {
-    let (name, rest) = (line.get(span.clone())?, line.get(span.end..)?);
-    (name.starts_with(char::is_alphabetic) && is_name(name) && !rest.starts_with('(')).then(|| name.into())
+fn name_at(line: &str, mistake: &Mistake) -> Option<String> {
+    let name = line.get(mistake.span.clone())?;
+    let is_called = line.get(mistake.span.end..)?.starts_with('(');
+    (name.starts_with(char::is_alphabetic) && can_name_a_parameter(name) && !is_called).then(|| name.into())
 }
 
-fn is_name(name: &str) -> bool {
-    name.trim().chars().all(|c| c.is_alphanumeric() || c == '_') && name.trim() != "exact"
+fn can_name_a_parameter(name: &str) -> bool {
+    let name = name.trim();
+    name.chars().all(|c| c.is_alphanumeric() || c == '_') && name != "exact"
 }
 
+/// True if a part of a line has the form `name = formula`.
 fn is_parameter(part: &str) -> bool {
-    part.split_once('=').is_some_and(|(name, formula)| is_name(name) && !formula.trim().is_empty())
+    part.split_once('=').is_some_and(|(name, formula)| can_name_a_parameter(name) && !formula.trim().is_empty())
 }
 
-fn equation_in_words(Problem { equation, .. }: &Problem) -> Vec<String> {
-    let (u, statement) = (&equation.scope().roles.unknown, equation.statement());
-    let formula = |(name, text): (Formula, &Option<String>)| {
-        format!("{} = {}", name.name(), text.as_deref().unwrap_or("from exact"))
-    };
-    let formulas: Vec<String> = Formula::COEFFICIENTS.into_iter().zip(&statement.coefficients).map(formula).collect();
+/// Two sentences: the equation as it was read, and its coefficients in the general form.
+fn equation_in_words(problem: &Problem) -> Vec<String> {
+    let equation = &problem.equation;
+    let statement = equation.statement();
+    let mut coefficients = Vec::new();
+    for (formula, text) in Formula::COEFFICIENTS.into_iter().zip(&statement.coefficients) {
+        coefficients.push(format!("{} = {}", formula.name(), text.as_deref().unwrap_or("from exact")));
+    }
+    let general_form = equation.general_form(&equation.scope().roles.unknown);
     vec![
         format!("Equation: {}", statement.equation),
-        format!("That is {}, with {}.", equation.general_form(u), formulas.join(", ")),
+        format!("That is {general_form}, with {}.", coefficients.join(", ")),
     ]
 }
 
-fn ends_in_words(Problem { equation, .. }: &Problem) -> Vec<String> {
-    let Posed::Interval(equation) = equation else {
-        return vec![format!("Sides: {}.", equation.statement().conditions.join("; "))];
+/// One sentence on the conditions at the ends of the interval, or on the sides of the rectangle.
+fn conditions_in_words(problem: &Problem) -> String {
+    let Posed::Interval(equation) = &problem.equation else {
+        return format!("Sides: {}.", problem.equation.statement().conditions.join("; "));
     };
-    let (roles, ends) = (&equation.scope.roles, equation.interval());
-    let end = |side: usize| {
-        format!(
-            "{} at {} = {}",
-            equation.ends[side].in_terms_of(&roles.unknown),
-            roles.coordinate,
-            number(ends[side].hi, 6)
-        )
-    };
-    vec![format!("Ends: {}, and {}.", end(0), end(1))]
+    let roles = &equation.scope.roles;
+    let [left, right] = [0, 1].map(|end| {
+        let condition = equation.ends[end].in_terms_of(&roles.unknown);
+        format!("{condition} at {} = {}", roles.coordinate, number(equation.interval()[end].hi, 6))
+    });
+    format!("Ends: {left}, and {right}.")
 }

@@ -1,4 +1,7 @@
-//! Choosing a preset or a file to open.
+//! Lets the user choose a preset or a problem file to open.
+//!
+//! One field is both a filter on the list and a path. Whenever the folder in that path changes, the picker asks for
+//! the folder's entries, since it reads no files itself.
 
 use crossterm::event::KeyCode;
 use ratatui::buffer::Buffer;
@@ -9,83 +12,95 @@ use ratatui::text::Line;
 use crate::problem::{Document, PRESETS};
 use crate::support::sort::sort_by_key;
 use crate::support::text::printable;
-use crate::tui::shell::files::{EntryKind, FolderEntry};
+use crate::tui::shell::files::listing::{EntryKind, FolderEntry};
 use crate::tui::shell::input::Input;
 use crate::tui::shell::keys::{FooterKey, moved};
-use crate::tui::shell::text_field::labelled_field;
-use crate::tui::shell::text_input::TextInput;
+use crate::tui::shell::text_input::{TextField, TextInput};
 use crate::tui::shell::{theme, widgets};
 
 const BOX_WIDTH: u16 = 118;
 const BOX_LINES: usize = 24;
+/// The width of the column of names. A longer name pushes its description to the right.
 const NAME_WIDTH: usize = 18;
 
+/// One line of the list.
 #[derive(Debug)]
 struct Candidate {
     /// A preset's name, or a path as it would be typed. A folder ends in `/`.
     name: String,
+    /// The preset's description, or the kind of file.
     about: String,
 }
 
+/// The list that `o` opens.
 #[derive(Debug)]
 pub struct Picker {
-    input: TextInput,
+    line: TextInput,
     presets: Vec<Candidate>,
-    /// Recent files, and then the problem files and folders in the folder that the input names.
+    /// The recent files, and then the problem files and the folders within the folder that the line names.
     files: Vec<Candidate>,
+    /// The index of the selected candidate among those that match.
     selected: usize,
 }
 
+/// How the picker answers input.
 pub enum PickerOutcome {
     Stay,
     Cancel,
-    /// The input names another folder, whose entries it needs.
+    /// The line names another folder, whose entries the picker needs.
     List {
         folder: String,
     },
+    /// Open a preset or a file.
     Open {
         name: String,
     },
 }
 
 impl Picker {
+    /// A picker that lists only the presets, until [`Self::set_files`] is called.
     pub fn new() -> Self {
-        let candidate = |(name, _): (&str, &str)| Candidate {
-            name: name.into(),
-            about: Document::preset(name).map(|document| document.draft.about).unwrap_or_default(),
-        };
-        Self { input: TextInput::default(), presets: PRESETS.map(candidate).into(), files: Vec::new(), selected: 0 }
+        let mut presets = Vec::new();
+        for (name, _) in PRESETS {
+            let about = Document::preset(name).map(|document| document.draft.about).unwrap_or_default();
+            presets.push(Candidate { name: name.into(), about });
+        }
+        Self { line: TextInput::default(), presets, files: Vec::new(), selected: 0 }
     }
 
+    /// Takes the entries of the folder that the line names.
     pub fn set_files(&mut self, entries: Vec<FolderEntry>) {
-        let candidate = |FolderEntry { kind, path }: FolderEntry| {
+        self.files.clear();
+        for FolderEntry { kind, path } in entries {
             let about = match kind {
                 EntryKind::Recent => "recent file",
                 EntryKind::File => "file",
                 EntryKind::Folder => "folder",
             };
-            Candidate { name: path, about: about.into() }
-        };
-        self.files = entries.into_iter().map(candidate).collect();
+            self.files.push(Candidate { name: path, about: about.into() });
+        }
     }
 
-    pub fn handle(&mut self, typing: &Input) -> PickerOutcome {
-        if typing.is(KeyCode::Esc) {
+    pub fn handle(&mut self, input: &Input) -> PickerOutcome {
+        if input.is(KeyCode::Esc) {
             return PickerOutcome::Cancel;
         }
         let chosen = self.chosen().to_owned();
-        if typing.is(KeyCode::Enter) && !chosen.ends_with('/') {
+        if input.is(KeyCode::Enter) && !chosen.ends_with('/') {
             return PickerOutcome::Open { name: chosen };
         }
+
         let listed_folder = self.folder().to_owned();
-        if typing.is(KeyCode::Enter) || typing.is(KeyCode::Tab) {
-            self.input = TextInput::new(chosen);
+        if input.is(KeyCode::Enter) || input.is(KeyCode::Tab) {
+            // Tab completes the line, and so does Enter on a folder.
+            self.line = TextInput::new(chosen);
             self.selected = 0;
-        } else if let Some(by) = typing.movement() {
+        } else if let Some(by) = input.movement() {
             self.selected = moved(self.selected, by, self.matches().len());
-        } else if self.input.handle(typing) {
+        } else if self.line.handle(input) {
             self.selected = 0;
         }
+
         if self.folder() == listed_folder {
             PickerOutcome::Stay
         } else {
@@ -93,50 +108,56 @@ impl Picker {
         }
     }
 
-    /// The input up to its last slash.
+    /// The line up to and including its last slash.
     fn folder(&self) -> &str {
-        let text = self.input.value();
+        let text = self.line.value();
         &text[..text.rfind('/').map_or(0, |slash| slash + 1)]
     }
 
-    /// What fits the input: the name that is the input itself first, and otherwise the user's files before the presets.
+    /// The candidates whose names contain the line, in any case.
+    ///
+    /// A name that is the line itself comes first, and then the names that start with it. Otherwise the order is the
+    /// user's files, the presets, and the folders.
     fn matches(&self) -> Vec<&Candidate> {
-        let typed = self.input.value().trim();
+        let typed = self.line.value().trim();
         let wanted = typed.to_lowercase();
-        let (files, folders) = self.files.split_at(self.files.partition_point(|one| !one.name.ends_with('/')));
+        let file_count = self.files.partition_point(|candidate| !candidate.name.ends_with('/'));
+        let (files, folders) = self.files.split_at(file_count);
+
         let all = files.iter().chain(&self.presets).chain(folders);
         let mut matches: Vec<&Candidate> = all.filter(|one| one.name.to_lowercase().contains(&wanted)).collect();
         sort_by_key(&mut matches, |one| (one.name != typed, !one.name.to_lowercase().starts_with(&wanted)));
         matches
     }
 
-    /// The selected name, or the input where nothing fits.
+    /// The selected name, or the line itself if no candidate matches.
     fn chosen(&self) -> &str {
-        self.matches().get(self.selected).map_or(self.input.value().trim(), |candidate| &candidate.name)
+        match self.matches().get(self.selected) {
+            Some(candidate) => &candidate.name,
+            None => self.line.value().trim(),
+        }
     }
 
     pub fn footer_keys() -> Vec<FooterKey> {
-        vec![
-            FooterKey::new("Enter", "open"),
-            FooterKey::new("Esc", "cancel"),
-            FooterKey::new("↑ ↓", "choose"),
-            FooterKey::new("Tab", "complete"),
-        ]
+        let key = FooterKey::new;
+        vec![key("Enter", "open"), key("Esc", "cancel"), key("↑ ↓", "choose"), key("Tab", "complete")]
     }
 
     pub fn draw(&self, area: Rect, buffer: &mut Buffer) -> Option<Position> {
         let inner = widgets::boxed("Open a file or preset", widgets::centered(BOX_WIDTH, BOX_LINES, area), buffer);
-        let line = |(n, candidate): (usize, &Candidate)| {
+        let width = usize::from(inner.width.saturating_sub(widgets::MARGINS));
+
+        let mut lines = Vec::new();
+        for (index, candidate) in self.matches().into_iter().enumerate() {
             let name = format!(" {:NAME_WIDTH$}", printable(&candidate.name));
-            let room = usize::from(inner.width.saturating_sub(widgets::MARGINS)).saturating_sub(name.chars().count());
-            let line = Line::from(format!("{name} {}", widgets::first_words(&candidate.about, room)));
-            line.style(if n == self.selected { theme::SELECTED } else { Style::new() })
-        };
-        let mut lines: Vec<Line<'_>> = self.matches().into_iter().enumerate().map(line).collect();
+            let about = widgets::first_words(&candidate.about, width.saturating_sub(name.chars().count()));
+            let style = if index == self.selected { theme::SELECTED } else { Style::new() };
+            lines.push(Line::styled(format!("{name} {about}"), style));
+        }
         if lines.is_empty() {
             lines.push(Line::styled(" Nothing listed fits; Enter opens the path as typed.", theme::QUIET));
         }
         widgets::list(lines, self.selected, widgets::below_first_line(inner), buffer);
-        labelled_field(" Name or path: ", &self.input, None, inner, buffer)
+        TextField::focused(&self.line, None).draw(" Name or path: ", inner, buffer)
     }
 }

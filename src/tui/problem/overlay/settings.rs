@@ -1,4 +1,7 @@
-//! The study settings. A change applies at once.
+//! The list of study settings, in which every change applies at once.
+//!
+//! The list is made from the table [`SETTINGS`], which also drives the flags. A setting with a few choices is changed
+//! with the arrows, and any other is typed. One more line at the end picks the dots that charts are drawn with.
 
 use clap::ValueEnum;
 use crossterm::event::KeyCode;
@@ -11,27 +14,30 @@ use crate::problem::{Options, SETTINGS, Setting};
 use crate::support::text::capitalized;
 use crate::tui::shell::input::Input;
 use crate::tui::shell::keys::{Action, FooterKey, cycled, moved};
-use crate::tui::shell::message::Message;
-use crate::tui::shell::text_field::labelled_field;
-use crate::tui::shell::text_input::TextInput;
+use crate::tui::shell::status::Message;
+use crate::tui::shell::text_input::{TextField, TextInput};
 use crate::tui::shell::theme::{self, Dots};
 use crate::tui::shell::widgets;
 
+/// The width of the column of names.
 const NAME_WIDTH: usize = 18;
-/// Those of [`SETTINGS`], and then the marker.
-const LINE_COUNT: usize = SETTINGS.len() + 1;
+/// The entries that can be selected: the settings, and then the dots.
+const ENTRY_COUNT: usize = SETTINGS.len() + 1;
 
+/// The list that `t` opens.
 #[derive(Debug, Default)]
 pub struct SettingsBox {
+    /// The index of the selected entry. The headings are not counted.
     selected: usize,
-    /// The value that is being typed.
-    input: Option<TextInput>,
+    /// The new value of the selected setting, while it is being typed.
+    typed_value: Option<TextInput>,
 }
 
+/// How the list of settings answers input.
 pub enum SettingsOutcome {
     Stay,
     Close,
-    /// A typed value stays in its field until [`SettingsBox::accept`], so that a wrong one can be mended.
+    /// Try this value. A typed value stays in its field until [`SettingsBox::accept`], so that it can be mended.
     Change {
         setting: &'static Setting,
         value: String,
@@ -40,55 +46,57 @@ pub enum SettingsOutcome {
 }
 
 impl SettingsBox {
-    /// None for the marker.
+    /// The selected setting, or `None` on the line for the dots.
     fn setting(&self) -> Option<&'static Setting> {
         SETTINGS.get(self.selected)
     }
 
-    pub fn handle(&mut self, typing: &Input, options: &Options, dots: Dots) -> SettingsOutcome {
-        if let Some(setting) = self.setting().filter(|setting| setting.choices.is_empty() || setting.is_list) {
-            let starts_text = typing.is_paste() || ('0'..='9').any(|digit| typing.is(KeyCode::Char(digit)));
-            if self.input.is_some() || starts_text {
-                return self.type_in(setting, typing);
+    pub fn handle(&mut self, input: &Input, options: &Options, dots: Dots) -> SettingsOutcome {
+        let can_be_typed = |setting: &&Setting| setting.choices.is_empty() || setting.is_list;
+        if let Some(setting) = self.setting().filter(can_be_typed) {
+            let starts_a_value = input.is_paste() || input.character().is_some_and(|c| c.is_ascii_digit());
+            if self.typed_value.is_some() || starts_a_value {
+                return self.type_in(setting, input);
             }
-            if typing.action() == Some(Action::Enter) {
-                let value = (setting.get)(options);
-                self.input = Some(TextInput::selected(value));
+            if input.is(KeyCode::Enter) {
+                self.typed_value = Some(TextInput::selected((setting.get)(options)));
                 return SettingsOutcome::Stay;
             }
         }
-        match typing.action() {
+
+        match input.action() {
             Some(Action::Stop | Action::Settings | Action::Quit) => SettingsOutcome::Close,
             Some(Action::Move(by)) => {
-                self.selected = moved(self.selected, by, LINE_COUNT);
+                self.selected = moved(self.selected, by, ENTRY_COUNT);
                 SettingsOutcome::Stay
             }
-            Some(Action::Focus(by)) => self.turn(by, options, dots),
-            Some(Action::Enter | Action::Next) => self.turn(1, options, dots),
+            // The keys that move the focus are left and right, and those for the next level include Space.
+            Some(Action::Focus(by)) => self.next_choice(by, options, dots),
+            Some(Action::Enter | Action::Next) => self.next_choice(1, options, dots),
             _ => SettingsOutcome::Stay,
         }
     }
 
-    /// The last change was valid.
+    /// Ends the typing, because the last change was valid.
     pub fn accept(&mut self) {
-        self.input = None;
+        self.typed_value = None;
     }
 
-    fn type_in(&mut self, setting: &'static Setting, typing: &Input) -> SettingsOutcome {
-        let input = self.input.get_or_insert_default();
-        if typing.is(KeyCode::Enter) {
-            return SettingsOutcome::Change { setting, value: input.value().into() };
+    fn type_in(&mut self, setting: &'static Setting, input: &Input) -> SettingsOutcome {
+        let typed_value = self.typed_value.get_or_insert_default();
+        if input.is(KeyCode::Enter) {
+            return SettingsOutcome::Change { setting, value: typed_value.value().into() };
         }
-        if typing.is(KeyCode::Esc) {
-            self.input = None;
+        if input.is(KeyCode::Esc) {
+            self.typed_value = None;
         } else {
-            input.handle(typing);
+            typed_value.handle(input);
         }
         SettingsOutcome::Stay
     }
 
-    /// Goes to a neighbouring value, where there are few.
-    fn turn(&self, by: isize, options: &Options, dots: Dots) -> SettingsOutcome {
+    /// Asks for the choice `by` places after the present one, if the selected entry has choices.
+    fn next_choice(&self, by: isize, options: &Options, dots: Dots) -> SettingsOutcome {
         let Some(setting) = self.setting() else {
             return SettingsOutcome::ChangeDots(cycled(Dots::value_variants(), &dots, by));
         };
@@ -96,6 +104,7 @@ impl SettingsBox {
             return SettingsOutcome::Stay;
         }
         let mut values: Vec<String> = setting.choices.iter().map(|&choice| choice.into()).collect();
+        // A setting that is a list can also take all its choices together.
         if setting.is_list {
             values.insert(0, setting.choices.join(","));
         }
@@ -104,58 +113,76 @@ impl SettingsBox {
 
     pub fn footer_keys(&self) -> Vec<FooterKey> {
         let key = FooterKey::new;
-        if self.input.is_some() {
+        if self.typed_value.is_some() {
             vec![key("Enter", "apply"), key("Esc", "cancel"), key("Ctrl-U", "clear")]
         } else {
             vec![key("Esc", "close"), key("↑ ↓", "choose"), key("← →", "change"), key("Enter", "type a value")]
         }
     }
 
+    /// What the selected entry is for.
     pub fn hint(&self, options: &Options) -> Message {
-        Message::plain(match self.setting() {
-            Some(setting) if let Some(need) = setting.needs(options) => {
-                format!("{}. It applies only with {need}.", setting.help)
-            }
-            Some(setting) if setting.choices.is_empty() => format!("{}.", setting.help),
-            Some(setting) => format!("{}: {}.", capitalized(setting.help), setting.choices.join(", ")),
-            None => "The chart's dots, for fonts without braille: braille, block, ascii.".into(),
+        let Some(setting) = self.setting() else {
+            return Message::plain("The chart's dots, for fonts without braille: braille, block, ascii.");
+        };
+        Message::plain(if let Some(need) = setting.needs(options) {
+            format!("{}. It applies only with {need}.", setting.help)
+        } else if setting.choices.is_empty() {
+            format!("{}.", setting.help)
+        } else {
+            format!("{}: {}.", capitalized(setting.help), setting.choices.join(", "))
         })
     }
 
     pub fn draw(&self, options: &Options, dots: Dots, area: Rect, buffer: &mut Buffer) -> Option<Position> {
-        let (defaults, heading) =
-            (Options::default(), |title: &str| Line::styled(format!(" {title}"), theme::STRONG_ACCENT));
-        let (mut lines, mut places): (Vec<Line<'_>>, Vec<usize>) = (Vec::new(), Vec::new());
+        let mut lines = Vec::new();
+        let mut line_of_entry = Vec::new();
         for group in SETTINGS.chunk_by(|a, b| a.group() == b.group()) {
             lines.push(heading(group[0].group()));
             for setting in group {
-                let line = value_line(setting.flag, &(setting.get)(options), &(setting.get)(&defaults));
-                places.push(lines.len());
-                lines.push(if setting.needs(options).is_some() {
-                    line.style(theme::FAINT.patch(theme::QUIET))
-                } else {
-                    line
-                });
+                line_of_entry.push(lines.len());
+                lines.push(setting_line(setting, options));
             }
         }
-        lines.extend([heading("The screen"), value_line("marker", &name_of(dots), &name_of(Dots::Braille))]);
-        let selected = places.get(self.selected).copied().unwrap_or(lines.len() - 1);
-        if self.input.is_some() {
+        lines.push(heading("The screen"));
+        line_of_entry.push(lines.len());
+        lines.push(value_line("marker", &name_of(dots), &name_of(Dots::Braille)));
+
+        // While a value is typed, its line is left blank and the field is drawn there.
+        let selected = line_of_entry[self.selected];
+        if self.typed_value.is_some() {
             lines[selected] = Line::default();
         } else {
             lines[selected].style = theme::SELECTED;
         }
-        let selected_line = widgets::list(lines, selected, widgets::boxed("Study settings", area, buffer), buffer)?;
-        let label = format!("   {:NAME_WIDTH$}", self.setting()?.flag);
-        labelled_field(&label, self.input.as_ref()?, None, selected_line, buffer)
+        let inner = widgets::boxed("Study settings", area, buffer);
+        let selected_area = widgets::list(lines, selected, inner, buffer)?;
+        let field = TextField::focused(self.typed_value.as_ref()?, None);
+        field.draw(&label(self.setting()?.flag), selected_area, buffer)
     }
 }
 
-/// A value other than the default stands out.
-fn value_line(name: &str, value: &str, default: &str) -> Line<'static> {
-    Line::styled(format!("   {name:NAME_WIDTH$}{value}"), if value == default { Style::new() } else { theme::STRONG })
+fn heading(title: &str) -> Line<'static> {
+    Line::styled(format!(" {title}"), theme::STRONG_ACCENT)
 }
 
+fn label(name: &str) -> String {
+    format!("   {name:NAME_WIDTH$}")
+}
+
+/// The line of a setting, which is faint if the setting has no effect under the other options.
+fn setting_line(setting: &Setting, options: &Options) -> Line<'static> {
+    let line = value_line(setting.flag, &(setting.get)(options), &(setting.get)(&Options::default()));
+    if setting.needs(options).is_some() { line.style(theme::FAINT.patch(theme::QUIET)) } else { line }
+}
+
+/// A name and its value, in bold if the value is not the default.
+fn value_line(name: &str, value: &str, default: &str) -> Line<'static> {
+    let style = if value == default { Style::new() } else { theme::STRONG };
+    Line::styled(label(name) + value, style)
+}
+
+/// The name that `--marker` has for these dots.
 fn name_of(dots: Dots) -> String {
     dots.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
 }

@@ -1,4 +1,6 @@
-//! Asking for a parameter and the values to sweep it through.
+//! Asks for a parameter and the values to sweep it through.
+//!
+//! The prompt always starts with a suggestion, so that Enter alone gives a sweep.
 
 use crossterm::event::KeyCode;
 use ratatui::buffer::Buffer;
@@ -9,72 +11,50 @@ use crate::support::error::Mistake;
 use crate::support::text::number;
 use crate::tui::shell::input::Input;
 use crate::tui::shell::keys::FooterKey;
-use crate::tui::shell::overlay::entry_box::EntryBox;
+use crate::tui::shell::overlay::Outcome;
+use crate::tui::shell::overlay::prompt::ValuePrompt;
 
-/// Without a suggestion of the problem's own, a parameter goes this factor either way.
-const REACH: f64 = 100.0;
+const HINT: &str = "A parameter and its values: k=1,2,5, or k=1e-1..1e-6 for each decade between.";
+/// The suggested values run from the present value divided by this factor to the present value times this factor.
+const SUGGESTED_FACTOR: f64 = 100.0;
 
+/// The prompt that `S` opens.
 #[derive(Debug)]
 pub struct SweepPrompt {
-    entry: EntryBox,
-    /// The parameter that values without a name are of.
+    prompt: ValuePrompt,
+    /// The index of the parameter that is meant if values are typed without a name.
     parameter: usize,
 }
 
-pub enum SweepOutcome {
-    Stay,
-    Cancel,
-    Start(Sweep),
-}
-
-/// Decades around the parameter's present value, if it has one that they can be around.
-fn around(problem: &Problem, parameter: usize) -> String {
-    let name = problem.draft.parameters[parameter].0.trim();
-    match problem.number("", name).map(|value| value.hi) {
-        Ok(value) if value != 0.0 => format!("{name}={}..{}", number(value / REACH, 3), number(value * REACH, 3)),
-        _ => format!("{name}=1,2,5"),
-    }
-}
-
 impl SweepPrompt {
-    /// None if the problem has no parameter.
+    /// Suggests the earlier sweep, or the problem's own, or a sweep of its first parameter that is a number. Returns
+    /// `None` if the problem has no parameter.
     pub fn new(problem: &Problem, earlier: Option<&Sweep>) -> Option<Self> {
         let draft = &problem.draft;
-        draft.parameters.first()?;
-        let is_number = |&n: &usize| problem.number("", draft.parameters[n].0.trim()).is_ok();
-        let own = earlier.map(|sweep| &sweep.text).or(Some(&draft.sweep).filter(|text| !text.is_empty()));
-        let text =
-            own.cloned().unwrap_or_else(|| around(problem, (0..draft.parameters.len()).find(is_number).unwrap_or(0)));
-        let parameter = text.split('=').next().and_then(|name| draft.parameter_index(name).ok()).unwrap_or(0);
-        Some(Self { entry: EntryBox::new(text), parameter })
+        if draft.parameters.is_empty() {
+            return None;
+        }
+        let text = if let Some(sweep) = earlier {
+            sweep.text.clone()
+        } else if !draft.sweep.is_empty() {
+            draft.sweep.clone()
+        } else {
+            let first_number = (0..draft.parameters.len()).find(|&index| value_of(problem, index).is_some());
+            suggestion(problem, first_number.unwrap_or(0))
+        };
+        let name = text.split('=').next().unwrap_or_default();
+        let parameter = draft.parameter_index(name).unwrap_or(0);
+        Some(Self { prompt: ValuePrompt::new(text), parameter })
     }
 
-    pub fn handle(&mut self, typing: &Input, problem: &Problem) -> SweepOutcome {
-        if typing.is(KeyCode::Esc) {
-            return SweepOutcome::Cancel;
-        } else if typing.is(KeyCode::Tab) {
+    pub fn handle(&mut self, input: &Input, problem: &Problem) -> Outcome<Sweep> {
+        if input.is(KeyCode::Tab) {
             self.parameter = (self.parameter + 1) % problem.draft.parameters.len();
-            self.entry = EntryBox::new(around(problem, self.parameter));
-        } else if typing.is(KeyCode::Enter) {
-            let text = self.entry.text();
-            let name = if text.contains('=') {
-                String::new()
-            } else {
-                format!("{}=", problem.draft.parameters[self.parameter].0)
-            };
-            match problem.sweep(&format!("{name}{text}")) {
-                Ok(sweep) => return SweepOutcome::Start(sweep),
-                Err(Mistake { span, message }) => {
-                    self.entry.refuse(Mistake::new(
-                        span.start.saturating_sub(name.len())..span.end.saturating_sub(name.len()),
-                        message,
-                    ));
-                }
-            }
-        } else {
-            self.entry.handle(typing);
+            self.prompt = ValuePrompt::new(suggestion(problem, self.parameter));
+            return Outcome::Stay;
         }
-        SweepOutcome::Stay
+        let (name, _) = &problem.draft.parameters[self.parameter];
+        self.prompt.handle_and_read(input, |text| read_sweep(problem, text, name))
     }
 
     pub fn footer_keys() -> Vec<FooterKey> {
@@ -82,11 +62,36 @@ impl SweepPrompt {
     }
 
     pub fn draw(&self, area: Rect, buffer: &mut Buffer) -> Option<Position> {
-        self.entry.draw(
-            "Sweep",
-            "A parameter and its values: k=1,2,5, or k=1e-1..1e-6 for each decade between.",
-            area,
-            buffer,
-        )
+        self.prompt.draw("Sweep", HINT, area, buffer)
+    }
+}
+
+/// Reads a sweep as it was typed. Values without a name are those of the parameter `default_name`.
+fn read_sweep(problem: &Problem, text: &str, default_name: &str) -> Result<Sweep, Mistake> {
+    let prefix = if text.contains('=') { String::new() } else { format!("{default_name}=") };
+    problem.sweep(&format!("{prefix}{text}")).map_err(|Mistake { span, message }| {
+        let in_typed_text = span.start.saturating_sub(prefix.len())..span.end.saturating_sub(prefix.len());
+        Mistake::new(in_typed_text, message)
+    })
+}
+
+fn name_of(problem: &Problem, parameter: usize) -> &str {
+    let (name, _) = &problem.draft.parameters[parameter];
+    name.trim()
+}
+
+/// The value of a parameter, if it is a number and not a function.
+fn value_of(problem: &Problem, parameter: usize) -> Option<f64> {
+    Some(problem.number("", name_of(problem, parameter)).ok()?.hi)
+}
+
+/// The decades around a parameter's value, or a few small numbers if that value is zero or no number.
+fn suggestion(problem: &Problem, parameter: usize) -> String {
+    let name = name_of(problem, parameter);
+    match value_of(problem, parameter) {
+        Some(value) if value != 0.0 => {
+            format!("{name}={}..{}", number(value / SUGGESTED_FACTOR, 3), number(value * SUGGESTED_FACTOR, 3))
+        }
+        _ => format!("{name}=1,2,5"),
     }
 }

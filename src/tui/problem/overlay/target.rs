@@ -1,4 +1,4 @@
-//! Setting the target: an error, and the variables that are to meet it.
+//! Asks for the target: the error to aim for, and the variables that are to meet it.
 
 use crossterm::event::KeyCode;
 use ratatui::buffer::Buffer;
@@ -10,50 +10,48 @@ use crate::support::error::Mistake;
 use crate::support::text::{list, shortest};
 use crate::tui::shell::input::Input;
 use crate::tui::shell::keys::{FooterKey, cycled};
-use crate::tui::shell::overlay::entry_box::EntryBox;
+use crate::tui::shell::overlay::Outcome;
+use crate::tui::shell::overlay::prompt::ValuePrompt;
 
-#[derive(Debug)]
-pub struct TargetPrompt {
-    entry: EntryBox,
-    variables: Vec<Variable>,
-    /// Whether the ways to the target are to be listed next.
-    pub leads_to_ways: bool,
+/// What follows once a target is set.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AfterTarget {
+    Close,
+    ListWays,
 }
 
-pub enum TargetOutcome {
-    Stay,
-    Cancel,
-    Set(Box<Options>),
+/// The prompt that `T` opens.
+#[derive(Debug)]
+pub struct TargetPrompt {
+    prompt: ValuePrompt,
+    variables: Vec<Variable>,
+    pub after: AfterTarget,
 }
 
 impl TargetPrompt {
-    /// A first target is for the variable on show.
-    pub fn new(options: &Options, shown: Variable, leads_to_ways: bool) -> Self {
-        let is_kept = options.tolerance.is_some() && options.variables.contains(&shown);
-        let variables = if is_kept { options.variables.clone() } else { vec![shown] };
-        Self { entry: EntryBox::new(options.tolerance.map(shortest).unwrap_or_default()), variables, leads_to_ways }
+    /// The target is for the variable on show, unless there is a target already whose variables include that one.
+    pub fn new(options: &Options, shown: Variable, after: AfterTarget) -> Self {
+        let keeps_variables = options.tolerance.is_some() && options.variables.contains(&shown);
+        let variables = if keeps_variables { options.variables.clone() } else { vec![shown] };
+        let text = options.tolerance.map(shortest).unwrap_or_default();
+        Self { prompt: ValuePrompt::new(text), variables, after }
     }
 
-    pub fn handle(&mut self, typing: &Input, options: &Options) -> TargetOutcome {
-        if typing.is(KeyCode::Esc) {
-            return TargetOutcome::Cancel;
-        } else if typing.is(KeyCode::Tab) {
-            let choices: Vec<Vec<Variable>> =
-                Variable::ALL.iter().map(|&one| vec![one]).chain([Variable::ALL.into()]).collect();
-            self.variables = cycled(&choices, &self.variables, 1);
-        } else if !typing.is(KeyCode::Enter) {
-            self.entry.handle(typing);
-        } else if let Some(setting) = Setting::named("tolerance") {
-            let mut changed = options.clone();
-            match setting.set(&mut changed, self.entry.text()) {
-                Ok(()) if changed.tolerance.is_none() => return TargetOutcome::Set(Box::new(changed)),
-                Ok(()) => {
-                    return TargetOutcome::Set(Box::new(Options { variables: self.variables.clone(), ..changed }));
-                }
-                Err(why) => self.entry.refuse(Mistake::new(0..self.entry.text().len(), why)),
-            }
+    /// Accepts with the options that hold the new target.
+    pub fn handle(&mut self, input: &Input, options: &Options) -> Outcome<Options> {
+        if input.is(KeyCode::Tab) {
+            self.choose_next_variables();
+            return Outcome::Stay;
         }
-        TargetOutcome::Stay
+        let variables = &self.variables;
+        self.prompt.handle_and_read(input, |text| with_target(options, text, variables))
+    }
+
+    /// Goes through each variable alone, and then all of them together.
+    fn choose_next_variables(&mut self) {
+        let mut choices: Vec<Vec<Variable>> = Variable::ALL.iter().map(|&one| vec![one]).collect();
+        choices.push(Variable::ALL.into());
+        self.variables = cycled(&choices, &self.variables, 1);
     }
 
     pub fn footer_keys() -> Vec<FooterKey> {
@@ -62,8 +60,20 @@ impl TargetPrompt {
 
     pub fn draw(&self, problem: &Problem, options: &Options, area: Rect, buffer: &mut Buffer) -> Option<Position> {
         let names = list(self.variables.iter().map(|&variable| problem.label(variable)), "and");
-        let hint =
-            format!("The {} to aim for, such as 1e-9. Leave it empty for none.", error_label(options.errors, &names));
-        self.entry.draw("Target", &hint, area, buffer)
+        let error = error_label(options.errors, &names);
+        let hint = format!("The {error} to aim for, such as 1e-9. Leave it empty for none.");
+        self.prompt.draw("Target", &hint, area, buffer)
     }
+}
+
+/// The options with the tolerance that was typed. Clearing the tolerance leaves their variables as they are.
+fn with_target(options: &Options, text: &str, variables: &[Variable]) -> Result<Options, Mistake> {
+    let mut changed = options.clone();
+    if let Some(setting) = Setting::named("tolerance") {
+        setting.set(&mut changed, text).map_err(|why| Mistake::new(0..text.len(), why))?;
+    }
+    if changed.tolerance.is_some() {
+        changed.variables = variables.into();
+    }
+    Ok(changed)
 }

@@ -1,55 +1,58 @@
-//! Choosing one of the checked ways to the target.
+//! The list of ways to reach the target, from which the user chooses one.
+//!
+//! Each way has been solved and has met the target. The list grows while it is open, as the worker finds more.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
-use ratatui::style::Style;
 
 use crate::report::Table;
 use crate::tui::shell::input::Input;
 use crate::tui::shell::keys::{Action, FooterKey, moved};
+use crate::tui::shell::overlay::Outcome;
 use crate::tui::shell::pane::grid;
 use crate::tui::shell::{theme, widgets};
 
 const BOX_WIDTH: u16 = 72;
+/// The header above the rows, and the blank line below them.
+const LINES_AROUND_ROWS: usize = 2;
 
+/// The list that `A` opens.
 #[derive(Debug, Default)]
 pub struct WaysBox {
     selected: usize,
 }
 
-pub enum WaysOutcome {
-    Stay,
-    Close,
-    Follow(usize),
-}
-
 impl WaysBox {
-    /// `count` is that of the ways so far.
-    pub fn handle(&mut self, typing: &Input, count: usize) -> WaysOutcome {
-        match typing.action() {
-            Some(Action::Stop | Action::Quit | Action::Ways) => return WaysOutcome::Close,
-            Some(Action::Enter) if self.selected < count => return WaysOutcome::Follow(self.selected),
+    /// Accepts with the index of the chosen way, among the `count` ways that have been found so far.
+    pub fn handle(&mut self, input: &Input, count: usize) -> Outcome<usize> {
+        match input.action() {
+            Some(Action::Stop | Action::Quit | Action::Ways) => return Outcome::Cancel,
+            Some(Action::Enter) if self.selected < count => return Outcome::Accept(self.selected),
             Some(Action::Move(by)) => self.selected = moved(self.selected, by, count),
             _ => {}
         }
-        WaysOutcome::Stay
+        Outcome::Stay
     }
 
     pub fn footer_keys() -> Vec<FooterKey> {
         vec![FooterKey::new("Enter", "apply and run"), FooterKey::new("Esc", "close"), FooterKey::new("↑ ↓", "choose")]
     }
 
-    /// The table's title is the box's, and its note stands below the rows.
+    /// Draws the table of ways in a box that has the table's title, with the table's note below the rows.
     pub fn draw(&self, table: &Table, area: Rect, buffer: &mut Buffer) {
-        let note = widgets::paragraph(table.note.as_deref().unwrap_or_default(), widgets::text_width(BOX_WIDTH, area));
-        // It stands above the sentence that offers it, and leaves most of the chart in sight.
-        let place = widgets::centered(BOX_WIDTH, table.rows.len() + 2 + note.len(), area);
-        let inner = widgets::boxed(&table.title, Rect { x: area.x, y: area.bottom() - place.height, ..place }, buffer);
-        let height = inner.height.saturating_sub(note.len() as u16);
+        let note = table.note.as_deref().unwrap_or_default();
+        let note = widgets::styled_paragraph(note, widgets::text_width(BOX_WIDTH, area), theme::QUIET);
+
+        // At the bottom left, the box stands above the sentence that offers it, and leaves most of the chart in sight.
+        let left_part = Rect { width: area.width.min(BOX_WIDTH), ..area };
+        let place = widgets::at_the_bottom(table.rows.len() + LINES_AROUND_ROWS + note.len(), left_part);
+        let inner = widgets::boxed(&table.title, place, buffer);
+
+        let table_area = Rect { height: inner.height.saturating_sub(note.len() as u16), ..inner };
+        let note_area = Rect { y: table_area.bottom(), height: inner.height - table_area.height, ..inner };
         if !table.rows.is_empty() {
-            grid::draw(table, self.selected, |_| Style::new(), Rect { height, ..inner }, buffer);
+            grid::draw(table, self.selected, table_area, buffer);
         }
-        let below = Rect { y: inner.y + height, height: inner.height - height, ..inner };
-        widgets::lines(note.into_iter().map(|line| line.style(theme::QUIET)), below, buffer);
+        widgets::lines(note, note_area, buffer);
     }
 }

@@ -1,34 +1,41 @@
-//! The problem field by field, to choose from and to type in.
+//! Draws the problem as a form, with one labelled field on each line.
+//!
+//! The form shows while the problem's pane has the focus, so that a field can be chosen, and while it is edited.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 use ratatui::text::{Line, Span};
 
 use crate::tui::problem::state::draft_lines::DraftLines;
-use crate::tui::shell::text_field::TextField;
+use crate::tui::shell::text_input::TextField;
 use crate::tui::shell::{theme, widgets};
 
 const LABEL_WIDTH: usize = 8;
-/// Where the text starts: after the label and a blank on either side of it.
+/// The text of a field starts after its label, which has a blank on either side.
 const TEXT_COLUMN: u16 = LABEL_WIDTH as u16 + widgets::MARGINS;
 
-/// Returns the cursor, while the problem is edited.
-pub fn draw(
-    lines: &DraftLines,
-    selected: usize,
-    is_editing: bool,
-    area: Rect,
-    buffer: &mut Buffer,
-) -> Option<Position> {
+/// What the user is doing in the form.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Mode {
+    Choosing,
+    /// The selected field has the cursor.
+    Editing,
+}
+
+/// Draws the fields around the selected one, and returns the cursor if there is one.
+pub fn draw(lines: &DraftLines, selected: usize, mode: Mode, area: Rect, buffer: &mut Buffer) -> Option<Position> {
     let draft = lines.draft();
-    let (mut shown, mut cursor_column) = (Vec::new(), None);
+    let mut shown = Vec::new();
+    let mut cursor_column = None;
     for (index, line) in lines.all().iter().enumerate() {
         let mistake = lines.first_mistake().filter(|found| found.line == index).map(|found| &found.mistake.span);
-        let field = TextField { input: &line.input, has_cursor: is_editing && index == selected, mistake };
+        let has_cursor = mode == Mode::Editing && index == selected;
+        let field = TextField { input: &line.input, has_cursor, mistake };
         let text = field.fitted(area.width.saturating_sub(TEXT_COLUMN));
-        if field.has_cursor {
+        if has_cursor {
             cursor_column = Some(TEXT_COLUMN + text.cursor_column);
         }
+
         let label_style = if index == selected { theme::STRONG_ACCENT.patch(theme::SELECTED) } else { theme::ACCENT };
         let mut spans = vec![Span::styled(format!(" {:LABEL_WIDTH$}", line.role.label()), label_style), " ".into()];
         if line.text().is_empty() {
@@ -39,6 +46,7 @@ pub fn draw(
         }
         shown.push(Line::from(spans));
     }
-    let row = widgets::list(shown, selected, area, buffer)?;
-    Some(Position::new(row.x + cursor_column?, row.y))
+
+    let selected_area = widgets::list(shown, selected, area, buffer)?;
+    Some(Position::new(selected_area.x + cursor_column?, selected_area.y))
 }

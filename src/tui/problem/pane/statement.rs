@@ -1,5 +1,9 @@
-//! The problem as its owner would write it.
+//! The problem as the user would write it, fitted into its pane.
+//!
+//! The lines are the equation, the conditions, the parameters, the exact solution and the description, in that order.
+//! Where room is short the last of them go first, and the equation and the conditions always keep a line each.
 
+use ratatui::layout::Size;
 use ratatui::style::Style;
 use ratatui::text::Line;
 use unicode_width::UnicodeWidthStr;
@@ -8,55 +12,77 @@ use crate::problem::{Formula, Problem};
 use crate::support::text::{printable, wrap};
 use crate::tui::shell::{theme, widgets};
 
-const GAP: &str = "   ";
+/// The blanks between two conditions or parameters on one line.
+const SEPARATOR: &str = "   ";
 
-/// At most so many lines, of which the equation and the conditions come first.
-pub fn lines(Problem { draft, equation, .. }: &Problem, width: usize, most: usize) -> Vec<Line<'static>> {
-    let (statement, width) = (equation.statement(), width.saturating_sub(widgets::MARGINS.into()).max(1));
-    let conditions = packed(statement.conditions.iter().cloned(), width);
-    let conditions = cut(conditions, most.saturating_sub(1).max(1), width);
-    let written =
-        cut(wrap(&printable(&statement.equation), width), most.saturating_sub(conditions.len()).max(1), width);
-    let exact = match (&draft[Formula::Exact][..], &statement.coefficients[3]) {
-        ("", _) => "no exact solution".into(),
-        (exact, Some(_)) => format!("exact: {exact}"),
-        (exact, None) => format!("f from exact: {exact}"),
-    };
-    let parts = [
-        (written, theme::STRONG),
+/// The lines of the problem for a pane with this much room inside.
+pub fn lines(problem: &Problem, room: Size) -> Vec<Line<'static>> {
+    let width = widgets::within_margins(room.width.into());
+    let max_lines = usize::from(room.height);
+    let draft = &problem.draft;
+    let statement = problem.equation.statement();
+
+    // The conditions are fitted first, so that a long equation cannot push them out of sight.
+    let conditions = side_by_side(&statement.conditions, width);
+    let conditions = first_lines(conditions, max_lines.saturating_sub(1).max(1), width);
+    let equation = wrap(&printable(&statement.equation), width);
+    let equation = first_lines(equation, max_lines.saturating_sub(conditions.len()).max(1), width);
+
+    let parameters: Vec<String> = draft.parameters.iter().map(|(name, value)| format!("{name} = {value}")).collect();
+    let exact_style = if draft[Formula::Exact].is_empty() { theme::QUIET } else { Style::new() };
+    let mut parts = vec![
+        (equation, theme::STRONG),
         (conditions, Style::new()),
-        (packed(draft.parameters.iter().map(|(name, formula)| format!("{name} = {formula}")), width), Style::new()),
-        (wrap(&printable(&exact), width), if draft[Formula::Exact].is_empty() { theme::QUIET } else { Style::new() }),
+        (side_by_side(&parameters, width), Style::new()),
+        (wrap(&printable(&exact_solution(problem)), width), exact_style),
     ];
-    let mut lines: Vec<Line<'static>> = Vec::new();
-    let about = Some(wrap(&printable(&draft.about), width)).filter(|_| !draft.about.is_empty());
-    // Half a description is of no use.
-    let room = most.saturating_sub(parts.iter().map(|(texts, _)| texts.len()).sum());
-    for (texts, style) in
-        parts.into_iter().chain(about.filter(|about| about.len() <= room).map(|about| (about, theme::QUIET)))
-    {
-        let texts = cut(texts, most.saturating_sub(lines.len()), width);
-        lines.extend(texts.into_iter().map(|text| Line::styled(format!(" {text}"), style)));
+
+    // Half a description is of no use, so it is shown only if all of it fits.
+    let used: usize = parts.iter().map(|(texts, _)| texts.len()).sum();
+    let about = wrap(&printable(&draft.about), width);
+    if !draft.about.is_empty() && about.len() <= max_lines.saturating_sub(used) {
+        parts.push((about, theme::QUIET));
+    }
+
+    let mut lines = Vec::new();
+    for (texts, style) in parts {
+        for text in first_lines(texts, max_lines.saturating_sub(lines.len()), width) {
+            lines.push(Line::styled(format!(" {text}"), style));
+        }
     }
     lines
 }
 
-/// Items side by side as far as they fit. One that is too long for a line is wrapped.
-fn packed(items: impl Iterator<Item = String>, width: usize) -> Vec<String> {
+/// The exact solution in words, which also say if the source term f is derived from it.
+fn exact_solution(problem: &Problem) -> String {
+    let exact = &problem.draft[Formula::Exact];
+    let [_d, _b, _r, f] = &problem.equation.statement().coefficients;
+    if exact.is_empty() {
+        "no exact solution".into()
+    } else if f.is_some() {
+        format!("exact: {exact}")
+    } else {
+        format!("f from exact: {exact}")
+    }
+}
+
+/// Puts as many items on each line as fit. An item that is too long for a line is wrapped.
+fn side_by_side(items: &[String], width: usize) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
-    for item in items.map(|item| printable(&item)) {
+    for item in items {
+        let item = printable(item);
         match lines.last_mut() {
-            Some(line) if line.width() + GAP.len() + item.width() <= width => line.extend([GAP, &item]),
+            Some(line) if line.width() + SEPARATOR.len() + item.width() <= width => line.extend([SEPARATOR, &item]),
             _ => lines.extend(wrap(&item, width)),
         }
     }
     lines
 }
 
-/// The first lines, with an ellipsis if there are more.
-fn cut(mut lines: Vec<String>, most: usize, width: usize) -> Vec<String> {
-    if lines.len() > most {
-        lines.truncate(most);
+/// The first `max_lines` lines, with an ellipsis at their end if there are more.
+fn first_lines(mut lines: Vec<String>, max_lines: usize, width: usize) -> Vec<String> {
+    if lines.len() > max_lines {
+        lines.truncate(max_lines);
         if let Some(last) = lines.last_mut() {
             *last = if last.width() < width { format!("{last}…") } else { widgets::first_words(last, width - 1) };
         }

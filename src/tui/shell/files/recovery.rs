@@ -1,11 +1,11 @@
-//! Unsaved edits outlive a dropped connection, as a problem file in the user's state folder, or failing that in
-//! the working or the temporary folder.
+//! Recovery files, in which unsaved edits outlive a dropped connection.
 //!
-//! Its first line is a comment that names the file that was being edited.
+//! A recovery file is an ordinary problem file with the name `recovery-SECONDS-RANDOM.ron`. Its first line is a comment
+//! that names what was being edited, such as `// Unsaved edits of ("a.ron",Some("/home/me/a.ron"))`. It is written to
+//! the user's state folder, or failing that to the working or the temporary folder.
 
 use std::fs;
 use std::io::{self, Write};
-
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{SystemTime, UNIX_EPOCH};
@@ -15,6 +15,7 @@ use crate::support::error::Result;
 use crate::support::private_files::{self, state_folder};
 use crate::support::sort::sort_by;
 
+/// The start of the first line of a recovery file.
 const HEADER: &str = "// Unsaved edits of ";
 const FILE_PREFIX: &str = "recovery-";
 const FILE_SUFFIX: &str = ".ron";
@@ -26,6 +27,7 @@ pub struct UnsavedEdits {
     pub draft: Draft,
 }
 
+/// A recovery file that an earlier start has left.
 #[derive(Debug)]
 pub struct RecoveryFile {
     pub path: PathBuf,
@@ -33,30 +35,21 @@ pub struct RecoveryFile {
     pub origin: String,
 }
 
-/// In the order of preference. A full or missing home folder must not cost the edits.
+/// The folders for recovery files, the best first. A full or missing home folder must not cost the edits.
 fn folders() -> Vec<PathBuf> {
     [state_folder(), std::env::current_dir().ok(), Some(std::env::temp_dir())].into_iter().flatten().collect()
 }
 
-fn write_private(folder: &Path, text: &str) -> io::Result<PathBuf> {
-    let seconds = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_secs();
-    let prefix = format!("{FILE_PREFIX}{seconds}-");
-    let mut file = private_files::create(folder, &prefix, FILE_SUFFIX)?;
-    file.write_all(text.as_bytes())?;
-    file.as_file().sync_all()?;
-    Ok(file.keep()?.1)
-}
-
-/// Writes the edits, and says where. The new file takes the place of `earlier`, the one that they came from.
-pub fn rescue(UnsavedEdits { document, draft }: &UnsavedEdits, earlier: Option<&Path>) -> Option<String> {
-    let path = document.path.as_deref().and_then(|path| std::path::absolute(path).ok());
-    let origin = ron::to_string(&(&document.origin, path.as_deref().and_then(Path::to_str))).unwrap_or_default();
-    let text = format!("{HEADER}{origin}\n{}", document.rewritten(draft));
+/// Writes the edits to a new recovery file, and returns a sentence that says where they are.
+///
+/// The new file takes the place of `earlier`, the recovery file that the edits came from. If no folder can be written
+/// to, the sentence holds the edits themselves.
+pub fn rescue(edits: &UnsavedEdits, earlier: Option<&Path>) -> Option<String> {
+    let UnsavedEdits { document, draft } = edits;
+    let text = format!("{}\n{}", header_line(document), document.rewritten(draft));
     let Some(file) = folders().iter().find_map(|folder| write_private(folder, &text).ok()) else {
-        return Some(format!(
-            "Unsaved edits could not be written anywhere. They were: {}",
-            Document::one_line(draft).ok()?
-        ));
+        let one_line = Document::one_line(draft).ok()?;
+        return Some(format!("Unsaved edits could not be written anywhere. They were: {one_line}"));
     };
     if let Some(earlier) = earlier {
         let _ = fs::remove_file(earlier);
@@ -64,25 +57,68 @@ pub fn rescue(UnsavedEdits { document, draft }: &UnsavedEdits, earlier: Option<&
     Some(format!("Unsaved edits are kept in {}.", file.display()))
 }
 
+/// The first line of a recovery file. The path is absolute, since the next start may be in another folder.
+fn header_line(document: &Document) -> String {
+    let path = document.path.as_deref().and_then(|path| std::path::absolute(path).ok());
+    let path = path.as_deref().and_then(Path::to_str);
+    format!("{HEADER}{}", ron::to_string(&(&document.origin, path)).unwrap_or_default())
+}
+
+/// Writes a new recovery file that only the user can read, and waits until it is on the disk.
+fn write_private(folder: &Path, text: &str) -> io::Result<PathBuf> {
+    let seconds = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_secs();
+    let mut file = private_files::create(folder, &format!("{FILE_PREFIX}{seconds}-"), FILE_SUFFIX)?;
+    file.write_all(text.as_bytes())?;
+    file.as_file().sync_all()?;
+    let (_, path) = file.keep()?;
+    Ok(path)
+}
+
 /// The latest of the user's own recovery files that can be read.
 pub fn newest() -> Option<RecoveryFile> {
-    let all = private_files::list(&folders(), FILE_PREFIX, FILE_SUFFIX).into_iter();
-    let mut files: Vec<(u64, PathBuf)> = all.filter_map(|path| Some((written_at(&path)?, path))).collect();
+    let mut files: Vec<(u64, PathBuf)> = Vec::new();
+    for path in private_files::list(&folders(), FILE_PREFIX, FILE_SUFFIX) {
+        if let Some(seconds) = written_at(&path) {
+            files.push((seconds, path));
+        }
+    }
     sort_by(&mut files, Ord::cmp);
-    // A recovered file is deleted in the end, so among other files a name is not proof enough.
-    let is_ours = |path: &PathBuf| {
-        path.parent() == state_folder().as_deref()
-            || Document::open(path).is_ok_and(|whole| split_header(&whole.text).is_some())
-    };
-    let mut paths = files.into_iter().rev().map(|(_, path)| path).filter(is_ours);
-    paths.find_map(|path| Some(RecoveryFile { origin: read(&path).ok()?.origin, path }))
+
+    for (_, path) in files.into_iter().rev() {
+        if is_recovery_file(&path)
+            && let Ok(document) = read(&path)
+        {
+            return Some(RecoveryFile { path, origin: document.origin });
+        }
+    }
+    None
 }
 
-/// The time in the name of a recovery file.
+/// The time in the name of a recovery file, in seconds since 1970.
 fn written_at(file: &Path) -> Option<u64> {
-    file.file_name()?.to_str()?.strip_prefix(FILE_PREFIX)?.split_once('-')?.0.parse().ok()
+    let name = file.file_name()?.to_str()?;
+    let (seconds, _) = name.strip_prefix(FILE_PREFIX)?.split_once('-')?;
+    seconds.parse().ok()
 }
 
+/// A recovered file is deleted in the end. So outside the state folder its name is not enough, and it needs the header.
+fn is_recovery_file(path: &Path) -> bool {
+    path.parent() == state_folder().as_deref()
+        || Document::open(path).is_ok_and(|whole| split_header(&whole.text).is_some())
+}
+
+/// Reads a recovery file as the document that was being edited. Without the header, it reads as a problem of no file.
+pub fn read(file: &Path) -> Result<Document> {
+    let whole = Document::open(file)?;
+    let Some(RecoveredText { origin, path, text }) = split_header(&whole.text) else {
+        return Document::read(&whole.origin, whole.text.as_bytes());
+    };
+    let mut document = Document::read(&origin, text.as_bytes())?;
+    document.path = path;
+    Ok(document)
+}
+
+/// What the header of a recovery file says, and the text below it.
 struct RecoveredText<'a> {
     origin: String,
     path: Option<PathBuf>,
@@ -93,15 +129,4 @@ fn split_header(whole: &str) -> Option<RecoveredText<'_>> {
     let (header, text) = whole.strip_prefix(HEADER)?.split_once('\n')?;
     let (origin, path) = ron::from_str::<(String, Option<PathBuf>)>(header).ok()?;
     Some(RecoveredText { origin, path, text })
-}
-
-/// A file without the header reads as a problem of no file.
-pub fn read(file: &Path) -> Result<Document> {
-    let whole = Document::open(file)?;
-    let Some(RecoveredText { origin, path, text }) = split_header(&whole.text) else {
-        return Document::read(&whole.origin, whole.text.as_bytes());
-    };
-    let mut document = Document::read(&origin, text.as_bytes())?;
-    document.path = path;
-    Ok(document)
 }

@@ -1,20 +1,49 @@
-//! Notices that a file has changed. It asks the file system now and then, which also works on network drives.
+//! Notices that a file has changed.
+//!
+//! The watch asks the file system now and then, because notifications do not work on network drives. A change is
+//! reported only once the file has settled, so that a file is not read while it is half written.
 
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+/// The time between two looks at a file that has not changed.
 const INTERVAL: Duration = Duration::from_millis(500);
-/// A file counts as written once it has kept still this long.
-const SETTLING: Duration = Duration::from_millis(100);
-/// One that never keeps still, as a growing log, is read after so many looks.
-const MOST_UNSETTLED_LOOKS: u32 = 20;
+/// A file that has changed counts as written once it has kept still this long.
+const SETTLING_TIME: Duration = Duration::from_millis(100);
+/// A file that never keeps still, such as a growing log, is reported after this many looks.
+const MAX_UNSETTLED_LOOKS: u32 = 20;
 
-/// The inode, the size, and the time of the last change.
-type Fingerprint = (u64, u64, i64, i64);
+/// What is compared to tell one version of a file from another, without reading it.
+#[derive(PartialEq, Eq)]
+struct Fingerprint {
+    path: PathBuf,
+    inode: u64,
+    size: u64,
+    /// The time of the last change, in whole seconds.
+    seconds: i64,
+    /// The rest of the time of the last change.
+    nanoseconds: i64,
+}
 
+impl Fingerprint {
+    /// Returns `None` if there is no regular file at the path.
+    fn of(path: &Path) -> Option<Self> {
+        let file = path.metadata().ok().filter(std::fs::Metadata::is_file)?;
+        Some(Self {
+            path: path.to_owned(),
+            inode: file.ino(),
+            size: file.len(),
+            seconds: file.ctime(),
+            nanoseconds: file.ctime_nsec(),
+        })
+    }
+}
+
+/// What was last seen of the watched file.
 pub struct FileWatch {
-    seen: Option<(PathBuf, Fingerprint)>,
+    seen: Option<Fingerprint>,
+    /// The number of looks in a row at which the file had changed again.
     unsettled_looks: u32,
     last_look: Instant,
 }
@@ -25,20 +54,29 @@ impl FileWatch {
     }
 
     pub fn time_to_next_look(&self) -> Duration {
-        if self.unsettled_looks > 0 { SETTLING } else { INTERVAL }.saturating_sub(self.last_look.elapsed())
+        let interval = if self.unsettled_looks > 0 { SETTLING_TIME } else { INTERVAL };
+        interval.saturating_sub(self.last_look.elapsed())
     }
 
-    /// A file that is new to the watch counts as changed, since it may have been since it was read.
+    /// Looks at the file if a look is due, and returns true if it has changed and then settled.
+    ///
+    /// A file that is new to the watch counts as changed, since it may have been changed after it was read.
     pub fn has_changed(&mut self, path: &Path) -> bool {
         if !self.time_to_next_look().is_zero() {
             return false;
         }
         self.last_look = Instant::now();
-        let file = path.metadata().ok().filter(std::fs::Metadata::is_file);
-        let now = file.map(|file| (path.to_owned(), (file.ino(), file.len(), file.ctime(), file.ctime_nsec())));
-        let goes_on = now != self.seen && self.unsettled_looks < MOST_UNSETTLED_LOOKS;
-        let has_changed = self.unsettled_looks > 0 && !goes_on && now.is_some();
-        (self.seen, self.unsettled_looks) = (now, if goes_on { self.unsettled_looks + 1 } else { 0 });
+
+        let present = Fingerprint::of(path);
+        let is_changing = present != self.seen;
+        self.seen = present;
+        if is_changing && self.unsettled_looks < MAX_UNSETTLED_LOOKS {
+            self.unsettled_looks += 1;
+            return false;
+        }
+
+        let has_changed = self.unsettled_looks > 0 && self.seen.is_some();
+        self.unsettled_looks = 0;
         has_changed
     }
 }

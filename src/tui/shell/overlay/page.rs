@@ -1,4 +1,6 @@
-//! A page of text that scrolls: the help, or all warnings and advice.
+//! A page of text that scrolls: the help, all warnings and advice, or the output of a command that failed.
+//!
+//! The text is wrapped anew for each frame, so it follows the size of the screen and the newest results.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
@@ -6,17 +8,20 @@ use ratatui::text::{Line, Span};
 
 use crate::support::text::wrap;
 use crate::tui::shell::input::Input;
-use crate::tui::shell::keys::{Action, FooterKey, moved};
+use crate::tui::shell::keys::{Action, DashboardKind, FooterKey, HelpLine, help_lines, moved};
 use crate::tui::shell::{theme, widgets};
 
 const BOX_WIDTH: u16 = 90;
 /// From this width of text on, the keys stand in two columns.
 const TWO_COLUMN_WIDTH: usize = 76;
+/// The width of the keys' labels in the help.
 const LABEL_WIDTH: usize = 10;
+/// The width of the words in the glossary.
 const WORD_WIDTH: usize = 13;
 
+/// The words on the screen and their meanings, which the help lists below the keys.
 #[rustfmt::skip]
-const WORDS: [(&str, &str); 19] = [
+const GLOSSARY: [(&str, &str); 19] = [
     ("error", "The L2 norm of the computed solution less the true one. Without an exact solution, the next finer mesh stands in for that, and an independent solution checks it."),
     ("truncation", "The part of the error that comes from the mesh. Refining lowers it."),
     ("round-off", "The part that comes from the arithmetic. Refining raises it."),
@@ -38,25 +43,56 @@ const WORDS: [(&str, &str); 19] = [
     ("pin", "A curve that stays for comparison."),
 ];
 
-#[derive(Debug, Default)]
-pub struct Page {
-    first_line: usize,
-    /// The lines that did not fit when it was last drawn, which is how far it can scroll.
-    overflow: Option<usize>,
+/// What a page shows.
+#[derive(Debug)]
+enum Subject {
+    Help(DashboardKind),
+    Notes,
+    /// A sentence on why a command failed, and the lines that the command printed.
+    Failure {
+        summary: String,
+        output: Vec<String>,
+    },
 }
 
+/// A page, and how far it is scrolled.
+#[derive(Debug)]
+pub struct Page {
+    subject: Subject,
+    /// The first line in sight. Drawing lowers it if it is beyond the end.
+    first_line: usize,
+    /// The highest useful value of `first_line`, which is known once the page has been drawn.
+    max_first_line: Option<usize>,
+}
+
+/// How a page answers input.
 pub enum PageOutcome {
     Stay,
     Close,
-    /// The key of any other action closes the page and acts.
+    /// The key neither scrolls nor closes, so it closes the page and then does what it does in the panes.
     CloseAndAct(Action),
 }
 
 impl Page {
-    pub fn handle(&mut self, typing: &Input) -> PageOutcome {
-        match typing.action() {
+    /// The keys of a dashboard, and the glossary.
+    pub fn help(dashboard: DashboardKind) -> Self {
+        Self { subject: Subject::Help(dashboard), first_line: 0, max_first_line: None }
+    }
+
+    /// All warnings and advice.
+    pub fn notes() -> Self {
+        Self { subject: Subject::Notes, first_line: 0, max_first_line: None }
+    }
+
+    /// The output of a command that failed. The page opens at its end, because the last lines say the most.
+    pub fn failure(summary: String, output: Vec<String>) -> Self {
+        Self { subject: Subject::Failure { summary, output }, first_line: usize::MAX, max_first_line: None }
+    }
+
+    pub fn handle(&mut self, input: &Input) -> PageOutcome {
+        match input.action() {
             Some(Action::Move(by)) => {
-                let positions = self.overflow.map_or(usize::MAX, |overflow| overflow + 1);
+                let positions = self.max_first_line.map_or(usize::MAX, |last| last + 1);
                 self.first_line = moved(self.first_line, by, positions);
                 PageOutcome::Stay
             }
@@ -70,58 +106,67 @@ impl Page {
         vec![FooterKey::new("Esc", "close"), FooterKey::new("↑ ↓", "scroll")]
     }
 
-    /// `keys` holds each label with its help.
-    pub fn draw_help(&mut self, keys: &[[&str; 2]], area: Rect, buffer: &mut Buffer) {
+    /// Draws the page. `notes` gives the paragraphs of warnings and advice, and is called only for that page.
+    pub fn draw(&mut self, notes: &dyn Fn() -> Vec<String>, area: Rect, buffer: &mut Buffer) {
         let width = widgets::text_width(BOX_WIDTH, area);
-        let mut text = key_table(keys, width);
-        text.push(Line::default());
-        for (word, meaning) in WORDS {
-            let labels = [word].into_iter().chain(std::iter::repeat(""));
-            let lines = labels.zip(wrap(meaning, width.saturating_sub(WORD_WIDTH).max(1)));
-            text.extend(lines.map(|(label, line)| {
-                Line::from(vec![Span::styled(format!(" {label:WORD_WIDTH$}"), theme::STRONG_ACCENT), line.into()])
-            }));
-        }
-        self.draw("Keys, and below them the words", text, area, buffer);
-    }
-
-    pub fn draw_notes(&mut self, notes: &[String], area: Rect, buffer: &mut Buffer) {
-        let width = widgets::text_width(BOX_WIDTH, area);
-        let paragraphs: Vec<Vec<Line<'_>>> = notes.iter().map(|note| widgets::paragraph(note, width)).collect();
-        self.draw("Warnings and advice", paragraphs.join(&Line::default()), area, buffer);
-    }
-
-    /// A sentence, and below it another program's lines as they were.
-    pub fn draw_output(&mut self, summary: &str, output: &[String], area: Rect, buffer: &mut Buffer) {
-        let width = widgets::text_width(BOX_WIDTH, area);
-        let mut text = widgets::paragraph(summary, width);
-        text.push(Line::default());
-        for line in output.iter().map(|line| line.chars().collect::<Vec<char>>()) {
-            text.extend(line.chunks(width).map(|part| format!(" {}", String::from_iter(part)).into()));
-        }
-        // Its last lines say the most.
-        self.first_line = if self.overflow.is_none() { text.len() } else { self.first_line };
-        self.draw("The command failed", text, area, buffer);
-    }
-
-    fn draw(&mut self, title: &str, text: Vec<Line<'_>>, area: Rect, buffer: &mut Buffer) {
+        let (title, text) = match &self.subject {
+            Subject::Help(dashboard) => ("Keys, and below them the words", help_text(*dashboard, width)),
+            Subject::Notes => ("Warnings and advice", notes_text(&notes(), width)),
+            Subject::Failure { summary, output } => ("The command failed", failure_text(summary, output, width)),
+        };
         let inner = widgets::boxed(title, widgets::centered(BOX_WIDTH, text.len(), area), buffer);
-        let overflow = text.len().saturating_sub(inner.height.into());
-        self.overflow = Some(overflow);
-        self.first_line = self.first_line.min(overflow);
+
+        let max_first_line = text.len().saturating_sub(inner.height.into());
+        self.max_first_line = Some(max_first_line);
+        self.first_line = self.first_line.min(max_first_line);
         widgets::scrolled(text, self.first_line, inner, buffer);
     }
 }
 
-fn key_table(keys: &[[&str; 2]], width: usize) -> Vec<Line<'static>> {
+fn help_text(dashboard: DashboardKind, width: usize) -> Vec<Line<'static>> {
+    let mut text = key_table(&help_lines(dashboard), width);
+    text.push(Line::default());
+    for (word, meaning) in GLOSSARY {
+        let meaning_lines = wrap(meaning, width.saturating_sub(WORD_WIDTH).max(1));
+        for (index, line) in meaning_lines.into_iter().enumerate() {
+            let label = if index == 0 { word } else { "" };
+            let label = Span::styled(format!(" {label:WORD_WIDTH$}"), theme::STRONG_ACCENT);
+            text.push(Line::from(vec![label, line.into()]));
+        }
+    }
+    text
+}
+
+/// The keys and their help, in two columns if there is room. The first column is filled first.
+fn key_table(keys: &[HelpLine], width: usize) -> Vec<Line<'static>> {
     let columns = if width >= TWO_COLUMN_WIDTH { 2 } else { 1 };
-    let (rows, help_width) = (keys.len().div_ceil(columns), (width / columns).saturating_sub(LABEL_WIDTH));
+    let rows = keys.len().div_ceil(columns);
+    let help_width = (width / columns).saturating_sub(LABEL_WIDTH);
+
     let mut lines = vec![Line::default(); rows];
     for column in keys.chunks(rows) {
-        for (line, [label, help]) in lines.iter_mut().zip(column) {
+        for (line, HelpLine { label, help }) in lines.iter_mut().zip(column) {
             line.push_span(Span::styled(format!(" {label:LABEL_WIDTH$}"), theme::STRONG_ACCENT));
             line.push_span(format!("{help:help_width$}"));
         }
     }
     lines
+}
+
+fn notes_text(notes: &[String], width: usize) -> Vec<Line<'static>> {
+    let paragraphs: Vec<Vec<Line<'_>>> = notes.iter().map(|note| widgets::paragraph(note, width)).collect();
+    paragraphs.join(&Line::default())
+}
+
+/// The output is another program's, so its lines are cut at the width and not wrapped at words.
+fn failure_text(summary: &str, output: &[String], width: usize) -> Vec<Line<'static>> {
+    let mut text = widgets::paragraph(summary, width);
+    text.push(Line::default());
+    for line in output {
+        let chars: Vec<char> = line.chars().collect();
+        for part in chars.chunks(width) {
+            text.push(format!(" {}", String::from_iter(part)).into());
+        }
+    }
+    text
 }

@@ -1,133 +1,146 @@
-//! Asking for the name of a file to write.
-
-use std::path::Path;
+//! Prompts: boxes with one line to type in, and below that a hint or what is wrong with the line.
+//!
+//! [`ValuePrompt`] takes a value that may be refused, such as a target. [`FilePrompt`] takes the name of a file to
+//! write. The overlays that use them supply the titles and hints, and check what was typed.
 
 use crossterm::event::KeyCode;
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 use ratatui::text::Line;
 
-use crate::problem::Problem;
-use crate::tui::problem::state::open_problem::CloseReason;
-use crate::tui::shell::export::FILE_TYPES;
+use super::Outcome;
+use crate::support::error::Mistake;
+use crate::support::text::{capitalized, with_full_stop};
 use crate::tui::shell::input::Input;
-use crate::tui::shell::keys::{FooterKey, cycled};
-use crate::tui::shell::layout::Pane;
-use crate::tui::shell::text_field::labelled_field;
-use crate::tui::shell::text_input::TextInput;
-use crate::tui::shell::widgets;
+use crate::tui::shell::text_input::{TextField, TextInput};
+use crate::tui::shell::{theme, widgets};
 
-const BOX_WIDTH: u16 = 70;
+/// The lines of a prompt above its text: the field, and a blank line.
+pub const FIELD_LINES: usize = 2;
+const FILE_BOX_WIDTH: u16 = 70;
+/// A suggested file name takes at most this many characters from the name of a problem.
 const MAX_SLUG_CHARS: usize = 60;
 
-const SAVE_HINT: &str = "The problem and its study settings, as RON. Comments are kept.";
-const EXPORT_HINT: &str = "The ending picks the format: .svg for the chart; .csv, .md, .tex or .txt for the focused \
-    pane's numbers. Pins are included.";
-
-#[derive(Clone, Debug)]
-pub enum Purpose {
-    /// With what is to follow once the problem is saved.
-    Save {
-        then: Option<CloseReason>,
-    },
-    Export,
+/// A prompt at the bottom of its area, for a value that may be refused.
+#[derive(Debug)]
+pub struct ValuePrompt {
+    line: TextInput,
+    /// Why the value was refused. The next change of the text clears it.
+    mistake: Option<Mistake>,
 }
 
-#[derive(Clone, Debug)]
-pub struct PathPrompt {
-    purpose: Purpose,
-    own_file: Option<String>,
-    input: TextInput,
-}
-
-pub enum PromptOutcome {
-    Stay,
-    Cancel,
-    Write,
-}
-
-impl PathPrompt {
-    pub fn save(problem: &Problem, then: Option<CloseReason>) -> Self {
-        let own_file = problem.document.path.as_ref().map(|path| path.display().to_string());
-        let name = own_file.clone().unwrap_or_else(|| format!("{}.ron", slug(problem.name())));
-        Self { purpose: Purpose::Save { then }, own_file, input: TextInput::selected(name) }
+impl ValuePrompt {
+    /// Starts with `text` selected, so that typing replaces it.
+    pub fn new(text: String) -> Self {
+        Self { line: TextInput::selected(text), mistake: None }
     }
 
-    pub fn export(name: &str, focus: Pane) -> Self {
-        let ending = match focus {
-            Pane::Refinements => "refinements.csv",
-            Pane::Comparison => "floors.csv",
-            Pane::Problem | Pane::Chart => "chart.svg",
-        };
-        Self {
-            purpose: Purpose::Export,
-            own_file: None,
-            input: TextInput::selected(format!("{}-{ending}", slug(name))),
+    /// Esc cancels. Enter accepts with what `read` makes of the text, or shows the mistake. Other input edits the text.
+    pub fn handle_and_read<T>(&mut self, input: &Input, read: impl FnOnce(&str) -> Result<T, Mistake>) -> Outcome<T> {
+        if input.is(KeyCode::Esc) {
+            return Outcome::Cancel;
+        }
+        if input.is(KeyCode::Enter) {
+            return self.read(read).map_or(Outcome::Stay, Outcome::Accept);
+        }
+        self.edit(input);
+        Outcome::Stay
+    }
+
+    /// Gives input to the line of text.
+    pub fn edit(&mut self, input: &Input) {
+        if self.line.handle(input) {
+            self.mistake = None;
         }
     }
 
-    pub fn purpose(&self) -> &Purpose {
-        &self.purpose
-    }
-
-    /// A problem's file gets its ending, so that it is listed, unless it has another or is the problem's own.
-    pub fn name(&self) -> String {
-        let name = self.input.value().trim();
-        let has_ending = Path::new(name)
-            .extension()
-            .is_some_and(|ending| ending.as_encoded_bytes().iter().all(u8::is_ascii_alphabetic));
-        let is_kept = has_ending || name.is_empty() || name.ends_with('/') || self.own_file.as_deref() == Some(name);
-        if is_kept || matches!(self.purpose, Purpose::Export) { name.into() } else { format!("{name}.ron") }
-    }
-
-    pub fn handle(&mut self, typing: &Input) -> PromptOutcome {
-        if typing.is(KeyCode::Esc) {
-            return PromptOutcome::Cancel;
-        }
-        if typing.is(KeyCode::Enter) && !self.name().is_empty() {
-            return PromptOutcome::Write;
-        }
-        if typing.is(KeyCode::Tab) && matches!(self.purpose, Purpose::Export) {
-            self.take_the_next_extension();
-        } else {
-            self.input.handle(typing);
-        }
-        PromptOutcome::Stay
-    }
-
-    fn take_the_next_extension(&mut self) {
-        let (stem, extension) = self.input.value().rsplit_once('.').unwrap_or((self.input.value(), ""));
-        let next = cycled(&FILE_TYPES.map(|known| known.extension), &extension, 1);
-        self.input = TextInput::new(format!("{stem}.{next}"));
-    }
-
-    pub fn footer_keys(&self) -> Vec<FooterKey> {
-        let (cancel, clear) = (FooterKey::new("Esc", "cancel"), FooterKey::new("Ctrl-U", "clear"));
-        match self.purpose {
-            Purpose::Save { .. } => vec![FooterKey::new("Enter", "save"), cancel, clear],
-            Purpose::Export => {
-                vec![FooterKey::new("Enter", "export"), cancel, FooterKey::new("Tab", "next format"), clear]
+    /// What `read` makes of the text. If it finds a mistake, that is shown, and the text stays to be mended.
+    pub fn read<T>(&mut self, read: impl FnOnce(&str) -> Result<T, Mistake>) -> Option<T> {
+        match read(self.line.value()) {
+            Ok(value) => Some(value),
+            Err(mistake) => {
+                self.mistake = Some(mistake);
+                self.line.select_from(None);
+                None
             }
         }
     }
 
-    pub fn draw(&self, area: Rect, buffer: &mut Buffer) -> Option<Position> {
-        let (title, hint) = match self.purpose {
-            Purpose::Save { .. } => ("Save", SAVE_HINT),
-            Purpose::Export => ("Export", EXPORT_HINT),
+    pub fn draw(&self, title: &str, hint: &str, area: Rect, buffer: &mut Buffer) -> Option<Position> {
+        let width = widgets::text_width(area.width, area);
+        let text = match &self.mistake {
+            Some(mistake) => widgets::styled_paragraph(&as_sentence(mistake), width, theme::ERROR),
+            None => widgets::paragraph(hint, width),
         };
-        // The field and a blank line come first.
-        let mut text = vec![Line::default(); 2];
-        text.extend(widgets::paragraph(hint, widgets::text_width(BOX_WIDTH, area)));
-        let inner = widgets::boxed(title, widgets::centered(BOX_WIDTH, text.len(), area), buffer);
-        widgets::lines(text, inner, buffer);
-        labelled_field(" File: ", &self.input, None, inner, buffer)
+        let inner = widgets::boxed(title, widgets::at_the_bottom(FIELD_LINES + text.len(), area), buffer);
+        draw_below_field(text, inner, buffer);
+        TextField::focused(&self.line, self.mistake.as_ref()).draw(" > ", inner, buffer)
     }
 }
 
-/// A problem's name as part of a file name.
-fn slug(name: &str) -> String {
-    let words: Vec<&str> =
-        name.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty()).collect();
-    if words.is_empty() { "problem".into() } else { words.join("-").chars().take(MAX_SLUG_CHARS).collect() }
+/// A prompt in the middle of its area, for the name of a file to write.
+#[derive(Clone, Debug)]
+pub struct FilePrompt {
+    line: TextInput,
+}
+
+impl FilePrompt {
+    /// Starts with a suggested name selected, so that typing replaces it.
+    pub fn new(name: String) -> Self {
+        Self { line: TextInput::selected(name) }
+    }
+
+    /// The text as it was typed.
+    pub fn text(&self) -> &str {
+        self.line.value()
+    }
+
+    pub fn set_text(&mut self, text: String) {
+        self.line = TextInput::new(text);
+    }
+
+    /// The text without the blanks around it.
+    pub fn name(&self) -> &str {
+        self.text().trim()
+    }
+
+    /// Enter accepts any name that is not empty, Esc cancels, and all other input edits the text.
+    pub fn handle(&mut self, input: &Input) -> Outcome<()> {
+        if input.is(KeyCode::Esc) {
+            return Outcome::Cancel;
+        }
+        if input.is(KeyCode::Enter) && !self.name().is_empty() {
+            return Outcome::Accept(());
+        }
+        self.line.handle(input);
+        Outcome::Stay
+    }
+
+    pub fn draw(&self, title: &str, hint: &str, area: Rect, buffer: &mut Buffer) -> Option<Position> {
+        let text = widgets::paragraph(hint, widgets::text_width(FILE_BOX_WIDTH, area));
+        let inner = widgets::boxed(title, widgets::centered(FILE_BOX_WIDTH, FIELD_LINES + text.len(), area), buffer);
+        draw_below_field(text, inner, buffer);
+        TextField::focused(&self.line, None).draw(" File: ", inner, buffer)
+    }
+}
+
+/// Draws the text of a prompt inside its box, and leaves the lines of the field free.
+pub fn draw_below_field(text: Vec<Line<'_>>, inner: Rect, buffer: &mut Buffer) {
+    let free_lines = vec![Line::default(); FIELD_LINES];
+    widgets::lines(free_lines.into_iter().chain(text), inner, buffer);
+}
+
+/// The message of a mistake, with a capital and a full stop.
+pub fn as_sentence(mistake: &Mistake) -> String {
+    with_full_stop(&capitalized(&mistake.message))
+}
+
+/// The name of a problem as a part of a file name: its words, joined by hyphens.
+pub fn slug(name: &str) -> String {
+    let is_separator = |c: char| !c.is_alphanumeric() && c != '_';
+    let words: Vec<&str> = name.split(is_separator).filter(|word| !word.is_empty()).collect();
+    if words.is_empty() {
+        return "problem".into();
+    }
+    words.join("-").chars().take(MAX_SLUG_CHARS).collect()
 }

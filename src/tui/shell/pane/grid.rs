@@ -1,4 +1,7 @@
 //! Fits a table into a pane.
+//!
+//! Each column has a rank. Where the pane is too narrow, the columns of the highest rank are dropped first, and those
+//! of rank 0 never are. The rows scroll, so that the selected row stays in sight below the header.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
@@ -6,47 +9,107 @@ use ratatui::style::Style;
 use ratatui::text::Line;
 use unicode_width::UnicodeWidthStr;
 
+use crate::analysis::Phase;
 use crate::report::{Cell, Table};
 use crate::support::sort::sort_by_key;
 use crate::support::text::{count, rough_count};
 use crate::tui::shell::{theme, widgets};
 
+/// The blanks between two columns.
 const GUTTER: &str = "  ";
 /// Columns up to this rank stay while they are empty, so that the table keeps still as it fills.
 const ESSENTIAL_RANK: u8 = 2;
 
-/// Counts are written as in the sentences beside the tables.
-fn shown(cell: &Cell) -> String {
+/// Draws a table, with the selected row in reverse video.
+pub fn draw(table: &Table, selected: usize, area: Rect, buffer: &mut Buffer) {
+    draw_with_bold_rows(table, selected, &[], area, buffer);
+}
+
+/// Draws a table of refinements. The rows of the floor and of the advised mesh are bold, and say what they are.
+pub fn draw_refinements(mut table: Table, selected: usize, area: Rect, buffer: &mut Buffer) {
+    let marked_rows = move_marks_to_phase(&mut table);
+    draw_with_bold_rows(&table, selected, &marked_rows, area, buffer);
+}
+
+fn draw_with_bold_rows(table: &Table, selected: usize, bold_rows: &[usize], area: Rect, buffer: &mut Buffer) {
+    let mut lines = fitted(table, area.width.into()).into_iter();
+    if let Some(header) = lines.next() {
+        widgets::lines([Line::styled(header, theme::STRONG)], area, buffer);
+    }
+
+    let mut rows = Vec::new();
+    for (index, text) in lines.enumerate() {
+        let style = if index == selected {
+            theme::SELECTED
+        } else if bold_rows.contains(&index) {
+            theme::STRONG
+        } else {
+            Style::new()
+        };
+        rows.push(Line::styled(text, style));
+    }
+    widgets::list(rows, selected, widgets::below_first_line(area), buffer);
+}
+
+/// Saves room by dropping the column that marks the floor and the advised mesh. Each mark takes the place of its row's
+/// phase, which is the column before. Returns the marked rows.
+fn move_marks_to_phase(table: &mut Table) -> Vec<usize> {
+    let Some(mark_column) = table.columns.iter().position(|column| column.key == "floor") else { return Vec::new() };
+    table.columns.remove(mark_column);
+
+    let mut marked_rows = Vec::new();
+    for (index, row) in table.rows.iter_mut().enumerate() {
+        let mark = row.remove(mark_column);
+        let phase = &mut row[mark_column - 1];
+        if let Cell::Text(mark) = mark {
+            *phase = Cell::Text(format!("◀ {mark}"));
+            marked_rows.push(index);
+        } else if *phase == Cell::text(Phase::PreAsymptotic) {
+            *phase = Cell::text("too coarse");
+        }
+    }
+    marked_rows
+}
+
+/// The header and the rows as lines of this width.
+fn fitted(table: &Table, width: usize) -> Vec<String> {
+    let is_filled = |column: usize| table.rows.iter().any(|row| row[column] != Cell::Empty);
+    let table = table.keeping(|index, column| column.rank <= ESSENTIAL_RANK || is_filled(index));
+    let rows = table.aligned(cell_text);
+
+    // Each column is counted with a gutter. That is one gutter too many, which stands for the two margins.
+    let header = &rows[0];
+    let needed = |columns: &[usize]| columns.iter().map(|&k| header[k].width() + GUTTER.len()).sum::<usize>();
+    let width_without_margins = width + GUTTER.len();
+
+    let mut columns: Vec<usize> = (0..table.columns.len()).collect();
+    sort_by_key(&mut columns, |&k| table.columns[k].rank);
+    while let Some(&last) = columns.last() {
+        let rank = table.columns[last].rank;
+        // The margins give way to an essential column, and to no other.
+        let room = if rank <= ESSENTIAL_RANK { width_without_margins } else { width };
+        if rank == 0 || needed(&columns) <= room {
+            break;
+        }
+        columns.pop();
+    }
+    sort_by_key(&mut columns, |&k| k);
+
+    let margin = if needed(&columns) < width_without_margins { " " } else { "" };
+    let mut lines = Vec::new();
+    for row in &rows {
+        let cells: Vec<&str> = columns.iter().map(|&k| row[k].as_str()).collect();
+        let line = format!("{margin}{}", cells.join(GUTTER));
+        lines.push(format!("{line:width$}"));
+    }
+    lines
+}
+
+/// The text of a cell. Counts are written as in the sentences beside the tables.
+fn cell_text(cell: &Cell) -> String {
     match *cell {
         Cell::Count(n) => count(n),
         Cell::Estimate(n) if n.is_finite() => rough_count(n),
         _ => cell.shown(),
     }
-}
-
-/// The header and the rows, with as many columns as fit, taken by rank.
-pub fn fitted(table: &Table, width: usize) -> Vec<String> {
-    let is_filled = |column: usize| table.rows.iter().any(|row| row[column] != Cell::Empty);
-    let table = table.keeping(|k, column| column.rank <= ESSENTIAL_RANK || is_filled(k));
-    let lines = table.aligned(shown);
-    let mut columns: Vec<usize> = (0..table.columns.len()).collect();
-    sort_by_key(&mut columns, |&k| table.columns[k].rank);
-    let needed = |columns: &[usize]| columns.iter().map(|&k| lines[0][k].width() + GUTTER.len()).sum::<usize>();
-    // The margins give way to an essential column, and to no other.
-    let room = |rank: u8| if rank > ESSENTIAL_RANK { width } else { width + GUTTER.len() };
-    while columns.last().map(|&k| table.columns[k].rank).is_some_and(|rank| rank > 0 && needed(&columns) > room(rank)) {
-        columns.pop();
-    }
-    let margin = if needed(&columns) < width + GUTTER.len() { " " } else { "" };
-    sort_by_key(&mut columns, |&k| k);
-    let line = |cells: &Vec<String>| columns.iter().map(|&k| cells[k].as_str()).collect::<Vec<&str>>().join(GUTTER);
-    lines.iter().map(|cells| format!("{:width$}", format!("{margin}{}", line(cells)))).collect()
-}
-
-/// Draws the header and the rows around the selected one.
-pub fn draw(table: &Table, selected: usize, style: impl Fn(usize) -> Style, area: Rect, buffer: &mut Buffer) {
-    let mut text = fitted(table, area.width.into()).into_iter();
-    widgets::lines(text.next().map(|header| Line::styled(header, theme::STRONG)), area, buffer);
-    let row = |(n, line): (usize, String)| Line::styled(line, if n == selected { theme::SELECTED } else { style(n) });
-    widgets::list(text.enumerate().map(row).collect(), selected, widgets::below_first_line(area), buffer);
 }

@@ -1,8 +1,6 @@
-//! The four panes, and the lines around them.
+//! Draws the charts and tables of `report/` on a grid of characters, for the panes of both dashboards.
 
 pub mod chart;
 pub mod grid;
 mod map;
 mod plot;
-pub mod status;
-pub mod titles;
