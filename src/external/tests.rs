@@ -232,7 +232,7 @@ fn a_command_gets_its_level_and_gives_its_row() {
         "echo {h} {h}",
     ] {
         let row = LevelCommand::new(script).unwrap().run(2, &|| false).unwrap().unwrap();
-        assert_eq!(row.values.last().unwrap().1.value, 0.25, "{script}");
+        assert_eq!(row.values.last().unwrap().number.value, 0.25, "{script}");
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::layout::{Datum, Printed, Sheet};
+use super::layout::{Datum, PrintedNumber, Sheet};
 use super::roles::ColumnKind;
 use super::size::MeshSize;
 use crate::analysis::tabulated::Tabulated;
@@ -64,7 +64,7 @@ pub struct PrintPrecision {
 }
 
 impl PrintPrecision {
-    pub fn of(numbers: impl Iterator<Item = Printed>) -> Self {
+    pub fn of(numbers: impl Iterator<Item = PrintedNumber>) -> Self {
         let none = Self { significant_digits: 0, last_place: i32::MAX, has_exponents: false };
         numbers.filter(|number| number.value.is_finite()).fold(none, |all, number| Self {
             significant_digits: all.significant_digits.max(number.significant_digits.into()),

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::layout::{ColumnSense, Datum, Sheet, SizeKind, meaning};
+use super::layout::{Datum, NameMeaning, Sheet, SizeKind, meaning};
 use crate::external::options::{TableOptions, columns_named};
 
 /// Numbers that fall by this factor from the coarsest mesh are an error, whatever they are called.
@@ -83,8 +83,8 @@ fn role_of(sheet: &Sheet<'_>, column: usize, coarsest: usize) -> ColumnRole {
     let has_exponents = sheet.numbers(column).any(|number| number.has_exponent && number.value.abs() < 0.01);
     let falls = first.filter(|first| first.is_normal()).unwrap_or(highest) >= FALL_OF_AN_ERROR * lowest;
     match meaning(&sheet.names[column]) {
-        ColumnSense::Error if words < sheet.rows.len() => ColumnRole::Judged(ColumnKind::Error),
-        ColumnSense::Norm
+        NameMeaning::Error if words < sheet.rows.len() => ColumnRole::Judged(ColumnKind::Error),
+        NameMeaning::Norm
             if all.len() > 1
                 && highest < LEVEL_NORM * lowest
                 && lowest > LEAST_NORM
@@ -92,14 +92,14 @@ fn role_of(sheet: &Sheet<'_>, column: usize, coarsest: usize) -> ColumnRole {
         {
             ColumnRole::Judged(ColumnKind::Value)
         }
-        ColumnSense::Norm if !all.is_empty() => ColumnRole::Judged(ColumnKind::Error),
+        NameMeaning::Norm if !all.is_empty() => ColumnRole::Judged(ColumnKind::Error),
         _ if words > all.len() => ColumnRole::Key,
         _ if all.is_empty() => ColumnRole::Ignored,
-        ColumnSense::Size(SizeKind::Dofs) => ColumnRole::Dofs,
-        ColumnSense::Cost if sheet.names[column] == SECONDS => ColumnRole::Seconds,
-        ColumnSense::Size(_) | ColumnSense::Key | ColumnSense::Index => ColumnRole::Key,
-        ColumnSense::Derived | ColumnSense::Unknown if is_whole => ColumnRole::Key,
-        ColumnSense::Derived | ColumnSense::Cost => ColumnRole::Ignored,
+        NameMeaning::Size(SizeKind::Dofs) => ColumnRole::Dofs,
+        NameMeaning::Cost if sheet.names[column] == SECONDS => ColumnRole::Seconds,
+        NameMeaning::Size(_) | NameMeaning::Key | NameMeaning::Index => ColumnRole::Key,
+        NameMeaning::Derived | NameMeaning::Unknown if is_whole => ColumnRole::Key,
+        NameMeaning::Derived | NameMeaning::Cost => ColumnRole::Ignored,
         _ if lacks_the_first && highest < LARGEST_RATE && !has_exponents => ColumnRole::Ignored,
         _ if has_few_values(&all) => ColumnRole::Key,
         _ if falls => ColumnRole::Judged(ColumnKind::Error),

@@ -1,6 +1,6 @@
 //! Which column holds the mesh size, and how that turns into h.
 
-use super::layout::{ColumnSense, Sheet, SizeKind, meaning};
+use super::layout::{NameMeaning, Sheet, SizeKind, meaning};
 use crate::external::options::{TableOptions, columns_named, quoted_list};
 use crate::finding::Finding;
 use crate::support::sort::sort_by;
@@ -99,8 +99,8 @@ fn named_sizes(sheet: &Sheet<'_>) -> Vec<(SizeKind, usize)> {
         let counts_rows = all.len() > 2 && all[0] <= 1.0 && all.array_windows().all(|[a, b]| *b == a + 1.0);
         match meaning(&sheet.names[k]) {
             _ if is_grid => Some(SizeKind::CellsPerSide),
-            ColumnSense::Size(SizeKind::Count) if counts_rows => Some(SizeKind::Level),
-            ColumnSense::Size(kind) => Some(kind),
+            NameMeaning::Size(SizeKind::Count) if counts_rows => Some(SizeKind::Level),
+            NameMeaning::Size(kind) => Some(kind),
             _ => None,
         }
         .filter(|_| varies)
@@ -112,7 +112,7 @@ fn named_sizes(sheet: &Sheet<'_>) -> Vec<(SizeKind, usize)> {
 
 /// The first column whose positive numbers move one way, other than by counting the rows.
 fn guessed(sheet: &Sheet<'_>) -> Option<(SizeKind, usize)> {
-    let free = |&k: &usize| matches!(meaning(&sheet.names[k]), ColumnSense::Unknown | ColumnSense::Index);
+    let free = |&k: &usize| matches!(meaning(&sheet.names[k]), NameMeaning::Unknown | NameMeaning::Index);
     let kind = |k: usize| {
         let all = values(sheet, k);
         let steps = |holds: fn(f64, f64) -> bool| all.array_windows().filter(|[a, b]| holds(*a, *b)).count();

@@ -26,7 +26,7 @@ pub struct ErrorTable {
 
 impl ErrorTable {
     pub fn read(source: &TableText, options: &TableOptions) -> Result<Self> {
-        let (text, cut) = source.whole_lines();
+        let (text, cut) = source.split_off_unfinished_line();
         let located = |mistake: Mistake| {
             let error = Error::input(mistake.message);
             if mistake.span.is_empty() {
@@ -47,12 +47,12 @@ impl ErrorTable {
         options: &TableOptions,
         has_levels: bool,
     ) -> std::result::Result<Self, Mistake> {
-        let Sheets { all: sheets, mut left_out, repeated } = found;
+        let Sheets { all: sheets, mut left_out, repeated_names: repeated } = found;
         let (mut table, mut failures) = (Self::default(), Vec::new());
         let breaks: Vec<usize> = text.match_indices('\n').map(|(at, _)| at).collect();
         let line_number = |line: &str| 1 + breaks.partition_point(|&at| at < span_in(text, line).start);
         let is_named = |sheet: &Sheet<'_>| {
-            sheet.names.iter().any(|name| matches!(layout::meaning(name), layout::ColumnSense::Size(_)))
+            sheet.names.iter().any(|name| matches!(layout::meaning(name), layout::NameMeaning::Size(_)))
         };
         let needs_names = sheets.iter().any(is_named) && options.size.is_none();
         for sheet in &sheets {
@@ -134,7 +134,7 @@ impl<'s, 'a> SheetReader<'s, 'a> {
         options: &TableOptions,
         has_levels: bool,
     ) -> std::result::Result<Self, Mistake> {
-        if let Some(header) = sheet.misfit.filter(|_| options.size.is_none()) {
+        if let Some(header) = sheet.mismatched_header.filter(|_| options.size.is_none()) {
             let message = format!(
                 "this header does not have a name for each of the {} columns; mend it, or give them by number, as in \
                  --size 1:h --columns 2",

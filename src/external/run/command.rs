@@ -1,36 +1,45 @@
 //! The user's command for one level of their code, and the row that it prints.
+//!
+//! The command is a template such as `python mine.py {level}`. On level n, `{level}` stands for n, `{cells}` for 2^n
+//! and `{h}` for 2^-n. Whatever named values or table the command prints become the row of that level.
 
 use super::process::{self, CommandOutput};
-use crate::external::read::layout::{self, Printed, TableText};
+use crate::external::read::layout::{self, NamedValue, PrintedNumber, TableText};
 use crate::support::text::{excerpt, printable};
 
-const PLACEHOLDERS: [&str; 3] = ["{level}", "{cells}", "{h}"];
-/// A failure is shown with so many of the last lines of each stream, and so much of each line.
+/// A failure is shown with this many of the last lines of each output stream.
 const LINES_SHOWN: usize = 12;
+/// Each line of a failure's output is cut to this many characters.
 const CHARS_SHOWN: usize = 300;
 
-/// A shell command with a place for the level. It comes only from the command line or the keyboard.
+/// A shell command with a placeholder for the level. It comes only from the command line or the keyboard.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct LevelCommand(String);
+pub struct LevelCommand {
+    template: String,
+}
 
+/// What a command printed for one level.
 #[derive(Clone, Debug)]
 pub struct LevelRow {
     pub level: u32,
+    /// The time that the command took, by the wall clock.
     pub seconds: f64,
-    pub values: Vec<(String, Printed)>,
+    pub values: Vec<NamedValue>,
 }
 
+/// Why a level gave no row.
 #[derive(Clone, Debug)]
 pub struct LevelFailure {
-    /// A sentence without its full stop.
+    /// What went wrong, as a sentence without its full stop.
     pub summary: String,
-    /// The end of its output.
+    /// The end of the command's output.
     pub last_lines: Vec<String>,
 }
 
 impl LevelCommand {
+    /// Checks that the template has a placeholder.
     pub fn new(template: &str) -> Result<Self, String> {
-        let command = Self(template.trim().into());
+        let command = Self { template: template.trim().into() };
         if command.at(1) == command.at(2) {
             return Err(
                 "the command must have `{level}`, `{cells}` or `{h}`, which is filled in for each mesh. If it \
@@ -42,48 +51,85 @@ impl LevelCommand {
     }
 
     pub fn template(&self) -> &str {
-        &self.0
+        &self.template
     }
 
-    /// `${h}` is the shell's, and stays.
+    /// The command with its placeholders filled in for a level.
     pub fn at(&self, level: u32) -> String {
-        let values = [level.to_string(), (1u64 << level).to_string(), libm::exp2(-f64::from(level)).to_string()];
-        let filled = |text: String, (placeholder, value): (&str, String)| {
-            let parts = text
-                .split(&format!("${placeholder}"))
-                .map(|part| part.replace(placeholder, &value))
-                .collect::<Vec<String>>();
-            parts.join(&format!("${placeholder}"))
-        };
-        PLACEHOLDERS.into_iter().zip(values).fold(self.0.clone(), filled)
+        let command = filled_in(&self.template, "{level}", &level.to_string());
+        let command = filled_in(&command, "{cells}", &(1u64 << level).to_string());
+        filled_in(&command, "{h}", &libm::exp2(-f64::from(level)).to_string())
     }
 
-    /// None if it was stopped. The row is looked for in the standard output, and then in the standard error.
+    /// Runs one level. Returns `None` if `is_stopped` ended the command.
     pub fn run(&self, level: u32, is_stopped: &dyn Fn() -> bool) -> Option<Result<LevelRow, LevelFailure>> {
         let command = self.at(level);
         let CommandOutput { stdout, stderr, seconds, failure } = process::run(&command, is_stopped)?;
-        let texts = [stdout, stderr].map(|bytes| TableText::new("", &String::from_utf8_lossy(&bytes)).text);
-        let values = |text: &str| {
-            layout::values_of_one_mesh(text).map_err(|why| format!("printed what cannot be read: {}", why.message))
+        let stdout = as_text(&stdout);
+        let stderr = as_text(&stderr);
+
+        let values = match failure {
+            Some(why) => Err(why),
+            None => printed_values(&stdout, &stderr),
         };
-        let found = || {
-            let values = values(&texts[0]).and_then(|own| if own.is_empty() { values(&texts[1]) } else { Ok(own) })?;
-            let none = || "printed no values, such as `h=0.5 error=1.2e-3`".to_owned();
-            Some(values).filter(|values| !values.is_empty()).ok_or_else(none)
-        };
-        Some(failure.map_or_else(found, Err).map(|values| LevelRow { level, seconds, values }).map_err(|why| {
-            LevelFailure {
+        Some(match values {
+            Ok(values) => Ok(LevelRow { level, seconds, values }),
+            Err(why) => Err(LevelFailure {
                 summary: format!("`{}` {why}", excerpt(&printable(&command))),
-                last_lines: texts.iter().flat_map(|text| last_lines(text)).collect(),
-            }
-        }))
+                last_lines: [last_lines(&stdout), last_lines(&stderr)].concat(),
+            }),
+        })
     }
 }
 
+impl LevelRow {
+    /// The number that was printed under this name.
+    pub(super) fn number(&self, name: &str) -> Option<PrintedNumber> {
+        self.values.iter().find(|value| value.name == name).map(|value| value.number)
+    }
+}
+
+/// The names of all the values in these rows, in the order in which they first appear.
+pub fn value_names(rows: &[LevelRow]) -> Vec<&str> {
+    let mut names = Vec::new();
+    for value in rows.iter().flat_map(|row| &row.values) {
+        if !names.contains(&value.name.as_str()) {
+            names.push(value.name.as_str());
+        }
+    }
+    names
+}
+
+/// Replaces a placeholder such as `{h}`. With a dollar sign, as in `${h}`, it is a variable of the shell and stays.
+fn filled_in(command: &str, placeholder: &str, value: &str) -> String {
+    let shell_variable = format!("${placeholder}");
+    let parts: Vec<String> = command.split(&shell_variable).map(|part| part.replace(placeholder, value)).collect();
+    parts.join(&shell_variable)
+}
+
+/// Output as a terminal would have shown it.
+fn as_text(output: &[u8]) -> String {
+    TableText::new("", &String::from_utf8_lossy(output)).text
+}
+
+/// The values in the standard output, or else those in the standard error. The error is a clause about the command.
+fn printed_values(stdout: &str, stderr: &str) -> Result<Vec<NamedValue>, String> {
+    for text in [stdout, stderr] {
+        match layout::values_of_one_mesh(text) {
+            Ok(values) if values.is_empty() => {}
+            Ok(values) => return Ok(values),
+            Err(mistake) => return Err(format!("printed what cannot be read: {}", mistake.message)),
+        }
+    }
+    Err("printed no values, such as `h=0.5 error=1.2e-3`".into())
+}
+
+/// The last lines of a text that are not blank, made safe to show.
 fn last_lines(text: &str) -> Vec<String> {
-    let shown = |line: &str| printable(&line.chars().take(CHARS_SHOWN).collect::<String>());
-    let mut lines: Vec<String> =
-        text.lines().rev().filter(|line| !line.trim().is_empty()).take(LINES_SHOWN).map(shown).collect();
+    let mut lines = Vec::new();
+    for line in text.lines().rev().filter(|line| !line.trim().is_empty()).take(LINES_SHOWN) {
+        lines.push(printable(&line.chars().take(CHARS_SHOWN).collect::<String>()));
+    }
     lines.reverse();
     lines
 }

@@ -1,10 +1,10 @@
 //! The levels that a command and its probe have run, and which to run next.
 
+use super::command::value_names as names;
 use super::command::{LevelCommand, LevelRow};
-use super::journal::names;
 use crate::external::judge::table::TableAnalysis;
 use crate::external::options::TableOptions;
-use crate::external::read::layout::{Datum, Printed, Sheet, SheetRow, Sheets, TableText};
+use crate::external::read::layout::{Datum, PrintedNumber, Sheet, SheetRow, Sheets, TableText};
 use crate::external::read::roles::SECONDS;
 use crate::external::read::table::ErrorTable;
 use crate::finding::Finding;
@@ -48,8 +48,8 @@ impl CommandRows {
         // The command's own `level` would only repeat ours.
         let own: Vec<&str> = names(&self.rows).into_iter().filter(|name| !name.eq_ignore_ascii_case("level")).collect();
         let row = |LevelRow { level, seconds, values }: &LevelRow| {
-            let value = |name: &&str| values.iter().find(|(own, _)| own == name).map(|&(_, number)| number);
-            let ours = [f64::from(*level), *seconds].map(|value| Some(Printed::exact(value)));
+            let value = |name: &&str| values.iter().find(|own| own.name == *name).map(|own| own.number);
+            let ours = [f64::from(*level), *seconds].map(|value| Some(PrintedNumber::exact(value)));
             SheetRow::new(
                 "",
                 own.iter().map(value).chain(ours).map(|n| n.map_or(Datum::Missing, Datum::Number)).collect(),

@@ -1,20 +1,21 @@
-//! Rows that follow one another, and how ragged ones are brought to one width.
+//! A block of rows that follow one another, and how its short rows are fitted to the columns.
+//!
+//! Between blanks, an empty cell leaves no trace. This happens in most tables of convergence, because the first row has
+//! no rates yet. The cells of such a short row are placed by the names of the columns, by their alignment with the full
+//! rows, or by which columns look like rates.
 
-use super::delimiter::Delimiter;
+use super::delimiter::{Delimiter, RawRow};
 use super::sheet::{Datum, SheetRow, span_in};
-use super::vocabulary::{ColumnSense, meaning};
+use super::vocabulary::{NameMeaning, meaning};
 use crate::support::sort::sort_by;
 
-/// Rates and ratios lie within this size.
-const RATE_SIZES: std::ops::Range<f64> = 0.01..300.0;
+/// The magnitudes of rates and of ratios of errors lie in this range.
+const RATE_MAGNITUDES: std::ops::Range<f64> = 0.01..300.0;
+/// The columns count as aligned only if a short row has this many blanks in one place. With single blanks, numbers of
+/// equal length would only seem to be aligned.
+const WIDE_SPACE: &str = "    ";
 
-#[derive(Debug)]
-pub struct RawRow<'a> {
-    pub line: &'a str,
-    pub cells: Vec<&'a str>,
-    pub data: Vec<Datum<'a>>,
-}
-
+/// Rows with no line of text between them.
 #[derive(Debug)]
 pub struct Block<'a> {
     /// The lines of text since the block before.
@@ -23,85 +24,133 @@ pub struct Block<'a> {
     pub delimiter: Delimiter,
 }
 
-/// The commonest of some counts, or of two such the larger.
-fn commonest(counts: impl Iterator<Item = usize>) -> usize {
-    let mut counts: Vec<usize> = counts.collect();
-    sort_by(&mut counts, Ord::cmp);
-    counts.chunk_by(PartialEq::eq).max_by_key(|run| run.len()).map_or(0, |run| run[0])
-}
-
 impl<'a> Block<'a> {
+    /// The number of cells that most rows have.
     pub fn width(&self) -> usize {
-        commonest(self.rows.iter().map(|row| row.cells.len()))
+        commonest(self.rows.iter().map(|row| row.cells.len()).collect())
     }
 
-    /// The rows that have a cell for each column.
+    /// The rows that have a cell for each of `width` columns.
     pub fn full_rows(&self, width: usize) -> impl Iterator<Item = &RawRow<'a>> {
         self.rows.iter().filter(move |row| row.cells.len() == width)
     }
 
-    /// Tabs that only line the columns up count as blanks.
-    pub fn squeeze_tabs(&mut self) {
-        let filled = |cells: &[&str]| cells.iter().filter(|cell| !cell.is_empty()).count();
-        let count = commonest(self.rows.iter().map(|row| filled(&row.cells)));
-        let names = self.above.last().map_or(0, |line| filled(&Delimiter::Tab.cells(line)));
-        if self.delimiter == Delimiter::Tab && names <= count && self.rows.iter().any(|row| row.cells.len() > count) {
+    /// Drops the empty cells that appear where several tabs only line the columns up. Such tabs count as blanks.
+    pub fn drop_alignment_tabs(&mut self) {
+        if self.delimiter != Delimiter::Tab {
+            return;
+        }
+        let count_filled = |cells: &[&str]| cells.iter().filter(|cell| !cell.is_empty()).count();
+        let filled_per_row = commonest(self.rows.iter().map(|row| count_filled(&row.cells)).collect());
+        let name_count = self.above.last().map_or(0, |line| count_filled(&Delimiter::Tab.cells(line)));
+
+        if name_count <= filled_per_row && self.rows.iter().any(|row| row.cells.len() > filled_per_row) {
             self.delimiter = Delimiter::Blank;
             for row in &mut self.rows {
-                row.cells.retain(|cell| !cell.is_empty());
-                row.data = row.cells.iter().map(|cell| Datum::of(cell)).collect();
+                let filled = row.cells.iter().copied().filter(|cell| !cell.is_empty());
+                *row = RawRow::new(row.line, filled.collect());
             }
         }
     }
 
-    /// A row for each of `names`, or else the first line that does not fit.
+    /// Gives every row one datum for each of `names`. The error is the first line that does not fit.
     pub fn into_rows(self, names: &[String]) -> Result<Vec<SheetRow<'a>>, &'a str> {
         let width = names.len();
-        let is_ragged = self.delimiter == Delimiter::Blank && self.rows.iter().any(|row| row.cells.len() < width);
-        let named: Vec<bool> = names.iter().map(|name| meaning(name) == ColumnSense::Derived).collect();
-        let looks = if is_ragged { (0..width).map(|k| self.looks_like_rates(k, width)).collect() } else { Vec::new() };
-        let edges = if is_ragged { self.edges(width) } else { Vec::new() };
-        let fitted = |RawRow { line, cells, mut data }: RawRow<'a>| {
-            if cells.iter().skip(width).any(|cell| !cell.is_empty()) {
-                return Err(line);
-            } else if is_ragged && cells.len() < width {
-                let leaves_out = |is_rate: &[bool]| {
-                    let others: Vec<usize> = (0..width).filter(|&k| !is_rate[k]).collect();
-                    (others.len() == cells.len()).then_some(others)
-                };
-                let aligned = || cells.iter().map(|cell| column_under(&edges, line, cell)).collect::<Option<Vec<_>>>();
-                let places = leaves_out(&named).or_else(aligned).or_else(|| leaves_out(&looks)).ok_or(line)?;
-                let placed = |k: usize| places.iter().position(|&place| place == k).map_or(Datum::Missing, |n| data[n]);
-                data = (0..width).map(placed).collect();
+        let needs_placing = self.delimiter == Delimiter::Blank && self.rows.iter().any(|row| row.cells.len() < width);
+        let clues = needs_placing.then(|| ColumnClues::new(&self, names));
+
+        let mut rows = Vec::new();
+        for row in self.rows {
+            if row.cells.iter().skip(width).any(|cell| !cell.is_empty()) {
+                return Err(row.line);
             }
+            let mut data = match &clues {
+                Some(clues) if row.cells.len() < width => clues.place(&row).ok_or(row.line)?,
+                _ => row.data,
+            };
             data.resize(width, Datum::Missing);
-            Ok(SheetRow::new(line, data))
-        };
-        self.rows.into_iter().map(fitted).collect()
+            rows.push(SheetRow::new(row.line, data));
+        }
+        Ok(rows)
     }
 
+    /// Whether a column holds only plain decimals of a modest size. The first two columns never count as rates.
     fn looks_like_rates(&self, column: usize, width: usize) -> bool {
-        let is_rate = |row: &RawRow<'_>| {
-            let number = row.data[column].number();
-            number.is_some_and(|n| !n.has_exponent && n.mark.is_some() && RATE_SIZES.contains(&n.value.abs()))
+        let holds_a_rate = |row: &RawRow<'_>| {
+            let Some(number) = row.data[column].number() else { return false };
+            !number.has_exponent && number.mark.is_some() && RATE_MAGNITUDES.contains(&number.value.abs())
         };
-        column > 1 && self.full_rows(width).all(is_rate)
+        column > 1 && self.full_rows(width).all(holds_a_rate)
     }
 
-    /// Where each column starts and ends, if the columns are lined up and stand apart.
-    fn edges(&self, width: usize) -> Vec<[Option<usize>; 2]> {
-        let edge = |k: usize, side: usize| {
-            let mut all =
-                self.full_rows(width).map(|row| span_in(row.line, row.cells[k])).map(|s| [s.start, s.end][side]);
-            all.next().filter(|&first| all.all(|other| other == first))
-        };
-        // Numbers of one length with single blanks between them only seem to be lined up.
-        let has_gaps = self.rows.iter().any(|row| row.cells.len() < width && row.line.trim().contains("    "));
-        if has_gaps { (0..width).map(|k| [edge(k, 0), edge(k, 1)]).collect() } else { Vec::new() }
+    fn alignment(&self, column: usize, width: usize) -> Alignment {
+        let spans = || self.full_rows(width).map(|row| span_in(row.line, row.cells[column]));
+        Alignment { start: shared(spans().map(|span| span.start)), end: shared(spans().map(|span| span.end)) }
     }
 }
 
-fn column_under(edges: &[[Option<usize>; 2]], line: &str, cell: &str) -> Option<usize> {
-    let span = span_in(line, cell);
-    edges.iter().position(|&[start, end]| start == Some(span.start) || end == Some(span.end))
+/// The commonest of some counts. Of two that are equally common, this is the larger.
+fn commonest(mut counts: Vec<usize>) -> usize {
+    sort_by(&mut counts, Ord::cmp);
+    counts.chunk_by(PartialEq::eq).max_by_key(|run| run.len()).map_or(0, |run| run[0])
+}
+
+/// The position that all of `positions` share, if they do.
+fn shared(mut positions: impl Iterator<Item = usize>) -> Option<usize> {
+    let first = positions.next()?;
+    positions.all(|other| other == first).then_some(first)
+}
+
+/// Where in their lines the cells of a column start and end, as far as all full rows agree.
+struct Alignment {
+    start: Option<usize>,
+    end: Option<usize>,
+}
+
+/// What tells which columns the cells of a short row belong to. Each list has an entry for each column.
+struct ColumnClues {
+    is_named_as_rate: Vec<bool>,
+    /// This list is empty if the columns do not count as aligned.
+    alignments: Vec<Alignment>,
+    looks_like_rates: Vec<bool>,
+}
+
+impl ColumnClues {
+    fn new(block: &Block<'_>, names: &[String]) -> Self {
+        let width = names.len();
+        let is_aligned = block.rows.iter().any(|row| row.cells.len() < width && row.line.trim().contains(WIDE_SPACE));
+        Self {
+            is_named_as_rate: names.iter().map(|name| meaning(name) == NameMeaning::Derived).collect(),
+            alignments: if is_aligned { (0..width).map(|k| block.alignment(k, width)).collect() } else { Vec::new() },
+            looks_like_rates: (0..width).map(|k| block.looks_like_rates(k, width)).collect(),
+        }
+    }
+
+    /// The data of a short row with [`Datum::Missing`] in the columns that it skips, if any clue tells which those are.
+    fn place<'a>(&self, row: &RawRow<'a>) -> Option<Vec<Datum<'a>>> {
+        let columns = columns_besides_rates(&self.is_named_as_rate, row)
+            .or_else(|| self.columns_by_alignment(row))
+            .or_else(|| columns_besides_rates(&self.looks_like_rates, row))?;
+
+        let datum_in = |column: usize| match columns.iter().position(|&own| own == column) {
+            Some(cell) => row.data[cell],
+            None => Datum::Missing,
+        };
+        Some((0..self.is_named_as_rate.len()).map(datum_in).collect())
+    }
+
+    /// The column of each cell, if every cell starts or ends where a column does.
+    fn columns_by_alignment(&self, row: &RawRow<'_>) -> Option<Vec<usize>> {
+        let column_of = |cell: &&str| {
+            let span = span_in(row.line, cell);
+            self.alignments.iter().position(|column| column.start == Some(span.start) || column.end == Some(span.end))
+        };
+        row.cells.iter().map(column_of).collect()
+    }
+}
+
+/// The columns that are not rates, if the row has exactly one cell for each of them.
+fn columns_besides_rates(is_rate: &[bool], row: &RawRow<'_>) -> Option<Vec<usize>> {
+    let columns: Vec<usize> = (0..is_rate.len()).filter(|&column| !is_rate[column]).collect();
+    (columns.len() == row.cells.len()).then_some(columns)
 }

@@ -1,35 +1,52 @@
-//! Numbers as programs, spreadsheets and papers print them.
+//! Reads numbers as programs, spreadsheets and papers print them.
+//!
+//! Besides `1.5e-3`, these are forms such as `0.15D-02`, `1,5E-03`, `1,048,576`, `$1.5 \times 10^{-3}$`, `2^-3`,
+//! `1/64`, `2.5%` and `16x16`. The way in which a number was printed is kept with its value. Its digits tell how far
+//! printing has rounded it, and its marks help to decide whether `1,024` in the same table is about 1 or about 1000.
 
 use crate::support::text::SUPERSCRIPTS;
+
+/// What may stand between a mantissa and its power of ten.
 const TIMES_TEN: [&str; 7] = ["\\times10^", "\\cdot10^", "×10^", "·10^", "⋅10^", "*10^", "x10^"];
+/// LaTeX commands and NumPy types that may enclose a number.
 const WRAPPERS: [&str; 9] =
     ["\\num", "\\mathbf", "\\textbf", "\\mathrm", "\\text", "\\boldsymbol", "np.float64", "np.float32", "np.int64"];
-/// What a number that is exact, such as 1/3, counts as having.
+/// The characters with which LaTeX and Markdown enclose formulas, emphasis and code.
+const MARKUP: [char; 3] = ['$', '*', '`'];
+/// How C libraries and spreadsheets print a NaN, in lower case.
+const NANS: [&str; 7] = ["nan", "qnan", "nan(ind)", "1.#qnan", "1.#ind", "#num!", "#div/0!"];
+/// How infinity is printed, in lower case.
+const INFINITIES: [&str; 4] = ["inf", "infinity", "1.#inf", "∞"];
+/// The significant digits that an exact number, such as 1/3, counts as having.
 const ALL_DIGITS: u8 = 17;
-const MAX_CHARS: usize = 80;
+/// A text of more bytes than this is not tried as a number.
+const MAX_LENGTH: usize = 80;
 
-/// What stands before the fraction.
+/// The character between the whole part of a number and its fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DecimalMark {
     Point,
     Comma,
 }
 
+/// A number, and how it was printed.
 #[derive(Clone, Copy, Debug)]
-pub struct Printed {
+pub struct PrintedNumber {
     pub value: f64,
     pub significant_digits: u8,
-    /// The power of ten of its last digit.
+    /// The power of ten of the last digit.
     pub last_place: i32,
     pub has_exponent: bool,
-    /// The decimal mark that it proves, and whether it has three digits after a mark that could be either.
+    /// The mark that was read as the decimal mark, if there is one.
     pub mark: Option<DecimalMark>,
+    /// Whether that mark could instead separate thousands, as in `1,024`.
     pub is_ambiguous: bool,
-    /// 2 for `16x16`, whose value is 16. Else 1.
+    /// The number of factors of a grid size: 2 for `16x16`, whose value is 16. Any other number has 1.
     pub sides: u8,
 }
 
-impl Printed {
+impl PrintedNumber {
+    /// A number that printing has not rounded.
     pub fn exact(value: f64) -> Self {
         Self {
             value,
@@ -42,138 +59,235 @@ impl Printed {
         }
     }
 
-    /// An ambiguous number is at first read as if its mark were the decimal one. This reads it as a thousands mark.
+    /// Reads an ambiguous number again, with its mark as a separator of thousands instead of the decimal mark.
     pub fn in_thousands(self) -> Self {
         Self { value: (1000.0 * self.value).round(), last_place: 0, is_ambiguous: false, ..self }
     }
 }
 
-pub fn parse(text: &str) -> Option<Printed> {
-    let starts_like_one = |c: char| !c.is_alphabetic() || "nNiI".contains(c);
-    if text.len() > MAX_CHARS || !text.starts_with(starts_like_one) {
+/// Reads a text that is one number and nothing else.
+pub fn parse(text: &str) -> Option<PrintedNumber> {
+    // The only letters that can start a number are those of `nan`, `inf` and `np.float64`.
+    let may_start_a_number = |c: char| !c.is_alphabetic() || "nNiI".contains(c);
+    if text.len() > MAX_LENGTH || !text.starts_with(may_start_a_number) {
         return None;
     }
     decimal(text).or_else(|| not_finite(text)).or_else(|| decorated(text))
 }
 
-/// The number and the unit of `12 ms`.
-pub fn with_unit(text: &str) -> Option<(Printed, &str)> {
-    let digits = text.trim_end_matches(char::is_alphabetic);
-    Some((parse(digits.trim_end())?, &text[digits.len()..])).filter(|(_, unit)| !unit.is_empty())
-}
-
-fn not_finite(text: &str) -> Option<Printed> {
-    let word = text.trim_start_matches(['+', '-']).to_ascii_lowercase();
-    // Fortran prints stars for what does not fit its field.
-    let is_nan = ["nan", "qnan", "nan(ind)", "1.#qnan", "1.#ind", "#num!", "#div/0!"].contains(&&word[..])
-        || word.len() > 4 && word.bytes().all(|byte| byte == b'*');
-    let is_infinite = ["inf", "infinity", "1.#inf", "∞"].contains(&&word[..]);
-    (is_nan || is_infinite).then(|| Printed::exact(if is_nan { f64::NAN } else { f64::INFINITY }))
-}
-
-/// Digits with their marks, and an exponent.
-fn decimal(text: &str) -> Option<Printed> {
-    let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
-    let is_of_mantissa = |c: char| c.is_ascii_digit() || is_group_mark(c) || matches!(c, '.' | ',');
-    let (mantissa, rest) = unsigned.split_at(unsigned.find(|c| !is_of_mantissa(c)).unwrap_or(unsigned.len()));
-    let exponent: i32 = match rest.strip_prefix(['e', 'E', 'd', 'D', 'q', 'Q']) {
-        _ if rest.is_empty() => 0,
-        Some(exponent) => exponent.parse::<i16>().ok()?.into(),
-        // Fortran drops the letter before three digits.
-        None if rest.len() == 4 && rest.starts_with(['+', '-']) && mantissa.contains('.') => rest.parse().ok()?,
-        None => return None,
-    };
-    let count = |mark: char| mantissa.chars().filter(|&c| c == mark).count();
-    let at = mantissa.rfind(['.', ',']).filter(|&at| count(char::from(mantissa.as_bytes()[at])) == 1);
-    let (whole, fraction) = at.map_or((mantissa, ""), |at| (&mantissa[..at], &mantissa[at + 1..]));
-    let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
-    let is_first_group = |text: &str| (1..=3).contains(&text.len()) && !text.starts_with('0');
-    let mut groups = whole.split(|c: char| !c.is_ascii_digit());
-    let is_grouped = groups.next().is_some_and(is_first_group) && groups.all(|group| group.len() == 3);
-    if !(is_digits(whole) || is_grouped) || !is_digits(fraction) || whole.is_empty() && fraction.is_empty() {
+/// Reads a number that is followed by letters, as in `12 ms`. Returns the number and that unit.
+pub fn with_unit(text: &str) -> Option<(PrintedNumber, &str)> {
+    let (digits, unit) = text.split_at(text.trim_end_matches(char::is_alphabetic).len());
+    if unit.is_empty() {
         return None;
     }
+    Some((parse(digits.trim_end())?, unit))
+}
+
+fn not_finite(text: &str) -> Option<PrintedNumber> {
+    let word = text.trim_start_matches(['+', '-']).to_ascii_lowercase();
+    // Fortran prints stars for a number that does not fit its field.
+    let is_stars = word.len() > 4 && word.bytes().all(|byte| byte == b'*');
+    if is_stars || NANS.contains(&word.as_str()) {
+        Some(PrintedNumber::exact(f64::NAN))
+    } else if INFINITIES.contains(&word.as_str()) {
+        Some(PrintedNumber::exact(f64::INFINITY))
+    } else {
+        None
+    }
+}
+
+/// Reads a sign, digits with their marks, and an exponent.
+fn decimal(text: &str) -> Option<PrintedNumber> {
+    let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
+    let is_of_mantissa = |c: char| c.is_ascii_digit() || is_group_separator(c) || matches!(c, '.' | ',');
+    let (mantissa, suffix) = unsigned.split_at(unsigned.find(|c| !is_of_mantissa(c)).unwrap_or(unsigned.len()));
+    let exponent = exponent(mantissa, suffix)?;
+    let Mantissa { whole, mark, fraction } = Mantissa::parse(mantissa)?;
+
     let digits = || whole.chars().filter(char::is_ascii_digit).chain(fraction.chars());
     let last_place = exponent - fraction.len() as i32;
-    let size: f64 = text.parse().or_else(|_| format!("{}e{last_place}", digits().collect::<String>()).parse()).ok()?;
-    let mark = at.map(|at| if mantissa[at..].starts_with('.') { DecimalMark::Point } else { DecimalMark::Comma });
-    Some(Printed {
-        value: if text.starts_with('-') { -size.abs() } else { size },
+    let magnitude = match text.parse::<f64>() {
+        Ok(value) => value.abs(),
+        Err(_) => format!("{}e{last_place}", digits().collect::<String>()).parse().ok()?,
+    };
+
+    let has_exponent = !suffix.is_empty();
+    Some(PrintedNumber {
+        value: if text.starts_with('-') { -magnitude } else { magnitude },
         significant_digits: digits().skip_while(|&digit| digit == '0').count() as u8,
         last_place,
-        has_exponent: !rest.is_empty(),
+        has_exponent,
         mark,
-        is_ambiguous: mark.is_some() && rest.is_empty() && fraction.len() == 3 && is_first_group(whole),
+        is_ambiguous: mark.is_some() && !has_exponent && fraction.len() == 3 && is_first_group(whole),
         sides: 1,
     })
 }
 
-fn is_group_mark(c: char) -> bool {
+/// The exponent that the text after a mantissa gives: 0 if `suffix` is empty, and `None` if it is no exponent.
+fn exponent(mantissa: &str, suffix: &str) -> Option<i32> {
+    if suffix.is_empty() {
+        return Some(0);
+    }
+    if let Some(digits) = suffix.strip_prefix(['e', 'E', 'd', 'D', 'q', 'Q']) {
+        return digits.parse::<i16>().ok().map(i32::from);
+    }
+    // Fortran drops the letter before an exponent of three digits, as in `0.15-102`.
+    let is_fortran = suffix.len() == 4 && suffix.starts_with(['+', '-']) && mantissa.contains('.');
+    if is_fortran { suffix.parse().ok() } else { None }
+}
+
+/// The digits of a number, split at the decimal mark.
+struct Mantissa<'a> {
+    /// The digits before the mark, with any separators of thousands.
+    whole: &'a str,
+    mark: Option<DecimalMark>,
+    fraction: &'a str,
+}
+
+impl<'a> Mantissa<'a> {
+    /// The last point or comma is the decimal mark, unless that character occurs more than once.
+    fn parse(text: &'a str) -> Option<Self> {
+        let mut mantissa = Self { whole: text, mark: None, fraction: "" };
+        if let Some(at) = text.rfind(['.', ',']) {
+            let character = char::from(text.as_bytes()[at]);
+            if text.find(character) == Some(at) {
+                let mark = if character == '.' { DecimalMark::Point } else { DecimalMark::Comma };
+                mantissa = Self { whole: &text[..at], mark: Some(mark), fraction: &text[at + 1..] };
+            }
+        }
+
+        let Self { whole, fraction, .. } = mantissa;
+        let has_digits = !whole.is_empty() || !fraction.is_empty();
+        let is_valid = has_digits && (is_digits(whole) || is_in_groups_of_three(whole)) && is_digits(fraction);
+        is_valid.then_some(mantissa)
+    }
+}
+
+fn is_digits(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+fn is_in_groups_of_three(whole: &str) -> bool {
+    let mut groups = whole.split(|c: char| !c.is_ascii_digit());
+    groups.next().is_some_and(is_first_group) && groups.all(|group| group.len() == 3)
+}
+
+/// Whether these digits could stand before the first separator of thousands.
+fn is_first_group(digits: &str) -> bool {
+    (1..=3).contains(&digits.len()) && !digits.starts_with('0')
+}
+
+/// Whether a character other than a point or a comma may separate thousands.
+fn is_group_separator(c: char) -> bool {
     matches!(c, ' ' | '\'' | '’' | '_' | '\u{a0}' | '\u{202f}' | '\u{2009}')
 }
 
-/// Markup, powers, fractions and the like.
-fn decorated(text: &str) -> Option<Printed> {
+/// Reads a number with markup, or one that is written as a percentage, a power, a fraction or a grid size.
+fn decorated(text: &str) -> Option<PrintedNumber> {
     if !text.chars().any(|c| c.is_ascii_digit()) {
-        return not_finite(text.trim_matches(['$', '*', '`']));
+        return not_finite(text.trim_matches(MARKUP));
     }
+
     let bare = without_markup(text);
     if let Some(number) = decimal(&bare) {
         return Some(number);
     }
     if let Some(percent) = bare.strip_suffix('%') {
         let percent = decimal(percent.trim_end_matches(['\\', ' ']))?;
-        return Some(Printed { value: percent.value / 100.0, last_place: percent.last_place - 2, ..percent });
+        return Some(PrintedNumber { value: percent.value / 100.0, last_place: percent.last_place - 2, ..percent });
     }
-    // A rate may stand behind an error, in brackets.
+    // An error may have its rate behind it, as in `1.5e-3 (2.01)` or `1.5e-3 (-)`.
     if let Some((error, rate)) = bare.strip_suffix(')').and_then(|rest| rest.split_once(" (")) {
-        return parse(error.trim_end()).filter(|_| decimal(rate).is_some() || rate.chars().all(|c| c == '-'));
+        let is_rate = decimal(rate).is_some() || rate.chars().all(|c| c == '-');
+        return if is_rate { parse(error.trim_end()) } else { None };
     }
-    let tight = bare.replace(' ', "");
-    let in_brackets = tight.strip_suffix(')').and_then(|rest| rest.split_once("(-"));
-    let scaled = TIMES_TEN.iter().find_map(|times| tight.split_once(times));
-    if let Some((mantissa, exponent)) = scaled {
+
+    let unspaced = bare.replace(' ', "");
+    if let Some((mantissa, exponent)) = TIMES_TEN.iter().find_map(|times| unspaced.split_once(times)) {
         return decimal(&format!("{mantissa}e{}", exponent.trim_matches(['(', ')'])));
-    } else if let Some((mantissa, exponent)) = in_brackets.filter(|(mantissa, _)| !mantissa.ends_with('^')) {
+    }
+    // Papers write `1.5(-3)` for 1.5e-3, whereas `2^(-3)` is a power.
+    if let Some((mantissa, exponent)) = unspaced.strip_suffix(')').and_then(|rest| rest.split_once("(-"))
+        && !mantissa.ends_with('^')
+    {
         return decimal(&format!("{mantissa}e-{exponent}"));
     }
-    power(&tight).or_else(|| fraction(&tight)).map(Printed::exact).or_else(|| grid(&tight))
-}
-
-fn without_markup(text: &str) -> String {
-    let text = text.trim_matches(['$', '*', '`']).replace("\\,", " ").replace("\\!", "").replace("**", "^");
-    let text = text.replace("*^", "e").replace("\\frac", "").replace("}{", "/");
-    let unwrapped = WRAPPERS.iter().fold(text, |text, wrapper| match text.strip_prefix(wrapper) {
-        Some(inner) if inner.starts_with('(') => inner.trim_matches(['(', ')']).into(),
-        _ => text.replace(wrapper, ""),
-    });
-    let (mut bare, mut is_raised) = (String::new(), false);
-    for c in unwrapped.chars().filter(|c| !matches!(c, '{' | '}' | '$')) {
-        let digit = SUPERSCRIPTS.iter().position(|&other| other == c).map(|digit| char::from(b'0' + digit as u8));
-        let raised = if c == '⁻' { Some('-') } else { digit };
-        bare.extend((raised.is_some() && !is_raised).then_some('^'));
-        bare.push(raised.unwrap_or(if matches!(c, '−' | '–' | '‐' | '‑') { '-' } else { c }));
-        is_raised = raised.is_some();
+    match power(&unspaced).or_else(|| fraction(&unspaced)) {
+        Some(value) => Some(PrintedNumber::exact(value)),
+        None => grid_size(&unspaced),
     }
-    bare.trim().into()
 }
 
+/// Rewrites the notations of LaTeX, Markdown, Python and Mathematica as plain text: `$\frac{1}{8}$` becomes `1/8`.
+fn without_markup(text: &str) -> String {
+    let mut text = text.trim_matches(MARKUP).to_owned();
+    for (notation, plain) in [("\\,", " "), ("\\!", ""), ("**", "^"), ("*^", "e"), ("\\frac", ""), ("}{", "/")] {
+        text = text.replace(notation, plain);
+    }
+    for wrapper in WRAPPERS {
+        text = match text.strip_prefix(wrapper) {
+            Some(argument) if argument.starts_with('(') => argument.trim_matches(['(', ')']).into(),
+            _ => text.replace(wrapper, ""),
+        };
+    }
+    with_ascii_signs(&text.replace(['{', '}', '$'], "")).trim().into()
+}
+
+/// Turns dashes into minus signs, and superscripts into a power: `10⁻³` becomes `10^-3`.
+fn with_ascii_signs(text: &str) -> String {
+    let mut ascii = String::new();
+    let mut is_in_superscript = false;
+    for c in text.chars() {
+        let lowered = from_superscript(c);
+        if lowered.is_some() && !is_in_superscript {
+            ascii.push('^');
+        }
+        is_in_superscript = lowered.is_some();
+
+        let is_dash = matches!(c, '−' | '–' | '‐' | '‑');
+        ascii.push(if is_dash { '-' } else { lowered.unwrap_or(c) });
+    }
+    ascii
+}
+
+/// The ordinary digit or minus sign for a superscript.
+fn from_superscript(c: char) -> Option<char> {
+    if c == '⁻' {
+        return Some('-');
+    }
+    let digit = SUPERSCRIPTS.iter().position(|&superscript| superscript == c)?;
+    Some(char::from(b'0' + digit as u8))
+}
+
+/// Reads `2^-3` or `2^(-3)`.
 fn power(text: &str) -> Option<f64> {
     let (base, exponent) = text.split_once('^')?;
-    Some(f64::from(base.parse::<u32>().ok()?).powi(exponent.trim_matches(['(', ')']).parse().ok()?))
+    let base: u32 = base.parse().ok()?;
+    let exponent: i32 = exponent.trim_matches(['(', ')']).parse().ok()?;
+    Some(f64::from(base).powi(exponent))
 }
 
+/// Reads `1/8` or `1/2^3`.
 fn fraction(text: &str) -> Option<f64> {
     let (numerator, denominator) = text.split_once('/')?;
-    Some(numerator.parse::<f64>().ok()? / denominator.parse().ok().or_else(|| power(denominator))?)
+    let numerator: f64 = numerator.parse().ok()?;
+    let denominator = denominator.parse().ok().or_else(|| power(denominator))?;
+    Some(numerator / denominator)
 }
 
-/// `16x16` has 16 cells per side, and `8x32` as many in the mean.
-fn grid(text: &str) -> Option<Printed> {
-    let text = text.replace("\\times", "x");
-    let sides: Vec<u32> =
-        text.split(['x', 'X', '×']).map(|side| side.parse().ok().filter(|&side| side > 0)).collect::<Option<_>>()?;
-    let mean = libm::pow(sides.iter().map(|&side| f64::from(side)).product(), 1.0 / sides.len() as f64);
-    let value = if sides.iter().all(|&side| side == sides[0]) { sides[0].into() } else { mean };
-    (2..=3).contains(&sides.len()).then(|| Printed { sides: sides.len() as u8, ..Printed::exact(value) })
+/// Reads the size of a 2D or 3D grid as its cells per side. That is the geometric mean: 16 for `16x16` and for `8x32`.
+fn grid_size(text: &str) -> Option<PrintedNumber> {
+    let mut sides = Vec::new();
+    for side in text.replace("\\times", "x").split(['x', 'X', '×']) {
+        let cells = side.parse::<u32>().ok().filter(|&cells| cells > 0)?;
+        sides.push(f64::from(cells));
+    }
+    if !(2..=3).contains(&sides.len()) {
+        return None;
+    }
+
+    let is_square = sides.iter().all(|&side| side == sides[0]);
+    let mean = if is_square { sides[0] } else { libm::pow(sides.iter().product(), 1.0 / sides.len() as f64) };
+    Some(PrintedNumber { sides: sides.len() as u8, ..PrintedNumber::exact(mean) })
 }

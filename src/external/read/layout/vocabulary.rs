@@ -1,77 +1,107 @@
-//! What the name of a column says about it.
+//! What the name of a column says about the column.
+//!
+//! A name is reduced to its words in lower case, and compared with lists of the names that people use. A list holds
+//! either whole names, single words, or parts of names. Whole names and parts are written without separators, so
+//! `meshsize` matches `Mesh size` and `mesh_size`.
 
 use std::fmt;
 
+/// Whole names of the mesh width h.
 #[rustfmt::skip]
 const WIDTHS: [&str; 27] = [
     "h", "hs", "hh", "hmax", "hmin", "hmean", "havg", "hk", "hx", "maxh", "dx", "dy", "dz", "dr", "deltax", "δx", "meshsize",
     "meshwidth", "gridsize", "gridspacing", "spacing", "cellsize", "elementsize", "elemsize", "stepsize", "diameter", "lc",
 ];
-const OF_A_WIDTH: [&str; 11] =
+/// A name made only of these words is a mesh width too, provided that it has `h` or `dx`.
+const WIDTH_WORDS: [&str; 11] =
     ["h", "dx", "mesh", "grid", "element", "cell", "step", "size", "width", "spacing", "max"];
+/// Whole names of a time step.
 const TIME_STEPS: [&str; 8] = ["dt", "dts", "deltat", "δt", "timestep", "timestepsize", "tau", "τ"];
+/// Whole names of the number of cells along one side, or of steps in time. `1h` is what remains of `1/h`.
 const PER_SIDE: [&str; 11] =
     ["nx", "ny", "nz", "1h", "1dx", "nt", "nsteps", "timesteps", "resolution", "cellsperside", "elementsperside"];
+/// Parts of the names of a count of DoFs.
 const DOFS: [&str; 6] = ["dof", "degreesoffreedom", "unknowns", "nodes", "vertices", "equations"];
+/// Parts of the names of a count of cells.
 const CELLS: [&str; 8] = ["cells", "ncell", "elements", "elems", "nelem", "triangles", "tetrahedra", "tets"];
+/// Short whole names of a count of cells.
+const CELLS_IN_SHORT: [&str; 3] = ["ne", "nel", "nels"];
+/// Whole names of a count that does not say what it counts.
 const COUNTS: [&str; 9] = ["n", "ns", "m", "size", "points", "pts", "npts", "numpts", "npoints"];
+/// Whole names of the level of refinement.
 const LEVELS: [&str; 10] =
     ["level", "lvl", "lev", "l", "ref", "nref", "refine", "refinement", "refinements", "refinementlevel"];
+/// Whole names of a column that only numbers the rows.
 const INDICES: [&str; 9] = ["cycle", "i", "idx", "index", "run", "step", "grid", "mesh", "unnamed0"];
+/// Whole names of a column that tells curves apart.
 const KEYS: [&str; 8] = ["p", "k", "deg", "degree", "polynomialdegree", "method", "element", "scheme"];
+/// Words in the names of rates, and of other columns that are worked out from the errors.
 #[rustfmt::skip]
 const RATES: [&str; 19] = [
     "rate", "rates", "eoc", "order", "ord", "slope", "ratio", "red", "reduction", "conv", "roc", "ooa", "cr", "oinf", "gci",
     "extrapolated", "factor", "effectivity", "log",
 ];
-/// A rate of one of these is a quantity.
-const OF_NATURE: [&str; 9] = ["flow", "mass", "heat", "strain", "growth", "decay", "shear", "reaction", "friction"];
+/// Words that make a rate a physical quantity, as in `flow rate`.
+const PHYSICAL_RATES: [&str; 9] =
+    ["flow", "mass", "heat", "strain", "growth", "decay", "shear", "reaction", "friction"];
+/// Words in the names of times, memory and other figures of the solver.
 #[rustfmt::skip]
 const COSTS: [&str; 24] = [
     "time", "runtime", "walltime", "cputime", "seconds", "secs", "sec", "cpu", "wall", "elapsed", "memory", "mem", "iterations",
     "iteration", "iters", "iter", "its", "it", "steps", "nnz", "cond", "residual", "ranks", "procs",
 ];
+/// Words in the names of errors, besides any word that contains `err`.
 const ERRORS: [&str; 6] = ["diff", "difference", "rmse", "mse", "fehler", "erreur"];
+/// Parts of the names of norms.
 const NORMS: [&str; 11] = ["l2", "l1", "linf", "lmax", "l∞", "h1", "h2", "hdiv", "hcurl", "rms", "maxnorm"];
 
-/// What a column of mesh sizes holds.
+/// What a column of mesh sizes holds. The earlier kinds give h more directly, and are preferred.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum SizeKind {
+    /// The mesh width h itself.
     H,
+    /// A time step, which takes the place of h.
     TimeStep,
+    /// The cells along one side, which are 1/h.
     CellsPerSide,
+    /// The cells of the whole mesh.
     Cells,
+    /// The DoFs of the whole mesh.
     Dofs,
-    /// Cells or DoFs, per side or in all.
+    /// A count such as `N`, which may be of cells or of DoFs, along one side or in all.
     Count,
+    /// The number of times that h has been halved.
     Level,
 }
 
+/// What a column holds, going by its name alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ColumnSense {
+pub enum NameMeaning {
     Size(SizeKind),
     Error,
-    /// An error, unless its numbers say that it is the norm of the solution.
+    /// A norm. This is an error, unless its numbers show that it is the norm of the solution.
     Norm,
-    /// Worked out from other columns, as a rate is.
+    /// Something worked out from other columns, such as a rate.
     Derived,
     /// Time, memory or iterations.
     Cost,
+    /// The number of the row.
     Index,
-    /// Tells curves apart, as the degree does.
+    /// Something that tells curves apart, such as the degree.
     Key,
     Unknown,
 }
 
 impl SizeKind {
-    /// Those that `--size` takes.
+    /// The kinds that `--size` takes.
     pub const NAMED: [Self; 5] = [Self::H, Self::Cells, Self::CellsPerSide, Self::Dofs, Self::Level];
 
+    /// Whether the size counts cells or DoFs.
     pub fn is_count(self) -> bool {
         matches!(self, Self::CellsPerSide | Self::Cells | Self::Dofs | Self::Count)
     }
 
-    /// Whether it takes the dimension to turn it into h.
+    /// Whether the size counts over the whole mesh, so that turning it into h takes the dimension.
     pub fn is_total(self) -> bool {
         matches!(self, Self::Cells | Self::Dofs)
     }
@@ -79,66 +109,126 @@ impl SizeKind {
 
 impl fmt::Display for SizeKind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(["h", "h", "cells-per-side", "cells", "dofs", "cells", "level"][*self as usize])
+        f.pad(match self {
+            Self::H | Self::TimeStep => "h",
+            Self::CellsPerSide => "cells-per-side",
+            Self::Cells | Self::Count => "cells",
+            Self::Dofs => "dofs",
+            Self::Level => "level",
+        })
     }
 }
 
-/// A name in lower case, without markup, its unit, or a definition after `=`.
-fn words(name: &str) -> Vec<String> {
-    let markup = ["\\mathrm", "\\textbf", "\\mathbf", "\\text"];
-    let name = markup.iter().fold(name.to_lowercase(), |name, markup| name.replace(markup, " "));
-    let stem = name.split(['=', '[']).next().unwrap_or_default();
-    let stem = if stem.starts_with('(') { "" } else { stem.split_once(" (").map_or(stem, |(stem, _)| stem) };
-    stem.split(|c: char| !c.is_alphanumeric() && c != '∞').filter(|word| !word.is_empty()).map(String::from).collect()
+impl NameMeaning {
+    pub fn size_kind(self) -> Option<SizeKind> {
+        if let Self::Size(kind) = self { Some(kind) } else { None }
+    }
 }
 
-pub fn meaning(name: &str) -> ColumnSense {
-    let words = words(name);
-    let joined = words.concat();
-    let is = |names: &[&str]| names.contains(&&joined[..]);
-    let has_word = |names: &[&str]| words.iter().any(|word| names.contains(&&word[..]));
-    let has_part = |parts: &[&str]| parts.iter().any(|part| joined.contains(part));
-    let is_numbered = |stem: &str| joined.strip_prefix(stem).is_some_and(|rest| rest.parse::<u8>().is_ok());
-    let is_power_of_h = name.starts_with("h^") || name.starts_with("h²") || name.starts_with("h**");
-    let is_rate =
-        has_word(&RATES) || has_part(&["eoc", "log10", "log2"]) || ["o", "rate", "order"].into_iter().any(is_numbered);
-    if is(&TIME_STEPS) || words.len() > 2 && joined.starts_with("timestep") && has_word(&TIME_STEPS) {
-        ColumnSense::Size(SizeKind::TimeStep)
-    } else if is_rate && !has_word(&OF_NATURE) || is_power_of_h && !has_part(&["err"]) {
-        ColumnSense::Derived
-    } else if has_part(&["err"]) || has_word(&ERRORS) || name.contains("||") || name.contains(['‖', '|']) {
-        ColumnSense::Error
-    } else if is(&PER_SIDE) {
-        ColumnSense::Size(SizeKind::CellsPerSide)
-    } else if has_word(&COSTS) || name.ends_with("(s)") || name.ends_with("[s]") {
-        ColumnSense::Cost
-    } else if is(&WIDTHS) || has_word(&["h", "dx"]) && words.iter().all(|word| OF_A_WIDTH.contains(&&word[..])) {
-        ColumnSense::Size(SizeKind::H)
-    } else if has_part(&DOFS) {
-        ColumnSense::Size(SizeKind::Dofs)
-    } else if has_part(&CELLS) || is(&["ne", "nel", "nels"]) {
-        ColumnSense::Size(SizeKind::Cells)
-    } else if is(&COUNTS) {
-        ColumnSense::Size(SizeKind::Count)
-    } else if is(&LEVELS) {
-        ColumnSense::Size(SizeKind::Level)
-    } else if has_part(&NORMS) || words.first().is_some_and(|word| word == "e") {
-        ColumnSense::Norm
-    } else if is(&INDICES) {
-        ColumnSense::Index
-    } else if is(&KEYS) {
-        ColumnSense::Key
+/// What a name stands for. The first test that fits decides, so `L2 error rate` is a rate and `time step` is a size.
+pub fn meaning(name: &str) -> NameMeaning {
+    let name = Name::new(name);
+    if name.is_time_step() {
+        NameMeaning::Size(SizeKind::TimeStep)
+    } else if name.is_derived() {
+        NameMeaning::Derived
+    } else if name.has_part(&["err"]) || name.has_word(&ERRORS) || name.text.contains(['‖', '|']) {
+        NameMeaning::Error
+    } else if name.is(&PER_SIDE) {
+        NameMeaning::Size(SizeKind::CellsPerSide)
+    } else if name.has_word(&COSTS) || name.text.ends_with("(s)") || name.text.ends_with("[s]") {
+        NameMeaning::Cost
+    } else if name.is_width() {
+        NameMeaning::Size(SizeKind::H)
+    } else if name.has_part(&DOFS) {
+        NameMeaning::Size(SizeKind::Dofs)
+    } else if name.has_part(&CELLS) || name.is(&CELLS_IN_SHORT) {
+        NameMeaning::Size(SizeKind::Cells)
+    } else if name.is(&COUNTS) {
+        NameMeaning::Size(SizeKind::Count)
+    } else if name.is(&LEVELS) {
+        NameMeaning::Size(SizeKind::Level)
+    } else if name.has_part(&NORMS) || name.words.first().is_some_and(|word| word == "e") {
+        NameMeaning::Norm
+    } else if name.is(&INDICES) {
+        NameMeaning::Index
+    } else if name.is(&KEYS) {
+        NameMeaning::Key
     } else {
-        ColumnSense::Unknown
+        NameMeaning::Unknown
     }
 }
 
 pub fn names_a_size(name: &str) -> bool {
-    matches!(meaning(name), ColumnSense::Size(_))
+    meaning(name).size_kind().is_some()
 }
 
-/// Whether a word only says more about the one before it, as in `L2 error`.
+/// Whether a name is that of an error, or of a norm, which is usually an error.
+pub fn names_an_error(name: &str) -> bool {
+    matches!(meaning(name), NameMeaning::Error | NameMeaning::Norm)
+}
+
+/// Whether a word only says more about the word before it, as in `L2 error` and `h [mm]`.
 pub fn is_suffix(word: &str) -> bool {
     let bare = word.trim_end_matches('.').to_lowercase();
-    word.starts_with(['(', '[']) || ["error", "err", "norm", "seminorm", "size", "step"].contains(&&bare[..])
+    word.starts_with(['(', '[']) || ["error", "err", "norm", "seminorm", "size", "step"].contains(&bare.as_str())
+}
+
+/// A column's name in the forms that the lists are compared with.
+struct Name<'a> {
+    /// The name as it was written.
+    text: &'a str,
+    /// The words in lower case, without markup, a unit in brackets, or a definition after `=`.
+    words: Vec<String>,
+    /// The words with nothing between them.
+    joined: String,
+}
+
+impl<'a> Name<'a> {
+    fn new(text: &'a str) -> Self {
+        let mut plain = text.to_lowercase();
+        for markup in ["\\mathrm", "\\textbf", "\\mathbf", "\\text"] {
+            plain = plain.replace(markup, " ");
+        }
+        let stem = plain.split(['=', '[']).next().unwrap_or_default();
+        let stem = if stem.starts_with('(') { "" } else { stem.split(" (").next().unwrap_or_default() };
+
+        let is_separator = |c: char| !c.is_alphanumeric() && c != '∞';
+        let words: Vec<String> = stem.split(is_separator).filter(|word| !word.is_empty()).map(String::from).collect();
+        Self { text, joined: words.concat(), words }
+    }
+
+    fn is(&self, whole_names: &[&str]) -> bool {
+        whole_names.contains(&self.joined.as_str())
+    }
+
+    fn has_word(&self, words: &[&str]) -> bool {
+        self.words.iter().any(|word| words.contains(&word.as_str()))
+    }
+
+    fn has_part(&self, parts: &[&str]) -> bool {
+        parts.iter().any(|part| self.joined.contains(part))
+    }
+
+    /// Whether this is a name such as `dt`, or a longer one such as `time step dt`.
+    fn is_time_step(&self) -> bool {
+        self.is(&TIME_STEPS)
+            || (self.words.len() > 2 && self.joined.starts_with("timestep") && self.has_word(&TIME_STEPS))
+    }
+
+    /// Whether this is a name such as `h`, or a longer one such as `mesh size h`.
+    fn is_width(&self) -> bool {
+        let has_only_width_words = self.words.iter().all(|word| WIDTH_WORDS.contains(&word.as_str()));
+        self.is(&WIDTHS) || (self.has_word(&["h", "dx"]) && has_only_width_words)
+    }
+
+    /// Whether this is the name of a rate of convergence, of a logarithm, or of a power of h.
+    fn is_derived(&self) -> bool {
+        let is_numbered = |stem: &str| self.joined.strip_prefix(stem).is_some_and(|rest| rest.parse::<u8>().is_ok());
+        let is_rate = self.has_word(&RATES)
+            || self.has_part(&["eoc", "log10", "log2"])
+            || ["o", "rate", "order"].into_iter().any(is_numbered);
+        let is_power_of_h = ["h^", "h²", "h**"].iter().any(|power| self.text.starts_with(power));
+        (is_rate && !self.has_word(&PHYSICAL_RATES)) || (is_power_of_h && !self.has_part(&["err"]))
+    }
 }
