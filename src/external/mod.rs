@@ -1,7 +1,11 @@
 //! Someone else's code: reading its tables, running it level by level, and judging what it prints.
 //!
-//! [`read`] finds named columns in a text, and [`ErrorTable`] their meaning. A [`TableAnalysis`] judges the curves by
-//! [`crate::analysis`]. A [`LevelRuns`] makes such a table by running a command.
+//! Most people's equations lie beyond our own solvers, but their codes can print a mesh size and an error. [`read`]
+//! turns such output into an [`ErrorTable`] of curves. [`run`] makes the same table by running a command for each
+//! level. [`judge`] applies [`crate::analysis`] to the curves, and gives a [`TableAnalysis`].
+//!
+//! These errors come without a theory and cannot be split into truncation and round-off, so another code is no
+//! [`Source`](crate::source::Source).
 
 mod judge;
 mod options;
@@ -13,9 +17,8 @@ mod tests;
 pub use judge::curve::{CurveAnalysis, Evidence, MeshForTolerance};
 pub use judge::table::TableAnalysis;
 pub use options::{Orders, SizeChoice, TableOptions};
-pub use read::column::{ColumnRow, ErrorColumn};
+pub use read::column::{ColumnKind, ColumnRow, ErrorColumn};
 pub use read::layout::{SizeKind, TableText};
-pub use read::roles::ColumnKind;
 pub use read::table::ErrorTable;
 pub use run::command::{LevelCommand, LevelFailure, LevelRow};
 pub use run::journal::{Journal, KeptRows};

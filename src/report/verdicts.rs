@@ -16,7 +16,8 @@ const HOW_TO_PROBE: &str = "To predict the floor, run the same code on a few coa
 pub fn mesh(column: &ErrorColumn, h: f64, is_predicted: bool) -> String {
     let dofs = column.dofs_at(h).filter(|_| column.size.kind != SizeKind::Dofs);
     let counted = |dofs: f64| if is_predicted { format!("about {}", rough_count(dofs)) } else { count(dofs as u64) };
-    column.size.in_words(h, is_predicted) + &dofs.map(|dofs| format!(" ({} DoFs)", counted(dofs))).unwrap_or_default()
+    let size = if is_predicted { column.size.predicted_in_words(h) } else { column.size.in_words(h) };
+    size + &dofs.map(|dofs| format!(" ({} DoFs)", counted(dofs))).unwrap_or_default()
 }
 
 /// The order, and the floor or the limit if the rows show one.
@@ -107,7 +108,7 @@ pub fn way_there(curve: &CurveAnalysis) -> Option<String> {
     let is_stalled = curve.lowest.is_some_and(|lowest| lowest.tail.phase == TablePhase::Stalled);
     let is_close = prediction.is_some_and(|(floor, _)| (floor.range[0]..floor.range[1]).contains(&tolerance));
     Some(match (h, row) {
-        (Some(h), Some(row)) if column.size.in_words(h, true) != column.size.in_words(row.reading.h, true) => {
+        (Some(h), Some(row)) if column.size.predicted_in_words(h) != column.size.predicted_in_words(row.reading.h) => {
             format!(
                 "It meets {target} at {}, and should from {} on.",
                 mesh(column, row.reading.h, false),

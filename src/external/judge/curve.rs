@@ -1,4 +1,9 @@
 //! What one curve shows: its order and phases, its floor or its limit, and the mesh for a tolerance.
+//!
+//! A column of errors gives an observed order p, and so the truncation law `C h^p`. Its floor is where that law meets
+//! the law of round-off, which comes from a probe or else from the paper's constants. Once the rows themselves have
+//! turned, their lowest error is the floor. A column of a quantity has no known limit, so it is extrapolated by
+//! Richardson's method instead. Whatever is doubtful on the way is collected as findings.
 
 use std::fmt;
 
@@ -7,9 +12,8 @@ use crate::analysis::richardson::{self, Extrapolation, Support};
 use crate::analysis::tabulated::{self, ObservedOrder, TablePhase, Tabulated, Tail};
 use crate::analysis::{PowerLaw, is_near};
 use crate::external::options::TableOptions;
-use crate::external::read::column::{ColumnRow, ErrorColumn};
+use crate::external::read::column::{ColumnKind, ColumnRow, ErrorColumn};
 use crate::external::read::layout::SizeKind;
-use crate::external::read::roles::ColumnKind;
 use crate::finding::Finding;
 
 /// Round-off may be this many times what a probe shows, or without one, this many roundings times the mesh's fineness
@@ -26,6 +30,7 @@ const LEAST_RATIO: f64 = 1.9;
 const SEARCH_STEP: f64 = 1.01;
 const SEARCH_STEPS: usize = 5000;
 
+/// All that is concluded from one [`ErrorColumn`].
 #[derive(Clone, Debug)]
 pub struct CurveAnalysis {
     pub column: ErrorColumn,
@@ -88,7 +93,7 @@ impl LowestError {
 impl CurveAnalysis {
     pub fn of(column: ErrorColumn, probe: Vec<Tabulated>, options: &TableOptions) -> Self {
         let failed = column.rows.iter().find(|row| !row.reading.value.is_finite());
-        let not_finite = failed.map(|row| Finding::ValueNotFinite { size: column.size.in_words(row.reading.h, false) });
+        let not_finite = failed.map(|row| Finding::ValueNotFinite { size: column.size.in_words(row.reading.h) });
         let mut analysis = Self {
             rates: Vec::new(),
             phases: Vec::new(),
@@ -192,7 +197,7 @@ impl CurveAnalysis {
         self.findings.extend(has_few_digits.then_some(Finding::FewDigits));
         let stall = self.phases.iter().position(|&phase| phase == Some(TablePhase::Stalled));
         self.findings
-            .extend(stall.map(|row| Finding::CurveStalls { size: self.column.size.in_words(readings[row].h, false) }));
+            .extend(stall.map(|row| Finding::CurveStalls { size: self.column.size.in_words(readings[row].h) }));
         self.findings.extend(match &self.order {
             Some(order) if !order.is_steady => Some(Finding::UnsteadyOrder(order.value)),
             None if readings.len() == 1 => Some(Finding::FewRows),
@@ -212,7 +217,8 @@ impl CurveAnalysis {
                 .then(|| RoundOffLaw::of_the_paper(rows[last].reading.h, self.fineness(last)))
         };
         let (law, basis) = probed.map(|law| (law, Evidence::Probe)).or_else(|| Some((guess()?, Evidence::Paper)))?;
-        // A coarse row's rate differs from the order that finer ones will have, which is whole or half if it is near that.
+        // A coarse row's rate differs from the order that finer ones will have, which is whole or half if it is near
+        // that.
         let round = self.expected_order.unwrap_or((2.0 * order.value).round() / 2.0);
         let beta = if order.is_steady && (order.value - round).abs() < NOTABLE_DOUBT { -round } else { -order.value };
         Some((law.floor(PowerLaw { beta, ..order.law }, ratio), basis))

@@ -1,11 +1,14 @@
 //! All the curves of a table, judged with the help of a probe.
+//!
+//! A probe is the same code run on a solution that it represents exactly, so its errors show the round-off alone. Each
+//! column of errors is paired with the probe's column of the same name, and then judged on its own. The findings of all
+//! curves are merged into one warning for each cause.
 
 use super::curve::CurveAnalysis;
 use crate::analysis::tabulated::TablePhase;
 use crate::external::options::TableOptions;
-use crate::external::read::column::ErrorColumn;
+use crate::external::read::column::{ColumnKind, ErrorColumn};
 use crate::external::read::layout::TableText;
-use crate::external::read::roles::ColumnKind;
 use crate::external::read::table::ErrorTable;
 use crate::finding::{Finding, Warning};
 use crate::support::error::{Error, Result};
@@ -14,6 +17,7 @@ use crate::support::text::{fixed, folded, number};
 /// A warning names so many curves at most.
 const CURVES_NAMED: usize = 6;
 
+/// All that is concluded from one [`ErrorTable`].
 #[derive(Clone, Debug)]
 pub struct TableAnalysis {
     /// How the table was read, in sentences.

@@ -1,176 +1,183 @@
-//! One column's values on a sequence of meshes, and how a sheet's rows fall into such sequences.
+//! One curve of another code's table: a column's values on a sequence of meshes.
+//!
+//! Tables give their meshes in many ways: as a width, a count of cells or DoFs, or a level. Orders are measured in h,
+//! so [`MeshSize`] converts each of these to h. It also converts back, so that an answer is given in the table's own
+//! terms.
 
-use std::collections::{HashMap, HashSet};
+use std::fmt;
 
-use super::layout::{Datum, PrintedNumber, Sheet};
-use super::roles::ColumnKind;
-use super::size::MeshSize;
+use super::layout::SizeKind;
 use crate::analysis::tabulated::Tabulated;
 use crate::finding::Finding;
-use crate::support::text::{excerpt, shortest};
+use crate::support::text::{count, excerpt, number, rough_count};
 
-/// Sizes that turn round start a new sequence only after so many rows. Else the rows are just out of order.
-const LEAST_RUN: usize = 3;
-const MOST_LABEL_CHARS: usize = 40;
+/// A count that is computed back from h may exceed a whole number by this much through round-off.
+const COUNT_SLACK: f64 = 1e-6;
+/// A predicted count of at least this size is given to two digits only.
+const LEAST_ROUGH_COUNT: f64 = 100.0;
 
+/// What a judged column holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum ColumnKind {
+    /// An error, which should converge to zero.
+    Error,
+    /// A quantity, whose limit is unknown.
+    Value,
+}
+
+impl fmt::Display for ColumnKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Error => "error",
+            Self::Value => "value",
+        })
+    }
+}
+
+/// The errors, or the values of a quantity, that one column has on one sequence of meshes.
 #[derive(Clone, Debug)]
 pub struct ErrorColumn {
-    /// That of its column.
+    /// The name of the column in the table.
     pub name: String,
-    /// What tells it from others of that name.
+    /// What tells this curve from others of the same name, such as `p = 2`.
     pub block: Option<String>,
     pub kind: ColumnKind,
     pub size: MeshSize,
-    /// From coarse to fine, with no h twice.
+    /// The rows go from coarse to fine, and no two have the same h.
     pub rows: Vec<ColumnRow>,
+    /// What was doubtful in reading these rows.
     pub findings: Vec<Finding>,
 }
 
+/// One mesh of an [`ErrorColumn`].
 #[derive(Clone, Copy, Debug)]
 pub struct ColumnRow {
+    /// The mesh's h and the column's value.
     pub reading: Tabulated,
-    /// As the table gives it.
+    /// The mesh size as the table gives it.
     pub size: f64,
     pub dofs: Option<f64>,
+    /// The time that the user's command took for this mesh.
     pub seconds: Option<f64>,
 }
 
 impl ErrorColumn {
+    /// The name with its block, as in `L2 (p = 2)`.
     pub fn label(&self) -> String {
         let name = excerpt(&self.name);
-        self.block.as_ref().map_or(name.clone(), |block| format!("{name} ({block})"))
+        match &self.block {
+            Some(block) => format!("{name} ({block})"),
+            None => name,
+        }
     }
 
     pub fn readings(&self) -> Vec<Tabulated> {
         self.rows.iter().map(|row| row.reading).collect()
     }
 
-    /// The DoFs of a mesh, from the nearest row that has them, if it is known how they grow.
+    /// The DoFs of the mesh of width `h`, if the table gives them or they can be scaled from another row as h^-D.
+    ///
+    /// That row is the coarsest with DoFs that is at least as fine as `h`, or else the finest with DoFs.
     pub fn dofs_at(&self, h: f64) -> Option<f64> {
-        let rows = || self.rows.iter().filter_map(|row| Some((row.reading.h, row.dofs?)));
-        let (known_h, dofs) = rows().find(|&(own, _)| own <= h).or_else(|| rows().next_back())?;
-        let dimension = self.size.dimension.filter(|_| self.size.symbol() == "h").map(f64::from);
-        if known_h == h { Some(dofs) } else { Some((dofs * libm::pow(known_h / h, dimension?)).round()) }
-    }
-}
-
-/// How far printing may have moved the numbers of a column. Programs print either so many digits or so many decimals,
-/// and may drop zeros at the end, so it takes the whole column to tell.
-#[derive(Clone, Copy)]
-pub struct PrintPrecision {
-    significant_digits: i32,
-    last_place: i32,
-    has_exponents: bool,
-}
-
-impl PrintPrecision {
-    pub fn of(numbers: impl Iterator<Item = PrintedNumber>) -> Self {
-        let none = Self { significant_digits: 0, last_place: i32::MAX, has_exponents: false };
-        numbers.filter(|number| number.value.is_finite()).fold(none, |all, number| Self {
-            significant_digits: all.significant_digits.max(number.significant_digits.into()),
-            last_place: all.last_place.min(number.last_place),
-            has_exponents: all.has_exponents || number.has_exponent,
-        })
-    }
-
-    pub fn rounding(self, value: f64) -> f64 {
-        if value == 0.0 && (self.has_exponents || self.significant_digits == 0 && self.last_place >= -1) {
-            return 0.0;
+        let rows_with_dofs = || self.rows.iter().filter(|row| row.dofs.is_some());
+        let known = rows_with_dofs().find(|row| row.reading.h <= h).or_else(|| rows_with_dofs().next_back())?;
+        if known.reading.h == h {
+            return known.dofs;
         }
-        let by_digits = libm::log10(value.abs()).floor() + 1.0 - f64::from(self.significant_digits);
-        libm::exp10(by_digits.max(self.last_place.into())) / 2.0
+        if self.size.kind == SizeKind::TimeStep {
+            return None;
+        }
+        let growth = libm::pow(known.reading.h / h, f64::from(self.size.dimension?));
+        Some((known.dofs? * growth).round())
     }
 }
 
-/// Rows that belong together, by their indices, and what sets them apart.
-pub struct Sequence {
-    pub label: Option<String>,
-    pub rows: Vec<usize>,
+/// How a table gives the size of its meshes.
+#[derive(Clone, Debug, PartialEq)]
+pub struct MeshSize {
+    /// The name of the column that holds the size.
+    pub column: String,
+    /// This is never [`SizeKind::Count`], since by now it has been decided what such a column counts.
+    pub kind: SizeKind,
+    /// The dimension of the domain. It is always known if the size counts over the whole mesh.
+    pub dimension: Option<u32>,
 }
 
-/// `widths` has the h of each row that has one. `keys` are the columns that may tell curves apart.
-pub fn sequences(sheet: &Sheet<'_>, widths: &[Option<f64>], keys: &[usize]) -> Vec<Sequence> {
-    let rows: Vec<usize> = (0..widths.len()).filter(|&row| widths[row].is_some()).collect();
-    let h = |row: usize| widths[row].unwrap_or_default();
-    let text = |row: usize, key: usize| match sheet.rows[row].data[key] {
-        Datum::Word(word) => excerpt(word),
-        Datum::Number(number) => format!("{} = {}", excerpt(&sheet.name(key)), shortest(number.value)),
-        Datum::Missing => String::new(),
-    };
-    // A key of curves has several values, each on several meshes. One that is printed once holds until the next.
-    let filled = |key: usize| {
-        let carry = |last: &mut String, own: String| {
-            Some(if own.is_empty() {
-                last.clone()
-            } else {
-                last.clone_from(&own);
-                own
-            })
+impl MeshSize {
+    /// The h of a mesh with this size.
+    pub fn h(&self, size: f64) -> f64 {
+        match self.kind {
+            SizeKind::H | SizeKind::TimeStep => size,
+            SizeKind::Level => libm::exp2(-size),
+            _ => libm::pow(size, -1.0 / self.count_exponent()),
+        }
+    }
+
+    /// The size of a mesh with this h, which is the inverse of [`Self::h`].
+    pub fn at(&self, h: f64) -> f64 {
+        match self.kind {
+            SizeKind::H | SizeKind::TimeStep => h,
+            SizeKind::Level => -libm::log2(h),
+            _ => libm::pow(h, -self.count_exponent()),
+        }
+    }
+
+    /// A size that is a count grows as 1/h to this power.
+    fn count_exponent(&self) -> f64 {
+        match self.dimension {
+            Some(dimension) if self.kind.is_total() => f64::from(dimension),
+            _ => 1.0,
+        }
+    }
+
+    /// What a sentence calls h.
+    pub fn symbol(&self) -> &'static str {
+        if self.kind == SizeKind::TimeStep { "dt" } else { "h" }
+    }
+
+    /// A mesh of the table in the table's own terms, as in `h = 0.25` or `1,024 cells`.
+    pub fn in_words(&self, h: f64) -> String {
+        let whole_size = (self.at(h) - COUNT_SLACK).ceil();
+        match self.kind {
+            SizeKind::H | SizeKind::TimeStep => format!("{} = {}", self.symbol(), number(h, 3)),
+            // Adding zero turns -0 into 0.
+            SizeKind::Level => format!("level {}", whole_size + 0.0),
+            _ => format!("{} {}", count(whole_size as u64), self.counted_things()),
+        }
+    }
+
+    /// A predicted mesh in the table's own terms. Widths and large counts have only two digits.
+    pub fn predicted_in_words(&self, h: f64) -> String {
+        let size = self.at(h);
+        match self.kind {
+            SizeKind::H | SizeKind::TimeStep => format!("{} = {}", self.symbol(), number(h, 2)),
+            kind if kind.is_count() && size >= LEAST_ROUGH_COUNT => {
+                format!("{} {}", rough_count(size), self.counted_things())
+            }
+            _ => self.in_words(h),
+        }
+    }
+
+    /// The words that follow a size that is a count.
+    fn counted_things(&self) -> &'static str {
+        match self.kind {
+            SizeKind::CellsPerSide => "cells per side",
+            SizeKind::Dofs => "DoFs",
+            _ => "cells",
+        }
+    }
+
+    /// A clause that says how the column is understood.
+    pub fn explained(&self) -> String {
+        let what = match self.kind {
+            SizeKind::H => "the mesh width h",
+            SizeKind::TimeStep => "the time step",
+            SizeKind::CellsPerSide => "the cells along a side",
+            SizeKind::Cells | SizeKind::Count => "the number of cells",
+            SizeKind::Dofs => "the number of DoFs",
+            SizeKind::Level => "the number of halvings",
         };
-        rows.iter().map(|&row| text(row, key)).scan(String::new(), carry).collect::<Vec<String>>()
-    };
-    let parts_curves = |texts: &Vec<String>| {
-        let mut sizes: HashMap<&str, HashSet<u64>> = HashMap::new();
-        texts.iter().zip(&rows).for_each(|(text, &row)| _ = sizes.entry(text).or_default().insert(h(row).to_bits()));
-        sizes.len() > 1 && 2 * sizes.values().filter(|sizes| sizes.len() > 1).count() > sizes.len()
-    };
-    let is_one_run = runs(&rows, &h).len() == 1 && rows.array_windows().all(|&[a, b]| h(a) != h(b));
-    let keys = keys.iter().filter(|_| !is_one_run);
-    let columns: Vec<Vec<String>> = keys.map(|&key| filled(key)).filter(parts_curves).collect();
-    let (mut groups, mut indices) = (Vec::<Sequence>::new(), HashMap::<String, usize>::new());
-    for (n, &row) in rows.iter().enumerate() {
-        let label = columns.iter().map(|texts| &texts[n][..]).collect::<Vec<&str>>().join(", ");
-        let index = *indices.entry(label.clone()).or_insert(groups.len());
-        if index == groups.len() {
-            groups.push(Sequence { label: Some(label).filter(|label| !label.is_empty()), rows: Vec::new() });
-        }
-        groups[index].rows.push(row);
+        let dimension = self.dimension.map(|dimension| format!(" in {dimension}D")).unwrap_or_default();
+        format!("`{}` is {what}{dimension}", excerpt(&self.column))
     }
-    groups.into_iter().flat_map(|group| labelled(sheet, group.label.as_deref(), runs(&group.rows, &h))).collect()
-}
-
-/// Cuts rows where their sizes start again.
-fn runs(rows: &[usize], h: &dyn Fn(usize) -> f64) -> Vec<Vec<usize>> {
-    let mut runs: Vec<Vec<usize>> = Vec::new();
-    for &row in rows {
-        let goes_on = |run: &&mut Vec<usize>| {
-            let (first, last) = (h(run[0]), h(run[run.len() - 1]));
-            (last - first).signum() == (h(row) - last).signum() || first == last || h(row) == last
-        };
-        match runs.last_mut().filter(goes_on) {
-            Some(run) => run.push(row),
-            None => runs.push(vec![row]),
-        }
-    }
-    let mut seen = HashSet::new();
-    let repeats = runs.iter().any(|run| {
-        let own: HashSet<u64> = run.iter().map(|&row| h(row).to_bits()).collect();
-        own.into_iter().filter(|&size| !seen.insert(size)).count() > 0
-    });
-    if repeats || runs.iter().all(|run| run.len() >= LEAST_RUN) { runs } else { vec![rows.to_vec()] }
-}
-
-/// Each run is named by the text above it, or by that below if the last has some there and the first has none above.
-fn labelled(sheet: &Sheet<'_>, key: Option<&str>, runs: Vec<Vec<usize>>) -> Vec<Sequence> {
-    let above = |run: &Vec<usize>| sheet.rows[run[0]].above.map(caption);
-    let below = |run: &Vec<usize>| sheet.rows[run[run.len() - 1]].below.map(caption);
-    let distinct =
-        |labels: Option<Vec<String>>| labels.filter(|all| all.iter().collect::<HashSet<_>>().len() == all.len());
-    let captions = distinct(runs.iter().map(above).collect()).or_else(|| distinct(runs.iter().map(below).collect()));
-    let count = runs.len();
-    let sequence = |(n, rows): (usize, Vec<usize>)| {
-        let own = captions.as_ref().map_or_else(|| format!("block {}", n + 1), |captions| captions[n].clone());
-        let parts: Vec<&str> = key.into_iter().chain((count > 1).then_some(&own[..])).collect();
-        Sequence { label: (!parts.is_empty()).then(|| parts.join(", ")), rows }
-    };
-    runs.into_iter().enumerate().map(sequence).collect()
-}
-
-/// A title in quotes, as Tecplot's zones have, or else the line without its decoration and any list of numbers.
-fn caption(line: &str) -> String {
-    let quoted = line.split('"').nth(1).filter(|title| !title.is_empty());
-    let before_a_list = line.split_once('[').and_then(|(head, _)| head.rsplit_once(',')).map(|(head, _)| head);
-    let text =
-        quoted.or(before_a_list).unwrap_or(line).trim_matches(|c: char| !c.is_alphanumeric() && !"()".contains(c));
-    text.split_whitespace().collect::<Vec<&str>>().join(" ").chars().take(MOST_LABEL_CHARS).collect()
 }

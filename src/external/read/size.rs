@@ -1,246 +1,263 @@
-//! Which column holds the mesh size, and how that turns into h.
+//! Finds the column that holds the mesh size, and decides what kind of size it is.
+//!
+//! The user's choice comes first, then a column that is named like a size, and last a guess from the numbers. A count
+//! of cells or DoFs grows as h^-D, so turning it into h takes the dimension D. The user gives that, or the table shows
+//! it by having both a width and a count. A wrong kind would scale every order, so each guess is reported as a finding.
 
+use std::ops::RangeInclusive;
+
+use super::column::MeshSize;
 use super::layout::{NameMeaning, Sheet, SizeKind, meaning};
-use crate::external::options::{TableOptions, columns_named, quoted_list};
+use crate::external::options::{SizeChoice, TableOptions, columns_named, quoted_list};
 use crate::finding::Finding;
-use crate::support::sort::sort_by;
-use crate::support::text::{count, excerpt, number, rough_count};
+use crate::support::sort::sort_by_key;
+use crate::support::text::excerpt;
 
-/// Counts that grow as h to within this of a whole power show the dimension.
+/// A count shows the dimension if it grows as a power of 1/h that lies within this distance of a whole number.
 const DIMENSION_SLACK: f64 = 0.35;
-const DIMENSIONS: std::ops::RangeInclusive<f64> = 1.0..=4.0;
-/// A count without a kind is taken to be along a side only if it starts from at most this, and grows by less than this.
+/// The dimensions that a table can show.
+const DIMENSIONS: RangeInclusive<f64> = 1.0..=4.0;
+/// A bare count such as `N` is taken to be along one side only if it starts from at most this.
 const LARGEST_FIRST_SIDE: f64 = 200.0;
+/// A bare count is taken to be along one side only if its last step is by less than this factor.
 const LARGEST_SIDE_RATIO: f64 = 3.2;
 
-#[derive(Clone, Debug, PartialEq)]
-pub struct MeshSize {
-    pub column: String,
-    /// Never [`SizeKind::Count`].
-    pub kind: SizeKind,
-    /// Known wherever the kind needs it.
-    pub dimension: Option<u32>,
+/// Who made the rows of a sheet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RowOrigin {
+    /// Another program printed the whole table.
+    Printed,
+    /// We ran a command for each row. The column of levels is then our own, and each level halves h.
+    LevelRuns,
 }
 
-impl MeshSize {
-    pub fn h(&self, size: f64) -> f64 {
-        match self.kind {
-            SizeKind::H | SizeKind::TimeStep => size,
-            SizeKind::Level => libm::exp2(-size),
-            _ => libm::pow(size, -1.0 / self.power()),
-        }
-    }
-
-    /// The inverse of [`Self::h`].
-    pub fn at(&self, h: f64) -> f64 {
-        match self.kind {
-            SizeKind::H | SizeKind::TimeStep => h,
-            SizeKind::Level => -libm::log2(h),
-            _ => libm::pow(h, -self.power()),
-        }
-    }
-
-    fn power(&self) -> f64 {
-        self.dimension.filter(|_| self.kind.is_total()).map_or(1.0, f64::from)
-    }
-
-    /// What a sentence calls h.
-    pub fn symbol(&self) -> &'static str {
-        if self.kind == SizeKind::TimeStep { "dt" } else { "h" }
-    }
-
-    /// A mesh in the table's own terms, as in `h = 0.25` or `1,024 cells`. One that is predicted has two digits.
-    pub fn in_words(&self, h: f64, is_predicted: bool) -> String {
-        let size = self.at(h);
-        let counted =
-            if is_predicted && size >= 100.0 { rough_count(size) } else { count((size - 1e-6).ceil() as u64) };
-        match self.kind {
-            SizeKind::H | SizeKind::TimeStep => {
-                format!("{} = {}", self.symbol(), number(h, if is_predicted { 2 } else { 3 }))
-            }
-            SizeKind::Level => format!("level {}", (size - 1e-6).ceil() + 0.0),
-            SizeKind::CellsPerSide => format!("{counted} cells per side"),
-            SizeKind::Dofs => format!("{counted} DoFs"),
-            SizeKind::Cells | SizeKind::Count => format!("{counted} cells"),
-        }
-    }
-
-    /// How the column is understood.
-    pub fn explained(&self) -> String {
-        let dimension = self.dimension.map(|dimension| format!(" in {dimension}D")).unwrap_or_default();
-        let what = match self.kind {
-            SizeKind::H => "the mesh width h",
-            SizeKind::TimeStep => "the time step",
-            SizeKind::CellsPerSide => "the cells along a side",
-            SizeKind::Cells | SizeKind::Count => "the number of cells",
-            SizeKind::Dofs => "the number of DoFs",
-            SizeKind::Level => "the number of halvings",
-        };
-        format!("`{}` is {what}{dimension}", excerpt(&self.column))
-    }
-}
-
-/// The size of a sheet's meshes, and where it stands.
+/// The column that holds the size of a sheet's meshes.
 pub struct SizeColumn {
     pub index: usize,
     pub size: MeshSize,
+    /// What had to be guessed.
     pub findings: Vec<Finding>,
+}
+
+/// A column that could be the mesh size.
+#[derive(Clone, Copy)]
+struct Candidate {
+    column: usize,
+    kind: SizeKind,
+}
+
+/// Finds the mesh size of a sheet. The error is a message that says what the user must add.
+pub fn find(sheet: &Sheet<'_>, options: &TableOptions, origin: RowOrigin) -> Result<SizeColumn, String> {
+    let named = named_candidates(sheet);
+    let mut findings = Vec::new();
+
+    let shown = shown_dimension(sheet, &named, origin);
+    if let (Some(given), Some(shown)) = (options.dimension, shown)
+        && given != shown
+    {
+        findings.push(Finding::DimensionDiffers { given, shown });
+    }
+    let dimension = options.dimension.or(shown);
+
+    // Our own levels are surer than a count, unless the user has given the dimension for a count of the whole mesh.
+    let is_usable = |&&Candidate { kind, .. }: &&Candidate| {
+        origin == RowOrigin::Printed || !kind.is_count() || (options.dimension.is_some() && kind.is_total())
+    };
+    let Candidate { column, mut kind } = if let Some(choice) = &options.size {
+        chosen_candidate(sheet, choice, &named)?
+    } else if let Some(&candidate) = named.iter().find(is_usable) {
+        candidate
+    } else {
+        let guess = guessed_candidate(sheet).ok_or_else(|| no_size(sheet))?;
+        findings.push(Finding::SizeGuessed { column: excerpt(&sheet.name(guess.column)) });
+        guess
+    };
+
+    let is_kind_given = options.size.as_ref().is_some_and(|choice| choice.kind.is_some());
+    if kind == SizeKind::Count {
+        kind = kind_of_bare_count(sheet, column, dimension, &mut findings);
+    } else if kind == SizeKind::Level && origin == RowOrigin::Printed && !is_kind_given {
+        findings.push(Finding::LevelsHalve { column: name_for_flags(sheet, column) });
+    }
+    if kind.is_total() && dimension.is_none() {
+        return Err(no_dimension(sheet, column));
+    }
+
+    let dimension = if kind == SizeKind::TimeStep { options.dimension } else { dimension };
+    Ok(SizeColumn { index: column, size: MeshSize { column: sheet.name(column), kind, dimension }, findings })
 }
 
 fn values(sheet: &Sheet<'_>, column: usize) -> Vec<f64> {
     sheet.numbers(column).map(|number| number.value).collect()
 }
 
-/// The columns that are named like sizes and hold such, the most direct kind first.
-fn named_sizes(sheet: &Sheet<'_>) -> Vec<(SizeKind, usize)> {
-    let kind = |k: usize| {
-        let (all, is_grid) = (values(sheet, k), sheet.numbers(k).any(|number| number.sides > 1));
-        let varies = all.iter().any(|&value| value != all[0]) || sheet.rows.len() == 1 && all.len() == 1;
-        let counts_rows = all.len() > 2 && all[0] <= 1.0 && all.array_windows().all(|[a, b]| *b == a + 1.0);
-        match meaning(&sheet.names[k]) {
-            _ if is_grid => Some(SizeKind::CellsPerSide),
-            NameMeaning::Size(SizeKind::Count) if counts_rows => Some(SizeKind::Level),
-            NameMeaning::Size(kind) => Some(kind),
-            _ => None,
+/// Whether each value is one more than the value before.
+fn counts_up(values: &[f64]) -> bool {
+    values.array_windows().all(|&[before, value]| value == before + 1.0)
+}
+
+/// How a flag refers to a column: by its name, or by its number if it has none.
+fn name_for_flags(sheet: &Sheet<'_>, column: usize) -> String {
+    if sheet.names[column].is_empty() { (column + 1).to_string() } else { excerpt(&sheet.names[column]) }
+}
+
+/// The columns that are named like sizes or hold grids such as `16x16`, with the most direct kind first.
+fn named_candidates(sheet: &Sheet<'_>) -> Vec<Candidate> {
+    let mut candidates = Vec::new();
+    for column in 0..sheet.width() {
+        let values = values(sheet, column);
+        let varies = values.iter().any(|&value| value != values[0]);
+        let is_the_only_row = sheet.rows.len() == 1 && values.len() == 1;
+        if !varies && !is_the_only_row {
+            continue;
         }
-        .filter(|_| varies)
-    };
-    let mut sizes: Vec<(SizeKind, usize)> = (0..sheet.names.len()).filter_map(|k| Some((kind(k)?, k))).collect();
-    sort_by(&mut sizes, Ord::cmp);
-    sizes
+
+        let counts_rows = values.len() > 2 && values[0] <= 1.0 && counts_up(&values);
+        let kind = match meaning(&sheet.names[column]) {
+            _ if sheet.numbers(column).any(|number| number.sides > 1) => SizeKind::CellsPerSide,
+            NameMeaning::Size(SizeKind::Count) if counts_rows => SizeKind::Level,
+            NameMeaning::Size(kind) => kind,
+            _ => continue,
+        };
+        candidates.push(Candidate { column, kind });
+    }
+    sort_by_key(&mut candidates, |candidate| candidate.kind);
+    candidates
 }
 
-/// The first column whose positive numbers move one way, other than by counting the rows.
-fn guessed(sheet: &Sheet<'_>) -> Option<(SizeKind, usize)> {
-    let free = |&k: &usize| matches!(meaning(&sheet.names[k]), NameMeaning::Unknown | NameMeaning::Index);
-    let kind = |k: usize| {
-        let all = values(sheet, k);
-        let steps = |holds: fn(f64, f64) -> bool| all.array_windows().filter(|[a, b]| holds(*a, *b)).count();
-        let is_monotone = 3 * steps(|a, b| a < b).max(steps(|a, b| a > b)) >= 2 * all.len().saturating_sub(1);
-        let is_whole = sheet.numbers(k).all(|number| number.mark.is_none() && number.value.fract() == 0.0);
-        let counts_rows = all.len() > 1 && steps(|a, b| b == a + 1.0) == all.len() - 1 && is_whole;
-        let kind = if is_whole { SizeKind::Count } else { SizeKind::H };
-        (is_monotone && !all.is_empty()).then_some((if counts_rows { SizeKind::Level } else { kind }, k))
-    };
-    let found: Vec<(SizeKind, usize)> = (0..sheet.names.len()).filter(free).filter_map(kind).take(2).collect();
-    match found[..] {
-        // The last column is left to be the error.
-        [(SizeKind::Level, _), second] if second.1 + 1 < sheet.names.len() => Some(second),
-        _ => found.first().copied(),
+/// The column that the user chose. If they gave no kind, its name or its numbers must tell.
+fn chosen_candidate(sheet: &Sheet<'_>, choice: &SizeChoice, named: &[Candidate]) -> Result<Candidate, String> {
+    let column = columns_named(sheet, &choice.column).map_err(|why| format!("--size: {why}"))?[0];
+    if let Some(kind) = choice.kind {
+        return Ok(Candidate { column, kind });
+    }
+    let mut candidates = named.iter().copied().chain(guessed_candidate(sheet));
+    candidates
+        .find(|candidate| candidate.column == column)
+        .ok_or_else(|| format!("say what kind of size `{0}` is, as in --size {0}:h", excerpt(&choice.column)))
+}
+
+/// The first column without a telling name whose numbers look like sizes.
+///
+/// A column that only counts the rows gives way to the next one, provided that a last column is left to be the error.
+fn guessed_candidate(sheet: &Sheet<'_>) -> Option<Candidate> {
+    let mut candidates = (0..sheet.width())
+        .filter(|&column| matches!(meaning(&sheet.names[column]), NameMeaning::Unknown | NameMeaning::Index))
+        .filter_map(|column| Some(Candidate { column, kind: guessed_kind(sheet, column)? }));
+    let first = candidates.next()?;
+    match candidates.next() {
+        Some(second) if first.kind == SizeKind::Level && second.column + 1 < sheet.width() => Some(second),
+        _ => Some(first),
     }
 }
 
-/// The power of 1/h by which a count grows, between the finest two rows that have both.
-fn growth(sheet: &Sheet<'_>, (kind, width): (SizeKind, usize), count: usize) -> Option<u32> {
-    let size = MeshSize { column: String::new(), kind, dimension: None };
-    let both = sheet
-        .rows
-        .iter()
-        .filter_map(|row| Some((size.h(row.data[width].number()?.value), row.data[count].number()?.value)));
-    let both: Vec<(f64, f64)> = both.collect();
-    let finest = both
-        .array_windows()
-        .filter(|[a, b]| a.0 != b.0)
-        .min_by(|p, q| (p[0].0 + p[1].0).total_cmp(&(q[0].0 + q[1].0)))?;
-    let power = libm::log(finest[1].1 / finest[0].1) / libm::log(finest[0].0 / finest[1].0);
-    ((power - power.round()).abs() <= DIMENSION_SLACK && DIMENSIONS.contains(&power.round()))
-        .then(|| power.round() as u32)
-}
-
-/// The dimension, if the table has both a width and a count. `has_levels` vouches that a level halves h.
-fn shown_dimension(sheet: &Sheet<'_>, sizes: &[(SizeKind, usize)], has_levels: bool) -> Option<u32> {
-    let sides =
-        (0..sheet.names.len()).find_map(|k| sheet.numbers(k).map(|number| number.sides).find(|&sides| sides > 1));
-    let is_width =
-        |kind: SizeKind| matches!(kind, SizeKind::H | SizeKind::CellsPerSide) || has_levels && kind == SizeKind::Level;
-    let of_counts = || {
-        let width = *sizes.iter().find(|(kind, _)| is_width(*kind))?;
-        let &(kind, count) = sizes.iter().find(|(kind, _)| kind.is_total() || *kind == SizeKind::Count)?;
-        // A bare N that grows as 1/h may count along a side, in any dimension.
-        growth(sheet, width, count).filter(|&power| power > 1 || kind.is_total())
-    };
-    sides.map(u32::from).or_else(of_counts)
-}
-
-/// `has_levels` says that a column of levels is our own, and that each halves h.
-pub fn find(sheet: &Sheet<'_>, options: &TableOptions, has_levels: bool) -> Result<SizeColumn, String> {
-    let (sizes, mut findings) = (named_sizes(sheet), Vec::new());
-    let shown = shown_dimension(sheet, &sizes, has_levels);
-    if let Some((given, shown)) = options.dimension.zip(shown).filter(|(given, shown)| given != shown) {
-        findings.push(Finding::DimensionDiffers { given, shown });
+/// The kind of size that a column's numbers suggest, if at least two thirds of their steps go the same way.
+fn guessed_kind(sheet: &Sheet<'_>, column: usize) -> Option<SizeKind> {
+    let values = values(sheet, column);
+    let steps = values.len().checked_sub(1)?;
+    let rises = values.array_windows().filter(|[before, value]| before < value).count();
+    let falls = values.array_windows().filter(|[before, value]| before > value).count();
+    if 3 * rises.max(falls) < 2 * steps {
+        return None;
     }
-    let dimension = options.dimension.or(shown);
-    let is_usable = |&&(kind, _): &&(SizeKind, usize)| {
-        !has_levels || !kind.is_count() || options.dimension.is_some() && kind.is_total()
-    };
-    let (kind, index) = if let Some(choice) = &options.size {
-        let index = columns_named(sheet, &choice.column).map_err(|why| format!("--size: {why}"))?[0];
-        let named = sizes.iter().copied().chain(guessed(sheet)).find(|size| size.1 == index).map(|size| size.0);
-        let untold = || format!("say what kind of size `{0}` is, as in --size {0}:h", excerpt(&choice.column));
-        (choice.kind.or(named).ok_or_else(untold)?, index)
-    } else if let Some(&named) = sizes.iter().find(is_usable) {
-        named
+
+    let is_whole = sheet.numbers(column).all(|number| number.mark.is_none() && number.value.fract() == 0.0);
+    if !is_whole {
+        Some(SizeKind::H)
+    } else if steps > 0 && counts_up(&values) {
+        Some(SizeKind::Level)
     } else {
-        let guess = guessed(sheet).ok_or_else(|| no_size(sheet))?;
-        findings.push(Finding::SizeGuessed { column: excerpt(&sheet.name(guess.1)) });
-        guess
-    };
-    let (column, is_told) = (sheet.name(index), options.size.as_ref().is_some_and(|choice| choice.kind.is_some()));
-    // Flags take a nameless column by its number.
-    let flag_name = if sheet.names[index].is_empty() { (index + 1).to_string() } else { excerpt(&column) };
-    let all = values(sheet, index);
-    let kind = match kind {
-        SizeKind::Count if dimension == Some(1) => SizeKind::Cells,
-        SizeKind::Count if looks_like_sides(&all) => {
-            findings.push(Finding::CountGuessed { column: flag_name.clone(), dimension: None });
-            SizeKind::CellsPerSide
-        }
-        SizeKind::Count => {
-            findings.push(Finding::CountGuessed { column: flag_name.clone(), dimension });
-            SizeKind::Cells
-        }
-        SizeKind::Level if !has_levels && !is_told => {
-            findings.push(Finding::LevelsHalve { column: flag_name.clone() });
-            kind
-        }
-        kind => kind,
-    };
-    if kind.is_total() && dimension.is_none() {
-        return Err(no_dimension(&column, &flag_name, &all));
+        Some(SizeKind::Count)
     }
-    let dimension = if kind == SizeKind::TimeStep { options.dimension } else { dimension };
-    Ok(SizeColumn { index, size: MeshSize { column, kind, dimension }, findings })
 }
 
-/// The factor between the two largest counts.
+/// The dimension, if the table has a grid such as `16x16`, or both a width and a count.
+fn shown_dimension(sheet: &Sheet<'_>, named: &[Candidate], origin: RowOrigin) -> Option<u32> {
+    let mut numbers = (0..sheet.width()).flat_map(|column| sheet.numbers(column));
+    if let Some(grid) = numbers.find(|number| number.sides > 1) {
+        return Some(grid.sides.into());
+    }
+
+    let width = named.iter().find(|candidate| match candidate.kind {
+        SizeKind::H | SizeKind::CellsPerSide => true,
+        SizeKind::Level => origin == RowOrigin::LevelRuns,
+        _ => false,
+    })?;
+    let count = named.iter().find(|candidate| candidate.kind.is_total() || candidate.kind == SizeKind::Count)?;
+    // A bare `N` that grows as 1/h may count along one side, in any dimension.
+    growth_exponent(sheet, *width, count.column).filter(|&exponent| exponent > 1 || count.kind.is_total())
+}
+
+/// The whole power of 1/h by which a count grows, between the finest two successive rows that have both.
+fn growth_exponent(sheet: &Sheet<'_>, width: Candidate, count_column: usize) -> Option<u32> {
+    struct Mesh {
+        h: f64,
+        count: f64,
+    }
+    let size = MeshSize { column: String::new(), kind: width.kind, dimension: None };
+    let mut meshes = Vec::new();
+    for row in &sheet.rows {
+        if let (Some(own_size), Some(count)) = (row.value(width.column), row.value(count_column)) {
+            meshes.push(Mesh { h: size.h(own_size), count });
+        }
+    }
+
+    let pairs = meshes.array_windows().filter(|[first, second]| first.h != second.h);
+    let [first, second] = pairs.min_by(|[a, b], [c, d]| (a.h + b.h).total_cmp(&(c.h + d.h)))?;
+    let exponent = libm::log(second.count / first.count) / libm::log(first.h / second.h);
+    let whole = exponent.round();
+    ((exponent - whole).abs() <= DIMENSION_SLACK && DIMENSIONS.contains(&whole)).then_some(whole as u32)
+}
+
+/// Decides whether a bare count such as `N` is along one side or of the whole mesh. In 1D the two are the same.
+fn kind_of_bare_count(
+    sheet: &Sheet<'_>,
+    column: usize,
+    dimension: Option<u32>,
+    findings: &mut Vec<Finding>,
+) -> SizeKind {
+    if dimension == Some(1) {
+        return SizeKind::Cells;
+    }
+    let counts = values(sheet, column);
+    let starts_small = counts.iter().any(|&count| count <= LARGEST_FIRST_SIDE);
+    let grows_slowly = counts.len() == 1 || last_ratio(&counts) < LARGEST_SIDE_RATIO;
+
+    let column = name_for_flags(sheet, column);
+    if starts_small && grows_slowly {
+        findings.push(Finding::CountGuessed { column, dimension: None });
+        SizeKind::CellsPerSide
+    } else {
+        findings.push(Finding::CountGuessed { column, dimension });
+        SizeKind::Cells
+    }
+}
+
+/// The factor between the two largest different counts.
 fn last_ratio(counts: &[f64]) -> f64 {
     let largest = counts.iter().copied().fold(0.0, f64::max);
-    largest / counts.iter().copied().filter(|&count| count < largest).fold(0.0, f64::max)
+    let second_largest = counts.iter().copied().filter(|&count| count < largest).fold(0.0, f64::max);
+    largest / second_largest
 }
 
-fn looks_like_sides(counts: &[f64]) -> bool {
-    counts.iter().any(|&count| count <= LARGEST_FIRST_SIDE)
-        && (counts.len() == 1 || last_ratio(counts) < LARGEST_SIDE_RATIO)
-}
-
-fn no_dimension(column: &str, flag_name: &str, counts: &[f64]) -> String {
-    let halvings = libm::log2(last_ratio(counts));
-    let hint = if (halvings - halvings.round()).abs() < DIMENSION_SLACK && (1.0..=3.0).contains(&halvings.round()) {
-        format!(" It grows as it would if each row halved h in {}D.", halvings.round())
+/// The message for a count of the whole mesh whose dimension is unknown. It names the dimension that halving suggests.
+fn no_dimension(sheet: &Sheet<'_>, column: usize) -> String {
+    let exponent = libm::log2(last_ratio(&values(sheet, column)));
+    let whole = exponent.round();
+    let hint = if (exponent - whole).abs() < DIMENSION_SLACK && (1.0..=3.0).contains(&whole) {
+        format!(" It grows as it would if each row halved h in {whole}D.")
     } else {
         String::new()
     };
     format!(
         "orders are in h, and turning `{}` into h takes --dimension.{hint} If it counts along one side, give --size \
-         {flag_name}:cells-per-side",
-        excerpt(column)
+         {}:cells-per-side",
+        excerpt(&sheet.name(column)),
+        name_for_flags(sheet, column)
     )
 }
 
 fn no_size(sheet: &Sheet<'_>) -> String {
-    let names: Vec<String> = (0..sheet.names.len()).map(|k| sheet.name(k)).collect();
-    format!(
-        "none of {} is a mesh size that changes from row to row; name it with --size COLUMN:KIND",
-        quoted_list(&names)
-    )
+    let names = quoted_list(&sheet.all_names());
+    format!("none of {names} is a mesh size that changes from row to row; name it with --size COLUMN:KIND")
 }

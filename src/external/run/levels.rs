@@ -1,37 +1,46 @@
-//! The levels that a command and its probe have run, and which to run next.
+//! The levels that a command and its probe have run, and which level to run next.
+//!
+//! The command goes up one level at a time. Its probe, which shows the round-off, follows it for as long as levels are
+//! cheap. Each level may take many times as long as the one before, so the time of the next is estimated, and the user
+//! is warned of a long wait.
 
-use super::command::value_names as names;
-use super::command::{LevelCommand, LevelRow};
+use super::command::{LevelCommand, LevelRow, value_names};
 use crate::external::judge::table::TableAnalysis;
 use crate::external::options::TableOptions;
 use crate::external::read::layout::{Datum, PrintedNumber, Sheet, SheetRow, Sheets, TableText};
 use crate::external::read::roles::SECONDS;
+use crate::external::read::size::RowOrigin;
 use crate::external::read::table::ErrorTable;
 use crate::finding::Finding;
 use crate::source::MAX_LEVEL;
 use crate::support::error::{Error, Result};
 
-/// A level that should take longer than this is not started unasked.
+/// A level that should take more seconds than this is not started unasked.
 const LONG_SECONDS: f64 = 600.0;
-/// Times below this are mostly the start of the program, and say nothing of their growth.
+/// A time below this is mostly the start of the program, and says nothing about how the times grow.
 const LEAST_SECONDS: f64 = 0.02;
-/// The probe follows the command for so many levels at least, and then while a level takes less than this.
+/// The probe follows the command for at least this many levels.
 const LEAST_PROBE_ROWS: usize = 3;
+/// After that, the probe follows only to levels that took the command less than this many seconds.
 const PROBE_SECONDS: f64 = 5.0;
 
-/// The real problem, or its probe.
+/// Which of the user's two commands is meant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum CommandKind {
+    /// The command that solves the real problem.
     Problem,
+    /// The command that solves a problem without truncation error.
     Probe,
 }
 
+/// A command, and the rows of the levels that it has run.
 #[derive(Clone, Debug)]
 pub struct CommandRows {
     pub command: LevelCommand,
     pub rows: Vec<LevelRow>,
 }
 
+/// The user's commands, with all that they have printed so far.
 #[derive(Clone, Debug)]
 pub struct LevelRuns {
     pub first_level: u32,
@@ -44,22 +53,28 @@ impl CommandRows {
         Self { command, rows: Vec::new() }
     }
 
+    /// Reads the rows as a table.
     fn table(&self, options: &TableOptions) -> Result<ErrorTable> {
-        // The command's own `level` would only repeat ours.
-        let own: Vec<&str> = names(&self.rows).into_iter().filter(|name| !name.eq_ignore_ascii_case("level")).collect();
-        let row = |LevelRow { level, seconds, values }: &LevelRow| {
-            let value = |name: &&str| values.iter().find(|own| own.name == *name).map(|own| own.number);
-            let ours = [f64::from(*level), *seconds].map(|value| Some(PrintedNumber::exact(value)));
-            SheetRow::new(
-                "",
-                own.iter().map(value).chain(ours).map(|n| n.map_or(Datum::Missing, Datum::Number)).collect(),
-            )
-        };
-        let names = own.iter().chain(&["level", SECONDS]).map(|&name| name.into()).collect();
-        let sheet = Sheet::new("the command's output", names, self.rows.iter().map(row).collect());
-        let found = Sheets { all: vec![sheet], ..Sheets::default() };
-        ErrorTable::of_sheets(found, "", options, true)
+        let sheets = Sheets { all: vec![self.sheet()], ..Sheets::default() };
+        ErrorTable::of_sheets(sheets, "", options, RowOrigin::LevelRuns)
             .map_err(|why| Error::input(format!("the command's output: {}", why.message)))
+    }
+
+    /// A sheet with the values that the command printed, followed by our own columns of the level and the time.
+    fn sheet(&self) -> Sheet<'static> {
+        let mut names = value_names(&self.rows);
+        // A level that the command prints would only repeat ours.
+        names.retain(|name| !name.eq_ignore_ascii_case("level"));
+
+        let mut rows = Vec::new();
+        for row in &self.rows {
+            let mut data: Vec<Datum<'_>> = names.iter().map(|name| row.number(name).into()).collect();
+            data.push(Datum::Number(PrintedNumber::exact(row.level.into())));
+            data.push(Datum::Number(PrintedNumber::exact(row.seconds)));
+            rows.push(SheetRow::new("", data));
+        }
+        names.extend(["level", SECONDS]);
+        Sheet::new("the command's output", names.into_iter().map(String::from).collect(), rows)
     }
 }
 
@@ -68,51 +83,75 @@ impl LevelRuns {
         Self { first_level, problem: CommandRows::new(command), probe: probe.map(CommandRows::new) }
     }
 
-    pub fn of(&self, command_kind: CommandKind) -> Option<&CommandRows> {
-        if command_kind == CommandKind::Problem { Some(&self.problem) } else { self.probe.as_ref() }
+    /// One of the two commands with its rows, or `None` for a probe that was not given.
+    pub fn of(&self, kind: CommandKind) -> Option<&CommandRows> {
+        match kind {
+            CommandKind::Problem => Some(&self.problem),
+            CommandKind::Probe => self.probe.as_ref(),
+        }
     }
 
-    pub fn of_mut(&mut self, command_kind: CommandKind) -> Option<&mut CommandRows> {
-        if command_kind == CommandKind::Problem { Some(&mut self.problem) } else { self.probe.as_mut() }
+    /// The mutable form of [`Self::of`].
+    pub fn of_mut(&mut self, kind: CommandKind) -> Option<&mut CommandRows> {
+        match kind {
+            CommandKind::Problem => Some(&mut self.problem),
+            CommandKind::Probe => self.probe.as_mut(),
+        }
     }
 
+    /// The next level of the real problem, unless it has reached the highest level.
     pub fn next_level(&self) -> Option<u32> {
-        Some(self.problem.rows.last().map_or(self.first_level, |row| row.level + 1)).filter(|&level| level <= MAX_LEVEL)
+        let level = self.problem.rows.last().map_or(self.first_level, |row| row.level + 1);
+        (level <= MAX_LEVEL).then_some(level)
     }
 
-    /// A level that the command has run and the probe has not, if the probe is still cheap.
+    /// The first level that the command has run and the probe has not, if the probe should still follow.
     pub fn next_probe_level(&self) -> Option<u32> {
-        let done = &self.probe.as_ref()?.rows;
-        let row = self.problem.rows.iter().find(|row| done.last().is_none_or(|last| row.level > last.level))?;
-        (done.len() < LEAST_PROBE_ROWS || row.seconds < PROBE_SECONDS).then_some(row.level)
+        let probe_rows = &self.probe.as_ref()?.rows;
+        let is_ahead = |row: &&LevelRow| probe_rows.last().is_none_or(|last| row.level > last.level);
+        let row = self.problem.rows.iter().find(is_ahead)?;
+        (probe_rows.len() < LEAST_PROBE_ROWS || row.seconds < PROBE_SECONDS).then_some(row.level)
     }
 
-    /// What the next level should take: it grows as the last did, and its work at least as the DoFs do.
+    /// The seconds that the next level should take, once a level has been run.
+    ///
+    /// This is the larger of two estimates. By the first, the time is a fixed start plus work that grows with the DoFs,
+    /// which is by 2^D for each level. By the second, the time grows by the same factor as it last did.
     pub fn next_seconds(&self, dimension: Option<u32>) -> Option<f64> {
-        let [before, last] = match &self.problem.rows[..] {
-            [] => return None,
-            [only] => [only.seconds; 2],
-            [.., before, last] => [before.seconds, last.seconds],
-        };
         let growth = libm::exp2(dimension.unwrap_or(1).into());
-        let by_work = if self.problem.rows.len() == 1 { growth * last } else { last + growth * (last - before) };
-        Some(by_work.max(last * last / before.max(LEAST_SECONDS)).max(last))
+        let (last, earlier) = self.problem.rows.split_last()?;
+        let last = last.seconds;
+        let before = earlier.last().map(|row| row.seconds);
+
+        let by_work = match before {
+            Some(before) => last + growth * (last - before),
+            None => growth * last,
+        };
+        let by_last_factor = last * last / before.unwrap_or(last).max(LEAST_SECONDS);
+        Some(by_work.max(by_last_factor).max(last))
     }
 
-    /// The warning that is due before the next level.
+    /// The warning that is due before the next level, if that should take long.
     pub fn long_wait(&self, dimension: Option<u32>) -> Option<Finding> {
         let seconds = self.next_seconds(dimension).filter(|&seconds| seconds > LONG_SECONDS)?;
         Some(Finding::LongLevel { level: self.next_level()?, seconds })
     }
 
-    /// There must be a row. `probe` stands in where there is no command for it.
-    pub fn analysis(&self, probe: Option<&TableText>, options: &TableOptions) -> Result<TableAnalysis> {
+    /// Judges the rows so far, of which there must be at least one.
+    ///
+    /// `probe_text` is a table that stands in for the probe while no command has given rows for it.
+    pub fn analysis(&self, probe_text: Option<&TableText>, options: &TableOptions) -> Result<TableAnalysis> {
         let table = self.problem.table(options)?;
-        let Some(own) = self.probe.as_ref().filter(|probe| !probe.rows.is_empty()) else {
-            return TableAnalysis::of(table, probe, options)
-                .map(|analysis| TableAnalysis { has_probe: analysis.has_probe || self.probe.is_some(), ..analysis });
-        };
-        let own = own.table(&table.options_for_a_probe(options)).map_err(|error| error.prefixed("in the probe, "))?;
-        TableAnalysis::with_probe(table, Some(&own), options)
+        if let Some(probe) = &self.probe
+            && !probe.rows.is_empty()
+        {
+            let probe_options = table.options_for_a_probe(options);
+            let probe_table = probe.table(&probe_options).map_err(|error| error.prefixed("in the probe, "))?;
+            return TableAnalysis::with_probe(table, Some(&probe_table), options);
+        }
+
+        let mut analysis = TableAnalysis::of(table, probe_text, options)?;
+        analysis.has_probe |= self.probe.is_some();
+        Ok(analysis)
     }
 }
