@@ -1,4 +1,7 @@
-//! Tables in the shapes that programs print, all made up here.
+//! Tests of reading tables and running commands.
+//!
+//! The tables are made up, in the layouts that programs print. A last test damages such tables at random, and checks
+//! that none makes the program panic.
 
 use std::fmt::Write;
 
@@ -10,7 +13,7 @@ use crate::finding::Finding;
 use crate::report::{self, Format};
 use crate::testing::seeded;
 
-/// Each flag is `name=value`.
+/// The options for flags that are written as in `size=N:cells dimension=2`.
 fn options(flags: &str) -> TableOptions {
     let mut options = TableOptions::default();
     for (flag, value) in flags.split_whitespace().filter_map(|flag| flag.split_once('=')) {
@@ -32,7 +35,7 @@ fn labels(table: &ErrorTable) -> Vec<String> {
     table.columns.iter().map(ErrorColumn::label).collect()
 }
 
-fn kinds(table: &ErrorTable) -> Vec<&str> {
+fn finding_kinds(table: &ErrorTable) -> Vec<&str> {
     table.findings.iter().map(Finding::kind).collect()
 }
 
@@ -117,6 +120,7 @@ fn columns_are_told_apart_by_their_names_and_numbers() {
     let grouped = "n cells      H1          L2\n0   16 4.0e-01    -    - 1.0e-02    -    -\n\
         1   64 2.0e-01 2.00 1.00 2.5e-03 4.00 2.00\n2  256 1.0e-01 2.00 1.00 6.3e-04 3.97 1.99\n";
     assert_eq!(labels(&read(grouped, "dimension=2").unwrap()), ["H1", "L2"]);
+
     let spanning = "& \\multicolumn{2}{c}{$u$} & \\multicolumn{2}{c}{$p$} \\\\\n$h$ & error & rate & error & rate \\\\\n\
         0.5 & 1e-2 & & 1e-1 & \\\\\n0.25 & 2e-3 & 2.3 & 5e-2 & 1.0 \\\\\n";
     assert_eq!(labels(&read(spanning, "").unwrap()), ["u error", "p error"]);
@@ -144,13 +148,14 @@ fn the_dimension_is_given_or_shown_and_a_guess_is_said() {
     let shown = read("h dofs e\n0.5 125 1e-1\n0.25 729 2e-2\n0.125 4913 5e-3\n", "").unwrap();
     assert_eq!(shown.columns[0].size.dimension, Some(3));
     assert_eq!(
-        kinds(&read("h dofs e\n0.5 9 1e-1\n0.25 25 2e-2\n0.125 81 5e-3\n", "dimension=3").unwrap()),
+        finding_kinds(&read("h dofs e\n0.5 9 1e-1\n0.25 25 2e-2\n0.125 81 5e-3\n", "dimension=3").unwrap()),
         ["dimension-differs"]
     );
     for text in ["N e\n10 1e-1\n20 2e-2\n", "0.5 1e-1\n0.25 2e-2\n", "level e\n1 1e-1\n2 2e-2\n"] {
-        assert!(kinds(&read(text, "").unwrap()).contains(&"size-assumed"), "{text}");
+        assert!(finding_kinds(&read(text, "").unwrap()).contains(&"size-assumed"), "{text}");
     }
     assert!(read("N e\n10 1e-1\n20 2e-2\n", "size=N:cells-per-side").unwrap().findings.is_empty());
+
     let thousands = read("dofs e\n1,024 1.5e-1\n4,096 2.5e-2\n", "dimension=2").unwrap();
     assert_eq!(thousands.columns[0].rows[1].reading.h, 1.0 / 64.0);
 }
@@ -196,11 +201,12 @@ fn a_line_that_is_still_being_written_is_left_out_and_named() {
 }
 
 #[test]
-fn few_digits_are_minded() {
+fn values_printed_with_few_digits_are_not_over_interpreted() {
     let analysis = |text: &str| TableAnalysis::of(read(text, "").unwrap(), None, &TableOptions::default()).unwrap();
     let rounded = analysis("h error\n0.5 0.0240\n0.25 0.0030\n0.125 0.0004\n0.0625 0.0000\n");
     let curve = &rounded.curves[0];
     assert!(curve.findings == [Finding::FewDigits] && curve.lowest.is_none() && curve.phases[3].is_none(), "{curve:?}");
+
     let settled = analysis("h area\n0.5 7.2510\n0.25 7.2515\n0.125 7.2516\n0.0625 7.2516\n");
     assert_eq!(settled.curves[0].extrapolation.map(|limit| (limit.value, limit.order)), Some((7.2516, None)));
 }
@@ -209,10 +215,11 @@ fn few_digits_are_minded() {
 fn a_table_past_the_limit_is_refused_before_its_end() {
     let why = TableText::read("endless", std::io::repeat(b'1')).unwrap_err();
     assert!(why.message().contains("larger than the 10 MiB"));
-    let long = (1..=100_000).fold("nx,error\n".to_owned(), |mut text, n| {
-        writeln!(text, "{n},{:e}", f64::from(n).powi(-2)).unwrap();
-        text
-    });
+
+    let mut long = "nx,error\n".to_owned();
+    for n in 1..=100_000 {
+        writeln!(long, "{n},{:e}", f64::from(n).powi(-2)).unwrap();
+    }
     let analysis = TableAnalysis::of(read(&long, "").unwrap(), None, &TableOptions::default()).unwrap();
     assert!(
         analysis.curves[0].rates.len() == 100_000
@@ -245,6 +252,7 @@ fn the_time_of_the_next_level_follows_the_last_two() {
     }
 }
 
+/// What the random edits put into a table.
 #[rustfmt::skip]
 const PIECES: [&str; 60] = [
     "", " ", "\t", "\n", "\n\n", "\r", ",", ";", "|", "&", "\\\\", "\"", "#", "=", ":", "-", "$", "(", ")", "[", "]", "{", "}", "0",
@@ -253,9 +261,17 @@ const PIECES: [&str; 60] = [
     "0.5 1e-3\n", "h=0.5 ", "h,e\n", "diverged",
 ];
 
-/// `ERRFLOOR_FUZZ` asks for more cases.
+/// Replaces `length` bytes of a text, from `at` on, with `piece`.
+#[derive(Clone, Copy, Debug)]
+struct Edit {
+    at: usize,
+    length: usize,
+    piece: &'static str,
+}
+
+/// The environment variable `ERRFLOOR_FUZZ` sets the number of cases.
 #[test]
-fn no_text_makes_the_reader_or_the_judge_panic() {
+fn no_text_makes_reading_or_judging_panic() {
     let bases = vec![
         "",
         "h,dofs,L2,rate,drag\n0.5,9,1e-2,,1.3\n0.25,25,2.5e-3,2,1.2\n0.125,81,6e-4,2,1.18\n0.0625,289,7e-4,0,1.17\n",
@@ -266,24 +282,28 @@ fn no_text_makes_the_reader_or_the_judge_panic() {
         "h 0.5 0.25 0.125\ne 1e-1 1e-2 1e-3\n",
     ];
     let flags = vec!["", "", "dimension=2", "size=1:h", "size=2:level values=1", "size=1:dofs dimension=3 columns=2"];
-    let edits = prop::collection::vec((0..130usize, 0..4usize, prop::sample::select(PIECES.to_vec())), 1..7);
+    let edit = (0..130usize, 0..4usize, prop::sample::select(PIECES.to_vec()));
+    let edits = prop::collection::vec(edit.prop_map(|(at, length, piece)| Edit { at, length, piece }), 1..7);
     let cases = std::env::var("ERRFLOOR_FUZZ").map_or(6000, |cases| cases.parse().unwrap());
+
     let accepted = std::cell::Cell::new(0);
     seeded(cases, (prop::sample::select(bases), prop::sample::select(flags), edits), |(base, flags, edits)| {
         let mut text = base.to_owned();
-        for &(at, length, piece) in &edits {
+        for &Edit { at, length, piece } in &edits {
             text.replace_range(text.floor_char_boundary(at)..text.floor_char_boundary(at + length), piece);
         }
-        let (source, options) = (TableText::new("t", &text), TableOptions { tolerance: Some(1e-9), ..options(flags) });
+        let source = TableText::new("t", &text);
+        let options = TableOptions { tolerance: Some(1e-9), ..options(flags) };
         let _ = super::read::layout::values_of_one_mesh(&source.text);
-        let probe = Some(&source).filter(|_| edits.len() == 2);
+
+        // The edits also serve as random choices of the probe, the format and the rows to hide.
+        let probe = (edits.len() == 2).then_some(&source);
         match ErrorTable::read(&source, &options).and_then(|table| TableAnalysis::of(table, probe, &options)) {
             Err(error) => prop_assert!(!error.to_string().is_empty()),
             Ok(analysis) => {
-                let format = [Format::Table, Format::Json, Format::Svg][edits[0].0 % 3];
-                let output =
-                    report::analyze("t", &analysis.without_last(edits[0].1 / 3, &options), options.tolerance, format)
-                        .render(format);
+                let format = [Format::Table, Format::Json, Format::Svg][edits[0].at % 3];
+                let shown = analysis.without_last(edits[0].length / 3, &options);
+                let output = report::analyze("t", &shown, options.tolerance, format).render(format);
                 prop_assert!(!output.unwrap().contains('\x1b'));
                 accepted.set(accepted.get() + 1);
             }
