@@ -96,7 +96,8 @@ pub fn command() -> Command {
         with_problem(Command::new(name).about(about).arg(format_flag()), true)
             .after_help(format!("Example:\n  errfloor {name} {example}"))
     };
-    let experiments: Vec<String> = EXPERIMENTS.iter().map(|(name, about, _)| format!("  {name:11} {about}")).collect();
+    let experiments: Vec<String> =
+        EXPERIMENTS.iter().map(|experiment| format!("  {:11} {}", experiment.name, experiment.about)).collect();
     let machine = SETTINGS.iter().filter(|setting| ["max-dofs", "max-memory", "threads"].contains(&setting.flag));
     let top = Command::new("errfloor")
         .version(env!("CARGO_PKG_VERSION"))
@@ -171,7 +172,7 @@ pub fn command() -> Command {
                     .value_name("EXPERIMENT")
                     .help("The experiments to run [default: all]")
                     .num_args(0..)
-                    .value_parser(Offering(EXPERIMENTS.map(|(name, ..)| name).into()))
+                    .value_parser(Offering(EXPERIMENTS.map(|experiment| experiment.name).into()))
                     .hide_possible_values(true),
             )
             .args([switch("full", "Go up to N_max, which takes minutes"), format_flag()])

@@ -1,117 +1,139 @@
-//! The paper's three benchmarks: orders, floors and the round-off line.
+//! The experiments on the paper's three benchmarks (Poisson, diffusion and Helmholtz): the orders of convergence, the
+//! floors, and the round-off line `α_R N^β_R`.
 
-use super::laboratory::{Laboratory, all_levels};
-use super::plotted::Plotted;
-use super::results::{Quantity, Results, Unit};
-use super::statistics::{alpha_r, beta_r, geometric_mean, largest, median, reached, spread};
+use super::plotted::{Plotted, claim_floors_as_plotted};
+use super::results::{Results, Unit, Verdict};
+use super::runner::{Runner, all_levels};
+use super::statistics::{alpha_r, beta_r, geometric_mean, largest, median, reached_floor, spread};
 use crate::fem::Series;
-use crate::problem::{Choice, Method, Precision, Problem, Variable};
-use crate::study;
+use crate::problem::{Choice, Method, PerVariable, Precision, Problem, Variable};
+use crate::study::Refinement;
 use crate::support::error::Result;
 use crate::support::text::{fixed, number};
 
-/// The plotted α_R of u, u' and u'', for the standard and the mixed method.
-const ALPHA_R: [(&str, [[f64; 3]; 2]); 3] = [
-    ("poisson", [[2e-17, 5e-17, 1e-15], [5e-20, 5e-17, 2e-16]]),
-    ("diffusion", [[1e-17, 1e-17, 5e-16], [1e-19, 1e-17, 5e-15]]),
-    ("helmholtz", [[2e-17, 2e-17, 5e-16], [1e-17, 1e-17, 2e-16]]),
+/// An observed order agrees with theory if it differs by less than this.
+const ORDER_AGREEMENT: f64 = 0.05;
+/// A fitted β_R agrees with the paper's if it differs by less than this.
+const SLOPE_AGREEMENT: f64 = 0.25;
+/// α_R is about the same for every degree if it spans less than this factor.
+const ALPHA_SPREAD: f64 = 10.0;
+/// A claim that one floor is lower than another holds if it does in this percentage of the cases.
+const HOLDING_PERCENT: usize = 90;
+
+/// The α_R that the paper plots for one benchmark.
+struct PlottedAlphas {
+    preset: &'static str,
+    standard: PerVariable<f64>,
+    mixed: PerVariable<f64>,
+}
+
+const ALPHA_R: [PlottedAlphas; 3] = [
+    PlottedAlphas {
+        preset: "poisson",
+        standard: PerVariable::new(2e-17, 5e-17, 1e-15),
+        mixed: PerVariable::new(5e-20, 5e-17, 2e-16),
+    },
+    PlottedAlphas {
+        preset: "diffusion",
+        standard: PerVariable::new(1e-17, 1e-17, 5e-16),
+        mixed: PerVariable::new(1e-19, 1e-17, 5e-15),
+    },
+    PlottedAlphas {
+        preset: "helmholtz",
+        standard: PerVariable::new(2e-17, 2e-17, 5e-16),
+        mixed: PerVariable::new(1e-17, 1e-17, 2e-16),
+    },
 ];
 
-pub fn orders(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> {
+/// The order of every variable and series between levels 4 and 5, beside the order of theory.
+pub fn orders(runner: &Runner<'_>, results: &mut Results) -> Result<()> {
     // In double precision, round-off arrives at the highest degrees before the order has two clean digits.
-    let study =
-        laboratory.study(&Problem::preset("poisson")?, |options| options.precision = Precision::DoubleDouble)?;
+    let study = runner.study(&Problem::preset("poisson")?, |options| options.precision = Precision::DoubleDouble)?;
+    let mut differences = Vec::new();
     for series in study.series() {
         let refinement = all_levels(&study, series, 4..=5)?;
-        for variable in study::variables(study.source(), series).into_iter().map(|variable| variable.highest_derivative)
-        {
+        for &variable in Variable::ALL {
+            let Some(expected) = series.order(variable) else { continue };
             let rate = refinement.as_ref().and_then(|refinement| refinement.rows.last()?.entry(variable)?.rate);
-            results.quantity(format!("{series} {}", variable.label()), Unit::Order, series.order(variable), rate);
+            results.quantity(format!("{series} {}", variable.label()), Unit::Order, Some(expected), rate);
+            differences.extend(rate.map(|rate| (rate - expected).abs()));
         }
     }
-    let differences: Vec<f64> =
-        results.quantities.iter().filter_map(|figure| Some((figure.ours? - figure.published?).abs())).collect();
-    let judge = |worst: f64| (worst < 0.05, format!("the largest of {} differences is {worst:.3}", differences.len()));
-    results.claim("Every variable converges at its theoretical order", largest(&differences).map(judge));
+    let verdict = largest(&differences).map(|worst| Verdict {
+        holds: worst < ORDER_AGREEMENT,
+        evidence: format!("the largest of {} differences is {worst:.3}", differences.len()),
+    });
+    results.claim("Every variable converges at its theoretical order", verdict);
     Ok(())
 }
 
-/// Compares the floors so far with the published ones, as a whole.
-pub fn summarize(results: &mut Results, first: usize) {
-    let ratios: Vec<f64> = results.quantities[first..].iter().filter_map(Quantity::ratio).collect();
-    let (within, all) = (ratios.iter().filter(|&&ratio| ratio <= 10.0).count(), ratios.len());
-    let judge = |mean: f64| {
-        let evidence =
-            format!("ours over the paper's has geometric mean {}; {within} of {all} are at most 10", number(mean, 2));
-        (mean <= 2.0 && within * 100 >= 85 * all, evidence)
-    };
-    results.claim("The observed floors are as plotted", geometric_mean(ratios).map(judge));
-}
+/// The observed floors beside the plotted ones, and how they depend on the method and the degree.
+pub fn floors(runner: &Runner<'_>, results: &mut Results) -> Result<()> {
+    let mut mixed_is_lower = Vec::new();
+    let mut p5_is_lower = Vec::new();
+    for plotted in Plotted::all()?.iter().filter(|plotted| plotted.predicted.is_none()) {
+        let Plotted { ref problem, series, variable, observed, .. } = *plotted;
+        let floor_of = |series: Series| -> Result<Option<f64>> {
+            Ok(runner.ladder(problem, series)?.and_then(|ladder| reached_floor(&ladder, variable)))
+        };
+        let ours = floor_of(series)?;
+        results.quantity(format!("{problem} {series} {}", variable.label()), Unit::Error, Some(observed), ours);
 
-pub fn floors(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> {
-    let (mut by_method, mut by_degree) = (Vec::new(), Vec::new());
-    for (plotted, series, variable) in Plotted::all()?.into_iter().filter(|(plotted, ..)| plotted.predicted.is_none()) {
-        let floor =
-            |series| Ok(laboratory.ladder(&plotted.problem, series)?.and_then(|ladder| reached(&ladder, variable)));
-        let ours = floor(series)?;
-        results.quantity(
-            format!("{} {series} {}", plotted.problem, variable.label()),
-            Unit::Error,
-            Some(plotted.observed),
-            ours,
-        );
-        let is_below =
-            |other: Result<Option<f64>>| other.map(|other| ours.zip(other).map(|(ours, other)| ours < other));
+        let is_lower_than = |other: Option<f64>| Some(ours? < other?);
         if series.method == Method::Mixed {
-            by_method.extend(is_below(floor(Series { method: Method::Standard, ..series }))?);
+            mixed_is_lower.extend(is_lower_than(floor_of(Series { method: Method::Standard, ..series })?));
         }
         if series.degree == 5 {
-            by_degree.extend(is_below(floor(Series { degree: 2, ..series }))?);
+            p5_is_lower.extend(is_lower_than(floor_of(Series { degree: 2, ..series })?));
         }
     }
-    summarize(results, 0);
-    for (claim, cases) in [
-        ("The mixed method has the lower floor at equal degree", by_method),
-        ("P5 has a lower floor than P2", by_degree),
-    ] {
-        let holding = cases.iter().filter(|&&holds| holds).count();
-        let judged = (holding * 10 >= 9 * cases.len(), format!("in {holding} of {} cases", cases.len()));
-        results.claim(claim, (!cases.is_empty()).then_some(judged));
-    }
+    claim_floors_as_plotted(results, 0);
+    results.claim("The mixed method has the lower floor at equal degree", mostly(&mixed_is_lower));
+    results.claim("P5 has a lower floor than P2", mostly(&p5_is_lower));
     Ok(())
 }
 
-pub fn round_off(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> {
-    let mut spreads = Vec::new();
+/// The verdict on a claim that was true or false in each of these cases.
+fn mostly(cases: &[bool]) -> Option<Verdict> {
+    let holding = cases.iter().filter(|&&holds| holds).count();
+    (!cases.is_empty()).then(|| Verdict {
+        holds: holding * 100 >= HOLDING_PERCENT * cases.len(),
+        evidence: format!("in {holding} of {} cases", cases.len()),
+    })
+}
+
+/// α_R and β_R of each benchmark, method and variable, over the degrees 1 to 5.
+pub fn round_off(runner: &Runner<'_>, results: &mut Results) -> Result<()> {
+    let mut alpha_spreads = Vec::new();
     for &method in Method::ALL {
-        let (mut slopes, expected) = (Vec::new(), Series::new(method, 1).round_off_order());
-        for (preset, published) in ALPHA_R {
-            let ladders =
-                (1..=5).map(|p| laboratory.ladder(preset, Series::new(method, p))).collect::<Result<Vec<_>>>()?;
+        let expected_slope = Series::new(method, 1).round_off_order();
+        let mut all_slopes = Vec::new();
+        for PlottedAlphas { preset, standard, mixed } in ALPHA_R {
+            let published = if method == Method::Standard { standard } else { mixed };
+            let mut ladders: Vec<Refinement> = Vec::new();
+            for degree in 1..=5 {
+                ladders.extend(runner.ladder(preset, Series::new(method, degree))?);
+            }
             for &variable in Variable::ALL {
-                let alphas: Vec<f64> =
-                    ladders.iter().flatten().filter_map(|ladder| alpha_r(ladder, variable)).collect();
-                let mut betas: Vec<f64> =
-                    ladders.iter().flatten().filter_map(|ladder| beta_r(ladder, variable)).collect();
-                spreads.extend(spread(&alphas));
-                slopes.extend(&betas);
+                let alphas: Vec<f64> = ladders.iter().filter_map(|ladder| alpha_r(ladder, variable)).collect();
+                let slopes: Vec<f64> = ladders.iter().filter_map(|ladder| beta_r(ladder, variable)).collect();
                 let what = |symbol: &str| format!("{symbol} of {preset} {method} {}", variable.label());
-                results.quantity(
-                    what("α_R"),
-                    Unit::Error,
-                    Some(published[method as usize][variable as usize]),
-                    geometric_mean(alphas),
-                );
-                results.quantity(what("β_R"), Unit::Order, Some(expected), median(&mut betas));
+                results.quantity(what("α_R"), Unit::Error, Some(published[variable]), geometric_mean(&alphas));
+                results.quantity(what("β_R"), Unit::Order, Some(expected_slope), median(&slopes));
+                alpha_spreads.extend(spread(&alphas));
+                all_slopes.extend(slopes);
             }
         }
-        let judged = median(&mut slopes).map(|slope| {
-            let evidence = format!("the median of {} fitted slopes is {}", slopes.len(), fixed(slope, 2));
-            ((slope - expected).abs() < 0.25, evidence)
+        let verdict = median(&all_slopes).map(|slope| Verdict {
+            holds: (slope - expected_slope).abs() < SLOPE_AGREEMENT,
+            evidence: format!("the median of {} fitted slopes is {}", all_slopes.len(), fixed(slope, 2)),
         });
-        results.claim(format!("β_R is {expected} for the {method} method"), judged);
+        results.claim(format!("β_R is {expected_slope} for the {method} method"), verdict);
     }
-    let judge = |widest: f64| (widest < 10.0, format!("it spans up to a factor {}", number(widest, 2)));
-    results.claim("α_R is about the same for every degree", largest(&spreads).map(judge));
+    let verdict = largest(&alpha_spreads).map(|widest| Verdict {
+        holds: widest < ALPHA_SPREAD,
+        evidence: format!("it spans up to a factor {}", number(widest, 2)),
+    });
+    results.claim("α_R is about the same for every degree", verdict);
     Ok(())
 }

@@ -1,39 +1,67 @@
-//! Later work than the paper: Liu's floors for its Poisson benchmark on a square, from deal.II.
+//! An experiment from later work than the paper: Liu's floors of u for the Poisson benchmark on a square, from deal.II.
 
-use super::laboratory::{Laboratory, within_limits};
-use super::results::{Quantity, Results, Unit};
+use super::results::{Results, Unit, Verdict};
+use super::runner::{Runner, within_limits};
 use super::statistics::largest;
 use crate::analysis::Phase;
 use crate::fem::Series;
 use crate::problem::{Method, Problem, Variable};
+use crate::study::Refinement;
 use crate::support::error::Result;
 
-/// A series, the first level that passes its floor of u, and Liu's floor. He gives no degree for Raviart-Thomas.
-const FLOORS: [(Method, usize, u32, f64); 4] = [
-    (Method::Standard, 3, 8, 1.3e-11),
-    (Method::Standard, 4, 7, 3.1e-12),
-    (Method::Standard, 5, 6, 1.0e-12),
-    (Method::Mixed, 8, 5, 1.4e-15),
+/// Our floors are as Liu found them if none is more than this many times higher.
+const AGREEMENT: f64 = 10.0;
+/// The mixed method has the lower floor if that is more than this many times lower.
+const CLEAR_LEAD: f64 = 10.0;
+
+/// One of Liu's floors.
+struct Published {
+    method: Method,
+    degree: usize,
+    /// The first level of ours that lies past the floor.
+    last_level: u32,
+    floor: f64,
+}
+
+/// Liu gives no degree for the Raviart-Thomas element, so that degree is our choice.
+const FLOORS: [Published; 4] = [
+    Published { method: Method::Standard, degree: 3, last_level: 8, floor: 1.3e-11 },
+    Published { method: Method::Standard, degree: 4, last_level: 7, floor: 3.1e-12 },
+    Published { method: Method::Standard, degree: 5, last_level: 6, floor: 1.0e-12 },
+    Published { method: Method::Mixed, degree: 8, last_level: 5, floor: 1.4e-15 },
 ];
 
-pub fn floors(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> {
-    let study = laboratory.study(&Problem::preset("bump-in-x")?, |options| options.variables = vec![Variable::U])?;
-    for (method, degree, last, published) in FLOORS {
-        let series = Series::new(method, degree).in_dimension(2);
-        let refinement = within_limits(study.refine(series, Some(1..=last)))?;
-        let ours = refinement.and_then(|refinement| {
-            let (floor, row) = (refinement.floor(Variable::U)?, refinement.rows.last()?);
-            (row.dofs > floor.dofs && row.entry(Variable::U)?.phase == Phase::RoundOff).then_some(floor.error)
-        });
-        results.quantity(format!("bump-in-x {series} u"), Unit::Error, Some(published), ours);
+pub fn floors(runner: &Runner<'_>, results: &mut Results) -> Result<()> {
+    let study = runner.study(&Problem::preset("bump-in-x")?, |options| options.variables = vec![Variable::U])?;
+    let mut our_floors = [None; FLOORS.len()];
+    for (published, ours) in FLOORS.iter().zip(&mut our_floors) {
+        let series = Series::new(published.method, published.degree).in_dimension(2);
+        let refinement = within_limits(study.refine(series, Some(1..=published.last_level)))?;
+        *ours = refinement.as_ref().and_then(passed_floor);
+        results.quantity(format!("bump-in-x {series} u"), Unit::Error, Some(published.floor), *ours);
     }
-    let ratios: Vec<f64> = results.quantities.iter().filter_map(Quantity::ratio).collect();
-    let judge =
-        |worst: f64| (worst <= 10.0, format!("ours is at most {worst:.1} times his, in {} cases", ratios.len()));
-    results.claim("The floors on a square are as Liu found them", largest(&ratios).map(judge));
-    let ours: Option<Vec<f64>> = results.quantities.iter().map(|quantity| quantity.ours).collect();
-    let lead = ours.map(|ours| ours[..3].iter().copied().fold(f64::INFINITY, f64::min) / ours[3]);
-    let judge = |lead: f64| (lead > 10.0, format!("it is {lead:.0} times lower than the best of the others"));
-    results.claim("The mixed method has the lower floor in 2D too", lead.map(judge));
+
+    let ratios = results.ratios_from(0);
+    let verdict = largest(&ratios).map(|worst| Verdict {
+        holds: worst <= AGREEMENT,
+        evidence: format!("ours is at most {worst:.1} times his, in {} cases", ratios.len()),
+    });
+    results.claim("The floors on a square are as Liu found them", verdict);
+
+    let mut verdict = None;
+    if let [Some(q3), Some(q4), Some(q5), Some(mixed)] = our_floors {
+        let lead = q3.min(q4).min(q5) / mixed;
+        let evidence = format!("it is {lead:.0} times lower than the best of the others");
+        verdict = Some(Verdict { holds: lead > CLEAR_LEAD, evidence });
+    }
+    results.claim("The mixed method has the lower floor in 2D too", verdict);
     Ok(())
+}
+
+/// The lowest error of u, if the last row is finer and is round-off. Meshes in 2D are too costly to go further.
+fn passed_floor(refinement: &Refinement) -> Option<f64> {
+    let floor = refinement.floor(Variable::U)?;
+    let last = refinement.rows.last()?;
+    let is_past = last.dofs > floor.dofs && last.entry(Variable::U)?.phase == Phase::RoundOff;
+    is_past.then_some(floor.error)
 }

@@ -1,197 +1,317 @@
-//! What moves the round-off line: the solver, the size of the solution, and the end conditions.
+//! The paper's sensitivity analysis: how the solver, the size of the solution and the end conditions move the round-off
+//! line `α_R N^β_R`. It uses standard P2 and mixed P4 throughout, as the paper does.
 
-use super::laboratory::{Laboratory, all_levels};
-use super::results::{Results, Unit};
+use super::results::{Results, Unit, Verdict};
+use super::runner::{Runner, all_levels};
 use super::statistics::{alpha_r, beta_r, geometric_mean, largest, miss, of_each, round_off_points, spread};
 use crate::analysis::Phase;
 use crate::fem::Series;
-use crate::problem::{Choice, Dirichlet, Errors, InnerSolver, Method, Problem, Scaling, Solver, Variable};
+use crate::problem::{Choice, Dirichlet, Errors, InnerSolver, Method, PerVariable, Problem, Scaling, Solver, Variable};
 use crate::study::Refinement;
 use crate::support::error::Result;
 use crate::support::text::{list, number};
 
-/// The elements of the paper's sensitivity analysis.
 const STANDARD: Series = Series { method: Method::Standard, degree: 2, dimension: 1 };
 const MIXED: Series = Series { method: Method::Mixed, degree: 4, dimension: 1 };
 
-fn lowest(refinement: &Refinement, variable: Variable) -> Option<f64> {
-    refinement.rows.iter().filter_map(|row| row.entry(variable)).map(|entry| entry.error).reduce(f64::min)
+/// Round-off scatters, so two errors count as alike if they differ by less than this factor.
+const ALIKE: f64 = 3.0;
+/// An effect is large if it is more than this factor, and slight if it is less.
+const LARGE: f64 = 10.0;
+
+/// A ladder, unless the limits cut it short.
+type Run<'a> = Option<&'a Refinement>;
+
+fn lowest_error(run: Run<'_>, variable: Variable) -> Option<f64> {
+    run?.rows.iter().filter_map(|row| row.entry(variable)).map(|entry| entry.error).reduce(f64::min)
 }
 
-fn is_cut_short(refinement: &Refinement) -> bool {
-    refinement.rows.iter().any(|row| row.entry(Variable::U).is_some_and(|entry| entry.phase == Phase::Iteration))
-}
-
-/// Lists the lowest errors of a run, and returns them over those of `base`.
-fn compare(results: &mut Results, name: &str, run: Option<&Refinement>, base: Option<&Refinement>) -> Option<[f64; 3]> {
+/// Records the lowest errors of a run.
+fn record_lowest(results: &mut Results, name: &str, run: Run<'_>) {
     for &variable in Variable::ALL {
-        let ours = run.and_then(|run| lowest(run, variable));
-        results.quantity(format!("lowest error of {}, {name}", variable.label()), Unit::Error, None, ours);
+        let what = format!("lowest error of {}, {name}", variable.label());
+        results.quantity(what, Unit::Error, None, lowest_error(run, variable));
     }
-    of_each(|variable| Some(lowest(run?, variable)? / lowest(base?, variable)?))
 }
 
+/// The lowest errors of u, u' and u'' in a run, over those in `base`.
+fn lowest_over(run: Run<'_>, base: Run<'_>) -> Option<[f64; 3]> {
+    of_each(|variable| Some(lowest_error(run, variable)? / lowest_error(base, variable)?))
+}
+
+/// Some factors as a list in words.
 fn factors(ratios: &[f64]) -> String {
     list(ratios.iter().map(|&ratio| number(ratio, 2)), "and")
 }
 
-pub fn cg(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> {
-    let run =
-        |solver, tolerance| laboratory.poisson(STANDARD, 13, |o| (o.solver, o.solver_tolerance) = (solver, tolerance));
-    let (direct, tight, loose) = (run(Solver::Direct, 1e-10)?, run(Solver::Cg, 1e-10)?, run(Solver::Cg, 1e-4)?);
-    let (direct, tight, loose) = (direct.as_ref(), tight.as_ref(), loose.as_ref());
-    compare(results, "direct", direct, direct);
-    let judged = compare(results, "tol_prm 1e-10", tight, direct).map(|[u, ux, _]| {
-        (u.max(ux) < 3.0, format!("the lowest errors are {} times the direct solver's", factors(&[u, ux])))
-    });
-    results.claim("With tol_prm 1e-10, CG is as accurate as the direct solver for u and u_x", judged);
+/// Conjugate gradients at a tight and a loose tolerance, against the direct solver.
+pub fn cg(runner: &Runner<'_>, results: &mut Results) -> Result<()> {
+    let run = |solver: Solver, tolerance: f64| {
+        runner.poisson(STANDARD, 13, |options| {
+            options.solver = solver;
+            options.solver_tolerance = tolerance;
+        })
+    };
+    let direct = run(Solver::Direct, 1e-10)?;
+    let tight = run(Solver::Cg, 1e-10)?;
+    let loose = run(Solver::Cg, 1e-4)?;
+    record_lowest(results, "direct", direct.as_ref());
+    record_lowest(results, "tol_prm 1e-10", tight.as_ref());
+    record_lowest(results, "tol_prm 1e-4", loose.as_ref());
 
-    let last = |run: Option<&Refinement>| round_off_points(run?, Variable::Uxx).last().map(|point| point.1);
-    let judged = last(tight).zip(last(direct)).map(|(tight, direct)| {
-        let ratio = tight / direct;
-        (ratio > 3.0, format!("on the finest mesh that is split, it is {} times the direct solver's", number(ratio, 2)))
+    let verdict = lowest_over(tight.as_ref(), direct.as_ref()).map(|[u, ux, _]| Verdict {
+        holds: u.max(ux) < ALIKE,
+        evidence: format!("the lowest errors are {} times the direct solver's", factors(&[u, ux])),
     });
-    results.claim("The round-off in u_xx grows faster with CG", judged);
+    results.claim("With tol_prm 1e-10, CG is as accurate as the direct solver for u and u_x", verdict);
 
-    let judged = compare(results, "tol_prm 1e-4", loose, direct).map(|[u, ..]| {
-        let evidence = format!("the lowest error of u is {} times the direct solver's", number(u, 2));
-        (u > 10.0 && loose.is_some_and(is_cut_short), evidence)
+    let last_round_off = |run: Run<'_>| round_off_points(run?, Variable::Uxx).last().map(|&(_, round_off)| round_off);
+    let verdict = ratio(last_round_off(tight.as_ref()), last_round_off(direct.as_ref())).map(|ratio| Verdict {
+        holds: ratio > ALIKE,
+        evidence: format!("on the finest mesh that is split, it is {} times the direct solver's", number(ratio, 2)),
     });
-    results.claim("With tol_prm 1e-4, the iteration error dominates", judged);
+    results.claim("The round-off in u_xx grows faster with CG", verdict);
+
+    let mut entries = loose.iter().flat_map(|loose| &loose.rows).filter_map(|row| row.entry(Variable::U));
+    let shows_iteration = entries.any(|entry| entry.phase == Phase::Iteration);
+    let verdict = lowest_over(loose.as_ref(), direct.as_ref()).map(|[u, ..]| Verdict {
+        holds: u > LARGE && shows_iteration,
+        evidence: format!("the lowest error of u is {} times the direct solver's", number(u, 2)),
+    });
+    results.claim("With tol_prm 1e-4, the iteration error dominates", verdict);
     Ok(())
 }
 
-pub fn schur(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> {
-    let run = |outer, inner_solver, inner| {
-        laboratory.poisson(MIXED, 8, |o| {
-            (o.solver, o.solver_tolerance, o.inner_solver, o.inner_tolerance) =
-                (Solver::SchurCg, outer, inner_solver, inner);
+fn ratio(numerator: Option<f64>, denominator: Option<f64>) -> Option<f64> {
+    Some(numerator? / denominator?)
+}
+
+/// The mixed system by its Schur complement, at several tolerances, against the solve of the whole system.
+pub fn schur(runner: &Runner<'_>, results: &mut Results) -> Result<()> {
+    let run = |outer_tolerance: f64, inner_solver: InnerSolver, inner_tolerance: f64| {
+        runner.poisson(MIXED, 8, |options| {
+            options.solver = Solver::SchurCg;
+            options.solver_tolerance = outer_tolerance;
+            options.inner_solver = inner_solver;
+            options.inner_tolerance = inner_tolerance;
         })
     };
-    let monolithic = laboratory.poisson(MIXED, 12, |_| {})?;
+    let monolithic = runner.poisson(MIXED, 12, |_| {})?;
     let tight = run(1e-16, InnerSolver::Direct, 1e-16)?;
-    let (monolithic, tight) = (monolithic.as_ref(), tight.as_ref());
-    compare(results, "monolithic", monolithic, monolithic);
-    let judged = compare(results, "tol_prm 1e-16", tight, monolithic).map(|ratios| {
-        let evidence = format!("its lowest errors of u, u_x and u_xx are {} times higher", factors(&ratios));
-        (ratios.iter().all(|&ratio| ratio > 1.0), evidence)
-    });
-    results.claim("The Schur route is less accurate than the monolithic solve", judged);
-    let judged = of_each(|variable| beta_r(tight?, variable))
-        .map(|[u, ux, uxx]| (uxx > u.max(ux), format!("β_R of u, u_x and u_xx is {}", factors(&[u, ux, uxx]))));
-    results.claim("Its round-off grows fastest for u_xx", judged);
+    record_lowest(results, "monolithic", monolithic.as_ref());
+    record_lowest(results, "tol_prm 1e-16", tight.as_ref());
+    record_lowest(results, "M by CG to 1e-16", run(1e-16, InnerSolver::Cg, 1e-16)?.as_ref());
 
-    compare(results, "M by CG to 1e-16", run(1e-16, InnerSolver::Cg, 1e-16)?.as_ref(), tight);
-    let loose = [
+    let verdict = lowest_over(tight.as_ref(), monolithic.as_ref()).map(|ratios| Verdict {
+        holds: ratios.iter().all(|&ratio| ratio > 1.0),
+        evidence: format!("its lowest errors of u, u_x and u_xx are {} times higher", factors(&ratios)),
+    });
+    results.claim("The Schur route is less accurate than the monolithic solve", verdict);
+
+    let verdict = of_each(|variable| beta_r(tight.as_ref()?, variable)).map(|[u, ux, uxx]| Verdict {
+        holds: uxx > u.max(ux),
+        evidence: format!("β_R of u, u_x and u_xx is {}", factors(&[u, ux, uxx])),
+    });
+    results.claim("Its round-off grows fastest for u_xx", verdict);
+
+    let loose_runs = [
         ("tol_prm 1e-10", run(1e-10, InnerSolver::Direct, 1e-16)?),
         ("M by CG to 1e-10", run(1e-16, InnerSolver::Cg, 1e-10)?),
     ];
-    for (name, run) in loose {
-        let judged = compare(results, name, run.as_ref(), tight).map(|ratios| {
-            let evidence = format!("the lowest errors are {} times those at 1e-16", factors(&ratios));
-            (ratios.iter().any(|&ratio| ratio > 3.0), evidence)
+    for (name, loose) in loose_runs {
+        record_lowest(results, name, loose.as_ref());
+        let verdict = lowest_over(loose.as_ref(), tight.as_ref()).map(|ratios| Verdict {
+            holds: ratios.iter().any(|&ratio| ratio > ALIKE),
+            evidence: format!("the lowest errors are {} times those at 1e-16", factors(&ratios)),
         });
-        results.claim(format!("With {name}, the iteration error dominates"), judged);
+        results.claim(format!("With {name}, the iteration error dominates"), verdict);
     }
     Ok(())
 }
 
-pub fn scaling(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> {
-    // Each case with the largest decade of its c.
-    const CASES: [(&str, i32); 5] = [("case1", 2), ("case2", 4), ("case3", 4), ("case4", 2), ("case5", 4)];
-    for (series, last, published) in [(STANDARD, 12, [2e-17, 5e-17, 5e-16]), (MIXED, 10, [1e-18, 1e-16, 5e-16])] {
-        // α_R of each variable over all the cases: as it is, and of the scaled system in its own units.
-        let mut alphas = [const { [const { Vec::new() }; 3] }; 2];
-        for (preset, c) in CASES.iter().flat_map(|&(preset, decades)| (-2..=2).map(move |k| (preset, k * decades / 2)))
-        {
-            let problem = Problem::preset(preset)?.with_parameter("c", &format!("1e{c}"))?;
-            for (alphas, (scaling, errors)) in
-                alphas.iter_mut().zip([(Scaling::None, Errors::Absolute), (Scaling::Auto, Errors::Scaled)])
-            {
-                let study = laboratory
-                    .study(&problem, |o| (o.scaling, o.errors, o.degrees) = (scaling, errors, vec![series.degree]))?;
-                let Some(refinement) = all_levels(&study, series, last - 4..=last)? else { continue };
-                for (alphas, &variable) in alphas.iter_mut().zip(Variable::ALL) {
-                    alphas.extend(alpha_r(&refinement, variable));
-                }
+/// The paper's five cases, each with the number of decades that its parameter c spans on either side of 1.
+const CASES: [(&str, i32); 5] = [("case1", 2), ("case2", 4), ("case3", 4), ("case4", 2), ("case5", 4)];
+
+/// One series of the experiment on scaling.
+struct ScaledSeries {
+    series: Series,
+    /// α_R is fitted to this level and the four before it.
+    last_level: u32,
+    /// The paper's name for the scheme that scales each variable.
+    schemes: PerVariable<&'static str>,
+    published: PerVariable<f64>,
+}
+
+const SCALED_SERIES: [ScaledSeries; 2] = [
+    ScaledSeries {
+        series: STANDARD,
+        last_level: 12,
+        schemes: PerVariable::all("S"),
+        published: PerVariable::new(2e-17, 5e-17, 5e-16),
+    },
+    ScaledSeries {
+        series: MIXED,
+        last_level: 10,
+        schemes: PerVariable::new("M2", "M2", "M1"),
+        published: PerVariable::new(1e-18, 1e-16, 5e-16),
+    },
+];
+
+/// Whether scaling makes α_R independent of the size of the solution.
+pub fn scaling(runner: &Runner<'_>, results: &mut Results) -> Result<()> {
+    for scaled in &SCALED_SERIES {
+        let without = alphas_of_all_cases(runner, scaled, Scaling::None, Errors::Absolute)?;
+        let with = alphas_of_all_cases(runner, scaled, Scaling::Auto, Errors::Scaled)?;
+        for &variable in Variable::ALL {
+            let scheme = scaled.schemes[variable];
+            let subject = format!("{} {}", scaled.series, variable.label());
+            let mean = geometric_mean(&with[variable]);
+            let what = format!("α_R of {subject} with {scheme}");
+            results.quantity(what, Unit::Error, Some(scaled.published[variable]), mean);
+
+            // Scaling works if it at least halves the number of decades that α_R spans.
+            let verdict = spread(&without[variable]).zip(spread(&with[variable])).map(|(before, after)| Verdict {
+                holds: after < before.sqrt(),
+                evidence: format!(
+                    "they span a factor {} without it, and {} with it",
+                    number(before, 2),
+                    number(after, 2)
+                ),
+            });
+            results.claim(format!("{scheme} brings the cases' α_R together for {subject}"), verdict);
+        }
+    }
+    Ok(())
+}
+
+/// α_R of each variable, for five values of c in each of the five cases.
+fn alphas_of_all_cases(
+    runner: &Runner<'_>,
+    scaled: &ScaledSeries,
+    scaling: Scaling,
+    errors: Errors,
+) -> Result<PerVariable<Vec<f64>>> {
+    let mut alphas = PerVariable::<Vec<f64>>::default();
+    for (preset, decades) in CASES {
+        for exponent in [-decades, -decades / 2, 0, decades / 2, decades] {
+            let problem = Problem::preset(preset)?.with_parameter("c", &format!("1e{exponent}"))?;
+            let study = runner.study(&problem, |options| {
+                options.scaling = scaling;
+                options.errors = errors;
+                options.degrees = vec![scaled.series.degree];
+            })?;
+            let levels = scaled.last_level - 4..=scaled.last_level;
+            let Some(refinement) = all_levels(&study, scaled.series, levels)? else { continue };
+            for &variable in Variable::ALL {
+                alphas[variable].extend(alpha_r(&refinement, variable));
             }
         }
-        for (k, variable) in Variable::ALL.iter().enumerate() {
-            let scheme = if series == STANDARD { "S" } else { ["M2", "M2", "M1"][k] };
-            let what = format!("α_R of {series} {} with {scheme}", variable.label());
-            results.quantity(what, Unit::Error, Some(published[k]), geometric_mean(alphas[1][k].iter().copied()));
-            let judged = spread(&alphas[0][k]).zip(spread(&alphas[1][k])).map(|(before, after)| {
-                let evidence =
-                    format!("they span a factor {} without it, and {} with it", number(before, 2), number(after, 2));
-                (after < before.sqrt(), evidence)
-            });
-            let claim = format!("{scheme} brings the cases' α_R together for {series} {}", variable.label());
-            results.claim(claim, judged);
-        }
     }
-    Ok(())
+    Ok(alphas)
 }
 
-pub fn weak(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> {
-    let run =
-        |series, last, rho| laboratory.poisson(series, last, |o| (o.dirichlet, o.penalty) = (Dirichlet::Weak, rho));
-    let strong = laboratory.poisson(STANDARD, 16, |_| {})?;
-    let (small, large) = (run(STANDARD, 16, 50.0)?, run(STANDARD, 16, 1e6)?);
-    let (strong, small, large) = (strong.as_ref(), small.as_ref(), large.as_ref());
-    let alpha = |run: Option<&Refinement>, variable| alpha_r(run?, variable);
-    for (name, run) in [("strong", strong), ("ρ = 50", small), ("ρ = 1e6", large)] {
+/// A penalty raises the truncation error if it multiplies that error by more than this.
+const RAISED: f64 = 1.5;
+/// A penalty leaves the truncation error alone if it multiplies that error by less than this.
+const UNCHANGED: f64 = 1.1;
+
+/// Dirichlet conditions through a small and a large penalty ρ, against those in the element space.
+pub fn weak(runner: &Runner<'_>, results: &mut Results) -> Result<()> {
+    let run = |series: Series, last_level: u32, penalty: f64| {
+        runner.poisson(series, last_level, |options| {
+            options.dirichlet = Dirichlet::Weak;
+            options.penalty = penalty;
+        })
+    };
+    let strong = runner.poisson(STANDARD, 16, |_| {})?;
+    let small = run(STANDARD, 16, 50.0)?;
+    let large = run(STANDARD, 16, 1e6)?;
+    let alpha = |run: &Option<Refinement>, variable: Variable| alpha_r(run.as_ref()?, variable);
+    for (name, run) in [("strong", &strong), ("ρ = 50", &small), ("ρ = 1e6", &large)] {
         for &variable in Variable::ALL {
             results.quantity(format!("α_R of {}, {name}", variable.label()), Unit::Error, None, alpha(run, variable));
         }
     }
-    let misses = |weak| of_each(|variable| Some(miss(alpha(weak, variable)? / alpha(strong, variable)?)));
-    let worst = misses(small).zip(misses(large)).and_then(|(small, large)| largest(&[small, large].concat()));
-    let judge = |worst: f64| (worst < 3.0, format!("α_R differs by at most a factor {}", number(worst, 2)));
-    results.claim("Weak and strong conditions share their round-off line", worst.map(judge));
 
-    let truncation = |run: Option<&Refinement>| Some(run?.rows.get(5)?.entry(Variable::U)?.error);
-    let excess = |weak| Some(truncation(weak)? / truncation(strong)?);
-    let judged = excess(small).zip(excess(large)).map(|(small, large)| {
-        let evidence =
-            format!("on 64 cells it is {} times the strong one's, for ρ = 50 and 1e6", factors(&[small, large]));
-        (small > 1.5 && large < 1.1, evidence)
+    let worst_miss = |weak: &Option<Refinement>| {
+        largest(&of_each(|variable| ratio(alpha(weak, variable), alpha(&strong, variable)).map(miss))?)
+    };
+    let verdict = worst_miss(&small).zip(worst_miss(&large)).map(|(small, large)| Verdict {
+        holds: small.max(large) < ALIKE,
+        evidence: format!("α_R differs by at most a factor {}", number(small.max(large), 2)),
     });
-    results.claim("A small penalty raises the truncation error of u, and a large one does not", judged);
+    results.claim("Weak and strong conditions share their round-off line", verdict);
 
-    let judged = run(Series { degree: 1, ..STANDARD }, 8, 64.0)?.zip(run(STANDARD, 8, 64.0)?).map(|(p1, p2)| {
+    let error_on_64_cells = |run: &Option<Refinement>| {
+        Some(run.as_ref()?.rows.iter().find(|row| row.cells == 64)?.entry(Variable::U)?.error)
+    };
+    let excess = |weak: &Option<Refinement>| ratio(error_on_64_cells(weak), error_on_64_cells(&strong));
+    let verdict = excess(&small).zip(excess(&large)).map(|(small, large)| Verdict {
+        holds: small > RAISED && large < UNCHANGED,
+        evidence: format!("on 64 cells it is {} times the strong one's, for ρ = 50 and 1e6", factors(&[small, large])),
+    });
+    results.claim("A small penalty raises the truncation error of u, and a large one does not", verdict);
+
+    let p1 = run(Series { degree: 1, ..STANDARD }, 8, 64.0)?;
+    let p2 = run(STANDARD, 8, 64.0)?;
+    let verdict = p1.zip(p2).map(|(p1, p2)| {
         let solved = p1.rows.len() + p2.rows.len();
-        (solved == 16, format!("{solved} of 16 meshes of P1 and P2 at ρ = 64, with the penalty's sign mended"))
+        let evidence = format!("{solved} of 16 meshes of P1 and P2 at ρ = 64, with the penalty's sign mended");
+        Verdict { holds: solved == 16, evidence }
     });
-    results.claim("Weak conditions are solvable for any positive ρ", judged);
+    results.claim("Weak conditions are solvable for any positive ρ", verdict);
     Ok(())
 }
 
-pub fn ends(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> {
-    let published = [
-        (STANDARD, [[2e-17, 5e-17, 5e-16], [7e-17, 1e-16, 5e-16]]),
-        (MIXED, [[5e-20, 6e-17, 2e-16], [3e-17, 1e-17, 2e-16]]),
-    ];
-    for (series, published) in published {
-        let ladders = [laboratory.ladder("poisson", series)?, laboratory.ladder("poisson-neumann", series)?];
-        let alpha = |end: usize, variable| alpha_r(ladders[end].as_ref()?, variable);
-        for &variable in Variable::ALL {
-            for (n, end) in ["Dirichlet", "Neumann"].into_iter().enumerate() {
-                let what = format!("α_R of {series} {}, {end} on the right", variable.label());
-                results.quantity(what, Unit::Error, Some(published[n][variable as usize]), alpha(n, variable));
-            }
-        }
-        let (claim, holds): (_, fn([f64; 3]) -> bool) = match series.method {
-            Method::Standard => ("A Neumann end changes α_R only slightly for the standard method", |sizes| {
-                sizes.iter().all(|&size| size < 10.0)
-            }),
-            Method::Mixed => {
-                ("For the mixed method, the kind of end matters most for u", |[u, ux, uxx]| u > ux.max(uxx))
-            }
+/// The α_R that the paper gives for one series, by the condition at the right end.
+struct PublishedEnds {
+    series: Series,
+    dirichlet: PerVariable<f64>,
+    neumann: PerVariable<f64>,
+}
+
+const PUBLISHED_ENDS: [PublishedEnds; 2] = [
+    PublishedEnds {
+        series: STANDARD,
+        dirichlet: PerVariable::new(2e-17, 5e-17, 5e-16),
+        neumann: PerVariable::new(7e-17, 1e-16, 5e-16),
+    },
+    PublishedEnds {
+        series: MIXED,
+        dirichlet: PerVariable::new(5e-20, 6e-17, 2e-16),
+        neumann: PerVariable::new(3e-17, 1e-17, 2e-16),
+    },
+];
+
+/// α_R with a Neumann condition at the right end, against α_R with a Dirichlet condition there.
+pub fn ends(runner: &Runner<'_>, results: &mut Results) -> Result<()> {
+    for published in PUBLISHED_ENDS {
+        let series = published.series;
+        let alphas_of = |preset: &str| -> Result<PerVariable<Option<f64>>> {
+            let ladder = runner.ladder(preset, series)?;
+            Ok(PerVariable::from_fn(|variable| alpha_r(ladder.as_ref()?, variable)))
         };
-        let judged = of_each(|variable| Some(alpha(1, variable)? / alpha(0, variable)?)).map(|changes| {
-            (holds(changes.map(miss)), format!("it multiplies α_R of u, u_x and u_xx by {}", factors(&changes)))
+        let dirichlet = alphas_of("poisson")?;
+        let neumann = alphas_of("poisson-neumann")?;
+        for &variable in Variable::ALL {
+            let what = |end: &str| format!("α_R of {series} {}, {end} on the right", variable.label());
+            results.quantity(what("Dirichlet"), Unit::Error, Some(published.dirichlet[variable]), dirichlet[variable]);
+            results.quantity(what("Neumann"), Unit::Error, Some(published.neumann[variable]), neumann[variable]);
+        }
+
+        let verdict = of_each(|variable| ratio(neumann[variable], dirichlet[variable])).map(|changes| {
+            let [u, ux, uxx] = changes.map(miss);
+            let holds = match series.method {
+                Method::Standard => u < LARGE && ux < LARGE && uxx < LARGE,
+                Method::Mixed => u > ux.max(uxx),
+            };
+            Verdict { holds, evidence: format!("it multiplies α_R of u, u_x and u_xx by {}", factors(&changes)) }
         });
-        results.claim(claim, judged);
+        let claim = match series.method {
+            Method::Standard => "A Neumann end changes α_R only slightly for the standard method",
+            Method::Mixed => "For the mixed method, the kind of end matters most for u",
+        };
+        results.claim(claim, verdict);
     }
     Ok(())
 }

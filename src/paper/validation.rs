@@ -1,121 +1,192 @@
-//! The paper's validation: its predictions, the observed floors, and the time saved.
+//! The paper's validation of its algorithm on a complex Helmholtz problem: the floors that it predicts, the floors that
+//! are observed, and the time that predicting saves.
 
-use super::benchmarks::summarize;
-use super::laboratory::{Laboratory, met_a_limit, within_limits};
-use super::plotted::Plotted;
-use super::results::{Quantity, Results, Unit};
-use super::statistics::{largest, median, miss, reached};
+use super::plotted::{Plotted, claim_floors_as_plotted};
+use super::results::{Results, Unit, Verdict};
+use super::runner::{Runner, met_a_limit, within_limits};
+use super::statistics::{largest, median, miss, reached_floor};
 use crate::analysis::Status;
 use crate::fem::Series;
-use crate::problem::{Choice, Method, Model, Problem};
-use crate::study::{Prediction, Study, predict_all, variables, verify};
+use crate::problem::{Choice, Method, Model, PerVariable, Problem, Variable};
+use crate::study::{Prediction, Study, predict_all, verify};
 use crate::support::error::Result;
 use crate::support::text::{duration, number};
 
-/// The plotted percentages of time saved: `[method][variable][degree - 1]`. Standard P1 has no u''.
-const SAVED: [[[f64; 5]; 3]; 2] = [
-    [[66.8, 55.8, 69.5, 82.0, 73.0], [80.6, 77.6, 81.1, 73.6, 85.6], [f64::NAN, 71.2, 66.5, 69.7, 78.0]],
-    [[44.0, 60.3, 54.0, 72.3, 72.4], [84.5, 57.8, 38.5, 69.3, 70.7], [50.0, 69.8, 45.8, 65.3, 56.1]],
-];
+/// Our predictions are the plotted ones if each is within this factor.
+const AS_PLOTTED: f64 = 2.0;
+/// The predictions match the observed floors if their median miss is at most this factor.
+const AS_OBSERVED: f64 = 3.0;
+/// The tolerance of the paper's example.
+const TOLERANCE: f64 = 1e-9;
 
-fn study(laboratory: &Laboratory<'_>) -> Result<Study> {
-    laboratory.study(&Problem::preset("validation")?, |options| options.model = Model::Paper)
+/// What the paper says about the time that one method saves.
+struct PublishedSavings {
+    method: Method,
+    /// The share that the paper claims as a whole.
+    claimed: f64,
+    /// The plotted percentages for the degrees 1 to 5.
+    percentages: PerVariable<[f64; 5]>,
 }
 
-/// Whether the paper's loop ran to its end. On this problem, only a limit keeps it from that.
+const SAVINGS: [PublishedSavings; 2] = [
+    PublishedSavings {
+        method: Method::Standard,
+        claimed: 0.6,
+        // Standard P1 has no u''.
+        percentages: PerVariable::new(
+            [66.8, 55.8, 69.5, 82.0, 73.0],
+            [80.6, 77.6, 81.1, 73.6, 85.6],
+            [f64::NAN, 71.2, 66.5, 69.7, 78.0],
+        ),
+    },
+    PublishedSavings {
+        method: Method::Mixed,
+        claimed: 0.4,
+        percentages: PerVariable::new(
+            [44.0, 60.3, 54.0, 72.3, 72.4],
+            [84.5, 57.8, 38.5, 69.3, 70.7],
+            [50.0, 69.8, 45.8, 65.3, 56.1],
+        ),
+    },
+];
+
+fn study(runner: &Runner<'_>) -> Result<Study> {
+    runner.study(&Problem::preset("validation")?, |options| options.model = Model::Paper)
+}
+
+/// True if the paper's loop ran to its end. On this problem, only a limit keeps it from that.
 fn is_complete(prediction: &Prediction) -> bool {
     prediction.status != Status::NotConverging && !met_a_limit(&prediction.findings)
 }
 
-pub fn floors(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> {
-    let predictions = within_limits(predict_all(study(laboratory)?.source()))?.unwrap_or_default();
-    let plotted: Vec<_> = Plotted::all()?.into_iter().filter(|(plotted, ..)| plotted.predicted.is_some()).collect();
-    let predicted = |series, variable| {
-        predictions
-            .iter()
-            .find(|p| (p.series, p.variable) == (series, variable) && is_complete(p))
-            .and_then(|p| p.e_min)
+/// The predicted and the observed floors, beside the plotted ones.
+pub fn floors(runner: &Runner<'_>, results: &mut Results) -> Result<()> {
+    let predictions = within_limits(predict_all(study(runner)?.source()))?.unwrap_or_default();
+    let mut points = Plotted::all()?;
+    points.retain(|point| point.predicted.is_some());
+    let predicted_floor = |point: &Plotted| {
+        let is_its_own =
+            |prediction: &&Prediction| prediction.series == point.series && prediction.variable == point.variable;
+        predictions.iter().find(is_its_own).filter(|prediction| is_complete(prediction))?.e_min
     };
-    for (plotted, series, variable) in &plotted {
-        results.quantity(
-            format!("predicted, {series} {}", variable.label()),
-            Unit::Error,
-            plotted.predicted,
-            predicted(*series, *variable),
-        );
-    }
-    let misses: Vec<f64> = results.quantities.iter().filter_map(Quantity::ratio).map(miss).collect();
-    let judge = |worst: f64| (worst <= 2.0, format!("all {} within a factor {}", misses.len(), number(worst, 2)));
-    results.claim("The algorithm gives the plotted predictions", largest(&misses).map(judge));
 
-    let reaches =
-        |group: &&[Prediction]| group.len() == 3 && group.iter().all(|p| p.e_min.is_some_and(|e_min| e_min <= 1e-9));
-    let reaching: Vec<Series> =
-        predictions.chunk_by(|a, b| a.series == b.series).filter(reaches).map(|group| group[0].series).collect();
-    let holds = reaching == [4, 5].map(|degree| Series::new(Method::Mixed, degree));
-    // The claim is also about the series that do not reach it, so it takes every prediction.
-    let is_known = !predictions.is_empty() && predictions.iter().all(is_complete);
-    results.claim(
-        "1e-9 for all three variables needs mixed P4 or higher",
-        is_known.then(|| (holds, format!("it is predicted for {}", Series::list(&reaching)))),
-    );
+    for point in &points {
+        let what = format!("predicted, {} {}", point.series, point.variable.label());
+        results.quantity(what, Unit::Error, point.predicted, predicted_floor(point));
+    }
+    let misses: Vec<f64> = results.ratios_from(0).into_iter().map(miss).collect();
+    let verdict = largest(&misses).map(|worst| Verdict {
+        holds: worst <= AS_PLOTTED,
+        evidence: format!("all {} within a factor {}", misses.len(), number(worst, 2)),
+    });
+    results.claim("The algorithm gives the plotted predictions", verdict);
+    results.claim("1e-9 for all three variables needs mixed P4 or higher", needs_mixed_p4(&predictions));
 
     let mut misses = Vec::new();
-    for (plotted, series, variable) in &plotted {
-        let ours = laboratory.ladder("validation", *series)?.and_then(|ladder| reached(&ladder, *variable));
-        results.quantity(format!("observed, {series} {}", variable.label()), Unit::Error, Some(plotted.observed), ours);
-        misses.extend(ours.zip(predicted(*series, *variable)).map(|(observed, predicted)| miss(predicted / observed)));
+    for point in &points {
+        let ladder = runner.ladder("validation", point.series)?;
+        let observed = ladder.and_then(|ladder| reached_floor(&ladder, point.variable));
+        let what = format!("observed, {} {}", point.series, point.variable.label());
+        results.quantity(what, Unit::Error, Some(point.observed), observed);
+        if let (Some(predicted), Some(observed)) = (predicted_floor(point), observed) {
+            misses.push(miss(predicted / observed));
+        }
     }
-    summarize(results, plotted.len());
-    let judge = |(typical, worst): (f64, f64)| {
-        (
-            typical <= 3.0,
-            format!("the median miss is a factor {}, and the worst {}", number(typical, 2), number(worst, 2)),
-        )
-    };
-    results.claim("The predictions match the observed floors", median(&mut misses).zip(largest(&misses)).map(judge));
+    claim_floors_as_plotted(results, points.len());
+    let verdict = median(&misses).zip(largest(&misses)).map(|(typical, worst)| Verdict {
+        holds: typical <= AS_OBSERVED,
+        evidence: format!("the median miss is a factor {}, and the worst {}", number(typical, 2), number(worst, 2)),
+    });
+    results.claim("The predictions match the observed floors", verdict);
     Ok(())
 }
 
-pub fn timing(laboratory: &Laboratory<'_>, results: &mut Results) -> Result<()> {
-    let study = study(laboratory)?;
-    for (&method, claimed) in Method::ALL.iter().zip([0.6, 0.4]) {
-        let (mut predicting, mut solving, mut brute) = (0.0, 0.0, 0.0);
-        for series in (1..=5).map(|degree| Series::new(method, degree)) {
-            let predictions = within_limits(study.predict(series))?.unwrap_or_default();
-            let observations = match laboratory.ladder("validation", series)? {
-                Some(ladder) => verify(study.source(), &predictions, &ladder)?,
-                None => Vec::new(),
-            };
-            for (n, variable) in
-                variables(study.source(), series).into_iter().map(|variable| variable.highest_derivative).enumerate()
-            {
-                let published = SAVED[method as usize][variable as usize][series.degree - 1] / 100.0;
-                let prediction = predictions.get(n).filter(|prediction| is_complete(prediction));
-                let outcome = prediction.zip(observations.get(n).copied().flatten());
-                let saved = outcome.and_then(|(prediction, observed)| observed.saved(prediction));
-                results.quantity(
-                    format!("time saved, {series} {}", variable.label()),
-                    Unit::Share,
-                    Some(published),
-                    saved,
-                );
-                if saved.is_some()
-                    && let Some((prediction, observed)) = outcome
-                    && let Some(solve) = observed.at_n_opt
-                {
-                    predicting += prediction.seconds;
-                    solving += solve.seconds;
-                    brute += observed.seconds;
-                }
-            }
+/// Whether mixed P4 and P5, and no other series, are predicted to meet the tolerance for u, u' and u''.
+fn needs_mixed_p4(predictions: &[Prediction]) -> Option<Verdict> {
+    // The claim is also about the series that miss the tolerance, so it takes every prediction.
+    if predictions.is_empty() || !predictions.iter().all(is_complete) {
+        return None;
+    }
+    let meets = |prediction: &Prediction| prediction.e_min.is_some_and(|e_min| e_min <= TOLERANCE);
+    let mut meeting = Vec::new();
+    for of_series in predictions.chunk_by(|a, b| a.series == b.series) {
+        if of_series.len() == Variable::ALL.len() && of_series.iter().all(meets) {
+            meeting.push(of_series[0].series);
         }
-        let saved = (brute > 0.0).then(|| 1.0 - (predicting + solving) / brute);
+    }
+    Some(Verdict {
+        holds: meeting == [Series::new(Method::Mixed, 4), Series::new(Method::Mixed, 5)],
+        evidence: format!("it is predicted for {}", Series::list(&meeting)),
+    })
+}
+
+/// The seconds that the floors of one method took, summed over its degrees and variables.
+#[derive(Default)]
+struct Times {
+    predicting: f64,
+    /// For the one solve at each predicted N_opt.
+    solving: f64,
+    brute_force: f64,
+}
+
+/// The time that predicting and one solve save over refining until the floor shows.
+pub fn timing(runner: &Runner<'_>, results: &mut Results) -> Result<()> {
+    let study = study(runner)?;
+    for published in &SAVINGS {
+        let PublishedSavings { method, claimed, .. } = *published;
+        let mut times = Times::default();
+        for degree in 1..=5 {
+            time_series(runner, &study, published, degree, &mut times, results)?;
+        }
+
+        let with_solves = times.predicting + times.solving;
+        let saved = (times.brute_force > 0.0).then(|| 1.0 - with_solves / times.brute_force);
         results.quantity(format!("time saved, {method} in all"), Unit::Share, Some(claimed), saved);
-        let [alone, with_solve, brute] = [predicting, predicting + solving, brute].map(duration);
+        let verdict = saved.map(|saved| Verdict {
+            holds: saved > claimed,
+            evidence: format!(
+                "prediction {}, with the solves {}, brute force {}",
+                duration(times.predicting),
+                duration(with_solves),
+                duration(times.brute_force)
+            ),
+        });
         let claim = format!("Prediction and one solve save over {:.0}% for the {method} method", 100.0 * claimed);
-        let evidence = format!("prediction {alone}, with the solves {with_solve}, brute force {brute}");
-        results.claim(claim, saved.map(|saved| (saved > claimed, evidence)));
+        results.claim(claim, verdict);
+    }
+    Ok(())
+}
+
+/// Records the time saved for each variable of one series, and adds its times to `times`.
+fn time_series(
+    runner: &Runner<'_>,
+    study: &Study,
+    published: &PublishedSavings,
+    degree: usize,
+    times: &mut Times,
+    results: &mut Results,
+) -> Result<()> {
+    let series = Series::new(published.method, degree);
+    let predictions = within_limits(study.predict(series))?.unwrap_or_default();
+    let observations = match runner.ladder("validation", series)? {
+        Some(ladder) => verify(study.source(), &predictions, &ladder)?,
+        None => Vec::new(),
+    };
+    for &variable in Variable::ALL.iter().filter(|&&variable| series.order(variable).is_some()) {
+        let mut saved = None;
+        let own = predictions.iter().zip(&observations).find(|(prediction, _)| prediction.variable == variable);
+        if let Some((prediction, Some(observed))) = own
+            && is_complete(prediction)
+            && let Some(at_n_opt) = observed.at_n_opt
+            && let Some(share) = observed.saved(prediction)
+        {
+            saved = Some(share);
+            times.predicting += prediction.seconds;
+            times.solving += at_n_opt.seconds;
+            times.brute_force += observed.seconds;
+        }
+        let plotted = published.percentages[variable][degree - 1] / 100.0;
+        results.quantity(format!("time saved, {series} {}", variable.label()), Unit::Share, Some(plotted), saved);
     }
     Ok(())
 }
