@@ -1,11 +1,22 @@
-//! Advice: the smallest mesh that meets a tolerance, or else what would.
+//! Advice: the smallest mesh that meets a tolerance, or else the closest mesh and what would meet the tolerance.
+//!
+//! The predictions say where to look. `search.rs` solves the promising meshes to find their true errors, and
+//! `remedies.rs` tries other options if none meets the tolerance. This file holds the result and its wording.
 
+use super::checker::meets;
+use super::prediction::Prediction;
 use super::profile::Profile;
+use super::refinement::{Entry, Row};
+use super::remedies::remedies;
+use super::scope;
+use super::search::Search;
+use super::verification::timed_solve;
+use crate::analysis::Phase;
 use crate::fem::Series;
 use crate::finding::{Finding, Warning, fact};
-use crate::problem::{MeshKind, Options};
-use crate::source::Mesh;
-use crate::support::error::Limit;
+use crate::problem::{MeshKind, Options, Precision, Solver};
+use crate::source::{Mesh, Source};
+use crate::support::error::{Limit, Result};
 use crate::support::text::{capitalized, cells_in_words, count, list, number};
 
 /// The mesh with the fewest DoFs that meets the tolerance for every chosen variable, or else the one that comes closest.
@@ -163,5 +174,101 @@ impl Advice {
         } else {
             format!("{series} on {cells} ({dofs} DoFs)")
         }
+    }
+}
+
+pub fn advise(source: &dyn Source, predictions: &[Prediction], tolerance: f64) -> Result<Advice> {
+    with_remedies(source, without_remedies(source, predictions, tolerance)?)
+}
+
+pub fn with_remedies(source: &dyn Source, advice: Advice) -> Result<Advice> {
+    if advice.reachable || advice.is_unconfirmed() {
+        return Ok(advice);
+    }
+    Ok(Advice { remedies: remedies(source, advice.tolerance)?, ..advice })
+}
+
+pub fn without_remedies(source: &dyn Source, predictions: &[Prediction], tolerance: f64) -> Result<Advice> {
+    let mut search = Search::new(source, predictions)?;
+    let (mesh, reachable) = if let Some(smallest) = search.smallest_mesh(tolerance)? {
+        (Some(smallest), true)
+    } else {
+        let best = match search.climb(tolerance)? {
+            Some(climbed) if meets(&climbed, tolerance) => Some(climbed),
+            climbed => better(search.closest_mesh()?, climbed),
+        };
+        (best, best.is_some_and(|mesh| meets(&mesh, tolerance)))
+    };
+    Ok(Advice {
+        tolerance,
+        reachable,
+        mesh,
+        remedies: Vec::new(),
+        mesh_kind: source.options().mesh_kind(),
+        dimension: source.dimension(),
+        obstacle: if reachable { None } else { Some(search.obstacle(mesh, Some(tolerance))?) },
+        reaching: search.series_reaching(tolerance),
+    })
+}
+
+/// What a way may change beside the series and the cells.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Means {
+    pub solver: Solver,
+    pub precision: Precision,
+    pub is_adapted: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Way {
+    pub mesh: AdvisedMesh,
+    pub means: Means,
+    /// With the time of the solve, and the true error of each variable.
+    pub row: Row,
+}
+
+impl Means {
+    pub fn of(options: &Options) -> Self {
+        Self { solver: options.solver, precision: options.precision, is_adapted: options.mesh == MeshKind::Adapted }
+    }
+
+    pub fn applied_to(self, options: &Options) -> Options {
+        let mesh = if self.is_adapted { MeshKind::Adapted } else { options.mesh };
+        Options { solver: self.solver, precision: self.precision, mesh, ..options.clone() }
+    }
+}
+
+impl Way {
+    /// Solves the mesh once more, to time it and to measure all the variables that `source` has.
+    pub fn of(source: &dyn Source, means: Means, advised: AdvisedMesh) -> Result<Self> {
+        let source = source.with_options(means.applied_to(source.options()))?;
+        let mut family = source.family(advised.series)?;
+        let mesh = advised.mesh();
+        let seconds = timed_solve(&mut *family, mesh)?;
+
+        let true_errors = family.true_errors(mesh)?;
+        let units = scope::units(&*source, advised.series.method)?;
+        let entries = true_errors.errors.filter_map(|variable, true_error| {
+            Some(Entry {
+                error: true_error.error / units.get(variable)?,
+                rate: None,
+                phase: Phase::Truncation,
+                truncation: None,
+                round_off: None,
+                true_error: None,
+            })
+        });
+        let row = Row {
+            level: mesh.level(),
+            cells: advised.cells,
+            dofs: advised.dofs,
+            seconds,
+            iterations: None,
+            mesh,
+            is_level: false,
+            is_advised: true,
+            entries,
+        };
+        Ok(Self { mesh: advised, means, row })
     }
 }

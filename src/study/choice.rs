@@ -1,7 +1,6 @@
 //! The mesh for a user who just wants the solution: the smallest that meets the tolerance, or else the best.
 
-use super::advice::{Advice, AdvisedMesh, Obstacle, better};
-use super::advise::{with_remedies, without_remedies};
+use super::advice::{Advice, AdvisedMesh, Obstacle, better, with_remedies, without_remedies};
 use super::predict::predict_all;
 use super::prediction::Prediction;
 use super::scope;

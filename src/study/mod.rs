@@ -3,12 +3,10 @@
 //! Each is a function over a [`Source`] of errors, which solves the meshes, and leaves the judging to `analysis`.
 
 mod advice;
-mod advise;
-mod assessor;
+mod checker;
 mod choice;
 mod history;
 mod ladder;
-mod opening;
 mod predict;
 mod prediction;
 mod profile;
@@ -19,27 +17,26 @@ mod search;
 mod sweep;
 mod true_error;
 mod verification;
-mod way;
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
-pub use advice::{Advice, AdvisedMesh, Obstacle, Remedy};
-pub use advise::without_remedies;
+pub use advice::{Advice, AdvisedMesh, Means, Obstacle, Remedy, Way, without_remedies};
 pub use choice::choose;
 pub use ladder::{Ladder, refine_all};
-pub use opening::SweptProblem;
 pub use predict::{predict, predict_all};
 pub use prediction::Prediction;
 pub use profile::{Point, Profile, solve};
 pub use refinement::{Entry, Refinement, Row};
 pub use remedies::{Change, remedies};
 pub use scope::{findings, required_series, variables};
-pub use sweep::SweepStep;
+pub use sweep::{SweepStep, SweptProblem};
 pub use verification::{Observed, Outcome, verify};
-pub use way::{Means, Way};
 
 use crate::fem::Series;
-use crate::problem::{Options, Position, Problem};
+use crate::interval::{Branch, IntervalSource, Predecessor};
+use crate::plane::PlaneSource;
+use crate::problem::{Options, Posed, Position, Problem, validated};
 use crate::scalar::Dd;
 use crate::source::{Mesh, Source};
 use crate::support::control::Control;
@@ -79,7 +76,7 @@ impl Study {
     /// # Errors
     /// As for `new`, or if cancelled.
     pub fn with_control(problem: &Problem, options: &Options, control: &Control) -> Result<Self> {
-        Ok(Self { source: opening::open(problem, options, None, control)?.0 })
+        Ok(Self { source: open(problem, options, None, control)?.0 })
     }
 
     /// The chosen methods and degrees, less those that the solver or the scaling does not apply to.
@@ -115,7 +112,7 @@ impl Study {
     /// # Errors
     /// If cancelled.
     pub fn advise(&self, predictions: &[Prediction]) -> Result<Option<Advice>> {
-        self.options().tolerance.map(|tolerance| advise::advise(self.source(), predictions, tolerance)).transpose()
+        self.options().tolerance.map(|tolerance| advice::advise(self.source(), predictions, tolerance)).transpose()
     }
 
     /// Solves on `cells` cells per piece, or per cell of an adapted base mesh, and evaluates the solution at the given points.
@@ -162,4 +159,24 @@ impl Study {
     pub(crate) fn with_options(&self, options: Options) -> Result<Self> {
         Ok(Self { source: self.source.with_options(options)? })
     }
+}
+
+/// A source, and its solution if the problem is nonlinear.
+type SourceAndBranch = (Box<dyn Source>, Option<Arc<Branch>>);
+
+fn open(
+    problem: &Problem,
+    options: &Options,
+    predecessor: Option<&Predecessor<'_>>,
+    control: &Control,
+) -> Result<SourceAndBranch> {
+    let options = validated(options).map_err(Error::input)?;
+    Ok(match &problem.equation {
+        Posed::Interval(equation) => {
+            let source = IntervalSource::new(problem, equation, options, predecessor, control)?;
+            let branch = source.branch();
+            (Box::new(source), branch)
+        }
+        Posed::Plane(equation) => (Box::new(PlaneSource::new(problem, equation, options, control)?), None),
+    })
 }

@@ -1,7 +1,7 @@
 //! What would meet a tolerance that the chosen options cannot.
 
 use super::advice::Remedy;
-use super::assessor::{CHECKED_DOFS, meets};
+use super::checker::{CHECKED_DOFS, meets};
 use super::predict::predict_all;
 use super::scope;
 use super::search::Search;

@@ -1,7 +1,7 @@
 //! Searches the meshes of the predicted series, and solves the promising ones to check them.
 
 use super::advice::{AdvisedMesh, Obstacle, better};
-use super::assessor::{Assessor, meets};
+use super::checker::{MeshChecker, meets};
 use super::prediction::Prediction;
 use super::scope;
 use crate::analysis::{Resolution, Status, shortfall};
@@ -34,7 +34,7 @@ const REFUTED: f64 = 100.0;
 
 pub struct Search<'a> {
     source: &'a dyn Source,
-    assessor: Assessor<'a>,
+    checker: MeshChecker<'a>,
     contenders: Vec<Contender>,
 }
 
@@ -63,7 +63,7 @@ impl<'a> Search<'a> {
                 contenders.push(Contender { family: source.family(group[0].series)?, predictions, is_doubtful });
             }
         }
-        Ok(Self { source, assessor: Assessor::new(source), contenders })
+        Ok(Self { source, checker: MeshChecker::new(source), contenders })
     }
 
     /// The series whose E_min is within the tolerance for every chosen variable.
@@ -81,7 +81,7 @@ impl<'a> Search<'a> {
         let mut trials: Vec<Trial> = Vec::new();
         for (index, contender) in self.contenders.iter().enumerate() {
             let hopeful = (self.candidates(contender, HOPEFUL_ROUND_OFF).filter(is_low))
-                .take_while(|mesh| self.assessor.is_cheap(&*contender.family, mesh.mesh()))
+                .take_while(|mesh| self.checker.is_cheap(&*contender.family, mesh.mesh()))
                 .step_by(HOPEFUL_STEP)
                 .take(if is_direct { HOPEFUL_TRIALS } else { HOPEFUL_TRIALS_IF_SLOW });
             let safe = self.candidates(contender, SAFE_ROUND_OFF).find(is_low);
@@ -99,7 +99,7 @@ impl<'a> Search<'a> {
             }
             let mesh = self.checked(trial)?;
             let contender = &self.contenders[index];
-            let is_vouched_for = !mesh.checked && !contender.is_doubtful && self.assessor.unknown.is_none();
+            let is_vouched_for = !mesh.checked && !contender.is_doubtful && self.checker.unknown.is_none();
             if meets(&mesh, tolerance)
                 || is_vouched_for && is_low(&self.predicted(contender, mesh.mesh(), SAFE_ROUND_OFF))
             {
@@ -159,7 +159,7 @@ impl<'a> Search<'a> {
                 continue;
             }
             let Ok(mut family) = unless_cancelled(self.source.family(series))? else { continue };
-            found.extend(self.assessor.climb(&mut *family, tolerance)?);
+            found.extend(self.checker.climb(&mut *family, tolerance)?);
         }
         let smallest = found.iter().copied().filter(|mesh| meets(mesh, tolerance)).min_by_key(|mesh| mesh.dofs);
         Ok(smallest.or(found.into_iter().map(Some).fold(None, better)))
@@ -167,7 +167,7 @@ impl<'a> Search<'a> {
 
     /// What keeps the error from falling below that of the closest mesh, down to the tolerance if there is one.
     pub fn obstacle(&self, closest: Option<AdvisedMesh>, tolerance: Option<f64>) -> Result<Obstacle> {
-        if let Some(unknown) = &self.assessor.unknown {
+        if let Some(unknown) = &self.checker.unknown {
             return Ok(Obstacle::NoReference(unknown.clone()));
         }
         let Some(closest) = closest else { return Ok(Obstacle::Mesh) };
@@ -183,7 +183,7 @@ impl<'a> Search<'a> {
             || statuses.any(|status| status == Status::ReducedOrder);
         Ok(if let Some(limit) = caps.next().map(|capped| capped.limit).or(family.limit(mesh.refined())) {
             Obstacle::Limit(limit)
-        } else if is_too_even || closest.checked && self.assessor.ends_climb(&*family, mesh) {
+        } else if is_too_even || closest.checked && self.checker.ends_climb(&*family, mesh) {
             Obstacle::Mesh
         } else if options.uses_cg() {
             Obstacle::Iteration
@@ -198,7 +198,7 @@ impl<'a> Search<'a> {
         // What stopping an iteration costs cannot be predicted, so CG is advised only on meshes that are checked.
         let is_possible = move |&mesh: &Mesh| {
             contender.family.limit(mesh).is_none()
-                && (!self.source.options().uses_cg() || self.assessor.is_cheap(&*contender.family, mesh))
+                && (!self.source.options().uses_cg() || self.checker.is_cheap(&*contender.family, mesh))
         };
         (std::iter::successors(Some(Mesh::BASE), next).take_while(is_possible))
             .filter(|&mesh| contender.family.resolution(mesh) > Resolution::Blind)
@@ -228,7 +228,7 @@ impl<'a> Search<'a> {
     /// Solves a mesh, if that is cheap, and puts its real error in place of the predicted one.
     fn checked(&mut self, (predicted, index): Trial) -> Result<AdvisedMesh> {
         let contender = &mut self.contenders[index];
-        let mesh = self.assessor.check(&mut *contender.family, predicted.mesh())?.unwrap_or(predicted);
+        let mesh = self.checker.check(&mut *contender.family, predicted.mesh())?.unwrap_or(predicted);
         contender.is_doubtful |= mesh.error.is_finite() && mesh.error > REFUTED * predicted.error;
         Ok(mesh)
     }

@@ -25,7 +25,7 @@ const STRIDE: u32 = 3;
 /// The last doubling is then halved this many times, to find a smaller mesh.
 const BISECTIONS: usize = 3;
 
-pub struct Assessor<'a> {
+pub struct MeshChecker<'a> {
     source: &'a dyn Source,
     /// Why the true error cannot be known, once that has shown.
     pub unknown: Option<Finding>,
@@ -35,7 +35,7 @@ pub fn meets(mesh: &AdvisedMesh, tolerance: f64) -> bool {
     mesh.checked && mesh.error <= MARGIN * tolerance
 }
 
-impl<'a> Assessor<'a> {
+impl<'a> MeshChecker<'a> {
     pub fn new(source: &'a dyn Source) -> Self {
         Self { source, unknown: None }
     }
