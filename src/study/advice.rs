@@ -25,16 +25,16 @@ use crate::support::text::{capitalized, cells_in_words, count, list, number};
 pub struct Advice {
     /// The tolerance.
     pub tolerance: f64,
-    /// Whether the mesh below meets it.
+    /// Whether `mesh` meets the tolerance.
     pub reachable: bool,
-    /// There is none if no series converges.
+    /// The advised mesh. There is none if no series converges.
     pub mesh: Option<AdvisedMesh>,
     /// If the tolerance is not reachable, the changes of options that meet it.
     pub remedies: Vec<Remedy>,
-    /// Uniform or adapted.
+    /// Whether the meshes were uniform or adapted.
     pub(crate) mesh_kind: MeshKind,
     pub(crate) dimension: u32,
-    /// There is none if the tolerance is reachable.
+    /// What keeps the tolerance out of reach, if anything does.
     pub(crate) obstacle: Option<Obstacle>,
     /// The series whose E_min is within the tolerance for every chosen variable.
     pub(crate) reaching: Vec<Series>,
@@ -46,7 +46,7 @@ pub enum Obstacle {
     RoundOff,
     Iteration,
     Limit(Limit),
-    /// Its cells do not follow a layer, a wave, a jump or a singular point.
+    /// The cells do not follow a layer, a wave, a jump or a singular point.
     Mesh,
     /// The true error is unknown, as this finding tells.
     NoReference(Finding),
@@ -58,11 +58,11 @@ pub enum Obstacle {
 pub struct Remedy {
     /// The change, in words.
     pub change: String,
-    /// The same as flags of the command line.
+    /// The change, as flags of the command line.
     pub flags: String,
     /// The mesh that then meets the tolerance.
     pub mesh: AdvisedMesh,
-    /// With the change made.
+    /// The options with the change made.
     pub(crate) options: Options,
 }
 
@@ -80,9 +80,9 @@ pub struct AdvisedMesh {
     pub error: f64,
     /// Whether that is the true error of the solved mesh, rather than a prediction.
     pub checked: bool,
-    /// Of the whole mesh.
+    /// The cells of the whole mesh.
     pub(crate) cells: u64,
-    /// On a rectangle, those each way.
+    /// On a rectangle, the cells along x and along y.
     pub(crate) grid: Option<[u64; 2]>,
 }
 
@@ -92,13 +92,13 @@ impl AdvisedMesh {
     }
 }
 
-/// The one with the lower error, or the first if they tie.
+/// The mesh with the lower error, or the first if they tie.
 pub fn better(first: Option<AdvisedMesh>, second: Option<AdvisedMesh>) -> Option<AdvisedMesh> {
     first.into_iter().chain(second).min_by(|a, b| a.error.total_cmp(&b.error))
 }
 
 impl Obstacle {
-    /// The word that scripts know it by.
+    /// The obstacle's name in JSON.
     pub fn kind(&self) -> &'static str {
         match self {
             Self::RoundOff => "round-off",
@@ -115,11 +115,13 @@ impl Advice {
         matches!(self.obstacle, Some(Obstacle::NoReference(_)))
     }
 
-    /// For a solution on the advised mesh that misses the tolerance. Only solving it shows that for a large one.
+    /// A warning if the solution on the advised mesh misses the tolerance. For a mesh that was too large to check
+    /// beforehand, only this solution can show that.
     pub(crate) fn warning(&self, profile: &Profile) -> Option<Warning> {
         let error = profile.errors.iter().map(|(_, true_error)| true_error.error).fold(0.0, f64::max);
         let text = if self.reachable {
-            let [tolerance, error] = [self.tolerance, error].map(|value| number(value, 3));
+            let tolerance = number(self.tolerance, 3);
+            let error = number(error, 3);
             format!("The mesh that was predicted to meet {tolerance} misses it: its error is {error}.")
         } else {
             self.sentence()
@@ -138,14 +140,15 @@ impl Advice {
         format!("{} {remedies}.", self.outlook())
     }
 
-    /// The same without the remedies.
+    /// The advice in words, without the remedies.
     pub(crate) fn outlook(&self) -> String {
         let tolerance = number(self.tolerance, 3);
         let cause = match (&self.obstacle, self.mesh) {
             (None, Some(mesh)) => {
                 let (verb, how) =
                     if mesh.checked { ("meets", "checked") } else { ("should meet", "predicted, not checked") };
-                let (name, error) = (capitalized(&self.name_of(mesh)), number(mesh.error, 2));
+                let name = capitalized(&self.name_of(mesh));
+                let error = number(mesh.error, 2);
                 return format!("{name} {verb} {tolerance}, with an error of {error} ({how}).");
             }
             (Some(Obstacle::NoReference(unknown)), _) => {
@@ -165,8 +168,9 @@ impl Advice {
     }
 
     fn name_of(&self, AdvisedMesh { series, cells_per_piece, cells, grid, dofs, .. }: AdvisedMesh) -> String {
-        let (has_pieces, cells, dofs) =
-            (cells > cells_per_piece.saturating_pow(series.dimension), cells_in_words(cells, grid), count(dofs));
+        let has_pieces = cells > cells_per_piece.saturating_pow(series.dimension);
+        let cells = cells_in_words(cells, grid);
+        let dofs = count(dofs);
         if self.mesh_kind == MeshKind::Adapted {
             format!("{series} on the adapted mesh with --cells {cells_per_piece} ({dofs} DoFs)")
         } else if has_pieces {
@@ -177,10 +181,12 @@ impl Advice {
     }
 }
 
+/// The advice for a tolerance, with remedies if no mesh of the predicted series meets it.
 pub fn advise(source: &dyn Source, predictions: &[Prediction], tolerance: f64) -> Result<Advice> {
     with_remedies(source, without_remedies(source, predictions, tolerance)?)
 }
 
+/// Adds the changes of options that meet a tolerance which is otherwise out of reach.
 pub fn with_remedies(source: &dyn Source, advice: Advice) -> Result<Advice> {
     if advice.reachable || advice.is_unconfirmed() {
         return Ok(advice);
@@ -188,6 +194,7 @@ pub fn with_remedies(source: &dyn Source, advice: Advice) -> Result<Advice> {
     Ok(Advice { remedies: remedies(source, advice.tolerance)?, ..advice })
 }
 
+/// The advice under the options as they are.
 pub fn without_remedies(source: &dyn Source, predictions: &[Prediction], tolerance: f64) -> Result<Advice> {
     let mut search = Search::new(source, predictions)?;
     let (mesh, reachable) = if let Some(smallest) = search.smallest_mesh(tolerance)? {
@@ -211,7 +218,7 @@ pub fn without_remedies(source: &dyn Source, predictions: &[Prediction], toleran
     })
 }
 
-/// What a way may change beside the series and the cells.
+/// The options that a way to a tolerance may change, beside the series and the cells.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Means {
     pub solver: Solver,
@@ -219,11 +226,12 @@ pub struct Means {
     pub is_adapted: bool,
 }
 
+/// A checked way to a tolerance, with all that the dashboard needs to show it and to apply it.
 #[derive(Clone, Debug)]
 pub struct Way {
     pub mesh: AdvisedMesh,
     pub means: Means,
-    /// With the time of the solve, and the true error of each variable.
+    /// The mesh as a row of the table, with the time of its solve and the true error of each variable.
     pub row: Row,
 }
 

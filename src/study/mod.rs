@@ -1,6 +1,7 @@
 //! Studies of a problem: the ladder of refinements, the predictions of its floor, and advice on the mesh.
 //!
-//! Each is a function over a [`Source`] of errors, which solves the meshes, and leaves the judging to `analysis`.
+//! Each is a function that has a [`Source`] solve meshes, and passes their errors to `analysis` to be judged. None
+//! knows the equation or its dimension. [`Study`] offers these functions to users of the library.
 
 mod advice;
 mod checker;
@@ -74,9 +75,9 @@ impl Study {
     /// Like [`new`](Self::new), for a study that another thread may cancel.
     ///
     /// # Errors
-    /// As for `new`, or if cancelled.
+    /// In the cases that [`new`](Self::new) names, or if cancelled.
     pub fn with_control(problem: &Problem, options: &Options, control: &Control) -> Result<Self> {
-        Ok(Self { source: open(problem, options, None, control)?.0 })
+        Ok(Self { source: open(problem, options, None, control)?.source })
     }
 
     /// The chosen methods and degrees, less those that the solver or the scaling does not apply to.
@@ -115,18 +116,19 @@ impl Study {
         self.options().tolerance.map(|tolerance| advice::advise(self.source(), predictions, tolerance)).transpose()
     }
 
-    /// Solves on `cells` cells per piece, or per cell of an adapted base mesh, and evaluates the solution at the given points.
+    /// Solves on `cells` cells per piece, or per cell of an adapted base mesh, and evaluates at the given points.
     ///
     /// # Errors
     /// If a point lies outside the interval, the mesh is singular or past a limit, or if cancelled.
     pub fn solve(&self, series: Series, cells: u64, points: &[f64]) -> Result<Profile> {
-        self.solve_at(series, cells, 1, &points.iter().map(|&x| [x, 0.0]).collect::<Vec<[f64; 2]>>())
+        let points: Vec<[f64; 2]> = points.iter().map(|&x| [x, 0.0]).collect();
+        self.solve_at(series, cells, 1, &points)
     }
 
-    /// The same on a rectangle, with `cells` cells each way in each piece, at points `[x, y]`.
+    /// Solves on a rectangle with `cells` cells along each axis of each piece, and evaluates at the points `[x, y]`.
     ///
     /// # Errors
-    /// As for `solve`.
+    /// If a point lies outside the rectangle, the mesh is singular or past a limit, or if cancelled.
     pub fn solve_2d(&self, series: Series, cells: u64, points: &[[f64; 2]]) -> Result<Profile> {
         self.solve_at(series, cells, 2, points)
     }
@@ -134,17 +136,14 @@ impl Study {
     fn solve_at(&self, series: Series, cells: u64, dimension: u32, points: &[[f64; 2]]) -> Result<Profile> {
         if cells == 0 {
             return Err(Error::input("a mesh needs at least one cell"));
-        } else if dimension != self.source.dimension() && !points.is_empty() {
+        }
+        if dimension != self.source.dimension() && !points.is_empty() {
             return Err(Error::input(
                 "points on an interval are for `solve`, and points on a rectangle for `solve_2d`",
             ));
         }
-        solve(
-            self.source(),
-            series,
-            Mesh::divided(cells),
-            &points.iter().map(|point| point.map(Dd::from)).collect::<Vec<Position>>(),
-        )
+        let positions: Vec<Position> = points.iter().map(|point| point.map(Dd::from)).collect();
+        solve(self.source(), series, Mesh::divided(cells), &positions)
     }
 
     pub(crate) fn source(&self) -> &dyn Source {
@@ -155,28 +154,35 @@ impl Study {
         self.source.options()
     }
 
-    /// The same problem under other options.
+    /// A study of this problem under other options.
     pub(crate) fn with_options(&self, options: Options) -> Result<Self> {
         Ok(Self { source: self.source.with_options(options)? })
     }
 }
 
-/// A source, and its solution if the problem is nonlinear.
-type SourceAndBranch = (Box<dyn Source>, Option<Arc<Branch>>);
+/// A problem that has been examined.
+struct Opened {
+    source: Box<dyn Source>,
+    /// The one solution that is studied, if the problem is nonlinear.
+    branch: Option<Arc<Branch>>,
+}
 
+/// Examines a problem with the source for its dimension. In a sweep, a nonlinear problem continues from `predecessor`.
 fn open(
     problem: &Problem,
     options: &Options,
     predecessor: Option<&Predecessor<'_>>,
     control: &Control,
-) -> Result<SourceAndBranch> {
+) -> Result<Opened> {
     let options = validated(options).map_err(Error::input)?;
     Ok(match &problem.equation {
         Posed::Interval(equation) => {
             let source = IntervalSource::new(problem, equation, options, predecessor, control)?;
-            let branch = source.branch();
-            (Box::new(source), branch)
+            Opened { branch: source.branch(), source: Box::new(source) }
         }
-        Posed::Plane(equation) => (Box::new(PlaneSource::new(problem, equation, options, control)?), None),
+        Posed::Plane(equation) => {
+            let source = PlaneSource::new(problem, equation, options, control)?;
+            Opened { branch: None, source: Box::new(source) }
+        }
     })
 }

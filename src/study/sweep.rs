@@ -17,11 +17,11 @@ use crate::source::Source;
 use crate::support::control::Control;
 use crate::support::error::{Result, unless_cancelled};
 
-/// A problem at each value of a sweep. A nonlinear one goes on from the last value before that had a solution.
+/// A problem with the values that one of its parameters is swept through.
 pub struct SweptProblem {
     problem: Problem,
     pub sweep: Sweep,
-    /// For the values so far, in order.
+    /// The solution of a nonlinear problem at each of the values so far, in order.
     branches: Vec<Option<Arc<Branch>>>,
 }
 
@@ -30,32 +30,39 @@ impl SweptProblem {
         Self { problem, sweep, branches: Vec::new() }
     }
 
-    /// The same whichever values were asked for before.
+    /// The source for the value of this index. The result does not depend on which values were asked for before.
     pub fn at(&mut self, index: usize, options: &Options, control: &Control) -> Result<Box<dyn Source>> {
-        let Sweep { parameter, values, .. } = &self.sweep;
-        let problem = self.problem.with_parameter(parameter, &values[index].formula);
-        let is_nonlinear = problem.as_ref().is_ok_and(|problem| problem.equation.is_nonlinear());
-        while self.branches.len() < index && is_nonlinear {
-            drop(unless_cancelled(self.at(self.branches.len(), options, control))?);
+        let problem = self.problem.with_parameter(&self.sweep.parameter, &self.sweep.values[index].formula);
+        if problem.as_ref().is_ok_and(|problem| problem.equation.is_nonlinear()) {
+            // The earlier values are solved for their branches alone, and one that fails is passed over.
+            while self.branches.len() < index {
+                let _ = unless_cancelled(self.at(self.branches.len(), options, control))?;
+            }
         }
-        let Sweep { parameter, values, .. } = &self.sweep;
-        let mut before = self.branches.iter().zip(values).take(index).rev();
-        let predecessor = before.find_map(|(branch, value)| Some((branch.as_deref()?, value.value)));
-        let predecessor =
-            predecessor.map(|(branch, from)| Predecessor { parameter, values: [from, values[index].value], branch });
+
+        let predecessor = self.predecessor(index);
         let opened =
             unless_cancelled(problem.and_then(|problem| open(&problem, options, predecessor.as_ref(), control)))?;
         if self.branches.len() == index {
-            self.branches.push(opened.as_ref().ok().and_then(|(_, branch)| branch.clone()));
+            self.branches.push(opened.as_ref().ok().and_then(|opened| opened.branch.clone()));
         }
-        opened.map(|(source, _)| source)
+        Ok(opened?.source)
+    }
+
+    /// The last value before this index at which a nonlinear problem had a solution.
+    fn predecessor(&self, index: usize) -> Option<Predecessor<'_>> {
+        let Sweep { parameter, values, .. } = &self.sweep;
+        let mut earlier = self.branches.iter().zip(values).take(index).rev();
+        let (branch, from) = earlier.find_map(|(branch, value)| Some((branch.as_deref()?, value.value)))?;
+        Some(Predecessor { parameter, values: [from, values[index].value], branch })
     }
 }
 
+/// The predictions and the advice at one value of a sweep.
 #[derive(Clone, Debug)]
 pub struct SweepStep {
     pub predictions: Vec<Prediction>,
-    /// There is none without a tolerance.
+    /// There is no advice without a tolerance.
     pub advice: Option<Advice>,
     pub findings: Findings,
 }
@@ -64,7 +71,10 @@ impl SweepStep {
     /// `source` is the problem at that value.
     pub fn of(source: &dyn Source) -> Result<Self> {
         let predictions = predict_all(source)?;
-        let advice = source.options().tolerance.map(|tolerance| advise(source, &predictions, tolerance)).transpose()?;
+        let advice = match source.options().tolerance {
+            Some(tolerance) => Some(advise(source, &predictions, tolerance)?),
+            None => None,
+        };
         let findings = scope::findings(source).and(predictions.iter().map(|prediction| &prediction.findings));
         Ok(Self { predictions, advice, findings })
     }
