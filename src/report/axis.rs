@@ -1,15 +1,31 @@
 //! An axis of a chart: its range and its ticks, on paper or on a grid of characters.
+//!
+//! Three kinds of number occur. A *value* is what is plotted. Its *coordinate* is its logarithm on a log scale, and
+//! otherwise the value itself. Its *share* says how far along the axis it lies, from 0 to 1. Ticks stand at the
+//! multiples of a round step in the coordinate.
 
 use crate::support::text::{number, rough_count};
 
-/// The decades that may lie between two ticks.
+/// The numbers of decades that may lie between two ticks of a log axis.
 const DECADE_STEPS: [f64; 14] = [1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 8.0, 10.0, 15.0, 20.0, 25.0, 50.0, 100.0, 200.0];
-/// On a grid, the closest ticks are taken whose data fill this share of the axis, or else those that fill the most.
+/// The steps between two ticks of a linear axis, as multiples of a power of ten.
+const ROUND_STEPS: [f64; 7] = [1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0];
+/// On a grid, a spacing of ticks is good enough if the data then fill this share of the axis.
 const GOOD_FILL: f64 = 0.8;
-const LEAST_TICKS: usize = 3;
-/// What rounding may move a coordinate by, in steps.
+/// On a grid, ticks are moved further apart than they must be only if the axis then still has this many parts.
+const LEAST_PARTS: usize = 3;
+/// How far rounding may move a coordinate, as a share of the step between ticks.
 const SLACK: f64 = 1e-9;
+/// Coordinates of this size or more are not shown, so that their differences cannot overflow.
+const LARGEST_COORDINATE: f64 = 1e300;
+/// Values on a linear axis count as constant if they differ by no more than this share of their size.
+const LEAST_RELATIVE_SPAN: f64 = 1e-13;
+/// In the test for constant values, sizes below this one count as this one.
+const LEAST_SIZE: f64 = 1e-280;
+/// The room that an axis of whole numbers leaves beyond its first and last value.
+const WHOLE_MARGIN: f64 = 0.25;
 
+/// How values are placed along an axis, and how its ticks are written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scale {
     Log,
@@ -20,19 +36,32 @@ pub enum Scale {
     Whole,
 }
 
+/// A labelled range of values.
 #[derive(Clone, Debug)]
 pub struct Axis {
     pub label: String,
     pub scale: Scale,
-    /// The ends, as logarithms on a log scale.
-    range: [f64; 2],
+    /// The coordinate at the start of the axis.
+    low: f64,
+    /// The coordinate at the end of the axis.
+    high: f64,
 }
 
-/// A round value, by its share along the axis.
+/// A mark at a round value.
 #[derive(Clone, Debug)]
 pub struct Tick {
+    /// How far along the axis the mark stands, from 0 to 1.
     pub share: f64,
     pub label: String,
+}
+
+/// The distance between two ticks on a grid of characters.
+#[derive(Clone, Copy)]
+struct GridSpacing {
+    /// The distance in the axis's coordinate.
+    step: f64,
+    /// The distance in cells of the grid.
+    cells: usize,
 }
 
 impl Scale {
@@ -40,99 +69,160 @@ impl Scale {
         matches!(self, Self::Log | Self::Counts)
     }
 
-    /// Nothing for a value that the scale cannot show.
+    /// The coordinate of a value, unless the scale cannot show that value.
     fn coordinate(self, value: f64) -> Option<f64> {
-        Some(if self.is_log() { libm::log10(value) } else { value }).filter(|coordinate| coordinate.abs() < 1e300)
+        let coordinate = if self.is_log() { libm::log10(value) } else { value };
+        (coordinate.abs() < LARGEST_COORDINATE).then_some(coordinate)
     }
 
     fn value(self, coordinate: f64) -> f64 {
         if self.is_log() { libm::exp10(coordinate) } else { coordinate }
+    }
+
+    fn tick_label(self, coordinate: f64) -> String {
+        match self {
+            Self::Counts if coordinate >= 0.0 => rough_count(libm::exp10(coordinate)),
+            Self::Counts => String::new(),
+            // Adding zero turns -0 into 0.
+            Self::Log => format!("1e{}", coordinate + 0.0),
+            Self::Linear | Self::Whole => number(coordinate, 15),
+        }
+    }
+
+    /// The ends of an axis that holds the coordinates from `least` to `most`, or holds nothing if `least` is larger.
+    fn ends_around(self, least: f64, most: f64) -> [f64; 2] {
+        if least > most {
+            return [0.0, 1.0];
+        }
+        let is_constant = most - least <= LEAST_RELATIVE_SPAN * most.abs().max(LEAST_SIZE);
+        match self {
+            Self::Log | Self::Counts => [least.floor(), most.ceil().max(least.floor() + 1.0)],
+            Self::Whole => [least - WHOLE_MARGIN, most + WHOLE_MARGIN],
+            Self::Linear if is_constant => [least - least.abs().max(1.0) / 2.0, most + most.abs().max(1.0) / 2.0],
+            Self::Linear => [least, most],
+        }
     }
 }
 
 impl Axis {
     /// An axis that holds these values. A log axis ends on whole decades.
     pub fn holding(label: impl Into<String>, scale: Scale, values: impl IntoIterator<Item = f64>) -> Self {
-        let coordinates = values.into_iter().filter_map(|value| scale.coordinate(value));
-        let [low, high] = coordinates.fold([f64::MAX, f64::MIN], |[low, high], c| [low.min(c), high.max(c)]);
-        let range = match scale {
-            _ if low > high => [0.0, 1.0],
-            Scale::Log | Scale::Counts => [low.floor(), high.ceil().max(low.floor() + 1.0)],
-            Scale::Whole => [low - 0.25, high + 0.25],
-            Scale::Linear if high - low <= 1e-13 * high.abs().max(1e-280) => {
-                [low - low.abs().max(1.0) / 2.0, high + high.abs().max(1.0) / 2.0]
-            }
-            Scale::Linear => [low, high],
-        };
-        Self { label: label.into(), scale, range }
+        let mut least = f64::MAX;
+        let mut most = f64::MIN;
+        for coordinate in values.into_iter().filter_map(|value| scale.coordinate(value)) {
+            least = least.min(coordinate);
+            most = most.max(coordinate);
+        }
+        let [low, high] = scale.ends_around(least, most);
+        Self { label: label.into(), scale, low, high }
     }
 
     /// The values at the two ends.
     pub fn ends(&self) -> [f64; 2] {
-        self.range.map(|end| self.scale.value(end))
-    }
-
-    /// The inverse of [`Self::share`].
-    pub fn value_at(&self, share: f64) -> f64 {
-        self.scale.value(self.range[0] + share * (self.range[1] - self.range[0]))
+        [self.scale.value(self.low), self.scale.value(self.high)]
     }
 
     /// How far along the axis a value lies, from 0 to 1 if it is in range.
     pub fn share(&self, value: f64) -> Option<f64> {
-        Some((self.scale.coordinate(value)? - self.range[0]) / (self.range[1] - self.range[0]))
+        Some((self.scale.coordinate(value)? - self.low) / self.span())
     }
 
-    /// The round distances between ticks, ascending from the first that divides the axis into at most so many parts.
-    fn steps(&self, most_parts: f64) -> Vec<f64> {
-        let least = (self.range[1] - self.range[0]) / most_parts.max(1.0);
-        let power = if self.scale == Scale::Linear { libm::exp10(libm::log10(least).floor()) } else { 1.0 };
-        let round = [1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0].map(|factor| factor * power);
-        let steps: &[f64] = if self.scale.is_log() { &DECADE_STEPS } else { &round };
-        steps.iter().copied().filter(|&step| step >= least * (1.0 - SLACK)).collect()
+    /// The inverse of [`Self::share`].
+    pub fn value_at(&self, share: f64) -> f64 {
+        self.scale.value(self.low + share * self.span())
     }
 
-    fn ticks_by(&self, step: f64) -> Vec<Tick> {
-        let [low, high] = self.range;
-        let label = |c: f64| match self.scale {
-            Scale::Counts if c >= 0.0 => rough_count(libm::exp10(c)),
-            Scale::Counts => String::new(),
-            Scale::Log => format!("1e{}", c + 0.0),
-            Scale::Linear | Scale::Whole => number(c, 15),
-        };
-        let multiples = (low / step - SLACK).ceil() as i64..=(high / step + SLACK).floor() as i64;
-        let tick = |c: f64| Tick { share: ((c - low) / (high - low)).clamp(0.0, 1.0), label: label(c) };
-        multiples.map(|k| tick(k as f64 * step)).collect()
-    }
-
-    /// At most about `most` of them.
+    /// The closest round ticks of which there are at most about `most`.
     pub fn ticks(&self, most: usize) -> Vec<Tick> {
-        self.steps(most as f64 - 1.0).first().map(|&step| self.ticks_by(step)).unwrap_or_default()
+        match self.round_steps(most as f64 - 1.0).first() {
+            Some(&step) => self.ticks_every(step),
+            None => Vec::new(),
+        }
     }
 
-    /// The axis widened so that, across so many cells, its ticks are a whole number of cells apart: `least_gap` or more.
-    pub fn on_grid(&self, cells: usize, least_gap: usize) -> (Self, Vec<Tick>) {
-        let (intervals, [low, high]) = (cells.saturating_sub(1), self.range);
-        let extent = |step: f64, gap: usize| {
-            [(low / step * gap as f64 + SLACK).floor(), (high / step * gap as f64 - SLACK).ceil()]
+    /// Widens the axis so that, drawn across `cells` characters, its ticks are a whole number of cells apart, and at
+    /// least `least_distance` cells. Returns the wider axis and its ticks.
+    pub fn on_grid(&self, cells: usize, least_distance: usize) -> (Self, Vec<Tick>) {
+        let length = cells.saturating_sub(1);
+        let Some(spacing) = self.best_spacing(length, least_distance) else {
+            return (self.clone(), self.ticks(2));
         };
-        let widest_gap = |step: f64| {
-            let fits = |&gap: &usize| extent(step, gap)[1] - extent(step, gap)[0] <= intervals as f64;
-            (least_gap..=intervals).rev().find(fits).map(|gap| (step, gap))
-        };
-        let fill = |&(step, gap): &(f64, usize)| (high - low) / step * gap as f64 / intervals as f64;
-        let mut choices = self.steps(intervals as f64 / least_gap as f64).into_iter().filter_map(widest_gap);
-        let Some(closest) = choices.next() else { return (self.clone(), self.ticks(2)) };
-        let choices: Vec<(f64, usize)> =
-            [closest].into_iter().chain(choices.filter(|&(_, gap)| gap * LEAST_TICKS <= intervals)).collect();
-        let fullest = || choices.iter().rev().max_by(|a, b| fill(a).total_cmp(&fill(b)));
-        let (step, gap) =
-            choices.iter().find(|&choice| fill(choice) >= GOOD_FILL).or_else(fullest).map_or(closest, |&c| c);
-        let [first, last] = extent(step, gap);
-        // There are no counts below 1, so all the spare room of such an axis lies above.
-        let below = if self.scale == Scale::Counts { 0.0 } else { ((intervals as f64 - (last - first)) / 2.0).ceil() };
-        let range = [first - below, first - below + intervals as f64].map(|cell| cell * step / gap as f64);
-        let axis = Self { range, ..self.clone() };
-        let ticks = axis.ticks_by(step);
+
+        let [first, last] = self.end_cells(spacing);
+        let spare_cells = length as f64 - (last - first);
+        // There are no counts below 1, so all the spare room of an axis of counts lies above the data.
+        let spare_below = if self.scale == Scale::Counts { 0.0 } else { (spare_cells / 2.0).ceil() };
+        let start = first - spare_below;
+
+        let coordinate_of = |cell: f64| cell * spacing.step / spacing.cells as f64;
+        let axis = Self { low: coordinate_of(start), high: coordinate_of(start + length as f64), ..self.clone() };
+        let ticks = axis.ticks_every(spacing.step);
         (axis, ticks)
+    }
+
+    fn span(&self) -> f64 {
+        self.high - self.low
+    }
+
+    /// The round steps that divide the axis into at most `most_parts` parts, in ascending order.
+    fn round_steps(&self, most_parts: f64) -> Vec<f64> {
+        let least = self.span() / most_parts.max(1.0);
+        let mut steps = match self.scale {
+            Scale::Log | Scale::Counts => DECADE_STEPS.to_vec(),
+            Scale::Whole => ROUND_STEPS.to_vec(),
+            Scale::Linear => {
+                let power_of_ten = libm::exp10(libm::log10(least).floor());
+                ROUND_STEPS.map(|step| step * power_of_ten).to_vec()
+            }
+        };
+        steps.retain(|&step| step >= least * (1.0 - SLACK));
+        steps
+    }
+
+    /// A tick at each multiple of `step` that lies on the axis.
+    fn ticks_every(&self, step: f64) -> Vec<Tick> {
+        let first = (self.low / step - SLACK).ceil() as i64;
+        let last = (self.high / step + SLACK).floor() as i64;
+        let mut ticks = Vec::new();
+        for multiple in first..=last {
+            let coordinate = multiple as f64 * step;
+            let share = ((coordinate - self.low) / self.span()).clamp(0.0, 1.0);
+            ticks.push(Tick { share, label: self.scale.tick_label(coordinate) });
+        }
+        ticks
+    }
+
+    /// The cells that the two ends fall into, counted from the coordinate 0 and rounded outwards.
+    fn end_cells(&self, spacing: GridSpacing) -> [f64; 2] {
+        let cell_of = |coordinate: f64| coordinate / spacing.step * spacing.cells as f64;
+        [(cell_of(self.low) + SLACK).floor(), (cell_of(self.high) - SLACK).ceil()]
+    }
+
+    /// The most cells that one step can take if the whole range is to fit into `length` cells.
+    fn widest_spacing(&self, step: f64, length: usize, least_distance: usize) -> Option<GridSpacing> {
+        let fits = |&spacing: &GridSpacing| {
+            let [first, last] = self.end_cells(spacing);
+            last - first <= length as f64
+        };
+        (least_distance..=length).rev().map(|cells| GridSpacing { step, cells }).find(fits)
+    }
+
+    /// The spacing with the smallest step at which the data fill the axis well, or else the one where they fill most.
+    fn best_spacing(&self, length: usize, least_distance: usize) -> Option<GridSpacing> {
+        let mut candidates = Vec::new();
+        for step in self.round_steps(length as f64 / least_distance as f64) {
+            if let Some(spacing) = self.widest_spacing(step, length, least_distance)
+                && (candidates.is_empty() || spacing.cells * LEAST_PARTS <= length)
+            {
+                candidates.push(spacing);
+            }
+        }
+
+        let fill = |spacing: &GridSpacing| self.span() / spacing.step * spacing.cells as f64 / length as f64;
+        if let Some(&good) = candidates.iter().find(|spacing| fill(spacing) >= GOOD_FILL) {
+            return Some(good);
+        }
+        // `max_by` takes the last of equals, so the reversed order prefers the smaller step.
+        candidates.into_iter().rev().max_by(|a, b| fill(a).total_cmp(&fill(b)))
     }
 }

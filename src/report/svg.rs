@@ -1,4 +1,7 @@
-//! A chart as SVG for print: white ground, a frame with decade ticks, and the legend beside it.
+//! Charts as SVG for print: a white ground, a frame with ticks, and the legend or the colour bar beside it.
+//!
+//! Each chart becomes a [`Panel`], and the panels are stacked above the caption. All lengths are in pixels, and y
+//! points down. No font is measured, so the width of a text is estimated from its number of characters.
 
 use super::chart::PlotPoint;
 use super::raster::{Raster, colour, fitted};
@@ -13,227 +16,414 @@ const PALETTE: Palette<&str> = Palette {
     curves: ["#0072b2", "#d55e00", "#cc79a7", "#56b4e9", "#332288"],
     pins: ["#e69f00", "#777777", "#8c564b", "#999933"],
 };
+/// The colour of the lines that run across a plot from its ticks.
+const GRID_COLOUR: &str = "#e3e3e3";
+
+// The frame of a plot within its panel. A colour map may be narrower or lower, to keep its shape.
 const LEFT: f64 = 100.0;
 const TOP: f64 = 40.0;
 const WIDTH: f64 = 460.0;
 const HEIGHT: f64 = 340.0;
-const LINE: f64 = 17.0;
+const RIGHT: f64 = LEFT + WIDTH;
+const BOTTOM: f64 = TOP + HEIGHT;
+
+/// The room below the frame, for the ticks and the label of the x axis.
+const BOTTOM_MARGIN: f64 = 54.0;
+const TICK_LENGTH: f64 = 5.0;
+const LINE_HEIGHT: f64 = 17.0;
+/// The estimated width of one character.
+const CHARACTER_WIDTH: f64 = 7.0;
+/// A text is centred on a height if its baseline lies this far below that height.
+const BASELINE_OFFSET: f64 = 4.5;
+/// The width of the colour bar, and its distance from the map.
 const BAR_WIDTH: f64 = 16.0;
-/// The steps of a colour map.
-const COLOURS: usize = 64;
+/// The number of colours in a colour map.
+const COLOUR_COUNT: usize = 64;
 /// Points closer than this are drawn as one, which keeps the chart of a long table small.
 const FINEST_DETAIL: f64 = 0.05;
+/// The characters in one line of the caption.
 const CAPTION_COLUMNS: usize = 76;
+/// The characters in one line of the legend.
+const LEGEND_COLUMNS: usize = 34;
+/// A panel is widened for a title of up to this many characters.
+const MOST_TITLE_COLUMNS: usize = 200;
 
-fn escaped(text: &str) -> String {
-    printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+// The outlines of the marks, as paths that start from the mark's centre.
+const CIRCLE: &str = "m-2.4 0a2.4 2.4 0 1 0 4.8 0a2.4 2.4 0 1 0-4.8 0";
+const SQUARE: &str = "m-2.6-2.6h5.2v5.2h-5.2z";
+const TRIANGLE_UP: &str = "m0-3.6l3.3 6h-6.6z";
+const TRIANGLE_DOWN: &str = "m0 3.6l3.3-6h-6.6z";
+const SMALL_DIAMOND: &str = "m0-3.6l3.6 3.6-3.6 3.6-3.6-3.6z";
+const LARGE_DIAMOND: &str = "m0-5.5l5.5 5.5-5.5 5.5-5.5-5.5z";
+const STAR: &str = "m0-7l1.8 5h5.2l-4.2 3.2 1.6 5.1-4.4-3.1-4.4 3.1 1.6-5.1-4.2-3.2h5.2z";
+const CROSS: &str = "m-3-3l6 6m0-6l-6 6";
+const PLUS: &str = "m-3.6 0h7.2m-3.6-3.6v7.2";
+const RUG: &str = "m0 0v-7";
+/// The hollow shapes that stand in for the characters with which a terminal tags its curves.
+const TAG_SHAPES: [&str; 5] = [SQUARE, TRIANGLE_UP, TRIANGLE_DOWN, SMALL_DIAMOND, CIRCLE];
+
+/// A place in a panel.
+#[derive(Clone, Copy, PartialEq)]
+struct Pixel {
+    x: f64,
+    y: f64,
 }
 
-/// Escapes a label, and lowers the subscripts of our own symbols.
-fn typeset(text: &str) -> String {
-    let word = |word: &str| match word.trim_end_matches(',').split_once('_') {
-        Some((base @ ("u" | "E" | "N"), index @ ("x" | "xx" | "min" | "opt"))) => {
-            let rest = &word[base.len() + 1 + index.len()..];
-            format!("{base}<tspan baseline-shift=\"sub\" font-size=\"75%\">{index}</tspan>{rest}")
-        }
-        _ => escaped(word),
-    };
-    text.split(' ').map(word).collect::<Vec<String>>().join(" ")
-}
+impl Pixel {
+    fn in_plot((x, y): PlotPoint) -> Self {
+        Self { x: LEFT + x * WIDTH, y: TOP + (1.0 - y) * HEIGHT }
+    }
 
-fn text(x: f64, y: f64, anchor: &str, content: &str) -> String {
-    format!("<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\">{content}</text>")
-}
+    fn is_close_to(self, other: Self) -> bool {
+        (self.x - other.x).abs().max((self.y - other.y).abs()) < FINEST_DETAIL
+    }
 
-fn tick_label(axis: &Axis, label: &str) -> String {
-    match label.strip_prefix("1e").filter(|_| axis.scale.is_log()) {
-        Some(exponent) => format!("10<tspan dy=\"-5\" font-size=\"75%\">{}</tspan>", exponent.replace('-', "−")),
-        None => label.replace('-', "−"),
+    /// The two numbers as a path writes them.
+    fn in_path(self) -> String {
+        format!("{:.2} {:.2}", self.x, self.y)
     }
 }
 
-fn pixel((x, y): PlotPoint) -> (f64, f64) {
-    (LEFT + x * WIDTH, TOP + (1.0 - y) * HEIGHT)
+/// A straight piece of a line.
+#[derive(Clone, Copy)]
+struct Segment {
+    from: Pixel,
+    to: Pixel,
 }
 
-fn is_same_spot(a: (f64, f64), b: (f64, f64)) -> bool {
-    (a.0 - b.0).abs().max((a.1 - b.1).abs()) < FINEST_DETAIL
+/// Some SVG elements, and the room that they take from the origin.
+struct Panel {
+    elements: Vec<String>,
+    width: f64,
+    height: f64,
 }
 
-fn line(trace: &Trace, segments: impl IntoIterator<Item = [(f64, f64); 2]>) -> Option<String> {
-    let dashes = match trace.stroke {
-        Stroke::Solid => "stroke-width=\"1.5\"",
-        Stroke::Dashed => "stroke-width=\"1.1\" stroke-dasharray=\"6 4\"",
-        Stroke::Dotted => "stroke-width=\"1.3\" stroke-dasharray=\"1.3 3\"",
-        Stroke::None => return None,
-    };
-    let (mut path, mut pen) = (Vec::new(), String::new());
-    let mut segments: Vec<[(f64, f64); 2]> = segments.into_iter().collect();
-    segments.dedup_by(|next, kept| {
-        let joins = next[0] == kept[1] && is_same_spot(kept[0], next[1]);
-        kept[1] = if joins { next[1] } else { kept[1] };
-        joins
-    });
-    for [from, to] in segments.into_iter().map(|ends| ends.map(|(x, y)| format!("{x:.2} {y:.2}"))) {
-        path.push(if from == pen { format!("L{to}") } else { format!("M{from}L{to}") });
-        pen = to;
-    }
-    let (path, color) = (path.concat(), PALETTE.of(trace.colour));
-    (!path.is_empty())
-        .then(|| format!("<path d=\"{path}\" fill=\"none\" stroke=\"{color}\" stroke-linejoin=\"round\" {dashes}/>"))
-}
-
-fn mark(trace: &Trace, (x, y): (f64, f64)) -> Option<String> {
-    const CIRCLE: &str = "m-2.4 0a2.4 2.4 0 1 0 4.8 0a2.4 2.4 0 1 0-4.8 0";
-    const TAGS: [&str; 5] = [
-        "m-2.6-2.6h5.2v5.2h-5.2z",
-        "m0-3.6l3.3 6h-6.6z",
-        "m0 3.6l3.3-6h-6.6z",
-        "m0-3.6l3.6 3.6-3.6 3.6-3.6-3.6z",
-        CIRCLE,
-    ];
-    let color = PALETTE.of(trace.colour);
-    let (shape, fill) = match trace.marker {
-        // The selection belongs to the screen, not to the figure.
-        Marker::None | Marker::Ring => return None,
-        Marker::Dot => (CIRCLE, color),
-        Marker::Star => ("m0-7l1.8 5h5.2l-4.2 3.2 1.6 5.1-4.4-3.1-4.4 3.1 1.6-5.1-4.2-3.2h5.2z", color),
-        Marker::Diamond => ("m0-5.5l5.5 5.5-5.5 5.5-5.5-5.5z", color),
-        Marker::Cross => ("m-3-3l6 6m0-6l-6 6", "none"),
-        Marker::Plus => ("m-3.6 0h7.2m-3.6-3.6v7.2", "none"),
-        Marker::Rug => ("m0 0v-7", "none"),
-        Marker::Tag(tag) => (TAGS[tag as usize % TAGS.len()], "#ffffff"),
-    };
-    Some(format!("<path d=\"M{x:.2} {y:.2}{shape}\" fill=\"{fill}\" stroke=\"{color}\" stroke-width=\"1.1\"/>"))
-}
-
-/// One chart, and its width and height.
-fn panel(chart: &Chart) -> (String, f64, f64) {
-    let (bottom, right) = (TOP + HEIGHT, LEFT + WIDTH);
-    let mut parts = vec![text(LEFT, TOP - 14.0, "start", &typeset(&chart.title))];
-    for Tick { share, label } in chart.x.ticks(if chart.x.scale == Scale::Counts { 7 } else { 10 }) {
-        let (x, _) = pixel((share, 0.0));
-        parts.push(format!("<path d=\"M{x:.1} {TOP}V{bottom}\" stroke=\"#e3e3e3\"/><path d=\"M{x:.1} {bottom}v-5\" stroke=\"#000000\"/>"));
-        parts.push(text(x, bottom + 20.0, "middle", &tick_label(&chart.x, &label)));
-    }
-    for Tick { share, label } in chart.y.ticks(11) {
-        let (_, y) = pixel((0.0, share));
-        parts.push(format!(
-            "<path d=\"M{LEFT} {y:.1}H{right}\" stroke=\"#e3e3e3\"/><path d=\"M{LEFT} {y:.1}h5\" stroke=\"#000000\"/>"
-        ));
-        parts.push(text(LEFT - 7.0, y + 4.5, "end", &tick_label(&chart.y, &label)));
-    }
-    parts.push(text(LEFT + WIDTH / 2.0, bottom + 42.0, "middle", &typeset(&chart.x.label)));
-    parts.push(format!(
-        "<g transform=\"rotate(-90)\">{}</g>",
-        text(-TOP - HEIGHT / 2.0, 18.0, "middle", &typeset(&chart.y.label))
-    ));
-    parts.push(format!(
-        "<rect x=\"{LEFT}\" y=\"{TOP}\" width=\"{WIDTH}\" height=\"{HEIGHT}\" fill=\"none\" stroke=\"#000000\"/>"
-    ));
-    let mut traces: Vec<&Trace> = chart.traces.iter().collect();
-    parts.extend(
-        traces.iter().filter_map(|trace| line(trace, chart.segments(trace).into_iter().map(|ends| ends.map(pixel)))),
-    );
-    // The large marks lie underneath, where they still show.
-    sort_by_key(&mut traces, |trace| !matches!(trace.marker, Marker::Diamond | Marker::Star));
-    for trace in traces {
-        let mut pixels: Vec<(f64, f64)> = chart.places(trace).into_iter().map(pixel).collect();
-        pixels.dedup_by(|next, kept| is_same_spot(*next, *kept));
-        parts.extend(pixels.into_iter().filter_map(|pixel| mark(trace, pixel)));
-    }
-    let (mut y, mut longest) = (TOP + 8.0, 0);
-    for trace in chart.legend().filter(|trace| trace.marker != Marker::Ring) {
-        parts.extend(line(trace, [[(right + 14.0, y), (right + 42.0, y)]]));
-        parts.extend(mark(trace, (right + 28.0, y)));
-        for label in wrap(&trace.label, 34) {
-            parts.push(text(right + 49.0, y + 4.5, "start", &typeset(&label)));
-            (y, longest) = (y + LINE, longest.max(label.chars().count()));
-        }
-    }
-    let width = (right + 60.0 + 7.0 * longest as f64).max(LEFT + 7.0 * chart.title.chars().count().min(200) as f64);
-    (parts.join("\n"), width, y.max(bottom + 54.0))
-}
-
-/// One path for each colour, of the runs of pixels that have it. A pixel is one unit, and y points up.
-fn pixels(columns: usize, rows: usize, share_at: &dyn Fn([f64; 2]) -> Option<f64>) -> String {
-    let mut paths = vec![Vec::new(); COLOURS];
-    for row in 0..rows {
-        let place = |column: usize| [(column as f64 + 0.5) / columns as f64, (row as f64 + 0.5) / rows as f64];
-        let level =
-            |column: usize| share_at(place(column)).map(|share| (share * (COLOURS - 1) as f64).round() as usize);
-        let (levels, mut start): (Vec<Option<usize>>, usize) = ((0..columns).map(level).collect(), 0);
-        for run in levels.chunk_by(PartialEq::eq) {
-            run[0].iter().for_each(|&level| paths[level].push(format!("M{start} {row}h{0}v1h-{0}z", run.len())));
-            start += run.len();
-        }
-    }
-    let path = |(level, runs): (usize, &Vec<String>)| {
-        let [red, green, blue] = colour(level as f64 / (COLOURS - 1) as f64);
-        format!("<path fill=\"#{red:02x}{green:02x}{blue:02x}\" d=\"{}\"/>", runs.concat())
-    };
-    paths.iter().enumerate().filter(|(_, runs)| !runs.is_empty()).map(path).collect::<Vec<String>>().join("\n")
-}
-
-/// A colour map with its bar, and its width and height.
-fn map_panel(chart: &Chart, raster: &Raster) -> (String, f64, f64) {
-    let [width, height] = fitted([&chart.x, &chart.y], [WIDTH, HEIGHT]);
-    let (bottom, bar) = (TOP + height, LEFT + width + BAR_WIDTH);
-    let picture = |left: f64, width: f64, [columns, rows]: [usize; 2], share_at: &dyn Fn([f64; 2]) -> Option<f64>| {
-        let scale = format!("{:.4} {:.4}", width / columns as f64, -height / rows as f64);
-        format!(
-            "<g transform=\"translate({left} {bottom}) scale({scale})\" shape-rendering=\"crispEdges\">\n{}\n</g>\n\
-             <rect x=\"{left}\" y=\"{TOP}\" width=\"{width}\" height=\"{height}\" fill=\"none\" stroke=\"#000000\"/>",
-            pixels(columns, rows, share_at)
-        )
-    };
-    let upright = |x: f64, label: &str| {
-        format!("<g transform=\"rotate(-90)\">{}</g>", text(-TOP - height / 2.0, x, "middle", &typeset(label)))
-    };
-    let mut parts = vec![
-        text(LEFT, TOP - 14.0, "start", &typeset(&chart.title)),
-        picture(LEFT, width, [raster.side; 2], &|place| raster.share_around(place, [0.0; 2])),
-        picture(bar, BAR_WIDTH, [1, COLOURS], &|[_, share]| Some(share)),
-        text(LEFT + width / 2.0, bottom + 42.0, "middle", &typeset(&chart.x.label)),
-        upright(LEFT - 55.0, &chart.y.label),
-        upright(bar + BAR_WIDTH + 80.0, &raster.scale.label),
-    ];
-    for Tick { share, label } in chart.x.ticks((width / 60.0) as usize + 1) {
-        parts.push(format!("<path d=\"M{:.1} {bottom}v5\" stroke=\"#000000\"/>", LEFT + share * width));
-        parts.push(text(LEFT + share * width, bottom + 20.0, "middle", &tick_label(&chart.x, &label)));
-    }
-    for (axis, x, outwards, anchor) in [(&chart.y, LEFT, -1.0, "end"), (&raster.scale, bar + BAR_WIDTH, 1.0, "start")] {
-        for Tick { share, label } in axis.ticks((height / 40.0) as usize + 2) {
-            let y = bottom - share * height;
-            parts.push(format!("<path d=\"M{x:.1} {y:.1}h{}\" stroke=\"#000000\"/>", 5.0 * outwards));
-            parts.push(text(x + 8.0 * outwards, y + 4.5, anchor, &tick_label(axis, &label)));
-        }
-    }
-    (
-        parts.join("\n"),
-        (LEFT + WIDTH + 130.0).max(LEFT + 7.0 * chart.title.chars().count().min(200) as f64),
-        bottom + 54.0,
-    )
-}
-
-/// The charts one below the other, and then the caption.
+/// The SVG document of some charts, one below the other, and of their caption.
 pub fn draw(charts: &[Chart], caption: Option<&str>) -> String {
-    let (mut parts, mut width, mut height) = (Vec::new(), 0.0f64, 0.0);
-    for (content, own_width, own_height) in
-        charts.iter().map(|chart| chart.raster.as_ref().map_or_else(|| panel(chart), |raster| map_panel(chart, raster)))
-    {
-        parts.push(format!("<g transform=\"translate(0 {height})\">\n{content}\n</g>"));
-        (width, height) = (width.max(own_width), height + own_height);
+    let mut elements = Vec::new();
+    let mut width = 0.0f64;
+    let mut height = 0.0;
+    for chart in charts {
+        let panel = match &chart.raster {
+            Some(raster) => map_panel(chart, raster),
+            None => plot_panel(chart),
+        };
+        elements.push(format!("<g transform=\"translate(0 {height})\">\n{}\n</g>", panel.elements.join("\n")));
+        width = width.max(panel.width).max(title_width(chart));
+        height += panel.height;
     }
-    for line in caption.map(|caption| wrap(caption, CAPTION_COLUMNS)).unwrap_or_default() {
-        parts.push(text(LEFT, height + LINE - 6.0, "start", &escaped(&line)));
-        height += LINE;
+
+    if let Some(caption) = caption {
+        for line in wrap(caption, CAPTION_COLUMNS) {
+            elements.push(text(LEFT, height + LINE_HEIGHT - 6.0, "start", &escaped(&line)));
+            height += LINE_HEIGHT;
+        }
     }
+
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
          font-family=\"Helvetica, Arial, sans-serif\" font-size=\"13\">\n<title>{}</title>\n\
          <rect width=\"100%\" height=\"100%\" fill=\"#ffffff\"/>\n{}\n</svg>\n",
         escaped(charts.first().map_or("", |chart| &chart.title)),
-        parts.join("\n")
+        elements.join("\n")
     )
+}
+
+/// A chart of traces, with its legend on the right.
+fn plot_panel(chart: &Chart) -> Panel {
+    let mut elements = vec![title(chart)];
+    elements.extend(plot_ticks(chart));
+    elements.push(x_label(&chart.x, WIDTH, BOTTOM));
+    elements.push(upright_label(&chart.y, 18.0, HEIGHT));
+    elements.push(frame(LEFT, WIDTH, HEIGHT));
+    elements.extend(trace_elements(chart));
+
+    let legend = legend_panel(chart);
+    elements.extend(legend.elements);
+    Panel { elements, width: legend.width, height: legend.height.max(BOTTOM + BOTTOM_MARGIN) }
+}
+
+/// The ticks of both axes of a plot, each with its label and a faint line across the plot.
+fn plot_ticks(chart: &Chart) -> Vec<String> {
+    let mut elements = Vec::new();
+    let most_x_ticks = if chart.x.scale == Scale::Counts { 7 } else { 10 };
+    for Tick { share, label } in chart.x.ticks(most_x_ticks) {
+        let x = Pixel::in_plot((share, 0.0)).x;
+        let across = stroked(&format!("M{x:.1} {TOP}V{BOTTOM}"), GRID_COLOUR);
+        let tick = stroked(&format!("M{x:.1} {BOTTOM}v-{TICK_LENGTH}"), PALETTE.text);
+        elements.push(across + &tick);
+        elements.push(text(x, BOTTOM + 20.0, "middle", &tick_label(&chart.x, &label)));
+    }
+    for Tick { share, label } in chart.y.ticks(11) {
+        let y = Pixel::in_plot((0.0, share)).y;
+        let across = stroked(&format!("M{LEFT} {y:.1}H{RIGHT}"), GRID_COLOUR);
+        let tick = stroked(&format!("M{LEFT} {y:.1}h{TICK_LENGTH}"), PALETTE.text);
+        elements.push(across + &tick);
+        elements.push(text(LEFT - 7.0, y + BASELINE_OFFSET, "end", &tick_label(&chart.y, &label)));
+    }
+    elements
+}
+
+/// The lines of all traces, and then their marks.
+fn trace_elements(chart: &Chart) -> Vec<String> {
+    let mut elements = Vec::new();
+    for trace in &chart.traces {
+        let in_pixels = |[from, to]: [PlotPoint; 2]| Segment { from: Pixel::in_plot(from), to: Pixel::in_plot(to) };
+        let segments: Vec<Segment> = chart.segments(trace).into_iter().map(in_pixels).collect();
+        elements.extend(line(trace, &segments));
+    }
+
+    // The large marks are drawn first, since they still show from underneath the small ones.
+    let mut traces: Vec<&Trace> = chart.traces.iter().collect();
+    sort_by_key(&mut traces, |trace| !matches!(trace.marker, Marker::Diamond | Marker::Star));
+    for trace in traces {
+        let mut pixels: Vec<Pixel> = chart.places(trace).into_iter().map(Pixel::in_plot).collect();
+        pixels.dedup_by(|next, kept| next.is_close_to(*kept));
+        elements.extend(pixels.into_iter().filter_map(|pixel| mark(trace, pixel)));
+    }
+    elements
+}
+
+/// A sample of each labelled trace beside its label, to the right of the plot.
+fn legend_panel(chart: &Chart) -> Panel {
+    let mut elements = Vec::new();
+    let mut y = TOP + 8.0;
+    let mut longest_label = 0;
+    for trace in chart.legend().filter(|trace| trace.marker != Marker::Ring) {
+        let sample = Segment { from: Pixel { x: RIGHT + 14.0, y }, to: Pixel { x: RIGHT + 42.0, y } };
+        elements.extend(line(trace, &[sample]));
+        elements.extend(mark(trace, Pixel { x: RIGHT + 28.0, y }));
+        for label in wrap(&trace.label, LEGEND_COLUMNS) {
+            elements.push(text(RIGHT + 49.0, y + BASELINE_OFFSET, "start", &typeset(&label)));
+            longest_label = longest_label.max(label.chars().count());
+            y += LINE_HEIGHT;
+        }
+    }
+    Panel { elements, width: RIGHT + 60.0 + CHARACTER_WIDTH * longest_label as f64, height: y }
+}
+
+/// One path through some segments, in the style of a trace. There is none if nothing would be drawn.
+fn line(trace: &Trace, segments: &[Segment]) -> Option<String> {
+    let style = match trace.stroke {
+        Stroke::Solid => "stroke-width=\"1.5\"",
+        Stroke::Dashed => "stroke-width=\"1.1\" stroke-dasharray=\"6 4\"",
+        Stroke::Dotted => "stroke-width=\"1.3\" stroke-dasharray=\"1.3 3\"",
+        Stroke::None => return None,
+    };
+    if segments.is_empty() {
+        return None;
+    }
+
+    let mut commands = Vec::new();
+    let mut pen = String::new();
+    for segment in with_tiny_segments_joined(segments) {
+        let from = segment.from.in_path();
+        if from != pen {
+            commands.push(format!("M{from}"));
+        }
+        pen = segment.to.in_path();
+        commands.push(format!("L{pen}"));
+    }
+
+    let path = commands.concat();
+    let colour = PALETTE.of(trace.colour);
+    Some(format!("<path d=\"{path}\" fill=\"none\" stroke=\"{colour}\" stroke-linejoin=\"round\" {style}/>"))
+}
+
+/// Joins consecutive segments for as long as they stay within the finest detail of their start.
+fn with_tiny_segments_joined(segments: &[Segment]) -> Vec<Segment> {
+    let mut joined: Vec<Segment> = Vec::new();
+    for &segment in segments {
+        match joined.last_mut() {
+            Some(last) if segment.from == last.to && last.from.is_close_to(segment.to) => last.to = segment.to,
+            _ => joined.push(segment),
+        }
+    }
+    joined
+}
+
+/// The mark of a trace at one place, if the trace has a mark in print.
+fn mark(trace: &Trace, centre: Pixel) -> Option<String> {
+    let colour = PALETTE.of(trace.colour);
+    let (shape, fill) = match trace.marker {
+        // The ring on the selected row belongs to the screen, not to the figure.
+        Marker::None | Marker::Ring => return None,
+        Marker::Dot => (CIRCLE, colour),
+        Marker::Star => (STAR, colour),
+        Marker::Diamond => (LARGE_DIAMOND, colour),
+        Marker::Cross => (CROSS, "none"),
+        Marker::Plus => (PLUS, "none"),
+        Marker::Rug => (RUG, "none"),
+        Marker::Tag(tag) => (TAG_SHAPES[tag as usize % TAG_SHAPES.len()], "#ffffff"),
+    };
+    let centre = centre.in_path();
+    Some(format!("<path d=\"M{centre}{shape}\" fill=\"{fill}\" stroke=\"{colour}\" stroke-width=\"1.1\"/>"))
+}
+
+/// A colour map, with its colour bar on the right.
+fn map_panel(chart: &Chart, raster: &Raster) -> Panel {
+    let [width, height] = fitted([&chart.x, &chart.y], [WIDTH, HEIGHT]);
+    let bottom = TOP + height;
+    let bar_left = LEFT + width + BAR_WIDTH;
+    let bar_right = bar_left + BAR_WIDTH;
+
+    let map = Image { columns: raster.side, rows: raster.side, share_at: &|at| raster.share_around(at, [0.0; 2]) };
+    let bar = Image { columns: 1, rows: COLOUR_COUNT, share_at: &|[_, y]| Some(y) };
+    let mut elements = vec![
+        title(chart),
+        map.framed(LEFT, width, height),
+        bar.framed(bar_left, BAR_WIDTH, height),
+        x_label(&chart.x, width, bottom),
+        upright_label(&chart.y, LEFT - 55.0, height),
+        upright_label(&raster.scale, bar_right + 80.0, height),
+    ];
+
+    for Tick { share, label } in chart.x.ticks((width / 60.0) as usize + 1) {
+        let x = LEFT + share * width;
+        elements.push(stroked(&format!("M{x:.1} {bottom}v{TICK_LENGTH}"), PALETTE.text));
+        elements.push(text(x, bottom + 20.0, "middle", &tick_label(&chart.x, &label)));
+    }
+    elements.extend(side_ticks(&chart.y, Side::Left, LEFT, height));
+    elements.extend(side_ticks(&raster.scale, Side::Right, bar_right, height));
+
+    Panel { elements, width: RIGHT + 130.0, height: bottom + BOTTOM_MARGIN }
+}
+
+/// An upright edge of a frame.
+#[derive(Clone, Copy)]
+enum Side {
+    Left,
+    Right,
+}
+
+/// The ticks of an upright axis and their labels, outside the edge of a frame at `x`.
+fn side_ticks(axis: &Axis, side: Side, x: f64, height: f64) -> Vec<String> {
+    let (outwards, anchor) = match side {
+        Side::Left => (-1.0, "end"),
+        Side::Right => (1.0, "start"),
+    };
+    let mut elements = Vec::new();
+    for Tick { share, label } in axis.ticks((height / 40.0) as usize + 2) {
+        let y = TOP + height - share * height;
+        elements.push(stroked(&format!("M{x:.1} {y:.1}h{}", TICK_LENGTH * outwards), PALETTE.text));
+        elements.push(text(x + 8.0 * outwards, y + BASELINE_OFFSET, anchor, &tick_label(axis, &label)));
+    }
+    elements
+}
+
+/// A grid of coloured cells.
+struct Image<'a> {
+    columns: usize,
+    rows: usize,
+    /// The place on the colour scale for a place [x, y] in the image, if it is known. All three run from 0 to 1.
+    share_at: &'a dyn Fn([f64; 2]) -> Option<f64>,
+}
+
+impl Image<'_> {
+    /// The image stretched to fill a frame, and that frame.
+    fn framed(&self, left: f64, width: f64, height: f64) -> String {
+        let bottom = TOP + height;
+        let scale = format!("{:.4} {:.4}", width / self.columns as f64, -height / self.rows as f64);
+        format!(
+            "<g transform=\"translate({left} {bottom}) scale({scale})\" shape-rendering=\"crispEdges\">\n{}\n</g>\n{}",
+            self.paths().join("\n"),
+            frame(left, width, height)
+        )
+    }
+
+    /// One path for each colour, made of the runs of cells that have it. A cell is one unit wide, and y points up.
+    fn paths(&self) -> Vec<String> {
+        let mut runs_by_colour = vec![Vec::new(); COLOUR_COUNT];
+        for row in 0..self.rows {
+            let colours: Vec<Option<usize>> = (0..self.columns).map(|column| self.colour_index(column, row)).collect();
+            let mut start = 0;
+            for run in colours.chunk_by(PartialEq::eq) {
+                let length = run.len();
+                if let Some(index) = run[0] {
+                    runs_by_colour[index].push(format!("M{start} {row}h{length}v1h-{length}z"));
+                }
+                start += length;
+            }
+        }
+
+        let mut paths = Vec::new();
+        for (index, runs) in runs_by_colour.iter().enumerate() {
+            if !runs.is_empty() {
+                let [red, green, blue] = colour(index as f64 / (COLOUR_COUNT - 1) as f64);
+                paths.push(format!("<path fill=\"#{red:02x}{green:02x}{blue:02x}\" d=\"{}\"/>", runs.concat()));
+            }
+        }
+        paths
+    }
+
+    /// Which of the colours the middle of a cell has.
+    fn colour_index(&self, column: usize, row: usize) -> Option<usize> {
+        let x = (column as f64 + 0.5) / self.columns as f64;
+        let y = (row as f64 + 0.5) / self.rows as f64;
+        let share = (self.share_at)([x, y])?;
+        Some((share * (COLOUR_COUNT - 1) as f64).round() as usize)
+    }
+}
+
+fn frame(left: f64, width: f64, height: f64) -> String {
+    format!("<rect x=\"{left}\" y=\"{TOP}\" width=\"{width}\" height=\"{height}\" fill=\"none\" stroke=\"#000000\"/>")
+}
+
+fn stroked(path: &str, colour: &str) -> String {
+    format!("<path d=\"{path}\" stroke=\"{colour}\"/>")
+}
+
+fn title(chart: &Chart) -> String {
+    text(LEFT, TOP - 14.0, "start", &typeset(&chart.title))
+}
+
+/// How wide the document must be for the title of a chart to fit.
+fn title_width(chart: &Chart) -> f64 {
+    LEFT + CHARACTER_WIDTH * chart.title.chars().count().min(MOST_TITLE_COLUMNS) as f64
+}
+
+/// The label of an axis, centred below a frame.
+fn x_label(axis: &Axis, width: f64, bottom: f64) -> String {
+    text(LEFT + width / 2.0, bottom + 42.0, "middle", &typeset(&axis.label))
+}
+
+/// The label of an axis, turned to read upwards and centred beside a frame, with its baseline at `x`.
+fn upright_label(axis: &Axis, x: f64, height: f64) -> String {
+    let label = text(-TOP - height / 2.0, x, "middle", &typeset(&axis.label));
+    format!("<g transform=\"rotate(-90)\">{label}</g>")
+}
+
+/// The label of a tick with true minus signs, and on a log scale as ten with a raised exponent.
+fn tick_label(axis: &Axis, label: &str) -> String {
+    let label = label.replace('-', "−");
+    match label.strip_prefix("1e") {
+        Some(exponent) if axis.scale.is_log() => format!("10<tspan dy=\"-5\" font-size=\"75%\">{exponent}</tspan>"),
+        _ => label,
+    }
+}
+
+/// A text element. The content must be escaped already.
+fn text(x: f64, y: f64, anchor: &str, content: &str) -> String {
+    format!("<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\">{content}</text>")
+}
+
+/// Escapes a label, and lowers the subscripts of our own symbols, such as E_min.
+fn typeset(label: &str) -> String {
+    let words: Vec<String> = label.split(' ').map(typeset_word).collect();
+    words.join(" ")
+}
+
+fn typeset_word(word: &str) -> String {
+    let symbol = word.trim_end_matches(',');
+    let commas = &word[symbol.len()..];
+    match symbol.split_once('_') {
+        Some((base @ ("u" | "E" | "N"), subscript @ ("x" | "xx" | "min" | "opt"))) => {
+            format!("{base}<tspan baseline-shift=\"sub\" font-size=\"75%\">{subscript}</tspan>{commas}")
+        }
+        _ => escaped(word),
+    }
+}
+
+fn escaped(text: &str) -> String {
+    printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
