@@ -1,26 +1,66 @@
-//! The report of `paper`.
+//! The report of `paper`: the published figures beside ours, and whether each of the paper's claims holds here.
+//!
+//! People get two tables for each experiment, one of figures and one of claims. CSV gets all rows in a single table.
 
 use serde_json::{Value, json};
 
 use super::{Cell, Report, Table};
 use crate::paper::{Claim, Quantity, Results, Unit};
 
-fn quantity_cells(quantity: &Quantity) -> Vec<Cell> {
-    let cell = |value: Option<f64>| {
-        Cell::from(value.map(|value| match quantity.unit {
-            Unit::Error => Cell::floor(value),
-            Unit::Order => Cell::Fixed(value, 2),
-            Unit::Share => Cell::Share(value),
-        }))
+/// The key and the title of each column in a table of figures.
+const FIGURE_COLUMNS: [(&str, &str); 5] =
+    [("what", "quantity"), ("published", "published"), ("ours", "ours"), ("ratio", "ratio"), ("note", "note")];
+
+/// The report on some experiments. `is_full` says whether they were run with `--full`.
+pub fn experiments(all: &[Results], is_full: bool) -> Report {
+    let mut tables = Vec::new();
+    for results in all {
+        tables.push(figure_table(results));
+        tables.push(claim_table(results));
+    }
+    tables.retain(|table| !table.rows.is_empty());
+
+    Report {
+        tables,
+        data: vec![data_table(all)],
+        conclusions: vec![conclusion(all, is_full)],
+        json: json!({"full": is_full, "experiments": all.iter().map(experiment_json).collect::<Value>()}),
+        ..Report::default()
+    }
+}
+
+fn figure_table(results: &Results) -> Table {
+    let rows = results.quantities.iter().map(figure_row).collect();
+    Table::new(format!("{}: {}", results.name, results.about), &FIGURE_COLUMNS, rows)
+}
+
+fn figure_row(quantity: &Quantity) -> Vec<Cell> {
+    let cell = match quantity.unit {
+        Unit::Error => Cell::floor,
+        Unit::Order => Cell::exponent,
+        Unit::Share => Cell::Share,
     };
-    let note = (!quantity.note.is_empty()).then(|| Cell::text(quantity.note));
     vec![
         Cell::text(&quantity.what),
-        cell(quantity.published),
-        cell(quantity.ours),
+        quantity.published.map(cell).into(),
+        quantity.ours.map(cell).into(),
         quantity.ratio().map(Cell::Ratio).into(),
-        note.into(),
+        note(quantity).map(Cell::text).into(),
     ]
+}
+
+fn note(quantity: &Quantity) -> Option<&str> {
+    if quantity.note.is_empty() { None } else { Some(quantity.note) }
+}
+
+/// Each claim takes two rows: its verdict and its text, and then the evidence.
+fn claim_table(results: &Results) -> Table {
+    let mut rows = Vec::new();
+    for claim in &results.claims {
+        rows.push(vec![Cell::text(verdict(claim)), Cell::text(&claim.text)]);
+        rows.push(vec![Cell::Empty, Cell::Text(format!("({})", claim.evidence))]);
+    }
+    Table::new(String::new(), &[("verdict", "verdict"), ("claim", "finding of the paper")], rows)
 }
 
 fn verdict(claim: &Claim) -> &'static str {
@@ -31,13 +71,39 @@ fn verdict(claim: &Claim) -> &'static str {
     }
 }
 
+/// The figures and claims of all experiments. A claim has no numbers, and its verdict stands in the column of notes.
+fn data_table(all: &[Results]) -> Table {
+    let mut rows = Vec::new();
+    for results in all {
+        let experiment = Cell::text(results.name);
+        for quantity in &results.quantities {
+            let mut row = figure_row(quantity);
+            row.insert(0, experiment.clone());
+            rows.push(row);
+        }
+        for claim in &results.claims {
+            let note = Cell::Text(format!("{}: {}", verdict(claim), claim.evidence));
+            rows.push(vec![experiment.clone(), Cell::text(&claim.text), Cell::Empty, Cell::Empty, Cell::Empty, note]);
+        }
+    }
+
+    let mut columns = vec![("experiment", "")];
+    columns.extend(FIGURE_COLUMNS);
+    Table::new(String::new(), &columns, rows)
+}
+
+/// Counts the claims that hold, the claims without evidence, and the figures that were skipped.
 fn conclusion(all: &[Results], is_full: bool) -> String {
-    let claims = |holds| all.iter().flat_map(|results| &results.claims).filter(|claim| claim.holds == holds).count();
-    let [holding, failing, unknown] = [Some(true), Some(false), None].map(claims);
-    let skipped = all.iter().flat_map(|results| &results.quantities).filter(|quantity| quantity.is_skipped()).count();
+    let claims: Vec<&Claim> = all.iter().flat_map(|results| &results.claims).collect();
+    let holding = claims.iter().filter(|claim| claim.holds == Some(true)).count();
+    let unknown = claims.iter().filter(|claim| claim.holds.is_none()).count();
+    let tested = claims.len() - unknown;
+    let figures = all.iter().flat_map(|results| &results.quantities);
+    let skipped = figures.filter(|quantity| quantity.is_skipped()).count();
+
     let mut sentences = Vec::new();
-    if holding + failing > 0 {
-        sentences.push(format!("Findings that hold here: {holding} of {}.", holding + failing));
+    if tested > 0 {
+        sentences.push(format!("Findings that hold here: {holding} of {tested}."));
     }
     if unknown > 0 {
         sentences.push(format!("Findings without evidence: {unknown}."));
@@ -49,53 +115,26 @@ fn conclusion(all: &[Results], is_full: bool) -> String {
     sentences.join(" ")
 }
 
-pub fn experiments(all: &[Results], is_full: bool) -> Report {
-    let columns =
-        [("what", "quantity"), ("published", "published"), ("ours", "ours"), ("ratio", "ratio"), ("note", "note")];
-    let mut data = Table::new(String::new(), &[&[("experiment", "")], &columns[..]].concat(), Vec::new());
-    let mut tables = Vec::new();
-    for results in all {
-        let rows: Vec<Vec<Cell>> = results.quantities.iter().map(quantity_cells).collect();
-        let claims = results.claims.iter().map(|claim| {
-            vec![
-                Cell::text(&claim.text),
-                Cell::Empty,
-                Cell::Empty,
-                Cell::Empty,
-                Cell::Text(format!("{}: {}", verdict(claim), claim.evidence)),
-            ]
-        });
-        data.rows.extend(rows.iter().cloned().chain(claims).map(|row| [vec![Cell::text(results.name)], row].concat()));
-        let lines = |claim: &Claim| {
-            [
-                vec![Cell::text(verdict(claim)), Cell::text(&claim.text)],
-                vec![Cell::Empty, Cell::Text(format!("({})", claim.evidence))],
-            ]
-        };
-        tables.push(Table::new(format!("{}: {}", results.name, results.about), &columns, rows));
-        tables.push(Table::new(
-            String::new(),
-            &[("verdict", "verdict"), ("claim", "finding of the paper")],
-            results.claims.iter().flat_map(lines).collect(),
-        ));
-    }
-    tables.retain(|table| !table.rows.is_empty());
+fn experiment_json(results: &Results) -> Value {
+    json!({
+        "name": results.name,
+        "about": results.about,
+        "figures": results.quantities.iter().map(figure_json).collect::<Value>(),
+        "findings": results.claims.iter().map(claim_json).collect::<Value>(),
+    })
+}
 
-    let quantity = |quantity: &Quantity| {
-        json!({
-            "what": quantity.what, "published": quantity.published, "ours": quantity.ours, "ratio": quantity.ratio(),
-            "skipped": quantity.is_skipped(), "note": (!quantity.note.is_empty()).then_some(quantity.note),
-        })
-    };
-    let claim = |claim: &Claim| json!({"claim": claim.text, "holds": claim.holds, "evidence": claim.evidence});
-    let experiment = |results: &Results| {
-        json!({
-            "name": results.name,
-            "about": results.about,
-            "figures": results.quantities.iter().map(quantity).collect::<Value>(),
-            "findings": results.claims.iter().map(claim).collect::<Value>(),
-        })
-    };
-    let json = json!({"full": is_full, "experiments": all.iter().map(experiment).collect::<Value>()});
-    Report { tables, data: vec![data], conclusions: vec![conclusion(all, is_full)], json, ..Report::default() }
+fn figure_json(quantity: &Quantity) -> Value {
+    json!({
+        "what": quantity.what,
+        "published": quantity.published,
+        "ours": quantity.ours,
+        "ratio": quantity.ratio(),
+        "skipped": quantity.is_skipped(),
+        "note": note(quantity),
+    })
+}
+
+fn claim_json(claim: &Claim) -> Value {
+    json!({"claim": claim.text, "holds": claim.holds, "evidence": claim.evidence})
 }

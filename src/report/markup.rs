@@ -1,74 +1,17 @@
-//! Tables as CSV, Markdown and LaTeX. In each, the user's text stays text.
+//! Tables and sentences as CSV, Markdown and LaTeX.
+//!
+//! Names and formulas come from the user, and each of these formats gives some characters a meaning. Everything is
+//! escaped, so that the user's text stays text: it cannot become a spreadsheet's formula, a link or a TeX command.
+
+use std::fmt::Write as _;
 
 use super::{Cell, Table};
 use crate::support::text::printable;
 
-/// One header and the rows of all the tables, which share their columns.
-pub fn csv(tables: &[Table]) -> String {
-    // An apostrophe keeps a spreadsheet from running the text.
-    let field = |cell: &Cell| match cell {
-        Cell::Text(text) if looks_like_a_formula(text) => format!("'{}", cell.data()),
-        _ => cell.data(),
-    };
-    let header = tables.first().map(|table| {
-        let keys =
-            table.context.iter().map(|&(key, _)| key).chain(table.columns.iter().map(|column| column.key.as_str()));
-        keys.map(String::from).collect::<Vec<String>>()
-    });
-    let rows = tables.iter().flat_map(|table| {
-        table.rows.iter().map(|row| table.context.iter().map(|(_, cell)| cell).chain(row).map(field).collect())
-    });
-    let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
-    // Writing to memory cannot fail.
-    let _ = header.into_iter().chain(rows).try_for_each(|record| writer.write_record(record));
-    String::from_utf8(writer.into_inner().unwrap_or_default()).unwrap_or_default()
-}
+/// The characters that Markdown may read as markup wherever they stand. An at sign would make a link to an address.
+const MARKDOWN_SPECIALS: &str = "\\`*[]<>|&~$#@";
 
-fn looks_like_a_formula(text: &str) -> bool {
-    text.trim_start().starts_with(['=', '+', '-', '@']) && !text.trim().parse().is_ok_and(f64::is_finite)
-}
-
-pub fn markdown(text: &str) -> String {
-    let chars: Vec<char> = printable(text).chars().collect();
-    let mut escaped = String::new();
-    for (at, &c) in chars.iter().enumerate() {
-        let is_letter = |at: Option<usize>| at.and_then(|at| chars.get(at)).is_some_and(|c| c.is_alphanumeric());
-        let in_word = is_letter(at.checked_sub(1)) && is_letter(Some(at + 1));
-        // A colon before slashes, a dot after www and an at sign would each make a link.
-        let links = c == ':' && chars.get(at + 1) == Some(&'/') || c == '.' && chars[..at].ends_with(&['w'; 3]);
-        if "\\`*[]<>|&~$#@".contains(c) || c == '_' && !in_word || links {
-            escaped.push('\\');
-        }
-        escaped.push(c);
-    }
-    escaped
-}
-
-/// Text that stands alone, where a sign or a number at its start could open a list.
-pub fn markdown_paragraph(text: &str) -> String {
-    let mut escaped = markdown(text);
-    let marker = escaped.len() - escaped.trim_start_matches(|c: char| c.is_ascii_digit()).len();
-    let openers = if marker == 0 { ["- ", "+ "] } else { [". ", ") "] };
-    if openers.iter().any(|opener| escaped[marker..].starts_with(opener)) {
-        escaped.insert(marker, '\\');
-    }
-    escaped
-}
-
-pub fn markdown_table(table: &Table) -> String {
-    let table = table.without_empty_columns();
-    let mut lines = table.aligned(|cell| markdown(&cell.shown()));
-    let rule = |(k, title): (usize, &String)| {
-        let dashes = "-".repeat(title.chars().count().max(3) - 1);
-        if table.is_words(k) { format!(":{dashes}") } else { dashes + ":" }
-    };
-    lines.insert(1, lines[0].iter().enumerate().map(rule).collect());
-    let title =
-        if table.title.is_empty() { String::new() } else { format!("**{}**\n\n", markdown(table.title.trim())) };
-    let note = table.note.map(|note| format!("\n{}\n", markdown(&note))).unwrap_or_default();
-    lines.iter().fold(title, |text, cells| text + "| " + &cells.join(" | ") + " |\n") + &note
-}
-
+/// The LaTeX commands for the letters from α to ω. Omicron has no command, so a circle stands in for it.
 const GREEK: [&str; 25] = [
     "alpha",
     "beta",
@@ -97,7 +40,7 @@ const GREEK: [&str; 25] = [
     "omega",
 ];
 
-/// Our own symbols, which may be set as mathematics.
+/// Our own symbols as plain text, each with its form as mathematics in LaTeX.
 const SYMBOLS: [(&str, &str); 8] = [
     ("u_xx", "$u_{xx}$"),
     ("u_x", "$u_x$"),
@@ -109,24 +52,146 @@ const SYMBOLS: [(&str, &str); 8] = [
     ("β_T", "$\\beta_T$"),
 ];
 
+/// One header, and then the rows of all the tables. The tables must have the same columns.
+pub fn csv(tables: &[Table]) -> String {
+    let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
+    // Writing to memory cannot fail, so the results of the writes are dropped.
+    if let Some(table) = tables.first() {
+        let context_keys = table.context.iter().map(|&(key, _)| key);
+        let column_keys = table.columns.iter().map(|column| column.key.as_str());
+        let _ = writer.write_record(context_keys.chain(column_keys));
+    }
+    for table in tables {
+        for row in &table.rows {
+            let context = table.context.iter().map(|(_, cell)| cell);
+            let _ = writer.write_record(context.chain(row).map(csv_field));
+        }
+    }
+    String::from_utf8(writer.into_inner().unwrap_or_default()).unwrap_or_default()
+}
+
+fn csv_field(cell: &Cell) -> String {
+    match cell {
+        // An apostrophe keeps a spreadsheet from running the text.
+        Cell::Text(text) if looks_like_a_formula(text) => format!("'{}", cell.data()),
+        _ => cell.data(),
+    }
+}
+
+fn looks_like_a_formula(text: &str) -> bool {
+    let is_number = text.trim().parse().is_ok_and(f64::is_finite);
+    text.trim_start().starts_with(['=', '+', '-', '@']) && !is_number
+}
+
+/// Escapes text that stands within a line of Markdown.
+fn markdown(text: &str) -> String {
+    let text = printable(text);
+    let mut escaped = String::new();
+    for (at, c) in text.char_indices() {
+        let before = &text[..at];
+        let after = &text[at + c.len_utf8()..];
+        let is_markup = match c {
+            // Within a word, an underscore starts no emphasis.
+            '_' => !(before.ends_with(char::is_alphanumeric) && after.starts_with(char::is_alphanumeric)),
+            // A colon before a slash, or a dot after www, would make a link.
+            ':' => after.starts_with('/'),
+            '.' => before.ends_with("www"),
+            _ => MARKDOWN_SPECIALS.contains(c),
+        };
+        if is_markup {
+            escaped.push('\\');
+        }
+        escaped.push(c);
+    }
+    escaped
+}
+
+/// Escapes text that stands alone, where a sign or a number at its start could open a list.
+pub fn markdown_paragraph(text: &str) -> String {
+    let mut escaped = markdown(text);
+    let leading_digits = escaped.bytes().take_while(u8::is_ascii_digit).count();
+    let list_markers = if leading_digits == 0 { ["- ", "+ "] } else { [". ", ") "] };
+    if list_markers.iter().any(|marker| escaped[leading_digits..].starts_with(marker)) {
+        escaped.insert(leading_digits, '\\');
+    }
+    escaped
+}
+
+/// A Markdown table between its title in bold and its note.
+pub fn markdown_table(table: &Table) -> String {
+    let table = table.without_empty_columns();
+    let mut lines = table.aligned(|cell| markdown(&cell.shown()));
+
+    // The rule below the header has a colon on the side to which each column is aligned.
+    let mut rule = Vec::new();
+    for (column, title) in lines[0].iter().enumerate() {
+        let dashes = "-".repeat(title.chars().count().max(3) - 1);
+        rule.push(if table.is_words(column) { format!(":{dashes}") } else { format!("{dashes}:") });
+    }
+    lines.insert(1, rule);
+
+    let mut text = String::new();
+    if !table.title.is_empty() {
+        let _ = writeln!(text, "**{}**\n", markdown(table.title.trim()));
+    }
+    for cells in lines {
+        let _ = writeln!(text, "| {} |", cells.join(" | "));
+    }
+    if let Some(note) = &table.note {
+        let _ = writeln!(text, "\n{}", markdown(note));
+    }
+    text
+}
+
+/// Escapes text for LaTeX with no packages. A character that LaTeX has no glyph for is named by its code point.
+pub fn latex(text: &str) -> String {
+    let text = printable(text);
+    let mut escaped = String::new();
+    let mut at = 0;
+    while let Some(c) = text[at..].chars().next() {
+        let (before, rest) = text.split_at(at);
+        if let Some((plain, typeset)) = symbol_at(before, rest) {
+            escaped += typeset;
+            at += plain.len();
+        } else if c == '\'' {
+            let length = rest.bytes().take_while(|&byte| byte == b'\'').count();
+            let (apostrophes, after) = rest.split_at(length);
+            escaped += &latex_apostrophes(before, apostrophes, after);
+            at += length;
+        } else {
+            at += c.len_utf8();
+            escaped += &latex_character(c, &text[at..]);
+        }
+    }
+    escaped
+}
+
 fn is_in_word(c: char) -> bool {
     c.is_alphanumeric() || c == '_'
 }
 
-/// The symbol that is the whole word at the start of `rest`.
+/// The entry of [`SYMBOLS`] that stands as a whole word at the start of `rest`.
 fn symbol_at(before: &str, rest: &str) -> Option<(&'static str, &'static str)> {
-    let is_whole = |after: &str| !before.ends_with(is_in_word) && !after.starts_with(is_in_word);
-    SYMBOLS.into_iter().find(|(plain, _)| rest.strip_prefix(plain).is_some_and(is_whole))
+    if before.ends_with(is_in_word) {
+        return None;
+    }
+    let ends_the_word = |after: &str| !after.starts_with(is_in_word);
+    SYMBOLS.into_iter().find(|(plain, _)| rest.strip_prefix(plain).is_some_and(ends_the_word))
 }
 
-/// A run of `'` as primes, an apostrophe or straight quotes. TeX would curl them all, and join two into one.
-fn ticks(before: &str, run: &str, after: &str) -> String {
-    let stem = before.trim_end_matches(is_in_word);
-    let word = &before[stem.len()..];
-    let is_in_text = after.starts_with(char::is_alphabetic);
-    let is_derivative = word.chars().count() == 1 && !is_in_text || word.contains('_') || before.ends_with(')');
-    let is_quoted = stem.ends_with('\'') && run.len() == 1;
-    if is_quoted || word.is_empty() && !is_derivative {
+/// Sets a run of `'` as straight quotes, as primes or as an apostrophe, by the text around it. Left alone, TeX would
+/// curl them all, and join two into one.
+fn latex_apostrophes(before: &str, run: &str, after: &str) -> String {
+    let before_word = before.trim_end_matches(is_in_word);
+    let word = &before[before_word.len()..];
+
+    // As in `u'`, `u_x'` or `(d u)'`, but not in `u's`.
+    let follows_a_letter = word.chars().count() == 1 && !after.starts_with(char::is_alphabetic);
+    let is_derivative = follows_a_letter || word.contains('_') || before.ends_with(')');
+    let opens_a_quote = word.is_empty() && !is_derivative;
+    let closes_a_quote = before_word.ends_with('\'') && run.len() == 1;
+
+    if opens_a_quote || closes_a_quote {
         "\\textquotesingle{}".repeat(run.len())
     } else if is_derivative || run.len() > 1 || after.starts_with('(') {
         format!("${run}$")
@@ -135,70 +200,70 @@ fn ticks(before: &str, run: &str, after: &str) -> String {
     }
 }
 
-/// Text for LaTeX with no packages. A character that it has no glyph for is named by its code point.
-pub fn latex(text: &str) -> String {
-    let (text, mut escaped) = (printable(text), String::new());
-    let mut rest = text.as_str();
-    while let Some(c) = rest.chars().next() {
-        let before = &text[..text.len() - rest.len()];
-        let symbol = symbol_at(before, rest);
-        let length = match symbol {
-            Some((plain, _)) => plain.len(),
-            None if c == '\'' => rest.len() - rest.trim_start_matches(c).len(),
-            None => c.len_utf8(),
-        };
-        let (taken, after) = rest.split_at(length);
-        rest = after;
-        let piece: String = match (symbol, c) {
-            (Some((_, set)), _) => set.into(),
-            (_, '\'') => ticks(before, taken, after),
-            // Two of these would join into a dash or a low quote.
-            (_, '-' | ',') if after.starts_with(c) => format!("{c}{{}}"),
-            // These would curl, and the first would turn a `!` or `?` before it upside down.
-            (_, '`') => "\\textasciigrave{}".into(),
-            (_, '"') => "\\texttt{\\char34}".into(),
-            (_, '&' | '%' | '$' | '#' | '_' | '{' | '}') => format!("\\{c}"),
-            (_, '\\') => "\\textbackslash{}".into(),
-            (_, '^') => "\\textasciicircum{}".into(),
-            (_, '~') => "\\textasciitilde{}".into(),
-            (_, '<' | '>' | '|') => format!("${c}$"),
-            // After `\\`, a bracket or a star would be read as its argument.
-            (_, '[' | '*') => format!("{{{c}}}"),
-            (_, '×') => "$\\times$".into(),
-            (_, '·') => "$\\cdot$".into(),
-            (_, '−') => "$-$".into(),
-            (_, 'µ') => "$\\mu$".into(),
-            (_, '…') => "\\dots{}".into(),
-            (_, 'α'..='ω') => format!("$\\{}$", GREEK[c as usize - 'α' as usize]),
-            (_, ' '..='~' | 'À'..='ÿ' | 'š' | 'č' | 'ž') if !"ÐÞðþ".contains(c) => c.into(),
-            _ => format!("(U+{:04X})", c as u32),
-        };
-        escaped += &piece;
+/// Escapes one character, given the text after it.
+fn latex_character(c: char, after: &str) -> String {
+    match c {
+        // Two hyphens would join into a dash, and two commas into a low quote.
+        '-' | ',' if after.starts_with(c) => format!("{c}{{}}"),
+        // A backtick would curl, and would turn a `!` or `?` before it upside down.
+        '`' => "\\textasciigrave{}".into(),
+        // A double quote would curl.
+        '"' => "\\texttt{\\char34}".into(),
+        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
+        '\\' => "\\textbackslash{}".into(),
+        '^' => "\\textasciicircum{}".into(),
+        '~' => "\\textasciitilde{}".into(),
+        '<' | '>' | '|' => format!("${c}$"),
+        // After `\\`, a bracket or a star would be read as its argument.
+        '[' | '*' => format!("{{{c}}}"),
+        '×' => "$\\times$".into(),
+        '·' => "$\\cdot$".into(),
+        '−' => "$-$".into(),
+        'µ' => "$\\mu$".into(),
+        '…' => "\\dots{}".into(),
+        'α'..='ω' => format!("$\\{}$", GREEK[c as usize - 'α' as usize]),
+        ' '..='~' | 'À'..='ÿ' | 'š' | 'č' | 'ž' if !"ÐÞðþ".contains(c) => c.into(),
+        _ => format!("(U+{:04X})", c as u32),
     }
-    escaped
 }
 
+/// Sets a number as mathematics, with its power of ten written out, and anything else as text.
 fn latex_cell(cell: &Cell) -> String {
     let shown = cell.shown();
     let is_number = !matches!(cell, Cell::Text(_) | Cell::Empty) && shown.parse::<f64>().is_ok();
-    match shown.split_once('e').map(|(mantissa, exponent)| (mantissa, exponent.parse::<i32>())) {
-        Some((mantissa, Ok(exponent))) if is_number => format!("${mantissa} \\times 10^{{{exponent}}}$"),
-        _ if is_number => format!("${shown}$"),
-        _ => latex(&shown),
+    if !is_number {
+        return latex(&shown);
     }
+    if let Some((mantissa, exponent)) = shown.split_once('e')
+        && let Ok(exponent) = exponent.parse::<i32>()
+    {
+        return format!("${mantissa} \\times 10^{{{exponent}}}$");
+    }
+    format!("${shown}$")
 }
 
-/// A tabular under its title. It is no float, so any number of them fit one document.
+/// A tabular between its title and its note. It is no float, so any number of them fit into one document.
 pub fn latex_table(table: &Table) -> String {
     let table = table.without_empty_columns();
-    let alignment: String = (0..table.columns.len()).map(|k| if table.is_words(k) { 'l' } else { 'r' }).collect();
+    let alignment_of = |column: usize| if table.is_words(column) { 'l' } else { 'r' };
+    let alignment: String = (0..table.columns.len()).map(alignment_of).collect();
+
     let mut lines: Vec<String> = table.aligned(latex_cell).iter().map(|cells| cells.join(" & ") + " \\\\").collect();
     lines.insert(1, "\\hline".into());
+
+    let title = latex(&table.title);
+    let rows = lines.join("\n");
+    let note = latex(table.note.as_deref().unwrap_or_default());
     format!(
-        "\\begin{{center}}\n{}\\par\\nopagebreak\\smallskip\n\\begin{{tabular}}{{{alignment}}}\n\\hline\n{}\n\\hline\n\\end{{tabular}}\\par\\smallskip\n{}\n\\end{{center}}\n",
-        latex(&table.title),
-        lines.join("\n"),
-        latex(table.note.as_deref().unwrap_or_default())
+        "\\begin{{center}}\n\
+         {title}\\par\\nopagebreak\\smallskip\n\
+         \\begin{{tabular}}{{{alignment}}}\n\
+         \\hline\n\
+         {rows}\n\
+         \\hline\n\
+         \\end{{tabular}}\\par\\smallskip\n\
+         {note}\n\
+         \\end{{center}}\n"
     )
 }
 

@@ -1,12 +1,23 @@
-//! The one table model, which every format and the dashboard draw from.
+//! The one model of a table, from which every format and the dashboard draw.
+//!
+//! A cell keeps its number together with how to round it. So one table serves people, who get the digits that matter,
+//! and programs, which get them all.
 
 use std::fmt::Display;
+use std::iter::repeat_n;
+use std::ops::Range;
 use std::str::Lines;
 
 use unicode_width::UnicodeWidthStr;
 
 use crate::support::text::{duration, fixed, number, printable, scientific, shortest};
 
+/// Predicted counts of this size or more are shown in scientific notation.
+const LARGE_ESTIMATE: f64 = 1e7;
+/// The ratios that are shown with one decimal: those that round to 0.1 up to 9.9.
+const MODERATE_RATIOS: Range<f64> = 0.095..9.95;
+
+/// One entry of a table.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Cell {
     Empty,
@@ -14,10 +25,13 @@ pub enum Cell {
     Count(u64),
     /// A number in scientific notation, with this many decimals.
     Scientific(f64, usize),
+    /// A number in fixed notation, with this many decimals.
     Fixed(f64, usize),
     /// A predicted count, which may be too large to write out.
     Estimate(f64),
+    /// A factor, shown as in `2.5×`.
     Ratio(f64),
+    /// A share of 1, shown as a percentage.
     Share(f64),
     Seconds(f64),
     /// A number that is already written with all its digits.
@@ -45,6 +59,12 @@ impl Cell {
         Self::Scientific(value, 1)
     }
 
+    /// An order of convergence, or the slope of a line in a log-log chart, to two decimals.
+    pub fn exponent(value: f64) -> Self {
+        Self::Fixed(value, 2)
+    }
+
+    /// The real number in the cell, if it holds one that is rounded for showing.
     pub fn number(&self) -> Option<f64> {
         match *self {
             Self::Scientific(x, _)
@@ -53,41 +73,49 @@ impl Cell {
             | Self::Ratio(x)
             | Self::Share(x)
             | Self::Seconds(x) => Some(x),
-            _ => None,
+            Self::Empty | Self::Text(_) | Self::Count(_) | Self::Digits(_) => None,
         }
     }
 
-    /// As people read it.
+    /// The cell as people read it. A number that is not finite is left blank.
     pub fn shown(&self) -> String {
+        if self.number().is_some_and(|value| !value.is_finite()) {
+            return String::new();
+        }
         match *self {
-            _ if self.number().is_some_and(|value| !value.is_finite()) => String::new(),
             Self::Empty => String::new(),
             Self::Text(ref text) | Self::Digits(ref text) => printable(text),
             Self::Count(n) => n.to_string(),
             Self::Scientific(0.0, _) => "0".into(),
             Self::Scientific(value, decimals) => scientific(value, decimals),
             Self::Fixed(value, decimals) => fixed(value, decimals),
-            Self::Estimate(value) if value < 1e7 => format!("{value:.0}"),
+            Self::Estimate(value) if value < LARGE_ESTIMATE => format!("{value:.0}"),
             Self::Estimate(value) => scientific(value, 1),
-            Self::Ratio(value) if (0.095..9.95).contains(&value) => format!("{value:.1}×"),
-            Self::Ratio(value) => format!("{}×", number(value, if value < 1.0 { 1 } else { 2 })),
+            Self::Ratio(value) if MODERATE_RATIOS.contains(&value) => format!("{value:.1}×"),
+            Self::Ratio(value) if value < 1.0 => format!("{}×", number(value, 1)),
+            Self::Ratio(value) => format!("{}×", number(value, 2)),
             Self::Share(value) => fixed(100.0 * value, 0) + "%",
             Self::Seconds(value) => duration(value),
         }
     }
 
-    /// As programs read it: numbers with every digit, and no units.
+    /// The cell as programs read it: a number has every digit, and no unit.
     pub fn data(&self) -> String {
-        self.number().filter(|value| value.is_finite()).map_or_else(|| self.shown(), shortest)
+        match self.number() {
+            Some(value) if value.is_finite() => shortest(value),
+            _ => self.shown(),
+        }
     }
 }
 
+/// The head of a column.
 #[derive(Clone, Debug)]
 pub struct Column {
     /// The name in CSV.
     pub key: String,
+    /// The name that people read.
     pub title: String,
-    /// Where room is short, columns of higher rank go first.
+    /// Where room is short, columns of a higher rank are left out first. Rank 0 is for those that matter most.
     pub rank: u8,
 }
 
@@ -95,17 +123,38 @@ impl Column {
     pub fn new(key: impl Into<String>, title: impl Into<String>, rank: u8) -> Self {
         Self { key: key.into(), title: title.into(), rank }
     }
+
+    /// A column of a table that is never written as CSV, and so needs no key.
+    pub fn titled(title: impl Into<String>) -> Self {
+        Self::new("", title, 0)
+    }
 }
 
+/// Rows of cells under a title. Every row has one cell for each column.
 #[derive(Clone, Debug, Default)]
 pub struct Table {
     pub title: String,
-    /// What the title says in words, as leading columns for CSV.
+    /// What the title says in words, as the keys and cells of leading columns for CSV.
     pub context: Vec<(&'static str, Cell)>,
     pub columns: Vec<Column>,
     pub rows: Vec<Vec<Cell>>,
     /// A sentence that stands below the rows.
     pub note: Option<String>,
+}
+
+/// The side of its column that a cell is written against.
+#[derive(Clone, Copy)]
+enum Alignment {
+    Left,
+    Right,
+}
+
+/// A column as people read it.
+struct ShownColumn {
+    /// The header and then each cell, one to a line. A single string saves an allocation for each cell of a long table.
+    lines: String,
+    width: usize,
+    alignment: Alignment,
 }
 
 impl Table {
@@ -115,83 +164,126 @@ impl Table {
         Self { title, context: Vec::new(), columns, rows, note: None }
     }
 
-    /// The table with only those columns that pass the test.
+    /// The table with only those columns for whose index and head `keep` is true.
     pub fn keeping(&self, keep: impl Fn(usize, &Column) -> bool) -> Self {
-        let kept: Vec<usize> = (0..self.columns.len()).filter(|&k| keep(k, &self.columns[k])).collect();
+        let kept: Vec<usize> = (0..self.columns.len()).filter(|&index| keep(index, &self.columns[index])).collect();
+        self.with_columns(&kept)
+    }
+
+    /// The table with the columns of these indices, in this order.
+    pub fn with_columns(&self, indices: &[usize]) -> Self {
+        let cells_of = |row: &Vec<Cell>| indices.iter().map(|&index| row[index].clone()).collect();
         Self {
             title: self.title.clone(),
             context: self.context.clone(),
+            columns: indices.iter().map(|&index| self.columns[index].clone()).collect(),
+            rows: self.rows.iter().map(cells_of).collect(),
             note: self.note.clone(),
-            columns: kept.iter().map(|&k| self.columns[k].clone()).collect(),
-            rows: self.rows.iter().map(|row| kept.iter().map(|&k| row[k].clone()).collect()).collect(),
         }
     }
 
-    fn is_filled(&self, column: usize) -> bool {
-        self.rows.is_empty() || self.rows.iter().any(|row| row[column] != Cell::Empty)
-    }
-
     pub fn without_empty_columns(&self) -> Self {
-        self.keeping(|k, _| self.is_filled(k))
+        self.keeping(|column, _| self.is_worth_showing(column))
     }
 
-    /// Words stand to the left, and numbers to the right.
+    /// Whether a column holds words and no numbers. Words are aligned to the left, and numbers to the right.
     pub fn is_words(&self, column: usize) -> bool {
-        let cells = || self.rows.iter().map(|row| &row[column]);
-        cells().all(|cell| matches!(cell, Cell::Text(_) | Cell::Empty)) && cells().any(|cell| *cell != Cell::Empty)
+        let has_no_number = self.rows.iter().all(|row| matches!(row[column], Cell::Text(_) | Cell::Empty));
+        has_no_number && self.has_an_entry(column)
     }
 
-    /// The header and then each row, with the cells padded to the width of their column.
+    /// The header and then each row, with every cell written by `show` and padded to the width of its column.
     pub fn aligned(&self, show: impl Fn(&Cell) -> String) -> Vec<Vec<String>> {
         let header = self.columns.iter().map(|column| show(&Cell::text(&column.title))).collect();
-        let mut lines: Vec<Vec<String>> =
-            [header].into_iter().chain(self.rows.iter().map(|row| row.iter().map(&show).collect())).collect();
-        for k in 0..self.columns.len() {
-            let (width, is_words) = (lines.iter().map(|line| line[k].width()).max().unwrap_or(0), self.is_words(k));
+        let mut lines: Vec<Vec<String>> = vec![header];
+        for row in &self.rows {
+            lines.push(row.iter().map(&show).collect());
+        }
+
+        for column in 0..self.columns.len() {
+            let width = lines.iter().map(|line| line[column].width()).max().unwrap_or(0);
+            let alignment = self.alignment(column);
             for line in &mut lines {
                 let mut padded = String::with_capacity(width);
-                push_padded(&mut padded, &line[k], width, is_words);
-                line[k] = padded;
+                push_padded(&mut padded, &line[column], width, alignment);
+                line[column] = padded;
             }
         }
         lines
     }
 
-    /// A table may be long, so its cells are written straight into the text.
+    /// The table as plain text, without its empty columns. A table may be long, so no padded cell is kept on its own.
     pub fn to_text(&self) -> String {
-        // One text for each column, with a line for each cell.
-        let shown = |k: usize| {
-            let header = printable(&self.columns[k].title);
-            let cells = [header].into_iter().chain(self.rows.iter().map(|row| row[k].shown()));
-            let (width, texts) =
-                cells.fold((0, String::new()), |(most, all), text| (width(&text).max(most), all + &text + "\n"));
-            (width, self.is_words(k), texts)
-        };
-        let columns: Vec<(usize, bool, String)> =
-            (0..self.columns.len()).filter(|&k| self.is_filled(k)).map(shown).collect();
-        let mut cells: Vec<Lines<'_>> = columns.iter().map(|(.., texts)| texts.lines()).collect();
-        let sentence = |text: &str| printable(text).trim_end().to_owned() + "\n";
-        let mut text = if self.title.is_empty() { String::new() } else { sentence(&self.title) };
-        for _ in 0..=self.rows.len() {
-            for (&(width, is_words, _), cells) in columns.iter().zip(&mut cells) {
-                push_padded(&mut text, cells.next().unwrap_or_default(), width, is_words);
+        let shown = (0..self.columns.len()).filter(|&column| self.is_worth_showing(column));
+        let columns: Vec<ShownColumn> = shown.map(|column| self.shown_column(column)).collect();
+        let mut unwritten: Vec<Lines<'_>> = columns.iter().map(|column| column.lines.lines()).collect();
+
+        let mut text = String::new();
+        if !self.title.is_empty() {
+            push_sentence(&mut text, &self.title);
+        }
+        let line_count = 1 + self.rows.len();
+        for _ in 0..line_count {
+            for (column, cells) in columns.iter().zip(&mut unwritten) {
+                push_padded(&mut text, cells.next().unwrap_or_default(), column.width, column.alignment);
                 text.push_str("  ");
             }
             text.truncate(text.trim_end_matches(' ').len());
             text.push('\n');
         }
-        text + &self.note.as_deref().map(sentence).unwrap_or_default()
+        if let Some(note) = &self.note {
+            push_sentence(&mut text, note);
+        }
+        text
+    }
+
+    fn shown_column(&self, column: usize) -> ShownColumn {
+        let header = printable(&self.columns[column].title);
+        let mut width = display_width(&header);
+        let mut lines = header + "\n";
+        for row in &self.rows {
+            let cell = row[column].shown();
+            width = width.max(display_width(&cell));
+            lines.push_str(&cell);
+            lines.push('\n');
+        }
+        ShownColumn { lines, width, alignment: self.alignment(column) }
+    }
+
+    fn has_an_entry(&self, column: usize) -> bool {
+        self.rows.iter().any(|row| row[column] != Cell::Empty)
+    }
+
+    /// A column is shown if it has an entry. A table without rows shows its whole header.
+    fn is_worth_showing(&self, column: usize) -> bool {
+        self.rows.is_empty() || self.has_an_entry(column)
+    }
+
+    fn alignment(&self, column: usize) -> Alignment {
+        if self.is_words(column) { Alignment::Left } else { Alignment::Right }
     }
 }
 
-fn width(text: &str) -> usize {
+/// The number of a terminal's cells that a text takes.
+fn display_width(text: &str) -> usize {
     if text.is_ascii() { text.len() } else { text.width() }
 }
 
-fn push_padded(line: &mut String, text: &str, room: usize, is_on_the_left: bool) {
-    let padding = room.saturating_sub(width(text));
-    let before = if is_on_the_left { 0 } else { padding };
-    line.extend(std::iter::repeat_n(' ', before));
-    line.push_str(text);
-    line.extend(std::iter::repeat_n(' ', padding - before));
+fn push_sentence(text: &mut String, sentence: &str) {
+    text.push_str(printable(sentence).trim_end());
+    text.push('\n');
+}
+
+fn push_padded(line: &mut String, text: &str, width: usize, alignment: Alignment) {
+    let padding = repeat_n(' ', width.saturating_sub(display_width(text)));
+    match alignment {
+        Alignment::Left => {
+            line.push_str(text);
+            line.extend(padding);
+        }
+        Alignment::Right => {
+            line.extend(padding);
+            line.push_str(text);
+        }
+    }
 }
