@@ -1,4 +1,6 @@
-//! What `check` says of a problem on a rectangle.
+//! What `check` says of a problem on a rectangle: its coefficients, and the condition on each side.
+//!
+//! A formula that varies is shown by its value at one point of the rectangle.
 
 use serde_json::{Value, json};
 

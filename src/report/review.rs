@@ -1,4 +1,7 @@
-//! The report of `analyze`.
+//! The report of `analyze`, on a table of errors or values from another code.
+//!
+//! Each curve of that table gets a paragraph with its order and its floor, and a table of its rows with their rates and
+//! phases. The dashboard for the user's own code shows the same tables.
 
 use std::ops::Range;
 

@@ -1,4 +1,7 @@
 //! What the curves of another code show, in sentences.
+//!
+//! A curve gets up to three: its order with its floor or limit, the floor that is expected, and the mesh that meets the
+//! tolerance. `analyze` prints them as a paragraph, and the dashboard shows the same sentences.
 
 use crate::analysis::richardson::{Extrapolation, Support};
 use crate::analysis::tabulated::TablePhase;

@@ -1,4 +1,7 @@
 //! The focused pane as text, for a file or the clipboard.
+//!
+//! A table is exported with all its columns, however few the screen had room for. A chart is exported as SVG, or in any
+//! other format as the table of its points.
 
 use super::{charts, tables, wording};
 use crate::report::{Format, Report, Table};
@@ -8,7 +11,7 @@ use crate::tui::problem::state::view_state::ViewState;
 use crate::tui::shell::export::points_of;
 use crate::tui::shell::layout::Pane;
 
-/// Its errors are whole sentences.
+/// What there is to export. The errors of its methods are whole sentences.
 pub struct Exporter<'a> {
     pub state: ViewState<'a>,
     pub pins: &'a Pins,
@@ -16,27 +19,30 @@ pub struct Exporter<'a> {
 }
 
 impl Exporter<'_> {
-    /// The text of a file. SVG is always the chart.
+    /// The text of a file. SVG is always the chart, whichever pane has the focus.
     pub fn file_text(&self, format: Format) -> Result<String, String> {
-        let report = if format == Format::Svg {
-            charts::shown(self.state, self.pins).map(|charts| Report { charts, ..Report::default() })
-        } else {
-            self.tables().map(|tables| Report {
-                tables,
-                conclusions: wording::warnings(self.state),
-                ..Report::default()
-            })
-        };
-        let text =
-            report.and_then(|report| report.about(self.state.problem).render(format).map_err(|error| error.brief()));
-        text.map_err(|why| with_full_stop(&why))
+        let report = self.report(format).map_err(|why| with_full_stop(&why))?;
+        report.render(format).map_err(|error| with_full_stop(&error.brief()))
     }
 
+    /// The focused tables as plain text, without the problem and the warnings that a file has.
     pub fn clipboard_text(&self) -> Result<String, String> {
-        Ok(self.tables()?.iter().map(Table::to_text).collect::<Vec<String>>().join("\n"))
+        let texts: Vec<String> = self.tables()?.iter().map(Table::to_text).collect();
+        Ok(texts.join("\n"))
     }
 
-    /// The focused table, with one more for each pin; or the chart's numbers.
+    fn report(&self, format: Format) -> Result<Report, String> {
+        let mut report = Report::default().about(self.state.problem);
+        if format == Format::Svg {
+            report.charts = charts::shown(self.state, self.pins)?;
+        } else {
+            report.tables = self.tables()?;
+            report.conclusions = wording::warnings(self.state);
+        }
+        Ok(report)
+    }
+
+    /// The focused table, with one more for each pin if it is the refinements, or else the points of the chart.
     fn tables(&self) -> Result<Vec<Table>, String> {
         let tables = match self.focus {
             Pane::Problem | Pane::Chart => points_of(&charts::shown(self.state, self.pins)?),

@@ -1,4 +1,7 @@
-//! What the dashboard says and shows, as sentences, charts and tables. Nothing here draws.
+//! What the dashboard for a problem says and shows, as sentences, charts and tables.
+//!
+//! Each is a plain function of the state on show, and nothing here draws. So the panes, the exports and the summary
+//! that stays in the terminal all share the same content.
 
 pub mod charts;
 pub mod command_line;

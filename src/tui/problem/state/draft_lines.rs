@@ -1,5 +1,10 @@
-//! A problem as labelled lines of text, and the way from those lines back to a draft.
+//! A problem as labelled lines of text for the editor, and the way from those lines back to a draft.
+//!
+//! While the user types, the lines are the truth, and the draft is read from them anew for each check. Lines come and
+//! go with what is typed: an equation replaces the coefficients, a rectangle brings two more sides, and there is always
+//! an empty line for a new parameter. A mistake in the draft is traced back to its place in a line.
 
+use std::mem;
 use std::ops::Range;
 
 use crossterm::event::KeyCode;
@@ -13,12 +18,28 @@ use crate::tui::shell::text_input::TextInput;
 
 /// What may stand between a parameter's name and its formula.
 const ASSIGNMENT_SIGNS: [char; 2] = ['=', ':'];
-/// No formula starts with one of these, so it goes on from the old one.
+/// No formula starts with one of these characters, so typing one continues the selected text instead of replacing it.
 const CONTINUING: [char; 6] = [' ', '+', '*', '/', '^', ','];
+/// The index of the equation's line, which is always the first.
+const EQUATION_LINE: usize = 0;
 
+/// The lines that only a rectangle has, each with the line that it follows.
+const PLANE_LINES: [(LineRole, LineRole); 3] = [
+    (LineRole::Formula(Formula::Bottom), LineRole::Formula(Formula::Right)),
+    (LineRole::Formula(Formula::Top), LineRole::Formula(Formula::Bottom)),
+    (LineRole::BreakpointsY, LineRole::Breakpoints),
+];
+/// The lines that only an interval has, each with the line that it stands before.
+const INTERVAL_LINES: [(LineRole, LineRole); 3] = [
+    (LineRole::Interval, LineRole::Formula(Formula::Rectangle)),
+    (LineRole::Formula(Formula::Coordinate), LineRole::Name),
+    (LineRole::Formula(Formula::Guess), LineRole::Name),
+];
+
+/// Which part of a draft a line holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LineRole {
-    /// `name = formula`. The last such line is empty, for a new one.
+    /// `name = formula`. The last such line is empty, for a new parameter.
     Parameter,
     Formula(Formula),
     Interval,
@@ -28,30 +49,33 @@ pub enum LineRole {
     About,
 }
 
+/// One line of the editor.
 #[derive(Clone, Debug)]
 pub struct DraftLine {
     pub role: LineRole,
     pub input: TextInput,
 }
 
-/// A mistake, with its span counted in the whole line.
+/// A mistake, with the index of its line. Its span is counted from the start of that line.
 #[derive(Clone, Debug)]
 pub struct LineMistake {
     pub line: usize,
     pub mistake: Mistake,
 }
 
+/// All the lines of one problem.
 #[derive(Clone, Debug)]
 pub struct DraftLines {
-    /// Supplies what no line shows.
+    /// The draft that the lines were made from. It supplies what no line shows, such as the settings.
     original: Draft,
     lines: Vec<DraftLine>,
-    /// Those of d, b, r and f while there is an equation, which replaces them. They return if it is emptied.
+    /// The lines of d, b, r and f while there is an equation, which replaces them. They return if it is emptied.
     set_aside: Vec<DraftLine>,
     first_mistake: Option<LineMistake>,
 }
 
 impl LineRole {
+    /// The word in front of the line.
     pub fn label(self) -> &'static str {
         match self {
             Self::Parameter => "param",
@@ -78,6 +102,7 @@ impl LineRole {
         }
     }
 
+    /// The help that is shown while the line is edited.
     pub fn hint(self, is_plane: bool) -> &'static str {
         match self {
             Self::Formula(Formula::Rectangle) => {
@@ -131,12 +156,21 @@ impl DraftLine {
         self.input.value()
     }
 
-    /// The stretches that the fields of a draft come from.
+    fn is_blank(&self) -> bool {
+        self.text().trim().is_empty()
+    }
+
+    fn is_coefficient(&self) -> bool {
+        matches!(self.role, LineRole::Formula(formula) if Formula::COEFFICIENTS.contains(&formula))
+    }
+
+    /// The stretches of the text that become fields of a draft: a name and a formula, the items of a list, or the whole
+    /// text. A blank line has none.
     fn parts(&self) -> Vec<Range<usize>> {
-        let text = self.text();
-        if text.trim().is_empty() {
+        if self.is_blank() {
             return Vec::new();
         }
+        let text = self.text();
         match self.role {
             LineRole::Parameter => {
                 let name_end = text.find(ASSIGNMENT_SIGNS).unwrap_or(text.len());
@@ -147,9 +181,19 @@ impl DraftLine {
             LineRole::Formula(_) | LineRole::Name | LineRole::About => vec![trimmed(text, 0..text.len())],
         }
     }
+
+    /// Turns `k = k =` into `k =`. Someone who types a whole parameter over its selected value does not mean both.
+    fn drop_repeated_name(&mut self) {
+        let sides: Vec<&str> = self.text().split('=').map(str::trim).collect();
+        if let [name, again, ""] = sides[..]
+            && name == again
+        {
+            self.input = TextInput::new(format!("{name} ="));
+        }
+    }
 }
 
-/// The list may stand in brackets, as a file has it: `(0, 1)` or `[1/3, 2/3]`.
+/// Where the items of a list are. The list may stand in brackets, as a file has it: `(0, 1)` or `[1/3, 2/3]`.
 fn list_items(text: &str) -> Vec<Range<usize>> {
     let bare = split_list(text);
     let whole = trimmed(text, 0..text.len());
@@ -164,172 +208,193 @@ fn list_items(text: &str) -> Vec<Range<usize>> {
 
 impl DraftLines {
     pub fn new(draft: &Draft) -> Self {
-        let parameter =
-            |(name, formula): &(String, String)| DraftLine::new(LineRole::Parameter, format!("{name} = {formula}"));
-        let formula = |formula: Formula| DraftLine::new(LineRole::Formula(formula), &draft[formula]);
-        let mut lines = vec![formula(Formula::Equation)];
-        lines.extend(draft.parameters.iter().map(parameter));
-        lines.extend(Formula::COEFFICIENTS.into_iter().chain(Formula::SIDES).chain([Formula::Exact]).map(formula));
-
+        let formula_line = |formula: Formula| DraftLine::new(LineRole::Formula(formula), &draft[formula]);
+        let mut lines = vec![formula_line(Formula::Equation)];
+        for (name, formula) in &draft.parameters {
+            lines.push(DraftLine::new(LineRole::Parameter, format!("{name} = {formula}")));
+        }
+        lines.extend(Formula::COEFFICIENTS.map(formula_line));
+        lines.extend(Formula::SIDES.map(formula_line));
         lines.extend([
+            formula_line(Formula::Exact),
             DraftLine::new(LineRole::Interval, draft.interval.join(", ")),
-            formula(Formula::Rectangle),
+            formula_line(Formula::Rectangle),
             DraftLine::new(LineRole::Breakpoints, draft.breakpoints.join(", ")),
             DraftLine::new(LineRole::BreakpointsY, draft.breakpoints_y.join(", ")),
             DraftLine::new(LineRole::Parameter, ""),
-            formula(Formula::Coordinate),
-            formula(Formula::Guess),
+            formula_line(Formula::Coordinate),
+            formula_line(Formula::Guess),
             DraftLine::new(LineRole::Name, &draft.name),
             DraftLine::new(LineRole::About, &draft.about),
         ]);
+
         let mut all = Self { original: draft.clone(), lines, set_aside: Vec::new(), first_mistake: None };
-        // A file that has both forms shows both, and its mistake.
+        // A file that has both an equation and coefficients shows both, so that its mistake can be seen.
         if Formula::COEFFICIENTS.iter().all(|&formula| draft[formula].is_empty()) {
-            all.show_one_form();
+            all.show_equation_or_coefficients();
         }
         all.show_one_dimension();
         all
     }
 
-    /// Where editing starts: at the first parameter, or else in the form that the problem has.
+    /// Where editing starts: at the first parameter, or else at the equation, or else at the first coefficient.
     pub fn first_line(draft: &Draft) -> usize {
-        usize::from(!draft.has_equation() || !draft.parameters.is_empty())
-    }
-
-    fn show_one_form(&mut self) {
-        if self.lines[0].parts().is_empty() {
-            let left = self.lines.iter().position(|line| line.role == LineRole::Formula(Formula::Left)).unwrap_or(1);
-            self.lines.splice(left..left, self.set_aside.drain(..));
-        } else {
-            let is_coefficient =
-                |line: &mut DraftLine| Formula::COEFFICIENTS.map(LineRole::Formula).contains(&line.role);
-            self.set_aside.extend(self.lines.extract_if(.., is_coefficient));
-        }
-    }
-
-    /// Lines that have no meaning in the problem's dimension are left out while they are empty.
-    fn show_one_dimension(&mut self) {
-        const OF_THE_PLANE: [(LineRole, LineRole); 3] = [
-            (LineRole::Formula(Formula::Bottom), LineRole::Formula(Formula::Right)),
-            (LineRole::Formula(Formula::Top), LineRole::Formula(Formula::Bottom)),
-            (LineRole::BreakpointsY, LineRole::Breakpoints),
-        ];
-        const OF_THE_INTERVAL: [(LineRole, LineRole); 3] = [
-            (LineRole::Interval, LineRole::Formula(Formula::Rectangle)),
-            (LineRole::Formula(Formula::Coordinate), LineRole::Name),
-            (LineRole::Formula(Formula::Guess), LineRole::Name),
-        ];
-        let is_plane = self.draft().is_plane();
-        for (role, neighbour) in OF_THE_PLANE.into_iter().chain(OF_THE_INTERVAL) {
-            let place = |role: LineRole| self.lines.iter().position(|line| line.role == role);
-            let is_of_the_plane = OF_THE_PLANE.contains(&(role, neighbour));
-            match (place(role), place(neighbour)) {
-                (Some(index), _) if is_of_the_plane != is_plane && self.lines[index].text().is_empty() => {
-                    self.lines.remove(index);
-                }
-                (None, Some(index)) if is_of_the_plane == is_plane => {
-                    self.lines.insert(index + usize::from(is_plane), DraftLine::new(role, ""));
-                }
-                _ => {}
-            }
-        }
+        if draft.has_equation() && draft.parameters.is_empty() { EQUATION_LINE } else { EQUATION_LINE + 1 }
     }
 
     pub fn all(&self) -> &[DraftLine] {
         &self.lines
     }
 
-    /// As of the last check.
+    /// The first mistake that the last check found.
     pub fn first_mistake(&self) -> Option<&LineMistake> {
         self.first_mistake.as_ref()
     }
 
+    /// The draft that the lines spell out.
     pub fn draft(&self) -> Draft {
+        // A field whose line is hidden is empty.
         let mut draft = self.original.clone();
         draft.parameters.clear();
-        draft.formulas = Default::default();
-        (draft.interval, draft.breakpoints_y) = Default::default();
+        draft.formulas.fill(String::new());
+        draft.interval.clear();
+        draft.breakpoints_y.clear();
+
         for line in &self.lines {
             let parts: Vec<String> = line.parts().into_iter().map(|part| line.text()[part].into()).collect();
-            match (line.role, &parts[..]) {
-                (LineRole::Parameter, [name, formula]) => draft.parameters.push((name.clone(), formula.clone())),
-                (LineRole::Parameter, _) => {}
-                (LineRole::Formula(formula), _) => draft[formula] = parts.concat(),
-                (LineRole::Interval, _) => draft.interval = parts,
-                (LineRole::Breakpoints, _) => draft.breakpoints = parts,
-                (LineRole::BreakpointsY, _) => draft.breakpoints_y = parts,
-                (LineRole::Name, _) => draft.name = line.text().into(),
-                (LineRole::About, _) => draft.about = line.text().into(),
+            match line.role {
+                LineRole::Parameter => {
+                    if let [name, formula] = &parts[..] {
+                        draft.parameters.push((name.clone(), formula.clone()));
+                    }
+                }
+                LineRole::Formula(formula) => draft[formula] = parts.concat(),
+                LineRole::Interval => draft.interval = parts,
+                LineRole::Breakpoints => draft.breakpoints = parts,
+                LineRole::BreakpointsY => draft.breakpoints_y = parts,
+                LineRole::Name => draft.name = line.text().into(),
+                LineRole::About => draft.about = line.text().into(),
             }
         }
         draft
     }
 
-    /// Selects the value on a line, but not a parameter's name, so that typing replaces it.
-    pub fn select(&mut self, line: usize) {
-        let line = &mut self.lines[line];
-        let start = if line.role == LineRole::Parameter { line.parts().get(1).map(|part| part.start) } else { Some(0) };
+    /// Selects the value on a line, but not a parameter's name, so that typing replaces the value.
+    pub fn select(&mut self, index: usize) {
+        let line = &mut self.lines[index];
+        let start = match line.role {
+            LineRole::Parameter => line.parts().last().map(|formula| formula.start),
+            _ => Some(0),
+        };
         line.input.select_from(start);
     }
 
-    pub fn deselect(&mut self, line: usize) {
-        self.lines[line].input.select_from(None);
+    pub fn deselect(&mut self, index: usize) {
+        self.lines[index].input.select_from(None);
     }
 
-    /// Returns where the line then is, since others may come and go.
-    pub fn type_in(&mut self, line: usize, typing: &Input) -> usize {
-        let input = &mut self.lines[line].input;
-        if CONTINUING.into_iter().any(|c| typing.is(KeyCode::Char(c))) {
-            input.select_from(None);
+    /// Types into a line, and checks the result. Returns the line's new index, since other lines may come and go.
+    pub fn type_in(&mut self, index: usize, input: &Input) -> usize {
+        if CONTINUING.into_iter().any(|c| input.is(KeyCode::Char(c))) {
+            self.deselect(index);
         }
-        if !input.handle(typing) {
-            return line;
+        let line = &mut self.lines[index];
+        if !line.input.handle(input) {
+            return index;
         }
-        // Someone who types the whole row again over a selected value does not mean `k = k = 2`.
-        if let [name, again, ""] = input.value().split('=').map(str::trim).collect::<Vec<&str>>()[..]
-            && name == again
-        {
-            *input = TextInput::new(format!("{name} ="));
+        line.drop_repeated_name();
+
+        let role = line.role;
+        let mut new_index = index;
+        match role {
+            LineRole::Formula(Formula::Equation) => self.show_equation_or_coefficients(),
+            LineRole::Formula(Formula::Rectangle) => {
+                self.show_one_dimension();
+                new_index = self.index_of(role).unwrap_or(index);
+            }
+            _ => {}
         }
-        if line == 0 {
-            self.show_one_form();
-        }
-        let mut line = line;
-        if self.lines[line].role == LineRole::Formula(Formula::Rectangle) {
-            self.show_one_dimension();
-            line =
-                self.lines.iter().position(|line| line.role == LineRole::Formula(Formula::Rectangle)).unwrap_or(line);
-        }
-        let has_room = self.lines.iter().any(|line| line.role == LineRole::Parameter && line.text().is_empty());
-        if !has_room {
-            let last = self.lines.iter().rposition(|line| line.role == LineRole::Parameter).unwrap_or(0);
-            self.lines.insert(last + 1, DraftLine::new(LineRole::Parameter, ""));
-        }
+        self.keep_a_line_for_a_new_parameter();
         self.check();
-        line
+        new_index
     }
 
-    /// Only the text changes places; the settings of either stay.
+    /// Trades the text with another editor's. Each keeps its own settings.
     pub fn swap_text(&mut self, other: &mut Self) {
-        std::mem::swap(&mut self.lines, &mut other.lines);
-        std::mem::swap(&mut self.set_aside, &mut other.set_aside);
+        mem::swap(&mut self.lines, &mut other.lines);
+        mem::swap(&mut self.set_aside, &mut other.set_aside);
         self.check();
     }
 
+    /// Checks the draft, and remembers its first mistake.
     pub fn check(&mut self) {
         self.first_mistake = check(&self.draft()).err().and_then(|flaw| self.locate(flaw));
     }
 
+    fn index_of(&self, role: LineRole) -> Option<usize> {
+        self.lines.iter().position(|line| line.role == role)
+    }
+
+    /// Shows the lines of the coefficients if the equation is blank, and otherwise sets them aside.
+    fn show_equation_or_coefficients(&mut self) {
+        if self.lines[EQUATION_LINE].is_blank() {
+            let place = self.index_of(LineRole::Formula(Formula::Left)).unwrap_or(EQUATION_LINE + 1);
+            self.lines.splice(place..place, self.set_aside.drain(..));
+        } else {
+            self.set_aside.extend(self.lines.extract_if(.., |line| line.is_coefficient()));
+        }
+    }
+
+    /// Shows the lines of the problem's dimension. Those of the other dimension are left out while they are empty.
+    fn show_one_dimension(&mut self) {
+        if self.draft().is_plane() {
+            for (role, previous) in PLANE_LINES {
+                self.insert_if_missing(role, self.index_of(previous).map(|index| index + 1));
+            }
+            for (role, _) in INTERVAL_LINES {
+                self.remove_if_empty(role);
+            }
+        } else {
+            for (role, _) in PLANE_LINES {
+                self.remove_if_empty(role);
+            }
+            for (role, next) in INTERVAL_LINES {
+                self.insert_if_missing(role, self.index_of(next));
+            }
+        }
+    }
+
+    fn insert_if_missing(&mut self, role: LineRole, place: Option<usize>) {
+        if let Some(index) = place
+            && self.index_of(role).is_none()
+        {
+            self.lines.insert(index, DraftLine::new(role, ""));
+        }
+    }
+
+    fn remove_if_empty(&mut self, role: LineRole) {
+        self.lines.retain(|line| line.role != role || !line.text().is_empty());
+    }
+
+    fn keep_a_line_for_a_new_parameter(&mut self) {
+        let is_parameter = |line: &DraftLine| line.role == LineRole::Parameter;
+        if !self.lines.iter().any(|line| is_parameter(line) && line.text().is_empty()) {
+            let last = self.lines.iter().rposition(is_parameter).unwrap_or(EQUATION_LINE);
+            self.lines.insert(last + 1, DraftLine::new(LineRole::Parameter, ""));
+        }
+    }
+
+    /// Finds the line of a mistake in the draft, and counts the mistake's span from the start of that line.
     fn locate(&self, Flaw { field, mistake }: Flaw) -> Option<LineMistake> {
-        let line_of = |role: LineRole| self.lines.iter().position(|line| line.role == role);
         let (index, part) = match field {
-            Field::ParameterName(nth) => (self.line_of_parameter(nth)?, 0),
-            Field::Parameter(nth) => (self.line_of_parameter(nth)?, 1),
-            Field::Interval(part) => (line_of(LineRole::Interval)?, part),
-            Field::Breakpoint(part) => (line_of(LineRole::Breakpoints)?, part),
-            Field::BreakpointY(part) => (line_of(LineRole::BreakpointsY)?, part),
-            Field::Formula(formula) => (line_of(LineRole::Formula(formula))?, 0),
+            Field::ParameterName(nth) => (self.index_of_parameter(nth)?, 0),
+            Field::Parameter(nth) => (self.index_of_parameter(nth)?, 1),
+            Field::Interval(part) => (self.index_of(LineRole::Interval)?, part),
+            Field::Breakpoint(part) => (self.index_of(LineRole::Breakpoints)?, part),
+            Field::BreakpointY(part) => (self.index_of(LineRole::BreakpointsY)?, part),
+            Field::Formula(formula) => (self.index_of(LineRole::Formula(formula))?, 0),
         };
+
         let line = &self.lines[index];
         let mistake = if line.role == LineRole::Parameter && !line.text().contains(ASSIGNMENT_SIGNS) {
             Mistake::new(0..line.text().len(), "write a parameter as a name and a formula: k = 2")
@@ -340,9 +405,9 @@ impl DraftLines {
         Some(LineMistake { line: index, mistake })
     }
 
-    /// Blank lines hold no parameter.
-    fn line_of_parameter(&self, nth: usize) -> Option<usize> {
-        let holds_one = |line: &DraftLine| line.role == LineRole::Parameter && !line.parts().is_empty();
-        (0..self.lines.len()).filter(|&index| holds_one(&self.lines[index])).nth(nth)
+    /// The index of the line that holds the n-th parameter of the draft. Blank lines hold none.
+    fn index_of_parameter(&self, nth: usize) -> Option<usize> {
+        let holds_a_parameter = |line: &DraftLine| line.role == LineRole::Parameter && !line.is_blank();
+        (0..self.lines.len()).filter(|&index| holds_a_parameter(&self.lines[index])).nth(nth)
     }
 }

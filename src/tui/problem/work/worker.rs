@@ -1,4 +1,7 @@
-//! The background thread. It takes one small task at a time, and answers each.
+//! The background thread of the dashboard. It takes one task at a time, and answers each.
+//!
+//! Every request gets exactly one reply, even if its task is cancelled or panics. The dashboard relies on that to know
+//! when the worker is free again.
 
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -10,18 +13,20 @@ use super::task::{Answer, Reply, Request, TaskProgress};
 use crate::support::control::Control;
 use crate::support::error::{Error, ErrorKind, Result};
 
-/// What does the tasks, and may remember things between them.
+/// What does the tasks on the worker's thread. It may remember things from one task to the next.
 pub trait TaskRunner {
-    /// `control` is the same at every call.
+    /// Does one task. `control` is the same at every call, so the runner may keep a clone of it.
     fn run(&mut self, request: &Request, control: &Control) -> Result<Answer>;
 }
 
+/// The dashboard's handle on the thread, which ends when the handle is dropped and its task is done.
 pub struct Worker {
     control: Control,
     requests: Sender<Request>,
 }
 
 impl Worker {
+    /// Starts the thread, which sends each reply as an event of type `E`.
     pub fn start<E>(mut runner: impl TaskRunner + Send + 'static, replies: Sender<E>) -> io::Result<Self>
     where
         E: From<Reply> + Send + 'static,
@@ -31,7 +36,8 @@ impl Worker {
         let control = worker.control.clone();
         thread::Builder::new().spawn(move || {
             for request in inbox {
-                if replies.send(reply_to(&request, &mut runner, &control).into()).is_err() {
+                let reply = reply_to(&request, &mut runner, &control);
+                if replies.send(reply.into()).is_err() {
                     break;
                 }
             }
@@ -39,13 +45,14 @@ impl Worker {
         Ok(worker)
     }
 
-    /// Only when the last task has been answered.
+    /// Begins a task. The last task must have been answered, since this takes back any cancelling.
     pub fn begin(&self, request: Request) {
         self.control.resume();
         // The thread catches its panics, so it is there to receive.
         let _ = self.requests.send(request);
     }
 
+    /// Asks the task in hand to stop. Its reply still comes.
     pub fn cancel(&self) {
         self.control.cancel();
     }
@@ -56,16 +63,20 @@ impl Worker {
     }
 }
 
-/// A panic becomes an error, so that the dashboard and its edits live on.
+/// Does a task and times it. A panic becomes an error, so that the dashboard and its edits live on.
 fn reply_to(request: &Request, runner: &mut impl TaskRunner, control: &Control) -> Reply {
     let start = Instant::now();
-    let answer = catch_unwind(AssertUnwindSafe(|| runner.run(request, control)));
-    let answer = answer.unwrap_or_else(|panic| Err(error_of(&*panic)));
+    let answer = match catch_unwind(AssertUnwindSafe(|| runner.run(request, control))) {
+        Ok(answer) => answer,
+        Err(panic) => Err(error_of_panic(&*panic)),
+    };
     Reply { version: request.version, task: request.task, answer, took: start.elapsed() }
 }
 
-fn error_of(panic: &(dyn Any + Send)) -> Error {
-    let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-    let message = format!("the solver failed on a bug ({}); your edits are intact", cause.unwrap_or("no message"));
-    Error::new(ErrorKind::Computation, message)
+fn error_of_panic(panic: &(dyn Any + Send)) -> Error {
+    let cause = match panic.downcast_ref::<String>() {
+        Some(formatted) => formatted,
+        None => panic.downcast_ref::<&str>().copied().unwrap_or("no message"),
+    };
+    Error::new(ErrorKind::Computation, format!("the solver failed on a bug ({cause}); your edits are intact"))
 }
