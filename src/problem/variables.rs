@@ -10,7 +10,7 @@
 use std::fmt;
 use std::ops::{Index, IndexMut};
 
-use super::{Choice, Variable};
+use super::{Choice, Options, Variable};
 
 /// Anything that has an error on each mesh, and so an order of convergence and a floor.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -55,6 +55,25 @@ impl From<Variable> for MeasuredVariable {
 impl fmt::Display for MeasuredVariable {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name)
+    }
+}
+
+impl Options {
+    /// The variables that these options name. A source may add to them, so ask the source where there is one.
+    pub(crate) fn chosen_variables(&self) -> Vec<MeasuredVariable> {
+        self.variables.iter().copied().map(MeasuredVariable::of).collect()
+    }
+
+    /// These options with other variables chosen. Options name only u and its derivatives, so any other variable is
+    /// chosen through the derivative that it is computed from.
+    pub(crate) fn choosing(&self, chosen: &[MeasuredVariable]) -> Self {
+        let mut variables = Vec::new();
+        for variable in chosen {
+            if !variables.contains(&variable.highest_derivative) {
+                variables.push(variable.highest_derivative);
+            }
+        }
+        Self { variables, ..self.clone() }
     }
 }
 

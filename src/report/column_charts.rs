@@ -1,14 +1,18 @@
-//! Charts of another code's curves. Finer meshes lie to the right, as in the charts of problems.
+//! Convergence charts of the columns in another code's table.
+//!
+//! Such a table may give its meshes by h, by cells or by DoFs. Whichever it is, finer meshes lie to the right, as in
+//! the charts of a problem.
 
-use super::charts::{self, Points};
-use super::{Axis, Chart, ColourRole, Marker, Scale, Stroke, Trace};
+use super::convergence::{self, ConvergenceChart, Effort};
+use super::{Chart, Marker, Points, Trace};
 use crate::analysis::PowerLaw;
 use crate::external::{ColumnKind, ColumnRow, CurveAnalysis, ErrorColumn, Evidence, SizeKind};
 
-/// A chart has so many curves at most, since each is marked by a digit.
+/// The most curves in one chart, since each is marked by a digit.
 pub const CURVES_DRAWN: usize = 9;
-/// The axes leave room for a predicted floor: so far below it, and so far past it in 1/h.
+/// The axes reach this factor below a predicted floor.
 const ROOM_BELOW: f64 = 10.0;
+/// The axes reach this factor in 1/h past a predicted floor.
 const ROOM_PAST: f64 = 4.0;
 
 /// What stands along the x axis.
@@ -21,110 +25,120 @@ pub enum Abscissa {
 }
 
 impl Abscissa {
-    /// DoFs where all these curves have them.
+    /// DoFs if every one of these curves has them, and otherwise the fineness.
     pub fn for_curves(curves: &[&CurveAnalysis]) -> Self {
-        let has_dofs =
-            |column: &ErrorColumn| column.size.dimension.is_some() && column.rows.iter().all(|row| row.dofs.is_some());
-        let all = curves.iter().all(|curve| has_dofs(&curve.column) && curve.column.size.kind != SizeKind::TimeStep);
-        if all { Self::Dofs } else { Self::Fineness }
+        if curves.iter().all(|curve| has_dofs(&curve.column)) { Self::Dofs } else { Self::Fineness }
     }
 
-    fn label(self, column: &ErrorColumn) -> String {
+    /// A point for each row of a curve. A row without this abscissa gets NaN, which breaks the line.
+    pub fn points(self, curve: &CurveAnalysis) -> Points {
+        let abscissas = curve.column.rows.iter().map(|row| self.of_row(&curve.column, row).unwrap_or(f64::NAN));
+        abscissas.zip(curve.errors()).collect()
+    }
+
+    fn of_row(self, column: &ErrorColumn, row: &ColumnRow) -> Option<f64> {
         match self {
-            Self::Dofs => "DoFs".into(),
-            Self::Seconds => "seconds".into(),
-            Self::Fineness if column.size.kind.is_count() => "cells".into(),
-            Self::Fineness => format!("1/{}", column.size.symbol()),
+            Self::Dofs => row.dofs,
+            Self::Fineness => self.of_mesh(column, row.reading.h),
+            Self::Seconds => row.seconds,
         }
     }
 
-    fn at(self, column: &ErrorColumn, h: f64) -> Option<f64> {
+    /// The abscissa of a mesh of width h, which need not be in the table. The time of such a mesh is unknown.
+    fn of_mesh(self, column: &ErrorColumn, h: f64) -> Option<f64> {
         match self {
             Self::Dofs => column.dofs_at(h),
-            Self::Fineness => Some(if column.size.kind.is_count() { column.size.at(h) } else { 1.0 / h }),
+            Self::Fineness if column.size.kind.is_count() => Some(column.size.at(h)),
+            Self::Fineness => Some(1.0 / h),
             Self::Seconds => None,
         }
     }
 
-    /// A point for each row. One that cannot be drawn leaves a gap.
-    pub fn points(self, curve: &CurveAnalysis) -> Points {
-        let x = |row: &ColumnRow| match self {
-            Self::Dofs => row.dofs,
-            Self::Seconds => row.seconds,
-            Self::Fineness => self.at(&curve.column, row.reading.h),
-        };
-        curve.column.rows.iter().zip(curve.errors()).map(|(row, error)| (x(row).unwrap_or(f64::NAN), error)).collect()
+    fn effort(self, column: &ErrorColumn) -> Effort {
+        match self {
+            Self::Dofs => Effort::Size("DoFs".into()),
+            Self::Fineness if column.size.kind.is_count() => Effort::Size("cells".into()),
+            Self::Fineness => Effort::Size(format!("1/{}", column.size.symbol())),
+            Self::Seconds => Effort::Seconds,
+        }
+    }
+}
+
+/// Whether DoFs measure the meshes of a column. They do not if it is the time step that is refined.
+fn has_dofs(column: &ErrorColumn) -> bool {
+    column.size.dimension.is_some()
+        && column.size.kind != SizeKind::TimeStep
+        && column.rows.iter().all(|row| row.dofs.is_some())
+}
+
+/// The untitled chart of one curve with its probe and its prediction, drawn over any pinned curves.
+pub fn one_curve(curve: &CurveAnalysis, along: Abscissa, pins: Vec<Trace>, tolerance: Option<f64>) -> Chart {
+    let column = &curve.column;
+    let mut chart = ConvergenceChart::new(along.effort(column), error_label(curve), tolerance);
+    if along != Abscissa::Seconds {
+        add_forecast(&mut chart, curve, along);
     }
 
-    /// Axes around the solid traces and some further points, with the tolerance drawn across.
-    pub fn chart(
-        self,
-        curve: &CurveAnalysis,
-        label: &str,
-        traces: Vec<Trace>,
-        frame: &[(f64, f64)],
-        tolerance: Option<f64>,
-    ) -> Chart {
-        let solid = traces.iter().filter(|trace| trace.stroke == Stroke::Solid).flat_map(|trace| &trace.points);
-        let points: Points = solid.chain(frame).copied().collect();
-        let scale =
-            if self != Self::Seconds && !points.iter().any(|point| point.0 < 1.0) { Scale::Counts } else { Scale::Log };
-        let x = Axis::holding(self.label(&curve.column), scale, points.iter().map(|point| point.0));
-        let y = Axis::holding(label, Scale::Log, points.iter().map(|point| point.1).chain(tolerance));
-        let traces = charts::tolerance_line(&x, tolerance).into_iter().chain(traces).collect();
-        Chart { title: String::new(), x, y, traces, raster: None }
+    let mut probe = Points::new();
+    for row in &curve.probe {
+        if let Some(x) = along.of_mesh(column, row.h) {
+            let point = (x, row.value.abs());
+            chart.make_room_for(point);
+            probe.push(point);
+        }
+    }
+    if !probe.is_empty() {
+        chart.add(convergence::round_off_marks("probe", probe));
+    }
+
+    chart.add_all(pins);
+    chart.add(convergence::only_curve(column.label(), along.points(curve)));
+    chart.build(String::new())
+}
+
+/// The untitled chart of several curves, each marked by its number. There must be at least one curve.
+pub fn all_curves(curves: &[&CurveAnalysis], along: Abscissa, pins: Vec<Trace>, tolerance: Option<f64>) -> Chart {
+    let has_values = curves.iter().any(|curve| curve.column.kind == ColumnKind::Value);
+    let label = if has_values { "error, or distance from the limit" } else { "error" };
+
+    let mut chart = ConvergenceChart::new(along.effort(&curves[0].column), label, tolerance);
+    chart.add_all(pins);
+    for (n, curve) in curves.iter().enumerate() {
+        let digit = char::from_digit(n as u32 + 1, 10).unwrap_or('+');
+        chart.add(convergence::nth_curve(n, curve.column.label(), along.points(curve), Marker::Tag(digit)));
+    }
+    chart.build(String::new())
+}
+
+/// Adds the expected lines of truncation and round-off, and the floor where they meet, if the curve has a forecast.
+fn add_forecast(chart: &mut ConvergenceChart, curve: &CurveAnalysis, along: Abscissa) {
+    let Some((floor, evidence)) = curve.forecast else { return };
+    let Some(order) = &curve.order else { return };
+    let is_guess = evidence != Evidence::Probe;
+    // A guess that the rows have overtaken would only confuse.
+    if is_guess && curve.lowest.is_some() {
+        return;
+    }
+
+    let coarsest = curve.column.rows[0].reading.h;
+    let finest = floor.h_opt / ROOM_PAST;
+    let point = |h: f64, error: f64| Some((along.of_mesh(&curve.column, h)?, error));
+    let line = |law: PowerLaw| [coarsest, finest].into_iter().filter_map(|h| point(h, law.at(1.0 / h))).collect();
+
+    let name = if is_guess { "guessed" } else { "predicted" };
+    chart.add(convergence::predicted_line(name, line(order.law)));
+    chart.add(convergence::predicted_line("", line(floor.round_off)));
+    chart.add(convergence::predicted_floor(&format!("{name} floor"), point(floor.h_opt, floor.e_min)));
+    if let Some(corner) = point(finest, floor.e_min / ROOM_BELOW) {
+        chart.make_room_for(corner);
     }
 }
 
 fn error_label(curve: &CurveAnalysis) -> String {
-    match (curve.column.kind, curve.extrapolation) {
-        (ColumnKind::Error, _) => curve.column.label(),
-        (ColumnKind::Value, Some(_)) => format!("distance of {} from its limit", curve.column.label()),
-        (ColumnKind::Value, None) => format!("distance of {} from its finest value", curve.column.label()),
+    let name = curve.column.label();
+    match curve.column.kind {
+        ColumnKind::Error => name,
+        ColumnKind::Value if curve.extrapolation.is_some() => format!("distance of {name} from its limit"),
+        ColumnKind::Value => format!("distance of {name} from its finest value"),
     }
-}
-
-/// One curve with its probe and its prediction, behind any pins.
-pub fn one_curve(curve: &CurveAnalysis, along: Abscissa, pins: Vec<Trace>, tolerance: Option<f64>) -> Chart {
-    let (column, mut traces, mut frame) = (&curve.column, Vec::new(), Points::new());
-    let place = |h: f64, error: f64| Some((along.at(column, h)?, error));
-    // A guess that the rows have overtaken would only confuse.
-    let forecast = curve
-        .forecast
-        .filter(|&(_, basis)| along != Abscissa::Seconds && (basis == Evidence::Probe || curve.lowest.is_none()));
-    if let Some(((floor, basis), order)) = forecast.zip(curve.order.as_ref()) {
-        let ends = [column.rows[0].reading.h, floor.h_opt / ROOM_PAST];
-        let line = |law: PowerLaw| ends.iter().filter_map(|&h| place(h, law.at(1.0 / h))).collect();
-        let name = if basis == Evidence::Probe { "predicted" } else { "guessed" };
-        traces.push(Trace::new(name, line(order.law), Stroke::Dotted, Marker::None, ColourRole::Text));
-        traces.push(Trace::new("", line(floor.round_off), Stroke::Dotted, Marker::None, ColourRole::Text));
-        let minimum = Vec::from_iter(place(floor.h_opt, floor.e_min));
-        traces.push(Trace::new(format!("{name} floor"), minimum, Stroke::None, Marker::Diamond, ColourRole::Floor));
-        frame.extend(place(ends[1], floor.e_min / ROOM_BELOW));
-    }
-    let probe: Points = curve.probe.iter().filter_map(|row| place(row.h, row.value.abs())).collect();
-    frame.extend(&probe);
-    traces.extend(
-        (!probe.is_empty()).then(|| Trace::new("probe", probe, Stroke::None, Marker::Cross, ColourRole::RoundOff)),
-    );
-    traces.extend(pins);
-    traces.push(Trace::new(column.label(), along.points(curve), Stroke::Solid, Marker::Dot, ColourRole::Curve(0)));
-    along.chart(curve, &error_label(curve), traces, &frame, tolerance)
-}
-
-/// There is one curve at least.
-pub fn all_curves(curves: &[&CurveAnalysis], along: Abscissa, pins: Vec<Trace>, tolerance: Option<f64>) -> Chart {
-    let trace = |(n, curve): (usize, &&CurveAnalysis)| {
-        let tag = Marker::Tag(char::from_digit((n + 1) as u32, 10).unwrap_or('+'));
-        Trace::new(curve.column.label(), along.points(curve), Stroke::Solid, tag, ColourRole::Curve(n))
-    };
-    let has_values = curves.iter().any(|curve| curve.column.kind == ColumnKind::Value);
-    let label = if has_values { "error, or distance from the limit" } else { "error" };
-    along.chart(
-        curves[0],
-        label,
-        pins.into_iter().chain(curves.iter().enumerate().map(trace)).collect(),
-        &[],
-        tolerance,
-    )
 }

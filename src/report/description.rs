@@ -1,9 +1,11 @@
 //! The reports of `check` and `presets`.
+//!
+//! `check` solves nothing. It shows each part of a problem as it was written beside what it was understood to mean, so
+//! that a misread formula or condition is seen before any error is measured. `presets` lists the built-in problems.
 
 use serde_json::{Value, json};
 
-use super::refinement::with;
-use super::{Cell, Report, Table, plane_description};
+use super::{Cell, Report, Table, json, plane_description};
 use crate::expr::Expr;
 use crate::notation::{Roles, plain_text};
 use crate::problem::plane::Side;
@@ -181,7 +183,7 @@ fn json_of(problem: &Problem, has_exact: bool) -> Value {
         "f": f,
         "exact": has_exact.then_some(&draft[Formula::Exact]),
     });
-    with(common, own.as_object().cloned().into_iter().flatten())
+    json::merged(common, own)
 }
 
 pub fn presets() -> Result<Report> {

@@ -1,85 +1,165 @@
-//! The report of `predict`.
+//! The report of `predict`: the predicted floor of each series and variable, and the advice for a tolerance.
+//!
+//! One wide table holds every number, and CSV gets all of it. People get a selection of its columns, which depends on
+//! whether the ladders were run to verify the predictions, and on how many variables there are.
 
 use serde_json::{Value, json};
 
-use super::refinement::{floor_json, with};
-use super::{Cell, Column, Report, Table, charts};
-use crate::analysis::Status;
+use super::{Cell, Column, Report, Table, charts, json};
+use crate::analysis::{Floor, Status};
 use crate::fem::Series;
 use crate::finding::Findings;
-use crate::problem::{Problem, Variable};
+use crate::problem::{MeasuredVariable, Problem};
 use crate::source::Source;
-use crate::study::{self, Advice, Obstacle, Outcome, Prediction, Remedy};
+use crate::study::{self, Advice, Observed, Obstacle, Outcome, Prediction, Remedy};
 use crate::support::text::{number, rough_count};
 
-const COLUMNS: [(&str, &str); 23] = [
-    ("method", "method"),
-    ("degree", "p"),
-    ("variable", "var"),
-    ("e_min", "E_min"),
-    ("e_min_low", "from"),
-    ("e_min_high", "to"),
-    ("n_opt", "N_opt"),
-    ("largest_dofs", "solved"),
-    ("status", "status"),
-    ("observed_error", "observed"),
-    ("observed_dofs", "at DoFs"),
-    ("ratio", "ratio"),
-    ("reached", "floor"),
-    ("alpha_t", "α_T"),
-    ("beta_t", "β_T"),
-    ("alpha_r", "α_R"),
-    ("beta_r", "β_R"),
-    ("observed_alpha_r", "observed α_R"),
-    ("observed_beta_r", "β_R"),
-    ("seconds", "predict"),
-    ("seconds_with_solve", "with solve"),
-    ("observed_seconds", "brute force"),
-    ("saved", "saved"),
-];
-/// The columns that name a row, that give its floor, and that give its lines and times.
-const NAMES: usize = 3;
-const FLOORS: usize = 13;
+/// What a column of the wide table tells, which decides where people see it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Topic {
+    /// Which series and variable the row is about.
+    Subject,
+    /// The predicted floor, and the observed one.
+    Floor,
+    /// The constants of the line of truncation, which only programs get.
+    Truncation,
+    /// The constants of the line of round-off, and the times.
+    RoundOffAndTime,
+}
 
-fn cells(Outcome { prediction, observed }: &Outcome) -> Vec<Cell> {
+/// The key, the title and the topic of each column of the wide table.
+const COLUMNS: [(&str, &str, Topic); 23] = [
+    ("method", "method", Topic::Subject),
+    ("degree", "p", Topic::Subject),
+    ("variable", "var", Topic::Subject),
+    ("e_min", "E_min", Topic::Floor),
+    ("e_min_low", "from", Topic::Floor),
+    ("e_min_high", "to", Topic::Floor),
+    ("n_opt", "N_opt", Topic::Floor),
+    ("largest_dofs", "solved", Topic::Floor),
+    ("status", "status", Topic::Floor),
+    ("observed_error", "observed", Topic::Floor),
+    ("observed_dofs", "at DoFs", Topic::Floor),
+    ("ratio", "ratio", Topic::Floor),
+    ("reached", "floor", Topic::Floor),
+    ("alpha_t", "α_T", Topic::Truncation),
+    ("beta_t", "β_T", Topic::Truncation),
+    ("alpha_r", "α_R", Topic::RoundOffAndTime),
+    ("beta_r", "β_R", Topic::RoundOffAndTime),
+    ("observed_alpha_r", "observed α_R", Topic::RoundOffAndTime),
+    ("observed_beta_r", "β_R", Topic::RoundOffAndTime),
+    ("seconds", "predict", Topic::RoundOffAndTime),
+    ("seconds_with_solve", "with solve", Topic::RoundOffAndTime),
+    ("observed_seconds", "brute force", Topic::RoundOffAndTime),
+    ("saved", "saved", Topic::RoundOffAndTime),
+];
+
+/// The report on some predictions. `ladder_findings` are those of the ladders that were run to verify them, if any.
+pub fn predict(
+    problem: &Problem,
+    source: &dyn Source,
+    outcomes: &[Outcome],
+    advice: Option<&Advice>,
+    ladder_findings: &Findings,
+) -> Report {
+    let options = source.options();
+    let variables = source.chosen_variables();
+    let title =
+        format!("{}: floors of the {} L2 error, by the {} model", problem.name(), options.errors, options.model);
+
+    let mut wide = outcome_table(title.clone(), outcomes);
+    wide.context.push(("problem", Cell::text(problem.name())));
+    let tables = if outcomes.iter().any(|outcome| outcome.observed.is_some()) {
+        let mut details = columns_on(&wide, Topic::RoundOffAndTime);
+        details.title = "The round-off line and the time, predicted and by brute force".into();
+        vec![columns_on(&wide, Topic::Floor), details]
+    } else if variables.len() > 1 {
+        vec![table_by_series(title.clone(), problem, &variables, outcomes)]
+    } else {
+        vec![columns_on(&wide, Topic::Floor)]
+    };
+
+    let answer = match advice {
+        Some(advice) => advice_in_words(advice),
+        None => variables.iter().filter_map(|&variable| best_in_words(problem, outcomes, variable)).collect(),
+    };
+
+    let mut charted = outcomes.to_vec();
+    charted.retain(|outcome| outcome.prediction.measured == variables[0]);
+    let error_label = charts::error_label(options.errors, &problem.label(variables[0]));
+    let predicted_findings = outcomes.iter().map(|outcome| &outcome.prediction.findings);
+    Report {
+        answer,
+        tables,
+        data: vec![wide],
+        warnings: study::findings(source).and(predicted_findings).and([ladder_findings]).warnings(),
+        json: report_json(problem, source, outcomes, advice),
+        charts: vec![charts::floors(title, &error_label, &charted, options.tolerance)],
+        ..Report::default()
+    }
+}
+
+/// The wide table, with a row for each outcome.
+pub fn outcome_table(title: String, outcomes: &[Outcome]) -> Table {
+    let columns = COLUMNS.map(|(key, title, _)| (key, title));
+    Table::new(title, &columns, outcomes.iter().map(outcome_row).collect())
+}
+
+/// The columns of the wide table that are on one topic, after those that name the row.
+fn columns_on(wide: &Table, wanted: Topic) -> Table {
+    wide.keeping(|index, _| {
+        let (_, _, topic) = COLUMNS[index];
+        topic == Topic::Subject || topic == wanted
+    })
+}
+
+/// The cells of one outcome, in the order of [`COLUMNS`].
+fn outcome_row(Outcome { prediction, observed }: &Outcome) -> Vec<Cell> {
+    let series = prediction.series;
+    let status = if prediction.is_doubtful { Cell::text("doubtful") } else { Cell::text(prediction.status) };
     let floor = observed.map(|observed| observed.floor);
-    let slope = |beta: f64| Cell::Fixed(beta, 2);
+    let ratio = match (prediction.e_min, floor) {
+        (Some(e_min), Some(floor)) if floor.reached => Some(e_min / floor.error),
+        _ => None,
+    };
+    let solve_at_n_opt = observed.and_then(|observed| observed.at_n_opt);
+
     let cells: [Option<Cell>; COLUMNS.len()] = [
-        Some(Cell::text(prediction.series.method)),
-        Some(Cell::Count(prediction.series.degree as u64)),
-        Some(Cell::text(prediction.variable.label_in(prediction.series.dimension))),
+        Some(Cell::text(series.method)),
+        Some(Cell::Count(series.degree as u64)),
+        Some(Cell::text(prediction.measured.label_in(series.dimension))),
         prediction.e_min.map(Cell::floor),
         prediction.range.map(|[low, _]| Cell::floor(low)),
         prediction.range.map(|[_, high]| Cell::floor(high)),
         prediction.n_opt.map(Cell::Estimate),
         Some(Cell::Count(prediction.largest_dofs)),
-        Some(if prediction.is_doubtful { Cell::text("doubtful") } else { Cell::text(prediction.status) }),
+        Some(status),
         floor.map(|floor| Cell::floor(floor.error)),
         floor.map(|floor| Cell::Count(floor.dofs)),
-        floor
-            .filter(|floor| floor.reached)
-            .zip(prediction.e_min)
-            .map(|(floor, e_min)| Cell::Ratio(e_min / floor.error)),
-        floor.map(|floor| match floor.true_error {
-            Some(_) => Cell::text("contradicted"),
-            None => Cell::text(if floor.reached { "reached" } else { "not reached" }),
-        }),
+        ratio.map(Cell::Ratio),
+        floor.map(floor_status).map(Cell::text),
         prediction.alpha_t().map(Cell::floor),
-        prediction.beta_t().map(slope),
+        prediction.beta_t().map(Cell::exponent),
         prediction.alpha_r().map(Cell::floor),
-        prediction.beta_r().map(slope),
+        prediction.beta_r().map(Cell::exponent),
         floor.and_then(|floor| floor.alpha_r).map(Cell::floor),
-        floor.and_then(|floor| floor.beta_r).map(slope),
+        floor.and_then(|floor| floor.beta_r).map(Cell::exponent),
         Some(Cell::Seconds(prediction.seconds)),
-        observed.and_then(|observed| observed.at_n_opt).map(|solve| Cell::Seconds(prediction.seconds + solve.seconds)),
+        solve_at_n_opt.map(|solve| Cell::Seconds(prediction.seconds + solve.seconds)),
         observed.map(|observed| Cell::Seconds(observed.seconds)),
         observed.and_then(|observed| observed.saved(prediction)).map(Cell::Share),
     ];
     cells.map(Cell::from).into()
 }
 
-pub fn outcome_table(title: String, outcomes: &[Outcome]) -> Table {
-    Table::new(title, &COLUMNS, outcomes.iter().map(cells).collect())
+fn floor_status(floor: Floor) -> &'static str {
+    if floor.true_error.is_some() {
+        "contradicted"
+    } else if floor.reached {
+        "reached"
+    } else {
+        "not reached"
+    }
 }
 
 /// E_min, or else a word for why it is not given.
@@ -91,32 +171,122 @@ pub fn floor_cell(prediction: &Prediction) -> Cell {
     }
 }
 
-/// One row for each series, so that all three variables fit on a screen with their answer.
-fn by_series(title: String, problem: &Problem, variables: &[Variable], outcomes: &[Outcome]) -> Table {
-    let titles =
-        variables.iter().flat_map(|&variable| [format!("E_min of {}", problem.label(variable)), "N_opt".into()]);
-    let titles = ["method".into(), "p".into()].into_iter().chain(titles).chain(["status".into()]);
-    let row = |group: &[Outcome]| {
-        let (series, all) = (group[0].prediction.series, || group.iter().map(|outcome| &outcome.prediction));
-        let mut cells = vec![Cell::text(series.method), Cell::Count(series.degree as u64)];
-        for own in variables.iter().map(|&variable| all().find(|prediction| prediction.variable == variable)) {
-            cells.extend([own.map(floor_cell), own.and_then(|p| p.n_opt).map(Cell::Estimate)].map(Cell::from));
-        }
-        let unusual = all().filter(|prediction| prediction.status != Status::Predicted);
-        let unusual: Vec<String> = unusual.map(|p| format!("{} {}", problem.label(p.variable), p.status)).collect();
-        cells.push((!unusual.is_empty()).then(|| Cell::Text(unusual.join(", "))).into());
-        cells
-    };
-    let rows = outcomes.chunk_by(|a, b| a.prediction.series == b.prediction.series).map(row).collect();
-    let note = Some("With one --variable, each floor also has its range.".into());
-    Table { title, columns: titles.map(|title| Column::new("", title, 0)).collect(), rows, note, ..Table::default() }
+/// The cells for E_min and N_opt, which are empty without a prediction.
+pub fn minimum_cells(prediction: Option<&Prediction>) -> [Cell; 2] {
+    match prediction {
+        Some(prediction) => [floor_cell(prediction), prediction.n_opt.map(Cell::Estimate).into()],
+        None => [Cell::Empty, Cell::Empty],
+    }
 }
 
-pub fn outcome_json(Outcome { prediction, observed }: &Outcome) -> Value {
-    let head = json!({
+/// One row for each series, with the variables side by side, so that they all fit on a screen with their answer.
+fn table_by_series(title: String, problem: &Problem, variables: &[MeasuredVariable], outcomes: &[Outcome]) -> Table {
+    let mut columns = vec![Column::titled("method"), Column::titled("p")];
+    for &variable in variables {
+        columns.push(Column::titled(format!("E_min of {}", problem.label(variable))));
+        columns.push(Column::titled("N_opt"));
+    }
+    columns.push(Column::titled("status"));
+
+    let predictions: Vec<&Prediction> = outcomes.iter().map(|outcome| &outcome.prediction).collect();
+    let by_series = predictions.chunk_by(|a, b| a.series == b.series);
+    let rows = by_series.map(|of_one_series| series_row(problem, variables, of_one_series)).collect();
+
+    let note = Some("With one --variable, each floor also has its range.".into());
+    Table { title, columns, rows, note, ..Table::default() }
+}
+
+/// The row for the predictions of one series. Its last cell names the variables whose status is not the usual one.
+fn series_row(problem: &Problem, variables: &[MeasuredVariable], predictions: &[&Prediction]) -> Vec<Cell> {
+    let series = predictions[0].series;
+    let mut cells = vec![Cell::text(series.method), Cell::Count(series.degree as u64)];
+    for &variable in variables {
+        cells.extend(minimum_cells(predictions.iter().copied().find(|prediction| prediction.measured == variable)));
+    }
+
+    let mut unusual = Vec::new();
+    for prediction in predictions.iter().filter(|prediction| prediction.status != Status::Predicted) {
+        unusual.push(format!("{} {}", problem.label(prediction.measured), prediction.status));
+    }
+    cells.push(if unusual.is_empty() { Cell::Empty } else { Cell::Text(unusual.join(", ")) });
+    cells
+}
+
+/// The advice, and the series whose floors are within the tolerance.
+fn advice_in_words(advice: &Advice) -> Vec<String> {
+    let mut sentences = vec![advice.sentence()];
+    let series = Series::list(&advice.reaching);
+    if advice.reachable && !series.is_empty() {
+        let tolerance = number(advice.tolerance, 3);
+        sentences.push(format!("E_min is within {tolerance} for every chosen variable with {series}."));
+    }
+    sentences
+}
+
+/// The lowest error that a prediction expects within the limits of DoFs and memory.
+struct Attainable<'a> {
+    prediction: &'a Prediction,
+    error: f64,
+    dofs: f64,
+}
+
+impl<'a> Attainable<'a> {
+    fn of(prediction: &'a Prediction) -> Option<Self> {
+        Some(match prediction.capped {
+            Some(capped) => Self { prediction, error: capped.error, dofs: capped.dofs as f64 },
+            None => Self { prediction, error: prediction.e_min?, dofs: prediction.n_opt? },
+        })
+    }
+}
+
+/// A sentence on the series that gets a variable's error lowest, among the predictions that can be trusted.
+fn best_in_words(problem: &Problem, outcomes: &[Outcome], variable: MeasuredVariable) -> Option<String> {
+    let predictions = outcomes.iter().map(|outcome| &outcome.prediction);
+    let trusted = predictions.filter(|prediction| prediction.measured == variable && !prediction.is_doubtful);
+    let best = trusted.filter_map(Attainable::of).min_by(|a, b| a.error.total_cmp(&b.error))?;
+
+    let name = problem.label(variable);
+    let series = best.prediction.series;
+    let error = number(best.error, 2);
+    if best.prediction.status == Status::Exact {
+        return Some(format!("{name} is exact with {series}, but for round-off of {error}."));
+    }
+    let within = best.prediction.capped.map(|capped| format!(" within {}", capped.limit.name())).unwrap_or_default();
+    let dofs = rough_count(best.dofs);
+    Some(format!("{name} should get no closer than {error}{within}, with {series} near {dofs} DoFs."))
+}
+
+fn report_json(problem: &Problem, source: &dyn Source, outcomes: &[Outcome], advice: Option<&Advice>) -> Value {
+    let options = source.options();
+    let mut object = json!({
+        "problem": problem.name(),
+        "errors": options.errors.to_string(),
+        "model": options.model.to_string(),
+        "reference": source.reference().to_string(),
+        "mesh": options.mesh_kind().to_string(),
+        "precision": options.precision.to_string(),
+        "solver": options.solver.to_string(),
+        "predictions": outcomes.iter().map(outcome_json).collect::<Value>(),
+    });
+    if let Some(advice) = advice {
+        object["advice"] = advice_json(advice);
+    }
+    object
+}
+
+fn outcome_json(Outcome { prediction, observed }: &Outcome) -> Value {
+    let mut object = prediction_json(prediction);
+    if let Some(observed) = observed {
+        object["observed"] = observed_json(observed, prediction);
+    }
+    object
+}
+
+pub fn prediction_json(prediction: &Prediction) -> Value {
+    json!({
         "method": prediction.series.method.to_string(),
         "degree": prediction.series.degree,
-        "variable": prediction.variable.to_string(),
+        "variable": prediction.measured.name,
         "status": prediction.status.to_string(),
         "e_min": prediction.e_min,
         "e_min_range": prediction.range,
@@ -129,27 +299,20 @@ pub fn outcome_json(Outcome { prediction, observed }: &Outcome) -> Value {
         "doubtful": prediction.is_doubtful,
         "largest_dofs": prediction.largest_dofs,
         "seconds": prediction.seconds,
+    })
+}
+
+fn observed_json(observed: &Observed, prediction: &Prediction) -> Value {
+    let costs = json!({
+        "seconds": observed.seconds,
+        "error_at_n_opt": observed.at_n_opt.map(|solve| solve.error),
+        "seconds_at_n_opt": observed.at_n_opt.map(|solve| solve.seconds),
+        "saved": observed.saved(prediction),
     });
-    let observed = observed.map(|observed| {
-        let rest = [
-            ("seconds", Some(observed.seconds)),
-            ("error_at_n_opt", observed.at_n_opt.map(|solve| solve.error)),
-            ("seconds_at_n_opt", observed.at_n_opt.map(|solve| solve.seconds)),
-            ("saved", observed.saved(prediction)),
-        ];
-        with(floor_json(observed.floor), rest.map(|(key, value)| (key.into(), value.into())))
-    });
-    with(head, observed.map(|observed| ("observed".into(), observed)))
+    json::merged(json::floor(observed.floor), costs)
 }
 
 pub fn advice_json(advice: &Advice) -> Value {
-    let series = |series: &Series| json!({"method": series.method.to_string(), "degree": series.degree});
-    let remedy = |Remedy { change, flags, mesh, .. }: &Remedy| {
-        json!({
-            "change": change, "flags": flags, "method": mesh.series.method.to_string(), "degree": mesh.series.degree,
-            "cells": mesh.cells_per_piece, "dofs": mesh.dofs, "error": mesh.error,
-        })
-    };
     json!({
         "tolerance": advice.tolerance,
         "reachable": advice.reachable,
@@ -160,79 +323,20 @@ pub fn advice_json(advice: &Advice) -> Value {
         "error": advice.mesh.map(|mesh| mesh.error),
         "checked": advice.mesh.is_some_and(|mesh| mesh.checked),
         "obstacle": advice.obstacle.as_ref().map(Obstacle::kind),
-        "reaching": advice.reaching.iter().map(series).collect::<Value>(),
-        "remedies": advice.remedies.iter().map(remedy).collect::<Value>(),
+        "reaching": advice.reaching.iter().copied().map(json::series).collect::<Value>(),
+        "remedies": advice.remedies.iter().map(remedy_json).collect::<Value>(),
         "summary": advice.sentence(),
     })
 }
 
-fn answer(problem: &Problem, source: &dyn Source, outcomes: &[Outcome], advice: Option<&Advice>) -> Vec<String> {
-    if let Some(advice) = advice {
-        let (tolerance, series) = (number(advice.tolerance, 3), Series::list(&advice.reaching));
-        let reaching = format!("E_min is within {tolerance} for every chosen variable with {series}.");
-        let is_listed = advice.reachable && !series.is_empty();
-        return [advice.sentence()].into_iter().chain(is_listed.then_some(reaching)).collect();
-    }
-    let best = |&variable| {
-        let own =
-            outcomes.iter().map(|outcome| &outcome.prediction).filter(|prediction| prediction.variable == variable);
-        let lowest =
-            |p: &Prediction| p.capped.map(|capped| (capped.error, capped.dofs as f64)).or(p.e_min.zip(p.n_opt));
-        let trusted = own.filter(|prediction| !prediction.is_doubtful).filter_map(|p| Some((lowest(p)?, p)));
-        let ((error, dofs), best) = trusted.min_by(|a, b| a.0.0.total_cmp(&b.0.0))?;
-        let (name, series, error, dofs) = (problem.label(variable), best.series, number(error, 2), rough_count(dofs));
-        let within = best.capped.map(|capped| format!(" within {}", capped.limit.name())).unwrap_or_default();
-        Some(match best.status {
-            Status::Exact => format!("{name} is exact with {series}, but for round-off of {error}."),
-            _ => format!("{name} should get no closer than {error}{within}, with {series} near {dofs} DoFs."),
-        })
-    };
-    source.options().variables.iter().filter_map(best).collect()
-}
-
-/// `observed` findings are those of the ladders, if they were run.
-pub fn predict(
-    problem: &Problem,
-    source: &dyn Source,
-    outcomes: &[Outcome],
-    advice: Option<&Advice>,
-    observed: &Findings,
-) -> Report {
-    let (name, options) = (problem.name(), source.options());
-    let title = format!("{name}: floors of the {} L2 error, by the {} model", options.errors, options.model);
-    let mut data = outcome_table(title.clone(), outcomes);
-    data.context.push(("problem", Cell::text(name)));
-    let mut tables = vec![data.keeping(|k, _| k < FLOORS)];
-    if outcomes.iter().any(|outcome| outcome.observed.is_some()) {
-        let details = data.keeping(|k, column| !(NAMES..FLOORS).contains(&k) && !column.key.ends_with("_t"));
-        tables.push(Table { title: "The round-off line and the time, predicted and by brute force".into(), ..details });
-    } else if options.variables.len() > 1 {
-        tables = vec![by_series(title.clone(), problem, &options.variables, outcomes)];
-    }
-    let variable = options.variables[0];
-    let charted: Vec<&Outcome> = outcomes.iter().filter(|outcome| outcome.prediction.variable == variable).collect();
-    let label = format!("E_min, {}", charts::error_label(options.errors, &problem.label(variable)));
-    let findings =
-        study::findings(source).and(outcomes.iter().map(|outcome| &outcome.prediction.findings)).and([observed]);
-    Report {
-        tables,
-        data: vec![data],
-        answer: answer(problem, source, outcomes, advice),
-        warnings: findings.warnings(),
-        json: with(
-            json!({
-                "problem": name,
-                "errors": options.errors.to_string(),
-                "model": options.model.to_string(),
-                "reference": source.reference().to_string(),
-                "mesh": options.mesh_kind().to_string(),
-                "precision": options.precision.to_string(),
-                "solver": options.solver.to_string(),
-                "predictions": outcomes.iter().map(outcome_json).collect::<Value>(),
-            }),
-            advice.map(|advice| ("advice".into(), advice_json(advice))),
-        ),
-        charts: vec![charts::floors(title, &label, &charted, options.tolerance)],
-        ..Report::default()
-    }
+fn remedy_json(Remedy { change, flags, mesh, .. }: &Remedy) -> Value {
+    json!({
+        "change": change,
+        "flags": flags,
+        "method": mesh.series.method.to_string(),
+        "degree": mesh.series.degree,
+        "cells": mesh.cells_per_piece,
+        "dofs": mesh.dofs,
+        "error": mesh.error,
+    })
 }

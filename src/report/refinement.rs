@@ -1,78 +1,58 @@
-//! The report of `refine`.
+//! The report of `refine`: the errors of each series, level by level.
+//!
+//! There is a table for each series and variable, with its floor in the title. The dashboard shows the same table.
 
 use serde_json::{Value, json};
 
 use super::charts::{self, OneSeries};
-use super::{Cell, Chart, ColourRole, Column, Report, Stroke, Table, Trace};
+use super::convergence::{self, ConvergenceChart, Effort};
+use super::{Cell, Chart, Column, Marker, Report, Table, json};
 use crate::analysis::Floor;
 use crate::fem::Series;
 use crate::finding::Findings;
-use crate::problem::{Choice, Options, Problem, Variable};
+use crate::problem::{MeasuredVariable, Options, Problem};
 use crate::source::Source;
 use crate::study::{self, Entry, Refinement, Row};
 use crate::support::text::{count, fixed, number, scientific};
 
-/// An object with a field for each variable.
-pub fn by_variable(value: impl Fn(Variable) -> Option<Value>) -> impl Iterator<Item = (String, Value)> {
-    Variable::ALL.iter().map(move |&variable| (variable.to_string(), value(variable).unwrap_or_default()))
-}
-
-/// Adds fields to an object.
-pub fn with(mut object: Value, fields: impl IntoIterator<Item = (String, Value)>) -> Value {
-    if let Some(object) = object.as_object_mut() {
-        object.extend(fields);
+/// The report on some ladders. `failures` are the findings of the series that have no rows.
+pub fn refine(problem: &Problem, source: &dyn Source, refinements: &[Refinement], failures: &Findings) -> Report {
+    let options = source.options();
+    let mut tables = Vec::new();
+    for refinement in refinements {
+        for variable in study::variables(source, refinement.series) {
+            tables.push(annotated_table(problem, options, refinement, variable));
+        }
     }
-    object
+
+    let ladder_findings = refinements.iter().map(|refinement| &refinement.findings);
+    let variables = source.variables();
+    Report {
+        tables,
+        warnings: study::findings(source).and(ladder_findings).and([failures]).warnings(),
+        json: json!({
+            "problem": problem.name(),
+            "errors": options.errors.to_string(),
+            "reference": source.reference().to_string(),
+            "mesh": options.mesh_kind().to_string(),
+            "precision": options.precision.to_string(),
+            "solver": options.solver.to_string(),
+            "series": refinements.iter().map(|refinement| series_json(refinement, &variables)).collect::<Value>(),
+        }),
+        charts: vec![chart(problem, options, refinements, source.chosen_variables()[0])],
+        ..Report::default()
+    }
 }
 
-pub fn floor_json(floor: Floor) -> Value {
-    json!({"error": floor.error, "dofs": floor.dofs, "reached": floor.reached, "alpha_r": floor.alpha_r, "beta_r": floor.beta_r, "true_error": floor.true_error})
-}
-
-/// The rows of one variable, with the floor marked.
-pub fn ladder_table(name: &str, refinement: &Refinement, rows: &[Row], variable: Variable) -> Table {
+/// The errors of one variable on some rows of a ladder, with the floor and any advised mesh marked. `name` is the
+/// problem's.
+pub fn ladder_table(name: &str, refinement: &Refinement, rows: &[Row], variable: MeasuredVariable) -> Table {
     let series = refinement.series;
-    let expected =
-        refinement.expected_orders.get(variable.into()).map(|order| format!(" ({order})")).unwrap_or_default();
-    let columns = [
-        ("level", "level".into(), 2),
-        ("cells", "cells".into(), 7),
-        ("dofs", "DoFs".into(), 0),
-        ("error", "error".into(), 0),
-        ("rate", format!("rate{expected}"), 1),
-        ("truncation", "truncation".into(), 6),
-        ("round_off", "round-off".into(), 5),
-        ("iterations", "iter".into(), 3),
-        ("seconds", "time".into(), 4),
-        ("phase", String::from("phase"), 0),
-        ("floor", String::new(), 0),
-        ("true_error", "in truth".into(), 0),
-    ];
-    let is_lowest = |floor: &Floor| {
-        let is_lower = |row: &Row| row.entry(variable).is_some_and(|entry| entry.error < floor.error);
-        !rows.iter().any(|row| row.is_advised && is_lower(row))
+    let rate_title = match refinement.expected_orders.get(variable) {
+        Some(order) => format!("rate ({order})"),
+        None => "rate".into(),
     };
-    let floor = refinement.floor(variable).filter(|floor| floor.reached).filter(is_lowest);
-    let cells = |row: &Row| {
-        let entry = row.entry(variable);
-        let is_floor = floor.is_some_and(|floor| floor.dofs == row.dofs);
-        let mark = if row.is_advised { Some("advised") } else { is_floor.then_some("floor") };
-        let part = |part: fn(Entry) -> Option<f64>| entry.and_then(part).map(Cell::error).into();
-        vec![
-            row.is_level.then(|| Cell::Count(row.level.into())).into(),
-            Cell::Count(row.cells),
-            Cell::Count(row.dofs),
-            part(|entry| Some(entry.error)),
-            entry.and_then(|entry| entry.rate).map(|rate| Cell::Fixed(rate, 2)).into(),
-            part(|entry| entry.truncation),
-            part(|entry| entry.round_off),
-            row.iterations.map(|count| Cell::Count(count as u64)).into(),
-            Cell::Seconds(row.seconds),
-            entry.filter(|_| row.is_level).map(|entry| Cell::text(entry.phase)).into(),
-            mark.map(Cell::text).into(),
-            part(|entry| entry.true_error),
-        ]
-    };
+    let floor_dofs = floor_to_mark(refinement, rows, variable).map(|floor| floor.dofs);
     Table {
         title: format!("{name}, {series}"),
         context: vec![
@@ -81,16 +61,89 @@ pub fn ladder_table(name: &str, refinement: &Refinement, rows: &[Row], variable:
             ("degree", Cell::Count(series.degree as u64)),
             ("variable", Cell::text(variable)),
         ],
-        columns: columns.into_iter().map(|(key, title, rank)| Column::new(key, title, rank)).collect(),
-        rows: rows.iter().map(cells).collect(),
+        columns: vec![
+            Column::new("level", "level", 2),
+            Column::new("cells", "cells", 7),
+            Column::new("dofs", "DoFs", 0),
+            Column::new("error", "error", 0),
+            Column::new("rate", rate_title, 1),
+            Column::new("truncation", "truncation", 6),
+            Column::new("round_off", "round-off", 5),
+            Column::new("iterations", "iter", 3),
+            Column::new("seconds", "time", 4),
+            Column::new("phase", "phase", 0),
+            Column::new("floor", "", 0),
+            Column::new("true_error", "in truth", 0),
+        ],
+        rows: rows.iter().map(|row| ladder_row(row, variable, floor_dofs)).collect(),
         note: None,
     }
 }
 
+/// The floor of a variable, if it was reached and no advised mesh among the rows does better.
+fn floor_to_mark(refinement: &Refinement, rows: &[Row], variable: MeasuredVariable) -> Option<Floor> {
+    let floor = refinement.floors.get(variable)?;
+    let mut advised = rows.iter().filter(|row| row.is_advised).filter_map(|row| row.entries.get(variable));
+    let is_beaten = advised.any(|entry| entry.error < floor.error);
+    (floor.reached && !is_beaten).then_some(floor)
+}
+
+/// The cells of one row, in the order of the columns of [`ladder_table`].
+fn ladder_row(row: &Row, variable: MeasuredVariable, floor_dofs: Option<u64>) -> Vec<Cell> {
+    let entry = row.entries.get(variable);
+    let error_cell = |part: fn(Entry) -> Option<f64>| Cell::from(entry.and_then(part).map(Cell::error));
+    let level = if row.is_level { Cell::Count(row.level.into()) } else { Cell::Empty };
+    let phase = match entry {
+        Some(entry) if row.is_level => Cell::text(entry.phase),
+        _ => Cell::Empty,
+    };
+    let mark = if row.is_advised {
+        Cell::text("advised")
+    } else if floor_dofs == Some(row.dofs) {
+        Cell::text("floor")
+    } else {
+        Cell::Empty
+    };
+    vec![
+        level,
+        Cell::Count(row.cells),
+        Cell::Count(row.dofs),
+        error_cell(|entry| Some(entry.error)),
+        entry.and_then(|entry| entry.rate).map(Cell::exponent).into(),
+        error_cell(|entry| entry.truncation),
+        error_cell(|entry| entry.round_off),
+        row.iterations.map(|count| Cell::Count(count as u64)).into(),
+        Cell::Seconds(row.seconds),
+        phase,
+        mark,
+        error_cell(|entry| entry.true_error),
+    ]
+}
+
+/// The whole ladder of one variable, with its floor in the title and its line of round-off in the note.
+fn annotated_table(problem: &Problem, options: &Options, refinement: &Refinement, variable: MeasuredVariable) -> Table {
+    let mut table = ladder_table(problem.name(), refinement, &refinement.rows, variable);
+    table.title = format!("{}, {}", table.title, charts::error_label(options.errors, &problem.label(variable)));
+
+    let mut notes = Vec::new();
+    if let Some(floor) = refinement.floors.get(variable) {
+        table.title = format!("{}: {}", table.title, floor_in_words(floor));
+        notes.extend(round_off_in_words(options, refinement.series, variable, floor));
+    }
+    let mut entries = refinement.rows.iter().filter_map(|row| row.entries.get(variable));
+    if entries.any(|entry| entry.true_error.is_some()) {
+        notes.push("The last column has the true error, where an independent solution contradicts a row.".into());
+    }
+    if !notes.is_empty() {
+        table.note = Some(notes.join(" "));
+    }
+    table
+}
+
 fn floor_in_words(floor: Floor) -> String {
     let place = format!("{} at {} DoFs", scientific(floor.error, 1), count(floor.dofs));
-    if let Some(actual) = floor.true_error {
-        format!("seemingly {place}, where the true error is {}", scientific(actual, 1))
+    if let Some(true_error) = floor.true_error {
+        format!("seemingly {place}, where the true error is {}", scientific(true_error, 1))
     } else if floor.reached {
         format!("floor {place}")
     } else {
@@ -98,37 +151,20 @@ fn floor_in_words(floor: Floor) -> String {
     }
 }
 
-/// The fitted round-off line, beside the paper's.
-fn rise_in_words(options: &Options, series: Series, variable: Variable, floor: Floor) -> Option<String> {
-    let (alpha, beta) = floor.alpha_r.zip(floor.beta_r)?;
-    let (published, slope) = (options.alpha_r_for(variable), series.round_off_order() / f64::from(series.dimension));
-    let [alpha, published] = [alpha, published].map(|alpha| number(alpha, 2));
-    let beta = fixed(beta, 2);
-    Some(format!("Round-off: α_R = {alpha}, β_R = {beta}. The paper, for scaled errors: {published} and {slope}."))
+/// The constants of the line of round-off, α_R N^β_R, beside the paper's. There are none if no line was fitted.
+fn round_off_in_words(options: &Options, series: Series, variable: MeasuredVariable, floor: Floor) -> Option<String> {
+    let alpha = number(floor.alpha_r?, 2);
+    let beta = fixed(floor.beta_r?, 2);
+    let paper_alpha = number(options.alpha_r_for(variable.highest_derivative), 2);
+    let paper_beta = series.round_off_order() / f64::from(series.dimension);
+    Some(format!(
+        "Round-off: α_R = {alpha}, β_R = {beta}. The paper, for scaled errors: {paper_alpha} and {paper_beta}."
+    ))
 }
 
-fn series_json(refinement: &Refinement) -> Value {
-    let entry = |entry: Entry| {
-        json!({
-            "error": entry.error, "rate": entry.rate, "phase": entry.phase.to_string(),
-            "truncation": entry.truncation, "round_off": entry.round_off, "true_error": entry.true_error,
-        })
-    };
-    let row = |row: &Row| {
-        let head = json!({"level": row.level, "cells": row.cells, "dofs": row.dofs, "seconds": row.seconds, "iterations": row.iterations});
-        with(head, by_variable(|variable| row.entry(variable).map(entry)))
-    };
-    json!({
-        "method": refinement.series.method.to_string(),
-        "degree": refinement.series.degree,
-        "rows": refinement.rows.iter().map(row).collect::<Value>(),
-        "floor": with(json!({}), by_variable(|variable| refinement.floor(variable).map(floor_json))),
-    })
-}
-
-fn chart(problem: &Problem, options: &Options, refinements: &[Refinement]) -> Chart {
-    let (name, variable, tolerance) = (problem.name(), options.variables[0], options.tolerance);
-    let label = charts::error_label(options.errors, &problem.label(variable));
+/// The error of one variable against DoFs. A single series is drawn with its truncation and round-off.
+fn chart(problem: &Problem, options: &Options, refinements: &[Refinement], variable: MeasuredVariable) -> Chart {
+    let error_label = charts::error_label(options.errors, &problem.label(variable));
     if let [only] = refinements {
         let series = OneSeries {
             label: "error".into(),
@@ -136,56 +172,44 @@ fn chart(problem: &Problem, options: &Options, refinements: &[Refinement]) -> Ch
             variable,
             prediction: None,
             pins: Vec::new(),
-            tolerance,
+            tolerance: options.tolerance,
         };
-        return charts::one_series(format!("{name}, {}", only.series), &label, series);
+        return charts::one_series(format!("{}, {}", problem.name(), only.series), &error_label, series);
     }
-    let curve = |(n, refinement): (usize, &Refinement)| {
+
+    let mut chart = ConvergenceChart::new(Effort::Dofs, error_label, options.tolerance);
+    for (n, refinement) in refinements.iter().enumerate() {
         let points = charts::observed(&refinement.rows, variable);
-        Trace::new(refinement.series.to_string(), points, Stroke::Solid, charts::tag(n), ColourRole::Curve(n))
-    };
-    charts::against_dofs(name.into(), &label, refinements.iter().enumerate().map(curve).collect(), &[], tolerance)
+        chart.add(convergence::nth_curve(n, refinement.series.to_string(), points, Marker::letter(n)));
+    }
+    chart.build(problem.name().into())
 }
 
-/// `failures` are the findings of series that have no rows.
-pub fn refine(problem: &Problem, source: &dyn Source, refinements: &[Refinement], failures: &Findings) -> Report {
-    let (name, options) = (problem.name(), source.options());
-    let mut tables = Vec::new();
-    for refinement in refinements {
-        for variable in
-            study::variables(source, refinement.series).into_iter().map(|variable| variable.highest_derivative)
-        {
-            let mut table = ladder_table(name, refinement, &refinement.rows, variable);
-            let floor =
-                refinement.floor(variable).map(|floor| format!(": {}", floor_in_words(floor))).unwrap_or_default();
-            table.title =
-                format!("{}, {}{floor}", table.title, charts::error_label(options.errors, &problem.label(variable)));
-            table.note =
-                refinement.floor(variable).and_then(|floor| rise_in_words(options, refinement.series, variable, floor));
-            if refinement.rows.iter().any(|row| row.entry(variable).is_some_and(|entry| entry.true_error.is_some())) {
-                let rise = table.note.map(|rise| rise + " ").unwrap_or_default();
-                table.note =
-                    Some(rise + "The last column has the true error, where an independent solution contradicts a row.");
-            }
-            tables.push(table);
-        }
-    }
-    Report {
-        tables,
-        warnings: study::findings(source)
-            .and(refinements.iter().map(|refinement| &refinement.findings))
-            .and([failures])
-            .warnings(),
-        json: json!({
-            "problem": name,
-            "errors": options.errors.to_string(),
-            "reference": source.reference().to_string(),
-            "mesh": options.mesh_kind().to_string(),
-            "precision": options.precision.to_string(),
-            "solver": options.solver.to_string(),
-            "series": refinements.iter().map(series_json).collect::<Value>(),
-        }),
-        charts: vec![chart(problem, options, refinements)],
-        ..Report::default()
-    }
+fn series_json(refinement: &Refinement, variables: &[MeasuredVariable]) -> Value {
+    let mut object = json::series(refinement.series);
+    object["rows"] = refinement.rows.iter().map(|row| row_json(row, variables)).collect();
+    object["floor"] = json::by_variable(variables, &|variable| refinement.floors.get(variable).map(json::floor));
+    object
+}
+
+fn row_json(row: &Row, variables: &[MeasuredVariable]) -> Value {
+    let mesh = json!({
+        "level": row.level,
+        "cells": row.cells,
+        "dofs": row.dofs,
+        "seconds": row.seconds,
+        "iterations": row.iterations,
+    });
+    json::merged(mesh, json::by_variable(variables, &|variable| row.entries.get(variable).map(entry_json)))
+}
+
+fn entry_json(entry: Entry) -> Value {
+    json!({
+        "error": entry.error,
+        "rate": entry.rate,
+        "phase": entry.phase.to_string(),
+        "truncation": entry.truncation,
+        "round_off": entry.round_off,
+        "true_error": entry.true_error,
+    })
 }

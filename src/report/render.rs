@@ -1,14 +1,20 @@
 //! A report, and how each format renders it.
+//!
+//! A command fills one [`Report`] with sentences, tables, JSON and charts. Each format then takes the parts that it can
+//! show, so no command needs to know the formats.
 
-use serde::Serializer;
 use serde_json::{Value, json};
 
-use super::{Chart, Table, markup, svg};
+use super::{Chart, Table, json, markup, svg};
 use crate::finding::Warning;
 use crate::problem::Problem;
 use crate::support::error::{Error, Result};
 use crate::support::text::{printable, wrap};
 
+/// The characters in one line of a sentence in plain text.
+const TEXT_COLUMNS: usize = 100;
+
+/// The values of `--format`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {
     Table,
@@ -22,19 +28,19 @@ pub enum Format {
 /// Everything that a command has to say, before a format is chosen.
 #[derive(Debug, Default)]
 pub struct Report {
-    /// The problem as it was written, which stands above all else.
+    /// The problem as it was written. It stands above all else, or is the caption of the charts.
     pub statement: Option<String>,
-    /// Sentences that stand before the tables, where those are long.
+    /// Sentences that stand before the tables, so that long tables do not bury them.
     pub answer: Vec<String>,
     pub tables: Vec<Table>,
-    /// The same rows with every column, where `tables` show a selection.
+    /// The tables for CSV, with every column. They are needed only if `tables` show a selection.
     pub data: Vec<Table>,
     /// Sentences that follow the tables.
     pub conclusions: Vec<String>,
     pub warnings: Vec<Warning>,
-    /// The fields between `schema` and `findings`.
+    /// An object with the fields that stand between `schema` and `findings` in JSON.
     pub json: Value,
-    /// One below the other.
+    /// The charts that SVG draws, one below the other.
     pub charts: Vec<Chart>,
 }
 
@@ -44,29 +50,27 @@ impl Report {
         Self { json: json!({"error": error.brief()}), warnings: vec![error.into()], ..Self::default() }
     }
 
-    /// The same report, with the problem that it is about.
+    /// Adds the problem that the report is about. In JSON, its equation and dimension follow the first field.
     pub fn about(mut self, problem: &Problem) -> Self {
         let statement = problem.equation.statement();
         if let Some(fields) = self.json.as_object_mut() {
-            fields.shift_insert(fields.len().min(1), "equation".into(), statement.equation.clone().into());
-            fields.shift_insert(fields.len().min(2), "dimension".into(), problem.equation.dimension().into());
+            let place = fields.len().min(1);
+            fields.shift_insert(place, "equation".into(), statement.equation.clone().into());
+            fields.shift_insert(place + 1, "dimension".into(), problem.equation.dimension().into());
         }
-        Self { statement: Some(statement.to_string()), ..self }
+        self.statement = Some(statement.to_string());
+        self
     }
 
+    /// The report in one format. Only SVG can fail, if there is no chart.
     pub fn render(&self, format: Format) -> Result<String> {
-        let document = |table: fn(&Table) -> String, sentence: &dyn Fn(&str) -> String| {
-            let sentences = |texts: &[String]| texts.iter().map(|text| sentence(text) + "\n").collect::<String>();
-            let head = [sentences(self.statement.as_slice()), sentences(&self.answer)];
-            let parts = head.into_iter().chain(self.tables.iter().map(table)).chain([sentences(&self.conclusions)]);
-            parts.filter(|part| !part.is_empty()).collect::<Vec<String>>().join("\n")
-        };
         Ok(match format {
-            Format::Table => document(Table::to_text, &|text| wrap(&printable(text), 100).join("\n")),
-            Format::Markdown => document(markup::markdown_table, &markup::markdown_paragraph),
-            Format::Latex => document(markup::latex_table, &markup::latex),
-            Format::Csv => markup::csv(if self.data.is_empty() { &self.tables } else { &self.data }),
-            Format::Json => self.to_json(),
+            Format::Table => self.document(Table::to_text, wrapped),
+            Format::Markdown => self.document(markup::markdown_table, markup::markdown_paragraph),
+            Format::Latex => self.document(markup::latex_table, markup::latex),
+            Format::Csv if self.data.is_empty() => markup::csv(&self.tables),
+            Format::Csv => markup::csv(&self.data),
+            Format::Json => json::document(&self.json, &self.warnings),
             Format::Svg if self.charts.is_empty() => {
                 return Err(Error::input("this command has no chart to draw as SVG"));
             }
@@ -74,22 +78,17 @@ impl Report {
         })
     }
 
-    fn to_json(&self) -> String {
-        let ends = [json!({"schema": 1}), with_warnings(json!({}), &self.warnings)];
-        let fields = [&ends[0], &self.json, &ends[1]].into_iter().filter_map(Value::as_object).flatten();
-        // The fields may be large, so they are written from where they are.
-        let mut text = Vec::new();
-        let _ = serde_json::Serializer::pretty(&mut text).collect_map(fields);
-        let text = String::from_utf8(text).unwrap_or_default() + "\n";
-        // JSON lets some control characters stand unescaped; a terminal should not get them.
-        let escaped = |c: char| if c > '~' && c.is_control() { format!("\\u{:04x}", c as u32) } else { c.into() };
-        if text.is_ascii() && !text.contains('\u{7f}') { text } else { text.chars().map(escaped).collect() }
+    /// The statement, the answer, the tables and the conclusions, with a blank line between each two.
+    fn document(&self, write_table: fn(&Table) -> String, write_sentence: fn(&str) -> String) -> String {
+        let paragraph = |sentences: &[String]| sentences.iter().map(|text| write_sentence(text) + "\n").collect();
+        let mut parts: Vec<String> = vec![paragraph(self.statement.as_slice()), paragraph(&self.answer)];
+        parts.extend(self.tables.iter().map(write_table));
+        parts.push(paragraph(&self.conclusions));
+        parts.retain(|part| !part.is_empty());
+        parts.join("\n")
     }
 }
 
-/// An object with its `findings` and `warnings` added.
-pub fn with_warnings(mut object: Value, warnings: &[Warning]) -> Value {
-    object["findings"] = warnings.iter().map(|warning| json!({"kind": warning.kind, "text": warning.text})).collect();
-    object["warnings"] = warnings.iter().map(|warning| warning.text.as_str()).collect();
-    object
+fn wrapped(sentence: &str) -> String {
+    wrap(&printable(sentence), TEXT_COLUMNS).join("\n")
 }

@@ -1,9 +1,14 @@
+//! Checks that no format lets the user's text act as markup, and that axes and lines are placed correctly.
+
 use serde_json::Value;
 
 use super::*;
+use crate::problem::{MeasuredVariable, Variable};
 
+/// A name that would be markup, a formula or an escape sequence in one format or another.
 const HOSTILE: &str = "=cmd|'/c'!A1 <script>&</script> \\input{x} $y$ *b* [a](http://b) 50% \u{1b}[2J";
 
+/// A report with the hostile name in every place, and with numbers that cannot be drawn.
 fn report() -> Report {
     let rows = vec![vec![Cell::text(HOSTILE), Cell::error(-1.234_567_890_123_456_7e-9)]];
     let curve = Trace::new(
@@ -61,33 +66,51 @@ fn json_has_null_for_what_is_undefined() {
 }
 
 #[test]
+fn json_has_the_released_variables_and_then_any_other() {
+    let flux = MeasuredVariable { highest_derivative: Variable::Ux, name: "flux" };
+    let object = json::by_variable(&[MeasuredVariable::U, flux], &|variable| (variable == flux).then(|| 1.into()));
+    assert_eq!(object.to_string(), r#"{"u":null,"ux":null,"uxx":null,"flux":1}"#);
+}
+
+#[test]
 fn ticks_stand_at_their_values() {
-    let axis = Axis::holding("", Scale::Log, [3e-13, 0.0, 2e-3]);
-    let ticks = axis.ticks(6);
-    assert_eq!(ticks.iter().map(|tick| tick.label.as_str()).collect::<Vec<_>>(), ["1e-12", "1e-9", "1e-6", "1e-3"]);
+    let log = Axis::holding("", Scale::Log, [3e-13, 0.0, 2e-3]);
+    let labels: Vec<String> = log.ticks(6).into_iter().map(|tick| tick.label).collect();
+    assert_eq!(labels, ["1e-12", "1e-9", "1e-6", "1e-3"]);
+
     let linear = Axis::holding("", Scale::Linear, [-0.1, 0.33]);
-    for (axis, ticks) in [(&axis, ticks), (&linear, linear.ticks(6))] {
-        assert!(
-            ticks.len() >= 4
-                && ticks
-                    .iter()
-                    .all(|Tick { share, label }| (axis.share(label.parse().unwrap()).unwrap() - share).abs() < 1e-12)
-        );
+    for axis in [log, linear] {
+        let ticks = axis.ticks(6);
+        assert!(ticks.len() >= 4);
+        for Tick { share, label } in ticks {
+            let share_of_value = axis.share(label.parse().unwrap()).unwrap();
+            assert!((share_of_value - share).abs() < 1e-12, "{label}");
+        }
     }
 }
 
 #[test]
 fn ticks_on_a_grid_are_a_whole_number_of_cells_apart() {
-    let logs = (1..40).map(|decades| (Scale::Log, [1e-13, 10f64.powi(decades - 13)]));
-    let lines = [[-0.1, 0.33], [20.0, 540.0], [0.0, 1e-9]].map(|ends| (Scale::Linear, ends));
-    for ((scale, ends), cells) in logs.chain(lines).flat_map(|axis| (6..60).map(move |cells| (axis, cells))) {
-        let (axis, ticks) = Axis::holding("", scale, ends).on_grid(cells, 2);
-        let places: Vec<f64> = ticks.iter().map(|tick| tick.share * (cells - 1) as f64).collect();
-        let is_even = places.windows(3).all(|three| (three[0] - 2.0 * three[1] + three[2]).abs() < 1e-6);
-        assert!(is_even && places.iter().all(|place| (place - place.round()).abs() < 1e-6), "{ends:?} on {cells}");
-        let [low, high] = ends.map(|end| axis.share(end).unwrap());
-        assert!(low > -1e-9 && high < 1.0 + 1e-9 && high - low >= 0.5 && ticks.len() >= 2, "{ends:?} on {cells}");
+    for cells in 6..60 {
+        for decades in 1..40 {
+            check_ticks_on_grid(Scale::Log, [1e-13, 10f64.powi(decades - 13)], cells);
+        }
+        for ends in [[-0.1, 0.33], [20.0, 540.0], [0.0, 1e-9]] {
+            check_ticks_on_grid(Scale::Linear, ends, cells);
+        }
     }
+}
+
+/// Checks that the ticks stand evenly on whole cells, and that the values between `ends` fill half of the axis or more.
+fn check_ticks_on_grid(scale: Scale, ends: [f64; 2], cells: usize) {
+    let (axis, ticks) = Axis::holding("", scale, ends).on_grid(cells, 2);
+    let places: Vec<f64> = ticks.iter().map(|tick| tick.share * (cells - 1) as f64).collect();
+    let are_even = places.array_windows().all(|[left, middle, right]| (left - 2.0 * middle + right).abs() < 1e-6);
+    let are_whole = places.iter().all(|place| (place - place.round()).abs() < 1e-6);
+    assert!(are_even && are_whole && ticks.len() >= 2, "{ends:?} on {cells}");
+
+    let [low, high] = ends.map(|end| axis.share(end).unwrap());
+    assert!(low > -1e-9 && high < 1.0 + 1e-9 && high - low >= 0.5, "{ends:?} on {cells}");
 }
 
 #[test]

@@ -37,7 +37,7 @@ pub trait Source: Debug + Send + Sync {
 
     /// The variables that the options ask to be studied. There is at least one.
     fn chosen_variables(&self) -> Vec<MeasuredVariable> {
-        self.options().variables.iter().copied().map(MeasuredVariable::of).collect()
+        self.options().chosen_variables()
     }
 
     /// What ladders and predictions measure errors against.

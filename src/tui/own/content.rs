@@ -10,9 +10,7 @@ use super::state::{ChartKind, PinnedCurve, State};
 use crate::analysis::tabulated::TablePhase;
 use crate::external::{ColumnKind, CurveAnalysis, Evidence, LevelRuns};
 use crate::report::column_charts::{self, Abscissa, CURVES_DRAWN};
-use crate::report::{
-    self, Cell, Chart, ColourRole, Column, Format, Marker, Report, Stroke, Table, Trace, charts, verdicts,
-};
+use crate::report::{self, Cell, Chart, Column, Format, Report, Table, Trace, convergence, verdicts};
 use crate::support::text::{excerpt, shortest};
 use crate::tui::shell::export::{Export, points_of, quoted};
 use crate::tui::shell::layout::Pane;
@@ -45,7 +43,7 @@ pub fn chart(state: &State) -> Result<Chart, String> {
     } else {
         chart = column_charts::one_curve(curve, abscissa, pins, state.tolerance());
         let chosen = abscissa.points(curve)[state.row_index()];
-        chart.traces.push(Trace::new("chosen row", vec![chosen], Stroke::None, Marker::Ring, ColourRole::Text));
+        chart.traces.push(convergence::selected_row(Some(chosen)));
     }
     chart.title = excerpt(&state.rows().origin());
     Ok(chart)
@@ -56,7 +54,7 @@ fn pin_traces(state: &State, abscissa: Abscissa) -> Vec<Trace> {
     for (index, pin) in state.pins.iter().enumerate() {
         let label = pin_label(pin, state);
         let points = abscissa.points(&pin.curve);
-        traces.push(Trace::new(label, points, Stroke::Solid, charts::tag(index), ColourRole::Pin(index)));
+        traces.push(convergence::pinned_curve(index, label, points));
     }
     traces
 }

@@ -20,7 +20,7 @@ use super::state::view_state::{Activity, ViewState};
 use super::work::window::Window;
 use super::{ProblemContent, Shell};
 use crate::fem::Series;
-use crate::problem::{Choice, MeshKind, Method, Options, Variable};
+use crate::problem::{Choice, MeshKind, Method, Options};
 use crate::tui::shell::Effect;
 use crate::tui::shell::files::FileRequest;
 use crate::tui::shell::keys::{Action, cycled, moved};
@@ -42,7 +42,7 @@ impl ProblemContent {
             // Choosing what is on show.
             Action::Method => self.next_method(),
             Action::Degree(by) => self.change_degree(by),
-            Action::Variable => self.next_variable(),
+            Action::Variable => self.workspace.show_next_variable(),
             Action::Chart(by) => self.turn_chart(by, shell),
             Action::Move(by) => self.move_within(shell.layout.focus, by),
             Action::ZoomIn | Action::ZoomOut | Action::WholeInterval | Action::Pan(_) => self.zoom(action, shell),
@@ -103,11 +103,6 @@ impl ProblemContent {
         let Series { method, degree, .. } = self.workspace.selection.series;
         let max_degree = self.view_state().problem.equation.max_degree();
         self.workspace.show(Series::new(method, degree.saturating_add_signed(by).clamp(1, max_degree)));
-    }
-
-    fn next_variable(&mut self) {
-        let selection = &mut self.workspace.selection;
-        selection.variable = cycled(Variable::ALL, &selection.variable, 1);
     }
 
     fn turn_chart(&mut self, by: isize, shell: &mut Shell) {
@@ -181,7 +176,7 @@ impl ProblemContent {
 
     fn open_target(&self, after: AfterTarget, shell: &mut Shell) {
         let state = self.view_state();
-        shell.open(Overlay::Target(TargetPrompt::new(state.options, state.variable, after)));
+        shell.open(Overlay::Target(TargetPrompt::new(state, after)));
     }
 
     /// Lists the ways to the target. If there is no target, it is asked for first.

@@ -9,7 +9,6 @@ use super::overlay::Overlay;
 use super::overlay::editor::Editor;
 use super::overlay::save::SavePrompt;
 use super::state::open_problem::{CloseReason, Provenance};
-use super::state::selection::Selection;
 use super::{ProblemContent, Shell};
 use crate::problem::{Document, Problem};
 use crate::support::text::with_full_stop;
@@ -147,9 +146,7 @@ impl ProblemContent {
                 let provenance = Provenance::typed(&problem);
                 self.replace_problem(*problem, provenance, shell);
                 // A new problem inherits no choice of series, variable or chart.
-                let problem_line = self.workspace.selection.problem_line;
-                let options = self.workspace.problem().options();
-                self.workspace.selection = Selection { problem_line, ..Selection::new(options) };
+                self.workspace.reset_selection();
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use super::content::ways;
 use super::testing::{Harness, poisson};
-use crate::problem::{Formula, Problem, Solver, Variable};
+use crate::problem::{Formula, MeasuredVariable, Problem, Solver, Variable};
 use crate::report::{ColourRole, Marker};
 
 const ESC: &str = "\u{1b}";
@@ -27,7 +27,7 @@ fn a_new_problem_is_echoed_as_it_is_typed_and_inherits_nothing() {
     harness.keys("\u{15}x u'' + u' = 0; u(1) = 540; u(2) = sinn(1)\r").shows("did you mean `sin`?");
     harness.keys(&format!("{ESC}i↑")).shows("u(1) = 540");
     let view = harness.keys("\u{15}-T'' = 1; T(0) = 0; T'(2) = 0\r").state();
-    assert_eq!((view.problem.name(), view.series.degree, view.variable), ("untitled", 2, Variable::U));
+    assert_eq!((view.problem.name(), view.series.degree, view.variable), ("untitled", 2, MeasuredVariable::U));
     assert!(*view.options == crate::Options::default() && view.problem.draft.about.is_empty());
     harness.shows("L2 error of T");
     harness.keys("q").shows("unsaved edits");
@@ -58,7 +58,7 @@ fn typing_replaces_a_value_and_enter_stays_in_the_form() {
 fn no_change_loses_results_that_it_does_not_affect() {
     let mut harness = Harness::new("poisson", |options| options.max_dofs = 600);
     let rows = |harness: &Harness| harness.state().shown().rows().len();
-    let error = |harness: &Harness| harness.state().shown().floor(Variable::U).unwrap().error;
+    let error = |harness: &Harness| harness.state().shown().floor(MeasuredVariable::U).unwrap().error;
     let (count, lowest) = (rows(harness.keys("r")), error(&harness));
     let mut before = times(&harness);
     // The target, the model, the tolerance of a solver that is not in use, a detour, and the problem's name.
@@ -73,7 +73,7 @@ fn no_change_loses_results_that_it_does_not_affect() {
     assert!((lowest / error(&harness) - 0.925).abs() < 1e-3, "the norm of u divides the error");
     harness.keys(&format!("t{}1e5\r{ESC}", "↓".repeat(18)));
     assert_eq!(rows(&harness), count);
-    assert!(harness.keys("r").state().shown().floor(Variable::U).unwrap().reached);
+    assert!(harness.keys("r").state().shown().floor(MeasuredVariable::U).unwrap().reached);
 }
 
 #[test]
@@ -107,7 +107,7 @@ fn applying_a_way_pins_the_old_curve_and_shows_the_advised_mesh() {
             && farewell.contains("errfloor solve \"-u'' + u = x;")
             && farewell.ends_with(&cells)
     );
-    assert!(harness.keys("u").state().shown().floor(Variable::U).unwrap().reached);
+    assert!(harness.keys("u").state().shown().floor(MeasuredVariable::U).unwrap().reached);
 }
 
 #[test]

@@ -14,6 +14,7 @@ use super::work::study_runner::StudyRunner;
 use super::work::task::{Answer, Reply, Request, Task};
 use super::work::worker::{TaskRunner, Worker};
 use crate::problem::Document;
+use crate::problem::MeasuredVariable;
 use crate::problem::{Options, Problem};
 use crate::support::control::Control;
 use crate::support::error::Result;
@@ -52,7 +53,7 @@ fn the_verdict_gives_way_to_rows_that_beat_or_pass_the_prediction() {
     let (mut beaten, mut passed) = (0, 0);
     for preset in ["poisson", "helmholtz", "boundary-layer"] {
         let mut harness = Harness::new(preset, |_| {});
-        while harness.state().shown().lacks_a_floor(crate::Variable::U) {
+        while harness.state().shown().lacks_a_floor(MeasuredVariable::U) {
             let view = harness.keys("n").state();
             let (best, prediction) = (view.shown().floor(view.variable).unwrap(), view.prediction().unwrap());
             let is_beaten = best.error < prediction.e_min.unwrap();
@@ -103,7 +104,7 @@ fn a_thin_layer_is_told_truly_and_the_mesh_key_resolves_it() {
     harness.shows("in truth");
     harness.shows("but the true error there is");
     harness.keys("Mr").shows("adapted mesh");
-    let floor = harness.state().shown().floor(crate::Variable::U).unwrap();
+    let floor = harness.state().shown().floor(MeasuredVariable::U).unwrap();
     assert!(floor.reached && floor.error < 1e-9 && floor.true_error.is_none(), "{floor:?}");
     let chart = harness.keys("gggg").chart().unwrap();
     let vertices = &chart.traces.iter().find(|trace| trace.label == "vertices").unwrap().points;

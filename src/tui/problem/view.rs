@@ -76,7 +76,7 @@ impl View for ProblemContent {
         let state = self.view_state();
         let charts = state.chart_cycle();
         PaneTitles {
-            expected_rate: state.series.order(state.variable),
+            expected_rate: state.expected_order(),
             chart_subject: state.chart.subject(state.problem.draft.is_plane()),
             chart_index: charts.iter().position(|&chart| chart == state.chart).unwrap_or(0),
             chart_count: charts.len(),

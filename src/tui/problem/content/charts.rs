@@ -1,60 +1,61 @@
 //! The chart on show, as a model that the pane and the exports share.
+//!
+//! A chart is built from whatever results there are so far, and fills in as the worker answers. Where there is nothing
+//! to draw, a sentence says why.
 
 use super::sweep;
-use crate::fem::Series;
-use crate::problem::{Choice, MeshKind, Method, Variable};
-use crate::report::charts::{self, OneSeries, Points};
-use crate::report::{Chart, ColourRole, Marker, Scale, Stroke, Trace, solution_charts};
-use crate::study::{Observed, Outcome, Row};
+use crate::problem::{Choice, MeasuredVariable, MeshKind, Method};
+use crate::report::charts::{self, OneSeries};
+use crate::report::convergence::{self, ConvergenceChart, Effort};
+use crate::report::{Chart, Marker, Points, Trace, solution_charts};
+use crate::study::{Observed, Outcome, Profile, Row};
 use crate::support::text::{capitalized, cells, count};
-use crate::tui::problem::state::pins::{Pin, Pins};
+use crate::tui::problem::state::pins::Pins;
 use crate::tui::problem::state::results::Examination;
 use crate::tui::problem::state::selection::ChartKind;
 use crate::tui::problem::state::view_state::{Activity, ViewState};
 use crate::tui::problem::work::task::Sampled;
+use crate::tui::problem::work::window::Window;
 
-/// Degrees past 9 are tagged with letters.
+/// A curve is tagged by its degree as a digit in this base, so degrees past 9 are tagged with letters.
 const TAG_RADIX: u32 = 36;
 const NOTHING_TO_SHOW: &str = "Nothing to show.";
 
-/// One chart or two, or the reason why there is none.
+/// A function that gives the points of a variable's curve from the rows of a ladder.
+type CurveOfRows = fn(&[Row], MeasuredVariable) -> Points;
+
+/// The chart on show, or the two charts of a sweep. The error is a sentence that says why there is no chart.
 pub fn shown(view: ViewState<'_>, pins: &Pins) -> Result<Vec<Chart>, String> {
-    let (ViewState { series, variable, .. }, name) = (view, view.problem.name());
     if matches!(view.results.examination(), Examination::Refused(_)) {
         return Err(NOTHING_TO_SHOW.into());
     }
     let is_of_one_series = view.chart.is_along_x() || matches!(view.chart, ChartKind::Series | ChartKind::Sweep);
-    if is_of_one_series && series.order(variable).is_none() {
-        return Err(format!("{} has no {}.", capitalized(&series.to_string()), view.name()));
+    if is_of_one_series && !view.has_the_variable(view.series) {
+        return Err(format!("{} has no {}.", capitalized(&view.series.to_string()), view.name()));
     }
-    let outcomes = outcomes(view);
-    let outcomes: Vec<&Outcome> = outcomes.iter().collect();
+
+    let problem = view.problem.name();
     let chart = match view.chart {
         ChartKind::Series => one_series(view, pins),
-        ChartKind::Degrees => {
-            let curves = all_degrees(view, pins, charts::observed);
-            charts::against_dofs(title_of_method(view), &error_label(view), curves, &[], view.options.tolerance)
-        }
-        ChartKind::AgainstTime => {
-            let (curves, label) = (all_degrees(view, pins, against_time), error_label(view));
-            let chart = Chart::around(title_of_method(view), ("seconds", Scale::Log), (&label, Scale::Log), curves);
-            charts::with_target(chart, view.options.tolerance)
-        }
+        ChartKind::Degrees => all_degrees(view, pins, Effort::Dofs, charts::observed),
+        ChartKind::AgainstTime => all_degrees(view, pins, Effort::Seconds, errors_against_time),
         ChartKind::Floors => {
-            charts::floors(name.into(), &format!("E_min, {}", error_label(view)), &outcomes, view.options.tolerance)
+            charts::floors(problem.into(), &error_label(view), &outcomes(view), view.options.tolerance)
         }
-        ChartKind::Times => charts::times(format!("{name}, time to the floor of {}", view.name()), &outcomes),
-        ChartKind::Solution | ChartKind::ErrorAlongX => along_x(view)?,
+        ChartKind::Times => charts::times(format!("{problem}, time to the floor of {}", view.name()), &outcomes(view)),
+        ChartKind::Solution | ChartKind::ErrorAlongX => at_points(view)?,
         ChartKind::AgainstDegree => against_degree(view)?,
         ChartKind::Sweep => return Ok(sweep::charts(view, &error_label(view))),
     };
     Ok(vec![chart])
 }
 
+/// What the error on show is called, such as "relative L2 error of u".
 pub fn error_label(view: ViewState<'_>) -> String {
     charts::error_label(view.options.errors, &view.name())
 }
 
+/// The series on show with its prediction and the pins, and a ring around the selected row.
 fn one_series(view: ViewState<'_>, pins: &Pins) -> Chart {
     let series = OneSeries {
         label: pins.labels(view).pop().unwrap_or_default(),
@@ -65,13 +66,14 @@ fn one_series(view: ViewState<'_>, pins: &Pins) -> Chart {
         tolerance: view.options.tolerance,
     };
     let mut chart = charts::one_series(shared_title(view, pins), &error_label(view), series);
-    let selected =
-        view.selected_row().filter(|row| !row.is_advised).and_then(|row| charts::place_of(row, view.variable));
-    chart.traces.push(Trace::new("chosen row", Vec::from_iter(selected), Stroke::None, Marker::Ring, ColourRole::Text));
+
+    // An advised row has its own mark.
+    let selected = view.selected_row().filter(|row| !row.is_advised);
+    chart.traces.push(convergence::selected_row(selected.and_then(|row| charts::place_of(row, view.variable))));
     chart
 }
 
-/// The problem and the series, as far as they hold for the pins too.
+/// The names of the problem and of the series, as far as they hold for the pins too.
 fn shared_title(view: ViewState<'_>, pins: &Pins) -> String {
     let mut parts = Vec::new();
     if pins.all().iter().all(|pin| pin.problem_name == view.problem.name()) {
@@ -83,105 +85,127 @@ fn shared_title(view: ViewState<'_>, pins: &Pins) -> String {
     parts.join(", ")
 }
 
-/// The points of a curve, from its rows.
-type Plotting = fn(&[Row], Variable) -> Points;
-
-/// A row that took longer than a finer one shows only the noise of the clock, and is left out.
-fn against_time(rows: &[Row], variable: Variable) -> Points {
-    let levels = rows.iter().filter(|row| row.is_level);
-    let all: Points = levels.filter_map(|row| Some((row.seconds, row.entry(variable)?.error))).collect();
-    let is_quickest = |n: &usize| all[n + 1..].iter().all(|finer| finer.0 >= all[*n].0);
-    (0..all.len()).filter(is_quickest).map(|n| all[n]).collect()
-}
-
-fn title_of_method(view: ViewState<'_>) -> String {
-    format!("{}, {} method", view.problem.name(), view.series.method)
-}
-
-/// The pins, and a curve for each degree of the method on show.
-fn all_degrees(view: ViewState<'_>, pins: &Pins, measure: Plotting) -> Vec<Trace> {
-    let mut curves = pinned_curves(view, pins, measure);
-    let charted = view.listed_series().into_iter().filter(|series| series.method == view.series.method);
-    for (n, series) in charted.enumerate() {
+/// The pins, and a curve for each listed degree of the method on show.
+fn all_degrees(view: ViewState<'_>, pins: &Pins, effort: Effort, curve_of: CurveOfRows) -> Chart {
+    let mut chart = ConvergenceChart::new(effort, error_label(view), view.options.tolerance);
+    chart.add_all(pinned_curves(view, pins, curve_of));
+    for (n, series) in view.listed_degrees().into_iter().enumerate() {
         let tag = char::from_digit(series.degree as u32, TAG_RADIX).unwrap_or('p').to_ascii_uppercase();
-        let points = measure(view.results.of(series).rows(), view.variable);
-        curves.push(Trace::new(series.element(), points, Stroke::Solid, Marker::Tag(tag), ColourRole::Curve(n)));
+        let points = curve_of(view.results.of(series).rows(), view.variable);
+        chart.add(convergence::nth_curve(n, series.element(), points, Marker::Tag(tag)));
+    }
+    chart.build(format!("{}, {} method", view.problem.name(), view.series.method))
+}
+
+fn pinned_curves(view: ViewState<'_>, pins: &Pins, curve_of: CurveOfRows) -> Vec<Trace> {
+    let mut curves = Vec::new();
+    for (pin, label) in pins.all().iter().zip(pins.labels(view)) {
+        let points = curve_of(&pin.refinement.rows, view.variable);
+        curves.push(convergence::pinned_curve(curves.len(), label, points));
     }
     curves
 }
 
-fn pinned_curves(view: ViewState<'_>, pins: &Pins, measure: Plotting) -> Vec<Trace> {
-    let curve = |(n, (pin, label)): (usize, (&Pin, String))| {
-        Trace::new(
-            label,
-            measure(&pin.refinement.rows, view.variable),
-            Stroke::Solid,
-            charts::tag(n),
-            ColourRole::Pin(n),
-        )
-    };
-    pins.all().iter().zip(pins.labels(view)).enumerate().map(curve).collect()
-}
-
-fn awaited(view: ViewState<'_>) -> String {
-    if view.activity == Activity::Busy { "Solving…" } else { NOTHING_TO_SHOW }.into()
-}
-
-/// The last window stays in sight until the next is sampled.
-fn along_x(view: ViewState<'_>) -> Result<Chart, String> {
-    let last = view.selected_row().and_then(|row| view.results.sampled(view.series, row.mesh));
-    let last = last.ok_or_else(|| awaited(view))?;
-    let Sampled { profile, exact } = &**last.outcome.as_ref().map_err(String::clone)?;
-    let (problem, variable, zoom) = (view.problem, view.variable, last.window.magnification());
-    let title = format!("{}, {} on {} DoFs", problem.name(), view.series, count(profile.dofs));
-    let unknown = || format!("The error of {} is unknown; w tells why.", view.name());
-    if problem.draft.is_plane() {
-        let map = if view.chart == ChartKind::Solution { solution_charts::solution } else { solution_charts::error };
-        let mut chart = map(title, problem, profile, variable).ok_or_else(unknown)?;
-        chart
-            .raster
-            .iter_mut()
-            .for_each(|raster| raster.scale.label = format!("{} on {}", raster.scale.label, profile.cells_in_words()));
-        return Ok(chart);
+/// The error of each level against its time. A level that took longer than a finer one shows only the noise of the
+/// clock, and is left out.
+fn errors_against_time(rows: &[Row], variable: MeasuredVariable) -> Points {
+    let mut points = Points::new();
+    for row in rows.iter().filter(|row| row.is_level) {
+        if let Some(entry) = row.entries.get(variable) {
+            points.retain(|&(coarser_seconds, _)| coarser_seconds <= row.seconds);
+            points.push((row.seconds, entry.error));
+        }
     }
-    let mut chart = if view.chart == ChartKind::Solution {
-        charts::solution(title, problem, profile, variable, &exact[variable])
-    } else if profile.points.iter().any(|point| point.error(variable).is_some()) {
-        charts::error_along_x(title, problem, profile, variable)
+    points
+}
+
+/// The solution or its error at each point of the selected mesh. The last window stays in sight until the next has been
+/// sampled.
+fn at_points(view: ViewState<'_>) -> Result<Chart, String> {
+    let last = view.selected_row().and_then(|row| view.results.sampled(view.series, row.mesh));
+    let last = last.ok_or_else(|| why_empty(view))?;
+    let sampled = last.outcome.as_ref().map_err(String::clone)?;
+
+    let title = format!("{}, {} on {} DoFs", view.problem.name(), view.series, count(sampled.profile.dofs));
+    let chart = if view.problem.draft.is_plane() {
+        colour_map(view, title, &sampled.profile)
     } else {
-        return Err(unknown());
+        along_x(view, title, sampled, last.window)
     };
+    chart.ok_or_else(|| format!("The error of {} is unknown; w tells why.", view.name()))
+}
+
+/// The map of the solution or of its error, unless no value is known.
+fn colour_map(view: ViewState<'_>, title: String, profile: &Profile) -> Option<Chart> {
+    let variable = view.variable.highest_derivative;
+    let mut chart = if view.chart == ChartKind::Solution {
+        solution_charts::solution_map(title, view.problem, profile, variable)?
+    } else {
+        solution_charts::error_map(title, view.problem, profile, variable)?
+    };
+    if let Some(raster) = &mut chart.raster {
+        raster.scale.label = format!("{} on {}", raster.scale.label, profile.cells_in_words());
+    }
+    Some(chart)
+}
+
+/// The solution or its error across a window, unless that error is unknown.
+fn along_x(view: ViewState<'_>, title: String, Sampled { profile, exact }: &Sampled, window: Window) -> Option<Chart> {
+    let variable = view.variable.highest_derivative;
+    let mut chart = if view.chart == ChartKind::Solution {
+        solution_charts::solution_along_x(title, view.problem, profile, variable, &exact[variable])
+    } else if profile.points.iter().any(|point| point.error(variable).is_some()) {
+        solution_charts::error_along_x(title, view.problem, profile, variable)
+    } else {
+        return None;
+    };
+
+    let zoom = window.magnification();
     let zoomed = if zoom > 1 { format!(", zoomed {}×", count(zoom)) } else { String::new() };
     chart.y.label = format!("{} on {}{zoomed}", chart.y.label, cells(profile.cells));
-    Ok(chart)
+    Some(chart)
 }
 
-/// The true error of each degree, on one mesh.
+/// The true error of each degree on one mesh, with a curve for each method.
 fn against_degree(view: ViewState<'_>) -> Result<Chart, String> {
-    let row = view.row_for_degrees().ok_or_else(|| awaited(view))?;
-    let curve = |&method: &Method| {
-        let own = view.results.solved_on(row.mesh).filter(|(series, _)| series.method == method);
+    let row = view.row_for_degrees().ok_or_else(|| why_empty(view))?;
+    let mut curves = Vec::new();
+    for &method in Method::ALL {
+        let solves = view.results.solved_on(row.mesh).filter(|solved| solved.series.method == method);
         let points: Points =
-            own.filter_map(|(series, profile)| Some((series.degree as f64, profile?.error(view.variable)?))).collect();
-        let tag = Marker::Tag(method.to_string().chars().next()?);
-        (!points.is_empty())
-            .then(|| Trace::new(method.to_string(), points, Stroke::Solid, tag, ColourRole::Curve(method as usize)))
-    };
-    // Each degree has a base mesh of its own if that is adapted.
-    let mesh =
-        if view.options.mesh == MeshKind::Adapted { format!("adapted level {}", row.level) } else { cells(row.cells) };
-    let (label, curves) = (format!("{} on {mesh}", error_label(view)), Method::ALL.iter().filter_map(curve).collect());
-    let chart = Chart::around(view.problem.name().into(), ("degree", Scale::Whole), (&label, Scale::Log), curves);
-    Ok(charts::with_target(chart, view.options.tolerance))
+            solves.filter_map(|solved| Some((solved.series.degree as f64, solved.error(view.variable)?))).collect();
+        let name = method.to_string();
+        if !points.is_empty()
+            && let Some(initial) = name.chars().next()
+        {
+            curves.push(convergence::nth_curve(method as usize, name, points, Marker::Tag(initial)));
+        }
+    }
+
+    // If the mesh is adapted, each degree has a base mesh of its own, and only the level is the same.
+    let is_adapted = view.options.mesh == MeshKind::Adapted;
+    let mesh = if is_adapted { format!("adapted level {}", row.level) } else { cells(row.cells) };
+    let label = format!("{} on {mesh}", error_label(view));
+    let chart = charts::against_degree(view.problem.name().into(), &label, curves);
+    Ok(charts::with_tolerance(chart, view.options.tolerance))
 }
 
+/// What to say in place of a chart whose results are not there.
+fn why_empty(view: ViewState<'_>) -> String {
+    if view.activity == Activity::Busy { "Solving…".into() } else { NOTHING_TO_SHOW.into() }
+}
+
+/// The prediction of each listed series for the variable on show, with what its ladder has found so far.
 fn outcomes(view: ViewState<'_>) -> Vec<Outcome> {
-    let (model, variable) = (view.options.model, view.variable);
-    let outcome = |series: Series| {
+    let model = view.options.model;
+    let mut outcomes = Vec::new();
+    for series in view.listed_series() {
         let results = view.results.of(series);
-        let prediction = results.prediction(model, variable)?.clone();
-        let untimed = results.floor(variable).map(|floor| Observed { floor, seconds: f64::NAN, at_n_opt: None });
-        Some(Outcome { prediction, observed: results.verified(model, variable).or(untimed) })
-    };
-    view.listed_series().into_iter().filter_map(outcome).collect()
+        let Some(prediction) = results.prediction(model, view.variable) else { continue };
+        // A floor is known from the rows alone, but its time only once the prediction has been verified.
+        let untimed = results.floor(view.variable).map(|floor| Observed { floor, seconds: f64::NAN, at_n_opt: None });
+        let observed = results.verified(model, view.variable).or(untimed);
+        outcomes.push(Outcome { prediction: prediction.clone(), observed });
+    }
+    outcomes
 }

@@ -1,73 +1,115 @@
 //! A sweep as far as it has come: its charts, and what it shows in words.
+//!
+//! Only the series on show is swept. The words are about that series, while the charts keep a curve for every series
+//! that was on show during the sweep.
 
 use crate::problem::SweptValue;
-use crate::report::{Chart, sweep_charts};
+use crate::report::{Chart, SweptPrediction, sweep_charts};
 use crate::study::Prediction;
 use crate::support::text::{capitalized, number};
-use crate::tui::problem::state::results::Swept;
+use crate::tui::problem::state::results::SweepResult;
 use crate::tui::problem::state::view_state::{Activity, ViewState};
 use crate::tui::problem::work::task::SweepPoint;
 
-fn stations(view: ViewState<'_>) -> Vec<(&SweptValue, SweepPoint)> {
-    view.sweep.map(|sweep| sweep.values.iter().zip(SweepPoint::all(sweep, view.problem)).collect()).unwrap_or_default()
+/// The result of one series at one value of the sweep.
+struct AtValue<'a> {
+    value: &'a SweptValue,
+    result: &'a SweepResult,
+    /// The prediction in that result for the variable on show.
+    prediction: Option<&'a Prediction>,
 }
 
-/// The values that the series on show has come through.
-fn own(view: ViewState<'_>) -> Vec<(&SweptValue, &Swept)> {
-    let result = |station: SweepPoint| view.results.swept(station).find(|&(series, _)| series == view.series);
-    stations(view).into_iter().filter_map(|(value, station)| Some((value, result(station)?.1))).collect()
+/// A predicted floor that can be trusted, and the value of the parameter as the user wrote it.
+struct FloorAt<'a> {
+    e_min: f64,
+    formula: &'a str,
 }
 
-fn prediction<'a>(view: ViewState<'_>, swept: &'a Swept) -> Option<&'a Prediction> {
-    swept.as_ref().ok()?.0.iter().find(|prediction| prediction.variable == view.variable)
-}
-
-/// With a curve for every series that was on show during the sweep.
-pub fn charts(view: ViewState<'_>, label: &str) -> Vec<Chart> {
+/// The charts of E_min and N_opt against the parameter.
+pub fn charts(view: ViewState<'_>, error_label: &str) -> Vec<Chart> {
+    let Some(sweep) = view.sweep else { return Vec::new() };
     let mut found = Vec::new();
-    for (value, station) in stations(view) {
-        found
-            .extend(view.results.swept(station).filter_map(|(_, swept)| Some((value.value, prediction(view, swept)?))));
+    for at in all_results(view) {
+        if let Some(prediction) = at.prediction {
+            found.push(SweptPrediction { value: at.value.value, prediction });
+        }
     }
-    let charts = |sweep| sweep_charts(view.problem.name(), label, sweep, &found, view.options.tolerance);
-    view.sweep.map(charts).unwrap_or_default()
+    sweep_charts(view.problem.name(), error_label, sweep, &found, view.options.tolerance)
 }
 
+/// How far the sweep has come, or once it is done, the range of the floors.
 pub fn verdict(view: ViewState<'_>) -> String {
-    let (done, count, parameter) = (own(view), stations(view).len(), view.sweep.map_or("", |sweep| &sweep.parameter));
-    if done.len() < count && view.activity == Activity::Stopped {
-        return format!("The sweep of {parameter} was stopped after {} of {count} values; r goes on.", done.len());
-    } else if done.len() < count {
-        return format!("Sweeping {parameter}: {} of {count} values so far…", done.len());
+    let parameter = parameter(view);
+    let results = own_results(view);
+    let total = view.sweep.map_or(0, |sweep| sweep.values.len());
+    let done = results.len();
+    if done < total {
+        return if view.activity == Activity::Stopped {
+            format!("The sweep of {parameter} was stopped after {done} of {total} values; r goes on.")
+        } else {
+            format!("Sweeping {parameter}: {done} of {total} values so far…")
+        };
     }
-    let floor = |swept: &Swept| prediction(view, swept).filter(|prediction| !prediction.is_doubtful)?.e_min;
-    let floors: Vec<(f64, &str)> =
-        done.iter().filter_map(|(value, swept)| Some((floor(swept)?, &*value.formula))).collect();
-    let (lowest, highest) =
-        (floors.iter().min_by(|a, b| a.0.total_cmp(&b.0)), floors.iter().max_by(|a, b| a.0.total_cmp(&b.0)));
-    let (series, name) = (capitalized(&view.series.to_string()), view.name());
-    let Some(ends) = lowest.zip(highest).map(<[_; 2]>::from) else {
+
+    let series = capitalized(&view.series.to_string());
+    let name = view.name();
+    let floors: Vec<FloorAt<'_>> = results.iter().filter_map(trusted_floor).collect();
+    let by_error = |a: &&FloorAt<'_>, b: &&FloorAt<'_>| a.e_min.total_cmp(&b.e_min);
+    let lowest = floors.iter().min_by(by_error);
+    let highest = floors.iter().max_by(by_error);
+    let Some((lowest, highest)) = lowest.zip(highest) else {
         return format!("{series} has no floor for {name} that can be trusted at these values of {parameter}.");
     };
-    let [lowest, highest] = ends.map(|(floor, at)| format!("{} at {parameter} = {at}", number(*floor, 2)));
-    let missing = count - floors.len();
-    let rest = if missing > 0 {
-        format!(" At {missing} of {count} values it has none that can be trusted.")
-    } else {
-        String::new()
-    };
-    format!("{series} should get {name} to between {lowest} and {highest}.{rest}")
+
+    let in_words = |floor: &FloorAt<'_>| format!("{} at {parameter} = {}", number(floor.e_min, 2), floor.formula);
+    let range = format!("{series} should get {name} to between {} and {}.", in_words(lowest), in_words(highest));
+    match total - floors.len() {
+        0 => range,
+        missing => format!("{range} At {missing} of {total} values it has none that can be trusted."),
+    }
 }
 
-/// Of the series on show, value by value.
+/// The warnings about the series on show, value by value.
 pub fn warnings(view: ViewState<'_>) -> Vec<String> {
-    let parameter = view.sweep.map_or("", |sweep| &sweep.parameter);
-    let at = |(value, swept): (&SweptValue, &Swept)| {
-        let texts = match swept {
-            Ok((_, findings)) => findings.clone().and(prediction(view, swept).map(|own| &own.findings)).sentences(),
+    let mut warnings = Vec::new();
+    for at in own_results(view) {
+        let sentences = match &at.result.outcome {
+            Ok(swept) => swept.findings.clone().and(at.prediction.map(|prediction| &prediction.findings)).sentences(),
             Err(why) => vec![why.clone()],
         };
-        texts.iter().map(|text| format!("At {parameter} = {}: {text}", value.formula)).collect::<Vec<String>>()
-    };
-    own(view).into_iter().flat_map(at).collect()
+        for sentence in sentences {
+            warnings.push(format!("At {} = {}: {sentence}", parameter(view), at.value.formula));
+        }
+    }
+    warnings
+}
+
+fn parameter(view: ViewState<'_>) -> &str {
+    view.sweep.map_or("", |sweep| &sweep.parameter)
+}
+
+/// The results of every series so far, in the order of the sweep's values.
+fn all_results(view: ViewState<'_>) -> Vec<AtValue<'_>> {
+    let Some(sweep) = view.sweep else { return Vec::new() };
+    let mut all = Vec::new();
+    for (value, point) in sweep.values.iter().zip(SweepPoint::all(sweep, view.problem)) {
+        for result in view.results.swept(point) {
+            let mut predictions = result.outcome.iter().flat_map(|swept| &swept.predictions);
+            let prediction = predictions.find(|prediction| prediction.measured == view.variable);
+            all.push(AtValue { value, result, prediction });
+        }
+    }
+    all
+}
+
+/// The results of the series on show so far.
+fn own_results(view: ViewState<'_>) -> Vec<AtValue<'_>> {
+    let mut results = all_results(view);
+    results.retain(|at| at.result.series == view.series);
+    results
+}
+
+fn trusted_floor<'a>(at: &AtValue<'a>) -> Option<FloorAt<'a>> {
+    let prediction = at.prediction.filter(|prediction| !prediction.is_doubtful)?;
+    Some(FloorAt { e_min: prediction.e_min?, formula: &at.value.formula })
 }

@@ -1,7 +1,8 @@
-//! The tables on show, as models that the panes and the exports share.
+//! The two tables on show, as models that the panes and the exports share: the refinements of the series on show, and
+//! the comparison of the floors of all listed series.
 
 use super::charts::error_label;
-use crate::analysis::Status;
+use crate::analysis::{Floor, Status};
 use crate::fem::Series;
 use crate::problem::Model;
 use crate::report::{Cell, Column, Table, floor_cell, ladder_table};
@@ -9,6 +10,7 @@ use crate::study::Prediction;
 use crate::tui::problem::state::pins::Pins;
 use crate::tui::problem::state::view_state::ViewState;
 
+/// The rows on show, once the series has a ladder.
 pub fn refinements(view: ViewState<'_>) -> Option<Table> {
     let shown = view.shown();
     Some(ladder_table(view.problem.name(), shown.refinement()?, shown.rows(), view.variable))
@@ -16,11 +18,12 @@ pub fn refinements(view: ViewState<'_>) -> Option<Table> {
 
 /// A table for each pin and one for the series on show, titled by what sets them apart.
 pub fn refinements_with_pins(view: ViewState<'_>, pins: &Pins) -> Vec<Table> {
-    let pinned = pins
-        .all()
-        .iter()
-        .map(|pin| ladder_table(&pin.problem_name, &pin.refinement, &pin.refinement.rows, view.variable));
-    let mut tables: Vec<Table> = pinned.chain(refinements(view)).collect();
+    let mut tables = Vec::new();
+    for pin in pins.all() {
+        tables.push(ladder_table(&pin.problem_name, &pin.refinement, &pin.refinement.rows, view.variable));
+    }
+    tables.extend(refinements(view));
+
     for (table, label) in tables.iter_mut().zip(pins.labels(view)) {
         if pins.all().is_empty() {
             table.title = format!("{}: {}", table.title, error_label(view));
@@ -32,9 +35,10 @@ pub fn refinements_with_pins(view: ViewState<'_>, pins: &Pins) -> Vec<Table> {
     tables
 }
 
-/// Both predictions and the observed floor of each listed series. The ratio is the chosen model's over the observed.
+/// The predictions of both models and the observed floor, for each listed series.
 pub fn comparison(view: ViewState<'_>) -> Table {
-    let by_model = |key: &str, model: Model, title: &str| {
+    // The column of the chosen model is always shown, and that of the other model only where there is room.
+    let model_column = |key: &str, model: Model, title: &str| {
         if model == view.options.model { Column::new(key, "predicted", 0) } else { Column::new(key, title, 5) }
     };
     Table {
@@ -42,8 +46,8 @@ pub fn comparison(view: ViewState<'_>) -> Table {
         context: vec![("problem", Cell::text(view.problem.name())), ("variable", Cell::text(view.variable))],
         columns: vec![
             Column::new("series", "", 0),
-            by_model("paper", Model::Paper, "by the paper"),
-            by_model("measured", Model::Measured, "by probing"),
+            model_column("paper", Model::Paper, "by the paper"),
+            model_column("measured", Model::Measured, "by probing"),
             Column::new("measured_low", "from", 6),
             Column::new("measured_high", "to", 6),
             Column::new("n_opt", "near DoFs", 3),
@@ -60,41 +64,60 @@ pub fn comparison(view: ViewState<'_>) -> Table {
     }
 }
 
+/// The cells of one series, in the order of the columns of [`comparison`].
 fn comparison_row(view: ViewState<'_>, series: Series) -> Vec<Cell> {
-    let (results, variable) = (view.results.of(series), view.variable);
-    let paper = results.prediction(Model::Paper, variable);
-    let measured = results.prediction(Model::Measured, variable);
-    let chosen = results.prediction(view.options.model, variable);
-    let floor = results.floor(variable).filter(|floor| floor.reached);
-    // The floor of a ladder that was cut off is at most its lowest error.
-    let best = results.floor(variable).filter(|_| !results.lacks_a_floor(variable));
-    let true_error = floor.or(best).and_then(|lowest| lowest.true_error);
-    let observed = match (floor, best) {
-        _ if let Some(actual) = true_error => Cell::Text(format!("truly {}", Cell::floor(actual).shown())),
-        (Some(floor), _) => Cell::floor(floor.error),
-        (None, Some(best)) => Cell::Text(format!("≤{}", Cell::floor(best.error).shown())),
-        _ if series.order(variable).is_none() => Cell::text("n/a"),
-        _ if results.lacks_a_floor(variable) => Cell::text("not run"),
-        _ => Cell::text("cut off"),
-    };
-    let is_comparable = true_error.is_none() && !chosen.is_some_and(|prediction| prediction.is_doubtful);
+    let results = view.results.of(series);
+    let paper = results.prediction(Model::Paper, view.variable);
+    let measured = results.prediction(Model::Measured, view.variable);
+    let chosen = results.prediction(view.options.model, view.variable);
+    let range = measured.and_then(|prediction| prediction.range);
+    let unusual_status = chosen.map(|prediction| prediction.status).filter(|&status| status != Status::Predicted);
+
+    // The lowest error is shown only once more rows cannot lower it.
+    let lowest = results.floor(view.variable).filter(|lowest| lowest.reached || !results.lacks_a_floor(view.variable));
+    let floor = lowest.filter(|lowest| lowest.reached);
+
     let cells = [
         Some(Cell::text(series)),
         paper.map(floor_cell),
         measured.map(floor_cell),
-        measured.and_then(|p| p.range).map(|[low, _]| Cell::floor(low)),
-        measured.and_then(|p| p.range).map(|[_, high]| Cell::floor(high)),
-        chosen.and_then(|p| p.n_opt).map(Cell::Estimate),
-        Some(observed),
-        floor.or(best).map(|best| Cell::Count(best.dofs)),
-        floor
-            .filter(|_| is_comparable)
-            .zip(chosen.and_then(|p| p.e_min))
-            .map(|(floor, e_min)| Cell::Ratio(e_min / floor.error)),
+        range.map(|[low, _]| Cell::floor(low)),
+        range.map(|[_, high]| Cell::floor(high)),
+        chosen.and_then(|prediction| prediction.n_opt).map(Cell::Estimate),
+        Some(lowest.map_or_else(|| Cell::text(why_not_observed(view, series)), observed_cell)),
+        lowest.map(|lowest| Cell::Count(lowest.dofs)),
+        predicted_over_observed(chosen, floor).map(Cell::Ratio),
         paper.and_then(Prediction::alpha_r).map(Cell::floor),
         floor.and_then(|floor| floor.alpha_r).map(Cell::floor),
-        floor.and_then(|floor| floor.beta_r).map(|beta| Cell::Fixed(beta, 2)),
-        chosen.map(|p| p.status).filter(|&status| status != Status::Predicted).map(Cell::text),
+        floor.and_then(|floor| floor.beta_r).map(Cell::exponent),
+        unusual_status.map(Cell::text),
     ];
     cells.map(Cell::from).into()
+}
+
+/// The lowest error of a ladder that is done, or the true error where that contradicts it.
+fn observed_cell(lowest: Floor) -> Cell {
+    match lowest.true_error {
+        Some(true_error) => Cell::Text(format!("truly {}", Cell::floor(true_error).shown())),
+        None if lowest.reached => Cell::floor(lowest.error),
+        // The floor of a ladder that was cut off is at most its lowest error.
+        None => Cell::Text(format!("≤{}", Cell::floor(lowest.error).shown())),
+    }
+}
+
+fn why_not_observed(view: ViewState<'_>, series: Series) -> &'static str {
+    if !view.has_the_variable(series) {
+        "n/a"
+    } else if view.results.of(series).lacks_a_floor(view.variable) {
+        "not run"
+    } else {
+        "cut off"
+    }
+}
+
+/// E_min over the observed floor, if both can be trusted.
+fn predicted_over_observed(prediction: Option<&Prediction>, floor: Option<Floor>) -> Option<f64> {
+    let prediction = prediction.filter(|prediction| !prediction.is_doubtful)?;
+    let floor = floor.filter(|floor| floor.true_error.is_none())?;
+    Some(prediction.e_min? / floor.error)
 }

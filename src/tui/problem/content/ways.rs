@@ -1,138 +1,190 @@
 //! The ways to the target, as a sentence and as a list to choose from.
+//!
+//! The target is a tolerance for the chosen variables. A way is a series, a solver, a precision and a mesh that was
+//! solved and found to meet it. The sentence offers only the few ways that are clearly cheaper than each other, and the
+//! list has them all.
 
 use crate::fem::Series;
-use crate::problem::Precision;
+use crate::problem::{MeasuredVariable, Precision};
 use crate::report::{Cell, Column, Table};
-use crate::study::{Advice, Means, Row, Way};
+use crate::study::{Means, Row, Way};
 use crate::support::text::{capitalized, count, list, number};
-use crate::tui::problem::state::needs::way_task;
 use crate::tui::problem::state::results::Examination;
+use crate::tui::problem::state::scheduler::{WaySearch, way_task};
 use crate::tui::problem::state::view_state::{Activity, ViewState};
 
-/// Another way is worth a mention if it saves this share of the DoFs.
+/// A further way is worth a mention if it takes less than this share of the DoFs of the way before it.
 const WORTH_MENTIONING: f64 = 0.5;
 
-/// What a way changes of what is on show.
+/// What a way changes of what is on show, such as "mixed P4 with the compensated solver".
 pub fn change(view: ViewState<'_>, way: &Way) -> String {
-    let (Means { solver, precision, is_adapted }, shown) = (way.means, Means::of(view.options));
-    let precision_name =
-        if precision == Precision::DoubleDouble { precision.to_string() } else { format!("{precision} precision") };
-    let parts = [
-        (way.mesh.series != view.series).then(|| way.mesh.series.to_string()),
-        (is_adapted != shown.is_adapted).then(|| "the adapted mesh".into()),
-        (solver != shown.solver).then(|| format!("the {solver} solver")),
-        (precision != shown.precision).then_some(precision_name),
-    ];
-    match &parts.into_iter().flatten().collect::<Vec<String>>()[..] {
+    let Means { solver, precision, is_adapted } = way.means;
+    let shown = Means::of(view.options);
+    let mut changes = Vec::new();
+    if way.mesh.series != view.series {
+        changes.push(way.mesh.series.to_string());
+    }
+    if is_adapted != shown.is_adapted {
+        changes.push("the adapted mesh".into());
+    }
+    if solver != shown.solver {
+        changes.push(format!("the {solver} solver"));
+    }
+    if precision != shown.precision {
+        let noun = if precision == Precision::DoubleDouble { "" } else { " precision" };
+        changes.push(format!("{precision}{noun}"));
+    }
+
+    match &changes[..] {
         [] => format!("{} as it is", view.series),
         [only] => only.clone(),
         [first, rest @ ..] => format!("{first} with {}", list(rest, "and")),
     }
 }
 
-fn names(view: ViewState<'_>) -> String {
-    list(view.options.variables.iter().map(|&variable| view.problem.label(variable)), "and")
-}
-
-/// What gets the series on show to the target on the smallest mesh, and what is cheapest overall.
+/// Whether the series on show meets the target, and which ways the key A offers. There is no advice without a target,
+/// or before the problem has been examined.
 pub fn advice(view: ViewState<'_>) -> Option<String> {
     let target = number(view.options.tolerance?, 3);
     if !matches!(view.results.examination(), Examination::Passed { .. }) {
         return None;
     }
-    let ways = view.results.ways(view.series);
-    let smallest =
-        |keeps: &dyn Fn(&Way) -> bool| ways.iter().copied().filter(|way| keeps(way)).min_by_key(|way| way.mesh.dofs);
-    let mut chosen: Vec<&Way> = Vec::from_iter(view.own_way());
-    for way in [smallest(&|way| way.mesh.series == view.series), smallest(&|_| true)].into_iter().flatten() {
-        let saves = |last: &&Way| (way.mesh.dofs as f64) < WORTH_MENTIONING * last.mesh.dofs as f64;
-        chosen.extend(chosen.last().is_none_or(saves).then_some(way));
-    }
-    let offered = |ways: &[&Way]| {
-        let offer = |(n, way): (usize, &&Way)| {
-            format!("{} on {}{}", change(view, way), count(way.mesh.dofs), if n == 0 { " DoFs" } else { "" })
-        };
-        ways.iter().enumerate().map(offer).collect::<Vec<String>>().join(", or ")
-    };
-    let sentence = match (checked(view), &chosen[..]) {
-        (Some(met), [_, cheaper @ ..]) => {
-            let more =
-                if cheaper.is_empty() { String::new() } else { format!(" A offers fewer DoFs: {}.", offered(cheaper)) };
-            met + &more
-        }
+
+    let ways = ways_worth_mentioning(view);
+    let sentence = match (own_way_in_words(view), &ways[..]) {
         (_, []) => without_a_way(view, &target),
-        (_, ways) => format!("A offers a way to {target}: {}.", offered(ways)),
+        (None, ways) => format!("A offers a way to {target}: {}.", offers(view, ways)),
+        (Some(met), [_own]) => met,
+        (Some(met), [_own, cheaper @ ..]) => format!("{met} A offers fewer DoFs: {}.", offers(view, cheaper)),
     };
     Some(with_variables(view, sentence))
 }
 
-/// That the series on show meets the target, if it was checked to.
+/// A sentence that the series on show meets the target, if a solve has shown that.
 pub fn met(view: ViewState<'_>) -> Option<String> {
-    checked(view).map(|sentence| with_variables(view, sentence))
+    own_way_in_words(view).map(|sentence| with_variables(view, sentence))
 }
 
-fn checked(view: ViewState<'_>) -> Option<String> {
-    let (mesh, target) = (view.own_way()?.mesh, number(view.options.tolerance?, 3));
-    let (series, dofs, error) = (capitalized(&view.series.to_string()), count(mesh.dofs), number(mesh.error, 2));
+/// The list of all ways from the series on show, with a note on whether the search is over.
+pub fn table(view: ViewState<'_>) -> Table {
+    let target = number(view.options.tolerance.unwrap_or(0.0), 3);
+    let ways = view.results.ways(view.series);
+    let note = match view.results.examination() {
+        Examination::Refused(why) => why.clone(),
+        _ if way_task(view, WaySearch::Full).is_some() => "Checking further ways…".into(),
+        _ if ways.is_empty() => without_a_way(view, &target),
+        _ => "Each was solved, and these are its true error and its time.".into(),
+    };
+
+    let mut rows = Vec::new();
+    for way in ways {
+        rows.push(vec![
+            Cell::Text(capitalized(&change(view, way))),
+            Cell::Count(way.mesh.dofs),
+            Cell::floor(way.mesh.error),
+            Cell::Seconds(way.row.seconds),
+        ]);
+    }
+    Table {
+        title: format!("Ways to {target} for {}, from {}", chosen_names(view), view.series),
+        context: Vec::new(),
+        columns: vec![
+            Column::new("way", "way", 0),
+            Column::new("DoFs", "DoFs", 0),
+            Column::new("error", "error", 1),
+            Column::new("time", "time", 0),
+        ],
+        rows,
+        note: Some(note),
+    }
+}
+
+/// The coarsest level of a series that meets the target for every chosen variable, and not by accident.
+pub fn row_within_target(view: ViewState<'_>, series: Series) -> Option<&Row> {
+    let tolerance = view.options.tolerance?;
+    let results = view.results.of(series);
+    let meets = |row: &Row, variable: MeasuredVariable| {
+        let Some(entry) = row.entries.get(variable) else { return false };
+        let Some(lowest) = results.floor(variable) else { return false };
+        // An error below the lowest that counts is an accident of a coarse mesh.
+        let is_no_accident = entry.error >= lowest.error;
+        is_no_accident && entry.error <= tolerance && entry.true_error.is_none_or(|error| error <= tolerance)
+    };
+    let variables = view.results.chosen_variables();
+    results.all_rows().iter().find(|row| variables.iter().all(|&variable| meets(row, variable)))
+}
+
+/// Up to three ways, each much cheaper than the one before: the way that changes only the number of cells, the smallest
+/// way that keeps the series on show, and the smallest way of all.
+fn ways_worth_mentioning(view: ViewState<'_>) -> Vec<&Way> {
+    let all = view.results.ways(view.series);
+    let in_this_series = all.iter().filter(|way| way.mesh.series == view.series).min_by_key(|way| way.mesh.dofs);
+    let smallest = all.iter().min_by_key(|way| way.mesh.dofs);
+
+    let mut mentioned = Vec::from_iter(view.own_way());
+    for &way in [in_this_series, smallest].into_iter().flatten() {
+        if mentioned.last().is_none_or(|last| (way.mesh.dofs as f64) < WORTH_MENTIONING * last.mesh.dofs as f64) {
+            mentioned.push(way);
+        }
+    }
+    mentioned
+}
+
+/// Some ways as alternatives, each with its DoFs. Only the first number is followed by its unit.
+fn offers(view: ViewState<'_>, ways: &[&Way]) -> String {
+    let mut offers = Vec::new();
+    for way in ways {
+        let unit = if offers.is_empty() { " DoFs" } else { "" };
+        offers.push(format!("{} on {}{unit}", change(view, way), count(way.mesh.dofs)));
+    }
+    offers.join(", or ")
+}
+
+fn own_way_in_words(view: ViewState<'_>) -> Option<String> {
+    let mesh = view.own_way()?.mesh;
+    let target = number(view.options.tolerance?, 3);
+    let series = capitalized(&view.series.to_string());
+    let dofs = count(mesh.dofs);
+    let error = number(mesh.error, 2);
     Some(format!("{series} meets {target} on {dofs} DoFs, with an error of {error} (checked)."))
 }
 
-fn with_variables(view: ViewState<'_>, sentence: String) -> String {
-    if view.options.variables == [view.variable] { sentence } else { format!("For {}: {sentence}", names(view)) }
-}
-
+/// What to say while no way is known: that the search goes on, that it was stopped, or what it came to.
 fn without_a_way(view: ViewState<'_>, target: &str) -> String {
-    let met = view.listed_series().into_iter().find_map(|series| Some((series, row_within_target(view, series)?)));
-    match (view.results.advice(), met) {
-        (Some(advice), _) if advice.is_unconfirmed() => advice.outlook(),
-        (_, Some((series, row))) if way_task(view, false).is_none() => {
-            let (series, dofs) = (capitalized(&series.to_string()), count(row.dofs));
-            format!("{series} meets {target} on {dofs} DoFs, which was not predicted.")
+    let advice = view.results.advice();
+    if let Some(advice) = advice
+        && advice.is_unconfirmed()
+    {
+        return advice.outlook();
+    }
+
+    let is_searching = way_task(view, WaySearch::Short).is_some();
+    if is_searching && view.activity == Activity::Stopped {
+        return format!("Stopped before a way to {target} was found; A goes on.");
+    }
+    if !is_searching {
+        for series in view.listed_series() {
+            if let Some(row) = row_within_target(view, series) {
+                let series = capitalized(&series.to_string());
+                return format!("{series} meets {target} on {} DoFs, which was not predicted.", count(row.dofs));
+            }
         }
-        _ if way_task(view, false).is_some() && view.activity == Activity::Stopped => {
-            format!("Stopped before a way to {target} was found; A goes on.")
-        }
-        (Some(advice @ Advice { reachable: true, .. }), _) => advice.outlook(),
-        (Some(advice), _) if way_task(view, false).is_none() => {
+    }
+
+    match advice {
+        Some(advice) if advice.reachable => advice.outlook(),
+        Some(advice) if !is_searching => {
             format!("{} No other degree, method, mesh, solver or precision was found to get there.", advice.outlook())
         }
         _ => format!("Looking for a way to {target}…"),
     }
 }
 
-/// The coarsest row that meets the target for every chosen variable, and not by accident.
-pub fn row_within_target(view: ViewState<'_>, series: Series) -> Option<&Row> {
-    let (results, tolerance) = (view.results.of(series), view.options.tolerance?);
-    let meets = |row: &&Row| {
-        view.options.variables.iter().all(|&variable| {
-            let both = row.entry(variable).zip(results.floor(variable));
-            both.is_some_and(|(entry, best)| {
-                entry.true_error.unwrap_or(entry.error) <= tolerance && (best.error..=tolerance).contains(&entry.error)
-            })
-        })
-    };
-    results.all_rows().iter().find(meets)
+/// Puts the variables that the target is for in front of a sentence, unless that is just the variable on show.
+fn with_variables(view: ViewState<'_>, sentence: String) -> String {
+    if view.shows_the_only_chosen_variable() { sentence } else { format!("For {}: {sentence}", chosen_names(view)) }
 }
 
-pub fn table(view: ViewState<'_>) -> Table {
-    let (target, ways) = (number(view.options.tolerance.unwrap_or(0.0), 3), view.results.ways(view.series));
-    let row = |way: &&Way| {
-        let (mesh, words) = (way.mesh, capitalized(&change(view, way)));
-        vec![Cell::Text(words), Cell::Count(mesh.dofs), Cell::floor(mesh.error), Cell::Seconds(way.row.seconds)]
-    };
-    let note = match view.results.examination() {
-        Examination::Refused(why) => why.clone(),
-        _ if way_task(view, true).is_some() => "Checking further ways…".into(),
-        _ if ways.is_empty() => without_a_way(view, &target),
-        _ => "Each was solved, and these are its true error and its time.".into(),
-    };
-    Table {
-        title: format!("Ways to {target} for {}, from {}", names(view), view.series),
-        columns: [("way", 0), ("DoFs", 0), ("error", 1), ("time", 0)]
-            .map(|(title, rank)| Column::new(title, title, rank))
-            .into(),
-        rows: ways.iter().map(row).collect(),
-        note: Some(note),
-        ..Table::default()
-    }
+fn chosen_names(view: ViewState<'_>) -> String {
+    list(view.results.chosen_variables().iter().map(|&variable| view.problem.label(variable)), "and")
 }

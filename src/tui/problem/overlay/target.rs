@@ -4,10 +4,11 @@ use crossterm::event::KeyCode;
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 
-use crate::problem::{Choice, Options, Problem, Setting, Variable};
+use crate::problem::{MeasuredVariable, Options, Problem, Setting};
 use crate::report::charts::error_label;
 use crate::support::error::Mistake;
 use crate::support::text::{list, shortest};
+use crate::tui::problem::state::view_state::ViewState;
 use crate::tui::shell::input::Input;
 use crate::tui::shell::keys::{FooterKey, cycled};
 use crate::tui::shell::overlay::Outcome;
@@ -24,17 +25,21 @@ pub enum AfterTarget {
 #[derive(Debug)]
 pub struct TargetPrompt {
     prompt: ValuePrompt,
-    variables: Vec<Variable>,
+    /// The variables that the target is to be for.
+    variables: Vec<MeasuredVariable>,
+    /// Every variable that the source measures.
+    measured: Vec<MeasuredVariable>,
     pub after: AfterTarget,
 }
 
 impl TargetPrompt {
     /// The target is for the variable on show, unless there is a target already whose variables include that one.
-    pub fn new(options: &Options, shown: Variable, after: AfterTarget) -> Self {
-        let keeps_variables = options.tolerance.is_some() && options.variables.contains(&shown);
-        let variables = if keeps_variables { options.variables.clone() } else { vec![shown] };
-        let text = options.tolerance.map(shortest).unwrap_or_default();
-        Self { prompt: ValuePrompt::new(text), variables, after }
+    pub fn new(state: ViewState<'_>, after: AfterTarget) -> Self {
+        let chosen = state.results.chosen_variables();
+        let keeps_variables = state.options.tolerance.is_some() && chosen.contains(&state.variable);
+        let variables = if keeps_variables { chosen.to_vec() } else { vec![state.variable] };
+        let text = state.options.tolerance.map(shortest).unwrap_or_default();
+        Self { prompt: ValuePrompt::new(text), variables, measured: state.results.variables().to_vec(), after }
     }
 
     /// Accepts with the options that hold the new target.
@@ -49,8 +54,8 @@ impl TargetPrompt {
 
     /// Goes through each variable alone, and then all of them together.
     fn choose_next_variables(&mut self) {
-        let mut choices: Vec<Vec<Variable>> = Variable::ALL.iter().map(|&one| vec![one]).collect();
-        choices.push(Variable::ALL.into());
+        let mut choices: Vec<Vec<MeasuredVariable>> = self.measured.iter().map(|&one| vec![one]).collect();
+        choices.push(self.measured.clone());
         self.variables = cycled(&choices, &self.variables, 1);
     }
 
@@ -67,13 +72,13 @@ impl TargetPrompt {
 }
 
 /// The options with the tolerance that was typed. Clearing the tolerance leaves their variables as they are.
-fn with_target(options: &Options, text: &str, variables: &[Variable]) -> Result<Options, Mistake> {
+fn with_target(options: &Options, text: &str, variables: &[MeasuredVariable]) -> Result<Options, Mistake> {
     let mut changed = options.clone();
     if let Some(setting) = Setting::named("tolerance") {
         setting.set(&mut changed, text).map_err(|why| Mistake::new(0..text.len(), why))?;
     }
     if changed.tolerance.is_some() {
-        changed.variables = variables.into();
+        changed = changed.choosing(variables);
     }
     Ok(changed)
 }

@@ -6,7 +6,6 @@
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
-use crate::problem::{Choice, Variable};
 use crate::report::{Cell, Column, Table};
 use crate::tui::problem::content::tables;
 use crate::tui::problem::state::view_state::ViewState;
@@ -46,14 +45,14 @@ fn shortened(table: &Table) -> Table {
 
 /// Adds the error and the rate of each variable that is not on show.
 fn add_other_variables(table: &mut Table, state: ViewState<'_>) {
-    for &other in Variable::ALL.iter().filter(|&&other| other != state.variable) {
+    for &other in state.results.variables().iter().filter(|&&other| other != state.variable) {
         table.columns.push(Column::new("", format!("{} error", state.problem.label(other)), OTHER_ERROR_RANK));
         table.columns.push(Column::new("", "rate", OTHER_RATE_RANK));
         for (cells, row) in table.rows.iter_mut().zip(state.shown().rows()) {
-            let entry = row.entry(other);
+            let entry = row.entries.get(other);
             let rate = entry.and_then(|entry| entry.rate);
             cells.push(entry.map(|entry| Cell::error(entry.error)).into());
-            cells.push(rate.map(|rate| Cell::Fixed(rate, 2)).into());
+            cells.push(rate.map(Cell::exponent).into());
         }
     }
 }

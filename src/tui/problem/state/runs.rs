@@ -1,14 +1,19 @@
-//! The results on show, and those that the user may come back to by undoing or by changing a setting back.
+//! The results of the last few runs. A run is one problem under one way of solving it.
+//!
+//! Editing the problem, or changing a setting such as the solver, starts another run. Earlier runs are kept, so that
+//! undoing, or changing the setting back, shows their results at once.
 
 use super::results::RunResults;
 use crate::problem::{Draft, Options, SETTINGS};
 
+/// The most runs that are kept, the one on show included.
 const MAX_KEPT: usize = 8;
 
 /// All that decides what a solve gives.
 #[derive(Debug, PartialEq)]
 struct RunKey {
     mathematics: Draft,
+    /// The values of the settings that change solves.
     settings: Vec<String>,
 }
 
@@ -21,41 +26,50 @@ impl RunKey {
 }
 
 #[derive(Debug)]
+struct Run {
+    key: RunKey,
+    results: RunResults,
+}
+
+/// The runs that are kept. There is always at least one.
+#[derive(Debug)]
 pub struct Runs {
-    /// The latest first, which is on show.
-    all: Vec<(RunKey, RunResults)>,
-    count: u64,
+    /// The run on show comes first, and then the others by when they were last shown.
+    kept: Vec<Run>,
+    /// The number that the next new run gets.
+    next_number: u64,
 }
 
 impl Runs {
     pub fn new(draft: &Draft, options: &Options) -> Self {
-        Self { all: vec![(RunKey::new(draft, options), RunResults::new(0, options))], count: 1 }
+        let first = Run { key: RunKey::new(draft, options), results: RunResults::new(0, options) };
+        Self { kept: vec![first], next_number: 1 }
     }
 
     pub fn current(&self) -> &RunResults {
-        &self.all[0].1
+        &self.kept[0].results
     }
 
     pub fn current_mut(&mut self) -> &mut RunResults {
-        &mut self.all[0].1
+        &mut self.kept[0].results
     }
 
-    pub fn kept(&self) -> Vec<u64> {
-        self.all.iter().map(|(_, results)| results.version().run).collect()
+    /// The numbers of the runs that are kept.
+    pub fn numbers(&self) -> Vec<u64> {
+        self.kept.iter().map(|run| run.results.version().run).collect()
     }
 
-    /// Turns to the results of this problem and these options. Returns whether those are of another run.
+    /// Turns to the results of this problem under these options. Returns true if those belong to another run.
     pub fn switch(&mut self, draft: &Draft, options: &Options) -> bool {
         let key = RunKey::new(draft, options);
-        let known = self.all.iter().position(|(other, _)| *other == key);
-        if let Some(index) = known {
-            self.all[..=index].rotate_right(1);
+        if let Some(index) = self.kept.iter().position(|run| run.key == key) {
+            self.kept[..=index].rotate_right(1);
             self.current_mut().adopt(options);
-        } else {
-            self.all.insert(0, (key, RunResults::new(self.count, options)));
-            self.all.truncate(MAX_KEPT);
-            self.count += 1;
+            return index > 0;
         }
-        known != Some(0)
+        self.kept.insert(0, Run { key, results: RunResults::new(self.next_number, options) });
+        self.kept.truncate(MAX_KEPT);
+        self.next_number += 1;
+        true
     }
 }

@@ -1,27 +1,31 @@
-//! The rows and the predictions of one series.
+//! The rows and the predictions of one series, that is of one method and degree.
+//!
+//! Stepping back hides rows and does not drop them, so stepping forward again costs no solve.
 
 use std::sync::LazyLock;
 
 use crate::analysis::Floor;
-use crate::problem::{Model, Variable};
+use crate::problem::{MeasuredVariable, Model};
 use crate::study::{Observed, Prediction, Refinement, Row, Way};
 
+/// What is known of one series.
 #[derive(Debug, Default)]
 pub struct SeriesResults {
     refinement: Option<Refinement>,
-    /// The way to the target that was applied.
+    /// The way to the target that was applied. Its mesh is shown among the levels.
     advised: Option<Way>,
-    /// The levels that are not hidden, with the advised mesh among them.
-    in_sight: Vec<Row>,
-    /// How many of the last rows stepping back has put out of sight.
-    hidden_rows: usize,
+    /// The levels that are not hidden, with the advised mesh in its place among them.
+    visible_rows: Vec<Row>,
+    /// How many of the last levels stepping back has hidden.
+    hidden_count: usize,
     predictions: Vec<ModelPredictions>,
-    /// In the order of the predictions.
+    /// What the ladder and a solve at N_opt found, in the order of the chosen model's predictions.
     verified: Vec<Option<Observed>>,
     why_no_more_rows: Option<String>,
     why_no_prediction: Option<String>,
 }
 
+/// One model's prediction for each variable.
 #[derive(Debug)]
 struct ModelPredictions {
     model: Model,
@@ -29,6 +33,7 @@ struct ModelPredictions {
 }
 
 impl SeriesResults {
+    /// The results of a series about which nothing is known yet.
     pub fn nothing() -> &'static Self {
         static NOTHING: LazyLock<SeriesResults> = LazyLock::new(SeriesResults::default);
         &NOTHING
@@ -38,32 +43,34 @@ impl SeriesResults {
         self.refinement.as_ref()
     }
 
-    /// The levels, also those that are hidden.
+    /// Every level that was solved, hidden or not.
     pub fn all_rows(&self) -> &[Row] {
-        self.refinement.as_ref().map_or(&[], |refinement| &refinement.rows)
+        self.refinement().map_or(&[], |refinement| &refinement.rows)
     }
 
-    /// The rows in sight.
+    /// The rows on show: the levels that are not hidden, and the advised mesh.
     pub fn rows(&self) -> &[Row] {
-        &self.in_sight
+        &self.visible_rows
     }
 
     pub fn predictions(&self, model: Model) -> &[Prediction] {
-        self.predictions.iter().find(|known| known.model == model).map_or(&[], |known| &known.by_variable)
+        let known = self.predictions.iter().find(|known| known.model == model);
+        known.map_or(&[], |known| &known.by_variable)
     }
 
-    pub fn prediction(&self, model: Model, variable: Variable) -> Option<&Prediction> {
-        self.predictions(model).iter().find(|prediction| prediction.variable == variable)
+    pub fn prediction(&self, model: Model, variable: MeasuredVariable) -> Option<&Prediction> {
+        self.predictions(model).iter().find(|prediction| prediction.measured == variable)
     }
 
-    /// What a solve at the predicted N_opt found.
-    pub fn verified(&self, model: Model, variable: Variable) -> Option<Observed> {
-        let index = self.predictions(model).iter().position(|prediction| prediction.variable == variable)?;
+    /// What the ladder and a solve at the predicted N_opt found.
+    pub fn verified(&self, model: Model, variable: MeasuredVariable) -> Option<Observed> {
+        let index = self.predictions(model).iter().position(|prediction| prediction.measured == variable)?;
         *self.verified.get(index)?
     }
 
-    pub fn floor(&self, variable: Variable) -> Option<Floor> {
-        self.refinement.as_ref()?.floor(variable)
+    /// The lowest error of a variable so far, and whether that is its floor.
+    pub fn floor(&self, variable: MeasuredVariable) -> Option<Floor> {
+        self.refinement()?.floors.get(variable)
     }
 
     pub fn why_no_more_rows(&self) -> Option<&str> {
@@ -74,17 +81,19 @@ impl SeriesResults {
         self.why_no_prediction.as_deref()
     }
 
+    /// Whether the ladder can take another step.
     pub fn can_go_on(&self) -> bool {
-        self.why_no_more_rows.is_none() && self.refinement.as_ref().is_none_or(|refinement| !refinement.ended)
+        let has_ended = self.refinement().is_some_and(|refinement| refinement.ended);
+        !has_ended && self.why_no_more_rows.is_none()
     }
 
     /// Whether the variable has passed its floor, or never will.
-    pub fn is_done(&self, variable: Variable) -> bool {
-        self.refinement.as_ref().is_some_and(|refinement| refinement.is_done(variable.into()))
+    pub fn is_done(&self, variable: MeasuredVariable) -> bool {
+        self.refinement().is_some_and(|refinement| refinement.is_done(variable))
     }
 
     /// Whether more rows could still find the variable's floor.
-    pub fn lacks_a_floor(&self, variable: Variable) -> bool {
+    pub fn lacks_a_floor(&self, variable: MeasuredVariable) -> bool {
         self.can_go_on() && !self.is_done(variable)
     }
 
@@ -92,41 +101,37 @@ impl SeriesResults {
         self.advised.as_ref()
     }
 
-    /// The first row stays in sight.
+    /// Hides the finest level on show, unless it is the first.
     pub fn hide_last_row(&mut self) {
-        self.hide((self.hidden_rows + 1).min(self.all_rows().len().saturating_sub(1)));
+        let all_but_the_first = self.all_rows().len().saturating_sub(1);
+        self.hidden_count = (self.hidden_count + 1).min(all_but_the_first);
+        self.update_visible_rows();
     }
 
-    /// False if none was hidden.
+    /// Shows the coarsest hidden level again. Returns false if no level was hidden.
     pub fn show_next_row(&mut self) -> bool {
-        let has_hidden_rows = self.hidden_rows > 0;
-        self.hide(self.hidden_rows.saturating_sub(1));
-        has_hidden_rows
+        if self.hidden_count == 0 {
+            return false;
+        }
+        self.hidden_count -= 1;
+        self.update_visible_rows();
+        true
     }
 
     pub fn show_all_rows(&mut self) {
-        self.hide(0);
-    }
-
-    fn hide(&mut self, rows: usize) {
-        self.hidden_rows = rows;
-        self.in_sight = self.all_rows()[..self.all_rows().len().saturating_sub(rows)].to_vec();
-        if let Some(Way { row, .. }) = &self.advised {
-            match self.in_sight.binary_search_by_key(&row.mesh, |level| level.mesh) {
-                Ok(index) => self.in_sight[index].is_advised = true,
-                Err(index) => self.in_sight.insert(index, row.clone()),
-            }
-        }
+        self.hidden_count = 0;
+        self.update_visible_rows();
     }
 
     pub fn set_refinement(&mut self, refinement: Option<Refinement>) {
-        (self.refinement, self.why_no_more_rows) = (refinement, None);
-        self.hide(self.hidden_rows);
+        self.refinement = refinement;
+        self.why_no_more_rows = None;
+        self.update_visible_rows();
     }
 
     pub fn set_advised(&mut self, way: Option<Way>) {
         self.advised = way;
-        self.hide(self.hidden_rows);
+        self.update_visible_rows();
     }
 
     pub fn set_predictions(&mut self, model: Model, by_variable: Vec<Prediction>) {
@@ -135,18 +140,32 @@ impl SeriesResults {
     }
 
     pub fn forget_predictions(&mut self) {
-        (self.predictions, self.why_no_prediction) = (Vec::new(), None);
+        self.predictions.clear();
+        self.why_no_prediction = None;
     }
 
     pub fn set_verified(&mut self, observed: Vec<Option<Observed>>) {
         self.verified = observed;
     }
 
+    /// Notes why the next level could not be solved.
     pub fn end_rows(&mut self, why: String) {
         self.why_no_more_rows = Some(why);
     }
 
+    /// Notes why a prediction failed. Of several reasons, the first is kept.
     pub fn fail_prediction(&mut self, why: String) {
         self.why_no_prediction.get_or_insert(why);
+    }
+
+    fn update_visible_rows(&mut self) {
+        let visible_count = self.all_rows().len().saturating_sub(self.hidden_count);
+        self.visible_rows = self.all_rows()[..visible_count].to_vec();
+        if let Some(Way { row, .. }) = &self.advised {
+            match self.visible_rows.binary_search_by_key(&row.mesh, |level| level.mesh) {
+                Ok(index) => self.visible_rows[index].is_advised = true,
+                Err(index) => self.visible_rows.insert(index, row.clone()),
+            }
+        }
     }
 }

@@ -1,4 +1,7 @@
-//! What is on show, borrowed for reading.
+//! What is on show: the problem and its results, seen through the user's selection.
+//!
+//! Every sentence, chart and table of the dashboard is a function of a [`ViewState`], and so is the worker's next task.
+//! Nothing derived is stored, so nothing can go stale.
 
 use std::sync::Arc;
 
@@ -8,28 +11,31 @@ use super::selection::{ChartKind, Selection};
 use super::series_results::SeriesResults;
 use crate::analysis::Phase;
 use crate::fem::Series;
-use crate::problem::{Options, Problem, Sweep, Variable};
+use crate::problem::{MeasuredVariable, Options, Problem, Sweep};
 use crate::study::{Means, Prediction, Row, Way};
 use crate::tui::problem::work::window::Window;
 
+/// What the worker is doing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Activity {
     Idle,
     Busy,
-    /// By the user, with work left to do.
+    /// The user has stopped it, with work left to do.
     Stopped,
 }
 
-/// A problem and its results, seen through a selection. Sentences, charts, tables and the next task all follow from it.
+/// The state of the dashboard, borrowed for reading.
 #[derive(Clone, Copy)]
 pub struct ViewState<'a> {
     pub problem: &'a Arc<Problem>,
     pub options: &'a Options,
     pub results: &'a RunResults,
+    /// The series on show.
     pub series: Series,
-    pub variable: Variable,
+    /// The variable on show.
+    pub variable: MeasuredVariable,
     pub chart: ChartKind,
-    /// None follows the last.
+    /// The index of the selected row among the rows on show. Without one, the selection follows the last row.
     pub row: Option<usize>,
     pub window: Window,
     pub sweep: Option<&'a Sweep>,
@@ -44,11 +50,19 @@ impl<'a> ViewState<'a> {
         sweep: Option<&'a Sweep>,
         activity: Activity,
     ) -> Self {
-        let Selection { series, variable, chart, row, window, .. } = selection;
-        let series = series.in_dimension(problem.current().equation.dimension());
-        let row = results.of(series).rows().iter().position(|other| Some(other.mesh) == row);
-        let (problem, options) = (problem.current(), problem.options());
-        Self { problem, options, results, series, variable, chart, row, window, sweep, activity }
+        let series = selection.series.in_dimension(problem.current().equation.dimension());
+        Self {
+            problem: problem.current(),
+            options: problem.options(),
+            results,
+            series,
+            variable: selection.variable,
+            chart: selection.chart,
+            row: results.of(series).rows().iter().position(|row| Some(row.mesh) == selection.row),
+            window: selection.window,
+            sweep,
+            activity,
+        }
     }
 
     /// The results of the series on show.
@@ -56,23 +70,9 @@ impl<'a> ViewState<'a> {
         self.results.of(self.series)
     }
 
-    /// For the series and variable on show, by the chosen model.
+    /// The chosen model's prediction for the series and the variable on show.
     pub fn prediction(self) -> Option<&'a Prediction> {
         self.shown().prediction(self.options.model, self.variable)
-    }
-
-    /// The charts that `g` goes through.
-    pub fn chart_cycle(self) -> Vec<ChartKind> {
-        ChartKind::ALL.into_iter().filter(|&kind| kind != ChartKind::Sweep || self.sweep.is_some()).collect()
-    }
-
-    pub fn listed_series(self) -> Vec<Series> {
-        self.results.listed(self.series).into_iter().map(|series| series.in_dimension(self.series.dimension)).collect()
-    }
-
-    /// The place of the series on show among the listed ones.
-    pub fn series_index(self) -> usize {
-        self.listed_series().iter().position(|&series| series == self.series).unwrap_or(0)
     }
 
     /// The variable on show, in the problem's own names.
@@ -80,22 +80,72 @@ impl<'a> ViewState<'a> {
         self.problem.label(self.variable)
     }
 
-    /// The way to the target that changes only the number of cells.
+    /// Whether the elements of a series have the variable on show. Linear elements have no second derivative.
+    pub fn has_the_variable(self, series: Series) -> bool {
+        series.order(self.variable.highest_derivative).is_some()
+    }
+
+    /// The order in h that theory gives the error on show, unless the series lacks the variable.
+    pub fn expected_order(self) -> Option<f64> {
+        match self.shown().refinement() {
+            Some(refinement) => refinement.expected_orders.get(self.variable),
+            // Until the source has said, the order is taken to be that of the variable's highest derivative.
+            None => self.series.order(self.variable.highest_derivative),
+        }
+    }
+
+    /// Whether the variable on show is the only one that the tolerance is for.
+    pub fn shows_the_only_chosen_variable(self) -> bool {
+        self.results.chosen_variables() == [self.variable]
+    }
+
+    /// The charts that the user can turn through.
+    pub fn chart_cycle(self) -> Vec<ChartKind> {
+        ChartKind::ALL.into_iter().filter(|&kind| kind != ChartKind::Sweep || self.sweep.is_some()).collect()
+    }
+
+    /// The series in the table of floors: the chosen ones, and any other that the user has looked at.
+    pub fn listed_series(self) -> Vec<Series> {
+        let listed = self.results.listed(self.series);
+        listed.into_iter().map(|series| series.in_dimension(self.series.dimension)).collect()
+    }
+
+    /// The listed series that have the method on show.
+    pub fn listed_degrees(self) -> Vec<Series> {
+        let mut listed = self.listed_series();
+        listed.retain(|series| series.method == self.series.method);
+        listed
+    }
+
+    /// The place of the series on show among the listed ones.
+    pub fn series_index(self) -> usize {
+        self.listed_series().iter().position(|&series| series == self.series).unwrap_or(0)
+    }
+
+    /// The way to the target that changes only the number of cells, if one is known.
     pub fn own_way(self) -> Option<&'a Way> {
-        let is_own = |way: &&Way| (way.mesh.series, way.means) == (self.series, Means::of(self.options));
-        self.shown().advised().or_else(|| self.results.ways(self.series).into_iter().find(is_own))
+        if let Some(applied) = self.shown().advised() {
+            return Some(applied);
+        }
+        let ways = self.results.ways(self.series);
+        ways.into_iter().find(|way| way.mesh.series == self.series && way.means == Means::of(self.options))
     }
 
     pub fn selected_row(self) -> Option<&'a Row> {
         let rows = self.shown().rows();
-        self.row.and_then(|row| rows.get(row)).or(rows.last())
+        self.row.and_then(|index| rows.get(index)).or(rows.last())
     }
 
-    /// The row whose mesh the degrees are compared on. Unless one is chosen it is the first that converges, since on
-    /// a fine mesh every degree shows only round-off.
+    /// The row on whose mesh the degrees are compared. Unless a row is selected it is the first that converges, since
+    /// on a fine mesh every degree shows only round-off.
     pub fn row_for_degrees(self) -> Option<&'a Row> {
-        let converges = |row: &&Row| row.entry(self.variable).is_some_and(|entry| entry.phase == Phase::Truncation);
-        let first = self.shown().rows().iter().find(converges);
-        if self.row.is_some() { self.selected_row() } else { first.or(self.selected_row()) }
+        let converges =
+            |row: &&Row| row.entries.get(self.variable).is_some_and(|entry| entry.phase == Phase::Truncation);
+        if self.row.is_none()
+            && let Some(first) = self.shown().rows().iter().find(converges)
+        {
+            return Some(first);
+        }
+        self.selected_row()
     }
 }
