@@ -1,17 +1,22 @@
-//! The command `analyze`: judges a table, or runs a command level by level and judges that.
+//! The command `analyze`, which judges a table, or runs the user's command level by level and judges its rows.
+//!
+//! Unlike the other commands, this one can have both a report and a failure. If a level fails, the rows before it are
+//! still reported. With `--expect-order` the command is a test, which prints its report and then fails if an order
+//! falls short.
 
-use std::io::{self, Write};
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
+use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 
 use clap::ArgMatches;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 
-use super::own_code;
+use super::own_code::{self, Input};
+use super::{flags, output, progress};
 use crate::external::{
-    CommandKind, CurveAnalysis, ErrorTable, Journal, LevelRuns, TableAnalysis, TableOptions, TableText,
+    CommandKind, CurveAnalysis, ErrorTable, Journal, LevelFailure, LevelRuns, TableAnalysis, TableOptions, TableText,
 };
 use crate::finding::Finding;
 use crate::report::{self, Format, Report};
@@ -20,143 +25,232 @@ use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::exit;
 use crate::support::text::{excerpt, list};
 
-/// Without `--levels`, a curve that never turns is run for so many.
-const MOST_LEVELS: usize = 24;
+/// Without `--levels`, a command whose curves never turn is run for this many levels.
+const MAX_LEVELS_RUN: usize = 24;
 
-/// A report may come with a failure: the rows before a level that failed, or an order that falls short.
-pub struct Analyzed {
-    pub report: Option<Report>,
-    pub failure: Option<Error>,
-    /// The end of a failed command's output.
-    pub last_lines: Vec<String>,
+/// What the command has to print.
+struct Outcome {
+    /// There is no report if the first level failed.
+    report: Option<Report>,
+    failure: Option<Failure>,
 }
 
-pub fn analyze(matches: &ArgMatches, format: Format, control: &Control) -> Result<Analyzed> {
-    let (path, options) = (matches.get_one::<PathBuf>("table"), own_code::options(matches)?);
-    let (level_runs, probe) = (own_code::level_runs(matches, path.is_some())?, own_code::probe_text(matches)?);
-    let mut analyzed = Analyzed { report: None, failure: None, last_lines: Vec::new() };
-    let (origin, analysis) = match (level_runs, path) {
-        (Some(level_runs), _) => {
-            let origin = format!("`{}`", excerpt(level_runs.problem.command.template()));
-            let run = LevelRun {
-                journal: Journal::new(&level_runs.problem.command),
-                level_runs,
-                options: &options,
-                probe,
-                control,
-            };
-            (origin, run.through(own_code::levels(matches)?.as_ref(), &mut analyzed)?)
-        }
-        (None, path) => {
-            let text = own_code::text_of(&path.cloned().unwrap_or_default())?;
-            (
-                text.origin.clone(),
-                Some(TableAnalysis::of(ErrorTable::read(&text, &options)?, probe.as_ref(), &options)?),
-            )
-        }
-    };
-    let Some(analysis) = analysis else { return Ok(analyzed) };
+/// A level that failed, or an order that fell short.
+struct Failure {
+    error: Error,
+    /// The end of the output of the level that failed.
+    last_lines: Vec<String>,
+}
+
+/// The rows of the user's code, as far as they could be had.
+struct JudgedRows {
+    /// What the report calls the table or the command.
+    origin: String,
+    /// There is no analysis if there are no rows.
+    analysis: Option<TableAnalysis>,
+    failure: Option<Failure>,
+}
+
+/// Runs the command and prints its outcome.
+pub fn run(matches: &ArgMatches) -> Result<ExitCode> {
+    let format = flags::format(matches);
+    let control = Control::default();
+    let Outcome { report, failure } = progress::shown_during(&control, || analyze(matches, format, &control))?;
+
+    match (&report, &failure) {
+        (Some(report), _) => output::print_report(report, format)?,
+        (None, Some(failure)) if format == Format::Json => output::print_json_failure(&failure.error),
+        _ => {}
+    }
+    // The process is about to end, and freeing a long table would take a tenth of its time.
+    std::mem::forget(report);
+
+    let Some(failure) = failure else { return Ok(ExitCode::SUCCESS) };
+    let code = output::fail(&failure.error);
+    for line in &failure.last_lines {
+        output::print_to_stderr(&format!("  | {line}"));
+    }
+    Ok(code)
+}
+
+fn analyze(matches: &ArgMatches, format: Format, control: &Control) -> Result<Outcome> {
+    let options = own_code::options(matches)?;
+    let JudgedRows { origin, analysis, mut failure } = judged_rows(matches, &options, control)?;
+    let Some(analysis) = analysis else { return Ok(Outcome { report: None, failure }) };
+
     let mut report = report::analyze(&origin, &analysis, options.tolerance, format);
-    if own_code::is_given(matches, "expect-order") && analyzed.failure.is_none() {
-        let shortfalls = analysis.shortfalls();
-        let passed =
-            analysis.curves.iter().filter(|curve| curve.expected_order.is_some()).map(|curve| curve.column.label());
-        if shortfalls.is_empty() {
-            report.conclusions = vec![format!("The order is as expected for {}.", list(passed, "and"))];
-        } else {
-            let hint = if analysis.curves.len() > shortfalls.len() {
-                ". To give each column its own order, write them as in L2=3,H1=2"
-            } else {
-                ""
-            };
-            analyzed.failure = Some(Error::new(ErrorKind::Computation, shortfalls.join("; ") + hint));
+    if flags::is_given(matches, "expect-order") && failure.is_none() {
+        match test_orders(&analysis) {
+            Ok(conclusion) => report.conclusions = vec![conclusion],
+            Err(error) => failure = Some(Failure { error, last_lines: Vec::new() }),
         }
     }
-    if let Some((error, fields)) = analyzed.failure.as_ref().zip(report.json.as_object_mut()) {
-        fields.insert("error".into(), error.brief().into());
+    if let Some(failure) = &failure
+        && let Some(fields) = report.json.as_object_mut()
+    {
+        fields.insert("error".into(), failure.error.brief().into());
     }
-    Ok(Analyzed { report: Some(report), ..analyzed })
+    Ok(Outcome { report: Some(report), failure })
 }
 
-struct LevelRun<'a> {
-    level_runs: LevelRuns,
+/// Reads the table or runs the command that the arguments give.
+fn judged_rows(matches: &ArgMatches, options: &TableOptions, control: &Control) -> Result<JudgedRows> {
+    let table_path = matches.get_one::<PathBuf>("table").map(PathBuf::as_path);
+    let input = own_code::input(matches, table_path)?;
+    let probe = own_code::probe_text(matches)?;
+    match input {
+        Input::Table(path) => {
+            let text = own_code::read_table(path)?;
+            let analysis = TableAnalysis::of(ErrorTable::read(&text, options)?, probe.as_ref(), options)?;
+            Ok(JudgedRows { origin: text.origin, analysis: Some(analysis), failure: None })
+        }
+        Input::Command(runs) => {
+            let journal = Journal::new(&runs.problem.command);
+            let levels = flags::levels(matches)?;
+            Runner { runs, levels, journal, options, probe, control, analysis: None }.run()
+        }
+    }
+}
+
+/// The test of `--expect-order`. Returns the sentence that says it has passed, or the error that says why not.
+fn test_orders(analysis: &TableAnalysis) -> Result<String> {
+    let shortfalls = analysis.shortfalls();
+    if shortfalls.is_empty() {
+        let tested = analysis.curves.iter().filter(|curve| curve.expected_order.is_some());
+        let labels = tested.map(|curve| curve.column.label());
+        return Ok(format!("The order is as expected for {}.", list(labels, "and")));
+    }
+
+    let mut message = shortfalls.join("; ");
+    if analysis.curves.len() > shortfalls.len() {
+        message += ". To give each column its own order, write them as in L2=3,H1=2";
+    }
+    Err(Error::new(ErrorKind::Computation, message))
+}
+
+/// Runs the user's command and its probe, level by level.
+struct Runner<'a> {
+    runs: LevelRuns,
+    /// The levels that the user asked for. Without them, the run goes on until every curve has turned.
+    levels: Option<RangeInclusive<u32>>,
     journal: Journal,
     options: &'a TableOptions,
+    /// The probe, if it was given as a table.
     probe: Option<TableText>,
     control: &'a Control,
+    /// The analysis of the rows so far.
+    analysis: Option<TableAnalysis>,
 }
 
-impl LevelRun<'_> {
-    /// The analysis of the rows so far, if there are any. A failure of the command goes into `analyzed`.
-    fn through(
-        mut self,
-        levels: Option<&RangeInclusive<u32>>,
-        analyzed: &mut Analyzed,
-    ) -> Result<Option<TableAnalysis>> {
-        // The command has a process group of its own, so a signal reaches it only through this process.
-        let signal = Arc::new(AtomicUsize::new(0));
-        for number in [SIGINT, SIGTERM, SIGHUP, SIGQUIT] {
-            let _ = signal_hook::flag::register_usize(number, Arc::clone(&signal), number as usize);
-        }
-        let (mut analysis, mut unrun): (Option<TableAnalysis>, Option<Finding>) = (None, None);
-        while let Some((command_kind, level)) = self.next(levels, analysis.as_ref(), &mut unrun) {
-            let Some(rows) = self.level_runs.of_mut(command_kind) else { break };
-            let last = levels.map_or(level + 1, |levels| levels.end() + 1);
-            self.control.begin(excerpt(&rows.command.at(level)), last.into());
-            self.control.advance(level.into());
-            match rows.command.run(level, &|| signal.load(SeqCst) != 0) {
-                Some(Ok(row)) => rows.rows.push(row),
-                Some(Err(failure)) => {
-                    analyzed.failure = Some(Error::new(ErrorKind::Computation, failure.summary + &self.where_kept()));
-                    analyzed.last_lines = failure.last_lines;
-                    return Ok(analysis);
+/// What a [`Runner`] should do next.
+enum Step {
+    Run(CommandKind, u32),
+    Finish,
+    /// The next level would take too long to start unasked. The finding says how long.
+    StopBeforeLongLevel(Finding),
+}
+
+impl Runner<'_> {
+    fn run(mut self) -> Result<JudgedRows> {
+        let signal = catch_signals();
+        loop {
+            match self.next_step() {
+                Step::Run(kind, level) => {
+                    if let Err(LevelFailure { summary, last_lines }) = self.run_level(kind, level, &signal) {
+                        let error = Error::new(ErrorKind::Computation, summary + &self.where_rows_are_kept());
+                        return Ok(self.into_rows(Some(Failure { error, last_lines })));
+                    }
+                    self.keep_and_judge_rows()?;
                 }
-                None => {
-                    let _ = writeln!(io::stderr(), "\nStopped{}.", self.where_kept());
-                    exit::as_if_killed_by(signal.load(SeqCst) as i32);
+                Step::Finish => break,
+                Step::StopBeforeLongLevel(wait) => {
+                    if let Some(analysis) = &mut self.analysis {
+                        analysis.findings.push(Finding::LevelNotRun(Box::new(wait)));
+                    }
+                    break;
                 }
             }
-            if let Err(why) = self.journal.write(&self.level_runs.problem.rows) {
-                let _ = writeln!(io::stderr(), "warning: The rows cannot be kept in a file meanwhile: {why}.");
-            }
-            let judged = self.level_runs.analysis(self.probe.as_ref(), self.options);
-            analysis = Some(judged.map_err(|error| Error::input(error.message().to_owned() + &self.where_kept()))?);
         }
         self.journal.remove();
-        Ok(analysis.map(|analysis| TableAnalysis {
-            findings: analysis.findings.into_iter().chain(unrun).collect(),
-            ..analysis
-        }))
+        Ok(self.into_rows(None))
     }
 
-    /// A long level that was asked for by number is announced. Any other is left `unrun`.
-    fn next(
-        &self,
-        levels: Option<&RangeInclusive<u32>>,
-        analysis: Option<&TableAnalysis>,
-        unrun: &mut Option<Finding>,
-    ) -> Option<(CommandKind, u32)> {
-        if let Some(level) = self.level_runs.next_probe_level() {
-            return Some((CommandKind::Probe, level));
+    /// The probe catches up first. A long level is run only if it was asked for by number, and then with a warning.
+    fn next_step(&self) -> Step {
+        if let Some(level) = self.runs.next_probe_level() {
+            return Step::Run(CommandKind::Probe, level);
         }
-        let has_ended = analysis.is_some_and(|analysis| analysis.curves.iter().all(CurveAnalysis::has_ended));
-        let is_wanted = |level: &u32| {
-            levels.map_or(!has_ended && self.level_runs.problem.rows.len() < MOST_LEVELS, |all| all.contains(level))
-        };
-        let level = self.level_runs.next_level().filter(is_wanted)?;
-        if let Some(wait) =
-            self.level_runs.long_wait(analysis.and_then(|analysis| analysis.curves[0].column.size.dimension))
-        {
-            if levels.is_none() {
-                *unrun = Some(Finding::LevelNotRun(Box::new(wait)));
-                return None;
+        let Some(level) = self.runs.next_level().filter(|&level| self.wants(level)) else { return Step::Finish };
+
+        let dimension = self.analysis.as_ref().and_then(|analysis| analysis.curves[0].column.size.dimension);
+        if let Some(wait) = self.runs.long_wait(dimension) {
+            if self.levels.is_none() {
+                return Step::StopBeforeLongLevel(wait);
             }
-            let _ = writeln!(io::stderr(), "warning: {}", wait.warning(&[]).text);
+            output::warn(&wait.warning(&[]).text);
         }
-        Some((CommandKind::Problem, level))
+        Step::Run(CommandKind::Problem, level)
     }
 
-    fn where_kept(&self) -> String {
+    fn wants(&self, level: u32) -> bool {
+        if let Some(levels) = &self.levels {
+            return levels.contains(&level);
+        }
+        let has_ended =
+            self.analysis.as_ref().is_some_and(|analysis| analysis.curves.iter().all(CurveAnalysis::has_ended));
+        !has_ended && self.runs.problem.rows.len() < MAX_LEVELS_RUN
+    }
+
+    /// Runs one level and adds its row. If a signal stops the command, this process ends as if killed by that signal.
+    fn run_level(
+        &mut self,
+        kind: CommandKind,
+        level: u32,
+        signal: &AtomicUsize,
+    ) -> std::result::Result<(), LevelFailure> {
+        let Some(own) = self.runs.of_mut(kind) else { return Ok(()) };
+        let last_level = self.levels.as_ref().map_or(level, |levels| *levels.end());
+        self.control.begin(excerpt(&own.command.at(level)), (last_level + 1).into());
+        self.control.advance(level.into());
+
+        let Some(row) = own.command.run(level, &|| signal.load(SeqCst) != 0) else {
+            output::print_to_stderr(&format!("\nStopped{}.", self.where_rows_are_kept()));
+            exit::as_if_killed_by(signal.load(SeqCst) as i32);
+        };
+        own.rows.push(row?);
+        Ok(())
+    }
+
+    /// Writes the rows to the journal, and then judges them.
+    fn keep_and_judge_rows(&mut self) -> Result<()> {
+        if let Err(why) = self.journal.write(&self.runs.problem.rows) {
+            output::warn(&format!("The rows cannot be kept in a file meanwhile: {why}."));
+        }
+        match self.runs.analysis(self.probe.as_ref(), self.options) {
+            Ok(analysis) => self.analysis = Some(analysis),
+            Err(error) => return Err(Error::input(error.message().to_owned() + &self.where_rows_are_kept())),
+        }
+        Ok(())
+    }
+
+    /// A clause to append to a message, which names the journal's file. It is empty if there is no file.
+    fn where_rows_are_kept(&self) -> String {
         self.journal.path().map(|path| format!("; the rows so far are kept in {}", path.display())).unwrap_or_default()
     }
+
+    fn into_rows(self, failure: Option<Failure>) -> JudgedRows {
+        let origin = format!("`{}`", excerpt(self.runs.problem.command.template()));
+        JudgedRows { origin, analysis: self.analysis, failure }
+    }
+}
+
+/// Catches the signals that would end this process. The result holds the number of the last one, or 0 if none has come.
+///
+/// The user's command has a process group of its own, so a signal reaches it only if this process passes it on.
+fn catch_signals() -> Arc<AtomicUsize> {
+    let signal = Arc::new(AtomicUsize::new(0));
+    for number in [SIGINT, SIGTERM, SIGHUP, SIGQUIT] {
+        let _ = signal_hook::flag::register_usize(number, Arc::clone(&signal), number as usize);
+    }
+    signal
 }
