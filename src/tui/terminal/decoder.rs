@@ -10,11 +10,12 @@ use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
 
 use super::sequence::{ESC, Keystroke, ascii, first_keystroke};
 
+/// In bracketed paste mode, the terminal sends this after the pasted text.
 const PASTE_END: &[u8] = b"\x1b[201~";
-/// An Esc that nothing follows for so long is the key. A longer wait would be felt.
-const ESC_PATIENCE: Duration = Duration::from_millis(50);
-/// For the rest of what is most likely a sequence: time for a lost packet to be sent again.
-const SEQUENCE_PATIENCE: Duration = Duration::from_secs(1);
+/// An Esc byte that nothing follows for this long is the Esc key. The user would feel a longer wait.
+const ESC_TIMEOUT: Duration = Duration::from_millis(50);
+/// The wait for the rest of what is most likely an escape sequence. It leaves time for a lost packet to be sent again.
+const SEQUENCE_TIMEOUT: Duration = Duration::from_secs(1);
 
 #[derive(Default)]
 pub struct KeyDecoder {
@@ -26,18 +27,24 @@ pub struct KeyDecoder {
 }
 
 impl KeyDecoder {
+    /// Takes the bytes of one read, and returns the keys and pastes that they complete.
     pub fn feed(&mut self, packet: &[u8]) -> Vec<Event> {
         if take(&mut self.follows_esc) && is_rest_of_a_sequence(packet) {
             self.pending.push(ESC);
         }
+        // Of a long paste, only the new bytes need to be searched for its end.
         let mut searched = if self.is_in_paste { self.pending.len().saturating_sub(PASTE_END.len()) } else { 0 };
         self.pending.extend(packet);
-        let (mut events, mut used) = (Vec::new(), 0);
+
+        let mut events = Vec::new();
+        let mut used = 0;
         loop {
             let rest = &self.pending[used..];
             if self.is_in_paste {
                 let end = rest[searched..].windows(PASTE_END.len()).position(|window| window == PASTE_END);
-                let Some(length) = end.map(|end| take(&mut searched) + end) else { break };
+                let Some(end) = end else { break };
+                let length = searched + end;
+                searched = 0;
                 events.push(Event::Paste(String::from_utf8_lossy(&rest[..length]).into()));
                 used += length + PASTE_END.len();
                 self.is_in_paste = false;
@@ -55,20 +62,21 @@ impl KeyDecoder {
         events
     }
 
-    /// After how much silence to call [`Self::time_out`]. What cannot have been typed waits for its end for ever.
-    pub fn patience(&self) -> Option<Duration> {
+    /// After how much silence to call [`Self::flush`]. There is no timeout for bytes that nobody can have typed, such as
+    /// half of a paste, of a character or of a sequence with digits: their rest must come.
+    pub fn timeout(&self) -> Option<Duration> {
         match self.pending[..] {
             _ if self.is_in_paste => None,
-            [] => self.follows_esc.then_some(SEQUENCE_PATIENCE),
-            [ESC] | [ESC, b']' | b'P'] => Some(ESC_PATIENCE),
+            [] => self.follows_esc.then_some(SEQUENCE_TIMEOUT),
+            [ESC] | [ESC, b']' | b'P'] => Some(ESC_TIMEOUT),
             [ESC, b'[' | b'O', ..] if self.pending.iter().any(u8::is_ascii_digit) => None,
-            [ESC, ..] => Some(SEQUENCE_PATIENCE),
+            [ESC, ..] => Some(SEQUENCE_TIMEOUT),
             _ => None,
         }
     }
 
-    /// Takes what is pending as typed, unless it is half of a terminal's answer.
-    pub fn time_out(&mut self) -> Vec<Event> {
+    /// Turns the pending bytes into typed keys, unless they are half of a terminal's answer to a query.
+    pub fn flush(&mut self) -> Vec<Event> {
         let pending = take(&mut self.pending);
         self.follows_esc = pending == [ESC];
         if matches!(pending[..], [ESC, b']' | b'P', _, ..]) {
@@ -78,6 +86,7 @@ impl KeyDecoder {
     }
 }
 
+/// True if an Esc before this packet would make it an escape sequence.
 fn is_rest_of_a_sequence(packet: &[u8]) -> bool {
     match first_keystroke(&[&[ESC], packet].concat()) {
         Some((Keystroke::Ignored, _)) | None => packet.get(1).is_some_and(u8::is_ascii_digit),
@@ -85,7 +94,7 @@ fn is_rest_of_a_sequence(packet: &[u8]) -> bool {
     }
 }
 
-/// Most terminals send Alt as Esc, so it means that in all of them.
+/// Turns Alt with a key into Esc and then that key. Most terminals send it so, and this makes the others agree.
 fn without_alt(key: KeyEvent) -> impl Iterator<Item = Event> {
     let esc = key.modifiers.contains(KeyModifiers::ALT).then(|| KeyCode::Esc.into());
     esc.into_iter().chain([KeyEvent::new(key.code, key.modifiers - KeyModifiers::ALT)]).map(Event::Key)
@@ -95,11 +104,11 @@ fn without_alt(key: KeyEvent) -> impl Iterator<Item = Event> {
 mod tests {
     use super::*;
 
-    /// An empty packet stands for a silence that outlasts the patience of that moment.
+    /// An empty packet stands for a silence that outlasts the timeout at that moment.
     fn decoded(packets: &[&[u8]]) -> String {
         let mut decoder = KeyDecoder::default();
         let events = packets.iter().flat_map(|packet| match packet {
-            [] if decoder.patience().is_some() => decoder.time_out(),
+            [] if decoder.timeout().is_some() => decoder.flush(),
             _ => decoder.feed(packet),
         });
         let word = |event| match event {
@@ -154,6 +163,6 @@ mod tests {
         assert_eq!(decoded(&[b"\x1b", b"", b"[C"]), "Esc Right");
         assert_eq!(decoded(&[b"\x1b", b"", b"[20", b"", b"0~q", b"", b"\x1b", b"", b"[201~"]), r#"Esc Paste("q")"#);
         assert_eq!(decoded(&[b"\xe2", b"", b"\x88\x92\xff\xe2n"]), "− n");
-        assert_eq!(KeyDecoder::default().patience(), None);
+        assert_eq!(KeyDecoder::default().timeout(), None);
     }
 }

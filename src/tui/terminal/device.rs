@@ -1,4 +1,4 @@
-//! Where the keys come from, and how large the screen is.
+//! The terminal as a device: the file that keys are read from, and the size of the screen.
 
 use std::fs::File;
 use std::io::{self, IsTerminal};
@@ -10,12 +10,14 @@ use rustix::termios::tcgetwinsize;
 
 /// No real screen is larger, and a wrong size must not cost gigabytes.
 const LARGEST: Size = Size::new(1000, 500);
-/// For a terminal that does not tell its size.
+/// The size that is assumed for a terminal that does not tell its own.
 const USUAL: Size = Size::new(80, 24);
 
-/// The terminal to read, even if the problem came through a pipe.
+/// Opens the terminal for reading keys. Standard input may be a pipe that the problem came through, so standard output
+/// and `/dev/tty` are tried too.
 pub fn keyboard() -> io::Result<File> {
-    let (stdin, stdout) = (io::stdin(), io::stdout());
+    let stdin = io::stdin();
+    let stdout = io::stdout();
     let inherited = [stdin.as_fd(), stdout.as_fd()]
         .into_iter()
         .find(|stream| stream.is_terminal() && fcntl_getfl(stream).is_ok_and(|flags| !flags.contains(OFlags::WRONLY)));
@@ -25,15 +27,17 @@ pub fn keyboard() -> io::Result<File> {
     }
 }
 
-/// A size that was never set, as on a serial line, reads as zero.
+/// The size of the screen, as the terminal tells it, or else as `COLUMNS` and `LINES` do.
 pub fn size() -> Size {
-    let (columns, rows) = tcgetwinsize(io::stdout()).map_or((0, 0), |size| (size.ws_col, size.ws_row));
-    let extent = |told: u16, variable: &str| {
-        let named = || std::env::var(variable).ok()?.trim().parse().ok().filter(|&cells| cells > 0);
-        if told > 0 { Some(told) } else { named() }
-    };
-    Size::new(
-        extent(columns, "COLUMNS").unwrap_or(USUAL.width).min(LARGEST.width),
-        extent(rows, "LINES").unwrap_or(USUAL.height).min(LARGEST.height),
-    )
+    // A size that was never set, as on a serial line, reads as zero.
+    let told = tcgetwinsize(io::stdout()).map_or(Size::ZERO, |size| Size::new(size.ws_col, size.ws_row));
+    let width = if told.width > 0 { told.width } else { from_environment("COLUMNS").unwrap_or(USUAL.width) };
+    let height = if told.height > 0 { told.height } else { from_environment("LINES").unwrap_or(USUAL.height) };
+    Size::new(width.min(LARGEST.width), height.min(LARGEST.height))
+}
+
+/// The positive number in an environment variable.
+fn from_environment(variable: &str) -> Option<u16> {
+    let cells: u16 = std::env::var(variable).ok()?.trim().parse().ok()?;
+    (cells > 0).then_some(cells)
 }

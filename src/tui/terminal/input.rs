@@ -1,4 +1,8 @@
-//! The thread that reads keys, and only while the terminal is the dashboard's.
+//! The thread that reads keys.
+//!
+//! It must not read while the terminal belongs to the shell or to the user's editor, or it would steal their keys. So
+//! reading can be paused. Each stretch between two pauses is a [`Turn`], and every key carries the turn in which it was
+//! read. The dashboard drops keys of an earlier turn.
 
 use std::fs::File;
 use std::sync::mpsc::Sender;
@@ -14,18 +18,20 @@ use super::{device, signals};
 use crate::support::sync::lock;
 use crate::tui::event::{Event, Turn};
 
-/// As much as a terminal's line holds.
+/// The size of a terminal's input buffer, so that one read takes all that is waiting.
 const READ_BYTES: usize = 4096;
 
+/// Whether keys may be read, and which turn they belong to.
 struct ReadingGate {
     is_open: bool,
     turn: Turn,
 }
 
-/// Held during each read, so that none is under way once [`pause`] has returned.
+/// This lock is held during each read, so that no read is under way once [`pause`] has returned.
 static GATE: Mutex<ReadingGate> = Mutex::new(ReadingGate { is_open: false, turn: Turn(0) });
 static OPENED: Condvar = Condvar::new();
 
+/// Stops reading keys, and ends the present turn.
 pub fn pause() {
     let mut gate = lock(&GATE);
     *gate = ReadingGate { is_open: false, turn: Turn(gate.turn.0 + 1) };
@@ -36,11 +42,13 @@ pub fn resume() {
     OPENED.notify_all();
 }
 
-/// Keys that still waited when the terminal was given away were meant for whatever took it.
+/// True if keys of this turn still count. Keys that were unhandled when the terminal was given away were meant for
+/// whatever took it.
 pub fn is_current(turn: Turn) -> bool {
     lock(&GATE).turn == turn
 }
 
+/// Starts the thread. If the terminal goes away, the thread asks the program to end, as a hang-up does.
 pub fn listen(events: Sender<Event>) -> io::Result<()> {
     let keyboard = device::keyboard()?;
     let read_all = move || {
@@ -50,25 +58,29 @@ pub fn listen(events: Sender<Event>) -> io::Result<()> {
     thread::Builder::new().spawn(read_all).map(drop)
 }
 
-/// An error means that the terminal has gone.
+/// Waits until reading is allowed, and sends keys until the next pause. An error means that the terminal has gone.
 fn read_for_one_turn(keyboard: &File, events: &Sender<Event>) -> rustix::io::Result<()> {
     let turn = OPENED.wait_while(lock(&GATE), |gate| !gate.is_open).unwrap_or_else(PoisonError::into_inner).turn;
-    let (mut decoder, mut buffer) = (KeyDecoder::default(), [0; READ_BYTES]);
+    let mut decoder = KeyDecoder::default();
+    let mut buffer = [0; READ_BYTES];
     loop {
-        let patience = decoder.patience().and_then(|time| Timespec::try_from(time).ok());
+        let timeout = decoder.timeout().and_then(|time| Timespec::try_from(time).ok());
         // Waiting takes nothing from the terminal, so it need not be interrupted for a pause.
-        let ready = poll(&mut [PollFd::new(keyboard, PollFlags::IN)], patience.as_ref());
+        let ready = poll(&mut [PollFd::new(keyboard, PollFlags::IN)], timeout.as_ref());
         let gate = lock(&GATE);
         if gate.turn != turn {
             return Ok(());
         }
-        let read = |count| (count > 0).then(|| rustix::io::read(keyboard, &mut buffer)).transpose();
-        let inputs = match ready.and_then(read) {
-            Ok(None) => decoder.time_out(),
-            Ok(Some(0)) => return Err(Errno::IO),
-            Ok(Some(count)) => decoder.feed(&buffer[..count]),
-            Err(Errno::INTR | Errno::AGAIN) => continue,
-            Err(why) => return Err(why),
+        let has_timed_out = ready == Ok(0);
+        let inputs = if has_timed_out {
+            decoder.flush()
+        } else {
+            match ready.and_then(|_| rustix::io::read(keyboard, &mut buffer)) {
+                Ok(0) => return Err(Errno::IO),
+                Ok(count) => decoder.feed(&buffer[..count]),
+                Err(Errno::INTR | Errno::AGAIN) => continue,
+                Err(why) => return Err(why),
+            }
         };
         for input in inputs {
             let _ = events.send(Event::Input(input, turn));

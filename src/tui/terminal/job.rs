@@ -1,4 +1,7 @@
-//! The program as a job of a shell: whether it may stop, and whether the terminal is its own.
+//! Job control: whether the program may be suspended, and whether it is in the foreground of its terminal.
+//!
+//! In raw mode Ctrl-Z is an ordinary key, so the dashboard must suspend itself. That is safe only if a shell is there to
+//! continue it; otherwise the user would be left with a frozen terminal.
 
 use std::{fs, io};
 
@@ -13,7 +16,7 @@ pub fn request_suspension() -> Result<(), String> {
     process::kill_current_process_group(Signal::TSTP).map_err(|why| format!("Cannot suspend: {why}."))
 }
 
-/// Returns when the process is continued.
+/// Stops this process, and returns when it is continued.
 pub fn stop() -> io::Result<()> {
     signal_hook::low_level::raise(signal_hook::consts::SIGSTOP)
 }
@@ -25,30 +28,30 @@ pub fn is_in_background() -> bool {
 /// Whether anything could continue a stopped job: an ancestor in the same session, but outside the process group.
 /// There is none under `xterm -e` or `ssh -t`. The kernel makes this check for SIGTSTP, but not for SIGSTOP.
 pub fn has_shell() -> bool {
-    let Some(own) = Lineage::of("self") else {
-        // Without /proc, only the usual case can be told.
+    let Some(own) = ProcessIds::of("self") else {
+        // Without /proc, assume a shell unless this job leads its own session.
         return process::getsid(None) != Ok(process::getpgrp());
     };
-    let mut ancestors = std::iter::successors(Lineage::of(&own.parent), |ancestor| Lineage::of(&ancestor.parent));
+    let mut ancestors = std::iter::successors(ProcessIds::of(&own.parent), |ancestor| ProcessIds::of(&ancestor.parent));
     match ancestors.find(|ancestor| ancestor.group != own.group) {
         Some(ancestor) => ancestor.session == own.session,
-        // Other users' processes may be hidden.
+        // Other users' processes may be hidden in /proc, so make the same assumption.
         None => own.group != own.session,
     }
 }
 
-/// Process numbers, as /proc writes them.
-struct Lineage {
+/// The ids of the parent, the process group and the session of a process, as /proc writes them.
+struct ProcessIds {
     parent: String,
     group: String,
     session: String,
 }
 
-impl Lineage {
+impl ProcessIds {
     fn of(process: &str) -> Option<Self> {
         let status = fs::read(format!("/proc/{process}/stat")).ok()?;
         let status = String::from_utf8_lossy(&status);
-        // The program's name, in brackets, may hold anything. The state follows it.
+        // The program's name, in brackets, may hold anything. After it come the state, and then the three ids.
         let mut fields = status.rsplit_once(')')?.1.split_whitespace().skip(1).map(String::from);
         Some(Self { parent: fields.next()?, group: fields.next()?, session: fields.next()? })
     }

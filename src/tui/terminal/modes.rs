@@ -1,4 +1,7 @@
-//! Takes the terminal and gives it back: raw mode, the alternate screen, and the reading of keys.
+//! Takes the terminal for the dashboard, and gives it back as it was: raw mode, the alternate screen, bracketed paste,
+//! and the reading of keys.
+//!
+//! The state is global, since the terminal must also be restored from a panic hook.
 
 use std::io;
 use std::sync::OnceLock;
@@ -13,22 +16,26 @@ use rustix::termios::{OptionalActions, QueueSelector, Termios, tcflush, tcgetatt
 
 use super::{device, input, job, output, signals};
 
-/// `kill %1` continues a stopped job so that it can end. This is the time for its other signal to arrive.
+/// `kill %1` sends a stopped job both SIGTERM and SIGCONT. After being continued, the program waits this long for the
+/// SIGTERM before it stops again.
 const SIGNAL_LAG: Duration = Duration::from_millis(100);
 
 static IS_OPEN: AtomicBool = AtomicBool::new(false);
-/// Read only once, since a child that crashes leaves its own modes behind.
+/// The terminal's modes from before the dashboard. They are read only once, since an editor that crashes leaves its own
+/// modes behind.
 static ORIGINAL: OnceLock<Termios> = OnceLock::new();
 
 pub fn is_open() -> bool {
     IS_OPEN.load(SeqCst)
 }
 
-/// Waits for the foreground, and does nothing if the program must end. It may be called while the terminal is open:
-/// after a stop that could not be caught, the shell has reset the modes.
+/// Takes the terminal, once the program is in the foreground. Does nothing if the program must end meanwhile.
+///
+/// This may be called while the terminal is open: after a SIGSTOP, which cannot be caught, the shell has reset the modes.
 pub fn open() -> io::Result<()> {
     let must_end = || signals::ending().is_some();
-    // The kernel would stop a job in the background too, but again and again, with no chance to end.
+    // The kernel stops a background job that sets the modes, and does so again each time it is continued. Such a job
+    // could never be killed, so this loop does the stopping instead.
     while job::is_in_background() && job::has_shell() && !must_end() {
         input::pause();
         signals::wait_until(Some(SIGNAL_LAG), must_end);
@@ -55,7 +62,7 @@ pub fn open() -> io::Result<()> {
 pub fn restore() {
     input::pause();
     if IS_OPEN.swap(false, SeqCst) && !job::is_in_background() {
-        reset_line();
+        restore_modes();
         let mut bytes = Vec::new();
         // A frame that was cut short may have left a colour on.
         let plain = SetAttribute(Attribute::Reset);
@@ -64,16 +71,16 @@ pub fn restore() {
     }
 }
 
-/// Drops the modes and the unread keys that a child left behind.
+/// Resets the modes, and drops the unread keys, that a child such as the editor left behind.
 pub fn clean_up_after_child() {
     if !job::is_in_background() {
-        reset_line();
+        restore_modes();
         let _ = device::keyboard().map(|keyboard| tcflush(keyboard, QueueSelector::IFlush));
     }
 }
 
-/// At once, since output may never drain.
-fn reset_line() {
+/// Restores the original modes at once, without waiting for output that may never drain.
+fn restore_modes() {
     if let (Some(original), Ok(keyboard)) = (ORIGINAL.get(), device::keyboard()) {
         let _ = tcsetattr(keyboard, OptionalActions::Now, original);
     }

@@ -1,4 +1,7 @@
-//! Writes to the terminal in such a way that one that does not read cannot keep the program from ending.
+//! Writes to the terminal without ever blocking for good.
+//!
+//! Over a stalled SSH link nothing reads the terminal, and an ordinary write would wait for ever, even after a signal
+//! has asked the program to end. So writes here are non-blocking, and check for such a signal while they wait.
 
 use std::io::{self, IsTerminal};
 use std::os::fd::{AsFd, BorrowedFd};
@@ -12,32 +15,33 @@ use signal_hook::consts::SIGHUP;
 use super::signals;
 use crate::support::text::printable;
 
-/// How often a stalled write looks whether the program must end.
+/// How often a stalled write checks whether the program must end.
 const STALL_CHECK: Timespec = Timespec { tv_sec: 0, tv_nsec: 100_000_000 };
-/// The checks that last words wait for a slow terminal, once the program must end.
-const CHECKS_FOR_LAST_WORDS: u32 = 3;
+/// Once the program must end, its final output waits for a slow terminal through this many more checks.
+const FINAL_CHECKS: u32 = 3;
 
-/// Waits for as long as the terminal takes. If the program must end meanwhile, the rest is dropped.
+/// Writes bytes, for as long as the terminal takes. If the program must end meanwhile, the rest is dropped.
 pub fn send(bytes: &[u8]) -> io::Result<()> {
     write(io::stdout().as_fd(), bytes, 0).map(drop)
 }
 
-/// For what should arrive even if a stalled link wakes only after the program has ended.
+/// Writes bytes that should arrive even if a stalled link wakes only after the program has ended.
 pub fn send_last(bytes: &[u8]) {
     let stdout = io::stdout();
-    if matches!(write(stdout.as_fd(), bytes, CHECKS_FOR_LAST_WORDS), Ok(false)) {
-        // Frames that were never shown make room.
+    if matches!(write(stdout.as_fd(), bytes, FINAL_CHECKS), Ok(false)) {
+        // Dropping the frames that were never shown makes room in the terminal's buffer.
         let _ = tcflush(&stdout, QueueSelector::OFlush);
         let _ = write(stdout.as_fd(), bytes, 0);
     }
 }
 
+/// Prints a final message on standard error.
 pub fn say(message: &str) {
     let line = printable(message) + "\n";
-    let _ = write(io::stderr().as_fd(), line.as_bytes(), CHECKS_FOR_LAST_WORDS);
+    let _ = write(io::stderr().as_fd(), line.as_bytes(), FINAL_CHECKS);
 }
 
-/// False if it gave up, after so many checks at which the program had to end.
+/// Writes all the bytes and returns true. If the program must end, gives up after `checks` more waits and returns false.
 fn write(stream: BorrowedFd, mut bytes: &[u8], mut checks: u32) -> io::Result<bool> {
     while !bytes.is_empty() {
         match write_what_fits(stream, bytes) {
@@ -61,7 +65,7 @@ fn write(stream: BorrowedFd, mut bytes: &[u8], mut checks: u32) -> io::Result<bo
     Ok(true)
 }
 
-/// The shell and any child share the stream's flags, so they are changed for one call only.
+/// One non-blocking write. The shell and any child share the stream's flags, so those are changed for this call only.
 fn write_what_fits(stream: BorrowedFd, bytes: &[u8]) -> rustix::io::Result<usize> {
     let flags = fcntl_getfl(stream)?;
     fcntl_setfl(stream, flags | OFlags::NONBLOCK)?;

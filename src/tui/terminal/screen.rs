@@ -1,4 +1,7 @@
-//! Draws by sending only the cells that changed, and nothing at all if none did.
+//! The screen that the dashboard draws on.
+//!
+//! Each frame is compared with the one before, and only the cells that changed are sent. If none changed, nothing at all
+//! is sent, so an idle dashboard costs a slow link nothing.
 
 use std::io;
 
@@ -12,8 +15,11 @@ use ratatui::layout::{Position, Rect};
 use super::{device, job, modes, output, signals};
 
 pub struct Screen {
+    /// The frame that the terminal shows.
     shown: Buffer,
+    /// Where the cursor is, unless it is hidden.
     cursor: Option<Position>,
+    /// Whether the next frame must send every cell.
     must_repaint: bool,
 }
 
@@ -32,7 +38,7 @@ impl Screen {
 
     /// Leaves the terminal, its keys and their signals to a child while `run` runs. The next frame is sent whole.
     ///
-    /// If the program must end meanwhile, `run` should return, as `external::edit` does. The screen then stays closed,
+    /// If the program must end meanwhile, `run` should return, as the user's editor is made to. The screen then stays closed,
     /// and the signal's event follows.
     pub fn lend<T>(&mut self, run: impl FnOnce() -> T) -> io::Result<T> {
         let result = signals::left_to_child(|| {
@@ -42,7 +48,8 @@ impl Screen {
             }
             let result = run();
             modes::clean_up_after_child();
-            // Until raw mode is back, one more Ctrl-C for the child would be a signal.
+            // The screen is opened while signals still count as the child's: until raw mode is back, one more Ctrl-C
+            // would end this program.
             Self::open().map(|screen| (screen, result))
         });
         let (screen, result) = result?;
@@ -50,6 +57,7 @@ impl Screen {
         Ok(result)
     }
 
+    /// Copies text to the clipboard of the user's terminal, which works over SSH too.
     #[expect(clippy::unused_self, reason = "only the screen's owner may write to the terminal")]
     pub fn copy(&mut self, text: &str) -> io::Result<()> {
         let mut bytes = Vec::new();
@@ -62,7 +70,7 @@ impl Screen {
         self.must_repaint = true;
     }
 
-    /// `paint` fills an empty screen, and returns where the cursor belongs.
+    /// Draws one frame. `paint` fills an empty screen, and returns where the cursor belongs.
     pub fn draw(&mut self, paint: impl FnOnce(&mut Buffer) -> Option<Position>) -> io::Result<()> {
         if !modes::is_open() || signals::ending().is_some() {
             return Ok(());
@@ -84,7 +92,8 @@ impl Screen {
                 None => {}
             }
         }
-        (self.shown, self.cursor) = (next, cursor);
+        self.shown = next;
+        self.cursor = cursor;
         output::send(&bytes)
     }
 }

@@ -1,9 +1,13 @@
 //! What the bytes at the start of a terminal's input mean.
+//!
+//! A key is a UTF-8 character, a control byte, or an escape sequence such as `Esc [ A` for the up arrow. The Esc key sends
+//! the same byte that opens a sequence, so some bytes cannot be decided until more arrive. `decoder.rs` does the waiting.
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
 pub const ESC: u8 = 0x1b;
 const BELL: u8 = 0x07;
+/// The most bytes of one character in UTF-8.
 const LONGEST_CHARACTER: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,7 +18,7 @@ pub enum Keystroke {
     Ignored,
 }
 
-/// The first keystroke and its length, or None if more bytes must decide. An Esc that opens no sequence is a key.
+/// The first keystroke and its length in bytes, or `None` if more bytes must decide. An Esc that opens no sequence is a key.
 pub fn first_keystroke(bytes: &[u8]) -> Option<(Keystroke, usize)> {
     match bytes {
         [] | [ESC] | [ESC, b'[' | b'O' | b']' | b'P'] | [ESC, b'[', b'['] => None,
@@ -42,6 +46,7 @@ fn character(c: char) -> KeyEvent {
     KeyEvent::new(KeyCode::Char(c), if c.is_uppercase() { KeyModifiers::SHIFT } else { KeyModifiers::NONE })
 }
 
+/// The key that sends this one byte. Control bytes are Ctrl with a letter.
 pub fn ascii(byte: u8) -> KeyEvent {
     match byte {
         ESC => KeyCode::Esc.into(),
@@ -53,7 +58,8 @@ pub fn ascii(byte: u8) -> KeyEvent {
     }
 }
 
-/// A string that a terminal sends when asked, say for its colours. Over a slow link it outlives the editor that asked.
+/// Skips a terminal's answer to a query, such as one for its colours. Over a slow link, the answer can arrive after the
+/// editor that asked has ended.
 fn answer(bytes: &[u8]) -> Option<(Keystroke, usize)> {
     let end = 2 + bytes[2..].iter().position(u8::is_ascii_control)?;
     match bytes[end..] {
@@ -64,18 +70,19 @@ fn answer(bytes: &[u8]) -> Option<(Keystroke, usize)> {
     }
 }
 
-/// `Esc [` or `Esc O`, then parameters, then one last byte.
+/// Reads a control sequence: `Esc [` or `Esc O`, then parameters, then one last byte.
 fn control_sequence(bytes: &[u8]) -> Option<(Keystroke, usize)> {
     let is_parameter = |byte: u8| matches!(byte, b'0'..=b'?');
     let mut end = 2 + bytes[2..].iter().position(|&byte| !is_parameter(byte))?;
-    // rxvt ends a shifted key with `$`, which goes on only in answers.
+    // rxvt ends a shifted key with `$`. In a terminal's answer, which starts with `?`, one more byte follows the `$`.
     if bytes[end] == b'$' && bytes[2] == b'?' {
         end += 1;
     }
-    let (parameters, last) = (str::from_utf8(&bytes[2..end]).unwrap_or_default(), *bytes.get(end)?);
+    let parameters = str::from_utf8(&bytes[2..end]).unwrap_or_default();
+    let last = *bytes.get(end)?;
     let is_sequence = parameters.contains(|c: char| c.is_ascii_digit())
         || parameters.is_empty() && matches!(last, b'A'..=b'I' | b'O'..=b'S' | b'Z' | b'a'..=b'd');
-    // No terminal sends the others, but lag makes them of Esc, the key `[` and another.
+    // No terminal sends any other sequence. A slow link has joined three typed keys: Esc, `[` or `O`, and one more.
     if !is_sequence {
         return Some((plain(KeyCode::Esc), 1));
     }
@@ -85,9 +92,12 @@ fn control_sequence(bytes: &[u8]) -> Option<(Keystroke, usize)> {
     Some((named_key(parameters, last).unwrap_or(Keystroke::Ignored), end + 1))
 }
 
+/// The key that a control sequence stands for, in the codes of xterm, rxvt and the Linux console.
 fn named_key(parameters: &str, last: u8) -> Option<Keystroke> {
     let mut numbers = parameters.split(';').map(|number| number.parse::<u8>().ok());
-    let (number, held) = (numbers.next().flatten(), numbers.next().flatten().unwrap_or(1).saturating_sub(1));
+    let number = numbers.next().flatten();
+    // The second parameter is 1 plus a bit for each modifier that is held.
+    let held = numbers.next().flatten().unwrap_or(1).saturating_sub(1);
     let code = match (last, number) {
         (b'~', Some(200)) => return Some(Keystroke::PasteStart),
         (b'Z', _) => return Some(Keystroke::Key(KeyEvent::new(KeyCode::BackTab, KeyModifiers::SHIFT))),

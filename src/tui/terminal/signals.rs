@@ -1,4 +1,7 @@
-//! Turns signals into events, and tells whatever waits outside the event loop that the program must end.
+//! Turns signals into events for the dashboard.
+//!
+//! Some code waits outside the event loop, such as a stalled write or the wait for the user's editor. It cannot receive
+//! events, so the signal that asks the program to end is also kept here, where [`ending`] and [`wait_until`] see it.
 
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::mpsc::Sender;
@@ -14,10 +17,15 @@ use super::{device, job};
 use crate::support::sync::lock;
 use crate::tui::event::{Event, Signal};
 
+/// The first signal that asked the program to end.
 static ENDING: OnceLock<i32> = OnceLock::new();
-static WAITERS: (Mutex<()>, Condvar) = (Mutex::new(()), Condvar::new());
+/// [`wait_until`] tests its condition under this lock, so that it cannot miss a signal between the test and the sleep.
+static WAITING: Mutex<()> = Mutex::new(());
+static WOKEN: Condvar = Condvar::new();
+/// Whether the terminal has been left to a child, such as the user's editor.
 static IS_LENT: AtomicBool = AtomicBool::new(false);
-/// Set by the handler itself. The thread may hear of a Ctrl-C only after the child that it was meant for has gone.
+/// Whether a Ctrl-C or Ctrl-\ came that was not meant for a child. The signal handler itself sets this, and it is cleared
+/// when a child ends, since the listening thread may hear of the child's Ctrl-C only after the child has gone.
 static IS_INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
 /// The first signal that asked the program to end.
@@ -25,31 +33,33 @@ pub fn ending() -> Option<i32> {
     ENDING.get().copied()
 }
 
-/// Sleeps until `holds`, which is tried after each signal, the end of a child included.
+/// Sleeps until `holds` is true, or for at most `limit`. It is tested when a child ends and when the program must end.
 pub fn wait_until(limit: Option<Duration>, mut holds: impl FnMut() -> bool) {
-    let (guard, woken) = (lock(&WAITERS.0), &WAITERS.1);
+    let guard = lock(&WAITING);
     match limit {
-        Some(limit) => drop(woken.wait_timeout_while(guard, limit, |()| !holds())),
-        None => drop(woken.wait_while(guard, |()| !holds())),
+        Some(limit) => drop(WOKEN.wait_timeout_while(guard, limit, |()| !holds())),
+        None => drop(WOKEN.wait_while(guard, |()| !holds())),
     }
 }
 
 fn wake_waiters() {
-    let _guard = lock(&WAITERS.0);
-    WAITERS.1.notify_all();
+    let _guard = lock(&WAITING);
+    WOKEN.notify_all();
 }
 
+/// Records that the program must end, for code that waits outside the event loop.
 pub fn note_ending(signal: i32) {
     ENDING.get_or_init(|| signal);
     wake_waiters();
 }
 
+/// Asks the program to end, as this signal does.
 pub fn end(signal: i32, events: &Sender<Event>) {
     note_ending(signal);
     let _ = events.send(Event::Signal(Signal::End(signal)));
 }
 
-/// While `run` runs, the signals that keys make are meant for a child.
+/// Calls `run`. Meanwhile, the signals of Ctrl-C, Ctrl-\ and Ctrl-Z are taken to be meant for a child.
 pub fn left_to_child<T>(run: impl FnOnce() -> T) -> T {
     IS_LENT.store(true, SeqCst);
     let result = run();
@@ -58,6 +68,7 @@ pub fn left_to_child<T>(run: impl FnOnce() -> T) -> T {
     result
 }
 
+/// Starts a thread that waits for signals, and one that waits for the terminal to hang up.
 pub fn listen(events: Sender<Event>) -> io::Result<()> {
     for number in [SIGINT, SIGQUIT] {
         signal_hook::flag::register(number, Arc::clone(&IS_INTERRUPTED))?;
@@ -65,12 +76,12 @@ pub fn listen(events: Sender<Event>) -> io::Result<()> {
     let mut signals = Signals::new([SIGTERM, SIGHUP, SIGINT, SIGQUIT, SIGTSTP, SIGCONT, SIGWINCH, SIGCHLD])?;
     let hang_ups = events.clone();
     thread::Builder::new().spawn(move || signals.forever().for_each(|number| pass_on(number, &events)))?;
-    // SIGHUP goes to the shell, which need not pass it on.
+    // When the terminal hangs up, SIGHUP goes to the shell, which need not pass it on. So the terminal is watched too.
     thread::Builder::new().spawn(move || {
         let stdout = io::stdout();
         let mut watched = [PollFd::new(&stdout, PollFlags::empty())];
         while poll(&mut watched, None) == Err(rustix::io::Errno::INTR) {}
-        // Some systems cannot poll a terminal; the signal must then do.
+        // Some systems cannot poll a terminal; there, only SIGHUP tells of a hang-up.
         if watched[0].revents().intersects(PollFlags::HUP | PollFlags::ERR) {
             end(SIGHUP, &hang_ups);
         }
@@ -78,18 +89,21 @@ pub fn listen(events: Sender<Event>) -> io::Result<()> {
     Ok(())
 }
 
+/// Acts on one signal, which for most means sending an event.
 fn pass_on(number: i32, events: &Sender<Event>) {
     let is_lent = IS_LENT.load(SeqCst);
     let send = |signal| drop(events.send(Event::Signal(signal)));
     match number {
         SIGCHLD => wake_waiters(),
         SIGWINCH => send(Signal::Resize(device::size())),
+        // Nothing could continue the program.
         SIGTSTP if !job::has_shell() => {}
         // The shell waits for this process, so it must stop with the child.
         SIGTSTP if is_lent => drop(job::stop()),
         SIGTSTP => send(Signal::Suspend),
         SIGCONT | SIGINT | SIGQUIT if is_lent => {}
         SIGCONT => send(Signal::Continue),
+        // The signal was meant for a child that has ended since.
         SIGINT | SIGQUIT if !IS_INTERRUPTED.load(SeqCst) => {}
         _ => end(number, events),
     }
