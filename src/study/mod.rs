@@ -16,6 +16,8 @@ mod remedies;
 mod scope;
 mod search;
 mod sweep;
+#[cfg(test)]
+mod tests;
 mod true_error;
 mod verification;
 
