@@ -1,4 +1,7 @@
-//! Conjugate gradients without a preconditioner, with the paper's stopping rule.
+//! Conjugate gradients without a preconditioner, with the paper's stopping rule `‖r‖ < tolerance ‖b‖`.
+//!
+//! The residual r in that rule is the one that CG updates, which keeps falling after round-off has stopped the true
+//! residual `b - A x`. The true residual is computed once at the end, to tell which of the two limited the solution.
 
 use faer::ColRef;
 use faer::dyn_stack::{MemStack, StackReq};
@@ -9,7 +12,8 @@ use faer::traits::math_utils::{from_f64, from_real, is_nan, real, recip, sqrt, z
 
 use super::FaerScalar;
 use super::sparse::{
-    Assembled, DenseVector, column, exponent, matrix, minus, normalize, scale, scratch, times, too_large, values,
+    Assembled, DenseVector, Entry, exponent, from_faer, matrix, minus, normalize, scale, scratch, times, to_faer,
+    too_large,
 };
 use crate::scalar::Real;
 use crate::support::control::Control;
@@ -23,7 +27,7 @@ pub const ROUNDINGS: f64 = 16.0;
 /// still a normal number.
 const LOAD_EXPONENT: i32 = 20;
 
-/// When to stop: at a residual of `tolerance` times the load, or after so many steps.
+/// When CG stops: at a residual of `tolerance` times the load, or after `max_iterations` steps.
 #[derive(Clone, Copy, Debug)]
 pub struct Stopping {
     pub tolerance: f64,
@@ -35,57 +39,78 @@ pub struct Stopping {
 pub struct Iterations {
     pub count: usize,
     pub converged: bool,
-    /// Whether the tolerance or the cap, and not round-off, set the size of the final residual.
+    /// Whether the tolerance or the cap on iterations, and not round-off, set the size of the final residual.
     pub stopped_early: bool,
 }
 
+/// A function that multiplies a vector by a positive definite matrix.
+pub type Product<'a, T> = dyn Fn(&[<T as FaerScalar>::Faer]) -> Result<DenseVector<T>> + 'a;
+
+/// Solves a system whose matrix is positive or negative definite, and refuses any other.
 pub fn solve<T: FaerScalar>(
     system: Assembled<T>,
     stopping: Stopping,
     control: &Control,
 ) -> Result<(Vec<T>, Iterations)> {
-    let Assembled { entries, load } = system;
-    // For d > 0 the matrix is negative definite, so CG runs on -A.
-    let trace: f64 = entries.iter().filter(|(i, j, _)| i == j).map(|entry| entry.2.exact().re.hi).sum();
-    let signed = |value: T| if trace < 0.0 { -value } else { value };
-    let (size, entries) = (load.len(), entries.into_iter().map(|(i, j, value)| (i, j, signed(value))));
-    // CG can pass an indefinite matrix by luck, so ask Cholesky.
-    let real_parts = entries.clone().map(|(i, j, value)| (i, j, value.exact().re.hi));
-    require_definite(size, real_parts.filter(|(i, j, _)| i <= j).collect(), T::Real::EPSILON.max(f64::EPSILON))?;
-    let mut a = matrix(size, size, entries)?;
-    let of_a = normalize::<T>(&mut a);
-    let load: Vec<T> = load.into_iter().map(signed).collect();
-    let (mut x, iterations) = iterate::<T>(&|x| Ok(times::<T>(&a, x)), &column(&load), stopping, control)?;
-    scale::<T>(&mut x, -of_a);
-    Ok((values(&x), iterations))
+    let Assembled { mut entries, mut load } = system;
+    let size = load.len();
+    let real_part = |entry: &Entry<T>| entry.value.exact().re.hi;
+
+    // For d > 0 the matrix is negative definite, so CG runs on -A x = -b.
+    let trace: f64 = entries.iter().filter(|entry| entry.row == entry.column).map(real_part).sum();
+    if trace < 0.0 {
+        for entry in &mut entries {
+            entry.value = -entry.value;
+        }
+        for value in &mut load {
+            *value = -*value;
+        }
+    }
+
+    // CG can converge on an indefinite matrix by luck, so a Cholesky factorisation decides.
+    let upper_triangle = entries
+        .iter()
+        .filter(|entry| entry.row <= entry.column)
+        .map(|entry| Entry { row: entry.row, column: entry.column, value: real_part(entry) })
+        .collect();
+    require_definite(size, upper_triangle, T::Real::EPSILON.max(f64::EPSILON))?;
+
+    let mut a = matrix(size, size, entries.into_iter())?;
+    let a_exponent = normalize::<T>(&mut a);
+    let (mut x, iterations) = iterate::<T>(&|x| Ok(times::<T>(&a, x)), &to_faer(&load), stopping, control)?;
+    scale::<T>(&mut x, -a_exponent);
+    Ok((from_faer(&x), iterations))
 }
 
-/// Refuses an upper triangle that is not positive definite, and tells whether round-off of `epsilon` explains that.
-fn require_definite(size: usize, mut upper: Vec<(usize, usize, f64)>, epsilon: f64) -> Result<()> {
+/// Refuses a matrix, given by its upper triangle, that is not positive definite. The error says whether a relative
+/// round-off of `epsilon` in the entries explains that.
+fn require_definite(size: usize, mut upper: Vec<Entry<f64>>, epsilon: f64) -> Result<()> {
     if is_positive_definite(size, &upper)? {
         return Ok(());
     }
-    // By Gershgorin's theorem, this much more on the diagonal makes up for any such change to the entries.
+
+    // By Gershgorin's theorem, these margins on the diagonal make up for any such round-off.
     let mut margins = vec![0.0; size];
-    for &(i, j, value) in &upper {
-        let margin = ROUNDINGS * epsilon * value.abs();
-        margins[i] += margin;
-        if i != j {
-            margins[j] += margin;
+    for entry in &upper {
+        let margin = ROUNDINGS * epsilon * entry.value.abs();
+        margins[entry.row] += margin;
+        if entry.row != entry.column {
+            margins[entry.column] += margin;
         }
     }
-    upper.extend(margins.into_iter().enumerate().map(|(i, margin)| (i, i, margin)));
-    Err(if is_positive_definite(size, &upper)? {
+    upper.extend(margins.into_iter().enumerate().map(|(row, value)| Entry { row, column: row, value }));
+
+    if is_positive_definite(size, &upper)? {
         let message = "CG needs a definite matrix, and this one fails to be so by no more than its round-off; \
                        use a coarser mesh or more precision";
-        Error::new(ErrorKind::Computation, message)
+        Err(Error::new(ErrorKind::Computation, message))
     } else {
-        Error::input("CG needs a definite matrix, and r, d or a Robin end makes this one indefinite")
-    })
+        Err(Error::input("CG needs a definite matrix, and r, d or a Robin end makes this one indefinite"))
+    }
 }
 
-/// Whether the Cholesky factorisation of this upper triangle succeeds. A band needs no reordering.
-fn is_positive_definite(size: usize, upper: &[(usize, usize, f64)]) -> Result<bool> {
+/// Whether the Cholesky factorisation of this upper triangle succeeds. The matrix is banded, so it is not reordered.
+fn is_positive_definite(size: usize, upper: &[Entry<f64>]) -> Result<bool> {
     let matrix = matrix(size, size, upper.iter().copied())?;
     let pattern = matrix.symbolic();
     let mut memory = scratch(StackReq::any_of(&[
@@ -93,65 +118,88 @@ fn is_positive_definite(size: usize, upper: &[(usize, usize, f64)]) -> Result<bo
         cholesky::factorize_simplicial_symbolic_cholesky_scratch::<usize>(size),
         cholesky::factorize_simplicial_numeric_llt_scratch::<usize, f64>(size),
     ]))?;
-    let (stack, mut parents, mut counts) = (MemStack::new(&mut memory), vec![0; size], vec![0; size]);
-    let tree = cholesky::prefactorize_symbolic_cholesky(&mut parents, &mut counts, pattern, stack);
+    let stack = MemStack::new(&mut memory);
+
+    let mut parents = vec![0; size];
+    let mut column_counts = vec![0; size];
+    let tree = cholesky::prefactorize_symbolic_cholesky(&mut parents, &mut column_counts, pattern, stack);
     let symbolic =
-        cholesky::factorize_simplicial_symbolic_cholesky(pattern, tree, &counts, stack).map_err(too_large)?;
-    let (mut factor, exactly) = (Vec::new(), LltRegularization::default());
+        cholesky::factorize_simplicial_symbolic_cholesky(pattern, tree, &column_counts, stack).map_err(too_large)?;
+
+    let mut factor = Vec::new();
     factor.try_reserve_exact(symbolic.len_val()).map_err(|_| Limit::Allocation)?;
     factor.resize(symbolic.len_val(), 0.0);
-    Ok(cholesky::factorize_simplicial_numeric_llt(&mut factor, matrix.as_ref(), exactly, &symbolic, stack).is_ok())
+    let unregularized = LltRegularization::default();
+    let outcome =
+        cholesky::factorize_simplicial_numeric_llt(&mut factor, matrix.as_ref(), unregularized, &symbolic, stack);
+    Ok(outcome.is_ok())
 }
 
-/// A definite matrix times a vector.
-pub type Product<'a, T> = dyn Fn(&[<T as FaerScalar>::Faer]) -> Result<DenseVector<T>> + 'a;
-
-/// Iterates from zero. The load may have any size, but the matrix must have been normalized.
+/// Runs CG from x = 0. The load may have any size, but the matrix must have been normalized.
 pub fn iterate<T: FaerScalar>(
     product: &Product<'_, T>,
     load: &[T::Faer],
-    Stopping { tolerance, max_iterations }: Stopping,
+    stopping: Stopping,
     control: &Control,
 ) -> Result<(DenseVector<T>, Iterations)> {
-    let (shift, mut load) = (LOAD_EXPONENT - exponent::<T>(load), load.to_vec());
+    let shift = LOAD_EXPONENT - exponent::<T>(load);
+    let mut load = load.to_vec();
     scale::<T>(&mut load, shift);
-    let (mut x, mut residual, mut direction) = (vec![zero(); load.len()], load.clone(), load.clone());
-    let (load_norm, mut square) = (norm(&load), T::inner(&load, &load));
-    let goal = load_norm.clone() * from_f64::<<T::Faer as ComplexField>::Real>(tolerance);
-    let (mut count, mut converged) = (0, load_norm == zero());
-    while !converged && count < max_iterations {
+    let load_norm = norm(&load);
+    let goal = load_norm.clone() * from_f64::<<T::Faer as ComplexField>::Real>(stopping.tolerance);
+
+    let mut x = vec![zero(); load.len()];
+    let mut residual = load.clone();
+    let mut direction = load.clone();
+    let mut residual_square = T::inner(&load, &load);
+    let mut count = 0;
+    let mut converged = load_norm == zero();
+    while !converged && count < stopping.max_iterations {
         control.check()?;
+
+        // With the direction p: α = rᴴr / pᴴAp, x ← x + α p, and r ← r - α A p.
         let image = product(&direction)?;
-        let Some(step) = quotient(square, T::inner(&direction, &image)) else { break };
-        T::add_multiple(&mut x, step, &direction);
-        T::add_multiple(&mut residual, -step, &image);
-        (count, converged) = (count + 1, norm(&residual) < goal);
-        let before = std::mem::replace(&mut square, T::inner(&residual, &residual));
-        let Some(carried) = quotient(square, before) else { break };
-        let previous = std::mem::replace(&mut direction, residual.clone());
-        T::add_multiple(&mut direction, carried, &previous);
+        let Some(alpha) = quotient(residual_square, T::inner(&direction, &image)) else { break };
+        T::add_multiple(&mut x, alpha, &direction);
+        T::add_multiple(&mut residual, -alpha, &image);
+        count += 1;
+        converged = norm(&residual) < goal;
+
+        // β is the new rᴴr over the old one, and p ← r + β p.
+        let previous_square = residual_square;
+        residual_square = T::inner(&residual, &residual);
+        let Some(beta) = quotient(residual_square, previous_square) else { break };
+        let previous_direction = std::mem::replace(&mut direction, residual.clone());
+        T::add_multiple(&mut direction, beta, &previous_direction);
     }
-    // CG's own residual keeps falling after round-off has stopped the true one.
-    let reached = solves::<T>(product, &x, &load, AT_TOLERANCE * tolerance)?;
+
+    let reached_tolerance = has_residual_within::<T>(product, &x, &load, AT_TOLERANCE * stopping.tolerance)?;
     scale::<T>(&mut x, -shift);
-    Ok((x, Iterations { count, converged, stopped_early: reached || !converged }))
+    Ok((x, Iterations { count, converged, stopped_early: reached_tolerance || !converged }))
 }
 
-/// Whether the true residual is at most `share` times the load.
-pub fn solves<T: FaerScalar>(product: &Product<'_, T>, x: &[T::Faer], load: &[T::Faer], share: f64) -> Result<bool> {
-    Ok(norm(&minus::<T>(load, &product(x)?)) <= norm(load) * from_f64::<<T::Faer as ComplexField>::Real>(share))
+/// Whether the true residual of x is at most `tolerance` times the load.
+pub fn has_residual_within<T: FaerScalar>(
+    product: &Product<'_, T>,
+    x: &[T::Faer],
+    load: &[T::Faer],
+    tolerance: f64,
+) -> Result<bool> {
+    let residual = minus::<T>(load, &product(x)?);
+    Ok(norm(&residual) <= norm(load) * from_f64::<<T::Faer as ComplexField>::Real>(tolerance))
 }
 
 fn norm<F: ComplexField>(vector: &[F]) -> F::Real {
     ColRef::from_slice(vector).norm_l2()
 }
 
-/// Divides twice by the root, as a Cholesky solve does. A divisor that is not positive is a breakdown.
+/// Divides twice by the root of the divisor, as a Cholesky solve does. A divisor that is not positive is a breakdown
+/// of CG, and gives `None`.
 fn quotient<F: ComplexField + Copy>(dividend: F, divisor: F) -> Option<F> {
     let divisor = real(&divisor);
     if divisor <= zero() || is_nan(&divisor) {
         return None;
     }
-    let inverse = recip(&from_real::<F>(&sqrt(&divisor)));
-    Some(dividend * inverse * inverse)
+    let inverse_root = recip(&from_real::<F>(&sqrt(&divisor)));
+    Some(dividend * inverse_root * inverse_root)
 }

@@ -1,7 +1,7 @@
 //! The sparse LU factorisation that stands in for the paper's UMFPACK.
 //!
-//! It goes column by column, as faer itself chooses to for a narrow band. Asking for that by name keeps faer's other
-//! way, by dense blocks, from being compiled for six number types.
+//! The factorisation goes column by column, as faer itself chooses to for a narrow band. Asking for that algorithm by
+//! name keeps faer's other one, by dense blocks, from being compiled for six number types.
 
 use faer::dyn_stack::MemStack;
 use faer::perm::PermRef;
@@ -10,21 +10,24 @@ use faer::sparse::linalg::{LuError, colamd};
 use faer::{ColMut, Conj, Par};
 
 use super::FaerScalar;
-use super::sparse::{Assembled, DenseVector, Matrix, column, matrix, scratch, singular, too_large, values};
+use super::sparse::{Assembled, DenseVector, Matrix, from_faer, matrix, scratch, singular, to_faer, too_large};
 use crate::support::error::{Error, Result};
 
+/// The factors `P A Q = L U`. The rows are permuted by pivoting, and the columns to reduce fill-in.
 pub struct Lu<T: FaerScalar> {
     factors: SimplicialLu<usize, T::Faer>,
     rows: Permutation,
     columns: Permutation,
 }
 
+/// A permutation with its inverse, as faer wants it.
 struct Permutation {
     forward: Vec<usize>,
     inverse: Vec<usize>,
 }
 
 impl Permutation {
+    /// Room for faer to write a permutation into.
     fn blank(size: usize) -> Self {
         Self { forward: vec![0; size], inverse: vec![0; size] }
     }
@@ -35,20 +38,23 @@ impl Permutation {
 }
 
 impl<T: FaerScalar> Lu<T> {
+    /// Factorises a square matrix.
     pub fn new(matrix: &Matrix<T>) -> Result<Self> {
         let size = matrix.nrows();
-        let (mut factors, mut rows, mut columns) =
-            (SimplicialLu::new(), Permutation::blank(size), Permutation::blank(size));
-        let ordering = colamd::order_scratch::<usize>(size, size, matrix.compute_nnz());
-        let factoring = simplicial::factorize_simplicial_numeric_lu_scratch::<usize, T::Faer>(size, size);
-        let mut memory = scratch(ordering.or(factoring))?;
+        let for_ordering = colamd::order_scratch::<usize>(size, size, matrix.compute_nnz());
+        let for_factors = simplicial::factorize_simplicial_numeric_lu_scratch::<usize, T::Faer>(size, size);
+        let mut memory = scratch(for_ordering.or(for_factors))?;
         let stack = MemStack::new(&mut memory);
+
+        let mut columns = Permutation::blank(size);
         colamd::order(&mut columns.forward, &mut columns.inverse, matrix.symbolic(), colamd::Control::default(), stack)
             .map_err(too_large)?;
-        let Permutation { forward, inverse } = &mut rows;
+
+        let mut rows = Permutation::blank(size);
+        let mut factors = SimplicialLu::new();
         simplicial::factorize_simplicial_numeric_lu(
-            forward,
-            inverse,
+            &mut rows.forward,
+            &mut rows.inverse,
             &mut factors,
             matrix.as_ref(),
             columns.view(),
@@ -58,16 +64,16 @@ impl<T: FaerScalar> Lu<T> {
         Ok(Self { factors, rows, columns })
     }
 
+    /// Solves `A x = load`.
     pub fn solve(&self, mut load: DenseVector<T>) -> Result<DenseVector<T>> {
         let mut memory = scratch(simplicial::solve_in_place_scratch::<usize, T::Faer>(load.len(), 1, Par::Seq))?;
-        let (rows, columns, stack) = (self.rows.view(), self.columns.view(), MemStack::new(&mut memory));
         self.factors.solve_in_place_with_conj(
-            rows,
-            columns,
+            self.rows.view(),
+            self.columns.view(),
             Conj::No,
             ColMut::from_slice_mut(&mut load).as_mat_mut(),
             Par::Seq,
-            stack,
+            MemStack::new(&mut memory),
         );
         Ok(load)
     }
@@ -80,9 +86,12 @@ fn failure(why: LuError) -> Error {
     }
 }
 
-pub fn solve<T: FaerScalar>(Assembled { entries, load }: Assembled<T>) -> Result<Vec<T>> {
+/// Factorises a system and solves it once.
+pub fn solve<T: FaerScalar>(system: Assembled<T>) -> Result<Vec<T>> {
+    let Assembled { entries, load } = system;
     let lu = Lu::<T>::new(&matrix(load.len(), load.len(), entries.into_iter())?)?;
-    Ok(values(&lu.solve(column(&load))?))
+    let solution = lu.solve(to_faer(&load))?;
+    Ok(from_faer(&solution))
 }
 
 #[cfg(test)]
@@ -91,13 +100,16 @@ mod tests {
     use faer::sparse::FaerError;
 
     use super::*;
+    use crate::fem::Entry;
     use crate::support::error::{ErrorKind, Limit};
 
     #[test]
     fn running_out_of_memory_is_a_limit_and_no_singularity() {
         assert_eq!(failure(LuError::Generic(FaerError::OutOfMemory)).limit(), Some(Limit::Allocation));
         assert_eq!(scratch(StackReq::new::<u8>(1 << 62)).err().map(|error| error.kind()), Some(ErrorKind::Limit));
-        let empty_column = Assembled { entries: vec![(0, 0, 1.0), (1, 0, 1.0)], load: vec![1.0f64; 2] };
+
+        let entries = (0..2).map(|row| Entry { row, column: 0, value: 1.0 }).collect();
+        let empty_column = Assembled { entries, load: vec![1.0f64; 2] };
         assert_eq!(solve(empty_column).unwrap_err().kind(), ErrorKind::Singular);
     }
 }

@@ -1,4 +1,7 @@
-//! What finite elements have in common in any dimension: quadrature, bases, and the solvers of an assembled matrix.
+//! What finite elements have in common in any dimension.
+//!
+//! That is the choice of an element, quadrature rules and Lagrange bases on the reference interval, the solvers of an
+//! assembled matrix, and the loops of Newton's method and of iterative refinement. Nothing here knows of a mesh.
 
 mod basis;
 pub mod cg;
@@ -17,4 +20,4 @@ pub use detached::detached;
 pub use faer_scalar::FaerScalar;
 pub use quadrature::{Rule, legendre, lobatto_points};
 pub use series::Series;
-pub use sparse::{Assembled, singular};
+pub use sparse::{Assembled, Entry, singular};

@@ -6,7 +6,7 @@ use super::assembly::{CellAssembler, Tabulation};
 use super::mesh::{CellBatch, GridLines};
 use super::prepared::PreparedProblem;
 use super::system::System;
-use crate::fem::{Assembled, FaerScalar, Series, lu};
+use crate::fem::{Assembled, Entry, FaerScalar, Series, lu};
 use crate::problem::{Method, Posed, Precision, Problem};
 use crate::scalar::{Lanes, Ring, Scalar};
 use crate::support::control::Control;
@@ -32,6 +32,7 @@ fn by_sparse_lu<T: FaerScalar>(system: &System<'_>) -> Vec<T> {
     system.boundary.loads.iter().for_each(|&(place, term)| load[place] = load[place] + T::round(term));
     system.boundary.fixed.iter().for_each(|(&place, &value)| load[place] = T::round(value));
     entries.extend((0..dof_map.len()).filter(|&place| !is_free[place]).map(|place| (place, place, T::of(1.0))));
+    let entries = entries.into_iter().map(|(row, column, value)| Entry { row, column, value }).collect();
     lu::solve(Assembled { entries, load }).unwrap()
 }
 
