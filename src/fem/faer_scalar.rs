@@ -1,4 +1,7 @@
-//! Our number types as faer's, and the two operations on its vectors that conjugate gradients need.
+//! The bridge from our number types to faer's, with the two operations on vectors that conjugate gradients need.
+//!
+//! Single and double precision are the same types on both sides, and double-double becomes faer's `fx128`. The inner
+//! product in single and double precision is our own, which sums in a fixed order on every processor.
 
 use faer::linalg::matmul::dot::inner_prod;
 use faer::traits::ComplexField;
@@ -12,44 +15,49 @@ const BLOCK: usize = 512;
 
 /// A number type that faer has a counterpart of.
 pub trait FaerScalar: Scalar {
+    /// The counterpart.
     type Faer: ComplexField + Copy + Send + Sync + 'static;
 
     fn to_faer(self) -> Self::Faer;
 
     fn from_faer(value: Self::Faer) -> Self;
 
-    /// aᴴ b.
+    /// The inner product aᴴ b.
     fn inner(a: &[Self::Faer], b: &[Self::Faer]) -> Self::Faer;
 
     /// Adds x times `factor` to y.
     fn add_multiple(y: &mut [Self::Faer], factor: Self::Faer, x: &[Self::Faer]);
 }
 
-/// Sums a[n] b[n] with one rounding for each term.
+/// `Σ a[n] b[n]`, with one rounding for each term.
 #[inline(always)]
-fn sum_of_products<T, R: Ring>(a: &[T], b: &[T], factors: impl Fn(&T, &T) -> (R, R)) -> R {
-    let mut sum = R::ZERO;
+fn real_inner<R: Ring>(a: &[R], b: &[R]) -> R {
     let b = &b[..a.len()];
+    let mut sum = R::ZERO;
     for n in 0..a.len() {
-        let (left, right) = factors(&a[n], &b[n]);
-        sum = left.fma(right, sum);
+        sum = a[n].fma(b[n], sum);
     }
     sum
 }
 
-macro_rules! hardware_float {
-    ($float:ty) => {
-        hardware_float!($float, |a, b| sum_of_products(a, b, |&a, &b| (a, b)));
-        hardware_float!(Complex<$float>, |a, b| {
-            let mut sum = Complex::<$float>::ZERO;
-            for (a, b) in a.iter().zip(b) {
-                sum = Complex::new(a.re.mul_add(b.re, sum.re), (-a.im).mul_add(b.re, sum.im));
-                sum = Complex::new(a.im.mul_add(b.im, sum.re), a.re.mul_add(b.im, sum.im));
-            }
-            sum
-        });
-    };
-    ($scalar:ty, |$a:ident, $b:ident| $inner:expr) => {
+/// `Σ conj(a[n]) b[n]`, with one rounding for each real product.
+#[inline(always)]
+fn complex_inner<R: Ring>(a: &[Complex<R>], b: &[Complex<R>]) -> Complex<R> {
+    let b = &b[..a.len()];
+    let mut re = R::ZERO;
+    let mut im = R::ZERO;
+    for n in 0..a.len() {
+        re = a[n].re.fma(b[n].re, re);
+        im = (-a[n].im).fma(b[n].re, im);
+        re = a[n].im.fma(b[n].im, re);
+        im = a[n].re.fma(b[n].im, im);
+    }
+    Complex::new(re, im)
+}
+
+/// Implements [`FaerScalar`] for a type that faer takes as it is.
+macro_rules! native_scalar {
+    ($scalar:ty, $inner_of_block:ident) => {
         impl FaerScalar for $scalar {
             type Faer = Self;
 
@@ -66,8 +74,8 @@ macro_rules! hardware_float {
                     #[inline(always)]
                     || {
                         let mut sum = <Self as Ring>::ZERO;
-                        for ($a, $b) in a.chunks(BLOCK).zip(b.chunks(BLOCK)) {
-                            sum += $inner;
+                        for (a, b) in a.chunks(BLOCK).zip(b.chunks(BLOCK)) {
+                            sum += $inner_of_block(a, b);
                         }
                         sum
                     },
@@ -89,9 +97,12 @@ macro_rules! hardware_float {
     };
 }
 
-hardware_float!(f32);
-hardware_float!(f64);
+native_scalar!(f32, real_inner);
+native_scalar!(f64, real_inner);
+native_scalar!(Complex<f32>, complex_inner);
+native_scalar!(Complex<f64>, complex_inner);
 
+/// aᴴ b in double-double, by faer.
 fn wide_inner<F: ComplexField>(a: &[F], b: &[F]) -> F {
     inner_prod(ColRef::from_slice(a).transpose(), Conj::Yes, ColRef::from_slice(b), Conj::No)
 }
@@ -136,7 +147,8 @@ impl FaerScalar for Complex<Dd> {
     fn add_multiple(y: &mut [Self::Faer], factor: Self::Faer, x: &[Self::Faer]) {
         for (y, x) in y.iter_mut().zip(x) {
             let re = (-x.im * factor.im).add_estimate((x.re * factor.re).add_estimate(y.re));
-            *y = Complex::new(re, (x.re * factor.im).add_estimate((x.im * factor.re).add_estimate(y.im)));
+            let im = (x.re * factor.im).add_estimate((x.im * factor.re).add_estimate(y.im));
+            *y = Complex::new(re, im);
         }
     }
 }

@@ -1,4 +1,7 @@
 //! The choice of an element, and what theory says of it.
+//!
+//! A *series* is a method with a degree. Its errors on ever finer meshes form one curve, along which the truncation
+//! error falls as a power of h and the round-off grows as a power of 1/h. This module knows both powers.
 
 use std::cmp::Ordering;
 use std::fmt;
@@ -15,7 +18,8 @@ pub struct Series {
     pub method: Method,
     /// The degree p of the continuous space.
     pub degree: usize,
-    /// It gives the element its name and its orders. A study has only one, so comparisons leave it out.
+    /// The dimension of the domain, which the element's name and orders depend on. A study has only one dimension,
+    /// so comparisons leave it out.
     pub(crate) dimension: u32,
 }
 
@@ -26,21 +30,27 @@ impl Series {
         Self { method, degree, dimension: 1 }
     }
 
+    /// This method and degree on a domain of the given dimension.
     pub(crate) fn in_dimension(self, dimension: u32) -> Self {
         Self { dimension, ..self }
     }
 
+    /// What a series is compared and hashed by.
     fn key(self) -> (Method, usize) {
         (self.method, self.degree)
     }
 
-    /// "P2" on an interval, and "Q2" or "RT2" on a rectangle.
+    /// The name of the element: "P2" on an interval, and "Q2" or "RT2" on a rectangle.
     pub(crate) fn element(self) -> String {
-        let family = if self.dimension == 1 { "P" } else { ["Q", "RT"][self.method as usize] };
+        let family = match self.method {
+            _ if self.dimension == 1 => "P",
+            Method::Standard => "Q",
+            Method::Mixed => "RT",
+        };
         format!("{family}{}", self.degree)
     }
 
-    /// The order in h, if the element has this variable at all.
+    /// The order of convergence in h of a variable's L2 error, if the element has this variable at all.
     pub(crate) fn order(self, variable: Variable) -> Option<f64> {
         let p = self.degree;
         let orders = match self.method {
@@ -51,7 +61,7 @@ impl Series {
         Some(orders[variable] as f64).filter(|&order| order > 0.0)
     }
 
-    /// With a direct solver, round-off grows as 1/h to this power. On an interval it is the paper's β_R.
+    /// With a direct solver, round-off grows as 1/h to this power. On an interval, this is the paper's β_R.
     pub(crate) fn round_off_order(self) -> f64 {
         match self.method {
             Method::Standard => 2.0,
@@ -59,13 +69,13 @@ impl Series {
         }
     }
 
-    /// "standard P2, P3 and mixed P1".
+    /// Lists series in words, without repeating a method: "standard P2, P3 and mixed P1".
     pub(crate) fn list(all: &[Self]) -> String {
-        let name = |(index, series): (usize, &Self)| match index.checked_sub(1) {
-            Some(before) if all[before].method == series.method => series.element(),
-            _ => series.to_string(),
+        let name = |index: usize| {
+            let repeats_method = index > 0 && all[index - 1].method == all[index].method;
+            if repeats_method { all[index].element() } else { all[index].to_string() }
         };
-        list(all.iter().enumerate().map(name), "and")
+        list((0..all.len()).map(name), "and")
     }
 }
 
