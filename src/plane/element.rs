@@ -1,147 +1,221 @@
 //! The element on a rectangular cell: its spaces, and which of its unknowns it shares with its neighbours.
 //!
-//! The mixed method is hybridised. Each cell keeps its flux and its u to itself, and shares only multipliers on its
-//! edges, which make the normal flux continuous. The solution is that of Raviart and Thomas, and the solver sees the
-//! same kind of system as for the standard method.
+//! The standard element is Q_p, with Gauss-Lobatto nodes along both axes.
+//!
+//! The mixed element is that of Raviart and Thomas: σ_x in Q_{p,p-1}, σ_y in Q_{p-1,p} and u in Q_{p-1}. It is
+//! hybridised. Each cell keeps its flux σ and its u to itself, and shares only p Lagrange multipliers on each edge,
+//! which stand for u there and make the normal flux continuous. The solution is unchanged by that, and the solver sees
+//! the same kind of system as for the standard method.
 
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use crate::fem::{Basis, Rule, Series, Shape, lobatto_points};
 use crate::problem::plane::Side;
 use crate::problem::{MAX_PLANE_DEGREE, Method};
-use crate::scalar::Dd;
+use crate::scalar::{Dd, Ring};
 
-/// The reference goes a little higher than a study may.
+/// The highest degree of an element. The reference solution goes a little higher than a study may.
 const MAX_REFERENCE_DEGREE: usize = MAX_PLANE_DEGREE + 2;
 
-/// Products of a basis in x and one in y.
+/// The index of the space of u in a mixed element. It follows the spaces of σ_x and σ_y, whose indices are their axes.
+pub const MIXED_U_SPACE: usize = 2;
+
+/// A tensor-product space, whose functions are `φ_a(x) ψ_b(y)` on the reference cell (0, 1)².
 #[derive(Debug)]
-pub struct TensorSpace {
+pub struct Space {
+    /// The bases φ along x and ψ along y.
     pub bases: [Basis; 2],
-    /// Each basis at the points of the element's rule.
+    /// Each basis at the points of the element's rule: `[axis][point]`.
     pub shapes: [Vec<Shape>; 2],
+    /// The first unknown of a cell that belongs to this space.
     first: usize,
 }
 
-/// Where an unknown of a cell is kept: at which corner of the cell, and in which slot there.
-#[derive(Clone, Copy, Debug)]
-pub struct Home {
-    pub corner: [usize; 2],
-    pub slot: usize,
-}
-
-#[derive(Debug)]
-pub struct Element {
-    pub series: Series,
-    pub rule: Rule,
-    /// That of u is the last. The mixed method has the two of the flux before it.
-    pub spaces: Vec<TensorSpace>,
-    /// One for each unknown of a cell.
-    pub homes: Vec<Home>,
-    pub slots: usize,
-    /// The unknowns on the edges lie on a lattice with so many steps to a cell.
-    pub period: usize,
-    /// The nodes of the basis along an edge.
-    pub edge_nodes: Vec<Dd>,
-}
-
-impl TensorSpace {
-    pub fn sizes(&self) -> [usize; 2] {
-        self.bases.each_ref().map(Basis::len)
+impl Space {
+    fn new(nodes: [&[Dd]; 2], rule: &Rule, first: usize) -> Self {
+        let bases = nodes.map(|nodes| Basis::new(nodes.to_vec(), 0, 1));
+        let shapes = bases.each_ref().map(|basis| rule.points.iter().map(|&x| basis.at(x)).collect());
+        Self { bases, shapes, first }
     }
 
-    /// The unknowns of a cell that belong to this space. x runs fastest.
-    pub fn unknowns(&self) -> std::ops::Range<usize> {
+    /// The numbers of functions along x and along y.
+    #[inline(always)]
+    pub fn sizes(&self) -> [usize; 2] {
+        [self.bases[0].len(), self.bases[1].len()]
+    }
+
+    /// The unknowns of a cell that belong to this space. The index along x runs fastest.
+    #[inline(always)]
+    pub fn unknowns(&self) -> Range<usize> {
         self.first..self.first + self.bases[0].len() * self.bases[1].len()
     }
 
+    /// The unknown of a cell that belongs to `φ_a(x) ψ_b(y)`.
     #[inline(always)]
     pub fn unknown(&self, [a, b]: [usize; 2]) -> usize {
         self.first + b * self.bases[0].len() + a
     }
 
-    /// Those whose nodes lie on a side.
-    fn on(&self, side: Side) -> Vec<usize> {
+    /// The unknowns whose nodes lie on a side of the cell.
+    fn unknowns_on_side(&self, side: Side) -> Vec<usize> {
         let across = side.end * (self.bases[side.axis].len() - 1);
         (0..self.bases[side.along()].len()).map(|along| self.unknown(side.pair(across, along))).collect()
     }
 }
 
+/// Where in a global vector an unknown of a cell is kept. See [`DofMap`](super::mesh::DofMap).
+#[derive(Clone, Copy, Debug)]
+pub struct DofLocation {
+    /// The vertex that holds the unknown, from `[0, 0]` at the cell's lower left to `[1, 1]` at its upper right.
+    pub corner: [usize; 2],
+    /// The slot of that vertex.
+    pub slot: usize,
+}
+
+/// The reference element of a series. The unknowns of a cell are those of each space in turn, and then the
+/// multipliers of each side in turn.
+#[derive(Debug)]
+pub struct Element {
+    pub series: Series,
+    /// The quadrature rule along each axis.
+    pub rule: Rule,
+    /// The space of u alone for the standard method, and those of σ_x, σ_y and u for the mixed one.
+    pub spaces: Vec<Space>,
+    /// The location of each unknown of a cell.
+    pub locations: Vec<DofLocation>,
+    /// The number of unknowns that each vertex of the mesh holds.
+    pub slots_per_vertex: usize,
+    /// The solver names the unknowns on edges by points of an integer lattice. A cell is this many steps of it wide.
+    pub lattice_steps: usize,
+    /// The nodes of the basis that stands for u along an edge.
+    pub edge_nodes: Vec<Dd>,
+}
+
 impl Element {
+    /// The element of a series. Each is built once, when it is first asked for.
     pub fn of(series: Series) -> &'static Self {
         static ALL: [[OnceLock<Element>; MAX_REFERENCE_DEGREE]; 2] = [const { [const { OnceLock::new() }; _] }; 2];
-        ALL[series.method as usize][series.degree - 1].get_or_init(|| Self::new(series.in_dimension(2)))
+        ALL[series.method as usize][series.degree - 1].get_or_init(|| {
+            let series = series.in_dimension(2);
+            let rule = Rule::gauss(series.degree + 2);
+            match series.method {
+                Method::Standard => Self::standard(series, rule),
+                Method::Mixed => Self::mixed(series, rule),
+            }
+        })
     }
 
-    fn new(series: Series) -> Self {
-        let (p, rule) = (series.degree, Rule::gauss(series.degree + 2));
-        let (lobatto, gauss) = (lobatto_points(p), Rule::gauss(p).points);
-        let nodes = match series.method {
-            Method::Standard => vec![[&lobatto, &lobatto]],
-            Method::Mixed => vec![[&lobatto, &gauss], [&gauss, &lobatto], [&gauss, &gauss]],
-        };
-        let mut spaces: Vec<TensorSpace> = Vec::new();
-        for nodes in nodes {
-            let bases = nodes.map(|nodes| Basis::new(nodes.clone(), 0, 1));
-            let shapes = bases.each_ref().map(|basis| rule.points.iter().map(|&x| basis.at(x)).collect());
-            spaces.push(TensorSpace { bases, shapes, first: spaces.last().map_or(0, |last| last.unknowns().end) });
+    fn standard(series: Series, rule: Rule) -> Self {
+        let p = series.degree;
+        let lobatto = lobatto_points(p);
+        let spaces = vec![Space::new([&lobatto, &lobatto], &rule, 0)];
+
+        // Node p along an axis is node 0 of the next cell.
+        let mut locations = Vec::new();
+        for b in 0..=p {
+            for a in 0..=p {
+                locations.push(DofLocation { corner: [a / p, b / p], slot: (a % p) * p + b % p });
+            }
         }
-        let own = spaces[spaces.len() - 1].unknowns().end;
-        if series.method == Method::Standard {
-            let home = |k: usize| [k % (p + 1), k / (p + 1)];
-            let homes = (0..own).map(home).map(|[a, b]| Home { corner: [a / p, b / p], slot: a % p * p + b % p });
-            return Self { series, rule, spaces, homes: homes.collect(), slots: p * p, period: p, edge_nodes: lobatto };
+        Self { series, rule, spaces, locations, slots_per_vertex: p * p, lattice_steps: p, edge_nodes: lobatto }
+    }
+
+    fn mixed(series: Series, rule: Rule) -> Self {
+        let p = series.degree;
+        let lobatto = lobatto_points(p);
+        let gauss = Rule::gauss(p).points;
+        let flux_x = Space::new([&lobatto, &gauss], &rule, 0);
+        let flux_y = Space::new([&gauss, &lobatto], &rule, flux_x.unknowns().end);
+        let u = Space::new([&gauss, &gauss], &rule, flux_y.unknowns().end);
+        let interior = u.unknowns().end;
+
+        // A vertex holds the unknowns inside its cell, then the multipliers of that cell's left and lower edges.
+        let mut locations: Vec<_> = (0..interior).map(|slot| DofLocation { corner: [0, 0], slot }).collect();
+        for side in Side::ALL {
+            let corner = side.pair(side.end, 0);
+            locations.extend((0..p).map(|k| DofLocation { corner, slot: interior + side.axis * p + k }));
         }
-        let on_edge =
-            |side: Side| (0..p).map(move |k| Home { corner: side.pair(side.end, 0), slot: own + side.axis * p + k });
-        let homes = (0..own).map(|slot| Home { corner: [0, 0], slot }).chain(Side::ALL.into_iter().flat_map(on_edge));
-        Self { series, rule, spaces, homes: homes.collect(), slots: own + 2 * p, period: p + 1, edge_nodes: gauss }
+        Self {
+            series,
+            rule,
+            spaces: vec![flux_x, flux_y, u],
+            locations,
+            slots_per_vertex: interior + 2 * p,
+            lattice_steps: p + 1,
+            edge_nodes: gauss,
+        }
     }
 
     pub fn is_mixed(&self) -> bool {
         self.series.method == Method::Mixed
     }
 
-    /// The unknowns of a cell.
+    /// The number of unknowns of a cell, with the multipliers.
     pub fn size(&self) -> usize {
-        self.homes.len()
+        self.locations.len()
     }
 
-    pub fn u(&self) -> &TensorSpace {
+    /// The space of u.
+    #[inline(always)]
+    pub fn u(&self) -> &Space {
         &self.spaces[self.spaces.len() - 1]
     }
 
-    /// The unknowns that stand for u on a side: nodes, or multipliers.
-    pub fn traces(&self, side: Side) -> Vec<usize> {
+    /// The multipliers on one side of a mixed element.
+    fn multipliers(&self, side: Side) -> Range<usize> {
         let first = self.u().unknowns().end + side.index() * self.series.degree;
-        if self.is_mixed() { (first..first + self.series.degree).collect() } else { self.u().on(side) }
+        first..first + self.series.degree
     }
 
-    /// Those that a Robin condition acts on: u itself, or the flux across that side.
+    /// The unknowns that stand for u on a side of the cell: its nodes there, or the multipliers.
+    pub fn traces(&self, side: Side) -> Vec<usize> {
+        if self.is_mixed() { self.multipliers(side).collect() } else { self.u().unknowns_on_side(side) }
+    }
+
+    /// The unknowns that a Robin condition on a side acts on: those of u itself, or of the flux across that side.
     pub fn robin_unknowns(&self, side: Side) -> Vec<usize> {
-        self.spaces[if self.is_mixed() { side.axis } else { 0 }].on(side)
+        let space = if self.is_mixed() { &self.spaces[side.axis] } else { self.u() };
+        space.unknowns_on_side(side)
     }
 
-    /// The basis along an edge, at the points of the rule.
-    pub fn edge_shapes(&self) -> &[Shape] {
-        &self.u().shapes[0]
+    /// Function `j` of the basis along an edge, at point `q` of the rule.
+    pub fn edge_function(&self, j: usize, q: usize) -> Dd {
+        let [values, ..] = &self.u().shapes[0][q];
+        values[j]
     }
 
-    /// The unknown of a cell at a point of the lattice on its edges. The mixed method has none at the corners.
+    /// The integral of function `j` of the basis along an edge of length 1.
+    ///
+    /// The mixed element's basis has Gauss nodes, so its mass matrix on an edge is diagonal, with these entries.
+    pub fn edge_integral(&self, j: usize) -> Dd {
+        let mut integral = Dd::ZERO;
+        for (q, &weight) in self.rule.weights.iter().enumerate() {
+            integral = integral + self.edge_function(j, q) * weight;
+        }
+        integral
+    }
+
+    /// The unknown of a cell at a point of the lattice on its edges. The mixed element has none at the corners.
     pub fn at_lattice_point(&self, point: [usize; 2]) -> Option<usize> {
         if !self.is_mixed() {
             return Some(self.u().unknown(point));
         }
-        let is_on =
-            |side: &Side| point[side.axis] == side.end * self.period && (1..self.period).contains(&point[side.along()]);
-        let side = Side::ALL.into_iter().find(is_on)?;
-        Some(self.u().unknowns().end + side.index() * self.series.degree + point[side.along()] - 1)
+        let steps = self.lattice_steps;
+        let holds_point =
+            |side: &Side| point[side.axis] == side.end * steps && (1..steps).contains(&point[side.along()]);
+        let side = Side::ALL.into_iter().find(holds_point)?;
+        Some(self.multipliers(side).start + point[side.along()] - 1)
     }
 
-    /// The unknowns of a mesh with so many cells each way, without the multipliers.
+    /// The number of unknowns of a mesh with these numbers of cells, as if the method were not hybridised.
+    ///
+    /// With m and n for p times those numbers, it is `(m + 1)(n + 1)` for the standard method, and `3mn + m + n` for
+    /// the mixed one.
     pub fn unknowns_on(&self, cells: [u64; 2]) -> u64 {
-        let [x, y] = cells.map(|cells| cells.saturating_mul(self.series.degree as u64));
-        let inner = x.saturating_mul(y).saturating_mul(self.spaces.len() as u64);
-        inner.saturating_add(x).saturating_add(y).saturating_add(u64::from(!self.is_mixed()))
+        let [m, n] = cells.map(|cells| cells.saturating_mul(self.series.degree as u64));
+        let in_cells = m.saturating_mul(n).saturating_mul(self.spaces.len() as u64);
+        let at_last_corner = u64::from(!self.is_mixed());
+        in_cells.saturating_add(m).saturating_add(n).saturating_add(at_last_corner)
     }
 }

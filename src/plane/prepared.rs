@@ -127,7 +127,7 @@ impl Factorization<'_> {
     /// What the pinned unknown takes up, which is by how much the data fail to balance.
     pub fn reaction(&self) -> Result<ComplexDd> {
         let values = self.factorized.refined(&self.system, 0.0)?.0;
-        let (residual, pin) = (solver::wide_residual(&self.system, &values)?, self.system.pin.unwrap_or(0));
+        let (residual, pin) = (super::residual::wide_residual(&self.system, &values)?, self.system.pin.unwrap_or(0));
         Ok(if self.prepared.is_complex() {
             ComplexDd::new(residual[2 * pin], residual[2 * pin + 1])
         } else {

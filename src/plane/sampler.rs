@@ -75,7 +75,7 @@ impl<'a, T: Scalar> Gridded<'a, T> {
     /// For the variables of fewer derivatives than `orders`.
     pub fn new(field: Field<'a>, points: [&[Dd]; 2], orders: usize, machine: &Machine) -> Result<Self> {
         let (solution, formulas) = match field {
-            Field::Solution(solution) => (Some(solution), solution.form.inverse.as_ref()),
+            Field::Solution(solution) => (Some(solution), solution.form.d_inverse.as_ref()),
             Field::Formulas(formulas) => (None, Some(formulas)),
         };
         let mut gridded = Self { solution, orders, weights: Vec::new(), formulas: None };
@@ -238,7 +238,7 @@ impl<'a, T: Scalar> Sampler<'a, T> {
                         // The first coefficient goes last, in both directions.
                         for a in 0..across {
                             for b in 0..down {
-                                let offset = dof_map.place([column, 0])
+                                let offset = dof_map.origin([column, 0])
                                     + dof_map.offsets[space.unknown([(a + 1) % across, (b + 1) % down])];
                                 block[a * down + b] = each!(T, |l| entry(&solution.values, offset + cells[batch][l]));
                                 keep_loop_scalar();

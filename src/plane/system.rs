@@ -1,27 +1,56 @@
-//! The linear system of one mesh. Its matrix is never stored: cells are integrated whenever they are needed.
+//! The linear system of one mesh.
+//!
+//! Its matrix is never stored: the solver and the residual integrate the cells whenever they need them. This module
+//! holds what the cells need besides the weak form, which is the boundary conditions, the unknown that is pinned if u
+//! floats, and the constraints that join the cells of the mixed method.
 
 use super::boundary::BoundaryTerms;
+use super::element::Element;
 use super::form::WeakForm;
 use super::mesh::{CellBatch, DofMap};
+use crate::fem::Entry;
 use crate::problem::plane::{PlaneEquation, Side};
-use crate::scalar::{ComplexDd, Dd, Ring};
+use crate::scalar::{ComplexDd, Dd, LANES, Ring};
 use crate::support::error::Result;
 use crate::support::machine::Machine;
 
+/// The top side of the rectangle, on which a floating u is pinned. A side where d vanishes is more often at the lower
+/// end of an axis.
+const PINNED_SIDE: Side = Side { axis: 1, end: 1 };
+
+/// A weak form on a mesh, with its boundary conditions.
 pub struct System<'a> {
     pub form: &'a WeakForm,
     pub dof_map: DofMap,
     pub boundary: BoundaryTerms,
     pub machine: &'a Machine,
-    /// The place of the unknown that is held at zero where u is fixed only up to a constant.
+    /// The global index of the unknown that is held at zero, if u is fixed only up to a constant.
     pub pin: Option<usize>,
-    /// The constraints of the mixed method: a flux, a multiplier, their entry on an edge of length 1, and its axis.
-    pub links: Vec<(usize, usize, Dd, usize)>,
+    /// The constraints of one cell. The standard method has none.
+    pub constraints: Vec<FluxConstraint>,
+    /// [`Element::traces`] for each side.
     traces: [Vec<usize>; 4],
+    /// [`Element::robin_unknowns`] for each side.
     robin_unknowns: [Vec<usize>; 4],
 }
 
+/// A symmetric pair of entries in a cell matrix of the mixed method, from the terms `-⟨λ, τ·n⟩` and `-⟨σ·n, μ⟩`.
+///
+/// Here λ is the multiplier on an edge, and μ is its test function.
+#[derive(Clone, Copy)]
+pub struct FluxConstraint {
+    /// The cell's unknown for the flux across the edge.
+    pub flux: usize,
+    /// The cell's unknown for the multiplier at the same node.
+    pub multiplier: usize,
+    /// The entry for an edge of length 1.
+    pub entry: Dd,
+    /// The axis that the edge runs along.
+    pub axis: usize,
+}
+
 impl<'a> System<'a> {
+    /// Works out the boundary conditions on a mesh. `floats` says that they fix u only up to a constant.
     pub fn new(
         equation: &PlaneEquation,
         form: &'a WeakForm,
@@ -29,61 +58,83 @@ impl<'a> System<'a> {
         floats: bool,
         machine: &'a Machine,
     ) -> Result<Self> {
-        let (element, mut boundary) = (dof_map.element, BoundaryTerms::new(equation, &dof_map, &machine.control)?);
-        let (traces, robin_unknowns) =
-            (Side::ALL.map(|side| element.traces(side)), Side::ALL.map(|side| element.robin_unknowns(side)));
-        // On the widest edge of the last side, since a side where d vanishes is more often the first.
-        let (grid_lines, side) = (&dof_map.grid_lines[0], Side::ALL[3]);
-        let widest = (0..grid_lines.cells())
-            .max_by(|&m, &n| grid_lines.width(m).hi.total_cmp(&grid_lines.width(n).hi))
-            .unwrap_or(0);
-        let cell = dof_map.place([widest, dof_map.cells()[1] - 1]);
-        let pin = floats.then(|| cell + dof_map.offsets[traces[side.index()][element.edge_nodes.len() / 2]]);
-        boundary.fixed.extend(pin.map(|pin| (pin, ComplexDd::ZERO)));
-        let mut links = Vec::new();
-        for side in Side::ALL.into_iter().filter(|_| element.is_mixed()) {
-            for (k, (&flux, &multiplier)) in robin_unknowns[side.index()].iter().zip(&traces[side.index()]).enumerate()
-            {
-                let terms = element.edge_shapes().iter().zip(&element.rule.weights);
-                let mass = terms.fold(Dd::ZERO, |sum, (shape, &weight)| sum + shape[0][k] * weight);
-                links.push((flux, multiplier, mass.scaled(-side.sign()), side.along()));
-            }
+        let element = dof_map.element;
+        let mut boundary = BoundaryTerms::new(equation, &dof_map, &machine.control)?;
+        let pin = floats.then(|| unknown_to_pin(&dof_map));
+        if let Some(pin) = pin {
+            boundary.fixed.insert(pin, ComplexDd::ZERO);
         }
-        Ok(Self { form, dof_map, boundary, machine, pin, links, traces, robin_unknowns })
+        Ok(Self {
+            form,
+            dof_map,
+            boundary,
+            machine,
+            pin,
+            constraints: if element.is_mixed() { flux_constraints(element) } else { Vec::new() },
+            traces: Side::ALL.map(|side| element.traces(side)),
+            robin_unknowns: Side::ALL.map(|side| element.robin_unknowns(side)),
+        })
     }
 
-    /// Each lane that has a cell on a side of the rectangle, with that side.
-    fn outer_edges(&self, batch: &CellBatch) -> impl Iterator<Item = (usize, Side)> {
-        let [nx, ny] = self.dof_map.cells();
-        let is_outer =
-            move |&lane: &usize| matches!(batch.cells[lane], [i, j] if i == 0 || j == 0 || i + 1 == nx || j + 1 == ny);
-        let sides = move |lane: usize| {
-            let is_on = move |side: &Side| batch.cells[lane][side.axis] == side.end * ([nx, ny][side.axis] - 1);
-            Side::ALL.into_iter().filter(is_on).map(move |side| (lane, side))
-        };
-        (0..batch.cells.len()).filter(is_outer).flat_map(sides)
-    }
-
-    /// Tells each entry that a Robin condition adds to these cells: its lane, row, column and value.
-    pub fn for_robin_entries(&self, batch: &CellBatch, take: &mut dyn FnMut(usize, usize, usize, ComplexDd)) {
-        for (lane, side) in self.outer_edges(batch) {
-            let (unknowns, matrix) = (
-                &self.robin_unknowns[side.index()],
-                &self.boundary.robin[side.index()][batch.cells[lane][side.along()]],
-            );
-            for (k, &entry) in matrix.iter().enumerate() {
-                take(lane, unknowns[k / unknowns.len()], unknowns[k % unknowns.len()], entry);
+    /// Calls `visit` with the lane and the side of each edge that these cells have on a side of the rectangle.
+    fn for_outer_edges(&self, batch: &CellBatch, visit: &mut dyn FnMut(usize, Side)) {
+        let last_cell = self.dof_map.cells().map(|cells| cells - 1);
+        for lane in 0..LANES {
+            let cell = batch.cells[lane];
+            let is_interior = 0 < cell[0] && cell[0] < last_cell[0] && 0 < cell[1] && cell[1] < last_cell[1];
+            if is_interior {
+                continue;
+            }
+            for side in Side::ALL {
+                if cell[side.axis] == side.end * last_cell[side.axis] {
+                    visit(lane, side);
+                }
             }
         }
     }
 
-    /// Tells each unknown of these cells that is given, with its lane.
-    pub fn for_fixed_unknowns(&self, batch: &CellBatch, take: &mut dyn FnMut(usize, usize)) {
-        for (lane, side) in self.outer_edges(batch) {
-            let cell = self.dof_map.place(batch.cells[lane]);
-            let is_fixed =
-                |&&unknown: &&usize| self.boundary.fixed.contains_key(&(cell + self.dof_map.offsets[unknown]));
-            self.traces[side.index()].iter().filter(is_fixed).for_each(|&unknown| take(lane, unknown));
+    /// Calls `visit` with each entry that a Robin condition adds to the matrices of these cells, and with its lane.
+    pub fn for_robin_entries(&self, batch: &CellBatch, visit: &mut dyn FnMut(usize, Entry<ComplexDd>)) {
+        self.for_outer_edges(batch, &mut |lane, side| {
+            let unknowns = &self.robin_unknowns[side.index()];
+            let edge = batch.cells[lane][side.along()];
+            for (k, &value) in self.boundary.robin[side.index()][edge].iter().enumerate() {
+                visit(lane, Entry { row: unknowns[k / unknowns.len()], column: unknowns[k % unknowns.len()], value });
+            }
+        });
+    }
+
+    /// Calls `visit` with the lane of each cell that has an unknown whose value is given, and with that unknown.
+    pub fn for_fixed_unknowns(&self, batch: &CellBatch, visit: &mut dyn FnMut(usize, usize)) {
+        self.for_outer_edges(batch, &mut |lane, side| {
+            for &unknown in &self.traces[side.index()] {
+                if self.boundary.fixed.contains_key(&self.dof_map.index(batch.cells[lane], unknown)) {
+                    visit(lane, unknown);
+                }
+            }
+        });
+    }
+}
+
+/// The global index of the unknown in the middle of the widest edge on [`PINNED_SIDE`].
+fn unknown_to_pin(dof_map: &DofMap) -> usize {
+    let grid_lines = &dof_map.grid_lines[PINNED_SIDE.along()];
+    let width = |edge: usize| grid_lines.width(edge).hi;
+    let widest = (0..grid_lines.cells()).max_by(|&m, &n| width(m).total_cmp(&width(n))).unwrap_or(0);
+    let traces = dof_map.element.traces(PINNED_SIDE);
+    dof_map.index(dof_map.cell_on(PINNED_SIDE, widest), traces[traces.len() / 2])
+}
+
+/// The constraints on all four edges of a mixed element. The mass matrix of an edge is diagonal, so each multiplier
+/// meets only one unknown of the flux.
+fn flux_constraints(element: &Element) -> Vec<FluxConstraint> {
+    let mut constraints = Vec::new();
+    for side in Side::ALL {
+        let fluxes = element.robin_unknowns(side);
+        for (k, multiplier) in element.traces(side).into_iter().enumerate() {
+            let entry = element.edge_integral(k).scaled(-side.sign());
+            constraints.push(FluxConstraint { flux: fluxes[k], multiplier, entry, axis: side.along() });
         }
     }
+    constraints
 }

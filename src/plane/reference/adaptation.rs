@@ -124,7 +124,7 @@ fn tails(solution: &Solution, axis: usize) -> Vec<f64> {
     let (element, p, size) = (dof_map.element, dof_map.element.series.degree, solution.size());
     let modes = [p - 1, p].map(|k| {
         let weight = |j: usize| {
-            let terms = element.rule.points.iter().zip(&element.rule.weights).zip(element.edge_shapes());
+            let terms = element.rule.points.iter().zip(&element.rule.weights).zip(&element.u().shapes[0]);
             terms.fold(Dd::ZERO, |sum, ((&x, &weight), shape)| sum + weight * shape[0][j] * legendre(k, x))
         };
         (0..=p).map(|j| weight(j) * ((2 * k + 1) as f64).into()).collect::<Vec<Dd>>()
@@ -133,7 +133,7 @@ fn tails(solution: &Solution, axis: usize) -> Vec<f64> {
     let tail = |cell: usize| {
         let mut squares = 0.0;
         for other in 0..across.cells() {
-            let place = dof_map.place(side.pair(cell, other));
+            let place = dof_map.origin(side.pair(cell, other));
             // Every other line of nodes tells enough.
             for line in (0..=p).step_by(2) {
                 let value = |j: usize| solution.value(place + dof_map.offsets[element.u().unknown(side.pair(j, line))]);

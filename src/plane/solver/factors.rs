@@ -146,8 +146,7 @@ impl<T: Hardware> Factors<T> {
                 columns.entry(share.corner[0]).or_default().push(share);
             }
             let strips: Vec<usize> = columns.keys().copied().collect();
-            dof_map.in_strips(vector, &strips, system.machine, &|strip, vector| {
-                let first = strips[strip];
+            dof_map.in_strips(vector, &strips, system.machine, &|first, vector| {
                 columns[&first].iter().try_for_each(|share| self.substitute(system, share, is_forward, vector, first))
             })?;
         }
@@ -165,7 +164,7 @@ impl<T: Hardware> Factors<T> {
         column: usize,
     ) -> Result<()> {
         let in_lanes = share.store[share.tiles_start..].as_chunks().0;
-        let (first, mut room) = (system.dof_map.place([column, 0]), Vec::new());
+        let (first, mut room) = (system.dof_map.origin([column, 0]), Vec::new());
         if is_forward {
             tile::forward(&share.tiles, &self.plans, in_lanes, vector, first);
         }
@@ -173,7 +172,7 @@ impl<T: Hardware> Factors<T> {
             system.machine.control.check()?;
             let (CellBox { plan, corner }, start) =
                 share.fronts[if is_forward { n } else { share.fronts.len() - 1 - n }];
-            let (plan, vector) = (&self.plans[plan], &mut vector[system.dof_map.place(corner) - first..]);
+            let (plan, vector) = (&self.plans[plan], &mut vector[system.dof_map.origin(corner) - first..]);
             if is_forward {
                 forward(plan, &share.store[start..], vector, &mut room);
             } else {

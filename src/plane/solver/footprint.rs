@@ -31,6 +31,6 @@ pub fn footprint(element: &Element, cells: [u64; 2], triangles: usize, number_by
     let line = p * cells[0].min(cells[1]);
     let factors =
         triangles as f64 * (SLACK * numbers + WAITING * line * line) + CELL_MATRICES * LANES as f64 * size * size;
-    let slots = (cells[0] + 1.0) * (cells[1] + 1.0) * element.slots as f64;
+    let slots = (cells[0] + 1.0) * (cells[1] + 1.0) * element.slots_per_vertex as f64;
     (factors * number_bytes as f64 + VECTORS * slots * (parts * size_of::<Dd>()) as f64) as u64
 }

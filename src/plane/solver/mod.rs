@@ -3,7 +3,6 @@
 //! Nothing is pivoted, which is safe for a definite problem. For any other, and for the mixed method, the solution is
 //! refined against the rounded cell matrices, and so ends as a pivoting solver's would: at the solution of the system as
 //! it was rounded. Refining against a residual in double-double ends at that of the system itself.
-#![expect(clippy::redundant_closure_for_method_calls, reason = "a method's path would fix the assembler's lifetime")]
 
 mod factors;
 mod footprint;
@@ -20,11 +19,11 @@ pub use footprint::footprint;
 use self::factors::{Factors, STEPS_PER_CELL};
 use self::front::Hardware;
 use super::mesh::{add_to, entry, zeros};
-use super::residual::residual;
+use super::residual::{rounded_residual, wide_residual};
 use super::system::System;
 use crate::fem::{Iterations, singular};
 use crate::problem::Precision;
-use crate::scalar::{ComplexDd, Dd, Real, Scalar};
+use crate::scalar::{Dd, Real, Scalar};
 use crate::support::error::Result;
 
 const MAX_STEPS: usize = 40;
@@ -64,17 +63,6 @@ pub fn solve(
     }
 }
 
-/// In double-double, and so of the system itself.
-pub fn wide_residual(system: &System<'_>, values: &[Dd]) -> Result<Vec<Dd>> {
-    if values.len() > system.dof_map.len() {
-        residual::<ComplexDd>(system, values, |bench, batch, values, loads| {
-            bench.subtract_integrals(batch, values, loads)
-        })
-    } else {
-        residual::<Dd>(system, values, |bench, batch, values, loads| bench.subtract_integrals(batch, values, loads))
-    }
-}
-
 /// Rounds a vector to a precision.
 pub fn round(values: &mut [Dd], precision: Precision) {
     for value in values {
@@ -92,9 +80,7 @@ impl<T: Hardware> Direct<T> {
     fn new(system: &System<'_>, is_safe: bool) -> Result<Self> {
         let epsilon = <T as Scalar>::Real::EPSILON;
         let precision = if epsilon > f64::EPSILON { Precision::Single } else { Precision::Double };
-        let rounded_residual = |values: &[Dd]| {
-            residual::<T>(system, values, |bench, batch, values, loads| bench.subtract_products(batch, values, loads))
-        };
+        let rounded_residual = |values: &[Dd]| rounded_residual::<T>(system, values);
         for stretch in [1.0, 1.0 + 4.0 * epsilon.sqrt()] {
             let mut values = zeros::<T>(&system.dof_map);
             system

@@ -115,7 +115,7 @@ struct Planner<'a> {
 impl Planner<'_> {
     /// The unknown at a point on the edge of some cell, as that cell and its index there.
     fn unknown_at(&self, point: LatticePoint) -> Option<([usize; 2], usize)> {
-        let period = self.dof_map.element.period;
+        let period = self.dof_map.element.lattice_steps;
         Some((point.map(|k| k / period), self.dof_map.element.at_lattice_point(point.map(|k| k % period))?))
     }
 
@@ -124,7 +124,7 @@ impl Planner<'_> {
         if let Some(known) = self.perimeters.get(&(size, outer)) {
             return known.clone();
         }
-        let [width, height] = size.map(|cells| cells * self.dof_map.element.period);
+        let [width, height] = size.map(|cells| cells * self.dof_map.element.lattice_steps);
         let is_kept = |point: &LatticePoint| {
             let is_on = |side: Side| point[side.axis] == side.end * [width, height][side.axis];
             Side::ALL.into_iter().any(|side| is_on(side) && !outer[side.index()]) && self.unknown_at(*point).is_some()
@@ -175,7 +175,7 @@ impl Planner<'_> {
     }
 
     fn merge(&mut self, outlook: &Outlook, is_in_lanes: bool) -> FrontPlan {
-        let (halves, period) = (self.halves(outlook), self.dof_map.element.period);
+        let (halves, period) = (self.halves(outlook), self.dof_map.element.lattice_steps);
         let shifted = |point: &LatticePoint, corner: [usize; 2]| [0, 1].map(|axis| point[axis] + period * corner[axis]);
         // The kept ones are numbered first, and move behind the others once those are counted.
         let mut numbers = HashMap::with_capacity(halves.iter().map(|(_, half)| half.kept.len()).sum());
@@ -206,7 +206,7 @@ impl Planner<'_> {
             sort_by_key(&mut order, |&k| rows[k]);
             plans.push(HalfBox { plan: self.plan(half), corner, rows, order });
         }
-        let offset = |(cell, unknown): ([usize; 2], usize)| self.dof_map.place(cell) + self.dof_map.offsets[unknown];
+        let offset = |(cell, unknown): ([usize; 2], usize)| self.dof_map.origin(cell) + self.dof_map.offsets[unknown];
         let offsets = points.iter().filter_map(|&point| self.unknown_at(point)).map(offset).collect();
         FrontPlan { offsets, eliminated, halves: plans, unknowns: Vec::new(), is_in_lanes }
     }

@@ -83,7 +83,7 @@ impl<'a, 'b, T: Scalar> TileEliminator<'a, 'b, T> {
         }
         if plan.eliminated > 0 {
             let (places, start, count) =
-                (batch.cells.map(|cell| self.system.dof_map.place(cell)), self.stored, triangles * multipliers(plan));
+                (batch.cells.map(|cell| self.system.dof_map.origin(cell)), self.stored, triangles * multipliers(plan));
             self.factors.resize(self.factors.len().max(count), Ring::ZERO);
             factorize::<T>(front, plan, triangles, &mut self.factors[..count], &mut self.store[start..]);
             self.panels.push(LanePanel { plan: index, places, filled: batch.filled, start });
