@@ -1,11 +1,19 @@
-//! L2 norms of a field, and of its distance from another, on any grid of quadrature points.
+//! L2 norms of a field, or of its distance from another, on any grid of quadrature points.
+//!
+//! With e for the difference, the three norms are those of e, of its gradient and of its Hessian:
+//!
+//! `∫ |e|²`, `∫ |e_x|² + |e_y|²` and `∫ |e_xx|² + 2 |e_xy|² + |e_yy|²`, each under a root.
+//!
+//! The quadrature is a product of one rule along each axis, which need not follow the mesh of either field. The grid is
+//! cut into blocks of a fixed size and their sums are added in order, so the bits do not depend on the threads.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use num_complex::Complex;
 
 use super::mesh::GridLines;
-use super::sampler::{Field, Gridded, Sampler, components};
+use super::sampler::{COMPONENTS, Field, FieldTables, ORDERS, Sampler, components};
 use crate::expr::features::union;
 use crate::fem::Rule;
 use crate::problem::PerVariable;
@@ -13,213 +21,282 @@ use crate::scalar::{ComplexDd, Dd, LANES, Lanes, Ring, Scalar, Vector, binade, e
 use crate::support::error::Result;
 use crate::support::machine::Machine;
 
-/// The points in x and in y of one task. With these, its lines stay in the first cache.
-const TASK: [usize; 2] = [512, 16 * LANES];
-/// Lines closer than this share of a cell of the first mesh are one.
+/// The numbers of points along x and y in the block of one task. With these, its lines stay in the first cache.
+const BLOCK_SIZE: [usize; 2] = [512, 16 * LANES];
+/// A line of one mesh is taken for a line of another if it is closer to that than this fraction of the cell's width.
 const SAME_LINE: f64 = 1e-20;
+/// On a piece narrower than this fraction of its cell, a function of that cell needs no quadrature points of its own.
+const SMALL_PIECE: f64 = 1.0 / 16.0;
 
-/// A rule along one axis. Its weights add up to 1.
+/// A composite quadrature rule along one axis.
 #[derive(Debug)]
 pub struct AxisRule {
     points: Vec<Dd>,
+    /// The weights divided by `length`, so that they add up to 1.
     weights: Vec<f64>,
+    /// The length of the rectangle along this axis.
     length: f64,
 }
 
 impl AxisRule {
-    /// With `count(cell)` Gauss points in each cell. Neighbouring lanes get neighbouring cells, as the sampler likes.
+    /// The rule with `count(cell)` Gauss points in each cell.
+    ///
+    /// The points are ordered so that neighbouring lanes lie in neighbouring cells. Consecutive batches then lie in
+    /// the same cells, and the sampler gathers their coefficients only once.
     pub fn new(grid_lines: &GridLines, count: &dyn Fn(usize) -> usize) -> Self {
-        let (mut rules, length) = (HashMap::<usize, Rule>::new(), grid_lines.length());
-        let mut all = Self { points: Vec::new(), weights: Vec::new(), length };
-        for first in (0..grid_lines.cells()).step_by(LANES) {
-            let cells: Vec<(usize, usize)> =
-                (first..grid_lines.cells().min(first + LANES)).map(|cell| (cell, count(cell))).collect();
-            for q in 0..cells.iter().map(|&(_, count)| count).max().unwrap_or(0) {
-                for &(cell, count) in cells.iter().filter(|&&(_, count)| q < count) {
-                    let (rule, h) = (rules.entry(count).or_insert_with(|| Rule::gauss(count)), grid_lines.width(cell));
-                    all.points.push(grid_lines.0[cell] + h * rule.points[q]);
-                    all.weights.push(h.hi / length * rule.weights[q].hi);
+        let length = grid_lines.length();
+        let counts: Vec<usize> = (0..grid_lines.cells()).map(count).collect();
+        let mut gauss_rules = HashMap::<usize, Rule>::new();
+        let mut points = Vec::new();
+        let mut weights = Vec::new();
+        for cells in chunks(counts.len(), LANES) {
+            let most_points = counts[cells.clone()].iter().copied().max().unwrap_or(0);
+            for q in 0..most_points {
+                for cell in cells.clone().filter(|&cell| q < counts[cell]) {
+                    let rule = gauss_rules.entry(counts[cell]).or_insert_with(|| Rule::gauss(counts[cell]));
+                    let h = grid_lines.width(cell);
+                    points.push(grid_lines[cell] + h * rule.points[q]);
+                    weights.push(h.hi / length * rule.weights[q].hi);
                 }
             }
         }
-        all
+        Self { points, weights, length }
     }
 
-    /// On the cells that two meshes make together. One that is a good part of a cell of `other` gets the higher count.
-    pub fn across(own: &GridLines, other: &GridLines, counts: [usize; 2]) -> Self {
-        const GOOD_PART: f64 = 1.0 / 16.0;
-        let is_apart = |&x: &Dd| {
+    /// A rule on the pieces into which two meshes cut each other, so that functions on both are smooth on each piece.
+    ///
+    /// A piece gets `own_count` points. Unless it is a small piece of a cell of `other`, it gets at least `other_count`.
+    pub fn across(own: &GridLines, other: &GridLines, [own_count, other_count]: [usize; 2]) -> Self {
+        let is_new_line = |&x: &Dd| {
             let cell = own.cell_of(x);
-            (x - own.0[cell]).hi.min((own.0[cell + 1] - x).hi) > SAME_LINE * own.width(cell).hi
+            let distance = (x - own[cell]).hi.min((own[cell + 1] - x).hi);
+            distance > SAME_LINE * own.width(cell).hi
         };
-        let both = GridLines(union(&[&own.0, &other.0.iter().copied().filter(is_apart).collect::<Vec<Dd>>()]));
-        Self::new(&both, &|cell| {
-            let around = other.width(other.cell_of((both.0[cell] + both.0[cell + 1]).scaled(0.5)));
-            if both.width(cell).hi > GOOD_PART * around.hi { counts[0].max(counts[1]) } else { counts[0] }
+        let new_lines: Vec<Dd> = other.iter().copied().filter(is_new_line).collect();
+        let pieces = GridLines(union(&[own, &new_lines]));
+
+        Self::new(&pieces, &|piece| {
+            let cell_width = other.width(other.cell_of(pieces.midpoint(piece))).hi;
+            if pieces.width(piece).hi > SMALL_PIECE * cell_width { own_count.max(other_count) } else { own_count }
         })
+    }
+
+    /// The sum of the weights, which their rounding keeps from being exactly 1.
+    fn total_weight(&self) -> Dd {
+        self.weights.iter().fold(Dd::ZERO, |sum, &weight| sum + Dd::from(weight))
     }
 }
 
-/// A field less another.
+/// Cuts `0..len` into ranges of this size. The last may be shorter.
+fn chunks(len: usize, size: usize) -> impl Iterator<Item = Range<usize>> {
+    (0..len).step_by(size).map(move |start| start..len.min(start + size))
+}
+
+/// The function `field - other - offset`, and how it is to be evaluated.
 #[derive(Clone, Copy)]
 pub struct Difference<'a> {
     pub field: Field<'a>,
     pub other: Option<Field<'a>>,
-    /// The variables that are wanted have fewer derivatives than this.
+    /// The number of orders of derivative that are wanted: 1 for u alone, 2 with its gradient, 3 with its Hessian.
     pub orders: usize,
-    /// A constant to take from the difference in u.
+    /// A constant to subtract from u.
     pub offset: ComplexDd,
-    /// About that of u, which keeps the squares in range.
+    /// The rough size of u. Values are divided by it before they are squared, which keeps the squares in range.
     pub size: f64,
     pub is_complex: bool,
-    /// Whether it is evaluated in double-double.
+    /// Whether the fields are evaluated in double-double, and not in double precision.
     pub is_wide: bool,
     pub machine: &'a Machine,
 }
 
+/// What integrating a [`Difference`] yields.
 #[derive(Clone, Copy, Debug)]
 pub struct DifferenceNorms {
+    /// The L2 norm of each derivative that was wanted.
     pub norms: PerVariable<Option<f64>>,
-    /// Of the difference in u.
+    /// The mean of the difference in u over the rectangle.
     pub mean: ComplexDd,
 }
 
-macro_rules! in_its_type {
-    ($difference:ident.$method:ident($argument:expr)) => {
-        match ($difference.is_wide, $difference.is_complex) {
-            (false, false) => $difference.$method::<f64>($argument),
-            (false, true) => $difference.$method::<Complex<f64>>($argument),
-            (true, false) => $difference.$method::<Dd>($argument),
-            (true, true) => $difference.$method::<ComplexDd>($argument),
-        }
-    };
+/// The weighted sums over one block of points.
+struct BlockSums {
+    /// The sum of squares for each order of derivative, in the units of [`Difference::units`].
+    squares: [f64; ORDERS],
+    /// The sum of the difference in u itself.
+    of_u: ComplexDd,
 }
 
 impl Difference<'_> {
-    /// This field less that one. Either may be far the larger, as where a mesh misses a narrow source.
+    /// This field minus the field of `other`. Either may be far the larger, as where a mesh misses a narrow source.
     pub fn less(self, other: Self) -> Self {
         Self { other: Some(other.field), size: self.size.max(other.size), ..self }
     }
 
+    /// Integrates with these rules along x and y.
     pub fn norms(self, rules: &[AxisRule; 2]) -> Result<DifferenceNorms> {
-        in_its_type!(self.integrate(rules))
+        let blocks = match (self.is_wide, self.is_complex) {
+            (false, false) => self.sum_blocks::<f64>(rules),
+            (false, true) => self.sum_blocks::<Complex<f64>>(rules),
+            (true, false) => self.sum_blocks::<Dd>(rules),
+            (true, true) => self.sum_blocks::<ComplexDd>(rules),
+        }?;
+
+        let [in_x, in_y] = rules;
+        let units = self.units(rules);
+        let root_of_area = in_x.length.sqrt() * in_y.length.sqrt();
+        let norm = |order: usize| {
+            let mean_square: f64 = blocks.iter().map(|block| block.squares[order]).sum();
+            root_of_area * mean_square.sqrt() / units[order]
+        };
+        let norms = PerVariable::from_fn(|variable| {
+            let order = variable as usize;
+            (order < self.orders).then(|| norm(order))
+        });
+        let sum_of_u: ComplexDd = blocks.iter().map(|block| block.of_u).sum();
+        Ok(DifferenceNorms { norms, mean: sum_of_u / (in_x.total_weight() * in_y.total_weight()) })
     }
 
-    /// The same with the mean of the difference taken out.
+    /// The norms after the mean of the difference has been subtracted from u.
     pub fn norms_up_to_a_constant(self, rules: &[AxisRule; 2]) -> Result<DifferenceNorms> {
         let offset = Self { orders: 1, ..self }.norms(rules)?.mean;
         Self { offset, ..self }.norms(rules)
     }
 
-    fn integrate<T: Scalar>(self, rules: &[AxisRule; 2]) -> Result<DifferenceNorms> {
-        let points = rules.each_ref().map(|rule| &rule.points[..]);
-        let gridded = |field| Gridded::<T>::new(field, points, self.orders, self.machine);
-        let (own, other) = (gridded(self.field)?, self.other.map(gridded).transpose()?);
-        let shortest = rules[0].length.min(rules[1].length);
-        let units = [0, 1, 2].map(|order| 1.0 / binade(self.size / shortest.powi(order)));
-        let starts = |axis: usize| {
-            (0..points[axis].len())
-                .step_by(TASK[axis])
-                .map(move |first| first..points[axis].len().min(first + TASK[axis]))
+    /// For each order of derivative, a power of two that brings a derivative of its expected size near 1.
+    fn units(&self, [in_x, in_y]: &[AxisRule; 2]) -> [f64; ORDERS] {
+        let shortest = in_x.length.min(in_y.length);
+        std::array::from_fn(|order| 1.0 / binade(self.size / shortest.powi(order as i32)))
+    }
+
+    /// Samples the difference in the number type `T`, and sums over each block of the grid.
+    fn sum_blocks<T: Scalar>(&self, rules: &[AxisRule; 2]) -> Result<Vec<BlockSums>> {
+        let [in_x, in_y] = rules;
+        let tabulate = |field| FieldTables::<T>::new(field, [&in_x.points, &in_y.points], self.orders, self.machine);
+        let own_tables = tabulate(self.field)?;
+        let other_tables = match self.other {
+            Some(other) => Some(tabulate(other)?),
+            None => None,
         };
-        let parts =
-            self.machine.map(starts(0).flat_map(|xs| starts(1).map(move |ys| (xs.clone(), ys))), |(xs, ys)| {
-                let (mut own, mut other) =
-                    (Sampler::new(&own, ys.clone()), other.as_ref().map(|other| Sampler::new(other, ys.clone())));
-                let in_lanes = |weights: &[f64]| each!(f64, |l| weights.get(l).copied().unwrap_or(0.0));
-                let weights: Vec<Vector<f64>> = rules[1].weights[ys].chunks(LANES).map(in_lanes).collect();
-                let mut sums = LineSums::<T> { squares: [Ring::ZERO; 3], plain: Ring::ZERO };
-                for point in xs {
-                    self.machine.control.check()?;
-                    own.sample(point);
-                    if let Some(other) = &mut other {
-                        other.sample(point);
-                    }
-                    sums.add(&self, &own, other.as_ref(), units, rules[0].weights[point], &weights);
+        let units = self.units(rules);
+
+        self.machine.map(blocks(rules), |[xs, ys]| {
+            let mut own = Sampler::new(&own_tables, &ys);
+            let mut other = other_tables.as_ref().map(|tables| Sampler::new(tables, &ys));
+            let mut sums = LaneSums::<T>::new(&in_y.weights[ys], units);
+            for point in xs {
+                self.machine.control.check()?;
+                own.sample(point);
+                if let Some(other) = &mut other {
+                    other.sample(point);
                 }
-                let plain: ComplexDd = (0..LANES).map(|lane| sums.plain.get(lane).exact()).sum();
-                Ok((sums.squares.map(|squares| squares.0.iter().sum::<f64>()), plain))
-            })?;
-        let root_of_area = rules[0].length.sqrt() * rules[1].length.sqrt();
-        let norm = |k: usize| root_of_area * parts.iter().map(|(squares, _)| squares[k]).sum::<f64>().sqrt() / units[k];
-        let norms =
-            PerVariable::from_fn(|variable| ((variable as usize) < self.orders).then(|| norm(variable as usize)));
-        // The rounded weights do not add up to exactly 1.
-        let total = |rule: &AxisRule| rule.weights.iter().fold(Dd::ZERO, |sum, &weight| sum + weight.into());
-        Ok(DifferenceNorms {
-            norms,
-            mean: parts.iter().map(|(_, plain)| plain).sum::<ComplexDd>() / (total(&rules[0]) * total(&rules[1])),
+                sums.add_line(self, &own, other.as_ref(), in_x.weights[point]);
+            }
+            Ok(sums.total())
         })
     }
 
-    /// The components of the field itself at every pair of these coordinates, with y running fastest.
-    pub fn on_grid(self, points: [&[Dd]; 2]) -> Result<Vec<[ComplexDd; 6]>> {
-        if self.is_complex { self.collect::<ComplexDd>(points) } else { self.collect::<Dd>(points) }
+    /// The [`COMPONENTS`] of `field` alone at every pair of these coordinates, with y running fastest. Those of orders
+    /// that are not wanted are zero.
+    pub fn on_grid(self, points: [&[Dd]; 2]) -> Result<Vec<[ComplexDd; COMPONENTS.len()]>> {
+        if self.is_complex { self.sample_grid::<ComplexDd>(points) } else { self.sample_grid::<Dd>(points) }
     }
 
-    fn collect<T: Scalar>(self, points: [&[Dd]; 2]) -> Result<Vec<[ComplexDd; 6]>> {
-        let gridded = Gridded::<T>::new(self.field, points, self.orders, self.machine)?;
-        let (mut sampler, mut all) = (Sampler::new(&gridded, 0..points[1].len()), Vec::new());
-        for point in 0..points[0].len() {
+    fn sample_grid<T: Scalar>(self, [xs, ys]: [&[Dd]; 2]) -> Result<Vec<[ComplexDd; COMPONENTS.len()]>> {
+        let tables = FieldTables::<T>::new(self.field, [xs, ys], self.orders, self.machine)?;
+        let mut sampler = Sampler::new(&tables, &(0..ys.len()));
+        let mut grid = Vec::with_capacity(xs.len() * ys.len());
+        for i in 0..xs.len() {
             self.machine.control.check()?;
-            sampler.sample(point);
-            let value = |k: usize, n: usize| {
-                if k < components(self.orders - 1).end {
-                    sampler.component(k)[n / LANES].get(n % LANES).exact()
-                } else {
-                    ComplexDd::ZERO
+            sampler.sample(i);
+            for j in 0..ys.len() {
+                let mut values = [ComplexDd::ZERO; COMPONENTS.len()];
+                for component in 0..components(self.orders - 1).end {
+                    values[component] = sampler.component(component)[j / LANES].get(j % LANES).exact();
                 }
-            };
-            all.extend((0..points[1].len()).map(|n| std::array::from_fn(|k| value(k, n))));
+                grid.push(values);
+            }
         }
-        Ok(all)
+        Ok(grid)
     }
 }
 
-struct LineSums<T: Scalar> {
-    squares: [Vector<f64>; 3],
-    plain: T::Lanes,
+/// The blocks of a grid, each as the ranges of its points along x and y.
+fn blocks([in_x, in_y]: &[AxisRule; 2]) -> Vec<[Range<usize>; 2]> {
+    let mut blocks = Vec::new();
+    for xs in chunks(in_x.points.len(), BLOCK_SIZE[0]) {
+        for ys in chunks(in_y.points.len(), BLOCK_SIZE[1]) {
+            blocks.push([xs.clone(), ys]);
+        }
+    }
+    blocks
 }
 
-impl<T: Scalar> LineSums<T> {
-    fn add(
+/// The [`BlockSums`] of one block while they are added up, separately in each lane.
+struct LaneSums<T: Scalar> {
+    /// The weights of the block's points in y, batch by batch. Lanes past the last point have the weight 0.
+    weights_in_y: Vec<Vector<f64>>,
+    units: [f64; ORDERS],
+    squares: [Vector<f64>; ORDERS],
+    of_u: T::Lanes,
+}
+
+impl<T: Scalar> LaneSums<T> {
+    fn new(weights_in_y: &[f64], units: [f64; ORDERS]) -> Self {
+        let in_lanes = |weights: &[f64]| each!(f64, |l| weights.get(l).copied().unwrap_or(0.0));
+        let weights_in_y = weights_in_y.chunks(LANES).map(in_lanes).collect();
+        Self { weights_in_y, units, squares: [Ring::ZERO; ORDERS], of_u: Ring::ZERO }
+    }
+
+    /// Adds the line of constant x that the samplers hold.
+    fn add_line(
         &mut self,
         difference: &Difference<'_>,
         own: &Sampler<'_, T>,
         other: Option<&Sampler<'_, T>>,
-        units: [f64; 3],
-        in_x: f64,
-        in_y: &[Vector<f64>],
+        weight_in_x: f64,
     ) {
+        let weights = &self.weights_in_y[..];
+        let units = self.units;
         vectorized::<T, _>(
             #[inline(always)]
             || {
                 for order in 0..difference.orders {
                     for component in components(order) {
-                        let (own, other) =
-                            (&own.component(component)[..in_y.len()], other.map(|other| other.component(component)));
-                        let (mut squares, mut plain) = (Vector::<f64>::ZERO, T::Lanes::ZERO);
-                        for batch in 0..in_y.len() {
+                        let own = &own.component(component)[..weights.len()];
+                        let other = other.map(|other| other.component(component));
+                        let mut squares = Vector::<f64>::ZERO;
+                        let mut of_u = T::Lanes::ZERO;
+                        for batch in 0..weights.len() {
                             let mut value = own[batch];
                             if let Some(other) = other {
                                 value = value - other[batch];
                             }
                             if order == 0 {
                                 value = value - Lanes::splat(T::round(difference.offset));
-                                plain = value.times_plus(each!(T::Real, |l| T::Real::of(in_y[batch].0[l])), plain);
+                                of_u = value.times_plus(each!(T::Real, |l| T::Real::of(weights[batch].get(l))), of_u);
                             }
-                            squares = value.square(units[order]).fma(in_y[batch], squares);
+                            squares = value.square(units[order]).fma(weights[batch], squares);
                             keep_loop_scalar();
                         }
+
                         // The Hessian has u_xy twice.
-                        let count = if component == components(2).start + 1 { 2.0 } else { 1.0 };
-                        self.squares[order] = squares.fma(Vector::splat(count * in_x), self.squares[order]);
+                        let multiplicity = if matches!(COMPONENTS[component], [1, 1]) { 2.0 } else { 1.0 };
+                        self.squares[order] =
+                            squares.fma(Vector::splat(multiplicity * weight_in_x), self.squares[order]);
                         if order == 0 {
-                            self.plain = plain.times_plus(Lanes::splat(T::Real::of(in_x)), self.plain);
+                            self.of_u = of_u.times_plus(Lanes::splat(T::Real::of(weight_in_x)), self.of_u);
                         }
                     }
                 }
             },
         );
+    }
+
+    /// Adds up the lanes.
+    fn total(&self) -> BlockSums {
+        BlockSums {
+            squares: self.squares.map(|squares| (0..LANES).map(|lane| squares.get(lane)).sum()),
+            of_u: (0..LANES).map(|lane| self.of_u.get(lane).exact()).sum(),
+        }
     }
 }

@@ -1,9 +1,14 @@
 //! Evaluates a solution or formulas on a grid of points, one line of constant x at a time, with y across the lanes.
 //!
-//! Derivatives are taken from differences of a cell's coefficients, so that nothing large has to cancel.
+//! In a cell, a solution is `Σ_a φ_a(x) Σ_b ψ_b(y) c_ab`. The inner sums do not depend on x, so they are done once for
+//! a column of cells, and shared by all lines through that column.
+//!
+//! Derivatives are taken from differences of a cell's coefficients, so that nothing large has to cancel. See
+//! [`on_differences`].
 
 use std::ops::Range;
 
+use super::element::MIXED_U_SPACE;
 use super::mesh::{GridLines, entry};
 use super::solution::Solution;
 use crate::expr::{Evaluator, PartTable, Separated};
@@ -12,58 +17,59 @@ use crate::scalar::{Dd, LANES, Lanes, Real, RealLanes, Ring, Scalar, copy, each,
 use crate::support::error::Result;
 use crate::support::machine::Machine;
 
-/// The derivatives of u, by their orders in x and y. Those of one variable follow one another.
+/// The number of orders of derivative that can be sampled: u, its gradient and its Hessian.
+pub const ORDERS: usize = 3;
+/// The *components* u, u_x, u_y, u_xx, u_xy and u_yy, each by the orders of its derivative in x and y.
 pub const COMPONENTS: [[usize; 2]; 6] = [[0, 0], [1, 0], [0, 1], [2, 0], [1, 1], [0, 2]];
-/// The shapes at so many points are one task.
+/// The number of points at which one task evaluates a basis.
 const POINTS_PER_TASK: usize = 256;
 
-/// The components of the variable of this order.
+/// The indices of the [`COMPONENTS`] that make up the derivative of this order.
+#[inline(always)]
 pub fn components(order: usize) -> Range<usize> {
     order * (order + 1) / 2..(order + 1) * (order + 2) / 2
 }
 
+/// A function on the rectangle that can be sampled with its derivatives.
 #[derive(Clone, Copy)]
 pub enum Field<'a> {
     Solution(&'a Solution),
-    /// One for each of the [`COMPONENTS`].
+    /// One formula for each of the [`COMPONENTS`].
     Formulas(&'a Separated),
 }
 
 /// One basis at the points along one axis.
-struct AxisWeights<R> {
+struct BasisTable<R> {
+    /// The number of functions in the basis.
+    functions: usize,
+    /// The cell of each point.
     cells: Vec<usize>,
-    /// `[point][order][coefficient]`, on differences.
+    /// The weights that give derivatives from differences of coefficients: `[point][order][function]`.
     weights: Vec<R>,
 }
 
-/// What all threads share of one field on one grid.
-pub struct Gridded<'a, T: Scalar> {
-    solution: Option<&'a Solution>,
-    /// The orders of derivative that are wanted, from 0 on.
-    orders: usize,
-    /// For each space of the solution.
-    weights: Vec<[AxisWeights<T::Real>; 2]>,
-    /// The field's own, or the d⁻¹ that makes a gradient of a flux.
-    formulas: Option<(&'a Separated, [PartTable<T::Real>; 2])>,
-}
-
-impl<R: Real> AxisWeights<R> {
+impl<R: Real> BasisTable<R> {
     fn new(basis: &Basis, grid_lines: &GridLines, points: &[Dd], orders: usize, machine: &Machine) -> Result<Self> {
-        let cells: Vec<usize> = points.iter().map(|&x| grid_lines.cell_of(x)).collect();
-        Ok(Self { weights: rounded(weights(basis, grid_lines, points, orders, machine)?), cells })
+        Ok(Self {
+            functions: basis.len(),
+            cells: points.iter().map(|&x| grid_lines.cell_of(x)).collect(),
+            weights: rounded(weights(basis, grid_lines, points, orders, machine)?),
+        })
     }
 }
 
+/// The weights of a [`BasisTable`] in double-double. Those of a derivative of order k include the factor `h^-k`.
 fn weights(basis: &Basis, grid_lines: &GridLines, points: &[Dd], orders: usize, machine: &Machine) -> Result<Vec<Dd>> {
     let chunks = machine.map(points.chunks(POINTS_PER_TASK), |points| {
         let mut weights = Vec::with_capacity(points.len() * orders * basis.len());
         for &x in points {
             let cell = grid_lines.cell_of(x);
-            let (inverse, mut factor) = (Dd::ONE / grid_lines.width(cell), Dd::ONE);
-            let shape = basis.at((x - grid_lines.0[cell]) * inverse);
+            let inverse_width = Dd::ONE / grid_lines.width(cell);
+            let shape = basis.at((x - grid_lines[cell]) * inverse_width);
+            let mut factor = Dd::ONE;
             for order in 0..orders {
                 weights.extend(on_differences(&shape, order).map(|weight| weight * factor));
-                factor = factor * inverse;
+                factor = factor * inverse_width;
             }
         }
         Ok(weights)
@@ -71,100 +77,207 @@ fn weights(basis: &Basis, grid_lines: &GridLines, points: &[Dd], orders: usize, 
     Ok(chunks.concat())
 }
 
-impl<'a, T: Scalar> Gridded<'a, T> {
-    /// For the variables of fewer derivatives than `orders`.
+/// Formulas, with their parts that depend on one coordinate alone tabulated at the points along that axis.
+struct FormulaTables<'a, R> {
+    formulas: &'a Separated,
+    parts_in_x: PartTable<R>,
+    parts_in_y: PartTable<R>,
+}
+
+impl<'a, R: Real> FormulaTables<'a, R> {
+    fn new(formulas: &'a Separated, [xs, ys]: [&[Dd]; 2], machine: &Machine) -> Result<Self> {
+        let parts_in_x = formulas.table(0, xs, &machine.control)?;
+        let parts_in_y = formulas.table(1, ys, &machine.control)?;
+        Ok(Self { formulas, parts_in_x, parts_in_y })
+    }
+}
+
+/// What all threads share when they sample one field on one grid.
+pub struct FieldTables<'a, T: Scalar> {
+    solution: Option<&'a Solution>,
+    /// Whether the field is a solution of the mixed method, whose gradient is d⁻¹σ and no derivative.
+    is_mixed: bool,
+    /// The number of orders of derivative that are taken of each space of the solution.
+    orders: usize,
+    /// The bases of the solution: `[space][axis]`.
+    bases: Vec<[BasisTable<T::Real>; 2]>,
+    /// The field's own formulas, or the entries of d⁻¹ for a solution of the mixed method.
+    formulas: Option<FormulaTables<'a, T::Real>>,
+}
+
+impl<'a, T: Scalar> FieldTables<'a, T> {
+    /// Prepares to sample the derivatives of order below `orders`, at every pair of these coordinates.
     pub fn new(field: Field<'a>, points: [&[Dd]; 2], orders: usize, machine: &Machine) -> Result<Self> {
-        let (solution, formulas) = match field {
-            Field::Solution(solution) => (Some(solution), solution.form.d_inverse.as_ref()),
-            Field::Formulas(formulas) => (None, Some(formulas)),
-        };
-        let mut gridded = Self { solution, orders, weights: Vec::new(), formulas: None };
-        if let Some(Solution { dof_map, .. }) = solution {
-            for space in &dof_map.element.spaces {
-                let along = |axis: usize| {
-                    AxisWeights::new(
-                        &space.bases[axis],
-                        &dof_map.grid_lines[axis],
-                        points[axis],
-                        gridded.derived(),
-                        machine,
-                    )
-                };
-                gridded.weights.push([along(0)?, along(1)?]);
+        let solution = match field {
+            Field::Solution(solution) => solution,
+            Field::Formulas(formulas) => {
+                let formulas = Some(FormulaTables::new(formulas, points, machine)?);
+                return Ok(Self { solution: None, is_mixed: false, orders, bases: Vec::new(), formulas });
             }
-        }
-        if let Some(formulas) = formulas {
-            let table = |axis: usize| formulas.table(axis, points[axis], &machine.control);
-            gridded.formulas = Some((formulas, [table(0)?, table(1)?]));
-        }
-        Ok(gridded)
-    }
+        };
 
-    fn is_mixed(&self) -> bool {
-        self.solution.is_some_and(|solution| solution.dof_map.element.is_mixed())
-    }
-
-    /// The orders that are taken of each space.
-    fn derived(&self) -> usize {
-        if self.is_mixed() { 1 } else { self.orders }
+        let dof_map = &solution.dof_map;
+        let is_mixed = dof_map.element.is_mixed();
+        let orders = if is_mixed { 1 } else { orders };
+        let mut bases = Vec::new();
+        for space in &dof_map.element.spaces {
+            let along = |axis: usize| {
+                BasisTable::new(&space.bases[axis], &dof_map.grid_lines[axis], points[axis], orders, machine)
+            };
+            bases.push([along(0)?, along(1)?]);
+        }
+        let formulas = match &solution.form.d_inverse {
+            Some(d_inverse) => Some(FormulaTables::new(d_inverse, points, machine)?),
+            None => None,
+        };
+        Ok(Self { solution: Some(solution), is_mixed, orders, bases, formulas })
     }
 }
 
-/// One space of a solution along the lines of one task.
-struct SpaceLines<T: Scalar> {
-    /// `[batch]`.
-    cells: Vec<[usize; LANES]>,
-    /// `[batch][order][coefficient]`.
+/// The index of the point in one lane of one batch, for a range of points. Lanes past the last point repeat it.
+fn point_in(points: &Range<usize>, batch: usize, lane: usize) -> usize {
+    (points.start + batch * LANES + lane).min(points.end - 1)
+}
+
+/// Rearranges some points of a table `[point][column]` into batches `[batch][column]`, with one point in each lane.
+fn in_batches<R: Real>(table: &[R], columns: usize, points: &Range<usize>) -> Vec<R::Lanes> {
+    let batches = points.len().div_ceil(LANES);
+    let mut rearranged = Vec::with_capacity(batches * columns);
+    for batch in 0..batches {
+        for column in 0..columns {
+            rearranged.push(each!(R, |l| table[point_in(points, batch, l) * columns + column]));
+        }
+    }
+    rearranged
+}
+
+/// The sums along y of one space of a solution, at the points of one [`Sampler`].
+struct SumsInY<T: Scalar> {
+    /// The row of cells that each point lies in: `[batch][lane]`.
+    rows: Vec<[usize; LANES]>,
+    /// The weights of the basis along y: `[batch][order][function]`.
     weights: Vec<RealLanes<T>>,
-    /// `[batch][order in y][coefficient in x]`, for the column of cells in hand.
-    lines: Vec<T::Lanes>,
-    /// `[coefficient in x][coefficient in y]`.
-    block: Vec<T::Lanes>,
+    /// Room for the differences of the coefficients in a batch of cells: `[function in x][function in y]`.
+    differences: Vec<T::Lanes>,
+    /// `Σ_b ψ_b(y) c_ab` and its derivatives in the current column of cells: `[batch][order][a]`.
+    sums: Vec<T::Lanes>,
 }
 
-/// The working memory of one task, which keeps to one stretch of the points in y.
-pub struct Sampler<'a, T: Scalar> {
-    gridded: &'a Gridded<'a, T>,
-    batches: usize,
-    spaces: Vec<SpaceLines<T>>,
+impl<T: Scalar> SumsInY<T> {
+    fn new([in_x, in_y]: &[BasisTable<T::Real>; 2], orders: usize, ys: &Range<usize>) -> Self {
+        let batches = ys.len().div_ceil(LANES);
+        let rows_of = |batch: usize| std::array::from_fn(|lane| in_y.cells[point_in(ys, batch, lane)]);
+        Self {
+            rows: (0..batches).map(rows_of).collect(),
+            weights: in_batches(&in_y.weights, orders * in_y.functions, ys),
+            differences: vec![Ring::ZERO; in_x.functions * in_y.functions],
+            sums: vec![Ring::ZERO; batches * orders * in_x.functions],
+        }
+    }
+
+    /// Works out the sums of one space for a column of cells.
+    fn enter_column(&mut self, solution: &Solution, space: usize, column: usize, orders: usize) {
+        let Self { rows, weights, differences, sums } = self;
+        let [nx, ny] = solution.dof_map.element.spaces[space].sizes();
+        vectorized::<T, _>(
+            #[inline(always)]
+            || {
+                for batch in 0..rows.len() {
+                    if batch == 0 || rows[batch] != rows[batch - 1] {
+                        gather_differences::<T>(solution, space, column, &rows[batch], differences);
+                    }
+                    for order in 0..orders {
+                        let weights = &weights[(batch * orders + order) * ny..][..ny];
+                        for a in 0..nx {
+                            let coefficients = &differences[a * ny..][..ny];
+                            let mut sum = [T::Lanes::ZERO];
+                            for b in 0..ny {
+                                sum[0] = coefficients[b].times_plus(weights[b], sum[0]);
+                                keep_loop_scalar();
+                            }
+                            copy(&sum, &mut sums[(batch * orders + order) * nx + a..][..1]);
+                        }
+                    }
+                }
+            },
+        );
+    }
+}
+
+/// Reads the coefficients of one space in some cells of a column, and stores them along both axes as
+/// `c_1 - c_0, …, c_n - c_0, c_0`.
+#[inline(always)]
+fn gather_differences<T: Scalar>(
+    solution: &Solution,
+    space: usize,
     column: usize,
+    rows: &[usize; LANES],
+    differences: &mut [T::Lanes],
+) {
+    let space = &solution.dof_map.element.spaces[space];
+    let [nx, ny] = space.sizes();
+    for a in 0..nx {
+        for b in 0..ny {
+            let in_row_zero = solution.dof_map.index([column, 0], space.unknown([(a + 1) % nx, (b + 1) % ny]));
+            differences[a * ny + b] = each!(T, |l| entry(&solution.values, in_row_zero + rows[l]));
+            keep_loop_scalar();
+        }
+    }
+    subtract_last(&mut differences[..nx * ny], ny);
+    for a in 0..nx {
+        subtract_last(&mut differences[a * ny..][..ny], 1);
+    }
+}
+
+/// Subtracts the last row of a matrix with rows of this width from each of the other rows.
+#[inline(always)]
+fn subtract_last<L: Ring>(matrix: &mut [L], width: usize) {
+    let (others, last) = matrix.split_at_mut(matrix.len() - width);
+    for row in 0..others.len() / width {
+        for k in 0..width {
+            others[row * width + k] = others[row * width + k] - last[k];
+            keep_loop_scalar();
+        }
+    }
+}
+
+/// The working memory of one task, which samples lines of constant x at one range of the points in y.
+pub struct Sampler<'a, T: Scalar> {
+    tables: &'a FieldTables<'a, T>,
+    /// The number of batches that the points in y fill.
+    batches: usize,
+    /// The sums of each space of a solution. A field of formulas has none.
+    spaces: Vec<SumsInY<T>>,
+    /// The column of cells that those sums are for.
+    column: Option<usize>,
+    /// Holds the formulas on the current line, if there are any.
     evaluator: Option<Evaluator<'a, T>>,
-    /// `[part][batch]`.
+    /// The parts of the formulas that depend on y alone: `[part][batch]`.
     parts_in_y: Vec<RealLanes<T>>,
-    /// `[component][batch]`.
+    /// A solution on the current line: `[component][batch]`.
     values: Vec<T::Lanes>,
 }
 
 impl<'a, T: Scalar> Sampler<'a, T> {
-    /// Lanes past the last point repeat it.
-    pub fn new(gridded: &'a Gridded<'a, T>, ys: Range<usize>) -> Self {
+    /// A sampler for the points in y with these indices.
+    pub fn new(tables: &'a FieldTables<'a, T>, ys: &Range<usize>) -> Self {
         let batches = ys.len().div_ceil(LANES);
-        let point = |batch: usize, lane: usize| (ys.start + batch * LANES + lane).min(ys.end - 1);
-        let in_lanes = |table: &[T::Real], width: usize, all: &mut Vec<RealLanes<T>>| {
-            for (batch, k) in (0..batches).flat_map(|batch| (0..width).map(move |k| (batch, k))) {
-                all.push(each!(T::Real, |l| table[point(batch, l) * width + k]));
+        let spaces = tables.bases.iter().map(|bases| SumsInY::new(bases, tables.orders, ys)).collect();
+        let components = if tables.solution.is_some() { COMPONENTS.len() } else { 0 };
+        let values = vec![Ring::ZERO; components * batches];
+
+        let mut evaluator = None;
+        let mut parts_in_y = Vec::new();
+        if let Some(formulas) = &tables.formulas {
+            evaluator = Some(Evaluator::new(&formulas.formulas.joint, batches));
+            for part in &formulas.parts_in_y {
+                parts_in_y.extend(in_batches(part, 1, ys));
             }
-        };
-        let (mut spaces, mut parts_in_y) = (Vec::new(), Vec::new());
-        for [in_x, in_y] in &gridded.weights {
-            let ([across, down], mut weights) =
-                ([in_x, in_y].map(|own| own.weights.len() / own.cells.len()), Vec::new());
-            in_lanes(&in_y.weights, down, &mut weights);
-            let cells = (0..batches).map(|batch| std::array::from_fn(|lane| in_y.cells[point(batch, lane)])).collect();
-            spaces.push(SpaceLines {
-                cells,
-                weights,
-                lines: vec![Ring::ZERO; batches * across],
-                block: vec![Ring::ZERO; across * down],
-            });
         }
-        gridded.formulas.iter().flat_map(|(_, [_, in_y])| in_y).for_each(|part| in_lanes(part, 1, &mut parts_in_y));
-        let evaluator = gridded.formulas.as_ref().map(|(formulas, _)| Evaluator::new(&formulas.joint, batches));
-        let values = vec![Ring::ZERO; if spaces.is_empty() { 0 } else { COMPONENTS.len() * batches }];
-        Self { gridded, batches, spaces, column: usize::MAX, evaluator, parts_in_y, values }
+        Self { tables, batches, spaces, column: None, evaluator, parts_in_y, values }
     }
 
-    /// On the line that was sampled last.
+    /// One of the [`COMPONENTS`] on the line that was sampled last, batch by batch.
     #[inline(always)]
     pub fn component(&self, component: usize) -> &[T::Lanes] {
         match &self.evaluator {
@@ -173,106 +286,86 @@ impl<'a, T: Scalar> Sampler<'a, T> {
         }
     }
 
-    /// Samples the line through one of the points in x.
+    /// Samples the line through the point in x with this index.
     pub fn sample(&mut self, point: usize) {
-        if let Some(solution) = self.gridded.solution {
-            let column = self.gridded.weights[0][0].cells[point];
-            if std::mem::replace(&mut self.column, column) != column {
-                (0..self.spaces.len()).for_each(|space| self.enter_column(solution, space));
+        let Self { tables, spaces, column, evaluator, parts_in_y, values, .. } = self;
+        let batches = self.batches;
+        if let Some(solution) = tables.solution {
+            let [in_x, _] = &tables.bases[0];
+            if *column != Some(in_x.cells[point]) {
+                *column = Some(in_x.cells[point]);
+                for (space, sums) in spaces.iter_mut().enumerate() {
+                    sums.enter_column(solution, space, in_x.cells[point], tables.orders);
+                }
             }
         }
-        let Self { gridded, batches, spaces, evaluator, parts_in_y, values, .. } = self;
-        let (batches, orders, is_mixed) = (*batches, gridded.derived(), gridded.is_mixed());
+
         vectorized::<T, _>(
             #[inline(always)]
             || {
                 for space in 0..spaces.len() {
-                    let (lines, width) = (&spaces[space].lines, spaces[space].lines.len() / (batches * orders));
-                    for own in 0..components(orders - 1).end {
-                        // The mixed method's spaces are those of σ_x, σ_y and u.
-                        let ([in_x, in_y], component) = (COMPONENTS[own], if is_mixed { (space + 1) % 3 } else { own });
-                        let weights = &gridded.weights[space][0].weights[(point * orders + in_x) * width..][..width];
-                        for batch in 0..batches {
-                            let (line, mut sum) = (&lines[(batch * orders + in_y) * width..][..width], T::Lanes::ZERO);
-                            for k in 0..width {
-                                sum = line[k].times_plus(Lanes::splat(weights[k]), sum);
-                                keep_loop_scalar();
-                            }
-                            values[component * batches + batch] = sum;
-                        }
-                    }
+                    sum_in_x::<T>(tables, space, point, &spaces[space].sums, batches, values);
                 }
-                let (Some(evaluator), Some((formulas, [in_x, _]))) = (evaluator, &gridded.formulas) else { return };
+
+                let (Some(evaluator), Some(formulas)) = (evaluator, &tables.formulas) else { return };
                 evaluator.run_with(
                     batches,
                     #[inline(always)]
-                    |input, batch| match formulas.inputs[input] {
-                        [0, part] => Lanes::splat(in_x[part][point]),
+                    |input, batch| match formulas.formulas.inputs[input] {
+                        [0, part] => Lanes::splat(formulas.parts_in_x[part][point]),
                         [_, part] => parts_in_y[part * batches + batch],
                     },
                 );
-                for batch in 0..if is_mixed { batches } else { 0 } {
-                    let mut flux = [T::Lanes::ZERO; 2];
-                    (flux[0], flux[1]) = (values[batches + batch], values[2 * batches + batch]);
-                    for row in 0..2 {
-                        let first = evaluator.output(2 * row)[batch] * flux[0];
-                        values[(1 + row) * batches + batch] = evaluator.output(2 * row + 1)[batch].fma(flux[1], first);
-                        keep_loop_scalar();
-                    }
-                }
-            },
-        );
-    }
-
-    /// Does the sums in y for a column of cells, which all its lines then share.
-    fn enter_column(&mut self, solution: &Solution, index: usize) {
-        let (dof_map, orders, column) = (&solution.dof_map, self.gridded.derived(), self.column);
-        let (space, SpaceLines { cells, weights, lines, block }) =
-            (&dof_map.element.spaces[index], &mut self.spaces[index]);
-        let [across, down] = space.sizes();
-        vectorized::<T, _>(
-            #[inline(always)]
-            || {
-                for batch in 0..cells.len() {
-                    if batch == 0 || cells[batch] != cells[batch - 1] {
-                        // The first coefficient goes last, in both directions.
-                        for a in 0..across {
-                            for b in 0..down {
-                                let offset = dof_map.origin([column, 0])
-                                    + dof_map.offsets[space.unknown([(a + 1) % across, (b + 1) % down])];
-                                block[a * down + b] = each!(T, |l| entry(&solution.values, offset + cells[batch][l]));
-                                keep_loop_scalar();
-                            }
-                        }
-                        subtract_last(&mut block[..across * down], down);
-                        for a in 0..across {
-                            subtract_last(&mut block[a * down..][..down], 1);
-                        }
-                    }
-                    for order in 0..orders {
-                        let weights = &weights[(batch * orders + order) * down..][..down];
-                        for a in 0..across {
-                            let (row, mut sum) = (&block[a * down..][..down], [T::Lanes::ZERO]);
-                            for b in 0..down {
-                                sum[0] = row[b].times_plus(weights[b], sum[0]);
-                                keep_loop_scalar();
-                            }
-                            copy(&sum, &mut lines[(batch * orders + order) * across + a..][..1]);
-                        }
-                    }
+                if tables.is_mixed {
+                    flux_to_gradient(evaluator, batches, values);
                 }
             },
         );
     }
 }
 
-/// Takes the last row of this width from each of the others.
+/// Finishes the sums of one space at one point in x, and writes them to `values`: `[component][batch]`.
+///
+/// The flux of the mixed method is written where the gradient belongs.
 #[inline(always)]
-fn subtract_last<L: Ring>(rows: &mut [L], width: usize) {
-    let (others, last) = rows.split_at_mut(rows.len() - width);
-    for first in 0..others.len() / width {
-        for k in 0..width {
-            others[first * width + k] = others[first * width + k] - last[k];
+fn sum_in_x<T: Scalar>(
+    tables: &FieldTables<'_, T>,
+    space: usize,
+    point: usize,
+    sums_in_y: &[T::Lanes],
+    batches: usize,
+    values: &mut [T::Lanes],
+) {
+    let orders = tables.orders;
+    let [in_x, _] = &tables.bases[space];
+    let nx = in_x.functions;
+    for derivative in 0..components(orders - 1).end {
+        let [order_in_x, order_in_y] = COMPONENTS[derivative];
+        let is_flux = tables.is_mixed && space != MIXED_U_SPACE;
+        let component = if is_flux { components(1).start + space } else { derivative };
+        let weights = &in_x.weights[(point * orders + order_in_x) * nx..][..nx];
+        for batch in 0..batches {
+            let terms = &sums_in_y[(batch * orders + order_in_y) * nx..][..nx];
+            let mut sum = T::Lanes::ZERO;
+            for a in 0..nx {
+                sum = terms[a].times_plus(Lanes::splat(weights[a]), sum);
+                keep_loop_scalar();
+            }
+            values[component * batches + batch] = sum;
+        }
+    }
+}
+
+/// Replaces the flux σ in `values` by `grad u = d⁻¹σ`. The evaluator holds the entries of d⁻¹, row by row.
+#[inline(always)]
+fn flux_to_gradient<T: Scalar>(d_inverse: &Evaluator<'_, T>, batches: usize, values: &mut [T::Lanes]) {
+    let first = components(1).start;
+    for batch in 0..batches {
+        let flux_x = values[first * batches + batch];
+        let flux_y = values[(first + 1) * batches + batch];
+        for row in 0..2 {
+            let from_x = d_inverse.output(2 * row)[batch] * flux_x;
+            values[(first + row) * batches + batch] = d_inverse.output(2 * row + 1)[batch].fma(flux_y, from_x);
             keep_loop_scalar();
         }
     }
