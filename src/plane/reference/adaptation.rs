@@ -1,7 +1,14 @@
-//! The grid lines of the reference: first where the formulas ask for them, and then where its solution does.
+//! The grid lines of the reference solution: first where the formulas ask for them, and then where the solution does.
+//!
+//! The first mesh follows the features of the data, resolves waves, and is graded geometrically into layers. After a
+//! solve, the two highest Legendre modes of u in a column or row of cells, called its *tail*, estimate the error there.
+//! A cell with a large tail is halved. If it lies at a *key line*, where u may be singular, and its tail stands out
+//! from its neighbour's, it is graded towards that line instead.
 
 use crate::expr::PlaneFeatures;
 use crate::expr::features::{holds, union};
+use crate::fem::legendre;
+use crate::plane::element::Element;
 use crate::plane::mesh::GridLines;
 use crate::plane::solution::Solution;
 use crate::problem::plane::{PlaneEquation, Side};
@@ -9,146 +16,211 @@ use crate::scalar::{ComplexDd, Dd, Ring, Scalar};
 
 /// Cells shrink by this factor towards a layer or a singular line.
 const GRADING: f64 = 0.25;
-/// The first mesh has cells of at most so many radians of a wave, and so many widths of a layer.
-const RADIANS: f64 = 3.0;
-const LAYER_WIDTHS: f64 = 8.0;
+/// A cell of the first mesh spans at most this many radians of a wave.
+const RADIANS_PER_CELL: f64 = 3.0;
+/// A cell of the first mesh at a key line spans at most this many widths of a layer.
+const LAYER_WIDTHS_PER_CELL: f64 = 8.0;
 /// More cells than this along one axis could not be solved anyway.
-const MOST_CELLS: f64 = 2000.0;
-/// No cell is narrower than this share of the rectangle, for the sake of the factors.
+const MAX_CELLS: f64 = 2000.0;
+/// No cell is narrower than this fraction of the rectangle, for the sake of the factors.
 const NARROWEST: f64 = 1e-11;
 /// A cell at a key line is graded, not halved, if its tail is this many times its neighbour's.
 const PROMINENCE: f64 = 10.0;
-/// Tails below this share of the largest may be its echo, and wait.
-const ECHO: f64 = 1e-4;
+/// A cell is graded by two lines at once if its tail, times this, is still above the tolerance.
+const GAIN_OF_ONE_LINE: f64 = GRADING * GRADING * GRADING * GRADING;
+/// A tail below this fraction of the largest may be only the pollution from that one, and waits for a later round.
+const POLLUTION: f64 = 1e-4;
+/// The number of further lines by which the confirming mesh is graded.
+const CONFIRMING_LINES: usize = 2;
 
-/// What is known of a problem before it is solved.
+/// The first mesh of the reference solution, and the lines towards which later meshes may be graded.
 #[derive(Debug)]
 pub struct InitialGrid {
+    /// The grid lines of the first mesh along x and y.
     pub first: [GridLines; 2],
-    /// The lines at which the solution may be singular: sides, breakpoints, switches and poles.
-    keys: [Vec<Dd>; 2],
+    /// The key lines along x and y: sides, breakpoints, switches and poles.
+    key_lines: [Vec<Dd>; 2],
 }
 
-/// So many lines between `line` and `other`, each nearer to `line` than the one before.
+/// `count` lines between `line` and `other`, each nearer to `line` than the one before by the factor [`GRADING`].
 pub fn graded(line: Dd, other: Dd, count: usize) -> impl Iterator<Item = Dd> {
-    (1..=count as i32).map(move |k| line + (other - line) * GRADING.powi(k).into())
+    (1..=count as i32).map(move |k| line + (other - line) * Dd::from(GRADING.powi(k)))
+}
+
+/// An end of a cell that lies on a key line.
+struct KeyEnd {
+    line: Dd,
+    /// The other end of the cell.
+    other: Dd,
+    /// The cell beyond that other end, if there is one.
+    neighbour: Option<usize>,
 }
 
 impl InitialGrid {
-    /// `numbers` has the wave number and one over the width of layers, for each axis.
-    pub fn new(equation: &PlaneEquation, features: &PlaneFeatures, numbers: [[f64; 2]; 2]) -> Self {
-        let keys = [0, 1].map(|axis| {
-            union(&[&equation.lines[axis], &features.along[axis].switches, &features.along[axis].singular])
+    /// For each axis, `rates` has the largest wave number, and one over the width of the thinnest layer.
+    pub fn new(equation: &PlaneEquation, features: &PlaneFeatures, rates: [[f64; 2]; 2]) -> Self {
+        let key_lines = [0, 1].map(|axis| {
+            let along = &features.along[axis];
+            union(&[&equation.lines[axis], &along.switches, &along.singular])
         });
         let first = [0, 1].map(|axis| {
-            let ([waves, layers], mut lines) = (numbers[axis], features.along[axis].vertices.clone());
-            let least = if lines.len() == 2 { 2.0 } else { 1.0 };
-            for &[a, b] in features.along[axis].vertices.array_windows() {
-                let own = GridLines::divided(
-                    &[a, b],
-                    ((b - a).hi * waves / RADIANS).ceil().clamp(least, MOST_CELLS) as usize,
-                )
-                .0;
-                let thinnest = (LAYER_WIDTHS / layers).max(NARROWEST * equation.lengths()[axis]);
-                let count = (libm::log(thinnest / (own[1] - a).hi) / libm::log(GRADING)).ceil().max(0.0) as usize;
-                for (line, next) in
-                    [(a, own[1]), (b, own[own.len() - 2])].into_iter().filter(|&(line, _)| holds(&keys[axis], line))
-                {
-                    lines.extend(graded(line, next, count));
-                }
-                lines.extend(own);
-                if lines.len() as f64 > 2.0 * MOST_CELLS {
-                    break;
-                }
-            }
-            GridLines(union(&[&lines]))
+            let [wave_number, inverse_layer_width] = rates[axis];
+            let thinnest = (LAYER_WIDTHS_PER_CELL / inverse_layer_width).max(NARROWEST * equation.lengths()[axis]);
+            first_lines(&features.along[axis].vertices, &key_lines[axis], wave_number, thinnest)
         });
-        Self { first, keys }
+        Self { first, key_lines }
     }
 
-    /// The key line at an end of a cell, and the other end.
-    fn key_ends(&self, axis: usize, grid_lines: &GridLines, cell: usize) -> impl Iterator<Item = [Dd; 2]> {
-        let [a, b] = [grid_lines.0[cell], grid_lines.0[cell + 1]];
-        [[a, b], [b, a]].into_iter().filter(move |&[line, _]| holds(&self.keys[axis], line))
+    /// The ends of a cell that lie on key lines.
+    fn key_ends(&self, axis: usize, grid_lines: &GridLines, cell: usize) -> impl Iterator<Item = KeyEnd> {
+        let next_cell = Some(cell + 1).filter(|&next| next < grid_lines.cells());
+        let lower = KeyEnd { line: grid_lines[cell], other: grid_lines[cell + 1], neighbour: next_cell };
+        let upper = KeyEnd { line: grid_lines[cell + 1], other: grid_lines[cell], neighbour: cell.checked_sub(1) };
+        [lower, upper].into_iter().filter(move |end| holds(&self.key_lines[axis], end.line))
     }
 
+    /// The width of the cell of the first mesh that this cell was cut from.
     fn first_width(&self, axis: usize, grid_lines: &GridLines, cell: usize) -> f64 {
-        self.first[axis].width(self.first[axis].cell_of(grid_lines.0[cell + 1])).hi
+        let first = &self.first[axis];
+        first.width(first.cell_of(grid_lines[cell + 1])).hi
     }
 
     /// The lines to add for each cell whose tail is above the tolerance, with that tail and the axis.
     ///
-    /// No cell is divided below the share `depth` of the first mesh's.
+    /// A cell is left alone if it is no wider than the fraction `depth` of its cell in the first mesh.
     pub fn additions(&self, solution: &Solution, tolerance: f64, depth: f64) -> Vec<(f64, usize, Vec<Dd>)> {
-        let mut all = Vec::new();
+        let mut additions = Vec::new();
         for (axis, grid_lines) in solution.dof_map.grid_lines.iter().enumerate() {
             let tails = tails(solution, axis);
             for cell in (0..grid_lines.cells()).filter(|&cell| tails[cell] > tolerance) {
-                let least = (depth * self.first_width(axis, grid_lines, cell)).max(NARROWEST * grid_lines.length());
-                let (mut lines, [a, b]) = (Vec::new(), [grid_lines.0[cell], grid_lines.0[cell + 1]]);
-                for [line, other] in self.key_ends(axis, grid_lines, cell) {
-                    let neighbour = if line == a { tails.get(cell + 1) } else { tails.get(cell.wrapping_sub(1)) };
-                    if neighbour.is_some_and(|&neighbour| tails[cell] > PROMINENCE * neighbour) {
-                        let count = if tails[cell] * GRADING.powi(4) > tolerance { 2 } else { 1 };
-                        lines.extend(graded(line, other, count));
-                    }
+                let narrowest = (depth * self.first_width(axis, grid_lines, cell)).max(NARROWEST * grid_lines.length());
+                if grid_lines.width(cell).hi > narrowest {
+                    let lines = self.dividing_lines(axis, grid_lines, cell, &tails, tolerance);
+                    additions.push((tails[cell], axis, lines));
                 }
-                lines.extend(lines.is_empty().then(|| (a + b).scaled(0.5)));
-                all.extend((grid_lines.width(cell).hi > least).then_some((tails[cell], axis, lines)));
             }
         }
-        let largest = all.iter().map(|(tail, ..)| *tail).fold(0.0, f64::max);
-        all.retain(|(tail, ..)| *tail >= ECHO * largest);
-        all
+        let largest = additions.iter().map(|(tail, ..)| *tail).fold(0.0, f64::max);
+        additions.retain(|(tail, ..)| *tail >= POLLUTION * largest);
+        additions
     }
 
-    /// The same lines, graded further wherever they have been, so that what a singularity leaves shows as a change.
+    /// The lines that grade a cell towards the key lines at which its tail stands out, or else the line that halves it.
+    fn dividing_lines(
+        &self,
+        axis: usize,
+        grid_lines: &GridLines,
+        cell: usize,
+        tails: &[f64],
+        tolerance: f64,
+    ) -> Vec<Dd> {
+        let mut lines = Vec::new();
+        for end in self.key_ends(axis, grid_lines, cell) {
+            if end.neighbour.is_some_and(|neighbour| tails[cell] > PROMINENCE * tails[neighbour]) {
+                let count = if tails[cell] * GAIN_OF_ONE_LINE > tolerance { 2 } else { 1 };
+                lines.extend(graded(end.line, end.other, count));
+            }
+        }
+        if lines.is_empty() {
+            lines.push(grid_lines.midpoint(cell));
+        }
+        lines
+    }
+
+    /// The mesh that confirms a solution on these lines. It is graded further wherever they are graded, so that the
+    /// error that a singularity leaves shows as a change between the two solutions.
     pub fn confirming(&self, grid_lines: &[GridLines; 2]) -> [GridLines; 2] {
-        [0, 1].map(|axis| {
-            let grid_lines = &grid_lines[axis];
-            let is_graded =
-                |&cell: &usize| grid_lines.width(cell).hi <= GRADING * self.first_width(axis, grid_lines, cell);
-            let ends = (0..grid_lines.cells()).filter(is_graded).flat_map(|cell| self.key_ends(axis, grid_lines, cell));
-            GridLines(union(&[
-                &grid_lines.0,
-                &ends.flat_map(|[line, other]| graded(line, other, 2)).collect::<Vec<Dd>>(),
-            ]))
-        })
+        [0, 1].map(|axis| self.graded_further(axis, &grid_lines[axis]))
+    }
+
+    fn graded_further(&self, axis: usize, grid_lines: &GridLines) -> GridLines {
+        let mut further = Vec::new();
+        for cell in 0..grid_lines.cells() {
+            let is_graded = grid_lines.width(cell).hi <= GRADING * self.first_width(axis, grid_lines, cell);
+            if is_graded {
+                for end in self.key_ends(axis, grid_lines, cell) {
+                    further.extend(graded(end.line, end.other, CONFIRMING_LINES));
+                }
+            }
+        }
+        GridLines(union(&[grid_lines, &further]))
     }
 }
 
-/// For each column or row of cells, what its two highest Legendre modes along the axis add to the slope, as a share of
-/// the solution's size over the rectangle's length.
+/// The first grid lines along one axis. Each piece between two vertices is divided evenly to resolve the waves, and is
+/// graded towards key lines until the cells there are no wider than `thinnest`.
+fn first_lines(vertices: &[Dd], key_lines: &[Dd], wave_number: f64, thinnest: f64) -> GridLines {
+    // An axis has at least two cells.
+    let min_parts = if vertices.len() == 2 { 2.0 } else { 1.0 };
+    let mut lines = vertices.to_vec();
+    for &[a, b] in vertices.array_windows() {
+        let parts = ((b - a).hi * wave_number / RADIANS_PER_CELL).ceil().clamp(min_parts, MAX_CELLS) as usize;
+        let even = GridLines::divided(&[a, b], parts);
+
+        let width = (even[1] - a).hi;
+        let gradings = (libm::log(thinnest / width) / libm::log(GRADING)).ceil().max(0.0) as usize;
+        if holds(key_lines, a) {
+            lines.extend(graded(a, even[1], gradings));
+        }
+        if holds(key_lines, b) {
+            lines.extend(graded(b, even[even.cells() - 1], gradings));
+        }
+
+        lines.extend_from_slice(&even);
+        if lines.len() as f64 > 2.0 * MAX_CELLS {
+            break;
+        }
+    }
+    GridLines(union(&[&lines]))
+}
+
+/// The tail of each column of cells if `axis` is x, and of each row if it is y.
+///
+/// The tail is what the two highest Legendre modes along the axis add to the slope of u, relative to the size of u over
+/// the length L of the rectangle. For cells of width h, it is `sqrt(mean(|a_{p-1}|² + |a_p|²) L / h) / max |u|`, where
+/// a_k are the coefficients of the modes, and the mean is taken across the axis.
 fn tails(solution: &Solution, axis: usize) -> Vec<f64> {
-    let (dof_map, side) = (&solution.dof_map, Side { axis, end: 0 });
-    let (element, p, size) = (dof_map.element, dof_map.element.series.degree, solution.size());
-    let modes = [p - 1, p].map(|k| {
-        let weight = |j: usize| {
-            let terms = element.rule.points.iter().zip(&element.rule.weights).zip(&element.u().shapes[0]);
-            terms.fold(Dd::ZERO, |sum, ((&x, &weight), shape)| sum + weight * shape[0][j] * legendre(k, x))
-        };
-        (0..=p).map(|j| weight(j) * ((2 * k + 1) as f64).into()).collect::<Vec<Dd>>()
-    });
-    let (along, across) = (&dof_map.grid_lines[axis], &dof_map.grid_lines[side.along()]);
-    let tail = |cell: usize| {
-        let mut squares = 0.0;
-        for other in 0..across.cells() {
-            let place = dof_map.origin(side.pair(cell, other));
+    let dof_map = &solution.dof_map;
+    let element = dof_map.element;
+    let p = element.series.degree;
+    let size = solution.size();
+    let modes = [p - 1, p].map(|degree| mode_weights(element, degree));
+    let side = Side { axis, end: 0 };
+    let along = &dof_map.grid_lines[axis];
+    let across = &dof_map.grid_lines[side.along()];
+
+    // The squares of both modes, relative to the size of u, on one line of nodes along the axis.
+    let squares_on_line = |cell: [usize; 2], line: usize| -> f64 {
+        let value = |j: usize| solution.value(dof_map.index(cell, element.u().unknown(side.pair(j, line))));
+        let coefficient = |weights: &[Dd]| -> ComplexDd { (0..=p).map(|j| value(j) * weights[j]).sum() };
+        modes.iter().map(|weights| (coefficient(weights).size() / size).powi(2)).sum()
+    };
+
+    let mut tails = Vec::new();
+    for i in 0..along.cells() {
+        let mut mean = 0.0;
+        for j in 0..across.cells() {
             // Every other line of nodes tells enough.
             for line in (0..=p).step_by(2) {
-                let value = |j: usize| solution.value(place + dof_map.offsets[element.u().unknown(side.pair(j, line))]);
-                let mode = |weights: &Vec<Dd>| (0..=p).map(|j| value(j) * weights[j]).sum::<ComplexDd>().size() / size;
-                squares += modes.iter().map(|weights| mode(weights).powi(2)).sum::<f64>() * across.width(other).hi
-                    / across.length()
-                    / p as f64;
+                mean += squares_on_line(side.pair(i, j), line) * across.width(j).hi / across.length() / p as f64;
             }
         }
-        (squares * along.length() / along.width(cell).hi).sqrt()
-    };
-    (0..along.cells()).map(tail).collect()
+        tails.push((mean * along.length() / along.width(i).hi).sqrt());
+    }
+    tails
 }
 
-/// On the reference cell (0, 1).
-fn legendre(degree: usize, x: Dd) -> Dd {
-    crate::fem::legendre(degree, x.scaled(2.0) - Dd::ONE).0
+/// The weights that give the coefficient of the Legendre polynomial P_k from the values at the nodes of an edge:
+/// `(2k + 1) ∫ φ_j(x) P_k(2x - 1) dx` over (0, 1), for each basis function φ_j.
+fn mode_weights(element: &Element, k: usize) -> Vec<Dd> {
+    let rule = &element.rule;
+    let weight = |j: usize| {
+        let mut integral = Dd::ZERO;
+        for q in 0..rule.points.len() {
+            let (mode, _) = legendre(k, rule.points[q].scaled(2.0) - Dd::ONE);
+            integral = integral + rule.weights[q] * element.edge_function(j, q) * mode;
+        }
+        integral * Dd::from((2 * k + 1) as f64)
+    };
+    (0..element.edge_nodes.len()).map(weight).collect()
 }
