@@ -1,4 +1,8 @@
-//! A problem as the solver takes it, which is all that the survey's and the reference's own solves need.
+//! A problem that is ready to be solved on any mesh, with any element.
+//!
+//! This is the way into the solver for the meshes of a study, for the reference solution, and for the survey's own
+//! small solves. It knows nothing of a study's options. It reserves the memory of a solve, and if u is fixed only up
+//! to a constant, it picks the solution whose mean is zero.
 
 use std::sync::Arc;
 
@@ -6,9 +10,10 @@ use super::element::Element;
 use super::form::WeakForm;
 use super::mesh::{DofMap, GridLines};
 use super::norms::{AxisRule, Difference};
-use super::sampler::Field;
+use super::residual::wide_residual;
+use super::sampler::{Field, ORDERS};
 use super::solution::Solution;
-use super::solver::{self, Factorized, footprint};
+use super::solver::{self, Factorized, NumberType, footprint};
 use super::system::System;
 use crate::fem::{Iterations, Series};
 use crate::problem::plane::PlaneEquation;
@@ -18,23 +23,16 @@ use crate::support::error::Result;
 use crate::support::machine::Machine;
 use crate::support::memory::Lease;
 
+/// An equation with its weak forms compiled, and with what the solver must know of it beforehand.
 #[derive(Clone, Debug)]
 pub struct PreparedProblem {
     pub equation: PlaneEquation,
-    /// One for each method.
+    /// The weak form of each method, in the order of `Method::ALL`.
     forms: Vec<Arc<WeakForm>>,
     /// Whether u is fixed only up to a constant.
     pub floats: bool,
     /// Whether every part of every mesh has a definite matrix.
     pub is_definite: bool,
-}
-
-/// A mesh that has been solved, with its factors.
-pub struct Factorization<'a> {
-    prepared: &'a PreparedProblem,
-    pub system: System<'a>,
-    factorized: Box<dyn Factorized>,
-    _lease: Lease,
 }
 
 impl PreparedProblem {
@@ -47,15 +45,21 @@ impl PreparedProblem {
         self.equation.graph.complex
     }
 
-    /// The bytes that it takes to solve on so many cells each way.
-    pub fn memory(&self, series: Series, cells: [u64; 2], precision: Precision) -> u64 {
-        let (parts, is_symmetric) =
-            (1 + usize::from(self.is_complex()), self.forms[series.method as usize].is_symmetric);
-        let real = if precision == Precision::Single { size_of::<f32>() } else { size_of::<f64>() };
-        footprint(Element::of(series), cells, if is_symmetric { 1 } else { 2 }, parts * real, parts)
+    fn form(&self, series: Series) -> &Arc<WeakForm> {
+        &self.forms[series.method as usize]
     }
 
-    /// Declines a mesh that does not fit in memory, before anything is allocated.
+    fn number_type(&self, precision: Precision) -> NumberType {
+        NumberType { precision, is_complex: self.is_complex() }
+    }
+
+    /// The bytes that it takes to solve on a mesh with these numbers of cells along x and y.
+    pub fn memory(&self, series: Series, cells: [u64; 2], precision: Precision) -> u64 {
+        footprint(Element::of(series), self.form(series), cells, self.number_type(precision))
+    }
+
+    /// Factorises and solves the system of a mesh. A mesh that does not fit in memory is declined before anything is
+    /// allocated.
     pub fn factorize<'a>(
         &'a self,
         series: Series,
@@ -63,31 +67,34 @@ impl PreparedProblem {
         precision: Precision,
         machine: &'a Machine,
     ) -> Result<Factorization<'a>> {
-        let memory = self.memory(series, grid_lines.each_ref().map(|grid_lines| grid_lines.cells() as u64), precision);
+        let cells = grid_lines.each_ref().map(|lines| lines.cells() as u64);
+        let memory = self.memory(series, cells, precision);
         machine.reserve(memory)?;
-        let (lease, dof_map) = (machine.lease(memory)?, DofMap::new(Element::of(series), grid_lines));
-        let system = System::new(&self.equation, &self.forms[series.method as usize], dof_map, self.floats, machine)?;
-        let factorized = solver::solve(&system, precision, self.is_complex(), self.is_definite)?;
+        let lease = machine.lease(memory)?;
+
+        let dof_map = DofMap::new(Element::of(series), grid_lines);
+        let system = System::new(&self.equation, self.form(series), dof_map, self.floats, machine)?;
+        let factorized = solver::solve(&system, self.number_type(precision), self.is_definite)?;
         Ok(Factorization { prepared: self, system, factorized, _lease: lease })
     }
 
-    /// Of the solutions that differ by a constant, the one of zero mean.
-    fn centered(&self, system: &System<'_>, values: Vec<Dd>) -> Result<Solution> {
-        let form = Arc::clone(&self.forms[system.dof_map.element.series.method as usize]);
+    /// Makes a solution of the solver's vector. If u floats, its mean is subtracted.
+    fn solution(&self, system: &System<'_>, values: Vec<Dd>) -> Result<Solution> {
+        let form = Arc::clone(self.form(system.dof_map.element.series));
         let mut solution = Solution { form, dof_map: system.dof_map.clone(), values };
         if self.floats {
-            let difference = Difference { orders: 1, ..self.difference(Field::Solution(&solution), system.machine) };
-            let mean = difference.norms(&own_rules(&solution.dof_map))?.mean;
+            let u = Difference { orders: 1, ..self.difference(Field::Solution(&solution), system.machine) };
+            let mean = u.norms(&own_rules(&solution.dof_map))?.mean;
             solution.add_constant(-mean);
         }
         Ok(solution)
     }
 
-    /// A field alone, with all its derivatives, in double-double.
+    /// A field minus nothing, with all its derivatives, in double-double. Callers change what they need otherwise.
     pub fn difference<'a>(&self, field: Field<'a>, machine: &'a Machine) -> Difference<'a> {
         let (size, orders) = match field {
             Field::Solution(solution) => (solution.size(), orders(solution.dof_map.element.series)),
-            Field::Formulas(_) => (1.0, 3),
+            Field::Formulas(_) => (1.0, ORDERS),
         };
         Difference {
             field,
@@ -102,36 +109,42 @@ impl PreparedProblem {
     }
 }
 
-/// The variables of a series have fewer derivatives than this.
+/// How many orders of derivative a series has: u and its gradient, and the Hessian for standard degrees above 1.
 pub fn orders(series: Series) -> usize {
     if series.method == Method::Standard && series.degree > 1 { 3 } else { 2 }
 }
 
-/// The rule by which a ladder measures errors on a mesh.
+/// The rules by which a ladder measures errors on a mesh: p + 3 Gauss points in each cell, along each axis.
 pub fn own_rules(dof_map: &DofMap) -> [AxisRule; 2] {
-    dof_map.grid_lines.each_ref().map(|grid_lines| AxisRule::new(grid_lines, &|_| dof_map.element.series.degree + 3))
+    let points = dof_map.element.series.degree + 3;
+    dof_map.grid_lines.each_ref().map(|grid_lines| AxisRule::new(grid_lines, &|_| points))
+}
+
+/// A mesh that has been solved, with its factors.
+pub struct Factorization<'a> {
+    prepared: &'a PreparedProblem,
+    pub system: System<'a>,
+    factorized: Box<dyn Factorized>,
+    /// Keeps the memory of the factors reserved.
+    _lease: Lease,
 }
 
 impl Factorization<'_> {
-    /// In the working precision.
+    /// The solution in the working precision.
     pub fn into_solution(self) -> Result<Solution> {
-        self.prepared.centered(&self.system, self.factorized.into_solution())
+        self.prepared.solution(&self.system, self.factorized.into_solution())
     }
 
-    /// Refined in double-double, until it is good to this share.
-    pub fn refined(&self, share: f64) -> Result<(Solution, Iterations)> {
-        let (values, iterations) = self.factorized.refined(&self.system, share)?;
-        Ok((self.prepared.centered(&self.system, values)?, iterations))
+    /// The solution, refined in double-double until its relative error is about `tolerance`.
+    pub fn refined(&self, tolerance: f64) -> Result<(Solution, Iterations)> {
+        let (values, iterations) = self.factorized.refined(&self.system, tolerance)?;
+        Ok((self.prepared.solution(&self.system, values)?, iterations))
     }
 
-    /// What the pinned unknown takes up, which is by how much the data fail to balance.
+    /// The residual at the pinned unknown of a floating u, which is by how much the data fail to balance.
     pub fn reaction(&self) -> Result<ComplexDd> {
-        let values = self.factorized.refined(&self.system, 0.0)?.0;
-        let (residual, pin) = (super::residual::wide_residual(&self.system, &values)?, self.system.pin.unwrap_or(0));
-        Ok(if self.prepared.is_complex() {
-            ComplexDd::new(residual[2 * pin], residual[2 * pin + 1])
-        } else {
-            residual[pin].into()
-        })
+        let (values, _) = self.factorized.refined(&self.system, 0.0)?;
+        let residual = wide_residual(&self.system, &values)?;
+        Ok(self.system.dof_map.value(&residual, self.system.pin.unwrap_or(0)))
     }
 }

@@ -1,14 +1,20 @@
-//! The factors of a whole mesh: which thread eliminates which boxes, and in what order.
+//! The factors `L D Uᵀ` of a whole mesh: which thread eliminates which boxes, and in what order.
+//!
+//! The tree of boxes is cut a few levels below its root. Each subtree below the cut is one task, and so is each front
+//! above it. The tasks run in *stages*: first all subtrees, and then one level of fronts after another. A solve goes
+//! up through the stages with `L D`, and back down with `Uᵀ`. The tasks depend only on the mesh, so the bits do not
+//! depend on the number of threads.
 
 use std::collections::BTreeMap;
 use std::sync::Mutex;
 
-use super::front::{Front, Hardware, backward, forward};
+use super::front::{self, Front, NativeScalar};
 use super::pages::Pages;
-use super::plan::{CellBox, Dissection, FrontPlan};
-use super::subtree::{Needs, PATCH_HEIGHT, Subtree};
-use super::tile::{self, LanePanel, TileEliminator};
-use crate::plane::assembly::{CellAssembler, Tabulation};
+use super::plan::{CellBox, Dissection, FrontPlan, halves_of_all};
+use super::stored_triangles;
+use super::subtree::{PATCH_HEIGHT, Subtree, Workspace};
+use super::tile::{self, StoredBatch};
+use crate::plane::assembly::Tabulation;
 use crate::plane::mesh::{add_to, entry};
 use crate::plane::system::System;
 use crate::scalar::{Dd, LANES};
@@ -16,177 +22,232 @@ use crate::support::error::Result;
 use crate::support::machine::Machine;
 use crate::support::sync::lock;
 
-/// The boxes at this depth are the tasks of the threads. Above it, each front is one.
-const TASK_DEPTH: usize = 4;
-/// The steps of progress for each cell, as a residual takes one.
+/// The subtrees start this many cuts below the whole mesh, unless they would be too small to fill their lanes.
+const MAX_SUBTREE_DEPTH: usize = 4;
+/// The steps of progress that a factorisation reports for each cell, where a residual reports one.
 pub const STEPS_PER_CELL: u64 = 12;
 
-/// What one task has eliminated.
-struct Share<T> {
-    corner: [usize; 2],
-    /// Each with where its factors start in `store`.
-    fronts: Vec<(CellBox, usize)>,
-    /// Theirs follow, from `tiles_start` on.
-    tiles: Vec<LanePanel>,
-    tiles_start: usize,
-    store: Pages<T>,
+/// A dense front that has been eliminated.
+pub struct StoredFront {
+    pub cell_box: CellBox,
+    /// Where the front's factors start in [`BoxFactors::store`].
+    pub start: usize,
 }
 
-/// A share, and the Schur complement that it hands up.
-type Handed<T> = (Share<T>, Pages<T>);
-
-/// The memory that one task leaves to the next.
-struct Scratch<'a, T: Hardware> {
-    bench: CellAssembler<'a, T>,
-    patch: Vec<T::Lanes>,
-    numbers: Pages<T>,
+/// The factors that one task has computed, all within one box.
+pub struct BoxFactors<T> {
+    /// The first column of cells of the box.
+    pub first_column: usize,
+    /// The dense fronts, in the order of their elimination.
+    pub fronts: Vec<StoredFront>,
+    /// The fronts within tiles, in the order of their elimination.
+    pub batches: Vec<StoredBatch>,
+    /// The factors of the dense fronts, and from `tiles_start` on those of the tiles.
+    pub store: Pages<T>,
+    pub tiles_start: usize,
 }
 
-pub struct Factors<T: Hardware> {
+impl<T: NativeScalar> BoxFactors<T> {
+    /// The factors of the tiles, with one tile in each lane.
+    fn tile_store(&self) -> &[[T; LANES]] {
+        let (batches, _) = self.store[self.tiles_start..].as_chunks();
+        batches
+    }
+}
+
+/// What eliminating a box yields.
+pub struct Elimination<T> {
+    pub factors: BoxFactors<T>,
+    /// The Schur complement, which goes into the front of the next larger box.
+    pub complement: Pages<T>,
+}
+
+/// Substitutes with the factors of one box, in a vector that starts at the origin of the box's first column.
+type Substitution<T> = fn(&Factors<T>, &System<'_>, &BoxFactors<T>, &mut [T]) -> Result<()>;
+
+/// The factors of the matrix of a whole mesh.
+pub struct Factors<T: NativeScalar> {
     plans: Vec<FrontPlan>,
+    /// The number of triangles that are stored of each matrix.
     triangles: usize,
-    /// From the tasks up to the root. The boxes of one stage form a grid.
-    stages: Vec<Vec<Share<T>>>,
+    /// The stages from the subtrees up to the whole mesh. The boxes of one stage form a grid.
+    stages: Vec<Vec<BoxFactors<T>>>,
 }
 
-impl<T: Hardware> Factors<T> {
-    /// Of the matrix whose principal terms are multiplied by `stretch`.
-    pub fn new(system: &System<'_>, stretch: f64) -> Result<Self> {
-        let Dissection { plans, root, depth } = Dissection::new(&system.dof_map);
-        let mut levels = vec![vec![CellBox { plan: root, corner: [0, 0] }]];
-        for _ in 0..TASK_DEPTH.min(depth.saturating_sub(PATCH_HEIGHT - 1)) {
-            levels.push(levels[levels.len() - 1].iter().flat_map(|parent| parent.halves(&plans)).collect());
+impl<T: NativeScalar> Factors<T> {
+    /// Factorises the system's matrix, with its principal terms times `principal_factor`.
+    pub fn new(system: &System<'_>, principal_factor: f64) -> Result<Self> {
+        let machine = system.machine;
+        let Dissection { plans, root, tile_depth } = Dissection::new(&system.dof_map);
+        let subtree_depth = MAX_SUBTREE_DEPTH.min(tile_depth.saturating_sub(PATCH_HEIGHT - 1));
+        let mut levels = vec![vec![root]];
+        for depth in 0..subtree_depth {
+            levels.push(halves_of_all(&levels[depth], &plans));
         }
-        let mut factors = Self { plans, triangles: if system.form.is_symmetric { 1 } else { 2 }, stages: Vec::new() };
-        let (tasks, machine) = (levels.pop().unwrap_or_default(), system.machine);
-        let steps = STEPS_PER_CELL * system.dof_map.cells().iter().product::<usize>() as u64;
-        let mut handed = factors.eliminate_tasks(system, stretch, &tasks, depth - levels.len(), 3 * steps / 4)?;
-        loop {
-            let (shares, complements): (Vec<Share<T>>, Vec<Pages<T>>) = handed.into_iter().unzip();
-            factors.stages.push(shares);
-            let (Some(level), mut below) = (levels.pop(), complements.into_iter()) else { return Ok(factors) };
-            let with_halves =
-                level.iter().map(|&own| (own, below.by_ref().take(factors.plans[own.plan].halves.len()).collect()));
-            handed = machine.map(with_halves, |(own, halves)| factors.merge(own, halves, machine))?;
-            machine.control.advance(steps / 4 / TASK_DEPTH as u64);
+
+        // The subtrees report three quarters of the progress, and the levels above them the rest.
+        let [columns, rows] = system.dof_map.cells();
+        let steps = STEPS_PER_CELL * (columns * rows) as u64;
+        let height = tile_depth - subtree_depth;
+        let subtrees: Vec<_> = levels[subtree_depth].iter().map(|&root| Subtree::new(&plans, root, height)).collect();
+        let mut stage = eliminate_subtrees(system, principal_factor, &subtrees, 3 * steps / 4)?;
+
+        let mut factors = Self { plans, triangles: stored_triangles(system.form), stages: Vec::new() };
+        for level in levels[..subtree_depth].iter().rev() {
+            let complements = factors.push_stage(stage);
+            stage = factors.merge_level(level, complements, machine)?;
+            machine.control.advance(steps / 4 / MAX_SUBTREE_DEPTH as u64);
         }
+        factors.push_stage(stage);
+        Ok(factors)
     }
 
-    /// Of boxes that lie so many merges above their tiles, and together make so many steps of progress.
-    fn eliminate_tasks(
+    /// Keeps the factors of a stage, and returns its Schur complements.
+    fn push_stage(&mut self, stage: Vec<Elimination<T>>) -> Vec<Pages<T>> {
+        let (factors, complements) = stage.into_iter().map(|done| (done.factors, done.complement)).unzip();
+        self.stages.push(factors);
+        complements
+    }
+
+    /// Eliminates the boxes of one level, given the Schur complements of all their halves in order.
+    fn merge_level(
+        &self,
+        level: &[CellBox],
+        complements: Vec<Pages<T>>,
+        machine: &Machine,
+    ) -> Result<Vec<Elimination<T>>> {
+        let mut complements = complements.into_iter();
+        let mut tasks = Vec::new();
+        for &cell_box in level {
+            let halves = self.plans[cell_box.plan].halves.len();
+            tasks.push((cell_box, complements.by_ref().take(halves).collect()));
+        }
+        machine.map(tasks, |(cell_box, of_halves)| self.merge(cell_box, of_halves, machine))
+    }
+
+    /// Adds the Schur complements of a box's halves into its front, and eliminates that.
+    fn merge(&self, cell_box: CellBox, of_halves: Vec<Pages<T>>, machine: &Machine) -> Result<Elimination<T>> {
+        let plan = &self.plans[cell_box.plan];
+        let triangles = self.triangles;
+        let mut store = Pages::new(triangles * plan.panel_len())?;
+        let mut complement = Pages::new(triangles * plan.kept().pow(2))?;
+        let mut front = Front { plan, triangles, panels: &mut store, complement: &mut complement };
+        front.clear(machine)?;
+
+        // The memory of the last half's complement is used again as room for the elimination, if it is large enough.
+        let mut room = Pages::new(0)?;
+        for (half, half_complement) in plan.halves.iter().zip(of_halves) {
+            front.add_complement(&half.rows, &half_complement, machine)?;
+            room = half_complement;
+        }
+        if room.len() < front.panels.len() {
+            room = Pages::new(front.panels.len())?;
+        }
+        front.eliminate(&mut room, machine)?;
+
+        let factors = BoxFactors {
+            first_column: cell_box.corner[0],
+            fronts: vec![StoredFront { cell_box, start: 0 }],
+            batches: Vec::new(),
+            tiles_start: store.len(),
+            store,
+        };
+        Ok(Elimination { factors, complement })
+    }
+
+    /// Adds `A⁻¹ residual` to `values`, and returns the largest change of u. Given unknowns stay as they are.
+    pub fn correct(&self, system: &System<'_>, residual: Vec<Dd>, values: &mut [Dd]) -> Result<f64> {
+        let mut pages = Pages::<T>::new(system.dof_map.len())?;
+        let vector = &mut pages[..];
+        for index in 0..vector.len() {
+            vector[index] = entry(&residual, index);
+        }
+        drop(residual);
+        for &index in system.boundary.fixed.keys() {
+            vector[index] = T::ZERO;
+        }
+
+        for stage in &self.stages {
+            self.substitute_stage(system, stage, Self::forward, vector)?;
+        }
+        for stage in self.stages.iter().rev() {
+            self.substitute_stage(system, stage, Self::backward, vector)?;
+        }
+
+        for (index, change) in vector.iter().enumerate() {
+            add_to::<T>(values, index, change.exact());
+        }
+        Ok(system.dof_map.largest_u(|index| vector[index].size()))
+    }
+
+    /// Substitutes with all boxes of one stage. The boxes that lie above one another are the task of one thread.
+    fn substitute_stage(
         &self,
         system: &System<'_>,
-        stretch: f64,
-        tasks: &[CellBox],
-        height: usize,
-        steps: u64,
-    ) -> Result<Vec<Handed<T>>> {
-        let (Self { plans, triangles, .. }, tables) = (self, Tabulation::<T>::new(system, &system.form.coefficients)?);
-        let needs: Vec<Needs> = tasks.iter().map(|&task| Needs::of(plans, task, height)).collect();
-        let [stack, panel] = [|needs: &Needs| needs.stack, |needs: &Needs| needs.widest_panel]
-            .map(|of| triangles * needs.iter().map(of).max().unwrap_or(0));
-        let spare: Mutex<Vec<Scratch<'_, T>>> = Mutex::default();
-        system.machine.map(tasks.iter().zip(&needs), |(&task, needs)| {
-            let left = lock(&spare).pop();
-            let fresh = || {
-                Pages::new(stack + panel).map(|numbers| Scratch {
-                    bench: CellAssembler::new(&tables),
-                    patch: Vec::new(),
-                    numbers,
-                })
-            };
-            let Scratch { bench, mut patch, mut numbers } = left.map_or_else(fresh, Ok)?;
-            let (plan, tiles_start) = (&plans[task.plan], triangles * needs.dense_factors);
-            let mut store = Pages::new(tiles_start + triangles * needs.tile_factors)?;
-            let mut complement = Pages::new(triangles * (plan.size() - plan.eliminated).pow(2))?;
-            let ((dense, in_lanes), (stack, unscaled)) = (store.split_at_mut(tiles_start), numbers.split_at_mut(stack));
-            let tiles = TileEliminator::new(system, plans, bench, stretch, in_lanes.as_chunks_mut::<LANES>().0);
-            let (lanes, fronts) = Default::default();
-            let mut subtree = Subtree { tiles, patch: &mut patch, lanes, fronts, store: dense, stored: 0, unscaled };
-            subtree.eliminate(task, height, &mut complement, stack)?;
-            let Subtree { tiles: TileEliminator { bench, panels, .. }, fronts, .. } = subtree;
-            lock(&spare).push(Scratch { bench, patch, numbers });
-            system.machine.control.advance(steps / tasks.len() as u64);
-            Ok((Share { corner: task.corner, fronts, tiles: panels, tiles_start, store }, complement))
+        stage: &[BoxFactors<T>],
+        substitute: Substitution<T>,
+        vector: &mut [T],
+    ) -> Result<()> {
+        let mut strips: BTreeMap<usize, Vec<&BoxFactors<T>>> = BTreeMap::new();
+        for factors in stage {
+            strips.entry(factors.first_column).or_default().push(factors);
+        }
+        let first_columns: Vec<usize> = strips.keys().copied().collect();
+        system.dof_map.in_strips(vector, &first_columns, system.machine, &|column, vector| {
+            strips[&column].iter().try_for_each(|factors| substitute(self, system, factors, vector))
         })
     }
 
-    fn merge(&self, own: CellBox, halves: Vec<Pages<T>>, machine: &Machine) -> Result<Handed<T>> {
-        let (plan, triangles) = (&self.plans[own.plan], self.triangles);
-        let mut store = Pages::new(triangles * plan.size() * plan.eliminated)?;
-        let mut complement = Pages::new(triangles * (plan.size() - plan.eliminated).pow(2))?;
-        let mut front = Front { plan, triangles, panels: &mut store, complement: &mut complement };
-        front.clear(machine)?;
-        let mut spent = Pages::new(0)?;
-        for (half, theirs) in plan.halves.iter().zip(halves) {
-            front.add_complement(&half.rows, &theirs, machine)?;
-            spent = theirs;
-        }
-        if spent.len() < front.panels.len() {
-            spent = Pages::new(front.panels.len())?;
-        }
-        front.eliminate(&mut spent, machine)?;
-        Ok((Share { corner: own.corner, fronts: vec![(own, 0)], tiles: Vec::new(), tiles_start: 0, store }, complement))
-    }
+    /// The [`Substitution`] with `L D`, which takes the fronts in the order of their elimination.
+    fn forward(&self, system: &System<'_>, factors: &BoxFactors<T>, vector: &mut [T]) -> Result<()> {
+        let strip_origin = system.dof_map.origin([factors.first_column, 0]);
+        tile::forward(&factors.batches, &self.plans, factors.tile_store(), vector, strip_origin);
 
-    /// Adds the solution for a residual to `values`, and returns the largest change. Given unknowns stay as they are.
-    pub fn correct(&self, system: &System<'_>, residual: Vec<Dd>, values: &mut [Dd]) -> Result<f64> {
-        let dof_map = &system.dof_map;
-        let mut pages = Pages::<T>::new(dof_map.len())?;
-        let vector = &mut pages[..];
-        for place in 0..vector.len() {
-            vector[place] = entry(&residual, place);
-        }
-        drop(residual);
-        system.boundary.fixed.keys().for_each(|&place| vector[place] = T::ZERO);
-        let upwards = self.stages.iter().map(|stage| (stage, true));
-        for (stage, is_forward) in upwards.chain(self.stages.iter().rev().map(|stage| (stage, false))) {
-            let mut columns: BTreeMap<usize, Vec<&Share<T>>> = BTreeMap::new();
-            for share in stage {
-                columns.entry(share.corner[0]).or_default().push(share);
-            }
-            let strips: Vec<usize> = columns.keys().copied().collect();
-            dof_map.in_strips(vector, &strips, system.machine, &|first, vector| {
-                columns[&first].iter().try_for_each(|share| self.substitute(system, share, is_forward, vector, first))
-            })?;
-        }
-        vector.iter().enumerate().for_each(|(place, change)| add_to::<T>(values, place, change.exact()));
-        Ok(dof_map.largest_u(|place| vector[place].size()))
-    }
-
-    /// `vector` starts at the cells of this column.
-    fn substitute(
-        &self,
-        system: &System<'_>,
-        share: &Share<T>,
-        is_forward: bool,
-        vector: &mut [T],
-        column: usize,
-    ) -> Result<()> {
-        let in_lanes = share.store[share.tiles_start..].as_chunks().0;
-        let (first, mut room) = (system.dof_map.origin([column, 0]), Vec::new());
-        if is_forward {
-            tile::forward(&share.tiles, &self.plans, in_lanes, vector, first);
-        }
-        for n in 0..share.fronts.len() {
+        let mut room = Vec::new();
+        for StoredFront { cell_box, start } in &factors.fronts {
             system.machine.control.check()?;
-            let (CellBox { plan, corner }, start) =
-                share.fronts[if is_forward { n } else { share.fronts.len() - 1 - n }];
-            let (plan, vector) = (&self.plans[plan], &mut vector[system.dof_map.origin(corner) - first..]);
-            if is_forward {
-                forward(plan, &share.store[start..], vector, &mut room);
-            } else {
-                backward(
-                    plan,
-                    &share.store[start + (self.triangles - 1) * plan.size() * plan.eliminated..],
-                    vector,
-                    &mut room,
-                );
-            }
-        }
-        if !is_forward {
-            tile::backward(&share.tiles, &self.plans, in_lanes, self.triangles, vector, first);
+            let lower = &factors.store[*start..];
+            let origin = system.dof_map.origin(cell_box.corner) - strip_origin;
+            front::forward(&self.plans[cell_box.plan], lower, &mut vector[origin..], &mut room);
         }
         Ok(())
     }
+
+    /// The [`Substitution`] with `Uᵀ`, which takes the fronts in reverse. U is the last triangle that each stores.
+    fn backward(&self, system: &System<'_>, factors: &BoxFactors<T>, vector: &mut [T]) -> Result<()> {
+        let strip_origin = system.dof_map.origin([factors.first_column, 0]);
+        let mut room = Vec::new();
+        for StoredFront { cell_box, start } in factors.fronts.iter().rev() {
+            system.machine.control.check()?;
+            let plan = &self.plans[cell_box.plan];
+            let upper = &factors.store[start + (self.triangles - 1) * plan.panel_len()..];
+            let origin = system.dof_map.origin(cell_box.corner) - strip_origin;
+            front::backward(plan, upper, &mut vector[origin..], &mut room);
+        }
+
+        tile::backward(&factors.batches, &self.plans, factors.tile_store(), self.triangles, vector, strip_origin);
+        Ok(())
+    }
+}
+
+/// Eliminates subtrees side by side. Together they report `steps` steps of progress.
+fn eliminate_subtrees<T: NativeScalar>(
+    system: &System<'_>,
+    principal_factor: f64,
+    subtrees: &[Subtree<'_>],
+    steps: u64,
+) -> Result<Vec<Elimination<T>>> {
+    let tables = Tabulation::<T>::new(system, &system.form.coefficients)?;
+    let idle_workspaces: Mutex<Vec<Workspace<'_, T>>> = Mutex::default();
+    system.machine.map(subtrees, |subtree| {
+        let idle = lock(&idle_workspaces).pop();
+        let mut workspace = match idle {
+            Some(workspace) => workspace,
+            None => Workspace::new(&tables, subtrees)?,
+        };
+        let elimination = subtree.eliminate(system, principal_factor, &mut workspace)?;
+        lock(&idle_workspaces).push(workspace);
+        system.machine.control.advance(steps / subtrees.len() as u64);
+        Ok(elimination)
+    })
 }

@@ -1,36 +1,62 @@
-//! The memory that a solve takes, known before anything is planned.
+//! An estimate of the memory that a solve takes, from the numbers of cells alone.
+//!
+//! A mesh that is too large must be declined before anything is planned for it. So this module follows the dissection
+//! of `plan.rs` with the mean box of each depth. A front that eliminates e unknowns and keeps k stores `e (e + k)`
+//! numbers for each triangle of its matrix.
 
+use super::{NumberType, stored_triangles};
 use crate::plane::element::Element;
+use crate::plane::form::WeakForm;
+use crate::problem::Precision;
 use crate::scalar::{Dd, LANES};
 
-/// Vectors in double-double: the solution, its residual, one in higher precision, and the coarser ones.
+/// The number of vectors in double-double: the solution, its residual, a refined solution, and those of coarser meshes.
 const VECTORS: f64 = 4.0;
-/// The Schur complements that wait beside the factors hold about so many times the square of the unknowns on a line.
-const WAITING: f64 = 8.0;
-/// Cell matrices for a few threads.
+/// The Schur complements that wait to be merged hold about this many times the square of the unknowns on a grid line.
+const WAITING_COMPLEMENTS: f64 = 8.0;
+/// The number of batches of cell matrices that a few threads hold.
 const CELL_MATRICES: f64 = 6.0;
-/// Boxes of odd sizes leave some lanes empty.
+/// The factors take this many times their size, because boxes of odd sizes leave some lanes empty.
 const SLACK: f64 = 1.08;
 
-/// In bytes, for factors of so many triangles in numbers of this size, with so many real parts.
-pub fn footprint(element: &Element, cells: [u64; 2], triangles: usize, number_bytes: usize, parts: usize) -> u64 {
-    let (p, size, cells) = (element.series.degree as f64, element.size() as f64, cells.map(|cells| cells as f64));
-    let inner = size - 4.0 * p;
-    let mut numbers = cells[0] * cells[1] * inner * (size - inner / 2.0);
-    // From the root down, with the mean box of each depth.
+/// The bytes that it takes to solve on a mesh with these numbers of cells along x and y.
+pub fn footprint(element: &Element, form: &WeakForm, cells: [u64; 2], number_type: NumberType) -> u64 {
+    let cells = cells.map(|cells| cells as f64);
+    let parts = if number_type.is_complex { 2 } else { 1 };
+    let bytes_per_part = if number_type.precision == Precision::Single { size_of::<f32>() } else { size_of::<f64>() };
+
+    let on_a_line = element.series.degree as f64 * cells[0].min(cells[1]);
+    let per_triangle = SLACK * numbers_in_factors(element, cells) + WAITING_COMPLEMENTS * on_a_line * on_a_line;
+    let cell_size = element.size() as f64;
+    let numbers = stored_triangles(form) as f64 * per_triangle + CELL_MATRICES * LANES as f64 * cell_size * cell_size;
+    let matrix_bytes = numbers * (parts * bytes_per_part) as f64;
+
+    let slots = (cells[0] + 1.0) * (cells[1] + 1.0) * element.slots_per_vertex as f64;
+    let vector_bytes = VECTORS * slots * (parts * size_of::<Dd>()) as f64;
+    (matrix_bytes + vector_bytes) as u64
+}
+
+/// About how many numbers one triangle of the factors has.
+fn numbers_in_factors(element: &Element, cells: [f64; 2]) -> f64 {
+    // Each cell eliminates its interior, and stores only the trapezoid on and below the diagonal.
+    let p = element.series.degree as f64;
+    let cell_size = element.size() as f64;
+    let interior = cell_size - 4.0 * p;
+    let mut numbers = cells[0] * cells[1] * interior * (cell_size - interior / 2.0);
+
+    // From the whole mesh down, each depth cuts the longer side of its boxes, and eliminates the unknowns on the cuts.
     let mut boxes: [f64; 2] = [1.0, 1.0];
     while boxes[0] < cells[0] || boxes[1] < cells[1] {
-        let sides = [0, 1].map(|axis| p * cells[axis] / boxes[axis]);
-        let axis = usize::from(sides[1] > sides[0]);
-        let kept: f64 = (0..2).map(|k| 2.0 * sides[1 - k] * (1.0 - 1.0 / boxes[k])).sum();
-        let (halved, eliminated) =
-            ((2.0 * boxes[axis]).min(cells[axis]), sides[1 - axis] - f64::from(!element.is_mixed()));
-        numbers += (halved - boxes[axis]) * boxes[1 - axis] * eliminated * (eliminated + kept);
-        boxes[axis] = halved;
+        let on_sides = [0, 1].map(|axis| p * cells[axis] / boxes[axis]);
+        let axis = usize::from(on_sides[1] > on_sides[0]);
+        let eliminated = if element.is_mixed() { on_sides[1 - axis] } else { on_sides[1 - axis] - 1.0 };
+        // A box keeps the unknowns on those of its sides that are not sides of the rectangle.
+        let kept: f64 = (0..2).map(|k| 2.0 * on_sides[1 - k] * (1.0 - 1.0 / boxes[k])).sum();
+
+        let boxes_after_cut = (2.0 * boxes[axis]).min(cells[axis]);
+        let cuts = (boxes_after_cut - boxes[axis]) * boxes[1 - axis];
+        numbers += cuts * eliminated * (eliminated + kept);
+        boxes[axis] = boxes_after_cut;
     }
-    let line = p * cells[0].min(cells[1]);
-    let factors =
-        triangles as f64 * (SLACK * numbers + WAITING * line * line) + CELL_MATRICES * LANES as f64 * size * size;
-    let slots = (cells[0] + 1.0) * (cells[1] + 1.0) * element.slots_per_vertex as f64;
-    (factors * number_bytes as f64 + VECTORS * slots * (parts * size_of::<Dd>()) as f64) as u64
+    numbers
 }

@@ -1,8 +1,11 @@
-//! The direct solver for a rectangle, and the refinement of its solution.
+//! The direct solver for a rectangle: a multifrontal `L D Uᵀ` factorisation by nested dissection.
+//!
+//! `plan` cuts the mesh into boxes, `tile` and `front` eliminate the small and the large ones, and `subtree` and
+//! `factors` share that work among threads. This file solves with the factors, and refines the solution.
 //!
 //! Nothing is pivoted, which is safe for a definite problem. For any other, and for the mixed method, the solution is
-//! refined against the rounded cell matrices, and so ends as a pivoting solver's would: at the solution of the system as
-//! it was rounded. Refining against a residual in double-double ends at that of the system itself.
+//! refined against the rounded cell matrices. It then ends where a pivoting solver would: at the solution of the system
+//! as it was rounded. Refining against a residual in double-double ends at the solution of the system itself.
 
 mod factors;
 mod footprint;
@@ -17,128 +20,159 @@ use num_complex::Complex;
 pub use footprint::footprint;
 
 use self::factors::{Factors, STEPS_PER_CELL};
-use self::front::Hardware;
+use self::front::NativeScalar;
+use super::form::WeakForm;
 use super::mesh::{add_to, entry, zeros};
 use super::residual::{rounded_residual, wide_residual};
 use super::system::System;
-use crate::fem::{Iterations, singular};
+use crate::fem::{Iterations, Refinement, singular};
 use crate::problem::Precision;
 use crate::scalar::{Dd, Real, Scalar};
 use crate::support::error::Result;
 
-const MAX_STEPS: usize = 40;
-/// A correction above this share of the one before has stopped shrinking.
-const SHRINKING: f64 = 0.6;
-/// Against the rounded matrix, a last correction above this share of the solution shows factors that are of no use.
-const NO_DIGIT: f64 = 0.05;
-/// Against the system itself, corrections that stop shrinking below this share are the residual's own noise.
+/// A correction above this fraction of the previous one has stopped shrinking.
+const STALL_RATIO: f64 = 0.6;
+/// If refinement against the rounded matrices ends with a relative correction above this, the factors are of no use.
+const USELESS_FACTORS: f64 = 0.05;
+/// Against the system itself, relative corrections that stop shrinking below this are the residual's own noise.
 const WIDE_NOISE: f64 = 1e-17;
-/// The steps of progress for each cell: the factors, and a few residuals.
+/// The nearby problem that stands in for one with a resonant subdomain has its d changed by this many times √ε.
+const PERTURBATION: f64 = 4.0;
+/// The steps of progress that a solve reports for each cell: those of the factors, and of a few residuals.
 pub const STEPS: u64 = STEPS_PER_CELL + 2;
 
-/// A system that has been factorised.
+/// The numbers that the factors are computed in.
+#[derive(Clone, Copy)]
+pub struct NumberType {
+    /// Any precision but single is taken for double.
+    pub precision: Precision,
+    pub is_complex: bool,
+}
+
+/// A system that has been factorised and solved, in whatever number type.
 pub trait Factorized {
     /// The solution in the working precision. The factors are freed.
     fn into_solution(self: Box<Self>) -> Vec<Dd>;
 
-    /// That solution, refined in double-double until it is good to this share.
-    fn refined(&self, system: &System<'_>, share: f64) -> Result<(Vec<Dd>, Iterations)>;
+    /// The solution, refined in double-double until its relative error is about `tolerance`.
+    fn refined(&self, system: &System<'_>, tolerance: f64) -> Result<(Vec<Dd>, Iterations)>;
 }
 
-/// `is_definite` says that every part of the mesh has a definite matrix.
-pub fn solve(
-    system: &System<'_>,
-    precision: Precision,
-    is_complex: bool,
-    is_definite: bool,
-) -> Result<Box<dyn Factorized>> {
-    fn of<T: Hardware>(system: &System<'_>, is_definite: bool) -> Result<Box<dyn Factorized>> {
-        Ok(Box::new(Direct::<T>::new(system, is_definite && !system.dof_map.element.is_mixed())?))
-    }
-    match (precision, is_complex) {
-        (Precision::Single, false) => of::<f32>(system, is_definite),
-        (Precision::Single, true) => of::<Complex<f32>>(system, is_definite),
-        (_, false) => of::<f64>(system, is_definite),
-        (_, true) => of::<Complex<f64>>(system, is_definite),
-    }
+/// Factorises and solves a system. `is_definite` says that the standard method has a definite matrix on every part of
+/// the mesh.
+pub fn solve(system: &System<'_>, number_type: NumberType, is_definite: bool) -> Result<Box<dyn Factorized>> {
+    let is_stable = is_definite && !system.dof_map.element.is_mixed();
+    Ok(match (number_type.precision, number_type.is_complex) {
+        (Precision::Single, false) => Box::new(DirectSolution::<f32>::new(system, is_stable)?),
+        (Precision::Single, true) => Box::new(DirectSolution::<Complex<f32>>::new(system, is_stable)?),
+        (_, false) => Box::new(DirectSolution::<f64>::new(system, is_stable)?),
+        (_, true) => Box::new(DirectSolution::<Complex<f64>>::new(system, is_stable)?),
+    })
 }
 
-/// Rounds a vector to a precision.
+/// Rounds a vector to single precision if that is asked for, and otherwise to double.
 pub fn round(values: &mut [Dd], precision: Precision) {
     for value in values {
-        *value = if precision == Precision::Single { f64::from(value.hi as f32) } else { value.hi }.into();
+        let rounded = if precision == Precision::Single { f64::from(value.hi as f32) } else { value.hi };
+        *value = Dd::from(rounded);
     }
 }
 
-struct Direct<T: Hardware> {
+/// The number of triangles that are stored of each matrix: the lower one, and that of the transpose if it differs.
+fn stored_triangles(form: &WeakForm) -> usize {
+    if form.is_symmetric { 1 } else { 2 }
+}
+
+/// The factors of a system in the number type `T`, and the solution in that precision.
+struct DirectSolution<T: NativeScalar> {
     factors: Factors<T>,
     values: Vec<Dd>,
 }
 
-impl<T: Hardware> Direct<T> {
-    /// A part of the mesh can be singular where the whole is not. Then the factors are those of a problem nearby.
-    fn new(system: &System<'_>, is_safe: bool) -> Result<Self> {
-        let epsilon = <T as Scalar>::Real::EPSILON;
-        let precision = if epsilon > f64::EPSILON { Precision::Single } else { Precision::Double };
-        let rounded_residual = |values: &[Dd]| rounded_residual::<T>(system, values);
-        for stretch in [1.0, 1.0 + 4.0 * epsilon.sqrt()] {
-            let mut values = zeros::<T>(&system.dof_map);
-            system
-                .boundary
-                .fixed
-                .iter()
-                .for_each(|(&place, &value)| add_to::<T>(&mut values, place, T::round(value).exact()));
-            let (loads, factors) = (rounded_residual(&values)?, Factors::<T>::new(system, stretch)?);
-            let is_finite = factors.correct(system, loads, &mut values)?.is_finite();
-            round(&mut values, precision);
-            if is_finite && (is_safe || refine(system, &factors, &mut values, epsilon, &rounded_residual)?.1 < NO_DIGIT)
-            {
-                round(&mut values, precision);
-                return Ok(Self { factors, values });
-            } else if is_safe {
-                break;
+impl<T: NativeScalar> DirectSolution<T> {
+    const EPSILON: f64 = <T as Scalar>::Real::EPSILON;
+    const PRECISION: Precision = if Self::EPSILON > f64::EPSILON { Precision::Single } else { Precision::Double };
+
+    /// `is_stable` says that elimination without pivoting is stable for this system.
+    ///
+    /// Otherwise a subdomain can be resonant although the whole problem is not. The solver then factorises a slightly
+    /// changed problem, and iterates to the right solution.
+    fn new(system: &System<'_>, is_stable: bool) -> Result<Self> {
+        let nearby = 1.0 + PERTURBATION * Self::EPSILON.sqrt();
+        let principal_factors: &[f64] = if is_stable { &[1.0] } else { &[1.0, nearby] };
+        for &principal_factor in principal_factors {
+            if let Some(solution) = Self::attempt(system, principal_factor, is_stable)? {
+                return Ok(solution);
             }
         }
         Err(singular())
     }
+
+    /// Solves with the factors of the matrix whose principal terms are multiplied by `principal_factor`. Returns `None`
+    /// if those factors are of no use.
+    fn attempt(system: &System<'_>, principal_factor: f64, is_stable: bool) -> Result<Option<Self>> {
+        // The solution is one correction to the vector that holds only the given values.
+        let mut values = zeros::<T>(&system.dof_map);
+        for (&index, &value) in &system.boundary.fixed {
+            add_to::<T>(&mut values, index, T::round(value).exact());
+        }
+        let residual = rounded_residual::<T>(system, &values)?;
+        let factors = Factors::<T>::new(system, principal_factor)?;
+        if !factors.correct(system, residual, &mut values)?.is_finite() {
+            return Ok(None);
+        }
+        round(&mut values, Self::PRECISION);
+
+        if !is_stable {
+            let refinement = Self::refinement(Self::EPSILON, USELESS_FACTORS);
+            if !refine(system, &factors, rounded_residual::<T>, refinement, &mut values)?.converged {
+                return Ok(None);
+            }
+            round(&mut values, Self::PRECISION);
+        }
+        Ok(Some(Self { factors, values }))
+    }
+
+    /// The stopping rule. It takes the first correction for the rate of convergence, which can save a second step.
+    fn refinement(tolerance: f64, noise: f64) -> Refinement {
+        Refinement {
+            tolerance,
+            stall_ratio: STALL_RATIO,
+            noise,
+            initial_change: 1.0,
+            min_first_rate: Self::EPSILON.sqrt(),
+        }
+    }
 }
 
-impl<T: Hardware> Factorized for Direct<T> {
+impl<T: NativeScalar> Factorized for DirectSolution<T> {
     fn into_solution(self: Box<Self>) -> Vec<Dd> {
         self.values
     }
 
-    fn refined(&self, system: &System<'_>, share: f64) -> Result<(Vec<Dd>, Iterations)> {
+    fn refined(&self, system: &System<'_>, tolerance: f64) -> Result<(Vec<Dd>, Iterations)> {
+        // Corrections leave the given values alone, so what their rounding lost is restored first.
         let mut values = self.values.clone();
-        for (&place, &value) in &system.boundary.fixed {
-            add_to::<T>(&mut values, place, value - T::round(value).exact());
+        for (&index, &value) in &system.boundary.fixed {
+            add_to::<T>(&mut values, index, value - T::round(value).exact());
         }
-        let (count, left) = refine(system, &self.factors, &mut values, share, &|values| wide_residual(system, values))?;
-        let converged = left <= share.max(WIDE_NOISE);
-        Ok((values, Iterations { count, converged, stopped_early: !converged }))
+        let refinement = Self::refinement(tolerance, WIDE_NOISE);
+        let iterations = refine(system, &self.factors, wide_residual, refinement, &mut values)?;
+        Ok((values, iterations))
     }
 }
 
-/// Returns the steps that it took, and the share of the solution that another would still change.
-fn refine<T: Hardware>(
+/// Corrects `values` towards the vector at which this residual vanishes.
+fn refine<T: NativeScalar>(
     system: &System<'_>,
     factors: &Factors<T>,
+    residual: fn(&System<'_>, &[Dd]) -> Result<Vec<Dd>>,
+    refinement: Refinement,
     values: &mut [Dd],
-    share: f64,
-    residual: &dyn Fn(&[Dd]) -> Result<Vec<Dd>>,
-) -> Result<(usize, f64)> {
-    let (mut before, mut count) = (1.0, 0);
-    loop {
-        let change = factors.correct(system, residual(values)?, values)?;
-        let change = change / system.dof_map.largest_u(|place| entry::<T>(values, place).size()).max(f64::MIN_POSITIVE);
-        count += 1;
-        // Two steps give the rate, and the rate tells what the next would change. A first step can be small by luck.
-        let next = change * (change / before).max(if count == 1 { <T as Scalar>::Real::EPSILON.sqrt() } else { 0.0 });
-        if next <= share {
-            return Ok((count, next));
-        } else if change > SHRINKING * before || count == MAX_STEPS || change.is_nan() {
-            return Ok((count, change));
-        }
-        before = change;
-    }
+) -> Result<Iterations> {
+    refinement.run(&mut |_| {
+        let largest_correction = factors.correct(system, residual(system, values)?, values)?;
+        let size = system.dof_map.largest_u(|index| entry::<T>(values, index).size());
+        Ok(largest_correction / size.max(f64::MIN_POSITIVE))
+    })
 }

@@ -1,4 +1,7 @@
-//! Room for factors. Touching fresh memory page by page would take a third of a solve, so it comes in huge pages.
+//! Zeroed memory for the factors.
+//!
+//! Touching fresh memory page by page would take a third of a solve. So a large buffer is mapped directly, and the
+//! system is asked to back it with huge pages.
 
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
@@ -8,25 +11,29 @@ use memmap2::MmapMut;
 
 use crate::support::error::{Limit, Result};
 
+/// The bytes in a huge page.
 const HUGE_PAGE: usize = 2 << 20;
 
-/// So many zeros.
+/// A slice of numbers that start as zeros.
 pub enum Pages<T> {
+    /// A slice that is smaller than a huge page.
     Heap(Vec<T>),
-    Mapped(MmapMut, usize, PhantomData<T>),
+    /// A slice in the first `bytes` of a whole number of huge pages.
+    Mapped { map: MmapMut, bytes: usize, number_type: PhantomData<T> },
 }
 
 impl<T: Pod> Pages<T> {
+    /// Allocates `len` zeros.
     pub fn new(len: usize) -> Result<Self> {
         let bytes = len * size_of::<T>();
         if bytes < HUGE_PAGE {
             return Ok(Self::Heap(vec![T::zeroed(); len]));
         }
         let map = MmapMut::map_anon(bytes.next_multiple_of(HUGE_PAGE)).map_err(|_| Limit::Allocation)?;
-        // It is only advice, and small pages serve too.
+        // The system may refuse, and then small pages serve too.
         #[cfg(target_os = "linux")]
         let _ = map.advise(memmap2::Advice::HugePage);
-        Ok(Self::Mapped(map, bytes, PhantomData))
+        Ok(Self::Mapped { map, bytes, number_type: PhantomData })
     }
 }
 
@@ -37,7 +44,7 @@ impl<T: Pod> Deref for Pages<T> {
     fn deref(&self) -> &[T] {
         match self {
             Self::Heap(values) => values,
-            Self::Mapped(map, bytes, _) => bytemuck::cast_slice(&map[..*bytes]),
+            Self::Mapped { map, bytes, .. } => bytemuck::cast_slice(&map[..*bytes]),
         }
     }
 }
@@ -47,7 +54,7 @@ impl<T: Pod> DerefMut for Pages<T> {
     fn deref_mut(&mut self) -> &mut [T] {
         match self {
             Self::Heap(values) => values,
-            Self::Mapped(map, bytes, _) => bytemuck::cast_slice_mut(&mut map[..*bytes]),
+            Self::Mapped { map, bytes, .. } => bytemuck::cast_slice_mut(&mut map[..*bytes]),
         }
     }
 }

@@ -1,8 +1,10 @@
 //! Nested dissection of a grid of cells, which has no graph to analyse: a box is cut in half until one cell is left.
 //!
-//! Going back up, two halves are merged into a *front*, and the unknowns that no cell outside the box touches are
-//! eliminated. Boxes up to a small size are *tiles*, which are worked on side by side in the lanes of a vector. Larger
-//! ones are dense matrices. Boxes that look alike share one plan.
+//! Going back up, the matrices of two halves are merged into a *front*. The unknowns that no cell outside the box
+//! touches are eliminated from it, and the others are *kept*, with their Schur complement. Boxes up to a small size are
+//! *tiles*, which are worked on side by side in the lanes of a vector. Larger boxes have dense fronts.
+//!
+//! This module only plans which unknown goes into which row of which front. Boxes that look alike share one plan.
 
 use foldhash::{HashMap, HashMapExt};
 
@@ -11,86 +13,94 @@ use crate::plane::mesh::DofMap;
 use crate::problem::plane::Side;
 use crate::support::sort::{sort_by, sort_by_key};
 
-/// A tile has at most so many unknowns along a side, unless it is one cell...
-const TILE_SIDE: usize = 8;
-/// ...and is small enough for the mesh to have so many of them, which fill the lanes.
-const LEAST_TILES: usize = 64;
+/// A tile has at most this many unknowns along a side, unless it is one cell.
+const MAX_TILE_SIDE: usize = 8;
+/// Tiles are made small enough for the mesh to have this many of them, so that they fill the lanes.
+const MIN_TILES: usize = 64;
 
-/// A point of the element's lattice, from the corner of a box.
+/// A point of the element's lattice, counted from the lower left corner of a box.
 type LatticePoint = [usize; 2];
 
+/// How the front of a box is put together.
 #[derive(Debug)]
 pub struct FrontPlan {
-    /// The places of the front's unknowns, less that of the box. Those to be eliminated come first.
+    /// For each row of the front, the global index of its unknown minus the origin of the box's first cell.
     pub offsets: Vec<usize>,
+    /// The number of unknowns that are eliminated. They have the first rows.
     pub eliminated: usize,
+    /// The one or two boxes that are merged into this one. A single cell has none.
     pub halves: Vec<HalfBox>,
-    /// For one cell, which of its unknowns each of the front's is.
-    pub unknowns: Vec<usize>,
-    /// Whether it is a tile, or a part of one.
+    /// For a single cell, the element's unknown in each row of the front. It is empty for other boxes.
+    pub cell_unknowns: Vec<usize>,
+    /// Whether the box is a tile, or a part of one.
     pub is_in_lanes: bool,
 }
 
+impl FrontPlan {
+    /// The number of rows of the front.
+    #[inline(always)]
+    pub fn size(&self) -> usize {
+        self.offsets.len()
+    }
+
+    /// The number of rows of the Schur complement.
+    #[inline(always)]
+    pub fn kept(&self) -> usize {
+        self.size() - self.eliminated
+    }
+
+    /// The number of entries in the columns that are eliminated.
+    #[inline(always)]
+    pub fn panel_len(&self) -> usize {
+        self.size() * self.eliminated
+    }
+}
+
+/// One half of a box, and where its Schur complement goes in the front of the whole box.
 #[derive(Debug)]
 pub struct HalfBox {
+    /// The index of the half's own plan.
     pub plan: usize,
-    /// Its first cell, from that of the whole box.
+    /// The half's first cell, counted from that of the whole box.
     pub corner: [usize; 2],
-    /// The row in the whole front of each unknown that it keeps. Unless it is a tile, these ascend, so that a triangle
-    /// of its matrix lands in the same triangle of the front.
+    /// The row in the whole front of each unknown that the half keeps. Unless the half is in lanes, these ascend, so
+    /// that a triangle of its matrix lands in the same triangle of the front.
     pub rows: Vec<usize>,
-    /// Which of them stands in each of those rows, from the top.
-    pub order: Vec<usize>,
+    /// The indices into `rows`, in the order that makes the rows ascend.
+    pub ascending: Vec<usize>,
 }
 
-#[derive(Debug)]
-pub struct Dissection {
-    pub plans: Vec<FrontPlan>,
-    pub root: usize,
-    /// The tiles lie so many merges below the root.
-    pub depth: usize,
-}
-
-/// All that the plan of a box depends on.
-#[derive(Clone, PartialEq, Eq, Hash)]
-struct Outlook {
-    size: [usize; 2],
-    /// Which of its sides are those of the rectangle. A tile does not ask.
-    outer: [bool; 4],
-    depth: usize,
-    kept: Vec<LatticePoint>,
-}
-
-/// A plan, and the first cell of a box that follows it.
+/// A box of cells in the mesh.
 #[derive(Clone, Copy)]
 pub struct CellBox {
+    /// The index of its plan.
     pub plan: usize,
+    /// Its lower left cell.
     pub corner: [usize; 2],
 }
 
 impl CellBox {
+    /// The boxes that are merged into this one.
     pub fn halves(self, plans: &[FrontPlan]) -> impl Iterator<Item = Self> {
-        let corner = move |shift: [usize; 2]| [self.corner[0] + shift[0], self.corner[1] + shift[1]];
-        plans[self.plan].halves.iter().map(move |half| Self { plan: half.plan, corner: corner(half.corner) })
+        let [column, row] = self.corner;
+        let halves = plans[self.plan].halves.iter();
+        halves.map(move |half| Self { plan: half.plan, corner: [column + half.corner[0], row + half.corner[1]] })
     }
 }
 
-impl FrontPlan {
-    pub fn size(&self) -> usize {
-        self.offsets.len()
-    }
+/// The halves of all these boxes, in order.
+pub fn halves_of_all(boxes: &[CellBox], plans: &[FrontPlan]) -> Vec<CellBox> {
+    boxes.iter().flat_map(|whole| whole.halves(plans)).collect()
 }
 
-/// The axis across which the boxes are cut at each depth, down to tiles. All boxes of one depth thus form a grid.
-pub fn cuts(element: &Element, mut size: [usize; 2]) -> Vec<usize> {
-    let side = (TILE_SIDE / element.series.degree).min((size[0] * size[1] / LEAST_TILES).isqrt()).max(1);
-    let mut axes = Vec::new();
-    while size[0].max(size[1]) > side || axes.is_empty() {
-        let axis = usize::from(size[1] > size[0]);
-        size[axis] = size[axis].div_ceil(2);
-        axes.push(axis);
-    }
-    axes
+/// The plans for one mesh.
+pub struct Dissection {
+    /// Each plan comes after those of its halves.
+    pub plans: Vec<FrontPlan>,
+    /// The whole mesh.
+    pub root: CellBox,
+    /// The number of cuts from the whole mesh down to a tile.
+    pub tile_depth: usize,
 }
 
 impl Dissection {
@@ -98,116 +108,221 @@ impl Dissection {
         let cuts = cuts(dof_map.element, dof_map.cells());
         let mut planner =
             Planner { dof_map, cuts: &cuts, plans: Vec::new(), known: HashMap::new(), perimeters: HashMap::new() };
-        let root = planner.plan(Outlook { size: dof_map.cells(), outer: [true; 4], depth: 0, kept: Vec::new() });
-        Self { plans: planner.plans, root, depth: cuts.len() }
+        let outline = Outline { size: dof_map.cells(), is_outer: [true; 4] };
+        let plan = planner.plan(PlanKey { outline, depth: 0, kept: Vec::new() });
+        Self { plans: planner.plans, root: CellBox { plan, corner: [0, 0] }, tile_depth: cuts.len() }
     }
 }
 
+/// The axis along which boxes are halved at each depth, down to tiles. All boxes of one depth thus form a grid.
+fn cuts(element: &Element, mut size: [usize; 2]) -> Vec<usize> {
+    let for_few_unknowns = MAX_TILE_SIDE / element.series.degree;
+    let for_enough_tiles = (size[0] * size[1] / MIN_TILES).isqrt();
+    let tile_side = for_few_unknowns.min(for_enough_tiles).max(1);
+
+    // There is at least one cut, so that the whole mesh has a dense front.
+    let mut axes = Vec::new();
+    while size[0].max(size[1]) > tile_side || axes.is_empty() {
+        let axis = longer_axis(size);
+        size[axis] = size[axis].div_ceil(2);
+        axes.push(axis);
+    }
+    axes
+}
+
+/// The axis along which a box has more cells, or x if it is square.
+fn longer_axis(size: [usize; 2]) -> usize {
+    usize::from(size[1] > size[0])
+}
+
+/// What decides which unknowns a box keeps.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Outline {
+    /// The numbers of cells along x and y.
+    size: [usize; 2],
+    /// Whether each side lies on a side of the rectangle. A tile says no for all, so that more tiles share a plan.
+    is_outer: [bool; 4],
+}
+
+/// All that the plan of a box depends on.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct PlanKey {
+    outline: Outline,
+    /// The number of cuts above the box. The parts of a tile have the depth of the tile.
+    depth: usize,
+    /// The unknowns that the box keeps, in the order of their rows.
+    kept: Vec<LatticePoint>,
+}
+
+/// A half of a box that has no plan yet.
+struct UnplannedHalf {
+    /// The half's first cell, counted from that of the whole box.
+    corner: [usize; 2],
+    key: PlanKey,
+}
+
+/// The order of the unknowns in the front that merges two halves.
+struct FrontRows {
+    /// The unknown in each row.
+    points: Vec<LatticePoint>,
+    /// For each half, the row of each unknown that it keeps.
+    of_halves: Vec<Vec<usize>>,
+}
+
+/// Makes plans by recursion, and remembers them.
 struct Planner<'a> {
     dof_map: &'a DofMap,
+    /// The result of [`cuts`].
     cuts: &'a [usize],
     plans: Vec<FrontPlan>,
-    known: HashMap<Outlook, usize>,
-    /// By the size of a box and its outer sides. Many plans differ only in the order of these points.
-    perimeters: HashMap<([usize; 2], [bool; 4]), Vec<LatticePoint>>,
+    /// The index of each plan that has been made.
+    known: HashMap<PlanKey, usize>,
+    /// The results of [`Self::perimeter`]. Many plans differ only in the order of these points.
+    perimeters: HashMap<Outline, Vec<LatticePoint>>,
 }
 
 impl Planner<'_> {
-    /// The unknown at a point on the edge of some cell, as that cell and its index there.
-    fn unknown_at(&self, point: LatticePoint) -> Option<([usize; 2], usize)> {
-        let period = self.dof_map.element.lattice_steps;
-        Some((point.map(|k| k / period), self.dof_map.element.at_lattice_point(point.map(|k| k % period))?))
+    /// The index of the plan for a box. The plan is made unless it is known.
+    fn plan(&mut self, key: PlanKey) -> usize {
+        if let Some(&known) = self.known.get(&key) {
+            return known;
+        }
+        let is_cell = self.is_in_lanes(key.depth) && key.outline.size == [1, 1];
+        let plan = if is_cell { self.plan_cell(&key.kept) } else { self.plan_merge(&key) };
+
+        let index = self.plans.len();
+        self.plans.push(plan);
+        self.known.insert(key, index);
+        index
     }
 
-    /// The unknowns around a box that a cell outside it touches, in order.
-    fn perimeter(&mut self, size: [usize; 2], outer: [bool; 4]) -> Vec<LatticePoint> {
-        if let Some(known) = self.perimeters.get(&(size, outer)) {
+    /// Whether the boxes of this depth are tiles or parts of tiles.
+    fn is_in_lanes(&self, depth: usize) -> bool {
+        depth == self.cuts.len()
+    }
+
+    /// The plan for a single cell, whose front is the cell matrix with the kept unknowns last.
+    fn plan_cell(&self, kept: &[LatticePoint]) -> FrontPlan {
+        let element = self.dof_map.element;
+        let kept: Vec<usize> = kept.iter().filter_map(|&point| element.at_lattice_point(point)).collect();
+        let mut cell_unknowns: Vec<usize> = (0..element.size()).filter(|unknown| !kept.contains(unknown)).collect();
+        let eliminated = cell_unknowns.len();
+        cell_unknowns.extend(kept);
+
+        let offsets = cell_unknowns.iter().map(|&unknown| self.dof_map.offsets[unknown]).collect();
+        FrontPlan { offsets, eliminated, halves: Vec::new(), cell_unknowns, is_in_lanes: true }
+    }
+
+    /// The plan for a box that is merged from its halves.
+    fn plan_merge(&mut self, key: &PlanKey) -> FrontPlan {
+        let steps = self.dof_map.element.lattice_steps;
+        let unplanned = self.halves(key);
+        let FrontRows { points, of_halves } = self.front_rows(&key.kept, &unplanned);
+
+        let mut halves = Vec::new();
+        for (UnplannedHalf { corner, key: mut half }, mut rows) in unplanned.into_iter().zip(of_halves) {
+            // A dense half is asked to keep its unknowns in the order that they have in this front.
+            if !self.is_in_lanes(half.depth) {
+                sort_by(&mut rows, Ord::cmp);
+                let within_half = |[x, y]: LatticePoint| [x - steps * corner[0], y - steps * corner[1]];
+                half.kept = rows.iter().map(|&row| within_half(points[row])).collect();
+            }
+            let mut ascending: Vec<usize> = (0..rows.len()).collect();
+            sort_by_key(&mut ascending, |&k| rows[k]);
+            halves.push(HalfBox { plan: self.plan(half), corner, rows, ascending });
+        }
+
+        FrontPlan {
+            offsets: points.iter().filter_map(|&point| self.offset_at(point)).collect(),
+            eliminated: points.len() - key.kept.len(),
+            halves,
+            cell_unknowns: Vec::new(),
+            is_in_lanes: self.is_in_lanes(key.depth),
+        }
+    }
+
+    /// Cuts a box in two. A box that is one cell wide along the axis of the cut has only one half.
+    fn halves(&mut self, whole: &PlanKey) -> Vec<UnplannedHalf> {
+        let size = whole.outline.size;
+        let axis = if self.is_in_lanes(whole.depth) { longer_axis(size) } else { self.cuts[whole.depth] };
+        let middle = size[axis].div_ceil(2);
+        let depth = (whole.depth + 1).min(self.cuts.len());
+
+        let mut halves = Vec::new();
+        for cells in [0..middle, middle..size[axis]] {
+            if cells.is_empty() {
+                continue;
+            }
+            let mut corner = [0, 0];
+            corner[axis] = cells.start;
+
+            let mut outline = whole.outline;
+            outline.size[axis] = cells.len();
+            outline.is_outer[Side { axis, end: 0 }.index()] &= cells.start == 0;
+            outline.is_outer[Side { axis, end: 1 }.index()] &= cells.end == size[axis];
+            if self.is_in_lanes(depth) {
+                outline.is_outer = [false; 4];
+            }
+            halves.push(UnplannedHalf { corner, key: PlanKey { outline, depth, kept: self.perimeter(outline) } });
+        }
+        halves
+    }
+
+    /// Gives a row to each unknown that the halves keep. Those that the whole box keeps come last, in their order.
+    fn front_rows(&self, kept: &[LatticePoint], halves: &[UnplannedHalf]) -> FrontRows {
+        let steps = self.dof_map.element.lattice_steps;
+
+        // The kept unknowns are numbered first, since the number of the others is not known yet.
+        let mut points = kept.to_vec();
+        let mut numbers = HashMap::with_capacity(halves.iter().map(|half| half.key.kept.len()).sum());
+        numbers.extend(kept.iter().copied().zip(0..));
+        let mut of_halves = Vec::new();
+        for half in halves {
+            let mut of_half = Vec::with_capacity(half.key.kept.len());
+            for &[x, y] in &half.key.kept {
+                let point = [x + steps * half.corner[0], y + steps * half.corner[1]];
+                let number = *numbers.entry(point).or_insert(points.len());
+                if number == points.len() {
+                    points.push(point);
+                }
+                of_half.push(number);
+            }
+            of_halves.push(of_half);
+        }
+
+        // Then the kept unknowns move behind the others, which turns numbers into rows.
+        points.rotate_left(kept.len());
+        let eliminated = points.len() - kept.len();
+        for number in of_halves.iter_mut().flatten() {
+            *number = if *number < kept.len() { *number + eliminated } else { *number - kept.len() };
+        }
+        FrontRows { points, of_halves }
+    }
+
+    /// The unknowns around a box that a cell outside it touches.
+    fn perimeter(&mut self, outline: Outline) -> Vec<LatticePoint> {
+        if let Some(known) = self.perimeters.get(&outline) {
             return known.clone();
         }
-        let [width, height] = size.map(|cells| cells * self.dof_map.element.lattice_steps);
-        let is_kept = |point: &LatticePoint| {
-            let is_on = |side: Side| point[side.axis] == side.end * [width, height][side.axis];
-            Side::ALL.into_iter().any(|side| is_on(side) && !outer[side.index()]) && self.unknown_at(*point).is_some()
+        let extent = outline.size.map(|cells| cells * self.dof_map.element.lattice_steps);
+        let is_kept = |&point: &LatticePoint| {
+            let is_shared_on =
+                |side: Side| point[side.axis] == side.end * extent[side.axis] && !outline.is_outer[side.index()];
+            Side::ALL.into_iter().any(is_shared_on) && self.offset_at(point).is_some()
         };
-        let upright = [0, width].into_iter().flat_map(|x| (0..=height).map(move |y| [x, y]));
-        let level = [0, height].into_iter().flat_map(|y| (1..width).map(move |x| [x, y]));
-        let points: Vec<LatticePoint> = upright.chain(level).filter(is_kept).collect();
-        self.perimeters.insert((size, outer), points.clone());
+
+        let [width, height] = extent;
+        let left_and_right = [0, width].into_iter().flat_map(|x| (0..=height).map(move |y| [x, y]));
+        let bottom_and_top = [0, height].into_iter().flat_map(|y| (1..width).map(move |x| [x, y]));
+        let points: Vec<LatticePoint> = left_and_right.chain(bottom_and_top).filter(is_kept).collect();
+        self.perimeters.insert(outline, points.clone());
         points
     }
 
-    fn plan(&mut self, outlook: Outlook) -> usize {
-        if let Some(&known) = self.known.get(&outlook) {
-            return known;
-        }
-        let is_in_lanes = outlook.depth == self.cuts.len();
-        let plan = if is_in_lanes && outlook.size == [1, 1] {
-            self.cell(&outlook.kept)
-        } else {
-            self.merge(&outlook, is_in_lanes)
-        };
-        self.plans.push(plan);
-        self.known.insert(outlook, self.plans.len() - 1);
-        self.plans.len() - 1
-    }
-
-    fn cell(&self, kept: &[LatticePoint]) -> FrontPlan {
-        let element = self.dof_map.element;
-        let kept: Vec<usize> = kept.iter().filter_map(|&point| element.at_lattice_point(point)).collect();
-        let unknowns: Vec<usize> =
-            (0..element.size()).filter(|unknown| !kept.contains(unknown)).chain(kept.iter().copied()).collect();
-        let offsets = unknowns.iter().map(|&unknown| self.dof_map.offsets[unknown]).collect();
-        FrontPlan { offsets, eliminated: unknowns.len() - kept.len(), halves: Vec::new(), unknowns, is_in_lanes: true }
-    }
-
-    /// The corner and the outlook of each half. A box that is one cell across the cut has only one.
-    fn halves(&mut self, &Outlook { size, outer, depth, .. }: &Outlook) -> Vec<([usize; 2], Outlook)> {
-        let axis = self.cuts.get(depth).copied().unwrap_or(usize::from(size[1] > size[0]));
-        let (middle, depth) = (size[axis].div_ceil(2), (depth + 1).min(self.cuts.len()));
-        let half = |[start, end]: [usize; 2]| {
-            let (mut corner, mut own, mut outer) = ([0, 0], size, outer.map(|outer| outer && depth < self.cuts.len()));
-            (corner[axis], own[axis]) = (start, end - start);
-            outer[2 * axis] &= start == 0;
-            outer[2 * axis + 1] &= end == size[axis];
-            (corner, Outlook { size: own, outer, depth, kept: self.perimeter(own, outer) })
-        };
-        [[0, middle], [middle, size[axis]]].into_iter().filter(|[start, end]| start < end).map(half).collect()
-    }
-
-    fn merge(&mut self, outlook: &Outlook, is_in_lanes: bool) -> FrontPlan {
-        let (halves, period) = (self.halves(outlook), self.dof_map.element.lattice_steps);
-        let shifted = |point: &LatticePoint, corner: [usize; 2]| [0, 1].map(|axis| point[axis] + period * corner[axis]);
-        // The kept ones are numbered first, and move behind the others once those are counted.
-        let mut numbers = HashMap::with_capacity(halves.iter().map(|(_, half)| half.kept.len()).sum());
-        numbers.extend(outlook.kept.iter().copied().zip(0..));
-        let (mut points, kept) = (outlook.kept.clone(), outlook.kept.len());
-        let mut number = |point: LatticePoint| {
-            *numbers.entry(point).or_insert_with(|| {
-                points.push(point);
-                points.len() - 1
-            })
-        };
-        let numbered = |(corner, half): &([usize; 2], Outlook)| {
-            half.kept.iter().map(|point| number(shifted(point, *corner))).collect()
-        };
-        let numbered: Vec<Vec<usize>> = halves.iter().map(numbered).collect();
-        points.rotate_left(kept);
-        let eliminated = points.len() - kept;
-        let mut plans = Vec::new();
-        for ((corner, mut half), numbers) in halves.into_iter().zip(numbered) {
-            let mut rows: Vec<usize> =
-                numbers.into_iter().map(|n| if n < kept { n + eliminated } else { n - kept }).collect();
-            if half.depth < self.cuts.len() {
-                sort_by(&mut rows, Ord::cmp);
-                half.kept =
-                    rows.iter().map(|&row| [0, 1].map(|axis| points[row][axis] - period * corner[axis])).collect();
-            }
-            let mut order: Vec<usize> = (0..rows.len()).collect();
-            sort_by_key(&mut order, |&k| rows[k]);
-            plans.push(HalfBox { plan: self.plan(half), corner, rows, order });
-        }
-        let offset = |(cell, unknown): ([usize; 2], usize)| self.dof_map.origin(cell) + self.dof_map.offsets[unknown];
-        let offsets = points.iter().filter_map(|&point| self.unknown_at(point)).map(offset).collect();
-        FrontPlan { offsets, eliminated, halves: plans, unknowns: Vec::new(), is_in_lanes }
+    /// The entry of [`FrontPlan::offsets`] for a point on the edge of some cell, if there is an unknown at that point.
+    fn offset_at(&self, [x, y]: LatticePoint) -> Option<usize> {
+        let steps = self.dof_map.element.lattice_steps;
+        let unknown = self.dof_map.element.at_lattice_point([x % steps, y % steps])?;
+        Some(self.dof_map.index([x / steps, y / steps], unknown))
     }
 }

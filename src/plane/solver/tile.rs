@@ -1,52 +1,82 @@
-//! Eliminates within tiles, one to a lane, and solves with what that leaves.
+//! Eliminates within small boxes of cells, called tiles, and substitutes with their factors.
 //!
-//! A matrix is kept as its lower triangle, row by row. If it is not symmetric, that of its transpose follows. The
-//! factors are those of `L D Uᵀ`, and each triangle is updated by the multipliers of the other.
+//! Their fronts are too small for products of matrices to pay, so a batch of tiles with the same plan is worked on at
+//! once, one tile in each lane.
+//!
+//! A front A is kept as its lower triangle, row by row. If A is not symmetric, the lower triangle of Aᵀ follows. The
+//! factors are those of `A = L D Uᵀ`, where L and U are lower triangular with ones on the diagonal. With e unknowns to
+//! eliminate, each entry of A is replaced by
+//!
+//! `s_ij = a_ij - Σ_{k < min(j, e)} s_ik u_jk`, which for j < e gives `d_j = s_jj` and `l_ij = s_ij / d_j`.
+//!
+//! The entries with j ≥ e are the Schur complement. The triangle of Aᵀ is treated alike, with L and U exchanged. So
+//! each triangle is updated by the multipliers of the *opposite* one, which for a symmetric matrix is itself.
 
 use super::plan::FrontPlan;
-use crate::plane::assembly::CellAssembler;
+use super::stored_triangles;
+use crate::plane::assembly::{CellAssembler, grow};
 use crate::plane::mesh::CellBatch;
 use crate::plane::system::System;
 use crate::scalar::{LANES, Lanes, Ring, Scalar, clear, each, keep_loop_scalar, vectorized};
 use crate::support::error::Result;
 
-/// The place of an entry in a triangle. That of row n and column 0 is the size of a triangle of n rows.
+/// The number of entries in a triangle with this many rows.
+#[inline(always)]
+pub fn triangle_len(rows: usize) -> usize {
+    rows * (rows + 1) / 2
+}
+
+/// The index of an entry on or below the diagonal, in a triangle that is kept row by row.
 #[inline(always)]
 pub fn in_triangle(row: usize, column: usize) -> usize {
-    row * (row + 1) / 2 + column
+    triangle_len(row) + column
 }
 
-/// Where a row starts among the multipliers of one triangle. Each row that is eliminated ends with one over its pivot.
+/// The triangle that holds the transposes of this triangle's entries, if `triangles` are stored.
+#[inline(always)]
+pub fn opposite(triangle: usize, triangles: usize) -> usize {
+    triangles - 1 - triangle
+}
+
+/// Where a row starts among the multipliers of one triangle. Only the first `eliminated` columns are stored, and the
+/// diagonal holds one over each pivot.
 #[inline(always)]
 fn row_start(row: usize, eliminated: usize) -> usize {
-    in_triangle(row.min(eliminated), 0) + row.saturating_sub(eliminated) * eliminated
+    triangle_len(row.min(eliminated)) + row.saturating_sub(eliminated) * eliminated
 }
 
-/// The multipliers of one triangle of a front.
+/// The number of multipliers in one triangle of a front, with the pivots.
 pub fn multipliers(plan: &FrontPlan) -> usize {
     row_start(plan.size(), plan.eliminated)
 }
 
-/// One elimination in a batch of boxes.
-pub struct LanePanel {
+/// A batch of fronts that have been eliminated, one in each lane.
+pub struct StoredBatch {
+    /// The index of their plan.
     plan: usize,
-    places: [usize; LANES],
+    /// The origin of each box in a global vector.
+    origins: [usize; LANES],
+    /// The number of lanes that have a box of their own.
     filled: usize,
+    /// Where their multipliers start in the store.
     start: usize,
 }
 
+/// Eliminates batches of tiles, and writes their factors one after another into a store.
 pub struct TileEliminator<'a, 'b, T: Scalar> {
-    pub system: &'a System<'a>,
-    pub plans: &'a [FrontPlan],
-    pub triangles: usize,
-    pub bench: CellAssembler<'b, T>,
-    /// In the order of their elimination.
-    pub panels: Vec<LanePanel>,
-    /// The factor of the principal terms.
-    stretch: f64,
+    system: &'a System<'a>,
+    plans: &'a [FrontPlan],
+    /// The number of triangles that are stored of each matrix.
+    triangles: usize,
+    assembler: &'a mut CellAssembler<'b, T>,
+    /// What the principal terms of the matrix are multiplied by.
+    principal_factor: f64,
+    /// The batches, in the order of their elimination.
+    batches: Vec<StoredBatch>,
+    /// The multipliers of those batches. The first `stored` entries are taken.
     store: &'a mut [[T; LANES]],
     stored: usize,
-    /// The factors of the front in hand.
+    /// Room for the multipliers of the current front.
     factors: Vec<T::Lanes>,
 }
 
@@ -54,64 +84,91 @@ impl<'a, 'b, T: Scalar> TileEliminator<'a, 'b, T> {
     pub fn new(
         system: &'a System<'a>,
         plans: &'a [FrontPlan],
-        bench: CellAssembler<'b, T>,
-        stretch: f64,
+        assembler: &'a mut CellAssembler<'b, T>,
+        principal_factor: f64,
         store: &'a mut [[T; LANES]],
     ) -> Self {
-        let triangles = if system.form.is_symmetric { 1 } else { 2 };
-        Self { system, plans, triangles, bench, panels: Vec::new(), stretch, store, stored: 0, factors: Vec::new() }
+        Self {
+            system,
+            plans,
+            triangles: stored_triangles(system.form),
+            assembler,
+            principal_factor,
+            batches: Vec::new(),
+            store,
+            stored: 0,
+            factors: Vec::new(),
+        }
     }
 
-    /// The room for a front, and for those below it.
-    pub fn room(&self, plan: usize) -> usize {
-        let below = self.plans[plan].halves.iter().map(|half| self.room(half.plan)).max();
-        self.triangles * in_triangle(self.plans[plan].size(), 0) + below.unwrap_or(0)
+    /// The batches that have been eliminated, in order.
+    pub fn into_batches(self) -> Vec<StoredBatch> {
+        self.batches
     }
 
-    /// Leaves the front of these boxes at the start of `room`, with the Schur complement in its last rows and columns.
-    pub fn eliminate(&mut self, index: usize, batch: &CellBatch, room: &mut [T::Lanes]) -> Result<()> {
-        let (plans, triangles) = (self.plans, self.triangles);
-        let plan = &plans[index];
-        let (front, below) = room.split_at_mut(triangles * in_triangle(plan.size(), 0));
+    /// The room that [`eliminate`](Self::eliminate) needs for the front of this plan, and for the fronts within it.
+    pub fn room(&self, plan_index: usize) -> usize {
+        let plan = &self.plans[plan_index];
+        let for_halves = plan.halves.iter().map(|half| self.room(half.plan)).max().unwrap_or(0);
+        self.triangles * triangle_len(plan.size()) + for_halves
+    }
+
+    /// Eliminates the boxes with this plan whose first cells are `corners`, and all boxes within them.
+    ///
+    /// Their front is left at the start of `room`, with the Schur complement in its last rows and columns.
+    pub fn eliminate(&mut self, plan_index: usize, corners: &CellBatch, room: &mut [T::Lanes]) -> Result<()> {
+        let plans = self.plans;
+        let plan = &plans[plan_index];
+        let (front, room_for_halves) = room.split_at_mut(self.triangles * triangle_len(plan.size()));
+
         if plan.halves.is_empty() {
             self.system.machine.control.check()?;
-            self.take_cells(plan, batch, front);
+            self.assemble_cells(plan, corners, front);
         }
         for (n, half) in plan.halves.iter().enumerate() {
-            self.eliminate(half.plan, &batch.shifted(half.corner), below)?;
-            extend::<T>(front, n == 0, triangles, &plans[half.plan], &half.rows, below);
+            self.eliminate(half.plan, &corners.shifted(half.corner), room_for_halves)?;
+            let is_first = n == 0;
+            extend_add::<T>(front, is_first, self.triangles, &plans[half.plan], &half.rows, room_for_halves);
         }
+
         if plan.eliminated > 0 {
-            let (places, start, count) =
-                (batch.cells.map(|cell| self.system.dof_map.origin(cell)), self.stored, triangles * multipliers(plan));
-            self.factors.resize(self.factors.len().max(count), Ring::ZERO);
-            factorize::<T>(front, plan, triangles, &mut self.factors[..count], &mut self.store[start..]);
-            self.panels.push(LanePanel { plan: index, places, filled: batch.filled, start });
+            let start = self.stored;
+            let count = self.triangles * multipliers(plan);
+            grow(&mut self.factors, count);
+            factorize::<T>(front, plan, self.triangles, &mut self.factors[..count], &mut self.store[start..]);
             self.stored += count;
+
+            let origins = corners.cells.map(|cell| self.system.dof_map.origin(cell));
+            self.batches.push(StoredBatch { plan: plan_index, origins, filled: corners.filled, start });
         }
         Ok(())
     }
 
-    /// A given unknown gets a row and a column of the identity.
-    fn take_cells(&mut self, plan: &FrontPlan, batch: &CellBatch, front: &mut [T::Lanes]) {
-        self.bench.enter(batch);
-        self.bench.assemble(batch, self.stretch);
-        let (matrix, size, unknowns) = (&mut self.bench.matrix, plan.size(), &plan.unknowns[..]);
-        self.system.for_fixed_unknowns(batch, &mut |lane, fixed| {
+    /// Fills the front of single cells with their matrices. A given unknown gets a row and a column of the identity.
+    fn assemble_cells(&mut self, plan: &FrontPlan, cells: &CellBatch, front: &mut [T::Lanes]) {
+        self.assembler.enter(cells);
+        self.assembler.assemble(cells, self.principal_factor);
+        let matrix = &mut self.assembler.matrix;
+        let size = plan.size();
+        self.system.for_fixed_unknowns(cells, &mut |lane, fixed| {
             for other in 0..size {
-                let entry = T::of(f64::from(other == fixed));
-                matrix[fixed * size + other].set(lane, entry);
-                matrix[other * size + fixed].set(lane, entry);
+                matrix[fixed * size + other].set(lane, T::ZERO);
+                matrix[other * size + fixed].set(lane, T::ZERO);
             }
+            matrix[fixed * size + fixed].set(lane, T::of(1.0));
         });
+
+        // The second triangle is read from the transpose, which exchanges the strides.
+        let strides = &[[size, 1], [1, size]][..self.triangles];
+        let unknowns = &plan.cell_unknowns[..];
         vectorized::<T, _>(
             #[inline(always)]
             || {
                 let mut next = 0;
-                for &[down, across] in &[[size, 1], [1, size]][..self.triangles] {
+                for &[row_stride, column_stride] in strides {
                     for i in 0..size {
                         for j in 0..=i {
-                            front[next] = matrix[unknowns[i] * down + unknowns[j] * across];
+                            front[next] = matrix[unknowns[i] * row_stride + unknowns[j] * column_stride];
                             next += 1;
                             keep_loop_scalar();
                         }
@@ -122,34 +179,37 @@ impl<'a, 'b, T: Scalar> TileEliminator<'a, 'b, T> {
     }
 }
 
-/// Adds the Schur complement of a half to a front, which the first half clears.
-fn extend<T: Scalar>(
+/// Adds the Schur complement in the front of a half to these `rows` and columns of the whole box's front. The first
+/// half clears that front beforehand.
+fn extend_add<T: Scalar>(
     front: &mut [T::Lanes],
     is_first: bool,
     triangles: usize,
     half: &FrontPlan,
     rows: &[usize],
-    theirs: &[T::Lanes],
+    half_front: &[T::Lanes],
 ) {
-    let (size, their_size, skipped) = (front.len() / triangles, in_triangle(half.size(), 0), half.eliminated);
+    let len = front.len() / triangles;
+    let half_len = triangle_len(half.size());
+    let first_kept = half.eliminated;
     vectorized::<T, _>(
         #[inline(always)]
         || {
             if is_first {
                 clear(front);
             }
-            for own in 0..triangles {
-                let other = triangles - 1 - own;
+            for triangle in 0..triangles {
+                let transposed = opposite(triangle, triangles);
                 for i in 0..rows.len() {
-                    let entries = &theirs[own * their_size + in_triangle(skipped + i, skipped)..][..=i];
+                    let entries = &half_front[triangle * half_len + in_triangle(first_kept + i, first_kept)..][..=i];
                     for j in 0..=i {
-                        let (row, column) = (rows[i], rows[j]);
-                        let place = if row >= column {
-                            own * size + in_triangle(row, column)
+                        // An entry that lands above the diagonal belongs to the opposite triangle.
+                        let index = if rows[i] >= rows[j] {
+                            triangle * len + in_triangle(rows[i], rows[j])
                         } else {
-                            other * size + in_triangle(column, row)
+                            transposed * len + in_triangle(rows[j], rows[i])
                         };
-                        front[place] = front[place] + entries[j];
+                        front[index] = front[index] + entries[j];
                         keep_loop_scalar();
                     }
                 }
@@ -158,7 +218,9 @@ fn extend<T: Scalar>(
     );
 }
 
-/// Row by row, each entry by one inner product.
+/// Eliminates in a front by the formula at the top of this file: row by row, and each entry by one inner product.
+///
+/// The multipliers are worked out in `factors`, and then copied to the start of `store`.
 fn factorize<T: Scalar>(
     front: &mut [T::Lanes],
     plan: &FrontPlan,
@@ -166,32 +228,34 @@ fn factorize<T: Scalar>(
     factors: &mut [T::Lanes],
     store: &mut [[T; LANES]],
 ) {
-    let (size, stored, eliminated) = (front.len() / triangles, factors.len() / triangles, plan.eliminated);
+    let front_len = front.len() / triangles;
+    let factors_len = factors.len() / triangles;
+    let eliminated = plan.eliminated;
     vectorized::<T, _>(
         #[inline(always)]
         || {
             for i in 0..plan.size() {
                 for j in 0..=i {
-                    for own in 0..triangles {
-                        let (row, terms) = (&mut front[own * size + in_triangle(i, 0)..][..=j], j.min(eliminated));
-                        let column = &factors[(triangles - 1 - own) * stored + row_start(j, eliminated)..][..terms];
-                        let (mut entry, earlier) = (row[j], &row[..terms]);
-                        for k in 0..terms {
-                            entry = (-earlier[k]).fma(column[k], entry);
-                            keep_loop_scalar();
-                        }
+                    for triangle in 0..triangles {
+                        let row = &mut front[triangle * front_len + triangle_len(i)..][..=j];
+                        let terms = j.min(eliminated);
+                        let opposite_row = opposite(triangle, triangles) * factors_len + row_start(j, eliminated);
+                        let entry = minus_inner_product(row[j], &row[..terms], &factors[opposite_row..][..terms]);
                         row[j] = entry;
+
                         if j < eliminated {
-                            let factor = if j == i {
+                            let multiplier = if j == i {
                                 T::Lanes::splat(T::of(1.0)).over(entry)
                             } else {
-                                entry * factors[in_triangle(j, j)]
+                                let inverse_pivot = factors[in_triangle(j, j)];
+                                entry * inverse_pivot
                             };
-                            factors[own * stored + row_start(i, eliminated) + j] = factor;
+                            factors[triangle * factors_len + row_start(i, eliminated) + j] = multiplier;
                         }
                     }
                 }
             }
+
             for k in 0..factors.len() {
                 for l in 0..LANES {
                     store[k][l] = factors[k].get(l);
@@ -202,35 +266,52 @@ fn factorize<T: Scalar>(
     );
 }
 
-/// Solves with `L D`, in a stretch of a vector that starts at the place `first`.
+/// `value - Σ a[k] b[k]`.
+#[inline(always)]
+fn minus_inner_product<L: Ring>(mut value: L, a: &[L], b: &[L]) -> L {
+    for k in 0..a.len() {
+        value = (-a[k]).fma(b[k], value);
+        keep_loop_scalar();
+    }
+    value
+}
+
+/// Substitutes forwards with the `L D` of some batches. `vector` starts at the global index `first`.
 pub fn forward<T: Scalar>(
-    panels: &[LanePanel],
+    batches: &[StoredBatch],
     plans: &[FrontPlan],
     store: &[[T; LANES]],
     vector: &mut [T],
     first: usize,
 ) {
+    // The solution y of `L y = b` at the eliminated unknowns of the current front.
     let mut solved: Vec<T::Lanes> = Vec::new();
-    for &LanePanel { plan, places, filled, start } in panels {
-        let (FrontPlan { offsets, eliminated, .. }, lower) = (&plans[plan], &store[start..]);
-        solved.resize(solved.len().max(*eliminated), Ring::ZERO);
+    for &StoredBatch { plan, origins, filled, start } in batches {
+        let offsets = &plans[plan].offsets;
+        let eliminated = plans[plan].eliminated;
+        let lower = &store[start..];
+        grow(&mut solved, eliminated);
         vectorized::<T, _>(
             #[inline(always)]
             || {
                 for i in 0..offsets.len() {
-                    let (row, offset) = (&lower[row_start(i, *eliminated)..], offsets[i].wrapping_sub(first));
+                    let row = &lower[row_start(i, eliminated)..];
+                    let shift = shift(offsets[i], first);
                     let mut sum = T::Lanes::ZERO;
-                    for k in 0..i.min(*eliminated) {
+                    for k in 0..i.min(eliminated) {
                         sum = each!(T, |l| row[k][l]).fma(solved[k], sum);
                         keep_loop_scalar();
                     }
-                    if i < *eliminated {
-                        solved[i] = each!(T, |l| vector[places[l].wrapping_add(offset)]) - sum;
-                        let scaled = solved[i] * each!(T, |l| row[i][l]);
-                        (0..filled).for_each(|l| vector[places[l].wrapping_add(offset)] = scaled.get(l));
+
+                    if i < eliminated {
+                        solved[i] = each!(T, |l| vector[origins[l].wrapping_add(shift)]) - sum;
+                        let over_pivot = solved[i] * each!(T, |l| row[i][l]);
+                        for l in 0..filled {
+                            vector[origins[l].wrapping_add(shift)] = over_pivot.get(l);
+                        }
                     } else {
                         for l in 0..filled {
-                            let entry = &mut vector[places[l].wrapping_add(offset)];
+                            let entry = &mut vector[origins[l].wrapping_add(shift)];
                             *entry = *entry - sum.get(l);
                         }
                     }
@@ -240,32 +321,38 @@ pub fn forward<T: Scalar>(
     }
 }
 
-/// The same with `Uᵀ`.
+/// Substitutes backwards with the `Uᵀ` of some batches. `vector` starts at the global index `first`.
 pub fn backward<T: Scalar>(
-    panels: &[LanePanel],
+    batches: &[StoredBatch],
     plans: &[FrontPlan],
     store: &[[T; LANES]],
     triangles: usize,
     vector: &mut [T],
     first: usize,
 ) {
+    // `Σ_{i > k} u_ik x_i` over the rows done so far, for each eliminated unknown k of the current front.
     let mut sums: Vec<T::Lanes> = Vec::new();
-    for &LanePanel { plan, places, filled, start } in panels.iter().rev() {
-        let FrontPlan { offsets, eliminated, .. } = &plans[plan];
+    for &StoredBatch { plan, origins, filled, start } in batches.iter().rev() {
+        let offsets = &plans[plan].offsets;
+        let eliminated = plans[plan].eliminated;
         let upper = &store[start + (triangles - 1) * multipliers(&plans[plan])..];
-        sums.resize(sums.len().max(*eliminated), Ring::ZERO);
+        grow(&mut sums, eliminated);
         vectorized::<T, _>(
             #[inline(always)]
             || {
-                clear(&mut sums[..*eliminated]);
+                clear(&mut sums[..eliminated]);
                 for i in (0..offsets.len()).rev() {
-                    let (row, offset) = (&upper[row_start(i, *eliminated)..], offsets[i].wrapping_sub(first));
-                    let mut value = each!(T, |l| vector[places[l].wrapping_add(offset)]);
-                    if i < *eliminated {
+                    let row = &upper[row_start(i, eliminated)..];
+                    let shift = shift(offsets[i], first);
+                    let mut value = each!(T, |l| vector[origins[l].wrapping_add(shift)]);
+                    if i < eliminated {
                         value = value - sums[i];
-                        (0..filled).for_each(|l| vector[places[l].wrapping_add(offset)] = value.get(l));
+                        for l in 0..filled {
+                            vector[origins[l].wrapping_add(shift)] = value.get(l);
+                        }
                     }
-                    for k in 0..i.min(*eliminated) {
+
+                    for k in 0..i.min(eliminated) {
                         sums[k] = each!(T, |l| row[k][l]).fma(value, sums[k]);
                         keep_loop_scalar();
                     }
@@ -273,4 +360,11 @@ pub fn backward<T: Scalar>(
             },
         );
     }
+}
+
+/// What takes the origin of a box to the unknown at this offset, in a vector that starts at the global index `first`.
+/// It may be negative, so it wraps around, and must be added with wrapping too.
+#[inline(always)]
+fn shift(offset: usize, first: usize) -> usize {
+    offset.wrapping_sub(first)
 }
