@@ -12,7 +12,7 @@ use faer::traits::math_utils::{from_f64, from_real, is_nan, real, recip, sqrt, z
 
 use super::FaerScalar;
 use super::sparse::{
-    Assembled, DenseVector, Entry, exponent, from_faer, matrix, minus, normalize, scale, scratch, times, to_faer,
+    Assembled, DenseVector, MatrixEntry, exponent, from_faer, matrix, minus, normalize, scale, scratch, times, to_faer,
     too_large,
 };
 use crate::scalar::Real;
@@ -54,7 +54,7 @@ pub fn solve<T: FaerScalar>(
 ) -> Result<(Vec<T>, Iterations)> {
     let Assembled { mut entries, mut load } = system;
     let size = load.len();
-    let real_part = |entry: &Entry<T>| entry.value.exact().re.hi;
+    let real_part = |entry: &MatrixEntry<T>| entry.value.exact().re.hi;
 
     // For d > 0 the matrix is negative definite, so CG runs on -A x = -b.
     let trace: f64 = entries.iter().filter(|entry| entry.row == entry.column).map(real_part).sum();
@@ -71,7 +71,7 @@ pub fn solve<T: FaerScalar>(
     let upper_triangle = entries
         .iter()
         .filter(|entry| entry.row <= entry.column)
-        .map(|entry| Entry { row: entry.row, column: entry.column, value: real_part(entry) })
+        .map(|entry| MatrixEntry { row: entry.row, column: entry.column, value: real_part(entry) })
         .collect();
     require_definite(size, upper_triangle, T::Real::EPSILON.max(f64::EPSILON))?;
 
@@ -84,7 +84,7 @@ pub fn solve<T: FaerScalar>(
 
 /// Refuses a matrix, given by its upper triangle, that is not positive definite. The error says whether a relative
 /// round-off of `epsilon` in the entries explains that.
-fn require_definite(size: usize, mut upper: Vec<Entry<f64>>, epsilon: f64) -> Result<()> {
+fn require_definite(size: usize, mut upper: Vec<MatrixEntry<f64>>, epsilon: f64) -> Result<()> {
     if is_positive_definite(size, &upper)? {
         return Ok(());
     }
@@ -98,7 +98,7 @@ fn require_definite(size: usize, mut upper: Vec<Entry<f64>>, epsilon: f64) -> Re
             margins[entry.column] += margin;
         }
     }
-    upper.extend(margins.into_iter().enumerate().map(|(row, value)| Entry { row, column: row, value }));
+    upper.extend(margins.into_iter().enumerate().map(|(row, value)| MatrixEntry { row, column: row, value }));
 
     if is_positive_definite(size, &upper)? {
         let message = "CG needs a definite matrix, and this one fails to be so by no more than its round-off; \
@@ -110,7 +110,7 @@ fn require_definite(size: usize, mut upper: Vec<Entry<f64>>, epsilon: f64) -> Re
 }
 
 /// Whether the Cholesky factorisation of this upper triangle succeeds. The matrix is banded, so it is not reordered.
-fn is_positive_definite(size: usize, upper: &[Entry<f64>]) -> Result<bool> {
+fn is_positive_definite(size: usize, upper: &[MatrixEntry<f64>]) -> Result<bool> {
     let matrix = matrix(size, size, upper.iter().copied())?;
     let pattern = matrix.symbolic();
     let mut memory = scratch(StackReq::any_of(&[

@@ -100,7 +100,7 @@ mod tests {
     use faer::sparse::FaerError;
 
     use super::*;
-    use crate::fem::Entry;
+    use crate::fem::MatrixEntry;
     use crate::support::error::{ErrorKind, Limit};
 
     #[test]
@@ -108,7 +108,7 @@ mod tests {
         assert_eq!(failure(LuError::Generic(FaerError::OutOfMemory)).limit(), Some(Limit::Allocation));
         assert_eq!(scratch(StackReq::new::<u8>(1 << 62)).err().map(|error| error.kind()), Some(ErrorKind::Limit));
 
-        let entries = (0..2).map(|row| Entry { row, column: 0, value: 1.0 }).collect();
+        let entries = (0..2).map(|row| MatrixEntry { row, column: 0, value: 1.0 }).collect();
         let empty_column = Assembled { entries, load: vec![1.0f64; 2] };
         assert_eq!(solve(empty_column).unwrap_err().kind(), ErrorKind::Singular);
     }

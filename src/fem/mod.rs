@@ -22,4 +22,4 @@ pub use faer_scalar::FaerScalar;
 pub use quadrature::{Rule, legendre, lobatto_points};
 pub use refinement::Refinement;
 pub use series::Series;
-pub use sparse::{Assembled, Entry, singular};
+pub use sparse::{Assembled, MatrixEntry, singular};

@@ -9,7 +9,7 @@ use std::cell::Cell;
 use super::FaerScalar;
 use super::cg::{Iterations, ROUNDINGS, Stopping, has_residual_within, iterate};
 use super::lu::Lu;
-use super::sparse::{Assembled, DenseVector, Entry, Matrix, from_faer, matrix, minus, normalize, scale, times};
+use super::sparse::{Assembled, DenseVector, Matrix, MatrixEntry, from_faer, matrix, minus, normalize, scale, times};
 use crate::scalar::Real;
 use crate::support::control::Control;
 use crate::support::error::Result;
@@ -52,7 +52,7 @@ impl<T: FaerScalar> Blocks<T> {
         let size = load.len();
         let block = |rows: Part, columns: Part| {
             let inside = entries.iter().filter(|entry| rows.holds(entry.row) && columns.holds(entry.column));
-            let renumbered = inside.map(|entry| Entry { row: entry.row / 2, column: entry.column / 2, ..*entry });
+            let renumbered = inside.map(|entry| MatrixEntry { row: entry.row / 2, column: entry.column / 2, ..*entry });
             matrix(rows.len(size), columns.len(size), renumbered)
         };
         let load_of = |rows: Part| -> DenseVector<T> {

@@ -18,9 +18,9 @@ pub type Matrix<T> = SparseColMat<usize, <T as FaerScalar>::Faer>;
 /// A vector in faer's counterpart of the number type `T`.
 pub type DenseVector<T> = Vec<<T as FaerScalar>::Faer>;
 
-/// One entry of a sparse matrix.
+/// A value to add to one entry of a matrix.
 #[derive(Clone, Copy, Debug)]
-pub struct Entry<T> {
+pub struct MatrixEntry<T> {
     pub row: usize,
     pub column: usize,
     pub value: T,
@@ -29,7 +29,7 @@ pub struct Entry<T> {
 /// A square linear system.
 pub struct Assembled<T> {
     /// The entries of the matrix, in any order. Entries in the same row and column add up.
-    pub entries: Vec<Entry<T>>,
+    pub entries: Vec<MatrixEntry<T>>,
     /// The right-hand side.
     pub load: Vec<T>,
 }
@@ -56,7 +56,7 @@ pub fn scratch(needed: StackReq) -> Result<MemBuffer> {
 pub fn matrix<T: FaerScalar>(
     rows: usize,
     columns: usize,
-    entries: impl Iterator<Item = Entry<T>>,
+    entries: impl Iterator<Item = MatrixEntry<T>>,
 ) -> Result<Matrix<T>> {
     let triplets: Vec<_> = entries.map(|entry| Triplet::new(entry.row, entry.column, entry.value.to_faer())).collect();
     SparseColMat::try_new_from_triplets(rows, columns, &triplets).map_err(|why| match why {

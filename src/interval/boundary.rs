@@ -14,6 +14,7 @@
 
 use super::element::{Element, stride};
 use super::mesh::{ByCell, Partition};
+use crate::fem::MatrixEntry;
 use crate::problem::{End, Equation, Method};
 use crate::scalar::{ComplexDd, Dd, Ring, Scalar, real};
 
@@ -25,14 +26,6 @@ pub struct BoundaryTerms<T> {
     pub load: Vec<(usize, T)>,
     /// The unknown that the condition fixes, and its value.
     pub fixed: Option<(usize, T)>,
-}
-
-/// A value to add to one entry of a cell's matrix.
-#[derive(Clone, Copy, Debug)]
-pub struct MatrixEntry<T> {
-    pub row: usize,
-    pub column: usize,
-    pub value: T,
 }
 
 impl BoundaryTerms<ComplexDd> {

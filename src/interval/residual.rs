@@ -11,12 +11,12 @@
 //! At each vertex, the F₀ of the two cells meet in a single subtraction. Every other number that is rounded is as small
 //! as the cell.
 
-use super::boundary::MatrixEntry;
 use super::element::{Element, Operand, evaluation_table, stride};
 use super::mesh::{CellValues, Geometry, Loads};
 use super::solution::Solution;
 use super::system::{MatrixIntegral, System};
 use crate::expr::Evaluator;
+use crate::fem::MatrixEntry;
 use crate::fem::rounded;
 use crate::scalar::{LANES, Lanes, Ring, Scalar, clear, combine, copy, vectorized};
 use crate::support::error::Result;

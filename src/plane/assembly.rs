@@ -10,7 +10,7 @@
 //! cell, and are tabulated once.
 
 use super::element::{Element, Space};
-use super::form::{Operand, Term};
+use super::form::{Operand, WeakTerm};
 use super::mesh::{CellBatch, GridLines};
 use super::system::{FluxConstraint, System};
 use crate::expr::{Evaluator, PartTable, Separated};
@@ -52,7 +52,7 @@ struct TermTables<R> {
 }
 
 impl TermTables<Dd> {
-    fn new(element: &Element, term: &Term, axis: usize) -> Self {
+    fn new(element: &Element, term: &WeakTerm, axis: usize) -> Self {
         let points = element.rule.points.len();
         let tests = weighted_functions(element, term.test, axis, &element.rule.weights);
         let trials = weighted_functions(element, term.trial, axis, &vec![Dd::ONE; points]);
@@ -101,7 +101,7 @@ impl<'a, T: Scalar> Tabulation<'a, T> {
             let points = grid_lines[axis].points(&element.rule.points);
             formulas.table(axis, &points, &system.machine.control)
         };
-        let term_tables = |term: &Term| [0, 1].map(|axis| TermTables::new(element, term, axis).rounded());
+        let term_tables = |term: &WeakTerm| [0, 1].map(|axis| TermTables::new(element, term, axis).rounded());
         let u = Operand::value(element.spaces.len() - 1);
         let load_table = |axis: usize| rounded(weighted_functions(element, u, axis, &element.rule.weights).concat());
         Ok(Self {
@@ -217,7 +217,7 @@ impl<'a, T: Scalar> CellAssembler<'a, T> {
             || {
                 clear(&mut self.matrix);
                 for k in 0..tables.terms.len() {
-                    let Term { test, trial, is_principal, .. } = system.form.terms[k];
+                    let WeakTerm { test, trial, is_principal, .. } = system.form.terms[k];
                     let factor = if is_principal { principal_factor } else { 1.0 };
                     let scale = self.scale(test, trial) * Lanes::splat(T::Real::of(factor));
 
@@ -291,7 +291,7 @@ impl<'a, T: Scalar> CellAssembler<'a, T> {
             #[inline(always)]
             || {
                 for k in 0..tables.terms.len() {
-                    let Term { test, trial, .. } = system.form.terms[k];
+                    let WeakTerm { test, trial, .. } = system.form.terms[k];
                     let [in_x, in_y] = &tables.terms[k];
                     let scale = -self.scale(test, trial);
 

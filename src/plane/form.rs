@@ -37,7 +37,7 @@ impl Operand {
 
 /// The integral `(coefficient * trial, test)` over a cell.
 #[derive(Clone, Copy, Debug)]
-pub struct Term {
+pub struct WeakTerm {
     pub test: Operand,
     pub trial: Operand,
     coefficient: Expr,
@@ -45,7 +45,7 @@ pub struct Term {
     pub is_principal: bool,
 }
 
-impl Term {
+impl WeakTerm {
     fn new(test: Operand, coefficient: Expr, trial: Operand) -> Self {
         Self { test, trial, coefficient, is_principal: false }
     }
@@ -59,7 +59,7 @@ impl Term {
 #[derive(Debug)]
 pub struct WeakForm {
     /// The terms whose coefficient is not zero.
-    pub terms: Vec<Term>,
+    pub terms: Vec<WeakTerm>,
     /// The coefficient of each term.
     pub coefficients: Separated,
     /// The coefficient of each term, followed by f.
@@ -92,7 +92,7 @@ impl WeakForm {
     }
 }
 
-fn standard_terms(equation: &PlaneEquation, graph: &mut Graph) -> Vec<Term> {
+fn standard_terms(equation: &PlaneEquation, graph: &mut Graph) -> Vec<WeakTerm> {
     let &PlaneEquation { d, b, r, .. } = equation;
     let value = Operand::value(0);
     let slope = |axis: usize| Operand::slope(0, axis);
@@ -100,15 +100,15 @@ fn standard_terms(equation: &PlaneEquation, graph: &mut Graph) -> Vec<Term> {
     let mut terms = Vec::new();
     for i in 0..2 {
         for j in 0..2 {
-            terms.push(Term::principal(slope(i), graph.negated(d[i][j]), slope(j)));
+            terms.push(WeakTerm::principal(slope(i), graph.negated(d[i][j]), slope(j)));
         }
-        terms.push(Term::new(value, b[i], slope(i)));
+        terms.push(WeakTerm::new(value, b[i], slope(i)));
     }
-    terms.push(Term::new(value, r, value));
+    terms.push(WeakTerm::new(value, r, value));
     terms
 }
 
-fn mixed_terms(equation: &PlaneEquation, d_inverse: Tensor, graph: &mut Graph) -> Vec<Term> {
+fn mixed_terms(equation: &PlaneEquation, d_inverse: Tensor, graph: &mut Graph) -> Vec<WeakTerm> {
     let &PlaneEquation { b, r, .. } = equation;
     let u = Operand::value(MIXED_U_SPACE);
     let flux = |axis: usize| Operand::value(axis);
@@ -118,15 +118,15 @@ fn mixed_terms(equation: &PlaneEquation, d_inverse: Tensor, graph: &mut Graph) -
     for i in 0..2 {
         // The definition of the flux: (d⁻¹σ, τ) + (u, div τ).
         for j in 0..2 {
-            terms.push(Term::principal(flux(i), d_inverse[i][j], flux(j)));
+            terms.push(WeakTerm::principal(flux(i), d_inverse[i][j], flux(j)));
         }
-        terms.push(Term::new(part_of_divergence(i), Expr::ONE, u));
+        terms.push(WeakTerm::new(part_of_divergence(i), Expr::ONE, u));
 
         // The balance: (div σ + b·d⁻¹σ, v).
-        terms.push(Term::new(u, Expr::ONE, part_of_divergence(i)));
-        terms.push(Term::new(u, graph.dot(b, [d_inverse[0][i], d_inverse[1][i]]), flux(i)));
+        terms.push(WeakTerm::new(u, Expr::ONE, part_of_divergence(i)));
+        terms.push(WeakTerm::new(u, graph.dot(b, [d_inverse[0][i], d_inverse[1][i]]), flux(i)));
     }
-    terms.push(Term::new(u, r, u));
+    terms.push(WeakTerm::new(u, r, u));
     terms
 }
 

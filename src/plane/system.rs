@@ -8,7 +8,7 @@ use super::boundary::BoundaryTerms;
 use super::element::Element;
 use super::form::WeakForm;
 use super::mesh::{CellBatch, DofMap};
-use crate::fem::Entry;
+use crate::fem::MatrixEntry;
 use crate::problem::plane::{PlaneEquation, Side};
 use crate::scalar::{ComplexDd, Dd, LANES, Ring};
 use crate::support::error::Result;
@@ -94,12 +94,15 @@ impl<'a> System<'a> {
     }
 
     /// Calls `visit` with each entry that a Robin condition adds to the matrices of these cells, and with its lane.
-    pub fn for_robin_entries(&self, batch: &CellBatch, visit: &mut dyn FnMut(usize, Entry<ComplexDd>)) {
+    pub fn for_robin_entries(&self, batch: &CellBatch, visit: &mut dyn FnMut(usize, MatrixEntry<ComplexDd>)) {
         self.for_outer_edges(batch, &mut |lane, side| {
             let unknowns = &self.robin_unknowns[side.index()];
             let edge = batch.cells[lane][side.along()];
             for (k, &value) in self.boundary.robin[side.index()][edge].iter().enumerate() {
-                visit(lane, Entry { row: unknowns[k / unknowns.len()], column: unknowns[k % unknowns.len()], value });
+                visit(
+                    lane,
+                    MatrixEntry { row: unknowns[k / unknowns.len()], column: unknowns[k % unknowns.len()], value },
+                );
             }
         });
     }

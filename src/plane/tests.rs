@@ -6,7 +6,7 @@ use super::assembly::{CellAssembler, Tabulation};
 use super::mesh::{CellBatch, GridLines};
 use super::prepared::PreparedProblem;
 use super::system::System;
-use crate::fem::{Assembled, Entry, Series, lu};
+use crate::fem::{Assembled, MatrixEntry, Series, lu};
 use crate::problem::{Method, Posed, Precision, Problem};
 use crate::scalar::{Lanes, Ring, Scalar};
 use crate::support::control::Control;
@@ -37,7 +37,7 @@ fn assembled<T: Scalar>(system: &System<'_>) -> Assembled<T> {
             is_free[row] = true;
             load[row] = load[row] + cell_load[i].get(0);
             for j in 0..size {
-                entries.push(Entry {
+                entries.push(MatrixEntry {
                     row,
                     column: dof_map.index(cell, j),
                     value: assembler.matrix[i * size + j].get(0),
@@ -53,7 +53,7 @@ fn assembled<T: Scalar>(system: &System<'_>) -> Assembled<T> {
         load[row] = T::round(value);
     }
     for row in (0..dof_map.len()).filter(|&row| !is_free[row]) {
-        entries.push(Entry { row, column: row, value: T::of(1.0) });
+        entries.push(MatrixEntry { row, column: row, value: T::of(1.0) });
     }
     Assembled { entries, load }
 }

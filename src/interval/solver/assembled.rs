@@ -4,7 +4,7 @@
 //! solver runs on a thread of its own, which is left behind if the user cancels.
 
 use super::lease;
-use crate::fem::{Assembled, Entry, Series, detached, singular};
+use crate::fem::{Assembled, MatrixEntry, Series, detached, singular};
 use crate::interval::assembly::{CellMatrices, Conditions};
 use crate::interval::element::stride;
 use crate::interval::solution::{ChunkUnknowns, Solution};
@@ -49,7 +49,7 @@ fn assemble<T: Scalar>(system: &System<'_, T>) -> Result<Assembled<T>> {
                 for j in 0..cells.size {
                     let value = cells.at(i, j).get(lane);
                     if value != T::ZERO {
-                        entries.push(Entry { row: first + i, column: first + j, value });
+                        entries.push(MatrixEntry { row: first + i, column: first + j, value });
                     }
                 }
                 load[first + i] = load[first + i] + cells.load(i).get(lane);
