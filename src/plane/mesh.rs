@@ -23,7 +23,7 @@ pub struct GridLines(pub Vec<Dd>);
 impl Deref for GridLines {
     type Target = [Dd];
 
-    #[inline]
+    #[inline(always)]
     fn deref(&self) -> &[Dd] {
         let Self(lines) = self;
         lines

@@ -65,7 +65,7 @@ impl AxisRule {
 
     /// A rule on the pieces into which two meshes cut each other, so that functions on both are smooth on each piece.
     ///
-    /// A piece gets `own_count` points. Unless it is a small piece of a cell of `other`, it gets at least `other_count`.
+    /// A piece gets `own_count` points, and at least `other_count` unless it is a small piece of a cell of `other`.
     pub fn across(own: &GridLines, other: &GridLines, [own_count, other_count]: [usize; 2]) -> Self {
         let is_new_line = |&x: &Dd| {
             let cell = own.cell_of(x);

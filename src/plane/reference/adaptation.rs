@@ -47,6 +47,23 @@ pub fn graded(line: Dd, other: Dd, count: usize) -> impl Iterator<Item = Dd> {
     (1..=count as i32).map(move |k| line + (other - line) * Dd::from(GRADING.powi(k)))
 }
 
+/// How fast the equation's own solutions vary along one axis.
+#[derive(Clone, Copy)]
+pub struct Variation {
+    /// The radians of a wave in a unit of length.
+    pub wave_number: f64,
+    /// One over the width of a layer.
+    pub layer_number: f64,
+}
+
+/// New grid lines that divide one column or row of cells.
+pub struct Addition {
+    /// The tail of those cells, which says how much the lines are needed.
+    pub tail: f64,
+    pub axis: usize,
+    pub lines: Vec<Dd>,
+}
+
 /// An end of a cell that lies on a key line.
 struct KeyEnd {
     line: Dd,
@@ -57,15 +74,14 @@ struct KeyEnd {
 }
 
 impl InitialGrid {
-    /// For each axis, `rates` has the largest wave number, and one over the width of the thinnest layer.
-    pub fn new(equation: &PlaneEquation, features: &PlaneFeatures, rates: [[f64; 2]; 2]) -> Self {
+    pub fn new(equation: &PlaneEquation, features: &PlaneFeatures, variations: [Variation; 2]) -> Self {
         let key_lines = [0, 1].map(|axis| {
             let along = &features.along[axis];
             union(&[&equation.lines[axis], &along.switches, &along.singular])
         });
         let first = [0, 1].map(|axis| {
-            let [wave_number, inverse_layer_width] = rates[axis];
-            let thinnest = (LAYER_WIDTHS_PER_CELL / inverse_layer_width).max(NARROWEST * equation.lengths()[axis]);
+            let Variation { wave_number, layer_number } = variations[axis];
+            let thinnest = (LAYER_WIDTHS_PER_CELL / layer_number).max(NARROWEST * equation.lengths()[axis]);
             first_lines(&features.along[axis].vertices, &key_lines[axis], wave_number, thinnest)
         });
         Self { first, key_lines }
@@ -85,10 +101,10 @@ impl InitialGrid {
         first.width(first.cell_of(grid_lines[cell + 1])).hi
     }
 
-    /// The lines to add for each cell whose tail is above the tolerance, with that tail and the axis.
+    /// The lines to add for each cell whose tail is above the tolerance.
     ///
     /// A cell is left alone if it is no wider than the fraction `depth` of its cell in the first mesh.
-    pub fn additions(&self, solution: &Solution, tolerance: f64, depth: f64) -> Vec<(f64, usize, Vec<Dd>)> {
+    pub fn additions(&self, solution: &Solution, tolerance: f64, depth: f64) -> Vec<Addition> {
         let mut additions = Vec::new();
         for (axis, grid_lines) in solution.dof_map.grid_lines.iter().enumerate() {
             let tails = tails(solution, axis);
@@ -96,12 +112,12 @@ impl InitialGrid {
                 let narrowest = (depth * self.first_width(axis, grid_lines, cell)).max(NARROWEST * grid_lines.length());
                 if grid_lines.width(cell).hi > narrowest {
                     let lines = self.dividing_lines(axis, grid_lines, cell, &tails, tolerance);
-                    additions.push((tails[cell], axis, lines));
+                    additions.push(Addition { tail: tails[cell], axis, lines });
                 }
             }
         }
-        let largest = additions.iter().map(|(tail, ..)| *tail).fold(0.0, f64::max);
-        additions.retain(|(tail, ..)| *tail >= POLLUTION * largest);
+        let largest = additions.iter().map(|addition| addition.tail).fold(0.0, f64::max);
+        additions.retain(|addition| addition.tail >= POLLUTION * largest);
         additions
     }
 

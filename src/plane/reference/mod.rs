@@ -5,6 +5,6 @@ mod adaptation;
 mod exact;
 mod solver;
 
-pub use adaptation::InitialGrid;
+pub use adaptation::{InitialGrid, Variation};
 pub use exact::ExactSolution;
 pub use solver::{ROUNDING, ReferenceSolver};

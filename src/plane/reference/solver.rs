@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use super::adaptation::InitialGrid;
+use super::adaptation::{Addition, InitialGrid};
 use crate::expr::features::union;
 use crate::fem::Series;
 use crate::plane::mesh::GridLines;
@@ -138,11 +138,11 @@ impl ReferenceSolver {
     /// The lines of a solution, and as many of those that it still needs as fit, the most needed first.
     fn with_added_lines(&self, plan: &StagePlan, solution: &Solution) -> [GridLines; 2] {
         let mut additions = self.initial_grid.additions(solution, plan.tolerance, plan.depth);
-        sort_by(&mut additions, |a, b| b.0.total_cmp(&a.0));
+        sort_by(&mut additions, |a, b| b.tail.total_cmp(&a.tail));
         let mut grid_lines = solution.dof_map.grid_lines.clone();
-        for (_, axis, lines) in additions {
+        for Addition { axis, lines, .. } in additions {
             let mut more = grid_lines.clone();
-            more[axis] = GridLines(union(&[&grid_lines[axis].0, &lines]));
+            more[axis] = GridLines(union(&[&grid_lines[axis], &lines]));
             if !self.fits(plan, &more) {
                 break;
             }

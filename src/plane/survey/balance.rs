@@ -23,7 +23,7 @@ const LEAST_CELLS: usize = 4;
 pub fn integrate(subject: &Subject<'_>, prepared: &PreparedProblem) -> Result<Option<Balance>> {
     let grid_lines = subject.feature_lines().map(|lines| {
         let parts = if lines.cells() < LEAST_CELLS { LEAST_CELLS } else { 1 };
-        GridLines::divided(&lines.0, parts)
+        GridLines::divided(&lines, parts)
     });
     if has_too_many_cells(&grid_lines) {
         return Ok(None);

@@ -15,7 +15,7 @@ use std::sync::Arc;
 use self::samples::SampleGrid;
 use super::mesh::GridLines;
 use super::prepared::PreparedProblem;
-use super::reference::{ExactSolution, InitialGrid, ROUNDING, ReferenceSolver};
+use super::reference::{ExactSolution, InitialGrid, ROUNDING, ReferenceSolver, Variation};
 use crate::expr::{Expr, PlaneFeatures};
 use crate::finding::Finding;
 use crate::problem::plane::PlaneEquation;
@@ -186,8 +186,11 @@ impl Subject<'_> {
         if !self.data_features.is_complete {
             obstacle.get_or_insert("the formulas have too many features, or are singular along a curve");
         }
-        let numbers = [0, 1].map(|axis| [self.grid.wave_number(axis), self.grid.layer_number(axis)]);
-        let initial_grid = InitialGrid::new(self.equation, &self.data_features, numbers);
+        let variations = [0, 1].map(|axis| Variation {
+            wave_number: self.grid.wave_number(axis),
+            layer_number: self.grid.layer_number(axis),
+        });
+        let initial_grid = InitialGrid::new(self.equation, &self.data_features, variations);
         // The reference is no surer than the data, whose rounding counts as amplified rounding of its own.
         let amplification = amplification.max(diagnosis.rounding_loss.share / ROUNDING);
         ReferenceSolver::new(Arc::clone(prepared), initial_grid, amplification, obstacle)

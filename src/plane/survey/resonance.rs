@@ -87,26 +87,26 @@ fn lines_for_waves(subject: &Subject<'_>, axis: usize) -> GridLines {
     // The limits only keep small a mesh that is too large in any case.
     for &[a, b] in vertices.array_windows().take(MOST_CELLS) {
         let parts = ((b - a).hi * wave_number / RADIANS_PER_CELL).ceil().clamp(2.0, MOST_CELLS as f64 + 1.0);
-        lines.extend_from_slice(&GridLines::divided(&[a, b], parts as usize).0[1..]);
+        lines.extend_from_slice(&GridLines::divided(&[a, b], parts as usize)[1..]);
     }
     GridLines(lines)
 }
 
 /// Adds lines towards both ends of an axis, for layers whose width is one over `layer_number`.
 fn graded(lines: &GridLines, layer_number: f64) -> GridLines {
-    let lower = lines.0[0];
-    let upper = lines.0[lines.cells()];
+    let lower = lines[0];
+    let upper = lines[lines.cells()];
     let mut added = Vec::new();
     for step in 0..GRADING_STEPS {
         let distance = LAYERS_PER_CELL * f64::from(1 << step) / layer_number;
         for line in [lower + Dd::from(distance), upper - Dd::from(distance)] {
-            let is_apart = lines.0.iter().all(|&other| (other - line).hi.abs() > SLIVER * distance);
+            let is_apart = lines.iter().all(|&other| (other - line).hi.abs() > SLIVER * distance);
             if distance < GRADED_SHARE * lines.length() && is_apart {
                 added.push(line);
             }
         }
     }
-    GridLines(union(&[&lines.0, &added]))
+    GridLines(union(&[lines, &added]))
 }
 
 /// `|d|/L² + |b|/L + |r|` with the largest value of each coefficient, and with the shorter side for L.
