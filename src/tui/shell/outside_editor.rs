@@ -1,8 +1,10 @@
-//! Runs the user's own editor on a file.
+//! Runs the user's own editor on a file, and waits for it to end.
+//!
+//! The editor is the command in `VISUAL` or `EDITOR`, or else the first of the usual ones that is installed. No shell
+//! is involved, so nothing in the command or in the file's name is ever expanded.
 
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
-
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus};
 use std::time::Duration;
@@ -13,28 +15,39 @@ use rustix::process::{Pid, Signal, kill_process};
 use crate::support::exit;
 use crate::tui::terminal;
 
+/// The environment variables that name an editor. The first that is set counts.
 const VARIABLES: [&str; 2] = ["VISUAL", "EDITOR"];
+/// The programs that are tried if no variable names an editor.
 const USUAL_EDITORS: [&str; 3] = ["editor", "nano", "vi"];
-/// For an editor that was told to end, to put its text away and give the terminal back.
+/// An editor that is told to end gets this long to put its text away and give the terminal back.
 const TIME_TO_END: Duration = Duration::from_secs(1);
 
-/// Call it within `Screen::lend`. The error is a whole sentence.
+/// Runs the editor on a file. Call this within `Screen::lend`. The error is a whole sentence.
 pub fn edit(path: &Path) -> Result<(), String> {
-    let is_set = |value: &OsString| !value.as_bytes().trim_ascii().is_empty();
-    let chosen = VARIABLES.into_iter().find_map(|name| Some((name, env::var_os(name).filter(is_set)?)));
-    let Some((variable, value)) = chosen else {
-        let outcome = USUAL_EDITORS.into_iter().find_map(|program| run(program.as_ref(), &[], path));
-        return outcome.unwrap_or_else(|| Err("No editor was found; name one in VISUAL or EDITOR.".into()));
-    };
-    let words = words(&value).unwrap_or_default();
+    for variable in VARIABLES {
+        if let Some(command) = env::var_os(variable)
+            && !command.as_bytes().trim_ascii().is_empty()
+        {
+            return run_named_editor(variable, &command, path);
+        }
+    }
+    let outcome = USUAL_EDITORS.into_iter().find_map(|program| run(program.as_ref(), &[], path));
+    outcome.unwrap_or_else(|| Err("No editor was found; name one in VISUAL or EDITOR.".into()))
+}
+
+/// Runs the command that an environment variable holds.
+fn run_named_editor(variable: &str, command: &OsStr, path: &Path) -> Result<(), String> {
+    let words = words(command).unwrap_or_default();
     let Some((program, arguments)) = words.split_first() else {
-        return Err(format!("{variable} is not a command: `{}`.", value.display()));
+        return Err(format!("{variable} is not a command: `{}`.", command.display()));
     };
     run(program, arguments, path)
         .unwrap_or_else(|| Err(format!("The editor `{}`, which {variable} names, was not found.", program.display())))
 }
 
-/// Splits as a shell would, but expands nothing. The path of a program may hold blanks without quotes.
+/// Splits a command as a shell would, or returns `None` if a quote is left open.
+///
+/// A command that is the absolute path of a file is one word, even if it holds blanks without quotes.
 fn words(command: &OsStr) -> Option<Vec<OsString>> {
     if Path::new(command).is_absolute() && Path::new(command).is_file() {
         return Some(vec![command.into()]);
@@ -42,36 +55,37 @@ fn words(command: &OsStr) -> Option<Vec<OsString>> {
     Some(shlex::bytes::split(command.as_bytes())?.into_iter().map(OsString::from_vec).collect())
 }
 
-/// Editors take `-x` for an option and `+x` for a command, and not all of them know `--`.
+/// The path as an argument. Editors take `-x` for an option and `+x` for a command, and not all of them know `--`.
 fn operand(path: &Path) -> PathBuf {
     if matches!(path.as_os_str().as_bytes(), [b'-' | b'+', ..]) { Path::new(".").join(path) } else { path.into() }
 }
 
-/// None if there is no such program.
+/// Runs a program on a file, and says how that went. Returns `None` if there is no such program.
 fn run(program: &OsStr, arguments: &[OsString], path: &Path) -> Option<Result<(), String>> {
     let start = |keyboard| Command::new(program).args(arguments).arg(operand(path)).stdin(keyboard).spawn();
     let failure = match terminal::keyboard().and_then(start).and_then(wait) {
         Err(why) if why.kind() == io::ErrorKind::NotFound => return None,
-        Err(why) => format!("could not be run: {why}"),
-        Ok(None) => "was interrupted".into(),
-        Ok(Some(status)) => match exit::failure(status) {
-            Some(failure) => failure,
-            None => return Some(Ok(())),
-        },
+        Err(why) => Some(format!("could not be run: {why}")),
+        Ok(None) => Some("was interrupted".into()),
+        Ok(Some(status)) => exit::failure(status),
     };
-    Some(Err(format!("The editor `{}` {failure}.", program.display())))
+    Some(match failure {
+        Some(failure) => Err(format!("The editor `{}` {failure}.", program.display())),
+        None => Ok(()),
+    })
 }
 
-/// If the program must end, so must the editor. One that refuses is left alone, since it holds the user's text.
+/// Waits for the editor to end. If a signal ends errfloor meanwhile, the editor gets that signal too.
+///
+/// An editor that then refuses to end is left alone, since it holds the user's text, and its status is `None`.
 fn wait(mut child: Child) -> io::Result<Option<ExitStatus>> {
     let has_ended = |child: &mut Child| !matches!(child.try_wait(), Ok(None));
     terminal::wait_until(None, || has_ended(&mut child) || terminal::ending().is_some());
     if !has_ended(&mut child) {
         let signal = terminal::ending().and_then(Signal::from_named_raw).unwrap_or(Signal::TERM);
-        // A stopped editor hears nothing until it is continued.
-        for signal in [signal, Signal::CONT] {
-            kill_process(Pid::from_child(&child), signal)?;
-        }
+        kill_process(Pid::from_child(&child), signal)?;
+        // A stopped editor gets no signal until it is continued.
+        kill_process(Pid::from_child(&child), Signal::CONT)?;
         terminal::wait_until(Some(TIME_TO_END), || has_ended(&mut child));
     }
     child.try_wait()

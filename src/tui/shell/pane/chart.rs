@@ -1,43 +1,58 @@
-//! The pane of charts: one plot, or several one below the other, and a legend of every mark.
+//! The pane of charts: one plot or several one below the other, above a legend that names every mark.
+//!
+//! A chart of a function on a rectangle is a colour map instead, which has a bar of colours for its legend.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 
-use super::map;
-use super::plot::{Plot, symbol};
+use super::plot::Plot;
+use super::{map, marks};
 use crate::report::{Chart, Marker, Stroke, Trace};
 use crate::support::sort::sort_by_key;
 use crate::support::text::printable;
 use crate::tui::shell::theme::{self, Dots, Theme};
 use crate::tui::shell::widgets;
 
-/// The legend takes at most one line in so many.
+/// The legend takes at most one in this many lines of the pane.
 const LINES_PER_LEGEND_LINE: usize = 3;
-/// The sample, the blanks and the ellipsis around a label in the legend.
+/// The columns that the sample, the blanks and an ellipsis add to a label in the legend.
 const LEGEND_ENTRY_PADDING: usize = 5;
 
-/// `charts` may be the reason why there are none.
+/// Draws the charts, or else the reason why there are none.
 pub fn draw(charts: Result<Vec<Chart>, String>, theme: Theme, area: Rect, buffer: &mut Buffer) {
-    let is_data = |trace: &Trace| trace.marker != Marker::None || trace.stroke == Stroke::Solid;
-    let dots = theme.dots;
-    if let Ok([chart @ Chart { raster: Some(raster), .. }]) = charts.as_deref() {
-        return map::draw(chart, raster, theme, area, buffer);
-    }
     let charts = match charts {
-        Ok(charts) if charts.iter().flat_map(|chart| &chart.traces).any(is_data) => charts,
-        Ok(_) => return,
+        Ok(charts) => charts,
         Err(why) => {
-            let width = area.width.saturating_sub(widgets::MARGINS).max(1);
-            return widgets::lines(widgets::paragraph(&why, width.into()), area, buffer);
+            let text = widgets::paragraph(&why, widgets::within_margins(area.width.into()));
+            return widgets::lines(text, area, buffer);
         }
     };
+    if let [chart] = &charts[..]
+        && let Some(raster) = &chart.raster
+    {
+        map::draw(chart, raster, theme, area, buffer);
+    } else if charts.iter().flat_map(|chart| &chart.traces).any(is_data) {
+        draw_plots(charts, theme.dots, area, buffer);
+    }
+}
+
+/// False for a guide, such as the line of the target. Guides alone are not worth a plot.
+fn is_data(trace: &Trace) -> bool {
+    trace.marker != Marker::None || trace.stroke == Stroke::Solid
+}
+
+fn draw_plots(charts: Vec<Chart>, dots: Dots, area: Rect, buffer: &mut Buffer) {
     let mut legend = legend(&charts, dots, area.width.into());
     legend.truncate(usize::from(area.height) / LINES_PER_LEGEND_LINE);
-    let heights = charts.iter().map(|_| Constraint::Fill(1)).chain([Constraint::Length(legend.len() as u16)]);
+
+    let mut heights = vec![Constraint::Fill(1); charts.len()];
+    heights.push(Constraint::Length(legend.len() as u16));
     let areas = Layout::vertical(heights).split(area);
     widgets::lines(legend, areas[charts.len()], buffer);
+
+    // All plots get the same margin, so that their y axes are in line.
     let plots: Vec<Plot> =
         charts.into_iter().zip(areas.iter()).filter_map(|(chart, &area)| Plot::new(chart, area)).collect();
     let margin = plots.iter().map(Plot::margin).max().unwrap_or(0);
@@ -46,35 +61,45 @@ pub fn draw(charts: Result<Vec<Chart>, String>, theme: Theme, area: Rect, buffer
     }
 }
 
-/// The entries, flowed into lines, with the curves first. A mark that is still to come has its entry already, so that
-/// the plot keeps still.
+/// The entries of the legend, flowed into lines of this width.
 fn legend(charts: &[Chart], dots: Dots, width: usize) -> Vec<Line<'static>> {
-    let mut traces: Vec<&Trace> = Vec::new();
-    for trace in charts.iter().flat_map(|chart| &chart.traces).filter(|trace| !trace.label.is_empty()) {
-        if traces.iter().all(|known| (&known.label, known.colour) != (&trace.label, trace.colour)) {
-            traces.push(trace);
-        }
-    }
-    sort_by_key(&mut traces, |trace| (trace.stroke != Stroke::Solid, trace.marker == Marker::Ring));
     let mut lines: Vec<Line<'static>> = Vec::new();
-    for trace in traces {
-        let sample = match (symbol(trace.marker), trace.stroke, dots) {
-            (Some(symbol), ..) => symbol,
-            (_, Stroke::Dotted, _) => '·',
-            (_, Stroke::Dashed, _) => '╌',
-            (.., Dots::Ascii) => '*',
-            _ => '━',
-        };
+    for trace in listed_traces(charts) {
         let label = widgets::first_words(&printable(&trace.label), width.saturating_sub(LEGEND_ENTRY_PADDING));
         let entry = Line::from(vec![
-            Span::styled(format!(" {sample}"), theme::curve(trace.colour)),
+            Span::styled(format!(" {}", sample(trace, dots)), theme::curve(trace.colour)),
             Span::styled(format!(" {label} "), Style::reset()),
         ]);
-        // The blank after the last label may be cut off.
+        // The blank after the last label of a line may be cut off.
         match lines.last_mut() {
             Some(line) if line.width() + entry.width() <= width + 1 => line.spans.extend(entry.spans),
             _ => lines.push(entry),
         }
     }
     lines
+}
+
+/// One trace for each label and colour, with the curves first and the ring of the chosen row last.
+///
+/// A trace that has no points yet is listed already, so that the plot keeps still when they come.
+fn listed_traces(charts: &[Chart]) -> Vec<&Trace> {
+    let mut listed: Vec<&Trace> = Vec::new();
+    for trace in charts.iter().flat_map(|chart| &chart.traces) {
+        let is_listed = listed.iter().any(|other| other.label == trace.label && other.colour == trace.colour);
+        if !trace.label.is_empty() && !is_listed {
+            listed.push(trace);
+        }
+    }
+    sort_by_key(&mut listed, |trace| (trace.stroke != Stroke::Solid, trace.marker == Marker::Ring));
+    listed
+}
+
+/// The character that stands for a trace in the legend.
+fn sample(trace: &Trace, dots: Dots) -> char {
+    marks::symbol(trace.marker).unwrap_or(match trace.stroke {
+        Stroke::Dotted => '·',
+        Stroke::Dashed => '╌',
+        _ if dots == Dots::Ascii => '*',
+        _ => '━',
+    })
 }
