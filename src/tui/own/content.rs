@@ -125,7 +125,7 @@ fn comparison_row(curve: &CurveAnalysis) -> Vec<Cell> {
         (Some(floor), Some(lowest)) => Cell::Ratio(floor.e_min / lowest.error()),
         _ => Cell::Empty,
     };
-    let order = curve.order.as_ref().map_or(Cell::Empty, |order| Cell::Fixed(order.value, 2));
+    let order = curve.order.as_ref().map_or(Cell::Empty, |order| Cell::exponent(order.value));
     vec![Cell::Text(curve.column.label()), order, predicted, from, to, found, ratio]
 }
 

@@ -1,4 +1,6 @@
-//! The loop of work: start a problem, ask for an error, apply a way there, explore, and go back.
+//! Tests of a user's round of work: start a problem, set a target, apply a way to it, explore the charts, and undo.
+//!
+//! Keys are given as text. `\r` is Enter, `\u{1b}` is Esc and `\u{15}` is Ctrl-U.
 
 use super::content::ways;
 use super::testing::{Harness, poisson};
@@ -7,12 +9,14 @@ use crate::report::{ColourRole, Marker};
 
 const ESC: &str = "\u{1b}";
 
+/// A dashboard on which this line has been typed as a new problem.
 fn typed(line: &str) -> Harness {
     let mut harness = poisson();
     harness.keys(&format!("i{line}\r"));
     harness
 }
 
+/// The time that each prediction took, which changes if a prediction is made again.
 fn times(harness: &Harness) -> Vec<f64> {
     harness.state().results.predictions().iter().map(|prediction| prediction.seconds).collect()
 }
@@ -59,9 +63,11 @@ fn no_change_loses_results_that_it_does_not_affect() {
     let mut harness = Harness::new("poisson", |options| options.max_dofs = 600);
     let rows = |harness: &Harness| harness.state().shown().rows().len();
     let error = |harness: &Harness| harness.state().shown().floor(MeasuredVariable::U).unwrap().error;
-    let (count, lowest) = (rows(harness.keys("r")), error(&harness));
+    let count = rows(harness.keys("r"));
+    let lowest = error(&harness);
     let mut before = times(&harness);
-    // The target, the model, the tolerance of a solver that is not in use, a detour, and the problem's name.
+    // These keys change the target, the model, the tolerance of a solver that is not in use, the mesh and back again,
+    // and the problem's name.
     for keys in ["T1e-9\r", "t↓↓↓↓↓↓↓→→\u{1b}", "t↓↓↓↓↓↓↓↓↓↓1e-3\r\u{1b}", "MM", "e↓↓↓↓↓↓↓↓↓↓↓mine\r\u{1b}"]
     {
         let mut after = times(harness.keys(keys));
@@ -164,8 +170,10 @@ fn a_mark_is_on_its_own_side_of_the_target_and_in_the_legend() {
 
 #[test]
 fn no_floor_is_covered_once_all_have_run() {
-    let mut harness =
-        Harness::new("poisson", |options| (options.degrees, options.variables) = (vec![3, 4, 5], vec![Variable::U]));
+    let mut harness = Harness::new("poisson", |options| {
+        options.degrees = vec![3, 4, 5];
+        options.variables = vec![Variable::U];
+    });
     assert_eq!(harness.keys("agg").screen(80, 24).matches('◆').count(), 6 + 2);
 }
 

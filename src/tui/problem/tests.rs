@@ -1,3 +1,7 @@
+//! Tests of the dashboard for a problem: its screens, its verdict, the editor, the worker and the exports.
+//!
+//! Keys are given as text. `\r` is Enter, `\u{1b}` is Esc, `\u{12}` is Ctrl-R and `\u{15}` is Ctrl-U.
+
 use std::sync::mpsc;
 use std::time::Duration;
 
@@ -13,16 +17,14 @@ use super::testing::{FULL_THEME, Harness, key, poisson};
 use super::work::study_runner::StudyRunner;
 use super::work::task::{Answer, Reply, Request, Task};
 use super::work::worker::{TaskRunner, Worker};
-use crate::problem::Document;
-use crate::problem::MeasuredVariable;
-use crate::problem::{Options, Problem};
+use crate::problem::{Document, MeasuredVariable, Options, Problem};
 use crate::support::control::Control;
 use crate::support::error::Result;
 use crate::support::text::{number, scientific};
 use crate::testing::seeded;
+use crate::tui::shell::Effect;
 use crate::tui::shell::export::{Export, format_of};
-use crate::tui::shell::files::FileOutcome;
-use crate::tui::shell::files::recovery;
+use crate::tui::shell::files::{FileOutcome, FileRequest, IfExists, recovery};
 use crate::tui::shell::layout::Pane;
 use crate::tui::shell::theme::{Dots, Theme};
 
@@ -50,12 +52,14 @@ fn stepping_leaves_the_axes_still_and_goes_back() {
 
 #[test]
 fn the_verdict_gives_way_to_rows_that_beat_or_pass_the_prediction() {
-    let (mut beaten, mut passed) = (0, 0);
+    let mut beaten = 0;
+    let mut passed = 0;
     for preset in ["poisson", "helmholtz", "boundary-layer"] {
         let mut harness = Harness::new(preset, |_| {});
         while harness.state().shown().lacks_a_floor(MeasuredVariable::U) {
             let view = harness.keys("n").state();
-            let (best, prediction) = (view.shown().floor(view.variable).unwrap(), view.prediction().unwrap());
+            let best = view.shown().floor(view.variable).unwrap();
+            let prediction = view.prediction().unwrap();
             let is_beaten = best.error < prediction.e_min.unwrap();
             let is_passed = view.selected_row().unwrap().dofs as f64 >= prediction.n_opt.unwrap();
             let verdict = wording::verdict(view).unwrap();
@@ -82,12 +86,15 @@ fn the_verdict_and_the_advice_agree_on_the_tolerance() {
     let mut outcomes = Vec::new();
     for tolerance in [1e-9, 6e-11, 4e-11, 3e-11, 2e-11, 1e-11, 1e-13] {
         let mut harness = Harness::new("poisson", |options| {
-            (options.methods, options.degrees) = (vec![crate::Method::Standard], vec![2]);
-            (options.variables, options.tolerance) = (vec![crate::Variable::U], Some(tolerance));
+            options.methods = vec![crate::Method::Standard];
+            options.degrees = vec![2];
+            options.variables = vec![crate::Variable::U];
+            options.tolerance = Some(tolerance);
         });
         for keys in ["", "r"] {
             let view = harness.keys(keys).state();
-            let (verdict, advice) = (wording::verdict(view).unwrap(), ways::advice(view).unwrap());
+            let verdict = wording::verdict(view).unwrap();
+            let advice = ways::advice(view).unwrap();
             let is_met = verdict.contains("which meets") || verdict.contains("within");
             assert_eq!(is_met, advice.starts_with("Standard P2 meets"), "{verdict} {advice}");
             outcomes.push(is_met);
@@ -274,14 +281,38 @@ fn ascii_and_no_color_hold_for_the_whole_screen() {
 }
 
 #[test]
+fn declining_to_replace_a_file_leads_back_to_its_name() {
+    for (keys, title) in [("smine\r", "Save"), ("xmine.csv\r", "Export")] {
+        let mut harness = poisson();
+        harness.keys(keys).app.receive_file(FileOutcome::Exists("mine".into()));
+        harness.shows("mine exists. Replace it?");
+        harness.keys("n").shows("File: mine");
+        harness.shows(title);
+
+        harness.app.receive_file(FileOutcome::Exists("mine".into()));
+        let Some(Effect::File(FileRequest::Save { if_exists, .. } | FileRequest::Export { if_exists, .. })) =
+            harness.keys("y").effects.pop()
+        else {
+            panic!("nothing is written after {keys}")
+        };
+        assert_eq!(if_exists, IfExists::Replace);
+    }
+}
+
+#[test]
 fn random_keys_at_random_sizes_never_panic() {
     let keys: Vec<char> =
         "nNramMv[]dgGGcCweiostTAASuU+-0<>xyYzhjkl?q\r\r\t\u{1b}\u{1b}↓↓→\u{15}\u{12}\u{3}19x(=,é界".chars().collect();
-    let event = prop_oneof![20 => prop::sample::select(keys).prop_map(|c| Event::Key(key(c))), 1 => any::<String>().prop_map(Event::Paste)];
+    let press = prop::sample::select(keys).prop_map(|c| Event::Key(key(c)));
+    let paste = any::<String>().prop_map(Event::Paste);
+    let event = prop_oneof![20 => press, 1 => paste];
     let size = prop_oneof![(0..6u16, 0..6u16), (0..100u16, 0..30u16), (80..260u16, 24..70u16)];
     let presets = prop::sample::select(vec!["poisson", "validation", "case5", "tide"]);
     seeded(40, (presets, prop::collection::vec((event, size, 0..4usize), 120)), |(preset, steps)| {
-        let mut harness = Harness::new(preset, |options| (options.max_dofs, options.degrees) = (1000, vec![1, 2]));
+        let mut harness = Harness::new(preset, |options| {
+            options.max_dofs = 1000;
+            options.degrees = vec![1, 2];
+        });
         for (event, (width, height), work) in steps {
             harness.app.update(event);
             harness.work(work);
