@@ -37,7 +37,7 @@ pub enum Opened {
     OwnCode(Box<OwnCode>),
 }
 
-/// Runs the dashboard until the user quits or a signal ends it. Without `dots`, the locale decides how curves are drawn.
+/// Runs the dashboard until the user quits or a signal ends it. Without `dots`, the locale picks the dots of charts.
 pub fn run(opened: Opened, dots: Option<Dots>) -> Result<()> {
     let theme = Theme::from_environment(dots);
     let (sender, events) = mpsc::channel();

@@ -127,7 +127,7 @@ impl Rows {
         journal.write(rows)
     }
 
-    /// The rows that an earlier start has kept of the command, and then of its probe. A probe's rows alone do not count.
+    /// The rows that an earlier start kept of the command, and then of its probe. A probe's rows alone do not count.
     pub fn earlier_rows(&self) -> Vec<(CommandKind, KeptRows)> {
         self.journals.iter().map_while(|(kind, journal)| Some((*kind, journal.earlier()?))).collect()
     }

@@ -30,7 +30,7 @@ pub fn offer_recovery(file: RecoveryFile, shell: &mut Shell) {
     shell.ask(question);
 }
 
-/// Asks whether to close the open problem and discard its unsaved edits. The answer no leads back to what was being typed.
+/// Asks whether to close the open problem and discard its unsaved edits. Declining leads back to any typing.
 fn ask_to_discard(reason: CloseReason, shell: &mut Shell) {
     let is_typing = matches!(shell.content_overlay(), Some(Overlay::Editor(_) | Overlay::NewProblem(_)));
     // Saving would leave out what is still being typed, unless that is the problem to start.
@@ -64,7 +64,7 @@ fn ask_to_replace(path: &Path, conflict: Conflict, shell: &mut Shell) {
     if let Some(Overlay::Save(prompt)) = shell.content_overlay() {
         let prompt = prompt.clone();
         Question::ask_to_replace(path, conflict, shell, |content, shell| {
-            content.save(prompt, IfExists::Replace, shell)
+            content.save(prompt, IfExists::Replace, shell);
         });
     }
 }

@@ -1,8 +1,8 @@
 //! The shell around both dashboards, the one for a problem and the one for the user's own code.
 //!
 //! The shell owns the layout and focus of the four panes, the notice, the open overlay, questions, help, export and
-//! the keys. What fills the panes is a [`Content`], which gets the [`Shell`] as an argument whenever it has something to
-//! say or ask. Handling a key does no I/O: it queues [`Effect`]s for the event loop, so tests need no terminal.
+//! the keys. What fills the panes is a [`Content`], which gets the [`Shell`] as an argument whenever it has something
+//! to say or ask. Handling a key does no I/O: it queues [`Effect`]s for the event loop, so tests need no terminal.
 
 pub mod dashboard;
 pub mod event_loop;
@@ -38,7 +38,9 @@ use super::event::Finished;
 /// The most curves that can be pinned for comparison.
 pub const MAX_PINS: usize = 12;
 
-/// What a dashboard is about. This trait is how it behaves, [`view::View`] is how it looks, and [`Export`] is what it writes.
+/// What a dashboard is about: a problem, or the user's own code.
+///
+/// This trait is how a content behaves. [`view::View`] is how it looks, and [`Export`] is what it writes.
 pub trait Content: Export + Sized + 'static {
     /// The overlays that only this content has.
     type Overlay;

@@ -65,7 +65,7 @@ impl Editor {
         let role = self.role_of(self.selected);
         let last_with_role = next.lines.all().iter().rposition(|line| line.role == role).unwrap_or(self.selected);
 
-        // A new parameter is typed into the empty line below the breakpoints. The editor stays there, ready for another.
+        // A new parameter is typed into the empty line below the breakpoints. The editor stays there for another.
         let is_below_breakpoints = (0..self.selected).any(|line| self.role_of(line) == LineRole::Breakpoints);
         next.go_to(match role {
             LineRole::Parameter if is_below_breakpoints => last_with_role,

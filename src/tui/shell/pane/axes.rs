@@ -1,6 +1,6 @@
 //! The two axes of a plot or a colour map, drawn around the cells that hold its data.
 //!
-//! Each kind of chart decides where its ticks go. This file only draws them, and keeps all text inside the chart's area.
+//! Each kind of chart decides where its ticks go. This file only draws them, and keeps text within the chart's area.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;

@@ -94,7 +94,7 @@ impl Plot {
         marks::draw(&self.chart, inside, buffer);
     }
 
-    /// Chooses the ticks of x. A logarithmic axis is widened for them, and a linear axis takes as many as can be labelled.
+    /// Chooses the ticks of x. A logarithmic axis is widened for them. A linear axis gets as many as can be labelled.
     fn fit_x_axis(&mut self, columns: usize) -> Vec<Tick> {
         if self.chart.x.scale.is_log() {
             let (axis, ticks) = self.chart.x.on_grid(columns, COLUMNS_PER_TICK);
