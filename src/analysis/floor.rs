@@ -156,7 +156,7 @@ fn rising_branch(curve: &Curve, phases: &[Phase], lowest: usize) -> Option<Power
 
 /// Whether the floor may lie on a coarser mesh than row `first`, because round-off already rules on that row.
 ///
-/// It cannot if that row is where ladders start, or if the mesh of twice its width is known to be no better.
+/// The answer is no if ladders start on that row, or if the mesh of twice its width is known to be no better.
 pub fn starts_past_the_floor(curve: &Curve, first: usize) -> bool {
     let Some(start) = curve.samples.get(first) else { return false };
     let mut twice_as_wide = curve.samples[..first].iter().filter(|coarser| coarser.h == 2.0 * start.h);

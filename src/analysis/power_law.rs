@@ -4,7 +4,7 @@
 
 /// The law `E(N) = error · (N / dofs)^beta`.
 ///
-/// It is kept as a point and a slope, because the factor α can overflow at high degree.
+/// The law is kept as a point and a slope, because the factor α can overflow at high degree.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct PowerLaw {
     /// The N of a point on the line.

@@ -67,9 +67,12 @@ pub enum NoLimit {
     Oscillates(f64),
     /// The steps between the three finest values do not shrink.
     Diverges,
-    /// The two finest values agree better than is plausible. The numbers are the order that this implies, and the
-    /// spread.
-    TooGood(f64, f64),
+    /// The two finest values agree better than is plausible.
+    TooGood {
+        /// The order that their agreement implies.
+        order: f64,
+        spread: f64,
+    },
 }
 
 /// The observed order of three rows, or `None` unless their values move one way.
@@ -165,7 +168,7 @@ impl ThreeGrids {
             _ => PLAUSIBLE_ORDER,
         };
         if implied_order > highest_plausible {
-            return Err(NoLimit::TooGood(implied_order, self.spread()));
+            return Err(NoLimit::TooGood { order: implied_order, spread: self.spread() });
         }
 
         let uncertainty = noise + (medium.value - fine.value).abs();
@@ -189,7 +192,7 @@ impl ThreeGrids {
             _ => PLAUSIBLE_ORDER,
         };
         if !is_confirmed && order > highest_plausible {
-            return Err(NoLimit::TooGood(order, self.spread()));
+            return Err(NoLimit::TooGood { order, spread: self.spread() });
         }
 
         let support = match self.other_order() {

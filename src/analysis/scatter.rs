@@ -149,7 +149,7 @@ impl SplitMix64 {
 
     /// A number that is close to standard normal.
     ///
-    /// It is the sum of four uniform numbers of 16 bits, which has mean 2 and variance 1/3, shifted and scaled.
+    /// Four uniform numbers of 16 bits are added. Their sum has mean 2 and variance 1/3, and is shifted and scaled.
     pub fn normal(&mut self) -> f64 {
         let bits = self.next_bits();
         let sum: u64 = [0, 16, 32, 48].iter().map(|shift| (bits >> shift) & 0xffff).sum();

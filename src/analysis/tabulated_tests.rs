@@ -118,8 +118,8 @@ fn extrapolation_is_guarded() {
     assert_eq!(of(&[1.0, 1.1, 1.3], None), Err(NoLimit::Diverges));
     assert_eq!(of(&[1.0, 1.25, 1.5], None), Err(NoLimit::Diverges));
     assert!(matches!(of(&[1.0, 1.2, 1.1], None), Err(NoLimit::Oscillates(_))));
-    assert!(matches!(of(&[1.0, 1.2, 1.200_001], None), Err(NoLimit::TooGood(17.0..18.0, _))));
-    assert!(matches!(of(&[1.0, 1.2, 1.2], None), Err(NoLimit::TooGood(..))));
+    assert!(matches!(of(&[1.0, 1.2, 1.200_001], None), Err(NoLimit::TooGood { order: 17.0..18.0, .. })));
+    assert!(matches!(of(&[1.0, 1.2, 1.2], None), Err(NoLimit::TooGood { .. })));
     assert_eq!(of(&[1.0, 1.2], None), Err(NoLimit::TooFewRows));
     assert_eq!(of(&[2.0, 1.25], Some(2.0)).map(|limit| (limit.value, limit.uncertainty)), Ok((1.0, 0.75)));
     assert_eq!(of(&[2.0, 1.25, 1.0625, 1.015_625], None).unwrap().support, Support::Confirmed);

@@ -24,6 +24,12 @@ use crate::support::text::excerpt;
 const MAX_CELLS: u64 = 1_000_000_000_000;
 /// The most evenly spaced points that `solve` prints.
 const MAX_POINTS: u64 = 100_000;
+/// The points that `solve` prints by default in 1D.
+const TABLE_POINTS_1D: usize = 11;
+/// The points in each direction that `solve` prints by default in 2D.
+const TABLE_POINTS_2D: usize = 5;
+/// The points through which `solve` draws a curve by default in 1D.
+const CURVE_POINTS: usize = 401;
 
 /// Loads the problem, and opens a study of it.
 fn open_study(matches: &ArgMatches, control: &Control) -> Result<(Problem, Study)> {
@@ -131,9 +137,9 @@ fn even_points(matches: &ArgMatches, problem: &Problem) -> Result<Vec<Position>>
     let is_plane = problem.draft.is_plane();
     let default = match flags::format(matches) {
         Format::Svg if is_plane => MAP_POINTS,
-        Format::Svg => 401,
-        _ if is_plane => 5,
-        _ => 11,
+        Format::Svg => CURVE_POINTS,
+        _ if is_plane => TABLE_POINTS_2D,
+        _ => TABLE_POINTS_1D,
     };
     let most = if is_plane { MAX_POINTS.isqrt() } else { MAX_POINTS };
     let count = parsed(matches, "points", |text| whole_number(text, 1..=most))?;

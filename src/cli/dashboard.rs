@@ -55,7 +55,7 @@ fn what_to_open(matches: &ArgMatches) -> Result<Opened> {
 }
 
 fn load_own_code(matches: &ArgMatches, table_path: Option<&Path>) -> Result<OwnCode> {
-    // Of the flags for a problem, only the tolerance means something for another code.
+    // The tolerance is the only flag for a problem that also means something for another code.
     let mut problem_flags = SETTINGS.iter().map(|setting| setting.flag).chain(["set"]);
     if let Some(flag) = problem_flags.find(|&flag| flag != "tolerance" && is_given(matches, flag)) {
         return Err(Error::input(format!("--{flag} is for a problem that errfloor solves, and not for your own code")));

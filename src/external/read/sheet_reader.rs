@@ -60,7 +60,7 @@ impl<'s, 'a> SheetReader<'s, 'a> {
 
         let size_column = size::find(sheet, options, origin).map_err(unplaced)?;
         let rows = sized_rows(sheet, text, &size_column)?;
-        // Of several rows with the largest h, the reversal picks the first.
+        // If several rows have the largest h, the reversal picks the first of them.
         let coarsest_row = rows.iter().rev().max_by(|a, b| a.h.total_cmp(&b.h)).map_or(0, |row| row.index);
         let roles = roles(sheet, size_column.index, coarsest_row, options).map_err(unplaced)?;
 

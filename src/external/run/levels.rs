@@ -21,7 +21,7 @@ const LONG_SECONDS: f64 = 600.0;
 const LEAST_SECONDS: f64 = 0.02;
 /// The probe follows the command for at least this many levels.
 const LEAST_PROBE_ROWS: usize = 3;
-/// After that, the probe follows only to levels that took the command less than this many seconds.
+/// Beyond its first levels, the probe follows only to levels that took the command less than this many seconds.
 const PROBE_SECONDS: f64 = 5.0;
 
 /// Which of the user's two commands is meant.

@@ -169,7 +169,7 @@ pub fn no_limit(why: NoLimit) -> Words {
             "the steps between the finest three values do not shrink, so there is no limit to extrapolate to",
             "A peak at a sharp corner does that, and so do meshes that are too coarse.",
         ),
-        NoLimit::TooGood(order, spread) => Words::new(
+        NoLimit::TooGood { order, spread } => Words::new(
             format!(
                 "the finest two values agree better than the rows before explain, as order {} would",
                 fixed(order, 1)

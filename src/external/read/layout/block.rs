@@ -89,7 +89,7 @@ impl<'a> Block<'a> {
     }
 }
 
-/// The commonest of some counts. Of two that are equally common, this is the larger.
+/// The commonest of some counts. If two are equally common, the larger is taken.
 fn commonest(mut counts: Vec<usize>) -> usize {
     sort_by(&mut counts, Ord::cmp);
     counts.chunk_by(PartialEq::eq).max_by_key(|run| run.len()).map_or(0, |run| run[0])

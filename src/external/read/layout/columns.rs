@@ -17,7 +17,7 @@ use crate::support::sort::sort_by_key;
 
 /// The delimiters are ranked on about this many lines, spread evenly over the text.
 const LINES_SAMPLED: usize = 2000;
-/// In a longer text, this many of the last lines are sampled too.
+/// If the sample skips lines, this many of the last lines are added to it.
 const LAST_LINES_SAMPLED: usize = 200;
 /// A header is fitted to this many rows of its block.
 const ROWS_SAMPLED: usize = 20;
@@ -233,7 +233,7 @@ fn starts_like_a_row(line: &str) -> bool {
     !is_comment(line) && line.trim_start_matches([' ', '\t', '|', '"']).starts_with(|c: char| c.is_ascii_digit())
 }
 
-/// Reads a block that has a line for each quantity and a column for each mesh, if this block is such a one.
+/// Reads a block that has a line for each quantity and a column for each mesh, if the block has that form.
 ///
 /// Each line starts with its name, and the first line gives the mesh size.
 fn transposed<'a>(block: &Block<'a>) -> Option<Sheet<'a>> {
