@@ -1,6 +1,5 @@
 //! Problem files: reading them, and saving them with their comments and layout.
 
-mod comment;
 mod document;
 pub(super) mod lists;
 mod literal;
@@ -10,7 +9,6 @@ mod reader;
 mod scanner;
 #[cfg(test)]
 mod tests;
-mod token;
 mod writer;
 
 pub use document::Document;

@@ -1,6 +1,6 @@
 //! Refuses lists of points that could be read in two ways.
 
-use super::token::{CLOSERS, OPENERS, OPERATORS, Scanned, Text};
+use super::scanner::token::{CLOSERS, OPENERS, OPERATORS, Scanned, Text};
 use crate::notation::plain_text;
 use crate::support::error::Mistake;
 use crate::support::text::{excerpt, is_blank};

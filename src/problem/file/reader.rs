@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use super::literal::{self, is_identifier, is_ron};
 use super::points::{refuse_decimal_commas, refuse_missing_comma};
+use super::scanner::token::{Scanned, Spelling, Text};
 use super::scanner::{KeyKind, Record, Replacement, Scanner};
-use super::token::{Scanned, Spelling, Text};
 use crate::problem::{Draft, Field, Formula, SETTINGS, Setting, whole_number};
 use crate::support::error::Mistake;
 use crate::support::text::{excerpt, folded, list, suggestion};

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::comment::{as_lines, newline_of};
 use super::lists;
 use super::literal::{self, is_ron, joined, string};
 use super::reader::{Layout, read};
+use super::scanner::comment::{as_lines, newline_of};
 use super::scanner::{KeyValue, Record, Replacement};
 use crate::problem::{Draft, Formula, Setting, changes};
 use crate::support::sort::sort_by_key;

@@ -4,13 +4,16 @@
 //! value, saving needs the comments, and a decimal must keep all its digits. Wherever the scanner forgives something,
 //! it notes the repair that would make RON of it.
 
+pub mod comment;
+pub mod token;
+
 use std::ops::Range;
 
-use super::comment::{as_lines, attribute, block_comment, is_ron_blank, newline_of, starts_comment, unwraps_options};
 use super::literal::{self, is_identifier, is_raw_word, is_ron, is_word};
-use super::token::{self, CLOSERS, OPENERS, OPERATORS, Scanned, Spelling, Text};
 use crate::support::error::Mistake;
 use crate::support::text::{comma_splits_a_number, excerpt, is_blank};
+use comment::{as_lines, attribute, block_comment, is_ron_blank, newline_of, starts_comment, unwraps_options};
+use token::{CLOSERS, OPENERS, OPERATORS, Scanned, Spelling, Text};
 
 /// In a list, a sign at the start of a line starts the next item.
 const ITEM_JOINERS: [char; 3] = ['*', '/', '^'];

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::comment::starts_comment;
-use super::literal::{is_raw_word, is_ron};
+use crate::problem::file::literal::{is_raw_word, is_ron};
 use crate::support::error::Mistake;
 use crate::support::text::is_blank;
 

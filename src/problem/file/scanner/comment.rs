@@ -1,6 +1,6 @@
 //! What stands between the values of a problem file: comments, and RON's attributes.
 
-use super::literal::is_ron;
+use crate::problem::file::literal::is_ron;
 
 /// How far the end of an attribute is sought, in bytes and in closing brackets.
 const MAX_ATTRIBUTE_BYTES: usize = 4096;
