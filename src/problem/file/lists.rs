@@ -1,4 +1,7 @@
-//! Fields that hold a list of formulas, such as a matrix. A draft keeps them as text: `[[1 + x, 0], [0, 2]]`.
+//! Fields that hold a list of formulas: a rectangle, the vector b, or the matrix d.
+//!
+//! A draft keeps such a field as one text without quotes, such as `[[1 + x, 0], [0, 2]]`, so that it is shown and edited
+//! like any other formula. This module finds the items in that text, and writes it as a list in RON.
 
 use std::ops::Range;
 
@@ -6,27 +9,56 @@ use super::literal;
 use crate::notation::{nesting, split_list};
 use crate::support::text::trimmed;
 
-/// The places of the items, if this part of a text is two or more of them in brackets. A whole field needs none.
+/// How deep lists may nest: a matrix is a list of lists.
+pub const MAX_DEPTH: usize = 2;
+
+/// Where the items stand, if this span of a field's text is a list of two or more in brackets. A list that is the whole
+/// field needs no brackets.
 pub fn items(text: &str, span: Range<usize>) -> Option<Vec<Range<usize>>> {
     let span = trimmed(text, span);
-    if span == trimmed(text, 0..text.len()) && split_list(text).len() > 1 {
-        return Some(split_list(text));
+    if span == trimmed(text, 0..text.len()) {
+        let items = split_list(text);
+        if items.len() > 1 {
+            return Some(items);
+        }
     }
+
     let inside = text[span.clone()].strip_prefix(['(', '[', '{'])?.strip_suffix([')', ']', '}'])?;
-    let mut depths =
-        inside.chars().scan(0, |depth, c| Some(std::mem::replace(depth, *depth + nesting(c)) + nesting(c)));
-    let placed = |item: Range<usize>| span.start + 1 + item.start..span.start + 1 + item.end;
-    let items: Vec<Range<usize>> = split_list(inside).into_iter().map(placed).collect();
-    (items.len() > 1 && depths.all(|depth| depth >= 0)).then_some(items)
+    let items = split_list(inside);
+    if items.len() < 2 || closes_an_outer_bracket(inside) {
+        return None;
+    }
+    let offset = span.start + 1;
+    Some(items.into_iter().map(|item| offset + item.start..offset + item.end).collect())
 }
 
-/// A formula, a list of them or a list of such lists, in RON. A list that would read back as another text is a string.
-pub fn in_ron(text: &str) -> String {
-    fn nested(text: &str, depth: usize, leaf: fn(&str) -> String) -> String {
-        let brackets = if text.starts_with('(') { ['(', ')'] } else { ['[', ']'] };
-        let items = items(text, 0..text.len()).filter(|_| depth > 0).unwrap_or_default();
-        let list = literal::joined(items.into_iter().map(|item| nested(&text[item], depth - 1, leaf)), brackets);
-        list.unwrap_or_else(|| leaf(text))
+/// True for the inside of `(a, b) * (c, d)`, whose first and last brackets are not a pair.
+fn closes_an_outer_bracket(inside: &str) -> bool {
+    let mut depth = 0;
+    for c in inside.chars() {
+        depth += nesting(c);
+        if depth < 0 {
+            return true;
+        }
     }
-    if nested(text, 2, str::to_owned) == text { nested(text, 2, literal::formula) } else { literal::formula(text) }
+    false
+}
+
+/// Writes a formula, a list of formulas or a list of such lists in RON. A list that would read back as another text,
+/// as one with other spacing would, is written as one string.
+pub fn in_ron(text: &str) -> String {
+    let reads_back = written(text, MAX_DEPTH, str::to_owned) == text;
+    if reads_back { written(text, MAX_DEPTH, literal::formula) } else { literal::formula(text) }
+}
+
+/// Writes lists down to `depth` with the standard spacing, and whatever is not a list by `write_formula`.
+fn written(text: &str, depth: usize, write_formula: fn(&str) -> String) -> String {
+    match items(text, 0..text.len()) {
+        Some(items) if depth > 0 => {
+            let brackets = if text.starts_with('(') { ['(', ')'] } else { ['[', ']'] };
+            let items = items.into_iter().map(|item| written(&text[item], depth - 1, write_formula));
+            literal::joined(items, brackets).unwrap_or_default()
+        }
+        _ => write_formula(text),
+    }
 }

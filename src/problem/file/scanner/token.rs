@@ -1,167 +1,239 @@
-//! Finds the end of one value in a problem file, with quotes or without.
+//! Finds the extent of one value in a problem file, with quotes or without.
+//!
+//! RON wants a formula in double quotes. People also use single or curly quotes, or none, so the end of a value must
+//! often be told from what follows it.
 
 use std::ops::Range;
 
+use super::Scanned;
 use super::comment::starts_comment;
-use crate::problem::file::literal::{is_raw_word, is_ron};
+use crate::problem::file::literal::{decimal, is_raw_word, is_ron};
 use crate::support::error::Mistake;
 use crate::support::text::is_blank;
 
-pub type Scanned<T> = Result<T, Mistake>;
-
+/// The opening brackets, in the order of [`CLOSERS`].
 pub const OPENERS: [char; 3] = ['(', '[', '{'];
 pub const CLOSERS: [char; 3] = [')', ']', '}'];
 pub const OPERATORS: [char; 5] = ['+', '-', '*', '/', '^'];
-const DOUBLE_QUOTES: [char; 6] = ['"', '“', '”', '„', '«', '»'];
-const SINGLE_QUOTES: [char; 4] = ['\'', '‘', '’', '‚'];
-/// A longer run of blanks ends a bare value.
-const MAX_GAP: usize = 200;
+const DOUBLE_QUOTES: &[char] = &['"', '“', '”', '„', '«', '»'];
+const SINGLE_QUOTES: &[char] = &['\'', '‘', '’', '‚'];
+/// A run of blanks of more bytes than this ends a bare value.
+const MAX_BLANKS: usize = 200;
+/// The length of the longest byte literal.
 const LONGEST_BYTE: usize = r"b'\xff'".len();
 
+/// How a value is marked in the file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Spelling {
     /// In quotes that RON knows.
     Quoted,
-    /// In other quotes.
+    /// In quotes that RON does not know.
     LooselyQuoted,
     /// As in `r#sparse-lu`.
     RawIdentifier,
+    /// Without any marks.
     Bare,
 }
 
-/// A string or a bare value.
+/// One value or key of a file, with its place.
 #[derive(Clone, Debug)]
 pub struct Text {
+    /// What the text says, without quotes and escapes.
     pub value: String,
-    /// Where it stands, without its quotes.
+    /// Where the text stands, without its quotes.
     pub span: Range<usize>,
-    /// Where it stands, with them.
+    /// Where the text stands, with its quotes.
     pub whole: Range<usize>,
     pub spelling: Spelling,
 }
 
 impl Text {
-    pub fn bare(text: &str, span: Range<usize>) -> Self {
-        Self { value: text[span.clone()].into(), whole: span.clone(), span, spelling: Spelling::Bare }
+    pub fn bare(source: &str, span: Range<usize>) -> Self {
+        Self { value: source[span.clone()].into(), whole: span.clone(), span, spelling: Spelling::Bare }
     }
 
     pub fn is_bare(&self) -> bool {
         self.spelling == Spelling::Bare
     }
+
+    /// True if the text is a bare number that RON accepts as it stands.
+    pub fn is_ron_number(&self) -> bool {
+        self.is_bare() && decimal(&self.value).is_some() && is_ron(&self.value)
+    }
 }
 
-/// Whether a value may end before `rest`.
+/// True if a value may end where `rest` begins.
 pub fn ends_value(rest: &str) -> bool {
     let rest = rest.trim_start_matches(|c| is_blank(c) && c != '\n');
     rest.is_empty() || rest.starts_with([',', ':', '\n']) || rest.starts_with(CLOSERS) || starts_comment(rest)
 }
 
-/// The value at `start`, if quotes or the `r#` of a raw identifier mark it.
-pub fn marked(text: &str, start: usize) -> Scanned<Option<Text>> {
-    let rest = &text[start..];
-    let unclosed = || Mistake::new(start..start + 1, "this quote is never closed");
-    // The `b` of a byte string, and the `r##` of a raw one.
-    let unprefixed = rest.strip_prefix('b').unwrap_or(rest);
-    let hashes = unprefixed.strip_prefix('r').map(|raw| &raw[..raw.len() - raw.trim_start_matches('#').len()]);
-    let prefix = rest.len() - unprefixed.len();
-    let (open, inner, close, has_escapes) =
-        if let Some(hashes) = hashes.filter(|h| unprefixed[1 + h.len()..].starts_with('"')) {
-            let open = prefix + hashes.len() + 2;
-            (open, rest[open..].find(&format!("\"{hashes}")).ok_or_else(unclosed)?, hashes.len() + 1, false)
-        } else if let Some(inner) = unprefixed.strip_prefix('"').and_then(string_length) {
-            (prefix + 1, inner, 1, unprefixed[1..=inner].contains('\\'))
-        } else if let Some(quotes) = [&DOUBLE_QUOTES[..], &SINGLE_QUOTES].into_iter().find(|q| rest.starts_with(*q)) {
-            return loosely_quoted(text, start, quotes).ok_or_else(unclosed).map(Some);
-        } else {
-            return Ok(byte(text, start).or_else(|| raw_identifier(text, start)));
-        };
-    let span = start + open..start + open + inner;
-    let whole = start..span.end + close;
-    let value = if has_escapes {
-        ron::from_str(&text[start + prefix..whole.end]).map_err(|_| {
-            Mistake::new(span.clone(), "a backslash starts an escape here; write `\\\\`, or leave it out")
-        })?
+/// The depth of brackets after a character. A closing bracket too many leaves it at zero.
+pub fn depth_after(depth: usize, c: char) -> usize {
+    if OPENERS.contains(&c) {
+        depth + 1
+    } else if CLOSERS.contains(&c) {
+        depth.saturating_sub(1)
     } else {
-        text[span.clone()].into()
+        depth
+    }
+}
+
+/// The value at `start`, if quotes or the `r#` of a raw identifier mark it.
+pub fn marked(source: &str, start: usize) -> Scanned<Option<Text>> {
+    // The `b` of a byte string makes no difference here.
+    let after_prefix = if source[start..].starts_with('b') { start + 1 } else { start };
+    if let Some(text) = raw_string(source, start, after_prefix)? {
+        return Ok(Some(text));
+    }
+    if let Some(text) = string(source, start, after_prefix)? {
+        return Ok(Some(text));
+    }
+
+    for quotes in [DOUBLE_QUOTES, SINGLE_QUOTES] {
+        if source[start..].starts_with(quotes) {
+            return loosely_quoted(source, start, quotes).map(Some).ok_or_else(|| unclosed_quote(start));
+        }
+    }
+    Ok(byte(source, start).or_else(|| raw_identifier(source, start)))
+}
+
+fn unclosed_quote(start: usize) -> Mistake {
+    Mistake::new(start..start + 1, "this quote is never closed")
+}
+
+/// RON's `r#"…"#`, with any number of hashes.
+fn raw_string(source: &str, start: usize, after_prefix: usize) -> Scanned<Option<Text>> {
+    let Some(after_r) = source[after_prefix..].strip_prefix('r') else { return Ok(None) };
+    let after_hashes = after_r.trim_start_matches('#');
+    let Some(inside) = after_hashes.strip_prefix('"') else { return Ok(None) };
+
+    let hashes = &after_r[..after_r.len() - after_hashes.len()];
+    let closing = format!("\"{hashes}");
+    let length = inside.find(&closing).ok_or_else(|| unclosed_quote(start))?;
+
+    let first = source.len() - inside.len();
+    let span = first..first + length;
+    let whole = start..span.end + closing.len();
+    Ok(Some(Text { value: inside[..length].into(), span, whole, spelling: Spelling::Quoted }))
+}
+
+/// RON's `"…"`, which may hold escapes.
+fn string(source: &str, start: usize, after_prefix: usize) -> Scanned<Option<Text>> {
+    let Some(length) = source[after_prefix..].strip_prefix('"').and_then(string_length) else { return Ok(None) };
+    let span = after_prefix + 1..after_prefix + 1 + length;
+    let whole = start..span.end + 1;
+
+    let inside = &source[span.clone()];
+    let value = if inside.contains('\\') {
+        let message = "a backslash starts an escape here; write `\\\\`, or leave it out";
+        ron::from_str(&source[after_prefix..whole.end]).map_err(|_| Mistake::new(span.clone(), message))?
+    } else {
+        inside.into()
     };
     Ok(Some(Text { value, span, whole, spelling: Spelling::Quoted }))
 }
 
-/// Up to the first of these quotes after which a value may end, since `u'` has one too.
-fn loosely_quoted(text: &str, start: usize, quotes: &[char]) -> Option<Text> {
-    let open = text.ceil_char_boundary(start + 1);
-    let mut line = text[open..].char_indices().take_while(|&(_, c)| c != '\n').map(|(at, c)| (open + at, c));
-    let (close, quote) = line.find(|&(at, c)| quotes.contains(&c) && ends_value(&text[at + c.len_utf8()..]))?;
-    let (span, whole) = (open..close, start..close + quote.len_utf8());
+/// The length of a string up to its closing quote, if it has one. A string that runs over a line break and into the
+/// next value has lost its own closing quote.
+fn string_length(inside: &str) -> Option<usize> {
+    let mut is_escaped = false;
+    for (at, c) in inside.char_indices() {
+        if c == '"' && !is_escaped {
+            let is_own_quote = !inside[..at].contains('\n') || ends_value(&inside[at + 1..]);
+            return is_own_quote.then_some(at);
+        }
+        is_escaped = c == '\\' && !is_escaped;
+    }
+    None
+}
+
+/// A value on one line, between any two of `quotes`. It runs to the first quote after which a value may end, since the
+/// prime of `u'` looks like a quote too.
+fn loosely_quoted(source: &str, start: usize, quotes: &[char]) -> Option<Text> {
+    let first = source.ceil_char_boundary(start + 1);
+    let mut line = source[first..].char_indices().take_while(|&(_, c)| c != '\n');
+    let is_closing = |&(at, c): &(usize, char)| quotes.contains(&c) && ends_value(&source[first + at + c.len_utf8()..]);
+    let (length, quote) = line.find(is_closing)?;
+
+    let span = first..first + length;
+    let whole = start..span.end + quote.len_utf8();
     // One letter in single quotes is RON's character.
-    let (value, spelling) = match ron::from_str::<char>(&text[whole.clone()]) {
-        Ok(letter) => (letter.into(), Spelling::Quoted),
-        Err(_) => (text[span.clone()].into(), Spelling::LooselyQuoted),
-    };
-    Some(Text { value, span, whole, spelling })
-}
-
-/// RON's `b'a'`, which is a number.
-fn byte(text: &str, start: usize) -> Option<Text> {
-    text[start..].strip_prefix("b'")?;
-    let near = &text[..text.ceil_char_boundary(start + LONGEST_BYTE)];
-    let whole = start..loosely_quoted(near, start + 1, &['\''])?.whole.end;
-    let value = ron::from_str::<u8>(&text[whole.clone()]).ok()?.to_string();
-    Some(Text { value, span: whole.clone(), whole, spelling: Spelling::Quoted })
-}
-
-fn raw_identifier(text: &str, start: usize) -> Option<Text> {
-    let name = text[start..].strip_prefix("r#")?;
-    let after = name.trim_start_matches(is_raw_word);
-    let span = text.len() - name.len()..text.len() - after.len();
-    let whole = start..span.end;
-    (ends_value(after) && is_ron(&text[whole.clone()])).then(|| Text {
-        whole,
-        spelling: Spelling::RawIdentifier,
-        ..Text::bare(text, span)
+    Some(match ron::from_str::<char>(&source[whole.clone()]) {
+        Ok(letter) => Text { value: letter.into(), span, whole, spelling: Spelling::Quoted },
+        Err(_) => Text { value: source[span.clone()].into(), span, whole, spelling: Spelling::LooselyQuoted },
     })
 }
 
-/// A number, a choice, or a formula without its quotes. It goes on after a line break if an operator ends the line, or
-/// one of `joiners` starts the next.
-pub fn bare(text: &str, start: usize, joiners: &[char]) -> Scanned<Text> {
-    let rest = &text[start..];
-    let (mut depth, mut length, mut has_broken) = (0usize, 0, false);
+/// RON's `b'a'`, which is a number.
+fn byte(source: &str, start: usize) -> Option<Text> {
+    if !source[start..].starts_with("b'") {
+        return None;
+    }
+    let near = &source[..source.ceil_char_boundary(start + LONGEST_BYTE)];
+    let whole = start..loosely_quoted(near, start + 1, &['\''])?.whole.end;
+    let value = ron::from_str::<u8>(&source[whole.clone()]).ok()?.to_string();
+    Some(Text { value, span: whole.clone(), whole, spelling: Spelling::Quoted })
+}
+
+/// RON's `r#name`, in which the name may hold signs and points.
+fn raw_identifier(source: &str, start: usize) -> Option<Text> {
+    let name = source[start..].strip_prefix("r#")?;
+    let after = name.trim_start_matches(is_raw_word);
+    let span = source.len() - name.len()..source.len() - after.len();
+    let whole = start..span.end;
+    if !ends_value(after) || !is_ron(&source[whole.clone()]) {
+        return None;
+    }
+    Some(Text { value: source[span.clone()].into(), span, whole, spelling: Spelling::RawIdentifier })
+}
+
+/// A number, a choice, or a formula without its quotes.
+///
+/// The value ends at a comment, or outside its own brackets at a comma, a closing bracket or a line break. It goes on
+/// after a line break if an operator ends the line, or if one of `joiners` starts the next.
+pub fn bare(source: &str, start: usize, joiners: &[char]) -> Scanned<Text> {
+    let rest = &source[start..];
+    let mut depth = 0;
+    // The length up to the last character that is not a blank.
+    let mut length = 0;
+    let mut has_line_break = false;
+
     for (at, c) in rest.char_indices() {
-        let ends = c == ',' || CLOSERS.contains(&c);
-        if ends && depth == 0 || starts_comment(&rest[at..]) {
+        let is_delimiter = c == ',' || CLOSERS.contains(&c);
+        if is_delimiter && depth == 0 || starts_comment(&rest[at..]) {
             break;
         }
-        if c == '\n' && depth == 0 && !rest[..length].ends_with(OPERATORS) {
-            let next = rest[at..].trim_start_matches(is_blank);
-            if !next.starts_with(joiners) || starts_comment(next) {
+        if c == '\n' {
+            if depth == 0 && !goes_on(&rest[..length], &rest[at..], joiners) {
                 break;
             }
+            has_line_break = true;
         }
-        has_broken |= c == '\n';
-        if c == ':' && depth > 0 && has_broken {
+        // A colon on a later line belongs to the next field, which an open bracket has swallowed.
+        if c == ':' && depth > 0 && has_line_break {
             return Err(Mistake::new(start..start + 1, "a bracket in this value is never closed"));
         }
-        depth = (depth + usize::from(OPENERS.contains(&c))).saturating_sub(usize::from(CLOSERS.contains(&c)));
+
+        depth = depth_after(depth, c);
         if !is_blank(c) {
             length = at + c.len_utf8();
-        } else if at > length + MAX_GAP {
+        } else if at > length + MAX_BLANKS {
             break;
         }
     }
+
     if length == 0 {
         return Err(Mistake::new(start..start + 1, "a value is missing here"));
     }
-    Ok(Text::bare(text, start..start + length))
+    Ok(Text::bare(source, start..start + length))
 }
 
-/// The length of a string's inside. One that runs over a line break into the next value has lost its closing quote.
-fn string_length(inside: &str) -> Option<usize> {
-    let mut escaped = false;
-    let length = inside.find(|c| {
-        let ends = c == '"' && !escaped;
-        escaped = c == '\\' && !escaped;
-        ends
-    })?;
-    (!inside[..length].contains('\n') || ends_value(&inside[length + 1..])).then_some(length)
+/// True if a bare value goes on across the line break between `before` and `after`.
+fn goes_on(before: &str, after: &str, joiners: &[char]) -> bool {
+    if before.ends_with(OPERATORS) {
+        return true;
+    }
+    let next = after.trim_start_matches(is_blank);
+    next.starts_with(joiners) && !starts_comment(next)
 }
