@@ -1,32 +1,32 @@
 //! The spellings of problem files: all of RON is read, and only RON is saved.
 
-use std::cell::Cell;
 use std::path::Path;
-
-use proptest::prelude::*;
 
 use super::literal::is_ron;
 use super::{Document, writer};
-use crate::problem::{Draft, Formula, Options, Problem, SETTINGS};
-use crate::testing::seeded;
+use crate::problem::{Draft, Formula, Problem, SETTINGS};
 
-fn open(text: &str) -> Document {
+pub fn open(text: &str) -> Document {
     Document::read("file", text.as_bytes()).unwrap_or_else(|error| panic!("{text}\n{error}"))
 }
 
+/// The message with which a text is refused.
 fn refusal(text: &str) -> String {
     Problem::from_ron(text).map(|_| ()).expect_err(text).brief()
 }
 
-/// Saves without giving up the layout, and checks all that saving promises.
-fn saved(document: &Document, draft: &Draft) -> String {
+/// Saves a draft in a document's layout, and checks all that saving promises: the text is RON, says what the draft says,
+/// is stable when saved again, and keeps every word of every comment.
+pub fn saved(document: &Document, draft: &Draft) -> String {
     let source = &document.text;
     let text = writer::in_place(source, &document.layout, &document.draft, draft);
     let text = text.unwrap_or_else(|| panic!("no RON from\n{source}\n{draft:?}"));
     assert!(ron::from_str::<ron::Value>(&text).is_ok() && text == document.rewritten(draft), "{text}");
+
     let reopened = open(&text);
     assert_eq!(&reopened.draft, draft, "{source}\n{text}");
     assert_eq!(reopened.rewritten(draft), text);
+
     for comment in &document.layout.comments {
         for word in source[comment.clone()].split(|c: char| !c.is_alphanumeric()) {
             assert!(reopened.layout.comments.iter().any(|kept| text[kept.clone()].contains(word)), "{word}: {text}");
@@ -35,7 +35,7 @@ fn saved(document: &Document, draft: &Draft) -> String {
     text
 }
 
-/// Valid RON says what its plain form says, and is saved as it is.
+/// Checks that `text` is valid RON, says what `plain` says, and is saved as it is.
 fn assert_reads_as(text: &str, plain: &str) {
     assert!(is_ron(text), "{text}");
     let document = open(text);
@@ -217,151 +217,4 @@ fn released_files_say_the_same_when_saved_again() {
         }
     }
     assert_eq!(checked, 16);
-}
-
-/// Spells one problem, with a choice at every turn.
-struct Typist(std::vec::IntoIter<usize>);
-
-impl Typist {
-    fn pick<'a>(&mut self, choices: &[&'a str]) -> &'a str {
-        choices[self.0.next().unwrap_or(0) % choices.len()]
-    }
-
-    fn gap(&mut self) -> String {
-        let gaps = [
-            "",
-            "",
-            "",
-            " ",
-            " ",
-            "\n",
-            "\r\n",
-            "\u{a0}",
-            "\u{200b}\t",
-            " # hash@\n",
-            "// line@\r\n",
-            "/* a /* b@ */ */",
-            " #![odd@\n one]",
-            " // old@\r \n",
-            " #*/ “x@\n",
-        ];
-        self.pick(&gaps).replace('@', &self.0.len().to_string())
-    }
-
-    fn wrapped(&mut self, value: &str) -> String {
-        match self.pick(&["", "", "", "", ")", ",)"]) {
-            "" => value.into(),
-            close => format!("Some{}({}{value}{}{close}", self.gap(), self.gap(), self.gap()),
-        }
-    }
-
-    fn value(&mut self, spellings: &[&str]) -> String {
-        let value = self.pick(spellings);
-        self.wrapped(value)
-    }
-
-    fn quoted(&mut self, text: &str) -> String {
-        self.pick(&["@", "@", "\"@\"", "“@”", "'@'", "‘@’", "«@»", "r#\"@\"#"]).replace('@', text)
-    }
-
-    fn formula(&mut self, text: &str) -> String {
-        let value = self.quoted(text);
-        self.wrapped(&value)
-    }
-
-    fn items(&mut self, brackets: &[&str], items: &[String]) -> String {
-        let mut inside = self.gap();
-        for (n, item) in items.iter().enumerate() {
-            let ends: &[&str] = if n + 1 < items.len() { &[", ", ",\n", "\n"] } else { &["", ",", "\n"] };
-            inside += &[item.clone(), self.gap(), self.pick(ends).into(), self.gap()].concat();
-        }
-        let whole = self.pick(brackets).replace('@', &inside);
-        self.wrapped(&whole)
-    }
-
-    fn record(&mut self, entries: &[(&str, String)]) -> String {
-        let entries: Vec<String> = entries
-            .iter()
-            .map(|(key, value)| format!("{}{}:{}{value}", self.quoted(key), self.gap(), self.gap()))
-            .collect();
-        self.items(&["(@)", "(@)", "{@}", "Name(@)", "Name {@}", "2nd(@)", "r#a-b(@)"], &entries)
-    }
-
-    fn list(&mut self, items: &[String]) -> String {
-        self.items(&["[@]", "(@)", "{@}"], items)
-    }
-
-    fn file(&mut self) -> String {
-        let parameters = [("k", self.value(&["16", "0x10", "+1_6u8", "16u128", "'16'"])), ("α", self.formula("k/2"))];
-        let (ends, points) = (["-1", "2 pi"].map(|end| self.formula(end)), ["-0.5", "-0.25"].map(|x| self.formula(x)));
-        let degrees = [self.value(&["1", "p1", "0b1"]), self.value(&["2..3", "2..=3", "2-3", "“2,3”"])];
-        let study = [
-            ("solver", self.value(&["SparseLu", "sparse-lu", "r#sparse-lu", "'sparse lu'"])),
-            ("max-memory", self.value(&["2G", "2 GiB", "\"2G\""])),
-            ("degrees", if self.pick(&["", "list"]).is_empty() { self.formula("1..3") } else { self.list(&degrees) }),
-            ("tolerance", self.value(&["1e-9", "10^-9", "1e−9", "1e-9f32"])),
-            ("threads", self.value(&["None", "auto"])),
-        ];
-        let fields = [
-            ("Name", self.formula("the rod")),
-            ("about", self.value(&["None"])),
-            ("parameters", self.record(&parameters)),
-            ("interval", self.list(&ends)),
-            ("break_points", self.list(&points)),
-            ("D", self.value(&["1 +\n x^2", "\"1 +\\n x^2\""])),
-            ("f", self.formula("x")),
-            ("right", self.formula("u' = k")),
-            ("study", self.record(&study)),
-        ];
-        let head = self.pick(&["", "#![enable(implicit_some)]", "#![enable(unwrap_variant_newtypes)]\n", "#!/bin/x\n"]);
-        let (before, record, after) = (self.gap(), self.record(&fields), self.gap());
-        format!("{head}{before}{record}{after}{}", self.pick(&["", "\n", ",", " # end"]))
-    }
-}
-
-#[test]
-fn whatever_is_saved_is_ron_and_says_the_same() {
-    let plain = open(&Typist(Vec::new().into_iter()).file()).draft;
-    let text = || prop::sample::select(vec!["", "1", "+1", "0x1", "1.", "None", "a \"b\"\n#c", "m'", "k"]);
-    let edits = prop::collection::vec((0..8usize, text(), text()), 0..4);
-    seeded(1000, (prop::collection::vec(0..5040usize, 400), edits), |(choices, edits)| {
-        let document = open(&Typist(choices.into_iter()).file());
-        prop_assert_eq!(&document.draft, &plain, "{}", document.text);
-        let mut draft = plain.clone();
-        for (part, a, b) in edits {
-            match part {
-                0 => (draft.name, draft.about) = (a.into(), b.into()),
-                1 => (draft[Formula::D], draft[Formula::R]) = (a.into(), b.into()),
-                2 => draft.parameters.push((a.into(), b.into())),
-                3 => drop(draft.parameters.pop()),
-                4 => draft.parameters = vec![(a.into(), b.into())],
-                5 => (draft.interval, draft.breakpoints) = (Vec::new(), vec![a.into(), b.into()]),
-                6 => draft.study = Options::default(),
-                _ => draft.study.penalty = 7.0,
-            }
-        }
-        saved(&document, &draft);
-        Ok(())
-    });
-}
-
-#[test]
-fn a_damaged_file_that_still_opens_is_saved_as_ron() {
-    let pieces =
-        vec!["", "(", ")", "\"", "“", "'", ",", ":", "#", "/*", "\n", "\r", "r#", "b", "Some(", "\\", "-", "0", ".."];
-    let damage = prop::collection::vec((any::<prop::sample::Index>(), 0..3usize, prop::sample::select(pieces)), 1..3);
-    let opened = Cell::new(0);
-    seeded(3000, (prop::collection::vec(0..5040usize, 0..400), damage), |(choices, damage)| {
-        let mut text = Typist(choices.into_iter()).file();
-        for (place, length, piece) in damage {
-            let at = text.floor_char_boundary(place.index(text.len()));
-            text.replace_range(at..text.ceil_char_boundary(at + length), piece);
-        }
-        if let Ok(document) = Document::read("file", text.as_bytes()) {
-            saved(&document, &document.draft);
-            opened.set(opened.get() + 1);
-        }
-        Ok(())
-    });
-    assert!(opened.get() > 500, "only {} damaged files opened", opened.get());
 }
