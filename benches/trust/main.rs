@@ -1,47 +1,76 @@
-//! Whether what `solve` says of its error is true, on problems whose solutions it is not told.
+//! Checks that what `solve` says of its error is true, on problems whose solutions it is not told.
 //!
-//! Usage: `cargo bench --bench trust [-- FIRST_SEED COUNT]`. It prints each doubtful case, and then the totals.
+//! Usage: `cargo bench --bench trust [-- FIRST_SEED COUNT]`. It prints each doubtful case, and then the totals. It fails
+//! if a tolerance was falsely called met, if an error was stated far too low, or if too many problems got no answer.
 
 mod families;
+mod random;
 mod trial;
 
 use std::process::ExitCode;
 
-use trial::{Trial, Verdict};
+use trial::{Outcome, Trial};
 
-const COUNT: u64 = 810;
-/// An error may be stated this many times too low, and this share of the problems may get none.
-const WORST_SHORTFALL: f64 = 3.0;
-const UNANSWERED: f64 = 0.01;
+/// The number of trials by default, which is thirty of each family.
+const DEFAULT_COUNT: u64 = 810;
+/// The largest factor by which an error may be stated too low.
+const MAX_SHORTFALL: f64 = 3.0;
+/// The largest share of the problems that may get no error at all.
+const MAX_UNANSWERED: f64 = 0.01;
+/// A trial that takes longer than this is printed, although that is no failure.
 const SLOW_SECONDS: f64 = 5.0;
-
-fn is_overstated(verdict: &Verdict) -> bool {
-    !verdict.is_bound && verdict.shortfall() < 1.0 / WORST_SHORTFALL
-}
 
 fn main() -> ExitCode {
     let numbers: Vec<u64> = std::env::args().filter_map(|argument| argument.parse().ok()).collect();
-    let (first, count) = (numbers.first().copied().unwrap_or(0), numbers.get(1).copied().unwrap_or(COUNT));
-    let mut verdicts: Vec<Verdict> = Vec::new();
-    for trial in (first..first + count).map(Trial::drawn) {
-        let verdict = trial.run();
-        let is_off = verdict.shortfall() > WORST_SHORTFALL || is_overstated(&verdict);
-        if verdict.has_false_tolerance() || is_off || verdict.stated.is_none() || verdict.seconds > SLOW_SECONDS {
-            let Verdict { stated, actual, seconds, remarks, .. } = &verdict;
-            println!("{}: ({}) {}", trial.name, trial.known.fields, trial.flags);
-            println!("    stated {stated:?}, true {actual:.2e}, {seconds:.1} s: {remarks}");
+    let first_seed = numbers.first().copied().unwrap_or(0);
+    let count = numbers.get(1).copied().unwrap_or(DEFAULT_COUNT);
+
+    let mut outcomes = Vec::new();
+    for seed in first_seed..first_seed + count {
+        let trial = Trial::drawn(seed);
+        let outcome = trial.run();
+        if is_doubtful(&outcome) {
+            let Outcome { stated_error, true_error, seconds, remarks, .. } = &outcome;
+            println!("{}: ({}) {}", trial.name, trial.problem.fields, trial.flags);
+            println!("    stated {stated_error:?}, true {true_error:.2e}, {seconds:.1} s: {remarks}");
         }
-        verdicts.push(verdict);
+        outcomes.push(outcome);
     }
-    let how_many = |holds: &dyn Fn(&Verdict) -> bool| verdicts.iter().filter(|verdict| holds(verdict)).count();
-    let (false_tolerances, unanswered) = (how_many(&Verdict::has_false_tolerance), how_many(&|v| v.stated.is_none()));
-    let low = verdicts.iter().map(Verdict::shortfall).fold(1.0, f64::max);
-    let mut seconds: Vec<f64> = verdicts.iter().map(|verdict| verdict.seconds).collect();
+    print_totals(&outcomes)
+}
+
+/// True if the stated error is far too high, and was not given as a bound.
+fn is_overstated(outcome: &Outcome) -> bool {
+    !outcome.is_bound && outcome.shortfall() < 1.0 / MAX_SHORTFALL
+}
+
+/// True if a trial is worth a look.
+fn is_doubtful(outcome: &Outcome) -> bool {
+    outcome.has_false_tolerance()
+        || outcome.shortfall() > MAX_SHORTFALL
+        || is_overstated(outcome)
+        || outcome.stated_error.is_none()
+        || outcome.seconds > SLOW_SECONDS
+}
+
+/// Prints the totals, and returns whether they are within the limits.
+fn print_totals(outcomes: &[Outcome]) -> ExitCode {
+    let how_many = |holds: fn(&Outcome) -> bool| outcomes.iter().filter(|outcome| holds(outcome)).count();
+    let count = outcomes.len();
+    let adapted = how_many(|outcome| outcome.is_adapted);
+    let unanswered = how_many(|outcome| outcome.stated_error.is_none());
+    let called_met = how_many(|outcome| outcome.met_tolerance.is_some());
+    let falsely_met = how_many(Outcome::has_false_tolerance);
+    let overstated = how_many(is_overstated);
+    let shortfall = outcomes.iter().map(Outcome::shortfall).fold(1.0, f64::max);
+    let mut seconds: Vec<f64> = outcomes.iter().map(|outcome| outcome.seconds).collect();
     seconds.sort_by(f64::total_cmp);
-    println!("{count} problems, {} on adapted meshes, {unanswered} without an answer", how_many(&|v| v.is_adapted));
-    println!("{} tolerances called met, {false_tolerances} falsely", how_many(&|v| v.met.is_some()));
-    println!("errors at worst {low:.2} times too low; {} seem far too high", how_many(&is_overstated));
-    println!("median {:.2} s, longest {:.1} s", seconds[seconds.len() / 2], seconds[seconds.len() - 1]);
-    let holds = false_tolerances == 0 && low <= WORST_SHORTFALL && unanswered as f64 <= UNANSWERED * count as f64;
-    if holds { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+
+    println!("{count} problems, {adapted} on adapted meshes, {unanswered} without an answer");
+    println!("{called_met} tolerances called met, {falsely_met} falsely");
+    println!("errors at worst {shortfall:.2} times too low; {overstated} seem far too high");
+    println!("median {:.2} s, longest {:.1} s", seconds[count / 2], seconds[count - 1]);
+
+    let passes = falsely_met == 0 && shortfall <= MAX_SHORTFALL && unanswered as f64 <= MAX_UNANSWERED * count as f64;
+    if passes { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }

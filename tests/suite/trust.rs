@@ -2,6 +2,8 @@
 
 #[path = "../../benches/trust/families.rs"]
 mod families;
+#[path = "../../benches/trust/random.rs"]
+mod random;
 #[path = "../../benches/trust/trial.rs"]
 #[expect(dead_code, reason = "only the benchmark reports times")]
 mod trial;
@@ -10,8 +12,8 @@ use errfloor::{MeshKind, Method, Problem, Reference, Series, Status, Variable};
 use serde_json::Value;
 
 use crate::support::{in_project, items, json, kinds, miss, preset, run_on, study};
-use families::{FAMILIES, Known};
-use trial::Trial;
+use families::{FAMILIES, KnownProblem};
+use trial::{Outcome, Trial};
 
 fn path(name: &str) -> String {
     in_project(&format!("tests/data/trust/{name}.ron")).display().to_string()
@@ -27,12 +29,17 @@ fn number(value: &Value) -> f64 {
     value.as_f64().unwrap_or_else(|| panic!("{value} is no number"))
 }
 
+/// Checks that the stated error is within a factor of 1.5 of the true one, or is a bound that holds as closely.
 #[track_caller]
-fn assert_truthful(trial: &Trial) -> trial::Verdict {
-    let verdict = trial.run();
-    let is_close = verdict.shortfall() < 1.5 && (verdict.is_bound || verdict.shortfall() > 1.0 / 1.5);
-    assert!(verdict.stated.is_some() && is_close && !verdict.has_false_tolerance(), "{}: {verdict:?}", trial.name);
-    verdict
+fn assert_truthful(trial: &Trial) -> Outcome {
+    let outcome = trial.run();
+    let is_close = outcome.shortfall() < 1.5 && (outcome.is_bound || outcome.shortfall() > 1.0 / 1.5);
+    assert!(
+        outcome.stated_error.is_some() && is_close && !outcome.has_false_tolerance(),
+        "{}: {outcome:?}",
+        trial.name
+    );
+    outcome
 }
 
 #[test]
@@ -42,14 +49,14 @@ fn problems_that_fool_a_finer_mesh_get_their_true_errors() {
     for case in cases {
         let word = |field: &str| case[field].as_str().unwrap().to_owned();
         let text = std::fs::read_to_string(path(&word("problem"))).unwrap();
-        let known = Known {
+        let problem = KnownProblem {
             fields: text[text.find("(\n").unwrap() + 1..].trim_end().trim_end_matches([')', '\n', ',']).into(),
             exact: word("exact"),
             interval: [0, 1].map(|side| number(&case["interval"][side])),
             features: case["features"].as_array().unwrap().iter().map(|feature| number(&feature[0])).collect(),
         };
-        let verdict = assert_truthful(&Trial { name: word("problem"), known, flags: word("flags") });
-        assert_eq!(verdict.met.is_some(), case["must"] == "meets", "{case}");
+        let outcome = assert_truthful(&Trial { name: word("problem"), problem, flags: word("flags") });
+        assert_eq!(outcome.met_tolerance.is_some(), case["must"] == "meets", "{case}");
     }
 }
 
