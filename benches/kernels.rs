@@ -1,20 +1,29 @@
-//! The cost of one level, by element, formula, solver and precision. Items are DoFs.
+//! The cost of one level, by element, formula, solver and precision.
+//!
+//! Each benchmark assembles, solves and measures one mesh on one thread. The items per second that it prints are DoFs.
 
 use divan::Bencher;
 use errfloor::{Method, Options, Precision, Problem, Series, Solver, Split, Study};
+
+/// The level of P1. Higher degrees take fewer cells, so that every mesh has about as many DoFs.
+const LEVEL_OF_P1: u32 = 17;
 
 fn main() {
     divan::main();
 }
 
+/// Times one level of a series, with the options as `change` leaves them.
 fn level(bencher: Bencher<'_, '_>, problem: &Problem, series: Series, change: impl FnOnce(&mut Options)) {
     let mut options = problem.options();
-    (options.threads, options.split) = (Some(1), Split::Never);
+    options.threads = Some(1);
+    options.split = Split::Never;
     change(&mut options);
     let study = Study::new(problem, &options).unwrap();
-    let level = 17 - series.degree.ilog2();
+
+    let level = LEVEL_OF_P1 - series.degree.ilog2();
     let solve = || study.refine(series, Some(level..=level)).unwrap().rows[0].dofs;
-    bencher.counter(solve()).bench_local(solve);
+    let dofs = solve();
+    bencher.counter(dofs).bench_local(solve);
 }
 
 fn diffusion() -> Problem {
@@ -31,7 +40,7 @@ fn mixed(bencher: Bencher<'_, '_>, degree: usize) {
     level(bencher, &diffusion(), Series::new(Method::Mixed, degree), |_| {});
 }
 
-/// The first does little but solve, so the others show what their functions cost.
+/// The formula `x^3` costs next to nothing, so the others show by comparison what their functions cost.
 #[divan::bench(args = ["x^3", "sin(x)", "exp(x)", "sinh(x)", "ln(2 + x)", "tanh(x)", "(2 + x)^1.7", "exp(i x)"], sample_count = 10)]
 fn formula(bencher: Bencher<'_, '_>, exact: &str) {
     let problem = Problem::from_ron(&format!("(exact: \"{exact}\")")).unwrap();
