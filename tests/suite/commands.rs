@@ -74,7 +74,8 @@ fn flags_override_the_file_in_any_letter_case() {
 
 #[test]
 fn a_printed_preset_reads_back() {
-    let (from_input, built_in) = (run_on("check -", &run("presets tide").stdout), run("check tide"));
+    let from_input = run_on("check -", &run("presets tide").stdout);
+    let built_in = run("check tide");
     assert!(built_in.stdout.contains("complex") && from_input.stdout == built_in.stdout);
 }
 
@@ -154,7 +155,8 @@ fn help_completions_and_the_manual_know_every_flag() {
     let commands = ["", "refine", "predict", "sweep", "analyze", "solve", "check", "presets", "paper"];
     let mut offered = flags(&commands.map(|command| run(&format!("{command} --help")).stdout).concat());
     offered.retain(|flag| flag != "--help" && flag != "--version");
-    let (bash, man) = (run("completions bash").stdout, run("man").stdout.replace("\\fB", " ").replace("\\-", "-"));
+    let bash = run("completions bash").stdout;
+    let man = run("man").stdout.replace("\\fB", " ").replace("\\-", "-");
     assert!(offered.len() > 30 && offered.is_subset(&flags(&bash)) && offered.is_subset(&flags(&man)));
     assert_eq!(offered, flags(include_str!("../../docs/commands.md")));
     assert_eq!(Output::of(Command::new("bash").arg("-n"), &bash).code, Some(0));
@@ -170,7 +172,8 @@ fn the_documented_examples_run() {
     let path = format!("{}:{}", std::path::Path::new(BINARY).parent().unwrap().display(), env!("PATH"));
     let mut count = 0;
     for page in pages {
-        let (text, folder) = (std::fs::read_to_string(&page).unwrap(), tempfile::tempdir().unwrap());
+        let text = std::fs::read_to_string(&page).unwrap();
+        let folder = tempfile::tempdir().unwrap();
         for (language, block) in text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n')) {
             if language == "ron" {
                 errfloor::Problem::from_ron(block).unwrap_or_else(|error| panic!("{}: {error}", page.display()));

@@ -28,8 +28,11 @@ fn truncation_errors_match_a_separate_implementation() {
             panic!()
         };
         let reference = if reference == "exact" { Reference::Exact } else { Reference::Finer };
-        let study =
-            preset(name, |o| (o.errors, o.reference, o.split) = (Errors::Absolute, Some(reference), Split::Never));
+        let study = preset(name, |o| {
+            o.errors = Errors::Absolute;
+            o.reference = Some(reference);
+            o.split = Split::Never;
+        });
         let series =
             Series::new(METHODS.into_iter().find(|m| m.to_string() == method).unwrap(), degree.parse().unwrap());
         let level = level.parse().unwrap();
@@ -60,7 +63,10 @@ fn orders_hold_up_to_degree_twenty_in_double_double() {
             .unwrap();
     for degree in 6..=20 {
         let problem = problem.with_parameter("k", &format!("3.7*{degree}")).unwrap();
-        let study = study(&problem, |o| (o.precision, o.split) = (Precision::DoubleDouble, Split::Never));
+        let study = study(&problem, |o| {
+            o.precision = Precision::DoubleDouble;
+            o.split = Split::Never;
+        });
         for series in METHODS.map(|method| Series::new(method, degree)) {
             let rate = study.refine(series, Some(4..=5)).unwrap().rows[1].entry(Variable::U).unwrap().rate.unwrap();
             assert!((rate - order(series, 0)).abs() < 0.5, "{series}: {rate}");
@@ -75,10 +81,8 @@ fn round_off_rises_with_slope_two_or_one() {
     for series in study.series().into_iter().chain([Series::new(Method::Standard, 2)]) {
         let refinement = study.refine(series, Some(1..=17)).unwrap();
         for variable in VARIABLES.into_iter().take(if series.degree == 2 { 2 } else { 3 }) {
-            let (slope, expected) = (
-                refinement.floor(variable).unwrap().beta_r.unwrap(),
-                if series.method == Method::Standard { 2.0 } else { 1.0 },
-            );
+            let slope = refinement.floor(variable).unwrap().beta_r.unwrap();
+            let expected = if series.method == Method::Standard { 2.0 } else { 1.0 };
             assert!((slope - expected).abs() < 0.25, "{series} {variable}: {slope}");
         }
     }
@@ -87,7 +91,8 @@ fn round_off_rises_with_slope_two_or_one() {
 #[test]
 fn public_problems_are_solved_with_and_without_their_exact_solutions() {
     for file in problem_files() {
-        let (problem, text) = (Problem::open(&file).unwrap(), std::fs::read_to_string(&file).unwrap());
+        let problem = Problem::open(&file).unwrap();
+        let text = std::fs::read_to_string(&file).unwrap();
         let relative = study(&problem, |o| o.errors = Errors::Relative);
         let unknown: String =
             text.lines().filter(|line| !line.contains("exact:")).map(|line| line.to_owned() + "\n").collect();
@@ -167,7 +172,8 @@ fn random_manufactured_problems_converge_at_the_expected_order() {
             "(interval: ({a}, {}), breakpoints: [{breakpoints}], d: \"2 + sin(x)\", b: \"{b} x\", r: {r}, left: \"{left}\", right: \"{right}\", exact: \"sin({k} x) + exp(x/2)\")",
             a + length
         );
-        let (study, series) = (study(&Problem::from_ron(&text).unwrap(), |_| {}), Series::new(method, degree));
+        let study = study(&Problem::from_ron(&text).unwrap(), |_| {});
+let series = Series::new(method, degree);
         prop_assert_eq!(study.warnings(), [""; 0]);
         let rows = study.refine(series, Some(6..=7)).unwrap().rows;
         for (k, variable) in VARIABLES.into_iter().enumerate().filter(|&(k, _)| order(series, k) > 0.0) {

@@ -47,11 +47,9 @@ fn typed_problems_give_their_closed_forms() {
 
 #[test]
 fn radial_operators_and_interfaces_give_their_closed_forms() {
-    let (e, bessel_j0, bessel_j1) = (
-        std::f64::consts::E,
-        [0.938_469_807_240_813, 0.765_197_686_557_966_6],
-        [0.242_268_457_674_873_9, 0.440_050_585_744_933_5],
-    );
+    let e = std::f64::consts::E;
+    let bessel_j0 = [0.938_469_807_240_813, 0.765_197_686_557_966_6];
+    let bessel_j1 = [0.242_268_457_674_873_9, 0.440_050_585_744_933_5];
     let cases = [
         ("1/r d/dr(r dT/dr) = -4; T'(0) = 0; T(1) = 0", 0.75),
         ("r T'' + T' = -4r; T'(0) = 0; T(1) = 0; coordinate = r", 0.75),

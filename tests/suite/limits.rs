@@ -31,7 +31,10 @@ fn a_claim_without_evidence_neither_holds_nor_fails() {
 fn conjugate_gradients_do_not_depend_on_the_scale() {
     let error = |text: &str, precision, method, solver, inner| {
         let study = study(&Problem::from_ron(text).unwrap(), |o| {
-            (o.precision, o.solver, o.inner_solver, o.errors) = (precision, solver, inner, Errors::Relative);
+            o.precision = precision;
+            o.solver = solver;
+            o.inner_solver = inner;
+            o.errors = Errors::Relative;
         });
         let refinement = study.refine(Series::new(method, 2), Some(2..=2)).unwrap();
         assert!(refinement.warnings().is_empty(), "{text} {inner}: {:?}", refinement.warnings());
@@ -62,7 +65,10 @@ fn conjugate_gradients_do_not_depend_on_the_scale() {
 
 #[test]
 fn a_matrix_that_only_round_off_makes_indefinite_is_not_blamed_on_the_problem() {
-    let single = preset("poisson", |o| (o.solver, o.precision) = (Solver::Cg, Precision::Single));
+    let single = preset("poisson", |o| {
+        o.solver = Solver::Cg;
+        o.precision = Precision::Single;
+    });
     let error = single.refine(Series::new(Method::Standard, 2), Some(13..=13)).unwrap_err();
     assert!(error.kind() == ErrorKind::Computation && error.message().contains("round-off"), "{error}");
     let truly = run("refine near-resonance --set L=5 --solver cg --method standard --precision single --levels 4");
@@ -100,7 +106,8 @@ fn a_refusal_names_what_really_limits_the_memory() {
         );
         Output::of(std::process::Command::new("sh").args(["-c", &script, BINARY]), "").stderr
     };
-    let (capped, asked) = (refusal("1T"), refusal("1M"));
+    let capped = refusal("1T");
+    let asked = refusal("1M");
     assert!(capped.contains("ulimit") && !capped.contains("--max-memory"), "{capped}");
     assert!(asked.contains("1 MiB may be used (--max-memory)"), "{asked}");
 }

@@ -102,7 +102,10 @@ fn a_mesh_has_the_galerkin_solution_itself() {
 fn orders_are_those_of_theory_and_floors_are_predicted() {
     let mut misses = Vec::new();
     for (problem, ..) in cases().iter().filter(|(problem, ..)| !problem.contains("5.67e-8")) {
-        let study = typed(problem, |o| (o.degrees, o.max_dofs) = (vec![3, 4], 400_000));
+        let study = typed(problem, |o| {
+            o.degrees = vec![3, 4];
+            o.max_dofs = 400_000;
+        });
         for series in study.series() {
             let refinement = study.refine(series, None).unwrap();
             for (k, prediction) in study.predict(series).unwrap().into_iter().enumerate() {
@@ -124,7 +127,11 @@ fn orders_are_those_of_theory_and_floors_are_predicted() {
 #[test]
 fn the_floor_is_the_arithmetics_and_no_tolerances() {
     let error = |precision, solver, degree, cells| {
-        let study = preset("emden", |o| (o.precision, o.solver, o.errors) = (precision, solver, Errors::Relative));
+        let study = preset("emden", |o| {
+            o.precision = precision;
+            o.solver = solver;
+            o.errors = Errors::Relative;
+        });
         study.solve(Series::new(Method::Standard, degree), cells, &[]).unwrap().error(Variable::U).unwrap()
     };
     assert!(error(Precision::Double, Solver::Direct, 3, 50_000) > 1e-10);

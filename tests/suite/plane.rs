@@ -32,7 +32,8 @@ fn errors_match_a_separate_implementation() {
         for row in rows {
             let [_, method, degree, level, dofs, variable, expected] = row[..] else { panic!() };
             let method = if method == "mixed" { Method::Mixed } else { Method::Standard };
-            let (series, level) = (Series::new(method, degree.parse().unwrap()), level.parse().unwrap());
+            let series = Series::new(method, degree.parse().unwrap());
+            let level = level.parse().unwrap();
             let solved = study.refine(series, Some(level..=level)).unwrap().rows.remove(0);
             let variable = [Variable::U, Variable::Ux, Variable::Uxx].into_iter().find(|v| v.to_string() == variable);
             let error = solved.entry(variable.unwrap()).unwrap().error;
@@ -46,7 +47,10 @@ fn errors_match_a_separate_implementation() {
 fn floors_are_predicted_from_coarse_meshes() {
     let mut misses = Vec::new();
     for (name, degree) in [("bump-in-x", 4), ("bump-in-x", 5), ("diffusion-2d", 6), ("sines", 7), ("tensor", 5)] {
-        let study = study(&problem(name), |o| (o.variables, o.max_dofs) = (vec![Variable::U], 900_000));
+        let study = study(&problem(name), |o| {
+            o.variables = vec![Variable::U];
+            o.max_dofs = 900_000;
+        });
         let predicted = study.predict(standard(degree)).unwrap().remove(0);
         let floor = study.refine(standard(degree), None).unwrap().floor(Variable::U).unwrap();
         assert!(predicted.largest_dofs < floor.dofs, "{name}");
@@ -70,7 +74,10 @@ fn lius_floors_are_met() {
 fn the_compensated_solver_gets_u_to_its_last_digit() {
     for name in ["diffusion-2d", "plane-wave", "nist-layer"] {
         let error = |solver| {
-            let study = study(&problem(name), |o| (o.solver, o.errors) = (solver, Errors::Relative));
+            let study = study(&problem(name), |o| {
+                o.solver = solver;
+                o.errors = Errors::Relative;
+            });
             study.solve(standard(12), 24, &[]).unwrap().error(Variable::U).unwrap()
         };
         assert!(error(Solver::Compensated) < 2e-16 && error(Solver::Direct) > 2e-15, "{name}");
@@ -80,7 +87,10 @@ fn the_compensated_solver_gets_u_to_its_last_digit() {
 #[test]
 fn single_precision_has_its_own_floor_and_the_same_truncation() {
     let ladder = |precision| {
-        let study = preset("diffusion-2d", |o| (o.precision, o.split) = (precision, Split::Always));
+        let study = preset("diffusion-2d", |o| {
+            o.precision = precision;
+            o.split = Split::Always;
+        });
         let rows = study.refine(standard(3), Some(2..=5)).unwrap().rows;
         assert_eq!(rows.len(), 4);
         rows
@@ -105,7 +115,8 @@ fn stated_errors_are_those_against_a_withheld_solution() {
             let study = study(&text.parse().unwrap(), |o| o.variables = vec![Variable::U]);
             study.solve(standard(3), 12, &[]).unwrap().error(Variable::U).unwrap()
         };
-        let (stated, truth) = (error(text), error(&format!("{text}; exact = {exact}")));
+        let stated = error(text);
+        let truth = error(&format!("{text}; exact = {exact}"));
         assert!(miss(stated, truth) < 1.1, "{text}: {stated:e}, not {truth:e}");
     }
 }
@@ -125,8 +136,8 @@ fn errors_are_told_whatever_the_size_of_the_solution() {
 
 #[test]
 fn the_hessian_is_given_by_its_components() {
-    let (problem, flags) =
-        ("laplace(u) = 8; u = x^2 + 5 x y + 3 y^2", "solve --method standard --degree 2 --cells 2 --at 0.3,0.6");
+    let problem = "laplace(u) = 8; u = x^2 + 5 x y + 3 y^2";
+    let flags = "solve --method standard --degree 2 --cells 2 --at 0.3,0.6";
     let point = &answer(flags, problem).1["points"][0];
     for (key, expected) in [("uxx", 2.0), ("uxy", 5.0), ("uyy", 6.0)] {
         assert!((point[key][0].as_f64().unwrap() - expected).abs() < 1e-12, "{point}");

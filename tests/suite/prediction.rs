@@ -30,7 +30,8 @@ fn the_papers_constants_can_be_overridden() {
             [0]
         .clone()
     };
-    let (usual, changed) = (first(""), first("--alpha-r 2e-15 --ref-min 5 --c-r 0.5 --c-s 1e-2"));
+    let usual = first("");
+    let changed = first("--alpha-r 2e-15 --ref-min 5 --c-r 0.5 --c-s 1e-2");
     // With β_T = β_R, a hundred times the round-off gives ten times the floor.
     assert!(miss(changed["e_min"].as_f64().unwrap(), 10.0 * usual["e_min"].as_f64().unwrap()) < 1.05);
     assert_eq!((&usual["largest_dofs"], &changed["largest_dofs"]), (&257.into(), &33.into()));
@@ -38,10 +39,8 @@ fn the_papers_constants_can_be_overridden() {
 
 #[test]
 fn the_papers_findings_hold_but_for_those_that_the_manual_lists() {
-    let (found, manual) = (
-        json("paper --max-dofs 3e6 orders floors round-off cg schur scaling weak ends validation"),
-        include_str!("../../docs/paper.md"),
-    );
+    let found = json("paper --max-dofs 3e6 orders floors round-off cg schur scaling weak ends validation");
+    let manual = include_str!("../../docs/paper.md");
     let findings: Vec<_> = found["experiments"]
         .as_array()
         .unwrap()
@@ -78,9 +77,13 @@ fn the_papers_findings_hold_but_for_those_that_the_manual_lists() {
 
 #[test]
 fn the_measured_model_predicts_the_floors_of_public_problems() {
-    let (mut misses, mut held) = (Vec::new(), 0);
+    let mut misses = Vec::new();
+    let mut held = 0;
     for file in problem_files() {
-        let study = study(&Problem::open(&file).unwrap(), |o| (o.degrees, o.max_dofs) = (vec![3, 5], 400_000));
+        let study = study(&Problem::open(&file).unwrap(), |o| {
+            o.degrees = vec![3, 5];
+            o.max_dofs = 400_000;
+        });
         for series in study.series() {
             let refinement = study.refine(series, None).unwrap();
             for prediction in
@@ -117,8 +120,10 @@ fn each_status_has_its_case_in_both_models() {
     ];
     for (text, degree, status) in cases {
         for model in [Model::Measured, Model::Paper] {
-            let study =
-                study(&Problem::from_ron(text).unwrap(), |o| (o.model, o.variables) = (model, vec![Variable::Ux]));
+            let study = study(&Problem::from_ron(text).unwrap(), |o| {
+                o.model = model;
+                o.variables = vec![Variable::Ux];
+            });
             let prediction = study.predict(Series::new(Method::Standard, degree)).unwrap().remove(0);
             assert_eq!(
                 (prediction.status, prediction.e_min.is_none()),
@@ -203,8 +208,8 @@ fn rises_on_coarse_meshes_and_blind_quadrature_are_no_floor() {
         assert!(coarse.rows.iter().all(|row| row.entry(Variable::U).unwrap().phase == Phase::PreAsymptotic), "{text}");
         let printed = run_on("refine - --method standard --degree 3 --variable u --levels 1..5 --format json", text);
         assert!(!coarse.floor(Variable::U).unwrap().reached && kinds(&printed.json()) == ["unresolved"], "{text}");
-        let (floor, prediction) =
-            (study.refine(series, None).unwrap().floor(Variable::U).unwrap(), study.predict(series).unwrap().remove(0));
+        let floor = study.refine(series, None).unwrap().floor(Variable::U).unwrap();
+        let prediction = study.predict(series).unwrap().remove(0);
         assert!(floor.reached && floor.error < 1e-8 && floor.dofs > 3000, "{text}: {floor:?}");
         assert!(
             prediction.status == Status::Predicted && miss(prediction.e_min.unwrap(), floor.error) < 30.0,

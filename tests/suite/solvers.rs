@@ -25,9 +25,15 @@ fn all_solvers_scalings_and_precisions_agree_where_truncation_rules() {
         |o| o.solver = Solver::SparseLu,
         |o| o.solver = Solver::Compensated,
         |o| o.scaling = Scaling::Auto,
-        |o| (o.scaling, o.solver) = (Scaling::Auto, Solver::Compensated),
+        |o| {
+            o.scaling = Scaling::Auto;
+            o.solver = Solver::Compensated;
+        },
         |o| o.precision = Precision::DoubleDouble,
-        |o| (o.precision, o.solver) = (Precision::DoubleDouble, Solver::SparseLu),
+        |o| {
+            o.precision = Precision::DoubleDouble;
+            o.solver = Solver::SparseLu;
+        },
     ];
     for name in ["diffusion", "validation", "absorbing-end", "two-materials", "advection", "pure-neumann", "tide"] {
         for series in [standard(2), standard(3), mixed(1), mixed(3)] {
@@ -53,9 +59,13 @@ fn iterative_solvers_agree_with_the_direct_one_and_count_their_steps() {
             (mixed(2), Solver::SchurCg, InnerSolver::Cg),
         ] {
             let iterative = study(&problem, |o| {
-                (o.precision, o.solver, o.inner_solver, o.inner_tolerance) = (precision, solver, inner, 1e-12);
+                o.precision = precision;
+                o.solver = solver;
+                o.inner_solver = inner;
+                o.inner_tolerance = 1e-12;
             });
-            let (found, expected) = (errors(&iterative, series, 2), errors(&study(&problem, |_| {}), series, 2));
+            let found = errors(&iterative, series, 2);
+            let expected = errors(&study(&problem, |_| {}), series, 2);
             assert!(
                 (0..3).all(|k| miss(found[k], expected[k]) < 1.01),
                 "{precision} {solver} {inner}: {found:?} {expected:?}"
@@ -67,9 +77,12 @@ fn iterative_solvers_agree_with_the_direct_one_and_count_their_steps() {
 
 #[test]
 fn an_iteration_that_stops_short_says_so() {
-    let loose = preset("poisson", |o| (o.solver, o.solver_tolerance) = (Solver::Cg, 1e-3))
-        .refine(standard(2), Some(9..=9))
-        .unwrap();
+    let loose = preset("poisson", |o| {
+        o.solver = Solver::Cg;
+        o.solver_tolerance = 1e-3;
+    })
+    .refine(standard(2), Some(9..=9))
+    .unwrap();
     assert_eq!(loose.rows[0].entry(Variable::U).unwrap().phase, Phase::Iteration);
     let capped = json("refine poisson --method standard --degree 2 --solver cg --max-iterations 20");
     assert_eq!(capped["series"][0]["rows"].as_array().unwrap().last().unwrap()["iterations"], 20);
@@ -99,7 +112,11 @@ fn weak_conditions_converge_for_either_sign_of_d() {
     for d in ["1 + x", "-3"] {
         let problem = Problem::from_ron(&format!("(d: \"{d}\", exact: \"cos(2x)\")")).unwrap();
         for solver in [Solver::Direct, Solver::Compensated] {
-            let weak = study(&problem, |o| (o.dirichlet, o.penalty, o.solver) = (Dirichlet::Weak, 64.0, solver));
+            let weak = study(&problem, |o| {
+                o.dirichlet = Dirichlet::Weak;
+                o.penalty = 64.0;
+                o.solver = solver;
+            });
             assert!(errors(&weak, standard(3), 6)[0] < 1e-8, "{d} {solver}");
         }
     }
@@ -108,10 +125,18 @@ fn weak_conditions_converge_for_either_sign_of_d() {
 #[test]
 fn the_compensated_solver_gets_below_the_floor_and_stays_there() {
     for name in ["diffusion", "validation", "helmholtz", "advection"] {
-        let with = |solver| preset(name, |o| (o.solver, o.errors, o.split) = (solver, Errors::Relative, Split::Never));
-        let (direct, compensated) = (with(Solver::Direct), with(Solver::Compensated));
+        let with = |solver| {
+            preset(name, |o| {
+                o.solver = solver;
+                o.errors = Errors::Relative;
+                o.split = Split::Never;
+            })
+        };
+        let direct = with(Solver::Direct);
+        let compensated = with(Solver::Compensated);
         for (series, level) in [(standard(3), 18), (standard(5), 16), (mixed(4), 15)] {
-            let (before, after) = (errors(&direct, series, level), errors(&compensated, series, level));
+            let before = errors(&direct, series, level);
+            let after = errors(&compensated, series, level);
             assert!(
                 after[0] < 1e-14 && after[1] < 1e-12 && after[2] < before[2],
                 "{name} {series}: {after:?} {before:?}"
@@ -134,11 +159,14 @@ fn each_precision_has_its_own_floor() {
         for method in [Method::Standard, Method::Mixed] {
             let floor = |precision, degree| {
                 let study = preset(name, |o| {
-                    (o.precision, o.errors, o.variables) = (precision, Errors::Relative, vec![Variable::U]);
+                    o.precision = precision;
+                    o.errors = Errors::Relative;
+                    o.variables = vec![Variable::U];
                 });
                 study.refine(Series::new(method, degree), None).unwrap().floor(Variable::U).unwrap()
             };
-            let (single, wide) = (floor(Precision::Single, 3), floor(Precision::DoubleDouble, 10));
+            let single = floor(Precision::Single, 3);
+            let wide = floor(Precision::DoubleDouble, 10);
             assert!(
                 single.reached && (1e-8..1e-3).contains(&single.error) && single.dofs < 5000,
                 "{name} {method}: {single:?}"
@@ -153,7 +181,8 @@ fn the_split_shows_round_off_long_before_it_matters() {
     let rows = preset("poisson", |_| {}).refine(standard(2), Some(5..=13)).unwrap().rows;
     for row in &rows[..8] {
         let entry = row.entry(Variable::U).unwrap();
-        let (truncation, round_off) = (entry.truncation.unwrap(), entry.round_off.unwrap());
+        let truncation = entry.truncation.unwrap();
+        let round_off = entry.round_off.unwrap();
         assert!(
             miss(truncation * 8f64.powi(row.level as i32), 0.015_62) < 1.01
                 && miss(round_off, 1e-17 * (row.dofs as f64).powi(2)) < 3.0
@@ -213,9 +242,11 @@ fn results_have_the_same_bits_for_any_threads_and_instructions() {
 #[test]
 fn any_solver_can_be_cancelled_from_another_thread() {
     for solver in [Solver::Direct, Solver::Compensated, Solver::SparseLu, Solver::Cg, Solver::SchurCg] {
-        let (problem, control) = (Problem::preset("poisson").unwrap(), Control::default());
+        let problem = Problem::preset("poisson").unwrap();
+        let control = Control::default();
         let mut options = problem.options();
-        (options.solver, options.max_iterations) = (solver, 1 << 29);
+        options.solver = solver;
+        options.max_iterations = 1 << 29;
         let study = Study::with_control(&problem, &options, &control).unwrap();
         let series = if solver == Solver::SchurCg { mixed(1) } else { standard(1) };
         let solving = std::thread::spawn(move || study.refine(series, Some(17..=26)));

@@ -140,7 +140,8 @@ fn a_sequence_in_two_packets_is_one_key() {
 #[test]
 fn edits_in_the_fallback_folders_are_private_and_are_offered() {
     for is_in_temp in [false, true] {
-        let (folder, temp) = (tempdir().unwrap(), tempdir().unwrap());
+        let folder = tempdir().unwrap();
+        let temp = tempdir().unwrap();
         let environment = [("HOME", "/dev/null"), ("TMPDIR", temp.path().to_str().unwrap())];
         // Not even root can write in /proc.
         let (working, used) =

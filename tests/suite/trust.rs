@@ -196,8 +196,10 @@ fn an_adapted_mesh_restores_the_order_at_singular_points_and_jumps() {
     let jump =
         Problem::from_ron("(d: \"if(x < 0.3, 1, 20)\", f: \"exp(x)\", left: \"u = 0\", right: \"u = 1\")").unwrap();
     for problem in [Problem::preset("singular-solution").unwrap(), jump] {
-        let study =
-            study(&problem, |options| (options.mesh, options.variables) = (MeshKind::Adapted, vec![Variable::U]));
+        let study = study(&problem, |options| {
+            options.mesh = MeshKind::Adapted;
+            options.variables = vec![Variable::U];
+        });
         for (method, degree, order) in [(Method::Standard, 2, 3.0), (Method::Standard, 3, 4.0), (Method::Mixed, 4, 4.0)]
         {
             let series = Series::new(method, degree);
@@ -222,7 +224,8 @@ fn out_of_reach_names_its_obstacle_and_remedies_hold() {
     for (arguments, obstacle) in cases {
         let advice = &json(&format!("predict {arguments} --method standard --variable u"))["advice"];
         assert!(advice["reachable"] == false && advice["obstacle"] == obstacle, "{advice}");
-        let (remedy, problem) = (&advice["remedies"][0], arguments.split(' ').next().unwrap());
+        let remedy = &advice["remedies"][0];
+        let problem = arguments.split(' ').next().unwrap();
         assert_eq!(remedy["change"] == "an adapted mesh", obstacle != "round-off", "{advice}");
         let solved = json(&format!(
             "solve {problem} {} --cells {} --variable u",
