@@ -10,7 +10,8 @@ use crate::support::error::{ErrorKind, Result};
 const MAX_STEPS: usize = 60;
 /// The iteration gives up once a step has been cut back to less than this share of its full length.
 const LEAST_DAMPING: f64 = 1e-3;
-/// While each step is within this share of the one before, the iteration is bound for the solution nearest to its start.
+/// While each step is within this share of the one before, the iteration is bound for the solution nearest to its
+/// start.
 const CONTRACTION: f64 = 0.5;
 
 /// A nonlinear problem with its present iterate.

@@ -32,8 +32,11 @@ pub struct Operand {
 }
 
 impl Operand {
+    /// u in the standard method, and v in the mixed method.
     pub const CONTINUOUS: Self = Self { space: 0, order: 0 };
+    /// u' in the standard method, and v' in the mixed method.
     pub const CONTINUOUS_SLOPE: Self = Self { space: 0, order: 1 };
+    /// u in the mixed method.
     pub const DISCONTINUOUS: Self = Self { space: 1, order: 0 };
 }
 

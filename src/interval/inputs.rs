@@ -1,7 +1,7 @@
 //! The arguments of a system's formulas at the quadrature points of a batch of cells.
 //!
-//! The coefficients of a linear problem depend on x alone. Those of a step of Newton's method also depend on the present
-//! iterate u, and perhaps on u' and u''.
+//! The coefficients of a linear problem depend on x alone. Those of a step of Newton's method also depend on the
+//! present iterate u, and perhaps on u' and u''.
 
 use super::element::{Element, evaluation_table};
 use super::mesh::{CellValues, Geometry};

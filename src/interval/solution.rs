@@ -111,7 +111,9 @@ impl<T: Scalar> Solution<T> {
         }
     }
 
-    /// Adds a multiple of a solution on the same mesh. If only `self` has an extra field for u'', that gets the other's v.
+    /// Adds a multiple of a solution on the same mesh.
+    ///
+    /// If only `self` has an extra field for u'', the other solution's v is added to that field.
     pub fn add(&mut self, factor: f64, other: &Self, machine: &Machine) -> Result<()> {
         for (index, field) in self.fields.iter_mut().enumerate() {
             let added = other.fields.get(index).unwrap_or(&other.fields[Operand::CONTINUOUS.space]);
@@ -160,7 +162,8 @@ impl<T: Scalar> Solution<T> {
                 for batch in 0..self.partition.batches() {
                     largest = largest.max(&field.batch(batch)[field.per_cell - 1].size());
                 }
-                // The differences count in the last batch, so that a single cell with a fixed end is not taken for zero.
+                // The differences count in the last batch, so that a single cell with a fixed end is not taken for
+                // zero.
                 for values in field.batch(self.partition.batches() - 1) {
                     largest = largest.max(&values.size());
                 }

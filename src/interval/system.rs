@@ -1,8 +1,8 @@
 //! The linear system of one mesh.
 //!
-//! Its matrix is never stored. A [`System`] holds the weak form as tables for quadrature, the compiled coefficients, and
-//! the terms at the ends and jumps, all in the working precision. From those, [`super::assembly`] integrates the cell
-//! matrices whenever a solver asks for them, and [`super::residual`] integrates the residual.
+//! Its matrix is never stored. A [`System`] holds the weak form as tables for quadrature, the compiled coefficients,
+//! and the terms at the ends and jumps, all in the working precision. From those, [`super::assembly`] integrates the
+//! cell matrices whenever a solver asks for them, and [`super::residual`] integrates the residual.
 
 use super::boundary::{self, BoundaryTerms};
 use super::element::{Element, Operand};

@@ -1,4 +1,5 @@
-//! Tests of point terms `[d u'] + of_u u = load` against closed forms, with both methods, every solver, and the reference.
+//! Tests of point terms `[d u'] + of_u u = load` against closed forms, with both methods, every solver, and the
+//! reference.
 //!
 //! A term with only a load is a point load, and one with `of_u` is a spring.
 

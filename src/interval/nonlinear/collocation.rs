@@ -102,8 +102,8 @@ impl Approximation for NewtonCollocation {
 
 /// The size of the tangent problem's response to a load that would give a u of size 1 far from any fold or resonance.
 ///
-/// That load is `(|d| / L² + |m + b| / L + |r|) exp((x - a) / L)`, on an interval that starts at a and has the length L.
-/// The end values and point loads are zero.
+/// That load is `(|d| / L² + |m + b| / L + |r|) exp((x - a) / L)`, on an interval that starts at a and has the length
+/// L. The end values and point loads are zero.
 pub fn amplification(tangent: &Tangent, solution: &Piecewise, machine: &Machine) -> Result<f64> {
     let iteration = CollocationIteration::new(tangent, &solution.vertices, solution, machine);
     let mut equation = iteration.tangent_equation();

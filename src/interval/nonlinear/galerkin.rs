@@ -1,7 +1,7 @@
 //! Newton's method on one finite element mesh of a study.
 //!
-//! The iteration starts from the interpolant of the branch's solution, so a mesh gives the same result in a ladder as it
-//! does alone. It runs until its steps are as small as round-off, with no tolerance of its own. A mesh fails if the
+//! The iteration starts from the interpolant of the branch's solution, so a mesh gives the same result in a ladder as
+//! it does alone. It runs until its steps are as small as round-off, with no tolerance of its own. A mesh fails if the
 //! iteration diverges, or if it ends so far from its start that it may have left the branch.
 
 use super::branch::Branch;
@@ -34,8 +34,8 @@ pub const SWAMPING: f64 = 1.0;
 /// On a mesh with more nodes than this, a step that does not contract ends the iteration at once. Round-off is then the
 /// likely cause, which no damping mends.
 const MOST_NODES_FOR_DAMPING: f64 = 50_000.0;
-/// A node at the end of its cell is interpolated from the polynomial that holds at this share of the cell further in, and
-/// so from its own side of any jump.
+/// A node at the end of its cell is interpolated from the polynomial that holds at this share of the cell further in,
+/// and so from its own side of any jump.
 const INSIDE_CELL: f64 = 1e-9;
 
 /// Solves the system of one Newton step.
@@ -77,7 +77,8 @@ impl NonlinearMesh<'_> {
         Ok(iteration.current)
     }
 
-    /// Solves with the direct solver, and then refines by corrections as the compensated solver does for a linear problem.
+    /// Solves with the direct solver, and then refines by corrections as the compensated solver does for a linear
+    /// problem.
     pub fn compensated<T: Scalar>(&self, start: Option<Solution<T>>) -> Result<(Solution<T>, Iterations)> {
         let solution = self.solve(start, &|system| direct::solve(system, None))?;
         let correction = |solution: &Solution<T>| {
@@ -129,7 +130,8 @@ impl NonlinearMesh<'_> {
         Error::new(ErrorKind::Singular, why)
     }
 
-    /// The branch's solution at the nodes of this mesh. It is evaluated in double precision, which is enough for a start.
+    /// The branch's solution at the nodes of this mesh. It is evaluated in double precision, which is enough for a
+    /// start.
     fn interpolant<T: Scalar>(&self) -> Result<Solution<T>> {
         let Setup { series, machine, .. } = &self.discretization.setup;
         let element = Element::of(*series);
@@ -171,6 +173,7 @@ struct GalerkinIteration<'a, T: Scalar> {
     path_length: f64,
 }
 
+/// A full Newton step that has been computed and not yet taken.
 struct ProposedStep<T: Scalar> {
     next_iterate: Solution<T>,
     /// The next iterate minus the present one.

@@ -1,9 +1,9 @@
 //! Finds one solution of a nonlinear problem, by Newton's method on the reference's collocation.
 //!
 //! In a sweep, the solution is first continued from the previous value of the parameter. Otherwise, or if that branch
-//! ends on the way, each start is tried in turn: by damped Newton steps, and then by continuation from a linear problem.
-//! Continuation follows a family of problems from t = 0 to t = 1. It doubles its step after a success, and quarters it
-//! after a failure.
+//! ends on the way, each start is tried in turn: by damped Newton steps, and then by continuation from a linear
+//! problem. Continuation follows a family of problems from t = 0 to t = 1. It doubles its step after a success, and
+//! quarters it after a failure.
 
 use std::sync::Arc;
 
@@ -48,7 +48,8 @@ const MOST_WORK: usize = 250_000;
 const STALLED_SHARE: f64 = 1e-4;
 /// Continuation has also stalled once its step in t is below this size.
 const LEAST_STEP: f64 = 1e-13;
-/// A long step can contract all the way to another branch. So a step in a sweep may change the solution by this share at most.
+/// A long step can contract all the way to another branch. So a step in a sweep may change the solution by this share
+/// at most.
 const MOST_CHANGE_IN_A_SWEEP: f64 = 0.3;
 
 /// In a sweep, the solution at the previous value of the parameter.
@@ -97,7 +98,8 @@ pub fn find(
     }
 
     let (found, start) = search.try_starts(starts)?;
-    // `exact` names the solution that is meant. It is not the first start, so that it changes nothing where it need not.
+    // `exact` names the solution that is meant. It is not the first start, so that it changes nothing where it need
+    // not.
     if !matches!(start, Start::Guess | Start::Exact)
         && let Some(meant) = search.solution_near_exact(&found)?
     {

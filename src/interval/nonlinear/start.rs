@@ -7,8 +7,8 @@
 //! (t F + (1 - t) d (u' - s'))' + t S + (1 - t) r (u - s) = 0
 //! ```
 //!
-//! from the linear problem at t = 0, which s solves, to the user's problem `F' + S = 0` at t = 1. d and r are constants.
-//! The ends are numbered by `side`: 0 is the left, and 1 the right.
+//! from the linear problem at t = 0, which s solves, to the user's problem `F' + S = 0` at t = 1. d and r are
+//! constants. The ends are numbered by `side`: 0 is the left, and 1 the right.
 
 use super::tangent::{PointState, Tangent};
 use super::unit_coordinate;
@@ -75,7 +75,8 @@ fn automatic_starts(equation: &mut Equation, problem: &Nonlinear) -> Vec<(Start,
     let end_values = [graph.number(left), graph.number(right)];
     let line = graph.dot(end_values, [falling, rising]);
 
-    // The bump vanishes at each end where u is given. It is lower if that is at both, which its height makes up for in part.
+    // The bump vanishes at each end where u is given. With two such ends its peak is only 1/4, so its height is
+    // doubled.
     let left_factor = if is_dirichlet[0] { rising } else { Expr::ONE };
     let right_factor = if is_dirichlet[1] { falling } else { Expr::ONE };
     let bump = graph.product(left_factor, right_factor);

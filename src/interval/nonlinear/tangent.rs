@@ -6,9 +6,9 @@
 //! G(u, u') ≈ G_u u + G_u' u' + (G - G_u ū - G_u' ū'),
 //! ```
 //!
-//! with exact derivatives, as formulas in x and ū. So the flux becomes `d u' + m u + g`, and the source `b u' + r u - f`.
-//! The tangent problem gives the next iterate itself and not a correction, so a solver rounds just as it does on a linear
-//! problem. The ends are numbered by `side`: 0 is the left, and 1 the right.
+//! with exact derivatives, as formulas in x and ū. So the flux becomes `d u' + m u + g`, and the source
+//! `b u' + r u - f`. The tangent problem gives the next iterate itself and not a correction, so a solver rounds just as
+//! it does on a linear problem. The ends are numbered by `side`: 0 is the left, and 1 the right.
 
 use std::sync::Arc;
 
@@ -36,9 +36,9 @@ pub type StateAt<'a> = &'a dyn Fn(Dd) -> PointState;
 #[derive(Debug)]
 pub struct Tangent {
     pub problem: Nonlinear,
-    /// The tangent problem of the standard method and the reference. Its ends and point terms are not yet linearised.
+    /// The tangent problem of the standard method and the reference. [`Self::about`] adds its ends and point terms.
     standard: Equation,
-    /// The tangent problem of the mixed method, in which the flux is differentiated first. Nor are its ends linearised.
+    /// The tangent problem of the mixed method, in which the flux is differentiated first.
     mixed: Equation,
     /// The formula that the equation gives for u'', in x, u and u'.
     pub curvature: Program,
@@ -108,7 +108,8 @@ impl Tangent {
         Equation { ends: [end(0), end(1)], point_terms: self.point_terms(iterate), ..interior.clone() }
     }
 
-    /// The user's `equation` with a known function in the place of the unknown, so that the survey can treat it as linear.
+    /// The user's `equation` with a known function in the place of the unknown, so that the survey can treat it as
+    /// linear.
     pub fn surveyed(&self, equation: &Equation, function: Arc<dyn Substitute>) -> Equation {
         let state_at = |x: Dd| {
             let [u, ux, _] = function.at(x);
@@ -165,9 +166,11 @@ impl Tangent {
         End { of_u: end.of_u * d - end.of_ux * m, value: end.value * d + end.of_ux * g, ..end }
     }
 
-    /// Changes `unknown`, which is u or u', so that the state meets an end's condition. If that fails, it stays as given.
+    /// Changes `unknown`, which is u or u', so that the state meets an end's condition. If that fails, it stays as
+    /// given.
     ///
-    /// The standard method knows u' at an end only roughly, and the mixed method u, so each takes it from the condition.
+    /// The standard method knows u' at an end only roughly, and the mixed method u, so each takes it from the
+    /// condition.
     fn solve_condition(&self, side: usize, given: PointState, unknown: Variable) -> PointState {
         let first_value = if unknown == Variable::U { given.u } else { given.ux };
         let mut state = given;
@@ -209,7 +212,8 @@ struct Linearization<T> {
 
 /// Linearises a formula. If it holds u'', that term is taken out of the rest too, but its factor is not returned.
 fn linearize(formula: Expr, graph: &mut Graph) -> Linearization<Expr> {
-    // The derivative by what the formula does not hold is set to zero, since an undefined constant would spoil that zero.
+    // A derivative by something that the formula does not hold is set to zero, since an undefined constant in the
+    // formula could otherwise make it NaN.
     let factors =
         [0, 1, 2].map(|order| if graph.holds(formula, order) { by_unknown(graph, formula, order) } else { Expr::ZERO });
     let mut rest = formula;

@@ -1,8 +1,8 @@
 //! The mesh of the reference solution.
 //!
 //! The first mesh comes from the formulas alone. It has a vertex at each of their features, resolves the equation's
-//! waves, and is graded wherever a layer can form. The problem is then solved again and again, and each time those cells
-//! are halved whose Legendre coefficients have not decayed to the tolerance. A cell at a singular point is halved
+//! waves, and is graded wherever a layer can form. The problem is then solved again and again, and each time those
+//! cells are halved whose Legendre coefficients have not decayed to the tolerance. A cell at a singular point is halved
 //! several times towards that point, which gives a geometric grading.
 
 use num_complex::Complex;
@@ -275,7 +275,8 @@ fn divide(span: [Dd; 2], singular: &[Dd], steps: usize, added: &mut Vec<Dd>) {
     }
 }
 
-/// The sizes to which the errors of the variables are compared: their L2 norms, raised where a derivative all but vanishes.
+/// The sizes to which the errors of the variables are compared: their L2 norms, raised where a derivative all but
+/// vanishes.
 pub fn scales(norms: PerVariable<f64>, length: f64) -> PerVariable<f64> {
     let of_u = norms[Variable::U];
     let of_ux = norms[Variable::Ux].max(LEAST_DERIVATIVE * of_u / length);
@@ -303,7 +304,8 @@ impl AllowedTails {
 
     /// The allowed tail on a cell of this width.
     ///
-    /// An error in u passes on to other cells, however narrow its own. An error in a derivative counts only by its L2 norm.
+    /// An error in u passes on to other cells, however narrow its own. An error in a derivative counts only by its L2
+    /// norm.
     pub fn on(&self, width: f64, variable: Variable) -> f64 {
         let extent = if variable == Variable::U { self.length } else { width };
         self.errors[variable] / extent.sqrt()

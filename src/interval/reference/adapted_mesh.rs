@@ -1,8 +1,8 @@
 //! The base of the adapted mesh, which is read off the reference solution in two steps.
 //!
-//! First, the reference's cells are merged as far as one polynomial still gives the solution on the merged cell. A ladder
-//! that divides such cells evenly shows the full order from its start. Then the cells that would have most of the error
-//! at the user's degree are divided, to even that error out.
+//! First, the reference's cells are merged as far as one polynomial still gives the solution on the merged cell. A
+//! ladder that divides such cells evenly shows the full order from its start. Then the cells that would have most of
+//! the error at the user's degree are divided, to even that error out.
 
 use std::collections::BinaryHeap;
 use std::ops::Range;
@@ -35,7 +35,8 @@ const GRADING_RATIO: f64 = 4.0;
 /// On a well graded cell, the polynomial may miss this share of the solution's variation.
 const GRADED_TOLERANCE: f64 = 1e-5;
 
-/// Evening out the error may add this many cells, or half as many as there are. More would leave a ladder no coarse levels.
+/// Evening out the error may add this many cells, or half as many as there are. More would leave a ladder no coarse
+/// levels.
 const MOST_ADDED_CELLS: usize = 8;
 /// Further divisions are kept only if they cut the DoFs that a ladder needs to this share.
 const WORTHWHILE_SHARE: f64 = 0.9;
@@ -89,7 +90,8 @@ struct MeshBuilder<'a> {
     allowed_tails: AllowedTails,
     /// The machine epsilon of the working precision.
     epsilon: f64,
-    /// The rounding of the stiffness matrix over the tolerance, or zero if the solution does not suffer from that rounding.
+    /// The rounding of the stiffness matrix over the tolerance, or zero if the solution does not suffer from that
+    /// rounding.
     stiffness_rounding: f64,
 }
 
@@ -167,8 +169,8 @@ impl MeshBuilder<'_> {
 
     /// The factor, at least 1, by which the tolerance is relaxed on a cell because of round-off.
     ///
-    /// Rounding the stiffness of a narrow cell disturbs u in proportion to the cell's distance from a Dirichlet end over
-    /// its width. Resolving the solution more finely than that would only make the floor worse.
+    /// Rounding the stiffness of a narrow cell disturbs u in proportion to the cell's distance from a Dirichlet end
+    /// over its width. Resolving the solution more finely than that would only make the floor worse.
     fn rounding_slack(&self, start: Dd, width: Dd) -> f64 {
         let mut distance = self.equation.length();
         for (condition, x) in self.equation.ends.iter().zip(self.equation.interval()) {
@@ -214,8 +216,8 @@ impl MeshBuilder<'_> {
 
 /// Into how many parts to divide each cell, so that a ladder of this order gets any error from the fewest DoFs.
 ///
-/// A cell with the share s of the squared error leaves `s / n^(2 order + 1)` in each of n parts. The cell with the worst
-/// part is divided again and again, and the best of the meshes on that way is kept.
+/// A cell with the share s of the squared error leaves `s / n^(2 order + 1)` in each of n parts. The cell with the
+/// worst part is divided again and again, and the best of the meshes on that way is kept.
 fn best_divisions(shares: &[f64], order: usize) -> Vec<usize> {
     let most_added = MOST_ADDED_CELLS.max(shares.len() / 2);
     let mut parts = vec![1; shares.len()];
@@ -228,7 +230,8 @@ fn best_divisions(shares: &[f64], order: usize) -> Vec<usize> {
     while let Some((worst_share, cell)) = worst_first.pop()
         && divided.len() < most_added
     {
-        // The cost is the number of cells that a ladder from this base needs for a given error, but for a constant factor.
+        // The cost is the number of cells that a ladder from this base needs for a given error, but for a constant
+        // factor.
         let cells = (shares.len() + divided.len()) as f64;
         let cost = cells * libm::pow(cells * f64::from_bits(worst_share), 0.5 / order as f64);
         if cost < WORTHWHILE_SHARE * best_cost {

@@ -140,8 +140,8 @@ pub fn solve_with_data(
         values.cells.push(GaussValues { u: cell.values(start, Variable::U), ux: cell.values(start, Variable::Ux) });
     }
     let last = cells.len() - 1;
-    let Transfer { from_u, from_q, from_f } = cells[last].transfer();
-    values.at_vertices.push(from_u.u * starts[last].u + from_q.u * starts[last].q + from_f.u);
+    let Transfer { per_u, per_q, offset } = cells[last].transfer();
+    values.at_vertices.push(per_u.u * starts[last].u + per_q.u * starts[last].q + offset.u);
     Ok(values)
 }
 
@@ -184,9 +184,9 @@ fn point_transfer<T: Scalar>(point_terms: &[PointTerm], x: Dd) -> Option<Transfe
     let index = point_terms.binary_search_by(|term| term.x.total_cmp(&x)).ok()?;
     let PointTerm { of_u, load, .. } = point_terms[index];
     Some(Transfer {
-        from_u: State { u: T::of(1.0), q: T::round(-of_u) },
-        from_q: State { u: T::ZERO, q: T::of(1.0) },
-        from_f: State { u: T::ZERO, q: T::round(load) },
+        per_u: State { u: T::of(1.0), q: T::round(-of_u) },
+        per_q: State { u: T::ZERO, q: T::of(1.0) },
+        offset: State { u: T::ZERO, q: T::round(load) },
     })
 }
 
@@ -216,20 +216,20 @@ impl<T: Scalar> Relation<T> {
     }
 
     /// Moves the relation from the right end of a cell to its left, by substituting the transfer into it.
-    fn moved_left(self, Transfer { from_u, from_q, from_f }: Transfer<T>) -> Self {
-        let value = self.value - self.left_side(from_f);
-        Self { of_u: self.left_side(from_u), of_q: self.left_side(from_q), value }.normalized()
+    fn moved_left(self, Transfer { per_u, per_q, offset }: Transfer<T>) -> Self {
+        let value = self.value - self.left_side(offset);
+        Self { of_u: self.left_side(per_u), of_q: self.left_side(per_q), value }.normalized()
     }
 
     /// Moves the relation from the left end of a cell to its right, by the adjugate of the transfer's matrix.
-    fn moved_right(self, Transfer { from_u, from_q, from_f }: Transfer<T>) -> Self {
-        let determinant = from_u.u * from_q.q - from_q.u * from_u.q;
+    fn moved_right(self, Transfer { per_u, per_q, offset }: Transfer<T>) -> Self {
+        let determinant = per_u.u * per_q.q - per_q.u * per_u.q;
         let mut moved = Self {
-            of_u: self.left_side(State { u: from_q.q, q: -from_u.q }),
-            of_q: self.left_side(State { u: -from_q.u, q: from_u.u }),
+            of_u: self.left_side(State { u: per_q.q, q: -per_u.q }),
+            of_q: self.left_side(State { u: -per_q.u, q: per_u.u }),
             value: determinant * self.value,
         };
-        moved.value = moved.value + moved.left_side(from_f);
+        moved.value = moved.value + moved.left_side(offset);
         moved.normalized()
     }
 

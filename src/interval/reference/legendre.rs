@@ -1,8 +1,8 @@
 //! Polynomials on one cell as sums of Legendre polynomials, in double-double.
 //!
-//! On the reference cell [0, 1], a polynomial is `Σ c_k P_k(2 xi - 1)`. The P_k are orthogonal, so the coefficients give
-//! the L2 norm directly. Those of a smooth function decay quickly, so the last ones tell what the polynomial leaves out.
-//! From the values f_q at n Gauss points with the weights w_q, the first n coefficients are
+//! On the reference cell [0, 1], a polynomial is `Σ c_k P_k(2 xi - 1)`. The P_k are orthogonal, so the coefficients
+//! give the L2 norm directly. Those of a smooth function decay quickly, so the last ones tell what the polynomial
+//! leaves out. From the values f_q at n Gauss points with the weights w_q, the first n coefficients are
 //!
 //! ```text
 //! c_k = (2 k + 1) Σ_q w_q P_k(2 xi_q - 1) f_q.

@@ -54,12 +54,12 @@ pub struct State<T> {
     pub q: T,
 }
 
-/// The affine map from the state (u₀, q₀) at the left end of a cell to `u₀ from_u + q₀ from_q + from_f` at its right end.
+/// The affine map from the state (u₀, q₀) at the left end of a cell to `u₀ per_u + q₀ per_q + offset` at its right end.
 #[derive(Clone, Copy)]
 pub struct Transfer<T> {
-    pub from_u: State<T>,
-    pub from_q: State<T>,
-    pub from_f: State<T>,
+    pub per_u: State<T>,
+    pub per_q: State<T>,
+    pub offset: State<T>,
 }
 
 /// One solution on a cell.
@@ -83,11 +83,7 @@ pub struct LocalSolutions<T: Scalar> {
 
 impl<T: Scalar> LocalSolutions<T> {
     pub fn transfer(&self) -> Transfer<T> {
-        Transfer {
-            from_u: self.from_u.at_right_end,
-            from_q: self.from_q.at_right_end,
-            from_f: self.from_f.at_right_end,
-        }
+        Transfer { per_u: self.from_u.at_right_end, per_q: self.from_q.at_right_end, offset: self.from_f.at_right_end }
     }
 
     /// One variable at the Gauss points, for the solution that has the state `start` at the left end.

@@ -15,8 +15,8 @@ use crate::support::machine::Machine;
 
 /// Two vertices that agree to this relative precision differ only by rounding.
 const SAME_VERTEX: f64 = 1e-30;
-/// The cells at each end of a long run that are always integrated over, since errors gather at ends and jumps. Two are
-/// wanted, and one more allows for a cell that barely overlaps.
+/// The cells at each end of a long run that are always integrated over, since errors gather at ends and jumps. The
+/// outermost of them may barely overlap.
 const OUTER_CELLS: usize = 3;
 /// The fewest cells that are sampled from the middle of a long run.
 const LEAST_SAMPLES: usize = 4;
@@ -133,7 +133,8 @@ impl Piecewise {
     /// The L2 distance of the `wanted` variables from those of another solution.
     ///
     /// Where one of our cells holds a long run of the other's cells, the error varies slowly along that run, or at
-    /// random. So about `samples` cells stand for all long runs together, and the cost does not grow with the other mesh.
+    /// random. So about `samples` cells stand for all long runs together, and the cost does not grow with the other
+    /// mesh.
     pub fn distance(
         &self,
         other: &dyn Cellwise,
@@ -235,7 +236,8 @@ struct Sample {
     weight: f64,
 }
 
-/// All cells of a short run. Of a long run, the outer cells, and one cell from each of `strata` equal parts between them.
+/// Chooses the cells to integrate over. A short run is taken whole. A long run is represented by its outer cells, and
+/// by one cell from each of `strata` equal parts between them.
 fn sample_cells(run: Range<usize>, strata: usize) -> Vec<Sample> {
     let alone = |cell: usize| Sample { cell, weight: 1.0 };
     if run.len().saturating_sub(2 * OUTER_CELLS) <= strata {

@@ -13,7 +13,8 @@ use crate::scalar::{LANES, Lanes, Scalar, each};
 use crate::support::control::Control;
 use crate::support::error::Result;
 
-/// The numbers that are held for each cell: the triplets, their sorted copy, the matrix, and its factors with their fill.
+/// The numbers that are held for each cell: the triplets, their sorted copy, the matrix, and its factors with their
+/// fill.
 pub fn numbers_per_cell(series: Series) -> usize {
     20 * (stride(series) + 1).pow(2) + 60 * stride(series)
 }

@@ -2,8 +2,8 @@
 //!
 //! A block is the matrix of one cell: s + 1 rows and columns, and the load as one more column. s is called the stride.
 //! This is a frontal method. Blocks arrive from left to right, and only the upper factor is kept. The front holds the
-//! s + 1 rows that are still to be eliminated, over the 2 s + 1 unknowns of two blocks and the load. For s = 2, with `a`
-//! from one block and `b` from the next, it is
+//! s + 1 rows that are still to be eliminated, over the 2 s + 1 unknowns of two blocks and the load. For s = 2, with
+//! `a` from one block and `b` from the next, it is
 //!
 //! ```text
 //! a  a  a    0  0 | a
@@ -256,7 +256,8 @@ impl<T: Scalar> Pivot<T> {
     }
 }
 
-/// Replaces the loads of one segment by its unknowns, from the last to the first: `x_k = load_k - Σ_(j > k) upper_kj x_j`.
+/// Replaces the loads of one segment by its unknowns, from the last to the first:
+/// `x_k = load_k - Σ_(j > k) upper_kj x_j`.
 #[inline(always)]
 fn substitute_back<T: Scalar>(stride: usize, upper: &[T], mut fill: &[(usize, T)], values: &mut [T]) {
     let blocks = upper.len() / upper_size(stride);

@@ -63,9 +63,9 @@ impl Plan {
                 let order: Vec<usize> = (1..last).chain([0, last]).collect();
                 Self { rows: order.clone(), columns: order, interior: last - 1, space_mask: 0 }
             }
-            // The balance rows eliminate the inner values of v, and the rows that define v eliminate all values of u but
-            // one. So the pivots come from the two first-order operators. Pivoting on the mass matrix would rebuild the
-            // second-order operator, and with it the N² growth of round-off that this method avoids.
+            // The balance rows eliminate the inner values of v, and the rows that define v eliminate all values of u
+            // but one. So the pivots come from the two first-order operators. Pivoting on the mass matrix would rebuild
+            // the second-order operator, and with it the N² growth of round-off that this method avoids.
             Method::Mixed => {
                 let v: Vec<usize> = (2..last).step_by(2).collect();
                 let u: Vec<usize> = v.iter().map(|v| v - 1).collect();

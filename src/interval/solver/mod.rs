@@ -1,7 +1,7 @@
 //! The linear solvers of a system on an interval, what memory they need, and where they do not apply.
 //!
-//! The [`direct`] and [`compensated`] solvers work on the cell matrices, and never form the whole matrix. The others are
-//! general solvers from [`crate::fem`], for which [`assembled`] builds it.
+//! The [`direct`] and [`compensated`] solvers work on the cell matrices, and never form the whole matrix. The others
+//! are general solvers from [`crate::fem`], for which [`assembled`] builds it.
 
 mod assembled;
 mod banded;
