@@ -69,6 +69,13 @@ impl SampleGrid {
         high_value(&mut (0..d.len()).map(|n| of_reaction(n).max(of_flow(n))))
     }
 
+    /// The Péclet number of a unit of length along an axis.
+    pub fn flow_number(&self, axis: usize) -> f64 {
+        let data = &self.samples.values;
+        let d = data.d_entry(axis, axis);
+        high_value(&mut (0..d.len()).map(|n| data.b[axis][n].size() / d[n].size()))
+    }
+
     /// The points per piece that it takes to follow the equation's waves and layers along either axis.
     pub fn wave_and_layer_points(&self, equation: &PlaneEquation) -> f64 {
         let along = |axis: usize| {

@@ -40,13 +40,12 @@ impl Roughness {
         self.irregularities.iter().any(|irregularity| irregularity.formula == Formula::D && irregularity.is_jump)
     }
 
-    /// One finding for the curves and one for the sections, since only the sections can be mended by breakpoints.
+    /// One finding for all points of an interval, since they have one remedy. On a rectangle, a line and a curve have
+    /// different remedies, so each irregularity is a finding of its own.
     pub fn findings(&self, reference: Reference) -> Vec<Finding> {
-        let (curves, sections): (Vec<_>, Vec<_>) =
-            self.irregularities.iter().cloned().partition(Irregularity::is_along_a_curve);
         let may_underestimate = reference == Reference::Finer;
-        let groups = [curves, sections].into_iter().filter(|group| !group.is_empty());
-        groups.map(|irregularities| Finding::Rough { irregularities, may_underestimate }).collect()
+        let groups = self.irregularities.chunk_by(|first, _| first.places[0].is_on_an_interval());
+        groups.map(|group| Finding::Rough { irregularities: group.to_vec(), may_underestimate }).collect()
     }
 
     /// Notes that a formula jumps or kinks at a place.

@@ -92,39 +92,38 @@ fn classify(model: &Model<'_>, datum: Datum, site: Site, strength: f64) -> Resul
         let message = format!("{name} is not finite at {}, and cannot be integrated there", site.place(model));
         return Err(model.error_in(datum, message));
     }
-
-    Ok(if !coordinates.iter().any(|&(axis, x)| holds(&axis.breakpoints, x)) {
-        Some(Pole::BetweenVertices)
-    } else if is_intended(model, datum, site, strength) {
-        None
-    } else if is_integrable {
-        Some(Pole::AtVertex)
-    } else {
-        Some(Pole::NotIntegrable)
-    })
-}
-
-/// Whether a pole at a breakpoint belongs to a sound problem: it comes from `exact`, or a condition cancels it.
-fn is_intended(model: &Model<'_>, datum: Datum, site: Site, strength: f64) -> bool {
-    // No mesh of a rectangle is graded towards a pole, so there even a sound pole of r or f can limit the order.
-    if model.dimension() > 1 && matches!(datum, Datum::R | Datum::F) {
-        return false;
+    if !coordinates.iter().any(|&(axis, x)| holds(&axis.breakpoints, x)) {
+        return Ok(Some(Pole::BetweenVertices));
     }
-    model.is_from_exact(datum) || site.boundary(model).is_some_and(|side| is_cancelled(model, datum, side, strength))
+
+    // A pole that comes from `exact`, or that a condition cancels, belongs to a sound problem.
+    let is_sound = model.is_from_exact(datum)
+        || site.boundary(model).is_some_and(|boundary| is_cancelled(model, datum, boundary, strength));
+    if is_sound {
+        // A rectangle has no adapted mesh to fall back on, so there the pole of r or f is named for the order it costs.
+        let is_named = model.dimension() > 1 && matches!(datum, Datum::R | Datum::F);
+        return Ok(is_named.then_some(Pole::AtVertex));
+    }
+    Ok(Some(if is_integrable { Pole::AtVertex } else { Pole::NotIntegrable }))
 }
 
 /// Whether the condition on a boundary cancels a pole of b or r there, as on the axis of a cylinder or a sphere.
 ///
-/// A zero slope cancels a simple pole of b. A zero value cancels a double pole of r, and the pole of b that goes with it.
+/// A zero slope cancels a simple pole of b. A zero value cancels a double pole of r. It also cancels the pole of b if
+/// another pole forces u to vanish: that of r, or that of d along the side, as in polar coordinates.
 fn is_cancelled(model: &Model<'_>, datum: Datum, boundary: &Boundary, strength: f64) -> bool {
-    let r = model.compile(&[model.formulas.r]);
+    let mut others = vec![model.compile(&[model.formulas.r])];
+    if model.dimension() > 1 {
+        let along = boundary.side.along();
+        others.push(model.compile(&[*model.formulas.d_entry(along, along)]));
+    }
     let cancels = |&BoundaryPoint { position, condition, .. }: &BoundaryPoint| {
         let is_homogeneous = condition.value == ComplexDd::ZERO;
         let slope_is_zero = is_homogeneous && condition.of_u == ComplexDd::ZERO;
         let u_is_zero = is_homogeneous && condition.of_derivative == ComplexDd::ZERO;
-        let r_has_a_pole = model.limit_at(&r, boundary.side, position).is_none();
+        let u_must_vanish = others.iter().any(|other| model.limit_at(other, boundary.side, position).is_none());
         match datum {
-            Datum::B => strength < 1.0 + STRENGTH_NOISE && (slope_is_zero || u_is_zero && r_has_a_pole),
+            Datum::B => strength < 1.0 + STRENGTH_NOISE && (slope_is_zero || u_is_zero && u_must_vanish),
             Datum::R => strength < 2.0 + STRENGTH_NOISE && u_is_zero,
             _ => false,
         }
@@ -140,12 +139,12 @@ enum Site {
 }
 
 impl Site {
+    /// The points come first, since the lines through a singular point count as singular too, and say less.
     fn all(model: &Model<'_>) -> Vec<Self> {
-        let mut sites = Vec::new();
+        let mut sites: Vec<Self> = model.singular_points.iter().copied().map(Self::PlanePoint).collect();
         for axis in 0..model.dimension() {
             sites.extend(model.axes[axis].singular.iter().map(|&at| Self::Section { axis, at }));
         }
-        sites.extend(model.singular_points.iter().copied().map(Self::PlanePoint));
         sites
     }
 
