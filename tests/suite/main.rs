@@ -11,6 +11,7 @@ mod limits;
 mod nonlinear;
 mod own_code;
 mod own_code_dashboard;
+mod parity;
 mod plane;
 mod prediction;
 mod promises;
