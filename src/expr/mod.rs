@@ -33,4 +33,4 @@ pub use limit::{LINE_LIMIT_ACCURACY, beside, limit, limit_on_line, limits};
 pub use nodes::{Id, MAX_NODES};
 pub use plane_features::PlaneFeatures;
 pub use program::{Program, Substitute};
-pub use separated::{PartTable, Separated};
+pub use separated::{AxisPart, PartTable, Separated};

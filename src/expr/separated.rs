@@ -18,8 +18,16 @@ pub struct Separated {
     parts: [Program; 2],
     /// The program of the rest of the formulas, which takes those parts as its inputs.
     pub joint: Program,
-    /// For each input of `joint`, its axis and its index among the parts of that axis.
-    pub inputs: Vec<[usize; 2]>,
+    /// The part that each input of `joint` stands for.
+    pub inputs: Vec<AxisPart>,
+}
+
+/// A part of the formulas that varies along one axis alone.
+#[derive(Clone, Copy, Debug)]
+pub struct AxisPart {
+    pub axis: usize,
+    /// The index among the parts of that axis.
+    pub part: usize,
 }
 
 /// The values of the parts of one axis, as `[part][point]`.
@@ -51,7 +59,7 @@ impl Separated {
                 && let Dependence::OneAxis(axis) = dependences[id.index()]
             {
                 input_nodes.push(id);
-                inputs.push([axis, parts[axis].len()]);
+                inputs.push(AxisPart { axis, part: parts[axis].len() });
                 parts[axis].push(id.into());
             }
         }
@@ -66,7 +74,7 @@ impl Separated {
     /// The value of every formula at one point, in double-double.
     pub fn at(&self, point: [Dd; 2]) -> Vec<ComplexDd> {
         let values = [0, 1].map(|axis| self.parts[axis].at(point[axis]));
-        self.joint.of_inputs(self.inputs.iter().map(|&[axis, part]| values[axis][part].re).collect())
+        self.joint.of_inputs(self.inputs.iter().map(|&AxisPart { axis, part }| values[axis][part].re).collect())
     }
 
     /// The parts of one axis at these coordinates. They are few, so they are computed in double-double and rounded once.
@@ -87,7 +95,7 @@ impl Separated {
         for first in (0..count).step_by(LANES) {
             control.check()?;
             evaluator.run_with(1, |input, _| -> RealLanes<T> {
-                let [axis, part] = self.inputs[input];
+                let AxisPart { axis, part } = self.inputs[input];
                 each!(T::Real, |l| {
                     // A short batch is filled up with the last point.
                     let point = (first + l).min(count - 1);

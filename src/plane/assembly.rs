@@ -13,7 +13,7 @@ use super::element::{Element, Space};
 use super::form::{Operand, WeakTerm};
 use super::mesh::{CellBatch, GridLines};
 use super::system::{FluxConstraint, System};
-use crate::expr::{Evaluator, PartTable, Separated};
+use crate::expr::{AxisPart, Evaluator, PartTable, Separated};
 use crate::fem::rounded;
 use crate::scalar::{
     Dd, Lanes, Real, RealLanes, Ring, Scalar, clear, combine, each, keep_loop_scalar, real, vectorized,
@@ -168,7 +168,7 @@ impl<'a, T: Scalar> CellAssembler<'a, T> {
                 }
 
                 for input in 0..sources.len() {
-                    let [axis, part] = sources[input];
+                    let AxisPart { axis, part } = sources[input];
                     let table = &tables.parts[axis][part];
                     for q in 0..n {
                         inputs[input * n + q] = each!(T::Real, |l| table[batch.cells[l][axis] * n + q]);
@@ -180,7 +180,7 @@ impl<'a, T: Scalar> CellAssembler<'a, T> {
                     n * n,
                     #[inline(always)]
                     |input, point| {
-                        let [axis, _] = sources[input];
+                        let axis = sources[input].axis;
                         // The divisions are of small numbers, and quicker in 32 bits.
                         let q = if axis == 0 { point as u32 / n as u32 } else { point as u32 % n as u32 };
                         inputs[input * n + q as usize]

@@ -11,7 +11,7 @@ use std::ops::Range;
 use super::element::MIXED_U_SPACE;
 use super::mesh::{GridLines, entry};
 use super::solution::Solution;
-use crate::expr::{Evaluator, PartTable, Separated};
+use crate::expr::{AxisPart, Evaluator, PartTable, Separated};
 use crate::fem::{Basis, on_differences, rounded};
 use crate::scalar::{Dd, LANES, Lanes, Real, RealLanes, Ring, Scalar, copy, each, keep_loop_scalar, vectorized};
 use crate::support::error::Result;
@@ -312,8 +312,8 @@ impl<'a, T: Scalar> Sampler<'a, T> {
                     batches,
                     #[inline(always)]
                     |input, batch| match formulas.formulas.inputs[input] {
-                        [0, part] => Lanes::splat(formulas.parts_in_x[part][point]),
-                        [_, part] => parts_in_y[part * batches + batch],
+                        AxisPart { axis: 0, part } => Lanes::splat(formulas.parts_in_x[part][point]),
+                        AxisPart { part, .. } => parts_in_y[part * batches + batch],
                     },
                 );
                 if tables.is_mixed {
