@@ -1,4 +1,4 @@
-//! Integrates a weak form over a batch of cells, one cell in each lane.
+//! Integrates a weak form over a batch of cells, one cell in each lane of a SIMD vector.
 //!
 //! The basis and the quadrature rule are tensor products, so every sum over a cell's points is done one axis at a time
 //! (sum factorisation). For a term with the coefficient c, the test function `φ_a(x) ψ_b(y)` and the trial function
@@ -6,8 +6,11 @@
 //!
 //! `h_x^(1-m) h_y^(1-n) Σ_p [w_p φ_a φ_i](x_p) Σ_q [w_q ψ_b ψ_j](y_q) c(x_p, y_q)`,
 //!
-//! where the functions carry the term's derivatives: m in all by x, and n by y. The brackets are the same for every
-//! cell, and are tabulated once.
+//! where x_p and y_q are Gauss points with the weights w, and h_x and h_y are the cell's widths. The functions carry
+//! the term's derivatives: m in all by x, and n by y. The brackets are the same for every cell, and are tabulated once.
+//!
+//! `keep_loop_scalar()` emits no instruction. It stops the compiler from vectorising a loop whose body is SIMD code
+//! already, which would take slow gathers.
 
 use super::element::{Element, Space};
 use super::form::{Operand, WeakTerm};
@@ -27,7 +30,7 @@ pub struct Tabulation<'a, T: Scalar> {
     formulas: &'a Separated,
     /// The parts of the formulas that depend on x alone, and those that depend on y alone.
     parts: [PartTable<T::Real>; 2],
-    /// `[axis][cell]`.
+    /// The widths of the cells: `[axis][cell]`.
     widths: [Vec<Width<T::Real>>; 2],
     /// The tables of each term of the weak form: `[term][axis]`.
     terms: Vec<[TermTables<T::Real>; 2]>,
@@ -47,7 +50,7 @@ struct TermTables<R> {
     trial: Vec<R>,
     /// The test functions times the weights: `[function][point]`.
     test: Vec<R>,
-    /// The products of the two: `[test function][trial function][point]`.
+    /// The products of the weighted test functions and the trial functions: `[test function][trial function][point]`.
     products: Vec<R>,
 }
 
@@ -130,7 +133,8 @@ pub struct CellAssembler<'a, T: Scalar> {
     evaluator: Evaluator<'a, T>,
     /// The parts of the formulas in the current cells: `[input of the evaluator][point along its axis]`.
     inputs: Vec<RealLanes<T>>,
-    /// `h^(1-m)` for the current cells, which scales an integral with m derivatives along an axis: `[axis][m]`.
+    /// `h^(1-m)` for the current cells, which scales an integral with m derivatives along an axis: `[axis][m]`. For m =
+    /// 0, 1 and 2, the powers are h, 1 and 1/h.
     width_powers: [[RealLanes<T>; 3]; 2],
     contraction: Contraction<T>,
     /// Room for the integrand of one term at the quadrature points.
@@ -157,7 +161,7 @@ impl<'a, T: Scalar> CellAssembler<'a, T> {
     pub fn enter(&mut self, batch: &CellBatch) {
         let Self { tables, evaluator, inputs, width_powers, .. } = self;
         let n = tables.points();
-        let sources = &tables.formulas.inputs;
+        let input_parts = &tables.formulas.inputs;
         vectorized::<T, _>(
             #[inline(always)]
             || {
@@ -167,8 +171,8 @@ impl<'a, T: Scalar> CellAssembler<'a, T> {
                     width_powers[axis][2] = each!(T::Real, |l| widths[batch.cells[l][axis]].inverse);
                 }
 
-                for input in 0..sources.len() {
-                    let AxisPart { axis, part } = sources[input];
+                for input in 0..input_parts.len() {
+                    let AxisPart { axis, part } = input_parts[input];
                     let table = &tables.parts[axis][part];
                     for q in 0..n {
                         inputs[input * n + q] = each!(T::Real, |l| table[batch.cells[l][axis] * n + q]);
@@ -180,7 +184,7 @@ impl<'a, T: Scalar> CellAssembler<'a, T> {
                     n * n,
                     #[inline(always)]
                     |input, point| {
-                        let axis = sources[input].axis;
+                        let axis = input_parts[input].axis;
                         // The divisions are of small numbers, and quicker in 32 bits.
                         let q = if axis == 0 { point as u32 / n as u32 } else { point as u32 % n as u32 };
                         inputs[input * n + q as usize]
@@ -203,7 +207,8 @@ impl<'a, T: Scalar> CellAssembler<'a, T> {
         self.width_powers[axis][0]
     }
 
-    /// Fills [`matrix`](Self::matrix) for the current cells, with the principal terms times `principal_factor`.
+    /// Fills [`matrix`](Self::matrix) for the current cells, with the principal terms (those in -d or d⁻¹) times
+    /// `principal_factor`.
     pub fn assemble(&mut self, batch: &CellBatch, principal_factor: f64) {
         let tables = self.tables;
         let system = tables.system;
@@ -227,6 +232,7 @@ impl<'a, T: Scalar> CellAssembler<'a, T> {
                     add_block::<T>(integrals, scale, &spaces[test.space], &spaces[trial.space], &mut self.matrix, size);
                 }
 
+                // The mixed method couples the flux across each edge to the Lagrange multipliers on that edge.
                 for &FluxConstraint { flux, multiplier, entry, axis } in &system.constraints {
                     let entry = T::Lanes::splat(T::round(entry.into())).times(self.width(axis));
                     self.matrix[flux * size + multiplier] = entry;
@@ -258,8 +264,8 @@ impl<'a, T: Scalar> CellAssembler<'a, T> {
         );
     }
 
-    /// Subtracts the rounded cell matrices times `values` from `loads`. That gives the residual of the very system
-    /// that the solver factorises.
+    /// Subtracts the rounded cell matrices times `values` from `loads`. The difference is the residual of the very
+    /// system that the solver factorises.
     pub fn subtract_products(&mut self, batch: &CellBatch, values: &[T::Lanes], loads: &mut [T::Lanes]) {
         self.assemble(batch, 1.0);
         let matrix = &self.matrix;
@@ -369,8 +375,8 @@ struct Contraction<T: Scalar> {
 }
 
 impl<T: Scalar> Contraction<T> {
-    /// Returns `result[a][b] = Σ_i down_columns[b][i] Σ_j along_rows[a][j] grid[i][j]`, for a grid with rows of this
-    /// width. Note that the axes change places: the grid's last index becomes the result's first.
+    /// Returns `result[a][b] = Σ_i down_columns[b][i] Σ_j along_rows[a][j] grid[i][j]`, for a grid with `width` numbers
+    /// in a row. Note that the axes change places: the grid's last index becomes the result's first.
     #[inline(always)]
     fn apply(
         &mut self,

@@ -2,24 +2,34 @@
 //!
 //! A condition is `α u + β flux = g`, where the flux is `n·d grad u`. Below, ⟨·,·⟩ integrates over an edge.
 //!
+//! The standard weak form is `-(d grad u, grad v) + ⟨flux, v⟩ + … = (f, v)`. Putting `flux = (g - α u)/β` into it gives
+//! the minus signs in the table.
+//!
+//! The mixed method has the unknown σ = d grad u, with the test function τ. On each edge it has Lagrange multipliers λ,
+//! which stand for u there, with the test function μ. Its first equation is `(d⁻¹σ, τ) + (u, div τ) - ⟨λ, τ·n⟩ = 0`,
+//! where a Robin condition puts `(g - β σ·n)/α` for λ. A given flux is imposed by `-⟨σ·n, μ⟩ = -⟨g/β, μ⟩`.
+//!
 //! | Given | Standard | Mixed |
 //! |---|---|---|
 //! | u | the nodes are fixed at g/α | the multipliers are fixed at the projection of g/α |
-//! | the flux | the load `-⟨g/β, v⟩` | the same load on the multipliers, which projects the flux |
-//! | Robin | that load, and the term `-⟨α/β u, v⟩` | as for u, and the term `⟨β/α σ·n, τ·n⟩` |
+//! | the flux | the load `-⟨g/β, v⟩` | the load `-⟨g/β, μ⟩`, which projects the flux |
+//! | Robin | the load `-⟨g/β, v⟩`, and the term `-⟨α/β u, v⟩` | as for u, and the term `⟨β/α σ·n, τ·n⟩` |
 
 use std::collections::BTreeMap;
 
 use super::element::Element;
 use super::mesh::{DofMap, GridLines};
 use crate::expr::{Program, limit};
-use crate::problem::plane::{Edge, PlaneEquation, Side};
+use crate::problem::plane::{Edge as ConditionKind, PlaneEquation, Side};
 use crate::scalar::{ComplexDd, Dd, Ring, Scalar};
 use crate::support::control::Control;
 use crate::support::error::Result;
 
-/// If u has no finite limit at a node, as `ln x` has none at 0, it is taken this fraction of the edge further in.
+/// If u has no finite limit at a node, as `ln x` has none at 0, u is evaluated a little inside the edge instead. This
+/// is the distance from the node, as a fraction of the edge's length.
 const POLE_CUT_OFF: f64 = 1e-24;
+/// The middle of the reference edge [0, 1], on which an element gives its nodes.
+const REFERENCE_MIDPOINT: f64 = 0.5;
 
 /// The contributions of all four sides to the system of one mesh.
 #[derive(Debug, Default)]
@@ -62,7 +72,8 @@ impl ConditionProgram {
         Condition { of_u: outputs[0], of_flux: outputs[1], value: outputs[2] }
     }
 
-    /// The limit of the given u at a node. `inwards` is the length of its edge, signed to point from the node into it.
+    /// The limit of the given u at a node. `inwards` is the length of the node's edge, with the sign that points from
+    /// the node into the edge.
     fn limit_of_u(&self, node: Dd, inwards: f64) -> ComplexDd {
         let given_u = |x: Dd| self.at(x).given_u();
         limit(&given_u, node, inwards).unwrap_or_else(|| given_u(node + Dd::product(POLE_CUT_OFF, inwards)))
@@ -79,8 +90,8 @@ impl ConditionProgram {
 /// One edge of the mesh on a side of the rectangle.
 struct OuterEdge {
     element: &'static Element,
-    /// What the condition gives on this edge.
-    kind: Edge,
+    /// Whether the condition on this edge gives u, gives the flux, or is a Robin condition.
+    kind: ConditionKind,
     /// The coordinate along the side at which the edge starts.
     start: Dd,
     length: Dd,
@@ -110,7 +121,7 @@ impl OuterEdge {
 
     /// Whether the condition is imposed at the nodes. Otherwise it is integrated over the edge.
     fn is_interpolated(&self) -> bool {
-        self.kind == Edge::Value && !self.element.is_mixed()
+        self.kind == ConditionKind::Value && !self.element.is_mixed()
     }
 
     /// The values of a function at the quadrature points of this edge, times their weights.
@@ -140,9 +151,9 @@ impl OuterEdge {
         matrix
     }
 
-    /// The matrix of the Robin term, or an empty one if the condition is of another kind.
+    /// The matrix of the Robin term, or an empty matrix if the condition is of another kind.
     fn robin_matrix(&self, at_points: &[Condition]) -> Vec<ComplexDd> {
-        if self.kind != Edge::Robin {
+        if self.kind != ConditionKind::Robin {
             Vec::new()
         } else if self.element.is_mixed() {
             self.mass_matrix(1.0, at_points, |condition| condition.of_flux.over(condition.of_u))
@@ -166,7 +177,8 @@ impl BoundaryTerms {
         let nodes = &dof_map.element.edge_nodes;
         let points = &dof_map.element.rule.points;
 
-        // The condition is evaluated along the whole side at once, but only at the kinds of point that are needed.
+        // The condition is evaluated along the whole side at once, at the nodes or the quadrature points as its edges
+        // need.
         let program = ConditionProgram::new(equation, side);
         let sample = |reference_points: &[Dd]| {
             program.sample(&dof_map.grid_lines[side.along()].points(reference_points), control)
@@ -194,7 +206,7 @@ impl BoundaryTerms {
             // At a breakpoint, the formulas may be those of the next piece, which need not give u. And a formula may
             // be undefined at a node, as `x ln x` is at 0.
             if at_nodes[n].of_flux != ComplexDd::ZERO || !u.size().is_finite() {
-                let inwards = edge.length.hi.copysign(0.5 - node.hi);
+                let inwards = edge.length.hi.copysign(REFERENCE_MIDPOINT - node.hi);
                 u = program.limit_of_u(edge.start + edge.length * node, inwards);
             }
             self.fix(edge.indices[n], u);
@@ -203,7 +215,8 @@ impl BoundaryTerms {
 
     /// Fixes the multipliers of an edge at a projection, or adds the edge's loads.
     fn integrate(&mut self, edge: &OuterEdge, at_points: &[Condition]) {
-        if edge.element.is_mixed() && edge.kind != Edge::Flux {
+        if edge.element.is_mixed() && edge.kind != ConditionKind::Flux {
+            // The multipliers have Gauss nodes, so their mass matrix is diagonal, and the L2 projection is a division.
             let moments = edge.moments(at_points, |condition| condition.given_u());
             for (i, &index) in edge.indices.iter().enumerate() {
                 self.fix(index, moments[i] / (edge.element.edge_integral(i) * edge.length));

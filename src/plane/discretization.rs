@@ -1,4 +1,5 @@
-//! One series on one problem on a rectangle: its meshes, their factors, and what theory expects of its errors.
+//! One series (a method and a degree) on one problem on a rectangle: its meshes, their factorisations, and what theory
+//! expects of its errors.
 
 use std::sync::Arc;
 
@@ -7,7 +8,7 @@ use super::mesh::GridLines;
 use super::prepared::Factorization;
 use super::reference::ExactSolution;
 use super::sampler::components;
-use super::solver::STEPS;
+use super::solver::PROGRESS_STEPS_PER_CELL;
 use super::survey::Survey;
 use crate::analysis::Theory;
 use crate::fem::Series;
@@ -16,12 +17,14 @@ use crate::problem::{Method, Precision, Reference, Solver, Variable};
 use crate::source::{Mesh, Setup};
 use crate::support::error::Result;
 
-/// The round-off of the solve in higher precision, as a share of the working precision's.
+/// The round-off of the solve in higher precision, as a fraction of the round-off in the working precision.
 const SPLIT_NOISE: f64 = 1e-9;
 
+/// What it takes to solve and measure any mesh of one series.
 #[derive(Clone, Debug)]
 pub struct Discretization {
     pub setup: Setup,
+    /// What was found by examining the problem, before any mesh was solved.
     pub survey: Arc<Survey>,
 }
 
@@ -46,11 +49,13 @@ impl Discretization {
         self.survey.exact.as_ref().filter(|_| self.setup.reference == Reference::Exact)
     }
 
+    /// What theory expects of the errors of u or of one of its derivatives.
     pub fn theory_of(&self, derivative: Variable) -> Theory {
         let Setup { series, options, .. } = &self.setup;
         let equation = self.equation();
         let usual = self.setup.theory(derivative);
 
+        // Round-off grows as h to the power of minus `growth`.
         // A compensated solve leaves only the rounding of the coefficients, which each derivative multiplies by 1/h.
         // The mixed method has the flux among its coefficients, so it differentiates nothing.
         let growth = match (options.solver, series.method) {
@@ -70,7 +75,7 @@ impl Discretization {
 
     /// Assembles, factors and solves a mesh. `detail` is added to the line that shows the progress.
     pub fn factorize(&self, mesh: Mesh, precision: Precision, detail: &str) -> Result<Factorization<'_>> {
-        self.setup.announce(mesh, detail, STEPS * self.setup.cells(mesh));
+        self.setup.announce(mesh, detail, PROGRESS_STEPS_PER_CELL * self.setup.cells(mesh));
         let divided = |lines: &Vec<_>| GridLines::divided(lines, mesh.divisions() as usize);
         let grid_lines = self.equation().lines.each_ref().map(divided);
         self.survey.prepared.factorize(self.setup.series, grid_lines, precision, &self.setup.machine)

@@ -1,11 +1,12 @@
 //! The element on a rectangular cell: its spaces, and which of its unknowns it shares with its neighbours.
 //!
-//! The standard element is Q_p, with Gauss-Lobatto nodes along both axes.
+//! Q_{m,n} is the space of polynomials of degree m in x and n in y, and Q_p is Q_{p,p}. The standard element is Q_p,
+//! with Gauss-Lobatto nodes along both axes.
 //!
 //! The mixed element is that of Raviart and Thomas: σ_x in Q_{p,p-1}, σ_y in Q_{p-1,p} and u in Q_{p-1}. It is
-//! hybridised. Each cell keeps its flux σ and its u to itself, and shares only p Lagrange multipliers on each edge,
-//! which stand for u there and make the normal flux continuous. The solution is unchanged by that, and the solver sees
-//! the same kind of system as for the standard method.
+//! hybridised. Each cell keeps its flux σ = d grad u and its u to itself, and shares only p Lagrange multipliers on
+//! each edge, which stand for u there and make the normal flux continuous. Hybridising does not change the solution,
+//! and the solver sees the same kind of system as for the standard method.
 
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -18,6 +19,11 @@ use crate::scalar::{Dd, Ring};
 /// The highest degree of an element. The reference solution goes a little higher than a study may.
 const MAX_REFERENCE_DEGREE: usize = MAX_PLANE_DEGREE + 2;
 
+/// A cell has this many more Gauss points along each axis than the degree.
+const EXTRA_QUADRATURE_POINTS: usize = 2;
+
+/// The index of the space of u in a standard element, which has no other space.
+pub const STANDARD_U_SPACE: usize = 0;
 /// The index of the space of u in a mixed element. It follows the spaces of σ_x and σ_y, whose indices are their axes.
 pub const MIXED_U_SPACE: usize = 2;
 
@@ -34,6 +40,7 @@ pub struct Space {
 
 impl Space {
     fn new(nodes: [&[Dd]; 2], rule: &Rule, first: usize) -> Self {
+        // Each basis numbers its own functions from 0 in steps of 1. `Self::unknown` places them in the cell.
         let bases = nodes.map(|nodes| Basis::new(nodes.to_vec(), 0, 1));
         let shapes = bases.each_ref().map(|basis| rule.points.iter().map(|&x| basis.at(x)).collect());
         Self { bases, shapes, first }
@@ -59,6 +66,7 @@ impl Space {
 
     /// The unknowns whose nodes lie on a side of the cell.
     fn unknowns_on_side(&self, side: Side) -> Vec<usize> {
+        // The index across the side is the first at the lower end of the axis, and the last at the upper end.
         let across = side.end * (self.bases[side.axis].len() - 1);
         (0..self.bases[side.along()].len()).map(|along| self.unknown(side.pair(across, along))).collect()
     }
@@ -69,12 +77,12 @@ impl Space {
 pub struct DofLocation {
     /// The vertex that holds the unknown, from `[0, 0]` at the cell's lower left to `[1, 1]` at its upper right.
     pub corner: [usize; 2],
-    /// The slot of that vertex.
+    /// The position of the unknown among those that the vertex holds.
     pub slot: usize,
 }
 
-/// The reference element of a series. The unknowns of a cell are those of each space in turn, and then the
-/// multipliers of each side in turn.
+/// The reference element of a series, that is of one method and degree. The unknowns of a cell are those of each space
+/// in turn, and then the multipliers of each side in turn.
 #[derive(Debug)]
 pub struct Element {
     pub series: Series,
@@ -86,9 +94,10 @@ pub struct Element {
     pub locations: Vec<DofLocation>,
     /// The number of unknowns that each vertex of the mesh holds.
     pub slots_per_vertex: usize,
-    /// The solver names the unknowns on edges by points of an integer lattice. A cell is this many steps of it wide.
+    /// The solver names the unknowns on edges by points of an integer lattice. This is the width of a cell in steps of
+    /// that lattice.
     pub lattice_steps: usize,
-    /// The nodes of the basis that stands for u along an edge.
+    /// The nodes of the basis that stands for u along the reference edge [0, 1].
     pub edge_nodes: Vec<Dd>,
 }
 
@@ -98,7 +107,7 @@ impl Element {
         static ALL: [[OnceLock<Element>; MAX_REFERENCE_DEGREE]; 2] = [const { [const { OnceLock::new() }; _] }; 2];
         ALL[series.method as usize][series.degree - 1].get_or_init(|| {
             let series = series.in_dimension(2);
-            let rule = Rule::gauss(series.degree + 2);
+            let rule = Rule::gauss(series.degree + EXTRA_QUADRATURE_POINTS);
             match series.method {
                 Method::Standard => Self::standard(series, rule),
                 Method::Mixed => Self::mixed(series, rule),
@@ -111,7 +120,7 @@ impl Element {
         let lobatto = lobatto_points(p);
         let spaces = vec![Space::new([&lobatto, &lobatto], &rule, 0)];
 
-        // Node p along an axis is node 0 of the next cell.
+        // Node p along an axis is node 0 of the next cell. So a vertex holds p by p nodes, with y running fastest.
         let mut locations = Vec::new();
         for b in 0..=p {
             for a in 0..=p {
@@ -201,17 +210,18 @@ impl Element {
         if !self.is_mixed() {
             return Some(self.u().unknown(point));
         }
+        // The p multipliers of a side lie at the steps 1 to p along it.
         let steps = self.lattice_steps;
-        let holds_point =
+        let contains_point =
             |side: &Side| point[side.axis] == side.end * steps && (1..steps).contains(&point[side.along()]);
-        let side = Side::ALL.into_iter().find(holds_point)?;
+        let side = Side::ALL.into_iter().find(contains_point)?;
         Some(self.multipliers(side).start + point[side.along()] - 1)
     }
 
     /// The number of unknowns of a mesh with these numbers of cells, as if the method were not hybridised.
     ///
-    /// With m and n for p times those numbers, it is `(m + 1)(n + 1)` for the standard method, and `3mn + m + n` for
-    /// the mixed one.
+    /// With m and n for p times the cells along x and y, the number is `(m + 1)(n + 1)` for the standard method, and
+    /// `3mn + m + n` for the mixed one.
     pub fn unknowns_on(&self, cells: [u64; 2]) -> u64 {
         let [m, n] = cells.map(|cells| cells.saturating_mul(self.series.degree as u64));
         let in_cells = m.saturating_mul(n).saturating_mul(self.spaces.len() as u64);

@@ -1,12 +1,13 @@
 //! The errors of a solution on a rectangle: against the finer mesh, against `exact`, or against the reference solution.
 //!
-//! A ladder integrates its errors at the quadrature points of the mesh itself, which is quick. Those few points can
-//! miss a layer or a singularity of `exact`. True errors are therefore integrated on grid lines that follow every
-//! feature, unless the mesh already does.
+//! A ladder, which is a sequence of ever finer meshes, integrates its errors at the quadrature points of the mesh
+//! itself, which is quick. Those few points can miss a layer or a singularity of `exact`. True errors are therefore
+//! integrated on grid lines that follow every layer, kink and singularity of the formulas, unless the mesh already
+//! resolves them.
 
 use super::discretization::Discretization;
 use super::norms::{AxisRule, Difference};
-use super::prepared::own_rules;
+use super::prepared::error_rules;
 use super::reference::ExactSolution;
 use super::sampler::Field;
 use super::solution::Solution;
@@ -14,8 +15,8 @@ use crate::problem::{MeasuredVariable, Reference, VariableMap};
 use crate::source::{Comparison, Effort, Mesh, TrueError, TrueErrors};
 use crate::support::error::Result;
 
-/// An error below this many times the noise of evaluating it is evaluated again in double-double.
-const NOISE_LEAD: f64 = 30.0;
+/// An error is evaluated again in double-double unless it exceeds the rounding noise of its evaluation by this factor.
+const NOISE_MARGIN: f64 = 30.0;
 
 /// The arithmetic in which an error is evaluated.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,25 +37,28 @@ pub fn distance(
         let comparison = compare(discretization, solution, Effort::Thorough)?;
         return Ok(discretization.setup.errors_or_nan(&comparison.errors));
     }
-    let rules = own_rules(&finer.unwrap_or(solution).dof_map);
+    let rules = error_rules(&finer.unwrap_or(solution).dof_map);
     integrate(discretization, solution, finer, &rules, arithmetic)
 }
 
-/// The round-off in a ladder's error, given each solution minus its wide solution.
+/// The round-off in a ladder's error, given for each mesh the solution minus the solution in double-double.
 pub fn round_off(
     discretization: &Discretization,
     own: &Solution,
     finer: Option<&Solution>,
 ) -> Result<VariableMap<f64>> {
-    let difference = Difference { other: finer.map(Field::Solution), is_wide: false, ..alone(discretization, own) };
-    let rules = own_rules(&finer.unwrap_or(own).dof_map);
+    let difference =
+        Difference { other: finer.map(Field::Solution), is_wide: false, ..solution_alone(discretization, own) };
+    let rules = error_rules(&finer.unwrap_or(own).dof_map);
     Ok(difference.norms(&rules)?.norms.into())
 }
 
+/// The true errors against the reference solution, or the reason why none could be confirmed.
 pub fn against_reference(discretization: &Discretization, solution: &Solution, effort: Effort) -> Result<TrueErrors> {
     TrueErrors::unless_unconfirmed(compare(discretization, solution, effort).map(|comparison| comparison.errors))
 }
 
+/// The true errors against the exact solution. A variable whose error is not finite has no entry.
 pub fn against_exact(
     discretization: &Discretization,
     exact: &ExactSolution,
@@ -62,7 +66,7 @@ pub fn against_exact(
     solution: &Solution,
 ) -> Result<TrueErrors> {
     let is_smooth = discretization.survey.is_smooth_on(mesh);
-    let rules = if is_smooth { own_rules(&solution.dof_map) } else { exact.rules(solution) };
+    let rules = if is_smooth { error_rules(&solution.dof_map) } else { exact.rules(solution) };
     let errors = integrate(discretization, solution, None, &rules, Arithmetic::AsNeeded)?;
     let norms = exact.norms(&discretization.setup.machine)?;
 
@@ -81,7 +85,7 @@ pub fn compare(discretization: &Discretization, solution: &Solution, effort: Eff
 }
 
 /// A solution with nothing subtracted, and with no higher derivatives than the chosen variables need.
-fn alone<'a>(discretization: &'a Discretization, solution: &'a Solution) -> Difference<'a> {
+fn solution_alone<'a>(discretization: &'a Discretization, solution: &'a Solution) -> Difference<'a> {
     let setup = &discretization.setup;
     let all = discretization.survey.prepared.difference(Field::Solution(solution), &setup.machine);
     let highest_chosen = setup.options.variables.iter().max().map_or(0, |&variable| variable as usize);
@@ -97,24 +101,26 @@ fn integrate(
     arithmetic: Arithmetic,
 ) -> Result<VariableMap<f64>> {
     let Discretization { setup, survey } = discretization;
-    let mut difference = alone(discretization, solution);
+    let mut difference = solution_alone(discretization, solution);
     if let Some(finer) = finer {
-        difference = difference.less(alone(discretization, finer));
+        difference = difference.less(solution_alone(discretization, finer));
     } else if let Some(exact) = discretization.exact() {
         difference = difference.less(exact.difference(&setup.machine));
     }
     let norms = |difference: Difference<'_>| -> Result<VariableMap<f64>> {
+        // In a pure Neumann problem, u is fixed only up to a constant, which is no part of the error.
         let floats = survey.prepared.floats;
         let integrals = if floats { difference.norms_up_to_a_constant(rules)? } else { difference.norms(rules)? };
         Ok(integrals.norms.into())
     };
+    // The noise is one rounding of the variable, plus the error of evaluating `exact` unless `finer` takes its place.
     let is_noisy = |(variable, error): (MeasuredVariable, f64)| {
         let derivative = variable.highest_derivative;
         let mut noise = f64::EPSILON * setup.magnitude(difference.size, derivative);
         if finer.is_none() {
             noise += survey.noise[derivative] * discretization.equation().area().sqrt();
         }
-        error < NOISE_LEAD * noise
+        error < NOISE_MARGIN * noise
     };
 
     if arithmetic == Arithmetic::AsNeeded {

@@ -1,8 +1,8 @@
-//! Solves the meshes of one series on a rectangle, for the driver in `source`.
+//! Solves the meshes of one series (a method and a degree) on a rectangle, for the driver in `source/driver.rs`.
 //!
-//! A mesh is factored once, in the working precision. The compensated solver and the solve in higher precision both
-//! refine the solution with those factors, against a residual in double-double. Every solution is stored in
-//! double-double, whatever its precision, so nothing here is generic.
+//! A mesh is factored once, in the working precision. The compensated solver and the *wide* solve, which is the solve
+//! in higher precision, both refine the solution with those factors, against a residual in double-double. Every
+//! solution is stored in double-double, whatever its precision, so nothing here is generic.
 
 use std::time::Instant;
 
@@ -19,12 +19,13 @@ use crate::source::{
 };
 use crate::support::error::Result;
 
-/// The compensated solver refines until the solution is good to this share of one rounding.
+/// The compensated solver refines until the solution has a relative error of this many machine epsilons.
 const COMPENSATED_ROUNDINGS: f64 = 0.01;
-/// The solve in higher precision refines until the solution is good to this share of its size.
+/// The solve in higher precision refines until the solution has this relative error.
 const WIDE_ACCURACY: f64 = 1e-29;
-/// Past this many DoFs, a spot check of smooth data would cost as much as the row that it checks, and say nothing new.
-const SPOT_CHECKED_DOFS: u64 = 300_000;
+/// A spot check compares a mesh's measured errors with rough true errors. Past this many DoFs and with smooth data, it
+/// would cost as much as solving and measuring the mesh, and say nothing new.
+const MAX_SPOT_CHECK_DOFS: u64 = 300_000;
 
 /// The solution without round-off, if refining with these factors converges.
 fn wide_solution(factorization: &Factorization<'_>) -> Result<Option<Solution>> {
@@ -104,7 +105,7 @@ impl MeshSolver for Discretization {
 
     fn needs_spot_check(&self, mesh: Mesh) -> bool {
         let quadrature_suffices = self.exact().is_some() && self.survey.is_smooth_on(mesh);
-        let is_too_costly = self.setup.dofs(mesh) > SPOT_CHECKED_DOFS && self.setup.rough_data.is_none();
+        let is_too_costly = self.setup.dofs(mesh) > MAX_SPOT_CHECK_DOFS && self.setup.rough_data.is_none();
         !quadrature_suffices && !is_too_costly
     }
 

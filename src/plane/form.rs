@@ -4,10 +4,10 @@
 //!
 //! Mixed, with σ = d grad u: `(d⁻¹σ, τ) + (u, div τ) = 0` and `(div σ + b·d⁻¹σ + r u, v) = (f, v)`.
 //!
-//! These are the integrals over cells. The boundary conditions are in `boundary.rs`, and the terms that join the
-//! cells of the mixed method are in `system.rs`.
+//! The test functions are v and τ, and (·,·) integrates over a cell. The boundary conditions are in `boundary.rs`, and
+//! the terms that join the cells of the mixed method are in `system.rs`.
 
-use super::element::MIXED_U_SPACE;
+use super::element::{MIXED_U_SPACE, STANDARD_U_SPACE};
 use crate::expr::{Expr, Graph, Separated};
 use crate::problem::Method;
 use crate::problem::plane::PlaneEquation;
@@ -18,6 +18,7 @@ type Tensor = [[Expr; 2]; 2];
 /// A partial derivative of the functions of one of an element's spaces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Operand {
+    /// The index of the space in [`Element::spaces`](super::element::Element::spaces).
     pub space: usize,
     /// The orders of the derivative in x and in y.
     pub orders: [usize; 2],
@@ -66,7 +67,7 @@ pub struct WeakForm {
     pub coefficients_and_f: Separated,
     /// The entries of d⁻¹, row by row, if the method is mixed. They turn its flux into grad u.
     pub d_inverse: Option<Separated>,
-    /// Whether the matrix equals its transpose. A complex matrix is not conjugated for this.
+    /// Whether the matrix equals its transpose. For a complex matrix this means symmetric, not Hermitian.
     pub is_symmetric: bool,
 }
 
@@ -94,8 +95,8 @@ impl WeakForm {
 
 fn standard_terms(equation: &PlaneEquation, graph: &mut Graph) -> Vec<WeakTerm> {
     let &PlaneEquation { d, b, r, .. } = equation;
-    let value = Operand::value(0);
-    let slope = |axis: usize| Operand::slope(0, axis);
+    let value = Operand::value(STANDARD_U_SPACE);
+    let slope = |axis: usize| Operand::slope(STANDARD_U_SPACE, axis);
 
     let mut terms = Vec::new();
     for i in 0..2 {
@@ -111,6 +112,7 @@ fn standard_terms(equation: &PlaneEquation, graph: &mut Graph) -> Vec<WeakTerm> 
 fn mixed_terms(equation: &PlaneEquation, d_inverse: Tensor, graph: &mut Graph) -> Vec<WeakTerm> {
     let &PlaneEquation { b, r, .. } = equation;
     let u = Operand::value(MIXED_U_SPACE);
+    // The index of the space of σ_x or σ_y is its axis.
     let flux = |axis: usize| Operand::value(axis);
     let part_of_divergence = |axis: usize| Operand::slope(axis, axis);
 
@@ -122,7 +124,7 @@ fn mixed_terms(equation: &PlaneEquation, d_inverse: Tensor, graph: &mut Graph) -
         }
         terms.push(WeakTerm::new(part_of_divergence(i), Expr::ONE, u));
 
-        // The balance: (div σ + b·d⁻¹σ, v).
+        // The conservation law: (div σ + b·d⁻¹σ, v).
         terms.push(WeakTerm::new(u, Expr::ONE, part_of_divergence(i)));
         terms.push(WeakTerm::new(u, graph.dot(b, [d_inverse[0][i], d_inverse[1][i]]), flux(i)));
     }

@@ -31,7 +31,7 @@ impl Deref for GridLines {
 }
 
 impl GridLines {
-    /// Divides each piece between two of these lines into equal parts.
+    /// Divides each interval between neighbouring lines into `parts` equal cells.
     pub fn divided(lines: &[Dd], parts: usize) -> Self {
         let mut divided = Vec::new();
         for &[a, b] in lines.array_windows() {
@@ -60,7 +60,8 @@ impl GridLines {
         (self[self.cells()] - self[0]).hi
     }
 
-    /// The cell that holds x. A line belongs to the cell below it.
+    /// The cell that holds x. A point on a line belongs to the cell below that line, and a point outside to the nearest
+    /// cell.
     pub fn cell_of(&self, x: Dd) -> usize {
         self.partition_point(|&line| line < x).clamp(1, self.cells()) - 1
     }
@@ -75,7 +76,7 @@ impl GridLines {
     }
 }
 
-/// Cells that are worked on side by side, one in each lane of a vector.
+/// Cells that are worked on side by side, one in each lane of a SIMD vector.
 #[derive(Clone, Copy, Debug)]
 pub struct CellBatch {
     /// The column and the row of each cell.
@@ -107,7 +108,8 @@ pub struct DofMap {
     pub offsets: Vec<usize>,
 }
 
-/// Work on one strip of cells. It is given the strip's first column, and a vector from that column's origin on.
+/// Work on one strip of cells. The arguments are the strip's first column, and the part of a global vector that starts
+/// at the first slot of that column.
 pub type StripWork<'a, V> = dyn Fn(usize, &mut [V]) -> Result<()> + Sync + 'a;
 
 impl DofMap {

@@ -1,9 +1,9 @@
-//! Problems on a rectangle, as a source of errors: meshes, the two weak forms, the solver and norms.
+//! Finite elements on a rectangle: meshes, the standard and the mixed weak form, the solver and norms.
 //!
-//! `source.rs` is the way in. `family.rs` solves a mesh for the driver, and `errors.rs` measures the solution.
-//! `interval/` has the same file names for the same jobs.
+//! `source.rs` is the entry point: it implements `Source`, the trait through which a study gets its errors. `family.rs`
+//! solves one mesh, and `errors.rs` measures the solution. `interval/` has the same file names for the same jobs.
 //!
-//! Everything on a cell is a product of one thing in x and one in y, and sums are taken one axis at a time.
+//! Bases and quadrature rules are tensor products, so sums are taken one axis at a time.
 
 mod assembly;
 mod boundary;

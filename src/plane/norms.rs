@@ -1,4 +1,5 @@
-//! L2 norms of a field, or of its distance from another, on any grid of quadrature points.
+//! L2 norms of a field (a finite element solution or a formula), or of the difference of two fields, on any grid of
+//! quadrature points.
 //!
 //! With e for the difference, the three norms are those of e, of its gradient and of its Hessian:
 //!
@@ -6,6 +7,9 @@
 //!
 //! The quadrature is a product of one rule along each axis, which need not follow the mesh of either field. The grid is
 //! cut into blocks of a fixed size and their sums are added in order, so the bits do not depend on the threads.
+//!
+//! A *lane* is one element of a SIMD vector. `keep_loop_scalar()` emits no instruction. It stops the compiler from
+//! vectorising a loop whose body is SIMD code already, which would take slow gathers.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -21,11 +25,13 @@ use crate::scalar::{ComplexDd, Dd, LANES, Lanes, Ring, Scalar, Vector, binade, e
 use crate::support::error::Result;
 use crate::support::machine::Machine;
 
-/// The numbers of points along x and y in the block of one task. With these, its lines stay in the first cache.
+/// The numbers of points along x and y in the block of one task. The lines of a block of this size stay in the L1
+/// cache.
 const BLOCK_SIZE: [usize; 2] = [512, 16 * LANES];
-/// A line of one mesh is taken for a line of another if it is closer to that than this fraction of the cell's width.
+/// Grid lines of two meshes count as one line if their distance is at most this fraction of the cell's width.
 const SAME_LINE: f64 = 1e-20;
-/// On a piece narrower than this fraction of its cell, a function of that cell needs no quadrature points of its own.
+/// A piece of a cell is small if it is at most this fraction of the cell's width. The cell's polynomials vary so little
+/// on a small piece that they need no extra quadrature points.
 const SMALL_PIECE: f64 = 1.0 / 16.0;
 
 /// A composite quadrature rule along one axis.
@@ -81,7 +87,7 @@ impl AxisRule {
         })
     }
 
-    /// The sum of the weights, which their rounding keeps from being exactly 1.
+    /// The sum of the weights. It differs from 1 by their rounding.
     fn total_weight(&self) -> Dd {
         self.weights.iter().fold(Dd::ZERO, |sum, &weight| sum + Dd::from(weight))
     }
@@ -120,14 +126,15 @@ pub struct DifferenceNorms {
 
 /// The weighted sums over one block of points.
 struct BlockSums {
-    /// The sum of squares for each order of derivative, in the units of [`Difference::units`].
+    /// The sum of squares for each order of derivative, with each value multiplied by its factor from
+    /// [`Difference::scale_factors`].
     squares: [f64; ORDERS],
     /// The sum of the difference in u itself.
     of_u: ComplexDd,
 }
 
 impl Difference<'_> {
-    /// This field minus the field of `other`. Either may be far the larger, as where a mesh misses a narrow source.
+    /// This field minus the field of `other`. Either may be far the larger, as where a mesh misses a narrow peak of f.
     pub fn less(self, other: Self) -> Self {
         Self { other: Some(other.field), size: self.size.max(other.size), ..self }
     }
@@ -142,11 +149,11 @@ impl Difference<'_> {
         }?;
 
         let [in_x, in_y] = rules;
-        let units = self.units(rules);
+        let scale_factors = self.scale_factors(rules);
         let root_of_area = in_x.length.sqrt() * in_y.length.sqrt();
         let norm = |order: usize| {
             let mean_square: f64 = blocks.iter().map(|block| block.squares[order]).sum();
-            root_of_area * mean_square.sqrt() / units[order]
+            root_of_area * mean_square.sqrt() / scale_factors[order]
         };
         let norms = PerVariable::from_fn(|variable| {
             let order = variable as usize;
@@ -163,7 +170,7 @@ impl Difference<'_> {
     }
 
     /// For each order of derivative, a power of two that brings a derivative of its expected size near 1.
-    fn units(&self, [in_x, in_y]: &[AxisRule; 2]) -> [f64; ORDERS] {
+    fn scale_factors(&self, [in_x, in_y]: &[AxisRule; 2]) -> [f64; ORDERS] {
         let shortest = in_x.length.min(in_y.length);
         std::array::from_fn(|order| 1.0 / binade(self.size / shortest.powi(order as i32)))
     }
@@ -177,12 +184,12 @@ impl Difference<'_> {
             Some(other) => Some(tabulate(other)?),
             None => None,
         };
-        let units = self.units(rules);
+        let scale_factors = self.scale_factors(rules);
 
         self.machine.map(blocks(rules), |[xs, ys]| {
             let mut own = Sampler::new(&own_tables, &ys);
             let mut other = other_tables.as_ref().map(|tables| Sampler::new(tables, &ys));
-            let mut sums = LaneSums::<T>::new(&in_y.weights[ys], units);
+            let mut sums = LaneSums::<T>::new(&in_y.weights[ys], scale_factors);
             for point in xs {
                 self.machine.control.check()?;
                 own.sample(point);
@@ -235,16 +242,16 @@ fn blocks([in_x, in_y]: &[AxisRule; 2]) -> Vec<[Range<usize>; 2]> {
 struct LaneSums<T: Scalar> {
     /// The weights of the block's points in y, batch by batch. Lanes past the last point have the weight 0.
     weights_in_y: Vec<Vector<f64>>,
-    units: [f64; ORDERS],
+    scale_factors: [f64; ORDERS],
     squares: [Vector<f64>; ORDERS],
     of_u: T::Lanes,
 }
 
 impl<T: Scalar> LaneSums<T> {
-    fn new(weights_in_y: &[f64], units: [f64; ORDERS]) -> Self {
+    fn new(weights_in_y: &[f64], scale_factors: [f64; ORDERS]) -> Self {
         let in_lanes = |weights: &[f64]| each!(f64, |l| weights.get(l).copied().unwrap_or(0.0));
         let weights_in_y = weights_in_y.chunks(LANES).map(in_lanes).collect();
-        Self { weights_in_y, units, squares: [Ring::ZERO; ORDERS], of_u: Ring::ZERO }
+        Self { weights_in_y, scale_factors, squares: [Ring::ZERO; ORDERS], of_u: Ring::ZERO }
     }
 
     /// Adds the line of constant x that the samplers hold.
@@ -256,7 +263,7 @@ impl<T: Scalar> LaneSums<T> {
         weight_in_x: f64,
     ) {
         let weights = &self.weights_in_y[..];
-        let units = self.units;
+        let scale_factors = self.scale_factors;
         vectorized::<T, _>(
             #[inline(always)]
             || {
@@ -275,7 +282,7 @@ impl<T: Scalar> LaneSums<T> {
                                 value = value - Lanes::splat(T::round(difference.offset));
                                 of_u = value.times_plus(each!(T::Real, |l| T::Real::of(weights[batch].get(l))), of_u);
                             }
-                            squares = value.square(units[order]).fma(weights[batch], squares);
+                            squares = value.square(scale_factors[order]).fma(weights[batch], squares);
                             keep_loop_scalar();
                         }
 

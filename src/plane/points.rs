@@ -15,14 +15,15 @@ use crate::scalar::{ComplexDd, Dd, Ring};
 use crate::source::{Effort, PointValues, TrueValues};
 use crate::support::error::{Result, unless_cancelled};
 
-/// Points are evaluated on the grid of their coordinates if that grid has at most this many times as many points.
+/// Points are evaluated on the grid of their coordinates unless that grid has more points than were asked for by over
+/// this factor.
 const GRID_EXCESS: usize = 16;
 
 /// The values of a solution, for the derivatives that its element has.
 pub fn values(discretization: &Discretization, solution: &Solution, points: &[Position]) -> Result<Vec<PointValues>> {
-    let has = |variable: Variable| discretization.setup.series.order(variable).is_some();
+    let element_has = |variable: Variable| discretization.setup.series.order(variable).is_some();
     let of_the_element =
-        |values: PointValues| PerVariable::from_fn(|variable| values[variable].filter(|_| has(variable)));
+        |values: PointValues| PerVariable::from_fn(|variable| values[variable].filter(|_| element_has(variable)));
     Ok(evaluate(discretization, Field::Solution(solution), points)?.into_iter().map(of_the_element).collect())
 }
 
@@ -49,7 +50,8 @@ fn exact_values(
 ) -> Result<Vec<PointValues>> {
     let equation = discretization.equation();
     let mut points = points.to_vec();
-    // A point on a grid line takes the solution's value from the cell below it, so `exact` must take that branch too.
+    // A point on a grid line takes the solution's value from the cell below it, so a piecewise `exact` is evaluated
+    // just below the point too. On the first line, it is evaluated just above.
     if equation.exact.is_some_and(|exact| equation.graph.has_switches(&exact)) {
         for axis in 0..2 {
             let [start, _] = equation.rectangle()[axis];

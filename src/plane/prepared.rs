@@ -1,8 +1,10 @@
 //! A problem that is ready to be solved on any mesh, with any element.
 //!
-//! This is the way into the solver for the meshes of a study, for the reference solution, and for the survey's own
-//! small solves. It knows nothing of a study's options. It reserves the memory of a solve, and if u is fixed only up
-//! to a constant, it picks the solution whose mean is zero.
+//! The meshes of a study, the reference solution, and the small systems by which `survey/` examines a problem are all
+//! solved through [`PreparedProblem`]. It knows nothing of a study's options, and it reserves the memory of each solve.
+//!
+//! In a pure Neumann problem, u is fixed only up to a constant, and is said to *float*. One unknown is then pinned at
+//! zero for the solve, and the solution is shifted afterwards so that its mean is zero.
 
 use std::sync::Arc;
 
@@ -23,6 +25,9 @@ use crate::support::error::Result;
 use crate::support::machine::Machine;
 use crate::support::memory::Lease;
 
+/// Errors are integrated with this many more Gauss points than the degree, in each cell along each axis.
+pub const EXTRA_ERROR_POINTS: usize = 3;
+
 /// An equation with its weak forms compiled, and with what the solver must know of it beforehand.
 #[derive(Clone, Debug)]
 pub struct PreparedProblem {
@@ -31,7 +36,7 @@ pub struct PreparedProblem {
     forms: Vec<Arc<WeakForm>>,
     /// Whether u is fixed only up to a constant.
     pub floats: bool,
-    /// Whether every part of every mesh has a definite matrix.
+    /// Whether the standard method has a definite matrix on every part of every mesh, so that no pivoting is needed.
     pub is_definite: bool,
 }
 
@@ -70,12 +75,12 @@ impl PreparedProblem {
         let cells = grid_lines.each_ref().map(|lines| lines.cells() as u64);
         let memory = self.memory(series, cells, precision);
         machine.reserve(memory)?;
-        let lease = machine.lease(memory)?;
+        let reserved_memory = machine.lease(memory)?;
 
         let dof_map = DofMap::new(Element::of(series), grid_lines);
         let system = System::new(&self.equation, self.form(series), dof_map, self.floats, machine)?;
         let factorized = solver::solve(&system, self.number_type(precision), self.is_definite)?;
-        Ok(Factorization { prepared: self, system, factorized, _lease: lease })
+        Ok(Factorization { prepared: self, system, factorized, _reserved_memory: reserved_memory })
     }
 
     /// Makes a solution of the solver's vector. If u floats, its mean is subtracted.
@@ -84,16 +89,17 @@ impl PreparedProblem {
         let mut solution = Solution { form, dof_map: system.dof_map.clone(), values };
         if self.floats {
             let u = Difference { orders: 1, ..self.difference(Field::Solution(&solution), system.machine) };
-            let mean = u.norms(&own_rules(&solution.dof_map))?.mean;
+            let mean = u.norms(&error_rules(&solution.dof_map))?.mean;
             solution.add_constant(-mean);
         }
         Ok(solution)
     }
 
-    /// A field minus nothing, with all its derivatives, in double-double. Callers change what they need otherwise.
+    /// A [`Difference`] of a field from zero, with all the field's derivatives, in double-double. Callers override the
+    /// members that they need otherwise.
     pub fn difference<'a>(&self, field: Field<'a>, machine: &'a Machine) -> Difference<'a> {
         let (size, orders) = match field {
-            Field::Solution(solution) => (solution.size(), orders(solution.dof_map.element.series)),
+            Field::Solution(solution) => (solution.size(), derivative_orders(solution.dof_map.element.series)),
             Field::Formulas(_) => (1.0, ORDERS),
         };
         Difference {
@@ -110,13 +116,13 @@ impl PreparedProblem {
 }
 
 /// How many orders of derivative a series has: u and its gradient, and the Hessian for standard degrees above 1.
-pub fn orders(series: Series) -> usize {
+pub fn derivative_orders(series: Series) -> usize {
     if series.method == Method::Standard && series.degree > 1 { 3 } else { 2 }
 }
 
-/// The rules by which a ladder measures errors on a mesh: p + 3 Gauss points in each cell, along each axis.
-pub fn own_rules(dof_map: &DofMap) -> [AxisRule; 2] {
-    let points = dof_map.element.series.degree + 3;
+/// The quadrature rules along x and y that integrate errors on the cells of a mesh itself.
+pub fn error_rules(dof_map: &DofMap) -> [AxisRule; 2] {
+    let points = dof_map.element.series.degree + EXTRA_ERROR_POINTS;
     dof_map.grid_lines.each_ref().map(|grid_lines| AxisRule::new(grid_lines, &|_| points))
 }
 
@@ -126,7 +132,7 @@ pub struct Factorization<'a> {
     pub system: System<'a>,
     factorized: Box<dyn Factorized>,
     /// Keeps the memory of the factors reserved.
-    _lease: Lease,
+    _reserved_memory: Lease,
 }
 
 impl Factorization<'_> {
@@ -141,8 +147,10 @@ impl Factorization<'_> {
         Ok((self.prepared.solution(&self.system, values)?, iterations))
     }
 
-    /// The residual at the pinned unknown of a floating u, which is by how much the data fail to balance.
+    /// The residual at the pinned unknown of a floating u, which is by how much the data violate the compatibility
+    /// condition: the integral of f must equal that of the flux over the boundary.
     pub fn reaction(&self) -> Result<ComplexDd> {
+        // With a tolerance of zero, refinement goes on until the corrections stop shrinking.
         let (values, _) = self.factorized.refined(&self.system, 0.0)?;
         let residual = wide_residual(&self.system, &values)?;
         Ok(self.system.dof_map.value(&residual, self.system.pin.unwrap_or(0)))

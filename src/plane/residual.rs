@@ -2,7 +2,11 @@
 //!
 //! There are two residuals. The *rounded* one uses the cell matrices as the solver rounds them, so it vanishes at the
 //! solution of the rounded system. The *wide* one integrates in double-double, so it vanishes at the solution that is
-//! free of round-off. In both, the entry of an unknown whose value is given is the reaction there.
+//! free of round-off. In both, the entry of an unknown whose value is given is the reaction there: the flux that it
+//! takes to hold that value.
+//!
+//! Each thread takes a *strip*, which is a range of columns of cells. It works on a batch of cells at a time, with one
+//! cell in each lane of a SIMD vector.
 #![expect(clippy::redundant_closure_for_method_calls, reason = "a method's path would fix the assembler's lifetime")]
 
 use std::ops::Range;
@@ -20,7 +24,7 @@ const MIN_STRIP_CELLS: usize = 4 * LANES;
 /// A mesh is divided into at most this many strips.
 const MAX_STRIPS: usize = 64;
 
-/// A way to subtract `A x` from the loads of a batch of cells, given the values x in those cells.
+/// A function that subtracts `A x` from the loads of a batch of cells, given the values x in those cells.
 type Subtraction<T> =
     for<'a> fn(&mut CellAssembler<'a, T>, &CellBatch, &[<T as Scalar>::Lanes], &mut [<T as Scalar>::Lanes]);
 

@@ -1,10 +1,14 @@
-//! Evaluates a solution or formulas on a grid of points, one line of constant x at a time, with y across the lanes.
+//! Evaluates a solution or formulas on a grid of points, one line of constant x at a time, with one y in each lane of a
+//! SIMD vector. The points that fill one vector are a *batch*.
 //!
 //! In a cell, a solution is `Σ_a φ_a(x) Σ_b ψ_b(y) c_ab`. The inner sums do not depend on x, so they are done once for
 //! a column of cells, and shared by all lines through that column.
 //!
 //! Derivatives are taken from differences of a cell's coefficients, so that nothing large has to cancel. See
 //! [`on_differences`].
+//!
+//! `keep_loop_scalar()` emits no instruction. It stops the compiler from vectorising a loop whose body is SIMD code
+//! already, which would take slow gathers.
 
 use std::ops::Range;
 
@@ -95,7 +99,8 @@ impl<'a, R: Real> FormulaTables<'a, R> {
 /// What all threads share when they sample one field on one grid.
 pub struct FieldTables<'a, T: Scalar> {
     solution: Option<&'a Solution>,
-    /// Whether the field is a solution of the mixed method, whose gradient is d⁻¹σ and no derivative.
+    /// Whether the field is a solution of the mixed method, whose gradient is computed as d⁻¹σ from its flux σ, and not
+    /// by differentiating u.
     is_mixed: bool,
     /// The number of orders of derivative that are taken of each space of the solution.
     orders: usize,
@@ -118,6 +123,7 @@ impl<'a, T: Scalar> FieldTables<'a, T> {
 
         let dof_map = &solution.dof_map;
         let is_mixed = dof_map.element.is_mixed();
+        // The mixed method needs only the values of its spaces.
         let orders = if is_mixed { 1 } else { orders };
         let mut bases = Vec::new();
         for space in &dof_map.element.spaces {
@@ -218,11 +224,13 @@ fn gather_differences<T: Scalar>(
     let [nx, ny] = space.sizes();
     for a in 0..nx {
         for b in 0..ny {
+            // Shifting the indices by one puts c_0 last. The cell in row j has its unknowns j places further on.
             let in_row_zero = solution.dof_map.index([column, 0], space.unknown([(a + 1) % nx, (b + 1) % ny]));
             differences[a * ny + b] = each!(T, |l| entry(&solution.values, in_row_zero + rows[l]));
             keep_loop_scalar();
         }
     }
+    // The differences are taken first along x, and then along y.
     subtract_last(&mut differences[..nx * ny], ny);
     for a in 0..nx {
         subtract_last(&mut differences[a * ny..][..ny], 1);
@@ -248,7 +256,7 @@ pub struct Sampler<'a, T: Scalar> {
     batches: usize,
     /// The sums of each space of a solution. A field of formulas has none.
     spaces: Vec<SumsInY<T>>,
-    /// The column of cells that those sums are for.
+    /// The column of cells that `spaces` holds the sums for.
     column: Option<usize>,
     /// Holds the formulas on the current line, if there are any.
     evaluator: Option<Evaluator<'a, T>>,
@@ -308,6 +316,7 @@ impl<'a, T: Scalar> Sampler<'a, T> {
                 }
 
                 let (Some(evaluator), Some(formulas)) = (evaluator, &tables.formulas) else { return };
+                // A part in x, on axis 0, is constant along the line.
                 evaluator.run_with(
                     batches,
                     #[inline(always)]

@@ -29,7 +29,7 @@ impl Solution {
         self.dof_map.value(&self.values, index)
     }
 
-    /// The largest size of u at any node.
+    /// The largest absolute value of u at any node.
     pub fn size(&self) -> f64 {
         if self.is_complex() {
             self.dof_map.largest_u(|index| entry::<ComplexDd>(&self.values, index).size())
@@ -44,7 +44,7 @@ impl Solution {
         Self { dof_map: self.dof_map.clone(), values, form: Arc::clone(&self.form) }
     }
 
-    /// Adds a constant to u. The multipliers of the mixed method are of no further use, and stay as they are.
+    /// Adds a constant to u. The Lagrange multipliers of the mixed method are of no further use, and stay as they are.
     pub fn add_constant(&mut self, constant: ComplexDd) {
         let is_complex = self.is_complex();
         for index in self.dof_map.ranges_of_u().flatten() {

@@ -1,7 +1,7 @@
-//! A problem on a rectangle, as a source of errors.
+//! A problem on a rectangle as a [`Source`], the trait through which a study gets its errors.
 //!
-//! The source refuses the options that have no meaning in 2D, and examines the problem once. For each series it hands a
-//! [`Discretization`] to the driver.
+//! [`PlaneSource`] refuses the options that have no meaning in 2D, and examines the problem once, in a [`Survey`]. For
+//! each series, that is each method and degree, it hands a [`Discretization`] to the [`Driver`], which solves meshes.
 
 use std::sync::Arc;
 
@@ -134,7 +134,7 @@ impl Source for PlaneSource {
         Ok(norms.into())
     }
 
-    /// The paper has no scaling in 2D, so every variable is divided by ‖u‖.
+    /// The paper of Liu et al. has no scaling in 2D, so every variable is divided by ‖u‖.
     fn scaling_factors(&self, _: Method) -> Result<VariableMap<f64>> {
         let norm_of_u = self.norms()?.get(MeasuredVariable::U);
         Ok(VariableMap::from_fn(&self.variables(), |_| norm_of_u))

@@ -1,8 +1,10 @@
 //! The linear system of one mesh.
 //!
 //! Its matrix is never stored: the solver and the residual integrate the cells whenever they need them. This module
-//! holds what the cells need besides the weak form, which is the boundary conditions, the unknown that is pinned if u
-//! floats, and the constraints that join the cells of the mixed method.
+//! holds what the cells need besides the weak form: the boundary conditions, the constraints that join the cells of the
+//! mixed method, and for a pure Neumann problem the one unknown that is pinned at zero.
+//!
+//! Cells come in batches, with one cell in each lane of a SIMD vector.
 
 use super::boundary::BoundaryTerms;
 use super::element::Element;
@@ -14,8 +16,8 @@ use crate::scalar::{ComplexDd, Dd, LANES, Ring};
 use crate::support::error::Result;
 use crate::support::machine::Machine;
 
-/// The top side of the rectangle, on which a floating u is pinned. A side where d vanishes is more often at the lower
-/// end of an axis.
+/// The top side of the rectangle, on which u is pinned in a pure Neumann problem. The top is chosen because a side
+/// where the diffusion coefficient d vanishes is more often at the lower end of an axis.
 const PINNED_SIDE: Side = Side { axis: 1, end: 1 };
 
 /// A weak form on a mesh, with its boundary conditions.
@@ -36,7 +38,7 @@ pub struct System<'a> {
 
 /// A symmetric pair of entries in a cell matrix of the mixed method, from the terms `-⟨λ, τ·n⟩` and `-⟨σ·n, μ⟩`.
 ///
-/// Here λ is the multiplier on an edge, and μ is its test function.
+/// Here σ is the flux, λ is the Lagrange multiplier that stands for u on an edge, and τ and μ are their test functions.
 #[derive(Clone, Copy)]
 pub struct FluxConstraint {
     /// The cell's unknown for the flux across the edge.
@@ -99,10 +101,9 @@ impl<'a> System<'a> {
             let unknowns = &self.robin_unknowns[side.index()];
             let edge = batch.cells[lane][side.along()];
             for (k, &value) in self.boundary.robin[side.index()][edge].iter().enumerate() {
-                visit(
-                    lane,
-                    MatrixEntry { row: unknowns[k / unknowns.len()], column: unknowns[k % unknowns.len()], value },
-                );
+                let row = unknowns[k / unknowns.len()];
+                let column = unknowns[k % unknowns.len()];
+                visit(lane, MatrixEntry { row, column, value });
             }
         });
     }

@@ -1,9 +1,9 @@
 //! The grid lines of the reference solution: first where the formulas ask for them, and then where the solution does.
 //!
-//! The first mesh follows the features of the data, resolves waves, and is graded geometrically into layers. After a
-//! solve, the two highest Legendre modes of u in a column or row of cells, called its *tail*, estimate the error there.
-//! A cell with a large tail is halved. If it lies at a *key line*, where u may be singular, and its tail stands out
-//! from its neighbour's, it is graded towards that line instead.
+//! The first mesh has lines at the kinks, jumps and peaks of the data, resolves waves, and is graded geometrically into
+//! layers. After a solve, the two highest Legendre modes of u in a column or row of cells, called its *tail*, estimate
+//! the error there. A cell with a large tail is halved. But a cell at a *key line*, where u may be singular, is graded
+//! towards that line if its tail stands out from its neighbour's.
 
 use crate::expr::PlaneFeatures;
 use crate::expr::features::{holds, union};
@@ -22,13 +22,15 @@ const RADIANS_PER_CELL: f64 = 3.0;
 const LAYER_WIDTHS_PER_CELL: f64 = 8.0;
 /// More cells than this along one axis could not be solved anyway.
 const MAX_CELLS: f64 = 2000.0;
-/// No cell is narrower than this fraction of the rectangle, for the sake of the factors.
+/// No cell is narrower than this fraction of the rectangle, for the sake of the matrix's condition.
 const NARROWEST: f64 = 1e-11;
 /// A cell at a key line is graded, not halved, if its tail is this many times its neighbour's.
 const PROMINENCE: f64 = 10.0;
-/// A cell is graded by two lines at once if its tail, times this, is still above the tolerance.
+/// One line of grading is expected to multiply a tail by this factor. A cell gets two lines at once if that would leave
+/// its tail above the tolerance.
 const GAIN_OF_ONE_LINE: f64 = GRADING * GRADING * GRADING * GRADING;
-/// A tail below this fraction of the largest may be only the pollution from that one, and waits for a later round.
+/// A tail below this fraction of the largest tail may be only pollution from the worst cell, so its cell waits for a
+/// later round.
 const POLLUTION: f64 = 1e-4;
 /// The number of further lines by which the confirming mesh is graded.
 const CONFIRMING_LINES: usize = 2;
@@ -38,7 +40,7 @@ const CONFIRMING_LINES: usize = 2;
 pub struct InitialGrid {
     /// The grid lines of the first mesh along x and y.
     pub first: [GridLines; 2],
-    /// The key lines along x and y: sides, breakpoints, switches and poles.
+    /// The key lines along x and y: sides, breakpoints, poles, and the lines where a piecewise formula switches.
     key_lines: [Vec<Dd>; 2],
 }
 
@@ -69,7 +71,7 @@ struct KeyEnd {
     line: Dd,
     /// The other end of the cell.
     other: Dd,
-    /// The cell beyond that other end, if there is one.
+    /// The cell beyond `other`, unless the rectangle ends there.
     neighbour: Option<usize>,
 }
 
@@ -103,13 +105,14 @@ impl InitialGrid {
 
     /// The lines to add for each cell whose tail is above the tolerance.
     ///
-    /// A cell is left alone if it is no wider than the fraction `depth` of its cell in the first mesh.
-    pub fn additions(&self, solution: &Solution, tolerance: f64, depth: f64) -> Vec<Addition> {
+    /// A cell is left alone if it is no wider than the fraction `min_width_share` of its cell in the first mesh.
+    pub fn additions(&self, solution: &Solution, tolerance: f64, min_width_share: f64) -> Vec<Addition> {
         let mut additions = Vec::new();
         for (axis, grid_lines) in solution.dof_map.grid_lines.iter().enumerate() {
             let tails = tails(solution, axis);
             for cell in (0..grid_lines.cells()).filter(|&cell| tails[cell] > tolerance) {
-                let narrowest = (depth * self.first_width(axis, grid_lines, cell)).max(NARROWEST * grid_lines.length());
+                let narrowest =
+                    (min_width_share * self.first_width(axis, grid_lines, cell)).max(NARROWEST * grid_lines.length());
                 if grid_lines.width(cell).hi > narrowest {
                     let lines = self.dividing_lines(axis, grid_lines, cell, &tails, tolerance);
                     additions.push(Addition { tail: tails[cell], axis, lines });
@@ -183,6 +186,7 @@ fn first_lines(vertices: &[Dd], key_lines: &[Dd], wave_number: f64, thinnest: f6
         }
 
         lines.extend_from_slice(&even);
+        // Such a mesh will be refused as too large, so the remaining pieces need no lines.
         if lines.len() as f64 > 2.0 * MAX_CELLS {
             break;
         }
@@ -194,7 +198,7 @@ fn first_lines(vertices: &[Dd], key_lines: &[Dd], wave_number: f64, thinnest: f6
 ///
 /// The tail is what the two highest Legendre modes along the axis add to the slope of u, relative to the size of u over
 /// the length L of the rectangle. For cells of width h, it is `sqrt(mean(|a_{p-1}|² + |a_p|²) L / h) / max |u|`, where
-/// a_k are the coefficients of the modes, and the mean is taken across the axis.
+/// p is the degree, a_k are the coefficients of the modes, and the mean is taken across the axis.
 fn tails(solution: &Solution, axis: usize) -> Vec<f64> {
     let dof_map = &solution.dof_map;
     let element = dof_map.element;

@@ -1,7 +1,8 @@
 //! The exact solution on a rectangle, with grid lines of its own to integrate on.
 //!
 //! The few quadrature points of a coarse cell can miss a layer or a singularity of `exact`. So its norms, and the true
-//! errors against it, are integrated on lines that pass through every feature and are graded towards singular ones.
+//! errors against it, are integrated on lines that pass through every *feature* (a kink, jump, peak or pole of the
+//! formulas), and are graded geometrically towards the singular features.
 
 use std::sync::{Arc, Mutex};
 
@@ -10,7 +11,7 @@ use crate::expr::features::{Features, holds, union};
 use crate::expr::{PlaneFeatures, Separated};
 use crate::plane::mesh::GridLines;
 use crate::plane::norms::{AxisRule, Difference};
-use crate::plane::prepared::PreparedProblem;
+use crate::plane::prepared::{EXTRA_ERROR_POINTS, PreparedProblem};
 use crate::plane::sampler::Field;
 use crate::plane::solution::Solution;
 use crate::problem::PerVariable;
@@ -19,14 +20,14 @@ use crate::support::error::Result;
 use crate::support::machine::Machine;
 use crate::support::sync::lock;
 
-/// The Gauss points between two lines.
-const POINTS: usize = 20;
+/// The number of Gauss points between two lines.
+const GAUSS_POINTS: usize = 20;
 /// Lines are graded towards a singular line in this many steps.
-const STEPS: usize = 14;
+const GRADING_STEPS: usize = 14;
 /// A second set of lines is graded in this many steps, to see whether a norm has settled.
 const DEEPER_STEPS: usize = 20;
 /// A norm has settled if grading deeper changes it by at most this share.
-const SETTLED: f64 = 1e-2;
+const SETTLED_CHANGE: f64 = 1e-2;
 /// An axis gets at most about this many lines for features, and as many for grading. Further features are left out.
 const MAX_LINES: usize = 400;
 
@@ -37,7 +38,7 @@ pub struct ExactSolution {
     pub formulas: Separated,
     /// About the largest absolute value of u.
     size: f64,
-    /// The lines along x and along y, graded in [`STEPS`] steps.
+    /// The lines along x and along y, graded in [`GRADING_STEPS`] steps.
     lines: [GridLines; 2],
     /// The lines graded in [`DEEPER_STEPS`] steps.
     deeper_lines: [GridLines; 2],
@@ -57,7 +58,7 @@ impl ExactSolution {
             prepared,
             formulas,
             size,
-            lines: graded_in(STEPS),
+            lines: graded_in(GRADING_STEPS),
             deeper_lines: graded_in(DEEPER_STEPS),
             is_complete: features.is_complete && !has_a_curve && has_room,
             norms: Mutex::default(),
@@ -79,7 +80,7 @@ impl ExactSolution {
         let deeper = if self.lines == self.deeper_lines { norms } else { self.norms_on(&self.deeper_lines, machine)? };
         let settled = PerVariable::from_fn(|variable| {
             let change = (deeper[variable] - norms[variable]).abs();
-            if change <= SETTLED * deeper[variable] { deeper[variable] } else { f64::NAN }
+            if change <= SETTLED_CHANGE * deeper[variable] { deeper[variable] } else { f64::NAN }
         });
         Ok(*cached.insert(settled))
     }
@@ -90,9 +91,9 @@ impl ExactSolution {
         Ok(u_alone.norms(&gauss_rules(&self.lines))?.mean)
     }
 
-    /// Quadrature rules on the cells that the lines of a solution and these lines make together.
+    /// Quadrature rules on the common refinement of a solution's mesh and the lines through the features.
     pub fn rules(&self, solution: &Solution) -> [AxisRule; 2] {
-        let counts = [solution.dof_map.element.series.degree + 3, POINTS];
+        let counts = [solution.dof_map.element.series.degree + EXTRA_ERROR_POINTS, GAUSS_POINTS];
         [0, 1].map(|axis| AxisRule::across(&solution.dof_map.grid_lines[axis], &self.lines[axis], counts))
     }
 
@@ -106,11 +107,12 @@ impl ExactSolution {
 }
 
 fn gauss_rules(lines: &[GridLines; 2]) -> [AxisRule; 2] {
-    lines.each_ref().map(|lines| AxisRule::new(lines, &|_| POINTS))
+    lines.each_ref().map(|lines| AxisRule::new(lines, &|_| GAUSS_POINTS))
 }
 
 /// The lines through the features along one axis, graded in this many steps on both sides of each singular line.
 fn graded_lines(features: &Features, steps: usize) -> GridLines {
+    // If there are too many features, only every n-th is kept.
     let thinned = features.vertices.iter().step_by(features.vertices.len().div_ceil(MAX_LINES));
     let vertices: Vec<Dd> = thinned.chain(features.vertices.last()).copied().collect();
 

@@ -1,8 +1,9 @@
 //! Builds the stages of the reference solution on a rectangle, and measures solutions against them.
 //!
-//! A stage solves by the standard method at a high degree, and adds grid lines where that solution needs them. A second
-//! solution, of a higher degree and on further lines, confirms the first. Both are refined in double-double. The
-//! distance between them is the stage's uncertainty.
+//! The reference is built in *stages*, each more accurate than the one before. A stage solves by the standard method at
+//! a high degree, and adds grid lines where that solution needs them. A second solution, of a higher degree and on
+//! further lines, confirms the first. Both are refined in double-double. The distance between them is the stage's
+//! uncertainty.
 
 use std::sync::Arc;
 
@@ -11,7 +12,7 @@ use crate::expr::features::union;
 use crate::fem::Series;
 use crate::plane::mesh::GridLines;
 use crate::plane::norms::{AxisRule, Difference};
-use crate::plane::prepared::{PreparedProblem, own_rules};
+use crate::plane::prepared::{EXTRA_ERROR_POINTS, PreparedProblem, error_rules};
 use crate::plane::sampler::Field;
 use crate::plane::solution::Solution;
 use crate::problem::{Choice, Method, PerVariable, Precision, Variable};
@@ -28,30 +29,31 @@ struct StagePlan {
     degree: usize,
     /// The relative accuracy that lines are added for.
     tolerance: f64,
-    /// Grading stops at cells of this share of a first cell's width.
-    depth: f64,
+    /// Grading stops at cells of this fraction of the width of their cell in the first mesh.
+    min_width_share: f64,
     /// The most unknowns that the confirming solution may have.
     max_unknowns: usize,
 }
 
 const PLANS: [StagePlan; 4] = [
-    StagePlan { degree: 6, tolerance: 1e-5, depth: 1e-3, max_unknowns: 150_000 },
-    StagePlan { degree: 8, tolerance: 1e-9, depth: 1e-5, max_unknowns: 300_000 },
-    StagePlan { degree: 10, tolerance: 1e-12, depth: 1e-6, max_unknowns: 500_000 },
-    StagePlan { degree: 12, tolerance: 1e-15, depth: 1e-7, max_unknowns: 700_000 },
+    StagePlan { degree: 6, tolerance: 1e-5, min_width_share: 1e-3, max_unknowns: 150_000 },
+    StagePlan { degree: 8, tolerance: 1e-9, min_width_share: 1e-5, max_unknowns: 300_000 },
+    StagePlan { degree: 10, tolerance: 1e-12, min_width_share: 1e-6, max_unknowns: 500_000 },
+    StagePlan { degree: 12, tolerance: 1e-15, min_width_share: 1e-7, max_unknowns: 700_000 },
 ];
-/// A rough error is worth only this many stages.
+/// The most stages that are built for an error which need only be rough.
 const ROUGH_STAGES: usize = 2;
 /// The confirming solution is this many degrees higher than the coarser one.
 const CONFIRMING_DEGREES: usize = 2;
 /// A stage adds lines and solves again at most this many times.
 const MAX_ROUNDS: usize = 12;
-/// Each solve is refined until it is good to this share of the solution.
-const REFINED: f64 = 1e-21;
-/// A stage is never surer than this share of the solution, times the problem's amplification.
+/// Iterative refinement takes each solve to this relative error.
+const SOLVE_ACCURACY: f64 = 1e-21;
+/// The least relative uncertainty of a stage, which is due to rounding. It is multiplied by the problem's
+/// amplification.
 pub const ROUNDING: f64 = 1e-20;
 /// A variable is confirmed if its uncertainty is at most this share of its size.
-const CONFIRMED: f64 = 3e-3;
+const MAX_CONFIRMED_UNCERTAINTY: f64 = 3e-3;
 
 type Stage = source::Stage<Solution>;
 
@@ -107,7 +109,7 @@ impl ReferenceSolver {
         machine.control.begin("building the reference solution".into(), u64::MAX);
         let series = Series::new(Method::Standard, degree);
         let factorization = self.prepared.factorize(series, grid_lines, Precision::Double, machine)?;
-        let (solution, iterations) = factorization.refined(REFINED)?;
+        let (solution, iterations) = factorization.refined(SOLVE_ACCURACY)?;
         if iterations.converged {
             Ok(solution)
         } else {
@@ -137,7 +139,7 @@ impl ReferenceSolver {
 
     /// The lines of a solution, and as many of those that it still needs as fit, the most needed first.
     fn with_added_lines(&self, plan: &StagePlan, solution: &Solution) -> [GridLines; 2] {
-        let mut additions = self.initial_grid.additions(solution, plan.tolerance, plan.depth);
+        let mut additions = self.initial_grid.additions(solution, plan.tolerance, plan.min_width_share);
         sort_by(&mut additions, |a, b| b.tail.total_cmp(&a.tail));
         let mut grid_lines = solution.dof_map.grid_lines.clone();
         for Addition { axis, lines, .. } in additions {
@@ -152,7 +154,7 @@ impl ReferenceSolver {
     }
 
     fn confirmation(&self, solution: &Solution, coarser: &Solution, machine: &Machine) -> Result<Confirmation> {
-        let rules = own_rules(&solution.dof_map);
+        let rules = error_rules(&solution.dof_map);
         let alone = self.prepared.difference(Field::Solution(solution), machine);
         let minus_coarser = Difference { other: Some(Field::Solution(coarser)), ..alone };
         let norms = alone.norms(&rules)?.norms.map(|norm| norm.unwrap_or(f64::NAN));
@@ -165,14 +167,14 @@ impl ReferenceSolver {
         let uncertainty =
             PerVariable::from_fn(|variable| change[variable] + ROUNDING * self.amplification * scales[variable]);
         let domain_size = self.prepared.equation.area();
-        Ok(Confirmation { norms, scales, uncertainty, allowed_share: CONFIRMED, domain_size })
+        Ok(Confirmation { norms, scales, uncertainty, allowed_share: MAX_CONFIRMED_UNCERTAINTY, domain_size })
     }
 }
 
 impl StagedReference for ReferenceSolver {
     type Solution = Solution;
 
-    // A stage can take seconds, so the next is built only where this one would merely bound an error.
+    // A stage can take seconds, so a further stage is built only if the present stage could merely bound an error.
     const RULES: StageRules =
         StageRules { wanted_lead: LEAST_LEAD, least_gain: 3.0, stages_for_derivatives: 2, prefers_confirmation: false };
 
@@ -195,8 +197,11 @@ impl StagedReference for ReferenceSolver {
     }
 }
 
-/// Quadrature rules on the cells that the lines of a solution and of the reference make together.
+/// Quadrature rules on the common refinement of the meshes of a solution and of the reference.
 fn rules_across(own: &Solution, reference: &Solution) -> [AxisRule; 2] {
-    let counts = [own.dof_map.element.series.degree + 3, reference.dof_map.element.series.degree + 1];
+    let own_points = own.dof_map.element.series.degree + EXTRA_ERROR_POINTS;
+    // With p + 1 Gauss points, the square of a polynomial of degree p is integrated exactly.
+    let reference_points = reference.dof_map.element.series.degree + 1;
+    let counts = [own_points, reference_points];
     [0, 1].map(|axis| AxisRule::across(&own.dof_map.grid_lines[axis], &reference.dof_map.grid_lines[axis], counts))
 }

@@ -1,9 +1,13 @@
 //! The factors `L D Uᵀ` of a whole mesh: which thread eliminates which boxes, and in what order.
 //!
-//! The tree of boxes is cut a few levels below its root. Each subtree below the cut is one task, and so is each front
-//! above it. The tasks run in *stages*: first all subtrees, and then one level of fronts after another. A solve goes
-//! up through the stages with `L D`, and back down with `Uᵀ`. The tasks depend only on the mesh, so the bits do not
-//! depend on the number of threads.
+//! Nested dissection halves the mesh again and again, into a tree of *boxes* of cells. Each box has a *front*, the
+//! matrix from which its inner unknowns are eliminated. The smallest boxes, called *tiles*, are eliminated several at a
+//! time, one in each lane of a SIMD vector.
+//!
+//! The tree is cut a few levels below its root. Each subtree below the cut is one task, and so is each front above the
+//! cut. The tasks run in *stages*: first all subtrees, and then one level of fronts after another. A solve goes up
+//! through the stages with `L D`, and back down with `Uᵀ`. The tasks depend only on the mesh, so the bits do not depend
+//! on the number of threads.
 
 use std::collections::BTreeMap;
 use std::sync::Mutex;
@@ -68,17 +72,18 @@ type Substitution<T> = fn(&Factors<T>, &System<'_>, &BoxFactors<T>, &mut [T]) ->
 /// The factors of the matrix of a whole mesh.
 pub struct Factors<T: NativeScalar> {
     plans: Vec<FrontPlan>,
-    /// The number of triangles that are stored of each matrix.
+    /// The number of triangles that are stored of each matrix: 1 if it is symmetric, and otherwise 2.
     triangles: usize,
     /// The stages from the subtrees up to the whole mesh. The boxes of one stage form a grid.
     stages: Vec<Vec<BoxFactors<T>>>,
 }
 
 impl<T: NativeScalar> Factors<T> {
-    /// Factorises the system's matrix, with its principal terms times `principal_factor`.
+    /// Factorises the system's matrix, with its principal terms (those in -d or d⁻¹) times `principal_factor`.
     pub fn new(system: &System<'_>, principal_factor: f64) -> Result<Self> {
         let machine = system.machine;
         let Dissection { plans, root, tile_depth } = Dissection::new(&system.dof_map);
+        // A subtree keeps a height of about a patch if it can, so that it has enough tiles to fill the lanes.
         let subtree_depth = MAX_SUBTREE_DEPTH.min(tile_depth.saturating_sub(PATCH_HEIGHT - 1));
         let mut levels = vec![vec![root]];
         for depth in 0..subtree_depth {
@@ -125,7 +130,7 @@ impl<T: NativeScalar> Factors<T> {
         machine.map(tasks, |(cell_box, of_halves)| self.merge(cell_box, of_halves, machine))
     }
 
-    /// Adds the Schur complements of a box's halves into its front, and eliminates that.
+    /// Adds the Schur complements of a box's halves into its front, and eliminates the front.
     fn merge(&self, cell_box: CellBox, of_halves: Vec<Pages<T>>, machine: &Machine) -> Result<Elimination<T>> {
         let plan = &self.plans[cell_box.plan];
         let triangles = self.triangles;
@@ -155,7 +160,8 @@ impl<T: NativeScalar> Factors<T> {
         Ok(Elimination { factors, complement })
     }
 
-    /// Adds `A⁻¹ residual` to `values`, and returns the largest change of u. Given unknowns stay as they are.
+    /// Adds `A⁻¹ residual` to `values`, and returns the largest change of u. Unknowns that the boundary conditions fix
+    /// stay as they are.
     pub fn correct(&self, system: &System<'_>, residual: Vec<Dd>, values: &mut [Dd]) -> Result<f64> {
         let mut pages = Pages::<T>::new(system.dof_map.len())?;
         let vector = &mut pages[..];
@@ -213,7 +219,8 @@ impl<T: NativeScalar> Factors<T> {
         Ok(())
     }
 
-    /// The [`Substitution`] with `Uᵀ`, which takes the fronts in reverse. U is the last triangle that each stores.
+    /// The [`Substitution`] with `Uᵀ`, which takes the fronts in reverse. U is the last triangle that each front
+    /// stores.
     fn backward(&self, system: &System<'_>, factors: &BoxFactors<T>, vector: &mut [T]) -> Result<()> {
         let strip_origin = system.dof_map.origin([factors.first_column, 0]);
         let mut room = Vec::new();

@@ -1,13 +1,15 @@
-//! The dense front of a large box: gathers its halves, eliminates with faer's products of matrices, and substitutes.
+//! The dense front of a large box: gathers its halves, eliminates with faer's products of matrices, and substitutes. A
+//! *box* is a rectangle of cells, and its *front* is the sum of the Schur complements of its two halves. Small boxes
+//! are called *tiles*.
 //!
 //! With the unknowns to eliminate first, a front is factorised as
 //!
 //! `[A₁₁ A₁₂; A₂₁ A₂₂] = [L₁; L₂] D [U₁; U₂]ᵀ + [0 0; 0 S]`, where `S = A₂₂ - L₂ D U₂ᵀ` is the Schur complement.
 //!
 //! As in `tile.rs`, only the lower triangle of the front is stored, followed by that of its transpose if it is not
-//! symmetric, and each is updated from the opposite one. Here a triangle is kept column by column at full height, so
-//! that faer can work on it. Its eliminated columns are its *panel*, which becomes L in the first triangle and U in
-//! the last.
+//! symmetric, and each of the two triangles is updated from the other, its *opposite*. Here a triangle is kept column
+//! by column at full height, so that faer can work on it. Its eliminated columns are its *panel*, which becomes L in
+//! the first triangle and U in the last.
 
 use std::ops::Range;
 
@@ -54,8 +56,8 @@ pub struct Front<'a, T> {
 }
 
 impl<T: NativeScalar> Front<'_, T> {
-    /// Sets the front to zero. Fresh pages hold zeros already, but a page that is read before it is written takes two
-    /// faults instead of one.
+    /// Sets the front to zero. Newly mapped memory holds zeros already, but a page that is read before it is written
+    /// takes two page faults instead of one.
     pub fn clear(&mut self, machine: &Machine) -> Result<()> {
         for triangle in 0..self.triangles {
             for column in 0..self.plan.size() {
@@ -80,7 +82,7 @@ impl<T: NativeScalar> Front<'_, T> {
         }
     }
 
-    /// Adds the Schur complement of a half that is a tile. It lies in one lane of `tile_front`.
+    /// Adds the Schur complement of a half that is a tile. The tile's front lies in one SIMD lane of `tile_front`.
     pub fn add_tile(&mut self, tile: &FrontPlan, half: &HalfBox, tile_front: &[T::Lanes], lane: usize) {
         let HalfBox { rows, ascending, .. } = half;
         let len = triangle_len(tile.size());
@@ -105,6 +107,7 @@ impl<T: NativeScalar> Front<'_, T> {
     /// Adds the Schur complement of a dense half to these rows and columns, which ascend in a few unbroken runs.
     pub fn add_complement(&mut self, rows: &[usize], complement: &[T], machine: &Machine) -> Result<()> {
         let kept = rows.len();
+        // A run is a stretch of consecutive rows, which can be added as one slice.
         let run_ends: Vec<usize> = (1..=kept).filter(|&end| end == kept || rows[end] != rows[end - 1] + 1).collect();
         vectorized::<T, _>(
             #[inline(always)]
@@ -189,6 +192,7 @@ impl<T: NativeScalar> Front<'_, T> {
                     for triangle in 0..triangles {
                         let panel = triangle * panel_len;
                         let opposite_panel = opposite(triangle, triangles) * panel_len;
+                        // Entry (i, k) of a panel lies at `k * size + i` from the panel's start.
                         let (earlier, column) = self.panels.split_at_mut(panel + j * size);
                         let column = &mut column[j..size];
                         for k in columns.start..j {
@@ -278,7 +282,8 @@ fn column_blocks<T>(matrix: MatMut<'_, T>, width: usize) -> impl Iterator<Item =
 
 /// Substitutes forwards with the `L D` of one front.
 ///
-/// `vector` starts at the origin of the front's box, and `local` is room for a copy of the front's own unknowns.
+/// `vector` is the part of a global vector from the first unknown of the front's box on, and `local` is room for a copy
+/// of the front's own unknowns.
 pub fn forward<T: Scalar>(plan: &FrontPlan, lower: &[T], vector: &mut [T], local: &mut Vec<T>) {
     gather(&plan.offsets, vector, local);
     let size = plan.size();

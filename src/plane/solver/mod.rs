@@ -1,11 +1,12 @@
 //! The direct solver for a rectangle: a multifrontal `L D Uᵀ` factorisation by nested dissection.
 //!
-//! `plan` cuts the mesh into boxes, `tile` and `front` eliminate the small and the large ones, and `subtree` and
+//! `plan` cuts the mesh into boxes, `tile` and `front` eliminate the small and the large boxes, and `subtree` and
 //! `factors` share that work among threads. This file solves with the factors, and refines the solution.
 //!
-//! Nothing is pivoted, which is safe for a definite problem. For any other, and for the mixed method, the solution is
-//! refined against the rounded cell matrices. It then ends where a pivoting solver would: at the solution of the system
-//! as it was rounded. Refining against a residual in double-double ends at the solution of the system itself.
+//! Nothing is pivoted, which is safe for a definite problem. For any other problem, and for the mixed method, the
+//! solution is refined against the rounded cell matrices. Refinement then ends where a pivoting solver would: at the
+//! solution of the system as it was rounded. Refining against a residual in double-double ends at the solution of the
+//! system itself.
 
 mod factors;
 mod footprint;
@@ -30,21 +31,24 @@ use crate::problem::Precision;
 use crate::scalar::{Dd, Real, Scalar};
 use crate::support::error::Result;
 
-/// A correction above this fraction of the previous one has stopped shrinking.
+/// A correction above this fraction of the previous correction has stopped shrinking.
 const STALL_RATIO: f64 = 0.6;
 /// If refinement against the rounded matrices ends with a relative correction above this, the factors are of no use.
 const USELESS_FACTORS: f64 = 0.05;
 /// Against the system itself, relative corrections that stop shrinking below this are the residual's own noise.
 const WIDE_NOISE: f64 = 1e-17;
-/// The nearby problem that stands in for one with a resonant subdomain has its d changed by this many times √ε.
+/// If a subdomain is resonant, a nearby problem is factorised instead. Its diffusion coefficient d has a relative
+/// change of this many times √ε, where ε is the machine epsilon.
 const PERTURBATION: f64 = 4.0;
-/// The steps of progress that a solve reports for each cell: those of the factors, and of a few residuals.
-pub const STEPS: u64 = STEPS_PER_CELL + 2;
+/// The residuals that a solve is expected to take. Each reports one step of progress for each cell.
+const EXPECTED_RESIDUALS: u64 = 2;
+/// The steps of progress that a solve reports for each cell: those of the factorisation, and of the residuals.
+pub const PROGRESS_STEPS_PER_CELL: u64 = STEPS_PER_CELL + EXPECTED_RESIDUALS;
 
 /// The numbers that the factors are computed in.
 #[derive(Clone, Copy)]
 pub struct NumberType {
-    /// Any precision but single is taken for double.
+    /// The factors are in single precision if this is single, and otherwise in double precision.
     pub precision: Precision,
     pub is_complex: bool,
 }
@@ -108,10 +112,10 @@ impl<T: NativeScalar> DirectSolution<T> {
         Err(singular())
     }
 
-    /// Solves with the factors of the matrix whose principal terms are multiplied by `principal_factor`. Returns `None`
-    /// if those factors are of no use.
+    /// Solves with the factors of the matrix whose principal terms (those in -d or d⁻¹) are multiplied by
+    /// `principal_factor`. Returns `None` if those factors are of no use.
     fn attempt(system: &System<'_>, principal_factor: f64, is_stable: bool) -> Result<Option<Self>> {
-        // The solution is one correction to the vector that holds only the given values.
+        // The solution is one correction to the vector that holds only the values which the boundary conditions fix.
         let mut values = zeros::<T>(&system.dof_map);
         for (&index, &value) in &system.boundary.fixed {
             add_to::<T>(&mut values, index, T::round(value).exact());
@@ -133,7 +137,8 @@ impl<T: NativeScalar> DirectSolution<T> {
         Ok(Some(Self { factors, values }))
     }
 
-    /// The stopping rule. It takes the first correction for the rate of convergence, which can save a second step.
+    /// The stopping rule of iterative refinement. The relative size of the first correction serves as an estimate of
+    /// the rate of convergence, which can save a second step.
     fn refinement(tolerance: f64, noise: f64) -> Refinement {
         Refinement {
             tolerance,

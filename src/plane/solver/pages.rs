@@ -1,7 +1,7 @@
 //! Zeroed memory for the factors.
 //!
-//! Touching fresh memory page by page would take a third of a solve. So a large buffer is mapped directly, and the
-//! system is asked to back it with huge pages.
+//! With small pages, the page faults on newly allocated memory would take a third of a solve's time. So a large buffer
+//! is mapped directly, and the operating system is asked to back it with huge pages.
 
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};

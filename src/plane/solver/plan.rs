@@ -1,10 +1,12 @@
-//! Nested dissection of a grid of cells, which has no graph to analyse: a box is cut in half until one cell is left.
+//! Nested dissection of a grid of cells, which has no graph to analyse: a *box*, which is a rectangle of cells, is cut
+//! in half until one cell is left.
 //!
 //! Going back up, the matrices of two halves are merged into a *front*. The unknowns that no cell outside the box
 //! touches are eliminated from it, and the others are *kept*, with their Schur complement. Boxes up to a small size are
-//! *tiles*, which are worked on side by side in the lanes of a vector. Larger boxes have dense fronts.
+//! *tiles*, which are worked on side by side in the lanes of a SIMD vector. Larger boxes have dense fronts.
 //!
-//! This module only plans which unknown goes into which row of which front. Boxes that look alike share one plan.
+//! This module only plans which unknown goes into which row of which front. Boxes of the same size that keep the same
+//! unknowns share one plan.
 
 use foldhash::{HashMap, HashMapExt};
 
@@ -18,17 +20,19 @@ const MAX_TILE_SIDE: usize = 8;
 /// Tiles are made small enough for the mesh to have this many of them, so that they fill the lanes.
 const MIN_TILES: usize = 64;
 
-/// A point of the element's lattice, counted from the lower left corner of a box.
+/// The name of an unknown on the edge of a cell: a point of an integer lattice with [`Element::lattice_steps`] steps to
+/// a cell, counted from the lower left corner of a box.
 type LatticePoint = [usize; 2];
 
 /// How the front of a box is put together.
 #[derive(Debug)]
 pub struct FrontPlan {
-    /// For each row of the front, the global index of its unknown minus the origin of the box's first cell.
+    /// For each row of the front, the global index of its unknown minus the [`DofMap::origin`] of the box's lower left
+    /// cell.
     pub offsets: Vec<usize>,
     /// The number of unknowns that are eliminated. They have the first rows.
     pub eliminated: usize,
-    /// The one or two boxes that are merged into this one. A single cell has none.
+    /// The one or two halves that are merged into this box. A single cell has none.
     pub halves: Vec<HalfBox>,
     /// For a single cell, the element's unknown in each row of the front. It is empty for other boxes.
     pub cell_unknowns: Vec<usize>,
@@ -63,8 +67,8 @@ pub struct HalfBox {
     pub plan: usize,
     /// The half's first cell, counted from that of the whole box.
     pub corner: [usize; 2],
-    /// The row in the whole front of each unknown that the half keeps. Unless the half is in lanes, these ascend, so
-    /// that a triangle of its matrix lands in the same triangle of the front.
+    /// The row in the whole front of each unknown that the half keeps. Unless the half is a tile or a part of one, the
+    /// rows ascend, so that a triangle of its matrix lands in the same triangle of the front.
     pub rows: Vec<usize>,
     /// The indices into `rows`, in the order that makes the rows ascend.
     pub ascending: Vec<usize>,
@@ -140,7 +144,8 @@ fn longer_axis(size: [usize; 2]) -> usize {
 struct Outline {
     /// The numbers of cells along x and y.
     size: [usize; 2],
-    /// Whether each side lies on a side of the rectangle. A tile says no for all, so that more tiles share a plan.
+    /// Whether each side lies on a side of the rectangle. For a tile all four are false, so that more tiles share a
+    /// plan.
     is_outer: [bool; 4],
 }
 

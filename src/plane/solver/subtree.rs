@@ -1,8 +1,12 @@
 //! Eliminates a box and all boxes within it, depth first, on one thread.
 //!
+//! A *box* is a rectangle of cells that nested dissection cuts in half, down to small boxes called *tiles*. The *front*
+//! of a box is the matrix from which its inner unknowns are eliminated.
+//!
 //! The *height* of a box is the number of cuts from it down to its tiles. Going depth first, only the Schur complements
-//! along one path down the tree wait at any time, and they fit on a stack. Tiles, however, need company to fill their
-//! lanes. So when the recursion reaches a box of small height, called a *patch*, all its tiles are eliminated at once.
+//! along one path down the tree wait at any time, and they fit on a stack. Tiles, however, are eliminated in batches,
+//! one in each lane of a SIMD vector. So when the recursion reaches a box of small height, called a *patch*, all its
+//! tiles are eliminated at once.
 
 use std::collections::BTreeMap;
 
@@ -11,7 +15,7 @@ use super::front::{Front, NativeScalar};
 use super::pages::Pages;
 use super::plan::{CellBox, FrontPlan, halves_of_all};
 use super::stored_triangles;
-use super::tile::{TileEliminator, multipliers, triangle_len};
+use super::tile::{TileEliminator, multiplier_count, triangle_len};
 use crate::plane::assembly::{CellAssembler, Tabulation, grow};
 use crate::plane::mesh::CellBatch;
 use crate::plane::system::System;
@@ -21,7 +25,7 @@ use crate::support::error::Result;
 /// The greatest height of a patch. The fronts of its tiles still fit the cache.
 pub const PATCH_HEIGHT: usize = 6;
 
-/// The numbers that it takes to eliminate a box and all within it, for each stored triangle.
+/// How many numbers must be stored to eliminate a box and all boxes within it, for each stored triangle of the matrix.
 #[derive(Clone, Copy)]
 struct StorageSizes {
     /// The factors of all dense fronts.
@@ -30,7 +34,7 @@ struct StorageSizes {
     tile_factors: usize,
     /// The most that the Schur complements below the box's own take at one time.
     stack: usize,
-    /// The eliminated columns of the dense front that has the most entries in them.
+    /// The most entries that any one dense front has in its eliminated columns.
     largest_panel: usize,
 }
 
@@ -40,7 +44,7 @@ impl StorageSizes {
         let mut all: Vec<Self> = Vec::new();
         for plan in plans {
             let mut sizes = if plan.is_in_lanes {
-                Self { dense_factors: 0, tile_factors: LANES * multipliers(plan), stack: 0, largest_panel: 0 }
+                Self { dense_factors: 0, tile_factors: LANES * multiplier_count(plan), stack: 0, largest_panel: 0 }
             } else {
                 Self { dense_factors: plan.panel_len(), tile_factors: 0, stack: 0, largest_panel: plan.panel_len() }
             };
@@ -204,6 +208,7 @@ impl<T: NativeScalar> Traversal<'_, '_, T> {
                 self.eliminate(half_box, height - 1, half_complement, rest_of_stack)?;
             }
 
+            // The recursion needs all of `self`, so the front borrows the store anew for each half.
             let mut front = Front { plan, triangles, panels: &mut self.store[panels.clone()], complement };
             if n == 0 {
                 front.clear(machine)?;

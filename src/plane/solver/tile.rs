@@ -1,7 +1,8 @@
 //! Eliminates within small boxes of cells, called tiles, and substitutes with their factors.
 //!
-//! Their fronts are too small for products of matrices to pay, so a batch of tiles with the same plan is worked on at
-//! once, one tile in each lane.
+//! The *front* of a box is the matrix from which its inner unknowns are eliminated. The fronts of tiles are too small
+//! for products of matrices to pay, so a batch of tiles with the same plan is worked on at once, one tile in each lane
+//! of a SIMD vector.
 //!
 //! A front A is kept as its lower triangle, row by row. If A is not symmetric, the lower triangle of Aᵀ follows. The
 //! factors are those of `A = L D Uᵀ`, where L and U are lower triangular with ones on the diagonal. With e unknowns to
@@ -10,7 +11,11 @@
 //! `s_ij = a_ij - Σ_{k < min(j, e)} s_ik u_jk`, which for j < e gives `d_j = s_jj` and `l_ij = s_ij / d_j`.
 //!
 //! The entries with j ≥ e are the Schur complement. The triangle of Aᵀ is treated alike, with L and U exchanged. So
-//! each triangle is updated by the multipliers of the *opposite* one, which for a symmetric matrix is itself.
+//! each triangle is updated by the *multipliers* (the entries of L or U) of the *opposite* triangle. A symmetric matrix
+//! has one triangle, which is its own opposite.
+//!
+//! `keep_loop_scalar()` emits no instruction. It stops the compiler from vectorising a loop whose body is SIMD code
+//! already, which would take slow gathers.
 
 use super::plan::FrontPlan;
 use super::stored_triangles;
@@ -46,7 +51,7 @@ fn row_start(row: usize, eliminated: usize) -> usize {
 }
 
 /// The number of multipliers in one triangle of a front, with the pivots.
-pub fn multipliers(plan: &FrontPlan) -> usize {
+pub fn multiplier_count(plan: &FrontPlan) -> usize {
     row_start(plan.size(), plan.eliminated)
 }
 
@@ -69,11 +74,11 @@ pub struct TileEliminator<'a, 'b, T: Scalar> {
     /// The number of triangles that are stored of each matrix.
     triangles: usize,
     assembler: &'a mut CellAssembler<'b, T>,
-    /// What the principal terms of the matrix are multiplied by.
+    /// What the principal terms of the matrix (those in -d or d⁻¹) are multiplied by.
     principal_factor: f64,
     /// The batches, in the order of their elimination.
     batches: Vec<StoredBatch>,
-    /// The multipliers of those batches. The first `stored` entries are taken.
+    /// The multipliers of `batches`. The first `stored` entries are taken.
     store: &'a mut [[T; LANES]],
     stored: usize,
     /// Room for the multipliers of the current front.
@@ -106,7 +111,8 @@ impl<'a, 'b, T: Scalar> TileEliminator<'a, 'b, T> {
         self.batches
     }
 
-    /// The room that [`eliminate`](Self::eliminate) needs for the front of this plan, and for the fronts within it.
+    /// The number of entries that [`eliminate`](Self::eliminate) needs for the front of this plan, and for the fronts
+    /// within it.
     pub fn room(&self, plan_index: usize) -> usize {
         let plan = &self.plans[plan_index];
         let for_halves = plan.halves.iter().map(|half| self.room(half.plan)).max().unwrap_or(0);
@@ -133,7 +139,7 @@ impl<'a, 'b, T: Scalar> TileEliminator<'a, 'b, T> {
 
         if plan.eliminated > 0 {
             let start = self.stored;
-            let count = self.triangles * multipliers(plan);
+            let count = self.triangles * multiplier_count(plan);
             grow(&mut self.factors, count);
             factorize::<T>(front, plan, self.triangles, &mut self.factors[..count], &mut self.store[start..]);
             self.stored += count;
@@ -144,7 +150,8 @@ impl<'a, 'b, T: Scalar> TileEliminator<'a, 'b, T> {
         Ok(())
     }
 
-    /// Fills the front of single cells with their matrices. A given unknown gets a row and a column of the identity.
+    /// Fills the front of single cells with their matrices. An unknown that the boundary conditions fix gets a row and
+    /// a column of the identity.
     fn assemble_cells(&mut self, plan: &FrontPlan, cells: &CellBatch, front: &mut [T::Lanes]) {
         self.assembler.enter(cells);
         self.assembler.assemble(cells, self.principal_factor);
@@ -335,7 +342,7 @@ pub fn backward<T: Scalar>(
     for &StoredBatch { plan, origins, filled, start } in batches.iter().rev() {
         let offsets = &plans[plan].offsets;
         let eliminated = plans[plan].eliminated;
-        let upper = &store[start + (triangles - 1) * multipliers(&plans[plan])..];
+        let upper = &store[start + (triangles - 1) * multiplier_count(&plans[plan])..];
         grow(&mut sums, eliminated);
         vectorized::<T, _>(
             #[inline(always)]
@@ -362,8 +369,9 @@ pub fn backward<T: Scalar>(
     }
 }
 
-/// What takes the origin of a box to the unknown at this offset, in a vector that starts at the global index `first`.
-/// It may be negative, so it wraps around, and must be added with wrapping too.
+/// `offset - first`. Added to the origin of a box, it gives the place of the unknown at `offset` in a vector that
+/// starts at the global index `first`. The difference may be negative, so it wraps around, and must be added with
+/// wrapping too.
 #[inline(always)]
 fn shift(offset: usize, first: usize) -> usize {
     offset.wrapping_sub(first)
