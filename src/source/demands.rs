@@ -1,14 +1,16 @@
-//! What a problem demands of a mesh before its errors mean anything, and what it does to their order.
+//! What a problem demands of a mesh before its errors mean anything, and how rough data lower their order.
 //!
-//! The errors on a mesh that is too coarse can fall at any rate, or look small by accident. So the survey counts what it
-//! takes to see the data and to follow the solution, and these counts become the coarsest trustworthy mesh of a series.
+//! The errors on a mesh that is too coarse can fall at any rate, or look small by accident. So the survey, which
+//! examines a problem beforehand, counts the points that it takes to *see* the data, that is to sample the coefficients
+//! and f finely enough, and to resolve the solution. These counts give the coarsest trustworthy mesh for each method
+//! and degree.
 
 use super::mesh::Mesh;
 use crate::analysis::{Resolution, Roughness};
 use crate::fem::Series;
 use crate::problem::{PerVariable, Reference, Variable};
 
-/// A jump of d that is misplaced by part of a cell allows no more than these orders.
+/// The highest orders in h of u and its two derivatives, if the diffusion coefficient d jumps inside a cell.
 const ORDERS_BESIDE_A_JUMP: PerVariable<f64> = PerVariable::new(1.0, 0.5, 0.0);
 
 /// The quadrature is taken to have this many more points in a cell than the degree.
@@ -50,10 +52,10 @@ impl Demands {
     }
 }
 
-/// What the data do inside the cells of every mesh.
+/// A kink or a jump of the data that lies inside a cell on every mesh.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum RoughData {
-    /// A formula has a kink, or another formula than d jumps.
+    /// A formula has a kink, or a formula other than d jumps.
     Mild,
     /// d jumps, so that the gradient of the solution does too.
     JumpOfD,

@@ -1,8 +1,11 @@
 //! The one implementation of [`Family`], for every dimension and number type.
 //!
 //! The driver decides which meshes a question needs, and turns what a [`MeshSolver`] computes into measurements. It
-//! keeps its last solution. When errors are measured against the finer mesh, that is the finer solution, which is the
-//! next row of the ladder. So each mesh of a ladder is solved once.
+//! keeps its last solution, so that each mesh of a ladder, a sequence of ever finer meshes, is solved once. When errors
+//! are measured against the next finer mesh, the kept solution is that of the finer mesh, which the ladder asks for
+//! next.
+//!
+//! A *wide* solve is a solve in higher precision. Comparing with it *splits* an error into truncation and round-off.
 
 use std::time::Instant;
 
@@ -17,11 +20,12 @@ use crate::finding::SolverFailure;
 use crate::problem::{MeasuredVariable, Options, Position, Reference, Solver, VariableMap};
 use crate::support::error::{Limit, Result};
 
-/// Stopping an iteration dominates an error that is this many times the error of the direct solver.
+/// An iterative solver's error is put down to stopping early if it exceeds the direct solver's error by this factor.
 const ITERATION_EXCESS: f64 = 2.0;
 /// The error of the direct solver counts as at least this many roundings of u, since it can be lower by luck.
 const LEAST_ROUNDINGS: f64 = 100.0;
 
+/// The [`Family`] of the meshes that one [`MeshSolver`] solves.
 pub struct Driver<M: MeshSolver> {
     solver: M,
     /// The last solution.
@@ -51,7 +55,8 @@ impl<M: MeshSolver> Driver<M> {
         self.solver.solve(mesh, purpose)
     }
 
-    /// Makes this mesh the kept one, and returns its solution beside the solver.
+    /// Solves a mesh unless its solution is the kept one, and keeps that solution. The solver is returned too, since
+    /// the solution borrows all of `self`.
     fn keep(&mut self, mesh: Mesh) -> Result<(&M, &Solved<M>)> {
         let solved = self.take_or_solve(mesh, Purpose::Measure)?;
         Ok((&self.solver, self.kept.insert(solved)))
@@ -134,7 +139,8 @@ fn in_both_precisions<'a, M: MeshSolver>(solver: &M, solved: &'a mut Solved<M>) 
 
 /// The variables for which stopping an iteration cost more than all other errors.
 ///
-/// That shows by comparing `errors` with the errors of the direct solver, which `errors_of` measures in the same way.
+/// They are found by comparing `errors` with the errors of the direct solver, which `errors_of` measures in the same
+/// way.
 fn dominated_by_iteration<M: MeshSolver>(
     solver: &M,
     own: &Solved<M>,
@@ -158,9 +164,11 @@ fn dominated_by_iteration<M: MeshSolver>(
         None => None,
     };
     let direct_errors = errors_of(&direct, direct_on_finer.as_ref())?;
-    let least = options.precision.epsilon() * LEAST_ROUNDINGS * solver.size(&direct);
+    let least_direct_error = options.precision.epsilon() * LEAST_ROUNDINGS * solver.size(&direct);
     let is_dominated = |&(variable, error): &(MeasuredVariable, f64)| {
-        direct_errors.get(variable).is_some_and(|direct_error| error > ITERATION_EXCESS * direct_error.max(least))
+        direct_errors
+            .get(variable)
+            .is_some_and(|direct_error| error > ITERATION_EXCESS * direct_error.max(least_direct_error))
     };
     Ok(errors.iter().filter(is_dominated).map(|(variable, _)| variable).collect())
 }
@@ -234,12 +242,13 @@ impl<M: MeshSolver> Family for Driver<M> {
 
     fn true_errors(&mut self, mesh: Mesh) -> Result<TrueErrors> {
         let (solver, solved) = self.keep(mesh)?;
-        let plain = |true_errors: &TrueErrors| true_errors.errors.filter_map(|_, true_error| Some(true_error.error));
+        let bare_errors =
+            |true_errors: &TrueErrors| true_errors.errors.filter_map(|_, true_error| Some(true_error.error));
         let errors_of =
-            |solution: &_, _: Option<&_>| Ok(plain(&solver.true_errors(mesh, solution, Effort::Thorough)?));
+            |solution: &_, _: Option<&_>| Ok(bare_errors(&solver.true_errors(mesh, solution, Effort::Thorough)?));
 
         let mut true_errors = solver.true_errors(mesh, &solved.solution, Effort::Thorough)?;
-        let dominated = dominated_by_iteration(solver, solved, None, &plain(&true_errors), &errors_of)?;
+        let dominated = dominated_by_iteration(solver, solved, None, &bare_errors(&true_errors), &errors_of)?;
         true_errors.iteration_dominates = !dominated.is_empty();
         true_errors.failure = failure(solved.iterations, &solver.setup().options);
         Ok(true_errors)
@@ -253,7 +262,8 @@ impl<M: MeshSolver> Family for Driver<M> {
         }
         let (solver, solved) = self.keep(mesh)?;
         let true_errors = solver.true_errors(mesh, &solved.solution, Effort::Rough)?;
-        // Errors against `exact` can stand alone, so a check of them that fails deserves no warning.
+        // Errors against `exact` can stand alone, so it deserves no warning if no reference solution was found to check
+        // them.
         let is_worth_telling = reference != Reference::Exact || true_errors.no_reference.is_none();
         Ok(is_worth_telling.then_some(true_errors))
     }

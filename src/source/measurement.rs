@@ -1,7 +1,8 @@
 //! The errors that solving one mesh yields. All of them are absolute.
 //!
-//! A [`Measurement`] is what a ladder records for a mesh. Without an exact solution it may be only the distance from
-//! the next finer mesh. [`TrueErrors`] are always measured against the exact solution or a confirmed reference solution.
+//! A [`Measurement`] is what a ladder, a sequence of ever finer meshes, records for each mesh. Without an exact
+//! solution its errors may be only the distance from the next finer mesh. [`TrueErrors`] are always measured against
+//! the exact solution or a confirmed reference solution.
 
 use super::mesh::Mesh;
 use crate::analysis::{Parts, Resolution, Sample};
@@ -76,7 +77,7 @@ impl Measurement {
         self.errors.get(variable).map(|measured| measured.error)
     }
 
-    /// This mesh's point on the error curve of a variable. `epsilon` is that of the working precision.
+    /// This mesh's point on the error curve of a variable. `epsilon` is the machine epsilon of the working precision.
     pub fn sample(&self, variable: MeasuredVariable, epsilon: f64) -> Option<Sample> {
         let measured = self.errors.get(variable)?;
         Some(Sample {

@@ -1,7 +1,7 @@
-//! A mesh, as a study sees it: the base mesh of a family, with each cell divided into equal parts.
+//! A mesh, as a study sees it: a coarsest mesh, called the base mesh, with each cell divided into equal parts.
 //!
 //! The base mesh has the breakpoints as its vertices, or is adapted to the solution. Level n divides each of its cells
-//! into 2^n parts along each axis. Advice may choose any other number of parts.
+//! into 2^n parts along each axis. The mesh that is advised for a tolerance may have any other number of parts.
 
 /// Levels end here, so that cells and DoFs can be counted in 64 bits.
 pub const MAX_LEVEL: u32 = 60;
@@ -30,7 +30,8 @@ impl Mesh {
         (level..=MAX_LEVEL).map(Self::at_level)
     }
 
-    /// The finest mesh that passes a test, or else the base mesh. Every mesh coarser than one that passes must pass too.
+    /// The finest mesh that passes a test, or else the base mesh. It is found by bisection, so if a mesh passes, every
+    /// coarser mesh must pass too.
     pub fn finest_where(passes: &dyn Fn(Self) -> bool) -> Self {
         let mut good = 1;
         let mut bad = 1 << MAX_LEVEL;
@@ -45,6 +46,7 @@ impl Mesh {
         Self::divided(good)
     }
 
+    /// The number of parts into which each cell of the base mesh is divided along each axis.
     pub fn divisions(self) -> u64 {
         self.divisions
     }

@@ -1,7 +1,11 @@
-//! What a dimension must do for the driver: solve one mesh, and take norms and values of its solutions.
+//! What the code for an interval or a rectangle must do for the driver: solve one mesh, and take norms and values of
+//! its solutions.
 //!
 //! `interval/family.rs` and `plane/family.rs` implement [`MeshSolver`]. Which meshes are solved, what is kept, and how
 //! the results become a measurement is decided once, in `driver.rs`.
+//!
+//! A *series* is one method at one degree. A *ladder* is a sequence of meshes, each with cells half as wide as the one
+//! before. A *wide* solution is one in a higher precision than the working precision.
 
 use super::measurement::{PointValues, TrueErrors};
 use super::mesh::Mesh;
@@ -51,10 +55,12 @@ pub trait MeshSolver: Send + Sized {
     /// About the largest absolute value of u.
     fn size(&self, solution: &Self::Solution) -> f64;
 
-    /// The errors that a ladder records: the distances from `finer` if there is one, or else from the setup's reference.
+    /// The errors that a ladder records: the distances from `finer` if there is one, or else from the setup's
+    /// reference.
     fn distance(&self, solution: &Self::Solution, finer: Option<&Self::Solution>) -> Result<VariableMap<f64>>;
 
-    /// Splits those errors. Truncation is the error of the wide solutions, and round-off is the distance from them.
+    /// Splits the errors that [`distance`](Self::distance) gives. Truncation is the error of the wide solutions, and
+    /// round-off is the distance of the working solutions from the wide solutions.
     fn parts(&self, own: Split<'_, Self>, finer: Option<Split<'_, Self>>) -> Result<VariableMap<Parts>>;
 
     /// The errors against `exact` if that is the setup's reference, or else against the reference solution.
@@ -90,15 +96,16 @@ pub trait MeshSolver: Send + Sized {
 /// What a mesh is solved for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Purpose {
+    /// The mesh's errors will only be measured.
     Measure,
-    /// Its errors will also be split into truncation and round-off.
+    /// The mesh's errors will be measured, and also split into truncation and round-off.
     Split,
 }
 
 /// How much time true errors are worth.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effort {
-    /// The errors only check others.
+    /// The true errors serve only to check the errors that a ladder measured.
     Rough,
     /// The errors are shown to the user, and should be good to a few percent.
     Thorough,
@@ -118,7 +125,7 @@ pub struct Solved<M: MeshSolver> {
 /// The solve of a mesh in higher precision.
 pub enum WideSolve<W> {
     NotTried,
-    /// It was tried, and has no result if the system is too ill-conditioned.
+    /// The solve was tried. It has no result if the system is too ill-conditioned.
     Tried(Option<W>),
 }
 

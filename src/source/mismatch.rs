@@ -1,19 +1,20 @@
-//! The ways in which `exact` is not the solution, and from which size on they count.
+//! The residuals that the user's `exact` leaves in the equation and the conditions, and from which size on they count.
 //!
-//! The survey measures every miss in double-double, however small. Whether a miss matters depends on the precision of
-//! the study, which can change without a new survey. So all misses are kept, each as a share of its terms.
+//! The survey, which examines a problem before any mesh is solved, measures each such residual, or *miss*, in
+//! double-double, however small. Whether a miss matters depends on the precision of the study, which can change without
+//! a new survey. So all misses are kept, each relative to the size of the terms that should cancel.
 
 use crate::finding::Finding;
 use crate::problem::Precision;
 
 /// `exact` counts as the solution if it misses by less than this share.
 const SOLVED_SHARE: f64 = 1e-14;
-/// A miss shows in a study from this many roundings of its precision on.
+/// A miss is visible in a study if it exceeds this many machine epsilons of the study's precision.
 const VISIBLE_ROUNDINGS: f64 = 8.0;
 /// A miss below this share may be the noise of the check itself.
 const CHECK_NOISE: f64 = 1e-24;
 
-/// One way in which `exact` misses the equation or a condition.
+/// The miss of `exact` in the equation or in one condition.
 #[derive(Debug)]
 pub struct Mismatch {
     /// The size of the miss, as a share of the terms that should cancel.
@@ -21,7 +22,7 @@ pub struct Mismatch {
     pub finding: Finding,
 }
 
-/// All the ways in which `exact` misses a problem.
+/// All the misses of `exact` in one problem.
 #[derive(Debug, Default)]
 pub struct Mismatches(Vec<Mismatch>);
 

@@ -1,7 +1,8 @@
-//! The seam between making errors and judging them.
+//! The interface between the finite element code, which computes errors, and the studies, which analyse them. "Source"
+//! here means a source of errors, and never the term f.
 //!
-//! A study sees a problem only as a [`Source`], which offers a [`Family`] of meshes for each series. Everything behind
-//! those two traits that does not depend on the dimension is written here, once:
+//! A study sees a problem only as a [`Source`], which offers a [`Family`] of meshes for each series, that is each
+//! method and degree. Everything behind those two traits that does not depend on the dimension is written here, once:
 //!
 //! - the [`Driver`], which implements `Family` over the [`MeshSolver`] of a dimension;
 //! - the choice among the stages of a [`StagedReference`], and the errors of values at points;

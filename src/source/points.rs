@@ -1,15 +1,16 @@
 //! The true errors of a solution's values at single points, in any dimension.
 //!
 //! Against `exact`, the error is the distance from the exact value. Against a reference solution, the reference's own
-//! uncertainty at that point is added: the distance between the two solutions of its stage.
+//! uncertainty at that point is added: the distance between the reference and the coarser solution that it confirms.
 
 use super::measurement::{Components, PointErrors, PointValues};
 use super::reference::Confirmation;
 use crate::problem::{PerVariable, Variable};
 use crate::scalar::{ComplexDd, Ring, approximate};
 
-/// The error at a point is unknown if the two solutions of the reference differ there by more than this share.
-const UNSETTLED: f64 = 0.1;
+/// The error at a point is unknown if the two solutions of the reference differ there by more than this fraction of the
+/// variable's size.
+const MAX_RELATIVE_UNCERTAINTY: f64 = 0.1;
 
 /// What the solution truly is at some points.
 pub enum TrueValues {
@@ -45,7 +46,8 @@ impl TrueValues {
                 if confirmation.confirms(variable) {
                     size = size.max(confirmation.scales[variable] / confirmation.domain_size.sqrt());
                 }
-                (uncertainty <= UNSETTLED * size).then(|| distance(value, reference, variable) + uncertainty)
+                (uncertainty <= MAX_RELATIVE_UNCERTAINTY * size)
+                    .then(|| distance(value, reference, variable) + uncertainty)
             }
             Self::Unknown => None,
         }
@@ -55,6 +57,7 @@ impl TrueValues {
 /// The Euclidean distance between two values of a derivative. In the Hessian, `u_xy` counts twice.
 fn distance(first: Components, second: Components, variable: Variable) -> f64 {
     let difference = |component: usize| approximate(first[component] - second[component]).norm();
+    // The components are `[u]`, `[u_x, u_y]` or `[u_xx, u_xy, u_yy]`, padded with zeros.
     let middle_weight = if variable == Variable::Uxx { std::f64::consts::SQRT_2 } else { 1.0 };
     difference(0).hypot(difference(2)).hypot(middle_weight * difference(1))
 }

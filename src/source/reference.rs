@@ -4,8 +4,12 @@
 //! question. That accuracy is costly, so the reference is built in stages, each surer than the one before. A stage
 //! solves the problem twice, the second time more finely, and the distance between the two is its uncertainty.
 //!
-//! A question is answered by the first stage that is sure enough for it. The answer therefore does not depend on what
-//! was asked before. Each dimension supplies only the way to build a stage, through [`StagedReference`].
+//! A *question* is a request for true errors or norms. It is answered by the first stage that is sure enough for it.
+//! The answer therefore does not depend on what was asked before. Each dimension supplies only the code that builds a
+//! stage, through [`StagedReference`].
+//!
+//! A variable is *confirmed* if its uncertainty is small beside its norm. The *lead* of the reference over an error is
+//! that error divided by the uncertainty.
 
 use std::sync::{Arc, Mutex};
 
@@ -15,8 +19,10 @@ use crate::support::error::{Error, ErrorKind, Result, unless_cancelled};
 use crate::support::machine::Machine;
 use crate::support::sync::lock;
 
-/// Unless the reference is this many times more accurate than an error, it can only bound that error.
+/// With less lead than this, the reference gives only an upper bound on an error.
 pub const LEAST_LEAD: f64 = 10.0;
+/// An upper bound on an error is the distance from the reference, plus this many times the uncertainty.
+const UNCERTAINTIES_IN_A_BOUND: f64 = 2.0;
 
 /// How the two solutions of a stage compare.
 #[derive(Clone, Copy, Debug)]
@@ -42,7 +48,7 @@ impl Confirmation {
     pub fn true_error(&self, variable: Variable, distance: f64) -> Option<TrueError> {
         let uncertainty = self.uncertainty[variable];
         let is_bound = distance < LEAST_LEAD * uncertainty;
-        let error = if is_bound { distance + 2.0 * uncertainty } else { distance };
+        let error = if is_bound { distance + UNCERTAINTIES_IN_A_BOUND * uncertainty } else { distance };
         let is_known = self.confirms(variable) && error.is_finite();
         is_known.then_some(TrueError { error, is_bound, norm: self.norms[variable] })
     }
@@ -87,7 +93,7 @@ pub struct Stage<S> {
     pub confirmation: Confirmation,
 }
 
-/// The stages that have been built so far. No stage follows one that failed.
+/// The stages that have been built so far. After a stage has failed, no further stage is built.
 #[derive(Debug)]
 pub struct Stages<S>(Mutex<Vec<Result<Arc<Stage<S>>>>>);
 
@@ -104,7 +110,8 @@ impl<S> Stages<S> {
 pub struct StageRules {
     /// A surer stage is tried unless the reference is this many times more accurate than the error that it measures.
     pub wanted_lead: f64,
-    /// No stage is tried after one that lowers the uncertainty by less than this factor.
+    /// If a stage lowers the uncertainty by less than this factor, no further stage is tried, provided that u is
+    /// confirmed.
     pub least_gain: f64,
     /// A derivative that this many stages fail to confirm is taken to have no norm.
     pub stages_for_derivatives: usize,
@@ -160,8 +167,8 @@ pub trait StagedReference {
 
     /// The first stage whose uncertainties are within those allowed, or else the surest that is worth its time.
     ///
-    /// `allowed_for` is called for each stage that becomes the best so far, so its last call is for the stage returned.
-    /// It is an error if that stage does not confirm u.
+    /// `allowed_for` gives the uncertainties that are allowed. It is called for each stage that becomes the best so
+    /// far, so its last call is for the stage returned. It is an error if that stage does not confirm u.
     fn select(
         &self,
         search: Search<'_>,
@@ -173,9 +180,10 @@ pub trait StagedReference {
         for index in 1..search.max_stages {
             let to_confirm = if index < Self::RULES.stages_for_derivatives { search.to_confirm } else { &[] };
             let shortfall = Shortfall::of(best.confirmation, allowed, to_confirm);
-            if shortfall.is_none() {
+            if shortfall.is_empty() {
                 break;
             }
+            // If a further stage cannot be built, the best stage so far must do.
             let Ok(next) = unless_cancelled(self.stage(index, machine))? else { break };
             let progress = shortfall.progress(&next.confirmation, &Self::RULES);
             if progress.is_better {
@@ -192,7 +200,8 @@ pub trait StagedReference {
 
     /// The true errors of a solution, by a stage that is sure enough for the errors of the `wanted` variables.
     ///
-    /// `distance_from` gives the L2 distances of that solution from a stage, for the variables that are to get an error.
+    /// `distance_from` gives the L2 distances of that solution from a stage, for the variables that are to get an
+    /// error.
     fn compare(
         &self,
         wanted: &[Variable],
@@ -225,7 +234,7 @@ struct Shortfall {
 
 /// What a further stage has brought.
 struct Progress {
-    /// Whether that stage should replace the best so far.
+    /// Whether the further stage should replace the best so far.
     is_better: bool,
     /// Whether yet another stage is likely to help.
     is_worth_more: bool,
@@ -246,7 +255,7 @@ impl Shortfall {
         shortfall
     }
 
-    fn is_none(&self) -> bool {
+    fn is_empty(&self) -> bool {
         self.too_uncertain.is_empty() && self.unconfirmed.is_empty()
     }
 

@@ -1,5 +1,8 @@
-//! One series on one problem, as far as that does not depend on the dimension or the number type: the sizes of its
-//! meshes, which of them can follow the problem, and what theory expects of their errors.
+//! One series (a method and a degree) on one problem, as far as that does not depend on the dimension or the number
+//! type: the sizes of its meshes, which of them resolve the problem, and what theory expects of their errors.
+//!
+//! A *ladder* is a sequence of meshes, each with cells half as wide as the one before. The *base mesh* is the coarsest,
+//! at level 0.
 
 use std::sync::Arc;
 
@@ -25,7 +28,7 @@ pub struct Setup {
     /// Counts the unknowns of this series on a mesh, given its cells along each axis.
     pub count_unknowns: fn(Series, &[u64]) -> u64,
     pub is_complex: bool,
-    /// What the problem demands of a mesh. There is nothing for an adapted base mesh, which already follows the problem.
+    /// What the problem demands of a mesh. An adapted base mesh resolves the problem already, and has no demands.
     pub demands: Option<Demands>,
     /// How the data jump or kink inside the cells of these meshes, if they do.
     pub rough_data: Option<RoughData>,
@@ -52,7 +55,8 @@ impl Setup {
         self.cells_along(mesh).into_iter().fold(1, u64::saturating_mul)
     }
 
-    /// The paper counts a complex unknown as two DoFs, and its constant α_R refers to that count.
+    /// The paper of Liu et al. counts a complex unknown as two DoFs, and its round-off constant α_R refers to that
+    /// count.
     pub fn dofs_per_unknown(&self) -> u64 {
         if self.is_complex { 2 } else { 1 }
     }
@@ -107,7 +111,8 @@ impl Setup {
         }
     }
 
-    /// True errors as a ladder records them: every derivative that the element has, with NaN where the error is unknown.
+    /// True errors as a ladder records them: every derivative that the element has, with NaN where the error is
+    /// unknown.
     pub fn errors_or_nan(&self, errors: &VariableMap<TrueError>) -> VariableMap<f64> {
         VariableMap::from_fn(&MeasuredVariable::all_derivatives(), |variable| {
             self.series.order(variable.highest_derivative)?;

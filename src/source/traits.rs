@@ -2,6 +2,9 @@
 //!
 //! A [`Source`] is one problem under one set of options. For each series, that is each method and degree, it offers a
 //! [`Family`] of meshes, which solves any of those meshes and measures its errors.
+//!
+//! A *ladder* is a sequence of meshes, each with cells half as wide as the one before. The *true errors* of a mesh are
+//! those against the exact solution, or else against a far more accurate reference solution.
 
 use std::fmt::Debug;
 
@@ -54,7 +57,7 @@ pub trait Source: Debug + Send + Sync {
     /// Why a method does not apply to this problem under these options, if it does not.
     fn objection(&self, method: Method) -> Option<Objection>;
 
-    /// The order in h that theory gives the error of a variable. There is none if the element lacks the variable.
+    /// The order in h that theory gives the error of a variable. There is no order if the element lacks the variable.
     fn order(&self, series: Series, variable: MeasuredVariable) -> Option<f64> {
         series.in_dimension(self.dimension()).order(variable.highest_derivative)
     }
@@ -62,7 +65,7 @@ pub trait Source: Debug + Send + Sync {
     /// The norm of each variable of the true solution. A norm that is infinite or unknown is NaN.
     fn norms(&self) -> Result<VariableMap<f64>>;
 
-    /// What the paper divides the error of each variable by.
+    /// What the paper of Liu et al. divides the error of each variable by.
     fn scaling_factors(&self, method: Method) -> Result<VariableMap<f64>>;
 
     fn family(&self, series: Series) -> Result<Box<dyn Family>>;
@@ -91,13 +94,14 @@ pub trait Family: Send {
     /// The limit on DoFs or memory that a mesh is past, if any.
     fn limit(&self, mesh: Mesh) -> Option<Limit>;
 
-    /// How much of the problem a mesh can follow.
+    /// Whether a mesh is fine enough to resolve the data, and the solution's waves and layers.
     fn resolution(&self, mesh: Mesh) -> Resolution;
 
     /// The coarsest mesh that is [`Resolution::Resolved`].
     fn resolving_mesh(&self) -> Mesh;
 
-    /// True if this mesh may be too coarse for Newton's method. Its failure then says nothing of finer meshes.
+    /// True if this mesh may be too coarse for Newton's method. A failure on this mesh then says nothing of finer
+    /// meshes.
     fn may_lack_a_solution(&self, _mesh: Mesh) -> bool {
         false
     }
