@@ -2,6 +2,9 @@
 //!
 //! The predictions say where to look. `search.rs` solves the promising meshes to find their true errors, and
 //! `remedies.rs` tries other options if none meets the tolerance. This file holds the result and its wording.
+//!
+//! A mesh is *checked* if it was solved and its true error is known. A [`Way`] is a checked mesh that meets a
+//! tolerance, together with its [`Means`]: the solver, the precision and the kind of mesh that it takes.
 
 use super::checker::meets;
 use super::prediction::Prediction;
@@ -19,7 +22,13 @@ use crate::source::{Mesh, Source};
 use crate::support::error::{Limit, Result};
 use crate::support::text::{capitalized, cells_in_words, count, list, number};
 
-/// The mesh with the fewest DoFs that meets the tolerance for every chosen variable, or else the one that comes closest.
+/// The significant digits of a tolerance in a sentence, and of an error that was predicted to meet it but misses it.
+const TOLERANCE_DIGITS: usize = 3;
+/// The significant digits of the error of an advised mesh.
+const ERROR_DIGITS: usize = 2;
+
+/// The mesh with the fewest DoFs that meets the tolerance for every chosen variable, or else the one that comes
+/// closest.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Advice {
@@ -36,7 +45,7 @@ pub struct Advice {
     pub(crate) dimension: u32,
     /// What keeps the tolerance out of reach, if anything does.
     pub(crate) obstacle: Option<Obstacle>,
-    /// The series whose E_min is within the tolerance for every chosen variable.
+    /// The series whose predicted floor is within the tolerance for every chosen variable.
     pub(crate) reaching: Vec<Series>,
 }
 
@@ -72,13 +81,14 @@ pub struct Remedy {
 pub struct AdvisedMesh {
     /// The method and degree.
     pub series: Series,
-    /// The cells between each two breakpoints, or in each cell of an adapted base mesh, as [`Study::solve`](crate::Study::solve) takes them.
+    /// The cells between each two breakpoints, or in each cell of an adapted base mesh, as
+    /// [`Study::solve`](crate::Study::solve) takes them.
     pub cells_per_piece: u64,
     /// The degrees of freedom.
     pub dofs: u64,
     /// The largest error among the chosen variables.
     pub error: f64,
-    /// Whether that is the true error of the solved mesh, rather than a prediction.
+    /// Whether `error` is the true error of the solved mesh, rather than a prediction.
     pub checked: bool,
     /// The cells of the whole mesh.
     pub(crate) cells: u64,
@@ -111,17 +121,18 @@ impl Obstacle {
 }
 
 impl Advice {
+    /// True if the true errors are unknown, so that no mesh can be said to meet the tolerance or to miss it.
     pub(crate) fn is_unconfirmed(&self) -> bool {
         matches!(self.obstacle, Some(Obstacle::NoReference(_)))
     }
 
     /// A warning if the solution on the advised mesh misses the tolerance. For a mesh that was too large to check
-    /// beforehand, only this solution can show that.
+    /// beforehand, only this solution can show the miss.
     pub(crate) fn warning(&self, profile: &Profile) -> Option<Warning> {
         let error = profile.errors.iter().map(|(_, true_error)| true_error.error).fold(0.0, f64::max);
         let text = if self.reachable {
-            let tolerance = number(self.tolerance, 3);
-            let error = number(error, 3);
+            let tolerance = number(self.tolerance, TOLERANCE_DIGITS);
+            let error = number(error, TOLERANCE_DIGITS);
             format!("The mesh that was predicted to meet {tolerance} misses it: its error is {error}.")
         } else {
             self.sentence()
@@ -131,9 +142,11 @@ impl Advice {
 
     /// The advice in words.
     pub(crate) fn sentence(&self) -> String {
+        if self.reachable || self.is_unconfirmed() {
+            return self.outlook();
+        }
         let remedy = |remedy: &Remedy| format!("{} ({})", remedy.change, remedy.flags);
         let remedies = match &self.remedies[..] {
-            _ if self.reachable || self.is_unconfirmed() => return self.outlook(),
             [] => "No other degree, method, mesh, solver or precision was found to get there".into(),
             remedies => format!("Checked to get there: {}", list(remedies.iter().map(remedy), "or")),
         };
@@ -142,15 +155,9 @@ impl Advice {
 
     /// The advice in words, without the remedies.
     pub(crate) fn outlook(&self) -> String {
-        let tolerance = number(self.tolerance, 3);
+        let tolerance = number(self.tolerance, TOLERANCE_DIGITS);
         let cause = match (&self.obstacle, self.mesh) {
-            (None, Some(mesh)) => {
-                let (verb, how) =
-                    if mesh.checked { ("meets", "checked") } else { ("should meet", "predicted, not checked") };
-                let name = capitalized(&self.name_of(mesh));
-                let error = number(mesh.error, 2);
-                return format!("{name} {verb} {tolerance}, with an error of {error} ({how}).");
-            }
+            (None, Some(mesh)) => return self.sentence_for_meeting(mesh),
             (Some(Obstacle::NoReference(unknown)), _) => {
                 return format!("No mesh can be said to meet {tolerance}, because {}.", fact(unknown, self.dimension));
             }
@@ -162,11 +169,24 @@ impl Advice {
         };
         let closest = self.mesh.map_or(String::new(), |mesh| {
             let verb = if mesh.checked { "is" } else { "should be" };
-            format!(": the closest {verb} {}, by {}", number(mesh.error, 2), self.name_of(mesh))
+            format!(": the closest {verb} {}, by {}", number(mesh.error, ERROR_DIGITS), self.name_of(mesh))
         });
         format!("{tolerance} is out of reach because {cause}{closest}.")
     }
 
+    /// The sentence that says that a mesh meets the tolerance, or is predicted to.
+    fn sentence_for_meeting(&self, mesh: AdvisedMesh) -> String {
+        let name = capitalized(&self.name_of(mesh));
+        let tolerance = number(self.tolerance, TOLERANCE_DIGITS);
+        let error = number(mesh.error, ERROR_DIGITS);
+        if mesh.checked {
+            format!("{name} meets {tolerance}, with an error of {error} (checked).")
+        } else {
+            format!("{name} should meet {tolerance}, with an error of {error} (predicted, not checked).")
+        }
+    }
+
+    /// A mesh in words, with the flag that selects it if its number of cells does not tell that flag.
     fn name_of(&self, AdvisedMesh { series, cells_per_piece, cells, grid, dofs, .. }: AdvisedMesh) -> String {
         let has_pieces = cells > cells_per_piece.saturating_pow(series.dimension);
         let cells = cells_in_words(cells, grid);
@@ -218,7 +238,7 @@ pub fn without_remedies(source: &dyn Source, predictions: &[Prediction], toleran
     })
 }
 
-/// The options that a way to a tolerance may change, beside the series and the cells.
+/// The options that may be changed to meet a tolerance, beside the series and the cells.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Means {
     pub solver: Solver,
@@ -226,7 +246,8 @@ pub struct Means {
     pub is_adapted: bool,
 }
 
-/// A checked way to a tolerance, with all that the dashboard needs to show it and to apply it.
+/// A checked mesh that meets a tolerance, with its options, and with all that the dashboard needs to show it and to
+/// apply it.
 #[derive(Clone, Debug)]
 pub struct Way {
     pub mesh: AdvisedMesh,

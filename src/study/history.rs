@@ -1,7 +1,8 @@
-//! The meshes of one series that have been measured so far.
+//! The meshes of one series (a method and a degree) that have been measured so far.
 //!
-//! A ladder and a prediction both solve level after level, and after each they look at the error curves so far. The
-//! [`History`] holds the measurements, and turns them into one [`Curve`] for each variable.
+//! The search for a floor by brute force (`ladder.rs`) and its prediction (`predict.rs`) both solve level after level,
+//! and after each they look at the error curves so far. The [`History`] holds the measurements, and turns them into one
+//! [`Curve`] for each variable.
 
 use crate::analysis::{Curve, Resolution};
 use crate::finding::Finding;
@@ -14,6 +15,7 @@ pub const CHEAP_DOFS: u64 = 10_000;
 /// A coarse mesh can be singular by accident, and is skipped. A series is given up after this many singular meshes.
 pub const MAX_SINGULAR: u32 = 4;
 
+/// The meshes of one series, and the measurements of those that have been solved.
 pub struct History {
     pub family: Box<dyn Family>,
     /// The measurements, from coarse to fine.
@@ -49,7 +51,7 @@ impl History {
         self.measurements.last().map_or(Mesh::BASE, |last| last.mesh)
     }
 
-    /// True if the finest mesh so far can follow the problem's waves and layers.
+    /// True if the finest mesh so far resolves the problem's waves and layers.
     pub fn is_resolved(&self) -> bool {
         self.measurements.last().is_some_and(|last| last.resolution == Resolution::Resolved)
     }

@@ -1,7 +1,13 @@
-//! Finds floors by brute force: solves level after level, until the error of each variable has passed its floor.
+//! Finds floors by brute force: solves level after level, until the error of each variable has passed its floor, the
+//! lowest error before round-off takes over. Each level halves the cells of the level before.
 //!
 //! A [`Ladder`] takes one level at a time, so that the dashboard can show each row as it comes. It keeps only the
-//! measurements. The rates, phases, floors and findings are worked out afresh from those whenever it is read.
+//! measurements. The rates, phases, floors and findings are worked out afresh from the measurements whenever the ladder
+//! is read, and are returned as a [`Refinement`].
+//!
+//! The *phase* of a row says what its error is mostly made of, such as truncation or round-off. A *spot check* compares
+//! the errors of a row with its true errors, those against the exact solution or a far more accurate reference
+//! solution.
 
 use std::ops::RangeInclusive;
 
@@ -18,19 +24,22 @@ use crate::support::error::{Error, ErrorKind, Result, unless_cancelled};
 
 /// Before its first row, a ladder solves up to this many coarser meshes, which help to tell the phase of that row.
 const HIDDEN_LEVELS: usize = 3;
-/// Above level 1, such a hidden mesh has at most this many DoFs.
+/// A mesh before the first row is *hidden*. Up to this level, it is solved whatever its size.
+const LAST_SMALL_LEVEL: u32 = 1;
+/// Above [`LAST_SMALL_LEVEL`], a hidden mesh has at most this many DoFs.
 const HIDDEN_DOFS: u64 = 600;
 /// It takes this many rows to tell that round-off dominates all of them.
 const ROWS_TO_TELL: usize = 3;
 /// A row is marked if its true error is this many times its measured error. The factor is above 2, since at order 1
 /// the distance from the finer mesh is only half of the error.
-const CONTRADICTION: f64 = 3.0;
+const CONTRADICTION_FACTOR: f64 = 3.0;
 
 /// Solves the given levels, or else from level 1 until every chosen variable has passed its floor.
 pub fn refine(source: &dyn Source, series: Series, levels: Option<RangeInclusive<u32>>) -> Result<Refinement> {
-    match run(source, series, levels.as_ref())? {
-        (_, Some(failure)) => Err(failure),
-        (refinement, None) => Ok(refinement),
+    let Run { refinement, failure } = run(source, series, levels.as_ref())?;
+    match failure {
+        Some(failure) => Err(failure),
+        None => Ok(refinement),
     }
 }
 
@@ -41,8 +50,8 @@ pub fn refine_all(source: &dyn Source, levels: Option<&RangeInclusive<u32>>) -> 
     let mut first_failure = None;
     for series in scope::required_series(source)? {
         match unless_cancelled(run(source, series, levels))? {
-            Ok((refinement, None)) => refinements.push(refinement),
-            Ok((refinement, Some(failure))) => {
+            Ok(Run { refinement, failure: None }) => refinements.push(refinement),
+            Ok(Run { refinement, failure: Some(failure) }) => {
                 findings = findings.and([&refinement.findings]);
                 first_failure.get_or_insert(failure);
             }
@@ -58,12 +67,15 @@ pub fn refine_all(source: &dyn Source, levels: Option<&RangeInclusive<u32>>) -> 
     }
 }
 
-/// Runs one ladder to its end. If it has no rows, the reason comes with it.
-fn run(
-    source: &dyn Source,
-    series: Series,
-    levels: Option<&RangeInclusive<u32>>,
-) -> Result<(Refinement, Option<Error>)> {
+/// A ladder that has been run to its end.
+struct Run {
+    refinement: Refinement,
+    /// Why no level could be solved, if the refinement has no rows.
+    failure: Option<Error>,
+}
+
+/// Runs one ladder to its end.
+fn run(source: &dyn Source, series: Series, levels: Option<&RangeInclusive<u32>>) -> Result<Run> {
     let first_level = levels.map_or(1, |levels| *levels.start());
     let mut ladder = Ladder::new(source, series, first_level)?;
     loop {
@@ -74,7 +86,7 @@ fn run(
         };
         if is_finished || refinement.ended {
             let failure = if refinement.rows.is_empty() { ladder.failure() } else { None };
-            return Ok((refinement, failure));
+            return Ok(Run { refinement, failure });
         }
     }
 }
@@ -86,6 +98,7 @@ pub struct Ladder {
     /// The chosen variables that this series has.
     variables: Vec<MeasuredVariable>,
     expected_orders: VariableMap<f64>,
+    /// What each variable's absolute error is divided by.
     units: Units,
     /// How many of the first measurements were taken only to tell the phases, and get no row.
     hidden: usize,
@@ -106,7 +119,7 @@ impl Ladder {
         let options = source.options().clone();
         let mut history = History::new(scope::family(source, series)?, &options);
 
-        let is_small = |mesh: &Mesh| mesh.level() < 2 || history.family.dofs(*mesh) <= HIDDEN_DOFS;
+        let is_small = |mesh: &Mesh| mesh.level() <= LAST_SMALL_LEVEL || history.family.dofs(*mesh) <= HIDDEN_DOFS;
         let coarser: Vec<Mesh> = Mesh::levels_from(0).take(first_level as usize).take_while(is_small).collect();
         let split = if options.split == Split::Never { Split::Never } else { Split::Always };
         for &mesh in &coarser[coarser.len().saturating_sub(HIDDEN_LEVELS)..] {
@@ -158,6 +171,7 @@ impl Ladder {
         let needs_finer = self.history.family.largest_dofs(mesh) > dofs;
         let level = Level { number: self.next_level, dofs, needs_finer };
         match unless_cancelled(self.add(mesh))? {
+            // The level was solved, and the solver had no trouble.
             Ok(None) => {}
             Ok(Some(failure)) => self.end = Some(Finding::SolverFailed { level: Some(level.number), failure }),
             Err(cause) if self.may_skip(mesh, &cause) => {
@@ -216,7 +230,8 @@ impl Ladder {
         if !refinement.rows.is_empty() {
             findings.extend(self.findings_about(&curves));
         }
-        // A mesh that does not resolve the problem is expected to have a false floor, so that needs no second warning.
+        // A mesh that does not resolve the problem is expected to have a false floor, so the false floor needs no
+        // second warning.
         if !findings.iter().any(|finding| matches!(finding, Finding::Unresolved { .. })) {
             findings.extend(contradicted_floors(&refinement));
         }
@@ -324,7 +339,7 @@ impl Ladder {
     }
 
     /// The true error, if it is far above the measured error or misses a tolerance that the measured error meets.
-    /// Both errors are in the study's unit.
+    /// `measured` and the result are in the study's unit, that is divided by `unit`.
     fn contradicting_error(
         &self,
         true_errors: &TrueErrors,
@@ -332,7 +347,7 @@ impl Ladder {
         measured: f64,
         unit: f64,
     ) -> Option<f64> {
-        let mut threshold = CONTRADICTION * (measured * unit);
+        let mut threshold = CONTRADICTION_FACTOR * (measured * unit);
         if let Some(tolerance) = self.options.tolerance
             && measured <= tolerance
         {
@@ -360,17 +375,18 @@ impl Ladder {
             if analysis::has_stalled(curve) || is_pre_asymptotic && !may_yet_converge {
                 not_converging.push(*variable);
             }
-            findings.extend(self.findings_about_one(*variable, curve, &phases));
+            findings.extend(self.findings_about_variable(*variable, curve, &phases));
         }
 
-        // If even one variable converges, the mesh is not too coarse for the problem, whatever the survey expected.
+        // If even one variable converges, the mesh is not too coarse for the problem, whatever was expected from
+        // examining the formulas.
         if is_resolved || not_converging.len() == curves.len() {
             findings.extend(not_converging.into_iter().map(|variable| self.history.why_not_converging(variable)));
         }
         findings
     }
 
-    fn findings_about_one(&self, variable: MeasuredVariable, curve: &Curve, phases: &[Phase]) -> Vec<Finding> {
+    fn findings_about_variable(&self, variable: MeasuredVariable, curve: &Curve, phases: &[Phase]) -> Vec<Finding> {
         let mut findings = Vec::new();
         if curve.lies_in_the_space() {
             findings.push(Finding::InElementSpace { variables: vec![variable] });
@@ -390,7 +406,8 @@ impl Ladder {
     }
 }
 
-/// The entries for the samples from `first` on, with errors divided by `unit`. An error that is not finite has no entry.
+/// The entries for the samples from `first` on, with errors divided by `unit`. An error that is not finite has no
+/// entry.
 fn entries(curve: &Curve, first: usize, unit: f64) -> Vec<Option<Entry>> {
     let phases = analysis::phases(curve);
     let entry = |index: usize| {

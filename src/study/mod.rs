@@ -1,7 +1,8 @@
-//! Studies of a problem: the ladder of refinements, the predictions of its floor, and advice on the mesh.
+//! Studies of a problem: the *ladder*, which solves ever finer meshes, the predictions of the *floor*, which is the
+//! lowest error before round-off takes over, and advice on the mesh.
 //!
-//! Each is a function that has a [`Source`] solve meshes, and passes their errors to `analysis` to be judged. None
-//! knows the equation or its dimension. [`Study`] offers these functions to users of the library.
+//! Each study is a function that gets errors from a [`Source`], the problem's finite element code, and passes them to
+//! `analysis`. No study knows the equation or its dimension. [`Study`] offers these functions to users of the library.
 
 mod advice;
 mod checker;
@@ -115,7 +116,8 @@ impl Study {
     /// # Errors
     /// If cancelled.
     pub fn advise(&self, predictions: &[Prediction]) -> Result<Option<Advice>> {
-        self.options().tolerance.map(|tolerance| advice::advise(self.source(), predictions, tolerance)).transpose()
+        let Some(tolerance) = self.options().tolerance else { return Ok(None) };
+        Ok(Some(advice::advise(self.source(), predictions, tolerance)?))
     }
 
     /// Solves on `cells` cells per piece, or per cell of an adapted base mesh, and evaluates at the given points.
@@ -124,7 +126,8 @@ impl Study {
     /// If a point lies outside the interval, the mesh is singular or past a limit, or if cancelled.
     pub fn solve(&self, series: Series, cells: u64, points: &[f64]) -> Result<Profile> {
         let points: Vec<[f64; 2]> = points.iter().map(|&x| [x, 0.0]).collect();
-        self.solve_at(series, cells, 1, &points)
+        let dimension = 1;
+        self.solve_at(series, cells, dimension, &points)
     }
 
     /// Solves on a rectangle with `cells` cells along each axis of each piece, and evaluates at the points `[x, y]`.
@@ -132,7 +135,8 @@ impl Study {
     /// # Errors
     /// If a point lies outside the rectangle, the mesh is singular or past a limit, or if cancelled.
     pub fn solve_2d(&self, series: Series, cells: u64, points: &[[f64; 2]]) -> Result<Profile> {
-        self.solve_at(series, cells, 2, points)
+        let dimension = 2;
+        self.solve_at(series, cells, dimension, points)
     }
 
     fn solve_at(&self, series: Series, cells: u64, dimension: u32, points: &[[f64; 2]]) -> Result<Profile> {
@@ -162,7 +166,7 @@ impl Study {
     }
 }
 
-/// A problem that has been examined.
+/// A problem that has been examined, and is ready to solve meshes.
 struct Opened {
     source: Box<dyn Source>,
     /// The one solution that is studied, if the problem is nonlinear.

@@ -1,8 +1,13 @@
-//! Predicts floors from coarse meshes.
+//! Predicts floors from coarse meshes. The floor E_min is the lowest error before round-off takes over, and N_opt is
+//! the number of DoFs at which it lies.
 //!
 //! A [`Predictor`] solves level after level, and after each it asks the chosen model in `analysis` for a forecast of
 //! each variable. It stops as soon as every variable has one. Last, it checks the errors that the forecasts rest on
 //! against the true errors, and marks a prediction as doubtful if they disagree.
+//!
+//! There are two models. The *measured* model measures round-off, by solving each mesh again in higher precision. The
+//! *paper's* model, from the paper of Liu et al., takes round-off from that paper's constants. Both wait for the
+//! observed order of convergence to *settle*.
 
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
@@ -25,18 +30,19 @@ use crate::support::text::count;
 const SETTLED_DOFS: u64 = 12_500;
 /// While the order has not settled, the measured model solves meshes with up to this many DoFs.
 const UNSETTLED_DOFS: u64 = 200_000;
-/// With a thin layer or a short wave, the order gets this many levels past the mesh that resolves it to settle.
+/// With a thin layer or a short wave, the order may take this many more levels to settle, counted from the first mesh
+/// that resolves the layer or wave.
 const LEVELS_PAST_A_LAYER: u32 = 6;
-/// Those further levels are granted only if they stay within this many DoFs.
+/// The levels past a layer are granted only if they stay within this many DoFs.
 const UNSETTLED_DOFS_WITH_LAYERS: u64 = 2_000_000;
 /// An adapted mesh resolves the problem from the start, so its order settles within this many DoFs.
 const UNSETTLED_DOFS_IF_ADAPTED: u64 = 50_000;
 /// An adapted mesh whose base is large still gets this many levels for its order to settle.
 const ADAPTED_LEVELS: u32 = 3;
-/// The paper's loop would run to its N_max. It gives up past this many DoFs.
+/// The paper's loop would run to its limit on DoFs, N_max. Here it gives up past this many DoFs.
 const PAPER_MODEL_DOFS: u64 = 1 << 22;
 /// A floor is partly luck, so it is contradicted only by a true error this many times larger.
-const CONTRADICTION: f64 = 10.0;
+const CONTRADICTION_FACTOR: f64 = 10.0;
 /// Refining is trusted to lower the error in the cells at a singular point by at most this factor.
 const UNGRADED_GAIN: f64 = 100.0;
 
@@ -108,6 +114,7 @@ impl<'a> Predictor<'a> {
         let variables = scope::variables(self.source, self.series());
         let first_level = match self.model {
             Model::Measured => 0,
+            // The paper first tests the order at level REF_min, and an order takes the level before it too.
             Model::Paper => self.source.options().ref_min_for(self.series().degree, self.source.dimension()) - 1,
         };
 
@@ -174,12 +181,12 @@ impl<'a> Predictor<'a> {
         curve: &Curve,
         has_ended: bool,
     ) -> Result<Option<Forecast>> {
-        let is_hopeless = curve.last().dofs > SETTLED_DOFS && self.has_no_norm(variable)?;
+        let has_no_finite_error = curve.last().dofs > SETTLED_DOFS && self.has_no_norm(variable)?;
         let budget = Budget {
             next: self.history.family.largest_dofs(self.history.last_mesh().refined()),
             settled: scope::affordable(self.source, SETTLED_DOFS),
             unsettled: self.unsettled_dofs(),
-            is_spent: has_ended || is_hopeless,
+            is_spent: has_ended || has_no_finite_error,
         };
         Ok(measured::forecast(curve, budget))
     }
@@ -212,6 +219,7 @@ impl<'a> Predictor<'a> {
     /// The most DoFs to solve while waiting for the order to settle.
     fn unsettled_dofs(&self) -> u64 {
         let family = &self.history.family;
+        // Each level doubles the DoFs along each axis.
         let growth = 1 << (self.source.dimension() * LEVELS_PAST_A_LAYER);
         let past_the_layer = family.largest_dofs(family.resolving_mesh()).saturating_mul(growth);
         let dofs = if self.source.options().mesh == MeshKind::Adapted {
@@ -276,7 +284,8 @@ impl<'a> Predictor<'a> {
             Status::NotConverging if self.has_no_norm(variable)? => {
                 Some(Finding::Unsettled { variables: vec![variable] })
             }
-            // The meshes resolve the problem, and there were merely too few. The reason for the end says that.
+            // The meshes resolve the problem, and there were merely too few. The finding about why no finer mesh was
+            // solved says so.
             Status::NotConverging if has_ended && self.history.is_resolved() => None,
             Status::NotConverging => Some(self.history.why_not_converging(variable)),
             Status::Exact => Some(Finding::InElementSpace { variables: vec![variable] }),
@@ -287,7 +296,8 @@ impl<'a> Predictor<'a> {
         })
     }
 
-    /// The predicted error on the largest mesh within the limits, if the floor lies past them.
+    /// The predicted error on the largest mesh within the limits, if the floor lies past those limits on DoFs or
+    /// memory.
     fn capped(&self, forecast: &Forecast) -> Option<Capped> {
         let family = &self.history.family;
         let n_opt = forecast.n_opt?;
@@ -352,7 +362,8 @@ impl<'a> Predictor<'a> {
         let family = &self.history.family;
         let stated = near.e_min.max(near.measured_error / unit);
         let precision = self.source.options().precision;
-        if let Some(actual) = true_error::above(CONTRADICTION * stated * unit, true_errors, variable, precision) {
+        if let Some(actual) = true_error::above(CONTRADICTION_FACTOR * stated * unit, true_errors, variable, precision)
+        {
             let dofs = family.dofs(near.mesh);
             return Some(Finding::Contradicted(Contradiction { variable, dofs, stated, actual: actual / unit }));
         }

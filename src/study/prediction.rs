@@ -1,4 +1,4 @@
-//! A predicted floor, by either model.
+//! A predicted floor, by the measured model or by the model of Liu et al.
 //!
 //! Both models write the error on N DoFs as `α_T N^-β_T + α_R N^β_R`: truncation plus round-off. The floor E_min is
 //! the least value of that sum, and N_opt is where it lies.
@@ -27,17 +27,17 @@ pub struct Prediction {
     pub n_opt: Option<f64>,
     /// The largest system that was solved for this prediction, in any precision.
     pub largest_dofs: u64,
-    /// The time that it took.
+    /// The time that the prediction took.
     pub seconds: f64,
-    /// What the floor belongs to. The public `variable` is its highest derivative.
+    /// The variable whose floor this is. The public `variable` names only the highest derivative in it.
     pub(crate) measured: MeasuredVariable,
     /// The two power laws.
     pub(crate) model: ErrorModel,
-    /// The paper's scaling factor, where it played a part.
+    /// The factor by which Liu et al. scale this variable, if their model or scaled errors were chosen.
     pub(crate) scale: Option<f64>,
     /// Whether the true errors contradict the errors that the prediction rests on, or are unknown.
     pub(crate) is_doubtful: bool,
-    /// How far the error gets, if N_opt is past a limit.
+    /// How low the error gets, if N_opt is past a limit.
     pub(crate) capped: Option<Capped>,
     pub(crate) findings: Findings,
 }

@@ -1,4 +1,7 @@
 //! The solution on one mesh: its values at chosen points, the true error of each value, and its true errors as a whole.
+//!
+//! True errors are measured against the exact solution, or else against a far more accurate reference solution. The
+//! study's *unit* is what errors are divided by: 1, a norm or a scaling factor.
 
 use num_complex::Complex;
 
@@ -13,7 +16,7 @@ use crate::source::{Family, Mesh, PointErrors, PointValues, Source, TrueError, T
 use crate::support::error::{ErrorKind, Result};
 use crate::support::text::{cells_in_words, count};
 
-/// An error above this share of u makes the values doubtful.
+/// An error above this fraction of the size of u makes the values doubtful.
 const LARGE_ERROR: f64 = 0.1;
 
 /// A solution on one mesh.
@@ -43,9 +46,9 @@ pub struct Profile {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Point {
-    /// The point.
+    /// The x coordinate.
     pub x: f64,
-    /// Its second coordinate, on a rectangle.
+    /// The y coordinate, on a rectangle.
     pub y: Option<f64>,
     pub(crate) values: PointValues,
     errors: PointErrors,
@@ -58,8 +61,8 @@ impl Point {
         self.values[variable].map(|components| approximate(components[0]))
     }
 
-    /// On a rectangle, the derivative by y. [`value`](Self::value) gives those by x, and [`error`](Self::error) is that
-    /// of all components together.
+    /// On a rectangle, the derivative by y. [`value`](Self::value) gives the derivatives by x, and
+    /// [`error`](Self::error) gives the error of all components together.
     #[must_use]
     pub fn uy(&self) -> Option<Complex<f64>> {
         self.y.and(self.values[Variable::Ux]).map(|components| approximate(components[1]))
@@ -75,7 +78,8 @@ impl Point {
 impl Profile {
     /// The L2 error in the study's unit: against the exact solution, or else an independent reference solution.
     ///
-    /// There is none if that reference cannot be confirmed. An error that is too small for it to see is overstated.
+    /// There is none if that reference cannot be confirmed. An error that is too small for the reference to resolve is
+    /// overstated.
     #[must_use]
     pub fn error(&self, variable: Variable) -> Option<f64> {
         self.errors.get(variable.into()).map(|true_error| true_error.error)

@@ -1,4 +1,5 @@
-//! The result of a ladder: a row for each mesh, with the error of each variable, and the floor of each variable.
+//! The result of a ladder, which solves ever finer meshes: a row for each mesh, with the error of each variable, and
+//! the floor of each variable, which is its lowest error.
 //!
 //! All errors here are in the unit that the options chose: absolute, relative or scaled.
 
@@ -14,7 +15,7 @@ use crate::source::Mesh;
 pub struct Refinement {
     /// The method and degree.
     pub series: Series,
-    /// One for each level that was solved.
+    /// One row for each level that was solved.
     pub rows: Vec<Row>,
     /// The lowest error of each variable so far.
     pub(crate) floors: VariableMap<Floor>,
@@ -63,11 +64,11 @@ pub struct Entry {
     pub rate: Option<f64>,
     /// What the error is mostly made of.
     pub phase: Phase,
-    /// The error that exact arithmetic would leave, if the mesh was split.
+    /// The error that exact arithmetic would leave, if the mesh was also solved in higher precision.
     pub truncation: Option<f64>,
-    /// What finite precision and the solver added, if the mesh was split.
+    /// What finite precision and the solver added, if the mesh was also solved in higher precision.
     pub round_off: Option<f64>,
-    /// The error by the independent reference, if that contradicts `error`.
+    /// The error by the independent reference, if it contradicts `error`.
     pub true_error: Option<f64>,
 }
 

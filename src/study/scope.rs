@@ -1,5 +1,5 @@
-//! The scope of a study: which series and variables the options ask for, in which unit, and how large a mesh it may
-//! solve without being asked.
+//! The scope of a study: which series (methods and degrees) and variables the options ask for, in which unit, and how
+//! large a mesh it may solve without being asked.
 
 use crate::fem::Series;
 use crate::finding::{Finding, Findings};
@@ -7,9 +7,10 @@ use crate::problem::{Errors, MeasuredVariable, Method, Options, VariableMap, val
 use crate::source::{Family, Mesh, Source};
 use crate::support::error::{Error, ErrorKind, Result};
 
-/// Where the direct solver may take N DoFs, CG may take this many times √N: it needs about as many steps as DoFs.
+/// Where the direct solver may take N DoFs, conjugate gradients may take this many times √N DoFs, since they need about
+/// as many steps as there are DoFs.
 const CG_DOFS_PER_ROOT: u64 = 10;
-/// A DoF on a rectangle is counted as this many times as costly as a DoF on an interval.
+/// The cost of a DoF on a rectangle, if a DoF on an interval costs 1.
 const PLANE_COST: u64 = 4;
 /// A mesh of a rectangle with up to this many DoFs is solved so quickly that its higher cost does not matter.
 const QUICK_IN_THE_PLANE: u64 = 100_000;
@@ -32,7 +33,7 @@ pub fn series(source: &dyn Source) -> Vec<Series> {
     applicable
 }
 
-/// The result of [`series`], or an error that says why that is empty.
+/// The result of [`series`], or an error that says why no series applies.
 pub fn required_series(source: &dyn Source) -> Result<Vec<Series>> {
     let applicable = series(source);
     if applicable.is_empty() {
@@ -42,6 +43,7 @@ pub fn required_series(source: &dyn Source) -> Result<Vec<Series>> {
         if objections.len() > 1 {
             return Err(Error::input(format!("no method applies: {}", objections.join("; and "))));
         }
+        // The first series is refused with its own reason.
         check_series(source, Series::new(methods[0], degrees[0]))?;
     }
     Ok(applicable)
@@ -107,11 +109,13 @@ pub fn units(source: &dyn Source, method: Method) -> Result<Units> {
     Ok(divisors.filter_map(|_, divisor| (divisor > 0.0).then_some(divisor)))
 }
 
+/// The unit 1 for every variable, which leaves errors absolute.
 pub fn absolute_units(source: &dyn Source) -> Units {
     VariableMap::from_fn(&source.variables(), |_| Some(1.0))
 }
 
-/// The size of a mesh that costs this source about as much as `dofs` cost the direct solver on an interval.
+/// The DoFs of a mesh that costs about as much, for this problem and solver, as `dofs` cost the direct solver on an
+/// interval.
 pub fn affordable(source: &dyn Source, dofs: u64) -> u64 {
     if source.options().uses_cg() {
         dofs.isqrt() * CG_DOFS_PER_ROOT

@@ -1,10 +1,12 @@
 //! What the true errors of a mesh say about an error that was measured against the finer mesh, or predicted.
+//!
+//! True errors are measured against the exact solution, or else against a far more accurate reference solution.
 
 use crate::finding::Finding;
 use crate::problem::{MeasuredVariable, Precision};
 use crate::source::TrueErrors;
 
-/// A true error of no more than this many roundings of its variable contradicts nothing.
+/// A true error of no more than this many machine epsilons times the variable's norm contradicts nothing.
 const LEAST_ROUNDINGS: f64 = 4.0;
 
 /// The true absolute error of a variable, if that is known to be above `threshold`.

@@ -1,6 +1,8 @@
-//! Checks predicted floors against the floors that a ladder observes, and compares the times of the two.
+//! Checks predicted floors against the floors that a ladder observes by brute force, solving ever finer meshes, and
+//! compares the times of the two.
 //!
-//! The paper's claim is that predicting N_opt and solving that one mesh is cheaper than refining until the floor shows.
+//! The paper of Liu et al. claims that predicting N_opt, the DoFs at the floor, and solving that one mesh is cheaper
+//! than refining until the floor shows.
 
 use std::time::Instant;
 
@@ -11,7 +13,7 @@ use crate::analysis::Floor;
 use crate::source::{Family, Mesh, Source};
 use crate::support::error::{Result, unless_cancelled};
 
-/// A prediction, and what brute force found if it was run.
+/// A prediction, and what brute force found, if brute force was run.
 #[derive(Clone, Debug)]
 pub struct Outcome {
     pub prediction: Prediction,
@@ -24,7 +26,7 @@ pub struct Observed {
     pub floor: Floor,
     /// The time of the ladder, up to the level that showed this variable's floor.
     pub seconds: f64,
-    /// The solve at the predicted N_opt. There is none if that mesh is past a limit.
+    /// The solve at the predicted N_opt. There is none if that mesh is past a limit or cannot be solved.
     pub at_n_opt: Option<AtOptimum>,
 }
 
@@ -72,6 +74,7 @@ fn solve_at_n_opt(source: &dyn Source, prediction: &Prediction) -> Result<Option
         let error = family.measure(mesh)?.error(prediction.measured);
         Ok(error.map(|error| AtOptimum { error: error / unit, seconds }))
     };
+    // A mesh that cannot be solved has no result. Only a cancellation is an error.
     Ok(unless_cancelled(solve_and_measure())?.unwrap_or(None))
 }
 
