@@ -1,15 +1,17 @@
-//! The experiments on the paper's three benchmarks (Poisson, diffusion and Helmholtz): the orders of convergence, the
-//! floors, and the round-off line `α_R N^β_R`.
+//! The experiments on the three benchmarks in the paper of Liu et al. (Poisson, diffusion and Helmholtz): the orders of
+//! convergence, the floors, and the round-off line `α_R N^β_R`, where N is the number of DoFs.
+//!
+//! A *ladder* solves ever finer meshes, and its *floor* is the lowest error before round-off takes over.
 
 use super::plotted::{Plotted, claim_floors_as_plotted};
-use super::results::{Results, Unit, Verdict};
+use super::results::{Results, Unit, Verdict, factor_text};
 use super::runner::{Runner, all_levels};
 use super::statistics::{alpha_r, beta_r, geometric_mean, largest, median, reached_floor, spread};
 use crate::fem::Series;
 use crate::problem::{Choice, Method, PerVariable, Precision, Problem, Variable};
 use crate::study::Refinement;
 use crate::support::error::Result;
-use crate::support::text::{fixed, number};
+use crate::support::text::fixed;
 
 /// An observed order agrees with theory if it differs by less than this.
 const ORDER_AGREEMENT: f64 = 0.05;
@@ -17,7 +19,7 @@ const ORDER_AGREEMENT: f64 = 0.05;
 const SLOPE_AGREEMENT: f64 = 0.25;
 /// α_R is about the same for every degree if it spans less than this factor.
 const ALPHA_SPREAD: f64 = 10.0;
-/// A claim that one floor is lower than another holds if it does in this percentage of the cases.
+/// A claim that one floor is lower than another holds if that floor is lower in at least this percentage of the cases.
 const HOLDING_PERCENT: usize = 90;
 
 /// The α_R that the paper plots for one benchmark.
@@ -71,6 +73,7 @@ pub fn orders(runner: &Runner<'_>, results: &mut Results) -> Result<()> {
 pub fn floors(runner: &Runner<'_>, results: &mut Results) -> Result<()> {
     let mut mixed_is_lower = Vec::new();
     let mut p5_is_lower = Vec::new();
+    // The points with a prediction belong to the validation problem, and not to the benchmarks.
     for plotted in Plotted::all()?.iter().filter(|plotted| plotted.predicted.is_none()) {
         let Plotted { ref problem, series, variable, observed, .. } = *plotted;
         let floor_of = |series: Series| -> Result<Option<f64>> {
@@ -87,7 +90,8 @@ pub fn floors(runner: &Runner<'_>, results: &mut Results) -> Result<()> {
             p5_is_lower.extend(is_lower_than(floor_of(Series { degree: 2, ..series })?));
         }
     }
-    claim_floors_as_plotted(results, 0);
+    let ratios = results.ratios();
+    claim_floors_as_plotted(results, &ratios);
     results.claim("The mixed method has the lower floor at equal degree", mostly(&mixed_is_lower));
     results.claim("P5 has a lower floor than P2", mostly(&p5_is_lower));
     Ok(())
@@ -106,6 +110,7 @@ fn mostly(cases: &[bool]) -> Option<Verdict> {
 pub fn round_off(runner: &Runner<'_>, results: &mut Results) -> Result<()> {
     let mut alpha_spreads = Vec::new();
     for &method in Method::ALL {
+        // The slope depends on the method alone, so any degree tells it.
         let expected_slope = Series::new(method, 1).round_off_order();
         let mut all_slopes = Vec::new();
         for PlottedAlphas { preset, standard, mixed } in ALPHA_R {
@@ -132,7 +137,7 @@ pub fn round_off(runner: &Runner<'_>, results: &mut Results) -> Result<()> {
     }
     let verdict = largest(&alpha_spreads).map(|widest| Verdict {
         holds: widest < ALPHA_SPREAD,
-        evidence: format!("it spans up to a factor {}", number(widest, 2)),
+        evidence: format!("it spans up to a factor {}", factor_text(widest)),
     });
     results.claim("α_R is about the same for every degree", verdict);
     Ok(())

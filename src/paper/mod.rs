@@ -1,8 +1,8 @@
 //! The experiments of Liu, Möller and Schuttelaars, rerun beside their published numbers.
 //!
-//! Each experiment runs ordinary studies of presets, and records two things in its [`Results`]: our figures beside the
-//! paper's, and a verdict on each claim that the paper makes in words. Whatever lies past the user's limit on DoFs or
-//! memory is marked as skipped, and costs the other figures nothing.
+//! Each experiment runs ordinary studies of presets, which are built-in problems, and records two things in its
+//! [`Results`]: our figures beside the paper's, and a verdict on each claim that the paper makes in words. Whatever
+//! lies past the user's limit on DoFs or memory is marked as skipped, and the other figures are still computed.
 
 mod benchmarks;
 mod plane;

@@ -1,4 +1,5 @@
-//! An experiment from later work than the paper: Liu's floors of u for the Poisson benchmark on a square, from deal.II.
+//! An experiment from later work than the paper of Liu et al.: Liu's floors of u for the Poisson benchmark on a square,
+//! from deal.II. A floor is the lowest error before round-off takes over.
 
 use super::results::{Results, Unit, Verdict};
 use super::runner::{Runner, within_limits};
@@ -11,7 +12,7 @@ use crate::support::error::Result;
 
 /// Our floors are as Liu found them if none is more than this many times higher.
 const AGREEMENT: f64 = 10.0;
-/// The mixed method has the lower floor if that is more than this many times lower.
+/// The mixed method counts as better if its floor is more than this many times lower than the others.
 const CLEAR_LEAD: f64 = 10.0;
 
 /// One of Liu's floors.
@@ -41,7 +42,7 @@ pub fn floors(runner: &Runner<'_>, results: &mut Results) -> Result<()> {
         results.quantity(format!("bump-in-x {series} u"), Unit::Error, Some(published.floor), *ours);
     }
 
-    let ratios = results.ratios_from(0);
+    let ratios = results.ratios();
     let verdict = largest(&ratios).map(|worst| Verdict {
         holds: worst <= AGREEMENT,
         evidence: format!("ours is at most {worst:.1} times his, in {} cases", ratios.len()),

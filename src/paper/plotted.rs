@@ -1,17 +1,17 @@
-//! The floors that were read off the paper's plots of E_min. They are listed in `floors.csv`.
+//! The floors that were read off the plots of E_min, the lowest error, in the paper of Liu et al. They are listed in
+//! `floors.csv`.
 
 use serde::Deserialize;
 
-use super::results::{Results, Verdict};
+use super::results::{Results, Verdict, factor_text};
 use super::statistics::geometric_mean;
 use crate::fem::Series;
 use crate::problem::{Choice, Variable};
 use crate::support::error::{Error, ErrorKind, Result};
-use crate::support::text::number;
 
 /// Our floors are as plotted if they are at most this many times higher, as a geometric mean.
 const MEAN_RATIO: f64 = 2.0;
-/// Also, most of our floors must be at most this many times higher.
+/// For our floors to be as plotted, most of them must also be at most this many times higher.
 const SINGLE_RATIO: f64 = 10.0;
 /// The percentage of floors that counts as most.
 const MOST_PERCENT: usize = 85;
@@ -60,16 +60,15 @@ fn unreadable(cause: impl std::fmt::Display) -> Error {
     Error::new(ErrorKind::Computation, format!("the table of the paper's floors cannot be read: {cause}"))
 }
 
-/// Adds the claim that the floors which were recorded from the index `first` on are, as a whole, the plotted ones.
-pub fn claim_floors_as_plotted(results: &mut Results, first: usize) {
-    let ratios = results.ratios_from(first);
+/// Adds the claim that our floors are, as a whole, the plotted ones. `ratios` are our floors over the plotted floors.
+pub fn claim_floors_as_plotted(results: &mut Results, ratios: &[f64]) {
     let all = ratios.len();
     let close = ratios.iter().filter(|&&ratio| ratio <= SINGLE_RATIO).count();
-    let verdict = geometric_mean(&ratios).map(|mean| Verdict {
+    let verdict = geometric_mean(ratios).map(|mean| Verdict {
         holds: mean <= MEAN_RATIO && close * 100 >= MOST_PERCENT * all,
         evidence: format!(
             "ours over the paper's has geometric mean {}; {close} of {all} are at most {SINGLE_RATIO}",
-            number(mean, 2)
+            factor_text(mean)
         ),
     });
     results.claim("The observed floors are as plotted", verdict);

@@ -1,10 +1,23 @@
-//! What an experiment yields: our figures beside the published ones, and verdicts on the paper's claims.
+//! What an experiment yields: our figures beside the published ones, and verdicts on the claims of the paper of Liu et
+//! al.
 
+use crate::support::text::number;
+
+/// The note on a figure that could not be computed.
 const SKIPPED: &str = "skipped: past the limit on DoFs or memory";
+/// What stands for the evidence of a claim that has no verdict.
 const NO_EVIDENCE: &str = "the meshes that would show it are past the limit on DoFs or memory";
 /// A figure is noted as disagreeing if it differs from the published one by this factor.
 const DISAGREEMENT: f64 = 10.0;
+/// The significant digits of a factor in the evidence for a claim.
+const FACTOR_DIGITS: usize = 2;
 
+/// A factor, as the evidence for a claim shows it.
+pub fn factor_text(factor: f64) -> String {
+    number(factor, FACTOR_DIGITS)
+}
+
+/// The figures and the claims of one experiment.
 #[derive(Debug)]
 pub struct Results {
     /// The name of the experiment.
@@ -85,6 +98,11 @@ impl Results {
             Some(Verdict { holds, evidence }) => Claim { text, holds: Some(holds), evidence },
             None => Claim { text, holds: None, evidence: NO_EVIDENCE.into() },
         });
+    }
+
+    /// Our figure over the published one, for each figure that has both.
+    pub(super) fn ratios(&self) -> Vec<f64> {
+        self.ratios_from(0)
     }
 
     /// Our figure over the published one, for each figure from the index `first` on that has both.

@@ -2,6 +2,8 @@
 //!
 //! A study that a limit cuts short yields `None` instead of an error, so that its experiment can mark the figure as
 //! skipped and go on.
+//!
+//! A *preset* is a built-in problem. A *ladder* solves ever finer meshes, and its result is a [`Refinement`].
 
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -53,7 +55,7 @@ impl<'a> Runner<'a> {
     }
 }
 
-/// The given levels, unless a limit cuts them short: what is left would not be the paper's experiment.
+/// The given levels, unless a limit cuts them short: what is left would not be the published experiment.
 pub fn all_levels(study: &Study, series: Series, levels: RangeInclusive<u32>) -> Result<Option<Refinement>> {
     let refinement = within_limits(study.refine(series, Some(levels)))?;
     Ok(refinement.filter(|refinement| !met_a_limit(&refinement.findings)))

@@ -1,4 +1,7 @@
-//! What the experiments read off their ladders: floors, and the round-off line `α_R N^β_R`.
+//! What the experiments read off their ladders: floors, and the round-off line `α_R N^β_R` of Liu et al., where N is
+//! the number of DoFs.
+//!
+//! A *ladder* solves ever finer meshes, and its *floor* is the lowest error before round-off takes over.
 
 use crate::analysis::{Phase, PowerLaw};
 use crate::problem::Variable;
@@ -15,7 +18,8 @@ pub fn reached_floor(refinement: &Refinement, variable: Variable) -> Option<f64>
     refinement.floor(variable).filter(|floor| floor.reached).map(|floor| floor.error)
 }
 
-/// The DoFs and the round-off of each mesh where that is known: from the split, or because it is all of the error.
+/// The DoFs and the round-off of each mesh whose round-off is known: from a solve in higher precision, or because
+/// round-off is all of the error.
 pub fn round_off_points(refinement: &Refinement, variable: Variable) -> Vec<(f64, f64)> {
     let point = |row: &Row| {
         let entry = row.entry(variable)?;
@@ -56,7 +60,7 @@ pub fn largest(values: &[f64]) -> Option<f64> {
 }
 
 /// The factor by which a ratio differs from 1, in either direction.
-pub fn miss(ratio: f64) -> f64 {
+pub fn miss_factor(ratio: f64) -> f64 {
     ratio.max(1.0 / ratio)
 }
 
@@ -66,7 +70,7 @@ pub fn spread(values: &[f64]) -> Option<f64> {
     if values.len() < 2 { None } else { Some(largest(values)? / smallest) }
 }
 
-/// The middle value, or the upper of the two middle ones.
+/// The middle value, or the upper of the two middle values.
 pub fn median(values: &[f64]) -> Option<f64> {
     let mut sorted = values.to_vec();
     sort_by(&mut sorted, f64::total_cmp);

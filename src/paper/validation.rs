@@ -1,16 +1,19 @@
-//! The paper's validation of its algorithm on a complex Helmholtz problem: the floors that it predicts, the floors that
-//! are observed, and the time that predicting saves.
+//! The validation of the algorithm in the paper of Liu et al., on a complex Helmholtz problem: the floors that it
+//! predicts, the floors that are observed, and the time that predicting saves.
+//!
+//! A *ladder* solves ever finer meshes, and its *floor* is the lowest error before round-off takes over. N_opt is the
+//! number of DoFs at the floor. A *miss* is the factor by which two floors differ.
 
 use super::plotted::{Plotted, claim_floors_as_plotted};
-use super::results::{Results, Unit, Verdict};
+use super::results::{Results, Unit, Verdict, factor_text};
 use super::runner::{Runner, met_a_limit, within_limits};
-use super::statistics::{largest, median, miss, reached_floor};
+use super::statistics::{largest, median, miss_factor, reached_floor};
 use crate::analysis::Status;
 use crate::fem::Series;
 use crate::problem::{Choice, Method, Model, PerVariable, Problem, Variable};
 use crate::study::{Prediction, Study, predict_all, verify};
 use crate::support::error::Result;
-use crate::support::text::{duration, number};
+use crate::support::text::duration;
 
 /// Our predictions are the plotted ones if each is within this factor.
 const AS_PLOTTED: f64 = 2.0;
@@ -22,7 +25,7 @@ const TOLERANCE: f64 = 1e-9;
 /// What the paper says about the time that one method saves.
 struct PublishedSavings {
     method: Method,
-    /// The share that the paper claims as a whole.
+    /// The share of the time that the paper claims to save over all degrees and variables.
     claimed: f64,
     /// The plotted percentages for the degrees 1 to 5.
     percentages: PerVariable<[f64; 5]>,
@@ -54,7 +57,7 @@ fn study(runner: &Runner<'_>) -> Result<Study> {
     runner.study(&Problem::preset("validation")?, |options| options.model = Model::Paper)
 }
 
-/// True if the paper's loop ran to its end. On this problem, only a limit keeps it from that.
+/// True if the paper's loop ran to its end. On this problem, only a limit on DoFs or memory stops the loop early.
 fn is_complete(prediction: &Prediction) -> bool {
     prediction.status != Status::NotConverging && !met_a_limit(&prediction.findings)
 }
@@ -65,37 +68,41 @@ pub fn floors(runner: &Runner<'_>, results: &mut Results) -> Result<()> {
     let mut points = Plotted::all()?;
     points.retain(|point| point.predicted.is_some());
     let predicted_floor = |point: &Plotted| {
-        let is_its_own =
+        let is_for_point =
             |prediction: &&Prediction| prediction.series == point.series && prediction.variable == point.variable;
-        predictions.iter().find(is_its_own).filter(|prediction| is_complete(prediction))?.e_min
+        predictions.iter().find(is_for_point).filter(|prediction| is_complete(prediction))?.e_min
     };
 
     for point in &points {
         let what = format!("predicted, {} {}", point.series, point.variable.label());
         results.quantity(what, Unit::Error, point.predicted, predicted_floor(point));
     }
-    let misses: Vec<f64> = results.ratios_from(0).into_iter().map(miss).collect();
+    let misses: Vec<f64> = results.ratios().into_iter().map(miss_factor).collect();
     let verdict = largest(&misses).map(|worst| Verdict {
         holds: worst <= AS_PLOTTED,
-        evidence: format!("all {} within a factor {}", misses.len(), number(worst, 2)),
+        evidence: format!("all {} within a factor {}", misses.len(), factor_text(worst)),
     });
     results.claim("The algorithm gives the plotted predictions", verdict);
     results.claim("1e-9 for all three variables needs mixed P4 or higher", needs_mixed_p4(&predictions));
 
+    let first_observed = results.quantities.len();
     let mut misses = Vec::new();
     for point in &points {
         let ladder = runner.ladder("validation", point.series)?;
         let observed = ladder.and_then(|ladder| reached_floor(&ladder, point.variable));
         let what = format!("observed, {} {}", point.series, point.variable.label());
         results.quantity(what, Unit::Error, Some(point.observed), observed);
-        if let (Some(predicted), Some(observed)) = (predicted_floor(point), observed) {
-            misses.push(miss(predicted / observed));
+        if let Some(predicted) = predicted_floor(point)
+            && let Some(observed) = observed
+        {
+            misses.push(miss_factor(predicted / observed));
         }
     }
-    claim_floors_as_plotted(results, points.len());
+    let ratios = results.ratios_from(first_observed);
+    claim_floors_as_plotted(results, &ratios);
     let verdict = median(&misses).zip(largest(&misses)).map(|(typical, worst)| Verdict {
         holds: typical <= AS_OBSERVED,
-        evidence: format!("the median miss is a factor {}, and the worst {}", number(typical, 2), number(worst, 2)),
+        evidence: format!("the median miss is a factor {}, and the worst {}", factor_text(typical), factor_text(worst)),
     });
     results.claim("The predictions match the observed floors", verdict);
     Ok(())
