@@ -78,7 +78,8 @@ pub fn rounded<R: Real>(table: impl IntoIterator<Item = Dd>) -> Vec<R> {
     table.into_iter().map(|value| R::round(real(value))).collect()
 }
 
-/// The weights that give one derivative from coefficients that are stored as `c_1 - c_0, …, c_n - c_0, c_0`.
+/// The weights that give the derivative of this `order` from nodal values c that are stored as
+/// `c_1 - c_0, …, c_n - c_0, c_0`.
 ///
 /// The functions sum to one, so c_0 drops out of every derivative, and nothing large has to cancel.
 pub fn on_differences(shape: &Shape, order: usize) -> impl Iterator<Item = Dd> {

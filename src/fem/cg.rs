@@ -1,7 +1,9 @@
-//! Conjugate gradients without a preconditioner, with the paper's stopping rule `‖r‖ < tolerance ‖b‖`.
+//! Conjugate gradients without a preconditioner, for `A x = b`, with the stopping rule of Liu et al.,
+//! `‖r‖ < tolerance ‖b‖`. The right-hand side b is called the load.
 //!
 //! The residual r in that rule is the one that CG updates, which keeps falling after round-off has stopped the true
-//! residual `b - A x`. The true residual is computed once at the end, to tell which of the two limited the solution.
+//! residual `b - A x`. The true residual is computed once at the end, to tell whether the tolerance or round-off
+//! limited the solution.
 
 use faer::ColRef;
 use faer::dyn_stack::{MemStack, StackReq};
@@ -23,8 +25,8 @@ use crate::support::error::{Error, ErrorKind, Limit, Result};
 const AT_TOLERANCE: f64 = 2.0;
 /// A difference of up to this many roundings is put down to round-off.
 pub const ROUNDINGS: f64 = 16.0;
-/// Loads are scaled to this power of two. In single precision, the square of a residual 1e-20 times as large is then
-/// still a normal number.
+/// A load is scaled until its largest entry is near two to this power. In single precision, the square of a residual
+/// 1e-20 times as large is then still a normal number.
 const LOAD_EXPONENT: i32 = 20;
 
 /// When CG stops: at a residual of `tolerance` times the load, or after `max_iterations` steps.
@@ -56,7 +58,8 @@ pub fn solve<T: FaerScalar>(
     let size = load.len();
     let real_part = |entry: &MatrixEntry<T>| entry.value.exact().re.hi;
 
-    // For d > 0 the matrix is negative definite, so CG runs on -A x = -b.
+    // The equation is `(d u')' + r u = f`, without a minus sign. For d > 0 its matrix is negative definite, so CG runs
+    // on -A x = -b.
     let trace: f64 = entries.iter().filter(|entry| entry.row == entry.column).map(real_part).sum();
     if trace < 0.0 {
         for entry in &mut entries {
@@ -83,7 +86,7 @@ pub fn solve<T: FaerScalar>(
 }
 
 /// Refuses a matrix, given by its upper triangle, that is not positive definite. The error says whether a relative
-/// round-off of `epsilon` in the entries explains that.
+/// round-off of `epsilon` in the entries explains the failure.
 fn require_definite(size: usize, mut upper: Vec<MatrixEntry<f64>>, epsilon: f64) -> Result<()> {
     if is_positive_definite(size, &upper)? {
         return Ok(());
@@ -135,7 +138,7 @@ fn is_positive_definite(size: usize, upper: &[MatrixEntry<f64>]) -> Result<bool>
     Ok(outcome.is_ok())
 }
 
-/// Runs CG from x = 0. The load may have any size, but the matrix must have been normalized.
+/// Runs CG from x = 0. The load may have any size, but the matrix must have been scaled by [`normalize`].
 pub fn iterate<T: FaerScalar>(
     product: &Product<'_, T>,
     load: &[T::Faer],

@@ -1,4 +1,4 @@
-//! Makes work cancellable that cannot be interrupted, such as faer's sparse factorisations.
+//! Lets the user cancel work that cannot be interrupted, such as the sparse factorisations of the faer library.
 //!
 //! The work runs on a thread of its own while the caller waits. If the caller is cancelled, it returns at once, and
 //! leaves the thread behind to finish alone.

@@ -1,7 +1,8 @@
-//! The bridge from our number types to faer's, with the two operations on vectors that conjugate gradients need.
+//! The bridge from our number types to those of the faer library, with the two operations on vectors that conjugate
+//! gradients need.
 //!
 //! Single and double precision are the same types on both sides, and double-double becomes faer's `fx128`. The inner
-//! product in single and double precision is our own, which sums in a fixed order on every processor.
+//! product in single and double precision is our own, and sums in a fixed order on every processor.
 
 use faer::linalg::matmul::dot::inner_prod;
 use faer::traits::ComplexField;

@@ -1,7 +1,7 @@
-//! The sparse LU factorisation that stands in for the paper's UMFPACK.
+//! The sparse LU factorisation that stands in for UMFPACK, which Liu et al. use.
 //!
-//! The factorisation goes column by column, as faer itself chooses to for a narrow band. Asking for that algorithm by
-//! name keeps faer's other one, by dense blocks, from being compiled for six number types.
+//! The factorisation is simplicial (column by column), as the faer library itself would choose for a narrow band.
+//! Asking for it by name keeps faer's supernodal factorisation from being compiled for six number types.
 
 use faer::dyn_stack::MemStack;
 use faer::perm::PermRef;
@@ -66,7 +66,9 @@ impl<T: FaerScalar> Lu<T> {
 
     /// Solves `A x = load`.
     pub fn solve(&self, mut load: DenseVector<T>) -> Result<DenseVector<T>> {
-        let mut memory = scratch(simplicial::solve_in_place_scratch::<usize, T::Faer>(load.len(), 1, Par::Seq))?;
+        let right_hand_sides = 1;
+        let needed = simplicial::solve_in_place_scratch::<usize, T::Faer>(load.len(), right_hand_sides, Par::Seq);
+        let mut memory = scratch(needed)?;
         self.factors.solve_in_place_with_conj(
             self.rows.view(),
             self.columns.view(),

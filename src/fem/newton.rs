@@ -1,17 +1,17 @@
-//! The loop of Newton's method, with damping, for any way of holding the iterate.
+//! The loop of Newton's method, with damping, for any representation of the iterate.
 //!
 //! The loop sees only the sizes of the steps and of the iterate, and never a residual. A damped step is accepted if the
-//! step that would follow it is smaller. Otherwise it is halved, again and again. The iteration has converged once the
-//! next step is predicted to be negligible, or once the steps are no larger than round-off explains.
+//! step that would follow it is smaller. Otherwise the damped step is halved, again and again. The iteration has
+//! converged once the next step is predicted to be negligible, or once the steps are no larger than round-off explains.
 
 use crate::support::error::{ErrorKind, Result};
 
 /// The most steps that are computed, rejected ones included.
 const MAX_STEPS: usize = 60;
-/// The iteration gives up once a step has been cut back to less than this share of its full length.
+/// The iteration gives up once a step has been cut back to less than this fraction of its full length.
 const LEAST_DAMPING: f64 = 1e-3;
-/// While each step is within this share of the one before, the iteration is bound for the solution nearest to its
-/// start.
+/// While each step is at most this fraction of the step before it (the steps *contract*), the iteration is bound for
+/// the solution nearest to its start.
 const CONTRACTION: f64 = 0.5;
 
 /// A nonlinear problem with its present iterate.
@@ -22,7 +22,7 @@ pub trait Iteration {
     /// Takes the step that was proposed last, and returns the size of the new iterate.
     fn advance(&mut self) -> f64;
 
-    /// Takes back this share of the last full step that was taken.
+    /// Takes back the fraction `share` of the last full step that was taken.
     fn retreat(&mut self, share: f64) -> Result<()>;
 }
 
@@ -74,6 +74,7 @@ pub fn iterate(iteration: &mut dyn Iteration, start_size: f64, termination: Term
             return Ok(Outcome::UndefinedAtStart);
         }
 
+        // A step that does not contract is either noise, or a sign of slow convergence.
         let is_undamped = damping == 1.0;
         if step.is_nan() || step > CONTRACTION * previous_step {
             if is_undamped && step <= termination.noise * size {
@@ -87,6 +88,7 @@ pub fn iterate(iteration: &mut dyn Iteration, start_size: f64, termination: Term
         if damping < LEAST_DAMPING {
             break;
         }
+        // The previous step went too far, so half of what is left of it is taken back.
         if step.is_nan() || step >= previous_step {
             damping /= 2.0;
             iteration.retreat(damping)?;
@@ -94,6 +96,7 @@ pub fn iterate(iteration: &mut dyn Iteration, start_size: f64, termination: Term
         }
 
         size = iteration.advance().max(least_size);
+        // After a full step, the next step is expected to shrink by the same ratio as this one.
         let predicted_step = if count > 0 && is_undamped { step * (step / previous_step) } else { step };
         if predicted_step <= termination.negligible * size || step <= termination.round_off * size {
             return Ok(convergence);

@@ -29,6 +29,7 @@ impl Rule {
 
         let mut rule = Self { points: Vec::with_capacity(n), weights: Vec::with_capacity(n) };
         for k in 0..n {
+            // This is the usual asymptotic estimate of the root k of P_n.
             let guess = -libm::cos(PI * (k as f64 + 0.75) / (n as f64 + 0.5));
             let x = root(guess, newton_step);
             let (_, slope) = legendre(n, x);
@@ -49,6 +50,7 @@ pub fn lobatto_points(p: usize) -> Vec<Dd> {
 
     let mut points = vec![Dd::ZERO];
     for k in 1..p {
+        // This guess lies halfway, in angle, between the estimates of two consecutive roots of P_p.
         let guess = -libm::cos(PI * (k as f64 + 0.25) / (p as f64 + 0.5));
         points.push(to_unit_interval(root(guess, newton_step)));
     }

@@ -1,4 +1,5 @@
-//! Iterative refinement: `x ← x + Ã⁻¹ (b - A x)`, where Ã⁻¹ is a direct solve with its round-off.
+//! Iterative refinement (of a solution, not of a mesh): `x ← x + Ã⁻¹ (b - A x)`, where Ã⁻¹ is a direct solve with its
+//! round-off.
 //!
 //! Each step shrinks the error by about the relative round-off of the direct solve, until the noise of the residual
 //! is reached. The caller takes the steps, and this module decides when to stop. It looks only at the *change* of each

@@ -2,7 +2,8 @@
 //!
 //! `C M⁻¹ B U = C M⁻¹ G - H`, and then `M V = G - B U`.
 //!
-//! The complement is never formed. Each product with it takes one solve with the mass matrix M.
+//! V are the values of v = -u', and U those of u. The complement is never formed. Each product with it takes one solve
+//! with the mass matrix M.
 
 use std::cell::Cell;
 
@@ -14,7 +15,8 @@ use crate::scalar::Real;
 use crate::support::control::Control;
 use crate::support::error::Result;
 
-/// The two kinds of unknown. They alternate in the whole system, and V is both first and last.
+/// The two kinds of unknown. They alternate in the whole system, and V is both first and last. So the unknown of index
+/// n there has the index n / 2 within its kind, and a variant's value is the parity of n.
 #[derive(Clone, Copy)]
 enum Part {
     V = 0,
@@ -22,7 +24,7 @@ enum Part {
 }
 
 impl Part {
-    fn holds(self, index: usize) -> bool {
+    fn contains(self, index: usize) -> bool {
         index % 2 == self as usize
     }
 
@@ -51,12 +53,12 @@ impl<T: FaerScalar> Blocks<T> {
         let Assembled { entries, load } = system;
         let size = load.len();
         let block = |rows: Part, columns: Part| {
-            let inside = entries.iter().filter(|entry| rows.holds(entry.row) && columns.holds(entry.column));
+            let inside = entries.iter().filter(|entry| rows.contains(entry.row) && columns.contains(entry.column));
             let renumbered = inside.map(|entry| MatrixEntry { row: entry.row / 2, column: entry.column / 2, ..*entry });
             matrix(rows.len(size), columns.len(size), renumbered)
         };
         let load_of = |rows: Part| -> DenseVector<T> {
-            (0..size).filter(|&row| rows.holds(row)).map(|row| load[row].to_faer()).collect()
+            (0..size).filter(|&row| rows.contains(row)).map(|row| load[row].to_faer()).collect()
         };
         let mut m = block(Part::V, Part::V)?;
         let mut b = block(Part::V, Part::U)?;
@@ -83,7 +85,7 @@ enum MassSolver<T: FaerScalar> {
 /// Solves a system whose even unknowns are values of v, and whose odd ones are values of u. Systems with M are solved
 /// by CG if `inner` is given, and otherwise by LU.
 ///
-/// If a solve with M fails, its iterations are returned, since the outer residual then proves nothing.
+/// If a solve with M fails, the iterations of that solve are returned, since the outer residual then proves nothing.
 pub fn solve<T: FaerScalar>(
     system: Assembled<T>,
     outer: Stopping,
@@ -103,7 +105,7 @@ pub fn solve<T: FaerScalar>(
         MassSolver::Lu(lu) => lu.solve(load),
         MassSolver::Cg(stopping) => {
             let (x, iterations) = iterate::<T>(&times_m, &load, *stopping, control)?;
-            // A tolerance below round-off, as the paper's is, may be missed at no cost.
+            // A tolerance below round-off, as that of Liu et al. is, may be missed at no cost.
             if !iterations.converged && !has_residual_within::<T>(&times_m, &x, &load, round_off)? {
                 failed_inner_solve.set(Some(iterations));
             }
@@ -124,5 +126,5 @@ pub fn solve<T: FaerScalar>(
 
 /// Puts V and U back into the order of the whole system.
 fn interleave<T: Copy>(v: &[T], u: &[T]) -> Vec<T> {
-    (0..v.len() + u.len()).map(|index| if Part::V.holds(index) { v[index / 2] } else { u[index / 2] }).collect()
+    (0..v.len() + u.len()).map(|index| if Part::V.contains(index) { v[index / 2] } else { u[index / 2] }).collect()
 }

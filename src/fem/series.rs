@@ -53,6 +53,8 @@ impl Series {
     /// The order of convergence in h of a variable's L2 error, if the element has this variable at all.
     pub(crate) fn order(self, variable: Variable) -> Option<f64> {
         let p = self.degree;
+        // The orders are those of u, of its first derivatives and of its second. Zero means that there is no such
+        // variable.
         let orders = match self.method {
             Method::Standard => PerVariable::new(p + 1, p, p - 1),
             Method::Mixed if self.dimension == 1 => PerVariable::new(p, p + 1, p),
@@ -61,7 +63,8 @@ impl Series {
         Some(orders[variable] as f64).filter(|&order| order > 0.0)
     }
 
-    /// With a direct solver, round-off grows as 1/h to this power. On an interval, this is the paper's β_R.
+    /// With a direct solver, round-off grows as 1/h to this power. On an interval, this is `β_R` in the paper of Liu et
+    /// al.
     pub(crate) fn round_off_order(self) -> f64 {
         match self.method {
             Method::Standard => 2.0,

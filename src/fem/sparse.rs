@@ -1,4 +1,5 @@
-//! An assembled system as a sparse matrix and dense vectors of faer's, with the operations that its solvers share.
+//! An assembled system as a sparse matrix and dense vectors of the faer library, with the operations that its solvers
+//! share.
 //!
 //! The iterative solvers square their numbers, which could leave the range of single precision. They therefore scale
 //! matrices and vectors by powers of two, which changes no digit.
@@ -94,7 +95,7 @@ pub fn exponent<T: FaerScalar>(values: &[T::Faer]) -> i32 {
     libm::ilogb(binade(largest)).div_euclid(2) * 2
 }
 
-/// Multiplies by 2^`exponent`. It takes two steps, since that power itself may be out of range.
+/// Multiplies by 2^`exponent`. The product is taken in two steps, since that power itself may be out of range.
 pub fn scale<T: FaerScalar>(values: &mut [T::Faer], exponent: i32) {
     let first = from_f64(libm::scalbn(1.0, exponent / 2));
     let second = from_f64(libm::scalbn(1.0, exponent - exponent / 2));
