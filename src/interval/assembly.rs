@@ -8,6 +8,9 @@
 //!
 //! to the entry (i, j), where q runs over the quadrature points. The end conditions, the scaling and the jumps are then
 //! applied cell by cell. A solver consumes each batch while it is in cache, so no global matrix is needed.
+//!
+//! A batch is a group of consecutive cells, one to a vector lane, and a chunk is the run of batches that one parallel
+//! task takes. The jumps are those of v = -u' in the mixed method: see [`super::jumps`].
 
 use super::jumps::Jumps;
 use super::mesh::{Geometry, Loads, in_batch};
@@ -26,8 +29,9 @@ pub enum Conditions {
 }
 
 impl Conditions {
-    /// Loads that are given explicitly are a residual, which includes the end values and the point loads.
-    pub fn given<L>(loads: Option<&L>) -> Self {
+    /// The conditions of a solve with or without explicit loads. Explicit loads are a residual, which already includes
+    /// the end values and the point loads.
+    pub fn for_loads<L>(loads: Option<&L>) -> Self {
         if loads.is_some() { Self::Homogeneous } else { Self::Inhomogeneous }
     }
 }
@@ -52,6 +56,7 @@ impl<T: Scalar> CellMatrices<T> {
     pub fn ordered(rows: &[usize], columns: &[usize]) -> Self {
         let size = rows.len();
         let mut row_starts = vec![0; size];
+        // The loop leaves the last entry as it is, so the load stays in the last column.
         let mut column_positions = vec![size; size + 1];
         for position in 0..size {
             row_starts[rows[position]] = position * (size + 1);
@@ -107,7 +112,7 @@ impl<T: Scalar> CellMatrices<T> {
                 for row in 0..size {
                     *self.load(row) = self.load(row).times(load_factor);
                     if scales.continuous != scales.discontinuous {
-                        // The odd unknowns are those of the discontinuous space.
+                        // Only the mixed method has two scales. Its odd unknowns are the discontinuous ones.
                         for column in (1..size).step_by(2) {
                             *self.at(row, column) = self.at(row, column).times(ratio);
                         }
@@ -131,9 +136,10 @@ impl<T: Scalar> System<'_, T> {
     ) -> Result<()> {
         let jumps = self.jumps.as_ref().map_err(Clone::clone)?;
         let program = if loads.is_some() { &self.coefficients } else { &self.coefficients_and_loads };
-        let mut formulas = Evaluator::new(program, self.inputs.points());
+        let mut formulas = Evaluator::new(program, self.inputs.point_count());
         let mut input_buffers = self.inputs.buffers();
-        let mut sums = vec![Ring::ZERO; (self.series.degree + 1).pow(2)];
+        let most_basis_functions = self.series.degree + 1;
+        let mut sums = vec![Ring::ZERO; most_basis_functions.pow(2)];
 
         for batch in self.partition.batches_of(chunk) {
             self.machine.control.check()?;
@@ -141,7 +147,7 @@ impl<T: Scalar> System<'_, T> {
             formulas.run(self.inputs.evaluate(batch, &geometry, &mut input_buffers));
             let given_loads = loads.map(|loads| loads.batch(batch));
             self.integrate(&geometry, &formulas, given_loads, &mut sums, &mut cells);
-            self.constrain(batch, jumps, Conditions::given(loads), &mut cells);
+            self.constrain(batch, jumps, Conditions::for_loads(loads), &mut cells);
             visit(batch, &mut cells)?;
         }
         self.machine.control.advance(1);

@@ -1,7 +1,11 @@
 //! What the end conditions and the point terms add to a system, worked out in double-double.
 //!
+//! The equation is `(d u')' + b u' + r u = f`. Its standard form has the test function η. Its mixed form has the second
+//! unknown v = -u', whose test function is w. [`super::form`] writes out both.
+//!
 //! An end has the condition `of_u u + of_ux u' = value`, and the outward normal n = ±1. Integration by parts leaves the
-//! term `η d u' n` there in the standard form, and `w u n` in the mixed form.
+//! term `η d u' n` on the left of the standard form, and `w u n` on the left of the mixed form. A known part moves to
+//! the load on the right, and so changes its sign.
 //!
 //! | Given | Standard | Mixed |
 //! |---|---|---|
@@ -9,14 +13,19 @@
 //! | u' | a load | v = -u' is fixed |
 //! | Robin | a load, and a term in u | a load, and a term in v |
 //!
-//! A point term `[d u'] + of_u u = load` acts on the standard method as a Robin condition does. The mixed method takes
-//! it as a jump of v instead: see [`super::jumps`].
+//! A point term `[d u'] + of_u u = load` (`[·]` is the jump across the point) acts on the standard method as a Robin
+//! condition does. The mixed method takes it as a jump of v instead: see [`super::jumps`].
 
-use super::element::{Element, stride};
+use super::element::{Element, FIRST_UNKNOWN, Operand, last_unknown};
 use super::mesh::{ByCell, Partition};
 use crate::fem::MatrixEntry;
 use crate::problem::{End, Equation, Method};
 use crate::scalar::{ComplexDd, Dd, Ring, Scalar, real};
+
+/// The index of the left end in [`Equation::ends`].
+pub const LEFT: usize = 0;
+/// The index of the right end in [`Equation::ends`].
+pub const RIGHT: usize = 1;
 
 /// What an end condition or a point term adds to one cell. Rows and columns count the cell's own unknowns.
 #[derive(Clone, Debug, Default)]
@@ -66,21 +75,21 @@ pub fn terms(
         let end_cell = EndCell { element, side, width: location.width };
         (location.cell, end_cell.terms(equation.ends[side], penalty))
     };
-    let mut all = vec![at_end(0)];
+    let mut all = vec![at_end(LEFT)];
     if element.series.method == Method::Standard {
         for term in &equation.point_terms {
             // The point is the left vertex of this cell, and so its first unknown.
-            all.push((partition.cell_after(term.x), BoundaryTerms::natural(0, term.of_u, term.load)));
+            all.push((partition.cell_after(term.x), BoundaryTerms::natural(FIRST_UNKNOWN, term.of_u, term.load)));
         }
     }
-    all.push(at_end(1));
+    all.push(at_end(RIGHT));
     all
 }
 
 /// The cell at one end of the interval.
 struct EndCell<'a> {
     element: &'a Element,
-    /// 0 at the left end, and 1 at the right.
+    /// [`LEFT`] or [`RIGHT`], which is also the coordinate of that end on the reference cell [0, 1].
     side: usize,
     width: Dd,
 }
@@ -88,13 +97,14 @@ struct EndCell<'a> {
 impl EndCell<'_> {
     /// The cell's unknown at the end of the interval.
     fn vertex(&self) -> usize {
-        self.side * stride(self.element.series)
+        if self.side == LEFT { FIRST_UNKNOWN } else { last_unknown(self.element.series) }
     }
 
     fn outward_normal(&self) -> ComplexDd {
-        real(if self.side == 0 { -1.0 } else { 1.0 })
+        real(if self.side == LEFT { -1.0 } else { 1.0 })
     }
 
+    /// The terms of this end's condition, as in the table above. `d` is the coefficient's value at the end.
     fn terms(&self, End { of_u, of_ux, value, d }: End, penalty: Option<f64>) -> BoundaryTerms<ComplexDd> {
         let vertex = self.vertex();
         let n = self.outward_normal();
@@ -118,7 +128,7 @@ impl EndCell<'_> {
         let rho = real(if d.re.hi < 0.0 { -penalty } else { penalty });
         let mut terms = BoundaryTerms::natural(vertex, -rho, -rho * g);
 
-        let [_, slopes, _] = self.element.spaces[0].basis.at(Dd::from(self.side as f64));
+        let [_, slopes, _] = self.element.basis(Operand::CONTINUOUS).at(Dd::from(self.side as f64));
         for (j, slope) in slopes.into_iter().enumerate() {
             let flux = self.outward_normal() * d * (slope / self.width);
             // On the diagonal, the two terms with the flux cancel.

@@ -1,10 +1,13 @@
-//! One series on one problem on an interval: its meshes, its linear systems, and what theory expects of its errors.
+//! One series (a method with a degree) on one problem on an interval: its meshes, its linear systems, and what theory
+//! expects of its errors.
 //!
 //! Nothing here is tied to one number type. `family.rs` chooses that type, and solves.
+//!
+//! `exact` is the user's formula for the solution, and the survey is what an examination of the problem has found.
 
 use std::sync::Arc;
 
-use super::element::stride;
+use super::element::{stride, unknowns_per_cell};
 use super::mesh::{BaseMesh, Partition};
 use super::norms::{Against, Difference};
 use super::reference::ReferenceSolver;
@@ -25,6 +28,20 @@ const HELD_SOLUTIONS: usize = 2;
 /// Newton's method also holds its iterate and two steps.
 const HELD_SOLUTIONS_IF_NONLINEAR: usize = HELD_SOLUTIONS + 3;
 
+/// The round-off of the wider solve that splits an error into truncation and round-off, relative to that of single
+/// precision.
+const SPLIT_NOISE_IN_SINGLE: f64 = 1e-6;
+/// The round-off of the wider solve, relative to that of double precision.
+const SPLIT_NOISE_IN_DOUBLE: f64 = 1e-12;
+/// Double-double has no precision above it. Its errors are split by its own compensated solve.
+const SPLIT_NOISE_IN_DOUBLE_DOUBLE: f64 = 30.0;
+
+/// The passes over all cells that the progress expects of a mesh: one to assemble, and one to measure.
+const PASSES: u64 = 2;
+/// The compensated solver assembles again for each correction, so the progress expects more passes.
+const PASSES_IF_COMPENSATED: u64 = 5;
+
+/// Everything that is needed to build the system of any mesh of one series.
 #[derive(Clone, Debug)]
 pub struct Discretization {
     pub setup: Setup,
@@ -35,11 +52,13 @@ pub struct Discretization {
     pub scalings: Scalings,
 }
 
-/// How the paper's scaling is applied to the systems of a mesh.
+/// How the scaling of Liu et al., which divides the unknowns by norms of the solution, is applied to the systems of a
+/// mesh.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Scalings {
+    /// The scaling of the system that is always solved, if it is scaled at all.
     pub main: Option<Scales>,
-    /// The scaling of a second system that serves u'' alone, as the paper asks for the mixed method.
+    /// The scaling of a second system that serves u'' alone, as Liu et al. ask for the mixed method.
     pub for_curvature: Option<Scales>,
 }
 
@@ -71,16 +90,19 @@ impl Discretization {
     /// The bytes that it takes to solve and measure a mesh with this solver.
     pub fn memory(&self, mesh: Mesh, solver: Solver, bytes_per_number: usize) -> u64 {
         let series = self.setup.series;
-        let solutions = if self.survey.branch.is_some() { HELD_SOLUTIONS_IF_NONLINEAR } else { HELD_SOLUTIONS };
-        let numbers_per_cell = solver::numbers_per_cell(solver, series) + solutions * (stride(series) + 1);
+        let is_nonlinear = self.survey.branch.is_some();
+        let solutions = if is_nonlinear { HELD_SOLUTIONS_IF_NONLINEAR } else { HELD_SOLUTIONS };
+        let numbers_per_cell = solver::numbers_per_cell(solver, series) + solutions * unknowns_per_cell(series);
         self.setup.cells(mesh) * (numbers_per_cell * bytes_per_number) as u64
     }
 
+    /// What theory expects of the error in one derivative, with the chosen solver and precision.
     pub fn theory(&self, derivative: Variable) -> Theory {
         let options = &self.setup.options;
         let equation = self.equation();
         let usual = self.setup.theory(derivative);
 
+        // Round-off grows as 1/h to this power.
         let growth = match (options.solver, derivative) {
             (Solver::Compensated, Variable::Uxx) => 1.0,
             (Solver::Compensated, _) => 0.0,
@@ -88,10 +110,9 @@ impl Discretization {
             _ => usual.growth,
         };
         let split_noise = match options.precision {
-            Precision::Single => 1e-6,
-            Precision::Double => 1e-12,
-            // Double-double has no precision above it, and is split by its own compensated solve.
-            Precision::DoubleDouble => 30.0,
+            Precision::Single => SPLIT_NOISE_IN_SINGLE,
+            Precision::Double => SPLIT_NOISE_IN_DOUBLE,
+            Precision::DoubleDouble => SPLIT_NOISE_IN_DOUBLE_DOUBLE,
         };
         // The few ulps that evaluating `exact` adds are part of every error. Larger noise is avoided by double-double.
         let noise = self.survey.noise[derivative];
@@ -102,14 +123,15 @@ impl Discretization {
         Theory { growth, split_noise, measuring_noise, may_be_exact, ..usual }
     }
 
-    /// The direct solver's round-off as a share of the solution, in a precision of this machine epsilon.
+    /// The direct solver's round-off relative to the solution, where `epsilon` is the machine epsilon.
     pub fn usual_round_off(&self, mesh: Mesh, epsilon: f64) -> f64 {
         let series = self.setup.series;
         let nodes = self.setup.cells(mesh) as f64 * series.degree as f64;
         epsilon * libm::pow(nodes, series.round_off_order())
     }
 
-    /// True if errors are measured against `exact`, and the few quadrature points of each cell are sure to see all of it.
+    /// True if errors are measured against `exact`, and the few quadrature points of each cell are sure to see all of
+    /// it.
     pub fn quadrature_suffices(&self, mesh: Mesh) -> bool {
         let widest = self.base.vertices.array_windows().map(|&[a, b]| (b - a).hi).fold(0.0, f64::max);
         self.setup.reference == Reference::Exact && self.survey.is_smooth_on(widest * mesh.h())
@@ -117,11 +139,11 @@ impl Discretization {
 
     /// Tells whoever watches the progress which mesh comes next. A step is one pass over one chunk of cells.
     pub fn announce(&self, mesh: Mesh, detail: &str) {
-        let passes = if self.setup.options.solver == Solver::Compensated { 5 } else { 2 };
-        self.setup.announce(mesh, detail, passes * self.partition(mesh).chunks() as u64);
+        let passes = if self.setup.options.solver == Solver::Compensated { PASSES_IF_COMPENSATED } else { PASSES };
+        self.setup.announce(mesh, detail, passes * self.partition(mesh).chunk_count() as u64);
     }
 
-    /// Where u is fixed only up to a constant, shifts the solution to zero mean.
+    /// In a pure Neumann (floating) problem, where u is fixed only up to a constant, shifts the solution to zero mean.
     pub fn centered<T: Scalar>(&self, mut solution: Solution<T>) -> Result<Solution<T>> {
         if self.equation().floating {
             let mean = Difference::new(&solution, Against::Zero, &self.setup.machine).mean()?;

@@ -1,6 +1,6 @@
 //! The two finite elements of degree p, tabulated in double-double on the reference cell [0, 1].
 //!
-//! | Method | Space 0, continuous | Space 1, discontinuous |
+//! | Method | Continuous space | Discontinuous space |
 //! |---|---|---|
 //! | Standard | u, of degree p on Lobatto points | none |
 //! | Mixed | v = -u', of degree p on Lobatto points | u, of degree p - 1 on Gauss points |
@@ -14,12 +14,34 @@ use crate::fem::{Basis, Rule, Series, Shape, lobatto_points, on_differences, rou
 use crate::problem::{MAX_DEGREE, Method, Variable};
 use crate::scalar::{Dd, Real, Ring};
 
+/// The index of the continuous space in [`Element::spaces`].
+pub const CONTINUOUS_SPACE: usize = 0;
+/// The index of the discontinuous space in [`Element::spaces`]. Only the mixed element has it.
+pub const DISCONTINUOUS_SPACE: usize = 1;
+/// A cell's unknown at its left vertex.
+pub const FIRST_UNKNOWN: usize = 0;
+
+/// The assembly rule has p Gauss points and this many more, so it is exact up to degree 2 p + 3.
+const EXTRA_ASSEMBLY_POINTS: usize = 2;
+/// The error rule has p Gauss points and this many more, so it is exact up to degree 2 p + 5.
+const EXTRA_ERROR_POINTS: usize = 3;
+
 /// The number of unknowns that each cell adds to a mesh. A cell has one more, which it shares with the cell before.
 pub fn stride(series: Series) -> usize {
     match series.method {
         Method::Standard => series.degree,
         Method::Mixed => 2 * series.degree,
     }
+}
+
+/// The number of unknowns of one cell, with both that it shares.
+pub fn unknowns_per_cell(series: Series) -> usize {
+    stride(series) + 1
+}
+
+/// A cell's unknown at its right vertex.
+pub fn last_unknown(series: Series) -> usize {
+    stride(series)
 }
 
 /// One derivative of the functions of one of an element's spaces.
@@ -33,11 +55,11 @@ pub struct Operand {
 
 impl Operand {
     /// u in the standard method, and v in the mixed method.
-    pub const CONTINUOUS: Self = Self { space: 0, order: 0 };
+    pub const CONTINUOUS: Self = Self { space: CONTINUOUS_SPACE, order: 0 };
     /// u' in the standard method, and v' in the mixed method.
-    pub const CONTINUOUS_SLOPE: Self = Self { space: 0, order: 1 };
+    pub const CONTINUOUS_SLOPE: Self = Self { space: CONTINUOUS_SPACE, order: 1 };
     /// u in the mixed method.
-    pub const DISCONTINUOUS: Self = Self { space: 1, order: 0 };
+    pub const DISCONTINUOUS: Self = Self { space: DISCONTINUOUS_SPACE, order: 0 };
 }
 
 /// A part of a cell. Its halves are the cells of the next finer mesh.
@@ -95,7 +117,7 @@ pub struct Element {
 }
 
 impl Element {
-    /// The element of a series. It is tabulated once, when first needed.
+    /// The element of a method and degree. It is tabulated once, when first needed.
     pub fn of(series: Series) -> &'static Self {
         static ELEMENTS: [[OnceLock<Element>; MAX_DEGREE]; 2] = [const { [const { OnceLock::new() }; MAX_DEGREE] }; 2];
         ELEMENTS[series.method as usize][series.degree - 1].get_or_init(|| Self::new(series))
@@ -103,13 +125,19 @@ impl Element {
 
     fn new(series: Series) -> Self {
         let p = series.degree;
-        let assembly_rule = Rule::gauss(p + 2);
-        let error_rule = Rule::gauss(p + 3);
-        let bases = match series.method {
-            Method::Standard => vec![Basis::new(lobatto_points(p), 0, 1)],
-            Method::Mixed => vec![Basis::new(lobatto_points(p), 0, 2), Basis::new(Rule::gauss(p).points, 1, 2)],
+        let assembly_rule = Rule::gauss(p + EXTRA_ASSEMBLY_POINTS);
+        let error_rule = Rule::gauss(p + EXTRA_ERROR_POINTS);
+        let nodes_of_spaces = match series.method {
+            Method::Standard => vec![lobatto_points(p)],
+            Method::Mixed => vec![lobatto_points(p), Rule::gauss(p).points],
         };
-        let spaces = bases.into_iter().map(|basis| Space::new(basis, &assembly_rule, &error_rule)).collect();
+
+        // The spaces take turns in the numbering of a cell's unknowns.
+        let step = nodes_of_spaces.len();
+        let mut spaces = Vec::with_capacity(step);
+        for (first_unknown, nodes) in nodes_of_spaces.into_iter().enumerate() {
+            spaces.push(Space::new(Basis::new(nodes, first_unknown, step), &assembly_rule, &error_rule));
+        }
         Self { series, spaces, assembly_rule, error_rule }
     }
 
@@ -121,10 +149,11 @@ impl Element {
     /// The operand and the sign whose product is a variable. For example, the mixed method has u'' = -v'.
     #[inline]
     pub fn operand_for(&self, variable: Variable) -> (Operand, f64) {
-        match (self.series.method, variable as usize) {
-            (Method::Standard, order) => (Operand { space: 0, order }, 1.0),
-            (Method::Mixed, 0) => (Operand::DISCONTINUOUS, 1.0),
-            (Method::Mixed, order) => (Operand { space: 0, order: order - 1 }, -1.0),
+        let order = variable as usize;
+        match self.series.method {
+            Method::Standard => (Operand { space: CONTINUOUS_SPACE, order }, 1.0),
+            Method::Mixed if variable == Variable::U => (Operand::DISCONTINUOUS, 1.0),
+            Method::Mixed => (Operand { space: CONTINUOUS_SPACE, order: order - 1 }, -1.0),
         }
     }
 
@@ -161,7 +190,7 @@ impl Element {
 }
 
 /// The table `[point][coefficient]` that takes a solution's stored coefficients to `sign` times one of its derivatives
-/// by xi, at the points where `shapes` were tabulated.
+/// by the reference coordinate xi, at the points where `shapes` were tabulated.
 pub fn evaluation_table<R: Real>(shapes: &[Shape], order: usize, sign: f64) -> Vec<R> {
     let weights = shapes.iter().flat_map(|shape| on_differences(shape, order));
     rounded(weights.map(|weight| weight.scaled(sign)))

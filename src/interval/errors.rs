@@ -1,8 +1,11 @@
 //! The errors of a solution on an interval: against the finer mesh, against `exact`, or against the reference solution.
 //!
-//! A ladder integrates its errors at the quadrature points of the mesh itself, which is quick. Those few points can
-//! miss a layer or a singularity of `exact`. True errors are therefore integrated on the reference's own mesh as well,
-//! which follows every feature.
+//! `exact` is the user's formula for the solution. The reference solution is computed without finite elements, in
+//! stages of rising accuracy.
+//!
+//! A ladder (a run of ever finer meshes) integrates its errors at the quadrature points of the mesh itself, which is
+//! quick. Those few points can miss a layer or a singularity of `exact`. True errors are therefore integrated on the
+//! reference's own mesh as well, which has vertices at every jump, kink, pole and narrow peak.
 
 use std::sync::Arc;
 
@@ -16,8 +19,8 @@ use crate::scalar::{ComplexDd, Dd, Ring, Scalar};
 use crate::source::{Comparison, Effort, Mesh, PointValues, Setup, TrueError, TrueErrors, TrueValues, with_u};
 use crate::support::error::{Result, unless_cancelled};
 
-/// The error at the mesh's own quadrature points stands if it is within this share of the error on the reference's
-/// mesh. The second is less precise, since it samples only some cells of a large mesh.
+/// The error at the mesh's own quadrature points is kept if its relative difference from the error on the reference's
+/// mesh is at most this. The latter error is less precise, since it samples only some cells of a large mesh.
 const AGREEMENT: f64 = 0.05;
 
 /// The errors that a ladder records. They are evaluated in a wider type wherever the working precision would add noise.
@@ -33,6 +36,7 @@ pub fn distance<T: Scalar>(
     }
     if options.precision != Precision::Single {
         let errors = distance_in_own_type(discretization, solution, finer)?;
+        // An error is spoilt if the rounding in evaluating `exact` is a noticeable part of it.
         let is_spoilt = |&variable: &Variable| {
             errors.get(variable.into()).is_some_and(|error| discretization.survey.noise[variable].spoils(error))
         };
@@ -48,7 +52,8 @@ pub fn distance<T: Scalar>(
     distance_in_own_type(discretization, &solution.widened(machine)?, wide_finer.as_ref())
 }
 
-/// The distance from `finer` if there is one, or else from `exact` or the reference solution.
+/// The errors, without widening the type: the distance from the reference solution if the options ask for it, or else
+/// from `finer` if given, or else from `exact`, or else from zero.
 pub fn distance_in_own_type<T: Scalar>(
     discretization: &Discretization,
     solution: &Solution<T>,
@@ -65,14 +70,16 @@ pub fn distance_in_own_type<T: Scalar>(
         (None, None) => Against::Zero,
     };
     let mut difference = Difference::new(solution, against, &setup.machine);
-    // Two solutions both have zero mean, but `exact` may have any constant.
+    // In a pure Neumann (floating) problem, two computed solutions both have zero mean, but `exact` may have any
+    // constant.
     if discretization.equation().floating && finer.is_none() {
         difference = difference.up_to_a_constant()?;
     }
     Ok(difference.norms()?.into())
 }
 
-/// The true errors on the reference's own mesh, which holds `exact` if errors are measured against that.
+/// The true errors, integrated on the reference's own mesh. If errors are measured against `exact`, the reference is
+/// the interpolant of `exact`.
 pub fn against_reference(
     discretization: &Discretization,
     solution: &dyn Cellwise,
@@ -100,22 +107,22 @@ pub fn against_exact(
     let norms = norms.unwrap_or(PerVariable::all(f64::NAN));
 
     Ok(TrueErrors::new(by_quadrature.filter_map(|variable, error| {
-        let own = TrueError { error, is_bound: false, norm: norms[variable.highest_derivative] };
+        let on_own_mesh = TrueError { error, is_bound: false, norm: norms[variable.highest_derivative] };
         match &on_reference_mesh {
-            Some(careful) => Some(more_reliable(own, careful.get(variable)?)),
-            None => error.is_finite().then_some(own),
+            Some(on_reference_mesh) => Some(more_reliable(on_own_mesh, on_reference_mesh.get(variable)?)),
+            None => error.is_finite().then_some(on_own_mesh),
         }
     })))
 }
 
 /// The error at the mesh's own quadrature points, unless the error on the reference's mesh contradicts it.
-fn more_reliable(own: TrueError, careful: TrueError) -> TrueError {
-    let agrees = if careful.is_bound {
-        own.error <= careful.error
+fn more_reliable(on_own_mesh: TrueError, on_reference_mesh: TrueError) -> TrueError {
+    let agrees = if on_reference_mesh.is_bound {
+        on_own_mesh.error <= on_reference_mesh.error
     } else {
-        (own.error - careful.error).abs() <= AGREEMENT * careful.error
+        (on_own_mesh.error - on_reference_mesh.error).abs() <= AGREEMENT * on_reference_mesh.error
     };
-    if agrees { own } else { careful }
+    if agrees { on_own_mesh } else { on_reference_mesh }
 }
 
 /// Compares a solution with the reference, for the wanted variables that its element has.
@@ -141,7 +148,7 @@ pub fn true_values(
     let Setup { options, machine, .. } = &discretization.setup;
     let points: Vec<Dd> = points.iter().map(|&[x, _]| x).collect();
     let stage: Result<Arc<Stage>> = match &discretization.exact {
-        // The reference holds `exact` shifted to zero mean, as the solution is.
+        // In a pure Neumann problem, the reference holds `exact` shifted to zero mean, as the solution is.
         Some(_) if discretization.equation().floating => discretization.reference_solver().surest(machine),
         Some(exact) => return Ok(TrueValues::Exact(exact_values(discretization, exact, &points)?)),
         None => compare(discretization, solution, &options.variables, Effort::Rough).map(|comparison| comparison.stage),
@@ -158,7 +165,8 @@ pub fn true_values(
     })
 }
 
-/// The values of `exact`. Where it is undefined or switches, a point takes the limit from its left, as a solution does.
+/// The values of `exact`. Where it is undefined or may jump, a point takes the limit from its left, as a solution does.
+/// The left end takes the limit from its right.
 fn exact_values(discretization: &Discretization, exact: &Program, points: &[Dd]) -> Result<Vec<PointValues>> {
     let equation = discretization.equation();
     let [start, _] = equation.interval();

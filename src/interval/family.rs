@@ -1,4 +1,8 @@
-//! Solves the meshes of one series on an interval, for the driver in `source`.
+//! Solves the meshes of one series (a method with a degree) on an interval.
+//!
+//! [`IntervalSolver`] does the steps that depend on the dimension. The [`Driver`] combines them into a [`Family`],
+//! which is what a study asks for the errors of a mesh. A *wide* solve repeats a solve in higher precision, to split
+//! its error into truncation and round-off.
 //!
 //! This is where the number type is chosen: single, double or double-double, each real or complex. The family that is
 //! returned hides the type, so nothing above this file is generic.
@@ -10,7 +14,7 @@ use num_complex::Complex;
 
 use super::discretization::Discretization;
 use super::errors;
-use super::nonlinear::galerkin::{NonlinearMesh, SWAMPING};
+use super::nonlinear::galerkin::{NonlinearMesh, OVERWHELMING_ROUND_OFF};
 use super::norms::{Against, Difference, Norms};
 use super::solution::Solution;
 use super::solver::{self, compensated, direct};
@@ -99,7 +103,8 @@ impl<T: FaerScalar> IntervalSolver<T> {
                 Ok((solution, Some(iterations)))
             }
             Some(nonlinear) => {
-                let solution = nonlinear.solve(None, &|system| Ok(solver::solve(system, options)?.0))?;
+                let solution =
+                    nonlinear.solve(None, &|system| solver::solve(system, options).map(without_iterations))?;
                 Ok((solution, None))
             }
         }
@@ -109,17 +114,18 @@ impl<T: FaerScalar> IntervalSolver<T> {
     ///
     /// Double-double needs only the direct solver to show the round-off of double precision. The other two precisions
     /// need the compensated solver: single precision reaches meshes on which double's own round-off shows, and
-    /// double-double has no wider type. That solve is scaled, so that its roundings differ from those it is to measure.
+    /// double-double has no wider type. The compensated solve is scaled, so that its roundings differ from those it is
+    /// to measure.
     fn solve_in_wider_type(&self, mesh: Mesh, start: &Solution<T::Wide>) -> Result<Solution<T::Wide>> {
-        let is_direct = self.setup().options.precision == Precision::Double;
-        let scales = if is_direct { None } else { Some(OTHER_ROUNDINGS) };
+        let direct_suffices = self.setup().options.precision == Precision::Double;
+        let scales = if direct_suffices { None } else { Some(OTHER_ROUNDINGS) };
         match self.nonlinear(mesh, scales) {
-            Some(nonlinear) if is_direct => {
+            Some(nonlinear) if direct_suffices => {
                 nonlinear.solve(Some(start.without_curvature()), &|system| direct::solve(system, None))
             }
-            Some(nonlinear) => Ok(nonlinear.compensated(Some(start.without_curvature()))?.0),
-            None if is_direct => direct::solve(&self.discretization.system(mesh, scales), None),
-            None => Ok(compensated::solve(&self.discretization.system(mesh, scales))?.0),
+            Some(nonlinear) => nonlinear.compensated(Some(start.without_curvature())).map(without_iterations),
+            None if direct_suffices => direct::solve(&self.discretization.system(mesh, scales), None),
+            None => compensated::solve(&self.discretization.system(mesh, scales)).map(without_iterations),
         }
     }
 }
@@ -146,6 +152,7 @@ impl<T: FaerScalar> MeshSolver for IntervalSolver<T> {
         let start = Instant::now();
 
         let (mut solution, mut iterations) = self.solve_scaled(mesh, scalings.main)?;
+        // u'' may come from a second solve, under a scaling of its own.
         if scalings.for_curvature.is_some() {
             let (second, second_iterations) = self.solve_scaled(mesh, scalings.for_curvature)?;
             solution.take_curvature_from(second);
@@ -218,7 +225,8 @@ impl<T: FaerScalar> MeshSolver for IntervalSolver<T> {
     fn may_lack_a_solution(&self, mesh: Mesh) -> bool {
         let setup = self.setup();
         let is_nonlinear = self.discretization.survey.branch.is_some();
-        let has_digits_left = self.discretization.usual_round_off(mesh, setup.options.precision.epsilon()) <= SWAMPING;
+        let has_digits_left =
+            self.discretization.usual_round_off(mesh, setup.options.precision.epsilon()) <= OVERWHELMING_ROUND_OFF;
         is_nonlinear && has_digits_left && mesh.level() <= setup.resolving_mesh().level() + LEVELS_PAST_RESOLVING
     }
 
@@ -229,6 +237,11 @@ impl<T: FaerScalar> MeshSolver for IntervalSolver<T> {
     fn vertices(&self, mesh: Mesh, stretch: [f64; 2]) -> Vec<f64> {
         shown_vertices(&self.discretization, mesh, stretch)
     }
+}
+
+/// Drops a solver's report on its iterations.
+fn without_iterations<S, I>((solution, _): (S, I)) -> S {
+    solution
 }
 
 /// The vertices of the cells that meet a stretch of x, evenly thinned out to about [`SHOWN_VERTICES`].

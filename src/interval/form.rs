@@ -11,7 +11,7 @@
 //!
 //! ```text
 //! (w, v) - (w', u) = 0                                (the definition of v)
-//! -(q, d v') - (q, (d' + b) v) + (q, r u) = (q, f)    (the balance).
+//! -(q, d v') - (q, (d' + b) v) + (q, r u) = (q, f)    (the equation itself).
 //! ```
 //!
 //! The terms at the ends of the interval are in [`super::boundary`].
@@ -64,6 +64,7 @@ impl WeakForm {
     }
 }
 
+/// The left side of the standard form.
 fn standard_terms(equation: &Equation) -> Vec<WeakTerm> {
     const ETA: Operand = Operand::CONTINUOUS;
     const ETA_X: Operand = Operand::CONTINUOUS_SLOPE;
@@ -77,6 +78,7 @@ fn standard_terms(equation: &Equation) -> Vec<WeakTerm> {
     ]
 }
 
+/// The left sides of both rows of the mixed form. The equation's `drift` is d' + b.
 fn mixed_terms(equation: &Equation) -> Vec<WeakTerm> {
     const W: Operand = Operand::CONTINUOUS;
     const W_X: Operand = Operand::CONTINUOUS_SLOPE;

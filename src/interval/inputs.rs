@@ -1,7 +1,7 @@
 //! The arguments of a system's formulas at the quadrature points of a batch of cells.
 //!
 //! The coefficients of a linear problem depend on x alone. Those of a step of Newton's method also depend on the
-//! present iterate u, and perhaps on u' and u''.
+//! present iterate u, and perhaps on u' and u''. A batch is a group of cells, one to a vector lane.
 
 use super::element::{Element, evaluation_table};
 use super::mesh::{CellValues, Geometry};
@@ -21,7 +21,7 @@ pub struct Inputs<'a, T: Scalar> {
 struct IterateVariable<'a, T: Scalar> {
     /// The coefficients of the space that the variable comes from.
     field: &'a CellValues<T>,
-    /// The derivative of that space which gives the variable.
+    /// How often the field is differentiated to give the variable.
     order: usize,
     /// The table `[point][coefficient]` that evaluates this derivative.
     table: Vec<T::Real>,
@@ -51,14 +51,15 @@ impl<'a, T: Scalar> Inputs<'a, T> {
     }
 
     /// The number of quadrature points in a cell.
-    pub fn points(&self) -> usize {
+    pub fn point_count(&self) -> usize {
         self.points.len()
     }
 
+    /// New memory for one task, with room for x and for each variable of the iterate.
     pub fn buffers(&self) -> InputBuffers<T> {
         InputBuffers {
-            arguments: vec![Ring::ZERO; (1 + self.variables.len()) * self.points()],
-            derivative: vec![Ring::ZERO; self.points()],
+            arguments: vec![Ring::ZERO; (1 + self.variables.len()) * self.point_count()],
+            derivative: vec![Ring::ZERO; self.point_count()],
         }
     }
 
@@ -70,18 +71,19 @@ impl<'a, T: Scalar> Inputs<'a, T> {
         buffers: &'b mut InputBuffers<T>,
     ) -> &'b [RealLanes<T>] {
         let InputBuffers { arguments, derivative } = buffers;
-        let (x, of_iterate) = arguments.split_at_mut(self.points());
+        let (x, of_iterate) = arguments.split_at_mut(self.point_count());
         geometry.map_points(&self.points, x);
 
         // Only real problems are nonlinear, so this kernel is not compiled for complex numbers.
         if const { !T::COMPLEX } {
-            for (variable, values) in self.variables.iter().zip(of_iterate.chunks_mut(self.points())) {
+            for (variable, values) in self.variables.iter().zip(of_iterate.chunks_mut(self.point_count())) {
                 combine::<T>(&variable.table, variable.field.batch(batch), derivative);
                 vectorized::<T, _>(
                     #[inline(always)]
                     || {
                         for q in 0..values.len() {
                             values[q] = derivative[q].real_part() * *geometry.derivative_factor(variable.order);
+                            // The compiler must vectorise along the lanes, and not across the steps of this loop.
                             keep_loop_scalar();
                         }
                     },

@@ -1,17 +1,17 @@
 //! How the mixed method lets v = -u' jump at a vertex, although v lies in a continuous space.
 //!
-//! The flux d u' is continuous where d jumps, and jumps by `load - of_u u` at a point term. So the value of v on the
-//! right of a vertex follows from the value v⁻ on its left:
+//! In `(d u')' + b u' + r u = f`, the flux d u' is continuous where d jumps, and jumps by `load - of_u u` at a point
+//! term. So the value of v on the right of a vertex follows from the value v⁻ on its left:
 //!
 //! ```text
 //! v = (d⁻ / d) v⁻ + (of_u u - load) / d.
 //! ```
 //!
-//! The unknown that the two cells share is v⁻. In the cell on the right, this formula is substituted for the first
-//! unknown before the solve, and evaluated after it.
+//! Here d⁻ is d on the left. The unknown that the two cells share is v⁻. In the cell on the right, this formula is
+//! substituted for the first unknown before the solve, and evaluated after it.
 
 use super::assembly::{CellMatrices, Conditions};
-use super::element::{Element, Operand, stride};
+use super::element::{Element, FIRST_UNKNOWN, Operand, unknowns_per_cell};
 use super::mesh::{ByCell, Partition, in_batch};
 use super::system::Scales;
 use crate::expr::{Program, limit};
@@ -20,10 +20,10 @@ use crate::scalar::{ComplexDd, Dd, Lanes, Ring, Scalar, real};
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::text::number;
 
-/// A substitution with a smaller divisor would lose over three digits, and is refused. That happens only on cells of
-/// nearly one particular width.
+/// A substitution with a smaller divisor would lose over three digits, and is refused. So small a divisor arises only
+/// on cells of nearly one particular width.
 const LEAST_DIVISOR: f64 = 1e-3;
-/// The limit of d at a point term is approached from this share of the interval away.
+/// The limit of d at a point term is approached from a distance of this fraction of the interval's length.
 const LIMIT_REACH: f64 = 1e-3;
 
 /// The jumps of v on one mesh. Each is listed with the cell on the right of its vertex.
@@ -42,7 +42,7 @@ impl Jumps<ComplexDd> {
         if element.series.method == Method::Standard {
             return Ok(jumps);
         }
-        if partition.cells() > 1 {
+        if partition.cell_count() > 1 {
             jumps.ratios = equation.jumps.iter().map(|&(x, ratio)| (partition.cell_after(x), ratio)).collect();
         }
         if !equation.point_terms.is_empty() {
@@ -74,7 +74,7 @@ impl<T: Scalar> Jumps<T> {
         let size = cells.size;
         for (lane, weights) in in_batch(&self.substitutions, batch) {
             for row in 0..size {
-                let first = cells.update(row, 0, lane, |_| T::ZERO);
+                let first = cells.update(row, FIRST_UNKNOWN, lane, |_| T::ZERO);
                 for column in 0..size {
                     cells.update(row, column, lane, |entry| first.fma(weights[column], entry));
                 }
@@ -85,7 +85,7 @@ impl<T: Scalar> Jumps<T> {
         }
         for (lane, &ratio) in in_batch(&self.ratios, batch) {
             for row in 0..size {
-                cells.update(row, 0, lane, |entry| entry * ratio);
+                cells.update(row, FIRST_UNKNOWN, lane, |entry| entry * ratio);
             }
         }
     }
@@ -93,7 +93,7 @@ impl<T: Scalar> Jumps<T> {
     /// After the solve, turns the first unknown of each cell of a batch from v⁻ into the cell's own value of v.
     pub fn recover(&self, batch: usize, conditions: Conditions, unknowns: &mut [T::Lanes]) {
         for (lane, &ratio) in in_batch(&self.ratios, batch) {
-            unknowns[0].set(lane, unknowns[0].get(lane) * ratio);
+            unknowns[FIRST_UNKNOWN].set(lane, unknowns[FIRST_UNKNOWN].get(lane) * ratio);
         }
         for (lane, weights) in in_batch(&self.substitutions, batch) {
             let mut value = match conditions {
@@ -103,7 +103,7 @@ impl<T: Scalar> Jumps<T> {
             for j in 0..unknowns.len() {
                 value = weights[j].fma(unknowns[j].get(lane), value);
             }
-            unknowns[0].set(lane, value);
+            unknowns[FIRST_UNKNOWN].set(lane, value);
         }
     }
 }
@@ -122,32 +122,36 @@ fn d_after(x: Dd, d: &Program, equation: &Equation, partition: &Partition) -> Re
     Ok(moved.fold(value, |d, &(_, ratio)| d.over(ratio)))
 }
 
-/// One entry of [`Jumps::substitutions`], for the scaled unknowns of a cell of width h.
+/// One entry of [`Jumps::substitutions`], for the scaled unknowns of a cell of width h. `trace` are the
+/// [`trace_weights`].
 fn substitution(term: &PointTerm, d: ComplexDd, trace: &[Dd], h: Dd, scales: Scales) -> Result<Vec<ComplexDd>> {
     let stiffness = term.of_u.over(d);
     let mut weights = Vec::with_capacity(trace.len() + 1);
     for (unknown, &entry) in trace.iter().enumerate() {
+        // The even unknowns of a cell are values of v, and the odd ones of u.
         let is_v = unknown.is_multiple_of(2);
         let factor = if is_v { h } else { Dd::from(scales.ratio()) };
         weights.push(stiffness * entry * factor);
     }
 
-    // The trace that stands for u holds the first value of v itself, so the jump condition is solved for that value.
-    let divisor = real(1.0) - weights[0];
+    // The trace that stands for u depends on the first value of v itself, so the jump condition is solved for that
+    // value.
+    let divisor = real(1.0) - weights[FIRST_UNKNOWN];
     if divisor.size() < LEAST_DIVISOR {
         return Err(refusal(term.x, "on cells of just this width"));
     }
-    weights[0] = real(1.0);
+    weights[FIRST_UNKNOWN] = real(1.0);
     weights.push(-term.load.over(d) * Dd::from(scales.load_factor()));
     Ok(weights.into_iter().map(|weight| weight.over(divisor)).collect())
 }
 
 /// The weights that give u at the left vertex of a cell of width 1 from its unknowns.
 ///
-/// They form `(w, v) - (w', u)`, where w is the test function of that vertex. The cell's own polynomial for u is only
-/// of order p there, and would cost v an order.
+/// They form `(w, v) - (w', u)`, where w is the test function of that vertex and `(a, b)` is the integral of a b.
+/// Integration by parts shows this to be u there. The cell's own polynomial for u is only of order p there, and would
+/// cost v an order.
 fn trace_weights(element: &Element) -> Vec<Dd> {
-    let mut weights = vec![Dd::ZERO; stride(element.series) + 1];
+    let mut weights = vec![Dd::ZERO; unknowns_per_cell(element.series)];
     let mut set_term = |sign: f64, test: Operand, trial: Operand| {
         let integrals = element.sum_over_points(&element.products(test, trial));
         let basis = element.basis(trial);

@@ -1,8 +1,8 @@
 //! The cells of a mesh, and values that are stored cell by cell.
 //!
-//! Every mesh of a ladder divides each cell of one base mesh evenly, so its vertices are computed and never stored.
-//! Consecutive cells are grouped into batches of [`LANES`], one cell to a vector lane, and batches into chunks of
-//! [`CHUNK`], one chunk to a parallel task. A point of the reference cell [0, 1] is called `xi`.
+//! Every mesh of a refinement study divides each cell of one base mesh evenly, so its vertices are computed and never
+//! stored. Consecutive cells are grouped into batches of [`LANES`], one cell to a vector lane, and batches into chunks
+//! of [`CHUNK`], one chunk to a parallel task. A point of the reference cell [0, 1] is called `xi`.
 
 use std::ops::Range;
 
@@ -12,7 +12,7 @@ use crate::scalar::{Dd, LANES, Lanes, Real, Ring, Scalar, each, keep_loop_scalar
 /// The number of batches in one chunk.
 pub const CHUNK: usize = 64;
 
-/// The mesh that all others of a ladder divide.
+/// The coarsest mesh, whose cells all finer meshes divide.
 #[derive(Clone, Debug, Default)]
 pub struct BaseMesh {
     pub vertices: Vec<Dd>,
@@ -52,7 +52,7 @@ impl Partition {
     }
 
     #[inline]
-    pub fn cells(&self) -> usize {
+    pub fn cell_count(&self) -> usize {
         self.pieces.len() * self.cells_per_piece
     }
 
@@ -63,27 +63,29 @@ impl Partition {
     }
 
     #[inline]
-    pub fn batches(&self) -> usize {
-        self.cells().div_ceil(LANES)
+    pub fn batch_count(&self) -> usize {
+        self.cell_count().div_ceil(LANES)
     }
 
-    pub fn chunks(&self) -> usize {
-        self.batches().div_ceil(CHUNK)
+    pub fn chunk_count(&self) -> usize {
+        self.batch_count().div_ceil(CHUNK)
     }
 
+    /// The indices of the batches in a chunk.
     pub fn batches_of(&self, chunk: usize) -> Range<usize> {
-        chunk * CHUNK..self.batches().min((chunk + 1) * CHUNK)
+        chunk * CHUNK..self.batch_count().min((chunk + 1) * CHUNK)
     }
 
     /// The number of cells in a batch. Only the last batch can have fewer than [`LANES`].
     #[inline]
     pub fn cells_in(&self, batch: usize) -> usize {
-        LANES.min(self.cells() - batch * LANES)
+        LANES.min(self.cell_count() - batch * LANES)
     }
 
     /// Whether the cells of a batch lie in one piece, and so have one width.
     pub fn is_uniform(&self, batch: usize) -> bool {
-        batch * LANES % self.cells_per_piece + self.cells_in(batch) <= self.cells_per_piece
+        let first_in_piece = batch * LANES % self.cells_per_piece;
+        first_in_piece + self.cells_in(batch) <= self.cells_per_piece
     }
 
     /// Finds the cell that holds x. A vertex belongs to the cell on its left.
@@ -103,7 +105,7 @@ impl Partition {
     pub fn cell_after(&self, x: Dd) -> usize {
         let Location { cell, xi, .. } = self.locate(x);
         let nearest_vertex = if xi.hi > 0.5 { cell + 1 } else { cell };
-        nearest_vertex.clamp(1, self.cells() - 1)
+        nearest_vertex.clamp(1, self.cell_count() - 1)
     }
 
     /// The x of the point that has the coordinate `xi` within a cell.
@@ -143,7 +145,7 @@ impl Partition {
                 let mut left = R::Lanes::ZERO;
                 let mut widths = R::Lanes::ZERO;
                 for lane in 0..LANES {
-                    let cell = (batch * LANES + lane).min(self.cells() - 1);
+                    let cell = (batch * LANES + lane).min(self.cell_count() - 1);
                     let (start, h) = start_and_width(cell / self.cells_per_piece);
                     left.set(lane, R::of((cell % self.cells_per_piece) as f64).fma(h, start));
                     widths.set(lane, h);
@@ -164,29 +166,34 @@ pub struct Geometry<R: Real> {
 }
 
 impl<R: Real> Geometry<R> {
+    /// The index of h in `powers`.
+    const WIDTH: usize = 0;
+    /// The index of h⁰ in `powers`. Each later entry is divided by h once more.
+    const ONE: usize = 1;
+
     #[inline(always)]
     pub fn width(&self) -> &R::Lanes {
-        &self.powers[0]
+        &self.powers[Self::WIDTH]
     }
 
     /// `h^-order`, which turns a derivative by xi into one by x.
     #[inline(always)]
     pub fn derivative_factor(&self, order: usize) -> &R::Lanes {
-        &self.powers[1 + order]
+        &self.powers[Self::ONE + order]
     }
 
-    /// `h^(1 - derivatives)`, which turns an integral over the reference cell into one over the real cell, if the
-    /// integrand has this many derivatives in all.
+    /// `h^(1 - derivatives)`, which turns an integral over the reference cell into one over the real cell, where
+    /// `derivatives` counts those of the test and the trial function together.
     #[inline(always)]
     pub fn integral_factor(&self, derivatives: usize) -> &R::Lanes {
-        &self.powers[derivatives]
+        &self.powers[Self::WIDTH + derivatives]
     }
 
     /// Sets the width to zero in all lanes after the first `cells`, so that those lanes add nothing to an integral.
     #[inline]
     pub fn truncate(&mut self, cells: usize) {
         for lane in cells..LANES {
-            self.powers[0].set(lane, Ring::ZERO);
+            self.powers[Self::WIDTH].set(lane, Ring::ZERO);
         }
     }
 
@@ -198,6 +205,7 @@ impl<R: Real> Geometry<R> {
             || {
                 for q in 0..points.len() {
                     x[q] = self.width().fma(Lanes::splat(points[q]), self.left);
+                    // The compiler must vectorise along the lanes, and not across the steps of this loop.
                     keep_loop_scalar();
                 }
             },
@@ -227,6 +235,7 @@ pub struct CellValues<T: Scalar> {
 pub type Loads<T> = CellValues<T>;
 
 impl<T: Scalar> CellValues<T> {
+    /// The `per_cell` values of one batch, whose index counts from the start of the mesh.
     #[inline(always)]
     pub fn batch(&self, batch: usize) -> &[T::Lanes] {
         &self.chunks[batch / CHUNK][batch % CHUNK * self.per_cell..][..self.per_cell]

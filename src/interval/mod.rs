@@ -1,7 +1,7 @@
-//! Problems on an interval, as a source of errors: meshes, the two weak forms, solvers and norms.
+//! Finite elements on an interval: meshes, the two weak forms, solvers and norms.
 //!
-//! `source.rs` is the way in. `family.rs` solves a mesh for the driver, and `errors.rs` measures the solution. `plane/`
-//! has the same file names for the same jobs.
+//! Start at `source.rs`, which offers all this to a study as a [`crate::source::Source`] of errors. `family.rs` solves
+//! a mesh, and `errors.rs` measures the solution. `plane/` has the same file names for the same jobs.
 //!
 //! Cells are handled in batches, one cell to a vector lane, and batches in chunks, one chunk to a task.
 

@@ -1,7 +1,7 @@
-//! The paper's step NORMALIZATION: finds the norms that the systems are scaled by.
+//! The step NORMALIZATION of the paper of Liu et al.: finds the norms that the systems are scaled by.
 //!
-//! The mesh is refined until a norm of the finite element solution changes by less than the share c_s from one level to
-//! the next. No exact or reference solution is used, as in the paper.
+//! The mesh is refined until a norm of the finite element solution changes by less than the relative tolerance c_s from
+//! one mesh to the next. No exact or reference solution is used, as in the paper.
 
 use super::discretization::Discretization;
 use super::family::solution_norms;
@@ -10,14 +10,15 @@ use crate::problem::{PerVariable, Variable};
 use crate::source::Mesh;
 use crate::support::error::{ErrorKind, Result};
 
-/// No mesh with more DoFs than this is solved. The norms on the last mesh stand, whether or not they have settled.
+/// No mesh with more DoFs than this is solved. The norms on the last mesh are returned, whether or not they have
+/// settled.
 const LARGEST_DOFS: u64 = 1 << 21;
-/// A derivative is round-off if its norm is below this share of the size that the norm of u suggests for it.
+/// A derivative is round-off if its norm is below this fraction of `‖u‖ / Lᵏ`, for the order k and the length L.
 const NOISE_FROM_U: f64 = 1e-12;
-/// u'' is also round-off if its norm is below this share of the size that the norm of u' suggests for it.
+/// u'' is also round-off if its norm is below this fraction of `‖u'‖ / L`.
 const NOISE_FROM_UX: f64 = 1e-10;
 
-/// Refines from `first` until each wanted norm changes by less than the share `tolerance`.
+/// Refines from `first` until each wanted norm changes by less than the relative `tolerance`.
 /// A norm that is lost in round-off is zero.
 pub fn settled_norms(
     discretization: &Discretization,
@@ -38,13 +39,13 @@ pub fn settled_norms(
     let mut settled = PerVariable::all(None);
     while wanted.iter().any(|&variable| settled[variable].is_none()) {
         let is_last = setup.dofs(mesh.refined()) > LARGEST_DOFS;
-        let sees_data = setup.resolution(mesh) > Resolution::Blind;
+        let samples_the_data = setup.resolution(mesh) > Resolution::Blind;
         match solution_norms(discretization, mesh) {
             // A coarse mesh can be singular by accident.
             Err(error) if error.kind() == ErrorKind::Singular && !is_last => {}
             Err(error) => return Err(error.prefixed("no norm to scale by: ")),
-            // Two meshes that both miss the data would agree on a wrong norm.
-            Ok(_) if !sees_data && !is_last => {}
+            // Two meshes that are both too coarse to sample the coefficients and the load would agree on a wrong norm.
+            Ok(_) if !samples_the_data && !is_last => {}
             Ok(norms) => {
                 let norms = without_noise(norms.map(|norm| norm.unwrap_or(0.0)), discretization.equation().length());
                 for &variable in wanted {

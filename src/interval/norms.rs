@@ -3,6 +3,9 @@
 //! The difference is formed in the working precision at the Gauss points of each cell, and its squares are summed in
 //! double precision. Each lane and each chunk keeps a sum of its own, and these are added in a fixed order, so that a
 //! norm does not depend on the number of threads.
+//!
+//! A batch is a group of consecutive cells, one to a vector lane, and a chunk is the run of batches that one parallel
+//! task takes.
 
 use std::ops::Range;
 
@@ -25,6 +28,8 @@ const TINY_NORMS: Range<f64> = 0.0..1e-140;
 const HUGE_NORMS: Range<f64> = 1e150..f64::INFINITY;
 /// A tiny or huge norm is integrated again, with the difference scaled by two to plus or minus this power.
 const RESCALING_EXPONENT: i32 = 600;
+/// The scale of a first integration, which leaves the difference as it is.
+const UNSCALED: f64 = 1.0;
 
 /// An L2 norm for each variable that the element has.
 pub type Norms = PerVariable<Option<f64>>;
@@ -65,17 +70,19 @@ impl<'a, T: Scalar> Difference<'a, T> {
 
     /// The mean of the difference in u.
     pub fn mean(self) -> Result<T> {
-        let integrals = Self { offset: Some(T::ZERO), ..self }.integrate(1.0)?;
+        // Only a difference with an offset has its u integrated.
+        let integrals = Self { offset: Some(T::ZERO), ..self }.integrate(UNSCALED)?;
         Ok(T::round(integrals.of_u / self.solution.partition.length()))
     }
 
-    /// This difference with its mean subtracted, for a problem that fixes u only up to a constant.
+    /// This difference with its mean subtracted, for a problem that fixes u only up to a constant (pure Neumann).
     pub fn up_to_a_constant(self) -> Result<Self> {
         Ok(Self { offset: Some(self.mean()?), ..self })
     }
 
+    /// The L2 norm of the difference in each variable.
     pub fn norms(self) -> Result<Norms> {
-        let squares = self.integrate(1.0)?.of_squares;
+        let squares = self.integrate(UNSCALED)?.of_squares;
         let series = self.solution.series();
         let mut norms = PerVariable::from_fn(|variable| series.order(variable).map(|_| squares[variable].sqrt()));
 
@@ -99,7 +106,7 @@ impl<'a, T: Scalar> Difference<'a, T> {
     /// Integrates over the whole mesh. The difference is multiplied by `scale` before it is squared.
     fn integrate(&self, scale: f64) -> Result<Integrals> {
         let quadrature = Quadrature::new(self, scale);
-        let chunks = 0..self.solution.partition.chunks();
+        let chunks = 0..self.solution.partition.chunk_count();
         let mut total = Integrals::default();
         for part in self.machine.map(chunks, |chunk| self.integrate_chunk(chunk, &quadrature))? {
             total.of_squares = PerVariable::from_fn(|variable| total.of_squares[variable] + part.of_squares[variable]);
@@ -189,7 +196,7 @@ impl<T: Scalar> Quadrature<T> {
 /// How one variable is evaluated at the quadrature points.
 struct VariableTables<T: Scalar> {
     variable: Variable,
-    /// The derivative of the variable's field that gives the variable.
+    /// How often the stored field is differentiated to give the variable.
     order: usize,
     /// For each [`CellPart`], the table `[point][coefficient]` of that derivative on the reference cell.
     tables: [Vec<T::Real>; 3],
@@ -270,7 +277,7 @@ impl<T: Scalar> FinerValues<T> {
         Self { coefficients: vec![Ring::ZERO; points], values: vec![Ring::ZERO; points] }
     }
 
-    /// `batch` and `geometry` are those of the coarse mesh.
+    /// Fills `self.values` for one half of each cell. `batch` and `geometry` are those of the coarse mesh.
     #[inline]
     fn evaluate(
         &mut self,
@@ -281,8 +288,9 @@ impl<T: Scalar> FinerValues<T> {
         geometry: &Geometry<T::Real>,
     ) {
         let field = finer.field_for(tables.variable);
+        // Two fine batches refine a coarse one, except that the second may be missing at the end of the mesh.
         let first = field.batch(2 * batch);
-        let second = field.batch((2 * batch + 1).min(finer.partition.batches() - 1));
+        let second = field.batch((2 * batch + 1).min(finer.partition.batch_count() - 1));
         let coefficients = &mut self.coefficients[..field.per_cell];
         gather_halves::<T>(first, second, half, coefficients);
         combine::<T>(tables.on(CellPart::Whole), coefficients, &mut self.values);
@@ -295,6 +303,7 @@ impl<T: Scalar> FinerValues<T> {
                 let factor = *geometry.derivative_factor(tables.order) * Lanes::splat(T::Real::of(power_of_two));
                 for value in &mut self.values {
                     *value = value.times(factor);
+                    // The compiler must vectorise along the lanes, and not across the steps of this loop.
                     keep_loop_scalar();
                 }
             },

@@ -1,8 +1,9 @@
 //! The residual of a solution, formed so that its own rounding does not grow with the number of cells.
 //!
 //! A stored matrix cannot give this: its rounded rows do not sum to zero, and that defect makes round-off grow as N².
-//! Here the weak form is integrated afresh from the differences of u. What multiplies the derivative of a test function
-//! η is a flux F, which is large but nearly the same in neighbouring cells. So each cell splits off one value F₀ of it:
+//! Here the weak form is integrated afresh from the differences between a cell's nodal values, which is how a solution
+//! is stored. What multiplies the derivative of a test function η is a flux F, which is large but nearly the same in
+//! neighbouring cells. So each cell splits off one value F₀ of it:
 //!
 //! ```text
 //! (η', F) = (η', F - F₀) + F₀ (η(right vertex) - η(left vertex)).
@@ -10,8 +11,11 @@
 //!
 //! At each vertex, the F₀ of the two cells meet in a single subtraction. Every other number that is rounded is as small
 //! as the cell.
+//!
+//! A batch is a group of consecutive cells, one to a vector lane, and a chunk is the run of batches that one parallel
+//! task takes.
 
-use super::element::{Element, Operand, evaluation_table, stride};
+use super::element::{Element, FIRST_UNKNOWN, Operand, evaluation_table, last_unknown, unknowns_per_cell};
 use super::mesh::{CellValues, Geometry, Loads};
 use super::solution::Solution;
 use super::system::{MatrixIntegral, System};
@@ -26,7 +30,7 @@ const OPERANDS: [Operand; 3] = [Operand::CONTINUOUS, Operand::CONTINUOUS_SLOPE, 
 /// The index of the test function that the flux multiplies.
 const FLUX: usize = index_of(Operand::CONTINUOUS_SLOPE);
 
-/// The index of an operand in [`OPERANDS`].
+/// The index of an operand in [`OPERANDS`], where the two operands of the continuous space come first.
 #[inline(always)]
 const fn index_of(operand: Operand) -> usize {
     2 * operand.space + operand.order
@@ -39,9 +43,9 @@ pub fn residual<T: Scalar>(system: &System<'_, T>, solution: &Solution<T>) -> Re
     let tables: Vec<OperandTables<T>> = operands.map(|&operand| OperandTables::new(element, operand)).collect();
 
     let integrate = |chunk: usize| Integrator::new(system, solution, &tables).integrate_chunk(chunk);
-    let mut loads = CellValues { per_cell: stride(system.series) + 1, chunks: Vec::new() };
+    let mut loads = CellValues { per_cell: unknowns_per_cell(system.series), chunks: Vec::new() };
     let mut fluxes = Vec::new();
-    for chunk in system.machine.map(0..system.partition.chunks(), integrate)? {
+    for chunk in system.machine.map(0..system.partition.chunk_count(), integrate)? {
         loads.chunks.push(chunk.loads);
         fluxes.push(chunk.fluxes);
     }
@@ -53,23 +57,23 @@ pub fn residual<T: Scalar>(system: &System<'_, T>, solution: &Solution<T>) -> Re
 
 /// Adds the fluxes F₀ to the loads, and gathers the whole load of each vertex in one cell.
 ///
-/// That cell is the one on the right of the vertex, or the last cell for the last vertex.
+/// A vertex's load goes to the cell on its right, or to the last cell for the last vertex.
 fn sum_at_vertices<T: Scalar>(system: &System<'_, T>, fluxes: &[Vec<T::Lanes>], loads: &mut Loads<T>) -> Result<()> {
-    let last = stride(system.series);
+    let last = last_unknown(system.series);
     let mut flux_before = T::ZERO;
     let mut load_before = T::ZERO;
     for (batch, flux) in fluxes.iter().flatten().enumerate() {
         system.machine.control.check()?;
         let loads = loads.batch_mut(batch);
         for lane in 0..system.partition.cells_in(batch) {
-            let sum = (flux_before - flux.get(lane)) + (load_before + loads[0].get(lane));
-            loads[0].set(lane, sum);
+            let sum = (flux_before - flux.get(lane)) + (load_before + loads[FIRST_UNKNOWN].get(lane));
+            loads[FIRST_UNKNOWN].set(lane, sum);
             flux_before = flux.get(lane);
             load_before = loads[last].get(lane);
         }
         loads[last] = Ring::ZERO;
     }
-    let last_cell = system.partition.cells() - 1;
+    let last_cell = system.partition.cell_count() - 1;
     loads.batch_mut(last_cell / LANES)[last].set(last_cell % LANES, flux_before + load_before);
     Ok(())
 }
@@ -86,7 +90,7 @@ fn add_boundary_terms<T: Scalar>(system: &System<'_, T>, solution: &Solution<T>,
         }
         for &MatrixEntry { row, column, value } in &terms.matrix {
             // These terms act only on the continuous space, which has every other unknown of a mixed cell.
-            let node = column * system.series.degree / stride(system.series);
+            let node = column / system.element.spaces.len();
             add(row, -value * solution.continuous_value(cell, node));
         }
     }
@@ -102,8 +106,10 @@ struct OperandTables<T: Scalar> {
 
 impl<T: Scalar> OperandTables<T> {
     fn new(element: &Element, operand: Operand) -> Self {
+        // Each term of the weak form applies its own sign later.
+        let sign = 1.0;
         Self {
-            trial: evaluation_table(&element.spaces[operand.space].for_assembly, operand.order, 1.0),
+            trial: evaluation_table(&element.spaces[operand.space].for_assembly, operand.order, sign),
             test: rounded(element.weighted_tests(operand)),
         }
     }
@@ -130,15 +136,15 @@ struct Integrator<'a, T: Scalar> {
 
 impl<'a, T: Scalar> Integrator<'a, T> {
     fn new(system: &'a System<'a, T>, solution: &'a Solution<T>, tables: &'a [OperandTables<T>]) -> Self {
-        let scratch = vec![T::Lanes::ZERO; system.inputs.points()];
+        let scratch = vec![T::Lanes::ZERO; system.inputs.point_count()];
         Self { system, solution, tables, integrands: vec![scratch.clone(); tables.len()], scratch }
     }
 
     fn integrate_chunk(mut self, chunk: usize) -> Result<ChunkResidual<T>> {
         let system = self.system;
         let batches = system.partition.batches_of(chunk);
-        let per_cell = stride(system.series) + 1;
-        let mut formulas = Evaluator::new(&system.coefficients_and_loads, system.inputs.points());
+        let per_cell = unknowns_per_cell(system.series);
+        let mut formulas = Evaluator::new(&system.coefficients_and_loads, system.inputs.point_count());
         let mut input_buffers = system.inputs.buffers();
         let mut loads = vec![T::Lanes::ZERO; per_cell * batches.len()];
         let mut fluxes = Vec::with_capacity(batches.len());

@@ -3,9 +3,12 @@
 //! A cell with the nodal values c₀, …, cₙ stores the coefficients `c₁ - c₀, …, cₙ - c₀, c₀`. Derivatives then come from
 //! small numbers without cancellation, and corrections far below the rounding of u itself still find room in the
 //! differences.
+//!
+//! The mixed method has two such fields, v = -u' and u. "Curvature" stands for u''. A batch is a group of consecutive
+//! cells, one to a vector lane, and a chunk is the run of batches that one parallel task takes.
 
 use super::assembly::Conditions;
-use super::element::{CellPart, Element, Operand, stride};
+use super::element::{CONTINUOUS_SPACE, CellPart, DISCONTINUOUS_SPACE, Element, unknowns_per_cell};
 use super::mesh::{CellValues, Location, Partition};
 use super::reference::{Cellwise, Expansion};
 use super::system::System;
@@ -70,14 +73,14 @@ impl<T: Scalar> Solution<T> {
 
     /// The value of the continuous field at one node of a cell.
     pub(super) fn continuous_value(&self, cell: usize, node: usize) -> T {
-        let coefficients = self.fields[Operand::CONTINUOUS.space].batch(cell / LANES);
+        let coefficients = self.fields[CONTINUOUS_SPACE].batch(cell / LANES);
         let first = coefficients[coefficients.len() - 1].get(cell % LANES);
         if node == 0 { first } else { first + coefficients[node - 1].get(cell % LANES) }
     }
 
     /// Takes u'' from another mixed solution on the same mesh.
     pub fn take_curvature_from(&mut self, mut other: Self) {
-        self.fields.push(other.fields.swap_remove(Operand::CONTINUOUS.space));
+        self.fields.push(other.fields.swap_remove(CONTINUOUS_SPACE));
     }
 
     /// A copy that has only the element's own fields, and no extra one for u''.
@@ -90,7 +93,7 @@ impl<T: Scalar> Solution<T> {
     ///
     /// A solver leaves numbers of no meaning in those lanes, and a nonlinear term must not be evaluated at them.
     pub fn repeat_last_cell(&mut self) {
-        let batch = self.partition.batches() - 1;
+        let batch = self.partition.batch_count() - 1;
         let cells = self.partition.cells_in(batch);
         for field in &mut self.fields {
             for values in field.batch_mut(batch) {
@@ -116,7 +119,7 @@ impl<T: Scalar> Solution<T> {
     /// If only `self` has an extra field for u'', the other solution's v is added to that field.
     pub fn add(&mut self, factor: f64, other: &Self, machine: &Machine) -> Result<()> {
         for (index, field) in self.fields.iter_mut().enumerate() {
-            let added = other.fields.get(index).unwrap_or(&other.fields[Operand::CONTINUOUS.space]);
+            let added = other.fields.get(index).unwrap_or(&other.fields[CONTINUOUS_SPACE]);
             machine.map(field.chunks.iter_mut().zip(&added.chunks), |(sums, terms)| {
                 vectorized::<T, _>(
                     #[inline(always)]
@@ -124,6 +127,7 @@ impl<T: Scalar> Solution<T> {
                         let factor = Lanes::splat(T::Real::of(factor));
                         for n in 0..sums.len() {
                             sums[n] = sums[n] + terms[n].times(factor);
+                            // The compiler must vectorise along the lanes, and not across the steps of this loop.
                             keep_loop_scalar();
                         }
                     },
@@ -150,21 +154,22 @@ impl<T: Scalar> Solution<T> {
     pub fn size(&self) -> f64 {
         match &self.fields[..] {
             [v, u, ..] => self.largest_in(u).max(self.largest_in(v) * self.partition.length().hi),
-            standard => self.largest_in(&standard[0]),
+            standard => self.largest_in(&standard[CONTINUOUS_SPACE]),
         }
     }
 
+    /// The largest size of c₀ in any cell, or of any coefficient in the last batch.
     fn largest_in(&self, field: &CellValues<T>) -> f64 {
         vectorized::<T, _>(
             #[inline(always)]
             || {
                 let mut largest = Vector::<f64>::ZERO;
-                for batch in 0..self.partition.batches() {
+                for batch in 0..self.partition.batch_count() {
                     largest = largest.max(&field.batch(batch)[field.per_cell - 1].size());
                 }
                 // The differences count in the last batch, so that a single cell with a fixed end is not taken for
                 // zero.
-                for values in field.batch(self.partition.batches() - 1) {
+                for values in field.batch(self.partition.batch_count() - 1) {
                     largest = largest.max(&values.size());
                 }
                 largest.0.into_iter().fold(0.0, f64::max)
@@ -215,10 +220,10 @@ fn coefficients_of_chunk<T: Scalar>(
     let jumps = system.jumps.as_ref().map_err(Clone::clone)?;
     let spaces = &system.element.spaces;
     let batches = system.partition.batches_of(chunk);
-    let unscaling = [system.unscaling(0), system.unscaling(1)];
+    let unscaling = [system.unscaling(CONTINUOUS_SPACE), system.unscaling(DISCONTINUOUS_SPACE)];
     let mut fields: Vec<Vec<T::Lanes>> =
         spaces.iter().map(|space| Vec::with_capacity(batches.len() * space.basis.len())).collect();
-    let mut unknowns = vec![T::Lanes::ZERO; stride(system.series) + 1];
+    let mut unknowns = vec![T::Lanes::ZERO; unknowns_per_cell(system.series)];
 
     for batch in batches {
         write_unknowns(batch, &mut unknowns);

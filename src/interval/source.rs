@@ -1,7 +1,8 @@
-//! A problem on an interval, as a source of errors.
+//! A problem on an interval, as a [`Source`]: what a study asks for the errors on each mesh.
 //!
-//! The source examines the problem once. For each series it then chooses the base mesh, uniform or adapted, and the
-//! paper's scaling, and hands the resulting [`Discretization`] to the driver.
+//! The problem is examined once, which gives its [`Survey`]. For each series (a method with a degree), this module then
+//! chooses the base mesh, uniform or adapted, and the scaling of the paper of Liu et al. The resulting
+//! [`Discretization`] becomes a [`Family`], which solves and measures that series on any mesh.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
@@ -29,6 +30,7 @@ use crate::support::error::{Result, unless_cancelled};
 use crate::support::machine::Machine;
 use crate::support::sync::lock;
 
+/// A problem on an interval under one set of options.
 #[derive(Debug)]
 pub struct IntervalSource {
     options: Options,
@@ -67,7 +69,10 @@ impl IntervalSource {
     ) -> Result<Self> {
         let machine = Arc::new(Machine::new(control.clone(), options.threads, options.max_memory));
         // The survey's own small systems are not subject to the user's limit on memory.
-        let survey = Survey::of(problem, equation, predecessor, &Machine::new(control.clone(), Some(1), None))?;
+        let one_thread = Some(1);
+        let no_memory_limit = None;
+        let survey_machine = Machine::new(control.clone(), one_thread, no_memory_limit);
+        let survey = Survey::of(problem, equation, predecessor, &survey_machine)?;
         Self::from_parts(options, Arc::new(survey), machine, Arc::default())
     }
 
@@ -136,7 +141,7 @@ impl IntervalSource {
         Ok(lock(&self.adapted_meshes).entry(key).or_insert(base).clone())
     }
 
-    /// What the paper divides each derivative by: ‖u‖, except that the mixed method divides u'' by ‖u'‖.
+    /// The paper's scaling factor for each derivative. It is ‖u‖, except that the mixed method divides u'' by ‖u'‖.
     fn factors(&self, method: Method) -> Result<PerVariable<f64>> {
         let (cache, norm_for_curvature) = match method {
             Method::Standard => (&self.standard_factors, Variable::U),
@@ -149,7 +154,8 @@ impl IntervalSource {
         // The norms come from unscaled solves in double precision, whatever the options are.
         let degree = self.options.degrees.iter().copied().min().unwrap_or(1);
         let plain = self.discretization(Series::new(method, degree), Options::default(), Scalings::default())?;
-        let first = Mesh::at_level(self.options.ref_min_for(degree, 1) - 1);
+        // Starting one level below the paper's `REF_min` lets the norms settle on that level at the earliest.
+        let first = Mesh::at_level(self.options.ref_min_for(degree, self.dimension()) - 1);
         let norms = settled_norms(&plain, first, self.options.c_s, &[Variable::U, norm_for_curvature])?;
         Ok(*cached.insert(PerVariable::new(norms[Variable::U], norms[Variable::U], norms[norm_for_curvature])))
     }
@@ -164,6 +170,7 @@ impl IntervalSource {
         let by_norm_of_u = Some(Scales::both(factors[Variable::U]));
         let m1 = Some(Scales { continuous: factors[Variable::Uxx], discontinuous: factors[Variable::U] });
 
+        // The automatic choice for the mixed method is M1 for u'', and M2 for the other variables.
         let curvature_needs_m1 =
             *scaling == Scaling::Auto && method == Method::Mixed && variables.contains(&Variable::Uxx);
         Ok(if *scaling == Scaling::M1 || curvature_needs_m1 && variables.len() == 1 {

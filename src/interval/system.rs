@@ -1,11 +1,11 @@
 //! The linear system of one mesh.
 //!
 //! Its matrix is never stored. A [`System`] holds the weak form as tables for quadrature, the compiled coefficients,
-//! and the terms at the ends and jumps, all in the working precision. From those, [`super::assembly`] integrates the
-//! cell matrices whenever a solver asks for them, and [`super::residual`] integrates the residual.
+//! and the terms at the ends and jumps, all in the working precision. From these parts, [`super::assembly`] integrates
+//! the cell matrices whenever a solver asks for them, and [`super::residual`] integrates the residual.
 
 use super::boundary::{self, BoundaryTerms};
-use super::element::{Element, Operand};
+use super::element::{CONTINUOUS_SPACE, Element, Operand};
 use super::form::{WeakForm, WeakTerm};
 use super::inputs::Inputs;
 use super::jumps::Jumps;
@@ -66,8 +66,9 @@ pub struct System<'a, T: Scalar> {
     pub(super) coefficients: Program,
     /// The coefficients that are not constant, followed by the formulas of the loads.
     pub(super) coefficients_and_loads: Program,
+    /// What the end conditions and the point terms add to their cells.
     pub(super) boundary: ByCell<BoundaryTerms<T>>,
-    /// The jumps of v in the mixed method, or why this mesh cannot have them. Assembly reports that error.
+    /// The jumps of v = -u' in the mixed method, or why this mesh cannot have them. Assembly reports that error.
     pub(super) jumps: Result<Jumps<T>>,
     pub(super) scales: Option<Scales>,
 }
@@ -141,7 +142,7 @@ impl<'a, T: Scalar> System<'a, T> {
     }
 
     /// Makes this the system of a Newton step, whose formulas take u and its derivatives from the fields of an iterate.
-    pub fn about(mut self, fields: &'a [CellValues<T>]) -> Self {
+    pub fn with_iterate(mut self, fields: &'a [CellValues<T>]) -> Self {
         let inputs_besides_x = self.coefficients_and_loads.inputs() - 1;
         self.inputs.add_iterate(self.element, fields, inputs_besides_x);
         self
@@ -152,7 +153,7 @@ impl<'a, T: Scalar> System<'a, T> {
     /// It is formed from the rounded factors that assembly applies, so that their rounding is undone too.
     pub(super) fn unscaling(&self, space: usize) -> Option<T::Real> {
         let scales = self.scales?;
-        let column_factor = if space == Operand::CONTINUOUS.space { 1.0 } else { scales.ratio() };
+        let column_factor = if space == CONTINUOUS_SPACE { 1.0 } else { scales.ratio() };
         Some(T::Real::of(column_factor).over(T::Real::of(scales.load_factor())))
     }
 }

@@ -1,7 +1,8 @@
 //! The one solution of a nonlinear problem that a study keeps to.
 //!
-//! The search resolves it only to moderate accuracy. It is the start of Newton's method on every mesh, the function
-//! along which the survey examines the nonlinear terms, and what `exact` is compared with.
+//! The search resolves it only to moderate accuracy. This solution is the start of Newton's method on every mesh, the
+//! function along which the checks of the problem examine the nonlinear terms, and what the user's formula `exact` is
+//! compared with.
 
 use std::sync::Arc;
 
@@ -16,18 +17,23 @@ use crate::scalar::Dd;
 use crate::support::error::{Result, unless_cancelled};
 use crate::support::machine::Machine;
 
-/// How far Newton's method iterates for the reference. If its steps stop shrinking sooner, confirming it shows that.
+/// How far Newton's method iterates for the reference. If its steps stop shrinking sooner, the comparison with a finer
+/// mesh shows the error that is left.
 const TO_ROUND_OFF: Termination =
     Termination { negligible: 1e-32, round_off: 1e-30, noise: 1e-8, slow_steps: SlowSteps::Damp };
 
-/// Two functions are different solutions if they differ by more than this share of their size.
+/// Two functions are different solutions if they differ by more than this fraction of their size.
 const DIFFERENT_SOLUTIONS: f64 = 1e-4;
 /// The error of the search's solution can hide an amplification above this, which is then measured on a finer solution.
 const TRUSTED_AMPLIFICATION: f64 = 1e8;
 /// The tolerance to which that finer solution is adapted.
 const FINE_TOLERANCE: f64 = 1e-24;
-/// The tests in a formula are evaluated at this share of a cell from a vertex, to see whether they switch there.
+/// The conditions in a formula, such as the sign of u in `abs(u)`, are evaluated on both sides of a vertex to see
+/// whether they change there. The distance from the vertex is this fraction of a cell's width.
 const BESIDE_VERTEX: f64 = 1e-3;
+/// The most cells on which Newton's method runs. This leaves room for the largest adapted mesh to be halved, and graded
+/// further at singular points.
+const MOST_CELLS: usize = 3 * MAX_CELLS;
 
 /// A solution of a nonlinear problem, with the problem's linearisation.
 #[derive(Debug)]
@@ -48,10 +54,11 @@ impl Branch {
             Some(better) => Arc::new(better.clone()),
             None => Arc::clone(&self.solution),
         };
-        NewtonCollocation::new(Arc::clone(&self.tangent), start, TO_ROUND_OFF, 3 * MAX_CELLS)
+        NewtonCollocation::new(Arc::clone(&self.tangent), start, TO_ROUND_OFF, MOST_CELLS)
     }
 
-    /// How far the problem amplifies errors near this solution. That is about 1, unless a fold is near.
+    /// How far the problem amplifies errors near this solution. The factor is about 1, unless a fold (a turning point
+    /// of the branch) is near.
     pub fn amplification(&self, machine: &Machine) -> Result<f64> {
         let estimate = collocation::amplification(&self.tangent, &self.solution, machine)?;
         if estimate < TRUSTED_AMPLIFICATION {
@@ -65,7 +72,7 @@ impl Branch {
         }
     }
 
-    /// The inner vertices of the solution on whose two sides a test of u or u' in `formula` comes out differently.
+    /// The inner vertices of the solution on whose two sides a condition on u or u' in `formula` comes out differently.
     pub fn switches(&self, formula: Expr) -> Vec<Dd> {
         let solution = &self.solution;
         let equation = self.tangent.interior();

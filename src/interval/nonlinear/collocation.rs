@@ -1,6 +1,8 @@
-//! Newton's method on the reference's collocation, on meshes that follow the features of the nonlinear terms.
+//! Newton's method on the reference's collocation, on meshes that follow the features (jumps, kinks, poles and narrow
+//! peaks) of the nonlinear terms.
 //!
-//! The iterate is held by its values at the Gauss points of each cell, and each step solves the tangent problem there.
+//! The iterate is held by its values at the Gauss points of each cell, and each step solves the tangent (linearised)
+//! problem `(d u' + m u + g)' + b u' + r u = f` there.
 //!
 //! The formulas alone do not tell where a term such as `abs(u)` kinks. So after a solve, u and u' are replaced on each
 //! cell by cubics in x, and the result is searched for jumps, poles and narrow peaks as any formula in x is. The mesh
@@ -14,7 +16,7 @@ use crate::expr::features::{Features, union};
 use crate::expr::{Evaluator, Expr, Graph, Program, Substitute};
 use crate::fem::newton::{self, Iteration, Outcome, SlowSteps, Termination};
 use crate::interval::reference::collocation::{Approximation, GaussValues, NodalValues, solve_with_data};
-use crate::interval::reference::legendre::{Batch, gauss_points};
+use crate::interval::reference::legendre::{BATCHES_PER_CELL, Batch, gauss_points};
 use crate::interval::reference::local::{CellData, compile_data};
 use crate::interval::reference::{Expansion, Piecewise, Polynomials};
 use crate::problem::{Equation, Method, PerVariable, Variable};
@@ -26,9 +28,9 @@ use crate::support::machine::Machine;
 const FEATURE_ROUNDS: usize = 4;
 /// Searching a cell for features costs as much as this many Newton steps on it.
 const FEATURE_WORK: usize = 3;
-/// A solution that is smaller than this share of its start is taken to be zero.
+/// A solution that is smaller than this fraction of its start is taken to be zero.
 const VANISHED: f64 = 1e-25;
-/// A value below this share of its variable's root mean square is noise, and its sign means nothing.
+/// A value below this fraction of its variable's root mean square is noise, and its sign means nothing.
 const NOISE: f64 = 1e-29;
 
 /// Solves a nonlinear problem on one mesh after another, each time starting from the last solution.
@@ -45,7 +47,7 @@ pub struct NewtonCollocation {
 }
 
 impl NewtonCollocation {
-    /// If `termination` gives up at slow steps, that holds only on the first mesh.
+    /// If `termination` gives up at slow steps, it does so only on the first mesh. Later meshes damp such steps.
     pub fn new(tangent: Arc<Tangent>, start: Arc<Piecewise>, termination: Termination, most_cells: usize) -> Self {
         Self { tangent, last: start, termination, most_cells, work: 0, singular: Vec::new() }
     }
@@ -68,6 +70,7 @@ impl NewtonCollocation {
             Outcome::Diverged => Err(Error::new(ErrorKind::Computation, "Newton's method does not converge")),
             Outcome::Contracted | Outcome::ConvergedSlowly => {
                 if max_norm(&iteration.current, &vertices) < VANISHED * start_size {
+                    // Subtracting the iterate from itself makes it exactly zero.
                     let remainder = iteration.current.clone();
                     add_multiple(&mut iteration.current, -1.0, &remainder);
                 }
@@ -183,7 +186,7 @@ impl<'a> CollocationIteration<'a> {
 
     /// The data of the tangent problem about the iterate, in each cell.
     fn tangent_data(&self) -> Vec<CellData<Dd>> {
-        let mut evaluator = Evaluator::<Dd>::new(&self.data, 1);
+        let mut evaluator = Evaluator::<Dd>::new(&self.data, BATCHES_PER_CELL);
         let in_cell = |cell: usize| {
             evaluator.run(&self.arguments(cell));
             CellData::read(&evaluator)
@@ -193,7 +196,7 @@ impl<'a> CollocationIteration<'a> {
 
     /// The iterate as polynomials. Its u'' is that which the equation gives for its u and u'.
     fn polynomials(&self) -> Vec<Polynomials> {
-        let mut curvature = Evaluator::<Dd>::new(&self.tangent.curvature, 1);
+        let mut curvature = Evaluator::<Dd>::new(&self.tangent.curvature, BATCHES_PER_CELL);
         let mut polynomials = Vec::with_capacity(self.current.cells.len());
         for (cell, values) in self.current.cells.iter().enumerate() {
             curvature.run(&self.arguments(cell));
@@ -269,7 +272,7 @@ fn max_norm(values: &NodalValues, vertices: &[Dd]) -> f64 {
     largest
 }
 
-/// The features of the flux, the source and 1 / d along a solution. Their vertices include those of the solution.
+/// The features of the flux, the source term and 1 / d along a solution. Their vertices include those of the solution.
 fn features_along(tangent: &Tangent, solution: &Piecewise, machine: &Machine) -> Result<Features> {
     let equation = tangent.interior();
     let norms = solution.norms();
@@ -288,7 +291,8 @@ fn features_along(tangent: &Tangent, solution: &Piecewise, machine: &Machine) ->
         let u = hermite_cubic(span, [left.u, right.u], [left.ux, right.ux], &mut graph);
         let ux = hermite_cubic(span, [left.ux, right.ux], [left.uxx, right.uxx], &mut graph);
         let formulas = [tangent.problem.flux, tangent.problem.source, graph.quotient(Expr::ONE, equation.d)];
-        let formulas_in_x = formulas.map(|formula| graph.substituted(formula, &Expr::UNKNOWN[..2], &[u, ux]));
+        let [unknown_u, unknown_ux, _] = Expr::UNKNOWN;
+        let formulas_in_x = formulas.map(|formula| graph.substituted(formula, &[unknown_u, unknown_ux], &[u, ux]));
         Features::of(&graph, &formulas_in_x, &span, &machine.control)
     };
     let of_cells = machine.map(0..solution.cells.len(), in_cell)?;
@@ -311,7 +315,7 @@ struct Derivatives {
 
 /// The formula of the cubic in x that has these values and slopes at the two ends of a cell.
 fn hermite_cubic(span: [Dd; 2], values: [Dd; 2], slopes: [Dd; 2], graph: &mut Graph) -> Expr {
-    // The cubic is written in the cell's unit coordinate, by which its slopes are m and n.
+    // The cubic is written in the cell's unit coordinate, in which its slopes at the two ends are m and n.
     let [a, b] = span;
     let [m, n] = slopes.map(|slope| slope * (b - a));
     let rise = values[1] - values[0];

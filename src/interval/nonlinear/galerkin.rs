@@ -1,8 +1,9 @@
 //! Newton's method on one finite element mesh of a study.
 //!
-//! The iteration starts from the interpolant of the branch's solution, so a mesh gives the same result in a ladder as
-//! it does alone. It runs until its steps are as small as round-off, with no tolerance of its own. A mesh fails if the
-//! iteration diverges, or if it ends so far from its start that it may have left the branch.
+//! A nonlinear problem may have many solutions, and the [`Branch`] is the one that is studied. The iteration starts
+//! from its interpolant, so a mesh's result does not depend on the meshes solved before. The iteration runs until its
+//! steps are as small as round-off, with no tolerance of its own. A mesh fails if the iteration diverges, or if it ends
+//! so far from its start that it may have left the branch.
 
 use super::branch::Branch;
 use super::tangent::PointState;
@@ -21,21 +22,23 @@ use crate::scalar::{Dd, LANES, Lanes, Real, Ring, Scalar, Vector, each, vectoriz
 use crate::source::{Mesh, Setup};
 use crate::support::error::{Error, ErrorKind, Result};
 
-/// An iteration whose steps contracted has left the branch if it ends further from it than this share of the solution.
+/// An iteration whose steps contracted has left the branch if it ends further from the branch than this fraction of the
+/// solution's size.
 const MOST_DEPARTURE: f64 = 0.5;
-/// An iteration whose steps did not all contract has left the branch already at this share.
+/// An iteration whose steps did not all contract has left the branch already at this fraction of the solution's size.
 const MOST_DEPARTURE_IF_SLOW: f64 = 0.1;
-/// A step above this share of the solution is never put down to round-off.
+/// A step above this fraction of the solution's size is never put down to round-off.
 const MOST_NOISE: f64 = 0.03;
 /// Round-off may be this many times its usual size.
 const NOISE_SLACK: f64 = 100.0;
-/// Where the usual round-off is above this share of the solution, it is taken to be why Newton's method fails.
-pub const SWAMPING: f64 = 1.0;
+/// Where the usual round-off is above this fraction of the solution's size, a failure of Newton's method is blamed on
+/// round-off.
+pub const OVERWHELMING_ROUND_OFF: f64 = 1.0;
 /// On a mesh with more nodes than this, a step that does not contract ends the iteration at once. Round-off is then the
 /// likely cause, which no damping mends.
 const MOST_NODES_FOR_DAMPING: f64 = 50_000.0;
-/// A node at the end of its cell is interpolated from the polynomial that holds at this share of the cell further in,
-/// and so from its own side of any jump.
+/// A node at the end of its cell is moved inwards by this fraction of the cell's width to choose the polynomial that it
+/// is interpolated from. It thus takes the value on its own side of any jump.
 const INSIDE_CELL: f64 = 1e-9;
 
 /// Solves the system of one Newton step.
@@ -97,16 +100,16 @@ impl NonlinearMesh<'_> {
         let state_at = |x: Dd| PointState { u: value(Variable::U, x), ux: value(Variable::Ux, x) };
         let equation = self.branch.tangent.about(series.method, &state_at);
         let formulation = Formulation { penalty: None, scales: self.scales };
-        System::new(&equation, *series, iterate.partition.clone(), formulation, machine).about(&iterate.fields)
+        System::new(&equation, *series, iterate.partition.clone(), formulation, machine).with_iterate(&iterate.fields)
     }
 
-    /// When to stop, in a precision of this machine epsilon.
+    /// When to stop, where `epsilon` is the machine epsilon.
     fn termination(&self, epsilon: f64) -> Termination {
         let Discretization { setup, base, survey, .. } = self.discretization;
         let cells = setup.cells(self.mesh) as f64;
         let usual_round_off = self.discretization.usual_round_off(self.mesh, epsilon);
 
-        // Round-off is larger than usual on a graded mesh, and near a fold.
+        // Round-off is larger than usual on a graded mesh, and near a fold (a turning point of the branch).
         let widths = base.vertices.array_windows().map(|&[a, b]| (b - a).hi * self.mesh.h());
         let mean_over_least_width = survey.equation.length() / cells / widths.fold(f64::INFINITY, f64::min);
         let worst_round_off = NOISE_SLACK * usual_round_off * mean_over_least_width * survey.amplification;
@@ -121,8 +124,9 @@ impl NonlinearMesh<'_> {
         }
     }
 
+    /// The error for a mesh on which Newton's method has failed, with the likely cause.
     fn failure(&self, epsilon: f64) -> Error {
-        let why = if self.discretization.usual_round_off(self.mesh, epsilon) > SWAMPING {
+        let why = if self.discretization.usual_round_off(self.mesh, epsilon) > OVERWHELMING_ROUND_OFF {
             "round-off keeps Newton's method from converging there"
         } else {
             "Newton's method does not stay on the solution's branch there"
@@ -145,7 +149,7 @@ impl NonlinearMesh<'_> {
         for &variable in variable_of_each_space {
             let interpolator = Interpolator::new(&self.branch.solution, variable, element, &partition);
             let per_cell = interpolator.nodes.len();
-            let chunks = machine.map(0..partition.chunks(), |chunk| {
+            let chunks = machine.map(0..partition.chunk_count(), |chunk| {
                 let batches = partition.batches_of(chunk);
                 let mut of_batch = vec![Vector::ZERO; per_cell];
                 let mut of_chunk = Vec::with_capacity(batches.len() * per_cell);

@@ -1,8 +1,8 @@
-//! Nonlinear problems `F(x, u, u')' + S(x, u, u') = 0`, with a flux F and a source S, by Newton's method.
+//! Nonlinear problems `F(x, u, u')' + S(x, u, u') = 0`, with a flux F and a source term S, by Newton's method.
 //!
 //! Such a problem may have many solutions. One of them, the [`Branch`], is searched for once, by collocation. The
-//! reference solution and every mesh then start from it, so that all stay on that branch in whatever order they are
-//! solved.
+//! reference solution and every mesh then start from it, so that all converge to that solution in whatever order they
+//! are solved.
 //!
 //! | Module | Job |
 //! |---|---|

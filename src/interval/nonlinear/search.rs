@@ -1,9 +1,13 @@
 //! Finds one solution of a nonlinear problem, by Newton's method on the reference's collocation.
 //!
-//! In a sweep, the solution is first continued from the previous value of the parameter. Otherwise, or if that branch
-//! ends on the way, each start is tried in turn: by damped Newton steps, and then by continuation from a linear
-//! problem. Continuation follows a family of problems from t = 0 to t = 1. It doubles its step after a success, and
-//! quarters it after a failure.
+//! In a sweep over a parameter, the solution is first continued from the parameter's previous value. Otherwise, or if
+//! that branch of solutions ends before the new value, each starting function (a *start*) is tried in turn: by damped
+//! Newton steps, and then by continuation from a linear problem. Continuation follows a family of problems from t = 0
+//! to t = 1. It doubles its step after a success, and quarters it after a failure.
+//!
+//! The problem is `F' + S = 0`, with the flux F and the source term S. A [`Tangent`] is such a problem with its
+//! linearisation, and the [`Branch`] is the solution that was found. The features of a formula are its jumps, kinks,
+//! poles and narrow peaks.
 
 use std::sync::Arc;
 
@@ -44,12 +48,16 @@ const CROWDED_CELLS: usize = 400;
 /// The search ends once it has solved this many cells in all, which takes a few seconds.
 const MOST_WORK: usize = 250_000;
 
-/// Continuation has stalled once its step in t is below this share of the distance to the nearer of t = 0 and t = 1.
+/// Continuation has stalled once its step in t is below this fraction of the distance to the nearer of t = 0 and t = 1.
 const STALLED_SHARE: f64 = 1e-4;
 /// Continuation has also stalled once its step in t is below this size.
 const LEAST_STEP: f64 = 1e-13;
-/// A long step can contract all the way to another branch. So a step in a sweep may change the solution by this share
-/// at most.
+/// The step in t is multiplied by this after a success.
+const STEP_GROWTH: f64 = 2.0;
+/// The step in t is divided by this after a failure.
+const STEP_REDUCTION: f64 = 4.0;
+/// A long step can contract all the way to another branch. So a step in a sweep may change the solution by at most this
+/// fraction of its size.
 const MOST_CHANGE_IN_A_SWEEP: f64 = 0.3;
 
 /// In a sweep, the solution at the previous value of the parameter.
@@ -62,13 +70,14 @@ pub struct Predecessor<'a> {
 }
 
 impl Predecessor<'_> {
-    /// The parameter's value at the share t of the way. It changes geometrically if it keeps its sign.
+    /// The parameter's value at t, which is the previous value at 0 and the present one at 1. It changes geometrically
+    /// if it keeps its sign.
     fn value_at(&self, t: f64) -> f64 {
         let [from, to] = self.values;
         if from * to > 0.0 { from * libm::pow(to / from, t) } else { from + t * (to - from) }
     }
 
-    /// The problem at the share t of the way, if it is a valid nonlinear problem there.
+    /// The problem with the parameter's value at t, if that is a valid nonlinear problem.
     fn problem_at(&self, problem: &Problem, t: f64) -> Option<Tangent> {
         let problem = problem.with_parameter(self.parameter, &format!("{:e}", self.value_at(t))).ok()?;
         let Posed::Interval(equation) = &problem.equation else { return None };
@@ -98,8 +107,8 @@ pub fn find(
     }
 
     let (found, start) = search.try_starts(starts)?;
-    // `exact` names the solution that is meant. It is not the first start, so that it changes nothing where it need
-    // not.
+    // `exact` names the solution that is meant. It is not tried first, so that giving `exact` changes nothing if the
+    // usual start leads to the same solution.
     if !matches!(start, Start::Guess | Start::Exact)
         && let Some(meant) = search.solution_near_exact(&found)?
     {
@@ -118,7 +127,7 @@ struct Found {
 /// How a continuation ended.
 enum Continuation {
     Arrived(Found),
-    /// It came no further than to this t.
+    /// The continuation came no further than to this t.
     Stalled(f64),
 }
 
@@ -251,7 +260,7 @@ impl Search<'_> {
     }
 
     /// Follows `solution` from the problem at t = 0 to the wanted one at t = 1, in steps so short that Newton's method
-    /// contracts, and that each changes the solution by the share `most_change` at most.
+    /// contracts, and that each changes the solution by at most the fraction `most_change` of its size.
     fn continuation(
         &mut self,
         problem_at: &dyn Fn(f64) -> Option<Tangent>,
@@ -280,9 +289,9 @@ impl Search<'_> {
                 }
                 solution = found.solution;
                 t += step;
-                step *= 2.0;
+                step *= STEP_GROWTH;
             } else {
-                step /= 4.0;
+                step /= STEP_REDUCTION;
             }
         }
         Ok(Continuation::Stalled(t))
@@ -290,9 +299,11 @@ impl Search<'_> {
 
     /// The error that tells what was tried, and what the user can try next.
     fn no_solution(&self, failures: &[FailedStart]) -> Error {
-        let mut sentences: Vec<String> = self.findings.iter().map(|finding| fact(finding, 1) + ".").collect();
+        let dimension = 1;
+        let mut sentences: Vec<String> = self.findings.iter().map(|finding| fact(finding, dimension) + ".").collect();
         for FailedStart { start, why, stalled_at } in failures.iter().filter(|failure| failure.start != Start::Other) {
             let progress = if *stalled_at > 0.0 {
+                // A continuation that stalled must not be rounded up to 100%.
                 format!("ends {:.1}% of the way", (100.0 * stalled_at).min(99.9))
             } else {
                 "cannot start".into()
@@ -315,7 +326,7 @@ impl Search<'_> {
 }
 
 /// The mesh on which Newton's method begins: the vertices of the features and of the start, refined for the waves and
-/// layers of the tangent problem if that does not take too many cells.
+/// layers of the tangent problem if the refinement does not take too many cells.
 fn starting_mesh(
     tangent: &Tangent,
     start: &Arc<Piecewise>,

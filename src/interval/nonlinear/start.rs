@@ -1,21 +1,23 @@
 //! The functions from which Newton's method starts, and the homotopy that leads from a start to the problem.
 //!
-//! Without a `guess`, the first start is a straight line that meets the end conditions if it can. Then come `exact`,
-//! some constants, and the line plus a bump. If Newton's method fails from a start s, continuation in t follows
+//! Without the user's `guess`, the first start is a straight line that meets the end conditions if it can. Then come
+//! the user's formula `exact`, some constants, and the line plus a bump. If Newton's method fails from a start s,
+//! continuation in t follows
 //!
 //! ```text
 //! (t F + (1 - t) d (u' - s'))' + t S + (1 - t) r (u - s) = 0
 //! ```
 //!
-//! from the linear problem at t = 0, which s solves, to the user's problem `F' + S = 0` at t = 1. d and r are
-//! constants. The ends are numbered by `side`: 0 is the left, and 1 the right.
+//! from the linear problem at t = 0, which s solves, to the user's problem `F' + S = 0` at t = 1, whose flux is F and
+//! whose source term is S. d and r are constants. A `side` is the index of an end, [`LEFT`] or [`RIGHT`].
 
 use super::tangent::{PointState, Tangent};
 use super::unit_coordinate;
 use crate::expr::{Expr, Graph, Program, derivative};
 use crate::finding::Start;
-use crate::problem::Equation;
+use crate::interval::boundary::{LEFT, RIGHT};
 use crate::problem::nonlinear::Nonlinear;
+use crate::problem::{Equation, Variable};
 use crate::scalar::{Dd, Ring};
 
 /// The searches for a value of u try sizes on a logarithmic grid with this many steps to a decade.
@@ -28,12 +30,13 @@ const END_STEP: i32 = 20 * STEPS_PER_DECADE;
 const BISECTIONS: usize = 60;
 /// The bump of the last start is this many times as high as the others, and so can reach the hot branch of an ignition.
 const TALL_BUMP: f64 = 100.0;
-/// The share of the interval at which formulas are sampled. Nothing vanishes there by symmetry.
+/// Formulas are sampled at this fraction of the interval's length from its left end. Nothing vanishes there by
+/// symmetry.
 const GENERIC_SHARE: f64 = 0.381_966;
 
 /// A function to start Newton's method from.
 pub struct StartFunction {
-    /// How the user is told of it.
+    /// Which start this is, as the user is told.
     pub kind: Start,
     /// The formulas of its u, u' and u''.
     pub formulas: [Expr; 3],
@@ -55,6 +58,7 @@ pub fn starts(equation: &mut Equation, problem: &Nonlinear) -> Vec<StartFunction
     starts.into_iter().map(with_derivatives).collect()
 }
 
+/// The formulas of u that are tried if the user gives no `guess`, in their order.
 fn automatic_starts(equation: &mut Equation, problem: &Nonlinear) -> Vec<(Start, Expr)> {
     let tangent = Tangent::new(equation, problem.clone());
     let is_dirichlet = dirichlet_ends(&equation.graph, problem);
@@ -77,8 +81,8 @@ fn automatic_starts(equation: &mut Equation, problem: &Nonlinear) -> Vec<(Start,
 
     // The bump vanishes at each end where u is given. With two such ends its peak is only 1/4, so its height is
     // doubled.
-    let left_factor = if is_dirichlet[0] { rising } else { Expr::ONE };
-    let right_factor = if is_dirichlet[1] { falling } else { Expr::ONE };
+    let left_factor = if is_dirichlet[LEFT] { rising } else { Expr::ONE };
+    let right_factor = if is_dirichlet[RIGHT] { falling } else { Expr::ONE };
     let bump = graph.product(left_factor, right_factor);
     let size = left.abs().max(right.abs()).max(1.0);
     let height = if both_are_dirichlet { 2.0 * size } else { size };
@@ -98,13 +102,13 @@ fn automatic_starts(equation: &mut Equation, problem: &Nonlinear) -> Vec<(Start,
 
 /// For each end, whether its condition is free of u', and so gives u.
 fn dirichlet_ends(graph: &Graph, problem: &Nonlinear) -> [bool; 2] {
-    problem.conditions.map(|condition| !graph.holds(condition, 1))
+    problem.conditions.map(|condition| !graph.holds(condition, Variable::Ux as usize))
 }
 
 /// A straight line that meets both end conditions if it can.
 struct Line {
     end_values: [f64; 2],
-    /// The value at the end from which the line was drawn. As a constant, it meets that end's condition if any does.
+    /// The value at the end from which the line was drawn. If any constant meets that end's condition, this value does.
     anchor_value: f64,
 }
 
@@ -114,12 +118,12 @@ impl Line {
             tangent.condition_residual(side, PointState { u: u.into(), ux: slope.into() }).hi
         };
         // For each end, the constant that meets its condition.
-        let constants = [0, 1].map(|side| nearest_root(&|u| residual(side, u, 0.0)));
+        let constants = [LEFT, RIGHT].map(|side| nearest_root(&|u| residual(side, u, 0.0)));
 
         // The line is drawn from a Dirichlet end if there is one, and otherwise from an end that a constant suits.
-        let starts_left = is_dirichlet[0] || (!is_dirichlet[1] && constants[0].is_some());
-        let anchor = usize::from(!starts_left);
-        let other = 1 - anchor;
+        let starts_left = is_dirichlet[LEFT] || (!is_dirichlet[RIGHT] && constants[LEFT].is_some());
+        let anchor = if starts_left { LEFT } else { RIGHT };
+        let other = if starts_left { RIGHT } else { LEFT };
         let anchor_value = constants[anchor].unwrap_or(0.0);
         let run = if starts_left { length } else { -length };
 
@@ -136,11 +140,12 @@ impl Line {
     }
 }
 
+/// The point at which formulas are sampled, which no symmetry of the interval singles out.
 fn generic_point(equation: &Equation) -> Dd {
     equation.points[0] + Dd::from(GENERIC_SHARE * equation.length())
 }
 
-/// Whether the source and both conditions are finite for this constant u.
+/// Whether the source term and both conditions are finite for this constant u.
 fn is_defined_at(tangent: &Tangent, u: f64) -> bool {
     let equation = tangent.interior();
     let Nonlinear { source, conditions: [left, right], .. } = tangent.problem;
@@ -195,10 +200,10 @@ pub fn homotopy(tangent: &Tangent, start: &StartFunction, t: f64) -> Tangent {
     };
 
     let d = typical_d(&equation, start_at(generic_point(&equation)));
-    // Without a Dirichlet end, the linear problem needs a sink to have a unique solution.
+    // Without a Dirichlet end, the linear problem needs an r of the opposite sign to d, to have a unique solution.
     let has_dirichlet_end = dirichlet_ends(&equation.graph, problem).contains(&true);
     let r = if has_dirichlet_end { 0.0 } else { -d / equation.length() / equation.length() };
-    let residuals = [0, 1].map(|side| {
+    let residuals = [LEFT, RIGHT].map(|side| {
         let residual = tangent.condition_residual(side, start_at(equation.interval()[side])).hi;
         if residual.is_finite() { residual } else { 0.0 }
     });
@@ -215,7 +220,7 @@ pub fn homotopy(tangent: &Tangent, start: &StartFunction, t: f64) -> Tangent {
     let source = blend(problem.source, r, u, start_u);
     let point_terms = problem.point_terms.iter().map(|&(x, term)| (x, graph.product(weight, term))).collect();
     // Each condition is shifted by the start's residual, so that the start meets it at t = 0.
-    let conditions = [0, 1].map(|side| {
+    let conditions = [LEFT, RIGHT].map(|side| {
         let shift = graph.number((1.0 - t) * residuals[side]);
         graph.difference(problem.conditions[side], shift)
     });
@@ -224,7 +229,7 @@ pub fn homotopy(tangent: &Tangent, start: &StartFunction, t: f64) -> Tangent {
 
 /// The tangent's d at the generic point, where the start has this state.
 ///
-/// If the start makes d vanish, a state beside it gives the sign.
+/// If the start makes d vanish, d is taken with u and u' raised by 1, which gives its sign. The last resort is d = 1.
 fn typical_d(tangent_equation: &Equation, state: PointState) -> f64 {
     let x = generic_point(tangent_equation);
     let program = tangent_equation.compile(&[tangent_equation.d]);

@@ -1,18 +1,20 @@
 //! The tangent problem: the linear problem whose solution is Newton's next iterate.
 //!
-//! Each formula G of the problem is replaced by its linearisation about the present iterate ū,
+//! The problem is `F' + S = 0`, with the flux F and the source term S. Each of its formulas G is replaced by its
+//! linearisation about the present iterate ū,
 //!
 //! ```text
 //! G(u, u') ≈ G_u u + G_u' u' + (G - G_u ū - G_u' ū'),
 //! ```
 //!
-//! with exact derivatives, as formulas in x and ū. So the flux becomes `d u' + m u + g`, and the source
+//! with exact derivatives, as formulas in x and ū. So the flux becomes `d u' + m u + g`, and the source term
 //! `b u' + r u - f`. The tangent problem gives the next iterate itself and not a correction, so a solver rounds just as
-//! it does on a linear problem. The ends are numbered by `side`: 0 is the left, and 1 the right.
+//! it does on a linear problem. A `side` is the index of an end, [`LEFT`] or [`RIGHT`].
 
 use std::sync::Arc;
 
 use crate::expr::{Expr, Graph, Program, Substitute, beside, by_unknown};
+use crate::interval::boundary::{LEFT, RIGHT};
 use crate::problem::nonlinear::{Nonlinear, left_side};
 use crate::problem::{End, Equation, Method, PointTerm, Variable};
 use crate::scalar::{ComplexDd, Dd, Ring};
@@ -62,7 +64,8 @@ impl Tangent {
         let flux = linearize(problem.flux, &mut graph);
         let source = linearize(problem.source, &mut graph);
         let expanded = linearize(expanded_formula, &mut graph);
-        let lower_order_terms = graph.substituted(expanded_formula, &Expr::UNKNOWN[2..], &[Expr::ZERO]);
+        let [_, _, uxx] = Expr::UNKNOWN;
+        let lower_order_terms = graph.substituted(expanded_formula, &[uxx], &[Expr::ZERO]);
 
         let standard_f = graph.negated(source.rest);
         let mixed_f = graph.negated(expanded.rest);
@@ -105,17 +108,17 @@ impl Tangent {
             Method::Standard => &self.standard,
             Method::Mixed => &self.mixed,
         };
-        Equation { ends: [end(0), end(1)], point_terms: self.point_terms(iterate), ..interior.clone() }
+        Equation { ends: [end(LEFT), end(RIGHT)], point_terms: self.point_terms(iterate), ..interior.clone() }
     }
 
-    /// The user's `equation` with a known function in the place of the unknown, so that the survey can treat it as
-    /// linear.
+    /// The user's `equation` with a known function in the place of the unknown, so that the checks of a linear problem
+    /// (the survey) can be applied to it.
     pub fn surveyed(&self, equation: &Equation, function: Arc<dyn Substitute>) -> Equation {
         let state_at = |x: Dd| {
             let [u, ux, _] = function.at(x);
             PointState { u, ux }
         };
-        let ends = [0, 1].map(|side| self.condition(side, state_at(equation.interval()[side])));
+        let ends = [LEFT, RIGHT].map(|side| self.condition(side, state_at(equation.interval()[side])));
         let point_terms = self.point_terms(&state_at);
         let graph = self.standard.graph.clone();
         Equation { graph, ends, point_terms, substitute: Some(function), ..equation.clone() }
@@ -156,21 +159,22 @@ impl Tangent {
         let interval = self.standard.interval();
         let x = interval[side];
         let mut flux = self.flux.at(x, state);
-        // A flux that may switch at the end, or is undefined there, is taken just inside the interval.
+        // A flux that may jump at the end, or is undefined there, is taken just inside the interval.
         let is_finite = [flux.of_u, flux.of_ux, flux.rest].iter().all(|part| part.hi.is_finite());
         if self.standard.graph.has_switches(&[self.problem.flux]) || !is_finite {
-            flux = self.flux.at(beside(x, (interval[1 - side] - x).hi), state);
+            let other_end = interval[if side == LEFT { RIGHT } else { LEFT }];
+            flux = self.flux.at(beside(x, (other_end - x).hi), state);
         }
 
         let Linearization { of_u: m, of_ux: d, rest: g } = flux;
         End { of_u: end.of_u * d - end.of_ux * m, value: end.value * d + end.of_ux * g, ..end }
     }
 
-    /// Changes `unknown`, which is u or u', so that the state meets an end's condition. If that fails, it stays as
-    /// given.
+    /// Changes `unknown`, which is u or u', so that the state meets an end's condition. If that fails, the state is
+    /// returned as given.
     ///
-    /// The standard method knows u' at an end only roughly, and the mixed method u, so each takes it from the
-    /// condition.
+    /// The standard method knows u' at an end only roughly, and the mixed method u, so each method takes that value
+    /// from the condition.
     fn solve_condition(&self, side: usize, given: PointState, unknown: Variable) -> PointState {
         let first_value = if unknown == Variable::U { given.u } else { given.ux };
         let mut state = given;
@@ -210,9 +214,10 @@ struct Linearization<T> {
     rest: T,
 }
 
-/// Linearises a formula. If it holds u'', that term is taken out of the rest too, but its factor is not returned.
+/// Linearises a formula. If it depends on u'', the term in u'' is taken out of `rest` too, but its factor is not
+/// returned.
 fn linearize(formula: Expr, graph: &mut Graph) -> Linearization<Expr> {
-    // A derivative by something that the formula does not hold is set to zero, since an undefined constant in the
+    // A derivative by something that the formula does not depend on is set to zero, since an undefined constant in the
     // formula could otherwise make it NaN.
     let factors =
         [0, 1, 2].map(|order| if graph.holds(formula, order) { by_unknown(graph, formula, order) } else { Expr::ZERO });

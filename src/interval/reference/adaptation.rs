@@ -1,9 +1,13 @@
 //! The mesh of the reference solution.
 //!
-//! The first mesh comes from the formulas alone. It has a vertex at each of their features, resolves the equation's
-//! waves, and is graded wherever a layer can form. The problem is then solved again and again, and each time those
-//! cells are halved whose Legendre coefficients have not decayed to the tolerance. A cell at a singular point is halved
-//! several times towards that point, which gives a geometric grading.
+//! The first mesh comes from the formulas alone. It has a vertex at each of their features (jumps, kinks, poles and
+//! narrow peaks), resolves the equation's waves, and is graded wherever a layer can form. The problem is then solved
+//! again and again, and each time those cells are halved whose Legendre coefficients have not decayed to the tolerance.
+//! A cell at a singular point is halved several times towards that point, which gives a geometric grading.
+//!
+//! The equation is `(d u')' + b u' + r u = f`. The *tail* of a polynomial is the size of its last two Legendre
+//! coefficients, which estimates its error. A solution is *confirmed* by comparing it with the solution on a finer
+//! mesh.
 
 use num_complex::Complex;
 
@@ -23,9 +27,9 @@ use crate::support::text::count;
 pub const MAX_CELLS: usize = 32_768;
 /// Adapting ends once its meshes have had this many cells in all.
 const MAX_WORK: usize = 8 * MAX_CELLS;
-/// A cell is not halved if it is narrower than this share of the interval.
+/// A cell is not halved if it is narrower than this fraction of the interval's length.
 const NARROWEST_OF_INTERVAL: f64 = 1e-40;
-/// A cell is not halved if it is narrower than this share of its distance from zero.
+/// A cell is not halved if it is narrower than this fraction of its distance from zero.
 const NARROWEST_OF_POSITION: f64 = 1e-24;
 
 /// The extra halvings towards a singular point in one step of adapting.
@@ -40,23 +44,29 @@ const LAYER_WIDTHS_PER_CELL: f64 = 6.0;
 /// Where layers can form, no cell of the first mesh is more than this many times as wide as its neighbour.
 const NEIGHBOUR_RATIO: f64 = 4.0;
 
-/// The coefficients near a singular point are probed at this share of the interval from it.
-const NEAR_PROBE: f64 = 1e-20;
-/// A second probe at this share of the interval shows how the coefficients change with the distance.
-const FAR_PROBE: f64 = 1e3 * NEAR_PROBE;
+/// The coefficients near a singular point are evaluated at a distance from it of this fraction of the interval's
+/// length.
+const NEAR_DISTANCE: f64 = 1e-20;
+/// A second evaluation, at this larger fraction, shows how the coefficients change with the distance.
+const FAR_DISTANCE: f64 = 1e3 * NEAR_DISTANCE;
+/// Layers thin as fast as a point is approached if the near distance holds at least this fraction of the layer widths
+/// that the far distance holds.
+const STIFF_RATIO: f64 = 0.5;
 /// A solution that decays towards a singular point faster than this power of the distance decays exponentially.
 const HIGHEST_POWER: f64 = 1e3;
 
-/// A tail can be noise only if it is below this share of the largest coefficient.
+/// A tail can be noise only if it is below this fraction of the largest coefficient.
 const NOISE_LEVEL: f64 = 1e-12;
-/// A tail can be noise only if it is above this share of the middle coefficients, and so has stopped decaying.
+/// A tail can be noise only if it is above this fraction of the middle coefficients, and so has stopped decaying.
 const NOISE_DECAY: f64 = 0.3;
-/// The scale of a derivative is at least this share of the scale of the one before, over the interval's length.
+/// The scale of a derivative is at least this factor times the scale of the next lower derivative, divided by the
+/// interval's length.
 const LEAST_DERIVATIVE: f64 = 1e-6;
-/// The share of a function that double-double cannot show.
+/// The relative error below which double-double cannot show a function.
 const ROUNDING: f64 = 1e-30;
 
-/// Refines the vertices of the features to follow the equation's waves, and grades them wherever it can have a layer.
+/// Refines the vertices of the features to follow the equation's waves, and grades them wherever the solution can have
+/// a layer.
 ///
 /// A layer that no cell resolves disturbs every cell alike, so the Legendre coefficients could not tell where it is.
 pub fn first_mesh(equation: &Equation, features: &Features, control: &Control) -> Result<Vec<Dd>> {
@@ -129,7 +139,8 @@ fn wave_number(d: Complex<f64>, b: Complex<f64>, r: Complex<f64>) -> f64 {
     (r.over(d) - convection * convection / 4.0).re.max(0.0).sqrt()
 }
 
-/// A bound on the rate at which a solution of `d u'' + b u' + r u = 0` can decay. A layer's width is one over it.
+/// A bound on the rate at which a solution of `d u'' + b u' + r u = 0` can decay. A layer's width is the inverse of
+/// this rate.
 fn decay_rate<T: Scalar>(d: T, b: T, r: T) -> f64 {
     b.over(d).size() + r.over(d).size().sqrt()
 }
@@ -146,10 +157,11 @@ impl<'a> Coefficients<'a> {
         Self { equation, program: equation.compile(&[equation.d, equation.b, equation.r]) }
     }
 
-    /// How many widths of the local layer fit between x and the point that lies this share of the interval inwards.
-    fn layer_widths_within(&self, x: Dd, share: f64) -> f64 {
+    /// How many widths of the local layer fit between x and a point inside the interval, whose distance from x is
+    /// `fraction` times the interval's length.
+    fn layer_widths_within(&self, x: Dd, fraction: f64) -> f64 {
         let [_, right_end] = self.equation.interval();
-        let distance = share * self.equation.length();
+        let distance = fraction * self.equation.length();
         let step = if x == right_end { -distance } else { distance };
         let values = self.program.at(x + Dd::from(step));
         let [d, b, r] = std::array::from_fn(|output| values[output]);
@@ -160,14 +172,14 @@ impl<'a> Coefficients<'a> {
     ///
     /// No grading could resolve such layers, and none needs to: they have died out before they get there.
     fn is_stiff_at_every_scale(&self, x: Dd) -> bool {
-        self.layer_widths_within(x, NEAR_PROBE) >= 0.5 * self.layer_widths_within(x, FAR_PROBE)
+        self.layer_widths_within(x, NEAR_DISTANCE) >= STIFF_RATIO * self.layer_widths_within(x, FAR_DISTANCE)
     }
 }
 
 /// The singular points near which solutions behave as powers. At the others, grading gains nothing and amplifies noise.
 pub fn regular_singular_points(equation: &Equation, features: &Features) -> Vec<Dd> {
     let coefficients = Coefficients::new(equation);
-    let is_irregular = |x: Dd| coefficients.layer_widths_within(x, NEAR_PROBE) > HIGHEST_POWER;
+    let is_irregular = |x: Dd| coefficients.layer_widths_within(x, NEAR_DISTANCE) > HIGHEST_POWER;
     features.singular.iter().copied().filter(|&x| !is_irregular(x)).collect()
 }
 
@@ -217,6 +229,7 @@ fn vertices_to_add(solution: &Piecewise, tolerance: f64, singular: &[Dd]) -> Vec
 fn tail_is_noise(polynomial: &Expansion) -> bool {
     let terms = polynomial.len();
     let tail = polynomial.tail();
+    // Like the tail, the middle is two coefficients, since one may be zero by symmetry.
     let middle = polynomial.largest(terms / 2..terms / 2 + 2);
     tail < NOISE_LEVEL * polynomial.largest(0..terms) && tail > NOISE_DECAY * middle
 }
@@ -231,7 +244,8 @@ pub fn confirming_mesh(vertices: &[Dd], singular: &[Dd]) -> Vec<Dd> {
     union(&[vertices, &added])
 }
 
-/// A mesh in which only the cells at singular points are divided further.
+/// A mesh in which only the cells at singular points are divided further. Each is halved [`GRADING_STEPS`] times
+/// towards its singular end.
 pub fn graded_further(vertices: &[Dd], singular: &[Dd]) -> Vec<Dd> {
     let mut added = Vec::new();
     for &span in vertices.array_windows() {

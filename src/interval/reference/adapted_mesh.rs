@@ -1,8 +1,10 @@
 //! The base of the adapted mesh, which is read off the reference solution in two steps.
 //!
 //! First, the reference's cells are merged as far as one polynomial still gives the solution on the merged cell. A
-//! ladder that divides such cells evenly shows the full order from its start. Then the cells that would have most of
-//! the error at the user's degree are divided, to even that error out.
+//! ladder (a run of ever finer meshes) that divides such cells evenly shows the full order of convergence from its
+//! start. Then the cells that would have most of the error at the user's degree are divided, to even that error out.
+//!
+//! The *tail* of a polynomial is the size of its last two Legendre coefficients, which estimates its error.
 
 use std::collections::BinaryHeap;
 use std::ops::Range;
@@ -28,18 +30,22 @@ const LEAST_TOLERANCE: f64 = 1e-24;
 /// width over its distance from zero is at least the machine epsilon to this power.
 const SEPARATION_EXPONENT: f64 = 0.6;
 
-/// Within this share of the interval from a singular point, the solution looks alike at every scale.
+/// Within this fraction of the interval's length from a singular point, the solution looks alike at every scale.
 const SINGULAR_REACH: f64 = 0.1;
 /// A cell within that reach is well graded if it is at most this many times as wide as its distance from the point.
 const GRADING_RATIO: f64 = 4.0;
-/// On a well graded cell, the polynomial may miss this share of the solution's variation.
+/// On a well graded cell, the polynomial may be wrong by this fraction of the solution's variation on the cell.
 const GRADED_TOLERANCE: f64 = 1e-5;
 
-/// Evening out the error may add this many cells, or half as many as there are. More would leave a ladder no coarse
-/// levels.
+/// Evening out the error may add this many cells, or half as many as the mesh has if that is more. More would leave a
+/// ladder no coarse levels.
 const MOST_ADDED_CELLS: usize = 8;
-/// Further divisions are kept only if they cut the DoFs that a ladder needs to this share.
+/// Further divisions are kept only if they cut the DoFs that a ladder needs to at most this fraction of the best so
+/// far.
 const WORTHWHILE_SHARE: f64 = 0.9;
+
+/// The highest order whose error the reference's polynomials, of [`LANES`] terms, still have two terms to show.
+const HIGHEST_ORDER: usize = LANES - 2;
 
 /// A cell of the new mesh, as the range of the reference's cells that it covers.
 type MergedCell = Range<usize>;
@@ -67,7 +73,7 @@ pub fn base_mesh(
 
     let cells = builder.merged_cells(&machine.control)?;
     // The error of u is of order p + 1, as far as the reference's polynomials have terms to show it.
-    let order = (series.degree + 1).min(LANES - 2);
+    let order = (series.degree + 1).min(HIGHEST_ORDER);
     let divisions = best_divisions(&builder.error_shares(&cells, order), order);
 
     let mut vertices = vec![stage.solution.vertices[0]];
@@ -115,7 +121,7 @@ impl MeshBuilder<'_> {
 
     /// Merges the reference's cells from left to right, each time as many as stay smooth together.
     ///
-    /// The ends, breakpoints, switches and singular points all stay vertices.
+    /// The ends, breakpoints, jumps and kinks (switches) and singular points all stay vertices.
     fn merged_cells(&self, control: &Control) -> Result<Vec<MergedCell>> {
         let vertices = &self.solution.vertices;
         let required = union(&[&self.equation.points, &self.features.switches, &self.features.singular]);
@@ -124,6 +130,7 @@ impl MeshBuilder<'_> {
             .filter(|vertex| is_required(vertex) || !self.is_too_near_a_singular_point(vertices[*vertex]))
             .collect();
 
+        // No cell may reach past a required vertex. `ends` are the vertices at which the next cell may end.
         let mut cells = Vec::new();
         let mut start = 0;
         for mut ends in candidates[1..].split_inclusive(is_required) {
@@ -214,10 +221,10 @@ impl MeshBuilder<'_> {
     }
 }
 
-/// Into how many parts to divide each cell, so that a ladder of this order gets any error from the fewest DoFs.
+/// Into how many parts to divide each cell, so that a ladder of this order reaches a given error with the fewest DoFs.
 ///
 /// A cell with the share s of the squared error leaves `s / n^(2 order + 1)` in each of n parts. The cell with the
-/// worst part is divided again and again, and the best of the meshes on that way is kept.
+/// worst part is divided again and again, and the best of the meshes that arise is kept.
 fn best_divisions(shares: &[f64], order: usize) -> Vec<usize> {
     let most_added = MOST_ADDED_CELLS.max(shares.len() / 2);
     let mut parts = vec![1; shares.len()];

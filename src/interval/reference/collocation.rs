@@ -1,13 +1,14 @@
 //! Solves the equation by a method that has nothing in common with the finite elements whose errors it is to measure.
 //!
-//! On each cell, collocation at sixteen Gauss points ([`super::local`]) tells how u and the flux q pass from the left
-//! vertex to the right. An end condition is one linear relation `α u + β q = γ`. Each of the two is swept across the
-//! cells and point terms of the whole interval. At every vertex there are then two relations, which fix u and q there.
+//! The equation is `q' + b u' + r u = f`, with the flux `q = d u'`, to which a Newton step adds `m u + g`. On each
+//! cell, collocation at sixteen Gauss points ([`super::local`]) tells how u and q pass from the left vertex to the
+//! right. An end condition is one linear relation `α u + β q = γ`. The relation of each end is swept across the cells
+//! and point terms of the whole interval. At every vertex there are then two relations, which fix u and q there.
 //!
 //! Nothing is differentiated and no stiffness matrix is summed, so round-off grows with neither the number of cells,
 //! their smallness, nor the contrast of d.
 
-use super::legendre::{Batch, Expansion, gauss_points};
+use super::legendre::{BATCHES_PER_CELL, Batch, Expansion, gauss_points};
 use super::local::{CellData, LocalSolutions, State, Transfer, compile_data};
 use super::piecewise::{Piecewise, Polynomials};
 use crate::expr::{Evaluator, Program};
@@ -19,7 +20,7 @@ use crate::support::machine::Machine;
 /// The number of cells in one parallel task.
 const CELLS_PER_TASK: usize = 128;
 
-/// A way to approximate u, u' and u'' by polynomials on any mesh.
+/// A method that approximates u, u' and u'' by polynomials on any mesh.
 pub trait Approximation {
     /// The approximation on the mesh of these vertices.
     fn on(&mut self, vertices: Vec<Dd>, machine: &Machine) -> Result<Piecewise>;
@@ -30,7 +31,7 @@ impl Approximation for Program {
     fn on(&mut self, vertices: Vec<Dd>, machine: &Machine) -> Result<Piecewise> {
         let spans: Vec<[Dd; 2]> = vertices.array_windows().copied().collect();
         let interpolate = |spans: &[[Dd; 2]]| {
-            let mut formulas = Evaluator::<ComplexDd>::new(self, 1);
+            let mut formulas = Evaluator::<ComplexDd>::new(self, BATCHES_PER_CELL);
             let mut cells: Vec<Polynomials> = Vec::with_capacity(spans.len());
             for &span in spans {
                 formulas.run(&[gauss_points(span)]);
@@ -80,7 +81,7 @@ impl<T: Scalar<Real = Dd>> Collocation<T> {
         }
 
         machine.map(slots.chunks_mut(CELLS_PER_TASK), |slots| {
-            let mut data = Evaluator::<T>::new(&self.data, 1);
+            let mut data = Evaluator::<T>::new(&self.data, BATCHES_PER_CELL);
             for (span, slot) in slots.iter_mut().filter(|(_, slot)| slot.is_none()) {
                 machine.control.check()?;
                 data.run(&[gauss_points(*span)]);
@@ -139,6 +140,7 @@ pub fn solve_with_data(
         values.at_vertices.push(start.u);
         values.cells.push(GaussValues { u: cell.values(start, Variable::U), ux: cell.values(start, Variable::Ux) });
     }
+    // No cell starts at the last vertex, so its u comes from the transfer across the last cell.
     let last = cells.len() - 1;
     let Transfer { per_u, per_q, offset } = cells[last].transfer();
     values.at_vertices.push(per_u.u * starts[last].u + per_q.u * starts[last].q + offset.u);

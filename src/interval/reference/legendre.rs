@@ -14,8 +14,11 @@ use std::sync::OnceLock;
 use crate::fem::Rule;
 use crate::scalar::{ComplexDd, Dd, LANES, Lanes, Ring, Scalar, each, keep_loop_scalar, larger, widely_vectorized};
 
-/// A real number for each of sixteen points.
+/// A real number for each of sixteen points, one to a vector lane. [`LANES`] is sixteen.
 pub type Batch = <Dd as Scalar>::Lanes;
+
+/// The Gauss points of a cell of the reference fill exactly one [`Batch`].
+pub const BATCHES_PER_CELL: usize = 1;
 
 /// The largest number of Gauss points, and so of coefficients.
 const MAX_POINTS: usize = 2 * LANES;
@@ -40,7 +43,7 @@ pub struct Expansion {
 }
 
 impl Expansion {
-    /// The polynomial that has these values at the points of the Gauss rule of as many points.
+    /// The polynomial that has these values at the Gauss points of the rule with `values.len()` points.
     pub fn through(values: &[ComplexDd]) -> Self {
         let transform = |part: fn(&ComplexDd) -> Dd| {
             let parts: Vec<Dd> = values.iter().map(part).collect();
@@ -154,12 +157,12 @@ impl LegendreValues {
 /// A Gauss rule on the reference cell, with the matrix that turns values at its points into Legendre coefficients.
 pub struct Gauss {
     pub rule: Rule,
-    /// That matrix as `[block][point]`. A block holds sixteen of its rows, one to a lane.
+    /// The matrix from values to coefficients, as `[block][point]`. A block holds sixteen of its rows, one to a lane.
     transform: Vec<Vec<Batch>>,
 }
 
 impl Gauss {
-    /// The rule of this many points. It is tabulated once, when first needed.
+    /// The rule with the given number of points. It is tabulated once, when first needed.
     pub fn of(points: usize) -> &'static Self {
         static ALL: [OnceLock<Gauss>; MAX_POINTS] = [const { OnceLock::new() }; MAX_POINTS];
         ALL[points - 1].get_or_init(|| Self::new(points))
@@ -201,7 +204,8 @@ impl Gauss {
 
 /// The sixteen Gauss points of the cell from a to b.
 pub fn gauss_points([a, b]: [Dd; 2]) -> Batch {
-    Gauss::of(LANES).mapped_points(0, a, b - a)
+    let only_batch = 0;
+    Gauss::of(LANES).mapped_points(only_batch, a, b - a)
 }
 
 /// `Σ coefficients[k] batches[k]`.
@@ -213,6 +217,7 @@ pub fn weighted_sum(coefficients: &[Dd], batches: &[Batch]) -> Batch {
             let mut sum = Batch::ZERO;
             for k in 0..coefficients.len() {
                 sum = batches[k].fma(Batch::splat(coefficients[k]), sum);
+                // The compiler must vectorise along the lanes, and not across the steps of this loop.
                 keep_loop_scalar();
             }
             sum

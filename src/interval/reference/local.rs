@@ -1,8 +1,9 @@
 //! Solves the equation on one cell of the reference, as an initial value problem for u and the flux q.
 //!
-//! With `q = d u' + m u + g`, the equation is `q' = f - b u' - r u`. The unknowns are the values w of u' at the cell's
-//! sixteen Gauss points. Let h be the width of the cell, and S the matrix that integrates from its left end to each of
-//! those points. Then `u = u₀ + h S w` and `q = q₀ + h S q'`, which gives the dense system
+//! With `q = d u' + m u + g`, the equation is `q' = f - b u' - r u`. (m and g are zero except in a step of Newton's
+//! method.) Its state at the left end is (u₀, q₀). The unknowns are the values w of u' at the cell's sixteen Gauss
+//! points. Let h be the width of the cell, and S the matrix that integrates from its left end to each of those points.
+//! Then `u = u₀ + h S w` and `q = q₀ + h S q'`, which gives the dense system
 //!
 //! ```text
 //! (d + h m S + h S b + h² S r S) w = q₀ - g + h S f - (m + h S r) u₀.
@@ -19,6 +20,9 @@ use crate::expr::{Evaluator, Expr, Program, derivative};
 use crate::problem::{Equation, Variable};
 use crate::scalar::{ComplexDd, Dd, LANES, Lanes, Ring, Scalar, combine, keep_loop_scalar, real, vectorized};
 
+/// A cell's system has one right-hand side for u₀, one for q₀, and one for f and g together.
+const RIGHT_HAND_SIDES: usize = 3;
+
 /// The equation's data at the Gauss points of one cell.
 pub struct CellData<T: Scalar> {
     pub d: T::Lanes,
@@ -31,7 +35,8 @@ pub struct CellData<T: Scalar> {
     d_x: T::Lanes,
 }
 
-/// Compiles the formulas of [`CellData`]. d' is left at zero for a nonlinear problem, which finds u'' otherwise.
+/// Compiles the formulas of [`CellData`]. d' is left at zero for a nonlinear problem, whose u'' comes from a formula of
+/// its own.
 pub fn compile_data(equation: &Equation) -> Program {
     let Equation { d, m, g, b, r, f, .. } = *equation;
     let mut graph = equation.graph.clone();
@@ -109,7 +114,7 @@ impl<T: Scalar<Real = Dd>> LocalSolutions<T> {
 }
 
 /// The sixteen columns of a matrix, followed by three right-hand sides.
-type AugmentedMatrix<T> = [<T as Scalar>::Lanes; LANES + 3];
+type AugmentedMatrix<T> = [<T as Scalar>::Lanes; LANES + RIGHT_HAND_SIDES];
 
 /// The equation on one cell.
 struct CellProblem<'a, T: Scalar> {
@@ -135,7 +140,7 @@ impl<'a, T: Scalar<Real = Dd>> CellProblem<'a, T> {
         let s: [T::Lanes; LANES] = from_fn(|j| Lanes::from_parts(integration.columns[j], Ring::ZERO));
         let h = T::Lanes::splat(self.width);
         let one = T::Lanes::splat(T::of(1.0));
-        let mut columns = [T::Lanes::ZERO; LANES + 3];
+        let mut columns = [T::Lanes::ZERO; LANES + RIGHT_HAND_SIDES];
 
         // The columns start as those of h S r S.
         let h_r = times::<T>(&h, r);
@@ -176,7 +181,7 @@ impl<'a, T: Scalar<Real = Dd>> CellProblem<'a, T> {
 }
 
 /// Solves for the three right-hand sides, by Gauss-Jordan elimination with row pivoting.
-fn gauss_jordan<T: Scalar>(columns: &mut AugmentedMatrix<T>) -> [T::Lanes; 3] {
+fn gauss_jordan<T: Scalar>(columns: &mut AugmentedMatrix<T>) -> [T::Lanes; RIGHT_HAND_SIDES] {
     // Rows are lanes, and stay where they are. `pivot_rows[k]` is the row that eliminates unknown k.
     let mut pivot_rows: [usize; LANES] = from_fn(|row| row);
     let mut inverse_pivots = [T::ZERO; LANES];
@@ -194,7 +199,7 @@ fn gauss_jordan<T: Scalar>(columns: &mut AugmentedMatrix<T>) -> [T::Lanes; 3] {
         }
     }
 
-    let mut solutions = [T::Lanes::ZERO; 3];
+    let mut solutions = [T::Lanes::ZERO; RIGHT_HAND_SIDES];
     for (solution, load) in solutions.iter_mut().zip(&columns[LANES..]) {
         for k in 0..LANES {
             solution.set(k, load.get(pivot_rows[k]) * inverse_pivots[k]);
@@ -259,6 +264,7 @@ fn integrate<T: Scalar<Real = Dd>>(values: &T::Lanes) -> Integrals<T> {
             for j in 0..LANES {
                 to_points = T::Lanes::splat(values.get(j)).times_plus(columns[j], to_points);
                 to_right_end = values.get(j).fma(T::round(real(weights[j])), to_right_end);
+                // The compiler must vectorise along the lanes, and not across the steps of this loop.
                 keep_loop_scalar();
             }
             Integrals { to_points, to_right_end }

@@ -1,7 +1,8 @@
 //! Functions that are polynomials cell by cell, and the L2 distance between two of them on different meshes.
 //!
 //! The distance is integrated on the common refinement of the two meshes, where both functions are polynomials. So the
-//! quadrature cannot miss a layer or a kink of either.
+//! quadrature cannot miss a layer or a kink of either. A *run* is the range of the other mesh's cells that overlap one
+//! of our cells. Long runs are not integrated whole, but by stratified sampling.
 
 use std::ops::Range;
 
@@ -16,7 +17,7 @@ use crate::support::machine::Machine;
 /// Two vertices that agree to this relative precision differ only by rounding.
 const SAME_VERTEX: f64 = 1e-30;
 /// The cells at each end of a long run that are always integrated over, since errors gather at ends and jumps. The
-/// outermost of them may barely overlap.
+/// outermost of them may barely overlap our cell.
 const OUTER_CELLS: usize = 3;
 /// The fewest cells that are sampled from the middle of a long run.
 const LEAST_SAMPLES: usize = 4;
@@ -62,7 +63,8 @@ impl Substitute for Piecewise {
 
 impl Piecewise {
     pub fn new(vertices: Vec<Dd>, cells: Vec<Polynomials>) -> Self {
-        Self { partition: Partition::new(&vertices, 1), vertices, cells }
+        let cells_per_piece = 1;
+        Self { partition: Partition::new(&vertices, cells_per_piece), vertices, cells }
     }
 
     /// The two ends of the whole interval.
@@ -165,7 +167,11 @@ impl Piecewise {
     fn overlapping_runs(&self, other: &Partition) -> Vec<Range<usize>> {
         let located: Vec<usize> = self.vertices.iter().map(|&x| other.locate(x).cell).collect();
         // A vertex is located to the left of where rounding may put it, so each run goes one cell further.
-        located.array_windows().map(|&[first, last]| first..(last + 2).min(other.cells())).collect()
+        let run = |&[first, last]: &[usize; 2]| {
+            let next = last + 1;
+            first..(next + 1).min(other.cell_count())
+        };
+        located.array_windows().map(run).collect()
     }
 
     /// The L2 distance over the stretch that one of our cells has in common with one of the other solution's.
@@ -232,7 +238,7 @@ fn weighted_norm(re: &[f64; LANES], im: &[f64; LANES], weights: &[Dd], width: f6
 /// A cell that is integrated over.
 struct Sample {
     cell: usize,
-    /// The number of cells that it stands for.
+    /// The number of cells that this cell stands for.
     weight: f64,
 }
 

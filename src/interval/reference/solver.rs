@@ -1,8 +1,12 @@
 //! Builds the stages of the reference solution on an interval, and measures solutions against them.
 //!
-//! A stage adapts a mesh until the piecewise polynomial on it meets the stage's tolerance, and then solves once more on
-//! a finer mesh that confirms the first. Its uncertainty is the distance between the two, plus what further grading
-//! towards singular points would change, plus the rounding of the problem's own numbers.
+//! A stage is the reference solution at one of a few ever smaller tolerances, and is built only when a caller needs
+//! that accuracy. It adapts a mesh until the piecewise polynomial on it meets the stage's tolerance, and then solves
+//! once more on a finer mesh that confirms the first. Its uncertainty is the distance between the two, plus what
+//! further grading towards singular points would change, plus the rounding of the problem's own numbers.
+//!
+//! The features of a formula are its jumps, kinks, poles and narrow peaks. `exact` is the user's formula for the
+//! solution.
 
 use std::sync::Arc;
 
@@ -21,17 +25,20 @@ use crate::support::machine::Machine;
 
 /// The relative tolerance of each stage.
 const TOLERANCES: [f64; 4] = [1e-7, 1e-13, 1e-20, 1e-29];
-/// A stage is cheap on an interval, so every question may try all stages, and to confirm both derivatives.
+/// A stage is cheap on an interval, so every request may build all stages, and asks for u and both derivatives to be
+/// confirmed.
 const SEARCH: Search<'static> = Search { to_confirm: Variable::ALL, max_stages: TOLERANCES.len() };
-/// A variable is confirmed if its uncertainty is at most this share of its size.
+/// A variable is confirmed if its uncertainty is at most this fraction of its size.
 const CONFIRMED: f64 = 1e-3;
-/// Both solutions of a stage share the rounding of the problem's numbers, so a stage is never surer than this share.
+/// Both solutions of a stage share the rounding of the problem's numbers, so a stage's relative uncertainty is never
+/// below this.
 const ROUNDING: f64 = 5e-32;
-/// A cell whose distance from zero is over this many times its width lies at a singular point, and is no narrow feature.
+/// A cell whose distance from zero is over this many times its width lies at a singular point, and is no narrow
+/// feature.
 const MOST_REMOTE: f64 = 1e12;
-/// A change of the solution below this share of its size is noise, and has no rate of decay.
+/// A change of the solution below this fraction of its size is noise, and has no rate of decay.
 const NOISE: f64 = 1e-28;
-/// Each step of grading is taken to shrink the change of the solution by at least this share.
+/// Each step of grading is taken to shrink the change of the solution by at least this fraction.
 const SLOWEST_DECAY: f64 = 1e-6;
 /// The relative accuracy that is wanted of the norms.
 const NORM_PRECISION: f64 = 1e-9;
@@ -39,7 +46,12 @@ const NORM_PRECISION: f64 = 1e-9;
 const THOROUGH_SAMPLES: usize = 4096;
 /// The cells of a large mesh that are sampled for a rough error.
 const ROUGH_SAMPLES: usize = 96;
+/// A number of samples that leaves out no cell.
+const ALL_CELLS: usize = usize::MAX;
+/// The estimate of what all later steps of grading would change is multiplied by this, for safety.
+const SAFETY_FACTOR: f64 = 2.0;
 
+/// The solution at one tolerance, with the coarser solution that it confirms and their uncertainty.
 pub type Stage = source::Stage<Piecewise>;
 
 /// What the reference solution is made from.
@@ -78,19 +90,20 @@ impl ReferenceSolver {
         Self { amplification: amplification.max(self.amplification), ..self }
     }
 
-    /// Makes every question fail, for this reason.
+    /// Makes every request for a stage fail, with `why` as the reason.
     pub fn declining(self, why: &str) -> Self {
         Self { stages: Stages::new(Some(why)), ..self }
     }
 
-    /// The first stage whose uncertainty in each variable is within that allowed, or else the surest stage.
-    /// It is an error if no stage confirms u.
+    /// The first stage whose uncertainty in each variable is at most what `allowed` returns, or else the stage of the
+    /// least uncertainty. It is an error if no stage confirms u.
     pub fn within(&self, allowed: &dyn Fn(&Confirmation, Variable) -> f64, machine: &Machine) -> Result<Arc<Stage>> {
         let mut allowed_for =
             |stage: &Stage| Ok(PerVariable::from_fn(|variable| allowed(&stage.confirmation, variable)));
         self.select(SEARCH, &mut allowed_for, machine)
     }
 
+    /// The stage of the least uncertainty.
     pub fn surest(&self, machine: &Machine) -> Result<Arc<Stage>> {
         self.within(&|_, _| 0.0, machine)
     }
@@ -125,8 +138,8 @@ impl ReferenceSolver {
         if let Some(before) = before {
             let Confirmation { uncertainty, norms, .. } = before.confirmation;
             let missed_its_tolerance = uncertainty[Variable::U] > TOLERANCES[index - 1] * norms[Variable::U];
-            // An error that is small where it arises can grow along the interval. Adapting does not see that, since it
-            // looks at each cell alone, so every cell is halved.
+            // An error that is small where it arises can grow along the interval. Adapting does not see such growth,
+            // since it looks at each cell alone, so every cell is halved.
             let needs_halving = missed_its_tolerance && before.solution.cells.len() < MAX_CELLS;
             return Ok(if needs_halving { halved(&before.coarser) } else { before.coarser.vertices.clone() });
         }
@@ -163,8 +176,8 @@ impl ReferenceSolver {
         }
         let once = approximation.on(graded_further(&solution.vertices, &singular), machine)?;
         let twice = approximation.on(graded_further(&once.vertices, &singular), machine)?;
-        let first_change = once.distance(solution, Variable::ALL, usize::MAX, machine)?;
-        let second_change = twice.distance(&once, Variable::ALL, usize::MAX, machine)?;
+        let first_change = once.distance(solution, Variable::ALL, ALL_CELLS, machine)?;
+        let second_change = twice.distance(&once, Variable::ALL, ALL_CELLS, machine)?;
         let scales = scales(solution.norms(), solution.length().hi);
 
         Ok(PerVariable::from_fn(|variable| {
@@ -173,9 +186,9 @@ impl ReferenceSolver {
             if second <= NOISE * scales[variable] {
                 return first;
             }
-            // The sum of the series from its second term on is doubled, for safety.
+            // `second / decay` is the sum of the geometric series from its second term on.
             let decay = (1.0 - second / first).max(SLOWEST_DECAY);
-            first + 2.0 * second / decay
+            first + SAFETY_FACTOR * second / decay
         }))
     }
 
@@ -221,6 +234,7 @@ impl StagedReference for ReferenceSolver {
         let mut coarser = adapt(&mut *approximation, vertices, TOLERANCES[index], &features.singular, machine)?;
         let mut solution = approximation.on(confirming_mesh(&coarser.vertices, &features.singular), machine)?;
         let remainder = self.remainder(&mut *approximation, &solution, machine)?;
+        // A pure Neumann problem fixes u only up to a constant, which is chosen to make the mean zero.
         if equation.floating {
             coarser.center();
             solution.center();
@@ -228,7 +242,7 @@ impl StagedReference for ReferenceSolver {
 
         let norms = solution.norms();
         let scales = scales(norms, equation.length());
-        let change = solution.distance(&coarser, Variable::ALL, usize::MAX, machine)?;
+        let change = solution.distance(&coarser, Variable::ALL, ALL_CELLS, machine)?;
         let rounding = self.rounding();
         let uncertainty =
             PerVariable::from_fn(|variable| change[variable] + remainder[variable] + rounding * scales[variable]);

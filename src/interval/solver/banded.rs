@@ -21,8 +21,11 @@ use crate::scalar::{LANES, Lanes, Scalar, copy, vectorized};
 use crate::support::control::Control;
 use crate::support::error::Result;
 
-/// A row replaces the pivot row only if it is this much larger, so that ties, which are the rule here, swap nothing.
+/// A row replaces the pivot row only if it is larger by this factor, so that ties, which are the rule here, swap
+/// nothing.
 const PIVOT_THRESHOLD: f64 = 2.0;
+/// A row of the upper factor reaches the unknowns of up to this many blocks after its own.
+const LATER_BLOCKS: usize = 2;
 
 /// An elimination in progress.
 pub struct Banded<T> {
@@ -35,24 +38,28 @@ pub struct Banded<T> {
 
 /// The rows of the upper factor that one run of blocks has finished.
 ///
-/// A block's rows are finished by the next block, so they start one block before the run.
+/// A block's rows are finished by the next block, so a segment's rows start one block before its run.
 pub struct Segment<T> {
     /// The entries right of the diagonal, divided by the pivot, row after row.
     upper: Vec<T>,
     /// For a stride of 1, the entries two places right of the diagonal, each with the index of its block. Only a swap
     /// of rows makes one, which is rare, so `upper` has no room for them.
     fill: Vec<(usize, T)>,
-    /// The loads of the rows, which back substitution replaces by the unknowns. The unknowns of two more blocks follow.
+    /// The loads of the rows, which back substitution replaces by the unknowns. The unknowns of [`LATER_BLOCKS`] more
+    /// blocks follow.
     values: Vec<T>,
 }
 
 impl<T: Scalar> Segment<T> {
     /// Makes room for a run of `blocks`, and writes to that memory.
     ///
-    /// Touching fresh pages costs as much as the elimination and, unlike the elimination, can be done in parallel.
+    /// The page faults of new memory cost as much as the elimination and, unlike the elimination, can be taken in
+    /// parallel.
     pub fn new(stride: usize, blocks: usize) -> Self {
         let touched = |length: usize| vec![T::of(1.0); length];
-        Self { upper: touched(blocks * upper_size(stride)), fill: Vec::new(), values: touched((blocks + 2) * stride) }
+        let upper = touched(blocks * upper_size(stride));
+        let values = touched((blocks + LATER_BLOCKS) * stride);
+        Self { upper, fill: Vec::new(), values }
     }
 
     /// After [`Banded::finish`], the unknowns from the first block of this run on.
@@ -67,16 +74,22 @@ pub const fn upper_size(stride: usize) -> usize {
     if stride == 1 { 1 } else { stride * (3 * stride + 1) / 2 }
 }
 
-/// The number of entries in a row of the front. The last is the load.
+/// The number of entries in a row of the front: those of its 2 s + 1 unknowns, and the load.
 #[inline(always)]
 const fn front_width(stride: usize) -> usize {
     2 * stride + 2
 }
 
+/// The number of entries in a row of a block: those of its s + 1 unknowns, and the load.
+#[inline(always)]
+const fn block_width(stride: usize) -> usize {
+    stride + 2
+}
+
 /// The number of entries in a block, with its load.
 #[inline(always)]
 const fn block_size(stride: usize) -> usize {
-    (stride + 1) * (stride + 2)
+    (stride + 1) * block_width(stride)
 }
 
 /// Only double precision gets loops of its own for the usual strides. In double-double the arithmetic hides the loop.
@@ -128,8 +141,9 @@ impl<T: Scalar> Banded<T> {
         // A block of zeros finishes the rows of the last real block, and leaves one equation for the last unknown.
         let stride = self.stride;
         self.push(&vec![Lanes::splat(T::ZERO); block_size(stride)], Segment::new(stride, 1));
-        let mut later_unknowns = vec![T::ZERO; 2 * stride];
-        later_unknowns[0] = self.front[front_width(stride) - 1].over(self.front[0]);
+        let mut later_unknowns = vec![T::ZERO; LATER_BLOCKS * stride];
+        let last_load = self.front[front_width(stride) - 1];
+        later_unknowns[0] = last_load.over(self.front[0]);
 
         for Segment { upper, fill, values } in self.segments.iter_mut().rev() {
             control.check()?;
@@ -148,8 +162,9 @@ impl<T: Scalar> Banded<T> {
                     substitute_back(stride, upper, fill, values);
                 },
             );
-            later_unknowns.copy_from_slice(&values[..2 * stride]);
+            later_unknowns.copy_from_slice(&values[..LATER_BLOCKS * stride]);
         }
+        // The block of zeros is no part of the result.
         self.segments.pop();
 
         // A number that is not finite anywhere reaches the first block on the way back, even through a factor of zero.
@@ -175,6 +190,7 @@ fn eliminate<T: Scalar>(stride: usize, front: &mut [T], batches: &[T::Lanes], se
         for k in 0..stride {
             let pivot = Pivot::choose(stride, front, k);
             if stride == 1 {
+                // The pivot row is the first of the front. Its column 2 is zero unless rows were swapped.
                 upper[0] = pivot.reduce_column(stride, front, 1);
                 if front[2] != T::ZERO {
                     fill.push((index, pivot.reduce_column(stride, front, 2)));
@@ -194,7 +210,7 @@ fn eliminate<T: Scalar>(stride: usize, front: &mut [T], batches: &[T::Lanes], se
 /// Adds the first row of a block to the last row of the front. They overlap in the shared unknown and in the load.
 #[inline(always)]
 fn complete_last_row<T: Scalar>(stride: usize, front: &mut [T], block: &[T::Lanes], lane: usize) {
-    for j in 0..stride + 2 {
+    for j in 0..block_width(stride) {
         let entry = &mut front[stride * front_width(stride) + stride + j];
         let overlaps = j == 0 || j == stride + 1;
         *entry = if overlaps { *entry + block[j].get(lane) } else { block[j].get(lane) };
@@ -207,8 +223,9 @@ fn start_next_front<T: Scalar>(stride: usize, front: &mut [T], block: &[T::Lanes
     let width = front_width(stride);
     let load = width - 1;
     for i in 0..stride + 1 {
-        for j in 0..stride + 2 {
-            let entry = if i == 0 { front[stride * width + stride + j] } else { block[i * (stride + 2) + j].get(lane) };
+        for j in 0..block_width(stride) {
+            let entry =
+                if i == 0 { front[stride * width + stride + j] } else { block[i * block_width(stride) + j].get(lane) };
             let column = if j <= stride { j } else { load };
             front[i * width + column] = entry;
         }
@@ -261,7 +278,7 @@ impl<T: Scalar> Pivot<T> {
 #[inline(always)]
 fn substitute_back<T: Scalar>(stride: usize, upper: &[T], mut fill: &[(usize, T)], values: &mut [T]) {
     let blocks = upper.len() / upper_size(stride);
-    // Each unknown waits for the one that was found just before, so that one stays in a register and is used last.
+    // Each unknown waits for the one that was found just before, so `latest` stays in a register and is used last.
     let mut latest = values[blocks * stride];
     for block in (0..blocks).rev() {
         let upper = &upper[block * upper_size(stride)..][..upper_size(stride)];
@@ -269,6 +286,7 @@ fn substitute_back<T: Scalar>(stride: usize, upper: &[T], mut fill: &[(usize, T)
         let mut unread = upper_size(stride);
         for k in (0..stride).rev() {
             let mut value = values[k];
+            // Only a stride of 1 has fill, which multiplies the unknown two places on.
             if let [earlier @ .., (filled_block, entry)] = fill
                 && *filled_block == block
             {

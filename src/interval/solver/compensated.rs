@@ -1,7 +1,7 @@
 //! The compensated solver: the direct solver, refined against a residual whose rounding does not grow with the mesh.
 //!
-//! Each step shrinks the error by about the direct solver's relative round-off, so the refinement converges as long
-//! as that is well below one. Each step solves afresh, which costs little more than keeping the factors would.
+//! Each step shrinks the error by about the direct solver's relative round-off, so the refinement converges as long as
+//! that round-off is well below one. Each step solves afresh, which costs little more than keeping the factors would.
 
 use super::direct;
 use crate::fem::{Iterations, Refinement};
@@ -14,7 +14,8 @@ use crate::support::machine::Machine;
 
 /// A correction above this fraction of the previous one has stopped shrinking.
 const STALL_RATIO: f64 = 0.7;
-/// Corrections that stop shrinking are the residual's own noise if they are below this many times √ε of the solution.
+/// Corrections that stop shrinking are the residual's own noise if they are below `NOISE √ε` relative to the solution,
+/// where ε is the machine epsilon.
 const NOISE: f64 = 0.03;
 
 /// Solves a linear system directly, and refines the solution to the working precision.
@@ -43,6 +44,7 @@ pub fn refine<T: Scalar>(
     let iterations = refinement.run(&mut |previous_change| {
         let correction = correction_of(&solution)?;
         let change = correction.size() / size;
+        // A correction that has grown would do harm, and is discarded.
         if change < previous_change {
             solution.add(1.0, &correction, machine)?;
         }

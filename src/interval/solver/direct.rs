@@ -6,13 +6,20 @@
 //!    lanes at once, and on chunks in parallel.
 //! 2. The chain of these small blocks is solved for the kept unknowns by [`super::banded`]. This step is serial.
 //! 3. The interior unknowns are recovered as `u_i = A_ii⁻¹ f_i - A_ii⁻¹ A_ik u_k`, again in parallel.
+//!
+//! A cell numbers its unknowns from left to right. In the mixed method, the even ones are values of v = -u', and their
+//! rows define v. The odd ones are values of u, and their rows state the differential equation.
+//!
+//! A batch is a group of consecutive cells, one to a vector lane, and a chunk is the run of batches that one parallel
+//! task takes. The *stride* in this file is that of the banded system: the number of kept unknowns that each cell adds
+//! to it.
 
 use super::banded::{Banded, Segment, upper_size};
-use super::lease;
+use super::lease_memory;
 use crate::fem::{Series, singular};
 use crate::interval::assembly::{CellMatrices, Conditions};
-use crate::interval::element::stride;
-use crate::interval::mesh::Loads;
+use crate::interval::element::{CONTINUOUS_SPACE, FIRST_UNKNOWN, last_unknown};
+use crate::interval::mesh::{Loads, Partition};
 use crate::interval::solution::{ChunkUnknowns, Solution};
 use crate::interval::system::System;
 use crate::problem::Method;
@@ -23,6 +30,15 @@ use crate::support::error::{ErrorKind, Result};
 
 /// Condensation cannot swap rows, because all lanes take the same steps. It gives up at a multiplier larger than this.
 const LARGEST_MULTIPLIER: f64 = 32.0;
+/// In the mixed method, the kept row of the differential equation is scaled until its entries for v at the two vertices
+/// add up to about this many times the interval's length.
+const EQUATION_ROW_SIZE: f64 = 4.0;
+/// The estimate of memory allows each cell this margin of numbers beyond its rows of the banded factor.
+const FACTOR_MARGIN: usize = 2;
+/// The [`Plan::space_mask`] of the standard method, whose unknowns all lie in the continuous space.
+const ONE_SPACE: usize = 0;
+/// The [`Plan::space_mask`] of the mixed method, whose odd unknowns lie in the discontinuous space.
+const ALTERNATING_SPACES: usize = 1;
 
 /// The most numbers that the solver holds for each cell, the solution included.
 pub fn numbers_per_cell(series: Series) -> usize {
@@ -32,12 +48,14 @@ pub fn numbers_per_cell(series: Series) -> usize {
 /// Solves a system. If `loads` are given, they replace f, the point loads and the end values.
 pub fn solve<T: Scalar>(system: &System<'_, T>, loads: Option<&Loads<T>>) -> Result<Solution<T>> {
     let condensed = Plan::condensed(system.series);
-    match solve_by(&condensed, system, loads) {
+    match solve_with_plan(&condensed, system, loads) {
         // A cell's interior can be singular on a coarse mesh, although the whole system is not.
         Err(error) if error.kind() == ErrorKind::Singular && condensed.interior > 0 => {
             let whole = Plan::uncondensed(system.series);
-            system.machine.reserve((system.partition.cells() * whole.numbers_per_cell() * size_of::<T>()) as u64)?;
-            solve_by(&whole, system, loads)
+            system
+                .machine
+                .reserve((system.partition.cell_count() * whole.numbers_per_cell() * size_of::<T>()) as u64)?;
+            solve_with_plan(&whole, system, loads)
         }
         result => result,
     }
@@ -51,39 +69,44 @@ struct Plan {
     columns: Vec<usize>,
     /// The number of unknowns that condensation eliminates.
     interior: usize,
-    /// An unknown's number, masked by this, gives its space. The mask is 1 for the mixed method, and otherwise 0.
+    /// The bitwise AND of this mask and an unknown's number is the index of the unknown's space.
     space_mask: usize,
 }
 
 impl Plan {
+    /// The plan that keeps only the unknowns at the two vertices, and in the mixed method the last value of u.
     fn condensed(series: Series) -> Self {
-        let last = stride(series);
+        let last = last_unknown(series);
         match series.method {
             Method::Standard => {
-                let order: Vec<usize> = (1..last).chain([0, last]).collect();
-                Self { rows: order.clone(), columns: order, interior: last - 1, space_mask: 0 }
+                let inner = FIRST_UNKNOWN + 1..last;
+                let interior = inner.len();
+                let order: Vec<usize> = inner.chain([FIRST_UNKNOWN, last]).collect();
+                Self { rows: order.clone(), columns: order, interior, space_mask: ONE_SPACE }
             }
-            // The balance rows eliminate the inner values of v, and the rows that define v eliminate all values of u
-            // but one. So the pivots come from the two first-order operators. Pivoting on the mass matrix would rebuild
-            // the second-order operator, and with it the N² growth of round-off that this method avoids.
+            // The rows of the differential equation eliminate the inner values of v, and the rows that define v
+            // eliminate all values of u but one. So the pivots come from the two first-order operators. Pivoting on the
+            // mass matrix would rebuild the second-order operator, and with it the N² growth of round-off that this
+            // method avoids.
             Method::Mixed => {
-                let v: Vec<usize> = (2..last).step_by(2).collect();
-                let u: Vec<usize> = v.iter().map(|v| v - 1).collect();
-                let kept = vec![0, last - 1, last];
+                let last_u = last - 1;
+                let u: Vec<usize> = (FIRST_UNKNOWN + 1..last_u).step_by(2).collect();
+                let v: Vec<usize> = u.iter().map(|u| u + 1).collect();
+                let kept = vec![FIRST_UNKNOWN, last_u, last];
                 let rows = [&u[..], &v, &kept].concat();
                 let columns = [&v[..], &u, &kept].concat();
-                Self { rows, columns, interior: last - 2, space_mask: 1 }
+                Self { rows, columns, interior: u.len() + v.len(), space_mask: ALTERNATING_SPACES }
             }
         }
     }
 
     /// The plan that leaves every unknown to the banded elimination, which can swap rows.
     fn uncondensed(series: Series) -> Self {
-        let order: Vec<usize> = (0..=stride(series)).collect();
+        let order: Vec<usize> = (FIRST_UNKNOWN..=last_unknown(series)).collect();
         Self { rows: order.clone(), columns: order, interior: 0, ..Self::condensed(series) }
     }
 
-    /// The space of an unknown: 0 if it is continuous, and 1 for u in the mixed method. The two differ in their units.
+    /// The index of an unknown's space in its element. The rows of the two spaces differ in their units.
     #[inline(always)]
     fn space_of(&self, unknown: usize) -> usize {
         unknown & self.space_mask
@@ -113,51 +136,76 @@ impl Plan {
         self.interior * (self.kept() + 1)
     }
 
+    /// The most numbers held for each cell: its recovery rows, its kept unknowns, and the factor or the solution.
     fn numbers_per_cell(&self) -> usize {
         let stride = self.banded_stride();
         // The solution takes the place of the banded factor.
-        let factor_or_solution = (upper_size(stride) + 2).max(self.rows.len());
+        let factor_or_solution = (upper_size(stride) + FACTOR_MARGIN).max(self.rows.len());
         self.recovery_size() + stride + factor_or_solution
     }
 }
 
-fn solve_by<T: Scalar>(plan: &Plan, system: &System<'_, T>, loads: Option<&Loads<T>>) -> Result<Solution<T>> {
-    let _lease = lease(system, plan.numbers_per_cell())?;
+/// Takes the three steps of the module's description, in the order of rows and columns that `plan` gives.
+fn solve_with_plan<T: Scalar>(plan: &Plan, system: &System<'_, T>, loads: Option<&Loads<T>>) -> Result<Solution<T>> {
+    let _memory = lease_memory(system, plan.numbers_per_cell())?;
     let partition = &system.partition;
     let length = partition.length().hi;
-    let stride = plan.banded_stride();
 
-    let condense_chunk = |chunk: usize| {
-        let mut condensed = Condensed::<T>::with_capacity(plan, partition.batches_of(chunk).len());
-        let mut cell_count = 0;
-        system.assemble(chunk, loads, CellMatrices::ordered(&plan.rows, &plan.columns), &mut |batch, cells| {
-            cell_count += partition.cells_in(batch);
-            condensed.push(plan, length, cells)
-        })?;
-        Ok((condensed, Segment::new(stride, cell_count)))
-    };
-    let mut banded = Banded::<T>::new(stride);
-    let mut recoveries = Vec::with_capacity(partition.chunks());
-    system.machine.pipeline(partition.chunks(), condense_chunk, |(condensed, segment)| {
+    // The chunks are condensed in parallel, and the banded elimination takes them in order as they become ready.
+    let mut banded = Banded::<T>::new(plan.banded_stride());
+    let mut recoveries = Vec::with_capacity(partition.chunk_count());
+    let condense = |chunk: usize| condense_chunk(plan, system, loads, length, chunk);
+    system.machine.pipeline(partition.chunk_count(), condense, |(condensed, segment)| {
         banded.push(&condensed.blocks, segment);
         recoveries.push(condensed.recovery);
     })?;
     let segments = banded.finish(&system.machine.control)?;
 
-    // Fresh pages cost a quarter of the whole solve. So the spent factor is not freed at once, which would return it to
-    // the operating system, but chunk by chunk as the solution needs the room.
-    let mut chunks: Vec<ChunkUnknowns<'_, T>> = Vec::with_capacity(segments.len());
+    // The page faults of new memory cost a quarter of the whole solve. So the spent factor is not freed at once, which
+    // would return it to the operating system, but chunk by chunk as the solution needs the room.
+    let mut chunks = Vec::with_capacity(segments.len());
     for (chunk, (recovery, segment)) in recoveries.into_iter().zip(segments).enumerate() {
-        let first_batch = partition.batches_of(chunk).start;
-        chunks.push(Box::new(move |batch, unknowns| {
-            let index = batch - first_batch;
-            let kept_values =
-                &segment.unknowns(stride)[index * LANES * stride..][..=partition.cells_in(batch) * stride];
-            let recovery = &recovery[index * plan.recovery_size()..][..plan.recovery_size()];
-            recover(plan, kept_values, recovery, unknowns);
-        }));
+        chunks.push(unknowns_of_chunk(plan, partition, chunk, recovery, segment));
     }
-    Solution::from_unknowns(system, chunks, Conditions::given(loads))
+    Solution::from_unknowns(system, chunks, Conditions::for_loads(loads))
+}
+
+/// Assembles and condenses one chunk of an interval of this `length`, and makes room for its part of the banded factor.
+fn condense_chunk<T: Scalar>(
+    plan: &Plan,
+    system: &System<'_, T>,
+    loads: Option<&Loads<T>>,
+    length: f64,
+    chunk: usize,
+) -> Result<(Condensed<T>, Segment<T>)> {
+    let partition = &system.partition;
+    let mut condensed = Condensed::<T>::with_capacity(plan, partition.batches_of(chunk).len());
+    let mut cell_count = 0;
+    system.assemble(chunk, loads, CellMatrices::ordered(&plan.rows, &plan.columns), &mut |batch, cells| {
+        cell_count += partition.cells_in(batch);
+        condensed.push(plan, length, cells)
+    })?;
+    Ok((condensed, Segment::new(plan.banded_stride(), cell_count)))
+}
+
+/// The function that recovers all unknowns of any batch of one chunk. It owns the chunk's memory.
+fn unknowns_of_chunk<'a, T: Scalar>(
+    plan: &'a Plan,
+    partition: &'a Partition,
+    chunk: usize,
+    recovery: Vec<T::Lanes>,
+    segment: Segment<T>,
+) -> ChunkUnknowns<'a, T> {
+    let stride = plan.banded_stride();
+    let first_batch = partition.batches_of(chunk).start;
+    Box::new(move |batch, unknowns| {
+        let batch_in_chunk = batch - first_batch;
+        let first_kept = batch_in_chunk * LANES * stride;
+        let last_kept = first_kept + partition.cells_in(batch) * stride;
+        let kept_values = &segment.unknowns(stride)[first_kept..=last_kept];
+        let recovery = &recovery[batch_in_chunk * plan.recovery_size()..][..plan.recovery_size()];
+        recover(plan, kept_values, recovery, unknowns);
+    })
 }
 
 /// What condensation leaves of the batches of one chunk.
@@ -235,6 +283,7 @@ fn push_recovery<T: Scalar>(plan: &Plan, entries: &mut [T::Lanes], recovery: &mu
         let (row, later_rows) = entries[k * width..].split_at_mut(width);
         let (triangle, kept) = row.split_at_mut(interior);
         for j in k + 1..interior {
+            // Row j is the row `j - k - 1` of the later rows, and its kept columns start at `interior`.
             subtract_multiple::<T>(kept, &triangle[j], &later_rows[(j - k - 1) * width + interior..]);
         }
         // The diagonal holds the inverse of the pivot.
@@ -251,16 +300,18 @@ fn push_block<T: Scalar>(plan: &Plan, length: f64, entries: &[T::Lanes], blocks:
     let width = plan.width();
     for i in plan.interior..plan.rows.len() {
         let row = &entries[i * width..][plan.interior..width];
-        if plan.space_of(plan.rows[i]) == 0 {
+        if plan.space_of(plan.rows[i]) == CONTINUOUS_SPACE {
             for value in row {
                 blocks.push(*value);
             }
             continue;
         }
-        // A balance row of the mixed method carries the units of d, as its entries for v at the two vertices show. A
-        // power of two rids it of them, so that it competes fairly for the pivots of the banded elimination.
-        let at_vertices = row[0].size() + row[row.len() - 2].size();
-        let scale = each!(T::Real, |l| T::Real::of(binade(4.0 * length / at_vertices.0[l])));
+        // A row of the differential equation in the mixed method carries the units of d, as its entries for v at the
+        // two vertices show. A power of two removes those units, so that the row competes fairly for the pivots of the
+        // banded elimination.
+        let right_vertex = row.len() - 2; // The last column is the load.
+        let at_vertices = row[0].size() + row[right_vertex].size();
+        let scale = each!(T::Real, |l| T::Real::of(binade(EQUATION_ROW_SIZE * length / at_vertices.0[l])));
         for value in row {
             blocks.push(value.times(scale));
         }
@@ -274,6 +325,7 @@ fn subtract_multiple<T: Scalar>(row: &mut [T::Lanes], factor: &T::Lanes, other: 
     let other = &other[..row.len()];
     for j in 0..row.len() {
         row[j] = factor.fma(other[j], row[j]);
+        // The compiler must vectorise along the lanes, and not across the steps of this loop.
         keep_loop_scalar();
     }
 }
@@ -285,12 +337,14 @@ fn recover<T: Scalar>(plan: &Plan, kept_values: &[T], recovery: &[T::Lanes], unk
     vectorized::<T, _>(
         #[inline(always)]
         || {
+            let row_length = kept.len() + 1;
             for j in 0..kept.len() {
                 unknowns[kept[j]] = gather(&kept_values[j..], stride);
             }
             for n in 0..interior.len() {
-                let row = &recovery[n * (stride + 2)..][..stride + 2];
-                let mut value = row[stride + 1];
+                // A row has an entry for each kept unknown, and then the load. The rows are stored last to first.
+                let row = &recovery[n * row_length..][..row_length];
+                let mut value = row[kept.len()];
                 for j in 0..kept.len() {
                     value = (-row[j]).fma(unknowns[kept[j]], value);
                 }
@@ -303,7 +357,7 @@ fn recover<T: Scalar>(plan: &Plan, kept_values: &[T], recovery: &[T::Lanes], unk
 /// Puts the values that lie `stride` apart into the lanes. Lanes past the end take the last value.
 #[inline(always)]
 fn gather<T: Scalar>(values: &[T], stride: usize) -> T::Lanes {
-    // A full batch with one of the usual strides needs no check of its bounds.
+    // A full batch with the stride of a condensed plan, 1 (standard) or 2 (mixed), needs no check of its bounds.
     if stride == 1
         && let Some(full) = values.first_chunk::<LANES>()
     {

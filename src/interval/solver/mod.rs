@@ -2,13 +2,15 @@
 //!
 //! The [`direct`] and [`compensated`] solvers work on the cell matrices, and never form the whole matrix. The others
 //! are general solvers from [`crate::fem`], for which [`assembled`] builds it.
+//!
+//! The equation is `(d u')' + b u' + r u = f`, and an end has the condition `of_u u + of_ux u' = value`.
 
 mod assembled;
 mod banded;
 pub mod compensated;
 pub mod direct;
 
-use super::element::stride;
+use super::element::unknowns_per_cell;
 use super::solution::Solution;
 use super::system::System;
 use crate::expr::Expr;
@@ -31,7 +33,7 @@ pub fn solve<T: FaerScalar>(system: &System<'_, T>, options: &Options) -> Result
     match options.solver {
         Solver::Direct => Ok((direct::solve(system, None)?, None)),
         Solver::Compensated => compensated::solve(system).map(with_iterations),
-        // One closure serves the three, so that the assembly around it is compiled only once.
+        // One closure serves the three general solvers, so that the assembly around it is compiled only once.
         solver => assembled::solve_with(system, move |matrix, control| match solver {
             Solver::Cg => cg::solve(matrix, stopping, control).map(with_iterations),
             Solver::SchurCg => schur::solve(matrix, stopping, inner_cg, control).map(with_iterations),
@@ -46,7 +48,7 @@ fn with_iterations<S>((solution, iterations): (S, Iterations)) -> (S, Option<Ite
 
 /// The most numbers that a solver holds for each cell, the solution included.
 pub fn numbers_per_cell(solver: Solver, series: Series) -> usize {
-    let unknowns = stride(series) + 1;
+    let unknowns = unknowns_per_cell(series);
     match solver {
         Solver::Direct => direct::numbers_per_cell(series),
         // While it solves for a correction, it also holds the solution, the residual and one flux.
@@ -55,10 +57,11 @@ pub fn numbers_per_cell(solver: Solver, series: Series) -> usize {
     }
 }
 
-/// Waits until there is memory for a solve, so that solves which run side by side stay within one budget.
-fn lease<T: Scalar>(system: &System<'_, T>, numbers_per_cell: usize) -> Result<Lease> {
-    let numbers = numbers_per_cell + OTHER_SOLUTIONS * (stride(system.series) + 1);
-    system.machine.lease((system.partition.cells() * numbers * size_of::<T>()) as u64)
+/// Waits until there is memory for a solve, so that solves which run side by side stay within one budget. The memory
+/// counts as taken until the lease is dropped.
+fn lease_memory<T: Scalar>(system: &System<'_, T>, numbers_per_cell: usize) -> Result<Lease> {
+    let numbers = numbers_per_cell + OTHER_SOLUTIONS * unknowns_per_cell(system.series);
+    system.machine.lease((system.partition.cell_count() * numbers * size_of::<T>()) as u64)
 }
 
 /// Why the chosen solver does not apply to a problem and a method, as far as that shows without a mesh.
@@ -73,6 +76,8 @@ pub fn objection(options: &Options, equation: &Equation, method: Method) -> Opti
     }
 }
 
+/// Newton's method works with neither CG, nor weak Dirichlet conditions, nor the mixed method if the problem has point
+/// terms or its nonlinear flux may jump.
 fn objection_to_newton(
     options: &Options,
     equation: &Equation,

@@ -91,7 +91,7 @@ struct Quadrature {
 impl Quadrature {
     fn on(equation: &Equation, partition: &Partition) -> Self {
         let [_, right_end] = equation.interval();
-        let mut vertices: Vec<Dd> = (0..partition.cells()).map(|cell| partition.point(cell, Dd::ZERO)).collect();
+        let mut vertices: Vec<Dd> = (0..partition.cell_count()).map(|cell| partition.point(cell, Dd::ZERO)).collect();
         vertices.push(right_end);
         Self::between(&vertices)
     }

@@ -61,7 +61,7 @@ impl SampleGrid {
         let affordable = (EVEN_WORK / (program.cost() + 1)).min(EVEN_POINTS);
         let per_piece = (affordable / equation.pieces()).max(LEAST_PER_PIECE).next_power_of_two();
         let partition = Partition::new(&equation.points, per_piece);
-        let mut xs: Vec<Dd> = (0..partition.cells()).map(|cell| partition.point(cell, OFFSET.into())).collect();
+        let mut xs: Vec<Dd> = (0..partition.cell_count()).map(|cell| partition.point(cell, OFFSET.into())).collect();
         let mut values = program.sample::<Complex<f64>>(&xs, control)?;
 
         // Doubles could not tell some of the points in narrow features apart.
@@ -74,7 +74,7 @@ impl SampleGrid {
         let mut order: Vec<usize> = (0..xs.len()).collect();
         sort_by(&mut order, |&m, &n| xs[m].total_cmp(&xs[n]));
         let sorted = values.iter().map(|values| order.iter().map(|&n| values[n]).collect()).collect();
-        let even: Vec<usize> = (0..order.len()).filter(|&n| order[n] < partition.cells()).collect();
+        let even: Vec<usize> = (0..order.len()).filter(|&n| order[n] < partition.cell_count()).collect();
         let samples = Samples {
             points: order.iter().map(|&n| [xs[n], Dd::ZERO]).collect(),
             values: formulas.arrange(sorted),
