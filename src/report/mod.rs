@@ -8,7 +8,7 @@
 //! | The models | `table`; `chart`, with `axis` and `raster` |
 //! | The formats | `render`, with `json`, `markup` and `svg` |
 //! | The charts of results | `convergence`, `charts`, `solution_charts`, `column_charts` |
-//! | The report of each command | `refinement`, `predictions`, `profile`, `sweep`, `experiments`, `description`, `review` |
+//! | The commands' reports | `refinement`, `predictions`, `profile`, `sweep`, `experiments`, `description`, `review` |
 
 mod axis;
 mod chart;

@@ -17,8 +17,8 @@ use crate::support::sort::sort_by;
 pub const MAP_POINTS: usize = 102;
 /// The colours of an error span this many decades. They cannot span it all, since it is zero where it changes sign.
 const ERROR_DECADES: f64 = 4.0;
-/// One in this many points of a map may lie above the scale. A derivative near a singular point would otherwise take all
-/// the colours.
+/// One in this many points of a map may lie above the scale. A derivative near a singular point would otherwise take
+/// all the colours.
 const POINTS_PER_PEAK: usize = 2000;
 /// One in this many points of an error along x may lie below the axis, since the error dips towards zero where it
 /// changes sign, and at an end where u is given.

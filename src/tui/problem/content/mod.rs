@@ -8,5 +8,7 @@ pub mod command_line;
 pub mod exports;
 pub mod sweep;
 pub mod tables;
+#[cfg(test)]
+mod tests;
 pub mod ways;
 pub mod wording;

@@ -166,7 +166,7 @@ fn is_overtaken(view: ViewState<'_>, predicted: Minimum, lowest: Floor) -> bool 
 /// Makes a sentence about the series on show from a clause, which says that `error` is the lowest that it gets to.
 fn sentence_on(view: ViewState<'_>, clause: &str, error: f64) -> String {
     let series = subject(view);
-    // The advised mesh can lie between two levels, and do better than both. The clause would then contradict the advice.
+    // The advised mesh can lie between two levels, and do better than both. The clause would contradict the advice.
     if let Some(tolerance) = view.options.tolerance
         && error > tolerance
         && view.results.chosen_variables().contains(&view.variable)

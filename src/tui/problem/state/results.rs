@@ -237,7 +237,7 @@ impl RunResults {
         }
     }
 
-    /// Drops everything that is in the unit of errors. The worker still has the rows, and gives them back in the new unit.
+    /// Drops everything that is in the unit of errors. The worker has the rows, and gives them back in the new unit.
     fn forget_errors(&mut self) {
         for results in self.by_series.values_mut() {
             results.set_refinement(None);

@@ -1,6 +1,6 @@
 //! Decides what the worker does next.
 //!
-//! Nothing is queued. The most wanted task is derived anew from what is on show and from the user's [`Goal`]. The worker
+//! Nothing is queued. The most wanted task is derived from what is on show and from the user's [`Goal`]. The worker
 //! gets it as soon as it is free, and a task that is no longer the most wanted is cancelled.
 //!
 //! The order of urgency is: examining the problem, the first rows of the series on show, the ways to the target if the

@@ -112,8 +112,8 @@ impl Selection {
         self.variable = kept_among(measured, self.variable);
     }
 
-    /// Moves to another method if the present one was chosen but does not apply. That happens when a solver or a scaling
-    /// belongs to the other method.
+    /// Moves to another method if the present one was chosen but does not apply. That happens when a solver or a
+    /// scaling belongs to the other method.
     pub fn keep_to_a_method_of(&mut self, applicable: &[Series], options: &Options) {
         let method = self.series.method;
         let is_ruled_out = options.methods.contains(&method) && applicable.iter().all(|series| series.method != method);
