@@ -68,7 +68,7 @@ impl fmt::Display for Place {
     }
 }
 
-/// The precision of the format counts digits of the domain's length, so that two points of a remote domain still differ.
+/// The precision of the format counts digits of the domain's length, so that the points of a remote domain differ.
 impl fmt::Display for Coordinate {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let digits = f.precision().unwrap_or(USUAL_DIGITS);

@@ -128,7 +128,7 @@ impl Finding {
     }
 }
 
-/// The contradiction about u rather than about a derivative, and of two about one variable the one further from the truth.
+/// Prefers the contradiction about u to one about a derivative, and then the one that is further from the truth.
 fn better_example(first: Contradiction, second: Contradiction) -> Contradiction {
     let second_is_further = second.actual * first.stated > first.actual * second.stated;
     if second.variable < first.variable || second.variable == first.variable && second_is_further {

@@ -43,14 +43,15 @@ const EXCEPTIONS: [Exception; 4] = [
         problem: r#"d: "x - 0.3""#,
         code: 1,
         kinds: &["singular"],
-        reason: "The test for resonance has a grid line where d changes sign. d is odd about that line, so the stiffness \
-                 on its two sides cancels, and the matrix is singular.",
+        reason: "The test for resonance has a grid line where d changes sign. d is odd about that line, so the \
+                 stiffness on its two sides cancels, and the matrix is singular.",
     },
     Exception {
         problem: "x^1.7",
         code: 0,
         kinds: &["unbounded-data"],
-        reason: "2D has no adapted mesh, so it names the pole of the derived f. That warning tells the reduced order too.",
+        reason: "2D has no adapted mesh, so it names the pole of the derived f. That warning tells the reduced \
+                 order too.",
     },
 ];
 

@@ -171,8 +171,8 @@ pub fn corner(cause: CornerCause, at: Place, others: usize) -> Words {
         CornerCause::JumpsMeet => ("jumps of d meet", "That limits the order, whatever the degree."),
         CornerCause::SlopesDisagree => (
             "the conditions disagree on the slope",
-            "That holds the order of u to 2 and of its gradient to 1, whatever the degree, and its Hessian has no finite \
-             L2 norm.",
+            "That holds the order of u to 2 and of its gradient to 1, whatever the degree, and its Hessian has no \
+             finite L2 norm.",
         ),
         CornerCause::SkewedD => {
             ("d is a full matrix, which skews the corner", "If so, that limits the order, whatever the degree.")

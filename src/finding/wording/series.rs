@@ -1,6 +1,6 @@
 //! The words for what is found about the errors of one series.
 //!
-//! Each fact here is a clause that follows the names of its series, as in "Standard P2 and P3: u shows no steady order".
+//! Each fact here is a clause that follows the names of its series, as in "Standard P2: u shows no steady order".
 
 use std::fmt;
 

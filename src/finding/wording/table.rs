@@ -32,7 +32,8 @@ pub fn count_guessed(column: &str, dimension: Option<u32>) -> Words {
         Some(dimension) => Words::new(
             format!("`{column}` was taken to count the whole mesh in {dimension}D"),
             format!(
-                "If it counts along a side, give --size {column}:cells-per-side. --size {column}:cells confirms the guess."
+                "If it counts along a side, give --size {column}:cells-per-side. --size {column}:cells confirms \
+                 the guess."
             ),
         ),
     }

@@ -1,8 +1,8 @@
 //! The balance that the data of a floating problem must strike, and the end at which its u is then pinned.
 //!
 //! With u' given at both ends and no term in u, the factor `μ = exp ∫ b/d` makes the equation a derivative. So a
-//! solution exists only if `∫ μ f + Σ μ load = [μ d u']`. One end condition then follows from the other, and is traded
-//! for a value of u.
+//! solution exists only if `∫ μ f + Σ μ load = [μ d u']`. One end condition then follows from the other, and is
+//! traded for a value of u.
 
 use num_complex::Complex;
 

@@ -38,8 +38,9 @@ pub fn examine(subject: &mut Subject<'_>, understood: &Equation, branch: &mut Br
 
     let amplification = branch.amplification(subject.machine)?;
     if amplification.is_nan() || amplification > MOST_AMPLIFICATION {
-        let message = "no solution could be confirmed: at the one that was reached, the problem is singular as far as can be \
-                       told, as it is at a fold or with a layer that can move freely; change a parameter or an end condition";
+        let message = "no solution could be confirmed: at the one that was reached, the problem is singular as far as \
+            can be told, as it is at a fold or with a layer that can move freely; change a parameter or an end \
+            condition";
         return Err(Error::new(ErrorKind::Singular, message));
     }
     diagnosis.amplification = amplification.max(1.0);

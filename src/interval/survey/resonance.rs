@@ -169,7 +169,7 @@ fn by_reference_solver(probe: Equation, subject: &Subject<'_>) -> Result<Option<
     Ok((change < SETTLED * size).then_some(size))
 }
 
-/// The probe with b and each term in u changed by another multiple of [`PERTURBATION`], so that the changes cannot cancel.
+/// The probe with b and each term in u changed by its own multiple of [`PERTURBATION`], so that none cancel.
 fn perturbed(probe: &Equation) -> Equation {
     let factor = |multiple: f64| Dd::sum(1.0, multiple * PERTURBATION);
     let mut changed = probe.clone();

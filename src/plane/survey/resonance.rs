@@ -57,7 +57,7 @@ fn of_dissipative_problem(subject: &Subject<'_>) -> Result<Response> {
     Ok(match solve(loaded(probe, size), cells_per_length, subject)? {
         // The true flow amplifies more than the slowed one, by an unknown factor.
         Response::Size(size) if size > LARGE_AMPLIFICATION && slowdown < 1.0 => Response::Size(f64::MAX),
-        // Singular data leave the maximum principle unproven, but a dissipative problem is not refused on this evidence.
+        // Singular data leave the maximum principle unproven, but a dissipative problem is not refused for that.
         Response::Unbounded => Response::Size(f64::MAX),
         response => response,
     })

@@ -24,7 +24,7 @@ pub enum Definiteness {
 }
 
 impl Definiteness {
-    /// That of d at the sample point with the index `n`.
+    /// What d is like at the sample point with the index `n`.
     pub fn at(samples: &Samples, n: usize) -> Self {
         let data = &samples.values;
         if data.d.iter().all(|entry| entry[n].size() == 0.0) {
@@ -72,8 +72,8 @@ pub fn check(model: &Model<'_>) -> Result<Option<Finding>> {
         return Err(model.error_in(Datum::D, message));
     }
     if kinds.iter().all(|&kind| kind == Definiteness::Indefinite) {
-        let message = "this equation is not elliptic, as those of waves and of heat in time are not: d must be definite, \
-            so u_xx and u_yy must both appear, and with one sign";
+        let message = "this equation is not elliptic, as those of waves and of heat in time are not: d must be \
+            definite, so u_xx and u_yy must both appear, and with one sign";
         return Err(model.error_in(Datum::D, message.into()));
     }
 

@@ -112,7 +112,7 @@ pub enum Switch {
 /// Some formulas, ready to be evaluated in double-double.
 pub enum Compiled {
     Interval(Program),
-    Rectangle(Separated),
+    Rectangle(Box<Separated>),
 }
 
 impl Axis {
@@ -179,7 +179,7 @@ impl Model<'_> {
         if self.dimension() == 1 {
             Compiled::Interval(Program::compile(graph, formulas).along(self.substitute.clone()))
         } else {
-            Compiled::Rectangle(Separated::compile(graph, formulas))
+            Compiled::Rectangle(Box::new(Separated::compile(graph, formulas)))
         }
     }
 

@@ -1,6 +1,6 @@
 //! Decides whether a linear problem has just one solution, and how far it amplifies errors.
 //!
-//! - A floating u, which is fixed only up to a constant, exists only if the source balances the flux through the boundary.
+//! - A floating u, which is fixed only up to a constant, exists only if the source balances the outward flux.
 //! - A resonant problem has no solution or many. Its matrices are not singular, only ever closer to it, so resonance
 //!   shows in the response to a load that favours no mode.
 //! - The maximum principle rules out resonance, but not a huge response. A flow that comes in where u is not given
@@ -68,7 +68,7 @@ pub enum Response {
 /// What the signs of the coefficients and of the conditions show without a solve.
 #[derive(Clone, Copy, Debug)]
 pub struct Stability {
-    /// 1 if the real part of d is positive definite at the first sample point, -1 if it is negative definite, or else 0.
+    /// 1 if the real part of d is positive definite at the first sample, -1 if it is negative definite, or else 0.
     pub sign_of_d: f64,
     /// Whether the problem is real, d is definite, and no term in u adds energy.
     pub is_dissipative: bool,
@@ -187,9 +187,9 @@ pub fn amplification(stability: &Stability, probes: &dyn Probes) -> Result<f64> 
         Response::NotMeasured => Ok(1.0),
         Response::Unbounded if stability.is_unique => Ok(f64::MAX),
         Response::Unbounded => {
-            let message = "the problem is singular or resonant, as far as can be told: it has a solution other than zero \
-                even with f and the boundary values set to zero, so it has no solution or many; change r, the domain or \
-                a boundary condition";
+            let message = "the problem is singular or resonant, as far as can be told: it has a solution other than \
+                zero even with f and the boundary values set to zero, so it has no solution or many; change r, the \
+                domain or a boundary condition";
             Err(Error::new(ErrorKind::Singular, message))
         }
     }
