@@ -1,4 +1,7 @@
 //! The causes and the groups of facts that a [`Finding`](super::Finding) is made of.
+//!
+//! `exact` is the user's formula for the solution, and d and f are the diffusion coefficient and the right-hand side. A
+//! *slip* is a common mistake in writing a problem down, such as a wrong sign.
 
 use num_complex::Complex;
 
@@ -14,7 +17,7 @@ pub enum MisfitInside {
     NotInDivergenceForm,
     /// A number in the data is given to only a few digits.
     RoundedData,
-    /// The user wrote an equation, and its source or its second derivative has the wrong sign.
+    /// The user wrote an equation, and its right-hand side or its second derivative has the wrong sign.
     SignOfATerm,
     /// The user wrote an equation, and no slip explains the miss.
     WrittenEquation,
@@ -32,7 +35,7 @@ pub struct BoundaryMisfit {
     pub found: Complex<f64>,
     /// The value that the condition gives.
     pub asked: Complex<f64>,
-    /// The distance of those two, which was taken before they were rounded.
+    /// The distance between `found` and `asked`, computed before they were rounded to doubles.
     pub miss: f64,
     /// The miss over the size of the condition's terms.
     pub share: f64,
@@ -60,7 +63,7 @@ pub enum Continuous {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Irregularity {
     pub formula: Formula,
-    /// If not, the formula is continuous and only its slope jumps.
+    /// True for a jump. False for a kink, where the formula is continuous and only its slope jumps.
     pub is_jump: bool,
     /// Either all of these are curves, or none is.
     pub places: Vec<Place>,
@@ -72,7 +75,7 @@ impl Irregularity {
     }
 }
 
-/// How a pole lies to the meshes, and whether quadrature can cope with it.
+/// Where a pole lies relative to the vertices of the meshes, and whether quadrature can cope with it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Pole {
     /// The pole lies on no breakpoint, so quadrature points may come close to it.
@@ -154,7 +157,7 @@ pub enum SolverFailure {
     Capped { iterations: usize },
 }
 
-/// One mesh of a ladder.
+/// One mesh in a sequence of ever finer meshes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Level {
     pub number: u32,
@@ -165,12 +168,12 @@ pub struct Level {
 
 /// The range of a number that may differ between the series of one warning.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Count {
+pub struct CountRange {
     pub least: u64,
     pub most: u64,
 }
 
-impl From<u64> for Count {
+impl From<u64> for CountRange {
     fn from(count: u64) -> Self {
         Self { least: count, most: count }
     }

@@ -1,12 +1,16 @@
 //! Every finding, with its facts and with the kind by which scripts know it.
 //!
 //! A finding that can arise on an interval and on a rectangle is one variant, whose [`Place`] tells the two apart.
+//!
+//! The equation is `div(d grad u) + b·grad u + r u = f`, and `exact` is the user's formula for the solution. A *series*
+//! is one method at one degree, and its *ladder* is its sequence of ever finer meshes. A *probe* is a run of another
+//! code on a problem without truncation error, which shows the round-off of that code.
 
 use num_complex::Complex;
 
 use super::details::{
-    BoundaryMisfit, Conditioning, Continuous, Contradiction, CornerCause, Count, Irregularity, Level, MisfitInside,
-    Objection, Pole, SolverFailure, Start,
+    BoundaryMisfit, Conditioning, Continuous, Contradiction, CornerCause, CountRange, Irregularity, Level,
+    MisfitInside, Objection, Pole, SolverFailure, Start,
 };
 use super::place::Place;
 use crate::analysis::probe::Unfit;
@@ -42,9 +46,9 @@ pub enum Finding {
     LostDigits { formula: Formula },
     /// d changes its sign, or is a matrix that is not definite.
     DChangesSign { at: Place },
-    /// d vanishes on a boundary, whose condition is not the `natural` one that a finite solution meets. That is given
-    /// only for an end.
-    DegenerateBoundary { at: Place, natural: Option<End> },
+    /// d vanishes on a boundary, where the equation implies a condition that every finite solution meets, and the user
+    /// gave another. `implied` holds that condition at the end of an interval, and is `None` on a rectangle.
+    DegenerateBoundary { at: Place, implied: Option<End> },
     /// d vanishes on a boundary where all solutions are finite, and the condition there is on the derivative.
     NeedsValue { at: Place },
     /// u is fixed only up to a constant, and the solution of zero mean is given.
@@ -55,16 +59,18 @@ pub enum Finding {
     NegativeFlux,
     /// The conditions that meet at a point of a rectangle give u as two different values.
     ValuesDisagree { values: [Complex<f64>; 2], at: Place },
-    /// The solution is not smooth at a point of a rectangle, and for the same cause at so many `others`.
+    /// The solution is not smooth at a point of a rectangle, and `others` counts the further points with the same
+    /// cause.
     Corner { cause: CornerCause, at: Place, others: usize },
     /// A method that was asked for does not go with the options or the problem.
     MethodLeftOut { method: Method, objection: Objection },
-    /// `solve` chose the adapted mesh unasked.
+    /// The command `solve` chose the adapted mesh without being asked to.
     TurnedToAdapted,
 
     // About the solution of a nonlinear problem.
-    /// The problem may have several solutions, and this is the one that Newton's method reached from `start`.
-    Reached { start: Start, is_zero: bool },
+    /// The problem may have several solutions, and the one that is given was reached by Newton's method from `start`.
+    /// `is_zero` is true if that solution is u = 0 everywhere.
+    NonlinearSolution { start: Start, is_zero: bool },
     /// In a sweep, the solution could not be followed past this value of a parameter.
     BranchEnds { parameter: String, value: f64 },
     /// At its solution, the problem amplifies errors this many times.
@@ -79,12 +85,12 @@ pub enum Finding {
     InElementSpace { variables: Vec<MeasuredVariable> },
     /// Each of these variables converges at the order beside it, which is below theory.
     ReducedOrder { orders: Vec<(MeasuredVariable, f64)> },
-    /// The errors have settled at the distance between `exact` and the solution.
+    /// The errors have stopped falling, at the distance between `exact` and the solution.
     Stalled { variables: Vec<MeasuredVariable> },
-    /// The rates of these variables never settle.
+    /// The observed rates of these variables never become steady.
     NoSteadyOrder { variables: Vec<MeasuredVariable> },
     /// A layer or a wave needs this many cells.
-    Unresolved { cells: Count },
+    Unresolved { cells: CountRange },
     /// Round-off rules on the coarsest mesh that was asked for.
     StartsPastTheFloor,
     /// An iterative solver leaves more error than truncation and round-off do.
@@ -93,16 +99,17 @@ pub enum Finding {
     LevelSkipped { level: Level, last: Level, cause: Error },
     /// The mesh that ended a ladder. There is no `level` where one limit ended several series.
     LevelNotSolved { level: Option<Level>, cause: Error },
-    /// An iteration failed on the last mesh of a ladder. There is no `level` where it did so in several series.
-    SolverFailed { level: Option<u32>, failure: SolverFailure },
+    /// An iteration failed on the last mesh of a ladder. There is no `level_number` if that happened in several series,
+    /// or on a mesh that is not part of a ladder.
+    SolverFailed { level_number: Option<u32>, failure: SolverFailure },
     /// A prediction wanted a further mesh, which could not be solved.
     FewMeshes { cause: Error },
     /// The series has no result at all.
     SeriesFailed { cause: Error },
     /// There is no reference solution to tell the true error.
     ErrorUnknown { cause: Error },
-    /// The reference solution does not settle for these variables, though it does for u.
-    Unsettled { variables: Vec<MeasuredVariable> },
+    /// The reference solution does not converge for these variables, though it does for u.
+    ReferenceNotConverged { variables: Vec<MeasuredVariable> },
     /// The error is over a tenth of the solution.
     LargeError,
     /// The L2 error is small, but the error of the value at this point is not.
@@ -113,9 +120,10 @@ pub enum Finding {
     GradingEnds { variables: Vec<MeasuredVariable> },
 
     // About how another code's table was read, or its command was run.
-    /// No column is named like a mesh size, so this one was taken for it.
+    /// No column is named like a mesh size, so `column` was taken to be the mesh size.
     SizeGuessed { column: String },
-    /// A column was taken to count the whole mesh in this dimension, or without one to count along a side.
+    /// A column of counts was taken to count the whole mesh in `dimension`. If `dimension` is `None`, the column was
+    /// taken to count the cells along one side.
     CountGuessed { column: String, dimension: Option<u32> },
     /// Each step of a column was taken to halve h.
     LevelsHalve { column: String },
@@ -159,7 +167,8 @@ pub enum Finding {
     ProbeAboveErrors,
     /// A quantity cannot be extrapolated to a limit.
     NoLimit(NoLimit),
-    /// The finest three rows give an `order` that differs from the `other` one of theory or of the rows before.
+    /// The finest three rows give an `order` that differs from `other`, which is the order of theory or of coarser
+    /// rows.
     NotAsymptotic { order: f64, other: f64 },
 }
 
@@ -185,7 +194,7 @@ impl Finding {
             Self::Corner { .. } => "corner-singularity",
             Self::MethodLeftOut { .. } => "method-left-out",
             Self::TurnedToAdapted => "adapted-mesh",
-            Self::Reached { .. } => "nonlinear",
+            Self::NonlinearSolution { .. } => "nonlinear",
             Self::BranchEnds { .. } => "branch-ends",
 
             Self::UndefinedError { .. } => "undefined-error",
@@ -205,7 +214,7 @@ impl Finding {
             Self::SolverFailed { .. } => "solver-failed",
             Self::FewMeshes { .. } | Self::FewRows | Self::NoLimit(NoLimit::TooFewRows) => "few-meshes",
             Self::SeriesFailed { .. } => "series-failed",
-            Self::ErrorUnknown { .. } | Self::Unsettled { .. } => "error-unknown",
+            Self::ErrorUnknown { .. } | Self::ReferenceNotConverged { .. } => "error-unknown",
             Self::LargeError | Self::LargeErrorAt { .. } => "large-error",
             Self::Contradicted(_) => "contradicted",
             Self::GradingEnds { .. } => "grading-ends",

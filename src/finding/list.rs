@@ -1,7 +1,8 @@
 //! Gathers findings, and makes one warning of each cause.
 //!
-//! Each series of a study tends to find the same things. Findings that read alike are told once, with a list of their
-//! series. A finding that follows from one about the problem is told inside that one's warning.
+//! Each series of a study, which is one method at one degree, tends to find the same things. Findings that read alike
+//! are told once, with a list of their series. If a finding about the problem explains a finding about a series, both
+//! are told in one warning.
 
 use super::facts::Finding;
 use super::wording::{fact, words};
@@ -9,7 +10,7 @@ use crate::fem::Series;
 use crate::support::error::{Error, ErrorKind};
 use crate::support::text::{capitalized, list, with_full_stop};
 
-/// The words of a finding that is about no series do not depend on the dimension, so any one serves.
+/// The words of a finding that is about no series do not depend on the dimension, so any dimension serves.
 const ANY_DIMENSION: u32 = 1;
 
 /// Findings about a problem and about its series, in the order in which they were made.
@@ -65,7 +66,7 @@ impl Shared {
         format!("{}: {}.", capitalized(&Series::list(&self.series)), fact(&self.finding, self.dimension()))
     }
 
-    /// Takes in the finding of another series, if the two can be told as one.
+    /// Takes in the finding of another series, if the two findings can be told as one, and says whether it did.
     fn absorb(&mut self, series: Series, finding: &Finding) -> bool {
         // Orders that differ only past the digits that are shown are the same to a reader.
         if fact(&self.finding, series.dimension) != fact(finding, series.dimension) {
@@ -90,10 +91,11 @@ impl Findings {
         all
     }
 
-    /// Adds a finding about a series, or merges it into one that says the same of that series.
+    /// Adds a finding about a series, unless it can be merged into an earlier finding of that series, or has the same
+    /// cause as one.
     pub fn add(&mut self, series: Series, finding: Finding) {
         for (_, known) in self.of_series.iter_mut().filter(|(of, _)| *of == series) {
-            if let Some(merged) = known.with_variables_of(&finding) {
+            if let Some(merged) = known.merged_with(&finding) {
                 *known = merged;
                 return;
             }
@@ -115,9 +117,9 @@ impl Findings {
         self
     }
 
-    /// Drops the findings about series for which `holds` is false. Those about the problem all stay.
-    pub fn keeping(mut self, holds: impl Fn(&Finding) -> bool) -> Self {
-        self.of_series.retain(|(_, finding)| holds(finding));
+    /// Drops the findings about series for which `keep` is false. Those about the problem all stay.
+    pub fn keeping(mut self, keep: impl Fn(&Finding) -> bool) -> Self {
+        self.of_series.retain(|(_, finding)| keep(finding));
         self
     }
 
@@ -126,7 +128,8 @@ impl Findings {
         self.warnings().into_iter().map(|warning| warning.text).collect()
     }
 
-    /// One warning for each finding about the problem, with what it explains, and then one for each other kind.
+    /// First a warning for each finding about the problem, which also tells the findings that it explains. Then a
+    /// warning for each kind of the remaining findings.
     pub fn warnings(&self) -> Vec<Warning> {
         let mut untold = self.shared();
         let mut warnings = Vec::new();
@@ -150,7 +153,7 @@ impl Findings {
         warnings
     }
 
-    /// The findings about series, with those that several series have in common made one.
+    /// The findings about series, each listed once with all the series that have it in common.
     fn shared(&self) -> Vec<Shared> {
         let mut all: Vec<Shared> = Vec::new();
         for (series, finding) in &self.of_series {

@@ -68,7 +68,8 @@ impl fmt::Display for Place {
     }
 }
 
-/// The precision of the format counts digits of the domain's length, so that the points of a remote domain differ.
+/// The precision of the format counts digits relative to the domain's length. So two points still differ in a domain
+/// that lies far from zero.
 impl fmt::Display for Coordinate {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let digits = f.precision().unwrap_or(USUAL_DIGITS);

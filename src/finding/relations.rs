@@ -3,7 +3,7 @@
 //! A single jump of d lowers the order of every variable in every series. These rules let the user read one warning
 //! about the jump, and not a dozen about its effects.
 
-use super::details::{Contradiction, Count, Irregularity, Pole};
+use super::details::{Contradiction, CountRange, Irregularity, Pole};
 use super::facts::Finding;
 use crate::support::sort::{sort_by, sort_by_key};
 
@@ -44,7 +44,7 @@ impl Finding {
                 self.roughens_the_solution() || self.doubts_the_problem()
             }
             Self::Contradicted(_) => self.roughens_the_solution() || self.amplifies_rounding(),
-            Self::Unsettled { .. } => self.hinders_the_reference(),
+            Self::ReferenceNotConverged { .. } => self.hinders_the_reference(),
             Self::ErrorUnknown { .. } => {
                 self.hinders_the_reference() || self.doubts_the_problem() || self.amplifies_rounding()
             }
@@ -69,15 +69,15 @@ impl Finding {
         }
     }
 
-    /// One finding for two that say the same of one series, about different variables or about neighbouring levels.
-    pub fn with_variables_of(&self, other: &Self) -> Option<Self> {
+    /// Merges two findings that say the same of one series, about different variables or about neighbouring levels.
+    pub fn merged_with(&self, other: &Self) -> Option<Self> {
         let mut merged = self.clone();
         match (&mut merged, other) {
             (Self::UndefinedError { variables }, Self::UndefinedError { variables: others })
             | (Self::ErrorNotFinite { variables }, Self::ErrorNotFinite { variables: others })
             | (Self::InElementSpace { variables }, Self::InElementSpace { variables: others })
             | (Self::GradingEnds { variables }, Self::GradingEnds { variables: others })
-            | (Self::Unsettled { variables }, Self::Unsettled { variables: others })
+            | (Self::ReferenceNotConverged { variables }, Self::ReferenceNotConverged { variables: others })
             | (Self::Stalled { variables }, Self::Stalled { variables: others })
             | (Self::NoSteadyOrder { variables }, Self::NoSteadyOrder { variables: others }) => {
                 variables.extend(others);
@@ -101,12 +101,12 @@ impl Finding {
         Some(merged)
     }
 
-    /// One finding for two that have the same cause, in different series.
+    /// A finding that covers both, if two findings have the same cause. They may be about different series.
     pub fn generalized_with(&self, other: &Self) -> Option<Self> {
         match (self, other) {
             _ if self == other => Some(self.clone()),
             (Self::Unresolved { cells }, Self::Unresolved { cells: others }) => {
-                let cells = Count { least: cells.least.min(others.least), most: cells.most.max(others.most) };
+                let cells = CountRange { least: cells.least.min(others.least), most: cells.most.max(others.most) };
                 Some(Self::Unresolved { cells })
             }
             (Self::Contradicted(ours), Self::Contradicted(theirs)) => {
@@ -121,14 +121,15 @@ impl Finding {
                 Some(Self::FewMeshes { cause: limit.into() })
             }
             (&Self::SolverFailed { failure, .. }, &Self::SolverFailed { failure: theirs, .. }) if failure == theirs => {
-                Some(Self::SolverFailed { level: None, failure })
+                Some(Self::SolverFailed { level_number: None, failure })
             }
             _ => None,
         }
     }
 }
 
-/// Prefers the contradiction about u to one about a derivative, and then the one that is further from the truth.
+/// The contradiction to show. The lower derivative is preferred. For the same variable, the one with the larger ratio
+/// of true to stated error is preferred.
 fn better_example(first: Contradiction, second: Contradiction) -> Contradiction {
     let second_is_further = second.actual * first.stated > first.actual * second.stated;
     if second.variable < first.variable || second.variable == first.variable && second_is_further {

@@ -173,7 +173,7 @@ impl Ladder {
         match unless_cancelled(self.add(mesh))? {
             // The level was solved, and the solver had no trouble.
             Ok(None) => {}
-            Ok(Some(failure)) => self.end = Some(Finding::SolverFailed { level: Some(level.number), failure }),
+            Ok(Some(failure)) => self.end = Some(Finding::SolverFailed { level_number: Some(level.number), failure }),
             Err(cause) if self.may_skip(mesh, &cause) => {
                 self.skipped.push(Finding::LevelSkipped { level, last: level, cause });
             }

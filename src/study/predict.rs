@@ -148,7 +148,7 @@ impl<'a> Predictor<'a> {
         let split = if self.model == Model::Measured { Split::Always } else { Split::Never };
         let error = match self.history.add(mesh, split).map(|measurement| measurement.failure) {
             Ok(None) => return Ok(Progress::Solved),
-            Ok(Some(failure)) => return Ok(Progress::Ended(Finding::SolverFailed { level: None, failure })),
+            Ok(Some(failure)) => return Ok(Progress::Ended(Finding::SolverFailed { level_number: None, failure })),
             Err(error) => error,
         };
 
@@ -282,7 +282,7 @@ impl<'a> Predictor<'a> {
     ) -> Result<Option<Finding>> {
         Ok(match forecast.status {
             Status::NotConverging if self.has_no_norm(variable)? => {
-                Some(Finding::Unsettled { variables: vec![variable] })
+                Some(Finding::ReferenceNotConverged { variables: vec![variable] })
             }
             // The meshes resolve the problem, and there were merely too few. The finding about why no finer mesh was
             // solved says so.

@@ -178,7 +178,7 @@ fn doubt(
     points: &[Point],
 ) -> Option<Finding> {
     if let Some(failure) = true_errors.failure {
-        return Some(Finding::SolverFailed { level: None, failure });
+        return Some(Finding::SolverFailed { level_number: None, failure });
     }
     if true_errors.iteration_dominates {
         return Some(Finding::IterationDominates);

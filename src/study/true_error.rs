@@ -22,7 +22,7 @@ pub fn why_unknown(errors: &TrueErrors, variable: MeasuredVariable) -> Option<Fi
     if let Some(cause) = &errors.no_reference {
         Some(Finding::ErrorUnknown { cause: cause.clone() })
     } else if errors.errors.get(variable).is_none() {
-        Some(Finding::Unsettled { variables: vec![variable] })
+        Some(Finding::ReferenceNotConverged { variables: vec![variable] })
     } else {
         None
     }

@@ -1,7 +1,8 @@
 //! The words for an `exact` that is not the solution.
 //!
-//! Each states by how much `exact` misses and where, and names the slip that would explain the miss. The equation is
-//! written with primes on an interval, and with `div` and `grad` on a rectangle.
+//! `exact` is the user's formula for the solution. Each warning states by how much `exact` misses and where, and names
+//! the slip that would explain the miss. The equation is written with primes on an interval, and with `div` and `grad`
+//! on a rectangle.
 
 use num_complex::Complex;
 
@@ -11,7 +12,7 @@ use crate::support::text::{complex, number};
 
 /// Two values that miss each other are shown with this many digits beyond those that they share.
 const DIFFERING_DIGITS: usize = 4;
-/// A double has no more digits than this to share, beside the differing ones.
+/// At most this many shared digits are shown, since a double has no more besides the differing ones.
 const MOST_SHARED_DIGITS: f64 = 13.0;
 
 pub fn misses_equation(residual: f64, share: f64, at: Place, cause: MisfitInside) -> Words {

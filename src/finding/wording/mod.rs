@@ -43,7 +43,7 @@ pub fn fact(finding: &Finding, dimension: u32) -> String {
     words(finding, dimension).fact
 }
 
-/// `dimension` chooses the names of the variables.
+/// The fact and the comment of a finding. `dimension` chooses the names of the variables.
 pub fn words(finding: &Finding, dimension: u32) -> Words {
     match finding {
         &Finding::ExactMissesEquation { residual, share, at, cause } => {
@@ -59,7 +59,7 @@ pub fn words(finding: &Finding, dimension: u32) -> Words {
         &Finding::Unbounded { formula, at, pole } => problem::unbounded(formula, at, pole),
         &Finding::LostDigits { formula } => problem::lost_digits(formula),
         &Finding::DChangesSign { at } => problem::d_changes_sign(at),
-        &Finding::DegenerateBoundary { at, natural } => problem::degenerate_boundary(at, natural),
+        &Finding::DegenerateBoundary { at, implied } => problem::degenerate_boundary(at, implied),
         &Finding::NeedsValue { at } => problem::needs_value(at),
         Finding::ZeroMean => problem::zero_mean(),
         &Finding::IllConditioned { amplification, cause } => problem::ill_conditioned(amplification, cause),
@@ -68,7 +68,7 @@ pub fn words(finding: &Finding, dimension: u32) -> Words {
         &Finding::Corner { cause, at, others } => problem::corner(cause, at, others),
         &Finding::MethodLeftOut { method, objection } => problem::method_left_out(method, objection),
         Finding::TurnedToAdapted => problem::turned_to_adapted(),
-        Finding::Reached { start, is_zero } => problem::reached(start, *is_zero),
+        Finding::NonlinearSolution { start, is_zero } => problem::nonlinear_solution(start, *is_zero),
         Finding::BranchEnds { parameter, value } => problem::branch_ends(parameter, *value),
         &Finding::NearAFold { amplification } => problem::near_a_fold(amplification),
 
@@ -83,11 +83,11 @@ pub fn words(finding: &Finding, dimension: u32) -> Words {
         Finding::IterationDominates => series::iteration_dominates(),
         Finding::LevelSkipped { level, last, cause } => series::levels_skipped(*level, *last, cause),
         Finding::LevelNotSolved { level, cause } => series::level_not_solved(*level, cause),
-        &Finding::SolverFailed { level, failure } => series::solver_failed(level, failure),
+        &Finding::SolverFailed { level_number, failure } => series::solver_failed(level_number, failure),
         Finding::FewMeshes { cause } => series::few_meshes(cause),
         Finding::SeriesFailed { cause } => series::failed(cause),
         Finding::ErrorUnknown { cause } => series::error_unknown(cause),
-        Finding::Unsettled { variables } => series::unsettled(variables, dimension),
+        Finding::ReferenceNotConverged { variables } => series::reference_not_converged(variables, dimension),
         Finding::LargeError => series::large_error(),
         &Finding::LargeErrorAt { x, y } => series::large_error_at(x, y),
         Finding::Contradicted(contradiction) => series::contradicted(contradiction, dimension),

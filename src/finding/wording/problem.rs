@@ -90,8 +90,8 @@ pub fn d_changes_sign(at: Place) -> Words {
     Words::new(fact, remedy)
 }
 
-pub fn degenerate_boundary(at: Place, natural: Option<End>) -> Words {
-    let condition = natural.map_or("flux = 0".into(), |end| end.to_string());
+pub fn degenerate_boundary(at: Place, implied: Option<End>) -> Words {
+    let condition = implied.map_or("flux = 0".into(), |end| end.to_string());
     Words::new(
         format!("d is zero at {at}, so the condition there cannot be imposed, and the problem may have no solution"),
         format!("A finite solution has {condition} there: use that."),
@@ -229,7 +229,7 @@ pub fn turned_to_adapted() -> Words {
     )
 }
 
-pub fn reached(start: &Start, is_zero: bool) -> Words {
+pub fn nonlinear_solution(start: &Start, is_zero: bool) -> Words {
     let zero = if is_zero { ", and it is zero" } else { "" };
     let comment = match start {
         Start::Guess | Start::Value { .. } => "Others may exist.",

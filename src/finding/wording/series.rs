@@ -5,7 +5,7 @@
 use std::fmt;
 
 use super::Words;
-use crate::finding::details::Count;
+use crate::finding::details::CountRange;
 use crate::finding::{Contradiction, Level, SolverFailure};
 use crate::problem::MeasuredVariable;
 use crate::support::error::{Error, ErrorKind};
@@ -66,7 +66,7 @@ pub fn no_steady_order(variables: &[MeasuredVariable], dimension: u32) -> Words 
     )
 }
 
-pub fn unresolved(cells: Count, dimension: u32) -> Words {
+pub fn unresolved(cells: CountRange, dimension: u32) -> Words {
     let each_way = if dimension > 1 { " each way" } else { "" };
     let remedy = if dimension > 1 { "a breakpoint beside it" } else { "--mesh adapted, which is M in the dashboard" };
     Words::new(
@@ -78,7 +78,7 @@ pub fn unresolved(cells: Count, dimension: u32) -> Words {
     )
 }
 
-impl fmt::Display for Count {
+impl fmt::Display for CountRange {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let least = rough_count(self.least as f64);
         let most = rough_count(self.most as f64);
@@ -150,7 +150,7 @@ pub fn error_unknown(cause: &Error) -> Words {
     Words::bare(format!("the error is unknown: {}", cause.message()))
 }
 
-pub fn unsettled(variables: &[MeasuredVariable], dimension: u32) -> Words {
+pub fn reference_not_converged(variables: &[MeasuredVariable], dimension: u32) -> Words {
     Words::bare(format!(
         "the error of {} is unknown, and may be infinite: its L2 norm does not settle as the reference is refined",
         names(variables, dimension)

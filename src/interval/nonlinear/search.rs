@@ -156,7 +156,7 @@ struct Search<'a> {
 impl Search<'_> {
     fn into_branch(self, Found { solution, singular }: Found, start: Start) -> Branch {
         let is_zero = solution.norms()[Variable::U] == 0.0;
-        let mut findings = vec![Finding::Reached { start, is_zero }];
+        let mut findings = vec![Finding::NonlinearSolution { start, is_zero }];
         findings.extend(self.findings);
         Branch { tangent: self.tangent, solution, singular, findings }
     }

@@ -1,8 +1,9 @@
-//! The balance that the data of a floating problem must strike, and the end at which its u is then pinned.
+//! The compatibility condition, or *balance*, of a pure Neumann problem, which the code calls *floating*.
 //!
-//! With u' given at both ends and no term in u, the factor `μ = exp ∫ b/d` makes the equation a derivative. So a
-//! solution exists only if `∫ μ f + Σ μ load = [μ d u']`. One end condition then follows from the other, and is
-//! traded for a value of u.
+//! With u' given at both ends and no term in u, the factor `μ = exp ∫ b/d` turns `(d u')' + b u' = f` into
+//! `(μ d u')' = μ f`. So a solution exists only if `∫ μ f + Σ μ load = [μ d u']`, where the sum is over the point loads
+//! and the bracket is the right end's value less the left end's. One end condition then follows from the other, and is
+//! replaced by u = 0. That end is *pinned*.
 
 use num_complex::Complex;
 
@@ -23,7 +24,7 @@ const CELLS_PER_FEATURE: usize = 2;
 /// The Gauss points in each cell.
 const GAUSS_POINTS: usize = 8;
 
-/// Integrates both sides of the balance on two meshes. `vertices` are those of the features of the data.
+/// Integrates both sides of the balance on two meshes. The data are smooth between two neighbouring `vertices`.
 pub fn integrate(equation: &Equation, vertices: &[Dd], control: &Control) -> Result<Balance> {
     let cells = coarse_cells(vertices);
     let coarse = Integrals::on(equation, &Partition::new(vertices, cells), control)?;
@@ -40,8 +41,10 @@ pub fn integrate(equation: &Equation, vertices: &[Dd], control: &Control) -> Res
 pub fn pin(equation: &mut Equation, vertices: &[Dd], control: &Control) -> Result<()> {
     let quadrature = Quadrature::on(equation, &Partition::new(vertices, 2 * coarse_cells(vertices)));
     let [left, right] = IntegratingFactor::new(equation, &quadrature.points, control)?.conductances(equation);
-    // What quadrature leaves of the balance goes to the pinned end, so that is the end which it disturbs least.
-    let end = &mut equation.ends[usize::from(right.size() > left.size())];
+    // The quadrature error of the balance becomes a false flux at the pinned end. That flux changes u' least at the end
+    // with the larger `μ d`.
+    let [left_end, right_end] = &mut equation.ends;
+    let end = if right.size() > left.size() { right_end } else { left_end };
     *end = End { of_u: real(1.0), of_ux: ComplexDd::ZERO, value: ComplexDd::ZERO, d: end.d };
     equation.floating = true;
     Ok(())
@@ -114,8 +117,8 @@ struct IntegratingFactor {
     places: Vec<Dd>,
     /// `∫ b/d` from the left end to each place.
     logarithms: Vec<ComplexDd>,
-    /// The whole number that is taken off each logarithm.
-    highest: Dd,
+    /// The largest real part of any logarithm, rounded. It is subtracted from each logarithm, which scales μ.
+    shift: Dd,
 }
 
 impl IntegratingFactor {
@@ -134,15 +137,15 @@ impl IntegratingFactor {
                 logarithms[n] = logarithms[n - 1] + integral;
             }
         }
-        let highest = logarithms.iter().map(|logarithm| logarithm.re.hi).fold(0.0, f64::max).round();
-        Ok(Self { places, logarithms, highest: highest.into() })
+        let shift = logarithms.iter().map(|logarithm| logarithm.re.hi).fold(0.0, f64::max).round();
+        Ok(Self { places, logarithms, shift: shift.into() })
     }
 
     /// μ at one of the places.
     fn at(&self, x: Dd) -> ComplexDd {
         let logarithm = self.logarithms[self.places.partition_point(|&place| place < x)];
         let phase = Complex::new(Unary::Cos.dd(logarithm.im), Unary::Sin.dd(logarithm.im));
-        phase * Unary::Exp.dd(logarithm.re - self.highest)
+        phase * Unary::Exp.dd(logarithm.re - self.shift)
     }
 
     /// `μ d` at the left end and at the right end.

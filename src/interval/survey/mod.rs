@@ -1,7 +1,11 @@
 //! Examines a problem on an interval: what is wrong or unusual about it, and which meshes can see it.
 //!
-//! The checks themselves are in [`crate::source::survey`]. This folder describes the problem to them, makes the probe
+//! The checks themselves are in [`crate::source::survey`]. This folder describes the problem to them, makes the trial
 //! solves that they ask for, and prepares the equation and its reference solvers from their outcome.
+//!
+//! The equation is `(d u')' + b u' + r u = f`, and `exact` is the user's formula for the solution. The *features* are
+//! the jumps, kinks, poles and narrow peaks of the formulas, and their *vertices* divide the domain into stretches on
+//! which the formulas are smooth. A [`Branch`] is one of the solutions of a nonlinear problem.
 
 mod balance;
 mod model;
@@ -31,31 +35,34 @@ use crate::support::control::Control;
 use crate::support::error::{Error, Result};
 use crate::support::machine::Machine;
 
-/// Between two vertices of the features, this many cells of the lowest degree have as many quadrature points as the
-/// reference solution has.
+/// The cells that a mesh needs between two vertices of the features for the formulas to count as smooth on it. At the
+/// lowest degree, these cells have as many quadrature points as the reference solution has there.
 const CELLS_PER_FEATURE: f64 = 4.0;
 
 /// All that is known of a problem before any mesh of a study is solved.
 #[derive(Debug)]
 pub struct Survey {
-    /// The problem's equation, with its jumps found and, if u floats, one end pinned.
+    /// The problem's equation, with its jumps found and, in a pure Neumann problem, u fixed at one end.
     pub equation: Arc<Equation>,
-    /// The solution that a nonlinear problem keeps to. `equation` then has it in the place of the unknown.
+    /// The solution that a nonlinear problem keeps to. `equation` then has this solution in the place of the unknown.
     pub branch: Option<Arc<Branch>>,
     /// The features of the data and of `exact`.
     features: Arc<Features>,
+    /// The reference solver that solves the equation.
     by_equation: ReferenceSolver,
+    /// The reference solver that takes the solution from `exact`.
     by_exact: ReferenceSolver,
     diagnosis: Diagnosis,
     pub mismatches: Mismatches,
     /// Whether d has more jumps than were located, which the mixed method would then miss.
     pub hides_jumps: bool,
-    /// Whether d jumps where no level has a vertex.
+    /// Whether d jumps at a point that is a vertex of no uniform mesh.
     jump_splits_a_cell: bool,
-    /// The size of the response to a load of natural size. It is about 1 unless the problem is close to singular.
+    /// The factor by which the problem amplifies errors. It is about 1 unless the problem is close to singular.
     pub amplification: f64,
     /// What evaluating u, u' and u'' of `exact` in double precision adds to an error.
     pub noise: PerVariable<Noise>,
+    /// How fine a mesh must be to see the data and the waves.
     pub demands: Demands,
 }
 
@@ -82,7 +89,8 @@ struct Outcome {
 }
 
 impl Survey {
-    /// `understood` is the equation as it was read. In a sweep, a nonlinear problem goes on from `predecessor`.
+    /// Examines a problem. `understood` is its equation as it was read. In a sweep, Newton's method starts from
+    /// `predecessor`, the solution at the previous value of the parameter.
     pub fn of(
         problem: &Problem,
         understood: &Equation,
@@ -225,14 +233,17 @@ fn solver_of_the_equation(
         solver = solver.amplifying(diagnosis.amplification.min(resonance::UNBOUNDED));
     }
 
-    // A mesh can have a solution where a nonlinear problem has none, so none is given unless the reference confirms it.
+    // A mesh can have a solution where a nonlinear problem has none, so the problem is refused unless the reference
+    // solver confirms the solution.
     if branch.is_some() {
         let unconfirmed = |why: Error| {
             why.prefixed("no solution was found. Newton's method reached one that could not be confirmed, since ")
         };
-        solver.within(&|_, _| f64::INFINITY, machine).map_err(unconfirmed)?;
+        let any_uncertainty = f64::INFINITY;
+        solver.within(&|_, _| any_uncertainty, machine).map_err(unconfirmed)?;
     }
 
+    // The reference is no surer than the data, whose rounding counts as amplified rounding of its own.
     solver = solver.amplifying(diagnosis.rounding_loss.share / Precision::DoubleDouble.epsilon());
     Ok(match diagnosis.obstacle() {
         Some(obstacle) => solver.declining(obstacle),

@@ -10,7 +10,8 @@ use crate::problem::{End, Equation, PerVariable};
 use crate::scalar::{ComplexDd, Dd, Ring};
 use crate::source::survey::{Axis, Boundary, BoundaryPoint, Condition, Data, Derivative, Model};
 
-/// The model of an equation that has the subject's features, with that equation's own samples.
+/// The model of `equation`, which is sampled on `grid`. The equation may differ from the subject's own, but its
+/// switches and singular points are taken from the subject.
 pub fn describe<'a>(subject: &Subject<'a>, equation: &Equation, grid: &'a SampleGrid) -> Model<'a> {
     let axis = Axis {
         breakpoints: equation.points.clone(),
@@ -39,7 +40,7 @@ pub fn describe<'a>(subject: &Subject<'a>, equation: &Equation, grid: &'a Sample
     }
 }
 
-/// The coefficients, the source and `exact`.
+/// The formulas of `(d u')' + b u' + r u = f`, and the exact solution with its derivatives.
 pub fn formulas(equation: &Equation) -> Data<Expr> {
     let exact = match equation.exact {
         Some([u, ux, uxx]) => PerVariable::new(vec![u], vec![ux], vec![uxx]),
@@ -48,7 +49,7 @@ pub fn formulas(equation: &Equation) -> Data<Expr> {
     Data { d: vec![equation.d], b: vec![equation.b], r: equation.r, f: equation.f, exact }
 }
 
-/// `end` is 0 for the left end and 1 for the right.
+/// The condition at one end. `end` is 0 for the left end and 1 for the right.
 fn boundary(equation: &Equation, end: usize) -> Boundary {
     let End { of_u, of_ux, value, .. } = equation.ends[end];
     let condition = Condition { of_u, of_derivative: of_ux, value };
@@ -63,7 +64,7 @@ fn boundary(equation: &Equation, end: usize) -> Boundary {
     }
 }
 
-/// What the condition at an end gives.
+/// The kind of the condition at an end: Neumann, Dirichlet or Robin.
 pub fn edge(end: End) -> Edge {
     if end.of_u == ComplexDd::ZERO {
         Edge::Flux

@@ -1,4 +1,4 @@
-//! The noise that evaluating `exact` in double precision adds to a measured error.
+//! The noise that evaluating the exact solution, `exact`, in double precision adds to a measured error.
 //!
 //! A formula such as `sin(1000 x)` is off by many roundings. An error near that noise must be measured again in
 //! double-double, or the noise would be taken for the floor.
@@ -10,8 +10,8 @@ use crate::support::error::Result;
 
 /// Noise of more than this many roundings is large.
 const USUAL_ROUNDINGS: f64 = 3.0;
-/// Noise shows in the second digit of an error that is less than this many times as large.
-const LEAST_LEAD: f64 = 5.0;
+/// The least ratio of an error to the noise at which the noise stays out of the second digit of the error.
+const LEAST_ERROR_OVER_NOISE: f64 = 5.0;
 
 /// The L2 norm of a formula, and that of the error in evaluating it in double precision.
 #[derive(Clone, Copy, Debug, Default)]
@@ -28,7 +28,7 @@ impl Noise {
 
     /// Whether the noise is large, and would show in the second digit of this error.
     pub fn spoils(self, error: f64) -> bool {
-        self.is_large() && error < LEAST_LEAD * self.error
+        self.is_large() && error < LEAST_ERROR_OVER_NOISE * self.error
     }
 }
 

@@ -1,8 +1,11 @@
 //! The survey of a nonlinear problem, which is made at the solution that Newton's method has reached.
 //!
 //! With that solution in the place of the unknown, the formulas are functions of x, and the checks of the data apply as
-//! they are. `exact` is checked with itself in that place. Whether the solution is isolated shows in how far the
-//! linearised problem amplifies errors.
+//! they are. The user's formula for the solution, `exact`, is checked by putting that formula in the place of the
+//! unknown. Whether the solution is isolated shows in how far the linearised problem amplifies errors.
+//!
+//! The [`Branch`] holds the solution that was reached, and its [`Tangent`] is the linearisation of the problem. A
+//! *switch* is a point at which a formula changes from one case to another, as `abs` and `if` do.
 
 use std::sync::Arc;
 
@@ -18,7 +21,7 @@ use crate::scalar::Dd;
 use crate::source::{Mismatch, Mismatches, survey};
 use crate::support::error::{Error, ErrorKind, Result};
 
-/// Switches within this share of the interval are at one place.
+/// Two switches are at one place if their distance is below this fraction of the interval's length.
 const SAME_PLACE: f64 = 1e-8;
 /// Newton's method is sure to be near a solution only if the residual times the square of the amplification is small.
 const MOST_AMPLIFICATION: f64 = 1e15;
@@ -80,12 +83,13 @@ fn check_exact(
     if let Some(distance) = distance_if_another(&branch.solution, &*exact)
         && mismatches.are_rounding()
     {
+        // Another solution is no small miss, so it gets a share that shows in every precision.
         mismatches.push(Mismatch { share: 1.0, finding: Finding::ExactIsAnother { distance } });
     }
     Ok((mismatches, noise::of_exact(&model)?))
 }
 
-/// Where the flux and the source change their branch with u or u', away from the breakpoints.
+/// Where the nonlinear flux and source term switch because of u or u', away from the breakpoints.
 fn kinks(equation: &Equation, branch: &Branch) -> Vec<Irregularity> {
     let length = equation.length();
     let is_near = |a: Dd, b: Dd| (a - b).hi.abs() < SAME_PLACE * length;

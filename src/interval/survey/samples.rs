@@ -1,7 +1,11 @@
 //! Samples the data of an interval, and reads off how fine a mesh must be to see them.
 //!
-//! The samples lie on an even grid, with more points in the features that are too narrow for that grid. They show two
-//! lengths: that on which the data vary, and that of the equation's own waves and layers.
+//! The samples lie on an even grid, with more points in the features that are too narrow for that grid. The samples
+//! show two length scales: the scale on which the data vary, and the scale of the waves and layers of
+//! `(d u')' + b u' + r u = f`.
+//!
+//! The *features* are the jumps, kinks, poles and narrow peaks of the formulas, and their *vertices* divide the domain
+//! into stretches on which the formulas are smooth. A *piece* lies between two neighbouring breakpoints.
 
 use num_complex::Complex;
 
@@ -28,8 +32,9 @@ const LEAST_PER_PIECE: usize = 16;
 const POINTS_PER_FEATURE: usize = 8;
 /// The operations to spend on the points in narrow features.
 const FEATURE_WORK: usize = 10_000_000;
-/// About how many points make up [`Samples::spread`] and [`Samples::sparse`].
+/// About how many points make up [`Samples::spread`].
 const SPREAD_POINTS: usize = 128;
+/// About how many points make up [`Samples::sparse`].
 const SPARSE_POINTS: usize = 32;
 /// The wave number of a piece is taken at about this many points.
 const WAVE_SAMPLES: usize = 64;
@@ -37,13 +42,15 @@ const WAVE_SAMPLES: usize = 64;
 const CONSTANT: f64 = 1e-9;
 /// A sampling sees a formula if it finds this share of the formula's total variation.
 const SEEN_SHARE: f64 = 0.5;
+/// The coarsest sampling that is tried has 2 to this power points per piece.
+const COARSEST_LEVEL: u32 = 2;
 
 /// The samples of an interval, with the even grid among them.
 pub struct SampleGrid {
     pub samples: Samples,
     /// The indices of the even grid's points. The other points lie in narrow features.
     even: Vec<usize>,
-    /// The even grid's points between two breakpoints, which is a power of two.
+    /// The number of the even grid's points in each piece, which is a power of two.
     per_piece: usize,
 }
 
@@ -64,7 +71,7 @@ impl SampleGrid {
         let mut xs: Vec<Dd> = (0..partition.cell_count()).map(|cell| partition.point(cell, OFFSET.into())).collect();
         let mut values = program.sample::<Complex<f64>>(&xs, control)?;
 
-        // Doubles could not tell some of the points in narrow features apart.
+        // The points in narrow features are evaluated in double-double, since doubles could not tell some apart.
         let in_features = points_in_narrow_features(features, &partition, program.cost());
         for (values, more) in values.iter_mut().zip(program.sample::<ComplexDd>(&in_features, control)?) {
             values.extend(more.into_iter().map(approximate));
@@ -94,6 +101,7 @@ impl SampleGrid {
         bounded.map(|values| self.points_to_see(equation, values)).max().unwrap_or(0) as f64
     }
 
+    /// The points per piece that see the variation of one formula, or 0 if even the coarsest sampling does.
     fn points_to_see(&self, equation: &Equation, values: &[Complex<f64>]) -> usize {
         let on_even_grid: Vec<Complex<f64>> = self.even.iter().map(|&n| values[n]).collect();
         let whole = self.variation(&on_even_grid, self.per_piece);
@@ -103,12 +111,12 @@ impl SampleGrid {
         if whole <= CONSTANT * largest(&on_even_grid) {
             return 0;
         }
-        let mut coarser = (2..self.per_piece.ilog2()).rev().map(|level| 1 << level);
+        let mut coarser = (COARSEST_LEVEL..self.per_piece.ilog2()).rev().map(|level| 1 << level);
         let finest_blind = coarser.find(|&points| self.variation(&on_even_grid, points) < SEEN_SHARE * whole);
         finest_blind.map_or(0, |points| 2 * points)
     }
 
-    /// The total variation of a formula, as far as so many of the even grid's points in each piece show it.
+    /// The total variation of a formula, measured on only `points` of the even grid's points in each piece.
     fn variation(&self, on_even_grid: &[Complex<f64>], points: usize) -> f64 {
         let stride = self.per_piece / points;
         let first = (stride as f64 * OFFSET) as usize;
@@ -119,7 +127,8 @@ impl SampleGrid {
         on_even_grid.chunks(self.per_piece).map(in_piece).sum()
     }
 
-    /// The points per piece that a formula needs if most of its variation hides from the even grid, which sees `seen`.
+    /// The points per piece that a formula needs if most of its variation hides from the even grid. `seen` is the
+    /// variation on the even grid.
     fn points_to_see_narrow_features(&self, equation: &Equation, values: &[Complex<f64>], seen: f64) -> Option<usize> {
         let mut steps = self.steps(equation, values);
         let mut unseen = SEEN_SHARE * steps.iter().map(|step| step.change).sum::<f64>();
@@ -175,7 +184,8 @@ impl SampleGrid {
     }
 }
 
-/// Points in each feature that has too few of the even grid. `cost` is that of evaluating the formulas at one point.
+/// More points for each feature that holds too few of the even grid's. `cost` is the work of evaluating the formulas at
+/// one point.
 fn points_in_narrow_features(features: &Features, even_grid: &Partition, cost: usize) -> Vec<Dd> {
     let mut points = Vec::new();
     for &[a, b] in features.vertices.array_windows() {

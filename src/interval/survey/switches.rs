@@ -1,7 +1,9 @@
 //! What the switches of the formulas mean for the meshes of an interval.
 //!
-//! A formula switches where it changes its branch. The mixed method must know by what ratio d jumps at each switch. A
-//! ladder must know from which mesh on quadrature notices every jump and kink.
+//! A formula switches where it changes its branch, as `abs` and `if` do. The mixed method must know by what ratio d
+//! jumps at each switch. A convergence study must know from which mesh on quadrature notices every jump and kink.
+//!
+//! A *piece* lies between two neighbouring breakpoints. The mesh of *level* k divides each piece into 2^k equal cells.
 
 use super::model::formulas;
 use crate::expr::features::{Features, union};
@@ -17,13 +19,13 @@ use crate::support::error::Result;
 const LEAST_JUMP: f64 = 1e-24;
 /// A point that is a vertex of no mesh up to this level is taken to be a vertex of none.
 const FINE_LEVEL: u32 = 20;
-/// A jump within this share of a cell of that fine mesh from a vertex lies on the vertex.
+/// A jump lies on a vertex of the mesh of [`FINE_LEVEL`] if its distance, in cell widths, is below this.
 const ON_A_FINE_VERTEX: f64 = 1e-9;
 /// No mesh that can be solved is as fine as this level.
 const LAST_LEVEL: u32 = 40;
-/// A switch within this share of its cell from a vertex lies on the vertex.
+/// A switch lies on a vertex if its distance, in cell widths, is below this.
 const ON_A_VERTEX: f64 = 1e-12;
-/// Quadrature has points on both sides of a switch that lies within these shares of its cell.
+/// Quadrature has points on both sides of a switch whose position in its cell, from 0 to 1, is in this range.
 const WELL_INSIDE: std::ops::RangeInclusive<f64> = 0.2..=0.8;
 
 /// The inner breakpoints and every other point at which a formula switches, or nothing if no formula can switch.
@@ -70,7 +72,8 @@ pub fn cells_to_notice(equation: &Equation, switches: &[Dd], roughness: &Roughne
     cells
 }
 
-/// The cells of the first level on which x is a vertex or lies well inside a cell, and has that cell to itself.
+/// The cells of the first level on which x is a vertex or lies well inside a cell, and on which no other switch is
+/// closer to x than one cell width.
 fn cells_to_notice_one(equation: &Equation, switches: &[Dd], x: Dd) -> u64 {
     let others = switches.iter().filter(|&&other| other != x);
     let nearest_other = others.map(|&other| (other - x).hi.abs()).fold(f64::INFINITY, f64::min);

@@ -69,10 +69,10 @@ fn jumps_and_kinks_are_located() {
 
 #[test]
 fn a_degenerate_end_gets_the_condition_that_the_equation_imposes() {
-    let Finding::DegenerateBoundary { natural: Some(natural), .. } =
+    let Finding::DegenerateBoundary { implied: Some(implied), .. } =
         only_finding("(d: x, f: 1, left: \"u' = 5\", right: \"u = 0\")")
     else {
         panic!()
     };
-    assert_eq!([natural.of_u, natural.of_ux, natural.value].map(|z| approximate(z).re), [0.0, 1.0, 1.0]);
+    assert_eq!([implied.of_u, implied.of_ux, implied.value].map(|z| approximate(z).re), [0.0, 1.0, 1.0]);
 }

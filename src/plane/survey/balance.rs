@@ -1,7 +1,8 @@
-//! Measures how far the data of a floating problem are from balancing.
+//! Measures by how much a pure Neumann problem misses its compatibility condition, which the code calls the *balance*.
 //!
-//! A system of such a problem pins one unknown, and so drops that unknown's equation. The residual of the dropped
-//! equation is the reaction at the pin. It equals the source less the flux through the sides, weighted for the flow b.
+//! The linear system of such a problem fixes one unknown, and so drops that unknown's equation. The residual of the
+//! dropped equation is the *reaction*. It equals the integral of f less the flux through the sides, weighted for the
+//! flow b.
 
 use super::Subject;
 use super::resonance::has_too_many_cells;
@@ -16,10 +17,10 @@ use crate::support::error::{Result, unless_cancelled};
 /// The degrees of the coarse and of the fine solve.
 const COARSE_DEGREE: usize = 6;
 const FINE_DEGREE: usize = 8;
-/// Where an axis has fewer features than this, each is divided into this many cells.
+/// If the features of the data divide an axis into fewer stretches than this, each stretch gets this many cells.
 const LEAST_CELLS: usize = 4;
 
-/// Returns `None` if the mesh would be too large, or cannot be solved.
+/// Computes the reaction at two degrees. Returns `None` if the mesh would be too large, or cannot be solved.
 pub fn integrate(subject: &Subject<'_>, prepared: &PreparedProblem) -> Result<Option<Balance>> {
     let grid_lines = subject.feature_lines().map(|lines| {
         let parts = if lines.cells() < LEAST_CELLS { LEAST_CELLS } else { 1 };

@@ -1,7 +1,12 @@
 //! Finds where the solution cannot be smooth although all data are: at corners, and where conditions or jumps meet.
 //!
 //! At a corner, the two conditions and the equation say more about the first terms of u's Taylor series than there are
-//! terms. Where they disagree, u has a term such as r² ln r, which no degree approximates at its full order.
+//! terms. Where they disagree, u has a term such as ρ² ln ρ in the distance ρ from the corner, which no degree
+//! approximates at its full order.
+//!
+//! The equation is `div(d grad u) + b·grad u + r u = f`, and the condition on a side is
+//! `of_u * u + of_flux * flux = value`, with the outward flux `n·d grad u`. An [`Edge`] is the kind of that condition
+//! between two breakpoints: Dirichlet (`Value`), Neumann (`Flux`) or Robin.
 
 use crate::expr::{Expr, Graph, Separated, beside, limit, limits, partial};
 use crate::finding::{CornerCause, Finding};
@@ -74,9 +79,9 @@ struct Corner {
 #[derive(Clone, Copy)]
 struct Arm {
     side: Side,
-    /// What the condition gives next to the corner.
+    /// The kind of the condition next to the corner.
     edge: Edge,
-    /// The value of u that the side gives, or else its flux where u is zero.
+    /// The value of u on a Dirichlet side. On any other side, the flux that the condition gives for u = 0.
     given: Expr,
 }
 
@@ -86,10 +91,12 @@ impl Corner {
         [0, 1].map(|axis| self.point[axis] + share * self.diagonal[axis].into())
     }
 
-    /// The limit of each formula along the diagonal. One without a finite limit is taken just inside the corner.
+    /// The limit of each formula along the diagonal. A formula without a finite limit is evaluated just inside the
+    /// corner.
     fn limits(self, program: &Separated) -> Vec<ComplexDd> {
         let mut values = program.at([0, 1].map(|axis| beside(self.point[axis], self.diagonal[axis])));
-        // A step along the diagonal must be long enough that rounding does not swallow it in either coordinate.
+        // A step along the diagonal must be long enough that rounding does not swallow it in either coordinate. So the
+        // corner gets a parameter t as large as its coordinates are, in units of the diagonal.
         let remoteness = [0, 1].map(|axis| (self.point[axis].hi / self.diagonal[axis]).abs());
         let origin = Dd::from(remoteness[0].max(remoteness[1]));
         for (index, value) in values.iter_mut().enumerate() {
@@ -121,6 +128,7 @@ impl Search<'_> {
         Arm { side, edge, given: self.given(side, edge) }
     }
 
+    /// The strongest singularity at a corner: from the values of u, from a d that is not diagonal, or from derivatives.
     fn defect_at(&mut self, corner: Corner, [first, second]: [Arm; 2]) -> Option<Defect> {
         if first.edge == Edge::Value && second.edge == Edge::Value {
             let difference = [first.given, self.graph.negated(second.given)];
@@ -157,13 +165,13 @@ impl Search<'_> {
         at_corner.iter().sum::<ComplexDd>().size() > DISAGREEMENT * largest
     }
 
-    /// The value of u that a side gives on an edge of this kind, or else its flux where u is zero.
+    /// The value of u if `edge` is a Dirichlet condition, and otherwise the flux that the condition gives for u = 0.
     fn given(&mut self, side: Side, edge: Edge) -> Expr {
         let condition = &self.equation.sides[side.index()];
         self.graph.quotient(condition.value, if edge == Edge::Value { condition.of_u } else { condition.of_flux })
     }
 
-    /// The slope across a side that makes a flux, where d is diagonal.
+    /// The derivative along the axis that crosses a side, given the outward flux. d must be diagonal.
     fn slope(&mut self, side: Side, flux: Expr) -> Expr {
         let sign = self.graph.number(side.sign());
         let d = self.graph.product(sign, self.equation.d[side.axis][side.axis]);
@@ -229,19 +237,22 @@ impl Search<'_> {
     }
 
     /// Looks for crossings of breakpoints around which d is no product of a jump in x and a jump in y.
+    ///
+    /// For such a product, the values of d in opposite quadrants have the same product on both diagonals.
     fn at_crossings(&mut self, size_of_d: f64) {
         let equation = self.equation;
         let program = equation.compile(&[equation.d[0][0]]);
         let [width, height] = equation.lengths();
+        // The first and the last line along each axis are sides of the rectangle.
         let [xs, ys] = equation.lines.each_ref().map(|lines| &lines[1..(lines.len() - 1).min(MOST_LINES + 1)]);
         for &x in xs {
             for &y in ys {
                 let d_towards = |x_sign: f64, y_sign: f64| {
                     program.at([beside(x, x_sign * width), beside(y, y_sign * height)])[0] / Dd::from(size_of_d)
                 };
-                let rising = d_towards(-1.0, -1.0) * d_towards(1.0, 1.0);
-                let falling = d_towards(-1.0, 1.0) * d_towards(1.0, -1.0);
-                if (rising - falling).size() > DISAGREEMENT * rising.size() {
+                let on_rising_diagonal = d_towards(-1.0, -1.0) * d_towards(1.0, 1.0);
+                let on_falling_diagonal = d_towards(-1.0, 1.0) * d_towards(1.0, -1.0);
+                if (on_rising_diagonal - on_falling_diagonal).size() > DISAGREEMENT * on_rising_diagonal.size() {
                     self.defects.push(([x, y], Defect::Milder(CornerCause::JumpsMeet)));
                 }
             }

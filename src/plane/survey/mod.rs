@@ -1,7 +1,12 @@
 //! Examines a problem on a rectangle: what is wrong or unusual about it, and which meshes can see it.
 //!
-//! Most checks are in [`crate::source::survey`]. This folder describes the problem to them, makes the probe solves that
+//! Most checks are in [`crate::source::survey`]. This folder describes the problem to them, makes the trial solves that
 //! they ask for, looks at the corners, and prepares the problem and its reference solver from the outcome.
+//!
+//! The equation is `div(d grad u) + b·grad u + r u = f`, and `exact` is the user's formula for the solution. The
+//! *features* are the jumps, kinks, poles and narrow peaks of the formulas, and their *vertices* divide the domain into
+//! stretches on which the formulas are smooth. A *piece* lies between two neighbouring breakpoints. A pure Neumann
+//! problem is said to *float*.
 
 mod balance;
 mod corners;
@@ -41,12 +46,13 @@ pub struct Survey {
     /// The findings about the corners and the sides, which only a rectangle has.
     of_the_boundary: Vec<Finding>,
     pub mismatches: Mismatches,
-    /// The size of the response to a load of natural size, if the problem may resonate. Otherwise it is 1.
+    /// The factor by which the problem amplifies errors, if it may resonate. Otherwise the factor is 1.
     pub amplification: f64,
     /// The largest error in evaluating each variable of `exact` in double precision.
     pub noise: PerVariable<f64>,
     /// How many times the narrowest stretch between two vertices of the features fits in its piece.
     features_per_piece: f64,
+    /// How fine a mesh must be to see the data and the waves.
     pub demands: Demands,
     /// Whether the data and the solution are smooth between the breakpoints.
     is_smooth: bool,
@@ -167,7 +173,8 @@ impl Subject<'_> {
     fn prepared(&self, floats: bool, stability: &Stability) -> PreparedProblem {
         let d = self.equation.d;
         let is_symmetric = self.grid.samples.is_zero(Datum::B) && d[0][1] == d[1][0];
-        PreparedProblem::new(self.equation.clone(), floats, stability.is_dissipative && is_symmetric)
+        let is_definite = stability.is_dissipative && is_symmetric;
+        PreparedProblem::new(self.equation.clone(), floats, is_definite)
     }
 
     /// The grid lines between which the data have no narrow feature.
@@ -199,10 +206,12 @@ impl Subject<'_> {
 
 impl Probes for Subject<'_> {
     fn balance(&self, stability: &Stability) -> Result<Option<Balance>> {
-        balance::integrate(self, &self.prepared(true, stability))
+        // Only a floating problem has a balance, and it is checked before `pin` sets `self.floats`.
+        let floats = true;
+        balance::integrate(self, &self.prepared(floats, stability))
     }
 
-    /// Each system of a floating problem pins one unknown by itself.
+    /// Only notes that u floats, since the solver fixes one unknown in each linear system of such a problem.
     fn pin(&mut self) -> Result<()> {
         self.floats = true;
         Ok(())

@@ -1,7 +1,7 @@
 //! Describes a problem on a rectangle to the checks that both dimensions share.
 //!
-//! Each line is examined at several points, so only the first few lines of each kind are handed on. A warning is
-//! certain by then.
+//! Each line is examined at several points, which is costly. So the model gets only the first few breakpoints, switches
+//! and singular lines along each axis. If there are more, the first few already raise the warning.
 
 use super::Subject;
 use crate::expr::features::{holds, union};
@@ -41,7 +41,7 @@ pub fn describe<'a>(subject: &Subject<'a>) -> Model<'a> {
     }
 }
 
-/// The coefficients, the source and `exact`.
+/// The formulas of `div(d grad u) + b·grad u + r u = f`, and the exact solution with its derivatives.
 pub fn formulas(equation: &PlaneEquation) -> Data<Expr> {
     let exact = match equation.exact {
         Some([u, ux, uy, uxx, uxy, uyy]) => PerVariable::new(vec![u], vec![ux, uy], vec![uxx, uxy, uyy]),
@@ -60,6 +60,7 @@ fn drift(equation: &PlaneEquation, graph: &mut Graph, axis: usize) -> Expr {
     drift
 }
 
+/// The places along x, for the index 0, or along y, for the index 1.
 fn axis(subject: &Subject<'_>, index: usize) -> Axis {
     let breakpoints = &subject.equation.lines[index];
     let features = &subject.features.along[index];
@@ -76,6 +77,7 @@ fn axis(subject: &Subject<'_>, index: usize) -> Axis {
     }
 }
 
+/// The condition on a side, evaluated at each sample coordinate along that side.
 fn boundary(subject: &Subject<'_>, side: Side) -> Boundary {
     let equation = subject.equation;
     let given = &equation.sides[side.index()];
@@ -111,9 +113,11 @@ fn condition_from(values: &[ComplexDd]) -> Condition {
     Condition { of_u: values[0], of_derivative: values[1], value: values[2] }
 }
 
-/// The share to which a side's value can be expected to agree with `exact`, judging by one point of the side.
+/// The relative difference to be expected between a side's value and the exact solution, judging by one point of the
+/// side.
 ///
-/// Where `exact` or its gradient is undefined on a side, a value that follows from them is only a limit on that line.
+/// Where `exact` or its gradient is undefined on a side, a value that follows from them is computed as a limit, and so
+/// is less accurate.
 fn accuracy(equation: &PlaneEquation, point: Position) -> f64 {
     let Some([u, ux, uy, ..]) = equation.exact else { return 0.0 };
     let is_defined = equation.compile(&[u, ux, uy]).at(point).iter().all(|value| value.size().is_finite());

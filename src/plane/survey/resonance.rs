@@ -1,8 +1,12 @@
-//! Measures the response of a problem on a rectangle to a load that favours no mode.
+//! Measures the response of a problem on a rectangle to a load that excites every eigenfunction.
+//!
+//! The *probe* is `div(d grad u) + b·grad u + r u = f` with zero boundary values and with that load for f. The
+//! *response* is the size of its solution, and is about 1 for a well-conditioned problem.
 //!
 //! One solve of high degree in double precision gives the response. A problem that may resonate is solved on a mesh
-//! that follows its waves. A dissipative problem cannot resonate, and is solved only if its u may be weakly fixed. A
-//! large response then comes from the decay against the flow, so the mesh follows the flow's layers.
+//! that follows its waves. A dissipative problem, in which no term in u adds energy, cannot resonate. It is solved only
+//! if the boundary may have little hold on u. A large response then arises because the influence of the boundary decays
+//! exponentially upstream, so the mesh follows the flow's layers.
 
 use super::Subject;
 use crate::expr::Expr;
@@ -18,11 +22,15 @@ use crate::support::error::{ErrorKind, Result};
 
 /// On cells of [`RADIANS_PER_CELL`], this degree has the eigenvalues to every digit of a double.
 const DEGREE: usize = 12;
+/// A cell spans at most this much of a wave.
 const RADIANS_PER_CELL: f64 = 4.0;
-/// On cells of this Péclet number, that degree has the decay against the flow to a few percent.
+/// On cells of this Péclet number, [`DEGREE`] gets the upstream decay right to a few percent.
 const PECLET_PER_CELL: f64 = 16.0;
-/// A faster flow is slowed to this Péclet number. That keeps the mesh small, and still amplifies past all measure.
+/// A faster flow is slowed to this Péclet number. The mesh then stays small, and the slowed flow can still amplify by
+/// more than [`UNBOUNDED`].
 const MOST_PECLET: f64 = 128.0;
+/// Each stretch on which the data are smooth gets at least this many cells.
+const LEAST_CELLS_PER_STRETCH: f64 = 2.0;
 /// No mesh of a survey has more cells than this.
 const MOST_CELLS: usize = 1024;
 /// Double precision cannot tell a problem with this amplification from a singular one.
@@ -30,8 +38,9 @@ const UNBOUNDED: f64 = 1e12;
 /// The load grows as the exponential of these rates over the rectangle. They differ, so that no symmetry hides a mode.
 const LOAD_RATES: [f64; 2] = [1.0, 0.7];
 
+/// The response, unless the problem is a pure Neumann problem or is known to be well conditioned.
 pub fn response(subject: &Subject<'_>, stability: &Stability) -> Result<Response> {
-    if subject.floats || stability.is_dissipative && stability.is_anchored {
+    if subject.floats || stability.is_dissipative && stability.is_firmly_fixed {
         Ok(Response::NotMeasured)
     } else if stability.is_dissipative {
         of_dissipative_problem(subject)
@@ -67,13 +76,16 @@ pub fn has_too_many_cells([along_x, along_y]: &[GridLines; 2]) -> bool {
     along_x.cells() * along_y.cells() > MOST_CELLS
 }
 
-/// Solves the probe on a mesh with at least so many cells to a unit of length along each axis.
+/// Solves the probe on a mesh with at least `cells_per_length` cells to a unit of length along x and along y.
 fn solve(probe: PlaneEquation, cells_per_length: [f64; 2], subject: &Subject<'_>) -> Result<Response> {
     let grid_lines = [0, 1].map(|axis| divided(&subject.data_features.along[axis].vertices, cells_per_length[axis]));
     if has_too_many_cells(&grid_lines) {
         return Ok(Response::NotMeasured);
     }
-    let prepared = PreparedProblem::new(probe, false, false);
+    // A pure Neumann problem is not probed, and the probe's matrices need not be definite.
+    let floats = false;
+    let is_definite = false;
+    let prepared = PreparedProblem::new(probe, floats, is_definite);
     let series = Series::new(Method::Standard, DEGREE);
     let factorization = prepared.factorize(series, grid_lines, Precision::Double, subject.machine);
     match factorization.and_then(Factorization::into_solution) {
@@ -85,12 +97,12 @@ fn solve(probe: PlaneEquation, cells_per_length: [f64; 2], subject: &Subject<'_>
     }
 }
 
-/// Divides each stretch between two vertices in two at least, and into so many cells to a unit of length.
+/// Divides each stretch between two vertices evenly, with at least `cells_per_length` cells to a unit of length.
 fn divided(vertices: &[Dd], cells_per_length: f64) -> GridLines {
     let mut lines = vec![vertices[0]];
-    // The upper limits only keep small a mesh that is too large in any case.
+    // The two upper limits only save memory: a mesh that reaches either has too many cells to be solved.
     for &[a, b] in vertices.array_windows().take(MOST_CELLS) {
-        let parts = ((b - a).hi * cells_per_length).ceil().clamp(2.0, MOST_CELLS as f64 + 1.0);
+        let parts = ((b - a).hi * cells_per_length).ceil().clamp(LEAST_CELLS_PER_STRETCH, MOST_CELLS as f64 + 1.0);
         lines.extend_from_slice(&GridLines::divided(&[a, b], parts as usize)[1..]);
     }
     GridLines(lines)
@@ -106,18 +118,20 @@ fn largest_size_of_terms(subject: &Subject<'_>) -> f64 {
 
 /// `|d|/L² + |b|/L + |r|` as a formula, with the weaker direction of d, and with the longer side for L.
 ///
-/// A load of this size does not take a thin rectangle or a high contrast of d for ill-conditioning.
+/// With a load of this size, a thin rectangle or a high contrast of d does not look ill-conditioned.
 fn local_size_of_terms(equation: &mut PlaneEquation) -> Expr {
     let [width, height] = equation.lengths();
     let graph = &mut equation.graph;
     let per_length = graph.number(1.0 / width.max(height));
     let [d_xx, d_yy] = [0, 1].map(|axis| graph.modulus(equation.d[axis][axis]));
+    // `d_xx d_yy / (d_xx + d_yy)` is a smooth stand-in for the smaller of the two.
     let trace = graph.sum(d_xx, d_yy);
     let share_of_yy = graph.quotient(d_yy, trace);
     let weaker_d = graph.product(d_xx, share_of_yy);
     let [b_x, b_y] = equation.b.map(|component| graph.modulus(component));
 
     let mut size = weaker_d;
+    // Horner's scheme in 1/L.
     for next in [graph.sum(b_x, b_y), graph.modulus(equation.r)] {
         let lowered = graph.product(size, per_length);
         size = graph.sum(lowered, next);
@@ -125,7 +139,7 @@ fn local_size_of_terms(equation: &mut PlaneEquation) -> Expr {
     size
 }
 
-/// The probe with zero values on its sides, and with a source of this size that is orthogonal to no mode.
+/// The probe with zero values on its sides, and with an f of about `size` that is orthogonal to no eigenfunction.
 fn loaded(mut probe: PlaneEquation, size: Expr) -> PlaneEquation {
     let lengths = probe.lengths();
     let graph = &mut probe.graph;

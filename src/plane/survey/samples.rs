@@ -1,6 +1,11 @@
 //! Samples the data of a rectangle, and reads off the lengths of the equation's own waves and layers.
 //!
-//! The samples lie on a tensor grid that has points between each two vertices of the features.
+//! The samples lie on a tensor grid that has points between each two vertices of the features. The *features* are the
+//! jumps, kinks, poles and narrow peaks of the formulas, and their *vertices* divide the domain into stretches on which
+//! the formulas are smooth. A *piece* lies between two neighbouring breakpoints.
+//!
+//! The equation is `div(d grad u) + b·grad u + r u = f`. Along an axis, its waves have the wave number `sqrt(r/d)`, and
+//! its layers have the width `sqrt(-d/r)` or `|d/b|`.
 
 use super::model::formulas;
 use crate::expr::{Expr, PlaneFeatures};
@@ -53,7 +58,7 @@ impl SampleGrid {
         Ok(Self { samples, coordinates: [xs, ys] })
     }
 
-    /// The number of the equation's own waves along an axis, in radians to a unit of length.
+    /// The wave number of the equation along an axis, in radians to a unit of length.
     pub fn wave_number(&self, axis: usize) -> f64 {
         let data = &self.samples.values;
         let d = data.d_entry(axis, axis);

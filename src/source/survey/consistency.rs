@@ -1,8 +1,9 @@
-//! Checks in double-double that `exact` is the solution.
+//! Checks in double-double that `exact`, the user's formula for the solution, really is one.
 //!
-//! It must satisfy the equation and the boundary conditions. It must also be continuous, and so must its flux, except
-//! for the jumps that point terms ask for. A wrong `exact` makes the errors stall, which looks like a floor. So each
-//! miss is measured, and the usual slips, such as a wrong sign, are tried to see whether one explains it.
+//! The formula must satisfy `div(d grad u) + b·grad u + r u = f` and the boundary conditions. It must also be
+//! continuous, and so must its flux `d grad u`, except for the jumps that point loads and springs ask for. A wrong
+//! `exact` makes the errors stall, which looks like a floor. So each *miss*, the amount by which a requirement fails,
+//! is measured. The usual slips, such as a wrong sign, are then tried to see whether one of them explains the miss.
 
 use super::continuity;
 use super::model::{Boundary, BoundaryPoint, Compiled, Derivative, Model};
@@ -14,9 +15,10 @@ use crate::scalar::{ComplexDd, Ring, Scalar, approximate};
 use crate::source::{Mismatch, Mismatches};
 use crate::support::error::Result;
 
-/// Another way to write the data explains a miss if it leaves less than this share of the miss.
+/// A slip explains a miss if correcting the slip shrinks the miss to less than this fraction.
 const EXPLAINED: f64 = 1e-3;
-/// The terms of the equation count as at least this share of their natural size, since all of them may vanish.
+/// The terms of the equation count as at least this fraction of `|d u| / L²`, for a domain of length L, since all of
+/// them may vanish.
 const LEAST_TERM: f64 = 1e-6;
 /// A miss of the equation below this share of its terms looks like a number that was given to a few digits.
 const ROUNDED_DATA: f64 = 1e-3;
@@ -38,7 +40,7 @@ pub fn check_exact(model: &Model<'_>) -> Result<Mismatches> {
 #[derive(Clone, Copy, Debug)]
 pub struct Evaluation {
     pub size: f64,
-    /// The error of evaluating it in double precision.
+    /// The error of evaluating the component in double precision.
     pub error: f64,
 }
 
@@ -59,9 +61,11 @@ pub fn evaluation_errors(model: &Model<'_>, indices: &[usize]) -> Result<PerVari
 /// All formulas at one point, in double-double.
 struct PointData {
     data: Data<ComplexDd>,
+    /// `div d + b`.
     drift: Vec<ComplexDd>,
 }
 
+/// Evaluates all formulas in double-double, at the sample points with these indices.
 fn precise_values(model: &Model<'_>, indices: &[usize]) -> Result<Vec<PointData>> {
     let formulas: Vec<Expr> = model.formulas.components().chain(&model.drift).copied().collect();
     let points: Vec<Position> = indices.iter().map(|&n| model.samples.points[n]).collect();
@@ -80,7 +84,7 @@ struct Terms {
     /// `div d · grad u`, which the divergence form adds to the diffusion.
     slope_of_d: ComplexDd,
     /// `b·grad u + r u`.
-    lower: ComplexDd,
+    lower_order: ComplexDd,
     minus_f: ComplexDd,
     /// The size of the largest product in these sums. A sum may vanish, as the Laplacian of a harmonic function does.
     largest: f64,
@@ -94,23 +98,26 @@ impl Terms {
             largest = largest.max(product.size());
             product
         };
-        let mut terms = Self { lower: product(data.r, data[Datum::EXACT][0]), minus_f: -data.f, ..Self::default() };
+        let mut terms =
+            Self { lower_order: product(data.r, data[Datum::EXACT][0]), minus_f: -data.f, ..Self::default() };
         for (axis, &slope) in data[Datum::EXACT_GRADIENT].iter().enumerate() {
             for other in 0..data.dimension() {
+                // The Hessian is stored as xx, xy, yy, so the sum of the two axes is its index.
                 let second_derivative = data[Datum::EXACT_HESSIAN][axis + other];
                 terms.diffusion = terms.diffusion + product(*data.d_entry(axis, other), second_derivative);
             }
             terms.slope_of_d = terms.slope_of_d + product(drift[axis] - data.b[axis], slope);
-            terms.lower = terms.lower + product(data.b[axis], slope);
+            terms.lower_order = terms.lower_order + product(data.b[axis], slope);
         }
         Self { largest, ..terms }
     }
 
     fn residual(&self) -> ComplexDd {
-        self.diffusion + self.slope_of_d + self.lower + self.minus_f
+        self.diffusion + self.slope_of_d + self.lower_order + self.minus_f
     }
 }
 
+/// The largest residual of `exact` in the equation, relative to the largest term at any of the points.
 fn in_the_equation(model: &Model<'_>) -> Result<Mismatch> {
     let indices = model.samples.spread_and_peaks();
     let values = precise_values(model, &indices)?;
@@ -135,13 +142,13 @@ fn in_the_equation(model: &Model<'_>) -> Result<Mismatch> {
     Ok(Mismatch { share, finding: Finding::ExactMissesEquation { residual, share, at, cause } })
 }
 
-/// The slip that would explain a residual, which is this share of the largest term.
+/// The slip that would explain the largest `residual`. `share` is that residual over the largest term.
 fn cause_inside(model: &Model<'_>, terms: &[Terms], residual: f64, share: f64) -> MisfitInside {
     let fits = |rewritten: fn(&Terms) -> ComplexDd| {
         terms.iter().map(|terms| rewritten(terms).size()).fold(0.0, f64::max) < EXPLAINED * residual
     };
-    let is_sign_of_f = fits(|terms| terms.diffusion + terms.slope_of_d + terms.lower - terms.minus_f);
-    let is_sign_of_d = fits(|terms| terms.lower + terms.minus_f - terms.diffusion - terms.slope_of_d);
+    let is_sign_of_f = fits(|terms| terms.diffusion + terms.slope_of_d + terms.lower_order - terms.minus_f);
+    let is_sign_of_d = fits(|terms| terms.lower_order + terms.minus_f - terms.diffusion - terms.slope_of_d);
 
     if model.is_written_equation && share >= ROUNDED_DATA {
         // Advice on d and f would speak of what the user did not write.
@@ -150,7 +157,7 @@ fn cause_inside(model: &Model<'_>, terms: &[Terms], residual: f64, share: f64) -
         MisfitInside::SignOfF
     } else if is_sign_of_d {
         MisfitInside::SignOfD
-    } else if fits(|terms| terms.diffusion + terms.lower + terms.minus_f) {
+    } else if fits(|terms| terms.diffusion + terms.lower_order + terms.minus_f) {
         MisfitInside::NotInDivergenceForm
     } else if share < ROUNDED_DATA {
         MisfitInside::RoundedData
@@ -164,6 +171,7 @@ fn on_a_boundary(model: &Model<'_>, boundary: &Boundary) -> Option<Mismatch> {
     let place = model.place_of_side(boundary.side);
     let u = model.compile(&model.formulas[Datum::EXACT]);
     let derivative = derivative_on(model, boundary);
+    // A term with the factor 0 is absent, even if its formula has no finite limit.
     let term = |factor: ComplexDd, program: &Compiled, position: Position| {
         if factor == ComplexDd::ZERO {
             return Some(factor);

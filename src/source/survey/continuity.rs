@@ -1,7 +1,10 @@
 //! Checks that `exact` and its flux are continuous across every switch of the formulas.
 //!
 //! A function can satisfy the equation on both sides of a jump of d and still be no solution. A solution is continuous,
-//! and its flux `d grad u` across a section jumps only by what a point term asks for.
+//! and so is its normal flux, except at a point term: there `d u'` rises by `load - of_u * u`.
+//!
+//! `exact` is the user's formula for the solution. A *switch* is a place where a formula changes its branch, as `abs`
+//! and `if` do. A *section* is a point of an interval, or a line across a rectangle that is parallel to an axis.
 
 use super::model::{Compiled, Model, Switch};
 use super::samples::Datum;
@@ -12,7 +15,7 @@ use crate::scalar::{ComplexDd, Dd, Ring, Scalar, approximate};
 use crate::source::Mismatch;
 use crate::support::error::Result;
 
-/// The jump that is the largest share of what jumps.
+/// The largest jump of `exact` or of its flux that no point term asks for, relative to the size of u or of the flux.
 pub fn worst_jump(model: &Model<'_>) -> Result<Option<Mismatch>> {
     let mut search = JumpSearch::new(model);
     for axis in 0..model.dimension() {
@@ -33,8 +36,9 @@ pub fn worst_jump(model: &Model<'_>) -> Result<Option<Mismatch>> {
 struct JumpSearch<'a> {
     model: &'a Model<'a>,
     u: Compiled,
-    /// The entries of d row by row, and the components of the gradient of `exact`. Each has limits of its own.
+    /// The entries of d row by row, compiled one by one so that the limits of each can be taken.
     d: Vec<Compiled>,
+    /// The components of the gradient of `exact`, also compiled one by one.
     gradient: Vec<Compiled>,
     largest_u: f64,
     largest_flux: f64,
@@ -55,13 +59,14 @@ impl<'a> JumpSearch<'a> {
         }
     }
 
-    /// Keeps a finding if its miss is a larger share of its scale than any before.
+    /// Keeps the finding if `miss / scale` is the largest so far.
     fn note(&mut self, miss: f64, scale: f64, finding: Finding) {
         if miss > scale * self.worst.as_ref().map_or(0.0, |worst| worst.share) {
             self.worst = Some(Mismatch { share: miss / scale, finding });
         }
     }
 
+    /// Compares the limits of u and of its flux on the two sides of a point, along an axis.
     fn across_section(&mut self, axis: usize, point: Position) {
         let at = self.model.place_of_point(point);
         let [below, above] = self.model.limits_across(&self.u, axis, point).unwrap_or([ComplexDd::ZERO; 2]);

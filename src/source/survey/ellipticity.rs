@@ -1,4 +1,5 @@
-//! Checks that d is definite, so that the equation is elliptic and of second order.
+//! Checks that the d of `div(d grad u) + b·grad u + r u = f` is definite, so that the equation is elliptic and of
+//! second order.
 //!
 //! A real d must be positive definite throughout, or negative definite throughout. Otherwise the problem may have no
 //! solution or many, although every mesh gives one. No such rule holds for a complex d.
@@ -24,7 +25,7 @@ pub enum Definiteness {
 }
 
 impl Definiteness {
-    /// What d is like at the sample point with the index `n`.
+    /// The definiteness of d at the sample point with the index `n`.
     pub fn at(samples: &Samples, n: usize) -> Self {
         let data = &samples.values;
         if data.d.iter().all(|entry| entry[n].size() == 0.0) {
@@ -41,7 +42,8 @@ impl Definiteness {
     }
 }
 
-/// 1 if the real part of d is positive definite at a sample point, and -1 if it is negative definite.
+/// 1 if the real part of d is positive definite at a sample point, -1 if it is negative definite, and `None` if it is
+/// neither.
 pub fn sign_of_real_part(samples: &Samples, n: usize) -> Option<f64> {
     let entry = |row: usize, column: usize| samples.values.d_entry(row, column)[n].re;
     let first = entry(0, 0);
@@ -50,12 +52,14 @@ pub fn sign_of_real_part(samples: &Samples, n: usize) -> Option<f64> {
     } else {
         let second = entry(1, 1);
         let off_diagonal = entry(0, 1).midpoint(entry(1, 0));
+        // The symmetric part has a positive determinant. Quotients stand in for products, which could overflow.
         first / second > 0.0 && (off_diagonal / first) * (off_diagonal / second) < 1.0 - SINGULAR_SHARE
     };
     is_definite.then_some(first.signum())
 }
 
-/// Refuses a d that is zero on a stretch or definite nowhere, and warns of one that changes its kind.
+/// Refuses a d that is zero on a stretch or definite nowhere, and warns of a d that changes its sign or is indefinite
+/// somewhere.
 pub fn check(model: &Model<'_>) -> Result<Option<Finding>> {
     let samples = model.samples;
     let kinds: Vec<Definiteness> = (0..samples.points.len()).map(|n| Definiteness::at(samples, n)).collect();

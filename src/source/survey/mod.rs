@@ -1,10 +1,15 @@
 //! Examines a problem before it is studied: what is wrong with it, and what is unusual about it.
 //!
-//! A ladder of meshes gives numbers even for a problem that has no solution, or whose data cannot be evaluated. So the
-//! formulas themselves are checked first. Each check is written once, over a [`Model`] that an interval and a rectangle
-//! both supply. The two questions that take a solve are put to the dimension's own [`Probes`].
+//! A sequence of ever finer meshes gives numbers even for a problem that has no solution, or whose data cannot be
+//! evaluated. So the formulas themselves are checked first. Each check is written once, over a [`Model`] that an
+//! interval and a rectangle both supply. The few checks that need quadrature or a trial solve get them from the
+//! dimension's own [`Probes`].
 //!
 //! A check refuses the problem with an error, or returns findings. [`examine`] is the list of the checks.
+//!
+//! The equation is `div(d grad u) + b·grad u + r u = f`, and `exact` is the user's formula for the solution. A
+//! *floating* problem is a pure Neumann problem, whose u is fixed only up to a constant. Its *balance* is the
+//! compatibility condition.
 
 mod cancellation;
 mod consistency;
@@ -38,11 +43,13 @@ pub struct Diagnosis {
     pub unbounded: Vec<Datum>,
     pub roughness: Roughness,
     pub rounding_loss: RoundingLoss,
+    /// The ways in which `exact` fails to solve the problem.
     pub mismatches: Mismatches,
     /// The findings about whether there is just one solution, and how well the data determine it.
     pub uniqueness: Vec<Finding>,
     pub stability: Stability,
-    /// The size of the response to a load of natural size. It is about 1 unless the problem is close to singular.
+    /// The size of the solution for an f as large as the equation's terms are for a u of size 1. The amplification is
+    /// about 1 unless the problem is close to singular.
     pub amplification: f64,
 }
 
@@ -51,8 +58,8 @@ pub fn examine(model: &Model<'_>, probes: &mut dyn Probes) -> Result<Diagnosis> 
     let mut diagnosis = examine_data(model)?;
     diagnosis.mismatches = check_exact(model)?;
 
-    let is_solved = model.has_exact() && diagnosis.mismatches.are_rounding();
-    let conditions = if is_solved { Conditions::MetByExact } else { Conditions::Unproven };
+    let exact_is_a_solution = model.has_exact() && diagnosis.mismatches.are_rounding();
+    let conditions = if exact_is_a_solution { Conditions::MetByExact } else { Conditions::Unproven };
     diagnosis.uniqueness = degeneracy::check(model, conditions);
 
     if model.is_floating() {
@@ -68,7 +75,7 @@ pub fn examine(model: &Model<'_>, probes: &mut dyn Probes) -> Result<Diagnosis> 
     Ok(diagnosis)
 }
 
-/// Runs the checks that look at each formula alone. They also hold for a nonlinear problem at its solution.
+/// Runs the checks that look at each formula alone. These checks also apply to a nonlinear problem at its solution.
 pub fn examine_data(model: &Model<'_>) -> Result<Diagnosis> {
     singularities::check_finite(model)?;
     let sign_of_d = ellipticity::check(model)?;
@@ -93,7 +100,7 @@ impl Diagnosis {
             // The reference would lose the same digits as the meshes do, and so confirm their wrong solution.
             Some("a formula cannot be evaluated")
         } else if self.singularities.iter().chain(&self.uniqueness).any(Finding::doubts_the_problem) {
-            // The reference would settle on one function, and hide that the problem does not.
+            // The reference would converge to one function, and so hide the doubt.
             Some("the problem may have no solution or many")
         } else if self.roughness.has_a_curve() {
             Some("no grid line follows the curve along which the data jump or kink")

@@ -3,6 +3,9 @@
 //! The domain is a box with one axis or two. A *section* is the set on which one coordinate has a given value: a point
 //! of an interval, or a line across a rectangle. So an end is a side without length, and a check that looks at a few
 //! points of each section serves both dimensions.
+//!
+//! The equation is `div(d grad u) + b·grad u + r u = f`, and `exact` is the user's formula for the solution. Axis 0 is
+//! x, and axis 1 is y. A formula *switches* where it changes its branch, as `abs` and `if` do.
 
 use std::sync::Arc;
 
@@ -64,19 +67,19 @@ pub struct Boundary {
     pub side: Side,
     /// The derivative that the condition is written in.
     pub derivative: Derivative,
-    /// What the condition gives on each piece between two breakpoints.
+    /// The kind of condition (Dirichlet, Neumann or Robin) on each piece between two breakpoints.
     pub edges: Vec<Edge>,
     /// The condition at every sample coordinate along the boundary.
     pub points: Vec<BoundaryPoint>,
     /// The condition's value as a formula along a side, which may jump. The value at an end is only a number.
     pub value: Option<Expr>,
-    /// The share of its terms to which the condition's value is known.
+    /// The uncertainty of the condition's value, relative to the size of the condition's terms.
     pub accuracy: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Derivative {
-    /// The slope along the axis that crosses the boundary, whichever way is outwards.
+    /// The derivative in the positive direction of the axis that crosses the boundary. It is not the outward one.
     Slope,
     /// The outward flux `n·d grad u`.
     Flux,
@@ -147,14 +150,14 @@ impl Model<'_> {
         !self.formulas[Datum::EXACT].is_empty()
     }
 
-    /// Whether nothing in the problem holds u itself, so that u is fixed only up to a constant.
+    /// Whether this is a pure Neumann problem: no term contains u itself, so u is fixed only up to a constant.
     pub fn is_floating(&self) -> bool {
         self.samples.is_zero(Datum::R)
             && self.edges().all(|edge| edge == Edge::Flux)
             && self.point_terms.iter().all(|term| term.of_u == ComplexDd::ZERO)
     }
 
-    /// What the conditions give on each piece of the whole boundary.
+    /// The kind of condition on each piece of the whole boundary.
     pub fn edges(&self) -> impl Iterator<Item = Edge> {
         self.boundaries.iter().flat_map(|boundary| &boundary.edges).copied()
     }
@@ -174,7 +177,7 @@ impl Model<'_> {
         self.compile_from(&self.graph, formulas)
     }
 
-    /// Compiles formulas of a graph that has grown from the model's.
+    /// Compiles formulas of a copy of the model's graph, to which more formulas have been added.
     pub fn compile_from(&self, graph: &Graph, formulas: &[Expr]) -> Compiled {
         if self.dimension() == 1 {
             Compiled::Interval(Program::compile(graph, formulas).along(self.substitute.clone()))
@@ -185,13 +188,14 @@ impl Model<'_> {
 
     /// The points at which a section is examined.
     pub fn points_on(&self, axis: usize, at: Dd) -> Vec<Position> {
-        match self.axes.get(1 - axis) {
+        let other_axis = 1 - axis;
+        match self.axes.get(other_axis) {
             Some(other) => other.examined.iter().map(|&along| with_coordinate([along; 2], axis, at)).collect(),
             None => vec![[at, Dd::ZERO]],
         }
     }
 
-    /// The step from a side to the opposite one.
+    /// The signed distance from a side to the opposite side.
     pub fn inwards(&self, side: Side) -> f64 {
         -side.sign() * self.axes[side.axis].length()
     }

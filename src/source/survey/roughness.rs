@@ -1,8 +1,9 @@
 //! Tells at which of their switches the data jump or kink away from the breakpoints.
 //!
 //! A formula switches where it changes its branch, as `abs` and `if` do. Most meshes have such a place inside a cell,
-//! which lowers their order. Each place is put down to one formula: the first that jumps there, or else the first that
-//! has a kink. So a derived f is not named for what it takes from d.
+//! which lowers the order of convergence. Each place is put down to one formula: the first that jumps there, or else
+//! the first that has a kink. So an f that is derived from the exact solution is not blamed for a jump that it inherits
+//! from d.
 
 use super::model::{Compiled, Model, Switch};
 use super::samples::Datum;
@@ -15,8 +16,8 @@ use crate::support::error::Result;
 
 /// No more switches along one axis than this are looked at, since the warning is certain by then.
 const MOST_SWITCHES: usize = 200;
-/// Two limits differ if they do by this share of the formula's size.
-const JUMP: f64 = 1e-12;
+/// The least difference of two limits that counts as a jump, relative to the formula's size.
+const LEAST_JUMP: f64 = 1e-12;
 
 /// Where the data jump or kink away from the breakpoints.
 #[derive(Debug, Default)]
@@ -69,7 +70,7 @@ struct Field {
     size: f64,
 }
 
-/// `unbounded` are the formulas that have a pole.
+/// Finds the jumps and kinks away from the breakpoints. `unbounded` are the formulas that have a pole.
 pub fn find(model: &Model<'_>, unbounded: &[Datum]) -> Result<Roughness> {
     let mut roughness = Roughness::default();
     let mut unexplained = unmarked_switches(model, unbounded);
@@ -79,6 +80,7 @@ pub fn find(model: &Model<'_>, unbounded: &[Datum]) -> Result<Roughness> {
 
     let fields = fields(model);
     let mut graph = model.graph.clone();
+    // All fields are searched for jumps before any is searched for kinks.
     for is_jump in [true, false] {
         for field in &fields {
             // A kink is a jump of the slope.
@@ -92,7 +94,7 @@ pub fn find(model: &Model<'_>, unbounded: &[Datum]) -> Result<Roughness> {
 
             for switch in std::mem::take(&mut unexplained) {
                 model.control.check()?;
-                if programs.iter().any(|program| jumps(model, program, switch, JUMP * size)) {
+                if programs.iter().any(|program| jumps(model, program, switch, LEAST_JUMP * size)) {
                     roughness.add(field.formula, is_jump, model.place_of_switch(switch));
                     roughness.switches.push(switch);
                 } else {
@@ -104,9 +106,10 @@ pub fn find(model: &Model<'_>, unbounded: &[Datum]) -> Result<Roughness> {
     Ok(roughness)
 }
 
-/// The switches that are no breakpoints.
+/// The switches that are not breakpoints. On an interval that has a pole, the singular points are left out too.
 fn unmarked_switches(model: &Model<'_>, unbounded: &[Datum]) -> Vec<Switch> {
-    // A pole has a finding of its own. On a rectangle it may be one point of a line that jumps elsewhere too.
+    // A pole has a finding of its own. On a rectangle, a pole may be one point of a line along which the data also
+    // jump, so that line is kept.
     let skips_poles = model.dimension() == 1 && !unbounded.is_empty();
     let mut switches: Vec<Switch> = model.curve_crossings.iter().copied().map(Switch::Curve).collect();
     for (index, axis) in model.axes.iter().enumerate() {

@@ -18,7 +18,7 @@ pub const SAMPLE_OFFSETS: [f64; 2] = [0.381_966_011_250_105_1, 0.414_213_562_373
 /// The values of one formula at all sample points.
 pub type Values = Vec<Complex<f64>>;
 
-/// A coefficient, the source, or a derivative of `exact`.
+/// A coefficient, the right-hand side f, or a derivative of `exact`, which is the user's formula for the solution.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Datum {
     D,
@@ -83,7 +83,7 @@ impl<T> Data<T> {
         coefficients.chain(self.exact.values().flatten())
     }
 
-    /// Arranges a list in the order of [`components`](Self::components) as these data are arranged.
+    /// Gives a flat list the shape of these data. The list must be in the order of [`components`](Self::components).
     pub fn arrange<U>(&self, list: Vec<U>) -> Data<U> {
         let mut rest = list.into_iter();
         let mut next = |count: usize| -> Vec<U> { rest.by_ref().take(count).collect() };
@@ -112,7 +112,8 @@ impl<T> Index<Datum> for Data<T> {
     }
 }
 
-/// The data in double precision, at points that lie in every feature of the formulas.
+/// The data in double precision, at points that cover the domain and every narrow feature of the formulas, such as a
+/// peak.
 pub struct Samples {
     /// The points ascend along the last axis, so that most points are next to the one before. On an interval, y is 0.
     pub points: Vec<Position>,
@@ -155,7 +156,8 @@ fn peak(values: &[Complex<f64>]) -> usize {
     values.iter().position(|value| value.size() == size).unwrap_or(0)
 }
 
-/// The ninth decile of the finite values. Unlike their maximum, it leaves out the thin zones where d tends to zero.
+/// The ninth decile of the finite values. For a ratio such as `b / d`, the decile leaves out the thin zones where d
+/// tends to zero, which would rule the maximum.
 pub fn high_value(values: &mut dyn Iterator<Item = f64>) -> f64 {
     let mut finite: Vec<f64> = values.filter(|value| value.is_finite()).collect();
     sort_by(&mut finite, f64::total_cmp);

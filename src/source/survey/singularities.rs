@@ -1,8 +1,11 @@
 //! Finds the formulas that are not finite: those that cannot be evaluated at all, and those that have a pole.
 //!
 //! At a distance s from a pole, a formula grows as `s^-strength`, and a logarithm has the strength 0. A pole can be
-//! integrated if its strength is below the number of directions across it: 1 for a section, and 2 for a point of a
-//! rectangle. Quadrature then converges, but at a lower order.
+//! integrated if its strength is below the number of directions across it: 1 for a *section* (a point of an interval,
+//! or a line across a rectangle), and 2 for a point of a rectangle. Quadrature then converges, but at a lower order.
+//!
+//! The formulas are the data of `div(d grad u) + b·grad u + r u = f`, and `exact`, the user's formula for the solution.
+//! The strength is measured by approaching the pole from a starting distance, which is called the *reach*.
 
 use super::model::{Axis, Boundary, BoundaryPoint, Compiled, Model};
 use super::samples::Datum;
@@ -12,16 +15,21 @@ use crate::problem::Position;
 use crate::scalar::{ComplexDd, Dd, Ring, Scalar};
 use crate::support::error::Result;
 
-/// A singular place is approached to these shares of the reach, each a hundredth of the one before.
+/// The distances from a singular place at which the formulas are evaluated, as fractions of the reach.
 const APPROACH: [f64; 4] = [1e-3, 1e-5, 1e-7, 1e-9];
-/// The reach is the distance to the next vertex of the features, but at least this share of the domain.
+/// The least reach towards a section, as a fraction of the domain's length. The usual reach is the distance to the next
+/// of [`Axis::vertices`].
 const LEAST_REACH: f64 = 1e-12;
 /// A point of a rectangle is approached along lines of this slope, since formulas often vanish on the diagonals.
 const APPROACH_SLOPE: f64 = 0.7;
-/// The last step of the approach must add this share to a value, or else the growth is rounding.
+/// The last step of the approach must change the formula by this fraction of its size, or else the growth is rounding.
 const VISIBLE_GROWTH: f64 = 1e-6;
 /// A measured strength may be off by this much.
 const STRENGTH_NOISE: f64 = 0.02;
+/// The strength of `1/s`.
+const SIMPLE_POLE: f64 = 1.0;
+/// The strength of `1/s²`.
+const DOUBLE_POLE: f64 = 2.0;
 /// A pole can be integrated up to this strength for each direction across it.
 const INTEGRABLE: f64 = 0.9995;
 
@@ -56,7 +64,7 @@ pub struct Poles {
     pub findings: Vec<Finding>,
 }
 
-/// Refuses a pole that cannot be integrated inside the domain, and warns of the others.
+/// Warns of poles. Refuses a pole that cannot be integrated, if it is inside the domain or is a pole of `exact`.
 pub fn find_poles(model: &Model<'_>) -> Result<Poles> {
     let sites = Site::all(model);
     let mut poles = Poles::default();
@@ -82,7 +90,7 @@ pub fn find_poles(model: &Model<'_>) -> Result<Poles> {
     Ok(poles)
 }
 
-/// The kind of a pole, unless it needs no warning.
+/// The kind of a pole, or `None` if it needs no warning. The error refuses the problem.
 fn classify(model: &Model<'_>, datum: Datum, site: Site, strength: f64) -> Result<Option<Pole>> {
     let coordinates = site.coordinates(model);
     let is_integrable = strength <= INTEGRABLE * coordinates.len() as f64;
@@ -100,17 +108,19 @@ fn classify(model: &Model<'_>, datum: Datum, site: Site, strength: f64) -> Resul
     let is_sound = model.is_from_exact(datum)
         || site.boundary(model).is_some_and(|boundary| is_cancelled(model, datum, boundary, strength));
     if is_sound {
-        // A rectangle has no adapted mesh to fall back on, so there the pole of r or f is named for the order it costs.
-        let is_named = model.dimension() > 1 && matches!(datum, Datum::R | Datum::F);
-        return Ok(is_named.then_some(Pole::AtVertex));
+        // A rectangle has no adapted mesh to fall back on, so there the pole of r or f gets a warning, because it
+        // lowers the order of convergence.
+        let needs_warning = model.dimension() > 1 && matches!(datum, Datum::R | Datum::F);
+        return Ok(needs_warning.then_some(Pole::AtVertex));
     }
     Ok(Some(if is_integrable { Pole::AtVertex } else { Pole::NotIntegrable }))
 }
 
 /// Whether the condition on a boundary cancels a pole of b or r there, as on the axis of a cylinder or a sphere.
 ///
-/// A zero slope cancels a simple pole of b. A zero value cancels a double pole of r. It also cancels the pole of b if
-/// another pole forces u to vanish: that of r, or that of d along the side, as in polar coordinates.
+/// A zero slope cancels a simple pole of b. A zero value cancels a double pole of r. A zero value also cancels the pole
+/// of b if u is forced to vanish by a pole of r, or by a pole of the entry of d along the side, as in polar
+/// coordinates.
 fn is_cancelled(model: &Model<'_>, datum: Datum, boundary: &Boundary, strength: f64) -> bool {
     let mut others = vec![model.compile(&[model.formulas.r])];
     if model.dimension() > 1 {
@@ -123,8 +133,8 @@ fn is_cancelled(model: &Model<'_>, datum: Datum, boundary: &Boundary, strength: 
         let u_is_zero = is_homogeneous && condition.of_derivative == ComplexDd::ZERO;
         let u_must_vanish = others.iter().any(|other| model.limit_at(other, boundary.side, position).is_none());
         match datum {
-            Datum::B => strength < 1.0 + STRENGTH_NOISE && (slope_is_zero || u_is_zero && u_must_vanish),
-            Datum::R => strength < 2.0 + STRENGTH_NOISE && u_is_zero,
+            Datum::B => strength < SIMPLE_POLE + STRENGTH_NOISE && (slope_is_zero || u_is_zero && u_must_vanish),
+            Datum::R => strength < DOUBLE_POLE + STRENGTH_NOISE && u_is_zero,
             _ => false,
         }
     };
@@ -139,7 +149,8 @@ enum Site {
 }
 
 impl Site {
-    /// The points come first, since the lines through a singular point count as singular too, and say less.
+    /// The points come first, since the lines through a singular point count as singular too, and locate the pole less
+    /// precisely.
     fn all(model: &Model<'_>) -> Vec<Self> {
         let mut sites: Vec<Self> = model.singular_points.iter().copied().map(Self::PlanePoint).collect();
         for axis in 0..model.dimension() {
@@ -170,7 +181,8 @@ impl Site {
         model.boundaries.iter().find(|boundary| boundary.side.axis == axis && ends[boundary.side.end] == at)
     }
 
-    /// The largest strength with which some formulas grow towards the site from any side, if they do without bound.
+    /// The largest strength with which some formulas grow towards the site from any side, or `None` if they stay
+    /// bounded.
     fn strength(self, model: &Model<'_>, program: &Compiled) -> Option<f64> {
         let mut reaches = Vec::new();
         let points = match self {
@@ -192,7 +204,7 @@ impl Site {
     }
 }
 
-/// The signed distances from a vertex of the features to the vertices before and after it.
+/// The signed distances from x, which is one of [`Axis::vertices`], to the vertices before and after it.
 fn reaches_to_neighbours(axis: &Axis, x: Dd) -> impl Iterator<Item = f64> {
     let index = axis.vertices.partition_point(|&vertex| vertex < x);
     let before = axis.vertices[..index].last();
@@ -212,7 +224,8 @@ fn reaches_inside(axis: &Axis, x: Dd) -> impl Iterator<Item = f64> {
     })
 }
 
-/// The strength with which some formulas grow as `points` are approached from `reach` away, if they do without bound.
+/// The strength with which some formulas grow as `points` are approached from `reach` away, or `None` if they stay
+/// bounded.
 ///
 /// The strength is read from the changes between the steps of the approach, so that no constant hides a weak pole.
 fn strength_along(program: &Compiled, points: &[Position], reach: [f64; 2]) -> Option<f64> {

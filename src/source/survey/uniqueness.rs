@@ -1,8 +1,12 @@
 //! Decides whether a linear problem has just one solution, and how far it amplifies errors.
 //!
-//! - A floating u, which is fixed only up to a constant, exists only if the source balances the outward flux.
+//! The equation is `div(d grad u) + b·grad u + r u = f`. So for a positive d, the flow has the velocity -b, and a
+//! negative r is a sink. For a negative d, both signs are reversed.
+//!
+//! - A *floating* problem is a pure Neumann problem, whose u is fixed only up to a constant. It has a solution only if
+//!   the compatibility condition holds, here called the *balance*: the integral of f must equal the outward flux.
 //! - A resonant problem has no solution or many. Its matrices are not singular, only ever closer to it, so resonance
-//!   shows in the response to a load that favours no mode.
+//!   shows in the response to a load that excites every eigenfunction.
 //! - The maximum principle rules out resonance, but not a huge response. A flow that comes in where u is not given
 //!   amplifies errors about as the exponential of its Péclet number.
 //!
@@ -19,15 +23,21 @@ use crate::scalar::{ComplexDd, Dd, Ring, Scalar, approximate};
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::text::{complex, number};
 
-/// The balance fails only if its defect is this many times the difference between two quadratures.
-const BALANCE_LEAD: f64 = 20.0;
-/// The defect must also exceed this share of the terms, which allows for numbers that were rounded to doubles.
-const BALANCE_SHARE: f64 = 1e-14;
-/// Quadrature across a curved jump is good only to this share.
-const CURVE_SHARE: f64 = 1e-2;
-/// An integral below this share of the terms is rounding, and is shown with one digit.
+/// The difference between a coarse and a fine quadrature, times this factor, is taken to bound the quadrature error.
+const QUADRATURE_SAFETY_FACTOR: f64 = 20.0;
+/// The defect that the balance may have besides, relative to its terms. It allows for data that were rounded to
+/// doubles.
+const BALANCE_TOLERANCE: f64 = 1e-14;
+/// Replaces [`BALANCE_TOLERANCE`] if the data jump or kink along a curve, across which quadrature is inaccurate.
+const CURVED_JUMP_TOLERANCE: f64 = 1e-2;
+/// The digits of an integral in a message.
+const INTEGRAL_DIGITS: usize = 9;
+/// The digits of the defect in a message.
+const DEFECT_DIGITS: usize = 3;
+/// An integral below this fraction of the terms is rounding, and is shown with one digit.
 const NEGLIGIBLE_INTEGRAL: f64 = 1e-20;
-/// The flow through a boundary is taken this share of the domain inside it, since b may vanish or be infinite on it.
+/// The distance from a boundary at which the direction of the flow is read, as a fraction of the domain's length. On
+/// the boundary itself, b may vanish or be infinite.
 const FLOW_DISTANCE: f64 = 1e-3;
 
 /// The computations of a survey that need the quadrature and the solver of one dimension.
@@ -35,22 +45,22 @@ pub trait Probes {
     /// Integrates the data of a floating problem. Returns `None` if that would cost too much.
     fn balance(&self, stability: &Stability) -> Result<Option<Balance>>;
 
-    /// Makes the solution of a floating problem unique.
+    /// Makes the solution of a floating problem unique, by fixing u at one point.
     fn pin(&mut self) -> Result<()>;
 
     /// Solves with zero boundary values, and with a load for which u would be of size 1 far from any resonance.
     fn response(&self, stability: &Stability) -> Result<Response>;
 }
 
-/// How far the source of a floating problem is from balancing the flux through its boundary.
+/// How far the integral of f in a floating problem is from balancing the flux through its boundary.
 pub struct Balance {
-    /// The source less the flux, by a coarse quadrature.
+    /// The integral of f less the outward flux, by a coarse quadrature.
     pub coarse_defect: ComplexDd,
-    /// The source less the flux, by a fine quadrature.
+    /// The integral of f less the outward flux, by a fine quadrature.
     pub defect: ComplexDd,
     /// The sum of the sizes of all terms.
     pub scale: f64,
-    /// The source and the flux, if they were integrated apart.
+    /// The integral of f and the outward flux, if they were computed separately.
     pub integrals: Option<[ComplexDd; 2]>,
 }
 
@@ -75,10 +85,41 @@ pub struct Stability {
     /// Whether the maximum principle holds, so that there is one solution, however large it may be.
     pub is_unique: bool,
     /// The first boundary through which the flow comes in although u is not given there.
-    pub inflow: Option<Place>,
-    /// Whether u is given on some of the boundary, and the flow comes in there and nowhere else. If so, a dissipative
-    /// problem is taken to be well conditioned.
-    pub is_anchored: bool,
+    pub non_dirichlet_inflow: Option<Place>,
+    /// Whether u is given on some of the boundary, and either there is no flow or the flow comes in only where u is
+    /// given. If so, a dissipative problem is taken to be well conditioned.
+    pub is_firmly_fixed: bool,
+}
+
+/// Where the flow comes into the domain.
+#[derive(Clone, Copy)]
+enum Inflow {
+    /// b is zero.
+    NoFlow,
+    /// The flow comes in through no boundary. So it spreads from a point inside, where u is not given.
+    FromInside,
+    /// The flow comes in only where u is given.
+    Dirichlet,
+    /// The flow comes in through this boundary, at a point where u is not given.
+    NonDirichlet(Place),
+}
+
+impl Inflow {
+    fn of(model: &Model<'_>, sign_of_d: f64) -> Self {
+        if model.samples.is_zero(Datum::B) {
+            return Self::NoFlow;
+        }
+        let mut inflow = Self::FromInside;
+        for boundary in &model.boundaries {
+            for point in inflow_points(model, boundary, sign_of_d) {
+                if point.condition.of_derivative != ComplexDd::ZERO {
+                    return Self::NonDirichlet(model.place_of_side(boundary.side));
+                }
+                inflow = Self::Dirichlet;
+            }
+        }
+        inflow
+    }
 }
 
 impl Stability {
@@ -86,30 +127,24 @@ impl Stability {
         let sign_of_d = sign_of_real_part(model.samples, 0).unwrap_or(0.0);
         let is_dissipative = is_dissipative(model, sign_of_d);
 
-        let has_flow = !model.samples.is_zero(Datum::B);
-        let mut inflow = None;
-        let mut flow_enters = false;
-        for boundary in model.boundaries.iter().filter(|_| has_flow) {
-            for point in inflow_points(model, boundary, sign_of_d) {
-                flow_enters = true;
-                if point.condition.of_derivative != ComplexDd::ZERO {
-                    inflow.get_or_insert(model.place_of_side(boundary.side));
-                }
-            }
-        }
-        // A flow that comes in nowhere spreads from a point inside, where u is not given either.
-        let flow_is_anchored = !has_flow || flow_enters && inflow.is_none();
+        let inflow = Inflow::of(model, sign_of_d);
+        let non_dirichlet_inflow = match inflow {
+            Inflow::NonDirichlet(boundary) => Some(boundary),
+            Inflow::NoFlow | Inflow::FromInside | Inflow::Dirichlet => None,
+        };
+        let has_dirichlet_condition = model.edges().any(|edge| edge == Edge::Value);
 
         Self {
             sign_of_d,
             is_dissipative,
             is_unique: is_dissipative && !model.has_singular_data,
-            inflow,
-            is_anchored: flow_is_anchored && model.edges().any(|edge| edge == Edge::Value),
+            non_dirichlet_inflow,
+            is_firmly_fixed: has_dirichlet_condition && matches!(inflow, Inflow::NoFlow | Inflow::Dirichlet),
         }
     }
 }
 
+/// Whether the data are real, d has the sign `sign_of_d` throughout, and r, the springs and the Robin terms are sinks.
 fn is_dissipative(model: &Model<'_>, sign_of_d: f64) -> bool {
     let samples = model.samples;
     let kind_of_d = if sign_of_d > 0.0 { Definiteness::Positive } else { Definiteness::Negative };
@@ -123,7 +158,7 @@ fn is_dissipative(model: &Model<'_>, sign_of_d: f64) -> bool {
         && model.boundaries.iter().all(|boundary| adds_no_energy(boundary, sign_of_d))
 }
 
-/// Whether a condition is real, and has its terms in u and in the outward slope with one sign.
+/// Whether each Robin condition on a boundary can be written as `∂u/∂n + α u = value`, with a real α ≥ 0.
 fn adds_no_energy(boundary: &Boundary, sign_of_d: f64) -> bool {
     let outward_sign = match boundary.derivative {
         Derivative::Slope => boundary.side.sign(),
@@ -151,9 +186,9 @@ fn inflow_points<'b>(model: &Model<'_>, boundary: &'b Boundary, sign_of_d: f64) 
 /// Refuses a floating problem whose data plainly do not balance.
 pub fn check_balance(model: &Model<'_>, diagnosis: &Diagnosis, probes: &dyn Probes) -> Result<()> {
     let Some(balance) = probes.balance(&diagnosis.stability)? else { return Ok(()) };
-    let uncertainty = BALANCE_LEAD * (balance.defect - balance.coarse_defect).size();
-    let share = if diagnosis.roughness.has_a_curve() { CURVE_SHARE } else { BALANCE_SHARE };
-    if balance.defect.size() > uncertainty + share * balance.scale {
+    let uncertainty = QUADRATURE_SAFETY_FACTOR * (balance.defect - balance.coarse_defect).size();
+    let tolerance = if diagnosis.roughness.has_a_curve() { CURVED_JUMP_TOLERANCE } else { BALANCE_TOLERANCE };
+    if balance.defect.size() > uncertainty + tolerance * balance.scale {
         return Err(unbalanced(model, &balance));
     }
     Ok(())
@@ -164,18 +199,20 @@ fn unbalanced(model: &Model<'_>, balance: &Balance) -> Error {
     let has_flow = model.formulas.b.iter().any(|&b| b != Expr::ZERO);
     let weighted = if has_flow { ", both weighted for the flow b" } else { "" };
     let in_words = |integral: ComplexDd| {
-        let digits = if integral.size() < NEGLIGIBLE_INTEGRAL * balance.scale { 1 } else { 9 };
+        let digits = if integral.size() < NEGLIGIBLE_INTEGRAL * balance.scale { 1 } else { INTEGRAL_DIGITS };
         complex(approximate(integral), digits)
     };
-    let integrals = match balance.integrals {
-        Some([source, flux]) => format!(" are {} and {}, which", in_words(source), in_words(flux)),
-        None => String::new(),
+    let defect = number(balance.defect.size(), DEFECT_DIGITS);
+    let comparison = match balance.integrals {
+        Some([source, flux]) => {
+            format!("they are {} and {}, which differ by {defect}", in_words(source), in_words(flux))
+        }
+        None => format!("they differ by {defect}"),
     };
     let message = format!(
         "there is no solution: with only the derivative of u given on the boundary and r = 0, the integral of f{loads} \
-         must equal the outward flux through the boundary{weighted}, but they{integrals} differ by {}; change f or a \
-         boundary value, or give u on part of the boundary",
-        number(balance.defect.size(), 3)
+         must equal the outward flux through the boundary{weighted}, but {comparison}; change f or a \
+         boundary value, or give u on part of the boundary"
     );
     Error::new(ErrorKind::Singular, message)
 }
@@ -197,7 +234,7 @@ pub fn amplification(stability: &Stability, probes: &dyn Probes) -> Result<f64> 
 
 /// The warning of a large amplification.
 pub fn ill_conditioning(stability: &Stability, amplification: f64) -> Option<Finding> {
-    let cause = match stability.inflow {
+    let cause = match stability.non_dirichlet_inflow {
         Some(boundary) if stability.is_dissipative => Conditioning::Inflow(boundary),
         _ if stability.is_unique => Conditioning::WeaklyFixed,
         _ => Conditioning::NearResonance,
