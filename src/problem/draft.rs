@@ -1,7 +1,7 @@
 //! A problem as written: text that may still hold mistakes.
 //!
-//! A draft is the form that files, typed lines and the dashboard's editor share. It keeps every formula as the user wrote
-//! it, so that a problem is shown and saved in those words, and so that a half-finished edit can be held.
+//! A draft is the form that files, typed lines and the dashboard's editor share. It keeps every formula as the user
+//! wrote it, so that a problem is shown and saved in those words, and so that a half-finished edit can be held.
 
 use std::ops::{Index, IndexMut};
 
@@ -99,7 +99,8 @@ impl Formula {
     }
 }
 
-/// One piece of text in a draft. A number is the index in that list of the draft.
+/// One piece of text in a draft. A number is an index into the draft's parameters, ends of the interval, or
+/// breakpoints.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Field {
     ParameterName(usize),
@@ -118,7 +119,7 @@ pub struct Flaw {
     pub mistake: Mistake,
 }
 
-/// What a draft was found to say, or its first flaw.
+/// The result of checking part of a draft, or the first flaw that the check found.
 pub(super) type Checked<T> = std::result::Result<T, Flaw>;
 
 impl Index<Formula> for Draft {
@@ -167,7 +168,7 @@ impl Draft {
         read(&self.tokens(field)?).map_err(|mistake| Flaw { field, mistake })
     }
 
-    /// The draft without what has no bearing on its solution.
+    /// The draft without its name, description, sweep and study options, which do not affect the solution.
     pub fn mathematics(&self) -> Self {
         let Self { parameters, interval, breakpoints, breakpoints_y, formulas, .. } = self.clone();
         Self { parameters, interval, breakpoints, breakpoints_y, formulas, ..Self::default() }
@@ -200,7 +201,8 @@ impl Draft {
         Some(if has_right_side { equation.into() } else { format!("{equation} = f") })
     }
 
-    /// The field in which a formula is written: for a coefficient, that may be the equation.
+    /// The field in which a formula is written: the equation for a coefficient of a written equation, and otherwise its
+    /// own field.
     pub fn source_of(&self, formula: Formula) -> Formula {
         if self.has_equation() && Formula::COEFFICIENTS.contains(&formula) { Formula::Equation } else { formula }
     }

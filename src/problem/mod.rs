@@ -1,9 +1,9 @@
 //! A boundary value problem, from its text to its checked equation.
 //!
-//! A problem passes through three stages. A [`Document`] is its text: a file, a preset or one typed line. A [`Draft`] is
-//! what that text says, field by field, with every formula still as text; the dashboard edits drafts. [`check()`] parses
-//! the formulas, and gives the [`Posed`] equation that the solvers work on. A [`Problem`] holds all three, so that any
-//! later error can point into the text. The [`Options`] of a study are here too, since a file may set them.
+//! A problem passes through three stages. A [`Document`] is its text: a file, a preset or one typed line. A [`Draft`]
+//! is what that text says, field by field, with every formula still as text; the dashboard edits drafts. [`check()`]
+//! parses the formulas, and gives the [`Posed`] equation that the solvers work on. A [`Problem`] holds all three, so
+//! that any later error can point into the text. The [`Options`] of a study are here too, since a file may set them.
 
 mod check;
 mod clauses;
@@ -145,8 +145,8 @@ impl Problem {
         Ok(Self { document: Arc::clone(document), draft, equation })
     }
 
-    /// Makes an edited preset the user's own, unless only the values of its parameters have changed. It then loses the
-    /// name, description and sweep that it inherited, and the comments that credit its source.
+    /// Turns an edited preset into the user's own problem, which drops the preset's name, description and sweep, and
+    /// the comments that credit its authors. A preset stays one if only the values of its parameters have changed.
     pub(crate) fn owned_if_edited(mut self) -> Self {
         let Some(preset) = self.document.as_preset() else { return self };
         if self.draft.structure() == preset.draft.structure() {
@@ -174,7 +174,7 @@ impl Problem {
         Ok(Program::compile(&graph, &[expr]).at(x)[0])
     }
 
-    /// The value of a formula that must be a real number. A formula in x is not one, since x is given as NaN.
+    /// The value of a formula that must be a real number. x is set to NaN, so that a formula in x is refused.
     pub(crate) fn number(&self, origin: &str, text: &str) -> Result<Dd> {
         let value = self.evaluate(origin, text, f64::NAN.into())?;
         if value.re.hi.is_finite() && value.im.hi == 0.0 {
@@ -186,6 +186,7 @@ impl Problem {
 
     /// Reads a sweep such as `k=1,2,5` over one of this problem's parameters.
     pub(crate) fn sweep(&self, text: &str) -> std::result::Result<Sweep, Mistake> {
+        // Only the message of an error is kept, so the text needs no name.
         let evaluate = |formula: &str| match self.number("", formula) {
             Ok(number) => Ok(number.hi),
             Err(error) => Err(error.message().to_owned()),

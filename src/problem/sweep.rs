@@ -12,7 +12,8 @@ use crate::support::text::{count, excerpt, number, trimmed};
 
 /// The most values that one sweep may have.
 const MAX_VALUES: usize = 200;
-/// A step that comes within this share of a decade of the range's end is that end, and is not added beside it.
+/// A step is left out if its distance from the end of the range, in decades, is below this, since it would repeat the
+/// end.
 const DECADE_SLACK: f64 = 1e-9;
 /// The significant digits of a step. A double has a few more, which hold the rounding of its power of ten.
 const STEP_DIGITS: usize = 14;
@@ -113,7 +114,8 @@ fn decades(first: SweptValue, last: SweptValue) -> Vec<SweptValue> {
     values
 }
 
-/// Rewrites an end of a range in the style of the steps between, if it is a plain number that loses no digit by that.
+/// Rewrites an end of a range in the style of the steps between, if it is a plain number that loses no digit in the
+/// rewriting.
 fn written_like_a_step(end: SweptValue) -> SweptValue {
     let formula = number(end.value, STEP_DIGITS);
     let is_plain_number = end.formula.parse::<f64>().is_ok();

@@ -3,9 +3,10 @@
 //! The finite element code works on u and its first two derivatives. Those three are fixed by the mathematics: they are
 //! the [`Variable`]s, and a [`PerVariable`] holds one value for each.
 //!
-//! Ladders, predictions, advice and reports do not know that list. A source of errors declares its
-//! [`MeasuredVariable`]s, and the results for them are kept in a [`VariableMap`]. So another norm, or a number that is
-//! computed from the solution, is one more entry that the source declares.
+//! Convergence studies, predictions, advice and reports do not know that list. They work on a *source*: whatever gives
+//! them the errors on each mesh, such as a problem on an interval. The source declares its [`MeasuredVariable`]s, and
+//! the results for them are kept in a [`VariableMap`]. So another norm, or a number that is computed from the solution,
+//! is one more entry that the source declares.
 
 use std::fmt;
 use std::ops::{Index, IndexMut};
@@ -59,7 +60,7 @@ impl fmt::Display for MeasuredVariable {
 }
 
 impl Options {
-    /// The variables that these options name. A source may add to them, so ask the source where there is one.
+    /// The variables that these options name. A source may measure more, so prefer its list if a source is at hand.
     pub(crate) fn chosen_variables(&self) -> Vec<MeasuredVariable> {
         self.variables.iter().copied().map(MeasuredVariable::of).collect()
     }

@@ -39,7 +39,7 @@ pub struct Document {
 }
 
 impl Document {
-    /// Reads a problem in either form: as RON, or else as one line. `origin` names the source in messages.
+    /// Reads a problem in either form: as RON, or else as one line. `origin` names the text in messages.
     pub fn read(origin: &str, mut source: impl Read) -> Result<Self> {
         Self::parse(origin, read_text(origin, &mut source)?)
     }
@@ -78,8 +78,8 @@ impl Document {
         Err(Error::input(format!("there is no preset or file `{}`{hint}", excerpt(name))))
     }
 
-    /// Reads what an argument stands for: a preset of exactly that name, else a file, else the text of a problem, else a
-    /// preset of nearly that name.
+    /// Reads what an argument stands for: a preset of exactly that name, else a file, else the text of a problem, else
+    /// a preset of nearly that name.
     pub fn find(argument: &Path) -> Result<Self> {
         let text = argument.to_string_lossy();
         let is_preset = PRESETS.iter().any(|(preset, _)| *preset == text);
@@ -101,8 +101,8 @@ impl Document {
         (looks_like_a_line || looks_like_ron) && !has_ron_extension(Path::new(argument))
     }
 
-    /// True if a file is meant to be a problem rather than a table, even if it has a mistake. Its ending or its first
-    /// line tells.
+    /// True if a file is meant to be a problem rather than a table, even if it has a mistake. The extension of its name
+    /// or its first line decides.
     pub fn is_meant(path: &Path) -> bool {
         let first_line = first_line_of(path);
         // A bracket or a comment opens RON, but a table's row may start with a number in brackets.
@@ -129,12 +129,12 @@ impl Document {
         Self { origin: other.origin.clone(), path: other.path.clone(), ..self }
     }
 
-    /// The name of the file without its ending, or the origin if there is no file.
+    /// The name of the file without its extension, or the origin if there is no file.
     pub fn stem(&self) -> &str {
         self.path.as_deref().and_then(Path::file_stem).and_then(|stem| stem.to_str()).unwrap_or(&self.origin)
     }
 
-    /// The text of a file that says what `draft` says, with this document's comments and layout.
+    /// The text of a file for `draft`, with this document's comments and layout.
     pub fn rewritten(&self, draft: &Draft) -> String {
         if !self.is_line {
             return writer::write(&self.text, &self.layout, &self.draft, draft);
@@ -150,13 +150,13 @@ impl Document {
         }
     }
 
-    /// The text of a file that says what `draft` says, on one line.
+    /// The text of a file for `draft`, on one line.
     pub fn one_line(draft: &Draft) -> Result<String> {
         Ok(Self::read("problem", &b"()"[..])?.rewritten(draft))
     }
 
-    /// Turns a flaw of `draft` into an error that points at it: in the document if the field still reads as it does
-    /// there, and otherwise in the field's own text.
+    /// Turns a flaw of `draft` into an error that points at the flaw. The error quotes the document if the field has
+    /// not been edited since it was read, and otherwise quotes the field's own text.
     pub(in crate::problem) fn locate(&self, draft: &Draft, Flaw { field, mistake }: Flaw) -> Error {
         let error = Error::input(mistake.message);
         let written = draft.text(field);
@@ -181,6 +181,7 @@ impl Document {
 fn read_text(origin: &str, source: &mut dyn Read) -> Result<String> {
     let mut bytes = Vec::new();
     let unreadable = |why| Error::input(format!("cannot read {origin}: {why}"));
+    // One byte more than the limit shows whether the limit is exceeded.
     source.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(unreadable)?;
     if bytes.len() > MAX_BYTES {
         return Err(Error::input(format!("{origin} is too large: a problem file may have at most 1 MiB")));

@@ -1,7 +1,7 @@
 //! Fields that hold a list of formulas: a rectangle, the vector b, or the matrix d.
 //!
-//! A draft keeps such a field as one text without quotes, such as `[[1 + x, 0], [0, 2]]`, so that it is shown and edited
-//! like any other formula. This module finds the items in that text, and writes it as a list in RON.
+//! A draft keeps such a field as one text without quotes, such as `[[1 + x, 0], [0, 2]]`, so that it is shown and
+//! edited like any other formula. This module finds the items in that text, and writes it as a list in RON.
 
 use std::ops::Range;
 
@@ -28,6 +28,7 @@ pub fn items(text: &str, span: Range<usize>) -> Option<Vec<Range<usize>>> {
     if items.len() < 2 || closes_an_outer_bracket(inside) {
         return None;
     }
+    // The inside starts after the opening bracket, which is one byte.
     let offset = span.start + 1;
     Some(items.into_iter().map(|item| offset + item.start..offset + item.end).collect())
 }
@@ -44,8 +45,8 @@ fn closes_an_outer_bracket(inside: &str) -> bool {
     false
 }
 
-/// Writes a formula, a list of formulas or a list of such lists in RON. A list that would read back as another text,
-/// as one with other spacing would, is written as one string.
+/// Writes a formula, a list of formulas or a list of such lists in RON. If reading the list back would change the text,
+/// for example its spacing, the whole text is written as one string.
 pub fn in_ron(text: &str) -> String {
     let reads_back = written(text, MAX_DEPTH, str::to_owned) == text;
     if reads_back { written(text, MAX_DEPTH, literal::formula) } else { literal::formula(text) }

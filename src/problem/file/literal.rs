@@ -60,7 +60,8 @@ pub fn decimal(text: &str) -> Option<String> {
     let untyped = INTEGER_TYPES.iter().chain(float_types).find_map(|name| body.strip_suffix(name));
     let digits = untyped.unwrap_or(body).replace('_', "");
 
-    // The crate reads integers past 64 bits only with a feature of its own, so it is not asked about those that may be.
+    // The crate reads integers past 64 bits only with a feature of its own, so an integer that may be so wide is
+    // accepted without asking the crate.
     let is_whole = body.starts_with(|c: char| c.is_digit(radix)) && digits.chars().all(|c| c.is_digit(radix));
     let may_be_wide = is_whole && (untyped.is_none() || body.ends_with("128"));
     if !may_be_wide && !is_ron(text) {

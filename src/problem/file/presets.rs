@@ -9,7 +9,8 @@ macro_rules! presets {
     };
 }
 
-/// The name and text of each file in `presets/`, in the order in which they are listed: the paper's first.
+/// The name and text of each file in `presets/`, in the order in which they are listed. The problems from the paper of
+/// Liu et al. come first.
 pub const PRESETS: [(&str, &str); 26] = presets![
     "poisson",
     "poisson-neumann",

@@ -2,6 +2,9 @@
 //!
 //! Formulas stay text here. They are parsed when the draft is checked, and the noted places then let a mistake be shown
 //! in the file. The writer uses the same places to edit the file.
+//!
+//! `source` is always the whole text of the file, and a *place* is a range of bytes in it. A key's *proper name* is its
+//! standard spelling, such as `max_dofs` for `Max-DoFs`.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -250,7 +253,8 @@ fn as_on_the_command_line(item: &Text) -> String {
     item.value.clone()
 }
 
-/// True if an item of a setting needs no repair. `2..3` needs one, since RON leaves the 3 out and errfloor does not.
+/// True if an item of a setting needs no repair. `2..3` needs a repair, since RON leaves the 3 out and errfloor does
+/// not.
 fn is_ron_setting(item: &Text) -> bool {
     let is_closed_range = || item.value.contains("..=") && literal::range(&item.value).is_some() && is_ron(&item.value);
     match item.spelling {

@@ -2,6 +2,8 @@
 //!
 //! The text is first repaired to strict RON. Then the values that have changed are replaced, and entries are added and
 //! removed in the style of their neighbours. Whatever is saved is RON, however loosely the file was typed.
+//!
+//! `source` is always the whole text of the file. A *record* is a set of `key: value` entries in brackets.
 
 use std::ops::Range;
 
@@ -16,12 +18,13 @@ use crate::support::text::folded;
 /// How much deeper than its record's closing bracket a new entry is indented.
 const INDENT: &str = "    ";
 
-/// Changes `source`, which says `old` and has this layout, so that it says `new` in RON.
+/// Rewrites `source` as RON for the draft `new`. `old` and `layout` are what was read from `source`.
 pub fn write(source: &str, layout: &Layout, old: &Draft, new: &Draft) -> String {
     in_place(source, layout, old, new).unwrap_or_else(|| afresh(source, layout, new))
 }
 
-/// Repairs the text and then edits it, so that the edits meet only RON. Gives nothing if the result is not RON after all.
+/// Repairs the text and then edits it, so that the edits meet only RON. Gives nothing if the result is not RON after
+/// all.
 pub(super) fn in_place(source: &str, layout: &Layout, old: &Draft, new: &Draft) -> Option<String> {
     let repaired = replaced(source, layout.repairs.clone());
     let (_, repaired_layout) = read(&repaired).ok()?;
@@ -31,7 +34,7 @@ pub(super) fn in_place(source: &str, layout: &Layout, old: &Draft, new: &Draft) 
     if let Ok((_, layout)) = read(&text) {
         text = replaced(&text, layout.repairs);
     }
-    // In a file without a line feed, every carriage return is read as one, even inside a string.
+    // In a file without a line feed, every carriage return is read as a line feed, even inside a string.
     if text.contains('\r') && !text.contains('\n') {
         text.push('\n');
     }
@@ -45,8 +48,10 @@ fn afresh(source: &str, layout: &Layout, draft: &Draft) -> String {
     let comments: String =
         layout.comments.iter().map(|comment| as_line_comments(&source[comment.clone()], newline)).collect();
 
-    let empty_layout = Layout { top: Record { close: 1, ..Record::default() }, ..Layout::default() };
-    let fields = edited("()", &empty_layout, &Draft::default(), draft);
+    let empty_file = "()";
+    let top = Record { close: empty_file.len() - 1, ..Record::default() };
+    let empty_layout = Layout { top, ..Layout::default() };
+    let fields = edited(empty_file, &empty_layout, &Draft::default(), draft);
     format!("{comments}{fields}{newline}")
 }
 
@@ -63,7 +68,7 @@ fn replaced(source: &str, mut replacements: Vec<Replacement>) -> String {
     result + &source[at..]
 }
 
-/// Changes `source`, which is RON and says `old`, so that it says `new`.
+/// Edits `source`, which is strict RON for the draft `old`, so that it reads as the draft `new`.
 fn edited(source: &str, layout: &Layout, old: &Draft, new: &Draft) -> String {
     let mut editor = Editor { source, layout, newline: newline_of(source), edits: Vec::new() };
     let mut fields = vec![prose_field("name", &old.name, &new.name), prose_field("about", &old.about, &new.about)];
@@ -190,7 +195,7 @@ impl Editor<'_> {
                 removed.push(entry);
                 continue;
             };
-            // The old parameter is gone, and the next one is not a renaming of it, but has an entry of its own.
+            // The old parameter was deleted, not renamed: the next new parameter already has an entry of its own.
             if !has(unplaced, old_name) && has(old, name) {
                 removed.push(entry);
                 continue;
@@ -231,7 +236,8 @@ impl Editor<'_> {
     }
 
     /// Adds entries before the closing bracket at `close`: each on a line of its own if that bracket starts a line, and
-    /// otherwise on the bracket's line. `last` is the record's last entry, unless that is removed.
+    /// otherwise on the bracket's line. `last` is the record's last entry, or `None` if the record is empty or that
+    /// entry is being removed.
     fn append(&mut self, close: usize, last: Option<&Entry>, added: &[String]) {
         if let Some(last) = last.filter(|last| last.comma.is_none()) {
             self.insert(last.value.end, ",".into());

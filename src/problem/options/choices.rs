@@ -2,6 +2,8 @@
 //!
 //! Each value's name is written once, beside its variant. The flags, problem files, JSON and the dashboard all take it
 //! from there. The variants are public and their order is too, so a new one goes last.
+//!
+//! "The paper" is that of Liu et al., whose prediction of the error floor is one of the models.
 
 use std::fmt;
 
@@ -100,7 +102,7 @@ choices! {
         /// The direct solver, refined against a residual that is formed from differences.
         Compensated = "compensated",
     }
-    /// How the Schur route solves with the mass matrix.
+    /// How the solver `schur-cg` solves with the mass matrix.
     InnerSolver {
         /// By sparse LU.
         Direct = "direct",

@@ -2,6 +2,8 @@
 //!
 //! [`Options`] is the one struct that every layer reads its settings from. `choices` holds the enums among its fields,
 //! `settings` the table that turns each field into text and back, and `values` the reading of numbers and lists.
+//!
+//! "The paper" is that of Liu et al., whose prediction of the error floor is one of the models.
 
 mod choices;
 mod settings;
@@ -24,6 +26,8 @@ pub const MAX_PLANE_DEGREE: usize = 12;
 const PAPER_ALPHA_R: [f64; 3] = [2e-17, 5e-17, 1e-15];
 
 /// The settings of a study. Start from [`Problem::options`](crate::Problem::options) or the default.
+///
+/// "The paper" is that of Liu et al. A *ladder* is a sequence of ever finer meshes.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Options {
@@ -49,7 +53,7 @@ pub struct Options {
     pub solver: Solver,
     /// The relative residual at which conjugate gradients stop: the paper's tol_prm.
     pub solver_tolerance: f64,
-    /// How the Schur route solves with the mass matrix.
+    /// How the solver `schur-cg` solves with the mass matrix.
     pub inner_solver: InnerSolver,
     /// The relative residual at which conjugate gradients on the mass matrix stop.
     pub inner_tolerance: f64,
@@ -75,13 +79,15 @@ pub struct Options {
     pub c_s: f64,
     /// The paper's c_r, the share of the order that counts as converging; by default it depends on the degree.
     pub c_r: Option<f64>,
-    /// The paper's α_R, the size of round-off, for u, u' and u''; by default its values, scaled to the precision.
+    /// The paper's α_R, the size of round-off, for u, u' and u''; by default the published values, scaled to the
+    /// precision.
     pub alpha_r: Option<[f64; 3]>,
 }
 
 impl Options {
     /// The paper's REF_min for a degree, unless overridden. In 2D it is the level with about as many cells.
     pub(crate) fn ref_min_for(&self, degree: usize, dimension: u32) -> u32 {
+        // The paper's values: from level 8 at degree 1, one less for each degree, down to level 4.
         let on_an_interval = if degree < 6 { 9 - degree as u32 } else { 4 };
         self.ref_min.unwrap_or(on_an_interval.div_ceil(dimension))
     }

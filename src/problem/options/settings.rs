@@ -1,7 +1,10 @@
 //! The options as text.
 //!
-//! One table, [`SETTINGS`], names each field of [`Options`] and says how to write it and read it. The flags, the `study`
-//! field of problem files and the dashboard's box of settings are all made from that table, so they cannot disagree.
+//! One table, [`SETTINGS`], names each field of [`Options`] and says how to write it and read it. The flags, the
+//! `study` field of problem files and the dashboard's box of settings are all made from that table, so they cannot
+//! disagree.
+//!
+//! "The paper" is that of Liu et al., whose prediction of the error floor is one of the models.
 
 use super::values::{
     Parsed, choice, choice_list, degrees, fraction, memory, one_or_three, optional, positive, show_list, show_memory,
@@ -13,6 +16,15 @@ use super::{
 };
 use crate::notation::plain_text;
 use crate::support::text::{folded, shortest};
+
+/// The highest value that the setting `max_iterations` accepts.
+const MOST_ITERATIONS: u64 = 1_000_000_000;
+/// The highest value that the setting `max_dofs` accepts.
+const MOST_DOFS: u64 = 1_000_000_000_000;
+/// The highest value that the setting `threads` accepts.
+const MOST_THREADS: u64 = 1024;
+/// The highest value that the setting `ref_min` accepts.
+const HIGHEST_REF_MIN: u64 = 30;
 
 /// One field of [`Options`], as the user sees it.
 #[derive(Debug)]
@@ -70,7 +82,7 @@ impl Setting {
         self.group.title()
     }
 
-    /// Reads the setting's value into the options. They stay as they were if the text is wrong.
+    /// Reads the setting's value into the options. The options stay as they were if the text is wrong.
     pub fn set(&self, options: &mut Options, text: &str) -> Parsed<()> {
         (self.set)(options, plain_text(text).trim())
     }
@@ -285,7 +297,7 @@ pub static SETTINGS: [Setting; 25] = [
         choices: &[],
         is_list: false,
         get: |options| show_whole(options.max_iterations as u64),
-        set: |options, text| whole_number(text, 1..=1_000_000_000).map(|value| options.max_iterations = value),
+        set: |options, text| whole_number(text, 1..=MOST_ITERATIONS).map(|value| options.max_iterations = value),
     },
     Setting {
         name: "dirichlet",
@@ -340,7 +352,7 @@ pub static SETTINGS: [Setting; 25] = [
         choices: &[],
         is_list: false,
         get: |options| show_whole(options.max_dofs),
-        set: |options, text| whole_number(text, 1..=1_000_000_000_000).map(|value| options.max_dofs = value),
+        set: |options, text| whole_number(text, 1..=MOST_DOFS).map(|value| options.max_dofs = value),
     },
     Setting {
         name: "max_memory",
@@ -362,7 +374,9 @@ pub static SETTINGS: [Setting; 25] = [
         choices: &[],
         is_list: false,
         get: |options| options.threads.map_or("auto".into(), |threads| show_whole(threads as u64)),
-        set: |options, text| optional(text, |text| whole_number(text, 1..=1024)).map(|value| options.threads = value),
+        set: |options, text| {
+            optional(text, |text| whole_number(text, 1..=MOST_THREADS)).map(|value| options.threads = value)
+        },
     },
     Setting {
         name: "ref_min",
@@ -373,7 +387,9 @@ pub static SETTINGS: [Setting; 25] = [
         choices: &[],
         is_list: false,
         get: |options| options.ref_min.map_or("auto".into(), |level| show_whole(level.into())),
-        set: |options, text| optional(text, |text| whole_number(text, 1..=30)).map(|value| options.ref_min = value),
+        set: |options, text| {
+            optional(text, |text| whole_number(text, 1..=HIGHEST_REF_MIN)).map(|value| options.ref_min = value)
+        },
     },
     Setting {
         name: "c_s",

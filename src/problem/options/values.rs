@@ -139,7 +139,7 @@ pub fn memory(text: &str) -> Parsed<u64> {
         return Err(format!("`{}` is not a size such as 512M or 2GiB", excerpt(text)));
     };
 
-    let unit = (1u64 << (10 * power)) as f64;
+    let unit = 1024_u64.pow(power as u32) as f64;
     Ok((positive(number)? * unit).clamp(1.0, MAX_BYTES) as u64)
 }
 

@@ -1,7 +1,8 @@
 //! What stands between the values of a problem file: blanks, comments and RON's attributes.
 //!
 //! Comments are noted, so that saving can keep them. Blanks and comments that RON does not know, such as a non-breaking
-//! space or a comment after `#`, are passed too, each with its repair.
+//! space or a comment after `#`, are skipped too. For each, a *repair* is noted: the replacement that would make the
+//! text strict RON.
 
 use super::{Scanned, Scanner};
 use crate::problem::file::literal::is_ron;

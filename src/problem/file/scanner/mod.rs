@@ -2,10 +2,11 @@
 //!
 //! The ron crate reads the string literals. The structure is scanned here, because messages need the place of every
 //! value, saving needs the comments, and a decimal must keep all its digits. Wherever the scanner forgives something,
-//! it notes the repair that would make RON of it.
+//! it notes a *repair*: the replacement that would turn that text into strict RON. To *pass* some text is to move the
+//! scanner past it.
 //!
-//! This file holds the scanner's position, its looking ahead, and single values. `record` and `list` scan what stands in
-//! brackets, `comment` what stands between values, and `token` finds where one value ends.
+//! This file holds the scanner's position, its looking ahead, and single values. `record` and `list` scan what stands
+//! in brackets, `comment` what stands between values, and `token` finds where one value ends.
 
 mod comment;
 mod list;
@@ -38,6 +39,7 @@ pub struct Replacement {
 
 /// Walks once through the text of a file. All places are offsets in bytes.
 pub struct Scanner<'a> {
+    /// The whole text of the file.
     pub source: &'a str,
     /// The place of the next character to scan.
     pub at: usize,
@@ -185,7 +187,8 @@ impl<'a> Scanner<'a> {
         answer
     }
 
-    /// Scans one value without brackets of its own. For `joiners`, see [`token::bare`].
+    /// Scans one value without brackets of its own. A value without quotes continues on a line that starts with one of
+    /// `joiners`.
     fn value(&mut self, joiners: &[char]) -> Scanned<Text> {
         let wrappers = self.open_somes(|_| Ok(false))?;
         let text = match token::marked(self.source, self.at)? {
@@ -199,8 +202,9 @@ impl<'a> Scanner<'a> {
 
     /// Passes each `Some(` that wraps the next value, and returns how many there were.
     ///
-    /// The `Some(` of `Some(0, 1)` is not passed, since its bracket is the value's own. `starts_inside` tells that case:
-    /// it says whether the text after `Some(` is the inside of such a value, rather than a whole one.
+    /// An attribute can allow `Some(0, 1)` for `Some((0, 1))`. Such a `Some(` is not passed, since its bracket belongs
+    /// to the value. `starts_inside` recognises this case: it says whether the text after `Some(` is the contents of a
+    /// list or record without their own brackets.
     fn open_somes(&mut self, starts_inside: Lookahead) -> Scanned<usize> {
         let eat_wrapper = |scanner: &mut Self| {
             let is_some = scanner.eat("Some")? && scanner.eat("(")?;

@@ -2,6 +2,8 @@
 //!
 //! Round and curly brackets are both read, with keys in any quotes or none. The scanner knows the keys and the
 //! punctuation, and leaves each value to its caller, who knows what the key means.
+//!
+//! A *repair* is a replacement that the scanner notes, and that would make the text strict RON.
 
 use std::ops::Range;
 

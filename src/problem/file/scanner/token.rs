@@ -2,6 +2,8 @@
 //!
 //! RON wants a formula in double quotes. People also use single or curly quotes, or none, so the end of a value must
 //! often be told from what follows it.
+//!
+//! `source` is always the whole text of the file, and `start` is the offset in bytes at which the value begins.
 
 use std::ops::Range;
 
@@ -102,7 +104,7 @@ fn unclosed_quote(start: usize) -> Mistake {
     Mistake::new(start..start + 1, "this quote is never closed")
 }
 
-/// RON's `r#"…"#`, with any number of hashes.
+/// RON's `r#"…"#`, with any number of hashes. `after_prefix` is `start`, or the place after a leading `b`.
 fn raw_string(source: &str, start: usize, after_prefix: usize) -> Scanned<Option<Text>> {
     let Some(after_r) = source[after_prefix..].strip_prefix('r') else { return Ok(None) };
     let after_hashes = after_r.trim_start_matches('#');
@@ -118,7 +120,7 @@ fn raw_string(source: &str, start: usize, after_prefix: usize) -> Scanned<Option
     Ok(Some(Text { value: inside[..length].into(), span, whole, spelling: Spelling::Quoted }))
 }
 
-/// RON's `"…"`, which may hold escapes.
+/// RON's `"…"`, which may hold escapes. `after_prefix` is `start`, or the place after a leading `b`.
 fn string(source: &str, start: usize, after_prefix: usize) -> Scanned<Option<Text>> {
     let Some(length) = source[after_prefix..].strip_prefix('"').and_then(string_length) else { return Ok(None) };
     let span = after_prefix + 1..after_prefix + 1 + length;
@@ -151,6 +153,7 @@ fn string_length(inside: &str) -> Option<usize> {
 /// A value on one line, between any two of `quotes`. It runs to the first quote after which a value may end, since the
 /// prime of `u'` looks like a quote too.
 fn loosely_quoted(source: &str, start: usize, quotes: &[char]) -> Option<Text> {
+    // The opening quote may take several bytes.
     let first = source.ceil_char_boundary(start + 1);
     let mut line = source[first..].char_indices().take_while(|&(_, c)| c != '\n');
     let is_closing = |&(at, c): &(usize, char)| quotes.contains(&c) && ends_value(&source[first + at + c.len_utf8()..]);
