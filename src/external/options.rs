@@ -1,7 +1,7 @@
 //! What the user says about a table, and what they ask of it.
 //!
 //! A table is read without any help where possible. These options overrule a guess, or add what no table can tell, such
-//! as the expected orders. Their columns are given by name, so this module also looks such names up.
+//! as the expected orders. The options refer to columns by name, so this module also looks such names up.
 
 use super::read::layout::{Sheet, SizeKind, parse_number};
 use crate::support::text::{excerpt, folded, list, suggestion};
@@ -22,7 +22,7 @@ pub struct TableOptions {
     pub orders: Orders,
     /// The error for which a mesh is to be found.
     pub tolerance: Option<f64>,
-    /// Whether the table is a probe, in which every judged column is an error.
+    /// Whether the table is a probe: a run that shows only the code's round-off, so every judged column is an error.
     pub is_probe: bool,
 }
 
@@ -74,7 +74,7 @@ impl Orders {
 
     /// The order that is expected of the column with this name.
     pub fn of(&self, name: &str) -> Option<f64> {
-        match self.named.iter().find(|(own, _)| folded(own) == folded(name)) {
+        match self.named.iter().find(|(column, _)| folded(column) == folded(name)) {
             Some(&(_, order)) => Some(order),
             None => self.general,
         }

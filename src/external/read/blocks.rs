@@ -3,6 +3,8 @@
 //! One table often holds several studies, such as one for each degree. They are told apart in two ways. A *key* column
 //! may say which study a row belongs to. Or the mesh sizes simply start again, and a caption between the rows names
 //! each *run* of sizes. The rows are first grouped by their keys, and each group is then cut into runs.
+//!
+//! A *sheet* is one table of named columns in another program's output.
 
 use std::collections::{HashMap, HashSet};
 
@@ -61,8 +63,8 @@ fn grouped_by_keys(sheet: &Sheet<'_>, rows: &[SizedRow], key_columns: &[usize]) 
     let mut groups: Vec<RowBlock> = Vec::new();
     let mut group_of_label: HashMap<String, usize> = HashMap::new();
     for (n, &row) in rows.iter().enumerate() {
-        let own_keys: Vec<&str> = columns_of_keys.iter().map(|keys| keys[n].as_str()).collect();
-        let label = own_keys.join(", ");
+        let row_keys: Vec<&str> = columns_of_keys.iter().map(|keys| keys[n].as_str()).collect();
+        let label = row_keys.join(", ");
         if let Some(&group) = group_of_label.get(&label) {
             groups[group].rows.push(row);
         } else {

@@ -2,7 +2,8 @@
 //!
 //! Tables give their meshes in many ways: as a width, a count of cells or DoFs, or a level. Orders are measured in h,
 //! so [`MeshSize`] converts each of these to h. It also converts back, so that an answer is given in the table's own
-//! terms.
+//! terms. In D dimensions, `h = N^(-1/D)` for a count N of the whole mesh, `h = 1/n` for n cells along a side, and
+//! `h = 2^-l` on level l. A constant factor in h does not change an order.
 
 use std::fmt;
 
@@ -15,13 +16,17 @@ use crate::support::text::{count, excerpt, number, rough_count};
 const COUNT_SLACK: f64 = 1e-6;
 /// A predicted count of at least this size is given to two digits only.
 const LEAST_ROUGH_COUNT: f64 = 100.0;
+/// The significant digits with which a sentence gives the width of a mesh in the table.
+const WIDTH_DIGITS: usize = 3;
+/// The significant digits with which a sentence gives a predicted width.
+const PREDICTED_WIDTH_DIGITS: usize = 2;
 
-/// What a judged column holds.
+/// What a column holds, if its convergence is to be analysed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum ColumnKind {
     /// An error, which should converge to zero.
     Error,
-    /// A quantity, whose limit is unknown.
+    /// A quantity such as a drag or a flux, whose limit is unknown. The user names these with `--values`.
     Value,
 }
 
@@ -77,7 +82,8 @@ impl ErrorColumn {
 
     /// The DoFs of the mesh of width `h`, if the table gives them or they can be scaled from another row as h^-D.
     ///
-    /// That row is the coarsest with DoFs that is at least as fine as `h`, or else the finest with DoFs.
+    /// Among the rows that have DoFs, scaling starts from the coarsest that is at least as fine as `h`, or else from
+    /// the finest. DoFs do not scale with a time step.
     pub fn dofs_at(&self, h: f64) -> Option<f64> {
         let rows_with_dofs = || self.rows.iter().filter(|row| row.dofs.is_some());
         let known = rows_with_dofs().find(|row| row.reading.h <= h).or_else(|| rows_with_dofs().next_back())?;
@@ -97,7 +103,7 @@ impl ErrorColumn {
 pub struct MeshSize {
     /// The name of the column that holds the size.
     pub column: String,
-    /// This is never [`SizeKind::Count`], since by now it has been decided what such a column counts.
+    /// This is never [`SizeKind::Count`], because [`super::size::find`] decides what such a column counts.
     pub kind: SizeKind,
     /// The dimension of the domain. It is always known if the size counts over the whole mesh.
     pub dimension: Option<u32>,
@@ -139,7 +145,7 @@ impl MeshSize {
     pub fn in_words(&self, h: f64) -> String {
         let whole_size = (self.at(h) - COUNT_SLACK).ceil();
         match self.kind {
-            SizeKind::H | SizeKind::TimeStep => format!("{} = {}", self.symbol(), number(h, 3)),
+            SizeKind::H | SizeKind::TimeStep => format!("{} = {}", self.symbol(), number(h, WIDTH_DIGITS)),
             // Adding zero turns -0 into 0.
             SizeKind::Level => format!("level {}", whole_size + 0.0),
             _ => format!("{} {}", count(whole_size as u64), self.counted_things()),
@@ -150,7 +156,7 @@ impl MeshSize {
     pub fn predicted_in_words(&self, h: f64) -> String {
         let size = self.at(h);
         match self.kind {
-            SizeKind::H | SizeKind::TimeStep => format!("{} = {}", self.symbol(), number(h, 2)),
+            SizeKind::H | SizeKind::TimeStep => format!("{} = {}", self.symbol(), number(h, PREDICTED_WIDTH_DIGITS)),
             kind if kind.is_count() && size >= LEAST_ROUGH_COUNT => {
                 format!("{} {}", rough_count(size), self.counted_things())
             }

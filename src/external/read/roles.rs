@@ -4,6 +4,10 @@
 //! role. Otherwise the numbers do: an error falls as the mesh is refined, a rate has no value on the coarsest mesh, and
 //! a parameter repeats itself. Whatever is left is taken for a quantity. The user's `--columns` and `--values` overrule
 //! all of this.
+//!
+//! A *sheet* is one table of named columns in another program's output. A *quantity* is a result such as a drag or a
+//! flux, whose limit is unknown. The flag `--values` and [`ColumnKind::Value`] call it a value. Errors and quantities
+//! are *judged*, which means that their convergence is analysed.
 
 use super::column::ColumnKind;
 use super::layout::{NameMeaning, Sheet, SizeKind, meaning};
@@ -13,8 +17,10 @@ use crate::external::options::{TableOptions, columns_named};
 const FALL_OF_AN_ERROR: f64 = 3.0;
 /// A norm of the solution itself varies by less than this factor from mesh to mesh.
 const SPREAD_OF_A_NORM: f64 = 1.5;
-/// A norm of the solution itself is larger than this. A single number below this is taken for an error.
+/// A norm of the solution itself is larger than this.
 const LEAST_NORM: f64 = 0.1;
+/// If a column has only one number, that number is taken for an error if it is below this.
+const LARGEST_LONE_ERROR: f64 = 0.1;
 /// Rates and ratios of errors are smaller than this.
 const LARGEST_RATE: f64 = 1000.0;
 /// A number below this that is printed with an exponent is no rate.
@@ -53,6 +59,7 @@ pub fn roles(
         roles.push(match guessed_role(sheet, column, coarsest_row) {
             _ if column == size_column => ColumnRole::Size,
             ColumnRole::Judged(_) if has_user_chosen => ColumnRole::Ignored,
+            // A probe shows only round-off, so its columns are errors even though they do not fall.
             ColumnRole::Judged(_) if options.is_probe => ColumnRole::Judged(ColumnKind::Error),
             role => role,
         });
@@ -79,30 +86,65 @@ fn chosen_columns(sheet: &Sheet<'_>, names: &[String], size_column: usize) -> Re
     Ok(columns)
 }
 
-/// The role that a column's name and numbers suggest. The first rule that fits decides.
+/// The role that a column's name and contents suggest.
 fn guessed_role(sheet: &Sheet<'_>, column: usize, coarsest_row: usize) -> ColumnRole {
     let name = &sheet.names[column];
     let numbers = ColumnNumbers::new(sheet, column, coarsest_row);
     let number_count = numbers.magnitudes.len();
     let word_count = sheet.column(column).filter(|datum| datum.word().is_some()).count();
 
-    match meaning(name) {
-        NameMeaning::Error if word_count < sheet.rows.len() => ColumnRole::Judged(ColumnKind::Error),
-        NameMeaning::Norm if name.to_lowercase().contains("norm") && numbers.look_like_a_norm() => {
-            ColumnRole::Judged(ColumnKind::Value)
-        }
-        NameMeaning::Norm if number_count > 0 => ColumnRole::Judged(ColumnKind::Error),
-        _ if word_count > number_count => ColumnRole::Key,
-        _ if number_count == 0 => ColumnRole::Ignored,
-        NameMeaning::Size(SizeKind::Dofs) => ColumnRole::Dofs,
-        NameMeaning::Cost if name == SECONDS => ColumnRole::Seconds,
-        NameMeaning::Size(_) | NameMeaning::Key | NameMeaning::Index => ColumnRole::Key,
-        NameMeaning::Derived | NameMeaning::Unknown if numbers.are_whole => ColumnRole::Key,
-        NameMeaning::Derived | NameMeaning::Cost => ColumnRole::Ignored,
-        _ if sheet.rows.len() > 1 && numbers.look_like_rates() => ColumnRole::Ignored,
-        _ if numbers.look_like_a_parameter() => ColumnRole::Key,
-        _ if numbers.look_like_errors() => ColumnRole::Judged(ColumnKind::Error),
-        _ => ColumnRole::Judged(ColumnKind::Value),
+    // An error may have a word such as `diverged` in most rows, so these names count before the words do.
+    let meaning = meaning(name);
+    if meaning == NameMeaning::Error && word_count < sheet.rows.len() {
+        return ColumnRole::Judged(ColumnKind::Error);
+    }
+    if meaning == NameMeaning::Norm && number_count > 0 {
+        return ColumnRole::Judged(kind_of_norm(name, &numbers));
+    }
+
+    if word_count > number_count {
+        ColumnRole::Key
+    } else if number_count == 0 {
+        ColumnRole::Ignored
+    } else {
+        role_by_name(name, meaning, &numbers).unwrap_or_else(|| role_by_numbers(&numbers, sheet.rows.len()))
+    }
+}
+
+/// Whether a column that is named after a norm holds the norm of the error, or the norm of the solution.
+///
+/// A bare `L2` or `H1` is the usual heading of an error, even of one that fails to converge. Only a name that spells
+/// out "norm", such as `L2 norm`, may mean the solution.
+fn kind_of_norm(name: &str, numbers: &ColumnNumbers) -> ColumnKind {
+    let is_of_the_solution = name.to_lowercase().contains("norm") && numbers.look_like_a_norm();
+    if is_of_the_solution { ColumnKind::Value } else { ColumnKind::Error }
+}
+
+/// The role of a column of numbers that is named neither as an error nor as a norm, if its name tells.
+fn role_by_name(name: &str, meaning: NameMeaning, numbers: &ColumnNumbers) -> Option<ColumnRole> {
+    match meaning {
+        NameMeaning::Size(SizeKind::Dofs) => Some(ColumnRole::Dofs),
+        NameMeaning::Size(_) | NameMeaning::Key | NameMeaning::Index => Some(ColumnRole::Key),
+        NameMeaning::Cost if name == SECONDS => Some(ColumnRole::Seconds),
+        // Observed rates are seldom all whole, so a column `order` of whole numbers is taken for the elements' degree.
+        NameMeaning::Derived if numbers.are_whole => Some(ColumnRole::Key),
+        NameMeaning::Cost | NameMeaning::Derived => Some(ColumnRole::Ignored),
+        NameMeaning::Error | NameMeaning::Norm | NameMeaning::Unknown => None,
+    }
+}
+
+/// The role of a column of numbers whose name says nothing. The first test that fits decides.
+fn role_by_numbers(numbers: &ColumnNumbers, row_count: usize) -> ColumnRole {
+    if numbers.are_whole {
+        ColumnRole::Key
+    } else if row_count > 1 && numbers.look_like_rates() {
+        ColumnRole::Ignored
+    } else if numbers.look_like_a_parameter() {
+        ColumnRole::Key
+    } else if numbers.look_like_errors() {
+        ColumnRole::Judged(ColumnKind::Error)
+    } else {
+        ColumnRole::Judged(ColumnKind::Value)
     }
 }
 
@@ -159,6 +201,6 @@ impl ColumnNumbers {
     /// Errors fall from the coarsest mesh on. A single number is taken for an error if it is small.
     fn look_like_errors(&self) -> bool {
         let start = self.coarsest.filter(|coarsest| coarsest.is_normal()).unwrap_or(self.highest);
-        start >= FALL_OF_AN_ERROR * self.lowest || (self.magnitudes.len() == 1 && self.highest < LEAST_NORM)
+        start >= FALL_OF_AN_ERROR * self.lowest || (self.magnitudes.len() == 1 && self.highest < LARGEST_LONE_ERROR)
     }
 }

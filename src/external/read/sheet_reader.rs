@@ -1,7 +1,10 @@
 //! Turns one sheet into curves: an [`ErrorColumn`] for each judged column in each block of rows.
 //!
-//! Each number keeps a bound on how far printing has rounded it, since few digits leave an order open. The reader also
-//! gives an account of how it understood the sheet, so that the user can see a wrong guess.
+//! Each number keeps a bound on how far printing has rounded it, since an order that is computed from few
+//! digits is uncertain. The reader also says how it understood the sheet, so that the user can see a wrong guess.
+//!
+//! A *sheet* is one table of named columns in another program's output. A column is *judged* if it holds an error or a
+//! quantity whose convergence is to be analysed. A *block* is the rows of one sequence of meshes.
 
 use std::ops::Range;
 
@@ -142,7 +145,7 @@ impl<'s, 'a> SheetReader<'s, 'a> {
     /// One column's curve in one block.
     fn curve(&self, column: usize, kind: ColumnKind, block: &RowBlock, digits: Digits) -> Result<ErrorColumn, Mistake> {
         let size = &self.size_column.size;
-        let last_with = |role: ColumnRole| self.roles.iter().rposition(|&own| own == role);
+        let last_with = |role: ColumnRole| self.roles.iter().rposition(|&other| other == role);
         let dofs_column =
             if size.kind == SizeKind::Dofs { Some(self.size_column.index) } else { last_with(ColumnRole::Dofs) };
         let seconds_column = last_with(ColumnRole::Seconds);
@@ -175,7 +178,9 @@ impl<'s, 'a> SheetReader<'s, 'a> {
         Ok(ErrorColumn { name, block: block.label.clone(), kind, size: size.clone(), rows, findings })
     }
 
-    /// The value in a judged column. A word such as `diverged` is a NaN, but a word with digits is a mistyped number.
+    /// The value in a judged column, or `None` for an empty cell.
+    ///
+    /// A word such as `diverged` is a NaN, but a word with digits is a mistyped number.
     fn judged_value(&self, row: &SheetRow<'_>, column: usize) -> Result<Option<f64>, Mistake> {
         match row.data[column] {
             Datum::Missing => Ok(None),
@@ -211,12 +216,11 @@ fn sized_rows(sheet: &Sheet<'_>, text: &str, size_column: &SizeColumn) -> Result
     Ok(rows)
 }
 
-/// Whether printing has left h unrounded: it comes from a count or a level, or it is a whole number or the inverse of
-/// one.
+/// Whether printing has left h unrounded: h comes from a count or a level, or h or 1/h is a whole number.
 fn is_exact_width(kind: SizeKind, h: f64) -> bool {
-    let is_printed_as_such = matches!(kind, SizeKind::H | SizeKind::TimeStep);
+    let is_h_printed = matches!(kind, SizeKind::H | SizeKind::TimeStep);
     let inverse = 1.0 / h;
-    !is_printed_as_such || (inverse - inverse.round()).abs() < WHOLE_SLACK || h.fract() == 0.0
+    !is_h_printed || (inverse - inverse.round()).abs() < WHOLE_SLACK || h.fract() == 0.0
 }
 
 /// Sorts rows from coarse to fine, and keeps only the last row for each h. Returns the first h whose rows disagree.
@@ -249,7 +253,7 @@ struct Digits {
 /// takes the whole column to tell.
 #[derive(Clone, Copy)]
 struct PrintPrecision {
-    /// The most significant digits that any number has.
+    /// The largest count of significant digits in any number.
     significant_digits: i32,
     /// The lowest power of ten that any number has a digit for.
     last_place: i32,
@@ -274,6 +278,7 @@ impl PrintPrecision {
         if value == 0.0 && (self.has_exponents || has_only_plain_zeros) {
             return 0.0;
         }
+        // The last digit's power of ten is whichever is coarser: by a fixed number of digits, or of decimals.
         let place_by_digits = libm::log10(value.abs()).floor() + 1.0 - f64::from(self.significant_digits);
         libm::exp10(place_by_digits.max(self.last_place.into())) / 2.0
     }

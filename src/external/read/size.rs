@@ -1,8 +1,11 @@
 //! Finds the column that holds the mesh size, and decides what kind of size it is.
 //!
 //! The user's choice comes first, then a column that is named like a size, and last a guess from the numbers. A count
-//! of cells or DoFs grows as h^-D, so turning it into h takes the dimension D. The user gives that, or the table shows
-//! it by having both a width and a count. A wrong kind would scale every order, so each guess is reported as a finding.
+//! of cells or DoFs grows as h^-D, so turning it into h takes the dimension D. The user gives D, or the table shows
+//! D by having both a width and a count. A wrong kind would scale every order, so each guess is reported as a finding.
+//!
+//! A *sheet* is one table of named columns in another program's output. A *finding* is a remark that the user sees as a
+//! warning. A *bare count* is a column such as `N`, whose name does not say what it counts.
 
 use std::ops::RangeInclusive;
 
@@ -17,6 +20,8 @@ use crate::support::text::excerpt;
 const DIMENSION_SLACK: f64 = 0.35;
 /// The dimensions that a table can show.
 const DIMENSIONS: RangeInclusive<f64> = 1.0..=4.0;
+/// The dimensions that a message may suggest to the user.
+const SUGGESTED_DIMENSIONS: RangeInclusive<f64> = 1.0..=3.0;
 /// A bare count such as `N` is taken to be along one side only if it starts from at most this.
 const LARGEST_FIRST_SIDE: f64 = 200.0;
 /// A bare count is taken to be along one side only if its last step is by less than this factor.
@@ -59,13 +64,9 @@ pub fn find(sheet: &Sheet<'_>, options: &TableOptions, origin: RowOrigin) -> Res
     }
     let dimension = options.dimension.or(shown);
 
-    // Our own levels are surer than a count, unless the user has given the dimension for a count of the whole mesh.
-    let is_usable = |&&Candidate { kind, .. }: &&Candidate| {
-        origin == RowOrigin::Printed || !kind.is_count() || (options.dimension.is_some() && kind.is_total())
-    };
     let Candidate { column, mut kind } = if let Some(choice) = &options.size {
         chosen_candidate(sheet, choice, &named)?
-    } else if let Some(&candidate) = named.iter().find(is_usable) {
+    } else if let Some(&candidate) = named.iter().find(|candidate| is_usable(candidate.kind, options, origin)) {
         candidate
     } else {
         let guess = guessed_candidate(sheet).ok_or_else(|| no_size(sheet))?;
@@ -83,8 +84,17 @@ pub fn find(sheet: &Sheet<'_>, options: &TableOptions, origin: RowOrigin) -> Res
         return Err(no_dimension(sheet, column));
     }
 
+    // Growth against a time step says nothing about the domain, so only the user's dimension counts then.
     let dimension = if kind == SizeKind::TimeStep { options.dimension } else { dimension };
     Ok(SizeColumn { index: column, size: MeshSize { column: sheet.name(column), kind, dimension }, findings })
+}
+
+/// Whether a column of this kind may be taken for the mesh size without the user choosing it.
+///
+/// If we ran the levels, they are surer than a count that the command prints. The exception is a count of the whole
+/// mesh for which the user has given the dimension.
+fn is_usable(kind: SizeKind, options: &TableOptions, origin: RowOrigin) -> bool {
+    origin == RowOrigin::Printed || !kind.is_count() || (options.dimension.is_some() && kind.is_total())
 }
 
 fn values(sheet: &Sheet<'_>, column: usize) -> Vec<f64> {
@@ -112,9 +122,10 @@ fn named_candidates(sheet: &Sheet<'_>) -> Vec<Candidate> {
             continue;
         }
 
+        // A bare count that goes 0, 1, 2 or 1, 2, 3 numbers the refinements, and not the cells.
         let counts_rows = values.len() > 2 && values[0] <= 1.0 && counts_up(&values);
         let kind = match meaning(&sheet.names[column]) {
-            _ if sheet.numbers(column).any(|number| number.sides > 1) => SizeKind::CellsPerSide,
+            _ if sheet.numbers(column).any(|number| number.grid_dimension > 1) => SizeKind::CellsPerSide,
             NameMeaning::Size(SizeKind::Count) if counts_rows => SizeKind::Level,
             NameMeaning::Size(kind) => kind,
             _ => continue,
@@ -139,7 +150,8 @@ fn chosen_candidate(sheet: &Sheet<'_>, choice: &SizeChoice, named: &[Candidate])
 
 /// The first column without a telling name whose numbers look like sizes.
 ///
-/// A column that only counts the rows gives way to the next one, provided that a last column is left to be the error.
+/// If the first such column only counts the rows, the second is preferred, unless it is the sheet's last column and so
+/// must be the error.
 fn guessed_candidate(sheet: &Sheet<'_>) -> Option<Candidate> {
     let mut candidates = (0..sheet.width())
         .filter(|&column| matches!(meaning(&sheet.names[column]), NameMeaning::Unknown | NameMeaning::Index))
@@ -171,11 +183,11 @@ fn guessed_kind(sheet: &Sheet<'_>, column: usize) -> Option<SizeKind> {
     }
 }
 
-/// The dimension, if the table has a grid such as `16x16`, or both a width and a count.
+/// The dimension, if the table has a grid such as `16x16`, or both a width and a count that grows as h^-D.
 fn shown_dimension(sheet: &Sheet<'_>, named: &[Candidate], origin: RowOrigin) -> Option<u32> {
     let mut numbers = (0..sheet.width()).flat_map(|column| sheet.numbers(column));
-    if let Some(grid) = numbers.find(|number| number.sides > 1) {
-        return Some(grid.sides.into());
+    if let Some(grid) = numbers.find(|number| number.grid_dimension > 1) {
+        return Some(grid.grid_dimension.into());
     }
 
     let width = named.iter().find(|candidate| match candidate.kind {
@@ -197,8 +209,8 @@ fn growth_exponent(sheet: &Sheet<'_>, width: Candidate, count_column: usize) -> 
     let size = MeshSize { column: String::new(), kind: width.kind, dimension: None };
     let mut meshes = Vec::new();
     for row in &sheet.rows {
-        if let (Some(own_size), Some(count)) = (row.value(width.column), row.value(count_column)) {
-            meshes.push(Mesh { h: size.h(own_size), count });
+        if let (Some(printed_size), Some(count)) = (row.value(width.column), row.value(count_column)) {
+            meshes.push(Mesh { h: size.h(printed_size), count });
         }
     }
 
@@ -244,7 +256,7 @@ fn last_ratio(counts: &[f64]) -> f64 {
 fn no_dimension(sheet: &Sheet<'_>, column: usize) -> String {
     let exponent = libm::log2(last_ratio(&values(sheet, column)));
     let whole = exponent.round();
-    let hint = if (exponent - whole).abs() < DIMENSION_SLACK && (1.0..=3.0).contains(&whole) {
+    let hint = if (exponent - whole).abs() < DIMENSION_SLACK && SUGGESTED_DIMENSIONS.contains(&whole) {
         format!(" It grows as it would if each row halved h in {whole}D.")
     } else {
         String::new()

@@ -1,8 +1,12 @@
 //! Another code's table as it is understood: its curves, and an account of how they were found.
 //!
 //! A text may hold several sheets, and some of them may be no study of convergence at all, such as the residuals of a
-//! solver. So a sheet that cannot be understood is left out with a warning, as long as another gives curves. Only a
-//! faulty cell in a sheet that names its mesh size always stops the reading, because the user must mend it.
+//! solver. So a sheet that cannot be understood is left out with a warning, as long as another gives curves. But a
+//! faulty cell in a sheet that names its mesh size always stops the reading, because the user must mend that cell.
+//!
+//! A *sheet* is one table of named columns in another program's output. A *curve* is one column's errors or values on
+//! one sequence of meshes. A *probe* is the user's code run on a problem that its elements solve exactly, so that its
+//! errors are pure round-off.
 
 use super::column::ErrorColumn;
 use super::layout::{self, Sheet, Sheets, TableText, span_in};
@@ -113,7 +117,8 @@ impl ErrorTable {
         Ok(reader.lines_without_a_size())
     }
 
-    /// Turns the sheets that failed into findings, unless one must be mended or there are no curves at all.
+    /// Turns the sheets that failed into findings. Returns a mistake instead if the user must mend a sheet, or if there
+    /// are no curves at all.
     fn note_failures(&mut self, mut failures: Vec<FailedSheet<'_>>, lines: &LineNumbers<'_>) -> Result<(), Mistake> {
         // The most telling failure comes first: in a sheet that names its size, and with a place in the text.
         sort_by_key(&mut failures, |failure| (!failure.names_a_size, failure.mistake.span.is_empty()));
@@ -141,7 +146,7 @@ impl ErrorTable {
         let names: Vec<String> = self.columns.iter().map(|column| column.name.clone()).collect();
         self.findings.extend(repeated_names.into_iter().filter(|name| names.contains(name)).map(Finding::NameRepeated));
         for name in options.orders.names() {
-            if names.iter().all(|own| folded(own) != folded(name)) {
+            if names.iter().all(|known| folded(known) != folded(name)) {
                 return Err(unplaced(format!("an order is given for a curve, but {}", no_such_column(name, &names))));
             }
         }

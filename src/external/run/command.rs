@@ -40,6 +40,7 @@ impl LevelCommand {
     /// Checks that the template has a placeholder.
     pub fn new(template: &str) -> Result<Self, String> {
         let command = Self { template: template.trim().into() };
+        // Only a template without a placeholder gives the same command on two levels.
         if command.at(1) == command.at(2) {
             return Err(
                 "the command must have `{level}`, `{cells}` or `{h}`, which is filled in for each mesh. If it \

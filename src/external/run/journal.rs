@@ -1,8 +1,8 @@
 //! Keeps a command's rows in a file as they come, so that a dropped connection does not lose them.
 //!
 //! The file is a CSV table that `analyze` can read. Its first line is a comment with the command and the folder that it
-//! ran in. A later start compares that line with its own, and can take the rows back. The command in a file is never
-//! run.
+//! ran in. If errfloor is later started with the same command in the same folder, it can take the rows back. The
+//! command in a file is only compared, and never run.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -19,7 +19,7 @@ const PREFIX: &str = "rows-";
 /// The end of the name of a journal's file.
 const SUFFIX: &str = ".csv";
 /// The columns that come before the values that the command printed.
-const OWN_COLUMNS: [&str; 2] = ["level", SECONDS];
+const LEADING_COLUMNS: [&str; 2] = ["level", SECONDS];
 /// A number with this many decimals or more is written with an exponent.
 const TOO_MANY_DECIMALS: usize = 100;
 
@@ -99,7 +99,7 @@ fn to_csv(rows: &[LevelRow]) -> String {
     let names = value_names(rows);
     // Writing to memory cannot fail, so the results are ignored.
     let mut table = csv::Writer::from_writer(Vec::new());
-    let _ = table.write_record(OWN_COLUMNS.iter().chain(&names));
+    let _ = table.write_record(LEADING_COLUMNS.iter().chain(&names));
     for row in rows {
         let mut cells = vec![row.level.to_string(), format!("{:.4}", row.seconds)];
         cells.extend(names.iter().map(|name| row.number(name).map(with_printed_digits).unwrap_or_default()));
@@ -132,7 +132,7 @@ fn from_csv(text: &str) -> Option<Vec<LevelRow>> {
         let seconds = cells.next()?.parse().ok()?;
 
         let mut values = Vec::new();
-        for (name, cell) in names.iter().skip(OWN_COLUMNS.len()).zip(cells) {
+        for (name, cell) in names.iter().skip(LEADING_COLUMNS.len()).zip(cells) {
             if let Some(number) = parse_number(cell) {
                 values.push(NamedValue { name: name.into(), number });
             }

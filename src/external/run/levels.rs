@@ -3,6 +3,9 @@
 //! The command goes up one level at a time. Its probe, which shows the round-off, follows it for as long as levels are
 //! cheap. Each level may take many times as long as the one before, so the time of the next is estimated, and the user
 //! is warned of a long wait.
+//!
+//! A *probe* is the user's code run on a problem that its elements solve exactly, so that its errors are pure
+//! round-off. A *level* is the number of times that the mesh width has been halved.
 
 use super::command::{LevelCommand, LevelRow, value_names};
 use crate::external::judge::table::TableAnalysis;
@@ -56,6 +59,7 @@ impl CommandRows {
     /// Reads the rows as a table.
     fn table(&self, options: &TableOptions) -> Result<ErrorTable> {
         let sheets = Sheets { all: vec![self.sheet()], ..Sheets::default() };
+        // The rows come from no single text, so a mistake has no place to point to.
         ErrorTable::of_sheets(sheets, "", options, RowOrigin::LevelRuns)
             .map_err(|why| Error::input(format!("the command's output: {}", why.message)))
     }
@@ -115,8 +119,9 @@ impl LevelRuns {
 
     /// The seconds that the next level should take, once a level has been run.
     ///
-    /// This is the larger of two estimates. By the first, the time is a fixed start plus work that grows with the DoFs,
-    /// which is by 2^D for each level. By the second, the time grows by the same factor as it last did.
+    /// With the last two times t0 and t1, this is the largest of t1 and two estimates. If the time is a fixed start
+    /// plus work that grows with the DoFs, the next is `t1 + 2^D (t1 - t0)`. If it grows by a fixed factor, the next is
+    /// `t1² / t0`. An unknown dimension D counts as 1.
     pub fn next_seconds(&self, dimension: Option<u32>) -> Option<f64> {
         let growth = libm::exp2(dimension.unwrap_or(1).into());
         let (last, earlier) = self.problem.rows.split_last()?;

@@ -24,7 +24,7 @@ use crate::support::text::bytes;
 const MARK_VARIABLE: &str = "ERRFLOOR_RUN";
 /// How often it is checked whether the command has ended, or should be stopped.
 const POLL_INTERVAL: Duration = Duration::from_millis(20);
-/// Once both pipes are closed the end is near, so it is checked for this many times as often.
+/// Once both pipes are closed the command is about to end, so [`POLL_INTERVAL`] is divided by this.
 const SPEED_UP_AT_THE_END: u32 = 20;
 /// How long processes get to end after a signal.
 const TIME_TO_END: Duration = Duration::from_millis(500);
@@ -61,6 +61,7 @@ pub fn run(command: &str, is_stopped: &dyn Fn() -> bool) -> Option<CommandOutput
     let mut streams =
         [Stream::new(child.stdout.take().map(OwnedFd::from)), Stream::new(child.stderr.take().map(OwnedFd::from))];
 
+    // `status` is `None` while the command runs. The loop ends once the command has ended and the pipes are drained.
     let mut status = None;
     let mut seconds = 0.0;
     let failure = loop {
@@ -97,6 +98,7 @@ fn spawn(command: &str, mark: &str) -> io::Result<Child> {
     Command::new("sh")
         .args(["-c", "--", command])
         .env(MARK_VARIABLE, mark)
+        // Group 0 asks for a new process group, whose id is that of the shell.
         .process_group(0)
         .stdin(Stdio::null())
         .stdout(Stdio::piped())

@@ -1,8 +1,8 @@
 //! A block of rows that follow one another, and how its short rows are fitted to the columns.
 //!
-//! Between blanks, an empty cell leaves no trace. This happens in most tables of convergence, because the first row has
-//! no rates yet. The cells of such a short row are placed by the names of the columns, by their alignment with the full
-//! rows, or by which columns look like rates.
+//! Where only blanks separate the columns, an empty cell leaves no trace, and its row is short. Most tables of
+//! convergence have such a row, because the first mesh has no rates yet. The cells of a short row are placed by the
+//! names of the columns, by their alignment with the full rows, or by which columns look like rates.
 
 use super::delimiter::{Delimiter, RawRow};
 use super::sheet::{Datum, SheetRow, span_in};
@@ -11,6 +11,8 @@ use crate::support::sort::sort_by;
 
 /// The magnitudes of rates and of ratios of errors lie in this range.
 const RATE_MAGNITUDES: std::ops::Range<f64> = 0.01..300.0;
+/// No rate stands before this column, counted from 0, because a mesh size and an error come first.
+const FIRST_RATE_COLUMN: usize = 2;
 /// The columns count as aligned only if a short row has this many blanks in one place. With single blanks, numbers of
 /// equal length would only seem to be aligned.
 const WIDE_SPACE: &str = "    ";
@@ -74,13 +76,13 @@ impl<'a> Block<'a> {
         Ok(rows)
     }
 
-    /// Whether a column holds only plain decimals of a modest size. The first two columns never count as rates.
+    /// Whether a column stands where rates can, and holds only plain decimals of a modest size.
     fn looks_like_rates(&self, column: usize, width: usize) -> bool {
         let holds_a_rate = |row: &RawRow<'_>| {
             let Some(number) = row.data[column].number() else { return false };
             !number.has_exponent && number.mark.is_some() && RATE_MAGNITUDES.contains(&number.value.abs())
         };
-        column > 1 && self.full_rows(width).all(holds_a_rate)
+        column >= FIRST_RATE_COLUMN && self.full_rows(width).all(holds_a_rate)
     }
 
     fn alignment(&self, column: usize, width: usize) -> Alignment {
@@ -132,7 +134,7 @@ impl ColumnClues {
             .or_else(|| self.columns_by_alignment(row))
             .or_else(|| columns_besides_rates(&self.looks_like_rates, row))?;
 
-        let datum_in = |column: usize| match columns.iter().position(|&own| own == column) {
+        let datum_in = |column: usize| match columns.iter().position(|&filled| filled == column) {
             Some(cell) => row.data[cell],
             None => Datum::Missing,
         };

@@ -2,8 +2,8 @@
 //!
 //! The delimiter is not known, so each is tried, starting with the one that finds the most rows. The lines then fall
 //! into [`Block`]s of rows with text between them. Each block takes its names from a header in the text above it, or
-//! else from the block before. Blocks with the same names form one [`Sheet`], so a table may be interrupted by messages
-//! and may repeat its header.
+//! else from the block before. Blocks with the same names form one table, called a [`Sheet`]. A table may therefore be
+//! interrupted by messages, and may repeat its header.
 
 use std::cmp::Reverse;
 
@@ -26,7 +26,9 @@ const MAX_COLUMNS: usize = 1000;
 /// The most tables with different names that a text may have.
 const MAX_SHEETS: usize = 100;
 
-/// Reads the text with the delimiter that finds the most rows, unless only another finds a header that names a size.
+/// Reads the text with the best-ranked delimiter that finds a header which names a mesh size.
+///
+/// If no delimiter finds such a header, the one that finds the most rows is taken.
 pub fn read(text: &str) -> Result<Sheets<'_>, Mistake> {
     let lines: Vec<&str> = text.lines().collect();
     let mut first_outcome = None;
@@ -144,7 +146,10 @@ impl<'a> SheetCollector<'a> {
         }
     }
 
-    /// Names a block by its own header, or like the sheet before it if that fits and the header names no size.
+    /// Finds the names of a block's columns.
+    ///
+    /// A header that names a size comes first, then the names of the previous sheet if its width fits, and then any
+    /// other header. Failing all three, the columns have no names.
     fn naming(&self, block: &Block<'a>) -> Naming<'a> {
         let width = block.width();
         let full_rows = block.full_rows(width).take(ROWS_SAMPLED);
@@ -229,6 +234,7 @@ impl<'a> SheetCollector<'a> {
     }
 }
 
+/// Whether a line starts with a digit. Such a line next to a block is a *broken row*, which the user is told about.
 fn starts_like_a_row(line: &str) -> bool {
     !is_comment(line) && line.trim_start_matches([' ', '\t', '|', '"']).starts_with(|c: char| c.is_ascii_digit())
 }

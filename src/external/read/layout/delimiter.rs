@@ -104,7 +104,7 @@ impl Delimiter {
     /// Reads a line as a row, if it is one.
     ///
     /// A row has at least two numbers. Directly below a row of `width_above` cells, one number with a word such as
-    /// `diverged` is enough, provided that the line has as many cells.
+    /// `diverged` is enough, provided that the line has as many cells. Between blanks, this holds only for two columns.
     pub fn row(self, line: &str, width_above: Option<usize>) -> Option<RawRow<'_>> {
         let mut cells = self.cells(without_list_brackets(line));
         if self == Self::Blank {

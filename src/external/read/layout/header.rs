@@ -1,8 +1,9 @@
-//! Finds the names of a block's columns among the lines of text above it.
+//! Finds the names of the columns of a block of rows, among the lines of text above the block.
 //!
 //! Titles, comments and messages stand there too, so a line is taken for the header only if it yields one name for each
-//! column. With a delimiter that is easy to test, and the header may take several lines. Between blanks, a name may
-//! have blanks of its own and a column may have no name, so several ways of splitting the line are tried.
+//! column. A delimiter such as a comma makes the names easy to count, and the header may then take several lines. Where
+//! only blanks separate the columns, a name may have blanks of its own and a column may have no name, so several
+//! splittings of the line are tried.
 
 use std::ops::Range;
 
@@ -53,8 +54,8 @@ pub fn find(above: &[&str], rows: &[SheetRow<'_>], delimiter: Delimiter) -> Opti
     nearest
 }
 
-/// The line just above a block, if it names a size and an error. It is then meant as the header, whether or not it
-/// fits.
+/// The line just above a block, if it names a size and an error. Such a line is meant as the header, whether or not it
+/// has a name for each column.
 pub fn intended<'a>(above: &[&'a str]) -> Option<&'a str> {
     let line = *above.last()?;
     let names = || line.split([' ', '\t', ',', ';', '|', '&']);
@@ -99,6 +100,7 @@ fn tecplot_header(above: &[&str]) -> Option<Header> {
 
     let list = lines.join(" ");
     let names = if list.contains('"') {
+        // Every second piece lies between a pair of quotes.
         list.split('"').skip(1).step_by(2).map(cleaned).collect()
     } else {
         list.split([',', ' ']).filter(|name| !name.is_empty()).map(cleaned).collect()

@@ -1,8 +1,9 @@
 //! Turns what another program printed into named columns of numbers, whatever its layout.
 //!
 //! People should not have to change their code's output, so the layout is recognised rather than prescribed. There are
-//! two families. [`columns`] reads numbers that stand in columns, as in CSV, Markdown and LaTeX. [`named_values`] reads
-//! logs such as `h=0.5 error=1e-3`. Both give [`Sheet`]s. Which columns are sizes and errors is decided later.
+//! two kinds. [`columns`] reads numbers that stand in columns, as in CSV, Markdown and LaTeX. [`named_values`] reads
+//! logs such as `h=0.5 error=1e-3`. Both give [`Sheet`]s, which are tables of named columns. Which columns are sizes
+//! and errors is decided later.
 
 mod block;
 mod columns;
@@ -81,6 +82,7 @@ fn sheet_of_one_mesh(text: &str) -> Result<Option<Sheet<'_>>, Mistake> {
         return Ok(tables?.pop());
     }
 
+    // Only the names and numbers of this sheet are used, so it has no line of text and no layout.
     let row = SheetRow::new("", values.iter().map(|value| Datum::Number(value.number)).collect());
     let names = values.into_iter().map(|value| value.name).collect();
     Ok(Some(Sheet::new("", names, vec![row])))

@@ -132,7 +132,8 @@ impl<'a> Log<'a> {
         numbers.next().is_none_or(|first| numbers.all(|number| number.value == first.value))
     }
 
-    /// The name of the mesh size: the `given` one, or else the most direct kind of size, preferably one that varies.
+    /// The name of the mesh size. Unless the log has the `given` name, a size that varies is preferred, and then the
+    /// kind of size that gives h most directly.
     fn size_name(&self, given: Option<&str>) -> Option<NameIndex> {
         if let Some(given) = given
             && let Some(name) = self.names.iter().position(|name| folded(name) == folded(given))
@@ -153,7 +154,8 @@ impl<'a> Log<'a> {
             size_lines.iter().map(|&line| MeshRecord { line, entries: Vec::new() }).collect();
         let mut repeated = Vec::new();
         for (n, line) in self.lines.iter().enumerate() {
-            // This is the first record that starts on this line or after it.
+            // A value belongs to the record that last started, unless its name is printed ahead of the mesh size.
+            // `next` is the first record that starts on this line or after it.
             let next = size_lines.partition_point(|&size_line| size_line < n);
             let is_size_line = size_lines.get(next) == Some(&n);
             for &entry in &line.entries {
@@ -179,7 +181,7 @@ impl<'a> Log<'a> {
             && self.lines_with(name).next_back().is_some_and(|last| last < last_size_line)
     }
 
-    /// The names that become columns: those of most meshes, and errors that at least two meshes have.
+    /// The names that become columns: those of more than half of the meshes, and errors that at least two meshes have.
     ///
     /// Any other name is part of a caption, as a degree may be.
     fn columns(&self, records: &[MeshRecord]) -> Vec<NameIndex> {
@@ -208,7 +210,9 @@ impl MeshRecord {
         }
     }
 
-    /// Takes over the new values of a later record, unless that contradicts this one. Returns whether it did.
+    /// Takes over the new values of a later record, unless the two records disagree on some name.
+    ///
+    /// Returns whether the records were merged.
     fn absorb(&mut self, later: &Self) -> bool {
         if later.entries.iter().any(|&entry| self.contradicts(entry)) {
             return false;
@@ -229,9 +233,9 @@ fn values_in_line(line: &str) -> Vec<NamedValue> {
     let mut pending = PendingName::default();
     for (n, &token) in tokens.iter().enumerate() {
         // A word such as `inf` in `L inf = 0.1` is part of the name, though it could be read as a number.
-        let is_within_a_name = !pending.ends_in_sign && token.starts_with(char::is_alphabetic) && n + 1 < tokens.len();
+        let is_within_a_name = !pending.has_separator && token.starts_with(char::is_alphabetic) && n + 1 < tokens.len();
         if token == "=" {
-            pending.ends_in_sign = true;
+            pending.has_separator = true;
         } else if !is_within_a_name && let Some(number) = number_in(token) {
             if let Some(name) = std::mem::take(&mut pending).finish() {
                 values.push(NamedValue { name, number });
@@ -253,14 +257,14 @@ struct PendingName<'a> {
     /// The number of words that belong to a logger's prefix, such as `INFO` in `INFO: h = 0.5`.
     prefix_length: usize,
     /// Whether `=` or `:` has followed the last word.
-    ends_in_sign: bool,
+    has_separator: bool,
 }
 
 impl<'a> PendingName<'a> {
     fn push(&mut self, token: &'a str) {
-        if self.ends_in_sign {
+        if self.has_separator {
             self.prefix_length = self.words.len();
-            self.ends_in_sign = false;
+            self.has_separator = false;
         }
         self.words.push(token.trim_start_matches(['{', '"', '\'']).trim_end_matches(['"', '\'']));
     }
@@ -275,7 +279,7 @@ impl<'a> PendingName<'a> {
         } else {
             self.words[self.words.len().saturating_sub(MAX_WORDS)..].join(" ")
         };
-        let is_a_name = !name.is_empty() && (self.ends_in_sign || meaning(&name) != NameMeaning::Unknown);
+        let is_a_name = !name.is_empty() && (self.has_separator || meaning(&name) != NameMeaning::Unknown);
         is_a_name.then_some(name)
     }
 }
@@ -288,13 +292,13 @@ fn tokens(line: &str) -> Vec<&str> {
     let mut tokens = Vec::new();
     let mut start = 0;
     for (at, &byte) in bytes.iter().enumerate() {
-        let is_sign = matches!(byte, b'=' | b':');
+        let is_name_separator = matches!(byte, b'=' | b':');
         let is_between_digits = at > 0 && is_digit(at - 1) && is_digit(at + 1);
-        if is_sign || matches!(byte, b' ' | b'\t' | b';') || (byte == b',' && !is_between_digits) {
+        if is_name_separator || matches!(byte, b' ' | b'\t' | b';') || (byte == b',' && !is_between_digits) {
             tokens.push(&line[start..at]);
             start = at + 1;
         }
-        if is_sign {
+        if is_name_separator {
             tokens.push("=");
         }
     }

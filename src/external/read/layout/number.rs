@@ -21,6 +21,10 @@ const INFINITIES: [&str; 4] = ["inf", "infinity", "1.#inf", "∞"];
 const ALL_DIGITS: u8 = 17;
 /// A text of more bytes than this is not tried as a number.
 const MAX_LENGTH: usize = 80;
+/// The digits between two separators of thousands.
+const GROUP_DIGITS: usize = 3;
+/// A cell of at least this many stars is a number that did not fit its field in Fortran.
+const LEAST_OVERFLOW_STARS: usize = 5;
 
 /// The character between the whole part of a number and its fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,10 +43,10 @@ pub struct PrintedNumber {
     pub has_exponent: bool,
     /// The mark that was read as the decimal mark, if there is one.
     pub mark: Option<DecimalMark>,
-    /// Whether that mark could instead separate thousands, as in `1,024`.
+    /// Whether the decimal mark could instead separate thousands, as in `1,024`.
     pub is_ambiguous: bool,
     /// The number of factors of a grid size: 2 for `16x16`, whose value is 16. Any other number has 1.
-    pub sides: u8,
+    pub grid_dimension: u8,
 }
 
 impl PrintedNumber {
@@ -55,7 +59,7 @@ impl PrintedNumber {
             has_exponent: false,
             mark: None,
             is_ambiguous: false,
-            sides: 1,
+            grid_dimension: 1,
         }
     }
 
@@ -86,8 +90,7 @@ pub fn with_unit(text: &str) -> Option<(PrintedNumber, &str)> {
 
 fn not_finite(text: &str) -> Option<PrintedNumber> {
     let word = text.trim_start_matches(['+', '-']).to_ascii_lowercase();
-    // Fortran prints stars for a number that does not fit its field.
-    let is_stars = word.len() > 4 && word.bytes().all(|byte| byte == b'*');
+    let is_stars = word.len() >= LEAST_OVERFLOW_STARS && word.bytes().all(|byte| byte == b'*');
     if is_stars || NANS.contains(&word.as_str()) {
         Some(PrintedNumber::exact(f64::NAN))
     } else if INFINITIES.contains(&word.as_str()) {
@@ -119,8 +122,8 @@ fn decimal(text: &str) -> Option<PrintedNumber> {
         last_place,
         has_exponent,
         mark,
-        is_ambiguous: mark.is_some() && !has_exponent && fraction.len() == 3 && is_first_group(whole),
-        sides: 1,
+        is_ambiguous: mark.is_some() && !has_exponent && fraction.len() == GROUP_DIGITS && is_first_group(whole),
+        grid_dimension: 1,
     })
 }
 
@@ -133,7 +136,7 @@ fn exponent(mantissa: &str, suffix: &str) -> Option<i32> {
         return digits.parse::<i16>().ok().map(i32::from);
     }
     // Fortran drops the letter before an exponent of three digits, as in `0.15-102`.
-    let is_fortran = suffix.len() == 4 && suffix.starts_with(['+', '-']) && mantissa.contains('.');
+    let is_fortran = suffix.len() == "-102".len() && suffix.starts_with(['+', '-']) && mantissa.contains('.');
     if is_fortran { suffix.parse().ok() } else { None }
 }
 
@@ -170,12 +173,12 @@ fn is_digits(text: &str) -> bool {
 
 fn is_in_groups_of_three(whole: &str) -> bool {
     let mut groups = whole.split(|c: char| !c.is_ascii_digit());
-    groups.next().is_some_and(is_first_group) && groups.all(|group| group.len() == 3)
+    groups.next().is_some_and(is_first_group) && groups.all(|group| group.len() == GROUP_DIGITS)
 }
 
 /// Whether these digits could stand before the first separator of thousands.
 fn is_first_group(digits: &str) -> bool {
-    (1..=3).contains(&digits.len()) && !digits.starts_with('0')
+    (1..=GROUP_DIGITS).contains(&digits.len()) && !digits.starts_with('0')
 }
 
 /// Whether a character other than a point or a comma may separate thousands.
@@ -276,7 +279,7 @@ fn fraction(text: &str) -> Option<f64> {
     Some(numerator / denominator)
 }
 
-/// Reads the size of a 2D or 3D grid as its cells per side. That is the geometric mean: 16 for `16x16` and for `8x32`.
+/// Reads the size of a 2D or 3D grid as the geometric mean of its sides: 16 for `16x16` and for `8x32`.
 fn grid_size(text: &str) -> Option<PrintedNumber> {
     let mut sides = Vec::new();
     for side in text.replace("\\times", "x").split(['x', 'X', '×']) {
@@ -289,5 +292,5 @@ fn grid_size(text: &str) -> Option<PrintedNumber> {
 
     let is_square = sides.iter().all(|&side| side == sides[0]);
     let mean = if is_square { sides[0] } else { libm::pow(sides.iter().product(), 1.0 / sides.len() as f64) };
-    Some(PrintedNumber { sides: sides.len() as u8, ..PrintedNumber::exact(mean) })
+    Some(PrintedNumber { grid_dimension: sides.len() as u8, ..PrintedNumber::exact(mean) })
 }

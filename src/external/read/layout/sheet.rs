@@ -1,8 +1,8 @@
 //! Named columns of numbers: the form that every layout is read into, before it is known what the columns mean.
 //!
 //! A sheet borrows its lines and words from the text, so that a mistake can later be shown in its place. Some cells can
-//! be understood only with their whole column in view, such as `12 ms` and `1,024`. [`Sheet::finish_numbers`] does
-//! that.
+//! be understood only with their whole column in view, such as `12 ms` and `1,024`. [`Sheet::finish_numbers`] reads
+//! those cells.
 
 use std::ops::Range;
 
@@ -177,17 +177,19 @@ impl<'a> Sheet<'a> {
     /// Decides whether `1,024` and `1.024` are about 1 or about 1000.
     ///
     /// The decimal mark is taken from the numbers that leave no doubt: those of the column, or else of the whole sheet.
+    /// If they show no single mark, a point is a decimal point, and a comma is a mistake except in a count of cells or
+    /// DoFs. A count is never read as a fraction.
     fn resolve_ambiguous_marks(&mut self, text: &str) -> Result<(), Mistake> {
         let in_sheet = MarksSeen::among((0..self.width()).flat_map(|column| self.numbers(column)));
         for column in 0..self.width() {
             let in_column = MarksSeen::among(self.numbers(column));
-            let decimal_mark = if in_column == MarksSeen::None { in_sheet } else { in_column };
+            let marks_seen = if in_column == MarksSeen::None { in_sheet } else { in_column };
             let is_count = matches!(meaning(&self.names[column]), NameMeaning::Size(kind) if kind.is_count());
 
             for row in &mut self.rows {
                 let Some(number) = row.data[column].number().filter(|number| number.is_ambiguous) else { continue };
                 let is_fractional_count = is_count && number.value.fract() != 0.0;
-                let is_in_thousands = match decimal_mark {
+                let is_in_thousands = match marks_seen {
                     MarksSeen::Only(mark) => number.mark != Some(mark) || is_fractional_count,
                     _ if number.mark == Some(DecimalMark::Point) => is_fractional_count,
                     _ if is_count => true,

@@ -76,7 +76,9 @@ fn ends_within_a_number(line: &str, before: &str) -> bool {
         // An exponent of one digit is incomplete only if the program pads its exponents with zeros.
         (Some(1), Some(2..)) => before.to_lowercase().contains("e-0"),
         // Below a small number with an exponent, a number from 1 to 10 is a mantissa that lacks its exponent.
-        (None, Some(_)) => magnitude_above < 1.0 && magnitude(&ending).is_some_and(|own| (1.0..10.0).contains(&own)),
+        (None, Some(_)) => {
+            magnitude_above < 1.0 && magnitude(&ending).is_some_and(|value| (1.0..10.0).contains(&value))
+        }
         _ => false,
     }
 }
@@ -114,6 +116,7 @@ fn as_shown(line: &str) -> String {
             // A thin or unbreakable space within a number stays, so that it does not part two columns.
             '\u{a0}' | '\u{202f}' | '\u{2009}' if separates_thousands(&shown, rest) => shown.push(c),
             '\t' => shown.push(c),
+            // The full-width forms stand in the same order as their ASCII characters.
             '！'..='～' => shown.extend(char::from_u32(u32::from(c) - u32::from('！') + u32::from('!'))),
             c if c.is_whitespace() => shown.push(' '),
             c if is_blank(c) => {}

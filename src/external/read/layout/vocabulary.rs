@@ -18,7 +18,7 @@ const WIDTH_WORDS: [&str; 11] =
 /// Whole names of a time step.
 const TIME_STEPS: [&str; 8] = ["dt", "dts", "deltat", "δt", "timestep", "timestepsize", "tau", "τ"];
 /// Whole names of the number of cells along one side, or of steps in time. `1h` is what remains of `1/h`.
-const PER_SIDE: [&str; 11] =
+const CELLS_PER_SIDE: [&str; 11] =
     ["nx", "ny", "nz", "1h", "1dx", "nt", "nsteps", "timesteps", "resolution", "cellsperside", "elementsperside"];
 /// Parts of the names of a count of DoFs.
 const DOFS: [&str; 6] = ["dof", "degreesoffreedom", "unknowns", "nodes", "vertices", "equations"];
@@ -134,7 +134,7 @@ pub fn meaning(name: &str) -> NameMeaning {
         NameMeaning::Derived
     } else if name.has_part(&["err"]) || name.has_word(&ERRORS) || name.text.contains(['‖', '|']) {
         NameMeaning::Error
-    } else if name.is(&PER_SIDE) {
+    } else if name.is(&CELLS_PER_SIDE) {
         NameMeaning::Size(SizeKind::CellsPerSide)
     } else if name.has_word(&COSTS) || name.text.ends_with("(s)") || name.text.ends_with("[s]") {
         NameMeaning::Cost
