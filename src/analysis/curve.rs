@@ -3,6 +3,10 @@
 //! An error may be *split* into truncation and round-off, by solving the same mesh again in the next higher precision.
 //! That solution's error is the truncation error, and the distance between the two solutions is the round-off. A split
 //! is costly, so fine meshes usually come without one.
+//!
+//! The *data* are the problem's coefficients and right-hand side. A mesh *sees* the data if its quadrature misses none
+//! of their features. N is the number of DoFs, h is the mesh width, and a *ladder* is a sequence of meshes that halves
+//! h at each step.
 
 use super::order::observed_order;
 
@@ -59,7 +63,8 @@ pub struct Theory {
     pub amplification: f64,
     /// The mesh width at which ladders start. A coarser sample only helps to tell the phases.
     pub first_h: f64,
-    /// The DoFs that a mesh of no cells would have: 1 for the (p n + 1)^D of continuous elements.
+    /// The DoFs that a mesh of no cells would have: continuous elements of degree p on n cells per side have
+    /// (p n + 1)^D DoFs, so for them this is 1.
     pub dofs_without_cells: f64,
     /// The round-off of the higher precision that splits an error, as a share of the working precision's.
     pub split_noise: f64,
@@ -119,6 +124,8 @@ impl Theory {
     }
 
     /// The DoFs that a mesh with `dofs` DoFs has once its cells are halved `halvings` times in each direction.
+    ///
+    /// The DoFs along a side are a fixed part plus a part in proportion to the cells, and only the latter doubles.
     pub fn dofs_after(&self, dofs: f64, halvings: i32) -> f64 {
         let dimension = f64::from(self.dimension);
         let per_side = libm::pow(dofs, 1.0 / dimension);
@@ -155,6 +162,7 @@ impl Curve {
         (0..self.samples.len()).map(|row| self.order_into(row, Sample::truncation_or_error)).collect()
     }
 
+    /// The observed order of `error` between the row before and this row. The first row has none.
     fn order_into(&self, row: usize, error: fn(&Sample) -> f64) -> Option<f64> {
         let coarse = &self.samples[row.checked_sub(1)?];
         let fine = &self.samples[row];

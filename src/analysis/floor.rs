@@ -2,8 +2,12 @@
 //!
 //! The lowest error alone can mislead. A coarse mesh can be good by accident, so rows before a rise that is not
 //! round-off do not count, and nor do meshes that miss the data. Near the floor round-off wobbles, so one higher error
-//! proves little. The floor is *reached* once the two finest errors are round-off, and the curve has either risen well
-//! above its lowest error or stayed above it for several levels.
+//! proves little. The floor is *reached* once the two finest errors are round-off or iteration error, and the curve
+//! has either risen well above its lowest error or stayed above it for several levels.
+//!
+//! A *ladder* is a sequence of meshes, each with half the width of the one before, and a *level* is one step of it. A
+//! *row* is the index of a mesh in the curve. An error is *split* if a second solve in higher precision has separated
+//! its truncation error from its round-off. The *rising branch* is the part of the curve past its lowest error.
 
 use super::curve::Curve;
 use super::order::LEVEL_ORDER;
@@ -12,16 +16,16 @@ use super::power_law::PowerLaw;
 
 /// An error that a finer mesh raised by this factor, other than through round-off, was low by accident.
 const REAL_RISE: f64 = 1.05;
-/// Errors within this factor of the lowest lie on the same level floor.
-const SAME_LEVEL: f64 = 1.25;
+/// Errors within this factor of the lowest lie on the same flat floor.
+const FLAT_FLOOR_SPREAD: f64 = 1.25;
 /// A floor is confirmed if this many finer levels do not beat it.
 const LEVELS_TO_STAY: usize = 5;
 /// Where round-off is not expected to grow, this many finer levels are enough to confirm a floor.
 const LEVELS_TO_STAY_WITHOUT_GROWTH: usize = 3;
 /// A few errors that wobble give a poor slope, so the fit of the rising branch also takes the round-off of this many
-/// splits up to the floor.
+/// split errors: the finest ones up to and including the lowest error.
 const SPLITS_IN_FIT: usize = 3;
-/// The error has stalled once it has been level for this many levels in a row.
+/// The error has stalled once it has been flat for this many levels in a row.
 const LEVELS_TO_STALL: usize = 3;
 
 /// A rise of the error that confirms the floor.
@@ -71,16 +75,16 @@ pub fn floor(curve: &Curve, first: usize) -> Option<Floor> {
 
     let start = first_row_that_counts(curve, &phases, first);
     let finite_rows = (start..end).filter(|&row| samples[row].error.is_finite());
-    let lowest = finite_rows.min_by(|&a, &b| samples[a].error.total_cmp(&samples[b].error))?;
+    let lowest_row = finite_rows.min_by(|&a, &b| samples[a].error.total_cmp(&samples[b].error))?;
 
-    let reached = (has_stayed(curve, &phases, start, lowest) || has_risen(curve, lowest))
+    let reached = (has_stayed(curve, &phases, start, lowest_row) || has_risen(curve, lowest_row))
         && is_solver_error(phases[end - 1])
         && is_solver_error(phases[end - 2])
         && !starts_past_the_floor(curve, first);
-    let round_off = rising_branch(curve, &phases, lowest);
+    let round_off = rising_branch(curve, &phases, lowest_row);
     Some(Floor {
-        error: samples[lowest].error,
-        dofs: samples[lowest].dofs,
+        error: samples[lowest_row].error,
+        dofs: samples[lowest_row].dofs,
         reached,
         alpha_r: round_off.map(PowerLaw::alpha),
         beta_r: round_off.map(|law| law.beta),
@@ -93,7 +97,10 @@ fn is_solver_error(phase: Phase) -> bool {
     matches!(phase, Phase::RoundOff | Phase::Iteration)
 }
 
-/// The row after the last one, from `first` on, whose error was low by accident or whose mesh missed the data.
+/// The first row that may hold the floor.
+///
+/// Rows before `first` do not count. Nor does any row up to the last whose error was low by accident, or whose
+/// quadrature missed some of the problem's data. The finest row always counts.
 fn first_row_that_counts(curve: &Curve, phases: &[Phase], first: usize) -> usize {
     let samples = &curve.samples;
     let discredits_the_row_before = |&row: &usize| {
@@ -106,12 +113,13 @@ fn first_row_that_counts(curve: &Curve, phases: &[Phase], first: usize) -> usize
 
 /// Whether enough levels have followed since the curve arrived at its floor.
 ///
-/// On a level floor any row may happen to be the lowest, so the count begins at the first row that came close to it.
-fn has_stayed(curve: &Curve, phases: &[Phase], start: usize, lowest: usize) -> bool {
+/// On a flat floor any row may happen to be the lowest, so the count begins at the first row that is nearly as low.
+fn has_stayed(curve: &Curve, phases: &[Phase], start: usize, lowest_row: usize) -> bool {
     let samples = &curve.samples;
-    let is_on_the_floor =
-        |&row: &usize| is_solver_error(phases[row]) && samples[row].error <= SAME_LEVEL * samples[lowest].error;
-    let arrival = (start..lowest).find(is_on_the_floor).unwrap_or(lowest);
+    let is_on_the_floor = |&row: &usize| {
+        is_solver_error(phases[row]) && samples[row].error <= FLAT_FLOOR_SPREAD * samples[lowest_row].error
+    };
+    let arrival = (start..lowest_row).find(is_on_the_floor).unwrap_or(lowest_row);
 
     // In 2D each level has four times the DoFs, and counts twice.
     let levels = (samples.len() - 1 - arrival) * curve.theory.dimension as usize;
@@ -120,21 +128,21 @@ fn has_stayed(curve: &Curve, phases: &[Phase], start: usize, lowest: usize) -> b
 }
 
 /// Whether the two finest errors lie well above the lowest.
-fn has_risen(curve: &Curve, lowest: usize) -> bool {
+fn has_risen(curve: &Curve, lowest_row: usize) -> bool {
     let samples = &curve.samples;
     let last = samples.len() - 1;
-    let lowest_error = samples[lowest].error;
+    let lowest_error = samples[lowest_row].error;
     RISES.iter().any(|rise| {
-        last - lowest >= rise.levels
+        last - lowest_row >= rise.levels
             && samples[last].error >= rise.last * lowest_error
             && samples[last - 1].error >= rise.before_last * lowest_error
     })
 }
 
 /// The law of the round-off, once two rows past the lowest show it.
-fn rising_branch(curve: &Curve, phases: &[Phase], lowest: usize) -> Option<PowerLaw> {
+fn rising_branch(curve: &Curve, phases: &[Phase], lowest_row: usize) -> Option<PowerLaw> {
     let mut rising = Vec::new();
-    for (sample, &phase) in curve.samples.iter().zip(phases).skip(lowest + 1) {
+    for (sample, &phase) in curve.samples.iter().zip(phases).skip(lowest_row + 1) {
         if phase == Phase::RoundOff && sample.error > 0.0 {
             rising.push((sample.dofs as f64, sample.error));
         }
@@ -143,7 +151,7 @@ fn rising_branch(curve: &Curve, phases: &[Phase], lowest: usize) -> Option<Power
         return None;
     }
 
-    let splits = curve.samples[..=lowest].iter().rev().filter_map(|sample| Some((sample, sample.parts?)));
+    let splits = curve.samples[..=lowest_row].iter().rev().filter_map(|sample| Some((sample, sample.parts?)));
     let mut points = Vec::new();
     for (sample, parts) in splits.take(SPLITS_IN_FIT) {
         if parts.round_off > sample.ulp {
@@ -156,7 +164,8 @@ fn rising_branch(curve: &Curve, phases: &[Phase], lowest: usize) -> Option<Power
 
 /// Whether the floor may lie on a coarser mesh than row `first`, because round-off already rules on that row.
 ///
-/// The answer is no if ladders start on that row, or if the mesh of twice its width is known to be no better.
+/// The answer is no if the row's mesh is at least as coarse as the one that ladders start on, or if the mesh of twice
+/// its width is known to be no better.
 pub fn starts_past_the_floor(curve: &Curve, first: usize) -> bool {
     let Some(start) = curve.samples.get(first) else { return false };
     let mut twice_as_wide = curve.samples[..first].iter().filter(|coarser| coarser.h == 2.0 * start.h);

@@ -1,8 +1,9 @@
 //! What a model predicts for a curve: its floor, and its error at any number of DoFs.
 //!
-//! The paper's model and the measured model both answer with a [`Forecast`]. Its [`ErrorModel`] holds the two laws
-//! `E_T = α_T N^-β_T` and `E_R = α_R N^β_R`. The law of E_T holds only once the order has settled, so the model also
-//! keeps the errors of the solved meshes, and interpolates between them.
+//! The model of Liu et al. in [`super::paper`] and the model in [`super::measured`] both answer with a [`Forecast`].
+//! Its [`ErrorModel`] holds two laws in the DoFs N: the truncation error `E_T = α_T N^-β_T`, and the round-off
+//! `E_R = α_R N^β_R`. The law of E_T holds only once the order has settled, so the model also keeps the errors of the
+//! solved meshes, and interpolates between them. The *floor* is the lowest error that any mesh reaches.
 
 use std::fmt;
 
@@ -99,7 +100,7 @@ impl ErrorModel {
             }
         }
         if round_off.is_some() {
-            // A truncation error below that of a finer mesh is low by accident, so it is raised to that one.
+            // A truncation error below that of a finer mesh is low by accident, so it is raised to the finer mesh's.
             for row in (1..solved.len()).rev() {
                 solved[row - 1].error = solved[row - 1].error.max(solved[row].error);
             }

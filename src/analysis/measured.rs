@@ -8,6 +8,12 @@
 //!    round-off of the finest meshes.
 //! 3. The ladder is continued with the errors `sqrt(E_T² + E_R²)`. N_opt is its best level, and E_min comes from
 //!    simulating the scatter of round-off, as [`super::scatter`] describes.
+//!
+//! The floor E_min is the lowest error that any mesh reaches, at N_opt DoFs. E_T is the truncation error and E_R the
+//! round-off, as functions of the DoFs N. An error is *split* if a second solve in higher precision has separated its
+//! truncation error from its round-off. A *ladder* is a sequence of meshes, each with half the width of the one before,
+//! and a *level* is one step of it. The data are *rough* if a coefficient or the right-hand side jumps or kinks inside
+//! cells.
 
 use super::curve::{Curve, Sample};
 use super::floor::{Floor, floor, has_stalled};
@@ -24,7 +30,7 @@ const LEAST_DOFS: f64 = 300.0;
 const COSTLY_DOFS: f64 = 1e5;
 /// The curve has turned once round-off exceeds the truncation error on one mesh, and by this factor on the next.
 const TURNED_FACTOR: f64 = 10.0;
-/// If the last order is the expected one, the order before it may be off by this share.
+/// An order that is still settling may be off the expected order by this share.
 const SETTLING_SHARE: f64 = 0.3;
 /// With rough data two good orders in a row can be luck, so this many must agree.
 const LASTING_ORDERS: usize = 4;
@@ -34,6 +40,8 @@ const MEAN_ORDER_LEVELS: usize = 8;
 const LEAST_MEAN_ORDER: f64 = 0.2;
 /// Where an error can be low by accident, the truncation law goes through the highest of this many finest errors.
 const ENVELOPE_LEVELS: usize = 6;
+/// An order that no second mesh has confirmed is taken to exceed the expected order by this much at most.
+const MAX_UNCONFIRMED_EXCESS: f64 = 1.0;
 /// A ladder is continued for this many further levels at most.
 const MAX_HALVINGS: i32 = 120;
 /// A ladder is continued for about this many levels after truncation has become negligible. No luck makes a still
@@ -41,7 +49,7 @@ const MAX_HALVINGS: i32 = 120;
 const LEVELS_PAST_NEGLIGIBLE: f64 = 4.0;
 /// The truncation error is negligible once it is down to this share of the round-off.
 const NEGLIGIBLE_SHARE: f64 = 0.01;
-/// N_opt is the first mesh to come within this factor of the lowest error, which matters where the floor is level.
+/// N_opt is the first mesh to come within this factor of the lowest error, which matters where the floor is flat.
 const AS_GOOD: f64 = 1.02;
 
 /// What a further sample would cost, and what may be spent. Each count is the DoFs of the largest system to be solved.
@@ -72,6 +80,7 @@ pub fn forecast(curve: &Curve, budget: Budget) -> Option<Forecast> {
         return (budget.is_spent || is_repeated).then(|| from_solved_meshes(Status::RoundOffFirst));
     }
 
+    // With a settled order the floor can be predicted, but finer meshes still improve the law of the round-off.
     if let Some(SettledOrder { order, status }) = settled_order(curve, budget) {
         let ladder = ContinuedLadder::new(curve, truncation_law(curve, order, next_dofs));
         let wanted_dofs = (SHARE_OF_N_OPT * ladder.n_opt().unwrap_or(0.0)).clamp(LEAST_DOFS, budget.settled as f64);
@@ -79,6 +88,7 @@ pub fn forecast(curve: &Curve, budget: Budget) -> Option<Forecast> {
         return has_enough.then(|| ladder.forecast(status));
     }
 
+    // Round-off has taken over before any order settled, so the floor lies among the solved meshes.
     if has_turned(curve) {
         return Some(from_solved_meshes(Status::RoundOffFirst));
     }
@@ -143,14 +153,17 @@ fn confirmed_order(curve: &Curve, budget: Budget) -> Option<f64> {
     let is_rough = curve.theory.roughness.is_some();
     let has_lasted = !is_rough || last_orders_agree(&orders, order);
     let is_as_expected = is_near(order, expected) && (order_before - expected).abs() <= SETTLING_SHARE * expected;
+    let is_steady_below = is_resolved && reduced_order(&orders, expected).is_some();
+    let is_steady_above = is_resolved && has_lasted && is_steady(&orders) && order > expected;
+    let is_too_costly_to_wait = budget.next > budget.settled;
 
-    if is_resolved && reduced_order(&orders, expected).is_some() {
+    if is_steady_below {
         Some(order)
     } else if has_lasted && is_as_expected {
         Some(expected)
-    } else if is_resolved && has_lasted && is_steady(&orders) && order > expected {
+    } else if is_steady_above {
         Some(order)
-    } else if is_resolved && is_rough && budget.next > budget.settled {
+    } else if is_resolved && is_rough && is_too_costly_to_wait {
         mean_order(curve)
     } else {
         None
@@ -189,7 +202,7 @@ fn unconfirmed_order(curve: &Curve) -> Option<f64> {
     let is_rising = order > order_before && !is_near(order_before, order);
     let is_arriving = is_rising && order >= (1.0 - SETTLING_SHARE) * expected;
     let is_good = is_arriving || is_near(order, expected) || order > expected;
-    is_good.then(|| order.clamp(expected, expected + 1.0))
+    is_good.then(|| order.clamp(expected, expected + MAX_UNCONFIRMED_EXCESS))
 }
 
 /// The law of this order through the finest truncation error, or `None` if that error was not split.

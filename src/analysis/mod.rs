@@ -6,10 +6,10 @@
 //!
 //! The errors of our own solvers come as a [`Curve`]: the [`Sample`]s of one variable, and the [`Theory`] of what to
 //! expect. [`phases`] and [`floor()`] say what the curve shows. Two models predict its floor from coarse meshes:
-//! [`paper`] takes E_R from published constants, and [`measured`] measures it.
+//! [`paper`] takes E_R from the constants that Liu et al. published, and [`measured`] measures E_R.
 //!
-//! A table from another code comes without a theory. [`tabulated`] judges its errors, [`probe`] predicts its floor, and
-//! [`richardson`] extrapolates its quantities.
+//! A table from another code comes without a theory. [`tabulated`] judges its errors, and [`richardson`] extrapolates
+//! its quantities. [`probe`] predicts its floor from a run of that code which has no truncation error.
 //!
 //! An *order* is an exponent of the mesh width h, and a *slope* is an exponent of N. In D dimensions N grows as h^-D,
 //! so the slope is the order over D. [`Theory::slope`] and [`Theory::order_of`] convert between the two.

@@ -12,15 +12,18 @@ const NEAR_SHARE: f64 = 0.1;
 /// An observed order also counts as the expected order within this distance, so that low orders are not held to a
 /// finer standard than coarse meshes can meet.
 const NEAR_DISTANCE: f64 = 0.15;
-/// Below this order an error is level. Its order may then be steady, but it does not converge.
+/// Below this order a curve is level, meaning flat. Its order may then be steady, but the error does not converge.
 pub const LEVEL_ORDER: f64 = 0.05;
+/// The number of successive orders that [`is_steady`] compares.
+const STEADY_ORDERS: usize = 3;
 /// Successive orders are steady if they differ by at most `STEADY_DISTANCE + STEADY_SHARE · order`.
 const STEADY_DISTANCE: f64 = 0.02;
 /// The part of the allowance for steady orders that grows with the order.
 const STEADY_SHARE: f64 = 0.01;
 /// A steady order must lie more than this below the expected order to be called reduced.
 const LEAST_DEFICIT: f64 = 0.08;
-/// An order that has risen by this share of its remaining deficit in two levels is on its way to the expected order.
+/// The *deficit* is the expected order less the last order. An order that has risen by this share of the deficit over
+/// the last two meshes is on its way to the expected order.
 const CLOSING_SHARE: f64 = 0.15;
 /// A reduced order still stands if later orders sink to this share of it.
 const SINKING_SHARE: f64 = 0.6;
@@ -35,7 +38,7 @@ pub fn observed_order(ratio: f64, coarse_error: f64, fine_error: f64) -> Option<
 
 /// The factor `1 / (1 - 2^-order)` that turns the distance to the next finer solution into the true truncation error.
 ///
-/// That distance falls short of the error, because the mesh of half the width has an error of its own.
+/// The mesh of half the width still has `2^-order` times the error, so the distance is `1 - 2^-order` times the error.
 pub fn shortfall(order: f64) -> f64 {
     1.0 / (1.0 - libm::exp2(-order))
 }
@@ -52,11 +55,11 @@ pub fn is_steady(orders: &[Option<f64>]) -> bool {
     last > LEVEL_ORDER && change <= STEADY_DISTANCE + STEADY_SHARE * last
 }
 
-/// The latest order that was steady below the expected order, unless the orders have risen since.
+/// The latest order that was steady below the expected order, unless the orders have risen or sunk far since.
 ///
-/// The orders may have sunk since, because quadrature of a singular f adds an error of a still lower order.
+/// Some sinking is allowed, because quadrature of a singular right-hand side adds an error of a still lower order.
 pub fn reduced_order(orders: &[Option<f64>], expected: f64) -> Option<f64> {
-    for end in (3..=orders.len()).rev() {
+    for end in (STEADY_ORDERS..=orders.len()).rev() {
         let (earlier, later) = orders.split_at(end);
         let Some(reduced) = steady_order_below(earlier, expected) else { continue };
 

@@ -1,4 +1,7 @@
-//! The paper's model of the floor: truncation from the first mesh that converges, and round-off from constants.
+//! The model of the error floor in the paper of Liu et al.
+//!
+//! The floor E_min is the lowest error that any mesh reaches, and N_opt is the number N of DoFs of that mesh. The
+//! truncation error E_T comes from the first mesh that converges, and the round-off E_R comes from constants.
 //!
 //! The mesh is refined until the observed order reaches the share c_r of the expected order. That mesh gives α_T in
 //! `E_T = α_T N^-β_T`. The round-off `E_R = α_R N^β_R` is not measured: α_R is a published constant, and β_R is that of
@@ -57,7 +60,8 @@ pub fn without_order(curve: &Curve, constants: Constants) -> Forecast {
 
 /// The observed floor as a forecast. The curve must start from the coarsest mesh.
 pub fn from_coarse_meshes(curve: &Curve, constants: Constants) -> Forecast {
-    let floor = floor(curve, 0);
+    let first_row = 0;
+    let floor = floor(curve, first_row);
     Forecast {
         status: if curve.lies_in_the_space() { Status::Exact } else { Status::RoundOffFirst },
         e_min: floor.map(|floor| floor.error),
@@ -67,11 +71,15 @@ pub fn from_coarse_meshes(curve: &Curve, constants: Constants) -> Forecast {
     }
 }
 
+/// The law `E_R = α_R N^β_R`, which has the value α_R at N = 1.
 fn round_off_law(curve: &Curve, constants: Constants) -> PowerLaw {
     PowerLaw { dofs: 1.0, error: constants.alpha_r, beta: curve.theory.slope(curve.theory.direct_growth) }
 }
 
 /// The order to extrapolate with, if the finest error converges and still lies above the round-off.
+///
+/// This is the expected order once the observed order reaches its share c_r. It is the observed order if that has
+/// settled lower.
 fn converged_order(curve: &Curve, constants: Constants, round_off: PowerLaw) -> Option<(f64, Status)> {
     let last = curve.last();
     let expected = curve.theory.order;

@@ -5,7 +5,10 @@
 //! extrapolations from the coarser rows: the *trend* `α_T N^-β_T` of the truncation error, and the expected round-off
 //! `α_R N^β_R`. It is round-off if it lies clearly above the trend and round-off can explain its size.
 //!
-//! A row's phase never depends on finer rows, so it does not change as the ladder grows.
+//! A row's phase never depends on finer rows, so it does not change as finer meshes are added.
+//!
+//! An error is *split* if a second solve in higher precision has separated its truncation error from its round-off. A
+//! *row* is the index of a mesh in the curve, and N is the number of its DoFs.
 
 use std::fmt;
 use std::ops::Range;
@@ -16,7 +19,7 @@ use super::power_law::PowerLaw;
 
 /// An error this many times the truncation error is mostly something else.
 const EXCESS: f64 = 1.5;
-/// Round-off wobbles, so it may explain an error this many times its extrapolated size.
+/// Round-off wobbles, so it may explain an error of up to this multiple of the extrapolated round-off.
 const ROUND_OFF_SLACK: f64 = 30.0;
 /// An error that has fallen is more likely truncation, so round-off explains it only up to this smaller factor.
 const FALLING_SLACK: f64 = 5.0;
@@ -30,7 +33,7 @@ const FALLING_ORDER: f64 = 0.3;
 pub const WAVERING: Range<f64> = 0.75..1.25;
 /// An error between these shares of the trend still follows the trend.
 const ON_TREND: Range<f64> = 0.5..1.5;
-/// Without a split, round-off may be creeping in, so one level raises the trend by this factor at most.
+/// Without a split, round-off may be creeping in, so one refinement raises the trend by this factor at most.
 const TREND_RISE: f64 = 1.1;
 /// If the widths of two successive meshes differ by more than this factor, levels were skipped between them.
 const WIDEST_STEP: f64 = 2.0;
@@ -128,6 +131,8 @@ impl Classifier<'_> {
         sample.parts.is_none() && ON_TREND.contains(&(sample.error / trend.at(sample.dofs as f64)))
     }
 
+    /// Whether the error is mostly round-off. The best evidence decides: a split, or else the trend, or else only the
+    /// error's size and whether it has fallen.
     fn is_round_off(&self, row: usize) -> bool {
         let sample = &self.curve.samples[row];
         if let Some(parts) = sample.parts {
@@ -177,6 +182,8 @@ impl Classifier<'_> {
         }
     }
 
+    /// The law of the truncation error through this row, at the expected order if the row shows it, and otherwise at
+    /// the observed order.
     fn trend_through(&self, row: usize) -> PowerLaw {
         let theory = &self.curve.theory;
         let sample = &self.curve.samples[row];

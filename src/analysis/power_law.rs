@@ -33,7 +33,7 @@ impl PowerLaw {
 
     /// The least-squares line through the points (N, E) on log-log axes.
     ///
-    /// Only points with a positive, finite error count. One such point gives a level line, and none gives `None`.
+    /// Only points with a positive, finite error count. One such point gives a horizontal line, and none gives `None`.
     pub fn fit(points: impl IntoIterator<Item = (f64, f64)>) -> Option<Self> {
         let mut logs = Vec::new();
         for (dofs, error) in points {

@@ -1,11 +1,12 @@
-//! Predicts the floor of another code, whose errors cannot be split.
+//! Predicts the floor of another code, whose errors cannot be split into truncation and round-off.
 //!
 //! A *probe* is that code run on a problem whose solution it represents exactly, such as a polynomial of low degree.
 //! The probe has no truncation error, so its errors show the round-off `E_R = α_R h^-β_R` even on coarse meshes. This
 //! law and the truncation law of the real problem give the floor, by the simulation in [`super::scatter`]. Without a
-//! probe, the paper's constant gives a rough law.
+//! probe, a constant from the paper of Liu et al. gives a rough law.
 //!
-//! Every [`PowerLaw`] here is a function of 1/h, which takes the place of the DoFs.
+//! Every [`PowerLaw`] here is a function of 1/h, which takes the place of the DoFs. A *ladder* is the code's
+//! sequence of ever finer meshes, with a row for each, and its *floor* is its lowest error.
 
 use super::power_law::PowerLaw;
 use super::scatter::{ScatteredLaw, UnsolvedMesh};
@@ -13,7 +14,7 @@ use super::tabulated::Tabulated;
 
 /// For an equation of second order, round-off grows at most as 1/h to this power.
 pub const GROWTH: f64 = 2.0;
-/// A law in 1/h has the slopes of a law in the DoFs of this dimension.
+/// The DoFs grow as 1/h in one dimension, so a law in 1/h is fitted as a law in the DoFs of a 1D problem.
 const DIMENSION: u32 = 1;
 /// The law is fitted to this many of the probe's finest rows.
 const ROWS_FITTED: usize = 4;
@@ -93,7 +94,10 @@ impl RoundOffLaw {
         self.scattered.law.at(1.0 / h)
     }
 
-    /// The floor of a ladder that goes on from the point of the truncation law, and divides h by `ratio` at each row.
+    /// The floor of a ladder that divides h by `ratio` at each row.
+    ///
+    /// The ladder starts from the mesh by which `truncation` is given: 1/h is `truncation.dofs`, and the error is
+    /// `truncation.error`.
     pub fn floor(&self, truncation: PowerLaw, ratio: f64) -> ExpectedFloor {
         let finer = self.finer_meshes(truncation, ratio);
 

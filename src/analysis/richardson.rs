@@ -93,7 +93,7 @@ pub fn order_of([coarse, medium, fine]: [Tabulated; 3]) -> Option<f64> {
         return Some(libm::log(step_ratio) / ln_r21);
     }
 
-    // This is (r32^p - 1) / (1 - r21^-p). It rises with p, so bisection finds the order.
+    // This is (r32^p - 1) / (1 - r21^-p), with its limit at p = 0. It rises with p, so bisection finds the order.
     let step_ratio_at =
         |p: f64| if p == 0.0 { ln_r32 / ln_r21 } else { -libm::expm1(p * ln_r32) / libm::expm1(-p * ln_r21) };
     let mut low = -LARGEST_ORDER;
@@ -131,7 +131,7 @@ fn are_equal_in_print(a: Tabulated, b: Tabulated) -> bool {
     (a.value - b.value).abs() <= print_noise(a, b)
 }
 
-/// The three finest rows, and the orders that theirs can be checked against.
+/// The three finest rows, and the orders against which their observed order can be checked.
 struct ThreeGrids {
     coarse: Tabulated,
     medium: Tabulated,
@@ -156,11 +156,12 @@ impl ThreeGrids {
 
     /// The limit of values whose finest two are equal in print.
     ///
-    /// That is believable only if the step before was small enough for the last step to vanish at a plausible order.
+    /// Such agreement is believable only if the step before was so small that a plausible order makes the last vanish.
     fn settled_limit(&self) -> Result<Extrapolation, NoLimit> {
         let Self { coarse, medium, fine, .. } = *self;
         let noise = print_noise(fine, medium);
         let step_before = (coarse.value - medium.value).abs();
+        // The last step is at most 2 · noise: the printed difference, plus the rounding that could hide more of it.
         let implied_order = libm::log(step_before / (2.0 * noise)) / libm::log(coarse.h / medium.h);
 
         let highest_plausible = match self.other_order() {

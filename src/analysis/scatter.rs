@@ -8,10 +8,13 @@
 //! ```
 //!
 //! where a, b and s are normal with mean zero, and N0 is the centre of the fitted points. The errors a and b of the
-//! law's height and slope are drawn once for each ladder, and the scatter s for each mesh. Round-off and truncation
-//! add in quadrature. The prediction is the median of the ladders' floors.
+//! law's height and slope are drawn once for each ladder, and the scatter s for each mesh. Round-off and the other
+//! errors add as `sqrt(E_R² + E²)`. The prediction is the median of the ladders' floors.
 //!
 //! The constants here are shared by all problems. `cargo bench --bench floors` shows how well they do.
+//!
+//! A *ladder* is a sequence of meshes, each with half the width of the one before, and a *level* is one step of it. Its
+//! *floor* is its lowest error. N counts the DoFs, and E_R is the round-off.
 
 use super::curve::Curve;
 use super::power_law::PowerLaw;
@@ -27,7 +30,7 @@ const LEAST_SCATTER: f64 = 0.25;
 const LEAST_ORDER_DEVIATION: f64 = 0.15;
 /// The standard deviation of the law's height, as a share of the scatter.
 const HEIGHT_DEVIATION: f64 = 0.7;
-/// This share of the distance between the fitted slope and the law's slope adds to the latter's standard deviation.
+/// The standard deviation of the law's slope includes this share of the distance between it and the points' own slope.
 const SLOPE_DEVIATION: f64 = 0.4;
 /// The number of ladders that are simulated.
 const LADDERS: usize = 200;
@@ -62,7 +65,7 @@ pub struct SimulatedFloors {
 }
 
 impl ScatteredLaw {
-    /// Fits the law to the round-off that the splits of a curve's finest meshes show.
+    /// Fits the law to the round-off of a curve's finest meshes, as far as a solve in higher precision has measured it.
     pub fn of_curve(curve: &Curve) -> Self {
         let mut points = Vec::new();
         for sample in curve.finest(LEVELS_FITTED) {
@@ -72,8 +75,8 @@ impl ScatteredLaw {
                 points.push((sample.dofs as f64, parts.round_off));
             }
         }
-        // Without any points, arithmetic has been exact so far. It is then taken to be one rounding away from not being
-        // so.
+        // Without any points, arithmetic has been exact so far. The round-off is then taken to be one rounding on the
+        // finest mesh, and to grow as theory expects.
         let theory = &curve.theory;
         let last = curve.last();
         let prior = PowerLaw { dofs: last.dofs as f64, error: last.ulp, beta: theory.slope(theory.growth) };
@@ -94,6 +97,7 @@ impl ScatteredLaw {
         let law = PowerLaw { beta, ..fitted };
 
         let squares = points.iter().map(|&(dofs, error)| libm::log(error / law.at(dofs)).powi(2));
+        // This is the sample variance. With fewer than two points the divisor is 1.
         let variance = squares.sum::<f64>() / (points.len().max(2) - 1) as f64;
         let least_slope_deviation = LEAST_ORDER_DEVIATION / f64::from(dimension);
         Self {
