@@ -3,6 +3,10 @@
 //! Unlike the other commands, this one can have both a report and a failure. If a level fails, the rows before it are
 //! still reported. With `--expect-order` the command is a test, which prints its report and then fails if an order
 //! falls short.
+//!
+//! A *level* is the number of times that the mesh width has been halved. A *probe* is the user's code run on a problem
+//! that its elements solve exactly, so that its errors are pure round-off. The *journal* is a file that keeps the rows
+//! in case the run is cut off.
 
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
@@ -25,8 +29,10 @@ use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::exit;
 use crate::support::text::{excerpt, list};
 
-/// Without `--levels`, a command whose curves never turn is run for this many levels.
+/// Without `--levels`, a command is run for at most this many levels.
 const MAX_LEVELS_RUN: usize = 24;
+/// Stands in the place of a signal's number until a signal has come.
+const NO_SIGNAL: usize = 0;
 
 /// What the command has to print.
 struct Outcome {
@@ -131,7 +137,8 @@ fn test_orders(analysis: &TableAnalysis) -> Result<String> {
 /// Runs the user's command and its probe, level by level.
 struct Runner<'a> {
     runs: LevelRuns,
-    /// The levels that the user asked for. Without them, the run goes on until every curve has turned.
+    /// The levels that the user asked for. Without them, the run goes on until finer meshes have nothing more to
+    /// show on any curve.
     levels: Option<RangeInclusive<u32>>,
     journal: Journal,
     options: &'a TableOptions,
@@ -175,7 +182,8 @@ impl Runner<'_> {
         Ok(self.into_rows(None))
     }
 
-    /// The probe catches up first. A long level is run only if it was asked for by number, and then with a warning.
+    /// The probe first catches up with the levels that the problem has run. A level that should take long is run only
+    /// if `--levels` asks for it, and then with a warning.
     fn next_step(&self) -> Step {
         if let Some(level) = self.runs.next_probe_level() {
             return Step::Run(CommandKind::Probe, level);
@@ -192,6 +200,7 @@ impl Runner<'_> {
         Step::Run(CommandKind::Problem, level)
     }
 
+    /// Whether the problem's command should be run on this level.
     fn wants(&self, level: u32) -> bool {
         if let Some(levels) = &self.levels {
             return levels.contains(&level);
@@ -208,16 +217,17 @@ impl Runner<'_> {
         level: u32,
         signal: &AtomicUsize,
     ) -> std::result::Result<(), LevelFailure> {
-        let Some(own) = self.runs.of_mut(kind) else { return Ok(()) };
+        let Some(command_rows) = self.runs.of_mut(kind) else { return Ok(()) };
+        // The progress bar counts the levels from 0.
         let last_level = self.levels.as_ref().map_or(level, |levels| *levels.end());
-        self.control.begin(excerpt(&own.command.at(level)), (last_level + 1).into());
+        self.control.begin(excerpt(&command_rows.command.at(level)), (last_level + 1).into());
         self.control.advance(level.into());
 
-        let Some(row) = own.command.run(level, &|| signal.load(SeqCst) != 0) else {
+        let Some(row) = command_rows.command.run(level, &|| signal.load(SeqCst) != NO_SIGNAL) else {
             output::print_to_stderr(&format!("\nStopped{}.", self.where_rows_are_kept()));
             exit::as_if_killed_by(signal.load(SeqCst) as i32);
         };
-        own.rows.push(row?);
+        command_rows.rows.push(row?);
         Ok(())
     }
 
@@ -244,11 +254,11 @@ impl Runner<'_> {
     }
 }
 
-/// Catches the signals that would end this process. The result holds the number of the last one, or 0 if none has come.
+/// Catches the signals that would end this process. The result holds the last signal's number, or [`NO_SIGNAL`].
 ///
 /// The user's command has a process group of its own, so a signal reaches it only if this process passes it on.
 fn catch_signals() -> Arc<AtomicUsize> {
-    let signal = Arc::new(AtomicUsize::new(0));
+    let signal = Arc::new(AtomicUsize::new(NO_SIGNAL));
     for number in [SIGINT, SIGTERM, SIGHUP, SIGQUIT] {
         let _ = signal_hook::flag::register_usize(number, Arc::clone(&signal), number as usize);
     }

@@ -38,7 +38,8 @@ Examples:
   errfloor analyze errors.csv --probe probe.csv --tolerance 1e-9
   errfloor analyze --run 'python mine.py {level}' --levels 1..6 --expect-order L2=3";
 
-/// The flags that limit the use of the machine. They are the only settings that the paper's experiments take.
+/// The flags that limit the use of the machine. They are the only settings that the command `paper` takes, which
+/// reruns the experiments of Liu et al.
 const MACHINE_FLAGS: [&str; 3] = ["max-dofs", "max-memory", "threads"];
 
 /// The whole program. Its own arguments are those of the dashboard.

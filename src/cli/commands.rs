@@ -2,6 +2,10 @@
 //!
 //! Every command has the same shape: it loads the problem, asks [`crate::study`] for the results, and hands them to
 //! [`crate::report`]. The [`Control`] receives the progress of the work.
+//!
+//! A *series* is one method with one degree, such as standard P2. A study's *source* is what solves the problem on a
+//! mesh and measures the errors. The *floor* is the lowest error that any mesh reaches, and the *advice* says which
+//! series and mesh to use for the user's tolerance.
 
 use clap::ArgMatches;
 
@@ -56,11 +60,13 @@ pub fn predict(matches: &ArgMatches, control: &Control) -> Result<Report> {
     let mut findings = Findings::default();
     if matches.get_flag("verify") {
         for of_one_series in predictions.chunk_by(|a, b| a.series == b.series) {
-            let refinement = study.refine(of_one_series[0].series, None)?;
+            let series = of_one_series[0].series;
+            let refinement = study.refine(series, None)?;
             observations.extend(study::verify(study.source(), of_one_series, &refinement)?);
             findings = findings.and([&refinement.findings]);
         }
     }
+    // Without `--verify`, no prediction has an observation.
     observations.resize(predictions.len(), None);
 
     let pairs = predictions.into_iter().zip(observations);
@@ -177,7 +183,7 @@ pub fn presets(_: &ArgMatches, _: &Control) -> Result<Report> {
     report::presets()
 }
 
-/// The paper's experiments, beside its published numbers.
+/// The experiments of the paper of Liu et al., beside its published numbers.
 pub fn paper(matches: &ArgMatches, control: &Control) -> Result<Report> {
     let names: Vec<String> = values(matches, "name").into_iter().map(String::from).collect();
     let machine_limits = with_flags_applied(Options::default(), matches)?;

@@ -20,6 +20,7 @@ use crate::tui::{self, Opened, OwnCode, RowSource};
 
 /// Runs the dashboard until the user leaves it.
 pub fn open(matches: &ArgMatches) -> Result<()> {
+    // `rest` holds the words after the first operand. If there are any, that operand is taken for a mistyped command.
     if matches.contains_id("rest") {
         return Err(no_such_command(&problem::argument(matches).to_string_lossy()));
     }
@@ -41,7 +42,10 @@ fn no_such_command(word: &str) -> Error {
     Error::input(format!("there is no command `{word}`{hint}"))
 }
 
-/// The user's own code is meant if one of its flags is given, or if the file is no problem and does not look like one.
+/// Decides between a problem and the user's own code.
+///
+/// The user's code is meant if any of its flags is given. It is also meant if the operand is a file that cannot be
+/// loaded as a problem and does not look like a faulty problem file. That file is then read as a table.
 fn what_to_open(matches: &ArgMatches) -> Result<Opened> {
     let path = matches.get_one::<PathBuf>("problem").map(PathBuf::as_path);
     if !own_code::is_asked_for(matches) {

@@ -1,8 +1,9 @@
 //! The command line: parses the arguments, runs one command, and prints its report.
 //!
 //! [`arguments`] declares the commands and their flags. The flags say what to work on: either a [`problem`] that we
-//! solve, or the user's [`own_code`]. [`commands`] and [`analyze`] turn the flags into a report, and [`output`] prints
-//! it. Without a command, [`dashboard`] opens the terminal interface. No mathematics lives here.
+//! solve, or the output of the user's own solver, whose flags are in [`own_code`]. [`commands`] and [`analyze`] turn
+//! the flags into a report, and [`output`] prints it. Without a command, [`dashboard`] opens the terminal interface.
+//! No mathematics lives here.
 
 mod analyze;
 mod arguments;

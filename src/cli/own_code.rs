@@ -1,7 +1,8 @@
 //! The flags for the user's own code, which `analyze` and the dashboard share.
 //!
-//! The rows come either from a table or from a command that we run level by level. The same holds for the probe, which
-//! shows the code's round-off. The other flags say how to read the rows, and become [`TableOptions`].
+//! The rows come either from a table or from a command that we run level by level. So do the rows of the *probe*,
+//! which is the same code on a problem that its elements solve exactly, and therefore shows its round-off. The other
+//! flags say how to read the rows, and become [`TableOptions`]. The work on the user's code is in [`crate::external`].
 
 use std::io;
 use std::path::{Path, PathBuf};

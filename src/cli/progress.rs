@@ -14,6 +14,8 @@ use crate::support::control::Control;
 const DELAY: Duration = Duration::from_millis(400);
 /// The time between two updates of the bar.
 const INTERVAL: Duration = Duration::from_millis(100);
+/// The number of steps in a full bar.
+const STEPS: u32 = 100;
 
 /// Does the work, and meanwhile shows the progress that it records in `control`.
 pub fn shown_during<T>(control: &Control, work: impl FnOnce() -> T) -> T {
@@ -34,12 +36,12 @@ pub fn shown_during<T>(control: &Control, work: impl FnOnce() -> T) -> T {
 fn draw_until(work_ended: &Receiver<()>, control: &Control) {
     let style = ProgressStyle::with_template("[{bar:24}] {elapsed:>3} {wide_msg}");
     let style = style.unwrap_or(ProgressStyle::default_bar()).progress_chars("=> ");
-    let bar = ProgressBar::new(100).with_style(style);
+    let bar = ProgressBar::new(STEPS.into()).with_style(style);
 
     let mut wait = DELAY;
     while work_ended.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
-        let (activity, share) = control.progress();
-        bar.set_position((100.0 * share) as u64);
+        let (activity, share_done) = control.progress();
+        bar.set_position((f64::from(STEPS) * share_done) as u64);
         bar.set_message(activity);
         wait = INTERVAL;
     }
