@@ -1,9 +1,9 @@
 //! Double-double arithmetic: a number is the unevaluated sum of two doubles, good to about 32 digits.
 //!
-//! Everything rests on two error-free transformations, [`Dd::sum`] and [`Dd::product`], which give the rounded result of
-//! an operation on doubles together with its rounding error. The four operations and the square root have relative
-//! errors of a few times 2⁻¹⁰⁶ ≈ 1.2e-32. The range is that of a double, but below about 1e-292 the low part
-//! underflows and digits are lost.
+//! Everything rests on two error-free transformations, [`Dd::sum`] and [`Dd::product`], which give the rounded result
+//! of an operation on doubles together with its rounding error. The four operations and the square root have relative
+//! errors of a few times 2⁻¹⁰⁶ ≈ 1.2e-32. The range is that of a double, but below about 1e-292 the low part underflows
+//! and digits are lost.
 //!
 //! The operations are branch-free, so that loops over them vectorise, and they keep infinities, so that a formula
 //! such as `1/cosh(1000 x)` means the same in every precision.
@@ -66,8 +66,8 @@ impl Dd {
         Self { hi, lo: a.mul_add(b, -hi) }
     }
 
-    /// Falls back on the `plain` result of the operation in double, if this result is NaN. That keeps infinities, which
-    /// the error terms turn into NaN.
+    /// Falls back on the `plain` result of the operation in double, if this result is NaN. The fallback keeps
+    /// infinities, which the error terms turn into NaN.
     #[inline(always)]
     fn or_plain(self, plain: f64) -> Self {
         let is_lost = self.lo.is_nan();
@@ -176,8 +176,8 @@ impl Div for Dd {
 impl Ring for Dd {
     const ZERO: Self = Self { hi: 0.0, lo: 0.0 };
 
-    /// This is cheaper than `*` and `+`. Its error is small relative to the terms and not to their sum, which is all that
-    /// linear algebra needs, and it does not keep infinities.
+    /// This is cheaper than `*` and `+`, but does not keep infinities. Its error is small relative to the terms, which
+    /// is all that linear algebra needs, and not relative to their sum.
     #[inline(always)]
     fn fma(self, factor: Self, term: Self) -> Self {
         let product = Self::product(self.hi, factor.hi);

@@ -3,7 +3,7 @@
 //! Two classical expansions cover the complex plane:
 //!
 //! - near the imaginary axis, the Maclaurin series erf z = 2/√π Σ (-1)ⁿ z²ⁿ⁺¹ / (n! (2n + 1));
-//! - to the right of it, Laplace's continued fraction erfc z = e^(-z²)/√π / (z + (1/2)/(z + (2/2)/(z + …))).
+//! - further to the right, Laplace's continued fraction erfc z = e^(-z²)/√π / (z + (1/2)/(z + (2/2)/(z + …))).
 //!
 //! Both can take hundreds of terms. So for real arguments they fill a table of short Taylor series, once, whose centres
 //! are 1/8 apart.
@@ -36,6 +36,11 @@ const ERFC_VANISHES: f64 = 28.0;
 const MACLAURIN_STRIP: f64 = 1.25;
 /// The Maclaurin series ends when its terms are this small relative to the sum.
 const MACLAURIN_TOLERANCE: f64 = 1e-34;
+
+/// The continued fraction has at least this many levels.
+const MIN_FRACTION_DEPTH: u32 = 40;
+/// The continued fraction has this many more levels where Re z = 1. Their number falls as 1/(Re z)².
+const EXTRA_FRACTION_DEPTH: f64 = 800.0;
 
 /// The Taylor coefficients of erf about each centre.
 static ERF_SERIES: LazyLock<Vec<[Dd; TAYLOR_TERMS]>> =
@@ -104,7 +109,7 @@ pub fn erfc(x: Dd) -> Dd {
 /// The numerators n/2 of Laplace's continued fraction, from the innermost outwards. The smaller the real part `re` of
 /// the argument, the more of them are needed.
 fn fraction_numerators(re: Dd) -> impl Iterator<Item = f64> {
-    let depth = (800.0 / (re.hi * re.hi)) as u32 + 40;
+    let depth = (EXTRA_FRACTION_DEPTH / (re.hi * re.hi)) as u32 + MIN_FRACTION_DEPTH;
     (1..=depth).rev().map(|n| f64::from(n) / 2.0)
 }
 

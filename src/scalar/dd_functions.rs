@@ -2,7 +2,7 @@
 //!
 //! The exponential, sine and cosine reduce their argument and sum a Taylor series, without branches, so that loops over
 //! them vectorise. The inverse functions start from the result in double, and correct it by Newton's method, each step
-//! of which doubles the digits.
+//! of which doubles the digits. The functions of `libm` work in double.
 
 use std::f64::consts::{FRAC_2_PI, LOG2_E};
 

@@ -16,6 +16,8 @@ const ENOUGH_DIGITS: f64 = 1e35;
 const MAX_EXACT_POWER_OF_TEN: i64 = 22;
 /// A number is written with all its digits only if its decimal exponent is smaller than this in size.
 const MAX_WRITTEN_EXPONENT: f64 = 250.0;
+/// The digits that are written: one before the point, and thirty after it.
+const WRITTEN_DIGITS: f64 = 31.0;
 
 impl Dd {
     /// Reads an unsigned decimal such as `12.5e-3`.
@@ -51,7 +53,7 @@ impl Dd {
         {
             let digits = with_thirty_decimals(size / power).to_string();
             // Beside a power of ten, rounding can leave one digit more or fewer.
-            let exponent = exponent + digits.len() as f64 - 31.0;
+            let exponent = exponent + digits.len() as f64 - WRITTEN_DIGITS;
             let sign = if self.hi < 0.0 { "-" } else { "" };
             format!("{sign}{}.{}e{exponent}", &digits[..1], &digits[1..])
         } else {

@@ -22,6 +22,8 @@ pub const EXP_LIMIT: f64 = 750.0;
 pub const SIN_COS_LIMIT: f64 = 1e9;
 /// From this argument on, tanh rounds to 1.
 const TANH_LIMIT: f64 = 20.0;
+/// From e^|x| = 2^k with this k on, e^-|x| no longer counts beside e^|x|.
+const NEGLIGIBLE_FROM_EXPONENT: f64 = 60.0;
 
 /// The number of bits in the fraction field of a double. The exponent field lies above them.
 const FRACTION_BITS: u32 = 52;
@@ -60,7 +62,8 @@ const COSINE_FIT: [f64; 6] = [
     2.755_731_435_233_291_3e-7, 2.087_572_327_326_659_7e-9, 1.135_964_780_614_387_1e-11,
 ];
 
-/// The largest power of two that does not exceed `|x|`, or 1 if no normal double is one. Scaling by it rounds nothing.
+/// The largest power of two that does not exceed `|x|`, or 1 if x is zero, subnormal or not finite. Scaling by it
+/// rounds nothing.
 #[inline(always)]
 pub fn binade(x: f64) -> f64 {
     // The bits of infinity are a mask for the exponent field.
@@ -168,7 +171,7 @@ pub fn rotate(sin: f64, cos: f64, k: u64) -> (f64, f64) {
 #[inline(always)]
 pub fn sin_cos(x: f64) -> (f64, f64) {
     // Reduce the argument to x = kπ/2 + r + r_low, with |r| ≤ π/4. `roughly_reduced` is exact, and is a multiple of
-    // the last place of what is taken from it, so `roughly_reduced - r` is exact too.
+    // the last place of `k * HALF_PI_PARTS[1]`, so `roughly_reduced - r` is exact too.
     let (k, quadrant) = nearest_integer(x * FRAC_2_PI);
     let roughly_reduced = (-k).mul_add(HALF_PI_PARTS[0], x);
     let r = roughly_reduced - k * HALF_PI_PARTS[1];
@@ -215,13 +218,14 @@ pub fn exp(x: f64) -> f64 {
 #[inline(always)]
 fn half_sum_of_exponentials(x: f64, sign: f64) -> f64 {
     let ExpParts { k, head, tail } = exp_parts(x.abs());
-    // By 2⁻¹²⁰ the second term no longer counts, and its exponent must stay in range.
-    let second_exponent = if k < 60.0 { -2.0 * k } else { -120.0 };
+    // The exponent of the second term stops falling once that term is negligible, so that it stays in range.
+    let second_exponent = if k < NEGLIGIBLE_FROM_EXPONENT { -2.0 * k } else { -2.0 * NEGLIGIBLE_FROM_EXPONENT };
     let second_term = times_power_of_two(sign, second_exponent) / (head + tail);
     times_power_of_two(head + (tail + second_term), k - 1.0)
 }
 
-/// For |x| < 1, where the exponentials would cancel, it uses the Taylor series up to x¹⁹, whose error is 2e-20.
+/// The hyperbolic sine. For |x| < 1, where the exponentials would cancel, it uses the Taylor series up to x¹⁹, whose
+/// error is 2e-20.
 #[inline(always)]
 pub fn sinh(x: f64) -> f64 {
     let z = x * x;
@@ -230,7 +234,7 @@ pub fn sinh(x: f64) -> f64 {
     if z < 1.0 { by_series } else { by_exponentials }
 }
 
-/// For |x| < 1 it uses the Taylor series up to x¹⁸, whose error is 4e-19.
+/// The hyperbolic cosine. For |x| < 1 it uses the Taylor series up to x¹⁸, whose error is 4e-19.
 #[inline(always)]
 pub fn cosh(x: f64) -> f64 {
     let z = x * x;
@@ -285,7 +289,8 @@ pub fn pow(x: f64, y: f64) -> f64 {
     times_power_of_two(head + low.mul_add(head + tail, tail), k)
 }
 
-/// The logarithm of a positive normal number to some 65 bits, which [`pow`] needs since the exponential magnifies errors.
+/// The logarithm of a positive normal number to some 65 bits, which [`pow`] needs since the exponential magnifies
+/// errors.
 ///
 /// With x = 2^k m and s = (m - 1)/(m + 1), ln m = s (2 + 2s²/3 + 2s⁴/5 + …). The first two terms are summed in
 /// double-double, and twelve more in double.

@@ -1,7 +1,8 @@
 //! Evaluates the functions of formulas on batches of real numbers.
 //!
-//! The common functions have branch-free versions, which vectorise. Some of those hold only for ordinary arguments, so
-//! the other lanes are computed again by `libm`. The rarer functions are evaluated one lane at a time.
+//! A batch holds [`LANES`] numbers, its *lanes*, which are indexed by `l`. The common functions have branch-free
+//! versions, which vectorise. Some of those versions are valid only for ordinary arguments, so lanes with other
+//! arguments are computed again, one by one. The rarer functions are evaluated one lane at a time.
 
 use super::f64_functions::is_positive_normal;
 use super::lanes::DdVector;

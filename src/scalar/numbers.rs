@@ -94,7 +94,8 @@ impl<R: Real> Ring for Complex<R> {
         }
     }
 
-    /// 1/w = s conj(sw) / |sw|², where the power of two s brings the divisor w near 1 so that its square stays in range.
+    /// Multiplies by 1/w = s conj(sw) / |sw|², where the power of two s brings the divisor w near 1 so that its square
+    /// stays in range.
     #[inline(always)]
     fn over(self, divisor: Self) -> Self {
         let scale = R::of(1.0 / binade(divisor.size()));

@@ -2,6 +2,9 @@
 //!
 //! A [`Scalar`] is one of the six number types. Its [`Lanes`] type holds one such number for each cell of a batch, so
 //! that one operation serves [`LANES`] cells. Both are a [`Ring`], so plain arithmetic is written once for either.
+//!
+//! The six types are single, double and double-double precision, each real or complex. A *lane* is one place in a
+//! batch, and a *kernel* is a hot loop that is compiled with vector instructions.
 
 use std::fmt::Debug;
 use std::ops::{Add, Mul, Neg, Sub};
