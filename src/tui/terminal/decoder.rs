@@ -62,12 +62,13 @@ impl KeyDecoder {
         events
     }
 
-    /// After how much silence to call [`Self::flush`]. There is no timeout for bytes that nobody can have typed, such as
-    /// half of a paste, of a character or of a sequence with digits: their rest must come.
+    /// After how much silence to call [`Self::flush`]. There is no timeout for bytes that nobody can have typed, such
+    /// as half of a paste, of a character or of a sequence with digits: their rest must come.
     pub fn timeout(&self) -> Option<Duration> {
         match self.pending[..] {
             _ if self.is_in_paste => None,
             [] => self.follows_esc.then_some(SEQUENCE_TIMEOUT),
+            // `Esc ]` and `Esc P` open a terminal's answer to a query, and `Esc [` and `Esc O` open a special key.
             [ESC] | [ESC, b']' | b'P'] => Some(ESC_TIMEOUT),
             [ESC, b'[' | b'O', ..] if self.pending.iter().any(u8::is_ascii_digit) => None,
             [ESC, ..] => Some(SEQUENCE_TIMEOUT),
@@ -89,12 +90,14 @@ impl KeyDecoder {
 /// True if an Esc before this packet would make it an escape sequence.
 fn is_rest_of_a_sequence(packet: &[u8]) -> bool {
     match first_keystroke(&[&[ESC], packet].concat()) {
+        // An unknown or unfinished sequence counts only if a digit follows its `[`, `O`, `]` or `P`.
         Some((Keystroke::Ignored, _)) | None => packet.get(1).is_some_and(u8::is_ascii_digit),
+        // A length of 1 would be the Esc alone.
         Some((_, length)) => length > 1,
     }
 }
 
-/// Turns Alt with a key into Esc and then that key. Most terminals send it so, and this makes the others agree.
+/// Turns Alt with a key into Esc and then that key. Most terminals send those two anyway, so all terminals then agree.
 fn without_alt(key: KeyEvent) -> impl Iterator<Item = Event> {
     let esc = key.modifiers.contains(KeyModifiers::ALT).then(|| KeyCode::Esc.into());
     esc.into_iter().chain([KeyEvent::new(key.code, key.modifiers - KeyModifiers::ALT)]).map(Event::Key)

@@ -1,8 +1,8 @@
 //! The thread that reads keys.
 //!
-//! It must not read while the terminal belongs to the shell or to the user's editor, or it would steal their keys. So
-//! reading can be paused. Each stretch between two pauses is a [`Turn`], and every key carries the turn in which it was
-//! read. The dashboard drops keys of an earlier turn.
+//! The thread must not read while the terminal belongs to the shell or to the user's editor, or it would steal their
+//! keys. So reading can be paused. Each stretch between two pauses is a [`Turn`], and every key carries the turn in
+//! which it was read. The dashboard drops keys of an earlier turn.
 
 use std::fs::File;
 use std::sync::mpsc::Sender;
@@ -76,6 +76,7 @@ fn read_for_one_turn(keyboard: &File, events: &Sender<Event>) -> rustix::io::Res
             decoder.flush()
         } else {
             match ready.and_then(|_| rustix::io::read(keyboard, &mut buffer)) {
+                // The end of the input means that the terminal has hung up.
                 Ok(0) => return Err(Errno::IO),
                 Ok(count) => decoder.feed(&buffer[..count]),
                 Err(Errno::INTR | Errno::AGAIN) => continue,

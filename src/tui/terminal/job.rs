@@ -1,7 +1,7 @@
 //! Job control: whether the program may be suspended, and whether it is in the foreground of its terminal.
 //!
-//! In raw mode Ctrl-Z is an ordinary key, so the dashboard must suspend itself. That is safe only if a shell is there to
-//! continue it; otherwise the user would be left with a frozen terminal.
+//! In raw mode Ctrl-Z is an ordinary key, so the dashboard must suspend itself. Suspending is safe only if a shell is
+//! there to continue the program; otherwise the user would be left with a frozen terminal.
 
 use std::{fs, io};
 
@@ -35,7 +35,8 @@ pub fn has_shell() -> bool {
     let mut ancestors = std::iter::successors(ProcessIds::of(&own.parent), |ancestor| ProcessIds::of(&ancestor.parent));
     match ancestors.find(|ancestor| ancestor.group != own.group) {
         Some(ancestor) => ancestor.session == own.session,
-        // Other users' processes may be hidden in /proc, so make the same assumption.
+        // Other users' processes may be hidden in /proc, so here too assume a shell unless this job leads its own
+        // session.
         None => own.group != own.session,
     }
 }

@@ -1,8 +1,8 @@
 //! The terminal itself: its modes, its keys, its signals, and drawing on it.
 //!
 //! The dashboard usually runs over SSH, where a link can stall or die at any moment. So no write may block for ever, a
-//! key may arrive cut in two, and the terminal must be restored however the program ends. One thread reads keys, and two
-//! wait for signals and a hang-up. All three turn what they hear into events for the dashboard's one channel.
+//! key may arrive cut in two, and the terminal must be restored however the program ends. One thread reads keys, and
+//! two wait for signals and a hang-up. All three turn what they hear into events for the dashboard's one channel.
 
 mod decoder;
 mod device;

@@ -1,7 +1,8 @@
 //! Takes the terminal for the dashboard, and gives it back as it was: raw mode, the alternate screen, bracketed paste,
 //! and the reading of keys.
 //!
-//! The state is global, since the terminal must also be restored from a panic hook.
+//! The state is global, since the terminal must also be restored from a panic hook. The terminal is *open* while the
+//! dashboard has it. The program *must end* once a signal such as SIGTERM has asked it to.
 
 use std::io;
 use std::sync::OnceLock;
@@ -31,7 +32,8 @@ pub fn is_open() -> bool {
 
 /// Takes the terminal, once the program is in the foreground. Does nothing if the program must end meanwhile.
 ///
-/// This may be called while the terminal is open: after a SIGSTOP, which cannot be caught, the shell has reset the modes.
+/// This may be called while the terminal is open: after a SIGSTOP, which cannot be caught, the shell has reset the
+/// modes.
 pub fn open() -> io::Result<()> {
     let must_end = || signals::ending().is_some();
     // The kernel stops a background job that sets the modes, and does so again each time it is continued. Such a job

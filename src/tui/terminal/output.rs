@@ -19,10 +19,12 @@ use crate::support::text::printable;
 const STALL_CHECK: Timespec = Timespec { tv_sec: 0, tv_nsec: 100_000_000 };
 /// Once the program must end, its final output waits for a slow terminal through this many more checks.
 const FINAL_CHECKS: u32 = 3;
+/// Once the program must end, other output does not wait at all.
+const NO_CHECKS: u32 = 0;
 
 /// Writes bytes, for as long as the terminal takes. If the program must end meanwhile, the rest is dropped.
 pub fn send(bytes: &[u8]) -> io::Result<()> {
-    write(io::stdout().as_fd(), bytes, 0).map(drop)
+    write(io::stdout().as_fd(), bytes, NO_CHECKS).map(drop)
 }
 
 /// Writes bytes that should arrive even if a stalled link wakes only after the program has ended.
@@ -31,7 +33,7 @@ pub fn send_last(bytes: &[u8]) {
     if matches!(write(stdout.as_fd(), bytes, FINAL_CHECKS), Ok(false)) {
         // Dropping the frames that were never shown makes room in the terminal's buffer.
         let _ = tcflush(&stdout, QueueSelector::OFlush);
-        let _ = write(stdout.as_fd(), bytes, 0);
+        let _ = write(stdout.as_fd(), bytes, NO_CHECKS);
     }
 }
 
@@ -41,7 +43,8 @@ pub fn say(message: &str) {
     let _ = write(io::stderr().as_fd(), line.as_bytes(), FINAL_CHECKS);
 }
 
-/// Writes all the bytes and returns true. If the program must end, gives up after `checks` more waits and returns false.
+/// Writes all the bytes and returns true. If the program must end, gives up after `checks` more waits and returns
+/// false.
 fn write(stream: BorrowedFd, mut bytes: &[u8], mut checks: u32) -> io::Result<bool> {
     while !bytes.is_empty() {
         match write_what_fits(stream, bytes) {

@@ -1,7 +1,7 @@
 //! The screen that the dashboard draws on.
 //!
-//! Each frame is compared with the one before, and only the cells that changed are sent. If none changed, nothing at all
-//! is sent, so an idle dashboard costs a slow link nothing.
+//! Each frame is compared with the one before, and only the cells that changed are sent. If none changed, nothing at
+//! all is sent, so an idle dashboard costs a slow link nothing.
 
 use std::io;
 
@@ -24,22 +24,25 @@ pub struct Screen {
 }
 
 impl Screen {
+    /// Takes the terminal for the dashboard. Once the program must end, the terminal is left alone and nothing is
+    /// drawn.
     pub fn open() -> io::Result<Self> {
         modes::open()?;
         Ok(Self { shown: Buffer::empty(Rect::ZERO), cursor: None, must_repaint: false })
     }
 
-    /// Stops the process. The signal that continues it opens the screen again.
+    /// Stops the process. When SIGCONT continues it, the event loop opens the screen again.
     #[expect(clippy::unused_self, reason = "nothing may draw meanwhile")]
     pub fn suspend(&mut self) -> io::Result<()> {
         modes::restore();
         if signals::ending().is_some() { Ok(()) } else { job::stop() }
     }
 
-    /// Leaves the terminal, its keys and their signals to a child while `run` runs. The next frame is sent whole.
+    /// Leaves the terminal, its keys and their signals to a child process while `run` runs. The next frame is sent
+    /// whole.
     ///
-    /// If the program must end meanwhile, `run` should return, as the user's editor is made to. The screen then stays closed,
-    /// and the signal's event follows.
+    /// If a signal asks the program to end meanwhile, `run` should end its child and return. The terminal then stays as
+    /// the shell had it, and the event loop receives the signal as an event.
     pub fn lend<T>(&mut self, run: impl FnOnce() -> T) -> io::Result<T> {
         let result = signals::left_to_child(|| {
             modes::restore();
@@ -49,7 +52,7 @@ impl Screen {
             let result = run();
             modes::clean_up_after_child();
             // The screen is opened while signals still count as the child's: until raw mode is back, one more Ctrl-C
-            // would end this program.
+            // would end this program. If the program must end, `open` leaves the terminal alone.
             Self::open().map(|screen| (screen, result))
         });
         let (screen, result) = result?;

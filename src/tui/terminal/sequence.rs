@@ -1,7 +1,8 @@
 //! What the bytes at the start of a terminal's input mean.
 //!
-//! A key is a UTF-8 character, a control byte, or an escape sequence such as `Esc [ A` for the up arrow. The Esc key sends
-//! the same byte that opens a sequence, so some bytes cannot be decided until more arrive. `decoder.rs` does the waiting.
+//! A key is a UTF-8 character, a control byte, or an escape sequence such as `Esc [ A` for the up arrow. The Esc key
+//! sends the same byte that opens a sequence, so some bytes cannot be decided until more arrive. `decoder.rs` does the
+//! waiting.
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
@@ -9,6 +10,10 @@ pub const ESC: u8 = 0x1b;
 const BELL: u8 = 0x07;
 /// The most bytes of one character in UTF-8.
 const LONGEST_CHARACTER: usize = 4;
+/// The bytes that open a sequence: Esc, and one of `[`, `O`, `]` and `P`.
+const OPENER_LENGTH: usize = 2;
+/// The two bytes that end a terminal's answer, unless a bell does.
+const STRING_TERMINATOR: &[u8] = b"\x1b\\";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Keystroke {
@@ -18,20 +23,23 @@ pub enum Keystroke {
     Ignored,
 }
 
-/// The first keystroke and its length in bytes, or `None` if more bytes must decide. An Esc that opens no sequence is a key.
+/// The first keystroke and its length in bytes, or `None` if more bytes must decide. An Esc that opens no sequence is a
+/// key.
 pub fn first_keystroke(bytes: &[u8]) -> Option<(Keystroke, usize)> {
     match bytes {
         [] | [ESC] | [ESC, b'[' | b'O' | b']' | b'P'] | [ESC, b'[', b'['] => None,
-        // The function keys of the Linux console.
+        // The Linux console sends F1 to F5 as these four bytes.
         [ESC, b'[', b'[', last @ b'A'..=b'E', ..] => Some((plain(KeyCode::F(last - b'A' + 1)), 4)),
         [ESC, b'[' | b'O', ..] => control_sequence(bytes),
         [ESC, b']', b'0'..=b'9', ..] | [ESC, b'P', b'0'..=b'9' | b'>' | b'!', ..] => answer(bytes),
+        // Bytes below 0x80 are ASCII.
         [byte @ ..0x80, ..] => Some((Keystroke::Key(ascii(*byte)), 1)),
         _ => {
             let head = &bytes[..bytes.len().min(LONGEST_CHARACTER)];
             match head.utf8_chunks().next()?.valid().chars().next() {
                 Some(c) if c.is_control() => Some((Keystroke::Ignored, c.len_utf8())),
                 Some(c) => Some((Keystroke::Key(character(c)), c.len_utf8())),
+                // Invalid bytes are skipped. Half of a character has no `error_len`, so its rest is awaited.
                 None => Some((Keystroke::Ignored, str::from_utf8(head).err()?.error_len()?)),
             }
         }
@@ -52,6 +60,7 @@ pub fn ascii(byte: u8) -> KeyEvent {
         ESC => KeyCode::Esc.into(),
         b'\r' => KeyCode::Enter.into(),
         b'\t' => KeyCode::Tab.into(),
+        // Terminals send either BS or DEL for this key.
         0x08 | 0x7f => KeyCode::Backspace.into(),
         ..b' ' => KeyEvent::new(KeyCode::Char(char::from(byte + b'@').to_ascii_lowercase()), KeyModifiers::CONTROL),
         _ => character(byte.into()),
@@ -61,11 +70,12 @@ pub fn ascii(byte: u8) -> KeyEvent {
 /// Skips a terminal's answer to a query, such as one for its colours. Over a slow link, the answer can arrive after the
 /// editor that asked has ended.
 fn answer(bytes: &[u8]) -> Option<(Keystroke, usize)> {
-    let end = 2 + bytes[2..].iter().position(u8::is_ascii_control)?;
+    let end = OPENER_LENGTH + bytes[OPENER_LENGTH..].iter().position(u8::is_ascii_control)?;
     match bytes[end..] {
         [ESC] => None,
-        [ESC, b'\\', ..] => Some((Keystroke::Ignored, end + 2)),
+        _ if bytes[end..].starts_with(STRING_TERMINATOR) => Some((Keystroke::Ignored, end + STRING_TERMINATOR.len())),
         [BELL, ..] => Some((Keystroke::Ignored, end + 1)),
+        // Another control byte cuts the answer short, and is left to be read as a key.
         _ => Some((Keystroke::Ignored, end)),
     }
 }
@@ -73,12 +83,12 @@ fn answer(bytes: &[u8]) -> Option<(Keystroke, usize)> {
 /// Reads a control sequence: `Esc [` or `Esc O`, then parameters, then one last byte.
 fn control_sequence(bytes: &[u8]) -> Option<(Keystroke, usize)> {
     let is_parameter = |byte: u8| matches!(byte, b'0'..=b'?');
-    let mut end = 2 + bytes[2..].iter().position(|&byte| !is_parameter(byte))?;
+    let mut end = OPENER_LENGTH + bytes[OPENER_LENGTH..].iter().position(|&byte| !is_parameter(byte))?;
     // rxvt ends a shifted key with `$`. In a terminal's answer, which starts with `?`, one more byte follows the `$`.
-    if bytes[end] == b'$' && bytes[2] == b'?' {
+    if bytes[end] == b'$' && bytes[OPENER_LENGTH] == b'?' {
         end += 1;
     }
-    let parameters = str::from_utf8(&bytes[2..end]).unwrap_or_default();
+    let parameters = str::from_utf8(&bytes[OPENER_LENGTH..end]).unwrap_or_default();
     let last = *bytes.get(end)?;
     let is_sequence = parameters.contains(|c: char| c.is_ascii_digit())
         || parameters.is_empty() && matches!(last, b'A'..=b'I' | b'O'..=b'S' | b'Z' | b'a'..=b'd');
@@ -112,6 +122,7 @@ fn named_key(parameters: &str, last: u8) -> Option<Keystroke> {
         (b'~', Some(5)) => KeyCode::PageUp,
         (b'~', Some(6)) => KeyCode::PageDown,
         (b'P'..=b'S', None) => KeyCode::F(last - b'P' + 1),
+        // The codes of F1 to F12 run from 11 to 24, and skip 16 and 22.
         (b'~', Some(number @ 11..=15)) => KeyCode::F(number - 10),
         (b'~', Some(number @ 17..=21)) => KeyCode::F(number - 11),
         (b'~', Some(number @ 23..=24)) => KeyCode::F(number - 12),

@@ -24,8 +24,9 @@ static WAITING: Mutex<()> = Mutex::new(());
 static WOKEN: Condvar = Condvar::new();
 /// Whether the terminal has been left to a child, such as the user's editor.
 static IS_LENT: AtomicBool = AtomicBool::new(false);
-/// Whether a Ctrl-C or Ctrl-\ came that was not meant for a child. The signal handler itself sets this, and it is cleared
-/// when a child ends, since the listening thread may hear of the child's Ctrl-C only after the child has gone.
+/// Whether a Ctrl-C or Ctrl-\ came that was not meant for a child. The signal handler itself sets this flag. The flag
+/// is cleared when a child ends, since the listening thread may hear of the child's Ctrl-C only after the child has
+/// gone.
 static IS_INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
 /// The first signal that asked the program to end.
@@ -33,12 +34,13 @@ pub fn ending() -> Option<i32> {
     ENDING.get().copied()
 }
 
-/// Sleeps until `holds` is true, or for at most `limit`. It is tested when a child ends and when the program must end.
-pub fn wait_until(limit: Option<Duration>, mut holds: impl FnMut() -> bool) {
+/// Sleeps until `is_done` is true, or for at most `limit`. The condition is tested when a child process ends and when
+/// the program must end.
+pub fn wait_until(limit: Option<Duration>, mut is_done: impl FnMut() -> bool) {
     let guard = lock(&WAITING);
     match limit {
-        Some(limit) => drop(WOKEN.wait_timeout_while(guard, limit, |()| !holds())),
-        None => drop(WOKEN.wait_while(guard, |()| !holds())),
+        Some(limit) => drop(WOKEN.wait_timeout_while(guard, limit, |()| !is_done())),
+        None => drop(WOKEN.wait_while(guard, |()| !is_done())),
     }
 }
 
@@ -101,10 +103,12 @@ fn pass_on(number: i32, events: &Sender<Event>) {
         // The shell waits for this process, so it must stop with the child.
         SIGTSTP if is_lent => drop(job::stop()),
         SIGTSTP => send(Signal::Suspend),
+        // These signals are the child's, while it has the terminal.
         SIGCONT | SIGINT | SIGQUIT if is_lent => {}
         SIGCONT => send(Signal::Continue),
         // The signal was meant for a child that has ended since.
         SIGINT | SIGQUIT if !IS_INTERRUPTED.load(SeqCst) => {}
+        // SIGTERM, SIGHUP, and a SIGINT or SIGQUIT that was meant for this program.
         _ => end(number, events),
     }
 }
