@@ -62,7 +62,7 @@ impl Bounds {
         Self::between(function(self.low), function(self.high))
     }
 
-    /// The bounds on any function of a value within these bounds. Arguments outside its domain are left out.
+    /// The bounds on `function(x)` for x within these bounds. Arguments outside the function's domain are left out.
     pub fn unary(self, function: Unary) -> Self {
         let f = function.libm();
         let on_domain = |start: f64, end: f64| self.map_monotone(|x| f(x.clamp(start, end)));

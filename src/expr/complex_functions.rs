@@ -9,7 +9,7 @@ use crate::scalar::{Binary, Dd, Unary};
 
 /// Whole powers of a real base are multiplied out up to this exponent.
 const MAX_MULTIPLIED_REAL_POWER: f64 = 8.0;
-/// Whole powers of a complex base are multiplied out up to this exponent, since the other way takes a logarithm.
+/// Whole powers of a complex base are multiplied out up to this exponent, since z^w = e^(w ln z) takes a logarithm.
 const MAX_MULTIPLIED_COMPLEX_POWER: f64 = 1024.0;
 
 impl Graph {

@@ -1,4 +1,4 @@
-//! Exact derivatives of formulas, with respect to x, y, or the unknown and its derivatives.
+//! Exact derivatives of formulas, with respect to x, y, or the unknown u of a nonlinear term, u' or u''.
 //!
 //! The chain rule is applied to each node in turn, operands first, and builds the node's derivative in the same graph.
 //! Each node is differentiated once, so the graph grows only by a constant factor. A formula with branches is
@@ -19,7 +19,7 @@ pub fn partial(graph: &mut Graph, expr: Expr, axis: usize) -> Expr {
     differentiate(graph, expr, [Id::X, Id::Y][axis])
 }
 
-/// The partial derivative with respect to u, u' or u'', of which `order` picks one.
+/// The partial derivative with respect to u, u' or u'', for an `order` of 0, 1 or 2.
 pub fn by_unknown(graph: &mut Graph, expr: Expr, order: usize) -> Expr {
     differentiate(graph, expr, Id::UNKNOWN[order])
 }

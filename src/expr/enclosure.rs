@@ -3,7 +3,8 @@
 //! Plain interval arithmetic forgets that x is the same in every term, and is blind below the spacing of doubles. So
 //! each operation f also has its slope bounded, by the chain rule, and its values at the two ends of [a, b] computed in
 //! double-double. Where f is monotone, those values are its bounds. Elsewhere the mean value theorem,
-//! f(x) = f(a) + f'(ξ) (x - a), tightens the plain bounds from both ends.
+//! f(x) = f(a) + f'(ξ) (x - a), tightens the plain bounds from both ends. An *enclosure* is all that is then known
+//! about f.
 
 use std::f64::consts::{FRAC_2_SQRT_PI, PI};
 
@@ -27,7 +28,8 @@ pub struct Enclosure {
 }
 
 impl Enclosure {
-    const UNKNOWN: Self = Self { ends: [Dd::ZERO; 2], values: Bounds::ANY, slopes: Bounds::ANY };
+    /// The enclosure that says nothing.
+    const UNBOUNDED: Self = Self { ends: [Dd::ZERO; 2], values: Bounds::ANY, slopes: Bounds::ANY };
 
     pub fn is_monotone(&self) -> bool {
         !self.slopes.has_both_signs()
@@ -52,8 +54,8 @@ struct ValuesAndSlopes {
 
 /// Some nodes of a graph, with all the nodes that they need.
 ///
-/// Its methods return one result for each node, in a list that is indexed by [`Id::index`]. Those that take only x use
-/// the same number for y, so they serve formulas in either coordinate alone.
+/// Its methods return one result for each node, in a list that is indexed by [`Id::index`]. The methods that take only
+/// x use the same number for y, so they serve formulas in either coordinate alone.
 pub struct Subgraph {
     /// The nodes, with operands first.
     steps: Vec<Step>,
@@ -113,7 +115,7 @@ impl Subgraph {
         let at_b = self.values(b);
         let distances = Bounds::between(0.0, (b - a).hi);
 
-        let mut enclosures = vec![Enclosure::UNKNOWN; self.list_length()];
+        let mut enclosures = vec![Enclosure::UNBOUNDED; self.list_length()];
         for &Step { id, node, .. } in &self.steps {
             let start = at_a[id.index()];
             let end = at_b[id.index()];
@@ -121,12 +123,14 @@ impl Subgraph {
             let ValuesAndSlopes { values: plain, slopes } = bound_operation(node, between_ends, &enclosures);
 
             let values = if between_ends == Bounds::ANY {
+                // The values at the ends tell nothing, as when one of them is undefined.
                 plain
             } else if slopes.has_both_signs() {
                 let from_start = Bounds::from(start.hi) + slopes * distances;
                 let from_end = Bounds::from(end.hi) - slopes * distances;
                 plain.intersection(from_start).intersection(from_end).hull(between_ends)
             } else {
+                // The operation is monotone.
                 between_ends
             };
             enclosures[id.index()] = Enclosure { ends: [start, end], values, slopes };
@@ -142,13 +146,15 @@ impl Subgraph {
         let along_y = self.enclosures(ys);
         for &Step { id, node, .. } in &self.steps {
             match dependences[id.index()] {
+                // Axis 0 is x, along which `enclosures` was computed.
                 Dependence::Constant | Dependence::OneAxis(0) => {}
                 Dependence::OneAxis(_) => enclosures[id.index()] = along_y[id.index()],
                 Dependence::BothAxes => {
+                    // A scale counts as 1, as it does in `values_at`.
                     let is_scale = matches!(node, Node::Binary(Binary::Binade, ..));
                     let fallback = if is_scale { 1.0.into() } else { Bounds::ANY };
                     let values = bound_operation(node, fallback, &enclosures).values;
-                    enclosures[id.index()] = Enclosure { values, ..Enclosure::UNKNOWN };
+                    enclosures[id.index()] = Enclosure { values, ..Enclosure::UNBOUNDED };
                 }
             }
         }
@@ -161,7 +167,7 @@ impl Subgraph {
     /// place of the slope in an enclosure of the single point.
     fn rounding_errors(&self, point: [Dd; 2]) -> Vec<f64> {
         let values = self.values_at(point);
-        let mut enclosures = vec![Enclosure::UNKNOWN; self.list_length()];
+        let mut enclosures = vec![Enclosure::UNBOUNDED; self.list_length()];
         for &Step { id, node, .. } in &self.steps {
             let value = values[id.index()];
             let from_operands = match node {
@@ -196,13 +202,14 @@ pub fn rounding_error(graph: &Graph, expr: Expr, points: &[[Dd; 2]]) -> f64 {
 
 /// Bounds the values and slopes of one node, from the `enclosures` of its operands.
 ///
-/// `fallback` is taken as the bounds on the values of a node for which there is no rule, such as a constant or an input.
+/// `fallback` is taken as the bounds on the values of a node for which there is no rule, such as a constant or an
+/// input.
 fn bound_operation(node: Node, fallback: Bounds, enclosures: &[Enclosure]) -> ValuesAndSlopes {
     let of = |id: Id| enclosures[id.index()].bounds();
     match node {
         Node::Constant(_) => ValuesAndSlopes { values: fallback, slopes: 0.0.into() },
         Node::X | Node::Y => ValuesAndSlopes { values: fallback, slopes: 1.0.into() },
-        Node::Unknown(_) => Enclosure::UNKNOWN.bounds(),
+        Node::Unknown(_) => Enclosure::UNBOUNDED.bounds(),
         Node::Unary(function, a) => {
             let a = of(a);
             let values = a.values.unary(function);
@@ -239,7 +246,8 @@ fn bound_binary(
         Binary::Pow => (a.pow(b), b * a.pow(b - 1.0.into()) * da + a.pow(b) * a.unary(Unary::Ln) * db),
         Binary::Atan2 => (Bounds::between(-PI, PI), (b * da - a * db) / (a.square() + b.square())),
         Binary::Binade => (fallback, 0.0.into()),
-        // The search for features divides an interval until the arguments of erf change little, so its ends tell enough.
+        // The search for features divides an interval until the arguments of erf change little, so the values at the
+        // ends suffice.
         Binary::ErfRe | Binary::ErfIm | Binary::ErfcRe => (fallback, Bounds::ANY),
     };
     ValuesAndSlopes { values, slopes }

@@ -1,7 +1,8 @@
 //! Runs a [`Program`] on many batches of points, with vector instructions.
 //!
-//! Each register holds a *block* of several batches, and each instruction is applied to the whole block before the next
-//! is looked at. So the cost of interpreting an instruction is shared by many points.
+//! A *batch* is one number for each of a fixed count of points, its *lanes*. Each register holds a *block* of several
+//! batches, and each instruction is applied to the whole block before the next is looked at. So the cost of
+//! interpreting an instruction is shared by many points.
 
 use super::Program;
 use super::program::{Instruction, Operation, Output, Register, select};
@@ -26,21 +27,27 @@ pub struct Evaluator<'a, T: Scalar> {
 }
 
 impl<'a, T: Scalar> Evaluator<'a, T> {
+    /// An evaluator that computes this number of batches in each run.
     pub fn new(program: &'a Program, batches: usize) -> Self {
         let block = (BATCHES_IN_CACHE / program.register_count).clamp(1, batches);
         let mut registers = vec![Ring::ZERO; program.register_count * block];
         for &(register, value) in &program.constants {
             registers[register * block..][..block].fill(Lanes::splat(T::Real::round(real(value))));
         }
-        let outputs = vec![Ring::ZERO; program.formulas() * batches];
+        let outputs = vec![Ring::ZERO; program.formula_count() * batches];
         Self { program, batches, block, registers, outputs }
+    }
+
+    /// An evaluator that computes a single batch in each run.
+    pub(super) fn for_one_batch(program: &'a Program) -> Self {
+        Self::new(program, 1)
     }
 
     /// Runs the program on `inputs`, which are laid out as `[input][batch]`.
     pub fn run(&mut self, inputs: &[RealLanes<T>]) {
         for first in (0..self.batches).step_by(self.block) {
             let count = self.block.min(self.batches - first);
-            for input in 0..self.program.inputs() {
+            for input in 0..self.program.input_count() {
                 let values = &inputs[input * self.batches + first..][..count];
                 self.registers[input * self.block..][..count].copy_from_slice(values);
             }
@@ -53,10 +60,11 @@ impl<'a, T: Scalar> Evaluator<'a, T> {
     pub fn run_with(&mut self, batches: usize, value_of: impl Fn(usize, usize) -> RealLanes<T>) {
         for first in (0..batches).step_by(self.block) {
             let count = self.block.min(batches - first);
-            for input in 0..self.program.inputs() {
+            for input in 0..self.program.input_count() {
                 let register = &mut self.registers[input * self.block..][..count];
                 for n in 0..count {
                     register[n] = value_of(input, first + n);
+                    // Vector instructions should run along the lanes of a batch, and not across the batches.
                     keep_loop_scalar();
                 }
             }
@@ -119,8 +127,10 @@ fn execute_one<R: Real>(instruction: Instruction, registers: &mut [R::Lanes], bl
 
     // `for_each_batch!(|a, b| value)` writes `value` to each batch of the target. Within `value`, the registers `a` and
     // `b` stand for references to their own batches. A closure would not always be inlined into the kernel.
+    // `keep_loop_scalar` makes the vector instructions run along the lanes of a batch, and not across the batches.
     macro_rules! for_each_batch {
         (|$($operand:ident),+| $value:expr) => {{
+            // A register after the target is counted from the start of `after_target`, which is register `target + 1`.
             $(let $operand = match $operand.checked_sub(target + 1) {
                 Some(offset) => &after_target[offset * block..][..count],
                 None => &before_target[$operand * block..][..count],

@@ -1,8 +1,9 @@
 //! Finds the features of some formulas in one coordinate: their jumps, kinks, poles and narrow peaks.
 //!
 //! Quadrature on an even mesh can miss such a feature altogether, and so give a small error that is false. Here the
-//! interval is divided until a [`SmoothnessTest`] finds the formulas smooth on every cell: at a sign change where one is
-//! found, and otherwise in the middle. The vertices of those cells are the start of every mesh that must see the data.
+//! interval is divided until a [`SmoothnessTest`] finds the formulas smooth on every cell: at a sign change where one
+//! is found, and otherwise in the middle. The vertices of those cells are the start of every mesh that must resolve the
+//! formulas.
 
 use super::nodes::Dependence;
 use super::smoothness::{Smoothness, SmoothnessTest};
@@ -27,13 +28,13 @@ const MAX_WORK: usize = 20_000_000;
 /// The points between which some formulas are smooth. Each list is sorted.
 #[derive(Clone, Debug)]
 pub struct Features {
-    /// Between two of these points, the formulas have no feature far narrower than the distance. They include the ends.
+    /// The ends of the cells, with both ends of the interval. No cell has a feature far narrower than itself.
     pub vertices: Vec<Dd>,
     /// The vertices at which a formula changes its branch, and so may jump or kink.
     pub switches: Vec<Dd>,
     /// The vertices at which a divisor, or the argument of a root or a logarithm, vanishes.
     pub singular: Vec<Dd>,
-    /// False if the formulas have too many features or too thin a one, so that some cells still hide theirs.
+    /// False if the formulas have too many features or one that is too thin, so that some cells still hide features.
     pub is_complete: bool,
 }
 
@@ -49,13 +50,14 @@ impl Features {
         Self::along(0, graph, exprs, points, control)
     }
 
-    /// The features of those parts of the formulas that vary along one axis only.
+    /// The features of those parts of the formulas that vary along one axis only: 0 for x, or 1 for y.
     pub fn along(axis: usize, graph: &Graph, exprs: &[Expr], points: &[Dd], control: &Control) -> Result<Self> {
         let test = SmoothnessTest::new(graph, exprs, Dependence::OneAxis(axis));
         let start = points[0];
         let end = points[points.len() - 1];
         let scale = (end - start).hi.max(start.hi.abs()).max(end.hi.abs());
         let narrowest = NARROWEST_CELL * scale;
+        // The 1 keeps the divisor positive. The given cells are examined however long the formulas are.
         let max_cells = (MAX_WORK / (test.cost() + 1)).min(MAX_CELLS) + points.len();
 
         // The search is breadth first, so that giving up leaves no part of the interval worse off than another.
@@ -110,7 +112,8 @@ fn switches(cells: &[Cell]) -> Vec<Dd> {
     switches
 }
 
-/// The ends of cells at which a divisor vanishes, and the cells that became as narrow as can be without becoming smooth.
+/// The ends of cells at which a divisor vanishes, and the start of each cell that reached the width `narrowest` without
+/// becoming smooth.
 fn singular_points(cells: &[Cell], narrowest: f64) -> Vec<Dd> {
     let mut points = Vec::new();
     for cell in cells {

@@ -2,6 +2,9 @@
 //!
 //! Writing complex arithmetic in real operations means that derivatives, bounds and programs need to know only real
 //! ones. A real formula costs nothing extra, because the graph leaves out operations on its zero imaginary part.
+//!
+//! The *unknown* is the solution u, which the formulas of a nonlinear problem contain. A formula *holds* u, u' or u''
+//! if that input is among its nodes, so that the formula depends on it. Axis 0 is x, and axis 1 is y.
 
 use std::collections::HashMap;
 
@@ -99,23 +102,18 @@ impl Graph {
         self.reals.reachable(z.parts())
     }
 
-    /// Whether x stands in a formula, and whether y does. The unknown counts as neither.
+    /// Whether a formula depends on x, and whether on y. A dependence through the unknown counts for neither.
     pub fn dependence(&self, z: Expr) -> [bool; 2] {
         let nodes = self.nodes_of(z);
         [Id::X, Id::Y].map(|coordinate| nodes.contains(&coordinate))
     }
 
-    /// Whether x itself stands in a formula, and not just within the unknown.
-    pub fn holds_x(&self, z: Expr) -> bool {
-        self.nodes_of(z).contains(&Id::X)
-    }
-
-    /// Whether the derivative of this order of the unknown stands in a formula.
+    /// Whether a formula depends on u (order 0), u' (order 1) or u'' (order 2).
     pub fn holds(&self, z: Expr, order: usize) -> bool {
         self.reals.depends_on_unknown(z.re, order) || self.reals.depends_on_unknown(z.im, order)
     }
 
-    /// Whether the unknown or one of its derivatives stands in a formula.
+    /// Whether a formula depends on the unknown or on one of its derivatives.
     pub fn holds_the_unknown(&self, z: Expr) -> bool {
         (0..Id::UNKNOWN.len()).any(|order| self.holds(z, order))
     }
@@ -133,7 +131,8 @@ impl Graph {
         !self.has_switches(&[z]) && self.nodes_of(z).into_iter().any(is_undefined)
     }
 
-    /// The tests in a formula that depend on the unknown. Each is negative where its condition is true.
+    /// The tests of a formula's branches that depend on the unknown. A test is the formula whose sign chooses the
+    /// branch: it is negative where the condition is true.
     pub fn tests_of_the_unknown(&self, z: Expr) -> Vec<Expr> {
         let mut tests = Vec::new();
         for id in self.nodes_of(z) {
@@ -237,6 +236,7 @@ impl Graph {
         self.quotient(numerator, denominator.into())
     }
 
+    /// Scales z by a power of two near the larger of its parts.
     fn normalized(&mut self, z: Expr) -> Normalized {
         let scale = self.reals.binary(Binary::Binade, z.re, z.im);
         let scaled = self.quotient(z, scale.into());
@@ -264,7 +264,7 @@ impl Graph {
     pub fn hypot(&mut self, a: Expr, b: Expr) -> Expr {
         let a = self.ordered(a);
         let b = self.ordered(b);
-        // A zero goes to the imaginary part, so that the modulus is `abs` and shows its kink.
+        // A zero goes to the imaginary part, so that the modulus is `abs`, whose kink the search for features sees.
         self.modulus(if a == Id::ZERO { b.into() } else { Expr { re: a, im: b } })
     }
 

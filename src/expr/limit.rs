@@ -4,14 +4,18 @@
 //! of `x ln x` is at 0, or belong to the other side of the jump. Double-double can approach the point to 1e-28 of the
 //! domain, which settles most limits. A quotient 0/0 has lost all its digits by then, so its limit is extrapolated from
 //! further away.
+//!
+//! A point is approached along `point + share · direction`, where `direction` is a signed length and the *share* falls
+//! towards zero. The *size* of a value is |re| + |im|.
 
 use super::{Expr, Graph, Program, Separated};
 use crate::scalar::{ComplexDd, Dd, Ring, Scalar};
 
 /// The nearest approach to a point, as a share of the direction's length.
 const NEAREST: f64 = 1e-28;
-/// The values at these shares show whether a formula settles on the way to the nearest approach.
+/// A formula settles if its values at this share and at [`NEARER`] are close to the one at the nearest approach.
 const NEAR: f64 = 1e-12;
+/// The change from this share to the nearest approach tells how far a formula may still be from its limit.
 const NEARER: f64 = 1e-20;
 /// At this share, a quotient 0/0 is close to its limit and still has most of its digits.
 const BEFORE_CANCELLATION: f64 = 1e-8;
@@ -22,9 +26,10 @@ const LEAST_REACH: f64 = 1e-2;
 
 /// Values on the way to a limit have settled if they differ by less than this share of the formula's size.
 const SETTLED: f64 = 1e-4;
-/// The value at the point is the limit if the nearest approach differs from it by less than this share.
+/// The value at the point is the limit if the nearest approach differs from it by less than this share of the formula's
+/// size.
 const CONTINUOUS: f64 = 1e-24;
-/// An extrapolated limit replaces the nearest value only if they differ by more than this share.
+/// An extrapolated limit replaces the nearest value only if they differ by more than this share of the formula's size.
 const LOST_DIGITS: f64 = 1e-22;
 
 /// The weights that extrapolate a polynomial through 8 evenly spaced points one step further.
@@ -37,12 +42,14 @@ const EXTRAPOLATION_AGREEMENT: f64 = 1e-16;
 /// An extrapolated limit is zero unless it is this many times its uncertainty.
 const ABOVE_UNCERTAINTY: f64 = 100.0;
 
-/// The limits on both sides of a point are approached from this share of the domain away.
+/// The limits on both sides of a point are approached from this share of the domain's length away.
 const TWO_SIDED_REACH: f64 = 1e-3;
 
-/// A limit on a whole line is taken at this one share, where neither the distance nor a 0/0 costs many digits.
+/// A limit on a whole line is the value at this one share of the direction, where neither the distance nor a 0/0 costs
+/// many digits.
 const LINE_DISTANCE: f64 = 1e-17;
-/// A limit on a whole line is accepted if it has the limits at single points to this share.
+/// A limit on a whole line is accepted if it agrees with the limits at single points to this share of its largest size,
+/// or of 1 if that is larger.
 pub const LINE_LIMIT_ACCURACY: f64 = 1e-9;
 
 /// A formula in one coordinate. A formula in x and y becomes one through a closure that follows a line.
@@ -101,14 +108,16 @@ pub fn limits(formula: &dyn Univariate, point: Dd, length: f64) -> Option<[Compl
 
 /// The nearest point that [`limit`] evaluates.
 ///
-/// It serves where many formulas need the branch on one side of a point, or where a pole must leave a finite value.
+/// This point serves where many formulas need the branch on one side of a point, or where a pole must leave a finite
+/// value.
 pub fn beside(point: Dd, direction: f64) -> Dd {
     moved(point, direction, NEAREST)
 }
 
 /// The limit of a formula in x and y on the line where the coordinate `axis` is `point`, as a formula in the other one.
 ///
-/// Returns `None` unless the result agrees with [`limit`] at each of the `tried` places along the line.
+/// The formula on the line itself is the result if it is finite at the `tried` places along the line. Otherwise the
+/// formula just beside the line is the result, provided that it agrees with [`limit`] at each of those places.
 pub fn limit_on_line(
     graph: &mut Graph,
     formula: Expr,

@@ -1,8 +1,8 @@
 //! Formulas as a graph: their derivatives, the programs that evaluate them, and the search for their features.
 //!
 //! All the formulas of a problem live in one [`Graph`] of real operations, in which equal subexpressions are one node.
-//! A formula, [`Expr`], is a pair of nodes: its real and imaginary parts. So parameters and derivatives share their parts
-//! instead of copying them.
+//! A formula, [`Expr`], is a pair of nodes: its real and imaginary parts. So parameters and derivatives share their
+//! parts instead of copying them.
 //!
 //! - `nodes`, `graph`, `complex_functions` and `derivative` build formulas.
 //! - `program`, `evaluator` and `separated` compile and evaluate them, and `limit` takes their limits.

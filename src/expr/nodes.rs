@@ -3,6 +3,8 @@
 //! So one pass forwards evaluates or differentiates a formula, and one pass backwards finds what it needs, without
 //! recursion. An operation that is built twice is stored once. Operations on constants are carried out at once, in
 //! double-double, and trivial ones such as `a + 0` and `1 * a` are left out.
+//!
+//! The inputs are x, y, and the *unknown*: the solution u with its derivatives, on which nonlinear terms depend.
 
 use std::collections::HashMap;
 
@@ -39,7 +41,7 @@ pub enum Node {
     Unknown(u8),
     Unary(Unary, Id),
     Binary(Binary, Id, Id),
-    /// `if test < 0 { below } else { otherwise }`, the only operation that can make a jump or a kink.
+    /// `if test < 0 { below } else { otherwise }`, the operation behind `if`, `abs`, `min` and `max`.
     Select {
         test: Id,
         below: Id,
@@ -49,6 +51,7 @@ pub enum Node {
 
 impl Node {
     pub fn operands(self) -> impl Iterator<Item = Id> {
+        // Only the first `count` entries are operands. The others pad the array, so that all arms have one type.
         let (ids, count) = match self {
             Self::Constant(_) | Self::X | Self::Y | Self::Unknown(_) => ([Id::ZERO; 3], 0),
             Self::Unary(_, a) => ([a; 3], 1),
@@ -59,7 +62,7 @@ impl Node {
     }
 }
 
-/// The coordinates with which a node varies. The unknown counts as y, since like y it is no formula in x.
+/// The coordinates with which a node varies. The unknown counts as y, since neither can be computed from x alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dependence {
     Constant,
@@ -125,7 +128,7 @@ impl Nodes {
         self.unknown_orders[id.index()] & (1 << order) != 0
     }
 
-    /// The nodes that are needed to evaluate `roots`, including those, with operands first.
+    /// The nodes that are needed to evaluate `roots`, including the roots, with operands first.
     pub fn reachable(&self, roots: impl IntoIterator<Item = Id>) -> Vec<Id> {
         self.reachable_down_to(&roots.into_iter().collect::<Vec<Id>>(), &[])
     }
@@ -215,7 +218,7 @@ impl Nodes {
         }
     }
 
-    /// `if test < 0 { below } else { otherwise }`, which is undefined where the test is.
+    /// `if test < 0 { below } else { otherwise }`, which is undefined where the test is undefined.
     pub fn select(&mut self, test: Id, below: Id, otherwise: Id) -> Id {
         match self.value(test) {
             Some(value) if value.hi.is_nan() => test,

@@ -1,9 +1,12 @@
 //! Finds the features of formulas in x and y on a rectangle: jumps, singular points and narrow peaks.
 //!
 //! The meshes are tensor products, so they can follow a feature only with whole grid lines. The parts of the formulas
-//! that vary along one axis are searched as in 1D, which gives a first grid. Its cells are then bisected until the parts
-//! that vary with both coordinates are smooth on each, and the bisections become grid lines too. A jump along a curve
-//! cannot be followed by any line, so only points on it are recorded.
+//! that vary along one axis are searched as in 1D, which gives a first grid. Its cells are then bisected until the
+//! parts that vary with both coordinates are smooth on each, and the bisections become grid lines too. A jump along a
+//! curve cannot be followed by any line, so only points on it are recorded.
+//!
+//! Smoothness is told from the *arguments* that can make a feature, such as a divisor or an exponent. A *test* is the
+//! argument whose sign chooses a branch, and a *crossing* is a place where that sign changes. Axis 0 is x, and 1 is y.
 
 use super::features::{Features, union};
 use super::nodes::Dependence;
@@ -19,8 +22,8 @@ const NARROWEST_CELL: f64 = 1e-13;
 const MARGIN: f64 = 1e-25;
 /// Coordinates that differ by less than this fraction of the side belong to one singular point.
 const POINT_WIDTH: f64 = 1e-9;
-/// The bisections that closed in on a singular point are dropped within this fraction of the side from it, since a mesh
-/// is graded there in its own way.
+/// The bisections that closed in on a singular point are dropped within this fraction of the side from the point, since
+/// a mesh gets its own grading there.
 const SINGULAR_NEIGHBOURHOOD: f64 = 0.12;
 /// The search gives up after this many cells.
 const MAX_CELLS: usize = 20_000;
@@ -83,6 +86,7 @@ impl PlaneFeatures {
     /// Bisects the cells of the grid until each is smooth, records crossings and singular points, and returns the cuts.
     fn bisect_cells(&mut self, search: &CellSearch, control: &Control) -> Result<Vec<Cut>> {
         let mut cells_left = (MAX_WORK / search.test.cost()).min(MAX_CELLS);
+        // One cell more than is allowed is enough to make the search give up.
         let mut pending: Vec<Cell> = self.grid_cells().take(cells_left + 1).collect();
         let mut cuts = Vec::new();
 
@@ -103,6 +107,7 @@ impl PlaneFeatures {
                     cuts.push(Cut { axis, at: midpoint(cell[axis]), role: argument.role });
                     continue;
                 }
+                // The cell is too narrow to divide, and is still not smooth.
                 match argument.role {
                     Role::Divisor => self.add_singular_point(cell, search),
                     Role::Exponent | Role::Angle => self.is_complete = false,
@@ -120,7 +125,7 @@ impl PlaneFeatures {
     }
 
     /// Records the middle of a cell as a singular point. Along each axis on which the cell is narrow, the point gets a
-    /// grid line, or moves to one that is very near.
+    /// grid line, or moves to an existing line that is very near.
     fn add_singular_point(&mut self, cell: Cell, search: &CellSearch) {
         let mut point = cell.map(midpoint);
         for axis in 0..2 {
@@ -169,6 +174,7 @@ impl CellSearch {
         (b - a).hi / self.lengths[axis]
     }
 
+    /// The cell with a [`MARGIN`] taken off each side, so that a feature on a grid line is not seen inside it.
     fn without_margins(&self, cell: Cell) -> Cell {
         [0, 1].map(|axis| {
             let [a, b] = cell[axis];
@@ -179,7 +185,8 @@ impl CellSearch {
 
     /// An argument that may hide a feature in a cell, if there is one.
     ///
-    /// Once a test is seen to change its sign in the cell, the tests hide nothing: the place is added to `crossings`.
+    /// If a test is seen to change its sign in the cell, the place is added to `crossings`, and only arguments other
+    /// than tests are then returned.
     fn unresolved_argument(&self, cell: Cell, crossings: &mut Vec<[Point; 2]>) -> Option<Argument> {
         let inner = self.without_margins(cell);
         let suspects = self.test.suspects(inner);

@@ -3,6 +3,8 @@
 //! A solve evaluates the same formulas at millions of points, so the graph is walked only once, to make a [`Program`].
 //! Common parts are computed once, and a register is used again as soon as its value is no longer needed, which keeps
 //! the registers in the cache. This module runs a program at one point, and an [`Evaluator`] runs it on batches.
+//!
+//! A *batch* is [`LANES`] points that are computed together. The *unknown* is the solution u in a nonlinear term.
 
 use std::fmt::Debug;
 use std::panic::RefUnwindSafe;
@@ -20,6 +22,9 @@ const MAX_INPUTS: usize = 4;
 
 /// The index of a register, which holds one real value. The first registers hold the inputs.
 pub(super) type Register = usize;
+
+/// The register of the coordinate, in a program in one coordinate.
+const COORDINATE: Register = 0;
 
 /// One step of a program. It never writes a register that it reads.
 #[derive(Clone, Copy, Debug)]
@@ -83,7 +88,7 @@ impl Substitute for Program {
 impl Program {
     /// Compiles formulas in one coordinate, which may be x or y.
     ///
-    /// The first input is that coordinate. Then come u, u' and u'', up to the highest that a formula holds.
+    /// The first input is that coordinate. Then come u, u' and u'', up to the highest that a formula depends on.
     pub fn compile(graph: &Graph, exprs: &[Expr]) -> Self {
         let mut inputs = vec![Id::X];
         let is_needed = |order: usize| exprs.iter().any(|&z| graph.holds(z, order));
@@ -93,7 +98,7 @@ impl Program {
         Self::compile_with_inputs(graph, &inputs, exprs)
     }
 
-    /// Compiles formulas for which the values of the nodes `inputs` are given. Those must be sorted.
+    /// Compiles formulas for which the values of the nodes `inputs` are given. The inputs must be sorted.
     pub(super) fn compile_with_inputs(graph: &Graph, inputs: &[Id], exprs: &[Expr]) -> Self {
         let roots = roots_of(exprs);
         let needed = graph.reals.reachable_down_to(&roots, inputs);
@@ -113,19 +118,17 @@ impl Program {
         }
     }
 
-    /// Sets the function that stands in for the unknown in [`at`](Self::at) and [`sample`](Self::sample). Without one,
-    /// the unknown is undefined there.
-    pub fn along(self, substitute: Option<Arc<dyn Substitute>>) -> Self {
+    /// Sets the function that stands in for the unknown in [`at`](Self::at) and [`sample`](Self::sample). Without a
+    /// substitute, those methods take the unknown to be NaN.
+    pub fn with_substitute(self, substitute: Option<Arc<dyn Substitute>>) -> Self {
         Self { substitute, ..self }
     }
 
-    /// The number of inputs.
-    pub fn inputs(&self) -> usize {
+    pub fn input_count(&self) -> usize {
         self.input_count
     }
 
-    /// The number of formulas.
-    pub fn formulas(&self) -> usize {
+    pub fn formula_count(&self) -> usize {
         self.outputs.len()
     }
 
@@ -139,8 +142,9 @@ impl Program {
         self.of_inputs(self.inputs_at(x).into())
     }
 
-    /// x, and the substitute's u, u' and u'' at x.
+    /// The inputs x, u, u' and u''. The last three come from the substitute, and are NaN if it is absent or not needed.
     fn inputs_at(&self, x: Dd) -> [Dd; MAX_INPUTS] {
+        // Every input after the first, which is the coordinate, is the unknown or one of its derivatives.
         let needs_unknown = self.input_count > 1;
         let [u, ux, uxx] = match &self.substitute {
             Some(substitute) if needs_unknown => substitute.at(x),
@@ -175,8 +179,8 @@ impl Program {
 
     /// The values of the formulas at many points, computed in the type `T`, as `[formula][point]`.
     pub fn sample<T: Scalar>(&self, points: &[Dd], control: &Control) -> Result<Vec<Vec<T>>> {
-        let mut evaluator = Evaluator::<T>::new(self, 1);
-        let mut values = vec![Vec::with_capacity(points.len()); self.formulas()];
+        let mut evaluator = Evaluator::<T>::for_one_batch(self);
+        let mut values = vec![Vec::with_capacity(points.len()); self.formula_count()];
         for batch in points.chunks(LANES) {
             control.check()?;
             let mut inputs = [RealLanes::<T>::ZERO; MAX_INPUTS];
@@ -239,11 +243,12 @@ impl<'a> Compiler<'a> {
             states: vec![NodeState::default(); needed.last().map_or(0, |id| id.index() + 1)],
             instructions: Vec::new(),
             constants: Vec::new(),
+            // Even a program without inputs needs a register, since an evaluator divides the cache by their number.
             register_count: inputs.len().max(1),
             free_registers: Vec::new(),
         };
         for &id in needed {
-            for operand in compiler.node(id).operands() {
+            for operand in compiler.operands(id) {
                 compiler.states[operand.index()].uses_left += 1;
             }
         }
@@ -253,9 +258,15 @@ impl<'a> Compiler<'a> {
         compiler
     }
 
-    /// A node as the program sees it. An input has no operands, whatever it is in the graph, so it looks like x.
-    fn node(&self, id: Id) -> Node {
-        if self.inputs.binary_search(&id).is_ok() { Node::X } else { self.nodes.node(id) }
+    /// The register in which a node's value is given, if the node is an input.
+    fn input_register(&self, id: Id) -> Option<Register> {
+        self.inputs.binary_search(&id).ok()
+    }
+
+    /// The nodes that the program reads to compute a node. An input has none, even if it is an operation in the graph.
+    fn operands(&self, id: Id) -> impl Iterator<Item = Id> + use<> {
+        let is_input = self.input_register(id).is_some();
+        self.nodes.node(id).operands().filter(move |_| !is_input)
     }
 
     fn register_of(&self, id: Id) -> Register {
@@ -263,10 +274,15 @@ impl<'a> Compiler<'a> {
     }
 
     fn compile_node(&mut self, id: Id) {
-        let node = self.node(id);
+        if let Some(register) = self.input_register(id) {
+            self.states[id.index()].register = register;
+            return;
+        }
+
+        let node = self.nodes.node(id);
         self.states[id.index()].register = match node {
             // A program in one coordinate lists only x as an input, and reads y from the same register.
-            Node::X | Node::Y | Node::Unknown(_) => self.inputs.binary_search(&id).unwrap_or(0),
+            Node::X | Node::Y | Node::Unknown(_) => COORDINATE,
             Node::Constant(_) => self.load_constant(id),
             Node::Unary(Unary::Sin, angle) => self.sin_cos(angle).sin,
             Node::Unary(Unary::Cos, angle) => self.sin_cos(angle).cos,
@@ -317,7 +333,7 @@ impl<'a> Compiler<'a> {
 
     /// Counts one use of a node, and frees its register after the last. Inputs and constants keep their registers.
     fn release(&mut self, id: Id) {
-        let is_computed = self.node(id).operands().next().is_some();
+        let is_computed = self.operands(id).next().is_some();
         let state = &mut self.states[id.index()];
         state.uses_left -= 1;
         if state.uses_left == 0 && is_computed {

@@ -2,7 +2,7 @@
 //!
 //! On a grid of n × n points, the parts of `sin(pi x) exp(y)` need n sines and n exponentials, and only the product is
 //! needed n² times. So the largest parts in x alone and in y alone are tabulated once for each grid line, and a second
-//! program takes them as its inputs.
+//! program, the *joint* one, takes them as its inputs. Axis 0 is x, and axis 1 is y.
 
 use super::graph::roots_of;
 use super::nodes::{Dependence, Id};
@@ -50,7 +50,7 @@ impl Separated {
             }
         }
 
-        // Those of them that vary along one axis become its inputs.
+        // Of the nodes that the joint program reads, those that vary along one axis become its inputs.
         let mut parts: [Vec<Expr>; 2] = Default::default();
         let mut input_nodes: Vec<Id> = Vec::new();
         let mut inputs = Vec::new();
@@ -77,7 +77,8 @@ impl Separated {
         self.joint.of_inputs(self.inputs.iter().map(|&AxisPart { axis, part }| values[axis][part].re).collect())
     }
 
-    /// The parts of one axis at these coordinates. They are few, so they are computed in double-double and rounded once.
+    /// The parts of one axis at these coordinates. The values are few, so they are computed in double-double and
+    /// rounded once.
     pub fn table<R: Real>(&self, axis: usize, points: &[Dd], control: &Control) -> Result<PartTable<R>> {
         let parts = self.parts[axis].sample::<Dd>(points, control)?;
         let rounded = |values: Vec<Dd>| values.into_iter().map(|value| R::round(real(value))).collect();
@@ -90,8 +91,8 @@ impl Separated {
         let y_parts = self.table::<T::Real>(1, ys, control)?;
         let count = xs.len() * ys.len();
 
-        let mut evaluator = Evaluator::<T>::new(&self.joint, 1);
-        let mut values = vec![Vec::with_capacity(count); self.joint.formulas()];
+        let mut evaluator = Evaluator::<T>::for_one_batch(&self.joint);
+        let mut values = vec![Vec::with_capacity(count); self.joint.formula_count()];
         for first in (0..count).step_by(LANES) {
             control.check()?;
             evaluator.run_with(1, |input, _| -> RealLanes<T> {

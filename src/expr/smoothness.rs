@@ -4,6 +4,9 @@
 //! *argument* is smooth: the test of an `if`, a divisor, an exponent. In exp(-((x - 0.3)/1e-9)²), the exponent is a
 //! parabola that shows from anywhere where the peak is. So these arguments are bounded over the interval. If none of
 //! them changes much, the formula has no feature far narrower than the interval.
+//!
+//! The bounds on an operation over an interval are its [`Enclosure`]. The *margin* is a tiny distance from each end of
+//! the interval, within which a feature counts as lying at that end.
 
 use std::cell::LazyCell;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -16,9 +19,11 @@ use super::{Expr, Graph};
 use crate::scalar::{Binary, Dd, Ring, Unary};
 use crate::support::sort::sort_by_key;
 
-/// The most by which an angle or an exponent may change on a smooth interval. Sixteen samples cannot miss what it does.
+/// The most by which an angle or an exponent may change on a smooth interval. Sixteen samples of the formula then miss
+/// no feature.
 const MAX_CHANGE: f64 = 16.0;
-/// The largest factor by which a divisor may change on a smooth interval. Sixteen samples cannot miss what it does.
+/// The largest factor by which a divisor may change on a smooth interval. Sixteen samples of the formula then miss no
+/// feature.
 const MAX_DIVISOR_RATIO: f64 = 64.0;
 /// Past this argument, an exponential has left the range of doubles.
 const SATURATED_EXPONENT: f64 = 750.0;
@@ -30,6 +35,8 @@ const FUNCTION_COST: usize = 30;
 const ROOT_RELATIVE_TOLERANCE: f64 = 3e-32;
 /// A root near zero is found to this fraction of the margin.
 const ROOT_TOLERANCE_IN_MARGINS: f64 = 1e-6;
+/// The search for a root ends when its bracket is at most this many tolerances wide.
+const FINAL_BRACKET_IN_TOLERANCES: f64 = 4.0;
 
 /// The way in which an argument can make a feature.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -130,6 +137,7 @@ impl SmoothnessTest {
         let inner = [a + margin.into(), b - margin.into()];
         let enclosures = self.subgraph.enclosures(inner);
         let mut arguments = self.arguments_in_use(&enclosures);
+        // An argument that is undefined at both ends is ignored.
         arguments.retain(|argument| enclosures[argument.id.index()].ends.iter().any(|end| !end.hi.is_nan()));
 
         // Tests come first, since they decide which of the other arguments count.
@@ -158,6 +166,8 @@ impl SmoothnessTest {
             if !enclosure.is_monotone() || enclosure.values.has_both_signs() {
                 return self.find_crossing(id, inner, enclosure, margin);
             }
+
+            // The divisor vanishes at an end if its value there is no larger than its change within the margin.
             let end = index_of_smaller(enclosure.ends);
             let at_end = at_ends[end][id.index()];
             let change_within_margin = (enclosure.ends[end] - at_end).abs();
@@ -167,6 +177,7 @@ impl SmoothnessTest {
             singular[end] = true;
         }
 
+        // An exponent that changes much within a margin makes a layer that is too thin for any cell.
         for exponent in arguments.iter().filter(|argument| argument.role == Role::Exponent) {
             let index = exponent.id.index();
             for end in 0..2 {
@@ -239,7 +250,8 @@ impl SmoothnessTest {
     }
 }
 
-/// Whether an argument within these bounds changes enough to hide a feature. For a test, only the sign matters.
+/// Whether an argument within these bounds changes enough to hide a feature. A test never does, since only its sign
+/// matters.
 fn changes_much(role: Role, values: Bounds) -> bool {
     let sizes = values.abs();
     match role {
@@ -329,7 +341,7 @@ fn find_root(function: impl Fn(Dd) -> Dd, mut bracket: [Dd; 2], mut values: [Dd;
         let size = left.hi.abs().max(right.hi.abs());
         let tolerance = Dd::from((ROOT_RELATIVE_TOLERANCE * size).max(absolute_tolerance));
         let width = (right - left).hi;
-        if width <= 4.0 * tolerance.hi || latest.y == Dd::ZERO {
+        if width <= FINAL_BRACKET_IN_TOLERANCES * tolerance.hi || latest.y == Dd::ZERO {
             return bracket[index_of_smaller(values)];
         }
 

@@ -143,7 +143,7 @@ impl<'a, T: Scalar> System<'a, T> {
 
     /// Makes this the system of a Newton step, whose formulas take u and its derivatives from the fields of an iterate.
     pub fn with_iterate(mut self, fields: &'a [CellValues<T>]) -> Self {
-        let inputs_besides_x = self.coefficients_and_loads.inputs() - 1;
+        let inputs_besides_x = self.coefficients_and_loads.input_count() - 1;
         self.inputs.add_iterate(self.element, fields, inputs_besides_x);
         self
     }

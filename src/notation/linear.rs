@@ -87,7 +87,10 @@ impl Linear {
 
     /// Whether it varies with u, and with neither u' nor x.
     pub fn is_of_the_unknown_alone(&self, graph: &Graph) -> bool {
-        let varies_otherwise = |term: &Known| graph.holds(term.expr, 1) || graph.holds_x(term.expr);
+        let varies_otherwise = |term: &Known| {
+            let [holds_x, _] = graph.dependence(term.expr);
+            holds_x || graph.holds(term.expr, 1)
+        };
         self.is_plain()
             && self.holds_the_unknown(graph)
             && self.terms[2..].iter().all(Known::is_zero)

@@ -119,7 +119,7 @@ impl Equation {
 
     /// Of formulas in a graph that has grown from this one's.
     pub fn compile_from(&self, graph: &Graph, exprs: &[Expr]) -> Program {
-        Program::compile(graph, exprs).along(self.substitute.clone())
+        Program::compile(graph, exprs).with_substitute(self.substitute.clone())
     }
 
     /// Refuses points outside the interval.

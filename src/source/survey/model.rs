@@ -180,7 +180,7 @@ impl Model<'_> {
     /// Compiles formulas of a copy of the model's graph, to which more formulas have been added.
     pub fn compile_from(&self, graph: &Graph, formulas: &[Expr]) -> Compiled {
         if self.dimension() == 1 {
-            Compiled::Interval(Program::compile(graph, formulas).along(self.substitute.clone()))
+            Compiled::Interval(Program::compile(graph, formulas).with_substitute(self.substitute.clone()))
         } else {
             Compiled::Rectangle(Box::new(Separated::compile(graph, formulas)))
         }
