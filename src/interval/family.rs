@@ -166,7 +166,7 @@ impl<T: FaerScalar> MeshSolver for IntervalSolver<T> {
 
     fn solve_wide(&self, solved: &Solved<Self>) -> Result<Option<Self::Wide>> {
         let machine = &self.setup().machine;
-        machine.reserve(self.discretization.memory(solved.mesh, Solver::Compensated, size_of::<T::Wide>()))?;
+        machine.check_fits(self.discretization.memory(solved.mesh, Solver::Compensated, size_of::<T::Wide>()))?;
         self.discretization.announce(solved.mesh, ", in higher precision");
 
         let widened = solved.solution.widened(machine)?;

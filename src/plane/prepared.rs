@@ -74,7 +74,7 @@ impl PreparedProblem {
     ) -> Result<Factorization<'a>> {
         let cells = grid_lines.each_ref().map(|lines| lines.cells() as u64);
         let memory = self.memory(series, cells, precision);
-        machine.reserve(memory)?;
+        machine.check_fits(memory)?;
         let reserved_memory = machine.lease(memory)?;
 
         let dof_map = DofMap::new(Element::of(series), grid_lines);

@@ -37,7 +37,7 @@ pub trait MeshSolver: Send + Sized {
         if self.setup().dofs(mesh) > options.max_dofs {
             return Err(Limit::Dofs(options.max_dofs).into());
         }
-        machine.reserve(self.memory(mesh))
+        machine.check_fits(self.memory(mesh))
     }
 
     /// Solves a mesh as the options ask. For [`Purpose::Split`], it may add the wide solution if that is cheaper now.

@@ -207,7 +207,8 @@ impl Limit {
         }
     }
 
-    /// The one limit that two meshes are both past, or `None` if their limits differ.
+    /// The one limit that two meshes are both past, or `None` if their limits differ. Any two limits on memory count as
+    /// the same, and the result then names no need.
     pub fn shared_with(self, other: Self) -> Option<Self> {
         match (self, other) {
             (Self::Memory { allowed, bound, .. }, Self::Memory { .. }) => {
@@ -250,6 +251,7 @@ pub fn unless_cancelled<T>(result: Result<T>) -> Result<Result<T>> {
 /// A mistake in a piece of text, before it is known where that text stands.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Mistake {
+    /// The bytes of the piece that are wrong.
     pub span: Range<usize>,
     pub message: String,
 }

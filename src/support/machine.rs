@@ -2,6 +2,9 @@
 //!
 //! Callers cut their work into the same pieces for any number of threads, and get the results back in the order of the
 //! pieces. So sums are always taken in one order, and no bit of a result depends on the threads.
+//!
+//! A *study* is all the solves of one problem. They share a memory budget, of which each running solve holds a *lease*:
+//! the bytes that are set aside for it.
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
@@ -60,12 +63,12 @@ impl Machine {
     }
 
     /// Returns an error if a solve of `needed` bytes is past the budget, so that it is declined before it allocates.
-    pub fn reserve(&self, needed: u64) -> Result<()> {
+    pub fn check_fits(&self, needed: u64) -> Result<()> {
         self.memory.check_fits(needed)
     }
 
     /// Waits until other solves leave `needed` bytes, and sets them aside. Whoever holds a lease must not ask for a
-    /// second, which could wait for the first for ever.
+    /// second lease, which could wait for ever for the first to end.
     pub fn lease(&self, needed: u64) -> Result<Lease> {
         self.memory.lease(needed, &self.control)
     }
@@ -100,6 +103,7 @@ impl Machine {
             return take_tasks();
         }
         pool.in_place_scope(|scope| {
+            // The count starts at 1, because the caller's thread takes tasks too.
             for _ in 1..self.threads.min(tasks) {
                 scope.spawn(|_| take_tasks());
             }

@@ -1,8 +1,10 @@
 //! How much memory a study may use, and how solves that run at the same time share it.
 //!
 //! Running out of memory kills the process, so each solve estimates its need before it allocates. A solve that would
-//! not fit even alone is declined. One that fits takes a [`Lease`], and waits while other solves hold too much. So
-//! which meshes are solved does not depend on timing or on the number of threads.
+//! not fit even alone is declined. A solve that fits takes a [`Lease`] on its bytes, and waits while other solves hold
+//! too much. So which meshes are solved does not depend on timing or on the number of threads.
+//!
+//! A *study* is all the solves of one problem. One process may run several studies.
 
 use std::fs;
 use std::path::Path;
@@ -57,6 +59,7 @@ impl Budget {
         Self::within(requested, &system_headrooms(), Arc::clone(&PROCESS_USAGE))
     }
 
+    /// A budget under these bounds of the system, which counts its leases in `process_usage` too.
     fn within(requested: Option<u64>, headrooms: &[Headroom], process_usage: Arc<Usage>) -> Self {
         let tightest = headrooms.iter().min_by_key(|headroom| headroom.bytes);
         let mut available = tightest.map_or(u64::MAX, |headroom| headroom.bytes);
@@ -158,7 +161,7 @@ struct CgroupLayout {
     folder: &'static str,
     /// The file that holds a group's limit.
     limit_file: &'static str,
-    /// The label in `memory.stat` of the memory that a group holds and cannot drop, as it can drop cached files.
+    /// The label in `memory.stat` of the memory that a group holds, without the cached files that it could drop.
     held_label: &'static str,
 }
 
@@ -174,6 +177,7 @@ fn cgroup_headroom(mount_point: &Path, groups: &str) -> Option<u64> {
     for line in groups.lines() {
         let [_, controllers, path] = line.splitn(3, ':').collect::<Vec<_>>()[..] else { continue };
         let layout = match controllers {
+            // The line of version 2 names no controllers.
             "" => CGROUP_V2,
             _ if controllers.contains("memory") => CGROUP_V1,
             _ => continue,
@@ -190,7 +194,7 @@ fn cgroup_headroom(mount_point: &Path, groups: &str) -> Option<u64> {
     headrooms.into_iter().min()
 }
 
-/// The number that follows `label` at the start of a line of a file.
+/// The number that follows `label` at the start of a line of a file. An empty label finds a bare number.
 fn read_number(path: impl AsRef<Path>, label: &str) -> Option<u64> {
     let text = fs::read_to_string(path).ok()?;
     text.lines().find_map(|line| {

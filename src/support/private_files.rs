@@ -40,7 +40,8 @@ pub fn create(folder: &Path, prefix: &str, suffix: &str) -> io::Result<NamedTemp
     tempfile::Builder::new().prefix(prefix).suffix(suffix).tempfile_in(folder)
 }
 
-/// The files whose names have this prefix and suffix, the latest first. Links, pipes and other users' files are left out.
+/// The files whose names have this prefix and suffix, the latest first. Links, pipes and other users' files are left
+/// out.
 pub fn list(folders: &[PathBuf], prefix: &str, suffix: &str) -> Vec<PathBuf> {
     let mut files: Vec<(Metadata, PathBuf)> = Vec::new();
     for folder in folders {

@@ -1,8 +1,8 @@
 //! Writes files so that a failure never leaves half of one.
 //!
-//! The usual way is to write a new file beside the target and rename it. But that makes a different file, so it fails
-//! or does harm if the target has a second name, has another owner, is mounted by itself, or lies in a read-only
-//! folder. Such a file is overwritten in place, while a backup holds its old contents.
+//! The usual way is to write a new file beside the target and rename it. But the result is a different file, so
+//! renaming fails or does harm if the target has a second name, has another owner, is mounted by itself, or lies in a
+//! read-only folder. Such a file is overwritten in place, while a backup holds its old contents.
 
 use std::fs::{self, File, Metadata, Permissions};
 use std::io::{self, ErrorKind, Write};
@@ -100,7 +100,7 @@ fn copy_owner_and_permissions(from: &Metadata, to: &File) -> io::Result<()> {
 }
 
 /// Writes into the existing file, and puts its old contents back after a failure. A backup holds them meanwhile, in
-/// case that fails too or the program is killed.
+/// case restoring them fails too or the program is killed.
 fn overwrite(target: &Path, contents: &str) -> io::Result<()> {
     let old = fs::read(target)?;
     let file = File::options().write(true).open(target)?;

@@ -1,4 +1,5 @@
-//! The pieces that messages are made of: numbers as people write them, lists, and the user's own text made safe to show.
+//! The pieces that messages are made of: numbers as people write them, lists, and the user's own text made safe to
+//! show.
 //!
 //! Every report and both front ends use these functions, so that a number reads the same wherever it appears.
 
@@ -17,6 +18,10 @@ const WITHOUT_EXPONENT: Range<f64> = 1e-3..1e6;
 const MAX_EXCERPT: usize = 60;
 /// A name and its beginning count as similar only if that beginning has at least this many bytes.
 const MIN_PREFIX: usize = 3;
+/// A mistyped word may need about one edit for this many of its letters.
+const LETTERS_PER_EDIT: usize = 3;
+/// From this size on, a predicted count is written with an exponent.
+const LONG_COUNT: f64 = 1e12;
 
 /// Scientific notation with a signed two-digit exponent, so that columns line up: `7.45e-09`.
 pub fn scientific(value: f64, decimals: usize) -> String {
@@ -37,7 +42,7 @@ pub fn scientific(value: f64, decimals: usize) -> String {
     text
 }
 
-/// A number with a fixed count of decimals. One that rounds to zero has no sign.
+/// A number with a fixed count of decimals. A number that rounds to zero has no sign.
 pub fn fixed(value: f64, decimals: usize) -> String {
     let text = format!("{value:.decimals$}");
     let is_negative_zero = text.starts_with('-') && text.parse() == Ok(0.0);
@@ -83,7 +88,7 @@ pub fn count(n: u64) -> String {
 /// A predicted count, to two significant digits: `64,000`, or `1.3e15` if it is too long to read.
 pub fn rough_count(n: f64) -> String {
     let rounded = number(n, 2);
-    if n < 1e12 { count(rounded.parse().unwrap_or(n) as u64) } else { rounded }
+    if n < LONG_COUNT { count(rounded.parse().unwrap_or(n) as u64) } else { rounded }
 }
 
 /// "1 cell" or "1,024 cells".
@@ -180,14 +185,14 @@ pub fn suggestion<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>)
     }
 }
 
-/// The name that the fewest edits make of `word`, if that takes at most about one edit for every three letters.
+/// The name that is the fewest edits away from `word`, unless even that name needs too many.
 fn nearest_name<'a>(word: &str, names: &[&'a str]) -> Option<&'a str> {
     let word = excerpt(word).to_lowercase();
-    let max_edits = (word.chars().count() + 1) / 3;
+    let max_edits = (word.chars().count() + 1) / LETTERS_PER_EDIT;
     let distance = |name: &str| {
         let name = excerpt(name).to_lowercase();
         let edits = strsim::osa_distance(&word, &name);
-        // A word and a name of which one begins the other are near enough, however many letters they differ by.
+        // If the word begins the name, or the name begins the word, they are near enough whatever their lengths.
         let is_prefix = name.starts_with(&word) || word.starts_with(&name);
         if is_prefix && word.len().min(name.len()) >= MIN_PREFIX { edits.min(max_edits) } else { edits }
     };
@@ -248,7 +253,7 @@ pub fn is_blank(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{200b}'..='\u{200f}' | '\u{2060}'..='\u{2063}' | '\u{feff}' | '\u{ad}')
 }
 
-/// A name without its letter case and separators, so that `SparseLu`, `sparse_lu` and `sparse-lu` are one.
+/// A name without its letter case and separators, so that `SparseLu`, `sparse_lu` and `sparse-lu` compare equal.
 pub fn folded(name: &str) -> String {
     let is_separator = |c: char| matches!(c, '-' | '_') || is_blank(c);
     name.chars().filter(|&c| !is_separator(c)).flat_map(char::to_lowercase).collect()

@@ -96,7 +96,7 @@ impl<T: Scalar<Real = Dd>> Collocation<T> {
 
 impl<T: Scalar<Real = Dd>> Approximation for Collocation<T> {
     fn on(&mut self, vertices: Vec<Dd>, machine: &Machine) -> Result<Piecewise> {
-        machine.reserve((2 * vertices.len() * size_of::<LocalSolutions<T>>()) as u64)?;
+        machine.check_fits((2 * vertices.len() * size_of::<LocalSolutions<T>>()) as u64)?;
         self.solve_cells(&vertices, machine)?;
         let starts = sweep(&self.cells, self.ends, &self.point_terms);
 

@@ -54,7 +54,7 @@ pub fn solve<T: Scalar>(system: &System<'_, T>, loads: Option<&Loads<T>>) -> Res
             let whole = Plan::uncondensed(system.series);
             system
                 .machine
-                .reserve((system.partition.cell_count() * whole.numbers_per_cell() * size_of::<T>()) as u64)?;
+                .check_fits((system.partition.cell_count() * whole.numbers_per_cell() * size_of::<T>()) as u64)?;
             solve_with_plan(&whole, system, loads)
         }
         result => result,
