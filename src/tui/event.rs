@@ -20,11 +20,11 @@ pub enum Event {
 pub enum Finished {
     /// A task for the open problem.
     Task(Box<Reply>),
-    /// A level of the user's own code, or `None` if the user stopped it.
+    /// The outcome of running the user's own solver on one level of refinement, or `None` if the user stopped it.
     Level(Option<Result<LevelRow, LevelFailure>>),
 }
 
-/// Counts the times that the terminal was given to another program, so that input from before then can be dropped.
+/// The number of times that the terminal has been lent to another program. Input of an earlier turn is dropped.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Turn(pub u64);
 

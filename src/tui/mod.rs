@@ -3,8 +3,11 @@
 //! Keys, signals and finished work arrive as [`event::Event`]s on one channel, and one thread handles them in turn.
 //!
 //! - `terminal` owns the terminal's modes, its signals and the bytes to and from it.
-//! - `shell` is all that the two dashboards share: the event loop, the keys, the layout and the overlays.
+//! - `shell` is the frame that the two dashboards share: the event loop, the keys, the layout and the overlays.
 //! - `problem` and `own` each implement [`shell::Content`], and know nothing of each other.
+//!
+//! "Own code" is a solver of the user's, which errfloor knows only by the errors that it prints. `external` reads
+//! those.
 
 mod event;
 mod own;
@@ -37,7 +40,8 @@ pub enum Opened {
     OwnCode(Box<OwnCode>),
 }
 
-/// Runs the dashboard until the user quits or a signal ends it. Without `dots`, the locale picks the dots of charts.
+/// Runs the dashboard until the user quits or a signal ends it. `dots` are the characters that curves are drawn with.
+/// If none are given, the locale picks them.
 pub fn run(opened: Opened, dots: Option<Dots>) -> Result<()> {
     let theme = Theme::from_environment(dots);
     let (sender, events) = mpsc::channel();

@@ -1,6 +1,9 @@
 //! Opening, saving, reloading and recovering a problem, and asking before any edits are lost.
 //!
 //! Nothing here touches a file. Each step queues a [`FileRequest`], and goes on when its [`FileOutcome`] comes back.
+//!
+//! A document is the text of a problem, and a draft is its fields, unchecked. A scratch file is a temporary copy of the
+//! problem for the user's editor. A recovery file holds the edits that were unsaved when a dashboard was cut off.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -33,9 +36,9 @@ pub fn offer_recovery(file: RecoveryFile, shell: &mut Shell) {
 /// Asks whether to close the open problem and discard its unsaved edits. Declining leads back to any typing.
 fn ask_to_discard(reason: CloseReason, shell: &mut Shell) {
     let is_typing = matches!(shell.content_overlay(), Some(Overlay::Editor(_) | Overlay::NewProblem(_)));
-    // Saving would leave out what is still being typed, unless that is the problem to start.
+    // Saving would leave out what is still being typed. That is harmless only if the typed text is the new problem.
     let can_save = !is_typing || matches!(reason, CloseReason::Start(_));
-    let deed = match reason {
+    let next_step = match reason {
         CloseReason::Quit => "Quit",
         CloseReason::Open(_) => "Open another problem",
         CloseReason::Start(_) => "Start the new problem",
@@ -46,8 +49,8 @@ fn ask_to_discard(reason: CloseReason, shell: &mut Shell) {
     let save_first = |content: &mut ProblemContent, shell: &mut Shell| {
         shell.open(Overlay::Save(SavePrompt::new(content.view_state().problem, after_saving)));
     };
-    let mut question =
-        Question::new(format!("There are unsaved edits. {deed} and discard them?")).answer("y", "discard", discard);
+    let mut question = Question::new(format!("There are unsaved edits. {next_step} and discard them?"))
+        .answer("y", "discard", discard);
     if can_save {
         question = question.answer("s", "save first", save_first).decline("cancel");
     } else {
@@ -77,7 +80,8 @@ fn edit_and_reread(path: PathBuf, shell: &mut Shell) {
 
 // Unsaved edits, and closing the open problem.
 impl ProblemContent {
-    /// The text that no file holds and that would be the most work to type again, even if it is half typed.
+    /// The edits that no file holds, even if they are half typed. If there are both applied edits and text in an
+    /// overlay, returns whichever would be more work to type again.
     fn unsaved_edits(&self, shell: &Shell) -> Option<UnsavedEdits> {
         let open = self.workspace.problem();
         let Problem { document, draft, .. } = &**open.current();
@@ -132,7 +136,7 @@ impl ProblemContent {
         }
     }
 
-    /// Closes the open problem without asking, and does what it was closed for.
+    /// Closes the open problem without asking, and then quits, opens another or starts a new one, as `reason` says.
     fn close_problem(&mut self, reason: CloseReason, shell: &mut Shell) {
         match reason {
             // Opening may fail, so the recovery file stays until it has succeeded.
@@ -162,13 +166,14 @@ impl ProblemContent {
 
 // Requests to read and write files, and their outcomes.
 impl ProblemContent {
-    /// Asks for the problem to be saved. The prompt stays open until it is, so that a failure leaves the name as typed.
+    /// Queues the saving of the problem. The prompt stays open until that succeeds, so that a failure keeps the typed
+    /// name.
     pub(super) fn save(&self, prompt: SavePrompt, if_exists: IfExists, shell: &mut Shell) {
         let open = self.workspace.problem();
         shell.request_file(FileRequest::Save {
             name: prompt.name(),
             problem: Arc::clone(open.current()),
-            source: Arc::clone(open.source()),
+            last_known: Arc::clone(open.source()),
             if_exists,
         });
         shell.open(Overlay::Save(prompt));
@@ -186,7 +191,7 @@ impl ProblemContent {
         }
     }
 
-    /// Goes on with whatever a file request was a step of.
+    /// Takes the outcome of a file request, and carries out the next step of opening, saving or editing.
     pub(super) fn take_file_outcome(&mut self, outcome: FileOutcome, shell: &mut Shell) {
         match outcome {
             FileOutcome::Listed(entries) => {
@@ -208,7 +213,8 @@ impl ProblemContent {
                 self.take_scratch_file(document, shell);
             }
             FileOutcome::ProblemReread(_, document) => self.take_own_file(document, shell),
-            // A recovered text differs from its file from the start, so there a difference does not show a change.
+            // A recovered text differs from its file from the start, so for it the question says only that the file
+            // exists.
             FileOutcome::ChangedOnDisk(path) if self.workspace.problem().recovery_file().is_none() => {
                 ask_to_replace(&path, Conflict::ChangedOnDisk, shell);
             }

@@ -1,4 +1,5 @@
-//! A whole dashboard, which is a content in its shell, and the way that a key takes through it.
+//! A whole dashboard, and the route that a key takes through it. A dashboard is a [`Content`], which fills the panes,
+//! and a [`Shell`], which is the frame around them.
 //!
 //! A key goes to the open overlay if there is one. Otherwise the table of keys turns it into an action. The shell
 //! carries out the actions that mean the same in both dashboards, and leaves the others to the content.
@@ -14,7 +15,7 @@ use super::overlay::page::{Page, PageOutcome};
 use super::overlay::question::{Conflict, Question};
 use super::{Content, Effect, Shell, export};
 
-/// What is said for a key that the table does not give to this dashboard. Only the user's own code lacks any.
+/// The notice for a key that works only in the other dashboard. Only the dashboard for the user's own code lacks keys.
 const KEY_DOES_NOT_APPLY: &str = "That key is for problems that errfloor solves itself; ? lists those that work here.";
 
 /// A content and its shell. They lie side by side so that each can be changed while the other is borrowed.
@@ -52,7 +53,7 @@ impl<C: Content> Dashboard<C> {
         }
     }
 
-    /// The overlay has been taken out of the shell, so it closes unless it is put back.
+    /// Gives input to an overlay. The overlay has been taken out of the shell, so it closes unless it is put back.
     fn handle_overlay(&mut self, overlay: Overlay<C>, input: &Input) {
         let Self { content, shell } = self;
         match overlay {

@@ -44,7 +44,7 @@ pub struct EventLoop<'a, C: View> {
     watch: FileWatch,
     redraw: Redraw,
     last_drawn: Instant,
-    /// The same key twice in a row is taken for a key that is held down.
+    /// The last key that was pressed. The same key twice in a row is taken for a key that is held down.
     last_key: Option<KeyEvent>,
 }
 
@@ -66,7 +66,7 @@ impl<'a, C: View> EventLoop<'a, C> {
             self.reread_changed_file()?;
             self.dashboard.content.dispatch(&mut self.dashboard.shell);
 
-            // Keys that are already waiting are taken before drawing, unless they have held up a whole frame.
+            // Events that are already waiting are handled before drawing, unless they have held up a whole frame.
             let waiting = events.try_recv().ok();
             let is_overdue = self.time_to_next_frame() == Some(Duration::ZERO);
             if is_overdue || (self.redraw == Redraw::AtOnce && waiting.is_none()) {
@@ -81,6 +81,7 @@ impl<'a, C: View> EventLoop<'a, C> {
         }
     }
 
+    /// Has the content read its watched file again, if that file has changed.
     fn reread_changed_file(&mut self) -> io::Result<()> {
         let Dashboard { content, shell } = &mut *self.dashboard;
         if let Some(file) = content.watched_file(shell)
@@ -93,17 +94,17 @@ impl<'a, C: View> EventLoop<'a, C> {
         Ok(())
     }
 
-    /// Sleeps until an event comes. Returns `None` if it is time to draw or to look at the watched file first.
+    /// Sleeps until an event comes. Returns `None` if it is time to draw or to poll the watched file first.
     fn wait(&self, events: &Receiver<Event>) -> Option<Event> {
         let watched_file = self.dashboard.content.watched_file(&self.dashboard.shell);
-        let time_to_next_look = watched_file.map(|_| self.watch.time_to_next_look());
-        match [self.time_to_next_frame(), time_to_next_look].into_iter().flatten().min() {
+        let time_to_next_poll = watched_file.map(|_| self.watch.time_to_next_poll());
+        match [self.time_to_next_frame(), time_to_next_poll].into_iter().flatten().min() {
             Some(timeout) => events.recv_timeout(timeout).ok(),
             None => events.recv().ok(),
         }
     }
 
-    /// Returns `None` while there is nothing to draw, so that an idle dashboard sleeps.
+    /// The time until a frame is due, or `None` while there is nothing to draw, so that an idle dashboard sleeps.
     fn time_to_next_frame(&self) -> Option<Duration> {
         let interval = match self.redraw {
             Redraw::AtNextFrame | Redraw::AtOnce => FRAME_INTERVAL,

@@ -23,7 +23,8 @@ use crate::support::text::{list, printable};
 const HINT: &str = "The ending picks the format: .svg for the chart; .csv, .md, .tex or .txt for the focused pane's \
     numbers. Pins are included.";
 
-/// The clipboard is reached by OSC 52, which gives no receipt. So this says only what was sent, and names the sure way.
+/// The notice after a table is copied. The clipboard is reached by the escape sequence OSC 52, which the terminal does
+/// not acknowledge. So the notice says only that the table was sent, and offers a file instead.
 const TABLE_COPIED: &str =
     "The table was sent to the clipboard. If your terminal does not allow that, x writes a file.";
 
@@ -92,7 +93,7 @@ fn with_next_extension(name: &str) -> String {
     format!("{stem}.{next}")
 }
 
-/// Asks for the file to be written. The prompt stays open until it is, so that a failure leaves the name as typed.
+/// Queues the writing of the file. The prompt stays open until that succeeds, so that a failure keeps the typed name.
 pub fn write<C: Content>(prompt: FilePrompt, if_exists: IfExists, content: &C, shell: &mut Shell<C>) {
     let name = prompt.name().to_owned();
     shell.overlay = Some(Overlay::Export(prompt));
@@ -165,7 +166,7 @@ fn point_cell(value: f64) -> Cell {
     Cell::Scientific(value, POINT_DECIMALS)
 }
 
-/// One row for each pixel of a colour map.
+/// One row for each pixel of a colour map. The raster is square, and y runs fastest through its values.
 fn pixel_table(chart: &Chart, raster: &Raster) -> Table {
     let coordinate = |axis: &Axis, index: usize| axis.value_at(index as f64 / (raster.side - 1) as f64);
     let mut rows = Vec::new();

@@ -2,6 +2,9 @@
 //!
 //! Each row binds a few related keys to actions, and says in which dashboards they apply and what the help and the
 //! footer call them there. The manual page is made from the table too, and a test holds `docs/dashboard.md` to it.
+//!
+//! "Own code" is the dashboard for a solver of the user's. A level is one mesh in a sequence of refinements, and the
+//! floor is the lowest error that refining reaches.
 
 use crossterm::event::KeyCode;
 
@@ -21,12 +24,13 @@ pub enum Action {
     Next,
     /// Hide the last level.
     Back,
-    /// Run the curve on show to its floor.
+    /// Refine until the error curve on show reaches its floor.
     RunSeries,
-    /// Run every curve to its floor.
+    /// Refine until every error curve reaches its floor.
     RunAll,
     /// Stop the work, or else go back to four panes.
     Stop,
+    /// Show the next finite element method.
     Method,
     /// Switch between a uniform and an adapted mesh.
     Mesh,
@@ -36,9 +40,11 @@ pub enum Action {
     /// Split the chosen row's error into truncation and round-off.
     Split,
     NewProblem,
+    /// Set the error to aim for.
     Target,
-    /// List the ways to reach the target.
+    /// List the choices of method, degree, solver and mesh that meet the target error.
     Ways,
+    /// Solve for several values of a parameter.
     Sweep,
     Edit,
     /// Edit the file in the user's own editor.
@@ -55,6 +61,7 @@ pub enum Action {
     Open,
     Save,
     Settings,
+    /// Keep the curve on show in the chart, for comparison.
     Pin,
     /// Clear all pins.
     Unpin,
@@ -70,7 +77,7 @@ pub enum Action {
     /// Move within the focused pane.
     Move(isize),
     Enter,
-    /// Give the focused pane the whole screen, or take it back.
+    /// Give the focused pane the whole screen, or go back to four panes.
     Enlarge,
     Help,
     Quit,
@@ -91,14 +98,17 @@ pub struct HelpLine {
 pub struct FooterKey {
     pub key: &'static str,
     pub word: &'static str,
-    /// Where room is short, the keys of the highest rank are dropped first. Rank 0 is never dropped.
+    /// Where room is short, the keys of the highest rank are dropped first. The rank [`ALWAYS_SHOWN`] is never dropped.
     pub rank: u8,
 }
+
+/// The rank of a key that stays in the footer however narrow the screen is.
+pub const ALWAYS_SHOWN: u8 = 0;
 
 impl FooterKey {
     /// A key that is always shown.
     pub const fn new(key: &'static str, word: &'static str) -> Self {
-        Self { key, word, rank: 0 }
+        Self { key, word, rank: ALWAYS_SHOWN }
     }
 }
 
@@ -125,7 +135,8 @@ pub const PAGE: isize = 10;
 /// Home and End move further than any list is long.
 const ALL_THE_WAY: isize = 9999;
 
-/// The table of keys, in the order of the help.
+/// The table of keys, in the order of the help. The number that ends a call of `footer` is the [`FooterKey::rank`]: the
+/// higher it is, the sooner the key leaves a narrow footer.
 #[rustfmt::skip]
 pub const KEYS: &[Binding] = {
     use Action as A;
@@ -141,8 +152,8 @@ pub const KEYS: &[Binding] = {
             .problem(help("r a", "run to the floor; run all").footer("r", "run", 1))
             .own_code(help("r a", "run to the floor; to all").footer("r", "run", 1)),
         bind(&[(Plain(KeyCode::Esc), A::Stop)])
-            .problem(help("Esc", "stop the solve, or close").footer("Esc", "stop", 0))
-            .own_code(help("Esc", "stop the command, or close").footer("Esc", "stop", 0)),
+            .problem(help("Esc", "stop the solve, or close").footer("Esc", "stop", ALWAYS_SHOWN))
+            .own_code(help("Esc", "stop the command, or close").footer("Esc", "stop", ALWAYS_SHOWN)),
         bind(&[(key('T'), A::Target)])
             .both(help("T", "set the target").footer("T", "target", 2)),
         bind(&[(key('A'), A::Ways)])
@@ -163,9 +174,9 @@ pub const KEYS: &[Binding] = {
             .problem(help("g G", "next or previous chart").footer("g", "chart", 4))
             .own_code(help("g G", "next or previous chart").footer("g", "chart", 3)),
         bind(&[(key('+'), A::ZoomIn), (key('='), A::ZoomIn), (key('-'), A::ZoomOut), (key('0'), A::WholeInterval)])
-            .problem(help("+ - 0", "zoom along x: in, out, all").footer("+ -", "zoom", 0)),
+            .problem(help("+ - 0", "zoom along x: in, out, all").footer("+ -", "zoom", ALWAYS_SHOWN)),
         bind(&[(key('<'), A::Pan(-1)), (key(','), A::Pan(-1)), (key('>'), A::Pan(1)), (key('.'), A::Pan(1))])
-            .problem(help("< >", "pan along x").footer("< >", "pan", 0)),
+            .problem(help("< >", "pan along x").footer("< >", "pan", ALWAYS_SHOWN)),
         bind(&[(key('c'), A::Pin), (key('C'), A::Unpin)])
             .problem(help("c C", "pin this curve; clear pins").footer("c", "pin", 11))
             .own_code(help("c C", "pin this curve; clear pins").footer("c", "pin", 6)),
@@ -220,10 +231,10 @@ pub const KEYS: &[Binding] = {
             .problem(help("Ctrl-L", "repaint"))
             .own_code(UNLISTED),
         bind(&[(key('?'), A::Help), (Plain(KeyCode::F(1)), A::Help)])
-            .problem(help("?", "this help").footer("?", "help", 0))
-            .own_code(UNLISTED.footer("?", "help", 0)),
+            .problem(help("?", "this help").footer("?", "help", ALWAYS_SHOWN))
+            .own_code(UNLISTED.footer("?", "help", ALWAYS_SHOWN)),
         bind(&[(key('q'), A::Quit), (Control('c'), A::Quit)])
-            .both(help("q Ctrl-C", "quit").footer("q", "quit", 0)),
+            .both(help("q Ctrl-C", "quit").footer("q", "quit", ALWAYS_SHOWN)),
     ]
 };
 
@@ -271,7 +282,7 @@ const fn same_as(action: Action) -> Role {
 }
 
 impl Role {
-    /// Adds what the footer calls the keys.
+    /// Adds what the footer calls the keys, and their [`FooterKey::rank`].
     const fn footer(self, key: &'static str, word: &'static str, rank: u8) -> Self {
         Self { footer: Some(FooterKey { key, word, rank }), ..self }
     }

@@ -8,24 +8,28 @@ use ratatui::layout::{Rect, Size};
 use super::widgets::BORDERS;
 use crate::support::text::number;
 
-/// Below this size, one pane is shown at a time.
+/// On a screen that is narrower or lower than this, one pane is shown at a time.
 const FULL_SIZE: Size = Size::new(80, 24);
-/// The left column's share of the width.
+/// The left column's share of the screen's width.
 const LEFT_PERCENT: u16 = 40;
 const MIN_LEFT_WIDTH: u16 = 40;
 const MAX_LEFT_WIDTH: u16 = 76;
 /// The left column's share of the width while the problem is edited in it.
 const EDITOR_PERCENT: u16 = 55;
+/// While the problem is edited, the left column is at most this many times as wide as usual.
+const MAX_EDITOR_WIDENING: u16 = 2;
 /// The rows of borders in the left column, whose three panes share the borders between them.
 const BORDER_ROWS: u16 = 4;
-/// The problem takes at most this share of the rows in the left column.
+/// The largest share of the left column's rows that the problem takes.
 const PROBLEM_PERCENT: u16 = 38;
-/// The comparison takes at most this share of the rows that the problem leaves.
+/// The largest share that the comparison takes of the rows which the problem leaves.
 const COMPARISON_PERCENT: u16 = 45;
 /// The rows that the two tables keep between them while the problem is edited.
 const MIN_TABLE_ROWS: u16 = 4;
 /// The corners and blanks around a title.
 const TITLE_PADDING: usize = 4;
+/// The significant digits of the expected rate in a title.
+const RATE_DIGITS: usize = 3;
 
 /// One of the four parts of the screen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -99,7 +103,7 @@ impl PaneLayout {
         let mut width = Self::left_column(body).width;
         let mut max_problem_rows = rows * PROBLEM_PERCENT / 100;
         if needs.is_editing {
-            width = (body.width * EDITOR_PERCENT / 100).min(2 * width);
+            width = (body.width * EDITOR_PERCENT / 100).min(MAX_EDITOR_WIDENING * width);
             max_problem_rows = rows.saturating_sub(MIN_TABLE_ROWS);
         }
 
@@ -141,7 +145,7 @@ impl PaneTitles {
         match pane {
             Pane::Problem => "Problem".into(),
             Pane::Refinements => match self.expected_rate {
-                Some(rate) => format!("Refinements · expected rate {}", number(rate, 3)),
+                Some(rate) => format!("Refinements · expected rate {}", number(rate, RATE_DIGITS)),
                 None => "Refinements".into(),
             },
             Pane::Chart => {

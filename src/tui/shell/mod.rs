@@ -3,6 +3,9 @@
 //! The shell owns the layout and focus of the four panes, the notice, the open overlay, questions, help, export and
 //! the keys. What fills the panes is a [`Content`], which gets the [`Shell`] as an argument whenever it has something
 //! to say or ask. Handling a key does no I/O: it queues [`Effect`]s for the event loop, so tests need no terminal.
+//!
+//! An overlay is a box in front of the panes that takes the keys. The notice is the message that says what the last key
+//! did. "Own code" is a solver of the user's, which errfloor knows only by the errors that it prints.
 
 pub mod dashboard;
 pub mod event_loop;
@@ -87,7 +90,7 @@ pub struct Config {
     pub replace_word: &'static str,
     /// What `n` is called in the question whether to replace a file.
     pub keep_word: &'static str,
-    /// Whether the footer always has Tab while only one pane is shown, since it is then the way to the other panes.
+    /// Whether the footer always offers Tab while only one pane is shown, since Tab then leads to the hidden panes.
     pub keeps_tab_for_one_pane: bool,
 }
 

@@ -22,7 +22,8 @@ const USUAL_EDITORS: [&str; 3] = ["editor", "nano", "vi"];
 /// An editor that is told to end gets this long to put its text away and give the terminal back.
 const TIME_TO_END: Duration = Duration::from_secs(1);
 
-/// Runs the editor on a file. Call this within `Screen::lend`. The error is a whole sentence.
+/// Runs the editor on a file. Call this within `Screen::lend`, which hands the terminal over to the editor meanwhile.
+/// The error is a whole sentence.
 pub fn edit(path: &Path) -> Result<(), String> {
     for variable in VARIABLES {
         if let Some(command) = env::var_os(variable)
@@ -37,7 +38,7 @@ pub fn edit(path: &Path) -> Result<(), String> {
 
 /// Runs the command that an environment variable holds.
 fn run_named_editor(variable: &str, command: &OsStr, path: &Path) -> Result<(), String> {
-    let words = words(command).unwrap_or_default();
+    let words = split_command(command).unwrap_or_default();
     let Some((program, arguments)) = words.split_first() else {
         return Err(format!("{variable} is not a command: `{}`.", command.display()));
     };
@@ -48,14 +49,15 @@ fn run_named_editor(variable: &str, command: &OsStr, path: &Path) -> Result<(), 
 /// Splits a command as a shell would, or returns `None` if a quote is left open.
 ///
 /// A command that is the absolute path of a file is one word, even if it holds blanks without quotes.
-fn words(command: &OsStr) -> Option<Vec<OsString>> {
+fn split_command(command: &OsStr) -> Option<Vec<OsString>> {
     if Path::new(command).is_absolute() && Path::new(command).is_file() {
         return Some(vec![command.into()]);
     }
     Some(shlex::bytes::split(command.as_bytes())?.into_iter().map(OsString::from_vec).collect())
 }
 
-/// The path as an argument. Editors take `-x` for an option and `+x` for a command, and not all of them know `--`.
+/// The path as an argument, with `./` before a leading `-` or `+`. Editors take `-x` for an option and `+x` for a
+/// command, and not all of them know `--`.
 fn operand(path: &Path) -> PathBuf {
     if matches!(path.as_os_str().as_bytes(), [b'-' | b'+', ..]) { Path::new(".").join(path) } else { path.into() }
 }
@@ -97,11 +99,11 @@ mod tests {
 
     #[test]
     fn the_command_is_split_and_nothing_is_expanded() {
-        assert_eq!(words("code --wait".as_ref()).unwrap(), ["code", "--wait"]);
-        assert_eq!(words("'my editor' -c \"set $x *\"".as_ref()).unwrap(), ["my editor", "-c", "set $x *"]);
-        assert_eq!(words("vi 'open".as_ref()), None);
+        assert_eq!(split_command("code --wait".as_ref()).unwrap(), ["code", "--wait"]);
+        assert_eq!(split_command("'my editor' -c \"set $x *\"".as_ref()).unwrap(), ["my editor", "-c", "set $x *"]);
+        assert_eq!(split_command("vi 'open".as_ref()), None);
         let program = tempfile::Builder::new().prefix("my editor").tempfile().unwrap();
-        assert_eq!(words(program.path().as_ref()).unwrap(), [program.path()]);
+        assert_eq!(split_command(program.path().as_ref()).unwrap(), [program.path()]);
     }
 
     #[test]

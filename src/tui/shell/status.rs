@@ -8,7 +8,7 @@ use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
-use super::keys::FooterKey;
+use super::keys::{ALWAYS_SHOWN, FooterKey};
 use super::{theme, widgets};
 use crate::support::text::{number, printable, wrap};
 
@@ -16,12 +16,14 @@ use crate::support::text::{number, printable, wrap};
 const PROGRAM: &str = " errfloor  ";
 /// The blanks before and after the activity in the header.
 const ACTIVITY_PADDING: usize = 3;
+/// The significant digits of the target error in the header.
+const TARGET_DIGITS: usize = 3;
 
-/// The messages take at most one in this many lines of the screen.
+/// The screen's height, divided by this number, limits the lines of messages.
 const SCREEN_LINES_PER_MESSAGE_LINE: usize = 6;
 /// The most lines of messages, however tall the screen is.
 const MAX_MESSAGE_LINES: usize = 6;
-/// This many lines are kept for messages even while they are empty, so that the panes keep still.
+/// The lines that are kept for messages even while there are none, so that the panes keep still.
 const MIN_MESSAGE_LINES: usize = 2;
 
 /// A sentence or two between the panes and the footer.
@@ -59,14 +61,14 @@ impl Message {
 pub struct Header {
     /// What is on show. It stands on the left, after the program's name.
     pub subject: String,
-    /// The target and the state of the work. They stand on the right.
+    /// The target error and the state of the work. They stand on the right.
     pub activity: String,
 }
 
 impl Header {
     /// The words with which the activity starts if there is a target.
     pub fn target_prefix(tolerance: Option<f64>) -> String {
-        tolerance.map(|target| format!("target {} · ", number(target, 3))).unwrap_or_default()
+        tolerance.map(|target| format!("target {} · ", number(target, TARGET_DIGITS))).unwrap_or_default()
     }
 
     /// The columns that are left for the activity beside this subject, on a screen of this width.
@@ -129,12 +131,12 @@ impl Status {
         lines.into_iter().map(|line| Line::styled(format!(" {}", line.text), line.style)).collect()
     }
 
-    /// The keys up to the highest rank that fits this width.
+    /// The footer for this width. The keys of the highest rank are dropped until the others fit.
     fn footer_line(&self, width: usize) -> Line<'static> {
         let up_to = |rank: u8| widgets::key_line(self.footer.iter().filter(|key| key.rank <= rank));
-        let mut rank = self.footer.iter().map(|key| key.rank).max().unwrap_or(0);
+        let mut rank = self.footer.iter().map(|key| key.rank).max().unwrap_or(ALWAYS_SHOWN);
         // The blank after the last key may be cut off.
-        while rank > 0 && up_to(rank).width() > width + 1 {
+        while rank > ALWAYS_SHOWN && up_to(rank).width() > width + 1 {
             rank -= 1;
         }
         up_to(rank)

@@ -127,39 +127,39 @@ impl<'a> TextField<'a> {
         let value = self.input.value();
         // A blank follows the text, so that a mistake at the very end or in an empty field has something to mark.
         let chars: Vec<char> = printable(value).chars().chain([' ']).collect();
-        let bytes: Vec<usize> = value.char_indices().map(|(at, _)| at).chain([value.len()]).collect();
-        let blank = chars.len() - 1;
+        let byte_offsets: Vec<usize> = value.char_indices().map(|(at, _)| at).chain([value.len()]).collect();
+        let blank_index = chars.len() - 1;
 
         // The anchor is the character that must be in sight. As much as fits is shown before it.
-        let mistake_start = self.mistake.map_or(0, |span| bytes.partition_point(|&at| at < span.start));
+        let mistake_start = self.mistake.map_or(0, |span| byte_offsets.partition_point(|&at| at < span.start));
         let anchor = if self.has_cursor { self.input.line.cursor() } else { mistake_start };
-        let anchor = anchor.min(blank);
+        let anchor = anchor.min(blank_index);
         let mut first = anchor;
         while first > 0 && columns(&chars[first - 1..=anchor]) < width {
             first -= 1;
         }
 
         let mut spans = Vec::new();
-        let mut used = 0;
-        for (index, (&c, &byte)) in chars.iter().zip(&bytes).enumerate().skip(first) {
-            used += columns(&[c]);
+        let mut used_columns = 0;
+        for (index, (&c, &byte)) in chars.iter().zip(&byte_offsets).enumerate().skip(first) {
+            used_columns += columns(&[c]);
             let hides_start = index == first && first > 0 && index < anchor;
-            let hides_end = used >= width && index + 1 < blank;
+            let hides_end = used_columns >= width && index + 1 < blank_index;
             let shown = if hides_start || hides_end { '…' } else { c };
 
             let mut style = if self.is_mistake_at(byte) { theme::MISTAKE } else { Style::new() };
-            if index < blank && self.is_selected_at(byte) {
+            if index < blank_index && self.is_selected_at(byte) {
                 style = style.patch(theme::SELECTED);
             }
             spans.push(Span::styled(shown.to_string(), style));
-            if used >= width {
+            if used_columns >= width {
                 break;
             }
         }
         FittedText { spans, cursor_column: columns(&chars[first..anchor]) as u16 }
     }
 
-    /// A mistake with an empty span marks the one character at its start.
+    /// True if the character at this byte is underlined. A mistake with an empty span marks the character at its start.
     fn is_mistake_at(&self, byte: usize) -> bool {
         self.mistake.is_some_and(|span| span.contains(&byte) || span.start == byte)
     }

@@ -1,7 +1,7 @@
 //! The styles of the dashboard, which read well on both dark and light backgrounds.
 //!
-//! Everything is drawn in colour and with Unicode. [`Theme::adapt`] then takes from the finished screen what the
-//! terminal cannot show, so that no pane has to think of it.
+//! Everything is drawn in colour and with Unicode. [`Theme::adapt`] then replaces on the finished screen what the
+//! terminal cannot show, so that no pane has to know the terminal.
 
 use std::env;
 
@@ -19,26 +19,30 @@ pub enum Dots {
     Ascii,
 }
 
+/// A grey in xterm's table of 256 colours that shows on both dark and light backgrounds.
+const MID_GREY: Color = Color::Indexed(244);
+
 pub const STRONG: Style = Style::new().add_modifier(Modifier::BOLD);
 pub const ACCENT: Style = Style::new().fg(Color::Cyan);
 pub const STRONG_ACCENT: Style = ACCENT.add_modifier(Modifier::BOLD);
 /// The style of hints and labels.
 pub const QUIET: Style = Style::new().add_modifier(Modifier::ITALIC);
 /// The style of frames and axes, and of what does not apply.
-pub const FAINT: Style = Style::new().fg(Color::Indexed(244));
+pub const FAINT: Style = Style::new().fg(MID_GREY);
 pub const SELECTED: Style = Style::new().add_modifier(Modifier::REVERSED);
 pub const WARNING: Style = Style::new().fg(Color::Magenta);
 pub const ERROR: Style = STRONG.fg(Color::Red);
 /// The style of the part of a typed text that is wrong.
 pub const MISTAKE: Style = ERROR.add_modifier(Modifier::UNDERLINED);
 
-/// The colours of curves. The first are the terminal's own, without yellow and the greys, each of which vanishes on
-/// some background. Those are too few, so the rest are colours of middling brightness from the table of 256.
+/// The colours of curves. The named colours are the terminal's own, without yellow and the greys, each of which
+/// vanishes on some background. The named colours are too few, so the rest are of middling brightness, from xterm's
+/// table of 256.
 const PALETTE: Palette<Color> = Palette {
     text: Color::Reset,
     target: Color::Green,
     curves: [Color::Cyan, Color::Red, Color::Magenta, Color::LightBlue, Color::Indexed(99)],
-    pins: [Color::Indexed(172), Color::Indexed(244), Color::Indexed(131), Color::Indexed(100)],
+    pins: [Color::Indexed(172), MID_GREY, Color::Indexed(131), Color::Indexed(100)],
 };
 
 /// The style of a curve in a chart.
@@ -86,7 +90,7 @@ impl Theme {
         Self { dots: dots.unwrap_or_else(dots_for_locale), has_color }
     }
 
-    /// Takes from a finished screen what the terminal cannot show.
+    /// Replaces the colours and characters of a finished screen that the terminal cannot show.
     pub fn adapt(self, buffer: &mut Buffer) {
         for cell in &mut buffer.content {
             if !self.has_color {

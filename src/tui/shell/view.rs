@@ -6,7 +6,7 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect, Size};
 
 use super::dashboard::Dashboard;
-use super::keys::{self, Action, FooterKey};
+use super::keys::{self, ALWAYS_SHOWN, Action, FooterKey};
 use super::layout::{Pane, PaneNeeds, PaneTitles, PlacedPane};
 use super::overlay::Overlay;
 use super::overlay::page::Page;
@@ -59,7 +59,7 @@ impl<C: View> Dashboard<C> {
         let status = Status {
             header: self.content.header(screen.width.into()),
             messages,
-            // In an overlay, `w` does not show all messages.
+            // The key `w` opens the page of all messages only while no overlay is open.
             overflow_mark: if self.shell.overlay.is_some() { "…" } else { "… w shows all" },
             footer: self.footer_keys(screen),
         };
@@ -94,7 +94,7 @@ impl<C: View> Dashboard<C> {
         for action in actions {
             let Some(mut key) = keys::footer_key(C::CONFIG.kind, action) else { continue };
             if keeps_tab && matches!(action, Action::Focus(_)) {
-                key.rank = 0;
+                key.rank = ALWAYS_SHOWN;
             }
             footer.push(key);
         }
@@ -125,7 +125,8 @@ impl<C: View> Dashboard<C> {
         cursor
     }
 
-    /// This needs `&mut self` because a page learns how far it can scroll by being drawn.
+    /// Draws the open overlay, if any. This needs `&mut self` because a page learns how far it can scroll by being
+    /// drawn.
     fn draw_overlay(&mut self, body: Rect, buffer: &mut Buffer) -> Option<Position> {
         if let Some(overlay) = self.shell.content_overlay() {
             return self.content.draw_overlay(overlay, &self.shell, body, buffer);

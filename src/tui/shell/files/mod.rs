@@ -2,6 +2,9 @@
 //!
 //! A dashboard only names what it wants, as a [`FileRequest`]. The event loop calls [`run`] and hands the
 //! [`FileOutcome`] back. Every failure is an outcome too, worded as a whole sentence, so none ends the program.
+//!
+//! A preset is a problem that is built in. A scratch file is a temporary copy of a problem for the user's editor, and a
+//! recovery file holds the edits that were unsaved when a dashboard was cut off.
 
 pub mod listing;
 pub mod recovery;
@@ -34,7 +37,7 @@ pub enum FileRequest {
         name: String,
         problem: Arc<Problem>,
         /// What the problem's own file held when it was last read or written.
-        source: Arc<Document>,
+        last_known: Arc<Document>,
         if_exists: IfExists,
     },
     Export {
@@ -44,7 +47,7 @@ pub enum FileRequest {
     },
     /// Read a problem file again, since it may have changed.
     RereadProblem(PathBuf),
-    /// Read a table of the user's own code again, since it may have changed.
+    /// Read the table of errors of the user's own solver again, since it may have changed.
     RereadTable(PathBuf),
     /// Put a text into a temporary file, where the user's editor can change it.
     WriteScratch(String),
@@ -93,7 +96,9 @@ pub fn run(request: FileRequest) -> FileOutcome {
     let outcome = match request {
         FileRequest::List { folder } => Ok(FileOutcome::Listed(listing::entries(&folder))),
         FileRequest::Open { name } => open(&expanded(&name)),
-        FileRequest::Save { name, problem, source, if_exists } => save(expanded(&name), &problem, &source, if_exists),
+        FileRequest::Save { name, problem, last_known, if_exists } => {
+            save(expanded(&name), &problem, &last_known, if_exists)
+        }
         FileRequest::Export { name, text, if_exists } => export(expanded(&name), &text, if_exists),
         FileRequest::RereadProblem(path) => {
             let document = Document::open(&path).map_err(|error| why_unopened(&path, &error));
@@ -149,19 +154,19 @@ fn open(path: &Path) -> Result<FileOutcome, String> {
     Ok(FileOutcome::Opened(document))
 }
 
-/// Saves a problem. Its own file, from which `source` was read, is replaced without asking unless it has changed since.
-fn save(path: PathBuf, problem: &Problem, source: &Document, if_exists: IfExists) -> Result<FileOutcome, String> {
+/// Saves a problem. The problem's own file is replaced without asking if it still holds the text of `last_known`.
+fn save(path: PathBuf, problem: &Problem, last_known: &Document, if_exists: IfExists) -> Result<FileOutcome, String> {
     // The text is read back first, so that no save can leave a file that does not open.
     let text = problem.document.rewritten(&problem.draft);
     let mut document = Document::read(&path.display().to_string(), text.as_bytes())
         .map_err(|error| format!("Cannot save: {}.", error.message()))?;
 
     if if_exists == IfExists::Ask && path.is_file() {
-        let is_own_file = source.path.as_deref().is_some_and(|own| is_same_file(own, &path));
+        let is_own_file = last_known.path.as_deref().is_some_and(|own| is_same_file(own, &path));
         if !is_own_file {
             return Ok(FileOutcome::Exists(path));
         }
-        let is_unchanged = Document::open(&path).is_ok_and(|on_disk| on_disk.text == source.text);
+        let is_unchanged = Document::open(&path).is_ok_and(|on_disk| on_disk.text == last_known.text);
         if !is_unchanged {
             return Ok(FileOutcome::ChangedOnDisk(path));
         }

@@ -20,7 +20,7 @@ const HEADER: &str = "// Unsaved edits of ";
 const FILE_PREFIX: &str = "recovery-";
 const FILE_SUFFIX: &str = ".ron";
 
-/// Text that no file holds, and the document that it is an edit of.
+/// The edited fields of a problem, which no file holds, and the document that was edited.
 #[derive(Debug)]
 pub struct UnsavedEdits {
     pub document: Arc<Document>,
@@ -43,7 +43,7 @@ fn folders() -> Vec<PathBuf> {
 /// Writes the edits to a new recovery file, and returns a sentence that says where they are.
 ///
 /// The new file takes the place of `earlier`, the recovery file that the edits came from. If no folder can be written
-/// to, the sentence holds the edits themselves.
+/// to, the sentence holds the edits themselves. There is no sentence if they cannot be put on one line either.
 pub fn rescue(edits: &UnsavedEdits, earlier: Option<&Path>) -> Option<String> {
     let UnsavedEdits { document, draft } = edits;
     let text = format!("{}\n{}", header_line(document), document.rewritten(draft));
@@ -101,7 +101,8 @@ fn written_at(file: &Path) -> Option<u64> {
     seconds.parse().ok()
 }
 
-/// A recovered file is deleted in the end. So outside the state folder its name is not enough, and it needs the header.
+/// True if the file is in the state folder or has the header. A recovered file is deleted in the end, so outside the
+/// state folder a matching name is not proof enough.
 fn is_recovery_file(path: &Path) -> bool {
     path.parent() == state_folder().as_deref()
         || Document::open(path).is_ok_and(|whole| split_header(&whole.text).is_some())

@@ -12,7 +12,7 @@ use crate::tui::shell::keys::{Action, DashboardKind, FooterKey, HelpLine, help_l
 use crate::tui::shell::{theme, widgets};
 
 const BOX_WIDTH: u16 = 90;
-/// From this width of text on, the keys stand in two columns.
+/// The least width of text at which the keys stand in two columns.
 const TWO_COLUMN_WIDTH: usize = 76;
 /// The width of the keys' labels in the help.
 const LABEL_WIDTH: usize = 10;
@@ -158,7 +158,8 @@ fn notes_text(notes: &[String], width: usize) -> Vec<Line<'static>> {
     paragraphs.join(&Line::default())
 }
 
-/// The output is another program's, so its lines are cut at the width and not wrapped at words.
+/// The summary and the output of a failed command. The output is another program's, so its lines are broken at the
+/// width and not at words.
 fn failure_text(summary: &str, output: &[String], width: usize) -> Vec<Line<'static>> {
     let mut text = widgets::paragraph(summary, width);
     text.push(Line::default());

@@ -54,7 +54,7 @@ impl ValuePrompt {
         }
     }
 
-    /// What `read` makes of the text. If it finds a mistake, that is shown, and the text stays to be mended.
+    /// The value that `read` makes of the text. If `read` finds a mistake, the prompt shows it and keeps the text.
     pub fn read<T>(&mut self, read: impl FnOnce(&str) -> Result<T, Mistake>) -> Option<T> {
         match read(self.line.value()) {
             Ok(value) => Some(value),

@@ -82,7 +82,7 @@ impl<C: Content> Question<C> {
         shell.ask(question);
     }
 
-    /// Carries out the answer that the input gives. If it gives none, the question is asked again.
+    /// Carries out the answer that the input gives. After any other input, the question is asked again.
     pub fn handle(mut self, input: &Input, content: &mut C, shell: &mut Shell<C>) {
         let Some(index) = self.answer_given_by(input) else { return shell.ask(self) };
         let Answer { key, consequence } = self.answers.swap_remove(index);

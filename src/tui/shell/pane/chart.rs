@@ -1,6 +1,8 @@
 //! The pane of charts: one plot or several one below the other, above a legend that names every mark.
 //!
 //! A chart of a function on a rectangle is a colour map instead, which has a bar of colours for its legend.
+//!
+//! A trace is a set of points in one style, such as a curve or the line of the target error.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Constraint, Layout, Rect};
@@ -15,7 +17,7 @@ use crate::support::text::printable;
 use crate::tui::shell::theme::{self, Dots, Theme};
 use crate::tui::shell::widgets;
 
-/// The legend takes at most one in this many lines of the pane.
+/// The pane's height, divided by this number, limits the lines of the legend.
 const LINES_PER_LEGEND_LINE: usize = 3;
 /// The columns that the sample, the blanks and an ellipsis add to a label in the legend.
 const LEGEND_ENTRY_PADDING: usize = 5;
@@ -55,7 +57,7 @@ fn draw_plots(charts: Vec<Chart>, dots: Dots, area: Rect, buffer: &mut Buffer) {
     // All plots get the same margin, so that their y axes are in line.
     let plots: Vec<Plot> =
         charts.into_iter().zip(areas.iter()).filter_map(|(chart, &area)| Plot::new(chart, area)).collect();
-    let margin = plots.iter().map(Plot::margin).max().unwrap_or(0);
+    let margin = plots.iter().map(Plot::y_label_width).max().unwrap_or(0);
     for plot in plots {
         plot.draw(margin, dots, buffer);
     }
@@ -79,7 +81,7 @@ fn legend(charts: &[Chart], dots: Dots, width: usize) -> Vec<Line<'static>> {
     lines
 }
 
-/// One trace for each label and colour, with the curves first and the ring of the chosen row last.
+/// One trace for each label and colour. Solid curves come first, and the ring that marks the chosen row comes last.
 ///
 /// A trace that has no points yet is listed already, so that the plot keeps still when they come.
 fn listed_traces(charts: &[Chart]) -> Vec<&Trace> {

@@ -25,7 +25,8 @@ pub fn draw(table: &Table, selected: usize, area: Rect, buffer: &mut Buffer) {
     draw_with_bold_rows(table, selected, &[], area, buffer);
 }
 
-/// Draws a table of refinements. The rows of the floor and of the advised mesh are bold, and say what they are.
+/// Draws a table of refinements. Two rows are bold and say what they are: the floor, which has the lowest error, and
+/// the mesh that is advised for the target error.
 pub fn draw_refinements(mut table: Table, selected: usize, area: Rect, buffer: &mut Buffer) {
     let marked_rows = move_marks_to_phase(&mut table);
     draw_with_bold_rows(&table, selected, &marked_rows, area, buffer);
@@ -51,8 +52,9 @@ fn draw_with_bold_rows(table: &Table, selected: usize, bold_rows: &[usize], area
     widgets::list(rows, selected, widgets::below_first_line(area), buffer);
 }
 
-/// Saves room by dropping the column that marks the floor and the advised mesh. Each mark takes the place of its row's
-/// phase, which is the column before. Returns the marked rows.
+/// Saves room by dropping the column that marks the floor and the advised mesh. Each mark moves into the column before,
+/// which gives the phase: what the row's error is mostly made of. In the other rows, the pre-asymptotic phase is called
+/// "too coarse". Returns the marked rows.
 fn move_marks_to_phase(table: &mut Table) -> Vec<usize> {
     let Some(mark_column) = table.columns.iter().position(|column| column.key == "floor") else { return Vec::new() };
     table.columns.remove(mark_column);
@@ -77,25 +79,25 @@ fn fitted(table: &Table, width: usize) -> Vec<String> {
     let table = table.keeping(|index, column| column.rank <= ESSENTIAL_RANK || is_filled(index));
     let rows = table.aligned(cell_text);
 
-    // Each column is counted with a gutter. That is one gutter too many, which stands for the two margins.
+    // Each column is counted with a gutter. The one gutter too many pays for a blank margin on either side.
     let header = &rows[0];
-    let needed = |columns: &[usize]| columns.iter().map(|&k| header[k].width() + GUTTER.len()).sum::<usize>();
-    let width_without_margins = width + GUTTER.len();
+    let width_of = |columns: &[usize]| columns.iter().map(|&k| header[k].width() + GUTTER.len()).sum::<usize>();
+    let room_without_margins = width + GUTTER.len();
 
     let mut columns: Vec<usize> = (0..table.columns.len()).collect();
     sort_by_key(&mut columns, |&k| table.columns[k].rank);
     while let Some(&last) = columns.last() {
         let rank = table.columns[last].rank;
         // The margins give way to an essential column, and to no other.
-        let room = if rank <= ESSENTIAL_RANK { width_without_margins } else { width };
-        if rank == 0 || needed(&columns) <= room {
+        let room = if rank <= ESSENTIAL_RANK { room_without_margins } else { width };
+        if rank == 0 || width_of(&columns) <= room {
             break;
         }
         columns.pop();
     }
     sort_by_key(&mut columns, |&k| k);
 
-    let margin = if needed(&columns) < width_without_margins { " " } else { "" };
+    let margin = if width_of(&columns) < room_without_margins { " " } else { "" };
     let mut lines = Vec::new();
     for row in &rows {
         let cells: Vec<&str> = columns.iter().map(|&k| row[k].as_str()).collect();

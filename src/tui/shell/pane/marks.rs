@@ -1,7 +1,10 @@
 //! Draws the marks of a plot, such as the diamond of a predicted floor, on top of its lines.
 //!
 //! A mark fills a whole cell, and a plot has few cells. So the marks are placed in the order of their importance, and
-//! none covers another: a later mark steps one cell aside, or stays away if it is only a part of the error.
+//! none covers another: a later mark steps one cell aside, or stays away if it is only an [`Importance::Detail`].
+//!
+//! A trace is a set of points in one style. A share is a position along an axis, from 0 at its start to 1 at its end.
+//! The target is the error to aim for, and is drawn as a horizontal line.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
@@ -13,8 +16,10 @@ use crate::tui::shell::theme;
 
 /// A curve with more points than this has only some of them marked, since the marks would hide its line.
 const MAX_FULLY_MARKED_POINTS: usize = 8;
-/// Such a long curve has a mark on one in this many points, counted from its last.
+/// On a curve with too many points to mark, the marks are this many points apart, counted from the last point.
 const POINTS_PER_MARK: usize = 3;
+/// The colour of the first curve, which is the total error in a chart that also shows the parts of the error.
+const TOTAL_ERROR_COLOUR: ColourRole = ColourRole::Curve(0);
 
 /// The character of a marker, if a terminal shows it.
 pub fn symbol(marker: Marker) -> Option<char> {
@@ -109,7 +114,8 @@ impl Placer<'_> {
         }
     }
 
-    /// The row for a mark at a share of the y axis. A mark in the target's row moves to its own side of the target.
+    /// The row for a mark at a share of the y axis. A mark that falls in the row of the target's line moves one row up
+    /// or down, so that it shows whether the target is met.
     fn row_for(&self, share: f64, marker: Marker) -> u16 {
         let row = row_at(share, self.inside);
         let Some(target_share) = self.target_share else { return row };
@@ -127,14 +133,15 @@ impl Placer<'_> {
     fn free_cell_near(&self, wanted: Position, trace: &Trace, buffer: &Buffer) -> Option<Position> {
         let is_detail = Importance::of(trace) == Importance::Detail;
 
-        // The two parts of the error must not hide the curve of the error itself.
+        // The marks of the truncation error and the round-off must not hide the curve of the total error.
         let is_part_of_error = is_detail && matches!(trace.marker, Marker::Cross | Marker::Plus);
-        if is_part_of_error && Some(buffer[wanted].fg) == theme::curve(ColourRole::Curve(0)).fg {
+        if is_part_of_error && Some(buffer[wanted].fg) == theme::curve(TOTAL_ERROR_COLOUR).fg {
             return None;
         }
 
-        let offsets: &[i16] = if is_detail { &[0] } else { &[0, 1, -1] };
-        let mut cells = offsets.iter().map(|&offset| Position::new(wanted.x.saturating_add_signed(offset), wanted.y));
+        let column_offsets: &[i16] = if is_detail { &[0] } else { &[0, 1, -1] };
+        let mut cells =
+            column_offsets.iter().map(|&offset| Position::new(wanted.x.saturating_add_signed(offset), wanted.y));
         cells.find(|cell| self.inside.contains(*cell) && !self.taken.contains(cell))
     }
 }

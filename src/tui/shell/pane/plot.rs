@@ -3,6 +3,9 @@
 //! Ticks that were rounded to the nearest cell would be unevenly spaced. So the y axis, and an x axis that is
 //! logarithmic, are first widened until their ticks are a whole number of cells apart. The axes are drawn first, then
 //! the strokes, and the marks on top.
+//!
+//! A share is a position along an axis, from 0 at its start to 1 at its end. A dot is the smallest part of a cell that
+//! can be drawn, such as one of the eight in a braille character.
 
 use std::ops::Range;
 
@@ -30,6 +33,10 @@ const LOW_PLOT_ROWS: usize = 6;
 const COLUMNS_PER_TICK: usize = 4;
 /// The most ticks that are tried for a linear x.
 const MAX_X_TICKS: usize = 11;
+/// The fewest ticks that are tried for a linear x.
+const MIN_X_TICKS: usize = 2;
+/// The columns that hold neither data nor labels of y: the y axis, and a blank on the right.
+const COLUMNS_AROUND_DATA: u16 = 2;
 /// The fewest blanks between two labels of x.
 const X_LABEL_SPACING: usize = 2;
 
@@ -40,14 +47,20 @@ pub fn dot_at(share: f64, cells: u16, dots_per_cell: usize) -> f64 {
     (share.clamp(0.0, 1.0) * f64::from(cells.saturating_sub(1)) + 0.5) * dots_per_cell as f64
 }
 
+/// The index of the cell at a share of an axis that is `cells` long.
+fn cell_at(share: f64, cells: u16) -> u16 {
+    let dots_per_cell = 1;
+    dot_at(share, cells, dots_per_cell) as u16
+}
+
 /// The column of the screen at a share of the x axis, for a plot whose data fill `inside`.
 pub fn column_at(share: f64, inside: Rect) -> u16 {
-    inside.x + dot_at(share, inside.width, 1) as u16
+    inside.x + cell_at(share, inside.width)
 }
 
 /// The row of the screen at a share of the y axis, for a plot whose data fill `inside`. Rows count downwards.
 pub fn row_at(share: f64, inside: Rect) -> u16 {
-    inside.y + dot_at(1.0 - share, inside.height, 1) as u16
+    inside.y + cell_at(1.0 - share, inside.height)
 }
 
 /// A chart whose y axis has been fitted to its area.
@@ -71,16 +84,20 @@ impl Plot {
     }
 
     /// The columns that the labels of y need.
-    pub fn margin(&self) -> u16 {
+    pub fn y_label_width(&self) -> u16 {
         (widest_label(&self.y_ticks) as u16).max(MIN_Y_LABEL_WIDTH).min(self.area.width / 2)
     }
 
     /// Draws the plot, with `margin` columns for the labels of y.
     pub fn draw(mut self, margin: u16, dots: Dots, buffer: &mut Buffer) {
-        // Beside the margin, one column is the y axis and one stays blank on the right.
+        // The data start to the right of the y axis, and below the title.
         let area = self.area;
-        let inside =
-            Rect::new(area.x + margin + 1, area.y + 1, area.width - margin - 2, area.height - ROWS_AROUND_DATA);
+        let inside = Rect::new(
+            area.x + margin + 1,
+            area.y + 1,
+            area.width - margin - COLUMNS_AROUND_DATA,
+            area.height - ROWS_AROUND_DATA,
+        );
         let x_ticks = self.fit_x_axis(inside.width.into());
 
         let mut axes = Axes { area, inside, buffer };
@@ -101,7 +118,7 @@ impl Plot {
             self.chart.widen_x(axis);
             return ticks;
         }
-        for max_ticks in (2..=MAX_X_TICKS).rev() {
+        for max_ticks in (MIN_X_TICKS..=MAX_X_TICKS).rev() {
             let ticks = self.chart.x.ticks(max_ticks);
             let columns_per_label = widest_label(&ticks) + X_LABEL_SPACING + 1;
             if ticks.len().saturating_sub(1) * columns_per_label <= columns {

@@ -2,6 +2,9 @@
 //!
 //! A cell of the terminal holds 2 × 4 dots in braille, 1 × 2 in half blocks, and a single one in ASCII. The line is
 //! turned into a path of such dots, and each dot is added to the character of its cell.
+//!
+//! A trace is a set of points in one style. The chart gives their places from 0 to 1 along each axis, with y upwards.
+//! Dots are counted from the top left, so y is turned over.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
@@ -12,8 +15,15 @@ use crate::tui::shell::theme::{self, Dots};
 
 /// The code of the braille character without dots. Each dot adds one bit to it.
 const BRAILLE_BLANK: u32 = 0x2800;
+/// The bits of a braille character's code that stand for its eight dots.
+const BRAILLE_DOT_MASK: u32 = 0xff;
 /// The bit of each dot in a braille character, by its column and row within the cell.
 const BRAILLE_BITS: [[u32; 4]; 2] = [[0x01, 0x02, 0x04, 0x40], [0x08, 0x10, 0x20, 0x80]];
+
+/// The index of x in a place `[x, y]`.
+const X: usize = 0;
+/// The index of y in a place `[x, y]`.
+const Y: usize = 1;
 
 /// A dot of the plot, counted from the top left.
 #[derive(Clone, Copy, PartialEq)]
@@ -71,6 +81,9 @@ pub fn draw(chart: &Chart, trace: &Trace, dots: Dots, inside: Rect, buffer: &mut
 }
 
 /// Whether the dot with this index along a path is drawn, or is left out between two dashes or dots.
+///
+/// In braille, a dotted line has every third dot, and a dashed line has two dots on and two off. With the coarser
+/// characters, both have every second dot.
 fn is_drawn(index: usize, stroke: Stroke, dots: Dots) -> bool {
     match (stroke, dots) {
         (Stroke::Dotted, Dots::Braille) => index.is_multiple_of(3),
@@ -84,20 +97,20 @@ fn is_drawn(index: usize, stroke: Stroke, dots: Dots) -> bool {
 ///
 /// The ends are not rounded to dots first. So a straight line has no kinks at its points, and its dashes are even.
 fn line_of_dots(from: [f64; 2], to: [f64; 2]) -> Vec<Dot> {
-    let is_steep = (to[1] - from[1]).abs() > (to[0] - from[0]).abs();
-    let (long, short) = if is_steep { (1, 0) } else { (0, 1) };
+    let is_steep = (to[Y] - from[Y]).abs() > (to[X] - from[X]).abs();
+    let (long, short) = if is_steep { (Y, X) } else { (X, Y) };
     let length = to[long] - from[long];
     let first = from[long].floor();
     let steps = (to[long].floor() - first).abs() as usize;
 
     let mut dots = Vec::new();
     for step in 0..=steps {
-        // In the long direction this is the middle of a dot. In the short direction it is where the line is there.
+        // The long coordinate is the middle of a dot. The short coordinate is interpolated along the line.
         let mut place = [0.0; 2];
         place[long] = first + 0.5 + (step as f64).copysign(length);
         let share = if length == 0.0 { 0.0 } else { ((place[long] - from[long]) / length).clamp(0.0, 1.0) };
         place[short] = from[short] + share * (to[short] - from[short]);
-        dots.push(Dot { x: place[0] as usize, y: place[1] as usize });
+        dots.push(Dot { x: place[X] as usize, y: place[Y] as usize });
     }
     dots
 }
@@ -106,7 +119,7 @@ fn line_of_dots(from: [f64; 2], to: [f64; 2]) -> Vec<Dot> {
 fn with_dot(old: char, dot: Dot, stroke: Stroke, dots: Dots) -> char {
     match (dots, stroke) {
         (Dots::Braille, _) => {
-            let old_bits = if u32::from(old) >= BRAILLE_BLANK { u32::from(old) & 0xff } else { 0 };
+            let old_bits = if u32::from(old) >= BRAILLE_BLANK { u32::from(old) & BRAILLE_DOT_MASK } else { 0 };
             char::from_u32(BRAILLE_BLANK | BRAILLE_BITS[dot.x % 2][dot.y % 4] | old_bits).unwrap_or(old)
         }
         (_, Stroke::Dotted) => '·',
