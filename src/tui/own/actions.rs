@@ -1,6 +1,9 @@
 //! What the keys do in the dashboard for the user's own code while no overlay is open.
 //!
 //! A key that asks for more rows only sets the [`RunGoal`]. The levels that the goal calls for are started afterwards.
+//!
+//! The user's own code is a solver whose errors come from a table, or from a command that prints one row for each level
+//! of refinement. A curve's floor is the lowest error that refining reaches.
 
 use super::content::NO_ROWS;
 use super::overlay::{CommandPrompt, Overlay};
@@ -27,7 +30,7 @@ impl OwnCodeContent {
         let state = &mut self.state;
         match action {
             // Running.
-            Action::Next => self.step(shell),
+            Action::Next => self.show_or_run_next(shell),
             Action::Back => state.hide_rows(state.hidden_rows() + 1),
             Action::RunSeries => self.run_to(RunGoal::ToFloor, shell),
             Action::RunAll => self.run_to(RunGoal::ToAllFloors, shell),
@@ -65,8 +68,8 @@ impl OwnCodeContent {
         self.state.rows().level_runs().and_then(LevelRuns::next_level)
     }
 
-    /// Shows one row that was stepped back over, or else asks for one more level than has been asked for.
-    fn step(&mut self, shell: &mut Shell) {
+    /// Shows the first hidden row again, or else asks for one level beyond those that are run, running or asked for.
+    fn show_or_run_next(&mut self, shell: &mut Shell) {
         let hidden_rows = self.state.hidden_rows();
         if hidden_rows > 0 {
             return self.state.hide_rows(hidden_rows - 1);
@@ -83,7 +86,7 @@ impl OwnCodeContent {
         });
     }
 
-    /// Shows all rows that were stepped back over, and runs further levels towards a floor.
+    /// Shows all hidden rows again, and runs further levels towards a floor.
     fn run_to(&mut self, goal: RunGoal, shell: &mut Shell) {
         let had_hidden_rows = self.state.hidden_rows() > 0;
         self.state.hide_rows(0);
@@ -122,7 +125,7 @@ impl OwnCodeContent {
         }
     }
 
-    /// Quits, but asks first if that would throw away a long run. Ctrl-C at that question insists.
+    /// Quits, but asks first if that would throw away a long run. Ctrl-C at that question quits without an answer.
     fn quit(&self, shell: &mut Shell) {
         let seconds = self.running.as_ref().map_or(0.0, |running| running.start.elapsed().as_secs_f64());
         let insists = shell.question().is_some_and(|question| question.is_about_quitting);

@@ -1,8 +1,12 @@
-//! The dashboard for the user's own code: a table that may still grow, or a command that is run level by level.
+//! The dashboard for the user's own code, which is a solver that errfloor knows only by the errors that it prints.
+//! Those come as a table that may still grow, or from a command that is run for one level of refinement after another.
 //!
 //! It has the same shell as the dashboard for a problem, but its rows come from outside and no theory comes with them.
 //! `rows` holds them, and `state` their analysis and what is chosen in it. This file starts the levels that the state
 //! calls for, one at a time, and takes their results.
+//!
+//! The probe is a second command, which runs the user's solver on a solution that its elements hold exactly, so that
+//! all of its error is round-off.
 
 mod actions;
 mod content;
@@ -39,7 +43,7 @@ type Shell = shell::Shell<OwnCodeContent>;
 pub struct OwnCode {
     pub source: RowSource,
     pub options: TableOptions,
-    /// A table of the same code on a solution that its elements hold exactly.
+    /// The probe as a table: the solver's errors on a solution that its elements hold exactly, which are all round-off.
     pub probe: Option<TableText>,
     /// The flags that gave `options` and `probe`, word by word, to be repeated in a command that is copied.
     pub flags: Vec<String>,
@@ -57,7 +61,7 @@ pub fn start(code: OwnCode, theme: Theme, events: Sender<Event>) -> Dashboard<Ow
 pub struct OwnCodeContent {
     state: State,
     running: Option<RunningLevel>,
-    /// The long level that the user has agreed to wait for.
+    /// The level that the user has agreed to wait for, after a warning that it will take long.
     agreed_level: Option<u32>,
     /// The channel on which a level reports that it has ended.
     events: Sender<Event>,
@@ -185,7 +189,8 @@ fn ask_to_run_long_level(warning: &Finding, shell: &mut Shell) {
     shell.ask(Question::new(text).answer("y", "yes", agree).answer("n", "no", give_up));
 }
 
-/// Asks whether to take back the rows that an earlier start has kept, if there are any. The command's own come first.
+/// Asks whether to take back the rows that an earlier start has kept, if there are any. `kept` holds the rows of the
+/// command, and then any of its probe.
 fn offer_earlier_rows(kept: Vec<(CommandKind, KeptRows)>, shell: &mut Shell) {
     let Some((_, KeptRows { rows, .. })) = kept.first() else { return };
     let last_level = rows.last().map_or(0, |row| row.level);
@@ -203,10 +208,6 @@ fn offer_earlier_rows(kept: Vec<(CommandKind, KeptRows)>, shell: &mut Shell) {
     };
     let take_back =
         |content: &mut OwnCodeContent, _: &mut Shell| content.state.change_rows(|rows| rows.take_back(kept));
-    let question = Question::new(text).answer("y", "take them back", take_back).decline("start afresh").answer(
-        "d",
-        "delete them",
-        delete,
-    );
-    shell.ask(question);
+    let question = Question::new(text).answer("y", "take them back", take_back).decline("start afresh");
+    shell.ask(question.answer("d", "delete them", delete));
 }

@@ -1,6 +1,10 @@
 //! The two prompts that only the dashboard for the user's own code has, for the target and for the command.
 //!
 //! The shell has closed a prompt by the time that it gets its input, so a prompt that stays is opened again.
+//!
+//! The target is the error to aim for. The command runs the user's solver on one level of refinement. The probe is a
+//! second command, which runs the user's solver on a solution that its elements hold exactly, so that all of its error
+//! is round-off.
 
 use crossterm::event::KeyCode;
 use ratatui::buffer::Buffer;
@@ -16,6 +20,9 @@ use crate::tui::shell::keys::FooterKey;
 use crate::tui::shell::layout::PaneLayout;
 use crate::tui::shell::overlay::Outcome;
 use crate::tui::shell::overlay::prompt::ValuePrompt;
+
+/// The level at which a command starts if it takes the place of a table.
+const DEFAULT_FIRST_LEVEL: u32 = 1;
 
 const TARGET_HINT: &str = "The error to aim for, such as 1e-9. Leave it empty for none.";
 const COMMAND_HINT: &str = "A shell command that prints one mesh's row, such as h=0.5 error=1e-3. {level}, {cells} and \
@@ -33,11 +40,13 @@ impl Overlay {
     /// Gives the overlay its input, and carries out the outcome.
     pub fn handle(self, input: &Input, content: &mut OwnCodeContent, shell: &mut Shell) {
         match self {
-            Self::Target(mut prompt) => match prompt.handle_and_read(input, |text| tolerance(text).map_err(at_start)) {
-                Outcome::Stay => shell.open(Self::Target(prompt)),
-                Outcome::Cancel => {}
-                Outcome::Accept(target) => content.state.set_tolerance(target),
-            },
+            Self::Target(mut prompt) => {
+                match prompt.handle_and_read(input, |text| tolerance(text).map_err(mistake_at_start)) {
+                    Outcome::Stay => shell.open(Self::Target(prompt)),
+                    Outcome::Cancel => {}
+                    Outcome::Accept(target) => content.state.set_tolerance(target),
+                }
+            }
             Self::Command(mut prompt) => match prompt.handle(input) {
                 Outcome::Stay => shell.open(Self::Command(prompt)),
                 Outcome::Cancel => {}
@@ -71,7 +80,8 @@ impl OwnCodeContent {
     /// Turns to new commands, which start from the same first level as the old ones.
     fn start_anew(&mut self, Commands { command, probe }: Commands) {
         self.stop();
-        let first_level = self.state.rows().level_runs().map_or(1, |level_runs| level_runs.first_level);
+        let first_level =
+            self.state.rows().level_runs().map_or(DEFAULT_FIRST_LEVEL, |level_runs| level_runs.first_level);
         let level_runs = LevelRuns::new(command, probe, first_level);
         self.state.replace_source(RowSource::Command { level_runs, last_level: None });
         self.agreed_level = None;
@@ -121,7 +131,7 @@ impl CommandPrompt {
 
     /// Accepts both commands, or shows the first that has a mistake.
     fn read_both(&mut self) -> Outcome<Commands> {
-        let command = self.command.read(|text| LevelCommand::new(text).map_err(at_start));
+        let command = self.command.read(|text| LevelCommand::new(text).map_err(mistake_at_start));
         let probe = self.probe.read(read_probe);
         match (command, probe) {
             (Some(command), Some(probe)) => return Outcome::Accept(Commands { command, probe }),
@@ -139,15 +149,15 @@ impl CommandPrompt {
     }
 }
 
-/// An empty text means that there is no probe.
+/// Reads the probe's command. An empty text means that there is no probe.
 fn read_probe(text: &str) -> Result<Option<LevelCommand>, Mistake> {
     if text.trim().is_empty() {
         return Ok(None);
     }
-    LevelCommand::new(text).map(Some).map_err(at_start)
+    LevelCommand::new(text).map(Some).map_err(mistake_at_start)
 }
 
 /// A mistake whose place in the text is not known is marked at the start.
-fn at_start(message: String) -> Mistake {
+fn mistake_at_start(message: String) -> Mistake {
     Mistake::new(0..0, message)
 }

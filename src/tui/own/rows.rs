@@ -1,7 +1,10 @@
-//! The rows of the user's own code, which come from a table or from a command.
+//! The errors of the user's own solver, one row for each mesh, which come from a table or from a command.
 //!
 //! A table's file may grow while a job writes to it, so it is read again whenever it changes. A command's rows may have
 //! taken hours, so each is written to a journal at once, from which a later start can take them back.
+//!
+//! A journal is a file that holds the rows of one command. The probe is a second command, which runs the user's solver
+//! on a solution that its elements hold exactly, so that all of its error is round-off.
 
 use std::path::{Path, PathBuf};
 
@@ -116,7 +119,7 @@ impl Rows {
     /// The rows of one command and their journal, if there is such a command.
     fn rows_and_journal(&mut self, kind: CommandKind) -> Option<(&mut Vec<LevelRow>, &mut Journal)> {
         let RowSource::Command { level_runs, .. } = &mut self.source else { return None };
-        let (_, journal) = self.journals.iter_mut().find(|(of, _)| *of == kind)?;
+        let (_, journal) = self.journals.iter_mut().find(|(journal_kind, _)| *journal_kind == kind)?;
         Some((&mut level_runs.of_mut(kind)?.rows, journal))
     }
 
@@ -127,7 +130,8 @@ impl Rows {
         journal.write(rows)
     }
 
-    /// The rows that an earlier start kept of the command, and then of its probe. A probe's rows alone do not count.
+    /// The rows that an earlier start kept of the command, and then of its probe. If none of the command's were kept,
+    /// the list is empty.
     pub fn earlier_rows(&self) -> Vec<(CommandKind, KeptRows)> {
         self.journals.iter().map_while(|(kind, journal)| Some((*kind, journal.earlier()?))).collect()
     }
@@ -142,7 +146,8 @@ impl Rows {
         }
     }
 
-    /// Deletes the journals if the user has quit and the rows were cheap. Otherwise says where the rows are kept.
+    /// Deletes the journals if the user has quit and the rows were cheap. If the command's journal stays, returns a
+    /// sentence that says where it is.
     pub fn close(&mut self, exit: Exit) -> Option<String> {
         let seconds: f64 = self.level_runs()?.problem.rows.iter().map(|row| row.seconds).sum();
         if exit == Exit::Quit && seconds < SECONDS_WORTH_KEEPING {

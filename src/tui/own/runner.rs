@@ -1,4 +1,5 @@
-//! Runs one level of the user's command on a thread of its own, so that the dashboard goes on answering keys.
+//! Runs the user's command for one level of refinement on a thread of its own, so that the dashboard goes on answering
+//! keys.
 
 use std::io;
 use std::sync::Arc;
@@ -18,7 +19,7 @@ pub struct RunningLevel {
     pub start: Instant,
     /// The thread looks at this flag while it waits for the command.
     is_stopped: Arc<AtomicBool>,
-    /// This is `None` only while the level is dropped.
+    /// The thread that waits for the command. It is `None` only during `drop`, which joins it.
     thread: Option<JoinHandle<()>>,
 }
 

@@ -2,6 +2,10 @@
 //!
 //! The rows are analysed again after every change. If that fails, the last good analysis stays on show beside the
 //! mistake. The [`RunGoal`] says how far the user wants to go, and the next level to run follows from it.
+//!
+//! The user's own code is a solver that gives one row of errors for each level of refinement. A curve is one column of
+//! those rows. The probe is a second command, which runs the user's solver on a solution that its elements hold
+//! exactly, so that all of its error is round-off.
 
 use super::OwnCode;
 use super::rows::{RowSource, Rows};
@@ -11,7 +15,8 @@ use crate::tui::shell::keys::{cycled, moved};
 use crate::tui::shell::undo::{Direction, UndoStack};
 use crate::tui::shell::{Exit, MAX_PINS};
 
-/// After a level this slow, further presses of `n` are forgotten, so that a held key does not queue hours of work.
+/// After a level that took longer than this, further presses of `n` are forgotten, so that a held key does not queue
+/// hours of work.
 const SLOW_SECONDS: f64 = 5.0;
 
 /// How far the command is to be run.
@@ -60,19 +65,20 @@ pub struct State {
     options: TableOptions,
     /// The probe's table from the command line, which serves where there is no command for a probe.
     probe: Option<TableText>,
+    /// The flags of the command line that say how to read the rows, word by word.
     flags: Vec<String>,
-    /// The last analysis of all rows that could be made.
-    whole: Option<TableAnalysis>,
+    /// The last successful analysis of all rows, the hidden ones included.
+    full_analysis: Option<TableAnalysis>,
     /// The analysis without the hidden rows.
-    shown: Option<TableAnalysis>,
-    /// How many of the last rows the user has stepped back over.
+    shown_analysis: Option<TableAnalysis>,
+    /// How many of the last rows the user has hidden by stepping back.
     hidden_rows: usize,
     /// Why the newest rows could not be analysed.
     mistake: Option<String>,
     /// The index of the chosen curve. It may be beyond the curves that there are now.
-    curve: usize,
+    chosen_curve: usize,
     /// The index of the chosen row, or `None` to follow the last row.
-    row: Option<usize>,
+    chosen_row: Option<usize>,
     pub chart: ChartKind,
     pub goal: RunGoal,
     pub pins: Vec<PinnedCurve>,
@@ -88,12 +94,12 @@ impl State {
             options,
             probe,
             flags,
-            whole: None,
-            shown: None,
+            full_analysis: None,
+            shown_analysis: None,
             hidden_rows: 0,
             mistake: None,
-            curve: 0,
-            row: None,
+            chosen_curve: 0,
+            chosen_row: None,
             chart: ChartKind::ThisCurve,
             pins: Vec::new(),
         };
@@ -116,7 +122,7 @@ impl State {
 
     /// The analysis of the rows in sight. It has at least one curve, and each curve has at least one row.
     pub fn analysis(&self) -> Option<&TableAnalysis> {
-        self.shown.as_ref()
+        self.shown_analysis.as_ref()
     }
 
     /// Why the newest rows could not be analysed, as a sentence.
@@ -134,7 +140,7 @@ impl State {
     fn analyse(&mut self) {
         match self.rows.analysis(self.probe.as_ref(), &self.options) {
             Ok(analysis) => {
-                self.whole = analysis;
+                self.full_analysis = analysis;
                 self.mistake = None;
             }
             Err(error) => {
@@ -151,10 +157,11 @@ impl State {
 
     /// Analyses the rows in sight. At least one row always stays in sight.
     fn update_shown(&mut self) {
-        let curves = self.whole.iter().flat_map(|analysis| &analysis.curves);
+        let curves = self.full_analysis.iter().flat_map(|analysis| &analysis.curves);
         let row_count = curves.map(|curve| curve.column.rows.len()).max().unwrap_or(1);
         self.hidden_rows = self.hidden_rows.min(row_count - 1);
-        self.shown = self.whole.as_ref().map(|analysis| analysis.without_last(self.hidden_rows, &self.options));
+        self.shown_analysis =
+            self.full_analysis.as_ref().map(|analysis| analysis.without_last(self.hidden_rows, &self.options));
     }
 
     /// Adds the row of a level that has been run. An error says why the row could not be kept in a file.
@@ -190,13 +197,13 @@ impl State {
 
     fn switch_to(&mut self, rows: Rows) {
         self.rows = rows;
-        self.whole = None;
+        self.full_analysis = None;
         self.hidden_rows = 0;
-        self.row = None;
+        self.chosen_row = None;
         self.analyse();
     }
 
-    /// Closes the journals of every command that was run, and returns a sentence for each that stays.
+    /// Closes the journals, the files that keep each command's rows, and returns a sentence for each that stays.
     pub fn close(&mut self, exit: Exit) -> Vec<String> {
         let all_rows = self.undo.states_mut().chain([&mut self.rows]);
         all_rows.filter_map(|rows| rows.close(exit)).collect()
@@ -228,16 +235,18 @@ impl State {
 
 // What is chosen among the rows.
 impl State {
+    /// The number of curves. Without an analysis it is 1, so that 0 is always a valid index.
     fn curve_count(&self) -> usize {
         self.analysis().map_or(1, |analysis| analysis.curves.len())
     }
 
+    /// The number of rows in the curve on show. Without a curve it is 1, so that 0 is always a valid index.
     fn row_count(&self) -> usize {
         self.curve().map_or(1, |curve| curve.column.rows.len())
     }
 
     pub fn curve_index(&self) -> usize {
-        self.curve.min(self.curve_count() - 1)
+        self.chosen_curve.min(self.curve_count() - 1)
     }
 
     /// The curve on show, once there are rows.
@@ -245,7 +254,7 @@ impl State {
         Some(&self.analysis()?.curves[self.curve_index()])
     }
 
-    /// The dimension of the user's problem, if the rows of the curve on show tell it.
+    /// The space dimension of the user's problem, if the rows of the curve on show tell it.
     pub fn dimension(&self) -> Option<u32> {
         self.curve()?.column.size.dimension
     }
@@ -253,26 +262,26 @@ impl State {
     /// The index of the chosen row in the curve on show.
     pub fn row_index(&self) -> usize {
         let last = self.row_count() - 1;
-        self.row.map_or(last, |row| row.min(last))
+        self.chosen_row.map_or(last, |row| row.min(last))
     }
 
     /// Shows the next curve, and after the last curve the first.
     pub fn next_curve(&mut self) {
-        self.curve = (self.curve_index() + 1) % self.curve_count();
-        self.row = None;
+        self.chosen_curve = (self.curve_index() + 1) % self.curve_count();
+        self.chosen_row = None;
     }
 
     /// Moves through the list of curves, and stops at its ends.
     pub fn move_curve(&mut self, by: isize) {
-        self.curve = moved(self.curve_index(), by, self.curve_count());
-        self.row = None;
+        self.chosen_curve = moved(self.curve_index(), by, self.curve_count());
+        self.chosen_row = None;
     }
 
     /// Moves through the rows. On the last row, the choice follows any rows that are added.
     pub fn move_row(&mut self, by: isize) {
         let row = moved(self.row_index(), by, self.row_count());
         let is_last = row + 1 == self.row_count();
-        self.row = if is_last { None } else { Some(row) };
+        self.chosen_row = if is_last { None } else { Some(row) };
     }
 
     /// The charts that there are. Only the rows of a command have times.

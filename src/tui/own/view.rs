@@ -2,6 +2,10 @@
 //!
 //! The problem's pane holds the command or the file, and says how its rows were read. The comparison has one row for
 //! each curve, which is a column of errors or of a quantity in the user's table.
+//!
+//! The user's own code is a solver that errfloor knows only by the errors that it prints. The probe is a second
+//! command, which runs the user's solver on a solution that its elements hold exactly, so that all of its error is
+//! round-off.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect, Size};
@@ -21,7 +25,7 @@ use crate::tui::shell::status::{Header, Message};
 use crate::tui::shell::view::View;
 use crate::tui::shell::{theme, widgets};
 
-/// Only this many rows on either side of the chosen row are laid out, so that a long table is drawn quickly.
+/// The rows that are laid out on either side of the chosen row. The limit keeps a long table quick to draw.
 const ROWS_AROUND: usize = 300;
 /// The comparison has room for this many curves even before there are any.
 const MIN_COMPARISON_ROWS: usize = 2;
@@ -70,7 +74,7 @@ impl View for OwnCodeContent {
     fn pane_needs<'a>(&'a self, _: &'a Shell) -> PaneNeeds<'a> {
         let curve_count = self.state.analysis().map_or(0, |analysis| analysis.curves.len());
         PaneNeeds {
-            problem_lines: Box::new(|room: Size| self.source_lines(room.width).len()),
+            problem_lines: Box::new(|room: Size| self.origin_lines(room.width).len()),
             comparison_rows: curve_count.max(MIN_COMPARISON_ROWS),
             is_editing: false,
         }
@@ -93,7 +97,10 @@ impl View for OwnCodeContent {
     fn draw_pane(&self, pane: Pane, shell: &Shell, area: Rect, buffer: &mut Buffer) -> Option<Position> {
         let state = &self.state;
         match pane {
-            Pane::Problem => widgets::scrolled(self.source_lines(area.width), 0, area, buffer),
+            Pane::Problem => {
+                let first_line = 0;
+                widgets::scrolled(self.origin_lines(area.width), first_line, area, buffer);
+            }
             Pane::Refinements => self.draw_rows(area, buffer),
             Pane::Chart => chart::draw(content::chart(state).map(|chart| vec![chart]), shell.theme, area, buffer),
             Pane::Comparison => grid::draw(&content::comparison(state), state.curve_index(), area, buffer),
@@ -139,7 +146,7 @@ impl OwnCodeContent {
         (seconds >= SECONDS_WORTH_MENTIONING).then(|| long_duration(seconds))
     }
 
-    /// The way to the target and what finer meshes should bring, if either is known.
+    /// The advice on how to reach the target error, and what finer meshes should bring, if either is known.
     fn advice(&self, curve: &CurveAnalysis) -> Option<String> {
         let mut sentences = Vec::from_iter(verdicts::way_there(curve));
         sentences.extend(verdicts::outlook(curve));
@@ -153,7 +160,7 @@ impl OwnCodeContent {
     }
 
     /// The command or the file, how its rows were read, and the probe, for a pane of this width.
-    fn source_lines(&self, width: u16) -> Vec<Line<'static>> {
+    fn origin_lines(&self, width: u16) -> Vec<Line<'static>> {
         let width = widgets::within_margins(width.into());
         let rows = self.state.rows();
         let mut lines = widgets::styled_paragraph(&rows.origin(), width, theme::STRONG);
