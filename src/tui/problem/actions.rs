@@ -2,6 +2,10 @@
 //!
 //! An action changes the workspace or opens an overlay. None computes anything: the work that a change calls for is
 //! scheduled afterwards, from the new state.
+//!
+//! A series is a method with a degree, and its floor is the lowest error that refining reaches. A sweep solves for
+//! several values of a parameter. A way is a choice of method, degree, solver and mesh that has been solved and has met
+//! the target error.
 
 use super::overlay::Overlay;
 use super::overlay::editor::Editor;
@@ -26,6 +30,9 @@ use crate::tui::shell::files::FileRequest;
 use crate::tui::shell::keys::{Action, cycled, moved};
 use crate::tui::shell::layout::Pane;
 use crate::tui::shell::undo::Direction;
+
+/// The lowest polynomial degree of an element.
+const MIN_DEGREE: usize = 1;
 
 impl ProblemContent {
     /// Carries out any action that the shell has left to the content.
@@ -68,7 +75,7 @@ impl ProblemContent {
             }
             Action::Save => shell.open(Overlay::Save(SavePrompt::new(self.view_state().problem, None))),
             Action::EditFile => self.edit_outside(shell),
-            // Only Ctrl-C gets here while a question is open. It insists, and any edits go to a recovery file.
+            // While a question is open, only Ctrl-C gets here. It quits at once, and any edits go to a recovery file.
             Action::Quit if shell.question().is_some() => shell.request(Effect::Abandon),
             Action::Quit => self.ask_and_close(CloseReason::Quit, shell),
             _ => {}
@@ -85,6 +92,8 @@ impl ProblemContent {
         }
     }
 
+    /// Asks for the chosen row's error to be split into truncation and round-off. An advised mesh, which may lie
+    /// between two levels of refinement, cannot be split.
     fn split_selected_row(&mut self, shell: &mut Shell) {
         let Some(row) = self.view_state().selected_row() else { return };
         if row.is_level {
@@ -102,7 +111,7 @@ impl ProblemContent {
     fn change_degree(&mut self, by: isize) {
         let Series { method, degree, .. } = self.workspace.selection.series;
         let max_degree = self.view_state().problem.equation.max_degree();
-        self.workspace.show(Series::new(method, degree.saturating_add_signed(by).clamp(1, max_degree)));
+        self.workspace.show(Series::new(method, degree.saturating_add_signed(by).clamp(MIN_DEGREE, max_degree)));
     }
 
     fn turn_chart(&mut self, by: isize, shell: &mut Shell) {
@@ -131,7 +140,7 @@ impl ProblemContent {
         }
     }
 
-    /// Zooms or pans along x, or says why the chart on show cannot do that.
+    /// Zooms or pans the window, which is the stretch of x on show, or says why the chart cannot do that.
     fn zoom(&mut self, action: Action, shell: &mut Shell) {
         let ViewState { chart, window, problem, .. } = self.view_state();
         if !chart.is_along_x() {
@@ -179,7 +188,7 @@ impl ProblemContent {
         shell.open(Overlay::Target(TargetPrompt::new(state, after)));
     }
 
-    /// Lists the ways to the target. If there is no target, it is asked for first.
+    /// Lists the ways to the target. If there is no target yet, asks for one first.
     fn open_ways(&mut self, shell: &mut Shell) {
         if self.view_state().options.tolerance.is_some() {
             self.workspace.resume();

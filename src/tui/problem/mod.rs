@@ -3,6 +3,9 @@
 //! The [`Workspace`] in `state` holds the problem, its results and what is chosen among them. After every event it
 //! names the next task, which a thread in `work` computes. `content` turns the state into sentences, charts and tables,
 //! and `view` draws those. Keys act in `actions`, in `file_actions` and in the `overlay`s.
+//!
+//! A series is a method with a degree. A way is a choice of method, degree, solver and mesh that has been solved and
+//! has met the target error. The advised row is the mesh of the way that was applied.
 
 mod actions;
 mod content;
@@ -69,7 +72,7 @@ pub fn start(
 pub struct ProblemContent {
     workspace: Workspace,
     worker: Worker,
-    /// The temporary file that the user's editor was given. It stays until it holds a problem without a mistake.
+    /// The temporary file that the user's editor was given. It is kept until it holds a problem without a mistake.
     scratch_file: Option<PathBuf>,
     /// Why the last version of the problem's file, or of the scratch file, was not taken.
     file_mistake: Option<String>,
@@ -99,12 +102,14 @@ impl ProblemContent {
         Exporter { state: self.view_state(), pins: &self.workspace.pins, focus }
     }
 
-    /// What the worker should do next, if that is not what it is doing.
+    /// The order to start or cancel a task, or `None` if the worker is to go on as it is.
     fn schedule(&mut self, shell: &Shell) -> Option<WorkOrder> {
         let wants_ways = matches!(shell.content_overlay(), Some(Overlay::Ways(_)));
         self.workspace.schedule(wants_ways)
     }
 
+    /// Stores the worker's reply. If the task was to split a row's error into truncation and round-off, shows the
+    /// parts.
     fn receive_reply(&mut self, reply: Reply, shell: &mut Shell) {
         let task = reply.task;
         let was_taken = match self.workspace.receive(reply) {
@@ -122,12 +127,13 @@ impl ProblemContent {
     /// The problem, the verdict and the command that reproduces it, which stay in the terminal after quitting.
     fn summary(&self) -> Vec<String> {
         let state = self.view_state();
-        // The command is for the advised row, because it must reach the target if the verdict says that it is met.
+        // If the verdict says that the target is met, the command must meet it too. So it is for the advised row, if
+        // any.
         let advised_row = state.shown().rows().iter().position(|row| row.is_advised);
-        let advised = ViewState { row: advised_row.or(state.row), ..state };
+        let at_advised_row = ViewState { row: advised_row.or(state.row), ..state };
 
         let mut lines = wording::summary(state);
-        lines.push(command_line::reproducing(advised, Pane::Refinements, self.workspace.problem()));
+        lines.push(command_line::reproducing(at_advised_row, Pane::Refinements, self.workspace.problem()));
         lines
     }
 }
@@ -174,7 +180,8 @@ impl Content for ProblemContent {
         self.take_file_outcome(outcome, shell);
     }
 
-    /// Reloading waits while an overlay is open. A recovered text is not what its file holds, so it is not reloaded.
+    /// The problem's own file, if it is to be reloaded when it changes. It is not while an overlay is open, or while
+    /// the problem comes from a recovery file and so differs from its own file.
     fn watched_file(&self, shell: &Shell) -> Option<&Path> {
         let problem = self.workspace.problem();
         if shell.overlay.is_some() || problem.recovery_file().is_some() {

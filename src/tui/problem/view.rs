@@ -2,6 +2,9 @@
 //!
 //! The sentences, charts and tables come from `content`. This file picks those that are due, and hands each pane and
 //! overlay the little that it shows.
+//!
+//! A series is a method with a degree. A way is a choice of method, degree, solver and mesh that has been solved and
+//! has met the target error.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect, Size};
@@ -60,7 +63,7 @@ impl View for ProblemContent {
 
     fn pane_needs<'a>(&'a self, shell: &'a Shell) -> PaneNeeds<'a> {
         let state = self.view_state();
-        let editor = open_editor(shell);
+        let editor = editor_in(shell);
         let problem_lines = move |room: Size| match editor {
             Some(editor) => editor.line_count(),
             None => statement::lines(state.problem, room).len(),
@@ -90,6 +93,7 @@ impl View for ProblemContent {
             Pane::Refinements => refinements::draw(state, area, buffer),
             Pane::Chart => chart::draw(charts::shown(state, &self.workspace.pins), shell.theme, area, buffer),
             Pane::Comparison => {
+                // There are no floors to compare until the problem has passed the checks that precede any solve.
                 if matches!(state.results.examination(), Examination::Passed { .. }) {
                     grid::draw(&tables::comparison(state), state.series_index(), area, buffer);
                 }
@@ -143,7 +147,7 @@ impl ProblemContent {
 
     /// Draws the editor if it is open, the fields if the pane has the focus, and otherwise the problem as written.
     fn draw_problem(&self, shell: &Shell, area: Rect, buffer: &mut Buffer) -> Option<Position> {
-        if let Some(editor) = open_editor(shell) {
+        if let Some(editor) = editor_in(shell) {
             return editor.draw(area, buffer);
         }
         let problem = self.view_state().problem;
@@ -157,7 +161,8 @@ impl ProblemContent {
     }
 }
 
-fn open_editor(shell: &Shell) -> Option<&Editor> {
+/// The editor, if it is the open overlay.
+fn editor_in(shell: &Shell) -> Option<&Editor> {
     match shell.content_overlay() {
         Some(Overlay::Editor(editor)) => Some(editor),
         _ => None,

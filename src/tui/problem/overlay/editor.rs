@@ -2,6 +2,8 @@
 //!
 //! The text is checked at every key, but nothing changes until Enter applies it. Meanwhile the results of the last
 //! problem without a mistake stay on show.
+//!
+//! A draft is the fields of a problem as unchecked text. Each line of the form has a role, which says what field it is.
 
 use std::sync::Arc;
 
@@ -19,13 +21,16 @@ use crate::tui::shell::input::{Input, Key};
 use crate::tui::shell::keys::{FooterKey, moved};
 use crate::tui::shell::status::Message;
 
+/// The index of the line at the top of the form.
+const FIRST_LINE: usize = 0;
+
 /// The form that `e` opens.
 #[derive(Clone, Debug)]
 pub struct Editor {
     /// The document that the text belongs to, and what its file holds.
     provenance: Provenance,
     /// What the lines said when the editor opened.
-    applied: Draft,
+    draft_at_opening: Draft,
     lines: DraftLines,
     /// The index of the line that is being typed in.
     selected: usize,
@@ -44,7 +49,7 @@ impl Editor {
     /// Opens a draft at the line with the index `selected`.
     pub fn new(provenance: Provenance, draft: &Draft, selected: usize) -> Self {
         let lines = DraftLines::new(draft);
-        let mut editor = Self { provenance, applied: lines.draft(), selected: 0, lines };
+        let mut editor = Self { provenance, draft_at_opening: lines.draft(), selected: FIRST_LINE, lines };
         editor.go_to(selected);
         editor
     }
@@ -52,7 +57,7 @@ impl Editor {
     /// Opens a document that holds a mistake, at the line of the mistake.
     pub fn at_the_mistake(provenance: Provenance) -> Self {
         let document = Arc::clone(&provenance.document);
-        let mut editor = Self::new(provenance, &document.draft, 0);
+        let mut editor = Self::new(provenance, &document.draft, FIRST_LINE);
         editor.select_the_mistake();
         editor
     }
@@ -61,11 +66,12 @@ impl Editor {
     ///
     /// The new draft may have other lines, or the same in another order, so the field is found again by its role.
     pub fn at_next_field(&self, provenance: Provenance, draft: &Draft) -> Self {
-        let mut next = Self::new(provenance, draft, 0);
+        let mut next = Self::new(provenance, draft, FIRST_LINE);
         let role = self.role_of(self.selected);
         let last_with_role = next.lines.all().iter().rposition(|line| line.role == role).unwrap_or(self.selected);
 
-        // A new parameter is typed into the empty line below the breakpoints. The editor stays there for another.
+        // A new parameter is typed into the empty line below the breakpoints. The editor stays on that line, so that
+        // another parameter can follow.
         let is_below_breakpoints = (0..self.selected).any(|line| self.role_of(line) == LineRole::Breakpoints);
         next.go_to(match role {
             LineRole::Parameter if is_below_breakpoints => last_with_role,
@@ -145,7 +151,7 @@ impl Editor {
     }
 
     pub fn footer_keys(&self) -> Vec<FooterKey> {
-        let has_changes = self.draft() != self.applied;
+        let has_changes = self.draft() != self.draft_at_opening;
         vec![
             FooterKey::new("Enter", if has_changes { "apply" } else { "next" }),
             FooterKey::new("Esc", if has_changes { "discard" } else { "done" }),

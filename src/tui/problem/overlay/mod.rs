@@ -2,6 +2,9 @@
 //!
 //! Each overlay is a file of its own, which knows nothing of the workspace or the shell. This file gives it its input
 //! and carries out the outcome. The shell has closed the overlay by then, so one that stays is opened again.
+//!
+//! A way is a choice of method, degree, solver and mesh that has been solved and has met the target error. A series is
+//! a method with a degree.
 
 pub mod editor;
 pub mod new_problem;
@@ -111,7 +114,7 @@ impl ProblemContent {
         }
     }
 
-    /// The editor holds either the open problem, or another document that was opened with a mistake in it.
+    /// Applies the problem in the editor. That is either the open problem, or another that was opened with a mistake.
     fn apply_edit(&mut self, problem: Problem, editor: &Editor, shell: &mut Shell) {
         if !self.workspace.problem().has_the_document_of(&problem) {
             self.discarded_edit = None;
@@ -140,7 +143,7 @@ impl ProblemContent {
             Outcome::Stay => shell.open(Overlay::Target(prompt)),
             Outcome::Cancel => {}
             Outcome::Accept(options) => {
-                // The series on show stays, even if the options do not list it.
+                // The series on show stays, even if the new options do not list that series.
                 let series = self.view_state().series;
                 self.workspace.change_options(&options);
                 self.workspace.selection.series = series;

@@ -25,6 +25,13 @@ const BOX_WIDTH: u16 = 116;
 /// The box has at least this many lines, so that the field keeps still as the echo grows.
 const MIN_BOX_LINES: usize = 9;
 
+/// The significant digits with which the ends of the interval are echoed.
+const END_DIGITS: usize = 6;
+/// The value that an undefined name is given, so that the equation can be read before the name is defined.
+const STAND_IN_VALUE: &str = "2";
+/// A problem file without any field, in RON.
+const EMPTY_PROBLEM: &str = "()";
+
 /// What the prompt shows while the line is empty.
 const EXAMPLES: [&str; 5] = [
     "Type the equation, a condition at each end, and any parameters:",
@@ -118,7 +125,7 @@ impl NewProblem {
         if self.is_empty() {
             return None;
         }
-        let empty_document = Document::typed("()").ok()?;
+        let empty_document = Document::typed(EMPTY_PROBLEM).ok()?;
         let mut draft = Draft::default();
         match Document::typed(self.line.value()) {
             Ok(typed) => draft = typed.draft,
@@ -168,7 +175,7 @@ impl NewProblem {
 /// The echo of a line that is no problem yet, or `None` if even its equation cannot be read.
 ///
 /// The equation and the parameters are completed to a problem. An exact solution stands in for the conditions, and each
-/// name that the parser stumbles over is given a value, until the parser is content.
+/// name that the parser reports as a mistake is given a value, until the line parses.
 fn echo_of_equation_alone(line: &str) -> Option<Echo> {
     let mut parts = line.split(';');
     let mut kept = Vec::from_iter(parts.next());
@@ -186,12 +193,12 @@ fn echo_of_equation_alone(line: &str) -> Option<Echo> {
         if undefined.contains(&name) {
             return None;
         }
-        completed = format!("{completed}; {name} = 2");
+        completed = format!("{completed}; {name} = {STAND_IN_VALUE}");
         undefined.push(name);
     }
 }
 
-/// The name that a mistake is at, unless it is called like a function.
+/// The name that a mistake points to, if it could be a parameter and is not called like a function.
 fn name_at(line: &str, mistake: &Mistake) -> Option<String> {
     let name = line.get(mistake.span.clone())?;
     let is_called = line.get(mistake.span.end..)?.starts_with('(');
@@ -229,9 +236,10 @@ fn conditions_in_words(problem: &Problem) -> String {
         return format!("Sides: {}.", problem.equation.statement().conditions.join("; "));
     };
     let roles = &equation.scope.roles;
+    // The left end has the index 0, and the right end 1. `hi` rounds a double-double number to `f64`.
     let [left, right] = [0, 1].map(|end| {
         let condition = equation.ends[end].in_terms_of(&roles.unknown);
-        format!("{condition} at {} = {}", roles.coordinate, number(equation.interval()[end].hi, 6))
+        format!("{condition} at {} = {}", roles.coordinate, number(equation.interval()[end].hi, END_DIGITS))
     });
     format!("Ends: {left}, and {right}.")
 }

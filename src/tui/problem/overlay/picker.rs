@@ -1,4 +1,4 @@
-//! Lets the user choose a preset or a problem file to open.
+//! Lets the user choose a problem file to open, or a preset, which is a problem that is built in.
 //!
 //! One field is both a filter on the list and a path. Whenever the folder in that path changes, the picker asks for
 //! the folder's entries, since it reads no files itself.
@@ -125,8 +125,8 @@ impl Picker {
         let (files, folders) = self.files.split_at(file_count);
 
         let all = files.iter().chain(&self.presets).chain(folders);
-        let mut matches: Vec<&Candidate> = all.filter(|one| one.name.to_lowercase().contains(&wanted)).collect();
-        sort_by_key(&mut matches, |one| (one.name != typed, !one.name.to_lowercase().starts_with(&wanted)));
+        let mut matches: Vec<&Candidate> = all.filter(|entry| entry.name.to_lowercase().contains(&wanted)).collect();
+        sort_by_key(&mut matches, |entry| (entry.name != typed, !entry.name.to_lowercase().starts_with(&wanted)));
         matches
     }
 

@@ -1,7 +1,8 @@
 //! The list of study settings, in which every change applies at once.
 //!
 //! The list is made from the table [`SETTINGS`], which also drives the flags. A setting with a few choices is changed
-//! with the arrows, and any other is typed. One more line at the end picks the dots that charts are drawn with.
+//! with the arrows, and any other is typed. One more line at the end picks the [`Dots`], which are the characters that
+//! curves are drawn with.
 
 use clap::ValueEnum;
 use crossterm::event::KeyCode;
@@ -37,7 +38,8 @@ pub struct SettingsBox {
 pub enum SettingsOutcome {
     Stay,
     Close,
-    /// Try this value. A typed value stays in its field until [`SettingsBox::accept`], so that it can be mended.
+    /// Try this value. A typed value stays in its field until [`SettingsBox::accept`], so that a refused one can be
+    /// mended.
     Change {
         setting: &'static Setting,
         value: String,
@@ -70,7 +72,7 @@ impl SettingsBox {
                 self.selected = moved(self.selected, by, ENTRY_COUNT);
                 SettingsOutcome::Stay
             }
-            // The keys that move the focus are left and right, and those for the next level include Space.
+            // The left and right arrows arrive as `Focus`, and Space arrives as `Next`.
             Some(Action::Focus(by)) => self.next_choice(by, options, dots),
             Some(Action::Enter | Action::Next) => self.next_choice(1, options, dots),
             _ => SettingsOutcome::Stay,

@@ -1,4 +1,4 @@
-//! Asks for a parameter and the values to sweep it through.
+//! Asks for a sweep: a parameter, and the values of it for which the problem is to be solved.
 //!
 //! The prompt always starts with a suggestion, so that Enter alone gives a sweep.
 
@@ -17,6 +17,10 @@ use crate::tui::shell::overlay::prompt::ValuePrompt;
 const HINT: &str = "A parameter and its values: k=1,2,5, or k=1e-1..1e-6 for each decade between.";
 /// The suggested values run from the present value divided by this factor to the present value times this factor.
 const SUGGESTED_FACTOR: f64 = 100.0;
+/// The significant digits of the suggested values.
+const SUGGESTED_DIGITS: usize = 3;
+/// The index of the parameter that is swept if nothing points to another.
+const FIRST_PARAMETER: usize = 0;
 
 /// The prompt that `S` opens.
 #[derive(Debug)]
@@ -40,10 +44,10 @@ impl SweepPrompt {
             draft.sweep.clone()
         } else {
             let first_number = (0..draft.parameters.len()).find(|&index| value_of(problem, index).is_some());
-            suggestion(problem, first_number.unwrap_or(0))
+            suggestion(problem, first_number.unwrap_or(FIRST_PARAMETER))
         };
         let name = text.split('=').next().unwrap_or_default();
-        let parameter = draft.parameter_index(name).unwrap_or(0);
+        let parameter = draft.parameter_index(name).unwrap_or(FIRST_PARAMETER);
         Some(Self { prompt: ValuePrompt::new(text), parameter })
     }
 
@@ -82,7 +86,9 @@ fn name_of(problem: &Problem, parameter: usize) -> &str {
 
 /// The value of a parameter, if it is a number and not a function.
 fn value_of(problem: &Problem, parameter: usize) -> Option<f64> {
-    Some(problem.number("", name_of(problem, parameter)).ok()?.hi)
+    // The origin only labels an error, which is dropped here. `hi` rounds the double-double value to `f64`.
+    let origin = "";
+    Some(problem.number(origin, name_of(problem, parameter)).ok()?.hi)
 }
 
 /// The decades around a parameter's value, or a few small numbers if that value is zero or no number.
@@ -90,7 +96,9 @@ fn suggestion(problem: &Problem, parameter: usize) -> String {
     let name = name_of(problem, parameter);
     match value_of(problem, parameter) {
         Some(value) if value != 0.0 => {
-            format!("{name}={}..{}", number(value / SUGGESTED_FACTOR, 3), number(value * SUGGESTED_FACTOR, 3))
+            let first = number(value / SUGGESTED_FACTOR, SUGGESTED_DIGITS);
+            let last = number(value * SUGGESTED_FACTOR, SUGGESTED_DIGITS);
+            format!("{name}={first}..{last}")
         }
         _ => format!("{name}=1,2,5"),
     }

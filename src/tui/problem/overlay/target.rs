@@ -18,6 +18,7 @@ use crate::tui::shell::overlay::prompt::ValuePrompt;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum AfterTarget {
     Close,
+    /// List the choices of method, degree, solver and mesh that meet the target.
     ListWays,
 }
 
@@ -27,13 +28,13 @@ pub struct TargetPrompt {
     prompt: ValuePrompt,
     /// The variables that the target is to be for.
     variables: Vec<MeasuredVariable>,
-    /// Every variable that the source measures.
+    /// Every variable whose error is measured for this problem.
     measured: Vec<MeasuredVariable>,
     pub after: AfterTarget,
 }
 
 impl TargetPrompt {
-    /// The target is for the variable on show, unless there is a target already whose variables include that one.
+    /// Starts with the variables of the present target if they include the variable on show, and else with that alone.
     pub fn new(state: ViewState<'_>, after: AfterTarget) -> Self {
         let chosen = state.results.chosen_variables();
         let keeps_variables = state.options.tolerance.is_some() && chosen.contains(&state.variable);
@@ -54,7 +55,7 @@ impl TargetPrompt {
 
     /// Goes through each variable alone, and then all of them together.
     fn choose_next_variables(&mut self) {
-        let mut choices: Vec<Vec<MeasuredVariable>> = self.measured.iter().map(|&one| vec![one]).collect();
+        let mut choices: Vec<Vec<MeasuredVariable>> = self.measured.iter().map(|&variable| vec![variable]).collect();
         choices.push(self.measured.clone());
         self.variables = cycled(&choices, &self.variables, 1);
     }
@@ -71,7 +72,7 @@ impl TargetPrompt {
     }
 }
 
-/// The options with the tolerance that was typed. Clearing the tolerance leaves their variables as they are.
+/// The options with the typed target as their tolerance. Clearing the target leaves the chosen variables as they are.
 fn with_target(options: &Options, text: &str, variables: &[MeasuredVariable]) -> Result<Options, Mistake> {
     let mut changed = options.clone();
     if let Some(setting) = Setting::named("tolerance") {

@@ -1,6 +1,7 @@
 //! The list of ways to reach the target, from which the user chooses one.
 //!
-//! Each way has been solved and has met the target. The list grows while it is open, as the worker finds more.
+//! A way is a choice of method, degree, solver and mesh that has been solved and has met the target error. The list
+//! grows while it is open, as the worker thread finds more.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;

@@ -2,6 +2,8 @@
 //!
 //! On the left stands what is on show, and on the right the target and what the worker is doing. Each side has shorter
 //! forms for a narrow screen.
+//!
+//! The target is the error to aim for, the worker is the thread that solves, and a series is a method with a degree.
 
 use unicode_width::UnicodeWidthStr;
 
@@ -13,9 +15,9 @@ use crate::tui::problem::state::workspace::Workspace;
 use crate::tui::problem::work::task::TaskProgress;
 use crate::tui::shell::status::Header;
 
-/// A longer name of a problem is cut off.
+/// The name of a problem is cut off after this many characters.
 const MAX_NAME_CHARS: usize = 24;
-/// The columns that the subject leaves for the program's name and the state of the work, if it can.
+/// The columns that the left side leaves for the program's name and the state of the work, if it can.
 const RESERVED_WIDTH: usize = 26;
 
 /// The header for a screen of this width. The target is left out if it does not fit beside the state of the work.
@@ -46,7 +48,7 @@ fn subject(workspace: &Workspace, width: usize) -> String {
     if long.width() + RESERVED_WIDTH <= width {
         return long;
     }
-    // The name of the error gives way, because the chart has it too.
+    // The label of the error is left out, because the chart shows that label too.
     [&start[..], &unusual].concat().join(" · ")
 }
 
@@ -74,9 +76,9 @@ fn work_state(state: ViewState<'_>, progress: &TaskProgress, room: usize) -> Str
             None => "idle".into(),
         },
         Activity::Busy => {
-            let TaskProgress { description, share } = progress;
-            let shortest = format!("solving {:2.0}%", 100.0 * share);
-            // A description names the series, and after a comma the mesh.
+            let TaskProgress { description, share: share_done } = progress;
+            let shortest = format!("solving {:2.0}%", 100.0 * share_done);
+            // A description names the series, and after a comma the mesh. Without a comma, all of it is taken.
             let mesh = description.split(", ").nth(1).unwrap_or(description);
             let longer = [format!("{shortest} · {description}"), format!("{shortest} · {mesh}")];
             longer.into_iter().find(|text| text.width() <= room).unwrap_or(shortest)

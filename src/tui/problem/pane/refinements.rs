@@ -1,7 +1,7 @@
-//! The pane with the errors of the series on show, level by level.
+//! The pane with the errors of the method and degree on show, with one row for each refinement.
 //!
-//! It starts from the table that is exported, shortens that for the screen, and adds the errors of the other variables
-//! for a pane that is wide enough.
+//! The pane shows the table that is exported, shortened for the screen. The errors of the other variables are added,
+//! and show if the pane is wide enough: a narrow pane drops the columns of the highest rank first.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
@@ -24,7 +24,8 @@ pub fn draw(state: ViewState<'_>, area: Rect, buffer: &mut Buffer) {
     grid::draw_refinements(table, selected, area, buffer);
 }
 
-/// The table with shorter titles, fewer digits in the two parts of the error, and no true errors unless one is known.
+/// The table with shorter titles, and fewer digits in the truncation error and the round-off. The column of true errors
+/// is left out while it is empty.
 fn shortened(table: &Table) -> Table {
     let has_numbers = |column: usize| table.rows.iter().any(|row| row[column].number().is_some());
     let mut table = table.keeping(|index, column| column.key != "true_error" || has_numbers(index));

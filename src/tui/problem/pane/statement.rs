@@ -1,7 +1,7 @@
 //! The problem as the user would write it, fitted into its pane.
 //!
 //! The lines are the equation, the conditions, the parameters, the exact solution and the description, in that order.
-//! Where room is short the last of them go first, and the equation and the conditions always keep a line each.
+//! Where room is short, lines are dropped from the end, but the equation and the conditions always keep a line each.
 
 use ratatui::layout::Size;
 use ratatui::style::Style;
@@ -56,6 +56,7 @@ pub fn lines(problem: &Problem, room: Size) -> Vec<Line<'static>> {
 /// The exact solution in words, which also say if the source term f is derived from it.
 fn exact_solution(problem: &Problem) -> String {
     let exact = &problem.draft[Formula::Exact];
+    // The coefficients are diffusion, convection, reaction and f. An f that is derived has no text.
     let [_d, _b, _r, f] = &problem.equation.statement().coefficients;
     if exact.is_empty() {
         "no exact solution".into()
