@@ -44,4 +44,4 @@ pub use refinement::{ladder_table, refine};
 pub use render::{Format, Report};
 pub use review::{analyze, column_table, table_to_read};
 pub use sweep::{SweptPrediction, sweep, sweep_charts};
-pub use table::{Cell, Column, Table};
+pub use table::{Cell, Column, Priority, Table};

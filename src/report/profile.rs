@@ -81,11 +81,11 @@ struct VariableColumns {
 impl VariableColumns {
     fn new(problem: &Problem, variable: Variable) -> Self {
         let unknown = &problem.equation.scope().roles.unknown;
-        let derivative_by = |axes: &str| Column::new(format!("u{axes}"), format!("{unknown}_{axes}"), 0);
+        let derivative_by = |axes: &str| Column::new(format!("u{axes}"), format!("{unknown}_{axes}"));
         let components = match variable {
             Variable::Ux if problem.draft.is_plane() => ["x", "y"].map(derivative_by).into(),
             Variable::Uxx if problem.draft.is_plane() => ["xx", "xy", "yy"].map(derivative_by).into(),
-            _ => vec![Column::new(variable.to_string(), problem.label(variable), 0)],
+            _ => vec![Column::new(variable.to_string(), problem.label(variable))],
         };
         Self { variable, components, is_complex: problem.equation.graph().complex }
     }
@@ -95,13 +95,13 @@ impl VariableColumns {
         for component in &self.components {
             if self.is_complex {
                 let Column { key, title, .. } = component;
-                heads.push(Column::new(format!("{key}_re"), format!("Re {title}"), 0));
-                heads.push(Column::new(format!("{key}_im"), format!("Im {title}"), 0));
+                heads.push(Column::new(format!("{key}_re"), format!("Re {title}")));
+                heads.push(Column::new(format!("{key}_im"), format!("Im {title}")));
             } else {
                 heads.push(component.clone());
             }
         }
-        heads.push(Column::new(format!("{}{ERROR_KEY}", self.variable), "error", 0));
+        heads.push(Column::new(format!("{}{ERROR_KEY}", self.variable), "error"));
         heads
     }
 
@@ -136,9 +136,9 @@ fn values_table(
         }
     }
 
-    let mut columns = vec![Column::new("x", &problem.equation.scope().roles.coordinate, 0)];
+    let mut columns = vec![Column::new("x", &problem.equation.scope().roles.coordinate)];
     if is_plane {
-        columns.push(Column::new("y", "y", 0));
+        columns.push(Column::new("y", "y"));
     }
     columns.extend(shown.iter().flat_map(VariableColumns::heads));
 

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::charts::{self, OneSeries};
 use super::convergence::{self, ConvergenceChart, Effort};
-use super::{Cell, Chart, Column, Marker, Report, Table, json};
+use super::{Cell, Chart, Column, Marker, Priority, Report, Table, json};
 use crate::analysis::Floor;
 use crate::fem::Series;
 use crate::finding::Findings;
@@ -62,18 +62,18 @@ pub fn ladder_table(name: &str, refinement: &Refinement, rows: &[Row], variable:
             ("variable", Cell::text(variable)),
         ],
         columns: vec![
-            Column::new("level", "level", 2),
-            Column::new("cells", "cells", 7),
-            Column::new("dofs", "DoFs", 0),
-            Column::new("error", "error", 0),
-            Column::new("rate", rate_title, 1),
-            Column::new("truncation", "truncation", 6),
-            Column::new("round_off", "round-off", 5),
-            Column::new("iterations", "iter", 3),
-            Column::new("seconds", "time", 4),
-            Column::new("phase", "phase", 0),
-            Column::new("floor", "", 0),
-            Column::new("true_error", "in truth", 0),
+            Column::new("level", "level").with_priority(Priority::Essential(2)),
+            Column::new("cells", "cells").with_priority(Priority::Optional(5)),
+            Column::new("dofs", "DoFs"),
+            Column::new("error", "error"),
+            Column::new("rate", rate_title).with_priority(Priority::Essential(1)),
+            Column::new("truncation", "truncation").with_priority(Priority::Optional(4)),
+            Column::new("round_off", "round-off").with_priority(Priority::Optional(3)),
+            Column::new("iterations", "iter").with_priority(Priority::Optional(1)),
+            Column::new("seconds", "time").with_priority(Priority::Optional(2)),
+            Column::new("phase", "phase"),
+            Column::new("floor", ""),
+            Column::new("true_error", "in truth"),
         ],
         rows: rows.iter().map(|row| ladder_row(row, variable, floor_dofs)).collect(),
         note: None,

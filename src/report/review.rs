@@ -8,7 +8,7 @@ use std::ops::Range;
 use serde_json::{Value, json};
 
 use super::column_charts::{self, Abscissa, CURVES_DRAWN};
-use super::{Cell, Chart, Column, Format, Report, Table, verdicts};
+use super::{Cell, Chart, Column, Format, Priority, Report, Table, verdicts};
 use crate::analysis::tabulated::TablePhase;
 use crate::external::{ColumnKind, ColumnRow, CurveAnalysis, SizeKind, TableAnalysis};
 use crate::support::text::{excerpt, shortest};
@@ -21,15 +21,17 @@ fn count_cell(count: f64) -> Cell {
 pub fn column_table(curve: &CurveAnalysis, rows: Range<usize>) -> Table {
     let (column, size) = (&curve.column, &curve.column.size);
     let is_width = matches!(size.kind, SizeKind::H | SizeKind::TimeStep);
-    let columns = [
-        ("size", excerpt(&size.column), 0),
-        ("h", size.symbol().into(), u8::from(!is_width) * 5),
-        ("dofs", "DoFs".into(), if size.kind == SizeKind::Dofs { 0 } else { 3 }),
-        ("value", column.kind.to_string(), 0),
-        ("rate", "rate".into(), 1),
-        ("seconds", "time".into(), 4),
-        ("phase", String::from("phase"), 0),
-        ("floor", String::new(), 0),
+    let h_priority = if is_width { Priority::Always } else { Priority::Optional(3) };
+    let dofs_priority = if size.kind == SizeKind::Dofs { Priority::Always } else { Priority::Optional(1) };
+    let columns = vec![
+        Column::new("size", excerpt(&size.column)),
+        Column::new("h", size.symbol()).with_priority(h_priority),
+        Column::new("dofs", "DoFs").with_priority(dofs_priority),
+        Column::new("value", column.kind.to_string()),
+        Column::new("rate", "rate").with_priority(Priority::Essential(1)),
+        Column::new("seconds", "time").with_priority(Priority::Optional(2)),
+        Column::new("phase", "phase"),
+        Column::new("floor", ""),
     ];
     let floor = curve.floor().map(|lowest| lowest.row.reading.h);
     let cells = |n: usize| {
@@ -51,7 +53,7 @@ pub fn column_table(curve: &CurveAnalysis, rows: Range<usize>) -> Table {
     Table {
         title: column.label(),
         context: vec![("curve", Cell::text(&column.name)), ("block", column.block.as_ref().map(Cell::text).into())],
-        columns: columns.into_iter().map(|(key, title, rank)| Column::new(key, title, rank)).collect(),
+        columns,
         rows: rows.map(cells).collect(),
         note: None,
     }

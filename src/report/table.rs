@@ -115,18 +115,43 @@ pub struct Column {
     pub key: String,
     /// The name that people read.
     pub title: String,
-    /// Where room is short, columns of a higher rank are left out first. Rank 0 is for those that matter most.
-    pub rank: u8,
+    pub priority: Priority,
+}
+
+/// How long a column keeps its place as a pane of the dashboard narrows. Files and the commands' output ignore this.
+///
+/// Priorities are ordered from the first to the last, and columns are dropped from the last. So `Optional(2)` is
+/// dropped before `Optional(1)`, and every optional column before an essential one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Priority {
+    /// The column is never dropped.
+    Always,
+    /// The column is shown even while it is empty, so that the table keeps still as it fills. The number is its place
+    /// among the essential columns, from 1.
+    Essential(u8),
+    /// The column is shown only if it has an entry. The number is its place among the optional columns, from 1.
+    Optional(u8),
+}
+
+impl Priority {
+    pub fn is_optional(self) -> bool {
+        matches!(self, Self::Optional(_))
+    }
 }
 
 impl Column {
-    pub fn new(key: impl Into<String>, title: impl Into<String>, rank: u8) -> Self {
-        Self { key: key.into(), title: title.into(), rank }
+    /// A column that is never dropped for lack of room.
+    pub fn new(key: impl Into<String>, title: impl Into<String>) -> Self {
+        Self { key: key.into(), title: title.into(), priority: Priority::Always }
+    }
+
+    pub fn with_priority(self, priority: Priority) -> Self {
+        Self { priority, ..self }
     }
 
     /// A column of a table that is never written as CSV, and so needs no key.
     pub fn titled(title: impl Into<String>) -> Self {
-        Self::new("", title, 0)
+        Self::new("", title)
     }
 }
 
@@ -160,7 +185,7 @@ struct ShownColumn {
 impl Table {
     /// A table whose columns are given as key and title.
     pub fn new(title: String, columns: &[(&str, &str)], rows: Vec<Vec<Cell>>) -> Self {
-        let columns = columns.iter().map(|&(key, title)| Column::new(key, title, 0)).collect();
+        let columns = columns.iter().map(|&(key, title)| Column::new(key, title)).collect();
         Self { title, context: Vec::new(), columns, rows, note: None }
     }
 

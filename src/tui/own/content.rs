@@ -10,7 +10,7 @@ use super::state::{ChartKind, PinnedCurve, State};
 use crate::analysis::tabulated::TablePhase;
 use crate::external::{ColumnKind, CurveAnalysis, Evidence, LevelRuns};
 use crate::report::column_charts::{self, Abscissa, CURVES_DRAWN};
-use crate::report::{self, Cell, Chart, Column, Format, Report, Table, Trace, convergence, verdicts};
+use crate::report::{self, Cell, Chart, Column, Format, Priority, Report, Table, Trace, convergence, verdicts};
 use crate::support::text::{excerpt, shortest};
 use crate::tui::shell::export::{Export, points_of, quoted};
 use crate::tui::shell::layout::Pane;
@@ -84,13 +84,13 @@ pub fn comparison(state: &State) -> Table {
     Table {
         title: format!("Floors of {}", excerpt(&state.rows().origin())),
         columns: vec![
-            Column::new("curve", "", 0),
-            Column::new("order", "order", 1),
-            Column::new("predicted", "predicted", 0),
-            Column::new("from", "from", 5),
-            Column::new("to", "to", 5),
-            Column::new("found", "found", 0),
-            Column::new("ratio", "ratio", 3),
+            Column::new("curve", ""),
+            Column::new("order", "order").with_priority(Priority::Essential(1)),
+            Column::new("predicted", "predicted"),
+            Column::new("from", "from").with_priority(Priority::Optional(3)),
+            Column::new("to", "to").with_priority(Priority::Optional(3)),
+            Column::new("found", "found"),
+            Column::new("ratio", "ratio").with_priority(Priority::Optional(1)),
         ],
         rows: curves.map(comparison_row).collect(),
         ..Table::default()

@@ -5,7 +5,7 @@ use super::charts::error_label;
 use crate::analysis::{Floor, Status};
 use crate::fem::Series;
 use crate::problem::Model;
-use crate::report::{Cell, Column, Table, floor_cell, ladder_table};
+use crate::report::{Cell, Column, Priority, Table, floor_cell, ladder_table};
 use crate::study::Prediction;
 use crate::tui::problem::state::pins::Pins;
 use crate::tui::problem::state::view_state::ViewState;
@@ -39,25 +39,29 @@ pub fn refinements_with_pins(view: ViewState<'_>, pins: &Pins) -> Vec<Table> {
 pub fn comparison(view: ViewState<'_>) -> Table {
     // The column of the chosen model is always shown, and that of the other model only where there is room.
     let model_column = |key: &str, model: Model, title: &str| {
-        if model == view.options.model { Column::new(key, "predicted", 0) } else { Column::new(key, title, 5) }
+        if model == view.options.model {
+            Column::new(key, "predicted")
+        } else {
+            Column::new(key, title).with_priority(Priority::Optional(3))
+        }
     };
     Table {
         title: format!("{}: floors of the {}", view.problem.name(), error_label(view)),
         context: vec![("problem", Cell::text(view.problem.name())), ("variable", Cell::text(view.variable))],
         columns: vec![
-            Column::new("series", "", 0),
+            Column::new("series", ""),
             model_column("paper", Model::Paper, "by the paper"),
             model_column("measured", Model::Measured, "by probing"),
-            Column::new("measured_low", "from", 6),
-            Column::new("measured_high", "to", 6),
-            Column::new("n_opt", "near DoFs", 3),
-            Column::new("observed", "found", 0),
-            Column::new("observed_dofs", "at DoFs", 4),
-            Column::new("ratio", "ratio", 1),
-            Column::new("paper_alpha_r", "paper's α_R", 8),
-            Column::new("observed_alpha_r", "found α_R", 8),
-            Column::new("observed_beta_r", "β_R", 8),
-            Column::new("status", "status", 7),
+            Column::new("measured_low", "from").with_priority(Priority::Optional(4)),
+            Column::new("measured_high", "to").with_priority(Priority::Optional(4)),
+            Column::new("n_opt", "near DoFs").with_priority(Priority::Optional(1)),
+            Column::new("observed", "found"),
+            Column::new("observed_dofs", "at DoFs").with_priority(Priority::Optional(2)),
+            Column::new("ratio", "ratio").with_priority(Priority::Essential(1)),
+            Column::new("paper_alpha_r", "paper's α_R").with_priority(Priority::Optional(6)),
+            Column::new("observed_alpha_r", "found α_R").with_priority(Priority::Optional(6)),
+            Column::new("observed_beta_r", "β_R").with_priority(Priority::Optional(6)),
+            Column::new("status", "status").with_priority(Priority::Optional(5)),
         ],
         rows: view.listed_series().into_iter().map(|series| comparison_row(view, series)).collect(),
         note: None,

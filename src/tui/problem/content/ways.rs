@@ -6,7 +6,7 @@
 
 use crate::fem::Series;
 use crate::problem::{MeasuredVariable, Precision};
-use crate::report::{Cell, Column, Table};
+use crate::report::{Cell, Column, Priority, Table};
 use crate::study::{Means, Row, Way};
 use crate::support::text::{capitalized, count, list, number};
 use crate::tui::problem::state::results::Examination;
@@ -89,10 +89,10 @@ pub fn table(view: ViewState<'_>) -> Table {
         title: format!("Ways to {target} for {}, from {}", chosen_names(view), view.series),
         context: Vec::new(),
         columns: vec![
-            Column::new("way", "way", 0),
-            Column::new("DoFs", "DoFs", 0),
-            Column::new("error", "error", 1),
-            Column::new("time", "time", 0),
+            Column::new("way", "way"),
+            Column::new("DoFs", "DoFs"),
+            Column::new("error", "error").with_priority(Priority::Essential(1)),
+            Column::new("time", "time"),
         ],
         rows,
         note: Some(note),

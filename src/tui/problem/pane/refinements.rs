@@ -6,15 +6,15 @@
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
-use crate::report::{Cell, Column, Table};
+use crate::report::{Cell, Column, Priority, Table};
 use crate::tui::problem::content::tables;
 use crate::tui::problem::state::view_state::ViewState;
 use crate::tui::shell::pane::grid;
 
-/// The rank of the other variables' errors, which are dropped before any column of the variable on show.
-const OTHER_ERROR_RANK: u8 = 8;
-/// The rank of the other variables' rates, which are the first columns to be dropped.
-const OTHER_RATE_RANK: u8 = 9;
+/// The priority of the other variables' errors, which are dropped before any column of the variable on show.
+const OTHER_ERROR_PRIORITY: Priority = Priority::Optional(6);
+/// The priority of the other variables' rates, which are the first columns to be dropped.
+const OTHER_RATE_PRIORITY: Priority = Priority::Optional(7);
 
 pub fn draw(state: ViewState<'_>, area: Rect, buffer: &mut Buffer) {
     let Some(table) = tables::refinements(state) else { return };
@@ -47,8 +47,9 @@ fn shortened(table: &Table) -> Table {
 /// Adds the error and the rate of each variable that is not on show.
 fn add_other_variables(table: &mut Table, state: ViewState<'_>) {
     for &other in state.results.variables().iter().filter(|&&other| other != state.variable) {
-        table.columns.push(Column::new("", format!("{} error", state.problem.label(other)), OTHER_ERROR_RANK));
-        table.columns.push(Column::new("", "rate", OTHER_RATE_RANK));
+        let error_title = format!("{} error", state.problem.label(other));
+        table.columns.push(Column::titled(error_title).with_priority(OTHER_ERROR_PRIORITY));
+        table.columns.push(Column::titled("rate").with_priority(OTHER_RATE_PRIORITY));
         for (cells, row) in table.rows.iter_mut().zip(state.shown().rows()) {
             let entry = row.entries.get(other);
             let rate = entry.and_then(|entry| entry.rate);

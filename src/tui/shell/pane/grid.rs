@@ -1,7 +1,7 @@
 //! Fits a table into a pane.
 //!
-//! Each column has a rank. Where the pane is too narrow, the columns of the highest rank are dropped first, and those
-//! of rank 0 never are. The rows scroll, so that the selected row stays in sight below the header.
+//! Where the pane is too narrow, columns are dropped as their [`Priority`] says, and of equal ones the rightmost goes
+//! first. The rows scroll, so that the selected row stays in sight below the header.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
@@ -10,15 +10,13 @@ use ratatui::text::Line;
 use unicode_width::UnicodeWidthStr;
 
 use crate::analysis::Phase;
-use crate::report::{Cell, Table};
+use crate::report::{Cell, Priority, Table};
 use crate::support::sort::sort_by_key;
 use crate::support::text::{count, rough_count};
 use crate::tui::shell::{theme, widgets};
 
 /// The blanks between two columns.
 const GUTTER: &str = "  ";
-/// Columns up to this rank stay while they are empty, so that the table keeps still as it fills.
-const ESSENTIAL_RANK: u8 = 2;
 
 /// Draws a table, with the selected row in reverse video.
 pub fn draw(table: &Table, selected: usize, area: Rect, buffer: &mut Buffer) {
@@ -76,7 +74,7 @@ fn move_marks_to_phase(table: &mut Table) -> Vec<usize> {
 /// The header and the rows as lines of this width.
 fn fitted(table: &Table, width: usize) -> Vec<String> {
     let is_filled = |column: usize| table.rows.iter().any(|row| row[column] != Cell::Empty);
-    let table = table.keeping(|index, column| column.rank <= ESSENTIAL_RANK || is_filled(index));
+    let table = table.keeping(|index, column| !column.priority.is_optional() || is_filled(index));
     let rows = table.aligned(cell_text);
 
     // Each column is counted with a gutter. The one gutter too many pays for a blank margin on either side.
@@ -85,12 +83,12 @@ fn fitted(table: &Table, width: usize) -> Vec<String> {
     let room_without_margins = width + GUTTER.len();
 
     let mut columns: Vec<usize> = (0..table.columns.len()).collect();
-    sort_by_key(&mut columns, |&k| table.columns[k].rank);
+    sort_by_key(&mut columns, |&k| table.columns[k].priority);
     while let Some(&last) = columns.last() {
-        let rank = table.columns[last].rank;
+        let priority = table.columns[last].priority;
         // The margins give way to an essential column, and to no other.
-        let room = if rank <= ESSENTIAL_RANK { room_without_margins } else { width };
-        if rank == 0 || width_of(&columns) <= room {
+        let room = if priority.is_optional() { width } else { room_without_margins };
+        if priority == Priority::Always || width_of(&columns) <= room {
             break;
         }
         columns.pop();
