@@ -20,10 +20,12 @@ const SLACK: f64 = 1e-9;
 const LARGEST_COORDINATE: f64 = 1e300;
 /// Values on a linear axis count as constant if they differ by no more than this share of their size.
 const LEAST_RELATIVE_SPAN: f64 = 1e-13;
-/// In the test for constant values, sizes below this one count as this one.
+/// In the test for constant values, any smaller size is raised to this size.
 const LEAST_SIZE: f64 = 1e-280;
 /// The room that an axis of whole numbers leaves beyond its first and last value.
 const WHOLE_MARGIN: f64 = 0.25;
+/// The most significant digits in a tick of a linear axis. Any more would show the rounding of its coordinate.
+const TICK_DIGITS: usize = 15;
 
 /// How values are placed along an axis, and how its ticks are written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -85,7 +87,7 @@ impl Scale {
             Self::Counts => String::new(),
             // Adding zero turns -0 into 0.
             Self::Log => format!("1e{}", coordinate + 0.0),
-            Self::Linear | Self::Whole => number(coordinate, 15),
+            Self::Linear | Self::Whole => number(coordinate, TICK_DIGITS),
         }
     }
 
@@ -134,7 +136,8 @@ impl Axis {
 
     /// The closest round ticks of which there are at most about `most`.
     pub fn ticks(&self, most: usize) -> Vec<Tick> {
-        match self.round_steps(most as f64 - 1.0).first() {
+        let most_parts = most as f64 - 1.0;
+        match self.round_steps(most_parts).first() {
             Some(&step) => self.ticks_every(step),
             None => Vec::new(),
         }
@@ -207,7 +210,7 @@ impl Axis {
         (least_distance..=length).rev().map(|cells| GridSpacing { step, cells }).find(fits)
     }
 
-    /// The spacing with the smallest step at which the data fill the axis well, or else the one where they fill most.
+    /// The spacing with the smallest step at which the data fill the axis well, or else the spacing that fills most.
     fn best_spacing(&self, length: usize, least_distance: usize) -> Option<GridSpacing> {
         let mut candidates = Vec::new();
         for step in self.round_steps(length as f64 / least_distance as f64) {

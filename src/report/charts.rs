@@ -1,5 +1,8 @@
 //! The charts of a problem's ladders and predictions, which the commands and the dashboard share: the error of one
 //! series against its DoFs, and the floors and times of all series against the degree.
+//!
+//! A *series* is a method with a degree. A *ladder* solves one series on ever finer meshes, its *levels*. E_min is a
+//! predicted floor, that is the lowest error, and N_opt is the number of DoFs at which it lies.
 
 use super::convergence::{self, ConvergenceChart, Effort};
 use super::{Axis, Chart, ColourRole, Marker, Points, Scale, Stroke, Trace};

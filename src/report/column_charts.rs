@@ -2,6 +2,10 @@
 //!
 //! Such a table may give its meshes by h, by cells or by DoFs. Whichever it is, finer meshes lie to the right, as in
 //! the charts of a problem.
+//!
+//! Each *curve* is one column against the mesh size. A *probe* is the same code run on a problem that it solves
+//! exactly, so that its errors are round-off alone. A floor is *predicted* if it rests on a probe, and otherwise
+//! *guessed*.
 
 use super::convergence::{self, ConvergenceChart, Effort};
 use super::{Chart, Marker, Points, Trace};
@@ -72,16 +76,16 @@ fn has_dofs(column: &ErrorColumn) -> bool {
 }
 
 /// The untitled chart of one curve with its probe and its prediction, drawn over any pinned curves.
-pub fn one_curve(curve: &CurveAnalysis, along: Abscissa, pins: Vec<Trace>, tolerance: Option<f64>) -> Chart {
+pub fn one_curve(curve: &CurveAnalysis, abscissa: Abscissa, pins: Vec<Trace>, tolerance: Option<f64>) -> Chart {
     let column = &curve.column;
-    let mut chart = ConvergenceChart::new(along.effort(column), error_label(curve), tolerance);
-    if along != Abscissa::Seconds {
-        add_forecast(&mut chart, curve, along);
+    let mut chart = ConvergenceChart::new(abscissa.effort(column), error_label(curve), tolerance);
+    if abscissa != Abscissa::Seconds {
+        add_forecast(&mut chart, curve, abscissa);
     }
 
     let mut probe = Points::new();
     for row in &curve.probe {
-        if let Some(x) = along.of_mesh(column, row.h) {
+        if let Some(x) = abscissa.of_mesh(column, row.h) {
             let point = (x, row.value.abs());
             chart.make_room_for(point);
             probe.push(point);
@@ -92,37 +96,38 @@ pub fn one_curve(curve: &CurveAnalysis, along: Abscissa, pins: Vec<Trace>, toler
     }
 
     chart.add_all(pins);
-    chart.add(convergence::only_curve(column.label(), along.points(curve)));
+    chart.add(convergence::only_curve(column.label(), abscissa.points(curve)));
     chart.build(String::new())
 }
 
 /// The untitled chart of several curves, each marked by its number. There must be at least one curve.
-pub fn all_curves(curves: &[&CurveAnalysis], along: Abscissa, pins: Vec<Trace>, tolerance: Option<f64>) -> Chart {
+pub fn all_curves(curves: &[&CurveAnalysis], abscissa: Abscissa, pins: Vec<Trace>, tolerance: Option<f64>) -> Chart {
     let has_values = curves.iter().any(|curve| curve.column.kind == ColumnKind::Value);
     let label = if has_values { "error, or distance from the limit" } else { "error" };
 
-    let mut chart = ConvergenceChart::new(along.effort(&curves[0].column), label, tolerance);
+    let mut chart = ConvergenceChart::new(abscissa.effort(&curves[0].column), label, tolerance);
     chart.add_all(pins);
     for (n, curve) in curves.iter().enumerate() {
         let digit = char::from_digit(n as u32 + 1, 10).unwrap_or('+');
-        chart.add(convergence::nth_curve(n, curve.column.label(), along.points(curve), Marker::Tag(digit)));
+        chart.add(convergence::nth_curve(n, curve.column.label(), abscissa.points(curve), Marker::Tag(digit)));
     }
     chart.build(String::new())
 }
 
 /// Adds the expected lines of truncation and round-off, and the floor where they meet, if the curve has a forecast.
-fn add_forecast(chart: &mut ConvergenceChart, curve: &CurveAnalysis, along: Abscissa) {
+fn add_forecast(chart: &mut ConvergenceChart, curve: &CurveAnalysis, abscissa: Abscissa) {
     let Some((floor, evidence)) = curve.forecast else { return };
     let Some(order) = &curve.order else { return };
     let is_guess = evidence != Evidence::Probe;
-    // A guess that the rows have overtaken would only confuse.
+    // Once the errors have stopped falling, the rows say more than a guess, which would only confuse.
     if is_guess && curve.lowest.is_some() {
         return;
     }
 
     let coarsest = curve.column.rows[0].reading.h;
     let finest = floor.h_opt / ROOM_PAST;
-    let point = |h: f64, error: f64| Some((along.of_mesh(&curve.column, h)?, error));
+    let point = |h: f64, error: f64| Some((abscissa.of_mesh(&curve.column, h)?, error));
+    // The laws of another code are functions of 1/h.
     let line = |law: PowerLaw| [coarsest, finest].into_iter().filter_map(|h| point(h, law.at(1.0 / h))).collect();
 
     let name = if is_guess { "guessed" } else { "predicted" };

@@ -1,7 +1,7 @@
 //! The one builder of a convergence chart: errors against the effort that they cost, on log-log axes.
 //!
-//! It serves the ladders of a problem and the tables of another code alike, and so does the style of each kind of
-//! trace. The axes hold the solid curves, which are the measurements, and the tolerance. Other traces are cut at the
+//! It serves our own solves and the tables of another code alike, and each kind of trace has one style in both.
+//! The axes hold the solid curves, which are the measurements, and the tolerance. Other traces are cut at the
 //! frame unless room is made for them, since a predicted line runs on for ever.
 
 use super::{Axis, Chart, ColourRole, Marker, Points, Scale, Stroke, Trace};
@@ -123,7 +123,7 @@ pub fn selected_row(point: Option<(f64, f64)>) -> Trace {
     Trace::marks("chosen row", Vec::from_iter(point), Marker::Ring, ColourRole::Text)
 }
 
-/// A level line at the tolerance, from one end of the x axis to the other.
+/// A horizontal line at the tolerance, from one end of the x axis to the other.
 pub fn tolerance_line(x: &Axis, tolerance: f64) -> Trace {
     Trace::line("target", x.ends().map(|end| (end, tolerance)).into(), Stroke::Dashed, ColourRole::Target)
 }

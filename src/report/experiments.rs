@@ -1,4 +1,4 @@
-//! The report of `paper`: the published figures beside ours, and whether each of the paper's claims holds here.
+//! The report of `paper`: the figures in the paper of Liu et al. beside ours, and whether each of its claims holds.
 //!
 //! People get two tables for each experiment, one of figures and one of claims. CSV gets all rows in a single table.
 

@@ -74,7 +74,7 @@ pub fn series(series: Series) -> Value {
     json!({"method": series.method.to_string(), "degree": series.degree})
 }
 
-/// The lowest error of a ladder.
+/// The lowest error on a sequence of ever finer meshes, and the constants of the round-off α_R N^β_R on N DoFs.
 pub fn floor(floor: Floor) -> Value {
     json!({
         "error": floor.error,

@@ -11,6 +11,9 @@ use crate::support::text::printable;
 /// The characters that Markdown may read as markup wherever they stand. An at sign would make a link to an address.
 const MARKDOWN_SPECIALS: &str = "\\`*[]<>|&~$#@";
 
+/// The fewest characters in a cell of the rule below a Markdown header, its colon included.
+const LEAST_RULE_WIDTH: usize = 3;
+
 /// The LaTeX commands for the letters from α to ω. Omicron has no command, so a circle stands in for it.
 const GREEK: [&str; 25] = [
     "alpha",
@@ -125,7 +128,7 @@ pub fn markdown_table(table: &Table) -> String {
     // The rule below the header has a colon on the side to which each column is aligned.
     let mut rule = Vec::new();
     for (column, title) in lines[0].iter().enumerate() {
-        let dashes = "-".repeat(title.chars().count().max(3) - 1);
+        let dashes = "-".repeat(title.chars().count().max(LEAST_RULE_WIDTH) - ":".len());
         rule.push(if table.is_words(column) { format!(":{dashes}") } else { format!("{dashes}:") });
     }
     lines.insert(1, rule);

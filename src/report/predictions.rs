@@ -2,6 +2,11 @@
 //!
 //! One wide table holds every number, and CSV gets all of it. People get a selection of its columns, which depends on
 //! whether the ladders were run to verify the predictions, and on how many variables there are.
+//!
+//! A *series* is a method with a degree. On N DoFs, its truncation error is modelled as α_T N^-β_T and its round-off as
+//! α_R N^β_R. E_min is a predicted floor, that is the lowest error, and N_opt is the number of DoFs at which it lies.
+//! To verify a prediction by *brute force*, a *ladder* solves ever finer meshes until the error has passed its floor. A
+//! [`Source`] computes the errors of a problem, and has nothing to do with the term f.
 
 use serde_json::{Value, json};
 
@@ -196,7 +201,7 @@ fn table_by_series(title: String, problem: &Problem, variables: &[MeasuredVariab
     Table { title, columns, rows, note, ..Table::default() }
 }
 
-/// The row for the predictions of one series. Its last cell names the variables whose status is not the usual one.
+/// The row for the predictions of one series. Its last cell names the variables whose status is not `Predicted`.
 fn series_row(problem: &Problem, variables: &[MeasuredVariable], predictions: &[&Prediction]) -> Vec<Cell> {
     let series = predictions[0].series;
     let mut cells = vec![Cell::text(series.method), Cell::Count(series.degree as u64)];

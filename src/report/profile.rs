@@ -1,6 +1,9 @@
 //! The report of `solve`: the solution at some points, each value with its true error, and the errors as a whole.
 //!
 //! Only u and its derivatives have values at points. The errors as a whole are given for every measured variable.
+//!
+//! A [`Profile`] is one solution, evaluated at those points. A [`Source`] computes the errors of a problem, and has
+//! nothing to do with the term f.
 
 use num_complex::Complex;
 use serde_json::{Value, json};
@@ -15,8 +18,12 @@ use crate::support::text::{count, list, number, scientific, shortest};
 
 /// What the key of a column of errors ends in.
 const ERROR_KEY: &str = "_error";
+/// The decimals in scientific notation that identify any `f32`, which takes 9 significant digits.
+const SINGLE_DECIMALS: usize = 8;
+/// The decimals in scientific notation that identify any `f64`, which takes 17 significant digits.
+const DOUBLE_DECIMALS: usize = 16;
 
-/// The report on one solution. `choice_findings` are those that were made in choosing its mesh.
+/// The report on one solution. `choice_findings` are the findings that were made in choosing its mesh.
 pub fn solve(problem: &Problem, source: &dyn Source, profile: &Profile, choice_findings: &Findings) -> Report {
     let options = source.options();
     let variables = study::variables(source, profile.series);
@@ -162,8 +169,8 @@ fn with_errors_last(table: &Table) -> Table {
 /// A value with every digit that its precision has.
 fn digits(value: Dd, precision: Precision) -> String {
     match precision {
-        Precision::Single => scientific(value.hi, 8),
-        Precision::Double => scientific(value.hi, 16),
+        Precision::Single => scientific(value.hi, SINGLE_DECIMALS),
+        Precision::Double => scientific(value.hi, DOUBLE_DECIMALS),
         Precision::DoubleDouble => value.to_decimal(),
     }
 }

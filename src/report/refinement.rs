@@ -1,6 +1,10 @@
 //! The report of `refine`: the errors of each series, level by level.
 //!
 //! There is a table for each series and variable, with its floor in the title. The dashboard shows the same table.
+//!
+//! A *series* is a method with a degree. A *ladder* solves one series on ever finer meshes, its *levels*, and its
+//! result is a [`Refinement`]. In the dashboard, the mesh that is advised for a tolerance stands among the rows, and
+//! may lie between two levels. A [`Source`] computes the errors of a problem, and has nothing to do with the term f.
 
 use serde_json::{Value, json};
 
@@ -44,9 +48,8 @@ pub fn refine(problem: &Problem, source: &dyn Source, refinements: &[Refinement]
     }
 }
 
-/// The errors of one variable on some rows of a ladder, with the floor and any advised mesh marked. `name` is the
-/// problem's.
-pub fn ladder_table(name: &str, refinement: &Refinement, rows: &[Row], variable: MeasuredVariable) -> Table {
+/// The errors of one variable on some rows of a ladder, with the floor and any advised mesh marked.
+pub fn ladder_table(problem_name: &str, refinement: &Refinement, rows: &[Row], variable: MeasuredVariable) -> Table {
     let series = refinement.series;
     let rate_title = match refinement.expected_orders.get(variable) {
         Some(order) => format!("rate ({order})"),
@@ -54,9 +57,9 @@ pub fn ladder_table(name: &str, refinement: &Refinement, rows: &[Row], variable:
     };
     let floor_dofs = floor_to_mark(refinement, rows, variable).map(|floor| floor.dofs);
     Table {
-        title: format!("{name}, {series}"),
+        title: format!("{problem_name}, {series}"),
         context: vec![
-            ("problem", Cell::text(name)),
+            ("problem", Cell::text(problem_name)),
             ("method", Cell::text(series.method)),
             ("degree", Cell::Count(series.degree as u64)),
             ("variable", Cell::text(variable)),
@@ -92,6 +95,7 @@ fn floor_to_mark(refinement: &Refinement, rows: &[Row], variable: MeasuredVariab
 fn ladder_row(row: &Row, variable: MeasuredVariable, floor_dofs: Option<u64>) -> Vec<Cell> {
     let entry = row.entries.get(variable);
     let error_cell = |part: fn(Entry) -> Option<f64>| Cell::from(entry.and_then(part).map(Cell::error));
+    // An advised mesh between two levels has the coarser of them as its `level`. Showing that would mislead.
     let level = if row.is_level { Cell::Count(row.level.into()) } else { Cell::Empty };
     let phase = match entry {
         Some(entry) if row.is_level => Cell::text(entry.phase),
@@ -151,11 +155,13 @@ fn floor_in_words(floor: Floor) -> String {
     }
 }
 
-/// The constants of the line of round-off, α_R N^β_R, beside the paper's. There are none if no line was fitted.
+/// The constants of the round-off α_R N^β_R on N DoFs, beside those in the paper of Liu et al. There are none if no
+/// line was fitted.
 fn round_off_in_words(options: &Options, series: Series, variable: MeasuredVariable, floor: Floor) -> Option<String> {
     let alpha = number(floor.alpha_r?, 2);
     let beta = fixed(floor.beta_r?, 2);
     let paper_alpha = number(options.alpha_r_for(variable.highest_derivative), 2);
+    // The order is a power of 1/h, and N grows as 1/h to the power of the dimension.
     let paper_beta = series.round_off_order() / f64::from(series.dimension);
     Some(format!(
         "Round-off: α_R = {alpha}, β_R = {beta}. The paper, for scaled errors: {paper_alpha} and {paper_beta}."

@@ -15,7 +15,7 @@ use crate::support::sort::sort_by;
 
 /// The points along each side of a map. They are 1/101 of a side apart, so that they do not keep meeting the vertices.
 pub const MAP_POINTS: usize = 102;
-/// The colours of an error span this many decades. They cannot span it all, since it is zero where it changes sign.
+/// The colours of an error span this many decades. They cannot span all, since an error is zero where it changes sign.
 const ERROR_DECADES: f64 = 4.0;
 /// One in this many points of a map may lie above the scale. A derivative near a singular point would otherwise take
 /// all the colours.

@@ -31,6 +31,44 @@ const BOTTOM: f64 = TOP + HEIGHT;
 const BOTTOM_MARGIN: f64 = 54.0;
 const TICK_LENGTH: f64 = 5.0;
 const LINE_HEIGHT: f64 = 17.0;
+/// The room that a line of the caption leaves below its baseline.
+const CAPTION_DESCENT: f64 = 6.0;
+/// The distance from the top of the frame up to the baseline of the title.
+const TITLE_RISE: f64 = 14.0;
+/// The distance from the bottom of the frame down to the baseline of the ticks' labels.
+const X_TICK_LABEL_DROP: f64 = 20.0;
+/// The distance from the bottom of the frame down to the baseline of the x axis's label.
+const X_LABEL_DROP: f64 = 42.0;
+/// The x of the baseline of the y axis's label in a plot.
+const PLOT_Y_LABEL_X: f64 = 18.0;
+/// The x of the baseline of the y axis's label in a colour map.
+const MAP_Y_LABEL_X: f64 = LEFT - 55.0;
+/// The distance between the frame of a plot and the labels of its y ticks.
+const PLOT_TICK_LABEL_GAP: f64 = 7.0;
+/// The distance between the frame of a map or of its colour bar and the labels of the ticks beside it.
+const MAP_TICK_LABEL_GAP: f64 = 8.0;
+/// The distance from the colour bar to the baseline of its label.
+const BAR_LABEL_GAP: f64 = 80.0;
+/// The width of a colour map's panel, with the colour bar and its labels.
+const MAP_PANEL_WIDTH: f64 = RIGHT + 130.0;
+
+// The legend. Each entry is a sample of the line, with the mark in its middle, and then the label.
+const LEGEND_TOP: f64 = TOP + 8.0;
+const SAMPLE_LEFT: f64 = RIGHT + 14.0;
+const SAMPLE_MIDDLE: f64 = RIGHT + 28.0;
+const SAMPLE_RIGHT: f64 = RIGHT + 42.0;
+const LEGEND_LABEL_LEFT: f64 = RIGHT + 49.0;
+/// The width of a plot's panel, apart from the longest label of its legend.
+const PLOT_PANEL_WIDTH: f64 = RIGHT + 60.0;
+
+// About the most ticks on the axes of a plot. Counts have wide labels, so fewer of them fit along x.
+const MOST_X_TICKS: usize = 10;
+const MOST_COUNT_TICKS: usize = 7;
+const MOST_Y_TICKS: usize = 11;
+// The frame of a colour map varies in size, so it may take one more tick for each such length.
+const MAP_WIDTH_PER_TICK: f64 = 60.0;
+const MAP_HEIGHT_PER_TICK: f64 = 40.0;
+
 /// The estimated width of one character.
 const CHARACTER_WIDTH: f64 = 7.0;
 /// A text is centred on a height if its baseline lies this far below that height.
@@ -115,7 +153,7 @@ pub fn draw(charts: &[Chart], caption: Option<&str>) -> String {
 
     if let Some(caption) = caption {
         for line in wrap(caption, CAPTION_COLUMNS) {
-            elements.push(text(LEFT, height + LINE_HEIGHT - 6.0, "start", &escaped(&line)));
+            elements.push(text(LEFT, height + LINE_HEIGHT - CAPTION_DESCENT, "start", &escaped(&line)));
             height += LINE_HEIGHT;
         }
     }
@@ -134,7 +172,7 @@ fn plot_panel(chart: &Chart) -> Panel {
     let mut elements = vec![title(chart)];
     elements.extend(plot_ticks(chart));
     elements.push(x_label(&chart.x, WIDTH, BOTTOM));
-    elements.push(upright_label(&chart.y, 18.0, HEIGHT));
+    elements.push(upright_label(&chart.y, PLOT_Y_LABEL_X, HEIGHT));
     elements.push(frame(LEFT, WIDTH, HEIGHT));
     elements.extend(trace_elements(chart));
 
@@ -146,20 +184,20 @@ fn plot_panel(chart: &Chart) -> Panel {
 /// The ticks of both axes of a plot, each with its label and a faint line across the plot.
 fn plot_ticks(chart: &Chart) -> Vec<String> {
     let mut elements = Vec::new();
-    let most_x_ticks = if chart.x.scale == Scale::Counts { 7 } else { 10 };
+    let most_x_ticks = if chart.x.scale == Scale::Counts { MOST_COUNT_TICKS } else { MOST_X_TICKS };
     for Tick { share, label } in chart.x.ticks(most_x_ticks) {
         let x = Pixel::in_plot((share, 0.0)).x;
         let across = stroked(&format!("M{x:.1} {TOP}V{BOTTOM}"), GRID_COLOUR);
         let tick = stroked(&format!("M{x:.1} {BOTTOM}v-{TICK_LENGTH}"), PALETTE.text);
         elements.push(across + &tick);
-        elements.push(text(x, BOTTOM + 20.0, "middle", &tick_label(&chart.x, &label)));
+        elements.push(text(x, BOTTOM + X_TICK_LABEL_DROP, "middle", &tick_label(&chart.x, &label)));
     }
-    for Tick { share, label } in chart.y.ticks(11) {
+    for Tick { share, label } in chart.y.ticks(MOST_Y_TICKS) {
         let y = Pixel::in_plot((0.0, share)).y;
         let across = stroked(&format!("M{LEFT} {y:.1}H{RIGHT}"), GRID_COLOUR);
         let tick = stroked(&format!("M{LEFT} {y:.1}h{TICK_LENGTH}"), PALETTE.text);
         elements.push(across + &tick);
-        elements.push(text(LEFT - 7.0, y + BASELINE_OFFSET, "end", &tick_label(&chart.y, &label)));
+        elements.push(text(LEFT - PLOT_TICK_LABEL_GAP, y + BASELINE_OFFSET, "end", &tick_label(&chart.y, &label)));
     }
     elements
 }
@@ -187,19 +225,19 @@ fn trace_elements(chart: &Chart) -> Vec<String> {
 /// A sample of each labelled trace beside its label, to the right of the plot.
 fn legend_panel(chart: &Chart) -> Panel {
     let mut elements = Vec::new();
-    let mut y = TOP + 8.0;
+    let mut y = LEGEND_TOP;
     let mut longest_label = 0;
     for trace in chart.legend().filter(|trace| trace.marker != Marker::Ring) {
-        let sample = Segment { from: Pixel { x: RIGHT + 14.0, y }, to: Pixel { x: RIGHT + 42.0, y } };
+        let sample = Segment { from: Pixel { x: SAMPLE_LEFT, y }, to: Pixel { x: SAMPLE_RIGHT, y } };
         elements.extend(line(trace, &[sample]));
-        elements.extend(mark(trace, Pixel { x: RIGHT + 28.0, y }));
+        elements.extend(mark(trace, Pixel { x: SAMPLE_MIDDLE, y }));
         for label in wrap(&trace.label, LEGEND_COLUMNS) {
-            elements.push(text(RIGHT + 49.0, y + BASELINE_OFFSET, "start", &typeset(&label)));
+            elements.push(text(LEGEND_LABEL_LEFT, y + BASELINE_OFFSET, "start", &typeset(&label)));
             longest_label = longest_label.max(label.chars().count());
             y += LINE_HEIGHT;
         }
     }
-    Panel { elements, width: RIGHT + 60.0 + CHARACTER_WIDTH * longest_label as f64, height: y }
+    Panel { elements, width: PLOT_PANEL_WIDTH + CHARACTER_WIDTH * longest_label as f64, height: y }
 }
 
 /// One path through some segments, in the style of a trace. There is none if nothing would be drawn.
@@ -215,6 +253,7 @@ fn line(trace: &Trace, segments: &[Segment]) -> Option<String> {
     }
 
     let mut commands = Vec::new();
+    // The place where the path so far ends, as it is written.
     let mut pen = String::new();
     for segment in with_tiny_segments_joined(segments) {
         let from = segment.from.in_path();
@@ -267,26 +306,28 @@ fn map_panel(chart: &Chart, raster: &Raster) -> Panel {
     let bar_left = LEFT + width + BAR_WIDTH;
     let bar_right = bar_left + BAR_WIDTH;
 
-    let map = Image { columns: raster.side, rows: raster.side, share_at: &|at| raster.share_around(at, [0.0; 2]) };
+    // The image has a cell for each value, so no mean over neighbours is taken.
+    let no_reach = [0.0; 2];
+    let map = Image { columns: raster.side, rows: raster.side, share_at: &|at| raster.share_around(at, no_reach) };
     let bar = Image { columns: 1, rows: COLOUR_COUNT, share_at: &|[_, y]| Some(y) };
     let mut elements = vec![
         title(chart),
         map.framed(LEFT, width, height),
         bar.framed(bar_left, BAR_WIDTH, height),
         x_label(&chart.x, width, bottom),
-        upright_label(&chart.y, LEFT - 55.0, height),
-        upright_label(&raster.scale, bar_right + 80.0, height),
+        upright_label(&chart.y, MAP_Y_LABEL_X, height),
+        upright_label(&raster.scale, bar_right + BAR_LABEL_GAP, height),
     ];
 
-    for Tick { share, label } in chart.x.ticks((width / 60.0) as usize + 1) {
+    for Tick { share, label } in chart.x.ticks((width / MAP_WIDTH_PER_TICK) as usize + 1) {
         let x = LEFT + share * width;
         elements.push(stroked(&format!("M{x:.1} {bottom}v{TICK_LENGTH}"), PALETTE.text));
-        elements.push(text(x, bottom + 20.0, "middle", &tick_label(&chart.x, &label)));
+        elements.push(text(x, bottom + X_TICK_LABEL_DROP, "middle", &tick_label(&chart.x, &label)));
     }
     elements.extend(side_ticks(&chart.y, Side::Left, LEFT, height));
     elements.extend(side_ticks(&raster.scale, Side::Right, bar_right, height));
 
-    Panel { elements, width: RIGHT + 130.0, height: bottom + BOTTOM_MARGIN }
+    Panel { elements, width: MAP_PANEL_WIDTH, height: bottom + BOTTOM_MARGIN }
 }
 
 /// An upright edge of a frame.
@@ -303,10 +344,10 @@ fn side_ticks(axis: &Axis, side: Side, x: f64, height: f64) -> Vec<String> {
         Side::Right => (1.0, "start"),
     };
     let mut elements = Vec::new();
-    for Tick { share, label } in axis.ticks((height / 40.0) as usize + 2) {
+    for Tick { share, label } in axis.ticks((height / MAP_HEIGHT_PER_TICK) as usize + 2) {
         let y = TOP + height - share * height;
         elements.push(stroked(&format!("M{x:.1} {y:.1}h{}", TICK_LENGTH * outwards), PALETTE.text));
-        elements.push(text(x + 8.0 * outwards, y + BASELINE_OFFSET, anchor, &tick_label(axis, &label)));
+        elements.push(text(x + MAP_TICK_LABEL_GAP * outwards, y + BASELINE_OFFSET, anchor, &tick_label(axis, &label)));
     }
     elements
 }
@@ -374,7 +415,7 @@ fn stroked(path: &str, colour: &str) -> String {
 }
 
 fn title(chart: &Chart) -> String {
-    text(LEFT, TOP - 14.0, "start", &typeset(&chart.title))
+    text(LEFT, TOP - TITLE_RISE, "start", &typeset(&chart.title))
 }
 
 /// How wide the document must be for the title of a chart to fit.
@@ -384,7 +425,7 @@ fn title_width(chart: &Chart) -> f64 {
 
 /// The label of an axis, centred below a frame.
 fn x_label(axis: &Axis, width: f64, bottom: f64) -> String {
-    text(LEFT + width / 2.0, bottom + 42.0, "middle", &typeset(&axis.label))
+    text(LEFT + width / 2.0, bottom + X_LABEL_DROP, "middle", &typeset(&axis.label))
 }
 
 /// The label of an axis, turned to read upwards and centred beside a frame, with its baseline at `x`.

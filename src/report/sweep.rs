@@ -2,6 +2,9 @@
 //!
 //! A value of the parameter at which the problem cannot be studied does not end the sweep. It gets an empty row and a
 //! warning.
+//!
+//! A *series* is a method with a degree. E_min is a predicted floor, that is the lowest error, and N_opt is the number
+//! of DoFs at which it lies.
 
 use serde_json::{Value, json};
 
@@ -17,7 +20,7 @@ use crate::support::text::capitalized;
 
 /// Positive values of the parameter that span this factor are charted on a log scale.
 const LOG_SPAN: f64 = 20.0;
-/// The kind of the warning which says that each value goes on from the solution at the one before.
+/// The kind of the warning which says that each value goes on from the solution at the value before.
 const NONLINEAR: &str = "nonlinear";
 
 /// What was found at one value of the parameter.
@@ -43,7 +46,7 @@ impl<'a> AtValue<'a> {
     }
 
     /// A sentence with this value of the parameter in front of it.
-    fn placed(&self, sweep: &Sweep, sentence: &str) -> String {
+    fn with_value(&self, sweep: &Sweep, sentence: &str) -> String {
         format!("At {} = {}: {sentence}", sweep.parameter, self.value.formula)
     }
 
@@ -94,7 +97,7 @@ pub fn sweep(problem: &Problem, options: &Options, sweep: &Sweep, steps: &[Resul
     Report {
         tables,
         data: all.iter().map(|at| at.data_table(problem, sweep)).collect(),
-        conclusions: all.iter().filter_map(|at| Some(at.placed(sweep, &at.advice?.sentence()))).collect(),
+        conclusions: all.iter().filter_map(|at| Some(at.with_value(sweep, &at.advice?.sentence()))).collect(),
         warnings: warnings(sweep, &all),
         json: json!({
             "problem": problem.name(),
@@ -108,8 +111,8 @@ pub fn sweep(problem: &Problem, options: &Options, sweep: &Sweep, steps: &[Resul
     }
 }
 
-/// The variables that the options choose, and then any other that was predicted. Each value of the parameter has a
-/// source of its own, so there is no one source to ask.
+/// The variables that the options choose, and then any other that was predicted. Each value of the parameter is studied
+/// apart, so only the predictions tell which variables were measured.
 fn swept_variables(options: &Options, all: &[AtValue<'_>]) -> Vec<MeasuredVariable> {
     let mut variables = options.chosen_variables();
     for prediction in all.iter().flat_map(|at| at.predictions) {
@@ -127,7 +130,7 @@ fn warnings(sweep: &Sweep, all: &[AtValue<'_>]) -> Vec<Warning> {
         let has_said_nonlinear = warnings.iter().any(|warning| warning.kind == NONLINEAR);
         for Warning { kind, text } in &at.warnings {
             if !(has_said_nonlinear && *kind == NONLINEAR) {
-                warnings.push(Warning { kind, text: at.placed(sweep, &capitalized(text)) });
+                warnings.push(Warning { kind, text: at.with_value(sweep, &capitalized(text)) });
             }
         }
     }
@@ -143,14 +146,14 @@ fn table_by_degree(
     variable: MeasuredVariable,
     method: Method,
 ) -> Option<Table> {
-    let mut degrees = distinct_series(all.iter().flat_map(|at| at.predictions_of(variable)));
-    degrees.retain(|series| series.method == method);
-    if degrees.is_empty() {
+    let mut of_method = distinct_series(all.iter().flat_map(|at| at.predictions_of(variable)));
+    of_method.retain(|series| series.method == method);
+    if of_method.is_empty() {
         return None;
     }
 
     let mut columns = vec![Column::titled(&sweep.parameter)];
-    for series in &degrees {
+    for series in &of_method {
         columns.push(Column::titled(format!("{} E_min", series.element())));
         columns.push(Column::titled("N_opt"));
     }
@@ -158,7 +161,7 @@ fn table_by_degree(
     let mut rows = Vec::new();
     for at in all {
         let mut cells = vec![Cell::Digits(at.value.formula.clone())];
-        for &series in &degrees {
+        for &series in &of_method {
             cells.extend(minimum_cells(at.predictions_of(variable).find(|prediction| prediction.series == series)));
         }
         rows.push(cells);
@@ -193,8 +196,9 @@ pub fn sweep_charts(
         x: x.clone(),
         ..Chart::around(title.into(), (&x.label, x.scale), y, traces)
     };
-    let floors = chart(title, (&format!("E_min, {error_label}"), Scale::Log), traces(found, |at| at.e_min));
-    let sizes = chart("", ("N_opt, DoFs", Scale::Counts), traces(found, |at| at.n_opt));
+    let floors =
+        chart(title, (&format!("E_min, {error_label}"), Scale::Log), traces(found, |prediction| prediction.e_min));
+    let sizes = chart("", ("N_opt, DoFs", Scale::Counts), traces(found, |prediction| prediction.n_opt));
     vec![charts::with_tolerance(floors, tolerance), sizes]
 }
 

@@ -159,7 +159,7 @@ impl Column {
 #[derive(Clone, Debug, Default)]
 pub struct Table {
     pub title: String,
-    /// What the title says in words, as the keys and cells of leading columns for CSV.
+    /// The facts in the title, such as the problem and the degree. CSV has no title, and gets these as leading columns.
     pub context: Vec<(&'static str, Cell)>,
     pub columns: Vec<Column>,
     pub rows: Vec<Vec<Cell>>,
