@@ -1,12 +1,18 @@
 //! The chart, the tables and the sentences about the user's own code.
 //!
 //! They are built as the models of `report/` and nothing here draws, so the panes and the exports show the same things.
+//!
+//! The user's code prints a table, and each *curve* is one of its columns against the mesh size. A column holds either
+//! an error, which tends to zero, or a *quantity*, such as a drag, whose limit is unknown and is extrapolated. A
+//! *probe* is the same code run on a problem that it solves exactly, so that its errors are round-off alone and predict
+//! the floor. A *pin* is a curve that the user has kept for comparison.
 
 use std::path::Path;
 
 use super::OwnCodeContent;
 use super::rows::RowSource;
 use super::state::{ChartKind, PinnedCurve, State};
+use crate::analysis::probe::ExpectedFloor;
 use crate::analysis::tabulated::TablePhase;
 use crate::external::{ColumnKind, CurveAnalysis, Evidence, LevelRuns};
 use crate::report::column_charts::{self, Abscissa, CURVES_DRAWN};
@@ -97,36 +103,54 @@ pub fn comparison(state: &State) -> Table {
     }
 }
 
+/// The cells of one curve, in the order of the columns of [`comparison`].
 fn comparison_row(curve: &CurveAnalysis) -> Vec<Cell> {
-    let is_error = curve.column.kind == ColumnKind::Error;
-    let by_probe = match curve.forecast {
-        Some((floor, Evidence::Probe)) => Some(floor),
-        _ => None,
-    };
-
-    // A quantity has no floor, so its extrapolated limit stands in that column.
-    let predicted = match (curve.extrapolation, by_probe) {
-        (Some(limit), _) => Cell::Digits(verdicts::limit_in_digits(limit)),
-        (None, Some(floor)) => Cell::floor(floor.e_min),
-        (None, None) if is_error && curve.probe.is_empty() => Cell::text("no probe"),
-        (None, None) => Cell::Empty,
-    };
-    let [from, to] = match by_probe {
-        Some(floor) => floor.range.map(Cell::floor),
+    let order = curve.order.as_ref().map(|order| Cell::exponent(order.value));
+    let predicted = floor_by_probe(curve);
+    let [from, to] = match predicted {
+        Some(predicted) => predicted.range.map(Cell::floor),
         None => [Cell::Empty, Cell::Empty],
     };
-    let found = match curve.lowest {
-        Some(lowest) if lowest.is_reached() => Cell::floor(lowest.error()),
-        Some(lowest) if lowest.tail.phase == TablePhase::Stalled => Cell::text("stalled"),
-        _ if is_error => Cell::text("not yet"),
+    let ratio = match (predicted, curve.floor()) {
+        (Some(predicted), Some(observed)) => Cell::Ratio(predicted.e_min / observed.error()),
         _ => Cell::Empty,
     };
-    let ratio = match (by_probe, curve.floor()) {
-        (Some(floor), Some(lowest)) => Cell::Ratio(floor.e_min / lowest.error()),
-        _ => Cell::Empty,
-    };
-    let order = curve.order.as_ref().map_or(Cell::Empty, |order| Cell::exponent(order.value));
-    vec![Cell::Text(curve.column.label()), order, predicted, from, to, found, ratio]
+    vec![Cell::Text(curve.column.label()), order.into(), predicted_cell(curve), from, to, found_cell(curve), ratio]
+}
+
+/// The floor that a probe predicts. The table shows no forecast that rests on other evidence.
+fn floor_by_probe(curve: &CurveAnalysis) -> Option<ExpectedFloor> {
+    match curve.forecast {
+        Some((floor, Evidence::Probe)) => Some(floor),
+        _ => None,
+    }
+}
+
+/// The predicted floor of an error. A quantity has no floor, so its extrapolated limit stands in that column.
+fn predicted_cell(curve: &CurveAnalysis) -> Cell {
+    if let Some(limit) = curve.extrapolation {
+        Cell::Digits(verdicts::limit_in_digits(limit))
+    } else if let Some(floor) = floor_by_probe(curve) {
+        Cell::floor(floor.e_min)
+    } else if curve.column.kind == ColumnKind::Error && curve.probe.is_empty() {
+        Cell::text("no probe")
+    } else {
+        Cell::Empty
+    }
+}
+
+/// The observed floor, or why there is none. The lowest error is a floor only once the rows have shown that round-off
+/// sets it. A curve may also stall, that is stop falling for another reason.
+fn found_cell(curve: &CurveAnalysis) -> Cell {
+    if let Some(floor) = curve.floor() {
+        Cell::floor(floor.error())
+    } else if curve.lowest.is_some_and(|lowest| lowest.tail.phase == TablePhase::Stalled) {
+        Cell::text("stalled")
+    } else if curve.column.kind == ColumnKind::Error {
+        Cell::text("not yet")
+    } else {
+        Cell::Empty
+    }
 }
 
 /// The warnings about the rows and about the curve on show.
@@ -135,10 +159,12 @@ pub fn warnings(state: &State) -> Vec<String> {
     analysis.warnings(std::slice::from_ref(curve)).into_iter().map(|warning| warning.text).collect()
 }
 
-/// The paragraphs of the page that `w` opens: how the table was read, the verdict, every warning, and how to probe.
+/// The paragraphs of the page that `w` opens: any mistake, how the table was read, the verdict, every warning, and how
+/// to run a probe.
 pub fn notes(state: &State) -> Vec<String> {
     let mut notes = Vec::from_iter(state.mistake().map(String::from));
-    notes.extend(state.analysis().map(|analysis| analysis.account.join(" ")));
+    let how_it_was_read = state.analysis().map(|analysis| analysis.account.join(" "));
+    notes.extend(how_it_was_read);
     notes.extend(state.curve().map(verdicts::paragraph));
     notes.extend(warnings(state));
     notes.extend(state.analysis().and_then(verdicts::probe_hint).map(String::from));

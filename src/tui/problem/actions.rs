@@ -213,14 +213,14 @@ impl ProblemContent {
     }
 
     fn undo(&mut self, shell: &mut Shell) {
-        match self.workspace.retrace(Direction::Undo) {
+        match self.workspace.undo_or_redo(Direction::Undo) {
             Some(change) => shell.notify(format!("Undone: {change}. U redoes it.")),
             None => shell.notify("There is nothing to undo."),
         }
     }
 
     fn redo(&mut self, shell: &mut Shell) {
-        match self.workspace.retrace(Direction::Redo) {
+        match self.workspace.undo_or_redo(Direction::Redo) {
             Some(change) => shell.notify(format!("Redone: {change}.")),
             None => shell.notify("There is nothing to redo."),
         }

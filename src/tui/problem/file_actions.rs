@@ -173,7 +173,7 @@ impl ProblemContent {
         shell.request_file(FileRequest::Save {
             name: prompt.name(),
             problem: Arc::clone(open.current()),
-            last_known: Arc::clone(open.source()),
+            last_known: Arc::clone(open.document()),
             if_exists,
         });
         shell.open(Overlay::Save(prompt));
@@ -183,7 +183,7 @@ impl ProblemContent {
     pub(super) fn edit_outside(&self, shell: &mut Shell) {
         let open = self.workspace.problem();
         let problem = open.current();
-        let is_on_disk = open.is_saved() && open.source().draft == problem.draft && open.recovery_file().is_none();
+        let is_on_disk = open.is_saved() && open.document().draft == problem.draft && open.recovery_file().is_none();
         let own_file = problem.document.path.clone().filter(|path| is_on_disk && path.is_file());
         match self.scratch_file.clone().or(own_file) {
             Some(path) => edit_and_reread(path, shell),
@@ -264,7 +264,7 @@ impl ProblemContent {
 
     /// Takes what the problem's own file holds now, and asks first if that would lose edits.
     fn take_own_file(&mut self, document: Result<Document, String>, shell: &mut Shell) {
-        let known_text = &self.workspace.problem().source().text;
+        let known_text = &self.workspace.problem().document().text;
         if document.as_ref().is_ok_and(|document| document.text == *known_text) {
             // While there is a scratch file, the mistake on show is that file's.
             if self.scratch_file.is_none() {

@@ -62,7 +62,7 @@ fn typing_replaces_a_value_and_enter_stays_in_the_form() {
 fn no_change_loses_results_that_it_does_not_affect() {
     let mut harness = Harness::new("poisson", |options| options.max_dofs = 600);
     let rows = |harness: &Harness| harness.state().shown().rows().len();
-    let error = |harness: &Harness| harness.state().shown().floor(MeasuredVariable::U).unwrap().error;
+    let error = |harness: &Harness| harness.state().shown().lowest_error(MeasuredVariable::U).unwrap().error;
     let count = rows(harness.keys("r"));
     let lowest = error(&harness);
     let mut before = times(&harness);
@@ -79,7 +79,7 @@ fn no_change_loses_results_that_it_does_not_affect() {
     assert!((lowest / error(&harness) - 0.925).abs() < 1e-3, "the norm of u divides the error");
     harness.keys(&format!("t{}1e5\r{ESC}", "↓".repeat(18)));
     assert_eq!(rows(&harness), count);
-    assert!(harness.keys("r").state().shown().floor(MeasuredVariable::U).unwrap().reached);
+    assert!(harness.keys("r").state().shown().lowest_error(MeasuredVariable::U).unwrap().reached);
 }
 
 #[test]
@@ -113,7 +113,7 @@ fn applying_a_way_pins_the_old_curve_and_shows_the_advised_mesh() {
             && farewell.contains("errfloor solve \"-u'' + u = x;")
             && farewell.ends_with(&cells)
     );
-    assert!(harness.keys("u").state().shown().floor(MeasuredVariable::U).unwrap().reached);
+    assert!(harness.keys("u").state().shown().lowest_error(MeasuredVariable::U).unwrap().reached);
 }
 
 #[test]

@@ -187,7 +187,7 @@ impl Content for ProblemContent {
         if shell.overlay.is_some() || problem.recovery_file().is_some() {
             return None;
         }
-        problem.source().path.as_deref()
+        problem.document().path.as_deref()
     }
 
     fn reread(file: PathBuf) -> FileRequest {

@@ -58,7 +58,7 @@ fn the_verdict_gives_way_to_rows_that_beat_or_pass_the_prediction() {
         let mut harness = Harness::new(preset, |_| {});
         while harness.state().shown().lacks_a_floor(MeasuredVariable::U) {
             let view = harness.keys("n").state();
-            let best = view.shown().floor(view.variable).unwrap();
+            let best = view.shown().lowest_error(view.variable).unwrap();
             let prediction = view.prediction().unwrap();
             let is_beaten = best.error < prediction.e_min.unwrap();
             let is_passed = view.selected_row().unwrap().dofs as f64 >= prediction.n_opt.unwrap();
@@ -76,7 +76,7 @@ fn the_verdict_gives_way_to_rows_that_beat_or_pass_the_prediction() {
 fn a_ladder_that_is_cut_off_shows_its_best_error() {
     let mut harness = Harness::new("poisson", |options| options.max_dofs = 600);
     let view = harness.keys("r").state();
-    let best = view.shown().floor(view.variable).unwrap();
+    let best = view.shown().lowest_error(view.variable).unwrap();
     assert!(!best.reached && wording::verdict(view).unwrap().contains(&number(best.error, 2)));
     harness.shows(&format!("≤{}", scientific(best.error, 1)));
 }
@@ -111,7 +111,7 @@ fn a_thin_layer_is_told_truly_and_the_mesh_key_resolves_it() {
     harness.shows("in truth");
     harness.shows("but the true error there is");
     harness.keys("Mr").shows("adapted mesh");
-    let floor = harness.state().shown().floor(MeasuredVariable::U).unwrap();
+    let floor = harness.state().shown().lowest_error(MeasuredVariable::U).unwrap();
     assert!(floor.reached && floor.error < 1e-9 && floor.true_error.is_none(), "{floor:?}");
     let chart = harness.keys("gggg").chart().unwrap();
     let vertices = &chart.traces.iter().find(|trace| trace.label == "vertices").unwrap().points;

@@ -2,6 +2,10 @@
 //!
 //! A chart is built from whatever results there are so far, and fills in as the worker answers. Where there is nothing
 //! to draw, a sentence says why.
+//!
+//! A *series* is a method with a degree. A *ladder* solves one series on ever finer meshes, its *levels*. A *pin* is a
+//! curve that the user has kept for comparison, and a [`Window`] is the stretch of the interval that a chart along x
+//! shows.
 
 use super::sweep;
 use crate::problem::{Choice, MeasuredVariable, MeshKind, Method};
@@ -89,7 +93,7 @@ fn shared_title(view: ViewState<'_>, pins: &Pins) -> String {
 fn all_degrees(view: ViewState<'_>, pins: &Pins, effort: Effort, curve_of: CurveOfRows) -> Chart {
     let mut chart = ConvergenceChart::new(effort, error_label(view), view.options.tolerance);
     chart.add_all(pinned_curves(view, pins, curve_of));
-    for (n, series) in view.listed_degrees().into_iter().enumerate() {
+    for (n, series) in view.listed_series_of_method().into_iter().enumerate() {
         let tag = char::from_digit(series.degree as u32, TAG_RADIX).unwrap_or('p').to_ascii_uppercase();
         let points = curve_of(view.results.of(series).rows(), view.variable);
         chart.add(convergence::nth_curve(n, series.element(), points, Marker::Tag(tag)));
@@ -149,7 +153,7 @@ fn colour_map(view: ViewState<'_>, title: String, profile: &Profile) -> Option<C
     Some(chart)
 }
 
-/// The solution or its error across a window, unless that error is unknown.
+/// The solution or its error across a window, unless the error is asked for and is unknown.
 fn along_x(view: ViewState<'_>, title: String, Sampled { profile, exact }: &Sampled, window: Window) -> Option<Chart> {
     let variable = view.variable.highest_derivative;
     let mut chart = if view.chart == ChartKind::Solution {
@@ -203,7 +207,8 @@ fn outcomes(view: ViewState<'_>) -> Vec<Outcome> {
         let results = view.results.of(series);
         let Some(prediction) = results.prediction(model, view.variable) else { continue };
         // A floor is known from the rows alone, but its time only once the prediction has been verified.
-        let untimed = results.floor(view.variable).map(|floor| Observed { floor, seconds: f64::NAN, at_n_opt: None });
+        let untimed =
+            results.lowest_error(view.variable).map(|floor| Observed { floor, seconds: f64::NAN, at_n_opt: None });
         let observed = results.verified(model, view.variable).or(untimed);
         outcomes.push(Outcome { prediction: prediction.clone(), observed });
     }

@@ -1,6 +1,6 @@
 //! The shell command that reproduces the focused pane, for a script or a paper.
 //!
-//! The command is as short as it can be. It names the problem's preset or file if that, with `--set`, says everything,
+//! The command is as short as it can be. It names the problem's preset or file if that name and `--set` say everything,
 //! and otherwise spells the problem out. It has a flag only for each setting that differs from the problem's own.
 
 use crate::problem::{Document, Draft, Formula, Options, changes};
@@ -8,6 +8,7 @@ use crate::support::text::printable;
 use crate::tui::problem::state::open_problem::OpenProblem;
 use crate::tui::problem::state::selection::ChartKind;
 use crate::tui::problem::state::view_state::ViewState;
+use crate::tui::problem::work::study_runner::FIRST_LEVEL;
 use crate::tui::shell::export::quoted;
 use crate::tui::shell::layout::Pane;
 
@@ -15,7 +16,7 @@ use crate::tui::shell::layout::Pane;
 struct Invocation {
     subcommand: &'static str,
     options: Options,
-    /// The arguments that are no settings, such as `--levels 1..4`, if there are any.
+    /// The arguments that are not settings, such as `--levels 1..4`, if there are any.
     extra: Option<String>,
 }
 
@@ -26,10 +27,10 @@ pub fn reproducing(view: ViewState<'_>, focus: Pane, problem: &OpenProblem) -> S
 
     // A recovered problem is not what its name would open.
     let is_recovered = problem.recovery_file().is_some();
-    let own_options = match name_and_assignments(problem.source(), &view.problem.draft) {
+    let problem_options = match name_and_assignments(problem.document(), &view.problem.draft) {
         Some(named) if !is_recovered => {
             words.push(named);
-            problem.source().draft.study.clone()
+            problem.document().draft.study.clone()
         }
         _ => {
             words.push(quoted(&written_out(&view.problem.draft)));
@@ -37,7 +38,7 @@ pub fn reproducing(view: ViewState<'_>, focus: Pane, problem: &OpenProblem) -> S
         }
     };
 
-    for (setting, value) in changes(&own_options, &invocation.options) {
+    for (setting, value) in changes(&problem_options, &invocation.options) {
         words.push(format!("--{} {}", setting.flag, quoted(&value)));
     }
     words.extend(invocation.extra);
@@ -66,16 +67,24 @@ fn invocation(view: ViewState<'_>, subject: ChartKind) -> Invocation {
 
     match subject {
         ChartKind::Series => {
-            let last_level = view.shown().rows().iter().rfind(|row| row.is_level).map_or(1, |row| row.level);
-            Invocation { subcommand: "refine", options: one_series, extra: Some(format!("--levels 1..{last_level}")) }
+            let last_level = view.shown().rows().iter().rfind(|row| row.is_level).map_or(FIRST_LEVEL, |row| row.level);
+            Invocation {
+                subcommand: "refine",
+                options: one_series,
+                extra: Some(format!("--levels {FIRST_LEVEL}..{last_level}")),
+            }
         }
         ChartKind::Degrees | ChartKind::AgainstTime => {
             Invocation { subcommand: "refine", options: one_method, extra: None }
         }
         ChartKind::Floors | ChartKind::Times => {
             let chosen = view.results.chosen_series();
-            let has_a_ladder = chosen.iter().any(|&series| view.results.of(series).is_done(view.variable));
-            Invocation { subcommand: "predict", options: all_series, extra: has_a_ladder.then(|| "--verify".into()) }
+            let has_finished_ladder = chosen.iter().any(|&series| view.results.of(series).is_done(view.variable));
+            Invocation {
+                subcommand: "predict",
+                options: all_series,
+                extra: has_finished_ladder.then(|| "--verify".into()),
+            }
         }
         ChartKind::Solution | ChartKind::ErrorAlongX => {
             let cells = view.selected_row().map_or(1, |row| row.mesh.divisions());
@@ -86,7 +95,7 @@ fn invocation(view: ViewState<'_>, subject: ChartKind) -> Invocation {
             let solves = row.into_iter().flat_map(|row| view.results.solved_on(row.mesh));
             let highest_degree = solves.map(|solved| solved.series.degree).max().unwrap_or(1);
             let options = Options { degrees: (1..=highest_degree).collect(), ..all_series };
-            let level = row.map_or(1, |row| row.level);
+            let level = row.map_or(FIRST_LEVEL, |row| row.level);
             Invocation { subcommand: "refine", options, extra: Some(format!("--levels {level}")) }
         }
         ChartKind::Sweep => {
@@ -96,25 +105,26 @@ fn invocation(view: ViewState<'_>, subject: ChartKind) -> Invocation {
     }
 }
 
-/// The name of a preset or the path of a file, with a `--set` for each edited parameter, if those give the draft.
-fn name_and_assignments(source: &Document, draft: &Draft) -> Option<String> {
-    let name = match &source.path {
+/// The name of a preset or the path of a file, with a `--set` for each edited parameter, if they give the draft.
+fn name_and_assignments(document: &Document, draft: &Draft) -> Option<String> {
+    let name = match &document.path {
         Some(path) => std::path::absolute(path).ok()?.to_str()?.to_owned(),
-        None => source.as_preset()?.origin,
+        None => document.as_preset()?.origin,
     };
+    // A name with control characters cannot be shown as it is.
     if name != printable(&name) {
         return None;
     }
 
     // The settings are left to the flags, so they do not count as a difference.
-    let mut reached = Draft { study: draft.study.clone(), ..source.draft.clone() };
+    let mut with_assignments = Draft { study: draft.study.clone(), ..document.draft.clone() };
     let mut words = vec![quoted(&name)];
-    for (parameter, formula) in draft.parameters.iter().filter(|edited| !source.draft.parameters.contains(edited)) {
-        if reached.set_parameter(parameter, formula).is_ok() {
+    for (parameter, formula) in draft.parameters.iter().filter(|edited| !document.draft.parameters.contains(edited)) {
+        if with_assignments.set_parameter(parameter, formula).is_ok() {
             words.push(format!("--set {}", quoted(&format!("{parameter}={formula}"))));
         }
     }
-    (reached == *draft).then(|| words.join(" "))
+    if with_assignments == *draft { Some(words.join(" ")) } else { None }
 }
 
 /// The problem as a typed line if that says everything, and otherwise as the text of a file. Neither has its settings.

@@ -42,7 +42,8 @@ impl Exporter<'_> {
         Ok(report)
     }
 
-    /// The focused table, with one more for each pin if it is the refinements, or else the points of the chart.
+    /// The table of the focused pane. The refinements have a further table for each pinned curve. For the panes of
+    /// the problem and of the chart, the tables hold the points of the chart.
     fn tables(&self) -> Result<Vec<Table>, String> {
         let tables = match self.focus {
             Pane::Problem | Pane::Chart => points_of(&charts::shown(self.state, self.pins)?),

@@ -2,6 +2,9 @@
 //!
 //! Only the series on show is swept. The words are about that series, while the charts keep a curve for every series
 //! that was on show during the sweep.
+//!
+//! A *sweep* predicts the floors at several values of one parameter, and a *series* is a method with a degree. E_min is
+//! a predicted floor, that is the lowest error, and N_opt is the number of DoFs at which it lies.
 
 use crate::problem::SweptValue;
 use crate::report::{Chart, SweptPrediction, sweep_charts};
@@ -40,7 +43,7 @@ pub fn charts(view: ViewState<'_>, error_label: &str) -> Vec<Chart> {
 /// How far the sweep has come, or once it is done, the range of the floors.
 pub fn verdict(view: ViewState<'_>) -> String {
     let parameter = parameter(view);
-    let results = own_results(view);
+    let results = results_on_show(view);
     let total = view.sweep.map_or(0, |sweep| sweep.values.len());
     let done = results.len();
     if done < total {
@@ -72,7 +75,7 @@ pub fn verdict(view: ViewState<'_>) -> String {
 /// The warnings about the series on show, value by value.
 pub fn warnings(view: ViewState<'_>) -> Vec<String> {
     let mut warnings = Vec::new();
-    for at in own_results(view) {
+    for at in results_on_show(view) {
         let sentences = match &at.result.outcome {
             Ok(swept) => swept.findings.clone().and(at.prediction.map(|prediction| &prediction.findings)).sentences(),
             Err(why) => vec![why.clone()],
@@ -103,7 +106,7 @@ fn all_results(view: ViewState<'_>) -> Vec<AtValue<'_>> {
 }
 
 /// The results of the series on show so far.
-fn own_results(view: ViewState<'_>) -> Vec<AtValue<'_>> {
+fn results_on_show(view: ViewState<'_>) -> Vec<AtValue<'_>> {
     let mut results = all_results(view);
     results.retain(|at| at.result.series == view.series);
     results

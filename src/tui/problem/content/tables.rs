@@ -1,5 +1,9 @@
 //! The two tables on show, as models that the panes and the exports share: the refinements of the series on show, and
 //! the comparison of the floors of all listed series.
+//!
+//! A *series* is a method with a degree. Its *ladder* solves it on ever finer meshes, and a *pin* is a ladder that the
+//! user has kept for comparison. A floor E_min is predicted by two models of the round-off α_R N^β_R on N DoFs: one
+//! takes its constants from the paper of Liu et al., and the other measures them.
 
 use super::charts::error_label;
 use crate::analysis::{Floor, Status};
@@ -78,7 +82,8 @@ fn comparison_row(view: ViewState<'_>, series: Series) -> Vec<Cell> {
     let unusual_status = chosen.map(|prediction| prediction.status).filter(|&status| status != Status::Predicted);
 
     // The lowest error is shown only once more rows cannot lower it.
-    let lowest = results.floor(view.variable).filter(|lowest| lowest.reached || !results.lacks_a_floor(view.variable));
+    let lowest =
+        results.lowest_error(view.variable).filter(|lowest| lowest.reached || !results.lacks_a_floor(view.variable));
     let floor = lowest.filter(|lowest| lowest.reached);
 
     let cells = [
@@ -99,7 +104,7 @@ fn comparison_row(view: ViewState<'_>, series: Series) -> Vec<Cell> {
     cells.map(Cell::from).into()
 }
 
-/// The lowest error of a ladder that is done, or the true error where that contradicts it.
+/// The lowest error of a ladder that is done, or the true error if the two contradict each other.
 fn observed_cell(lowest: Floor) -> Cell {
     match lowest.true_error {
         Some(true_error) => Cell::Text(format!("truly {}", Cell::floor(true_error).shown())),

@@ -1,8 +1,8 @@
 //! The ways to the target, as a sentence and as a list to choose from.
 //!
 //! The target is a tolerance for the chosen variables. A way is a series, a solver, a precision and a mesh that was
-//! solved and found to meet it. The sentence offers only the few ways that are clearly cheaper than each other, and the
-//! list has them all.
+//! solved and found to meet it. Its [`Means`] are the solver, the precision and whether the mesh is adapted. The
+//! sentence offers only a few ways, each clearly cheaper than the one before, and the list has them all.
 
 use crate::fem::Series;
 use crate::problem::{MeasuredVariable, Precision};
@@ -51,18 +51,19 @@ pub fn advice(view: ViewState<'_>) -> Option<String> {
     }
 
     let ways = ways_worth_mentioning(view);
-    let sentence = match (own_way_in_words(view), &ways[..]) {
+    // If there is a way by refining alone, it is the first of `ways`.
+    let sentence = match (way_by_refining_in_words(view), &ways[..]) {
         (_, []) => without_a_way(view, &target),
         (None, ways) => format!("A offers a way to {target}: {}.", offers(view, ways)),
-        (Some(met), [_own]) => met,
-        (Some(met), [_own, cheaper @ ..]) => format!("{met} A offers fewer DoFs: {}.", offers(view, cheaper)),
+        (Some(met), [_by_refining]) => met,
+        (Some(met), [_by_refining, cheaper @ ..]) => format!("{met} A offers fewer DoFs: {}.", offers(view, cheaper)),
     };
     Some(with_variables(view, sentence))
 }
 
 /// A sentence that the series on show meets the target, if a solve has shown that.
 pub fn met(view: ViewState<'_>) -> Option<String> {
-    own_way_in_words(view).map(|sentence| with_variables(view, sentence))
+    way_by_refining_in_words(view).map(|sentence| with_variables(view, sentence))
 }
 
 /// The list of all ways from the series on show, with a note on whether the search is over.
@@ -105,8 +106,8 @@ pub fn row_within_target(view: ViewState<'_>, series: Series) -> Option<&Row> {
     let results = view.results.of(series);
     let meets = |row: &Row, variable: MeasuredVariable| {
         let Some(entry) = row.entries.get(variable) else { return false };
-        let Some(lowest) = results.floor(variable) else { return false };
-        // An error below the lowest that counts is an accident of a coarse mesh.
+        let Some(lowest) = results.lowest_error(variable) else { return false };
+        // `lowest` leaves out coarse meshes whose error is low by accident, so an error below it is such an accident.
         let is_no_accident = entry.error >= lowest.error;
         is_no_accident && entry.error <= tolerance && entry.true_error.is_none_or(|error| error <= tolerance)
     };
@@ -121,7 +122,7 @@ fn ways_worth_mentioning(view: ViewState<'_>) -> Vec<&Way> {
     let in_this_series = all.iter().filter(|way| way.mesh.series == view.series).min_by_key(|way| way.mesh.dofs);
     let smallest = all.iter().min_by_key(|way| way.mesh.dofs);
 
-    let mut mentioned = Vec::from_iter(view.own_way());
+    let mut mentioned = Vec::from_iter(view.way_by_refining());
     for &way in [in_this_series, smallest].into_iter().flatten() {
         if mentioned.last().is_none_or(|last| (way.mesh.dofs as f64) < WORTH_MENTIONING * last.mesh.dofs as f64) {
             mentioned.push(way);
@@ -140,8 +141,8 @@ fn offers(view: ViewState<'_>, ways: &[&Way]) -> String {
     offers.join(", or ")
 }
 
-fn own_way_in_words(view: ViewState<'_>) -> Option<String> {
-    let mesh = view.own_way()?.mesh;
+fn way_by_refining_in_words(view: ViewState<'_>) -> Option<String> {
+    let mesh = view.way_by_refining()?.mesh;
     let target = number(view.options.tolerance?, 3);
     let series = capitalized(&view.series.to_string());
     let dofs = count(mesh.dofs);
@@ -180,7 +181,7 @@ fn without_a_way(view: ViewState<'_>, target: &str) -> String {
     }
 }
 
-/// Puts the variables that the target is for in front of a sentence, unless that is just the variable on show.
+/// Puts the variables that the target is for in front of a sentence, unless the variable on show is the only one.
 fn with_variables(view: ViewState<'_>, sentence: String) -> String {
     if view.shows_the_only_chosen_variable() { sentence } else { format!("For {}: {sentence}", chosen_names(view)) }
 }

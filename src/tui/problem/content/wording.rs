@@ -3,6 +3,9 @@
 //! The verdict answers the screen's question, how low the error of the variable on show can get. A reason to distrust
 //! the numbers comes before any number. Otherwise the verdict gives the observed floor if there is one, the lowest
 //! error so far if the rows have overtaken the prediction, and else the prediction.
+//!
+//! A *series* is a method with a degree. E_min is a predicted floor, that is the lowest error, and N_opt is the number
+//! of DoFs at which it lies. The messages name keys, as in "w tells why".
 
 use super::{sweep, ways};
 use crate::analysis::{Floor, Phase, Status};
@@ -37,7 +40,7 @@ pub fn verdict(view: ViewState<'_>) -> Result<String, String> {
         return Ok(sentence);
     }
 
-    let lowest = view.shown().floor(view.variable);
+    let lowest = view.shown().lowest_error(view.variable);
     if let Some(floor) = lowest
         && floor.reached
     {
@@ -93,7 +96,7 @@ pub fn summary(view: ViewState<'_>) -> Vec<String> {
     lines
 }
 
-/// The truncation error and the round-off of a level that was split. A narrow table has no room for them.
+/// The truncation error and the round-off of a level whose error was split, since a narrow table omits them.
 pub fn error_parts(view: ViewState<'_>, series: Series, level: u32) -> Option<String> {
     let row = view.results.of(series).all_rows().iter().find(|row| row.level == level)?;
     let entry = row.entries.get(view.variable)?;
@@ -122,7 +125,7 @@ fn why_no_plain_floor(view: ViewState<'_>) -> Option<String> {
         return Some(format!("{series} has no {name}; {key}, and v changes the variable."));
     }
 
-    let lowest = view.shown().floor(view.variable);
+    let lowest = view.shown().lowest_error(view.variable);
     if let Some(Floor { error, dofs, true_error: Some(true_error), .. }) = lowest {
         let seeming = format!("{series} seems to get {name} to {}, at {} DoFs", number(error, 2), count(dofs));
         return Some(format!("{seeming}, but the true error there is {}.", number(true_error, 2)));
@@ -156,7 +159,7 @@ fn predicted_minimum(view: ViewState<'_>) -> Option<Minimum> {
     Some(Minimum { e_min: prediction.e_min?, n_opt: prediction.n_opt? })
 }
 
-/// Whether the rows say more than the prediction: they have beaten it, have come to its mesh, or never will.
+/// Whether the rows say more than the prediction: they have beaten it, have come to its mesh, or go no further.
 fn is_overtaken(view: ViewState<'_>, predicted: Minimum, lowest: Floor) -> bool {
     let shown = view.shown();
     let has_arrived = shown.all_rows().last().is_some_and(|row| row.dofs as f64 >= predicted.n_opt);
@@ -170,7 +173,7 @@ fn sentence_on(view: ViewState<'_>, clause: &str, error: f64) -> String {
     if let Some(tolerance) = view.options.tolerance
         && error > tolerance
         && view.results.chosen_variables().contains(&view.variable)
-        && let Some(way) = view.own_way()
+        && let Some(way) = view.way_by_refining()
     {
         let tolerance = number(tolerance, 3);
         let dofs = count(way.mesh.dofs);
@@ -182,8 +185,8 @@ fn sentence_on(view: ViewState<'_>, clause: &str, error: f64) -> String {
     }
 }
 
-/// The finest level on show whose error is below the lowest that counts. A coarse mesh that misses part of the solution
-/// can show such an error.
+/// The finest level on show whose error is below `lowest`, the error that the verdict states. A coarse mesh that misses
+/// part of the solution can show such an error.
 fn accidentally_lower_row(view: ViewState<'_>, lowest: f64) -> Option<&Row> {
     let is_lower = |row: &Row| row.entries.get(view.variable).is_some_and(|entry| entry.error < lowest);
     view.shown().rows().iter().rfind(|row| row.is_level && is_lower(row))

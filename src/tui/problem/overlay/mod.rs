@@ -162,7 +162,7 @@ impl ProblemContent {
             Outcome::Cancel => {}
             Outcome::Accept(index) => {
                 let change = content::ways::change(state, ways[index]);
-                let has_pinned = self.workspace.follow(ways[index].clone());
+                let has_pinned = self.workspace.apply_way(ways[index].clone());
                 if has_pinned {
                     shell.notify(format!("Applied {change}. The old curve is pinned; C clears it."));
                 }

@@ -1,8 +1,10 @@
-//! A problem as labelled lines of text for the editor, and the way from those lines back to a draft.
+//! A problem as labelled lines of text for the editor, and how those lines are read back into a draft.
 //!
 //! While the user types, the lines are the truth, and the draft is read from them anew for each check. Lines come and
 //! go with what is typed: an equation replaces the coefficients, a rectangle brings two more sides, and there is always
 //! an empty line for a new parameter. A mistake in the draft is traced back to its place in a line.
+//!
+//! A [`Draft`] is a problem as unchecked text. Its coefficients are those of (d u')' + b u' + r u = f.
 
 use std::mem;
 use std::ops::Range;
@@ -200,6 +202,7 @@ fn list_items(text: &str) -> Vec<Range<usize>> {
     let inside = text[whole.clone()].strip_prefix(['(', '[']).and_then(|rest| rest.strip_suffix([')', ']']));
     let bracketed = inside.map(split_list).unwrap_or_default();
     if bare.len() == 1 && bracketed.len() > 1 {
+        // The items were found in the text after the opening bracket.
         let offset = whole.start + 1;
         return bracketed.into_iter().map(|item| offset + item.start..offset + item.end).collect();
     }

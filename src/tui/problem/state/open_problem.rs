@@ -87,7 +87,7 @@ impl OpenProblem {
     }
 
     /// What the problem's preset or file holds, as far as is known.
-    pub fn source(&self) -> &Arc<Document> {
+    pub fn document(&self) -> &Arc<Document> {
         &self.provenance.document
     }
 
@@ -152,7 +152,7 @@ impl OpenProblem {
         }
     }
 
-    /// Notes that this document holds the problem as it is.
+    /// Notes that `document` holds the problem as it is.
     pub fn mark_saved(&mut self, document: Arc<Document>) {
         self.set_document(document);
         self.provenance = Provenance::unedited(&self.current);
@@ -161,7 +161,7 @@ impl OpenProblem {
     /// Learns what the file of `other` holds, if this is an earlier or later state of the same problem.
     pub fn follow_file_of(&mut self, other: &Self) {
         if self.id == other.id {
-            self.set_document(Arc::clone(other.source()));
+            self.set_document(Arc::clone(other.document()));
             self.provenance = other.provenance.clone();
         }
     }

@@ -90,9 +90,9 @@ impl Pins {
 }
 
 /// The words for those dependencies of one curve that have another value somewhere among `all`, if there are any.
-fn differences(own: &[Dependency], all: &[&Dependency]) -> Option<String> {
+fn differences(of_curve: &[Dependency], all: &[&Dependency]) -> Option<String> {
     let mut words = Vec::new();
-    for dependency in own {
+    for dependency in of_curve {
         if all.iter().any(|other| dependency.conflicts_with(other)) {
             words.push(dependency.words.as_str());
         }

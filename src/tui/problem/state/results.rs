@@ -1,8 +1,11 @@
-//! What the worker has found out in one run, that is about one problem under one way of solving it.
+//! What the worker has found out in one run, which is one problem under one choice of the settings for solving it.
 //!
 //! Every answer is kept, and so is every failure, so that the scheduler does not ask for the same task again. Settings
 //! that change no solve, such as the tolerance or the unit of errors, may change within a run. Only the results that
 //! depend on them are then dropped.
+//!
+//! A *series* is a method with a degree. A [`Way`] is a mesh of some series that was solved and found to meet the
+//! *target*, which is the tolerance for the chosen variables.
 
 use std::collections::HashMap;
 
@@ -16,9 +19,9 @@ use crate::support::sort::sort_by;
 use crate::tui::problem::work::task::{Answer, Overview, ResultsVersion, Sampled, SweepPoint, Swept, Task};
 use crate::tui::problem::work::window::Window;
 
-/// The settings that change the unit of errors.
+/// The settings that change the unit of errors: absolute, relative or scaled, and how the scale is estimated.
 const UNIT_SETTINGS: [&str; 3] = ["errors", "ref_min", "c_s"];
-/// The settings that change what each model predicts, besides those of the unit.
+/// The settings that change what each model predicts, besides the [`UNIT_SETTINGS`].
 const PREDICTION_SETTINGS: [&str; 4] = ["max_dofs", "max_memory", "c_r", "alpha_r"];
 /// The settings that say what the target is.
 const TARGET_SETTINGS: [&str; 2] = ["tolerance", "variables"];
@@ -43,7 +46,7 @@ pub struct RunResults {
     version: ResultsVersion,
     options: Options,
     examination: Examination,
-    /// Every variable that the source measures. Until the source has said, they are u and its derivatives.
+    /// Every variable whose error is measured. Until the problem has been examined, they are u and its derivatives.
     variables: Vec<MeasuredVariable>,
     /// The variables that the options ask for, and that the tolerance is for.
     chosen_variables: Vec<MeasuredVariable>,
@@ -54,6 +57,7 @@ pub struct RunResults {
     /// The ways to the target, in the order in which they were found.
     ways: Vec<FoundWay>,
     last_sampled: Option<SampledMesh>,
+    /// The solves for the chart against the degree.
     solved: Vec<SolvedMesh>,
     sweep: Vec<SweepResult>,
     /// The tasks that need doing only once, and have been done.
@@ -62,7 +66,7 @@ pub struct RunResults {
 
 #[derive(Debug)]
 struct FoundWay {
-    /// The series that the way is a change to. A way without one is offered for every series.
+    /// The series that the way is a change to. A way without a start is offered for every series.
     start: Option<Series>,
     way: Way,
 }
@@ -72,6 +76,7 @@ struct FoundWay {
 pub struct SampledMesh {
     series: Series,
     mesh: Mesh,
+    /// The stretch of the interval that was sampled.
     pub window: Window,
     /// The values, or the reason why there are none.
     pub outcome: Result<Box<Sampled>, String>,
@@ -184,7 +189,7 @@ impl RunResults {
         ways
     }
 
-    /// The solution of a series on a mesh, if that was the last to be sampled.
+    /// The solution of a series on a mesh, if no other solution has been sampled since.
     pub fn sampled(&self, series: Series, mesh: Mesh) -> Option<&SampledMesh> {
         self.last_sampled.as_ref().filter(|sampled| sampled.series == series && sampled.mesh == mesh)
     }
@@ -268,7 +273,7 @@ impl RunResults {
     /// Drops the ways to the target, and also the mesh of any way that was applied.
     fn forget_target(&mut self) {
         for results in self.by_series.values_mut() {
-            results.set_advised(None);
+            results.set_applied_way(None);
         }
         self.forget_ways();
     }

@@ -1,4 +1,4 @@
-//! The results of the last few runs. A run is one problem under one way of solving it.
+//! The results of the last few runs. A run is one problem under one choice of the settings for solving it.
 //!
 //! Editing the problem, or changing a setting such as the solver, starts another run. Earlier runs are kept, so that
 //! undoing, or changing the setting back, shows their results at once.
@@ -12,6 +12,7 @@ const MAX_KEPT: usize = 8;
 /// All that decides what a solve gives.
 #[derive(Debug, PartialEq)]
 struct RunKey {
+    /// The problem without its settings, and without what only describes it, such as its name.
     mathematics: Draft,
     /// The values of the settings that change solves.
     settings: Vec<String>,
@@ -59,7 +60,7 @@ impl Runs {
         self.kept.iter().map(|run| run.results.version().run).collect()
     }
 
-    /// Turns to the results of this problem under these options. Returns true if those belong to another run.
+    /// Turns to the results of this problem under these options. Returns true if the run on show has changed.
     pub fn switch(&mut self, draft: &Draft, options: &Options) -> bool {
         let key = RunKey::new(draft, options);
         if let Some(index) = self.kept.iter().position(|run| run.key == key) {

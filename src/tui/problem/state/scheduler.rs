@@ -6,6 +6,10 @@
 //! The order of urgency is: examining the problem, the first rows of the series on show, the ways to the target if the
 //! user is waiting for them, the user's goal, what the chart on show lacks, and last whatever else the screen can show.
 //! The prediction for the series on show comes right after its first rows if it is quick, and otherwise after the goal.
+//!
+//! A *series* is a method with a degree. A *ladder* solves one series on ever finer meshes, its *levels*, and a *step*
+//! solves the next level. A *way* is a mesh that was solved and found to meet the *target*, which is the tolerance for
+//! the chosen variables. N_opt is the number of DoFs at which a floor is predicted.
 
 use std::time::Duration;
 
@@ -115,6 +119,7 @@ impl Scheduler {
     /// Counts a task that gave rows towards the goal. The view must not hold those rows yet.
     pub fn count_rows(&mut self, task: Task, took: Duration, view: ViewState<'_>) {
         let (Task::Step(series) | Task::Split(series, _)) = task else { return };
+        // The first rows of a series are solved unasked, so they do not count as steps.
         let was_asked_for = series == view.series && view.shown().all_rows().len() >= FIRST_ROWS;
         match self.goal {
             Goal::Split(level) if task == Task::Split(series, level) => self.goal = Goal::None,
@@ -157,15 +162,16 @@ impl Scheduler {
             return Some(Task::Step(view.series));
         }
 
-        let own_prediction = missing_prediction(view, &[view.series], view.options.model);
-        // A quick prediction goes before a long ladder, so that the curve is seen to follow its predicted line.
-        if own_prediction.is_some() && view.options.solver == Solver::Direct {
-            return own_prediction;
+        let shown_prediction = missing_prediction(view, &[view.series], view.options.model);
+        // A prediction with the direct solver is quick. It goes before a long ladder, so that the curve is seen to
+        // follow its predicted line.
+        if shown_prediction.is_some() && view.options.solver == Solver::Direct {
+            return shown_prediction;
         }
         if wants_ways && let Some(task) = way_task(view, WaySearch::Full) {
             return Some(task);
         }
-        self.goal_task(view).or(own_prediction).or_else(|| chart_task(view)).or_else(|| background_task(view))
+        self.goal_task(view).or(shown_prediction).or_else(|| chart_task(view)).or_else(|| background_task(view))
     }
 
     /// The next task towards the user's goal. There is none once the goal is met.
@@ -193,7 +199,7 @@ fn first_unfinished(view: ViewState<'_>, tasks: &[Task]) -> Option<Task> {
     tasks.iter().copied().find(|&task| !view.results.has_finished(task))
 }
 
-/// The prediction of the first of these series that lacks one by this model.
+/// The prediction of the first of these series that this model has not predicted yet.
 fn missing_prediction(view: ViewState<'_>, among: &[Series], model: Model) -> Option<Task> {
     among.iter().map(|&series| Task::Predict(series, model)).find(|&task| !view.results.has_finished(task))
 }
@@ -229,7 +235,7 @@ fn chart_task(view: ViewState<'_>) -> Option<Task> {
 /// A step in the lowest degree of the method on show that lacks its floor and is still cheap to refine.
 fn cheap_step(view: ViewState<'_>) -> Option<Task> {
     let is_cheap = |row: &Row| row.dofs < UNASKED_DOFS && row.seconds < UNASKED_SECONDS;
-    for series in view.listed_degrees() {
+    for series in view.listed_series_of_method() {
         let results = view.results.of(series);
         if results.lacks_a_floor(view.variable) && results.all_rows().last().is_none_or(is_cheap) {
             return Some(Task::Step(series));
@@ -257,7 +263,7 @@ fn sampling_task(view: ViewState<'_>) -> Option<Task> {
     }
 }
 
-/// The next solve for the chart against the degree: first for the method on show, and then for any other listed one.
+/// The next solve for the chart against the degree: first for the method on show, and then for any other listed method.
 fn degree_task(view: ViewState<'_>) -> Option<Task> {
     let mesh = view.row_for_degrees()?.mesh;
     for series in [view.series].into_iter().chain(view.listed_series()) {
@@ -277,6 +283,7 @@ fn next_degree(view: ViewState<'_>, method: Method, mesh: Mesh) -> Option<usize>
         return None;
     }
 
+    // The degrees are solved in order from 1, so a degree's index is one less than the degree.
     let error_of = |degree: usize| solved[degree - 1].error(view.variable).unwrap_or(f64::INFINITY);
     let best_degree = (1..=solved.len()).min_by(|&p, &q| error_of(p).total_cmp(&error_of(q))).unwrap_or(1);
     let last_degree = view.problem.equation.max_degree().min(best_degree + DEGREES_WITHOUT_GAIN);
@@ -316,7 +323,7 @@ pub fn way_task(view: ViewState<'_>, search: WaySearch) -> Option<Task> {
 
     // The series on show is tried first.
     let mut tasks = vec![try_changing(Change::Cells)];
-    if view.own_way().is_none() {
+    if view.way_by_refining().is_none() {
         tasks.push(try_changing(Change::Solver));
     }
     tasks.push(try_changing(Change::Mesh));

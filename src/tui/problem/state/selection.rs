@@ -1,4 +1,5 @@
-//! What the user has chosen to look at: a series, a variable, a chart, a row and a stretch of the interval.
+//! What the user has chosen to look at: a series (a method with a degree), a variable, a chart, a row and a stretch
+//! of the interval.
 //!
 //! The selection outlives edits and changes of settings, so that their effect is seen in the same place. It moves only
 //! where new options rule it out.
@@ -76,7 +77,7 @@ pub struct Selection {
     pub series: Series,
     pub variable: MeasuredVariable,
     pub chart: ChartKind,
-    /// The mesh of the selected row of refinements. Without one, the selection follows the last row.
+    /// The mesh of the selected row of refinements. If there is none, the selection follows the last row.
     pub row: Option<Mesh>,
     /// The stretch of the interval that the charts along x show.
     pub window: Window,
@@ -107,7 +108,7 @@ impl Selection {
         self.variable = kept_among(chosen_variables, self.variable);
     }
 
-    /// Moves to another variable if the source does not measure the present one, which another problem may have had.
+    /// Moves to another variable if the present variable is not measured, as may happen after a change of problem.
     pub fn keep_to_a_variable_of(&mut self, measured: &[MeasuredVariable]) {
         self.variable = kept_among(measured, self.variable);
     }

@@ -1,6 +1,10 @@
 //! The rows and the predictions of one series, that is of one method and degree.
 //!
 //! Stepping back hides rows and does not drop them, so stepping forward again costs no solve.
+//!
+//! The rows come from a *ladder*, which solves ever finer meshes, its *levels*, and whose result is a [`Refinement`]. A
+//! [`Way`] is a mesh of some series that was solved and found to meet the *target*, which is the tolerance for the
+//! chosen variables. N_opt is the number of DoFs at which a floor is predicted.
 
 use std::sync::LazyLock;
 
@@ -12,8 +16,8 @@ use crate::study::{Observed, Prediction, Refinement, Row, Way};
 #[derive(Debug, Default)]
 pub struct SeriesResults {
     refinement: Option<Refinement>,
-    /// The way to the target that was applied. Its mesh is shown among the levels.
-    advised: Option<Way>,
+    /// The way to the target that the user applied. Its mesh, the advised mesh, is shown among the levels.
+    applied_way: Option<Way>,
     /// The levels that are not hidden, with the advised mesh in its place among them.
     visible_rows: Vec<Row>,
     /// How many of the last levels stepping back has hidden.
@@ -68,8 +72,8 @@ impl SeriesResults {
         *self.verified.get(index)?
     }
 
-    /// The lowest error of a variable so far, and whether that is its floor.
-    pub fn floor(&self, variable: MeasuredVariable) -> Option<Floor> {
+    /// The lowest error of a variable so far, and whether the rows have shown it to be the floor.
+    pub fn lowest_error(&self, variable: MeasuredVariable) -> Option<Floor> {
         self.refinement()?.floors.get(variable)
     }
 
@@ -97,11 +101,11 @@ impl SeriesResults {
         self.can_go_on() && !self.is_done(variable)
     }
 
-    pub fn advised(&self) -> Option<&Way> {
-        self.advised.as_ref()
+    pub fn applied_way(&self) -> Option<&Way> {
+        self.applied_way.as_ref()
     }
 
-    /// Hides the finest level on show, unless it is the first.
+    /// Hides the finest level on show, unless that is the only level on show.
     pub fn hide_last_row(&mut self) {
         let all_but_the_first = self.all_rows().len().saturating_sub(1);
         self.hidden_count = (self.hidden_count + 1).min(all_but_the_first);
@@ -129,8 +133,8 @@ impl SeriesResults {
         self.update_visible_rows();
     }
 
-    pub fn set_advised(&mut self, way: Option<Way>) {
-        self.advised = way;
+    pub fn set_applied_way(&mut self, way: Option<Way>) {
+        self.applied_way = way;
         self.update_visible_rows();
     }
 
@@ -161,7 +165,7 @@ impl SeriesResults {
     fn update_visible_rows(&mut self) {
         let visible_count = self.all_rows().len().saturating_sub(self.hidden_count);
         self.visible_rows = self.all_rows()[..visible_count].to_vec();
-        if let Some(Way { row, .. }) = &self.advised {
+        if let Some(Way { row, .. }) = &self.applied_way {
             match self.visible_rows.binary_search_by_key(&row.mesh, |level| level.mesh) {
                 Ok(index) => self.visible_rows[index].is_advised = true,
                 Err(index) => self.visible_rows.insert(index, row.clone()),

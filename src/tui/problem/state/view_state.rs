@@ -2,6 +2,10 @@
 //!
 //! Every sentence, chart and table of the dashboard is a function of a [`ViewState`], and so is the worker's next task.
 //! Nothing derived is stored, so nothing can go stale.
+//!
+//! A *series* is a method with a degree. A [`Way`] is a mesh of some series that was solved and found to meet the
+//! *target*, which is the tolerance for the chosen variables. Its [`Means`] are the solver, the precision and the kind
+//! of mesh that it takes.
 
 use std::sync::Arc;
 
@@ -20,7 +24,7 @@ use crate::tui::problem::work::window::Window;
 pub enum Activity {
     Idle,
     Busy,
-    /// The user has stopped it, with work left to do.
+    /// The user has stopped the worker, with work left to do.
     Stopped,
 }
 
@@ -37,6 +41,7 @@ pub struct ViewState<'a> {
     pub chart: ChartKind,
     /// The index of the selected row among the rows on show. Without one, the selection follows the last row.
     pub row: Option<usize>,
+    /// The stretch of the interval that the charts along x show.
     pub window: Window,
     pub sweep: Option<&'a Sweep>,
     pub activity: Activity,
@@ -89,7 +94,7 @@ impl<'a> ViewState<'a> {
     pub fn expected_order(self) -> Option<f64> {
         match self.shown().refinement() {
             Some(refinement) => refinement.expected_orders.get(self.variable),
-            // Until the source has said, the order is taken to be that of the variable's highest derivative.
+            // Until the first rows bring the order with them, it is taken from the variable's highest derivative.
             None => self.series.order(self.variable.highest_derivative),
         }
     }
@@ -111,7 +116,7 @@ impl<'a> ViewState<'a> {
     }
 
     /// The listed series that have the method on show.
-    pub fn listed_degrees(self) -> Vec<Series> {
+    pub fn listed_series_of_method(self) -> Vec<Series> {
         let mut listed = self.listed_series();
         listed.retain(|series| series.method == self.series.method);
         listed
@@ -122,9 +127,10 @@ impl<'a> ViewState<'a> {
         self.listed_series().iter().position(|&series| series == self.series).unwrap_or(0)
     }
 
-    /// The way to the target that changes only the number of cells, if one is known.
-    pub fn own_way(self) -> Option<&'a Way> {
-        if let Some(applied) = self.shown().advised() {
+    /// A way to the target that keeps the series and the options on show, and only chooses the number of cells. A way
+    /// that the user has applied comes before any other.
+    pub fn way_by_refining(self) -> Option<&'a Way> {
+        if let Some(applied) = self.shown().applied_way() {
             return Some(applied);
         }
         let ways = self.results.ways(self.series);
@@ -137,7 +143,7 @@ impl<'a> ViewState<'a> {
     }
 
     /// The row on whose mesh the degrees are compared. Unless a row is selected it is the first that converges, since
-    /// on a fine mesh every degree shows only round-off.
+    /// on a fine mesh every degree shows only round-off. If no row converges, it is the last row.
     pub fn row_for_degrees(self) -> Option<&'a Row> {
         let converges =
             |row: &&Row| row.entries.get(self.variable).is_some_and(|entry| entry.phase == Phase::Truncation);

@@ -3,6 +3,11 @@
 //! The three depend on each other: an edit turns to other results, and new options may rule out the selected series.
 //! Every change therefore goes through the [`Workspace`], which leaves all three in step, and records for undo each
 //! change to the problem or its settings.
+//!
+//! A *series* is a method with a degree. A *ladder* solves one series on ever finer meshes, its *levels*. A [`Way`] is
+//! a mesh of some series that was solved and found to meet the *target*, which is the tolerance for the chosen
+//! variables. Its [`Means`] are the solver, the precision and the kind of mesh that it takes. A [`Window`] is the
+//! stretch of the interval that a chart along x shows.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -25,9 +30,9 @@ use crate::tui::shell::keys::{cycled, moved};
 use crate::tui::shell::undo::{Direction, UndoStack};
 
 /// The ladder of an applied way is run to this many times the way's DoFs, unless its floor comes first.
-const PAST_THE_WAY: u64 = 4;
+const DOFS_PAST_WAY_FACTOR: u64 = 4;
 /// The ladder of an applied way is run to at least this many DoFs, unless its floor comes first.
-const LEAST_RUN_DOFS: u64 = 50_000;
+const LEAST_LADDER_DOFS: u64 = 50_000;
 
 /// The whole state of the dashboard for a problem, apart from its overlays and its layout.
 #[derive(Debug)]
@@ -39,7 +44,7 @@ pub struct Workspace {
     runs: Runs,
     scheduler: Scheduler,
     sweep: Option<Sweep>,
-    /// The zooms that wait for the solution in the present window, since that tells where to zoom to.
+    /// The number of zooms that wait for the solution in the present window, which tells where to zoom to.
     zooms_wanted: usize,
     pub selection: Selection,
     pub pins: Pins,
@@ -191,7 +196,7 @@ impl Workspace {
         self.selection = Selection { problem_line: self.selection.problem_line, ..opening };
     }
 
-    /// Shows the next of the variables that the source measures.
+    /// Shows the next of the variables whose errors are measured.
     pub fn show_next_variable(&mut self) {
         self.selection.variable = cycled(self.runs.current().variables(), &self.selection.variable, 1);
     }
@@ -245,9 +250,9 @@ impl Workspace {
         self.pins.add(pin)
     }
 
-    /// Applies a way to the target: pins the curve on show if the way has another, turns to the way's curve, and runs
-    /// that. Returns whether there is a new pin.
-    pub fn follow(&mut self, way: Way) -> bool {
+    /// Applies a way to the target: turns to the way's curve, and runs its ladder. If that curve is not the one on
+    /// show, the curve on show is pinned first. Returns whether there is a new pin.
+    pub fn apply_way(&mut self, way: Way) -> bool {
         let series = way.mesh.series;
         let is_another_series = series != self.selection.series;
         let is_another_curve = is_another_series || way.means != Means::of(self.problem.options());
@@ -262,10 +267,10 @@ impl Workspace {
         self.change_options(&options);
         self.show(series);
 
-        self.run_to(Goal::FloorWithin((PAST_THE_WAY * way.mesh.dofs).max(LEAST_RUN_DOFS)));
+        self.run_to(Goal::FloorWithin((DOFS_PAST_WAY_FACTOR * way.mesh.dofs).max(LEAST_LADDER_DOFS)));
         self.selection.row = Some(way.row.mesh);
         self.selection.chart = ChartKind::Series;
-        self.runs.current_mut().of_mut(series).set_advised(Some(way));
+        self.runs.current_mut().of_mut(series).set_applied_way(Some(way));
         has_pinned
     }
 }
@@ -276,7 +281,7 @@ impl Workspace {
     pub fn edit(&mut self, problem: Problem) {
         self.undo.record(self.undo_state());
         self.problem.edit(problem);
-        self.follow_problem();
+        self.catch_up_with_problem();
     }
 
     pub fn change_options(&mut self, options: &Options) {
@@ -290,7 +295,7 @@ impl Workspace {
 
         self.undo.record(self.undo_state());
         self.problem.change_options(options);
-        self.follow_problem();
+        self.catch_up_with_problem();
         if changes_what_is_chosen {
             self.selection.keep_within(options, self.runs.current().chosen_variables());
         }
@@ -305,7 +310,7 @@ impl Workspace {
         self.undo.record(self.undo_state());
         self.problems_opened += 1;
         self.problem.replace(problem, provenance, self.problems_opened);
-        self.follow_problem();
+        self.catch_up_with_problem();
         self.selection.keep_within(self.problem.options(), self.runs.current().chosen_variables());
     }
 
@@ -329,11 +334,11 @@ impl Workspace {
     }
 
     /// Undoes or redoes a change, if there is one. Returns a clause that says what is different afterwards.
-    pub fn retrace(&mut self, direction: Direction) -> Option<String> {
+    pub fn undo_or_redo(&mut self, direction: Direction) -> Option<String> {
         let UndoState { problem, series } = self.undo.step(direction, self.undo_state())?;
         let change = problem.change_from(&self.problem);
         self.problem = problem;
-        self.follow_problem();
+        self.catch_up_with_problem();
         self.show(series);
         Some(change)
     }
@@ -343,7 +348,7 @@ impl Workspace {
     }
 
     /// Brings the results, the goal, the sweep and the selection into step with a problem that has changed.
-    fn follow_problem(&mut self) {
+    fn catch_up_with_problem(&mut self) {
         let draft = &self.problem.current().draft;
         let is_another_run = self.runs.switch(draft, self.problem.options());
         if is_another_run {
@@ -366,6 +371,7 @@ fn narrower_window(view: ViewState<'_>) -> Option<Window> {
     if last.window != view.window {
         return None;
     }
+    // Without a solution there is no peak to aim at.
     let Ok(sampled) = &last.outcome else { return Some(view.window.narrowed(window::MIDDLE)) };
 
     let derivative = view.variable.highest_derivative;

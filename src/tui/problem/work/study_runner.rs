@@ -3,6 +3,11 @@
 //! Each run that the dashboard keeps has a study here, and a ladder for each series that was stepped. The study
 //! measures every variable, whichever the options choose, so that the user can look at any of them without a new solve.
 //! Solutions are large, so only the ladder that was used last holds on to one.
+//!
+//! A *run* is one problem under one choice of the settings for solving it, and a *series* is a method with a degree. A
+//! [`Ladder`] solves one series on ever finer meshes. The *source* of a study computes its errors, and has nothing to
+//! do with the term f. A [`Way`] is a mesh of some series that was solved and found to meet the *target*, which is the
+//! tolerance for the chosen variables. Its [`Means`] are the solver, the precision and the kind of mesh that it takes.
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
@@ -22,7 +27,7 @@ use crate::support::error::{Error, Result, unless_cancelled};
 /// The number of points in a chart along x.
 const PROFILE_POINTS: usize = 701;
 /// The level at which every ladder starts.
-const FIRST_LEVEL: u32 = 1;
+pub const FIRST_LEVEL: u32 = 1;
 
 /// The studies of the runs that the user may come back to.
 #[derive(Default)]
@@ -66,7 +71,8 @@ struct RunStudy {
 
 impl RunStudy {
     fn open(request: &Request, control: &Control) -> Result<Self> {
-        // Only an open study can tell which variables its source measures. Any others are added by `follow_options`.
+        // Only an open study can tell which variables its source measures. Any beyond u and its derivatives are added
+        // by `follow_options`.
         let options = request.options.choosing(&MeasuredVariable::all_derivatives());
         let study = Study::with_control(&request.problem, &options, control)?;
         Ok(Self { study, ladders: HashMap::new(), has_stale_ladders: false, swept: None })
@@ -81,8 +87,8 @@ impl RunStudy {
         }
 
         // The threads and the limit of memory are fixed when a study is opened.
-        let is_same_machine = options.threads == present.threads && options.max_memory == present.max_memory;
-        self.study = if is_same_machine {
+        let has_same_resources = options.threads == present.threads && options.max_memory == present.max_memory;
+        self.study = if has_same_resources {
             self.study.with_options(options)?
         } else {
             Study::with_control(&request.problem, &options, control)?
@@ -162,6 +168,7 @@ impl RunStudy {
                         values[variable as usize].iter().copied().map(approximate).collect()
                     });
                 }
+                // A position has two coordinates, and on an interval y is zero.
                 points.into_iter().map(|x| [x, Dd::ZERO]).collect()
             }
         };
@@ -198,8 +205,8 @@ impl RunStudy {
         let chosen = self.study_as_chosen(request)?;
         // The other method has other orders, so it may take any of the chosen degrees.
         let degrees = if change == Change::Method { request.options.degrees.clone() } else { vec![series.degree] };
-        let unchanged = Options { methods: vec![series.method], degrees, ..request.options.clone() };
-        let remedy = change.tried(chosen.source(), &unchanged, tolerance)?;
+        let before_change = Options { methods: vec![series.method], degrees, ..request.options.clone() };
+        let remedy = change.tried(chosen.source(), &before_change, tolerance)?;
         self.ways_of(remedy.as_slice())
     }
 

@@ -2,6 +2,9 @@
 //!
 //! A [`Request`] carries the whole problem and its options, so the worker shares no state with the dashboard. The
 //! [`Reply`] names the version of the results that it was asked for, so the dashboard can drop one that has gone stale.
+//!
+//! A *series* is a method with a degree. A [`Way`] is a mesh of some series that was solved and found to meet the
+//! *target*, which is the tolerance for the chosen variables.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -27,15 +30,15 @@ pub enum Task {
     Predict(Series, Model),
     /// Split the error at this level into truncation and round-off.
     Split(Series, u32),
-    /// Evaluate the solution at the points of a chart.
+    /// Evaluate the solution at the points of a chart, across a stretch of the interval or over the whole rectangle.
     Sample(Series, Mesh, Window),
     /// Find the true errors of one mesh.
     Solve(Series, Mesh),
-    /// Solve at N_opt, for the chart of times.
+    /// Solve at N_opt, the DoFs of the predicted floor, for the chart of times.
     Verify(Series),
     /// Find the smallest mesh of any chosen series that meets the target.
     Advise,
-    /// Try whether one change takes this series to the target.
+    /// Try whether one change, such as another solver, takes this series to the target.
     Try(Series, Change),
     /// Try every change on the best of the chosen series.
     Remedies,
@@ -74,7 +77,7 @@ impl SweepPoint {
 /// Which results a task is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ResultsVersion {
-    /// The number of the run, which is one problem under one way of solving it.
+    /// The number of the run, which is one problem under one choice of the settings for solving it.
     pub run: u64,
     /// How often the options that change no solve have changed within the run.
     pub revision: u64,
@@ -106,7 +109,7 @@ pub enum Answer {
     Errors(Profile),
     /// What was observed for each prediction of a series.
     Observed(Vec<Option<Observed>>),
-    /// The advice, and the way that it names if that was checked to meet the target.
+    /// The advice, and its mesh as a way if a solve has shown that the mesh meets the target.
     Advice(Box<Advice>, Option<Way>),
     Ways(Vec<Way>),
     Swept(Swept),
@@ -116,7 +119,7 @@ pub enum Answer {
 #[derive(Debug)]
 pub struct Overview {
     pub findings: Findings,
-    /// Every variable that the source measures.
+    /// Every variable whose error is measured.
     pub variables: Vec<MeasuredVariable>,
     /// The variables that the options ask for.
     pub chosen_variables: Vec<MeasuredVariable>,

@@ -6,7 +6,7 @@
 use crate::scalar::Dd;
 
 /// Each zoom narrows the window by this factor.
-const FACTOR: u64 = 4;
+const ZOOM_FACTOR: u64 = 4;
 /// The most zooms, after which the window is about 1e-12 of the interval.
 const MAX_DEPTH: u32 = 20;
 /// A window's width is divided into this many parts, and it starts at a whole number of such parts.
@@ -30,7 +30,7 @@ pub struct Window {
 impl Window {
     /// How many times wider the interval is than the window.
     pub fn magnification(self) -> u64 {
-        FACTOR.pow(self.depth)
+        ZOOM_FACTOR.pow(self.depth)
     }
 
     /// Zooms in on a place that is given as a share of the present window.
@@ -38,7 +38,7 @@ impl Window {
         if self.depth == MAX_DEPTH {
             return self;
         }
-        let middle = (self.start as f64 + place * PARTS as f64) * FACTOR as f64;
+        let middle = (self.start as f64 + place * PARTS as f64) * ZOOM_FACTOR as f64;
         Self::nearest(self.depth + 1, middle - HALF_WIDTH)
     }
 
@@ -57,7 +57,7 @@ impl Window {
 
     /// Zooms out around the middle.
     pub fn widened(self) -> Self {
-        let middle = (self.start as f64 + HALF_WIDTH) / FACTOR as f64;
+        let middle = (self.start as f64 + HALF_WIDTH) / ZOOM_FACTOR as f64;
         Self::nearest(self.depth.saturating_sub(1), middle - HALF_WIDTH)
     }
 
@@ -87,7 +87,7 @@ impl Window {
 
     /// The start of the window that touches the right end of the interval.
     fn last_start(depth: u32) -> u64 {
-        PARTS * (FACTOR.pow(depth) - 1)
+        PARTS * (ZOOM_FACTOR.pow(depth) - 1)
     }
 }
 
