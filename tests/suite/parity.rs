@@ -25,7 +25,7 @@ struct Exception {
 }
 
 /// The limits of 2D that these reasons name are listed in `docs/plane.md`.
-const EXCEPTIONS: [Exception; 4] = [
+const EXCEPTIONS: [Exception; 3] = [
     Exception {
         problem: "sin(1e6 x)",
         code: 0,
@@ -38,13 +38,6 @@ const EXCEPTIONS: [Exception; 4] = [
         code: 1,
         kinds: &["singular"],
         reason: "2D has no double-double solver, and double precision cannot tell this r from pi^2.",
-    },
-    Exception {
-        problem: r#"d: "x - 0.3""#,
-        code: 1,
-        kinds: &["singular"],
-        reason: "The test for resonance has a grid line where d changes sign. d is odd about that line, so the \
-                 stiffness on its two sides cancels, and the matrix is singular.",
     },
     Exception {
         problem: "x^1.7",

@@ -48,7 +48,12 @@ pub fn response(subject: &Subject<'_>, stability: &Stability) -> Result<Response
         let mut probe = subject.equation.clone();
         let size = probe.graph.number(largest_size_of_terms(subject));
         let cells_per_length = [0, 1].map(|axis| subject.grid.wave_number(axis) / RADIANS_PER_CELL);
-        solve(loaded(probe, size), cells_per_length, subject)
+        Ok(match solve(loaded(probe, size), cells_per_length, subject)? {
+            // The mesh has a grid line where d changes sign, and the stiffness on its two sides can cancel. So its
+            // matrix can be singular although the problem is not. The change of sign has a warning of its own.
+            Response::Unbounded if stability.d_changes_sign => Response::NotMeasured,
+            response => response,
+        })
     }
 }
 

@@ -81,6 +81,7 @@ pub fn examine_data(model: &Model<'_>) -> Result<Diagnosis> {
     let sign_of_d = ellipticity::check(model)?;
     let poles = singularities::find_poles(model)?;
     let roughness = roughness::find(model, &poles.unbounded)?;
+    let stability = Stability::of(model, sign_of_d.is_some());
     Ok(Diagnosis {
         singularities: sign_of_d.into_iter().chain(poles.findings).collect(),
         unbounded: poles.unbounded,
@@ -88,7 +89,7 @@ pub fn examine_data(model: &Model<'_>) -> Result<Diagnosis> {
         rounding_loss: RoundingLoss::of(model),
         mismatches: Mismatches::default(),
         uniqueness: Vec::new(),
-        stability: Stability::of(model),
+        stability,
         amplification: 1.0,
     })
 }
