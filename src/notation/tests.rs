@@ -40,7 +40,7 @@ fn every_function_matches_mpmath_in_every_precision() {
         // Rounding x moves the value by the condition number, whatever the function's own accuracy.
         let scale = expected.size() + (program.at(x)[1] * x).size();
         let check = |value: ComplexDd, tolerance: f64| {
-            assert!((value - expected).size() <= tolerance * scale, "{line}: {value:?}")
+            assert!((value - expected).size() <= tolerance * scale, "{line}: {value:?}");
         };
         check(program.at(x)[0], 1e-30);
         check(program.sample::<ComplexDd>(&[x], &control).unwrap()[0][0], 1e-30);

@@ -36,7 +36,7 @@ const CONTRADICTION_FACTOR: f64 = 3.0;
 
 /// Solves the given levels, or else from level 1 until every chosen variable has passed its floor.
 pub fn refine(source: &dyn Source, series: Series, levels: Option<RangeInclusive<u32>>) -> Result<Refinement> {
-    let Run { refinement, failure } = run(source, series, levels.as_ref())?;
+    let Run { refinement, failure } = run(source, series, levels)?;
     match failure {
         Some(failure) => Err(failure),
         None => Ok(refinement),
@@ -49,7 +49,7 @@ pub fn refine_all(source: &dyn Source, levels: Option<&RangeInclusive<u32>>) -> 
     let mut findings = Findings::default();
     let mut first_failure = None;
     for series in scope::required_series(source)? {
-        match unless_cancelled(run(source, series, levels))? {
+        match unless_cancelled(run(source, series, levels.cloned()))? {
             Ok(Run { refinement, failure: None }) => refinements.push(refinement),
             Ok(Run { refinement, failure: Some(failure) }) => {
                 findings = findings.and([&refinement.findings]);
@@ -75,13 +75,13 @@ struct Run {
 }
 
 /// Runs one ladder to its end.
-fn run(source: &dyn Source, series: Series, levels: Option<&RangeInclusive<u32>>) -> Result<Run> {
-    let first_level = levels.map_or(1, |levels| *levels.start());
-    let mut ladder = Ladder::new(source, series, first_level)?;
+fn run(source: &dyn Source, series: Series, levels: Option<RangeInclusive<u32>>) -> Result<Run> {
+    let (first_level, last_level) = levels.map(RangeInclusive::into_inner).unzip();
+    let mut ladder = Ladder::new(source, series, first_level.unwrap_or(1))?;
     loop {
         let refinement = ladder.step()?;
-        let is_finished = match levels {
-            Some(levels) => ladder.next_level > *levels.end(),
+        let is_finished = match last_level {
+            Some(last_level) => ladder.next_level > last_level,
             None => refinement.unfinished.is_empty(),
         };
         if is_finished || refinement.ended {
