@@ -51,7 +51,7 @@ pub fn response(subject: &Subject<'_>, stability: &Stability) -> Result<Response
         Ok(match solve(loaded(probe, size), cells_per_length, subject)? {
             // The mesh has a grid line where d changes sign, and the stiffness on its two sides can cancel. So its
             // matrix can be singular although the problem is not. The change of sign has a warning of its own.
-            Response::Unbounded if stability.d_changes_sign => Response::NotMeasured,
+            Response::Unbounded if stability.sign_change_of_d.is_some() => Response::NotMeasured,
             response => response,
         })
     }

@@ -6,7 +6,7 @@
 
 use super::model::Model;
 use super::samples::{Datum, Samples};
-use crate::finding::Finding;
+use crate::finding::Place;
 use crate::scalar::Scalar;
 use crate::support::error::Result;
 
@@ -58,9 +58,9 @@ pub fn sign_of_real_part(samples: &Samples, n: usize) -> Option<f64> {
     is_definite.then_some(first.signum())
 }
 
-/// Refuses a d that is zero on a stretch or definite nowhere, and warns of a d that changes its sign or is indefinite
-/// somewhere.
-pub fn check(model: &Model<'_>) -> Result<Option<Finding>> {
+/// Refuses a d that is zero on a stretch or definite nowhere, and otherwise returns the first place where d changes its
+/// sign or is indefinite.
+pub fn check(model: &Model<'_>) -> Result<Option<Place>> {
     let samples = model.samples;
     let kinds: Vec<Definiteness> = (0..samples.points.len()).map(|n| Definiteness::at(samples, n)).collect();
     let place = |n: usize| model.place_of_point(samples.points[n]);
@@ -82,7 +82,7 @@ pub fn check(model: &Model<'_>) -> Result<Option<Finding>> {
     }
 
     let changes_at = |n: usize| kinds[n] == Definiteness::Indefinite || n > 0 && is_sign_change(kinds[n - 1], kinds[n]);
-    Ok((0..kinds.len()).find(|&n| changes_at(n)).map(|n| Finding::DChangesSign { at: place(n) }))
+    Ok((0..kinds.len()).find(|&n| changes_at(n)).map(place))
 }
 
 /// Whether a real d is negative at just one of two neighbouring points.

@@ -78,18 +78,18 @@ pub fn examine(model: &Model<'_>, probes: &mut dyn Probes) -> Result<Diagnosis> 
 /// Runs the checks that look at each formula alone. These checks also apply to a nonlinear problem at its solution.
 pub fn examine_data(model: &Model<'_>) -> Result<Diagnosis> {
     singularities::check_finite(model)?;
-    let sign_of_d = ellipticity::check(model)?;
+    let sign_change_of_d = ellipticity::check(model)?;
     let poles = singularities::find_poles(model)?;
     let roughness = roughness::find(model, &poles.unbounded)?;
-    let stability = Stability::of(model, sign_of_d.is_some());
+    let not_elliptic = sign_change_of_d.map(|at| Finding::DChangesSign { at });
     Ok(Diagnosis {
-        singularities: sign_of_d.into_iter().chain(poles.findings).collect(),
+        singularities: not_elliptic.into_iter().chain(poles.findings).collect(),
         unbounded: poles.unbounded,
         roughness,
         rounding_loss: RoundingLoss::of(model),
         mismatches: Mismatches::default(),
         uniqueness: Vec::new(),
-        stability,
+        stability: Stability::of(model, sign_change_of_d),
         amplification: 1.0,
     })
 }

@@ -80,8 +80,8 @@ pub enum Response {
 pub struct Stability {
     /// 1 if the real part of d is positive definite at the first sample, -1 if it is negative definite, or else 0.
     pub sign_of_d: f64,
-    /// Whether d changes its sign or loses its definiteness somewhere, so that the equation is not elliptic there.
-    pub d_changes_sign: bool,
+    /// A place where d changes its sign or loses its definiteness, so that the equation is not elliptic there.
+    pub sign_change_of_d: Option<Place>,
     /// Whether the problem is real, d is definite, and no term in u adds energy.
     pub is_dissipative: bool,
     /// Whether the maximum principle holds, so that there is one solution, however large it may be.
@@ -125,7 +125,7 @@ impl Inflow {
 }
 
 impl Stability {
-    pub fn of(model: &Model<'_>, d_changes_sign: bool) -> Self {
+    pub fn of(model: &Model<'_>, sign_change_of_d: Option<Place>) -> Self {
         let sign_of_d = sign_of_real_part(model.samples, 0).unwrap_or(0.0);
         let is_dissipative = is_dissipative(model, sign_of_d);
 
@@ -138,7 +138,7 @@ impl Stability {
 
         Self {
             sign_of_d,
-            d_changes_sign,
+            sign_change_of_d,
             is_dissipative,
             is_unique: is_dissipative && !model.has_singular_data,
             non_dirichlet_inflow,
