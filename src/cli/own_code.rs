@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use clap::{Arg, ArgMatches};
 
 use super::flags::{flag, is_given, levels, parsed, taking_a_path, values};
-use crate::external::{LevelCommand, LevelRuns, Orders, SizeChoice, TableOptions, TableText};
+use crate::external::{DEFAULT_FIRST_LEVEL, LevelCommand, LevelRuns, Orders, SizeChoice, TableOptions, TableText};
 use crate::notation::split_list;
 use crate::problem::{tolerance, whole_number};
 use crate::support::error::{Error, Result};
@@ -19,8 +19,6 @@ use crate::support::error::{Error, Result};
 const HEADING: &str = "Your own code";
 /// The largest value that `--dimension` takes.
 const MAX_DIMENSION: u64 = 10;
-/// The level at which a command starts, unless `--levels` says otherwise.
-const FIRST_LEVEL: u32 = 1;
 /// The flags that say how to read and judge a table, wherever its rows come from.
 const READING_FLAGS: [&str; 6] = ["probe", "size", "dimension", "columns", "values", "order"];
 
@@ -113,7 +111,7 @@ pub fn input<'a>(matches: &ArgMatches, table_path: Option<&'a Path>) -> Result<I
     if probe.is_some() && is_given(matches, "probe") {
         return Err(Error::input("give --probe or --probe-run, and not both"));
     }
-    let first_level = levels(matches)?.map_or(FIRST_LEVEL, |levels| *levels.start());
+    let first_level = levels(matches)?.map_or(DEFAULT_FIRST_LEVEL, |levels| *levels.start());
     Ok(Input::Command(LevelRuns::new(command, probe, first_level)))
 }
 

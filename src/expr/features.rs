@@ -10,7 +10,7 @@ use super::smoothness::{Smoothness, SmoothnessTest};
 use super::{Expr, Graph};
 use crate::scalar::Dd;
 use crate::support::control::Control;
-use crate::support::error::Result;
+use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::sort::sort_by;
 
 /// No cell narrower than this fraction of the scale is divided. The scale is the interval's length, or its distance
@@ -45,6 +45,11 @@ struct Cell {
 }
 
 impl Features {
+    /// The error for work that needs all the features, when they are not [complete](Self::is_complete).
+    pub fn incomplete() -> Error {
+        Error::new(ErrorKind::Limit, "the formulas have too many features, or one too thin to follow")
+    }
+
     /// The features of formulas in x. `points` are the ends of the interval and its breakpoints, in order.
     pub fn of(graph: &Graph, exprs: &[Expr], points: &[Dd], control: &Control) -> Result<Self> {
         Self::along(0, graph, exprs, points, control)

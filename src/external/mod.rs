@@ -22,4 +22,4 @@ pub use read::layout::{SizeKind, TableText};
 pub use read::table::ErrorTable;
 pub use run::command::{LevelCommand, LevelFailure, LevelRow};
 pub use run::journal::{Journal, KeptRows};
-pub use run::levels::{CommandKind, LevelRuns};
+pub use run::levels::{CommandKind, DEFAULT_FIRST_LEVEL, LevelRuns};

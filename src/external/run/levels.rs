@@ -18,6 +18,8 @@ use crate::finding::Finding;
 use crate::source::MAX_LEVEL;
 use crate::support::error::{Error, Result};
 
+/// The level at which a command starts, unless `--levels` says otherwise.
+pub const DEFAULT_FIRST_LEVEL: u32 = 1;
 /// A level that should take more seconds than this is not started unasked.
 const LONG_SECONDS: f64 = 600.0;
 /// A time below this is mostly the start of the program, and says nothing about how the times grow.

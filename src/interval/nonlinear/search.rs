@@ -240,7 +240,7 @@ impl Search<'_> {
         if !features.is_complete {
             // No other start can do better, so this uses up the search.
             self.work += MOST_WORK;
-            return Err(Error::new(ErrorKind::Limit, "the formulas have too many features, or one too thin to follow"));
+            return Err(Features::incomplete());
         }
 
         let start = stretched(start, equation.interval());

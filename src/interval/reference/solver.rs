@@ -20,7 +20,7 @@ use crate::interval::nonlinear::Branch;
 use crate::problem::{Choice, Equation, PerVariable, Variable};
 use crate::scalar::Dd;
 use crate::source::{self, Comparison, Confirmation, Effort, Search, StageRules, StagedReference, Stages};
-use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::error::Result;
 use crate::support::machine::Machine;
 
 /// The relative tolerance of each stage.
@@ -220,7 +220,7 @@ impl StagedReference for ReferenceSolver {
         let Self { equation, features, .. } = self;
         machine.control.begin("building the reference solution".into(), 1);
         if !features.is_complete {
-            return Err(Error::new(ErrorKind::Limit, "the formulas have too many features, or one too thin to follow"));
+            return Err(Features::incomplete());
         }
         if let Some(before) = before
             && before.solution.cells.len() > MAX_CELLS / 2

@@ -12,7 +12,7 @@ use ratatui::layout::{Position, Rect};
 
 use super::rows::{RowSource, Rows};
 use super::{OwnCodeContent, Shell};
-use crate::external::{CommandKind, LevelCommand, LevelRuns};
+use crate::external::{CommandKind, DEFAULT_FIRST_LEVEL, LevelCommand, LevelRuns};
 use crate::problem::tolerance;
 use crate::support::error::Mistake;
 use crate::tui::shell::input::Input;
@@ -20,9 +20,6 @@ use crate::tui::shell::keys::FooterKey;
 use crate::tui::shell::layout::PaneLayout;
 use crate::tui::shell::overlay::Outcome;
 use crate::tui::shell::overlay::prompt::ValuePrompt;
-
-/// The level at which a command starts if it takes the place of a table.
-const DEFAULT_FIRST_LEVEL: u32 = 1;
 
 const TARGET_HINT: &str = "The error to aim for, such as 1e-9. Leave it empty for none.";
 const COMMAND_HINT: &str = "A shell command that prints one mesh's row, such as h=0.5 error=1e-3. {level}, {cells} and \
