@@ -1,7 +1,8 @@
 //! Checks that what `solve` says of its error is true, on problems whose solutions it is not told.
 //!
-//! Usage: `cargo bench --bench trust [-- FIRST_SEED COUNT]`. It prints each doubtful case, and then the totals. It fails
-//! if a tolerance was falsely called met, if an error was stated far too low, or if too many problems got no answer.
+//! Usage: `cargo bench --bench trust [-- FIRST_SEED COUNT]`. It prints each doubtful case, and then the totals. It
+//! fails if a tolerance was falsely called met, if an error was stated far too low, or if too many problems got no
+//! answer.
 
 mod families;
 mod random;

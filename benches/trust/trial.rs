@@ -1,4 +1,5 @@
-//! Runs `solve` on a problem whose solution is withheld, and then finds the true error without errfloor's own integrals.
+//! Runs `solve` on a problem whose solution is withheld, and then finds the true error without errfloor's own
+//! integrals.
 //!
 //! A second run, on the same mesh and with `exact`, gives the error at each of many points. The L2 norm of those errors
 //! is summed here, by a quadrature that is told where the solution changes fast.

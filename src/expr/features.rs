@@ -147,7 +147,7 @@ pub fn union(lists: &[&[Dd]]) -> Vec<Dd> {
 }
 
 /// Whether a sorted list holds the point x.
-pub fn holds(list: &[Dd], x: Dd) -> bool {
+pub fn contains_point(list: &[Dd], x: Dd) -> bool {
     list.binary_search_by(|point| point.total_cmp(&x)).is_ok()
 }
 

@@ -3,8 +3,7 @@
 //! Writing complex arithmetic in real operations means that derivatives, bounds and programs need to know only real
 //! ones. A real formula costs nothing extra, because the graph leaves out operations on its zero imaginary part.
 //!
-//! The *unknown* is the solution u, which the formulas of a nonlinear problem contain. A formula *holds* u, u' or u''
-//! if that input is among its nodes, so that the formula depends on it. Axis 0 is x, and axis 1 is y.
+//! The *unknown* is the solution u, which the formulas of a nonlinear problem contain. Axis 0 is x, and axis 1 is y.
 
 use std::collections::HashMap;
 
@@ -109,13 +108,13 @@ impl Graph {
     }
 
     /// Whether a formula depends on u (order 0), u' (order 1) or u'' (order 2).
-    pub fn holds(&self, z: Expr, order: usize) -> bool {
+    pub fn depends_on_derivative(&self, z: Expr, order: usize) -> bool {
         self.reals.depends_on_unknown(z.re, order) || self.reals.depends_on_unknown(z.im, order)
     }
 
     /// Whether a formula depends on the unknown or on one of its derivatives.
-    pub fn holds_the_unknown(&self, z: Expr) -> bool {
-        (0..Id::UNKNOWN.len()).any(|order| self.holds(z, order))
+    pub fn depends_on_unknown(&self, z: Expr) -> bool {
+        (0..Id::UNKNOWN.len()).any(|order| self.depends_on_derivative(z, order))
     }
 
     /// Whether one of these formulas could jump or kink, because it has branches (`if`, `abs`, `min`, `max`) or takes
@@ -131,13 +130,13 @@ impl Graph {
         !self.has_switches(&[z]) && self.nodes_of(z).into_iter().any(is_undefined)
     }
 
-    /// The tests of a formula's branches that depend on the unknown. A test is the formula whose sign chooses the
-    /// branch: it is negative where the condition is true.
-    pub fn tests_of_the_unknown(&self, z: Expr) -> Vec<Expr> {
+    /// The conditions of a formula's branches that depend on the unknown. Each is returned as the formula that chooses
+    /// the branch by its sign: it is negative where the condition is true.
+    pub fn branch_conditions_on_unknown(&self, z: Expr) -> Vec<Expr> {
         let mut tests = Vec::new();
         for id in self.nodes_of(z) {
             if let Node::Select { test, .. } = self.reals.node(id)
-                && self.holds_the_unknown(test.into())
+                && self.depends_on_unknown(test.into())
             {
                 tests.push(test.into());
             }
@@ -262,16 +261,16 @@ impl Graph {
 
     /// √(a² + b²), without overflow. It is undefined wherever a or b is not real.
     pub fn hypot(&mut self, a: Expr, b: Expr) -> Expr {
-        let a = self.ordered(a);
-        let b = self.ordered(b);
-        // A zero goes to the imaginary part, so that the modulus is `abs`, whose kink the search for features sees.
+        let a = self.real_or_nan(a);
+        let b = self.real_or_nan(b);
+        // A zero goes to the imaginary part, so that the modulus becomes `abs`. The search for kinks recognises that.
         self.modulus(if a == Id::ZERO { b.into() } else { Expr { re: a, im: b } })
     }
 
     /// The angle of the point (x, y), in (-π, π]. It is undefined wherever x or y is not real.
     pub fn atan2(&mut self, y: Expr, x: Expr) -> Expr {
-        let y = self.ordered(y);
-        let x = self.ordered(x);
+        let y = self.real_or_nan(y);
+        let x = self.real_or_nan(x);
         // The sign of a computed zero differs between precisions, and must not choose between π and -π.
         let im = self.reals.with_unsigned_zero(y);
         let re = self.reals.with_unsigned_zero(x);
@@ -287,7 +286,7 @@ impl Graph {
     }
 
     /// The formula as a real number that can be compared with others. It is undefined wherever the formula is not real.
-    pub fn ordered(&mut self, z: Expr) -> Id {
+    pub fn real_or_nan(&mut self, z: Expr) -> Id {
         let imaginary_size = self.reals.abs(z.im);
         let undefined = self.reals.constant(f64::NAN);
         let negative_unless_real = self.reals.neg(imaginary_size);

@@ -91,7 +91,7 @@ impl Program {
     /// The first input is that coordinate. Then come u, u' and u'', up to the highest that a formula depends on.
     pub fn compile(graph: &Graph, exprs: &[Expr]) -> Self {
         let mut inputs = vec![Id::X];
-        let is_needed = |order: usize| exprs.iter().any(|&z| graph.holds(z, order));
+        let is_needed = |order: usize| exprs.iter().any(|&z| graph.depends_on_derivative(z, order));
         if let Some(highest_order) = (0..Id::UNKNOWN.len()).rfind(|&order| is_needed(order)) {
             inputs.extend(&Id::UNKNOWN[..=highest_order]);
         }

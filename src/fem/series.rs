@@ -63,6 +63,11 @@ impl Series {
         Some(orders[variable] as f64).filter(|&order| order > 0.0)
     }
 
+    /// Whether the element has this derivative at all. Standard P1 has no u'', for example.
+    pub(crate) fn has(self, variable: Variable) -> bool {
+        self.order(variable).is_some()
+    }
+
     /// With a direct solver, round-off grows as 1/h to this power. On an interval, this is `β_R` in the paper of Liu et
     /// al.
     pub(crate) fn round_off_order(self) -> f64 {

@@ -143,9 +143,9 @@ impl Discretization {
         self.setup.announce(mesh, detail, passes * self.partition(mesh).chunk_count() as u64);
     }
 
-    /// In a pure Neumann (floating) problem, where u is fixed only up to a constant, shifts the solution to zero mean.
+    /// In a pure Neumann problem, where u is fixed only up to a constant, shifts the solution to zero mean.
     pub fn centered<T: Scalar>(&self, mut solution: Solution<T>) -> Result<Solution<T>> {
-        if self.equation().floating {
+        if self.equation().is_pure_neumann {
             let mean = Difference::new(&solution, Against::Zero, &self.setup.machine).mean()?;
             solution.add_constant(-mean);
         }

@@ -16,7 +16,8 @@ pub const CHUNK: usize = 64;
 #[derive(Clone, Debug, Default)]
 pub struct BaseMesh {
     pub vertices: Vec<Dd>,
-    /// For an adapted mesh, the L2 error that polynomials leave in the cells which touch a singular point.
+    /// An adapted mesh cannot be graded towards a singular point for ever. This is the L2 error of approximating the
+    /// solution by polynomials in the last cells at such points. It is zero for a uniform mesh.
     pub ungraded_errors: PerVariable<f64>,
 }
 
@@ -124,6 +125,7 @@ impl Partition {
     pub fn geometry<R: Real>(&self, batch: usize) -> Geometry<R> {
         let first_piece = batch * LANES / self.cells_per_piece;
         let first_in_piece = batch * LANES % self.cells_per_piece;
+        // Both are rounded from double-double to the working precision.
         let start_and_width = |piece: usize| {
             let Piece { start, cell_width } = self.pieces[piece];
             (R::round(real(start)), R::round(real(cell_width)))
@@ -167,33 +169,34 @@ pub struct Geometry<R: Real> {
 
 impl<R: Real> Geometry<R> {
     /// The index of h in `powers`.
-    const WIDTH: usize = 0;
+    const INDEX_OF_H: usize = 0;
     /// The index of h⁰ in `powers`. Each later entry is divided by h once more.
-    const ONE: usize = 1;
+    const INDEX_OF_ONE: usize = 1;
 
     #[inline(always)]
     pub fn width(&self) -> &R::Lanes {
-        &self.powers[Self::WIDTH]
+        &self.powers[Self::INDEX_OF_H]
     }
 
     /// `h^-order`, which turns a derivative by xi into one by x.
     #[inline(always)]
     pub fn derivative_factor(&self, order: usize) -> &R::Lanes {
-        &self.powers[Self::ONE + order]
+        &self.powers[Self::INDEX_OF_ONE + order]
     }
 
     /// `h^(1 - derivatives)`, which turns an integral over the reference cell into one over the real cell, where
     /// `derivatives` counts those of the test and the trial function together.
     #[inline(always)]
     pub fn integral_factor(&self, derivatives: usize) -> &R::Lanes {
-        &self.powers[Self::WIDTH + derivatives]
+        &self.powers[Self::INDEX_OF_H + derivatives]
     }
 
-    /// Sets the width to zero in all lanes after the first `cells`, so that those lanes add nothing to an integral.
+    /// Sets the width to zero in all lanes after the first `cells`, so that they add nothing to an integral that is
+    /// weighted with [`width`](Self::width), as a norm is. The other powers of h stay.
     #[inline]
     pub fn truncate(&mut self, cells: usize) {
         for lane in cells..LANES {
-            self.powers[Self::WIDTH].set(lane, Ring::ZERO);
+            self.powers[Self::INDEX_OF_H].set(lane, Ring::ZERO);
         }
     }
 

@@ -183,7 +183,7 @@ impl<T: Scalar> Quadrature<T> {
         let weights = rounded(element.error_rule.weights.iter().map(|weight| weight.scaled(share)));
 
         let mut variables = Vec::new();
-        for &variable in Variable::ALL.iter().filter(|&&variable| element.series.order(variable).is_some()) {
+        for &variable in Variable::ALL.iter().filter(|&&variable| element.series.has(variable)) {
             let (operand, sign) = element.operand_for(variable);
             let space = &element.spaces[operand.space];
             let tables = CellPart::ALL.map(|part| evaluation_table(space.for_errors(part), operand.order, sign));

@@ -209,7 +209,7 @@ fn the_reference_finds_the_closed_forms() {
         let mut equation = problem.equation.on_interval().clone();
         let exact = equation.exact.take().unwrap();
         let survey = Survey::of(&problem, &equation, None, &machine).unwrap();
-        let stage = survey.reference_solver(Reference::Adaptive).surest(&machine).unwrap();
+        let stage = survey.reference_solver(Reference::Adaptive).most_accurate_stage(&machine).unwrap();
         for x in [0.1, 0.31, 0.6, 0.9].map(Dd::from) {
             for (&variable, value) in Variable::ALL.iter().zip(equation.compile(&exact).at(x)) {
                 let reference = stage.solution.at(variable, x);

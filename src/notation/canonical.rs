@@ -49,7 +49,8 @@ pub fn canonical(sum: Linear, Roles { unknown, coordinate }: &Roles, graph: &mut
         let (value, is_second_order) = (factor.value(graph), !k.is_zero());
         let slope = value.derivative(coordinate, graph);
         let stays = |part: &Known| {
-            graph.holds(part.expr, 1) || graph.holds_the_unknown(part.expr) && graph.has_switches(&[part.expr])
+            graph.depends_on_derivative(part.expr, 1)
+                || graph.depends_on_unknown(part.expr) && graph.has_switches(&[part.expr])
         };
         if stays(&g) || stays(&m) {
             let u = Known { expr: Expr::UNKNOWN[0], phrase: Phrase::atom(unknown) };
@@ -104,7 +105,7 @@ fn gathered(mut sum: Linear, coordinate: &str, graph: &mut Graph) -> Linear {
 fn divided(mut sum: Linear, graph: &mut Graph) -> (Linear, Option<Known>) {
     let principal: Vec<usize> = (0..sum.fluxes.len()).filter(|&n| sum.fluxes[n].is_second_order(graph)).collect();
     let (factor, alone): (Fraction, Linear) = match principal[..] {
-        [] if graph.has_switches(&[sum.terms[3].expr]) || graph.holds(sum.terms[3].expr, 1) => {
+        [] if graph.has_switches(&[sum.terms[3].expr]) || graph.depends_on_derivative(sum.terms[3].expr, 1) => {
             (std::mem::replace(&mut sum.terms[3], Known::zero()).into(), Linear::term(3, Known::one()))
         }
         [only] if sum.terms[3].is_zero() => {

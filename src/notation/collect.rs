@@ -172,7 +172,7 @@ impl Collector<'_> {
             _ => None,
         };
         let term = linear.map_or_else(|| self.nonlinear_product(terms, syntax), Ok)?;
-        if self.graph.complex && term.terms.iter().any(|term| self.graph.holds_the_unknown(term.expr)) {
+        if self.graph.complex && term.terms.iter().any(|term| self.graph.depends_on_unknown(term.expr)) {
             return Err(Mistake::new(syntax.span.clone(), refusal::COMPLEX_NONLINEAR));
         }
         let factor = self.known_factors(syntax, operators)?;
@@ -191,7 +191,7 @@ impl Collector<'_> {
         let mut product = main.map_or_else(|| Known::one().into(), |n| factors.remove(n).value);
         for Factor { is_divisor, value, syntax } in factors {
             let expr = self.formula(value, whole)?;
-            if !product.impulses.is_empty() && self.graph.holds(expr, 1) {
+            if !product.impulses.is_empty() && self.graph.depends_on_derivative(expr, 1) {
                 return Err(point_term_mistake(whole));
             }
             let factor = Fraction::from(Known { expr, phrase: Phrase::of(syntax, self.text) });
@@ -203,7 +203,7 @@ impl Collector<'_> {
     /// A formula with point loads, times `g + m u`.
     fn spring(&mut self, loads: &Linear, value: &Linear) -> Option<Linear> {
         let is_value = value.is_plain() && value.terms[2..].iter().all(Known::is_zero);
-        if loads.holds_the_unknown(self.graph) || !is_value {
+        if loads.depends_on_unknown(self.graph) || !is_value {
             return None;
         }
         let mut product = value.clone().scaled(&loads.terms[0].clone().into(), self.graph);
@@ -273,7 +273,7 @@ impl Collector<'_> {
         let [g, m, k, _] = of.terms;
         let flux = Flux { factor: Known::one().into(), inside: [g, m, k] };
         let mut value = Linear::from(Known::zero());
-        let is_nonlinear = flux.inside.iter().any(|part| self.graph.holds(part.expr, 1));
+        let is_nonlinear = flux.inside.iter().any(|part| self.graph.depends_on_derivative(part.expr, 1));
         if is_nonlinear || flux.may_jump(self.graph) || self.graph.constant_value(flux.inside[2].expr).is_none() {
             value.fluxes.push(flux);
         } else {

@@ -1,4 +1,5 @@
-//! Folds the derivatives of computer algebra: `diff(k u, x, 2)`, `u.diff(x)`, `Derivative(u, (x, 2))`, `D[u[x], {x, 2}]`.
+//! Folds the derivatives of computer algebra: `diff(k u, x, 2)`, `u.diff(x)`, `Derivative(u, (x, 2))`,
+//! `D[u[x], {x, 2}]`.
 //!
 //! A call must name what it differentiates by, since MATLAB's `diff(y)` and NumPy's take differences of an array.
 

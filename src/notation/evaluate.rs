@@ -139,7 +139,7 @@ fn less(a: Expr, b: Expr, syntax: &Syntax, graph: &mut Graph) -> Built<Id> {
     if [a, b].iter().any(|&z| !z.is_real() && graph.reals.value(z.im).is_some()) {
         return Err(Mistake::new(syntax.span.clone(), "complex numbers have no order; compare `abs(…)` instead"));
     }
-    let (a, b) = (graph.ordered(a), graph.ordered(b));
+    let (a, b) = (graph.real_or_nan(a), graph.real_or_nan(b));
     Ok(graph.reals.sub(a, b))
 }
 

@@ -1,4 +1,5 @@
-//! Multiples of the unknown u and its derivatives. Fluxes stay as they were written, since that says what is continuous.
+//! Multiples of the unknown u and its derivatives. Fluxes stay as they were written, since that says what is
+//! continuous.
 //!
 //! A nonlinear term is kept in the same way, with u and u' in its coefficient.
 
@@ -44,7 +45,7 @@ fn add<const N: usize>(sums: &mut [Known; N], terms: &[Known; N], graph: &mut Gr
 
 impl Flux {
     pub fn is_second_order(&self, graph: &Graph) -> bool {
-        !self.inside[2].is_zero() || self.inside.iter().any(|part| graph.holds(part.expr, 1))
+        !self.inside[2].is_zero() || self.inside.iter().any(|part| graph.depends_on_derivative(part.expr, 1))
     }
 
     pub fn may_jump(&self, graph: &Graph) -> bool {
@@ -76,9 +77,9 @@ impl Linear {
         has_spring || !self.fluxes.is_empty() || !self.terms[1..].iter().all(Known::is_zero)
     }
 
-    pub fn holds_the_unknown(&self, graph: &Graph) -> bool {
+    pub fn depends_on_unknown(&self, graph: &Graph) -> bool {
         let mut rests = self.impulses.iter().map(|impulse| &impulse.terms[0]).chain(&self.terms[..1]);
-        self.has_multiples() || rests.any(|rest| graph.holds_the_unknown(rest.expr))
+        self.has_multiples() || rests.any(|rest| graph.depends_on_unknown(rest.expr))
     }
 
     pub fn is_second_order(&self, graph: &Graph) -> bool {
@@ -89,17 +90,17 @@ impl Linear {
     pub fn is_of_the_unknown_alone(&self, graph: &Graph) -> bool {
         let varies_otherwise = |term: &Known| {
             let [holds_x, _] = graph.dependence(term.expr);
-            holds_x || graph.holds(term.expr, 1)
+            holds_x || graph.depends_on_derivative(term.expr, 1)
         };
         self.is_plain()
-            && self.holds_the_unknown(graph)
+            && self.depends_on_unknown(graph)
             && self.terms[2..].iter().all(Known::is_zero)
             && !self.terms.iter().any(varies_otherwise)
     }
 
     /// Its value, if it is a plain function of x.
     pub fn known(&self, graph: &Graph) -> Option<Expr> {
-        (self.is_plain() && !self.holds_the_unknown(graph)).then_some(self.terms[0].expr)
+        (self.is_plain() && !self.depends_on_unknown(graph)).then_some(self.terms[0].expr)
     }
 
     /// As one formula in x, u and u', unless it has a second derivative, a point load, or a flux that may jump.

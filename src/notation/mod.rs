@@ -1,8 +1,8 @@
 //! Reads formulas and equations as people write them, and builds them into a graph of `expr`.
 //!
 //! A text becomes tokens, and then a tree. A tree that is a plain function of x is evaluated into the graph. One that
-//! holds the unknown is collected into multiples of 1, u, u' and u'', and an equation is then brought into canonical form.
-//! In a nonlinear one, those coefficients hold u and u' themselves.
+//! holds the unknown is collected into multiples of 1, u, u' and u'', and an equation is then brought into canonical
+//! form. In a nonlinear one, those coefficients hold u and u' themselves.
 
 mod builtin;
 mod canonical;

@@ -200,7 +200,7 @@ impl Resolver<'_> {
                 _ => Bracket::Factor,
             });
         };
-        if parameter.holds_the_unknown(self.graph) {
+        if parameter.depends_on_unknown(self.graph) {
             let is_primed =
                 matches!(cursor.tokens.list[cursor.at - 1].kind, Kind::Postfix(Derivation { by: None, .. }));
             let is_argument = |name: &&str| scope.is_unknown(name) || scope.is_coordinate(name);

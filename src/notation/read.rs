@@ -35,7 +35,7 @@ fn check_parts(syntax: &Syntax, scope: &Scope, graph: &Graph, allows_loads: bool
     let objection = |part: &Syntax| {
         let holds_unknown = match &part.construct {
             Construct::Unknown => true,
-            Construct::Term(name) => scope.parameter(name).is_some_and(|term| term.holds_the_unknown(graph)),
+            Construct::Term(name) => scope.parameter(name).is_some_and(|term| term.depends_on_unknown(graph)),
             Construct::Call(super::builtin::Function::Delta) => false,
             _ => return None,
         };
@@ -116,10 +116,10 @@ pub fn condition(tokens: &Tokens<'_>, is_left_end: bool, scope: &Scope, graph: &
         return refuse(format!("an end condition may hold {u} and {u}', but no higher derivative, flux or point load"));
     }
     // If u cancels, as in `u(0) = u(1)`, the points tell more of the cause.
-    if !sum.holds_the_unknown(graph) && points.len() < 2 {
+    if !sum.depends_on_unknown(graph) && points.len() < 2 {
         return refuse(format!("an end condition needs {u} or {u}', as in `{u} = 0` or `{u}' = 1`"));
     }
-    if right.is_none() && rest != Expr::ZERO && !graph.holds_the_unknown(rest) {
+    if right.is_none() && rest != Expr::ZERO && !graph.depends_on_unknown(rest) {
         return refuse(format!("this condition has a term without {u}, so it needs an `=`"));
     }
     Ok(Condition { of_u, of_ux, value: graph.negated(rest), is_complete: right.is_some(), points })

@@ -138,7 +138,8 @@ impl Tokens<'_> {
         (name != "diff").then(|| Definition { name, name_span, argument: None, formula: &self.text[sign.span.end..] })
     }
 
-    /// The names in the bracket at `index`, if it holds names and their primes between commas, and is more than one name.
+    /// The names in the bracket at `index`, if it holds names and their primes between commas, and is more than one
+    /// name.
     pub(super) fn argument_list(&self, index: usize) -> Option<Vec<&str>> {
         let inside = self.list.get(index + 1..self.past_bracket(index)? - 1).filter(|inside| inside.len() > 1)?;
         let names = inside.split(|token| token.is(',')).map(|argument| match argument {

@@ -102,11 +102,6 @@ impl Results {
 
     /// Our figure over the published one, for each figure that has both.
     pub(super) fn ratios(&self) -> Vec<f64> {
-        self.ratios_from(0)
-    }
-
-    /// Our figure over the published one, for each figure from the index `first` on that has both.
-    pub(super) fn ratios_from(&self, first: usize) -> Vec<f64> {
-        self.quantities[first..].iter().filter_map(Quantity::ratio).collect()
+        self.quantities.iter().filter_map(Quantity::ratio).collect()
     }
 }

@@ -15,7 +15,7 @@ use crate::study::{Prediction, Study, predict_all, verify};
 use crate::support::error::Result;
 use crate::support::text::duration;
 
-/// Our predictions are the plotted ones if each is within this factor.
+/// Our predictions agree with the plotted ones if each is within this factor.
 const AS_PLOTTED: f64 = 2.0;
 /// The predictions match the observed floors if their median miss is at most this factor.
 const AS_OBSERVED: f64 = 3.0;
@@ -73,33 +73,56 @@ pub fn floors(runner: &Runner<'_>, results: &mut Results) -> Result<()> {
         predictions.iter().find(is_for_point).filter(|prediction| is_complete(prediction))?.e_min
     };
 
-    for point in &points {
+    compare_predictions(&points, &predicted_floor, results);
+    results.claim("1e-9 for all three variables needs mixed P4 or higher", needs_mixed_p4(&predictions));
+    compare_observations(runner, &points, &predicted_floor, results)
+}
+
+/// Our predicted floor for a point of the paper's plot, unless a limit cut the prediction short.
+type PredictedFloor<'a> = &'a dyn Fn(&Plotted) -> Option<f64>;
+
+/// Compares our predictions with the paper's.
+fn compare_predictions(points: &[Plotted], predicted_floor: PredictedFloor<'_>, results: &mut Results) {
+    let mut misses = Vec::new();
+    for point in points {
+        let ours = predicted_floor(point);
         let what = format!("predicted, {} {}", point.series, point.variable.label());
-        results.quantity(what, Unit::Error, point.predicted, predicted_floor(point));
+        results.quantity(what, Unit::Error, point.predicted, ours);
+        if let Some(ours) = ours
+            && let Some(plotted) = point.predicted
+        {
+            misses.push(miss_factor(ours / plotted));
+        }
     }
-    let misses: Vec<f64> = results.ratios().into_iter().map(miss_factor).collect();
     let verdict = largest(&misses).map(|worst| Verdict {
         holds: worst <= AS_PLOTTED,
         evidence: format!("all {} within a factor {}", misses.len(), factor_text(worst)),
     });
     results.claim("The algorithm gives the plotted predictions", verdict);
-    results.claim("1e-9 for all three variables needs mixed P4 or higher", needs_mixed_p4(&predictions));
+}
 
-    let first_observed = results.quantities.len();
+/// Compares our observed floors with the paper's, and with our predictions.
+fn compare_observations(
+    runner: &Runner<'_>,
+    points: &[Plotted],
+    predicted_floor: PredictedFloor<'_>,
+    results: &mut Results,
+) -> Result<()> {
+    let mut ours_over_plotted = Vec::new();
     let mut misses = Vec::new();
-    for point in &points {
+    for point in points {
         let ladder = runner.ladder("validation", point.series)?;
         let observed = ladder.and_then(|ladder| reached_floor(&ladder, point.variable));
         let what = format!("observed, {} {}", point.series, point.variable.label());
         results.quantity(what, Unit::Error, Some(point.observed), observed);
+        ours_over_plotted.extend(observed.map(|observed| observed / point.observed));
         if let Some(predicted) = predicted_floor(point)
             && let Some(observed) = observed
         {
             misses.push(miss_factor(predicted / observed));
         }
     }
-    let ratios = results.ratios_from(first_observed);
-    claim_floors_as_plotted(results, &ratios);
+    claim_floors_as_plotted(results, &ours_over_plotted);
     let verdict = median(&misses).zip(largest(&misses)).map(|(typical, worst)| Verdict {
         holds: typical <= AS_OBSERVED,
         evidence: format!("the median miss is a factor {}, and the worst {}", factor_text(typical), factor_text(worst)),
@@ -143,7 +166,7 @@ pub fn timing(runner: &Runner<'_>, results: &mut Results) -> Result<()> {
         let PublishedSavings { method, claimed, .. } = *published;
         let mut times = Times::default();
         for degree in 1..=5 {
-            time_series(runner, &study, published, degree, &mut times, results)?;
+            record_savings(runner, &study, published, degree, &mut times, results)?;
         }
 
         let with_solves = times.predicting + times.solving;
@@ -165,7 +188,7 @@ pub fn timing(runner: &Runner<'_>, results: &mut Results) -> Result<()> {
 }
 
 /// Records the time saved for each variable of one series, and adds its times to `times`.
-fn time_series(
+fn record_savings(
     runner: &Runner<'_>,
     study: &Study,
     published: &PublishedSavings,
@@ -179,7 +202,7 @@ fn time_series(
         Some(ladder) => verify(study.source(), &predictions, &ladder)?,
         None => Vec::new(),
     };
-    for &variable in Variable::ALL.iter().filter(|&&variable| series.order(variable).is_some()) {
+    for &variable in Variable::ALL.iter().filter(|&&variable| series.has(variable)) {
         let mut saved = None;
         let own = predictions.iter().zip(&observations).find(|(prediction, _)| prediction.variable == variable);
         if let Some((prediction, Some(observed))) = own

@@ -55,7 +55,7 @@ pub fn round_off(
 
 /// The true errors against the reference solution, or the reason why none could be confirmed.
 pub fn against_reference(discretization: &Discretization, solution: &Solution, effort: Effort) -> Result<TrueErrors> {
-    TrueErrors::unless_unconfirmed(compare(discretization, solution, effort).map(|comparison| comparison.errors))
+    TrueErrors::from_reference(compare(discretization, solution, effort).map(|comparison| comparison.errors))
 }
 
 /// The true errors against the exact solution. A variable whose error is not finite has no entry.
@@ -109,8 +109,9 @@ fn integrate(
     }
     let norms = |difference: Difference<'_>| -> Result<VariableMap<f64>> {
         // In a pure Neumann problem, u is fixed only up to a constant, which is no part of the error.
-        let floats = survey.prepared.floats;
-        let integrals = if floats { difference.norms_up_to_a_constant(rules)? } else { difference.norms(rules)? };
+        let is_pure_neumann = survey.prepared.is_pure_neumann;
+        let integrals =
+            if is_pure_neumann { difference.norms_up_to_a_constant(rules)? } else { difference.norms(rules)? };
         Ok(integrals.norms.into())
     };
     // The noise is one rounding of the variable, plus the error of evaluating `exact` unless `finer` takes its place.

@@ -21,7 +21,7 @@ const GRID_EXCESS: usize = 16;
 
 /// The values of a solution, for the derivatives that its element has.
 pub fn values(discretization: &Discretization, solution: &Solution, points: &[Position]) -> Result<Vec<PointValues>> {
-    let element_has = |variable: Variable| discretization.setup.series.order(variable).is_some();
+    let element_has = |variable: Variable| discretization.setup.series.has(variable);
     let of_the_element =
         |values: PointValues| PerVariable::from_fn(|variable| values[variable].filter(|_| element_has(variable)));
     Ok(evaluate(discretization, Field::Solution(solution), points)?.into_iter().map(of_the_element).collect())
@@ -64,7 +64,7 @@ fn exact_values(
     let mut values = evaluate(discretization, Field::Formulas(&exact.formulas), &points)?;
 
     // Where u is fixed only up to a constant, the solution has zero mean, and `exact` is shifted to match.
-    if discretization.survey.prepared.floats {
+    if discretization.survey.prepared.is_pure_neumann {
         let mean = exact.mean(&discretization.setup.machine)?;
         for [u, ..] in values.iter_mut().filter_map(|values| values[Variable::U].as_mut()) {
             *u = *u - mean;

@@ -3,7 +3,7 @@
 //! The meshes of a study, the reference solution, and the small systems by which `survey/` examines a problem are all
 //! solved through [`PreparedProblem`]. It knows nothing of a study's options, and it reserves the memory of each solve.
 //!
-//! In a pure Neumann problem, u is fixed only up to a constant, and is said to *float*. One unknown is then pinned at
+//! In a pure Neumann problem, u is fixed only up to a constant. One unknown is then pinned at
 //! zero for the solve, and the solution is shifted afterwards so that its mean is zero.
 
 use std::sync::Arc;
@@ -35,15 +35,15 @@ pub struct PreparedProblem {
     /// The weak form of each method, in the order of `Method::ALL`.
     forms: Vec<Arc<WeakForm>>,
     /// Whether u is fixed only up to a constant.
-    pub floats: bool,
+    pub is_pure_neumann: bool,
     /// Whether the standard method has a definite matrix on every part of every mesh, so that no pivoting is needed.
     pub is_definite: bool,
 }
 
 impl PreparedProblem {
-    pub fn new(equation: PlaneEquation, floats: bool, is_definite: bool) -> Self {
+    pub fn new(equation: PlaneEquation, is_pure_neumann: bool, is_definite: bool) -> Self {
         let forms = Method::ALL.iter().map(|&method| Arc::new(WeakForm::new(&equation, method))).collect();
-        Self { equation, forms, floats, is_definite }
+        Self { equation, forms, is_pure_neumann, is_definite }
     }
 
     pub fn is_complex(&self) -> bool {
@@ -78,16 +78,16 @@ impl PreparedProblem {
         let reserved_memory = machine.lease(memory)?;
 
         let dof_map = DofMap::new(Element::of(series), grid_lines);
-        let system = System::new(&self.equation, self.form(series), dof_map, self.floats, machine)?;
+        let system = System::new(&self.equation, self.form(series), dof_map, self.is_pure_neumann, machine)?;
         let factorized = solver::solve(&system, self.number_type(precision), self.is_definite)?;
         Ok(Factorization { prepared: self, system, factorized, _reserved_memory: reserved_memory })
     }
 
-    /// Makes a solution of the solver's vector. If u floats, its mean is subtracted.
+    /// Makes a solution of the solver's vector. In a pure Neumann problem, its mean is subtracted.
     fn solution(&self, system: &System<'_>, values: Vec<Dd>) -> Result<Solution> {
         let form = Arc::clone(self.form(system.dof_map.element.series));
         let mut solution = Solution { form, dof_map: system.dof_map.clone(), values };
-        if self.floats {
+        if self.is_pure_neumann {
             let u = Difference { orders: 1, ..self.difference(Field::Solution(&solution), system.machine) };
             let mean = u.norms(&error_rules(&solution.dof_map))?.mean;
             solution.add_constant(-mean);
@@ -147,8 +147,8 @@ impl Factorization<'_> {
         Ok((self.prepared.solution(&self.system, values)?, iterations))
     }
 
-    /// The residual at the pinned unknown of a floating u, which is by how much the data violate the compatibility
-    /// condition: the integral of f must equal that of the flux over the boundary.
+    /// The residual at the pinned unknown of a pure Neumann problem, which is by how much the data violate the
+    /// compatibility condition: the integral of f must equal that of the flux over the boundary.
     pub fn reaction(&self) -> Result<ComplexDd> {
         // With a tolerance of zero, refinement goes on until the corrections stop shrinking.
         let (values, _) = self.factorized.refined(&self.system, 0.0)?;

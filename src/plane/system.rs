@@ -52,17 +52,17 @@ pub struct FluxConstraint {
 }
 
 impl<'a> System<'a> {
-    /// Works out the boundary conditions on a mesh. `floats` says that they fix u only up to a constant.
+    /// Works out the boundary conditions on a mesh. `is_pure_neumann` says that they fix u only up to a constant.
     pub fn new(
         equation: &PlaneEquation,
         form: &'a WeakForm,
         dof_map: DofMap,
-        floats: bool,
+        is_pure_neumann: bool,
         machine: &'a Machine,
     ) -> Result<Self> {
         let element = dof_map.element;
         let mut boundary = BoundaryTerms::new(equation, &dof_map, &machine.control)?;
-        let pin = floats.then(|| unknown_to_pin(&dof_map));
+        let pin = is_pure_neumann.then(|| unknown_to_pin(&dof_map));
         if let Some(pin) = pin {
             boundary.fixed.insert(pin, ComplexDd::ZERO);
         }

@@ -67,8 +67,8 @@ struct Case {
 fn assert_agrees(&Case { text, is_definite }: &Case, series: Series, cells: [usize; 2]) {
     let Posed::Plane(equation) = text.parse::<Problem>().unwrap().equation else { panic!("{text}") };
     let grid_lines = [0, 1].map(|axis| GridLines::divided(&equation.lines[axis], cells[axis]));
-    let floats = false;
-    let prepared = PreparedProblem::new(equation, floats, is_definite);
+    let is_pure_neumann = false;
+    let prepared = PreparedProblem::new(equation, is_pure_neumann, is_definite);
     let machine = Machine::new(Control::default(), None, None);
 
     let factorization = prepared.factorize(series, grid_lines, Precision::Double, &machine).unwrap();

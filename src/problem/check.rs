@@ -202,10 +202,10 @@ impl<'a> Checker<'a> {
         for name in ["d", "D"].into_iter().filter(|name| !draft.has_equation() && !self.scope.defines(name)) {
             scope.define(name, form.d.clone().into());
         }
-        let known_d = if graph.holds_the_unknown(d) { Expr::ONE } else { d };
+        let known_d = if graph.depends_on_unknown(d) { Expr::ONE } else { d };
         let boundary = Boundary { draft, scope: &scope, interval: domain.ends(), d: known_d, exact };
         let ends = [boundary.end(0, graph)?, boundary.end(1, graph)?];
-        let is_nonlinear = [d, b, r, f, g].iter().any(|&part| graph.holds_the_unknown(part))
+        let is_nonlinear = [d, b, r, f, g].iter().any(|&part| graph.depends_on_unknown(part))
             || !springs.is_empty()
             || ends.iter().any(|end| matches!(end, EndCondition::Nonlinear(_)));
         let nonlinear = is_nonlinear.then(|| {
@@ -240,7 +240,7 @@ impl<'a> Checker<'a> {
             ends: ends.map(EndCondition::end),
             point_terms,
             jumps: Vec::new(),
-            floating: false,
+            is_pure_neumann: false,
             nonlinear,
             substitute: None,
         })
@@ -250,7 +250,7 @@ impl<'a> Checker<'a> {
 /// The f that makes `exact` a solution.
 fn derived_f(form: &Canonical, drift: Expr, exact: [Expr; 3], graph: &mut Graph) -> Expr {
     let all @ [d, _, r, f, _] = [&form.d, &form.b, &form.r, &form.f, &form.g].map(|known| known.expr);
-    if all.iter().any(|&part| graph.holds_the_unknown(part)) {
+    if all.iter().any(|&part| graph.depends_on_unknown(part)) {
         let left = nonlinear::left_side(flux_and_source(all, graph), graph);
         let value = graph.substituted(left, &Expr::UNKNOWN, &exact);
         return graph.sum(f, value);

@@ -114,7 +114,7 @@ impl Boundary<'_> {
                 return Err(Flaw { field, mistake: Mistake::new(span, format!("the {name} end is at {place}{why}")) });
             }
         }
-        if [of_u, of_ux, value].iter().any(|&part| graph.holds_the_unknown(part)) {
+        if [of_u, of_ux, value].iter().any(|&part| graph.depends_on_unknown(part)) {
             return self.nonlinear(side, &condition, graph);
         }
         let at_end = |expr: Expr, source: Formula, what: &str| {

@@ -36,8 +36,9 @@ pub struct Equation {
     /// Where d jumps, and d on the left over d on the right. A study fills this in.
     pub jumps: Vec<(Dd, ComplexDd)>,
     /// Whether u is fixed only up to a constant. A study sets this, and pins one end in exchange.
-    pub floating: bool,
-    /// If this is there, the formulas above may hold the unknown, and the ends and point terms count only once they are linearised.
+    pub is_pure_neumann: bool,
+    /// If this is there, the formulas above may hold the unknown, and the ends and point terms count only once they are
+    /// linearised.
     pub nonlinear: Option<Nonlinear>,
     /// What the unknown in a formula stands for. A study sets this to the solution that it has found.
     pub substitute: Option<Arc<dyn Substitute>>,

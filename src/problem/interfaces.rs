@@ -33,7 +33,7 @@ impl Interfaces<'_> {
     pub fn take_nonlinear(impulses: &mut [Impulse], graph: &mut Graph) -> Vec<(Dd, Expr)> {
         let mut taken = Vec::new();
         for Impulse { at, terms } in impulses {
-            if terms.iter().any(|term| graph.holds_the_unknown(term.expr)) {
+            if terms.iter().any(|term| graph.depends_on_unknown(term.expr)) {
                 let [rest, of_u] = std::mem::replace(terms, [Known::zero(), Known::zero()]);
                 let term = graph.dot([rest.expr, of_u.expr], [Expr::ONE, Expr::UNKNOWN[0]]);
                 taken.push((*at, graph.on_line(term, 0, *at)));

@@ -52,11 +52,13 @@ impl Nonlinear {
         let mut all = [self.flux, self.source].into_iter().chain(self.conditions).chain(terms.clone());
         if all.clone().any(|part| graph.has_an_undefined_constant(part)) {
             Some("a nonlinear term is not finite; look for a division by zero, or a root or logarithm of a negative number".into())
-        } else if [self.flux, self.source].iter().any(|&part| graph.holds(part, 2)) || !graph.holds(self.flux, 1) {
+        } else if [self.flux, self.source].iter().any(|&part| graph.depends_on_derivative(part, 2))
+            || !graph.depends_on_derivative(self.flux, 1)
+        {
             Some(format!("write this equation with one term of second order, as `a {u}''` or as `(k {u}')'`"))
-        } else if terms.clone().any(|term| graph.holds(term, 1)) {
+        } else if terms.clone().any(|term| graph.depends_on_derivative(term, 1)) {
             Some(format!("a point load cannot depend on {u}', which jumps there"))
-        } else if !all.any(|part| graph.holds(part, 0)) {
+        } else if !all.any(|part| graph.depends_on_derivative(part, 0)) {
             Some(format!(
                 "this problem holds only derivatives of {u}, and so fixes it only up to a constant; give {u} at one end"
             ))

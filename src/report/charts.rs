@@ -10,9 +10,9 @@ use crate::problem::{Choice, Errors, MeasuredVariable, Method};
 use crate::study::{Entry, Outcome, Prediction, Row};
 use crate::support::sort::sort_by;
 
-/// The axes reach this factor in DoFs past a predicted floor, so that they keep still while the ladder passes it.
+/// The axis of DoFs extends to this many times the predicted N_opt, so that it keeps still as rows pass the floor.
 const ROOM_PAST: f64 = 16.0;
-/// The axes reach this factor below a predicted floor.
+/// The axis of errors extends down to the predicted E_min divided by this.
 const ROOM_BELOW: f64 = 30.0;
 /// The truncation error is marked only where it is less than this share of the error. Before the floor, it is the
 /// observed curve itself.
@@ -51,7 +51,7 @@ pub struct OneSeries<'a> {
     pub rows: &'a [Row],
     pub variable: MeasuredVariable,
     pub prediction: Option<&'a Prediction>,
-    /// Other curves, for comparison.
+    /// The curves that the user has pinned for comparison.
     pub pins: Vec<Trace>,
     pub tolerance: Option<f64>,
 }
@@ -71,7 +71,7 @@ pub fn one_series(title: String, error_label: &str, series: OneSeries<'_>) -> Ch
     chart.add(Trace::marks("truncation", truncation, Marker::Plus, ColourRole::Truncation));
 
     chart.add_all(pins);
-    chart.add(convergence::only_curve(label, observed(rows, variable)));
+    chart.add(convergence::main_curve(label, observed(rows, variable)));
 
     if let Some(prediction) = prediction {
         add_predicted_lines(&mut chart, prediction);
@@ -142,6 +142,7 @@ const FLOOR_TRACES: [DegreeTrace; 3] = [
         mixed_marker: Marker::Tag('m'),
         value: |outcome| {
             let floor = outcome.observed?.floor;
+            // A floor has a true error only if the reference solution contradicts its measured error.
             floor.reached.then_some(floor.true_error.unwrap_or(floor.error))
         },
     },

@@ -96,7 +96,7 @@ pub fn one_curve(curve: &CurveAnalysis, abscissa: Abscissa, pins: Vec<Trace>, to
     }
 
     chart.add_all(pins);
-    chart.add(convergence::only_curve(column.label(), abscissa.points(curve)));
+    chart.add(convergence::main_curve(column.label(), abscissa.points(curve)));
     chart.build(String::new())
 }
 

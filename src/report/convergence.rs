@@ -89,7 +89,7 @@ impl Effort {
 }
 
 /// The measured errors in a chart of one curve.
-pub fn only_curve(label: String, points: Points) -> Trace {
+pub fn main_curve(label: String, points: Points) -> Trace {
     Trace::new(label, points, Stroke::Solid, Marker::Dot, ColourRole::Curve(0))
 }
 

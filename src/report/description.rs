@@ -119,7 +119,7 @@ fn end(equation: &Equation, side: usize, u: &str) -> Option<String> {
 fn value(equation: &Posed, expr: Expr) -> String {
     match (equation, equation.graph().constant_value(expr)) {
         (_, Some(value)) => complex(approximate(value), 10),
-        _ if equation.graph().holds_the_unknown(expr) => String::new(),
+        _ if equation.graph().depends_on_unknown(expr) => String::new(),
         (Posed::Plane(equation), _) => plane_description::value(equation, expr),
         (Posed::Interval(equation), _) => {
             let [a, b] = equation.interval();

@@ -1,9 +1,10 @@
 //! Runs loops over batches with the vector instructions that this processor has.
 //!
 //! The binary must run on any processor, so the instruction set is chosen at run time. A *kernel* is an
-//! `#[inline(always)]` closure that is passed to [`vectorized`], which compiles one copy of it for each instruction set.
-//! Whatever a kernel calls must be inlined into it, or that part runs without vector instructions. The release build has
-//! no link-time optimisation, so some functions of the standard library stay calls, and this module has stand-ins.
+//! `#[inline(always)]` closure that is passed to [`vectorized`], which compiles one copy of it for each instruction
+//! set. Whatever a kernel calls must be inlined into it, or that part runs without vector instructions. The release
+//! build has no link-time optimisation, so some functions of the standard library stay calls, and this module has
+//! stand-ins.
 
 use std::sync::LazyLock;
 

@@ -229,7 +229,8 @@ impl<R: Real> Ring for ComplexVector<R> {
         }
     }
 
-    /// 1/w = s conj(sw) / |sw|², where the power of two s brings the divisor w near 1 so that its square stays in range.
+    /// 1/w = s conj(sw) / |sw|², where the power of two s brings the divisor w near 1 so that its square stays in
+    /// range.
     #[inline(always)]
     fn over(self, divisor: Self) -> Self {
         let size = divisor.size();

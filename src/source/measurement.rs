@@ -99,7 +99,7 @@ impl TrueErrors {
     }
 
     /// The errors that a comparison with the reference solution gave, or else the reason why there is no reference.
-    pub fn unless_unconfirmed(errors: Result<VariableMap<TrueError>>) -> Result<Self> {
+    pub fn from_reference(errors: Result<VariableMap<TrueError>>) -> Result<Self> {
         Ok(match unless_cancelled(errors)? {
             Ok(errors) => Self::new(errors),
             Err(why) => Self { no_reference: Some(why), ..Self::default() },

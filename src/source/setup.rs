@@ -115,8 +115,8 @@ impl Setup {
     /// unknown.
     pub fn errors_or_nan(&self, errors: &VariableMap<TrueError>) -> VariableMap<f64> {
         VariableMap::from_fn(&MeasuredVariable::all_derivatives(), |variable| {
-            self.series.order(variable.highest_derivative)?;
-            Some(errors.get(variable).map_or(f64::NAN, |true_error| true_error.error))
+            let error = errors.get(variable).map_or(f64::NAN, |true_error| true_error.error);
+            self.series.has(variable.highest_derivative).then_some(error)
         })
     }
 

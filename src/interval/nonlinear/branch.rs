@@ -76,7 +76,7 @@ impl Branch {
     pub fn switches(&self, formula: Expr) -> Vec<Dd> {
         let solution = &self.solution;
         let equation = self.tangent.interior();
-        let tests = equation.compile(&equation.graph.tests_of_the_unknown(formula));
+        let tests = equation.compile(&equation.graph.branch_conditions_on_unknown(formula));
         let outcomes = |cell: usize, xi: f64| -> Vec<bool> {
             let x = solution.vertices[cell] + solution.width(cell) * Dd::from(xi);
             let [u, ux, _] = solution.real_values(cell, x);

@@ -16,7 +16,7 @@ use super::collocation::NewtonCollocation;
 use super::start::{StartFunction, homotopy, starts};
 use super::tangent::Tangent;
 use crate::expr::Expr;
-use crate::expr::features::{Features, holds, union};
+use crate::expr::features::{Features, contains_point, union};
 use crate::fem::newton::{SlowSteps, Termination};
 use crate::finding::{Finding, Start, fact};
 use crate::interval::mesh::Partition;
@@ -250,7 +250,7 @@ impl Search<'_> {
         let found = newton.on(vertices, machine).and_then(|first| {
             // The singular points that the solution itself causes count only at the ends and breakpoints.
             let of_solution: Vec<Dd> =
-                newton.singular.iter().copied().filter(|&x| holds(&equation.points, x)).collect();
+                newton.singular.iter().copied().filter(|&x| contains_point(&equation.points, x)).collect();
             let singular = union(&[&features.singular, &of_solution]);
             let solution = adapt(&mut newton, first.vertices, tolerance, &singular, machine)?;
             Ok(Found { solution: Arc::new(solution), singular })
@@ -316,7 +316,7 @@ impl Search<'_> {
         }
 
         let mut remedies = vec!["give a `guess` near the solution", "sweep a parameter from a value that has one"];
-        let switches = |formula: Expr| !self.tangent.interior().graph.tests_of_the_unknown(formula).is_empty();
+        let switches = |formula: Expr| !self.tangent.interior().graph.branch_conditions_on_unknown(formula).is_empty();
         if switches(self.tangent.problem.flux) || switches(self.tangent.problem.source) {
             remedies.push("smooth any jump in the unknown with tanh");
         }

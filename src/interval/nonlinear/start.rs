@@ -102,7 +102,7 @@ fn automatic_starts(equation: &mut Equation, problem: &Nonlinear) -> Vec<(Start,
 
 /// For each end, whether its condition is free of u', and so gives u.
 fn dirichlet_ends(graph: &Graph, problem: &Nonlinear) -> [bool; 2] {
-    problem.conditions.map(|condition| !graph.holds(condition, Variable::Ux as usize))
+    problem.conditions.map(|condition| !graph.depends_on_derivative(condition, Variable::Ux as usize))
 }
 
 /// A straight line that meets both end conditions if it can.

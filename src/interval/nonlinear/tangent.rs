@@ -219,8 +219,9 @@ struct Linearization<T> {
 fn linearize(formula: Expr, graph: &mut Graph) -> Linearization<Expr> {
     // A derivative by something that the formula does not depend on is set to zero, since an undefined constant in the
     // formula could otherwise make it NaN.
-    let factors =
-        [0, 1, 2].map(|order| if graph.holds(formula, order) { by_unknown(graph, formula, order) } else { Expr::ZERO });
+    let factors = [0, 1, 2].map(|order| {
+        if graph.depends_on_derivative(formula, order) { by_unknown(graph, formula, order) } else { Expr::ZERO }
+    });
     let mut rest = formula;
     for (factor, unknown) in factors.into_iter().zip(Expr::UNKNOWN) {
         let term = graph.product(factor, unknown);

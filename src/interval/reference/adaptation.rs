@@ -15,7 +15,7 @@ use super::collocation::Approximation;
 use super::legendre::Expansion;
 use super::piecewise::Piecewise;
 use crate::expr::Program;
-use crate::expr::features::{Features, holds, union};
+use crate::expr::features::{Features, contains_point, union};
 use crate::problem::{Choice, Equation, PerVariable, Variable};
 use crate::scalar::{Dd, Ring, Scalar};
 use crate::support::control::Control;
@@ -73,7 +73,7 @@ pub fn first_mesh(equation: &Equation, features: &Features, control: &Control) -
     let coefficients = Coefficients::new(equation);
     let turning_points = turning_points(equation, features, control)?;
     let mut layer_sites = union(&[&equation.points, &features.switches, &features.singular, &turning_points]);
-    layer_sites.retain(|&x| !(holds(&features.singular, x) && coefficients.is_stiff_at_every_scale(x)));
+    layer_sites.retain(|&x| !(contains_point(&features.singular, x) && coefficients.is_stiff_at_every_scale(x)));
 
     let mut vertices = union(&[&features.vertices, &turning_points]);
     loop {
@@ -270,7 +270,7 @@ pub fn midpoint([a, b]: [Dd; 2]) -> Dd {
 
 /// Whether a vertex of a cell is one of these ascending points.
 pub fn touches([a, b]: [Dd; 2], points: &[Dd]) -> bool {
-    holds(points, a) || holds(points, b)
+    contains_point(points, a) || contains_point(points, b)
 }
 
 /// Whether a cell of an interval of this length is wide enough to be halved.
@@ -282,7 +282,7 @@ fn can_halve([a, b]: [Dd; 2], length: f64) -> bool {
 fn divide(span: [Dd; 2], singular: &[Dd], steps: usize, added: &mut Vec<Dd>) {
     let middle = midpoint(span);
     added.push(middle);
-    for end in span.into_iter().filter(|&end| holds(singular, end)) {
+    for end in span.into_iter().filter(|&end| contains_point(singular, end)) {
         for step in 1..=steps as i32 {
             added.push(end + (middle - end).scaled(0.5f64.powi(step)));
         }

@@ -13,7 +13,7 @@ use super::adaptation::{AllowedTails, touches};
 use super::legendre::{Expansion, Gauss};
 use super::piecewise::Piecewise;
 use super::solver::ReferenceSolver;
-use crate::expr::features::{Features, holds, union};
+use crate::expr::features::{Features, contains_point, union};
 use crate::fem::Series;
 use crate::interval::mesh::BaseMesh;
 use crate::problem::{Choice, Equation, Method, Options, PerVariable, Solver, Variable};
@@ -125,7 +125,7 @@ impl MeshBuilder<'_> {
     fn merged_cells(&self, control: &Control) -> Result<Vec<MergedCell>> {
         let vertices = &self.solution.vertices;
         let required = union(&[&self.equation.points, &self.features.switches, &self.features.singular]);
-        let is_required = |&vertex: &usize| holds(&required, vertices[vertex]);
+        let is_required = |&vertex: &usize| contains_point(&required, vertices[vertex]);
         let candidates: Vec<usize> = (0..vertices.len())
             .filter(|vertex| is_required(vertex) || !self.is_too_near_a_singular_point(vertices[*vertex]))
             .collect();

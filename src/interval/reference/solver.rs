@@ -104,7 +104,7 @@ impl ReferenceSolver {
     }
 
     /// The stage of the least uncertainty.
-    pub fn surest(&self, machine: &Machine) -> Result<Arc<Stage>> {
+    pub fn most_accurate_stage(&self, machine: &Machine) -> Result<Arc<Stage>> {
         self.within(&|_, _| 0.0, machine)
     }
 
@@ -235,7 +235,7 @@ impl StagedReference for ReferenceSolver {
         let mut solution = approximation.on(confirming_mesh(&coarser.vertices, &features.singular), machine)?;
         let remainder = self.remainder(&mut *approximation, &solution, machine)?;
         // A pure Neumann problem fixes u only up to a constant, which is chosen to make the mean zero.
-        if equation.floating {
+        if equation.is_pure_neumann {
             coarser.center();
             solution.center();
         }

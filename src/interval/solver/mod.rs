@@ -3,7 +3,8 @@
 //! The [`direct`] and [`compensated`] solvers work on the cell matrices, and never form the whole matrix. The others
 //! are general solvers from [`crate::fem`], for which [`assembled`] builds it.
 //!
-//! The equation is `(d u')' + b u' + r u = f`, and an end has the condition `of_u u + of_ux u' = value`.
+//! The equation is `(d u')' + b u' + r u = f`, and an end has the condition `of_u u + of_ux u' = value`. *Point terms*
+//! are loads and springs at single points. A nonlinear problem has the flux `d u' + m u + g`, where d may depend on u.
 
 mod assembled;
 mod banded;
@@ -76,8 +77,8 @@ pub fn objection(options: &Options, equation: &Equation, method: Method) -> Opti
     }
 }
 
-/// Newton's method works with neither CG, nor weak Dirichlet conditions, nor the mixed method if the problem has point
-/// terms or its nonlinear flux may jump.
+/// Newton's method never works with CG, or with weak Dirichlet conditions. The mixed method has u' as an unknown, so it
+/// is refused wherever u' may jump by an amount that depends on the solution.
 fn objection_to_newton(
     options: &Options,
     equation: &Equation,
@@ -91,10 +92,11 @@ fn objection_to_newton(
         Method::Standard => (options.dirichlet == Dirichlet::Weak).then_some(Objection::WeakWithNewton),
         Method::Mixed => {
             let graph = &equation.graph;
-            let has_nonlinear_jumps = !nonlinear.point_terms.is_empty()
-                || (graph.has_switches(&[nonlinear.flux]) && graph.holds_the_unknown(equation.d))
-                || graph.has_switches(&[equation.g]);
-            has_nonlinear_jumps.then_some(Objection::MixedWithNonlinearJumps)
+            let has_point_terms = !nonlinear.point_terms.is_empty();
+            // Where a d that is free of u jumps, the mixed method knows by what factor u' jumps. Otherwise it does not.
+            let nonlinear_d_may_jump = graph.has_switches(&[nonlinear.flux]) && graph.depends_on_unknown(equation.d);
+            let g_may_jump = graph.has_switches(&[equation.g]);
+            (has_point_terms || nonlinear_d_may_jump || g_may_jump).then_some(Objection::MixedWithNonlinearJumps)
         }
     }
 }

@@ -7,7 +7,7 @@
 //! the jumps, kinks, poles and narrow peaks of the formulas, and their *vertices* divide the domain into stretches on
 //! which the formulas are smooth. A [`Branch`] is one of the solutions of a nonlinear problem.
 
-mod balance;
+mod compatibility;
 mod model;
 mod noise;
 mod nonlinear;
@@ -29,7 +29,7 @@ use crate::expr::features::Features;
 use crate::finding::Finding;
 use crate::problem::{Equation, MeshKind, Options, PerVariable, Precision, Problem, Reference};
 use crate::scalar::Dd;
-use crate::source::survey::{self, Balance, Diagnosis, Probes, Response, Stability};
+use crate::source::survey::{self, Compatibility, Diagnosis, Probes, Response, Stability};
 use crate::source::{Demands, Mismatches, RoughData};
 use crate::support::control::Control;
 use crate::support::error::{Error, Result};
@@ -206,12 +206,12 @@ fn examine_linear(subject: &mut Subject<'_>) -> Result<Outcome> {
 }
 
 impl Probes for Subject<'_> {
-    fn balance(&self, _: &Stability) -> Result<Option<Balance>> {
-        balance::integrate(&self.equation, &self.data_features.vertices, &self.machine.control).map(Some)
+    fn compatibility(&self, _: &Stability) -> Result<Option<Compatibility>> {
+        compatibility::integrate(&self.equation, &self.data_features.vertices, &self.machine.control).map(Some)
     }
 
     fn pin(&mut self) -> Result<()> {
-        balance::pin(&mut self.equation, &self.data_features.vertices, &self.machine.control)
+        compatibility::pin(&mut self.equation, &self.data_features.vertices, &self.machine.control)
     }
 
     fn response(&self, stability: &Stability) -> Result<Response> {

@@ -121,7 +121,7 @@ fn probe(equation: &Equation) -> Equation {
     let shape = graph.apply(Unary::Exp, exponent);
     probe.f = graph.product(size, shape);
 
-    probe.floating = false;
+    probe.is_pure_neumann = false;
     probe.ends = equation.ends.map(|end| End { value: ComplexDd::ZERO, ..end });
     for term in &mut probe.point_terms {
         term.load = ComplexDd::ZERO;

@@ -6,7 +6,7 @@
 //! towards that line if its tail stands out from its neighbour's.
 
 use crate::expr::PlaneFeatures;
-use crate::expr::features::{holds, union};
+use crate::expr::features::{contains_point, union};
 use crate::fem::legendre;
 use crate::plane::element::Element;
 use crate::plane::mesh::GridLines;
@@ -55,7 +55,7 @@ pub struct Variation {
     /// The radians of a wave in a unit of length.
     pub wave_number: f64,
     /// One over the width of a layer.
-    pub layer_number: f64,
+    pub inverse_layer_width: f64,
 }
 
 /// New grid lines that divide one column or row of cells.
@@ -82,8 +82,8 @@ impl InitialGrid {
             union(&[&equation.lines[axis], &along.switches, &along.singular])
         });
         let first = [0, 1].map(|axis| {
-            let Variation { wave_number, layer_number } = variations[axis];
-            let thinnest = (LAYER_WIDTHS_PER_CELL / layer_number).max(NARROWEST * equation.lengths()[axis]);
+            let Variation { wave_number, inverse_layer_width } = variations[axis];
+            let thinnest = (LAYER_WIDTHS_PER_CELL / inverse_layer_width).max(NARROWEST * equation.lengths()[axis]);
             first_lines(&features.along[axis].vertices, &key_lines[axis], wave_number, thinnest)
         });
         Self { first, key_lines }
@@ -94,7 +94,7 @@ impl InitialGrid {
         let next_cell = Some(cell + 1).filter(|&next| next < grid_lines.cells());
         let lower = KeyEnd { line: grid_lines[cell], other: grid_lines[cell + 1], neighbour: next_cell };
         let upper = KeyEnd { line: grid_lines[cell + 1], other: grid_lines[cell], neighbour: cell.checked_sub(1) };
-        [lower, upper].into_iter().filter(move |end| holds(&self.key_lines[axis], end.line))
+        [lower, upper].into_iter().filter(move |end| contains_point(&self.key_lines[axis], end.line))
     }
 
     /// The width of the cell of the first mesh that this cell was cut from.
@@ -178,10 +178,10 @@ fn first_lines(vertices: &[Dd], key_lines: &[Dd], wave_number: f64, thinnest: f6
 
         let width = (even[1] - a).hi;
         let gradings = (libm::log(thinnest / width) / libm::log(GRADING)).ceil().max(0.0) as usize;
-        if holds(key_lines, a) {
+        if contains_point(key_lines, a) {
             lines.extend(graded(a, even[1], gradings));
         }
-        if holds(key_lines, b) {
+        if contains_point(key_lines, b) {
             lines.extend(graded(b, even[even.cells() - 1], gradings));
         }
 

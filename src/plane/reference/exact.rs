@@ -7,7 +7,7 @@
 use std::sync::{Arc, Mutex};
 
 use super::adaptation::graded;
-use crate::expr::features::{Features, holds, union};
+use crate::expr::features::{Features, contains_point, union};
 use crate::expr::{PlaneFeatures, Separated};
 use crate::plane::mesh::GridLines;
 use crate::plane::norms::{AxisRule, Difference};
@@ -100,8 +100,11 @@ impl ExactSolution {
     fn norms_on(&self, lines: &[GridLines; 2], machine: &Machine) -> Result<PerVariable<f64>> {
         let in_double = Difference { is_wide: false, ..self.difference(machine) };
         let rules = gauss_rules(lines);
-        let integrals =
-            if self.prepared.floats { in_double.norms_up_to_a_constant(&rules)? } else { in_double.norms(&rules)? };
+        let integrals = if self.prepared.is_pure_neumann {
+            in_double.norms_up_to_a_constant(&rules)?
+        } else {
+            in_double.norms(&rules)?
+        };
         Ok(integrals.norms.map(|norm| norm.unwrap_or(f64::NAN)))
     }
 }
@@ -117,7 +120,7 @@ fn graded_lines(features: &Features, steps: usize) -> GridLines {
     let vertices: Vec<Dd> = thinned.chain(features.vertices.last()).copied().collect();
 
     let line_and_neighbour = vertices.array_windows().flat_map(|&[a, b]| [[a, b], [b, a]]);
-    let singular = line_and_neighbour.filter(|&[line, _]| holds(&features.singular, line));
+    let singular = line_and_neighbour.filter(|&[line, _]| contains_point(&features.singular, line));
     let grading: Vec<Dd> =
         singular.take(MAX_LINES / DEEPER_STEPS).flat_map(|[line, neighbour]| graded(line, neighbour, steps)).collect();
     GridLines(union(&[&vertices, &grading]))

@@ -1,14 +1,13 @@
-//! Examines a problem on a rectangle: what is wrong or unusual about it, and which meshes can see it.
+//! Examines a problem on a rectangle: what is wrong or unusual about it, and how fine a mesh must be for it.
 //!
 //! Most checks are in [`crate::source::survey`]. This folder describes the problem to them, makes the trial solves that
 //! they ask for, looks at the corners, and prepares the problem and its reference solver from the outcome.
 //!
 //! The equation is `div(d grad u) + b·grad u + r u = f`, and `exact` is the user's formula for the solution. The
 //! *features* are the jumps, kinks, poles and narrow peaks of the formulas, and their *vertices* divide the domain into
-//! stretches on which the formulas are smooth. A *piece* lies between two neighbouring breakpoints. A pure Neumann
-//! problem is said to *float*.
+//! stretches on which the formulas are smooth. A *piece* lies between two neighbouring breakpoints.
 
-mod balance;
+mod compatibility;
 mod corners;
 mod model;
 mod noise;
@@ -25,13 +24,13 @@ use crate::expr::{Expr, PlaneFeatures};
 use crate::finding::Finding;
 use crate::problem::plane::PlaneEquation;
 use crate::problem::{PerVariable, Precision, Problem, Reference};
-use crate::source::survey::{self, Balance, Datum, Diagnosis, Probes, Response, Stability};
+use crate::source::survey::{self, Compatibility, Datum, Diagnosis, Probes, Response, Stability};
 use crate::source::{Demands, Mesh, Mismatches, RoughData};
 use crate::support::control::Control;
 use crate::support::error::Result;
 use crate::support::machine::Machine;
 
-/// It takes this many quadrature points to see what lies between two vertices of the features.
+/// It takes this many quadrature points to sample what lies between two vertices of the features.
 const POINTS_PER_FEATURE: f64 = 4.0;
 /// With this many cells between two vertices of the features, every formula is surely smooth on each cell.
 const CELLS_PER_FEATURE: f64 = 4.0;
@@ -44,15 +43,15 @@ pub struct Survey {
     pub exact: Option<ExactSolution>,
     diagnosis: Diagnosis,
     /// The findings about the corners and the sides, which only a rectangle has.
-    of_the_boundary: Vec<Finding>,
+    boundary_findings: Vec<Finding>,
     pub mismatches: Mismatches,
     /// The factor by which the problem amplifies errors, if it may resonate. Otherwise the factor is 1.
     pub amplification: f64,
     /// The largest error in evaluating each variable of `exact` in double precision.
     pub noise: PerVariable<f64>,
     /// How many times the narrowest stretch between two vertices of the features fits in its piece.
-    features_per_piece: f64,
-    /// How fine a mesh must be to see the data and the waves.
+    piece_over_feature_width: f64,
+    /// How fine a mesh must be to sample the data and to follow the waves.
     pub demands: Demands,
     /// Whether the data and the solution are smooth between the breakpoints.
     is_smooth: bool,
@@ -68,7 +67,7 @@ struct Subject<'a> {
     data_features: PlaneFeatures,
     grid: &'a SampleGrid,
     /// Whether u is fixed only up to a constant.
-    floats: bool,
+    is_pure_neumann: bool,
     machine: &'a Machine,
 }
 
@@ -83,38 +82,42 @@ impl Survey {
         };
         let grid = SampleGrid::new(equation, &features, control)?;
 
-        let mut subject = Subject { problem, equation, features, data_features, grid: &grid, floats: false, machine };
+        let mut subject =
+            Subject { problem, equation, features, data_features, grid: &grid, is_pure_neumann: false, machine };
+        // The shared checks see the problem through this description, which is alike in 1D and 2D.
         let model = model::describe(&subject);
+        // For a pure Neumann problem, the checks call `pin`, which sets `subject.is_pure_neumann`.
         let diagnosis = survey::examine(&model, &mut subject)?;
 
         // With `exact`, the solution is known to be as smooth as that formula, whatever the corners look like.
-        let mut of_the_boundary = Vec::new();
+        let mut boundary_findings = Vec::new();
         if !model.has_exact() {
-            of_the_boundary.extend(corners::check(equation, &model));
+            boundary_findings.extend(corners::check(equation, &model));
         }
-        if diagnosis.stability.sign_of_d < 0.0 && equation.sides.iter().any(|condition| condition.names_the_flux) {
-            of_the_boundary.push(Finding::NegativeFlux);
+        if diagnosis.stability.sign_of_d < 0.0 && equation.sides.iter().any(|condition| condition.is_written_as_flux) {
+            boundary_findings.push(Finding::NegativeFlux);
         }
-        Ok(Self::assemble(&subject, diagnosis, of_the_boundary, noise::of_exact(&model)?))
+        Ok(Self::assemble(&subject, diagnosis, boundary_findings, noise::of_exact(&model)?))
     }
 
     fn assemble(
         subject: &Subject<'_>,
         mut diagnosis: Diagnosis,
-        of_the_boundary: Vec<Finding>,
+        boundary_findings: Vec<Finding>,
         noise: PerVariable<f64>,
     ) -> Self {
         let Subject { equation, features, grid, .. } = subject;
-        let prepared = Arc::new(subject.prepared(subject.floats, &diagnosis.stability));
+        let prepared = Arc::new(subject.prepared(subject.is_pure_neumann, &diagnosis.stability));
         let amplification = if diagnosis.stability.is_dissipative { 1.0 } else { diagnosis.amplification };
         let exact = equation.exact.map(|_| {
             let size = grid.samples.largest(Datum::EXACT);
             ExactSolution::new(Arc::clone(&prepared), size, features, diagnosis.roughness.has_a_curve())
         });
 
-        let features_per_piece = features_per_piece(equation, features);
+        let piece_over_feature_width = piece_over_feature_width(equation, features);
         let demands = Demands {
-            data_points: POINTS_PER_FEATURE * features_per_piece,
+            data_points: POINTS_PER_FEATURE * piece_over_feature_width,
+            // Only on an interval are cells demanded for jumps and kinks.
             rough_cells: 0,
             wave_points: grid.wave_and_layer_points(equation),
         };
@@ -122,17 +125,17 @@ impl Survey {
             && features.along.iter().all(|along| along.singular.is_empty())
             && diagnosis.singularities.is_empty()
             && !diagnosis.roughness.is_rough()
-            && !of_the_boundary.iter().any(Finding::is_about_a_corner);
+            && !boundary_findings.iter().any(Finding::is_about_a_corner);
         Self {
             reference_solver: subject.reference_solver(&prepared, &diagnosis, amplification),
             mismatches: std::mem::take(&mut diagnosis.mismatches),
             prepared,
             exact,
             diagnosis,
-            of_the_boundary,
+            boundary_findings,
             amplification,
             noise,
-            features_per_piece,
+            piece_over_feature_width,
             demands,
             is_smooth,
         }
@@ -140,7 +143,7 @@ impl Survey {
 
     /// Whether every formula is smooth on every cell of a mesh.
     pub fn is_smooth_on(&self, mesh: Mesh) -> bool {
-        self.is_smooth && mesh.divisions() as f64 >= CELLS_PER_FEATURE * self.features_per_piece
+        self.is_smooth && mesh.divisions() as f64 >= CELLS_PER_FEATURE * self.piece_over_feature_width
     }
 
     /// What the data do inside the cells of every mesh.
@@ -161,7 +164,7 @@ impl Survey {
         let mut findings: Vec<Finding> = self.mismatches.visible(precision).collect();
         findings.extend_from_slice(&diagnosis.singularities);
         findings.extend(diagnosis.roughness.findings(reference));
-        findings.extend_from_slice(&self.of_the_boundary);
+        findings.extend_from_slice(&self.boundary_findings);
         findings.extend_from_slice(&diagnosis.uniqueness);
         findings.extend(diagnosis.rounding_loss.finding());
         findings
@@ -170,11 +173,11 @@ impl Survey {
 
 impl Subject<'_> {
     /// The problem as the solver takes it.
-    fn prepared(&self, floats: bool, stability: &Stability) -> PreparedProblem {
+    fn prepared(&self, is_pure_neumann: bool, stability: &Stability) -> PreparedProblem {
         let d = self.equation.d;
         let is_symmetric = self.grid.samples.is_zero(Datum::B) && d[0][1] == d[1][0];
         let is_definite = stability.is_dissipative && is_symmetric;
-        PreparedProblem::new(self.equation.clone(), floats, is_definite)
+        PreparedProblem::new(self.equation.clone(), is_pure_neumann, is_definite)
     }
 
     /// The grid lines between which the data have no narrow feature.
@@ -195,25 +198,27 @@ impl Subject<'_> {
         }
         let variations = [0, 1].map(|axis| Variation {
             wave_number: self.grid.wave_number(axis),
-            layer_number: self.grid.layer_number(axis),
+            inverse_layer_width: self.grid.inverse_layer_width(axis),
         });
         let initial_grid = InitialGrid::new(self.equation, &self.data_features, variations);
-        // The reference is no surer than the data, whose rounding counts as amplified rounding of its own.
+        // The reference takes its uncertainty to be at least ROUNDING times the amplification. If the formulas lose
+        // more than that to cancellation, the amplification is raised to cover their loss.
         let amplification = amplification.max(diagnosis.rounding_loss.share / ROUNDING);
         ReferenceSolver::new(Arc::clone(prepared), initial_grid, amplification, obstacle)
     }
 }
 
 impl Probes for Subject<'_> {
-    fn balance(&self, stability: &Stability) -> Result<Option<Balance>> {
-        // Only a floating problem has a balance, and it is checked before `pin` sets `self.floats`.
-        let floats = true;
-        balance::integrate(self, &self.prepared(floats, stability))
+    fn compatibility(&self, stability: &Stability) -> Result<Option<Compatibility>> {
+        // This is asked only of a pure Neumann problem, but before `pin` has noted that.
+        let is_pure_neumann = true;
+        compatibility::integrate(self, &self.prepared(is_pure_neumann, stability))
     }
 
-    /// Only notes that u floats, since the solver fixes one unknown in each linear system of such a problem.
+    /// Only notes that the problem is a pure Neumann problem, since the solver fixes one unknown in each linear system
+    /// of such a problem.
     fn pin(&mut self) -> Result<()> {
-        self.floats = true;
+        self.is_pure_neumann = true;
         Ok(())
     }
 
@@ -235,7 +240,7 @@ fn features_of(equation: &PlaneEquation, more: &[Expr], control: &Control) -> Re
 }
 
 /// How many times the narrowest stretch between two vertices of the features fits in its piece, along either axis.
-fn features_per_piece(equation: &PlaneEquation, features: &PlaneFeatures) -> f64 {
+fn piece_over_feature_width(equation: &PlaneEquation, features: &PlaneFeatures) -> f64 {
     let mut most: f64 = 1.0;
     for (breakpoints, along) in equation.lines.iter().zip(&features.along) {
         let pieces = GridLines(breakpoints.clone());

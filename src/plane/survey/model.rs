@@ -4,7 +4,7 @@
 //! and singular lines along each axis. If there are more, the first few already raise the warning.
 
 use super::Subject;
-use crate::expr::features::{holds, union};
+use crate::expr::features::{contains_point, union};
 use crate::expr::{Expr, Graph, LINE_LIMIT_ACCURACY, Program, partial};
 use crate::problem::plane::{PlaneEquation, Side};
 use crate::problem::{PerVariable, Position};
@@ -66,7 +66,7 @@ fn axis(subject: &Subject<'_>, index: usize) -> Axis {
     let features = &subject.features.along[index];
     let inner: Vec<Dd> = breakpoints[1..breakpoints.len() - 1].iter().copied().take(MOST_PLACES).collect();
     let unmarked: Vec<Dd> =
-        features.switches.iter().copied().filter(|&x| !holds(breakpoints, x)).take(MOST_PLACES).collect();
+        features.switches.iter().copied().filter(|&x| !contains_point(breakpoints, x)).take(MOST_PLACES).collect();
     let coordinates = &subject.grid.coordinates[index];
     Axis {
         breakpoints: breakpoints.clone(),

@@ -40,7 +40,7 @@ const LOAD_RATES: [f64; 2] = [1.0, 0.7];
 
 /// The response, unless the problem is a pure Neumann problem or is known to be well conditioned.
 pub fn response(subject: &Subject<'_>, stability: &Stability) -> Result<Response> {
-    if subject.floats || stability.is_dissipative && stability.is_firmly_fixed {
+    if subject.is_pure_neumann || stability.is_dissipative && stability.is_firmly_fixed {
         Ok(Response::NotMeasured)
     } else if stability.is_dissipative {
         of_dissipative_problem(subject)
@@ -88,9 +88,9 @@ fn solve(probe: PlaneEquation, cells_per_length: [f64; 2], subject: &Subject<'_>
         return Ok(Response::NotMeasured);
     }
     // A pure Neumann problem is not probed, and the probe's matrices need not be definite.
-    let floats = false;
+    let is_pure_neumann = false;
     let is_definite = false;
-    let prepared = PreparedProblem::new(probe, floats, is_definite);
+    let prepared = PreparedProblem::new(probe, is_pure_neumann, is_definite);
     let series = Series::new(Method::Standard, DEGREE);
     let factorization = prepared.factorize(series, grid_lines, Precision::Double, subject.machine);
     match factorization.and_then(Factorization::into_solution) {

@@ -66,7 +66,7 @@ impl SampleGrid {
     }
 
     /// One over the width of the equation's own layers along an axis, whether reaction or flow makes them.
-    pub fn layer_number(&self, axis: usize) -> f64 {
+    pub fn inverse_layer_width(&self, axis: usize) -> f64 {
         let data = &self.samples.values;
         let d = data.d_entry(axis, axis);
         let of_reaction = |n: usize| (-data.r[n] / d[n]).sqrt().re;
@@ -85,7 +85,7 @@ impl SampleGrid {
     pub fn wave_and_layer_points(&self, equation: &PlaneEquation) -> f64 {
         let along = |axis: usize| {
             let longest_piece = equation.lines[axis].array_windows().map(|&[a, b]| (b - a).hi).fold(0.0, f64::max);
-            self.wave_number(axis).max(self.layer_number(axis)) * longest_piece
+            self.wave_number(axis).max(self.inverse_layer_width(axis)) * longest_piece
         };
         along(0).max(along(1))
     }

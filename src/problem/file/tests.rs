@@ -15,8 +15,8 @@ fn refusal(text: &str) -> String {
     Problem::from_ron(text).map(|_| ()).expect_err(text).brief()
 }
 
-/// Saves a draft in a document's layout, and checks all that saving promises: the text is RON, says what the draft says,
-/// is stable when saved again, and keeps every word of every comment.
+/// Saves a draft in a document's layout, and checks all that saving promises: the text is RON, says what the draft
+/// says, is stable when saved again, and keeps every word of every comment.
 pub fn saved(document: &Document, draft: &Draft) -> String {
     let source = &document.text;
     let text = writer::in_place(source, &document.layout, &document.draft, draft);

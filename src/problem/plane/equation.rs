@@ -43,7 +43,7 @@ pub struct SideCondition {
     /// One for each piece of the side.
     pub edges: Vec<Edge>,
     /// Whether it was written with the word `flux` and a value, so that the sign of d matters.
-    pub names_the_flux: bool,
+    pub is_written_as_flux: bool,
     /// If it was written with a slope and a value: `[of_u, of_slope, value]` with the outward slope, before all three
     /// were multiplied by d. Where d vanishes on the side, only these tell what was asked for.
     pub on_the_slope: Option<[Expr; 3]>,

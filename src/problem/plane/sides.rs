@@ -82,7 +82,7 @@ impl Outline<'_> {
         }
         // In `flux = 0`, its sign does not matter.
         let is_alone = terms.iter().filter(|&&term| term != Expr::ZERO).count() == 1;
-        let names_the_flux = has_value && terms[FLUX] != Expr::ZERO && !is_alone;
+        let is_written_as_flux = has_value && terms[FLUX] != Expr::ZERO && !is_alone;
         let [mut of_u, mut of_flux, mut value] = [terms[VALUE], terms[FLUX], graph.negated(terms[REST])];
         let (sign, normal) = (graph.number(side.sign()), self.d[side.axis]);
         let across = graph.product(sign, terms[SLOPE + side.axis]);
@@ -129,7 +129,7 @@ impl Outline<'_> {
         };
         let (of_u, of_flux) = (on_the_side(of_u, side.formula())?, on_the_side(of_flux, side.formula())?);
         let value = on_the_side(value, if has_value { side.formula() } else { Formula::Exact })?;
-        Ok(SideCondition { of_u, of_flux, value, edges: Vec::new(), names_the_flux, on_the_slope })
+        Ok(SideCondition { of_u, of_flux, value, edges: Vec::new(), is_written_as_flux, on_the_slope })
     }
 }
 

@@ -7,9 +7,7 @@
 //!
 //! A check refuses the problem with an error, or returns findings. [`examine`] is the list of the checks.
 //!
-//! The equation is `div(d grad u) + b·grad u + r u = f`, and `exact` is the user's formula for the solution. A
-//! *floating* problem is a pure Neumann problem, whose u is fixed only up to a constant. Its *balance* is the
-//! compatibility condition.
+//! The equation is `div(d grad u) + b·grad u + r u = f`, and `exact` is the user's formula for the solution.
 
 mod cancellation;
 mod consistency;
@@ -26,7 +24,7 @@ pub use consistency::{check_exact, evaluation_errors};
 pub use model::{Axis, Boundary, BoundaryPoint, Condition, Derivative, Model, POINTS_PER_LINE, Switch};
 pub use roughness::Roughness;
 pub use samples::{Data, Datum, SAMPLE_OFFSETS, Samples, high_value, largest};
-pub use uniqueness::{Balance, Probes, Response, Stability};
+pub use uniqueness::{Compatibility, Probes, Response, Stability};
 
 use self::cancellation::RoundingLoss;
 use self::degeneracy::Conditions;
@@ -62,9 +60,9 @@ pub fn examine(model: &Model<'_>, probes: &mut dyn Probes) -> Result<Diagnosis> 
     let conditions = if exact_is_a_solution { Conditions::MetByExact } else { Conditions::Unproven };
     diagnosis.uniqueness = degeneracy::check(model, conditions);
 
-    if model.is_floating() {
+    if model.is_pure_neumann() {
         if conditions == Conditions::Unproven {
-            uniqueness::check_balance(model, &diagnosis, probes)?;
+            uniqueness::check_compatibility(model, &diagnosis, probes)?;
         }
         probes.pin()?;
         diagnosis.uniqueness.push(Finding::ZeroMean);

@@ -151,7 +151,7 @@ impl Model<'_> {
     }
 
     /// Whether this is a pure Neumann problem: no term contains u itself, so u is fixed only up to a constant.
-    pub fn is_floating(&self) -> bool {
+    pub fn is_pure_neumann(&self) -> bool {
         self.samples.is_zero(Datum::R)
             && self.edges().all(|edge| edge == Edge::Flux)
             && self.point_terms.iter().all(|term| term.of_u == ComplexDd::ZERO)

@@ -7,7 +7,7 @@
 
 use super::model::{Compiled, Model, Switch};
 use super::samples::Datum;
-use crate::expr::features::holds;
+use crate::expr::features::contains_point;
 use crate::expr::{Expr, Graph, partial};
 use crate::finding::{Finding, Irregularity, Place};
 use crate::problem::{Formula, Reference};
@@ -113,7 +113,7 @@ fn unmarked_switches(model: &Model<'_>, unbounded: &[Datum]) -> Vec<Switch> {
     let skips_poles = model.dimension() == 1 && !unbounded.is_empty();
     let mut switches: Vec<Switch> = model.curve_crossings.iter().copied().map(Switch::Curve).collect();
     for (index, axis) in model.axes.iter().enumerate() {
-        let is_known = |x: Dd| holds(&axis.breakpoints, x) || skips_poles && holds(&axis.singular, x);
+        let is_known = |x: Dd| contains_point(&axis.breakpoints, x) || skips_poles && contains_point(&axis.singular, x);
         let unmarked = axis.switches.iter().filter(|&&x| !is_known(x)).take(MOST_SWITCHES);
         switches.extend(unmarked.map(|&at| Switch::Section { axis: index, at }));
     }

@@ -9,7 +9,7 @@
 
 use super::model::{Axis, Boundary, BoundaryPoint, Compiled, Model};
 use super::samples::Datum;
-use crate::expr::features::holds;
+use crate::expr::features::contains_point;
 use crate::finding::{Finding, Place, Pole};
 use crate::problem::Position;
 use crate::scalar::{ComplexDd, Dd, Ring, Scalar};
@@ -100,7 +100,7 @@ fn classify(model: &Model<'_>, datum: Datum, site: Site, strength: f64) -> Resul
         let message = format!("{name} is not finite at {}, and cannot be integrated there", site.place(model));
         return Err(model.error_in(datum, message));
     }
-    if !coordinates.iter().any(|&(axis, x)| holds(&axis.breakpoints, x)) {
+    if !coordinates.iter().any(|&(axis, x)| contains_point(&axis.breakpoints, x)) {
         return Ok(Some(Pole::BetweenVertices));
     }
 

@@ -3,8 +3,8 @@
 //! The equation is `div(d grad u) + b·grad u + r u = f`. So for a positive d, the flow has the velocity -b, and a
 //! negative r is a sink. For a negative d, both signs are reversed.
 //!
-//! - A *floating* problem is a pure Neumann problem, whose u is fixed only up to a constant. It has a solution only if
-//!   the compatibility condition holds, here called the *balance*: the integral of f must equal the outward flux.
+//! - In a pure Neumann problem, u is fixed only up to a constant. Such a problem has a solution only if the
+//!   compatibility condition holds: the integral of f must equal the outward flux.
 //! - A resonant problem has no solution or many. Its matrices are not singular, only ever closer to it, so resonance
 //!   shows in the response to a load that excites every eigenfunction.
 //! - The maximum principle rules out resonance, but not a huge response. A flow that comes in where u is not given
@@ -25,10 +25,10 @@ use crate::support::text::{complex, number};
 
 /// The difference between a coarse and a fine quadrature, times this factor, is taken to bound the quadrature error.
 const QUADRATURE_SAFETY_FACTOR: f64 = 20.0;
-/// The defect that the balance may have besides, relative to its terms. It allows for data that were rounded to
-/// doubles.
-const BALANCE_TOLERANCE: f64 = 1e-14;
-/// Replaces [`BALANCE_TOLERANCE`] if the data jump or kink along a curve, across which quadrature is inaccurate.
+/// The defect that the compatibility condition may have besides, relative to its terms. It allows for data that were
+/// rounded to doubles.
+const COMPATIBILITY_TOLERANCE: f64 = 1e-14;
+/// Replaces [`COMPATIBILITY_TOLERANCE`] if the data jump or kink along a curve, across which quadrature is inaccurate.
 const CURVED_JUMP_TOLERANCE: f64 = 1e-2;
 /// The digits of an integral in a message.
 const INTEGRAL_DIGITS: usize = 9;
@@ -42,18 +42,18 @@ const FLOW_DISTANCE: f64 = 1e-3;
 
 /// The computations of a survey that need the quadrature and the solver of one dimension.
 pub trait Probes {
-    /// Integrates the data of a floating problem. Returns `None` if that would cost too much.
-    fn balance(&self, stability: &Stability) -> Result<Option<Balance>>;
+    /// Integrates the data of a pure Neumann problem. Returns `None` if that would cost too much.
+    fn compatibility(&self, stability: &Stability) -> Result<Option<Compatibility>>;
 
-    /// Makes the solution of a floating problem unique, by fixing u at one point.
+    /// Makes the solution of a pure Neumann problem unique, by fixing u at one point.
     fn pin(&mut self) -> Result<()>;
 
     /// Solves with zero boundary values, and with a load for which u would be of size 1 far from any resonance.
     fn response(&self, stability: &Stability) -> Result<Response>;
 }
 
-/// How far the integral of f in a floating problem is from balancing the flux through its boundary.
-pub struct Balance {
+/// How far the integral of f in a pure Neumann problem is from balancing the flux through its boundary.
+pub struct Compatibility {
     /// The integral of f less the outward flux, by a coarse quadrature.
     pub coarse_defect: ComplexDd,
     /// The integral of f less the outward flux, by a fine quadrature.
@@ -186,27 +186,27 @@ fn inflow_points<'b>(model: &Model<'_>, boundary: &'b Boundary, sign_of_d: f64) 
     boundary.examined().filter(comes_in).collect()
 }
 
-/// Refuses a floating problem whose data plainly do not balance.
-pub fn check_balance(model: &Model<'_>, diagnosis: &Diagnosis, probes: &dyn Probes) -> Result<()> {
-    let Some(balance) = probes.balance(&diagnosis.stability)? else { return Ok(()) };
-    let uncertainty = QUADRATURE_SAFETY_FACTOR * (balance.defect - balance.coarse_defect).size();
-    let tolerance = if diagnosis.roughness.has_a_curve() { CURVED_JUMP_TOLERANCE } else { BALANCE_TOLERANCE };
-    if balance.defect.size() > uncertainty + tolerance * balance.scale {
-        return Err(unbalanced(model, &balance));
+/// Refuses a pure Neumann problem that plainly violates the compatibility condition.
+pub fn check_compatibility(model: &Model<'_>, diagnosis: &Diagnosis, probes: &dyn Probes) -> Result<()> {
+    let Some(compatibility) = probes.compatibility(&diagnosis.stability)? else { return Ok(()) };
+    let uncertainty = QUADRATURE_SAFETY_FACTOR * (compatibility.defect - compatibility.coarse_defect).size();
+    let tolerance = if diagnosis.roughness.has_a_curve() { CURVED_JUMP_TOLERANCE } else { COMPATIBILITY_TOLERANCE };
+    if compatibility.defect.size() > uncertainty + tolerance * compatibility.scale {
+        return Err(incompatible(model, &compatibility));
     }
     Ok(())
 }
 
-fn unbalanced(model: &Model<'_>, balance: &Balance) -> Error {
+fn incompatible(model: &Model<'_>, compatibility: &Compatibility) -> Error {
     let loads = if model.point_terms.is_empty() { "" } else { " with the point loads" };
     let has_flow = model.formulas.b.iter().any(|&b| b != Expr::ZERO);
     let weighted = if has_flow { ", both weighted for the flow b" } else { "" };
     let in_words = |integral: ComplexDd| {
-        let digits = if integral.size() < NEGLIGIBLE_INTEGRAL * balance.scale { 1 } else { INTEGRAL_DIGITS };
+        let digits = if integral.size() < NEGLIGIBLE_INTEGRAL * compatibility.scale { 1 } else { INTEGRAL_DIGITS };
         complex(approximate(integral), digits)
     };
-    let defect = number(balance.defect.size(), DEFECT_DIGITS);
-    let comparison = match balance.integrals {
+    let defect = number(compatibility.defect.size(), DEFECT_DIGITS);
+    let comparison = match compatibility.integrals {
         Some([source, flux]) => {
             format!("they are {} and {}, which differ by {defect}", in_words(source), in_words(flux))
         }

@@ -32,6 +32,7 @@ pub fn read<'a>(text: &'a str, size_name: Option<&str>) -> Sheets<'a> {
     let (records, repeated) = log.records(size);
     let columns = log.columns(&records);
 
+    // A caption is a line of text between the rows that may name a curve, such as "degree 2".
     let is_caption = |line: &&LogLine<'_>| {
         line.text.contains(char::is_alphabetic) && line.entries.iter().all(|entry| !columns.contains(&entry.name))
     };
@@ -141,6 +142,7 @@ impl<'a> Log<'a> {
             return Some(name);
         }
         let sizes = (0..self.names.len()).filter_map(|name| Some((name, meaning(&self.names[name]).size_kind()?)));
+        // A size that varies comes before a constant one. `SizeKind` is ordered from the most direct kind to the least.
         let (best, _) = sizes.min_by_key(|&(name, kind)| (self.is_constant(name), kind))?;
         Some(best)
     }
@@ -155,12 +157,15 @@ impl<'a> Log<'a> {
         let mut repeated = Vec::new();
         for (n, line) in self.lines.iter().enumerate() {
             // A value belongs to the record that last started, unless its name is printed ahead of the mesh size.
-            // `next` is the first record that starts on this line or after it.
-            let next = size_lines.partition_point(|&size_line| size_line < n);
-            let is_size_line = size_lines.get(next) == Some(&n);
+            // `upcoming` is the first record that starts on this line or after it.
+            let upcoming = size_lines.partition_point(|&size_line| size_line < n);
+            let is_size_line = size_lines.get(upcoming) == Some(&n);
             for &entry in &line.entries {
-                let owner =
-                    if is_size_line || precedes_its_size[entry.name] { Some(next) } else { next.checked_sub(1) };
+                let owner = if is_size_line || precedes_its_size[entry.name] {
+                    Some(upcoming)
+                } else {
+                    upcoming.checked_sub(1)
+                };
                 let Some(record) = owner.and_then(|owner| records.get_mut(owner)) else { continue };
                 if record.contradicts(entry) && !repeated.contains(&entry.name) {
                     repeated.push(entry.name);
@@ -169,12 +174,13 @@ impl<'a> Log<'a> {
             }
         }
 
-        // Several lines may each give the same size with one of the errors.
+        // Several lines may each give the same size with one of the errors. Such records are merged into the first.
         records.dedup_by(|later, earlier| earlier.absorb(later));
         (records, repeated)
     }
 
-    /// Whether a name is printed ahead of its mesh size: it appears before the first size, and not from the last on.
+    /// Whether a name is printed ahead of its mesh size. Then its first line comes before the first size, and its last
+    /// line comes before the last size.
     fn precedes(&self, name: NameIndex, size_lines: &[usize]) -> bool {
         let last_size_line = size_lines[size_lines.len() - 1];
         self.lines_with(name).next().is_some_and(|first| first < size_lines[0])

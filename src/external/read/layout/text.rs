@@ -113,12 +113,13 @@ fn as_shown(line: &str) -> String {
                 chars.next();
                 chars.find(|c| ('@'..='~').contains(c));
             }
-            // A thin or unbreakable space within a number stays, so that it does not part two columns.
+            // A no-break, narrow no-break or thin space within a number stays, so that it does not part two columns.
             '\u{a0}' | '\u{202f}' | '\u{2009}' if separates_thousands(&shown, rest) => shown.push(c),
             '\t' => shown.push(c),
             // The full-width forms stand in the same order as their ASCII characters.
             '！'..='～' => shown.extend(char::from_u32(u32::from(c) - u32::from('！') + u32::from('!'))),
             c if c.is_whitespace() => shown.push(' '),
+            // What is left of the blank characters is invisible, such as a zero-width space.
             c if is_blank(c) => {}
             c => shown.push(c),
         }

@@ -87,7 +87,7 @@ impl<'a> ViewState<'a> {
 
     /// Whether the elements of a series have the variable on show. Linear elements have no second derivative.
     pub fn has_the_variable(self, series: Series) -> bool {
-        series.order(self.variable.highest_derivative).is_some()
+        series.has(self.variable.highest_derivative)
     }
 
     /// The order in h that theory gives the error on show, unless the series lacks the variable.

@@ -45,7 +45,7 @@ impl Worker {
         Ok(worker)
     }
 
-    /// Begins a task. The last task must have been answered, since this takes back any cancelling.
+    /// Begins a task. The last task must have been answered, since this clears the flag that cancels it.
     pub fn begin(&self, request: Request) {
         self.control.resume();
         // The thread catches its panics, so it is there to receive.

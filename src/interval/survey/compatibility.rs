@@ -1,4 +1,4 @@
-//! The compatibility condition, or *balance*, of a pure Neumann problem, which the code calls *floating*.
+//! The compatibility condition of a pure Neumann problem.
 //!
 //! With u' given at both ends and no term in u, the factor `μ = exp ∫ b/d` turns `(d u')' + b u' = f` into
 //! `(μ d u')' = μ f`. So a solution exists only if `∫ μ f + Σ μ load = [μ d u']`, where the sum is over the point loads
@@ -13,7 +13,7 @@ use crate::fem::Rule;
 use crate::interval::mesh::Partition;
 use crate::problem::{End, Equation};
 use crate::scalar::{ComplexDd, Dd, Ring, Scalar, Unary, real};
-use crate::source::survey::Balance;
+use crate::source::survey::Compatibility;
 use crate::support::control::Control;
 use crate::support::error::Result;
 
@@ -24,12 +24,13 @@ const CELLS_PER_FEATURE: usize = 2;
 /// The Gauss points in each cell.
 const GAUSS_POINTS: usize = 8;
 
-/// Integrates both sides of the balance on two meshes. The data are smooth between two neighbouring `vertices`.
-pub fn integrate(equation: &Equation, vertices: &[Dd], control: &Control) -> Result<Balance> {
+/// Integrates both sides of the compatibility condition on two meshes. The data are smooth between two neighbouring
+/// `vertices`.
+pub fn integrate(equation: &Equation, vertices: &[Dd], control: &Control) -> Result<Compatibility> {
     let cells = coarse_cells(vertices);
     let coarse = Integrals::on(equation, &Partition::new(vertices, cells), control)?;
     let fine = Integrals::on(equation, &Partition::new(vertices, 2 * cells), control)?;
-    Ok(Balance {
+    Ok(Compatibility {
         coarse_defect: coarse.source - coarse.outflow,
         defect: fine.source - fine.outflow,
         scale: fine.scale,
@@ -37,16 +38,16 @@ pub fn integrate(equation: &Equation, vertices: &[Dd], control: &Control) -> Res
     })
 }
 
-/// Replaces the condition at one end by u = 0, and marks the equation as floating.
+/// Replaces the condition at one end by u = 0, and marks the equation as a pure Neumann problem.
 pub fn pin(equation: &mut Equation, vertices: &[Dd], control: &Control) -> Result<()> {
     let quadrature = Quadrature::on(equation, &Partition::new(vertices, 2 * coarse_cells(vertices)));
     let [left, right] = IntegratingFactor::new(equation, &quadrature.points, control)?.conductances(equation);
-    // The quadrature error of the balance becomes a false flux at the pinned end. That flux changes u' least at the end
-    // with the larger `μ d`.
+    // The quadrature error of the compatibility condition becomes a false flux at the pinned end. That flux changes u'
+    // least at the end with the larger `μ d`.
     let [left_end, right_end] = &mut equation.ends;
     let end = if right.size() > left.size() { right_end } else { left_end };
     *end = End { of_u: real(1.0), of_ux: ComplexDd::ZERO, value: ComplexDd::ZERO, d: end.d };
-    equation.floating = true;
+    equation.is_pure_neumann = true;
     Ok(())
 }
 
@@ -55,7 +56,7 @@ fn coarse_cells(vertices: &[Dd]) -> usize {
     (COARSE_CELLS / (vertices.len() - 1)).max(CELLS_PER_FEATURE)
 }
 
-/// Both sides of the balance.
+/// Both sides of the compatibility condition.
 struct Integrals {
     /// `∫ μ f + Σ μ load`.
     source: ComplexDd,
