@@ -34,23 +34,10 @@ pub fn instruction_set() -> &'static str {
 
 /// Runs an `#[inline(always)]` closure on numbers of type `T` with vector instructions and fused multiply-adds.
 ///
-/// Each instruction set is another copy to compile, so only real double precision gets AVX-512 here. Single precision
-/// gets only the portable copy: it meets its floor on meshes of a few thousand DoFs, so its speed matters little. Its
-/// fused multiply-adds are then calls, which give the same bits.
+/// Each instruction set is another copy to compile, so only real double precision gets AVX-512 here.
 #[inline(always)]
 pub fn vectorized<T: Scalar, R>(kernel: impl FnOnce() -> R) -> R {
-    if const { is_single::<T>() } {
-        kernel()
-    } else if const { is_real_double::<T>() } {
-        ARCH.dispatch(kernel)
-    } else {
-        up_to_avx2(kernel)
-    }
-}
-
-/// Whether `T` is a real or complex number in single precision.
-pub(super) const fn is_single<T: Scalar>() -> bool {
-    size_of::<T::Real>() == size_of::<f32>()
+    if const { is_real_double::<T>() } { ARCH.dispatch(kernel) } else { up_to_avx2(kernel) }
 }
 
 const fn is_real_double<T: Scalar>() -> bool {
@@ -77,7 +64,9 @@ fn up_to_avx2<R>(kernel: impl FnOnce() -> R) -> R {
 /// Like [`vectorized`], for the kernels that take most of a solve: all but single precision get AVX-512.
 #[inline(always)]
 pub fn widely_vectorized<T: Scalar, R>(kernel: impl FnOnce() -> R) -> R {
-    if const { is_single::<T>() } { kernel() } else { ARCH.dispatch(kernel) }
+    // Single precision meets its floor on small meshes, so AVX-512 is not worth another copy. It does need AVX2: without
+    // that, each fused multiply-add is a library call, and a 2D solve takes 13 times as long.
+    if const { size_of::<T::Real>() < size_of::<f64>() } { up_to_avx2(kernel) } else { ARCH.dispatch(kernel) }
 }
 
 /// Call this in the body of a loop over batches. It emits no instruction, but keeps the compiler from vectorising that

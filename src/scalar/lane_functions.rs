@@ -86,13 +86,11 @@ impl RealOps<f32> for Vector<f32> {
         each!(f32, |l| wide.0[l] as f32)
     }
 
+    #[inline(always)]
     fn sin_cos(&self, sin: &mut Self, cos: &mut Self) {
         let mut wide_sin = Vector::ZERO;
         let mut wide_cos = Vector::ZERO;
-        widely_vectorized::<f64, _>(
-            #[inline(always)]
-            || self.leading().sin_cos(&mut wide_sin, &mut wide_cos),
-        );
+        self.leading().sin_cos(&mut wide_sin, &mut wide_cos);
         *sin = each!(f32, |l| wide_sin.0[l] as f32);
         *cos = each!(f32, |l| wide_cos.0[l] as f32);
     }

@@ -7,8 +7,7 @@ use std::ops::{Add, Mul, Neg, Sub};
 
 use num_complex::Complex;
 
-use super::kernel::is_single;
-use super::{Dd, LANES, Lanes, Real, Ring, Scalar, binade, each, vectorized};
+use super::{Dd, LANES, Lanes, Real, Ring, Scalar, binade, each};
 
 /// A batch of `f32` or `f64`, aligned for the widest vector registers.
 #[derive(Clone, Copy, Debug)]
@@ -28,18 +27,6 @@ impl Vector<f64> {
 pub struct DdVector {
     hi: Vector<f64>,
     lo: Vector<f64>,
-}
-
-/// `a * factor + term`, for the kernels in single precision, which are compiled without fused multiply-adds.
-///
-/// Inlined there, it would call a library function for each lane. Here one call serves the whole batch, with the
-/// instructions that double precision gets.
-#[inline(never)]
-fn fma_as_own_kernel<R: Real>(a: &R::Lanes, factor: &R::Lanes, term: &R::Lanes) -> R::Lanes {
-    vectorized::<f64, _>(
-        #[inline(always)]
-        || each!(R, |l| a.get(l).fma(factor.get(l), term.get(l))),
-    )
 }
 
 /// Implements a binary operator for a batch type, lane by lane.
@@ -78,11 +65,7 @@ macro_rules! real_lanes {
 
             #[inline(always)]
             fn fma(self, factor: Self, term: Self) -> Self {
-                if const { is_single::<$scalar>() } {
-                    fma_as_own_kernel::<$scalar>(&self, &factor, &term)
-                } else {
-                    each!($scalar, |l| self.get(l).fma(factor.get(l), term.get(l)))
-                }
+                each!($scalar, |l| self.get(l).fma(factor.get(l), term.get(l)))
             }
 
             #[inline(always)]
