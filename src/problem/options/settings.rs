@@ -238,7 +238,7 @@ pub static SETTINGS: [Setting; 25] = [
         flag: "precision",
         group: Group::Solving,
         value: "NAME",
-        help: "The is_pure_neumann-point format",
+        help: "The floating-point format",
         choices: Precision::NAMES,
         is_list: false,
         get: |options| options.precision.to_string(),
