@@ -17,9 +17,9 @@ const REAL_TRUNCATION: f64 = 1e3;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Resolution {
     /// The quadrature misses some of the data, so even a small error means nothing.
-    Blind,
-    /// The mesh sees the data, but may not follow the equation's own waves and layers.
-    SeesData,
+    MissesData,
+    /// The mesh samples the data, but may not follow the equation's own waves and layers.
+    SamplesData,
     /// The mesh follows both the data and the equation's waves and layers.
     Resolved,
 }
@@ -56,9 +56,9 @@ pub struct Theory {
     /// The truncation error falls as h to this power.
     pub order: f64,
     /// With the chosen solver, round-off grows as 1/h to this power.
-    pub growth: f64,
+    pub round_off_growth: f64,
     /// With a direct solver, round-off grows as 1/h to this power.
-    pub direct_growth: f64,
+    pub direct_round_off_growth: f64,
     /// How far the problem amplifies a rounding. This is about 1 unless the problem is close to singular.
     pub amplification: f64,
     /// The mesh width at which ladders start. A coarser sample only helps to tell the phases.
@@ -98,8 +98,8 @@ pub struct Curve {
 }
 
 impl Sample {
-    pub fn sees_data(&self) -> bool {
-        self.resolution >= Resolution::SeesData
+    pub fn samples_the_data(&self) -> bool {
+        self.resolution >= Resolution::SamplesData
     }
 
     pub fn is_resolved(&self) -> bool {
@@ -172,13 +172,13 @@ impl Curve {
     /// Whether a sample's truncation error is nothing but the round-off of the higher precision.
     pub fn is_exact(&self, sample: &Sample) -> bool {
         let Some(parts) = sample.parts else { return false };
-        sample.sees_data() && parts.truncation <= self.theory.split_noise * parts.round_off.max(sample.ulp)
+        sample.samples_the_data() && parts.truncation <= self.theory.split_noise * parts.round_off.max(sample.ulp)
     }
 
     /// Whether the solution lies in the element space: the first two meshes that see the data are exact, and no mesh
     /// has a real truncation error.
     pub fn lies_in_the_space(&self) -> bool {
-        let first_two = self.samples.iter().filter(|sample| sample.sees_data()).take(2);
+        let first_two = self.samples.iter().filter(|sample| sample.samples_the_data()).take(2);
         self.theory.may_be_exact
             && first_two.filter(|sample| self.is_exact(sample)).count() == 2
             && !self.samples.iter().any(has_real_truncation)

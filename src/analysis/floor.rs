@@ -106,7 +106,7 @@ fn first_row_that_counts(curve: &Curve, phases: &[Phase], first: usize) -> usize
     let discredits_the_row_before = |&row: &usize| {
         let coarser = &samples[row - 1];
         let has_really_risen = !is_solver_error(phases[row]) && samples[row].error > REAL_RISE * coarser.error;
-        has_really_risen || !coarser.sees_data()
+        has_really_risen || !coarser.samples_the_data()
     };
     (first + 1..samples.len()).rfind(discredits_the_row_before).unwrap_or(first)
 }
@@ -123,7 +123,7 @@ fn has_stayed(curve: &Curve, phases: &[Phase], start: usize, lowest_row: usize) 
 
     // In 2D each level has four times the DoFs, and counts twice.
     let levels = (samples.len() - 1 - arrival) * curve.theory.dimension as usize;
-    let needed = if curve.theory.growth == 0.0 { LEVELS_TO_STAY_WITHOUT_GROWTH } else { LEVELS_TO_STAY };
+    let needed = if curve.theory.round_off_growth == 0.0 { LEVELS_TO_STAY_WITHOUT_GROWTH } else { LEVELS_TO_STAY };
     levels >= needed
 }
 

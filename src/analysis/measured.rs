@@ -115,7 +115,7 @@ fn has_turned(curve: &Curve) -> bool {
     let [_, .., before, last] = &curve.samples[..] else { return false };
     let round_off_exceeds = |sample: &Sample, factor: f64| {
         let exceeds = sample.parts.is_some_and(|parts| parts.round_off > factor * parts.truncation);
-        (sample.sees_data() && exceeds) || curve.is_exact(sample)
+        (sample.samples_the_data() && exceeds) || curve.is_exact(sample)
     };
     !may_agree_by_accident(curve) && round_off_exceeds(before, 1.0) && round_off_exceeds(last, TURNED_FACTOR)
 }
@@ -144,7 +144,7 @@ fn confirmed_order(curve: &Curve, budget: Budget) -> Option<f64> {
     let orders = curve.orders();
     let [.., Some(order_before), Some(order)] = orders[..] else { return None };
     let [.., third_last, second_last, _] = &curve.samples[..] else { return None };
-    if !second_last.sees_data() {
+    if !second_last.samples_the_data() {
         return None;
     }
 

@@ -40,7 +40,7 @@ pub enum Step {
 
 /// One turn of the paper's loop, which looks at the finest sample.
 pub fn step(curve: &Curve, constants: Constants) -> Step {
-    if curve.last().sees_data() {
+    if curve.last().samples_the_data() {
         let round_off = round_off_law(curve, constants);
         if let Some((order, status)) = converged_order(curve, constants, round_off) {
             return Step::Done(optimum(curve, order, round_off, status));
@@ -73,7 +73,7 @@ pub fn from_coarse_meshes(curve: &Curve, constants: Constants) -> Forecast {
 
 /// The law `E_R = α_R N^β_R`, which has the value α_R at N = 1.
 fn round_off_law(curve: &Curve, constants: Constants) -> PowerLaw {
-    PowerLaw { dofs: 1.0, error: constants.alpha_r, beta: curve.theory.slope(curve.theory.direct_growth) }
+    PowerLaw { dofs: 1.0, error: constants.alpha_r, beta: curve.theory.slope(curve.theory.direct_round_off_growth) }
 }
 
 /// The order to extrapolate with, if the finest error converges and still lies above the round-off.

@@ -1,14 +1,16 @@
 //! Tells what each error on a curve is mostly made of.
 //!
 //! As the mesh is refined, a typical curve is pre-asymptotic at first, then falls at a steady order, and at last rises
-//! with round-off. A split error shows directly which part is larger. Any other error is compared with two
+//! with round-off.
+//!
+//! An error is *split* if a second solve in higher precision has separated it into its two parts, truncation and
+//! round-off. A split error shows directly which part is larger. Any other error is compared with two
 //! extrapolations from the coarser rows: the *trend* `α_T N^-β_T` of the truncation error, and the expected round-off
 //! `α_R N^β_R`. It is round-off if it lies clearly above the trend and round-off can explain its size.
 //!
 //! A row's phase never depends on finer rows, so it does not change as finer meshes are added.
 //!
-//! An error is *split* if a second solve in higher precision has separated its truncation error from its round-off. A
-//! *row* is the index of a mesh in the curve, and N is the number of its DoFs.
+//! A *row* is the index of a mesh in the curve, and N is the number of its DoFs. The thresholds below are empirical.
 
 use std::fmt;
 use std::ops::Range;
@@ -77,7 +79,7 @@ pub fn phases(curve: &Curve) -> Vec<Phase> {
 /// Goes through a curve from coarse to fine, and remembers what the rows so far have shown.
 struct Classifier<'a> {
     curve: &'a Curve,
-    /// The observed order on each row of the curve.
+    /// The observed order on each row of the curve. Row 0 has none, so a row with an order has a row before it.
     orders: Vec<Option<f64>>,
     /// The law of the truncation error, through the last row that converged.
     trend: Option<PowerLaw>,
@@ -86,11 +88,13 @@ struct Classifier<'a> {
 }
 
 impl Classifier<'_> {
+    /// The phase of one row. Where the quadrature misses part of the data, an error can be small by accident, so it is
+    /// not called round-off.
     fn phase(&self, row: usize) -> Phase {
         let sample = &self.curve.samples[row];
         if sample.iteration_dominates {
             Phase::Iteration
-        } else if sample.sees_data() && self.is_round_off(row) {
+        } else if sample.samples_the_data() && self.is_round_off(row) {
             Phase::RoundOff
         } else if self.converges(row) || self.only_wavers(row) || self.follows_trend(row) {
             Phase::Truncation
@@ -114,7 +118,7 @@ impl Classifier<'_> {
                 || is_steady(orders)
                 || reduced_order(orders, self.curve.theory.order).is_some()
         } else {
-            sample.sees_data() && self.has_expected_order(row) && self.has_expected_order(row - 1)
+            sample.samples_the_data() && self.has_expected_order(row) && self.has_expected_order(row - 1)
         }
     }
 
@@ -155,12 +159,13 @@ impl Classifier<'_> {
         round_off_explains(ROUND_OFF_SLACK)
     }
 
-    /// The round-off on this row, extrapolated from the splits of coarser meshes, or else from one rounding.
+    /// The round-off on this row, extrapolated from the splits of coarser meshes, or else from a few roundings.
     fn expected_round_off(&self, row: usize) -> f64 {
         let theory = &self.curve.theory;
         let sample = &self.curve.samples[row];
         let dofs = sample.dofs as f64;
-        let beta = theory.slope(theory.growth.max(theory.direct_growth));
+        // Round-off grows as N^beta. It is taken to grow no more slowly than with the direct solver.
+        let beta = theory.slope(theory.round_off_growth.max(theory.direct_round_off_growth));
 
         let from_splits = self.curve.samples[..row].iter().rev().filter_map(|coarser| {
             let error = coarser.parts?.round_off.max(coarser.ulp);
@@ -189,6 +194,7 @@ impl Classifier<'_> {
         let sample = &self.curve.samples[row];
         let dofs = sample.dofs as f64;
 
+        // Only a converging row gets here, and such a row has an observed order.
         let order = if self.has_expected_order(row) { theory.order } else { self.orders[row].unwrap_or(0.0) };
         let error = match (sample.parts, self.trend) {
             (Some(parts), _) => parts.truncation,

@@ -79,7 +79,7 @@ impl ScatteredLaw {
         // finest mesh, and to grow as theory expects.
         let theory = &curve.theory;
         let last = curve.last();
-        let prior = PowerLaw { dofs: last.dofs as f64, error: last.ulp, beta: theory.slope(theory.growth) };
+        let prior = PowerLaw { dofs: last.dofs as f64, error: last.ulp, beta: theory.slope(theory.round_off_growth) };
         Self::fit(&points, prior, FITTED_SLOPE_WEIGHT, theory.dimension)
     }
 

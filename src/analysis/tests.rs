@@ -19,8 +19,8 @@ fn theory(dimension: u32) -> Theory {
     Theory {
         dimension,
         order: ORDER,
-        growth: 2.0,
-        direct_growth: 2.0,
+        round_off_growth: 2.0,
+        direct_round_off_growth: 2.0,
         amplification: 1.0,
         first_h: 0.5,
         dofs_without_cells: 1.0,
@@ -222,7 +222,7 @@ fn nothing_is_predicted_from_pre_asymptotic_meshes() {
             let mut curve =
                 split_curve(dimension, last, |h| 1.0 / (1.0 + (64.0 * h).powf(-ORDER)), |h| ROUND_OFF / (h * h));
             for sample in &mut curve.samples[..5] {
-                sample.resolution = Resolution::SeesData;
+                sample.resolution = Resolution::SamplesData;
             }
             curve
         };
@@ -239,7 +239,7 @@ fn a_small_error_on_a_blind_mesh_is_neither_round_off_nor_floor() {
         let mut curve =
             split_curve(dimension, 13, |h| if h > 0.1 { 1e-30 } else { h.powf(ORDER) }, |h| ROUND_OFF / (h * h));
         for sample in &mut curve.samples[..3] {
-            sample.resolution = Resolution::Blind;
+            sample.resolution = Resolution::MissesData;
         }
         assert_eq!(phases(&curve)[..3], [Phase::PreAsymptotic; 3]);
         assert_eq!(floor(&curve, 0).unwrap().dofs, dofs(FLOOR_LEVEL, dimension));

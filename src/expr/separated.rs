@@ -74,6 +74,7 @@ impl Separated {
     /// The value of every formula at one point, in double-double.
     pub fn at(&self, point: [Dd; 2]) -> Vec<ComplexDd> {
         let values = [0, 1].map(|axis| self.parts[axis].at(point[axis]));
+        // Each part is a single real node of the graph, so its value has no imaginary part.
         self.joint.of_inputs(self.inputs.iter().map(|&AxisPart { axis, part }| values[axis][part].re).collect())
     }
 
@@ -95,7 +96,8 @@ impl Separated {
         let mut values = vec![Vec::with_capacity(count); self.joint.formula_count()];
         for first in (0..count).step_by(LANES) {
             control.check()?;
-            evaluator.run_with(1, |input, _| -> RealLanes<T> {
+            let batches = 1;
+            evaluator.run_with(batches, |input, _batch| -> RealLanes<T> {
                 let AxisPart { axis, part } = self.inputs[input];
                 each!(T::Real, |l| {
                     // A short batch is filled up with the last point.

@@ -35,12 +35,13 @@ pub struct Assembled<T> {
     pub load: Vec<T>,
 }
 
-/// The error of any solver whose elimination breaks down.
+/// The error of any solver whose elimination breaks down. Callers put the name of the mesh before its message.
 pub fn singular() -> Error {
     Error::new(ErrorKind::Singular, "its matrix is singular, or a formula is not finite at one of its points")
 }
 
-/// Turns faer's lack of memory or of indices into a limit, since a larger mesh would fare no better.
+/// The error for a matrix that faer has no memory for, or cannot index. It is a limit, since a larger mesh would fail
+/// too.
 pub fn too_large(why: FaerError) -> Error {
     match why {
         FaerError::OutOfMemory => Limit::Allocation.into(),
@@ -89,7 +90,8 @@ pub fn minus<T: FaerScalar>(a: &[T::Faer], b: &[T::Faer]) -> DenseVector<T> {
     a.iter().zip(b).map(|(&a, &b)| a - b).collect()
 }
 
-/// The binary exponent of the largest value, rounded down to an even number so that the root of the scale is exact.
+/// The binary exponent of the largest value, rounded down to an even number. Norms of the scaled values, which take a
+/// square root, are then scaled exactly too.
 pub fn exponent<T: FaerScalar>(values: &[T::Faer]) -> i32 {
     let largest = values.iter().map(|&value| T::from_faer(value).size()).fold(0.0, f64::max);
     libm::ilogb(binade(largest)).div_euclid(2) * 2

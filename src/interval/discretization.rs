@@ -103,11 +103,11 @@ impl Discretization {
         let usual = self.setup.theory(derivative);
 
         // Round-off grows as 1/h to this power.
-        let growth = match (options.solver, derivative) {
+        let round_off_growth = match (options.solver, derivative) {
             (Solver::Compensated, Variable::Uxx) => 1.0,
             (Solver::Compensated, _) => 0.0,
             (Solver::SchurCg, _) => 1.0 + f64::from(derivative as u8),
-            _ => usual.growth,
+            _ => usual.round_off_growth,
         };
         let split_noise = match options.precision {
             Precision::Single => SPLIT_NOISE_IN_SINGLE,
@@ -120,7 +120,7 @@ impl Discretization {
         let measuring_noise = if is_noisy { noise.error } else { 0.0 };
         let may_be_exact =
             equation.exact.is_none_or(|exact| equation.graph.is_piecewise_polynomial(exact[derivative as usize]));
-        Theory { growth, split_noise, measuring_noise, may_be_exact, ..usual }
+        Theory { round_off_growth, split_noise, measuring_noise, may_be_exact, ..usual }
     }
 
     /// The direct solver's round-off relative to the solution, where `epsilon` is the machine epsilon.

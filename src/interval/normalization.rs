@@ -39,7 +39,7 @@ pub fn settled_norms(
     let mut settled = PerVariable::all(None);
     while wanted.iter().any(|&variable| settled[variable].is_none()) {
         let is_last = setup.dofs(mesh.refined()) > LARGEST_DOFS;
-        let samples_the_data = setup.resolution(mesh) > Resolution::Blind;
+        let samples_the_data = setup.resolution(mesh) > Resolution::MissesData;
         match solution_norms(discretization, mesh) {
             // A coarse mesh can be singular by accident.
             Err(error) if error.kind() == ErrorKind::Singular && !is_last => {}

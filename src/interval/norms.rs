@@ -84,7 +84,7 @@ impl<'a, T: Scalar> Difference<'a, T> {
     pub fn norms(self) -> Result<Norms> {
         let squares = self.integrate(UNSCALED)?.of_squares;
         let series = self.solution.series();
-        let mut norms = PerVariable::from_fn(|variable| series.order(variable).map(|_| squares[variable].sqrt()));
+        let mut norms = PerVariable::from_fn(|variable| series.has(variable).then(|| squares[variable].sqrt()));
 
         for (range, exponent) in [(TINY_NORMS, RESCALING_EXPONENT), (HUGE_NORMS, -RESCALING_EXPONENT)] {
             // The minimum makes an infinite norm, or one that is NaN, count as huge.

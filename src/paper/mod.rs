@@ -1,8 +1,8 @@
 //! The experiments of Liu, Möller and Schuttelaars, rerun beside their published numbers.
 //!
 //! Each experiment runs ordinary studies of presets, which are built-in problems, and records two things in its
-//! [`Results`]: our figures beside the paper's, and a verdict on each claim that the paper makes in words. Whatever
-//! lies past the user's limit on DoFs or memory is marked as skipped, and the other figures are still computed.
+//! [`Results`]: our numbers beside the paper's, and a verdict on each claim that the paper makes in words. Whatever
+//! lies past the user's limit on DoFs or memory is marked as skipped, and the other numbers are still computed.
 
 mod benchmarks;
 mod plane;
@@ -52,7 +52,8 @@ pub const EXPERIMENTS: [Experiment; 11] = [
     experiment("plane", "later work, not in the paper: Liu's E_min of u in 2D", plane::floors),
 ];
 
-/// Runs the named experiments, or all if none is named. Only the limits and the threads are taken from `limits`.
+/// Runs the named experiments, or all if none is named. Each experiment has its own options, and takes only
+/// `max_dofs`, `max_memory` and `threads` from `limits`.
 pub fn run(names: &[String], is_full: bool, limits: &Options, control: &Control) -> Result<Vec<Results>> {
     for name in names {
         check_name(name)?;

@@ -58,10 +58,10 @@ impl Discretization {
         // Round-off grows as h to the power of minus `growth`.
         // A compensated solve leaves only the rounding of the coefficients, which each derivative multiplies by 1/h.
         // The mixed method has the flux among its coefficients, so it differentiates nothing.
-        let growth = match (options.solver, series.method) {
+        let round_off_growth = match (options.solver, series.method) {
             (Solver::Compensated, Method::Standard) => f64::from(derivative as u8),
             (Solver::Compensated, Method::Mixed) => 0.0,
-            _ => usual.growth,
+            _ => usual.round_off_growth,
         };
         // The mixed method has no unknowns at vertices.
         let dofs_without_cells = if series.method == Method::Mixed { 0.0 } else { usual.dofs_without_cells };
@@ -70,7 +70,7 @@ impl Discretization {
                 .iter()
                 .all(|&formula| equation.graph.is_piecewise_polynomial(formula))
         });
-        Theory { growth, dofs_without_cells, split_noise: SPLIT_NOISE, may_be_exact, ..usual }
+        Theory { round_off_growth, dofs_without_cells, split_noise: SPLIT_NOISE, may_be_exact, ..usual }
     }
 
     /// Assembles, factors and solves a mesh. `detail` is added to the line that shows the progress.

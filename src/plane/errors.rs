@@ -73,8 +73,8 @@ pub fn against_exact(
     Ok(TrueErrors::new(errors.filter_map(|variable, error| {
         let norm = norms[variable.highest_derivative];
         // A norm that does not settle on lines that follow every feature is infinite, and then so is the error.
-        let has_no_norm = !norm.is_finite() && exact.is_complete;
-        (error.is_finite() && !has_no_norm).then_some(TrueError { error, is_bound: false, norm })
+        let has_infinite_norm = !norm.is_finite() && exact.is_complete;
+        (error.is_finite() && !has_infinite_norm).then_some(TrueError { error, is_bound: false, norm })
     })))
 }
 

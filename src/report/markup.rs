@@ -189,14 +189,17 @@ fn latex_apostrophes(before: &str, run: &str, after: &str) -> String {
     let word = &before[before_word.len()..];
 
     // As in `u'`, `u_x'` or `(d u)'`, but not in `u's`.
-    let follows_a_letter = word.chars().count() == 1 && !after.starts_with(char::is_alphabetic);
-    let is_derivative = follows_a_letter || word.contains('_') || before.ends_with(')');
+    let follows_a_one_letter_word = word.chars().count() == 1 && !after.starts_with(char::is_alphabetic);
+    let is_derivative = follows_a_one_letter_word || word.contains('_') || before.ends_with(')');
     let opens_a_quote = word.is_empty() && !is_derivative;
     let closes_a_quote = before_word.ends_with('\'') && run.len() == 1;
 
+    // As in `phi'(0)`.
+    let precedes_an_argument = after.starts_with('(');
+
     if opens_a_quote || closes_a_quote {
         "\\textquotesingle{}".repeat(run.len())
-    } else if is_derivative || run.len() > 1 || after.starts_with('(') {
+    } else if is_derivative || run.len() > 1 || precedes_an_argument {
         format!("${run}$")
     } else {
         run.into()
@@ -225,6 +228,7 @@ fn latex_character(c: char, after: &str) -> String {
         'µ' => "$\\mu$".into(),
         '…' => "\\dots{}".into(),
         'α'..='ω' => format!("$\\{}$", GREEK[c as usize - 'α' as usize]),
+        // These are the letters that LaTeX's default font encoding can set, which lacks eth and thorn.
         ' '..='~' | 'À'..='ÿ' | 'š' | 'č' | 'ž' if !"ÐÞðþ".contains(c) => c.into(),
         _ => format!("(U+{:04X})", c as u32),
     }
@@ -245,7 +249,7 @@ fn latex_cell(cell: &Cell) -> String {
     format!("${shown}$")
 }
 
-/// A tabular between its title and its note. It is no float, so any number of them fit into one document.
+/// A tabular between its title and its note. It is not a floating table, so any number of them fit into one document.
 pub fn latex_table(table: &Table) -> String {
     let table = table.without_empty_columns();
     let alignment_of = |column: usize| if table.is_words(column) { 'l' } else { 'r' };

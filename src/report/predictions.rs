@@ -90,7 +90,7 @@ pub fn predict(
     };
 
     let mut charted = outcomes.to_vec();
-    charted.retain(|outcome| outcome.prediction.measured == variables[0]);
+    charted.retain(|outcome| outcome.prediction.measured_variable == variables[0]);
     let error_label = charts::error_label(options.errors, &problem.label(variables[0]));
     let predicted_findings = outcomes.iter().map(|outcome| &outcome.prediction.findings);
     Report {
@@ -132,7 +132,7 @@ fn outcome_row(Outcome { prediction, observed }: &Outcome) -> Vec<Cell> {
     let cells: [Option<Cell>; COLUMNS.len()] = [
         Some(Cell::text(series.method)),
         Some(Cell::Count(series.degree as u64)),
-        Some(Cell::text(prediction.measured.label_in(series.dimension))),
+        Some(Cell::text(prediction.measured_variable.label_in(series.dimension))),
         prediction.e_min.map(Cell::floor),
         prediction.range.map(|[low, _]| Cell::floor(low)),
         prediction.range.map(|[_, high]| Cell::floor(high)),
@@ -206,12 +206,14 @@ fn series_row(problem: &Problem, variables: &[MeasuredVariable], predictions: &[
     let series = predictions[0].series;
     let mut cells = vec![Cell::text(series.method), Cell::Count(series.degree as u64)];
     for &variable in variables {
-        cells.extend(minimum_cells(predictions.iter().copied().find(|prediction| prediction.measured == variable)));
+        cells.extend(minimum_cells(
+            predictions.iter().copied().find(|prediction| prediction.measured_variable == variable),
+        ));
     }
 
     let mut unusual = Vec::new();
     for prediction in predictions.iter().filter(|prediction| prediction.status != Status::Predicted) {
-        unusual.push(format!("{} {}", problem.label(prediction.measured), prediction.status));
+        unusual.push(format!("{} {}", problem.label(prediction.measured_variable), prediction.status));
     }
     cells.push(if unusual.is_empty() { Cell::Empty } else { Cell::Text(unusual.join(", ")) });
     cells
@@ -247,7 +249,7 @@ impl<'a> Attainable<'a> {
 /// A sentence on the series that gets a variable's error lowest, among the predictions that can be trusted.
 fn best_in_words(problem: &Problem, outcomes: &[Outcome], variable: MeasuredVariable) -> Option<String> {
     let predictions = outcomes.iter().map(|outcome| &outcome.prediction);
-    let trusted = predictions.filter(|prediction| prediction.measured == variable && !prediction.is_doubtful);
+    let trusted = predictions.filter(|prediction| prediction.measured_variable == variable && !prediction.is_doubtful);
     let best = trusted.filter_map(Attainable::of).min_by(|a, b| a.error.total_cmp(&b.error))?;
 
     let name = problem.label(variable);
@@ -291,7 +293,7 @@ pub fn prediction_json(prediction: &Prediction) -> Value {
     json!({
         "method": prediction.series.method.to_string(),
         "degree": prediction.series.degree,
-        "variable": prediction.measured.name,
+        "variable": prediction.measured_variable.name,
         "status": prediction.status.to_string(),
         "e_min": prediction.e_min,
         "e_min_range": prediction.range,

@@ -42,7 +42,7 @@ impl<'a> AtValue<'a> {
     }
 
     fn predictions_of(&self, variable: MeasuredVariable) -> impl Iterator<Item = &'a Prediction> + use<'a> {
-        self.predictions.iter().filter(move |prediction| prediction.measured == variable)
+        self.predictions.iter().filter(move |prediction| prediction.measured_variable == variable)
     }
 
     /// A sentence with this value of the parameter in front of it.
@@ -116,8 +116,8 @@ pub fn sweep(problem: &Problem, options: &Options, sweep: &Sweep, steps: &[Resul
 fn swept_variables(options: &Options, all: &[AtValue<'_>]) -> Vec<MeasuredVariable> {
     let mut variables = options.chosen_variables();
     for prediction in all.iter().flat_map(|at| at.predictions) {
-        if !variables.contains(&prediction.measured) {
-            variables.push(prediction.measured);
+        if !variables.contains(&prediction.measured_variable) {
+            variables.push(prediction.measured_variable);
         }
     }
     variables

@@ -64,8 +64,8 @@ fn up_to_avx2<R>(kernel: impl FnOnce() -> R) -> R {
 /// Like [`vectorized`], for the kernels that take most of a solve: all but single precision get AVX-512.
 #[inline(always)]
 pub fn widely_vectorized<T: Scalar, R>(kernel: impl FnOnce() -> R) -> R {
-    // Single precision meets its floor on small meshes, so AVX-512 is not worth another copy. It does need AVX2: without
-    // that, each fused multiply-add is a library call, and a 2D solve takes 13 times as long.
+    // Single precision meets its floor on small meshes, so AVX-512 is not worth another copy. It does need AVX2:
+    // without that, each fused multiply-add is a library call, and a 2D solve takes 13 times as long.
     if const { size_of::<T::Real>() < size_of::<f64>() } { up_to_avx2(kernel) } else { ARCH.dispatch(kernel) }
 }
 

@@ -1,8 +1,8 @@
 //! What a problem demands of a mesh before its errors mean anything, and how rough data lower their order.
 //!
 //! The errors on a mesh that is too coarse can fall at any rate, or look small by accident. So the survey, which
-//! examines a problem beforehand, counts the points that it takes to *see* the data, that is to sample the coefficients
-//! and f finely enough, and to resolve the solution. These counts give the coarsest trustworthy mesh for each method
+//! examines a problem beforehand, counts the points that it takes to sample the data, that is the coefficients and f,
+//! and to resolve the solution. These counts give the coarsest trustworthy mesh for each method
 //! and degree.
 
 use super::mesh::Mesh;
@@ -19,7 +19,7 @@ const EXTRA_POINTS: usize = 2;
 /// How fine a mesh must be. Each number is counted along one cell of the base mesh.
 #[derive(Clone, Copy, Debug)]
 pub struct Demands {
-    /// The quadrature points that it takes to see the variation of the data.
+    /// The quadrature points that it takes to sample the variation of the data.
     pub data_points: f64,
     /// The cells that it takes to notice every jump and kink.
     pub rough_cells: u64,
@@ -28,26 +28,26 @@ pub struct Demands {
 }
 
 impl Demands {
-    /// The coarsest mesh whose quadrature sees the data.
-    fn seeing_mesh(self, series: Series) -> Mesh {
+    /// The coarsest mesh whose quadrature samples every feature of the data.
+    fn sampling_mesh(self, series: Series) -> Mesh {
         let cells = (self.data_points / (series.degree + EXTRA_POINTS) as f64).ceil() as u64;
         Mesh::divided(cells.max(self.rough_cells))
     }
 
-    /// The coarsest mesh that sees the data, and also follows the waves and layers.
+    /// The coarsest mesh that samples the data, and also follows the waves and layers.
     pub fn resolving_mesh(self, series: Series) -> Mesh {
         let cells = (self.wave_points / series.degree as f64).ceil() as u64;
-        self.seeing_mesh(series).max(Mesh::divided(cells))
+        self.sampling_mesh(series).max(Mesh::divided(cells))
     }
 
     /// Which of the demands a mesh meets.
     pub fn resolution(self, series: Series, mesh: Mesh) -> Resolution {
         if mesh >= self.resolving_mesh(series) {
             Resolution::Resolved
-        } else if mesh >= self.seeing_mesh(series) {
-            Resolution::SeesData
+        } else if mesh >= self.sampling_mesh(series) {
+            Resolution::SamplesData
         } else {
-            Resolution::Blind
+            Resolution::MissesData
         }
     }
 }

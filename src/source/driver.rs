@@ -232,6 +232,11 @@ impl<M: MeshSolver> Family for Driver<M> {
         self.solver.ungraded_error(variable)
     }
 
+    fn solve(&mut self, mesh: Mesh) -> Result<()> {
+        self.keep(mesh)?;
+        Ok(())
+    }
+
     fn measure(&mut self, mesh: Mesh) -> Result<Measurement> {
         self.measurement(mesh, Purpose::Measure)
     }
@@ -264,8 +269,10 @@ impl<M: MeshSolver> Family for Driver<M> {
         let true_errors = solver.true_errors(mesh, &solved.solution, Effort::Rough)?;
         // Errors against `exact` can stand alone, so it deserves no warning if no reference solution was found to check
         // them.
-        let is_worth_telling = reference != Reference::Exact || true_errors.no_reference.is_none();
-        Ok(is_worth_telling.then_some(true_errors))
+        if reference == Reference::Exact && true_errors.no_reference.is_some() {
+            return Ok(None);
+        }
+        Ok(Some(true_errors))
     }
 
     fn values(&mut self, mesh: Mesh, points: &[Position]) -> Result<Vec<PointValues>> {

@@ -98,8 +98,8 @@ impl Setup {
         Theory {
             dimension: self.axes.len() as u32,
             order: self.series.order(derivative).unwrap_or(0.0),
-            growth: self.series.round_off_order(),
-            direct_growth: self.series.round_off_order(),
+            round_off_growth: self.series.round_off_order(),
+            direct_round_off_growth: self.series.round_off_order(),
             amplification: self.amplification,
             first_h: Mesh::at_level(1).h(),
             dofs_without_cells: self.dofs_per_unknown() as f64,

@@ -112,6 +112,9 @@ pub trait Family: Send {
         0.0
     }
 
+    /// Solves a mesh, and keeps its solution for the next question.
+    fn solve(&mut self, mesh: Mesh) -> Result<()>;
+
     /// Solves a mesh, and measures its errors.
     fn measure(&mut self, mesh: Mesh) -> Result<Measurement>;
 

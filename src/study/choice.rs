@@ -117,7 +117,7 @@ fn most_accurate(source: &dyn Source, predictions: &[Prediction]) -> Result<(Opt
     };
     let norms = unless_cancelled(source.norms())?;
     let can_be_told = |&variable: &Variable| {
-        let mut own = predictions.iter().filter(|prediction| prediction.measured == variable.into());
+        let mut own = predictions.iter().filter(|prediction| prediction.measured_variable == variable.into());
         let norm = |norms: &VariableMap<f64>| norms.get(variable.into()).unwrap_or(f64::NAN);
         match &norms {
             Ok(norms) if options.errors == Errors::Relative => own.next().is_some() && norm(norms) > 0.0,

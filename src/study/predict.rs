@@ -314,14 +314,14 @@ impl<'a> Predictor<'a> {
         let units = scope::units(self.source, series.method)?;
         let mut spot_checks: BTreeMap<Mesh, Option<TrueErrors>> = BTreeMap::new();
         for prediction in predictions {
-            let Some(unit) = units.get(prediction.measured) else { continue };
+            let Some(unit) = units.get(prediction.measured_variable) else { continue };
             let Some(nearest) = self.nearest_to_floor(prediction) else { continue };
             let spot_check = match spot_checks.entry(nearest.mesh) {
                 Entry::Occupied(entry) => entry.into_mut(),
                 Entry::Vacant(entry) => entry.insert(self.history.family.spot_check(nearest.mesh)?),
             };
             if let Some(true_errors) = spot_check
-                && let Some(doubt) = self.doubt(prediction.measured, nearest, true_errors, unit)
+                && let Some(doubt) = self.doubt(prediction.measured_variable, nearest, true_errors, unit)
             {
                 prediction.is_doubtful = true;
                 prediction.findings.add(series, doubt);
@@ -346,7 +346,11 @@ impl<'a> Predictor<'a> {
 
         let distance = |near: &NearFloor| libm::log(family.dofs(near.mesh) as f64 / n_opt).abs();
         let candidates = measurements.iter().filter_map(|measurement| {
-            Some(NearFloor { mesh: measurement.mesh, measured_error: measurement.error(prediction.measured)?, e_min })
+            Some(NearFloor {
+                mesh: measurement.mesh,
+                measured_error: measurement.error(prediction.measured_variable)?,
+                e_min,
+            })
         });
         candidates.min_by(|a, b| distance(a).total_cmp(&distance(b)))
     }

@@ -30,7 +30,7 @@ pub struct Prediction {
     /// The time that the prediction took.
     pub seconds: f64,
     /// The variable whose floor this is. The public `variable` names only the highest derivative in it.
-    pub(crate) measured: MeasuredVariable,
+    pub(crate) measured_variable: MeasuredVariable,
     /// The two power laws.
     pub(crate) model: ErrorModel,
     /// The factor by which Liu et al. scale this variable, if their model or scaled errors were chosen.
@@ -57,7 +57,7 @@ impl Prediction {
         Self {
             series,
             variable: variable.highest_derivative,
-            measured: variable,
+            measured_variable: variable,
             status,
             e_min,
             range,

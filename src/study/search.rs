@@ -52,9 +52,10 @@ type Trial = (AdvisedMesh, usize);
 impl<'a> Search<'a> {
     pub fn new(source: &'a dyn Source, predictions: &[Prediction]) -> Result<Self> {
         let variables = source.chosen_variables();
-        let mut chosen: Vec<&Prediction> = predictions.iter().filter(|p| variables.contains(&p.measured)).collect();
-        sort_by_key(&mut chosen, |prediction| (prediction.series, prediction.measured));
-        chosen.dedup_by_key(|prediction| (prediction.series, prediction.measured));
+        let mut chosen: Vec<&Prediction> =
+            predictions.iter().filter(|p| variables.contains(&p.measured_variable)).collect();
+        sort_by_key(&mut chosen, |prediction| (prediction.series, prediction.measured_variable));
+        chosen.dedup_by_key(|prediction| (prediction.series, prediction.measured_variable));
         let mut contenders = Vec::new();
         for group in chosen.chunk_by(|a, b| a.series == b.series) {
             if group.len() == variables.len() && group.iter().all(|prediction| prediction.e_min.is_some()) {
@@ -113,8 +114,8 @@ impl<'a> Search<'a> {
     fn or_the_level_below(&mut self, (mesh, index): Trial, tolerance: f64) -> Result<AdvisedMesh> {
         let (contender, level) = (&self.contenders[index], Mesh::divided(1 << mesh.cells_per_piece.ilog2()));
         let below = self.predicted(contender, level, HOPEFUL_ROUND_OFF);
-        let sees_data = contender.family.resolution(level) > Resolution::Blind;
-        if below.dofs == mesh.dofs || PREDICTED_MARGIN * below.error > tolerance || !sees_data {
+        let samples_the_data = contender.family.resolution(level) > Resolution::MissesData;
+        if below.dofs == mesh.dofs || PREDICTED_MARGIN * below.error > tolerance || !samples_the_data {
             return Ok(mesh);
         }
         let below = self.checked((below, index))?;
@@ -201,7 +202,7 @@ impl<'a> Search<'a> {
                 && (!self.source.options().uses_cg() || self.checker.is_cheap(&*contender.family, mesh))
         };
         (std::iter::successors(Some(Mesh::BASE), next).take_while(is_possible))
-            .filter(|&mesh| contender.family.resolution(mesh) > Resolution::Blind)
+            .filter(|&mesh| contender.family.resolution(mesh) > Resolution::MissesData)
             .map(move |mesh| self.predicted(contender, mesh, round_off))
     }
 

@@ -198,7 +198,7 @@ fn a_variable_that_the_source_declares_gets_a_ladder_a_prediction_and_advice() {
     assert_eq!(floor.error, error(Mesh::at_level(11), PEAK));
 
     let predictions = predict_all(&source).unwrap();
-    let e_min = predictions.iter().find(|prediction| prediction.measured == PEAK).unwrap().e_min.unwrap();
+    let e_min = predictions.iter().find(|prediction| prediction.measured_variable == PEAK).unwrap().e_min.unwrap();
     assert!(e_min > least_error / 2.0 && e_min < 2.0 * least_error, "{e_min:e}");
 
     // u alone would meet this tolerance on 11 cells, and `peak` takes just over 100.

@@ -56,14 +56,15 @@ pub fn verify(
 
 /// There is nothing to observe until the ladder has finished with the prediction's variable.
 fn observe(source: &dyn Source, prediction: &Prediction, refinement: &Refinement) -> Result<Option<Observed>> {
-    let Some(floor) = refinement.floors.get(prediction.measured) else { return Ok(None) };
-    let Some(seconds) = refinement.seconds.get(prediction.measured) else { return Ok(None) };
+    let Some(floor) = refinement.floors.get(prediction.measured_variable) else { return Ok(None) };
+    let Some(seconds) = refinement.seconds.get(prediction.measured_variable) else { return Ok(None) };
     Ok(Some(Observed { floor, seconds, at_n_opt: solve_at_n_opt(source, prediction)? }))
 }
 
 fn solve_at_n_opt(source: &dyn Source, prediction: &Prediction) -> Result<Option<AtOptimum>> {
+    // Absolute errors are divided by their unit, which is a norm of the solution if relative errors were asked for.
     let units = scope::units(source, prediction.series.method)?;
-    let Some(unit) = units.get(prediction.measured) else { return Ok(None) };
+    let Some(unit) = units.get(prediction.measured_variable) else { return Ok(None) };
     let Some(n_opt) = prediction.n_opt else { return Ok(None) };
 
     let mut family = source.family(prediction.series)?;
@@ -71,7 +72,7 @@ fn solve_at_n_opt(source: &dyn Source, prediction: &Prediction) -> Result<Option
     let mut solve_and_measure = || {
         // Only the solve is timed: whoever trusts the prediction has no need to measure the error.
         let seconds = timed_solve(&mut *family, mesh)?;
-        let error = family.measure(mesh)?.error(prediction.measured);
+        let error = family.measure(mesh)?.error(prediction.measured_variable);
         Ok(error.map(|error| AtOptimum { error: error / unit, seconds }))
     };
     // A mesh that cannot be solved has no result. Only a cancellation is an error.
@@ -81,7 +82,7 @@ fn solve_at_n_opt(source: &dyn Source, prediction: &Prediction) -> Result<Option
 /// Solves a mesh, which the family then keeps, and returns the seconds that this took.
 pub fn timed_solve(family: &mut dyn Family, mesh: Mesh) -> Result<f64> {
     let start = Instant::now();
-    family.values(mesh, &[])?;
+    family.solve(mesh)?;
     Ok(start.elapsed().as_secs_f64())
 }
 

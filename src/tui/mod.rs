@@ -70,7 +70,7 @@ fn run_in_terminal<C: View>(
         terminal::listen(sender)?;
         let ending = EventLoop::new(&mut dashboard, Screen::open()?).run(events);
         // Once a signal has told the program to end, that signal is the cause of any failure.
-        ending.or_else(|why| terminal::ending().map(Ending::Signal).ok_or(why))
+        ending.or_else(|why| terminal::ending_signal().map(Ending::Signal).ok_or(why))
     }));
 
     // The work is put away first, because the terminal may be gone or stuck.

@@ -243,7 +243,8 @@ fn solver_of_the_equation(
         solver.within(&|_, _| any_uncertainty, machine).map_err(unconfirmed)?;
     }
 
-    // The reference is no surer than the data, whose rounding counts as amplified rounding of its own.
+    // The reference's uncertainty is at least one rounding times its amplification. If the formulas lose more than
+    // that to cancellation, the amplification is raised to cover their loss.
     solver = solver.amplifying(diagnosis.rounding_loss.share / Precision::DoubleDouble.epsilon());
     Ok(match diagnosis.obstacle() {
         Some(obstacle) => solver.declining(obstacle),

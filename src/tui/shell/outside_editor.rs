@@ -19,7 +19,7 @@ use crate::tui::terminal;
 const VARIABLES: [&str; 2] = ["VISUAL", "EDITOR"];
 /// The programs that are tried if no variable names an editor.
 const USUAL_EDITORS: [&str; 3] = ["editor", "nano", "vi"];
-/// An editor that is told to end gets this long to put its text away and give the terminal back.
+/// An editor that is told to end gets this long to save its text and give the terminal back.
 const TIME_TO_END: Duration = Duration::from_secs(1);
 
 /// Runs the editor on a file. Call this within `Screen::lend`, which hands the terminal over to the editor meanwhile.
@@ -65,16 +65,15 @@ fn operand(path: &Path) -> PathBuf {
 /// Runs a program on a file, and says how that went. Returns `None` if there is no such program.
 fn run(program: &OsStr, arguments: &[OsString], path: &Path) -> Option<Result<(), String>> {
     let start = |keyboard| Command::new(program).args(arguments).arg(operand(path)).stdin(keyboard).spawn();
-    let failure = match terminal::keyboard().and_then(start).and_then(wait) {
+    let failed = |how: &str| Err(format!("The editor `{}` {how}.", program.display()));
+    let status = match terminal::keyboard().and_then(start).and_then(wait) {
+        Ok(status) => status,
         Err(why) if why.kind() == io::ErrorKind::NotFound => return None,
-        Err(why) => Some(format!("could not be run: {why}")),
-        Ok(None) => Some("was interrupted".into()),
-        Ok(Some(status)) => exit::failure(status),
+        Err(why) => return Some(failed(&format!("could not be run: {why}"))),
     };
-    Some(match failure {
-        Some(failure) => Err(format!("The editor `{}` {failure}.", program.display())),
-        None => Ok(()),
-    })
+    // An editor that refused to end after a signal has no status.
+    let Some(status) = status else { return Some(failed("was interrupted")) };
+    Some(exit::failure(status).map_or(Ok(()), |how| failed(&how)))
 }
 
 /// Waits for the editor to end. If a signal ends errfloor meanwhile, the editor gets that signal too.
@@ -82,9 +81,9 @@ fn run(program: &OsStr, arguments: &[OsString], path: &Path) -> Option<Result<()
 /// An editor that then refuses to end is left alone, since it holds the user's text, and its status is `None`.
 fn wait(mut child: Child) -> io::Result<Option<ExitStatus>> {
     let has_ended = |child: &mut Child| !matches!(child.try_wait(), Ok(None));
-    terminal::wait_until(None, || has_ended(&mut child) || terminal::ending().is_some());
+    terminal::wait_until(None, || has_ended(&mut child) || terminal::ending_signal().is_some());
     if !has_ended(&mut child) {
-        let signal = terminal::ending().and_then(Signal::from_named_raw).unwrap_or(Signal::TERM);
+        let signal = terminal::ending_signal().and_then(Signal::from_named_raw).unwrap_or(Signal::TERM);
         kill_process(Pid::from_child(&child), signal)?;
         // A stopped editor gets no signal until it is continued.
         kill_process(Pid::from_child(&child), Signal::CONT)?;

@@ -122,6 +122,7 @@ impl Status {
             lines.truncate(max_lines);
             if let Some(last) = lines.last_mut() {
                 let room = width.saturating_sub(self.overflow_mark.width()).max(1);
+                // The first line of the wrapped text is the part that fits, cut between two words.
                 last.text = wrap(&last.text, room).swap_remove(0) + self.overflow_mark;
             }
         }
@@ -131,7 +132,8 @@ impl Status {
         lines.into_iter().map(|line| Line::styled(format!(" {}", line.text), line.style)).collect()
     }
 
-    /// The footer for this width. The keys of the highest rank are dropped until the others fit.
+    /// The footer for this width. The least important keys, which have the highest rank, are dropped until the others
+    /// fit.
     fn footer_line(&self, width: usize) -> Line<'static> {
         let up_to = |rank: u8| widgets::key_line(self.footer.iter().filter(|key| key.rank <= rank));
         let mut rank = self.footer.iter().map(|key| key.rank).max().unwrap_or(ALWAYS_SHOWN);

@@ -23,7 +23,7 @@ pub use job::request_suspension;
 pub use modes::restore;
 pub use output::say;
 pub use screen::Screen;
-pub use signals::{ending, wait_until};
+pub use signals::{ending_signal, wait_until};
 
 use super::event::Event;
 

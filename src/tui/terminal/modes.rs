@@ -35,7 +35,7 @@ pub fn is_open() -> bool {
 /// This may be called while the terminal is open: after a SIGSTOP, which cannot be caught, the shell has reset the
 /// modes.
 pub fn open() -> io::Result<()> {
-    let must_end = || signals::ending().is_some();
+    let must_end = || signals::ending_signal().is_some();
     // The kernel stops a background job that sets the modes, and does so again each time it is continued. Such a job
     // could never be killed, so this loop does the stopping instead.
     while job::is_in_background() && job::has_shell() && !must_end() {

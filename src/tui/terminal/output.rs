@@ -50,7 +50,7 @@ fn write(stream: BorrowedFd, mut bytes: &[u8], mut checks: u32) -> io::Result<bo
         match write_what_fits(stream, bytes) {
             Ok(count @ 1..) => bytes = &bytes[count..],
             Ok(0) | Err(Errno::AGAIN | Errno::INTR) => {
-                if signals::ending().is_some() {
+                if signals::ending_signal().is_some() {
                     let Some(left) = checks.checked_sub(1) else { return Ok(false) };
                     checks = left;
                 }

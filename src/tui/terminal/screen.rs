@@ -35,7 +35,7 @@ impl Screen {
     #[expect(clippy::unused_self, reason = "nothing may draw meanwhile")]
     pub fn suspend(&mut self) -> io::Result<()> {
         modes::restore();
-        if signals::ending().is_some() { Ok(()) } else { job::stop() }
+        if signals::ending_signal().is_some() { Ok(()) } else { job::stop() }
     }
 
     /// Leaves the terminal, its keys and their signals to a child process while `run` runs. The next frame is sent
@@ -46,7 +46,7 @@ impl Screen {
     pub fn lend<T>(&mut self, run: impl FnOnce() -> T) -> io::Result<T> {
         let result = signals::left_to_child(|| {
             modes::restore();
-            if signals::ending().is_some() {
+            if signals::ending_signal().is_some() {
                 return Err(io::ErrorKind::Interrupted.into());
             }
             let result = run();
@@ -75,7 +75,7 @@ impl Screen {
 
     /// Draws one frame. `paint` fills an empty screen, and returns where the cursor belongs.
     pub fn draw(&mut self, paint: impl FnOnce(&mut Buffer) -> Option<Position>) -> io::Result<()> {
-        if !modes::is_open() || signals::ending().is_some() {
+        if !modes::is_open() || signals::ending_signal().is_some() {
             return Ok(());
         }
         let mut next = Buffer::empty((Position::ORIGIN, device::size()).into());

@@ -1,7 +1,8 @@
 //! Turns signals into events for the dashboard.
 //!
 //! Some code waits outside the event loop, such as a stalled write or the wait for the user's editor. It cannot receive
-//! events, so the signal that asks the program to end is also kept here, where [`ending`] and [`wait_until`] see it.
+//! events, so the signal that asks the program to end is also kept here, where [`ending_signal`] and [`wait_until`] see
+//! it.
 
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::mpsc::Sender;
@@ -30,7 +31,7 @@ static IS_LENT: AtomicBool = AtomicBool::new(false);
 static IS_INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
 /// The first signal that asked the program to end.
-pub fn ending() -> Option<i32> {
+pub fn ending_signal() -> Option<i32> {
     ENDING.get().copied()
 }
 

@@ -98,7 +98,7 @@ fn all_results(view: ViewState<'_>) -> Vec<AtValue<'_>> {
     for (value, point) in sweep.values.iter().zip(SweepPoint::all(sweep, view.problem)) {
         for result in view.results.swept(point) {
             let mut predictions = result.outcome.iter().flat_map(|swept| &swept.predictions);
-            let prediction = predictions.find(|prediction| prediction.measured == view.variable);
+            let prediction = predictions.find(|prediction| prediction.measured_variable == view.variable);
             all.push(AtValue { value, result, prediction });
         }
     }

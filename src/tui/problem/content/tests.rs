@@ -32,8 +32,9 @@ fn add_flux(answer: &mut Answer) {
             }
         }
         Answer::Predictions(predictions) => {
-            if let Some(mut copy) = predictions.iter().find(|prediction| prediction.measured == SLOPE).cloned() {
-                copy.measured = FLUX;
+            if let Some(mut copy) = predictions.iter().find(|prediction| prediction.measured_variable == SLOPE).cloned()
+            {
+                copy.measured_variable = FLUX;
                 predictions.push(copy);
             }
         }

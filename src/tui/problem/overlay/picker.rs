@@ -126,6 +126,7 @@ impl Picker {
 
         let all = files.iter().chain(&self.presets).chain(folders);
         let mut matches: Vec<&Candidate> = all.filter(|entry| entry.name.to_lowercase().contains(&wanted)).collect();
+        // The name that was typed comes first, and then the names that start with it.
         sort_by_key(&mut matches, |entry| (entry.name != typed, !entry.name.to_lowercase().starts_with(&wanted)));
         matches
     }

@@ -24,7 +24,7 @@ pub struct WaysBox {
 }
 
 impl WaysBox {
-    /// Accepts with the index of the chosen way, among the `count` ways that have been found so far.
+    /// Handles a key, with `count` ways found so far. If the user accepts one, the outcome holds its index.
     pub fn handle(&mut self, input: &Input, count: usize) -> Outcome<usize> {
         match input.action() {
             Some(Action::Stop | Action::Quit | Action::Ways) => return Outcome::Cancel,
@@ -44,7 +44,8 @@ impl WaysBox {
         let note = table.note.as_deref().unwrap_or_default();
         let note = widgets::styled_paragraph(note, widgets::text_width(BOX_WIDTH, area), theme::QUIET);
 
-        // At the bottom left, the box stands above the sentence that offers it, and leaves most of the chart in sight.
+        // At the bottom left, the box stands just above the advice in the status lines, and leaves most of the chart in
+        // sight.
         let left_part = Rect { width: area.width.min(BOX_WIDTH), ..area };
         let place = widgets::at_the_bottom(table.rows.len() + LINES_AROUND_ROWS + note.len(), left_part);
         let inner = widgets::boxed(&table.title, place, buffer);

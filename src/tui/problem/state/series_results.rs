@@ -63,12 +63,12 @@ impl SeriesResults {
     }
 
     pub fn prediction(&self, model: Model, variable: MeasuredVariable) -> Option<&Prediction> {
-        self.predictions(model).iter().find(|prediction| prediction.measured == variable)
+        self.predictions(model).iter().find(|prediction| prediction.measured_variable == variable)
     }
 
     /// What the ladder and a solve at the predicted N_opt found.
     pub fn verified(&self, model: Model, variable: MeasuredVariable) -> Option<Observed> {
-        let index = self.predictions(model).iter().position(|prediction| prediction.measured == variable)?;
+        let index = self.predictions(model).iter().position(|prediction| prediction.measured_variable == variable)?;
         *self.verified.get(index)?
     }
 

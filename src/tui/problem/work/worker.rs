@@ -13,7 +13,7 @@ use super::task::{Answer, Reply, Request, TaskProgress};
 use crate::support::control::Control;
 use crate::support::error::{Error, ErrorKind, Result};
 
-/// What does the tasks on the worker's thread. It may remember things from one task to the next.
+/// Carries out tasks on the worker's thread. A runner may remember things from one task to the next.
 pub trait TaskRunner {
     /// Does one task. `control` is the same at every call, so the runner may keep a clone of it.
     fn run(&mut self, request: &Request, control: &Control) -> Result<Answer>;

@@ -27,7 +27,7 @@ pub struct UnsavedEdits {
     pub draft: Draft,
 }
 
-/// A recovery file that an earlier start has left.
+/// A recovery file that an earlier run of the program has left.
 #[derive(Debug)]
 pub struct RecoveryFile {
     pub path: PathBuf,
@@ -43,7 +43,7 @@ fn folders() -> Vec<PathBuf> {
 /// Writes the edits to a new recovery file, and returns a sentence that says where they are.
 ///
 /// The new file takes the place of `earlier`, the recovery file that the edits came from. If no folder can be written
-/// to, the sentence holds the edits themselves. There is no sentence if they cannot be put on one line either.
+/// to, the sentence holds the edits themselves, as a problem in one line. There is no sentence if that fails too.
 pub fn rescue(edits: &UnsavedEdits, earlier: Option<&Path>) -> Option<String> {
     let UnsavedEdits { document, draft } = edits;
     let text = format!("{}\n{}", header_line(document), document.rewritten(draft));
@@ -108,7 +108,8 @@ fn is_recovery_file(path: &Path) -> bool {
         || Document::open(path).is_ok_and(|whole| split_header(&whole.text).is_some())
 }
 
-/// Reads a recovery file as the document that was being edited. Without the header, it reads as a problem of no file.
+/// Reads a recovery file as the document that was being edited. Without the header, it reads as a problem that has
+/// never been saved.
 pub fn read(file: &Path) -> Result<Document> {
     let whole = Document::open(file)?;
     let Some(RecoveredText { origin, path, text }) = split_header(&whole.text) else {

@@ -92,6 +92,7 @@ fn listed_traces(charts: &[Chart]) -> Vec<&Trace> {
             listed.push(trace);
         }
     }
+    // Solid curves come first. Among those and among the others, the traces that are marked with rings come last.
     sort_by_key(&mut listed, |trace| (trace.stroke != Stroke::Solid, trace.marker == Marker::Ring));
     listed
 }
