@@ -23,10 +23,8 @@ use crate::scalar::Scalar;
 use crate::source::{Mesh, Setup};
 use crate::support::error::Result;
 
-/// Beside the solver's own memory, a measurement holds the coarser solution and one of another scaling or precision.
-const HELD_SOLUTIONS: usize = 2;
-/// Newton's method also holds its iterate and two steps.
-const HELD_SOLUTIONS_IF_NONLINEAR: usize = HELD_SOLUTIONS + 3;
+/// Beside the solutions that every solve holds, Newton's method holds its iterate and two steps.
+const NEWTON_SOLUTIONS: usize = 3;
 
 /// The round-off of the wider solve that splits an error into truncation and round-off, relative to that of single
 /// precision.
@@ -91,7 +89,7 @@ impl Discretization {
     pub fn memory(&self, mesh: Mesh, solver: Solver, bytes_per_number: usize) -> u64 {
         let series = self.setup.series;
         let is_nonlinear = self.survey.branch.is_some();
-        let solutions = if is_nonlinear { HELD_SOLUTIONS_IF_NONLINEAR } else { HELD_SOLUTIONS };
+        let solutions = solver::OTHER_SOLUTIONS + if is_nonlinear { NEWTON_SOLUTIONS } else { 0 };
         let numbers_per_cell = solver::numbers_per_cell(solver, series) + solutions * unknowns_per_cell(series);
         self.setup.cells(mesh) * (numbers_per_cell * bytes_per_number) as u64
     }

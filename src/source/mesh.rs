@@ -3,6 +3,8 @@
 //! The base mesh has the breakpoints as its vertices, or is adapted to the solution. Level n divides each of its cells
 //! into 2^n parts along each axis. The mesh that is advised for a tolerance may have any other number of parts.
 
+/// The level at which a sequence of meshes starts, unless the user gives levels.
+pub const FIRST_LEVEL: u32 = 1;
 /// Levels end here, so that cells and DoFs can be counted in 64 bits.
 pub const MAX_LEVEL: u32 = 60;
 

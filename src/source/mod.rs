@@ -23,7 +23,7 @@ mod traits;
 pub use demands::{Demands, RoughData};
 pub use driver::Driver;
 pub use measurement::{Measurement, PointErrors, PointValues, TrueError, TrueErrors};
-pub use mesh::{MAX_LEVEL, Mesh};
+pub use mesh::{FIRST_LEVEL, MAX_LEVEL, Mesh};
 pub use mesh_solver::{Effort, MeshSolver, Purpose, Solved, Split, WideSolve, paired};
 pub use mismatch::{Mismatch, Mismatches};
 pub use points::TrueValues;

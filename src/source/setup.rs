@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::demands::{Demands, RoughData};
 use super::measurement::TrueError;
-use super::mesh::Mesh;
+use super::mesh::{FIRST_LEVEL, Mesh};
 use crate::analysis::{Resolution, Theory};
 use crate::fem::Series;
 use crate::problem::{MeasuredVariable, Options, Reference, Variable, VariableMap};
@@ -101,7 +101,7 @@ impl Setup {
             round_off_growth: self.series.round_off_order(),
             direct_round_off_growth: self.series.round_off_order(),
             amplification: self.amplification,
-            first_h: Mesh::at_level(1).h(),
+            first_h: Mesh::at_level(FIRST_LEVEL).h(),
             dofs_without_cells: self.dofs_per_unknown() as f64,
             split_noise: 0.0,
             measuring_noise: 0.0,

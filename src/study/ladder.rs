@@ -19,7 +19,7 @@ use crate::analysis::{self, Curve, Floor, Phase};
 use crate::fem::Series;
 use crate::finding::{Contradiction, Finding, Findings, Level, SolverFailure, fact};
 use crate::problem::{MeasuredVariable, Options, Solver, Split, VariableMap};
-use crate::source::{Measurement, Mesh, Source, TrueErrors};
+use crate::source::{FIRST_LEVEL, Measurement, Mesh, Source, TrueErrors};
 use crate::support::error::{Error, ErrorKind, Result, unless_cancelled};
 
 /// Before its first row, a ladder solves up to this many coarser meshes, which help to tell the phase of that row.
@@ -77,7 +77,7 @@ struct Run {
 /// Runs one ladder to its end.
 fn run(source: &dyn Source, series: Series, levels: Option<RangeInclusive<u32>>) -> Result<Run> {
     let (first_level, last_level) = levels.map(RangeInclusive::into_inner).unzip();
-    let mut ladder = Ladder::new(source, series, first_level.unwrap_or(1))?;
+    let mut ladder = Ladder::new(source, series, first_level.unwrap_or(FIRST_LEVEL))?;
     loop {
         let refinement = ladder.step()?;
         let is_finished = match last_level {

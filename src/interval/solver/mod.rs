@@ -24,7 +24,7 @@ use crate::support::error::Result;
 use crate::support::memory::Lease;
 
 /// The solutions that are held during a solve: that of the coarser mesh, and one of another scaling or precision.
-const OTHER_SOLUTIONS: usize = 2;
+pub const OTHER_SOLUTIONS: usize = 2;
 
 /// Solves a system with the solver that the options name. A solver that iterates also tells how that went.
 pub fn solve<T: FaerScalar>(system: &System<'_, T>, options: &Options) -> Result<(Solution<T>, Option<Iterations>)> {

@@ -172,13 +172,7 @@ impl Survey {
 
     /// What the data do inside the cells of every uniform mesh.
     pub fn rough_data(&self) -> Option<RoughData> {
-        if self.jump_splits_a_cell {
-            Some(RoughData::JumpOfD)
-        } else if self.diagnosis.roughness.is_rough() {
-            Some(RoughData::Mild)
-        } else {
-            None
-        }
+        self.diagnosis.roughness.inside_cells(self.jump_splits_a_cell)
     }
 
     /// The findings that hold under these options.

@@ -149,13 +149,7 @@ impl Survey {
     /// What the data do inside the cells of every mesh.
     pub fn rough_data(&self) -> Option<RoughData> {
         let roughness = &self.diagnosis.roughness;
-        if roughness.d_jumps() {
-            Some(RoughData::JumpOfD)
-        } else if roughness.is_rough() {
-            Some(RoughData::Mild)
-        } else {
-            None
-        }
+        roughness.inside_cells(roughness.d_jumps())
     }
 
     /// The findings that hold in this precision, and with this reference.

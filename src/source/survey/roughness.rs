@@ -12,6 +12,7 @@ use crate::expr::{Expr, Graph, partial};
 use crate::finding::{Finding, Irregularity, Place};
 use crate::problem::{Formula, Reference};
 use crate::scalar::{ComplexDd, Dd, Scalar};
+use crate::source::RoughData;
 use crate::support::error::Result;
 
 /// No more switches along one axis than this are looked at, since the warning is certain by then.
@@ -28,6 +29,17 @@ pub struct Roughness {
 }
 
 impl Roughness {
+    /// What the data do inside the cells of every uniform mesh. The dimension tells whether d jumps inside a cell.
+    pub fn inside_cells(&self, d_jumps_inside_a_cell: bool) -> Option<RoughData> {
+        if d_jumps_inside_a_cell {
+            Some(RoughData::JumpOfD)
+        } else if self.is_rough() {
+            Some(RoughData::Mild)
+        } else {
+            None
+        }
+    }
+
     pub fn is_rough(&self) -> bool {
         !self.irregularities.is_empty()
     }

@@ -5,7 +5,6 @@
 //! The user's own code is a solver whose errors come from a table, or from a command that prints one row for each level
 //! of refinement. A curve's floor is the lowest error that refining reaches.
 
-use super::content::NO_ROWS;
 use super::overlay::{CommandPrompt, Overlay};
 use super::state::RunGoal;
 use super::{OwnCodeContent, Shell};
@@ -13,6 +12,7 @@ use crate::external::{CommandKind, CurveAnalysis, LevelRuns};
 use crate::finding::long_duration;
 use crate::support::text::shortest;
 use crate::tui::shell::Effect;
+use crate::tui::shell::export::NO_ROWS;
 use crate::tui::shell::keys::Action;
 use crate::tui::shell::layout::Pane;
 use crate::tui::shell::overlay::prompt::ValuePrompt;

@@ -18,10 +18,8 @@ use crate::external::{ColumnKind, CurveAnalysis, Evidence, LevelRuns};
 use crate::report::column_charts::{self, Abscissa, CURVES_DRAWN};
 use crate::report::{self, Cell, Chart, Column, Format, Priority, Report, Table, Trace, convergence, verdicts};
 use crate::support::text::{excerpt, shortest};
-use crate::tui::shell::export::{Export, points_of, quoted};
+use crate::tui::shell::export::{Export, NO_ROWS, points_of, quoted};
 use crate::tui::shell::layout::Pane;
-
-pub const NO_ROWS: &str = "There are no rows yet.";
 
 /// The chart on show with the pinned curves, or why there is none.
 pub fn chart(state: &State) -> Result<Chart, String> {

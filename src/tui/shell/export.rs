@@ -46,6 +46,9 @@ const FILE_TYPES: [FileType; 5] = [
     FileType { extension: "txt", format: Format::Table },
 ];
 
+/// Why a dashboard has nothing to show or export before its first row.
+pub const NO_ROWS: &str = "There are no rows yet.";
+
 /// What a content can export. Errors are whole sentences.
 pub trait Export {
     /// The name from which the name of the file is suggested.

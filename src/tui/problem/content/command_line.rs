@@ -4,11 +4,11 @@
 //! and otherwise spells the problem out. It has a flag only for each setting that differs from the problem's own.
 
 use crate::problem::{Document, Draft, Formula, Options, changes};
+use crate::source::FIRST_LEVEL;
 use crate::support::text::printable;
 use crate::tui::problem::state::open_problem::OpenProblem;
 use crate::tui::problem::state::selection::ChartKind;
 use crate::tui::problem::state::view_state::ViewState;
-use crate::tui::problem::work::study_runner::FIRST_LEVEL;
 use crate::tui::shell::export::quoted;
 use crate::tui::shell::layout::Pane;
 

@@ -8,7 +8,7 @@ use crate::report::{Format, Report, Table};
 use crate::support::text::with_full_stop;
 use crate::tui::problem::state::pins::Pins;
 use crate::tui::problem::state::view_state::ViewState;
-use crate::tui::shell::export::points_of;
+use crate::tui::shell::export::{NO_ROWS, points_of};
 use crate::tui::shell::layout::Pane;
 
 /// What there is to export. The errors of its methods are whole sentences.
@@ -50,6 +50,6 @@ impl Exporter<'_> {
             Pane::Comparison => vec![tables::comparison(self.state)],
             Pane::Refinements => tables::refinements_with_pins(self.state, self.pins),
         };
-        if tables.is_empty() { Err("There are no rows yet.".into()) } else { Ok(tables) }
+        if tables.is_empty() { Err(NO_ROWS.into()) } else { Ok(tables) }
     }
 }

@@ -19,15 +19,13 @@ use crate::fem::Series;
 use crate::problem::{MeasuredVariable, Options, PerVariable, Posed, Position, Problem};
 use crate::report::solution_charts::MAP_POINTS;
 use crate::scalar::{ComplexDd, Dd, Ring, approximate};
-use crate::source::Mesh;
+use crate::source::{FIRST_LEVEL, Mesh};
 use crate::study::{self, Change, Ladder, Means, Prediction, Remedy, Study, SweptProblem, Way};
 use crate::support::control::Control;
 use crate::support::error::{Error, Result, unless_cancelled};
 
 /// The number of points in a chart along x.
 const PROFILE_POINTS: usize = 701;
-/// The level at which every ladder starts.
-pub const FIRST_LEVEL: u32 = 1;
 
 /// The studies of the runs that the user may come back to.
 #[derive(Default)]
